@@ -1,0 +1,4 @@
+library(testthat)
+library(leangp)
+
+test_check("leangp")
