@@ -1,0 +1,35 @@
+// Cholesky factors and what follows from them. Only lower triangles are read.
+#pragma once
+
+#include "simd/primitives.h"
+#include "support/matrix.h"
+
+namespace leangp {
+
+// Overwrites a's lower triangle with L, where a = L L', and leaves the upper unspecified. Any rows
+// below the top square are multiplied by L^-T. Returns false if a is not positive definite.
+[[nodiscard]] bool try_cholesky(View a);
+
+// The same, throwing SingularMatrix.
+void cholesky(View a);
+
+// b = b L^-T, which whitens each row of b.
+void solve_right(View b, const ConstView& l);
+
+// out = L^-T, with zeros below the diagonal.
+void invert_transposed(View out, const ConstView& l);
+
+// log |L L'|
+double log_determinant(const ConstView& l);
+
+// x = L^-1 x
+inline void solve_forward(VectorView x, const ConstView& l) {
+  simd::primitives().solve_forward(x.size(), l.data(), l.outerStride(), x.data());
+}
+
+// x = L^-T x
+inline void solve_backward(VectorView x, const ConstView& l) {
+  simd::primitives().solve_backward(x.size(), l.data(), l.outerStride(), x.data());
+}
+
+}  // namespace leangp

@@ -1,0 +1,111 @@
+// The few loops that hold the time, compiled once for each instruction set and chosen at run time.
+// They take raw pointers, so that no library code is compiled for a processor the user may lack.
+#pragma once
+
+#include "support/index.h"
+
+#if defined(__x86_64__) && !defined(LEANGP_NO_AVX)
+#define LEANGP_HAS_AVX
+#endif
+
+namespace leangp::simd {
+
+enum class Shape { kFull, kLower, kUpper };
+
+// A factor of a product. `rows`, `cols` and `shape` describe it after any transposition. A
+// triangular shape only saves work: the zeros must really be there.
+struct Operand {
+  const double* data;
+  Index rows;
+  Index cols;
+  Index stride;
+  bool transposed;
+  Shape shape;
+};
+
+// c = alpha a b + beta c, within the given rows and columns. The bits of an entry do not depend on
+// these limits, so any split over threads gives one result.
+struct Product {
+  Operand a;
+  Operand b;
+  double* c;
+  Index stride;
+  double alpha;
+  double beta;
+  bool lower_only;  // entries above the diagonal are then left unspecified
+  Index row_begin;
+  Index row_end;
+  Index col_begin;
+  Index col_end;
+};
+
+constexpr Index kPackDepth = 320;
+constexpr Index kPackRows = 192;
+constexpr Index kPackCols = 768;
+constexpr Index kProductWorkspace = kPackDepth * (kPackRows + kPackCols);
+
+// In a lower tile, column j starts at the multiple of eight at or before j.
+constexpr Index first_row(Index column, bool lower) { return lower ? column / 8 * 8 : 0; }
+
+// Two tables of points, already divided by their length-scales. The first `continuous` of the
+// `inputs` columns are numbers; the rest are level codes, whose squared differences are capped.
+struct ScaledPairs {
+  const double* a;
+  Index a_rows;
+  Index a_stride;
+  const double* b;
+  Index b_rows;
+  Index b_stride;
+  Index continuous;
+  Index inputs;
+  const double* caps;
+  bool lower;
+};
+
+enum class Profile { kSquaredExponential, kMatern12, kMatern32, kMatern52 };
+
+struct Primitives {
+  const char* name;
+
+  // Products. `workspace` holds kProductWorkspace doubles.
+  void (*product)(const Product& product, double* workspace);
+  // y += alpha a x, and y = a' x
+  void (*add_columns)(Index rows, Index cols, double alpha, const double* a, Index stride,
+                      const double* x, double* y);
+  void (*dot_columns)(Index rows, Index cols, const double* a, Index stride, const double* x,
+                      double* y);
+  double (*dot)(Index size, const double* x, const double* y);
+  // out = alpha x + beta y, where out may be x or y
+  void (*combine)(Index size, double alpha, const double* x, double beta, const double* y,
+                  double* out);
+
+  // Factors the top square of a tall panel as L L', and multiplies the rows below by L^-T.
+  bool (*factor_panel)(Index rows, Index cols, double* a, Index stride);
+  // b = b L^-T
+  void (*solve_right)(Index rows, Index cols, const double* l, Index l_stride, double* b,
+                      Index b_stride);
+  // x = L^-1 x, and x = L^-T x
+  void (*solve_forward)(Index size, const double* l, Index stride, double* x);
+  void (*solve_backward)(Index size, const double* l, Index stride, double* x);
+
+  // out(i, j) = |a_i - b_j|^2
+  void (*squared_distances)(const ScaledPairs& pairs, double* out, Index stride);
+  // Adds sum_ij w_ij (a_ik - b_jk)^2 to squares[k]. Unless `pulls` is null, also sets
+  // pulls(i, k) = sum_j w_ij (a_ik - b_jk) for the continuous inputs, with a's stride.
+  void (*contract_distances)(const ScaledPairs& pairs, const double* w, Index stride,
+                             double* squares, double* pulls);
+  // Turns squared distances into covariances in place. `slope`, unless null, receives their
+  // derivatives with respect to the squared distance.
+  void (*profile)(Profile profile, double variance, Index size, double* values, double* slope);
+  // Returns the sum of adjoint * value, then multiplies adjoint by slope.
+  double (*chain)(Index size, double* adjoint, const double* value, const double* slope);
+  void (*exp)(Index size, double* values);
+};
+
+// The best set that the processor has and the cap allows.
+const Primitives& primitives();
+
+// Caps the choice at "generic", "avx2" or "avx512"; anything else lifts the cap.
+void cap_instruction_set(const char* cap);
+
+}  // namespace leangp::simd

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <stdexcept>
+
+namespace leangp {
+
+// A covariance is singular to working precision. R knows this type by name: the optimiser rejects
+// the step, and a final fit retries with more noise.
+struct SingularMatrix : std::runtime_error {
+  SingularMatrix() : std::runtime_error("a covariance matrix is numerically singular") {}
+};
+
+// Guards the core against arguments of the wrong shape, such as the fields of a damaged fit.
+inline void require(bool condition, const char* problem) {
+  if (!condition) throw std::invalid_argument(problem);
+}
+
+}  // namespace leangp

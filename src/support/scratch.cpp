@@ -1,0 +1,88 @@
+#include "support/scratch.h"
+
+#include <algorithm>
+#include <cstdint>
+#include <mutex>
+
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
+namespace leangp {
+namespace {
+
+constexpr Index kLine = 8;            // doubles in a cache line
+constexpr Index kHugePage = 1 << 18;  // doubles in 2 MB
+constexpr Index kSlab = 2 * kHugePage;
+constexpr Index kKeptSize = 10 * kSlab;  // what an idle arena may hold on to
+
+std::mutex pool_mutex;
+std::vector<std::unique_ptr<Arena>> pool;
+
+// A plain pointer, because thread-local destructors are unsafe in a library that R may unload.
+thread_local Arena* thread_arena = nullptr;
+
+}  // namespace
+
+Arena::Lease Arena::lease() {
+  const std::lock_guard<std::mutex> lock(pool_mutex);
+  if (pool.empty()) return Lease(new Arena);
+  Lease arena(pool.back().release());
+  pool.pop_back();
+  return arena;
+}
+
+void Arena::Recycle::operator()(Arena* arena) const {
+  Index size = 0;
+  const auto excess =
+      std::find_if(arena->slabs_.begin(), arena->slabs_.end(),
+                   [&](const Slab& slab) { return (size += slab.size) > kKeptSize; });
+  arena->slabs_.erase(excess, arena->slabs_.end());
+  arena->rewind({});
+  const std::lock_guard<std::mutex> lock(pool_mutex);
+  pool.emplace_back(arena);
+}
+
+// Huge pages spare the products most of their address translations and page faults.
+Arena::Slab Arena::allocate(Index size) {
+  Slab slab{std::unique_ptr<double[]>(new double[size + kHugePage]), nullptr, size};
+  const auto offset = reinterpret_cast<std::uintptr_t>(slab.memory.get()) / sizeof(double);
+  slab.start = slab.memory.get() + (kHugePage - offset % kHugePage);
+#ifdef MADV_HUGEPAGE
+  madvise(slab.start, size * sizeof(double), MADV_HUGEPAGE);
+#endif
+  return slab;
+}
+
+double* Arena::take(Index count) {
+  count = round_up(count, kLine);
+  if (top_.used > 0 && top_.used + count > slabs_[top_.slab].size) top_ = {top_.slab + 1, 0};
+  if (top_.slab == slabs_.size()) {
+    slabs_.push_back(allocate(std::max(count, kSlab)));
+  } else if (slabs_[top_.slab].size < count) {
+    slabs_[top_.slab] = allocate(count);
+  }
+  double* start = slabs_[top_.slab].start + top_.used;
+  top_.used += count;
+  return start;
+}
+
+// Columns an odd number of lines apart spread evenly over the cache's sets.
+Span Arena::matrix(Index rows, Index cols) {
+  const Index stride = (ceil_div(rows, kLine) | 1) * kLine;
+  return {take(stride * cols), rows, cols, Eigen::OuterStride<>(stride)};
+}
+
+Scratch::Scratch()
+    : lease_(thread_arena == nullptr ? Arena::lease() : nullptr),
+      arena_(lease_ ? lease_.get() : thread_arena),
+      mark_(arena_->mark()) {
+  thread_arena = arena_;
+}
+
+Scratch::~Scratch() {
+  arena_->rewind(mark_);
+  if (lease_) thread_arena = nullptr;
+}
+
+}  // namespace leangp
