@@ -1,0 +1,5 @@
+#' @keywords internal
+#' @useDynLib leangp, .registration = TRUE
+#' @importFrom Rcpp sourceCpp
+#' @importFrom RcppParallel defaultNumThreads
+"_PACKAGE"

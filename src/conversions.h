@@ -1,0 +1,49 @@
+// Between R's values and the core's types. Readers check types and never copy: a damaged fit must
+// give an error, not a crash. Row and column numbers count from one in R and from zero here.
+#pragma once
+
+#include <Rcpp/Lightest>
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "kernels/kernel.h"
+#include "support/matrix.h"
+
+namespace leangp {
+
+// An element of a named list, or NULL.
+SEXP field(SEXP list, const char* name);
+
+ConstSpan as_matrix(SEXP value);
+ConstVectorSpan as_vector(SEXP value);  // NULL is empty
+double as_number(SEXP value);
+std::vector<bool> as_flags(SEXP value);
+std::vector<int> as_indices(SEXP value, Index limit);  // each from 1 to `limit`
+std::unique_ptr<Kernel> as_kernel(SEXP spec, Index inputs);
+
+SEXP to_r(const Matrix& value);
+SEXP to_r(const Vector& value);
+SEXP indices_to_r(const std::vector<int>& indices);
+
+inline Span span_of(Rcpp::NumericMatrix& matrix) {
+  return {matrix.begin(), matrix.nrow(), matrix.ncol(), Eigen::OuterStride<>(matrix.nrow())};
+}
+
+// Runs `work`, which must not call R, on at most `threads` threads and open to interrupts.
+void run_core(int threads, const std::function<void()>& work);
+
+// A named list, built one protected element at a time.
+class Record {
+ public:
+  Record& add(const char* name, SEXP value);
+  Record& add(const char* name, double value) { return add(name, Rf_ScalarReal(value)); }
+  Record& add(const char* name, const Matrix& value) { return add(name, to_r(value)); }
+  Record& add(const char* name, const Vector& value) { return add(name, to_r(value)); }
+  SEXP list() const { return list_; }
+
+ private:
+  Rcpp::List list_;
+};
+
+}  // namespace leangp

@@ -1,0 +1,87 @@
+#include "kernels/combination.h"
+
+#include <utility>
+
+#include "simd/primitives.h"
+
+namespace leangp {
+namespace {
+
+class Combination final : public Kernel {
+ public:
+  Combination(bool product, std::unique_ptr<Kernel> left, std::unique_ptr<Kernel> right)
+      : product_(product), left_(std::move(left)), right_(std::move(right)) {}
+
+  Index parameter_count() const override {
+    return left_->parameter_count() + right_->parameter_count();
+  }
+
+  void fill(const Pairs& pairs, View out, Tape& tape) const override {
+    Span left = tape.temporary(out.rows(), out.cols());
+    Span right = tape.temporary(out.rows(), out.cols());
+    left_->fill(pairs, left, tape);
+    right_->fill(pairs, right, tape);
+    tape.keep(left);
+    tape.keep(right);
+    for (Index j = 0; j < out.cols(); ++j) {
+      for (Index i = simd::first_row(j, pairs.lower); i < out.rows(); ++i) {
+        out(i, j) = product_ ? left(i, j) * right(i, j) : left(i, j) + right(i, j);
+      }
+    }
+  }
+
+  void pull_back(const Pairs& pairs, const ConstView& /*value*/, View adjoint, Tape& tape,
+                 KernelGradient gradient) const override {
+    const Span right = tape.pop();
+    const Span left = tape.pop();
+    Span right_adjoint = tape.temporary(adjoint.rows(), adjoint.cols());
+    for (Index j = 0; j < adjoint.cols(); ++j) {
+      for (Index i = simd::first_row(j, pairs.lower); i < adjoint.rows(); ++i) {
+        right_adjoint(i, j) = product_ ? adjoint(i, j) * left(i, j) : adjoint(i, j);
+        if (product_) adjoint(i, j) *= right(i, j);
+      }
+    }
+    right_->pull_back(pairs, right, right_adjoint, tape,
+                      {gradient.parameters + left_->parameter_count(), gradient.points});
+    left_->pull_back(pairs, left, adjoint, tape, gradient);
+  }
+
+  void diagonal(const ConstView& x, VectorView out) const override {
+    Scratch scratch;
+    VectorSpan right = scratch.vector(out.size());
+    left_->diagonal(x, out);
+    right_->diagonal(x, right);
+    for (Index i = 0; i < out.size(); ++i)
+      out[i] = product_ ? out[i] * right[i] : out[i] + right[i];
+  }
+
+  void pull_back_diagonal(const ConstView& x, const ConstVectorView& adjoint,
+                          double* parameters) const override {
+    pull_back_part(*left_, *right_, x, adjoint, parameters);
+    pull_back_part(*right_, *left_, x, adjoint, parameters + left_->parameter_count());
+  }
+
+ private:
+  void pull_back_part(const Kernel& part, const Kernel& other, const ConstView& x,
+                      const ConstVectorView& adjoint, double* parameters) const {
+    if (!product_) return part.pull_back_diagonal(x, adjoint, parameters);
+    Scratch scratch;
+    VectorSpan weighted = scratch.vector(adjoint.size());
+    other.diagonal(x, weighted);
+    for (Index i = 0; i < adjoint.size(); ++i) weighted[i] *= adjoint[i];
+    part.pull_back_diagonal(x, weighted, parameters);
+  }
+
+  bool product_;
+  std::unique_ptr<Kernel> left_;
+  std::unique_ptr<Kernel> right_;
+};
+
+}  // namespace
+
+std::unique_ptr<Kernel> combine_kernels(bool product, std::unique_ptr<Kernel> left,
+                                        std::unique_ptr<Kernel> right) {
+  return std::make_unique<Combination>(product, std::move(left), std::move(right));
+}
+
+}  // namespace leangp

@@ -1,0 +1,90 @@
+// A covariance function, evaluated and differentiated one tile at a time.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "support/matrix.h"
+#include "support/scratch.h"
+
+namespace leangp {
+
+// The tile K(a, b). When `lower`, b is the first rows of a, and column j is touched only from
+// simd::first_row(j) down.
+struct Pairs {
+  ConstView a;
+  ConstView b;
+  bool lower = false;
+};
+
+// What an evaluation keeps for its gradient: a stack of matrices, read back in reverse.
+class Tape {
+ public:
+  explicit Tape(bool for_gradient) : for_gradient_(for_gradient) {}
+
+  bool for_gradient() const { return for_gradient_; }
+  Span keep(const Span& entry) { return entries_.emplace_back(entry); }
+  Span push(Index rows, Index cols) { return keep(temporary(rows, cols)); }
+  Span pop() {
+    Span last = entries_.back();
+    entries_.pop_back();
+    return last;
+  }
+  Span temporary(Index rows, Index cols) { return arena_->matrix(rows, cols); }
+  void clear() {
+    entries_.clear();
+    arena_->rewind({});
+  }
+
+ private:
+  bool for_gradient_;
+  Arena::Lease arena_ = Arena::lease();
+  std::vector<Span> entries_;
+};
+
+// Where derivatives are added: by the logarithm of each parameter, and by the coordinates of the
+// points a. `points` has no rows when those are not wanted.
+struct KernelGradient {
+  double* parameters;
+  View points;
+};
+
+class Kernel {
+ public:
+  virtual ~Kernel() = default;
+
+  virtual Index parameter_count() const = 0;
+
+  // out = K(a, b), starting the tape afresh.
+  void evaluate(const Pairs& pairs, View out, Tape& tape) const {
+    tape.clear();
+    if (out.size() > 0) fill(pairs, out, tape);
+  }
+
+  virtual void fill(const Pairs& pairs, View out, Tape& tape) const = 0;
+
+  // Adds the gradient of sum(adjoint * K) for the tile `value` just evaluated. Destroys `adjoint`.
+  virtual void pull_back(const Pairs& pairs, const ConstView& value, View adjoint, Tape& tape,
+                         KernelGradient gradient) const = 0;
+
+  // out[i] = k(x_i, x_i), and the gradient of sum(adjoint * out) for the parameters.
+  virtual void diagonal(const ConstView& x, VectorView out) const = 0;
+  virtual void pull_back_diagonal(const ConstView& x, const ConstVectorView& adjoint,
+                                  double* parameters) const = 0;
+};
+
+// One term of a kernel, or with type "sum" or "product" a combination of two.
+struct KernelSpec {
+  std::string type;
+  std::vector<int> columns;       // the inputs it uses
+  std::vector<bool> categorical;  // for each of those
+  std::vector<double> parameters;
+  std::vector<double> constants;
+  std::vector<KernelSpec> parts;
+};
+
+// Throws std::invalid_argument unless the spec is whole and fits points with `inputs` columns.
+std::unique_ptr<Kernel> make_kernel(const KernelSpec& spec, Index inputs);
+
+}  // namespace leangp

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <vector>
+
+#include "kernels/kernel.h"
+#include "simd/primitives.h"
+
+namespace leangp {
+
+// A kernel whose variance is the same everywhere: the square of one of its parameters.
+class ConstantVariance : public Kernel {
+ public:
+  Index parameter_count() const final { return static_cast<Index>(spec_.parameters.size()); }
+  void diagonal(const ConstView& x, VectorView out) const final;
+  void pull_back_diagonal(const ConstView& x, const ConstVectorView& adjoint,
+                          double* parameters) const final;
+
+ protected:
+  // The parameters are `signal_index` others, the signal sd, and `extras` more.
+  ConstantVariance(const KernelSpec& spec, Index signal_index, Index extras);
+
+  KernelSpec spec_;
+  Index signal_index_;
+  double variance_;
+};
+
+// A function of the squared distance r2 = sum_k (delta_k / lengthscale_k)^2, where delta is 1
+// between different levels of a factor. Parameters: the length-scales, the signal sd, any extras.
+class Stationary : public ConstantVariance {
+ public:
+  void fill(const Pairs& pairs, View out, Tape& tape) const final;
+  void pull_back(const Pairs& pairs, const ConstView& value, View adjoint, Tape& tape,
+                 KernelGradient gradient) const final;
+
+ protected:
+  // `slope_ratio`, unless zero, says that dk/dr2 is that multiple of k and need not be stored.
+  Stationary(const KernelSpec& spec, Index extras, double slope_ratio = 0);
+
+  // Turns r2 into k in place. Unless `slopes` is null, it gets dk/dr2, and each `stride` further
+  // on the derivative by the logarithm of one extra parameter.
+  virtual void profile(Index size, double* values, double* slopes, Index stride) const = 0;
+
+ private:
+  void scale_points(const ConstView& x, const ConstView& origin, View out) const;
+  simd::ScaledPairs scaled_pairs(const Span& a, const Span& b, bool lower) const;
+
+  Index extras_;
+  double slope_ratio_;
+  Index continuous_ = 0;
+  std::vector<int> order_;  // positions in the spec, continuous inputs first
+  std::vector<double> inverse_scale_;
+  std::vector<double> caps_;
+};
+
+}  // namespace leangp

@@ -1,0 +1,19 @@
+# Listed by hand because wildcards need GNU make. Makevars and Makevars.win both read this.
+SUPPORT = support/parallel.o support/scratch.o
+
+SIMD = simd/avx2.o simd/avx512.o simd/dispatch.o simd/generic.o
+
+LINALG = linalg/cholesky.o linalg/product.o
+
+KERNELS = kernels/catalogue.o kernels/combination.o kernels/matrices.o kernels/stationary.o
+
+ENGINE =
+
+CLUSTERING =
+
+SELECTION =
+
+LASSO =
+
+ALL_OBJECTS = RcppExports.o conversions.o bindings-algebra.o \
+  $(SUPPORT) $(SIMD) $(LINALG) $(KERNELS) $(ENGINE) $(CLUSTERING) $(SELECTION) $(LASSO)
