@@ -17,3 +17,43 @@ core_cholesky <- function(matrix, threads) {
     .Call(`_leangp_core_cholesky`, matrix, threads)
 }
 
+core_accumulate <- function(model, threads) {
+    .Call(`_leangp_core_accumulate`, model, threads)
+}
+
+core_release <- function(handle) {
+    invisible(.Call(`_leangp_core_release`, handle))
+}
+
+core_sums <- function(handle) {
+    .Call(`_leangp_core_sums`, handle)
+}
+
+core_solve <- function(handle, total, threads) {
+    .Call(`_leangp_core_solve`, handle, total, threads)
+}
+
+core_gradient <- function(handle, moves_points, lead, threads) {
+    .Call(`_leangp_core_gradient`, handle, moves_points, lead, threads)
+}
+
+core_posterior <- function(handle, local, threads) {
+    .Call(`_leangp_core_posterior`, handle, local, threads)
+}
+
+core_kernel_sum <- function(kernel, x, points, weights, threads) {
+    .Call(`_leangp_core_kernel_sum`, kernel, x, points, weights, threads)
+}
+
+core_block_means <- function(model, posterior, x, labels, threads) {
+    .Call(`_leangp_core_block_means`, model, posterior, x, labels, threads)
+}
+
+core_predict <- function(model, posterior, x, trend, sets, want, threads) {
+    .Call(`_leangp_core_predict`, model, posterior, x, trend, sets, want, threads)
+}
+
+core_leave_one_out <- function(model, posterior, nearest, threads) {
+    .Call(`_leangp_core_leave_one_out`, model, posterior, nearest, threads)
+}
+

@@ -59,12 +59,146 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_accumulate
+SEXP core_accumulate(SEXP model, int threads);
+RcppExport SEXP _leangp_core_accumulate(SEXP modelSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_accumulate(model, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_release
+void core_release(SEXP handle);
+RcppExport SEXP _leangp_core_release(SEXP handleSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    core_release(handle);
+    return R_NilValue;
+END_RCPP
+}
+// core_sums
+SEXP core_sums(SEXP handle);
+RcppExport SEXP _leangp_core_sums(SEXP handleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_sums(handle));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_solve
+double core_solve(SEXP handle, SEXP total, int threads);
+RcppExport SEXP _leangp_core_solve(SEXP handleSEXP, SEXP totalSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type total(totalSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_solve(handle, total, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_gradient
+SEXP core_gradient(SEXP handle, bool moves_points, bool lead, int threads);
+RcppExport SEXP _leangp_core_gradient(SEXP handleSEXP, SEXP moves_pointsSEXP, SEXP leadSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< bool >::type moves_points(moves_pointsSEXP);
+    Rcpp::traits::input_parameter< bool >::type lead(leadSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_gradient(handle, moves_points, lead, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_posterior
+SEXP core_posterior(SEXP handle, bool local, int threads);
+RcppExport SEXP _leangp_core_posterior(SEXP handleSEXP, SEXP localSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< bool >::type local(localSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_posterior(handle, local, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_kernel_sum
+SEXP core_kernel_sum(SEXP kernel, SEXP x, SEXP points, SEXP weights, int threads);
+RcppExport SEXP _leangp_core_kernel_sum(SEXP kernelSEXP, SEXP xSEXP, SEXP pointsSEXP, SEXP weightsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type kernel(kernelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_kernel_sum(kernel, x, points, weights, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_block_means
+SEXP core_block_means(SEXP model, SEXP posterior, SEXP x, SEXP labels, int threads);
+RcppExport SEXP _leangp_core_block_means(SEXP modelSEXP, SEXP posteriorSEXP, SEXP xSEXP, SEXP labelsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type posterior(posteriorSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_block_means(model, posterior, x, labels, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_predict
+SEXP core_predict(SEXP model, SEXP posterior, SEXP x, SEXP trend, SEXP sets, int want, int threads);
+RcppExport SEXP _leangp_core_predict(SEXP modelSEXP, SEXP posteriorSEXP, SEXP xSEXP, SEXP trendSEXP, SEXP setsSEXP, SEXP wantSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type posterior(posteriorSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type trend(trendSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type sets(setsSEXP);
+    Rcpp::traits::input_parameter< int >::type want(wantSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_predict(model, posterior, x, trend, sets, want, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_leave_one_out
+SEXP core_leave_one_out(SEXP model, SEXP posterior, SEXP nearest, int threads);
+RcppExport SEXP _leangp_core_leave_one_out(SEXP modelSEXP, SEXP posteriorSEXP, SEXP nearestSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type posterior(posteriorSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type nearest(nearestSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_leave_one_out(model, posterior, nearest, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_leangp_core_instruction_set", (DL_FUNC) &_leangp_core_instruction_set, 1},
     {"_leangp_core_kernel_matrix", (DL_FUNC) &_leangp_core_kernel_matrix, 4},
     {"_leangp_core_product", (DL_FUNC) &_leangp_core_product, 5},
     {"_leangp_core_cholesky", (DL_FUNC) &_leangp_core_cholesky, 2},
+    {"_leangp_core_accumulate", (DL_FUNC) &_leangp_core_accumulate, 2},
+    {"_leangp_core_release", (DL_FUNC) &_leangp_core_release, 1},
+    {"_leangp_core_sums", (DL_FUNC) &_leangp_core_sums, 1},
+    {"_leangp_core_solve", (DL_FUNC) &_leangp_core_solve, 3},
+    {"_leangp_core_gradient", (DL_FUNC) &_leangp_core_gradient, 4},
+    {"_leangp_core_posterior", (DL_FUNC) &_leangp_core_posterior, 3},
+    {"_leangp_core_kernel_sum", (DL_FUNC) &_leangp_core_kernel_sum, 5},
+    {"_leangp_core_block_means", (DL_FUNC) &_leangp_core_block_means, 5},
+    {"_leangp_core_predict", (DL_FUNC) &_leangp_core_predict, 7},
+    {"_leangp_core_leave_one_out", (DL_FUNC) &_leangp_core_leave_one_out, 4},
     {NULL, NULL, 0}
 };
 

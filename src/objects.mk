@@ -7,7 +7,10 @@ LINALG = linalg/cholesky.o linalg/product.o
 
 KERNELS = kernels/catalogue.o kernels/combination.o kernels/matrices.o kernels/stationary.o
 
-ENGINE =
+ENGINE = bindings-engine.o bindings-predict.o engine/basis.o engine/conditional.o \
+  engine/leave_one_out.o engine/model.o engine/prediction.o engine/prediction_blocks.o \
+  engine/prediction_neighbours.o engine/residual_blocks.o engine/residual_diagonal.o \
+  engine/residual_neighbours.o engine/residual_noise.o
 
 CLUSTERING =
 

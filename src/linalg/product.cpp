@@ -9,6 +9,7 @@
 namespace leangp {
 namespace {
 
+constexpr Index kStrip = 16;           // rows read together, to use whole cache lines
 constexpr double kTaskWork = 1.5e6;    // multiply-adds that repay waking a thread
 constexpr double kMostTaskWork = 2e9;  // keeps interrupts prompt
 
@@ -63,8 +64,16 @@ void multiply_lower(View c, const Operand& a, const Operand& b, double alpha, do
   run(c, a, b, alpha, beta, true);
 }
 
+void transpose(View out, const ConstView& x) {
+  for (Index first = 0; first < x.rows(); first += kStrip) {
+    const Index end = std::min(first + kStrip, x.rows());
+    for (Index j = 0; j < x.cols(); ++j) {
+      for (Index i = first; i < end; ++i) out(j, i) = x(i, j);
+    }
+  }
+}
+
 void mirror_lower(View x) {
-  constexpr Index kStrip = 16;  // rows read together, to use whole cache lines
   for (Index first = 0; first < x.rows(); first += kStrip) {
     const Index end = std::min(first + kStrip, x.rows());
     for (Index j = 0; j < end; ++j) {

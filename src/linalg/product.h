@@ -63,6 +63,18 @@ inline void combine(VectorView out, double alpha, const ConstVectorView& x, doub
 
 inline void scale(VectorView x, double factor) { combine(x, factor, x, 0, x); }
 
+inline double trace(const ConstView& x) {
+  double sum = 0;
+  for (Index i = 0; i < x.cols(); ++i) sum += x(i, i);
+  return sum;
+}
+
+inline void add_to_diagonal(View x, double value) {
+  for (Index i = 0; i < x.cols(); ++i) x(i, i) += value;
+}
+
+void transpose(View out, const ConstView& x);
+
 // Copies the lower triangle onto the upper.
 void mirror_lower(View x);
 

@@ -1,0 +1,103 @@
+#' Inducing-point approximations
+#'
+#' These replace the covariance \eqn{K} of the rows by \eqn{Q = K_{nm} K_m^{-1} K_{mn}}, which
+#' passes through `m` inducing points. Fitting takes \eqn{O(nm^2)} time and \eqn{O(m^2)} memory a
+#' thread. A mean costs \eqn{O(m)} and a variance \eqn{O(m^2)}.
+#'
+#' | | Covariance of `y` | Learned by default |
+#' |---|---|---|
+#' | `approx_sor()` | \eqn{Q + \sigma^2 I}; new points use \eqn{Q} too | kernel, noise |
+#' | `approx_dtc()` | \eqn{Q + \sigma^2 I} | kernel, noise |
+#' | `approx_vfe()` | as DTC, with a penalty \eqn{tr(K - Q) / 2\sigma^2} | kernel, noise, inducing |
+#' | `approx_fitc()` | \eqn{Q + diag(K - Q) + \sigma^2 I} | kernel, inducing |
+#'
+#' The defaults avoid two known faults. DTC's and SoR's gradients strand inducing points, so those
+#' stay put. FITC drives the noise too low when it also moves its points, so its noise comes from
+#' the pilot fit, or from `start`, and is held. `learn` in [sparse_gp()] overrides both. SoR's
+#' variances wrongly vanish far from the inducing points.
+#'
+#' @section Rules:
+#' Distances are scaled by the starting length-scales. The coordinate of a factor never moves.
+#'
+#' | Rule | Chooses |
+#' |---|---|
+#' | `"kmeans"` | cluster centres |
+#' | `"random"` | distinct rows at random |
+#' | `"variance"` | the row least explained by those before it: a pivoted Cholesky factor |
+#' | `"info_gain"` | the row that most changes the posterior |
+#' | `"smola_bartlett"` | of some random rows, the one that most improves the penalised fit |
+#' | `"matching_pursuit"` | as that, but with the earlier weights held |
+#' | `"entropy"` | the row with most posterior variance: the informative vector machine |
+#' | `"variational"` | the row that most raises VFE's bound, alternating with learning |
+#'
+#' Points from the last five stay on their rows unless `learn` includes `"inducing"`. All but the
+#' first two rules hold an \eqn{n \times m} matrix, and so choose among a random sample of rows if
+#' that would pass 400 MB.
+#'
+#' @param m Integer: the number of inducing points. `NULL` is 200, or half the rows if that is
+#'   fewer, or the number given in `inducing`.
+#' @param inducing String naming a rule, or a data frame or matrix of locations with columns named
+#'   like the predictors.
+#' @param joint String: whether new points keep their whole residual covariance (`"fitc"`) or only
+#'   its diagonal (`"fic"`). Means and standard errors are the same.
+#' @return A `gp_approx`, for the `approx` argument of [sparse_gp()].
+#' @references Snelson, E. and Ghahramani, Z. (2006) Sparse Gaussian processes using pseudo-inputs.
+#'   *Advances in Neural Information Processing Systems*.
+#' @examples
+#' fit <- sparse_gp(waiting ~ eruptions, faithful, approx_vfe(6))
+#' inducing_points(fit)
+#' sparse_gp(waiting ~ eruptions, faithful, approx_fitc(inducing = data.frame(eruptions = 2:5)))
+#' @family approximations
+#' @export
+approx_vfe <- function(m = NULL, inducing = "kmeans") {
+  new_inducing_approx(
+    "vfe", "VFE", "variational", "full", m, inducing,
+    learn = c("kernel", "noise", "inducing")
+  )
+}
+
+#' @rdname approx_vfe
+#' @export
+approx_fitc <- function(m = NULL, inducing = "kmeans", joint = c("fitc", "fic")) {
+  joint <- check_choice(joint, c("fitc", "fic"))
+  new_inducing_approx(
+    "fitc", toupper(joint), "diagonal", if (joint == "fic") "diagonal" else "full", m, inducing,
+    learn = c("kernel", "inducing"), pilot = "noise", joint = joint
+  )
+}
+
+#' @rdname approx_vfe
+#' @export
+approx_dtc <- function(m = NULL, inducing = "kmeans") {
+  new_inducing_approx("dtc", "DTC", "noise", "full", m, inducing)
+}
+
+#' @rdname approx_vfe
+#' @export
+approx_sor <- function(m = NULL, inducing = "kmeans") {
+  new_inducing_approx("sor", "SoR", "noise", "none", m, inducing)
+}
+
+greedy_rules <- c("info_gain", "smola_bartlett", "matching_pursuit", "entropy", "variational")
+inducing_rules <- c("kmeans", "random", "variance", greedy_rules)
+
+new_inducing_approx <- function(name, label, residual, scheme, m, inducing,
+                                learn = c("kernel", "noise"), pilot = character(), ...) {
+  if (!is.null(m)) m <- check_count(m, if (residual %in% c("blocks", "neighbours")) 0L else 1L)
+  if (is.character(inducing) && is.null(dim(inducing))) {
+    inducing <- check_choice(inducing, inducing_rules)
+    if (inducing %in% greedy_rules) {
+      learn <- c("kernel", "noise")
+      pilot <- character()
+    }
+  } else {
+    if (!is_locations(inducing)) reject("inducing", "a rule's name or a table of points", inducing)
+    if (!is.null(m) && m != NROW(inducing)) {
+      abort("argument", "`m` is ", m, " but `inducing` has ", NROW(inducing), " rows.")
+    }
+    m <- NROW(inducing)
+  }
+  new_approx(name, label, residual, scheme, learn, pilot, m = m, inducing = inducing, ...)
+}
+
+is_locations <- function(table) (is.data.frame(table) || is.atomic(table)) && NROW(table) > 0L

@@ -1,0 +1,74 @@
+#' @export
+fit_approx.gp_approx <- function(approx, setup) {
+  model <- starting_model(approx, setup)
+  run <- learn_model(model, approx, setup)
+  for (restart in seq_len(if (is.null(run$trace)) 0L else setup$control$restarts)) {
+    run <- better_run(run, restarted_run(model, approx, setup, restart))
+  }
+  run$initial_inducing <- model$inducing
+  solve_fit(run, approx, setup)
+}
+
+#' An approximation's model, complete and ready to be optimised
+#' @noRd
+starting_model <- function(approx, setup) {
+  check_sizes(approx, setup)
+  # An exact GP on few rows is its own pilot, unless a rule needs values to choose the rows.
+  own_pilot <- approx$name == "exact" && nrow(setup$model$x) <= pilot_rows
+  model <- if (own_pilot) {
+    scan_lengthscales(as_exact(setup$model), setup)
+  } else {
+    pilot_model(setup)
+  }
+  place_residual(place_points(model, approx, setup), approx, setup)
+}
+
+#' Optimise, placing blocks or neighbours again whenever the length-scales have moved
+#' @return A run, as from `optimise_model()`.
+#' @noRd
+learn_model <- function(model, approx, setup, stage = "fit") {
+  run <- learn_on_subsamples(model, approx, setup)
+  for (round in 1:3) {
+    if (metric_moved(run$model, setup$scales)) {
+      run$model <- place_residual(run$model, approx, setup)
+    } else if (round > 1L) {
+      break
+    }
+    run <- continue_run(run, optimise_model(run$model, setup$learn, setup, stage))
+  }
+  run
+}
+
+# Blocks, neighbours and a subset's rows stay, so that the objectives can be compared.
+restarted_run <- function(model, approx, setup, restart) {
+  setup$resumed_inducing <- NULL
+  if ("inducing" %in% setup$learn && is_string(approx[["inducing"]]) && nrow(model$inducing) > 0L) {
+    model$inducing <- choose_inducing(model, "random", nrow(model$inducing), setup)
+  }
+  layout <- parameter_layout(model, setdiff(setup$learn, "inducing"), setup$scales)
+  par <- layout$par + layout$step * stats::rnorm(length(layout$par))
+  model <- layout$model(pmin(pmax(par, layout$lower), layout$upper))
+  tryCatch(
+    learn_model(model, approx, setup, paste("restart", restart)),
+    leangp_error_singular = function(error) list(value = Inf)
+  )
+}
+
+better_run <- function(first, second) {
+  best <- if (second$value < first$value) second else first
+  best$trace <- rbind(first$trace, second$trace)
+  best
+}
+
+#' Solve a run's model for its posterior, and make the fit
+#' @noRd
+solve_fit <- function(run, approx, setup) {
+  evaluation <- evaluate_with_floor(run$model, setup$scales, setup$threads)
+  on.exit(evaluation$release())
+  run$model <- evaluation$model
+  fit <- new_fit(setup, approx, run, evaluation$posterior(), -evaluation$value)
+  if (!approx$residual %in% c("blocks", "neighbours")) fit$sums <- evaluation$sums()
+  report_adjustments(fit, approx, setup)
+  warn_of_poor_fit(fit, setup)
+  fit
+}

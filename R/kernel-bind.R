@@ -1,0 +1,148 @@
+#' Bind a kernel to data
+#'
+#' @param kernel A `gp_kernel`.
+#' @param scales List from `data_scales()`.
+#' @return A tree of terms, as the core reads it. Its root also has `source`, the `gp_kernel`, and
+#'   `table`, a list of equally long vectors with an entry for each parameter: `name`, `value`,
+#'   `lower`, `upper`, `role`, `free` and `given`. A term's `slots` are its entries in the table.
+#' @noRd
+bind_kernel <- function(kernel, scales) {
+  types <- vapply(kernel_terms(kernel), function(term) sub("[0-9]+$", "", term$type), "")
+  repeats <- stats::ave(seq_along(types), types, FUN = seq_along)
+  prefixes <- paste0(types, ifelse(types %in% types[duplicated(types)], repeats, ""), ".")
+  if (length(types) == 1L) prefixes <- ""
+  table <- NULL
+  seen <- 0L
+
+  # `amplitude` is the sd that a node starts with, and NULL where a product's other side has it.
+  bind <- function(node, amplitude) {
+    if (!is.null(node$parts)) {
+      shared <- (amplitude %||% 1) / sqrt(2)
+      amplitudes <- if (node$type == "sum") list(shared, shared) else list(amplitude, NULL)
+      return(list(type = node$type, parts = Map(bind, node$parts, amplitudes)))
+    }
+    seen <<- seen + 1L
+    term <- bind_term(node, scales, amplitude, repeats[[seen]])
+    term$table$name <- paste0(prefixes[[seen]], term$table$name)
+    term$slots <- term$slots + length(table$name)
+    table <<- if (is.null(table)) term$table else Map(c, table, term$table)
+    term[names(term) != "table"]
+  }
+  root <- bind(kernel, scales$response)
+  set_kernel(c(root, list(source = kernel, table = table)), table$value)
+}
+
+bind_term <- function(term, scales, amplitude, repeats) {
+  columns <- term_columns(term, scales)
+  table <- NULL
+  slots <- slot_columns <- integer()
+  for (name in names(term$parameters)) {
+    per_input <- term$parameters[[name]]$per_input
+    entries <- bind_parameter(term, name, columns, scales, amplitude, repeats)
+    count <- if (per_input) length(columns) else 1L
+    slots <- c(slots, length(table$name) + rep_len(seq_along(entries$name), count))
+    slot_columns <- c(slot_columns, if (per_input) columns else NA)
+    table <- if (is.null(table)) entries else Map(c, table, entries)
+  }
+  named <- c(term$fix, names(term$lower), names(term$upper))
+  unknown <- setdiff(named, c(names(term$parameters), table$name))
+  if (length(unknown) > 0L) {
+    abort(
+      "kernel", "The kernel has no parameter ", enumerate(unknown), ". It has ",
+      enumerate(table$name), "."
+    )
+  }
+  list(
+    type = term$type, columns = columns, categorical = scales$categorical[columns],
+    constants = scales$centre[columns], slots = slots, slot_columns = slot_columns, table = table
+  )
+}
+
+term_columns <- function(term, scales) {
+  usable <- term$factors | !scales$categorical
+  if (is.null(term$inputs)) {
+    if (!any(usable)) abort("kernel", "The ", term$label, " kernel needs a numeric input.")
+    return(which(usable))
+  }
+  columns <- match(term$inputs, scales$inputs)
+  if (anyNA(columns)) {
+    abort(
+      "kernel", "The kernel names ", enumerate(term$inputs[is.na(columns)]),
+      ", but the inputs are ", enumerate(scales$inputs, most = 20L), "."
+    )
+  }
+  if (!all(usable[columns])) {
+    factors <- term$inputs[!usable[columns]]
+    abort("kernel", "The ", term$label, " kernel cannot use the factor ", enumerate(factors), ".")
+  }
+  columns
+}
+
+bind_parameter <- function(term, name, columns, scales, amplitude, repeats) {
+  parameter <- term$parameters[[name]]
+  separate <- parameter$per_input && term$ard
+  labels <- if (separate) paste0(name, ".", scales$inputs[columns]) else name
+  given <- given_values(parameter$value, name, if (separate) scales$inputs[columns] else name)
+  typical <- parameter_start(parameter$role, columns, scales, amplitude %||% 1, anyNA(given))
+  if (!separate) typical <- exp(mean(log(typical)))
+
+  # Two like terms with like starts would never part.
+  start <- if (parameter$role == "length") typical / 5^(repeats - 1L) else typical
+  value <- ifelse(is.na(given), start, given)
+  bound <- function(bounds) unname(ifelse(labels %in% names(bounds), bounds[labels], bounds[name]))
+  lower <- bound(term$lower %||% NA_real_)
+  upper <- bound(term$upper %||% NA_real_)
+  if (any(lower > upper | upper == 0 | given < lower | given > upper, na.rm = TRUE)) {
+    abort("kernel", "The bounds on `", name, "` are empty or exclude its starting value.")
+  }
+  value <- pmin(pmax(value, lower, na.rm = TRUE), upper, na.rm = TRUE)
+  redundant <- parameter$role == "signal" && is.null(amplitude) && anyNA(given)
+  list(
+    name = labels, value = value,
+    lower = ifelse(is.na(lower) | lower == 0, pmin(typical * 1e-6, value), lower),
+    upper = ifelse(is.finite(upper), upper, pmax(typical * 1e4, value)),
+    role = rep(parameter$role, length(labels)),
+    free = !(redundant | name %in% term$fix | labels %in% term$fix), given = !is.na(given)
+  )
+}
+
+# The user's values in the order of `inputs`, with NA where there is none.
+given_values <- function(value, name, inputs) {
+  if (is.null(value)) {
+    return(rep(NA_real_, length(inputs)))
+  }
+  if (!is.null(names(value)) && !identical(inputs, name)) {
+    labels <- sub(paste0("^", name, "\\."), "", names(value))
+    if (!all(labels %in% inputs)) {
+      abort(
+        "kernel", "`", name, "` names ", enumerate(setdiff(labels, inputs)),
+        ", but the kernel's inputs are ", enumerate(inputs, most = 20L), "."
+      )
+    }
+    return(as.double(value)[match(inputs, labels)])
+  }
+  if (!length(value) %in% c(1L, length(inputs))) {
+    abort("kernel", "`", name, "` has ", length(value), " values for ", length(inputs), " inputs.")
+  }
+  rep_len(as.double(value), length(inputs))
+}
+
+#' Give a bound kernel new values
+#' @param values Numeric, in the order of the kernel's table.
+#' @noRd
+set_kernel <- function(kernel, values) {
+  values <- unname(values)
+  fill <- function(node) {
+    if (is.null(node$parts)) node$values <- values[node$slots] else node$parts <- lapply(node$parts, fill)
+    node
+  }
+  kernel$table$value <- values
+  fill(kernel)
+}
+
+#' Add the core's gradient over the slots that share an entry of the table
+#' @noRd
+gradient_by_entry <- function(kernel, gradient) {
+  slots <- unlist(lapply(kernel_terms(kernel), `[[`, "slots"))
+  if (anyDuplicated(slots)) as.vector(rowsum(gradient, slots)) else gradient
+}

@@ -1,0 +1,107 @@
+#' Kernels
+#'
+#' A kernel is the prior covariance of the function at two points. Kernels combine by `+` and `*`.
+#'
+#' With \eqn{\delta_k} the difference in input \eqn{k}, \eqn{r^2 = \sum_k (\delta_k / \ell_k)^2},
+#' and \eqn{s} the `signal_sd`:
+#'
+#' | Kernel | Covariance |
+#' |---|---|
+#' | `kernel_se()` | \eqn{s^2 \exp(-r^2 / 2)} |
+#' | `kernel_matern(1/2)` | \eqn{s^2 \exp(-r)} |
+#' | `kernel_matern(3/2)` | \eqn{s^2 (1 + \sqrt{3} r) \exp(-\sqrt{3} r)} |
+#' | `kernel_matern(5/2)` | \eqn{s^2 (1 + \sqrt{5} r + 5 r^2 / 3) \exp(-\sqrt{5} r)} |
+#' | `kernel_rq()` | \eqn{s^2 (1 + r^2 / (2 \alpha))^{-\alpha}} |
+#' | `kernel_periodic()` | \eqn{s^2 \exp(-2 \sum_k \sin^2(\pi \delta_k / p_k) / \ell_k^2)} |
+#' | `kernel_linear()` | \eqn{\sum_k b_k^2 (x_k - c_k)(x'_k - c_k)}, \eqn{c} the training mean |
+#' | `kernel_constant()` | \eqn{s^2} |
+#'
+#' An unordered factor is one input, with \eqn{\delta = 1} between different levels. Its
+#' length-scale is thus one learned similarity, whatever the order of levels or the contrasts.
+#' The periodic and linear kernels take numeric inputs only, and by default pass over factors.
+#'
+#' A product has only one overall scale, so the `signal_sd` of its right-hand term stays at 1
+#' unless you give it. In a combination, [hyperparameters()] prefixes each name with its term.
+#'
+#' @param lengthscale,period,slope_sd Positive numbers in the units of the data: one for all inputs,
+#'   or one for each, in order or by name. The periodic kernel's length-scale has no units.
+#'   Like all parameters here they are starting values, and `NULL` starts from the data.
+#' @param signal_sd Positive number: the function's prior standard deviation.
+#' @param nu Number: the smoothness, 1/2, 3/2 or 5/2.
+#' @param alpha Positive number: small values mix a wide range of length-scales.
+#' @param ard Logical: whether each input has its own parameters (automatic relevance
+#'   determination). With `FALSE` the inputs should share their units.
+#' @param inputs Character: the inputs that the kernel uses, by default all.
+#' @param fix Character: parameters to hold at their starting values, such as `"period"`, or
+#'   `"lengthscale.age"` for one input.
+#' @param lower,upper Named numbers: bounds on parameters, named as for `fix`.
+#' @return A `gp_kernel`, for the `kernel` argument of [sparse_gp()].
+#' @examples
+#' air <- data.frame(year = c(time(AirPassengers)), passengers = c(AirPassengers))
+#' seasonal <- kernel_se() * kernel_periodic(period = 1, fix = "period")
+#' fit <- sparse_gp(log(passengers) ~ year, air, kernel = kernel_linear() + seasonal)
+#' hyperparameters(fit)
+#' @name kernels
+NULL
+
+#' @rdname kernels
+#' @export
+kernel_se <- function(lengthscale = NULL, signal_sd = NULL, ard = TRUE, inputs = NULL,
+                      fix = NULL, lower = NULL, upper = NULL) {
+  parameters <- stationary_parameters(lengthscale, signal_sd)
+  new_kernel("se", "squared exponential", parameters, ard, inputs, fix, lower, upper)
+}
+
+#' @rdname kernels
+#' @export
+kernel_matern <- function(nu = 5 / 2, lengthscale = NULL, signal_sd = NULL, ard = TRUE,
+                          inputs = NULL, fix = NULL, lower = NULL, upper = NULL) {
+  if (!is_number(nu) || !nu %in% c(0.5, 1.5, 2.5)) reject("nu", "1/2, 3/2 or 5/2", nu)
+  new_kernel(
+    paste0("matern", 2 * nu, "2"), paste0("Matern ", 2 * nu, "/2"),
+    stationary_parameters(lengthscale, signal_sd), ard, inputs, fix, lower, upper
+  )
+}
+
+#' @rdname kernels
+#' @export
+kernel_rq <- function(lengthscale = NULL, signal_sd = NULL, alpha = NULL, ard = TRUE,
+                      inputs = NULL, fix = NULL, lower = NULL, upper = NULL) {
+  parameters <- stationary_parameters(lengthscale, signal_sd)
+  parameters$alpha <- kernel_parameter(alpha, "shape")
+  new_kernel("rq", "rational quadratic", parameters, ard, inputs, fix, lower, upper)
+}
+
+#' @rdname kernels
+#' @export
+kernel_periodic <- function(period = NULL, lengthscale = NULL, signal_sd = NULL, ard = TRUE,
+                            inputs = NULL, fix = NULL, lower = NULL, upper = NULL) {
+  parameters <- list(
+    lengthscale = kernel_parameter(lengthscale, "shape", per_input = TRUE),
+    period = kernel_parameter(period, "period", per_input = TRUE),
+    signal_sd = kernel_parameter(signal_sd, "signal")
+  )
+  new_kernel("periodic", "periodic", parameters, ard, inputs, fix, lower, upper, factors = FALSE)
+}
+
+#' @rdname kernels
+#' @export
+kernel_linear <- function(slope_sd = NULL, ard = TRUE, inputs = NULL,
+                          fix = NULL, lower = NULL, upper = NULL) {
+  parameters <- list(slope_sd = kernel_parameter(slope_sd, "slope", per_input = TRUE))
+  new_kernel("linear", "linear", parameters, ard, inputs, fix, lower, upper, factors = FALSE)
+}
+
+#' @rdname kernels
+#' @export
+kernel_constant <- function(signal_sd = NULL, fix = NULL, lower = NULL, upper = NULL) {
+  parameters <- list(signal_sd = kernel_parameter(signal_sd, "signal"))
+  new_kernel("constant", "constant", parameters, fix = fix, lower = lower, upper = upper)
+}
+
+stationary_parameters <- function(lengthscale, signal_sd) {
+  list(
+    lengthscale = kernel_parameter(lengthscale, "length", per_input = TRUE),
+    signal_sd = kernel_parameter(signal_sd, "signal")
+  )
+}

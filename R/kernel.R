@@ -1,0 +1,97 @@
+#' Make one kernel term
+#'
+#' @param type String that `make_kernel()` knows in the core.
+#' @param label String: the name shown to users.
+#' @param parameters Named list of `kernel_parameter()` values, in the core's order.
+#' @param factors Logical: whether the kernel can compare the levels of a factor.
+#' @inheritParams kernel_se
+#' @return A `gp_kernel`.
+#' @noRd
+new_kernel <- function(type, label, parameters, ard = TRUE, inputs = NULL, fix = NULL,
+                       lower = NULL, upper = NULL, factors = TRUE) {
+  check_flag(ard)
+  if (!is.null(inputs) && (!is.character(inputs) || length(inputs) == 0L || anyNA(inputs))) {
+    reject("inputs", "the names of some inputs", inputs)
+  }
+  for (name in names(parameters)) {
+    check_parameter(parameters[[name]]$value, name, ard && parameters[[name]]$per_input)
+  }
+  if (!is.null(fix) && !is.character(fix)) reject("fix", "the names of parameters", fix)
+  lower <- check_bounds(lower, "lower")
+  upper <- check_bounds(upper, "upper")
+  unknown <- setdiff(sub("\\..*", "", c(fix, names(lower), names(upper))), names(parameters))
+  if (length(unknown) > 0L) {
+    abort(
+      "kernel", "The ", label, " kernel has no parameter ", enumerate(unknown), ". It has ",
+      enumerate(names(parameters)), "."
+    )
+  }
+  term <- list(
+    type = type, label = label, parameters = parameters, ard = ard, inputs = unique(inputs),
+    fix = fix, lower = lower, upper = upper, factors = factors
+  )
+  structure(term, class = "gp_kernel")
+}
+
+#' Describe one parameter of a kernel
+#'
+#' @param value Numeric or `NULL`: the user's starting value.
+#' @param role String that says how to start and bound it: see `parameter_start()`.
+#' @param per_input Logical: whether there is one for each input.
+#' @noRd
+kernel_parameter <- function(value, role, per_input = FALSE) {
+  list(value = value, role = role, per_input = per_input)
+}
+
+check_parameter <- function(value, name, many) {
+  if (is.null(value)) {
+    return(invisible())
+  }
+  valid <- is.numeric(value) && length(value) > 0L && all(is.finite(value) & value > 0)
+  if (!valid || (!many && length(value) > 1L)) {
+    reject(name, if (many) "positive numbers" else "one positive number", value)
+  }
+}
+
+check_bounds <- function(bounds, name) {
+  values <- unlist(bounds)
+  valid <- is.numeric(values) && !anyNA(values) && all(values >= 0) && !is.null(names(values))
+  if (!is.null(bounds) && !valid) reject(name, "named numbers, none negative", bounds)
+  values
+}
+
+#' @export
+Ops.gp_kernel <- function(e1, e2) {
+  operator <- .Generic # nolint: object_usage_linter. Dispatch defines it.
+  both <- !missing(e2) && inherits(e1, "gp_kernel") && inherits(e2, "gp_kernel")
+  if (!both || !operator %in% c("+", "*")) {
+    abort("kernel", "A kernel combines only with another kernel, by `+` or `*`.")
+  }
+  type <- if (operator == "+") "sum" else "product"
+  structure(list(type = type, parts = list(e1, e2)), class = "gp_kernel")
+}
+
+#' @export
+format.gp_kernel <- function(x, ...) {
+  if (is.null(x$parts)) {
+    inputs <- if (!is.null(x$inputs)) paste0("(", toString(x$inputs), ")")
+    return(paste0(x$label, inputs))
+  }
+  parts <- vapply(x$parts, function(part) {
+    bracket <- x$type == "product" && part$type == "sum"
+    if (bracket) paste0("(", format(part), ")") else format(part)
+  }, "")
+  paste(parts, collapse = if (x$type == "sum") " + " else " * ")
+}
+
+#' @export
+print.gp_kernel <- function(x, ...) {
+  cat("Kernel: ", format(x), "\n", sep = "")
+  invisible(x)
+}
+
+#' The terms of a kernel, bound to data or not, from left to right
+#' @noRd
+kernel_terms <- function(kernel) {
+  if (is.null(kernel$parts)) list(kernel) else do.call(c, lapply(kernel$parts, kernel_terms))
+}

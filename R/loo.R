@@ -1,0 +1,61 @@
+#' Leave-one-out predictions
+#'
+#' Predicts each training row from all the others, in closed form, at about the cost of one
+#' optimiser step. The trend is estimated again without the row. The hyperparameters, inducing
+#' points and blocks stay as fitted.
+#'
+#' The result equals a refit without the row. For [approx_vecchia()] that holds for the part from
+#' the row's nearest others; a refit would also give later rows new neighbours, which changes the
+#' trend and the inducing points' weights a little.
+#'
+#' @param fit A fit from [sparse_gp()].
+#' @return A data frame with a row for each training row: the mean `fit`, and `se.fit`, the standard
+#'   deviation of the function without noise.
+#' @examples
+#' fit <- sparse_gp(dist ~ speed, cars)
+#' loo <- loo_predict(fit)
+#' gp_scores(cars$dist, loo$fit, sqrt(loo$se.fit^2 + sigma(fit)^2))
+#' @export
+loo_predict <- function(fit) {
+  fit <- check_fit(fit)
+  data <- training_data(fit)
+  found <- leave_out_approx(fit$approx, fit)
+  mean <- found$mean + data$y - detrended(fit$trend, data, trend_columns(fit$trend, data$h))
+  lost <- is.na(mean)
+  if (any(lost)) {
+    warn(
+      "loo", "Row ", enumerate(data$rows[lost], ""), " alone determines part of the fit, so the ",
+      "other rows cannot predict it."
+    )
+  }
+  data.frame(
+    fit = pad_rows(fit, replace(mean, lost, NA)),
+    se.fit = pad_rows(fit, replace(sqrt(pmax(found$variance, 0)), lost, NA))
+  )
+}
+
+#' @export
+leave_out_approx.gp_approx <- function(approx, fit) {
+  model <- training_model(fit)
+  threads <- fit_threads(fit)
+  n <- nrow(model$x)
+  nearest <- NULL
+  if (model$residual == "neighbours") {
+    count <- prediction_neighbours(fit)
+    check_neighbour_memory(n, 2 * nrow(model$inducing), count, FALSE, fit$control)
+    nearest <- nearest_rows(model$x, model$metric, model$x, count, threads, seq_len(n))
+  } else if (model$residual == "blocks") {
+    size <- max(tabulate(model$labels))
+    check_block_memory(size, model$block_count, nrow(model$inducing), TRUE, fit$control)
+  }
+  call_core(core_leave_one_out(model, fit$posterior, nearest, threads))[c("mean", "variance")]
+}
+
+# Rows outside the subset were never in the fit.
+#' @export
+leave_out_approx.approx_subset <- function(approx, fit) {
+  inside <- NextMethod()
+  h <- trend_columns(fit$trend, fit$data$h)
+  found <- predict_approx(approx, fit, fit$data$x, h, "variance")
+  Map(replace, found, list(fit$model$subset), inside)
+}

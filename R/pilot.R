@@ -1,0 +1,67 @@
+pilot_rows <- 1000L
+
+#' Find starting values by an exact GP on a sample of rows
+#'
+#' Sparse objectives have poor local optima, such as calling everything noise, which a start from an
+#' exact GP avoids. There is no pilot when the user has given every value that is to be learned.
+#'
+#' @param setup List from `fit_setup()`.
+#' @param rows Integer: the size of the sample.
+#' @return The setup's model with new values.
+#' @noRd
+pilot_model <- function(setup, rows = pilot_rows) {
+  model <- setup$model
+  if (!needs_pilot(setup)) {
+    return(model)
+  }
+  small <- scan_lengthscales(pilot_sample(model, rows), setup)
+  learn <- union(setup$learn, setup$pilot)
+  run <- optimise_model(small, learn, setup, "pilot", tol = getOption("ptol", 1e-3), max_iter = 100L)
+  with_parameters(model, run$model, inducing = FALSE)
+}
+
+needs_pilot <- function(setup) {
+  length(setup$pilot) > 0L || any(unguided(setup$model$kernel, setup)) ||
+    ("noise" %in% setup$learn && !setup$noise_given)
+}
+
+# The kernel's parameters that are to be learned and that the user has not given.
+unguided <- function(kernel, setup) {
+  kernel$table$free & !kernel$table$given & "kernel" %in% c(setup$learn, setup$pilot)
+}
+
+pilot_sample <- function(model, rows) {
+  n <- nrow(model$x)
+  if (n > rows) model <- determined_trend(model_rows(model, sort(sample.int(n, rows))))
+  as_exact(model)
+}
+
+# A sample may miss a rare level of a factor in the trend.
+determined_trend <- function(model) {
+  p <- ncol(model$targets) - 1L
+  decomposition <- qr(model$targets[, seq_len(p), drop = FALSE])
+  kept <- decomposition$pivot[seq_len(decomposition$rank)]
+  model$targets <- model$targets[, c(kept, p + 1L), drop = FALSE]
+  model
+}
+
+#' Shorten the starting length-scales together, if the likelihood prefers it
+#'
+#' From a long start, a quickly varying function looks like noise. The scan stops at the spacing of
+#' the rows, below which the kernel itself would be noise.
+#' @noRd
+scan_lengthscales <- function(model, setup) {
+  table <- model$kernel$table
+  scanned <- unguided(model$kernel, setup) & table$role == "length"
+  spacing <- 3 * model_size(model)^(-1 / ncol(model$x))
+  factors <- 3^-(0:5)
+  factors <- factors[factors == 1 | factors >= spacing]
+  if (!any(scanned) || length(factors) == 1L) {
+    return(model)
+  }
+  candidates <- lapply(factors, function(factor) {
+    model$kernel <- set_kernel(model$kernel, pmax(table$value * factor^scanned, table$lower))
+    model
+  })
+  candidates[[which.min(vapply(candidates, model_value, 0, setup$threads))]]
+}

@@ -1,0 +1,96 @@
+#' Predict from a fit
+#'
+#' Only the work asked for is done, in chunks, and a row is predicted the same alone and in any
+#' batch. Uncertainty includes that of the trend's coefficients, but not of the hyperparameters.
+#'
+#' @param object A fit from [sparse_gp()].
+#' @param newdata Data frame or matrix of inputs. `NULL` is the training rows.
+#' @param se.fit Logical: whether to return the standard deviation of the function, without noise.
+#' @param interval String: `"confidence"` for the function, `"prediction"` for a new observation.
+#' @param level Number: the interval's probability.
+#' @param cov.fit Logical: whether to return the function's joint covariance at the rows.
+#' @param weights Numeric: the new rows' weights, for prediction intervals. `NULL` is 1, or for the
+#'   training rows their own weights.
+#' @param ... Settings of particular approximations, such as [approx_gplasso()].
+#' @return A numeric vector with a value for each row, and `NA` for incomplete rows. With an
+#'   interval, a matrix with the columns `fit`, `lwr` and `upr`. With `se.fit` or `cov.fit`, a list
+#'   of that as `fit`, and `se.fit` or `cov.fit`.
+#' @examples
+#' fit <- sparse_gp(dist ~ speed, cars)
+#' speeds <- data.frame(speed = c(10, 20, 30))
+#' predict(fit, speeds, interval = "prediction", level = 0.9)
+#' predict(fit, speeds, cov.fit = TRUE)
+#' @export
+predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
+                              interval = c("none", "confidence", "prediction"), level = 0.95,
+                              cov.fit = FALSE, weights = NULL, ...) {
+  interval <- check_choice(interval, c("none", "confidence", "prediction"))
+  level <- check_probability(level)
+  spread <- check_flag(se.fit) || interval != "none"
+  want <- if (check_flag(cov.fit)) "covariance" else if (spread) "variance" else "mean"
+  latent <- predict_latent(object, newdata, want, ...)
+  value <- latent$mean
+  if (interval != "none") {
+    noise <- if (interval == "prediction") noise_variance(object, newdata, weights, length(value))
+    half_width <- stats::qnorm((1 + level) / 2) * sqrt(latent$variance + (noise %||% 0))
+    value <- cbind(fit = value, lwr = value - half_width, upr = value + half_width)
+  }
+  if (!se.fit && !cov.fit) {
+    return(value)
+  }
+  c(
+    list(fit = value), if (se.fit) list(se.fit = sqrt(latent$variance)),
+    if (cov.fit) list(cov.fit = latent$covariance)
+  )
+}
+
+#' The predictive distribution of each row
+#' @param noise Logical: whether it is of a new observation, rather than of the function.
+#' @return A list of `mean` and `sd`.
+#' @noRd
+predictive_moments <- function(fit, newdata, noise = TRUE, weights = NULL) {
+  latent <- predict_latent(fit, newdata, "variance")
+  extra <- if (noise) noise_variance(fit, newdata, weights, length(latent$mean)) else 0
+  list(mean = latent$mean, sd = sqrt(latent$variance + extra))
+}
+
+noise_variance <- function(fit, newdata, weights, n) {
+  if (is.null(weights) && is.null(newdata) && !is.null(fit$data$weights)) {
+    return(fit$model$noise_sd^2 / pad_rows(fit, fit$data$weights))
+  }
+  weights <- weights %||% 1
+  if (!is.numeric(weights) || !length(weights) %in% c(1L, n) || any(weights <= 0, na.rm = TRUE)) {
+    reject("weights", "positive, with one value or one for each row", weights)
+  }
+  fit$model$noise_sd^2 / weights
+}
+
+#' The function's `mean`, and its `variance` and `covariance` if wanted, for all the user's rows
+#' @param want String: "mean", "variance" or "covariance".
+#' @noRd
+predict_latent <- function(fit, newdata, want, ...) {
+  fit <- check_fit(fit)
+  if (want == "covariance") {
+    n <- if (is.null(newdata)) fit$n else NROW(newdata)
+    what <- paste("The joint covariance of", format_count(n), "rows")
+    check_memory(3 * as.double(n)^2, what, "`se.fit = TRUE`, or fewer rows", fit$control)
+  }
+  rows <- if (is.null(newdata)) training_data(fit) else encode_new(fit$blueprint, newdata)
+  complete <- rows$complete %||% !is.na(pad_rows(fit, seq_along(rows$y)))
+  lapply(predict_encoded(fit, rows, want, ...), fill_incomplete, complete)
+}
+
+#' The same for encoded, complete rows
+#' @param rows List of `x`, `h` and `offset`.
+#' @param ... Passed to `predict_approx()`.
+#' @noRd
+predict_encoded <- function(fit, rows, want, ...) {
+  h <- trend_columns(fit$trend, rows$h)
+  found <- predict_approx(fit$approx, fit, rows$x, h, want, ...)
+  found$mean <- found$mean + drop(h %*% fit$trend$removed) + (rows$offset %||% 0)
+  if (want == "covariance") found$variance <- diag(found$covariance)
+  if (anyNA(found$mean) || anyNA(found$variance)) {
+    abort("damaged", "Some predictions are not numbers: the fit is damaged, or the inputs overflow.")
+  }
+  found
+}

@@ -1,0 +1,91 @@
+#' Fit a Gaussian process regression
+#'
+#' Fits \eqn{y_i = h_i'\beta + f(x_i) + \epsilon_i}, where \eqn{f} is a Gaussian process and the
+#' noise is independent, exactly or by a sparse approximation. Hyperparameters maximise the
+#' approximation's marginal likelihood, by L-BFGS-B with analytic gradients.
+#'
+#' Everything that you pass or see is in the units of your data. Randomness follows [set.seed()].
+#'
+#' Values that you do not give start from a pilot fit: an exact GP on at most 1,000 random rows. On
+#' large data the optimiser's early steps use growing samples, and its last steps all rows.
+#'
+#' @param formula Formula for the response and the kernel's inputs. `y ~ .`, transformations,
+#'   factors and `offset()` work as in [lm()]. The kernel lets all inputs interact, so `a * b` means
+#'   the same as `a + b`.
+#' @param data Data frame that holds the variables.
+#' @param x Matrix, data frame or vector of inputs.
+#' @param y Numeric vector: the response.
+#' @param approx An `approx_*()` value, or its name as a string, such as `"fitc"`.
+#' @param kernel A [kernel][kernels]. `NULL` is a Matern 5/2, or whichever smoothness
+#'   [approx_auto()] finds best.
+#' @param trend One-sided formula for the mean; `~ 0` is a mean of zero. Its coefficients are
+#'   estimated by generalised least squares, and their uncertainty enters predictions.
+#' @param noise_sd Number: the starting noise sd. Row `i` has variance `noise_sd^2 / weights[i]`.
+#'   A vector with a value for each row is known noise, which is never learned.
+#' @param learn Character: any of `"kernel"`, `"noise"` and `"inducing"`. The rest stay as given, so
+#'   `character()` learns nothing. `NULL` is what suits the approximation.
+#' @param start An earlier fit, whose kernel and noise are the starting values, or [last_start()].
+#' @param weights Numeric: each row's relative precision. Rows of weight zero are left out.
+#' @param subset Logical or integer: the rows to use.
+#' @param na.action Function or its name, as in [lm()].
+#' @param control A [gp_control()].
+#' @param ... Passed to the method. Any that it does not know are an error.
+#' @return A fit of class `sparse_gp`, which [saveRDS()] can store. Read it through
+#'   [predict()][predict.sparse_gp], [summary()][summary.sparse_gp] and the
+#'   [other methods][hyperparameters].
+#' @seealso [leangp-conditions] for the classes of errors and warnings.
+#' @examples
+#' fit <- sparse_gp(Ozone ~ Temp + Wind, airquality)
+#' summary(fit)
+#' predict(fit, data.frame(Temp = 80, Wind = 8), interval = "prediction")
+#'
+#' sparse_gp(faithful$eruptions, faithful$waiting, approx_fitc(8), kernel_se())
+#' @export
+sparse_gp <- function(x, ...) {
+  # As with lm(), named arguments may come in any order, and a pipe may supply the data.
+  if (missing(x) && ...length() == 0L) abort("argument", "Give a formula, or `x` and `y`.")
+  formula <- match("formula", ...names())
+  UseMethod("sparse_gp", if (!is.na(formula)) stats::as.formula(...elt(formula)) else if (missing(x)) ..1 else x)
+}
+
+#' @rdname sparse_gp
+#' @export
+sparse_gp.formula <- function(formula, data = NULL, approx = approx_auto(), kernel = NULL,
+                              trend = ~1, noise_sd = NULL, learn = NULL, start = NULL, weights,
+                              subset, na.action, control = gp_control(), ...) {
+  call <- match.call()
+  training <- training_from_formula(
+    formula, data, trend, call[["weights"]], call[["subset"]], if (!missing(na.action)) na.action
+  )
+  finish_call(call, fit_setup(training, approx, kernel, noise_sd, learn, start, control), ...)
+}
+
+#' @rdname sparse_gp
+#' @export
+sparse_gp.default <- function(x, y, approx = approx_auto(), kernel = NULL, trend = ~1,
+                              noise_sd = NULL, learn = NULL, start = NULL, weights = NULL,
+                              subset = NULL, na.action = NULL, control = gp_control(), ...) {
+  if (missing(x) || missing(y)) abort("argument", "Give a formula, or both `x` and `y`.")
+  training <- training_from_xy(x, y, trend, weights, subset, na.action)
+  finish_call(match.call(), fit_setup(training, approx, kernel, noise_sd, learn, start, control), ...)
+}
+
+# gp_objective() comes this way too, so that it reads its arguments in just the same manner.
+finish_call <- function(call, setup, ..., .setup_only = FALSE) {
+  check_dots_empty(...)
+  if (.setup_only) {
+    return(setup)
+  }
+  fit <- fit_approx(setup$approx, setup)
+  fit$call <- lean_call(call)
+  fit
+}
+
+# A call made by do.call() holds values, and a formula among them holds its whole environment.
+lean_call <- function(call) {
+  call[[1L]] <- quote(sparse_gp)
+  for (name in intersect(c("formula", "trend"), names(call))) {
+    if (inherits(call[[name]], "formula")) attributes(call[[name]]) <- NULL
+  }
+  call
+}

@@ -1,0 +1,61 @@
+#' Starting values from a model
+#' @param inducing Logical: whether to keep the inducing points too, to resume an unfinished fit.
+#' @return A `gp_start`.
+#' @noRd
+new_start <- function(model, inducing = FALSE) {
+  start <- list(
+    kernel = model$kernel$source, values = kernel_values(model$kernel), noise_sd = model$noise_sd,
+    inducing = if (inducing) model$inducing
+  )
+  structure(start, class = "gp_start")
+}
+
+kernel_values <- function(kernel) stats::setNames(kernel$table$value, kernel$table$name)
+
+as_start <- function(start) {
+  if (is.null(start) || inherits(start, "gp_start")) {
+    return(start)
+  }
+  if (!inherits(start, "sparse_gp")) reject("start", "an earlier fit", start)
+  new_start(check_fit(start)$model)
+}
+
+resumed_inducing <- function(start, approx, data) {
+  wanted <- c(inducing_count(approx, nrow(data$x)), ncol(data$x))
+  if (identical(dim(start$inducing), as.integer(wanted))) start$inducing
+}
+
+#' @export
+print.gp_start <- function(x, ...) {
+  cat("Starting values for sparse_gp(), with a", format(x$kernel), "kernel\n")
+  print(c(x$values, noise_sd = x$noise_sd), ...)
+  invisible(x)
+}
+
+unfinished <- new.env(parent = emptyenv())
+
+#' Resume a fit that did not finish
+#'
+#' When a fit is interrupted or fails while learning, the best parameters so far are kept. An error
+#' also carries them, as its `start` field.
+#'
+#' @return A value for the `start` argument of [sparse_gp()], with the kernel, noise and inducing
+#'   points of the last unfinished fit in this session. `NULL` if there has been none.
+#' @examples
+#' sparse_gp(dist ~ speed, cars, start = last_start())
+#' @export
+last_start <- function() unfinished$start
+
+#' Run `work`, keeping the model that `best()` gives if it is cut short
+#' @noRd
+with_rescue <- function(work, best) {
+  keep <- function() unfinished$start <- new_start(best(), inducing = TRUE)
+  withCallingHandlers(
+    work,
+    interrupt = function(condition) keep(),
+    error = function(condition) {
+      condition$start <- keep()
+      stop(condition)
+    }
+  )
+}

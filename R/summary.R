@@ -1,0 +1,90 @@
+#' Summarise a fit
+#'
+#' An input's relevance is its standard deviation over its length-scale: about how many
+#' length-scales the data span in that direction. Near zero, the input hardly matters.
+#'
+#' The summary also asks whether the approximation, rather than the data, limits the fit. At up to
+#' 100 training rows it compares the fit's predictive variance with that of an exact GP on the 300
+#' nearest other rows. If the fit's is over 10% larger, it says what to raise.
+#'
+#' @param object A fit from [sparse_gp()].
+#' @param x A fit, or its summary.
+#' @param digits Integer: significant digits to print.
+#' @param ... Not used.
+#' @return A list of class `summary.sparse_gp`, with
+#'   * `call`, `approx`, `kernel`, `n`, `hyperparameters` and `log_lik`;
+#'   * `choice`: why [approx_auto()] chose as it did, or `NULL`;
+#'   * `coefficients`: a matrix of the trend's estimates and standard errors;
+#'   * `relevance`: a named vector, largest first;
+#'   * `variance_ratio` and `advice`, the result of the comparison above; `advice` may be `NULL`;
+#'   * `converged`, and the number of `evaluations` of the objective.
+#' @examples
+#' summary(sparse_gp(depth ~ lat + long + mag, quakes, approx_vfe(10)))
+#' @export
+summary.sparse_gp <- function(object, ...) {
+  fit <- check_fit(object)
+  relevance <- kernel_metric(fit$model$kernel, fit$scales)$scale * fit$scales$spread
+  relevance[vapply(seq_along(relevance), is_constant_input, NA, fit)] <- 0
+  ratio <- variance_ratio(fit)
+  parts <- list(
+    call = fit$call, approx = fit$approx, choice = fit$choice, kernel = fit$model$kernel$source,
+    n = fit$n, hyperparameters = hyperparameters(fit), log_lik = logLik(fit),
+    coefficients = cbind(Estimate = coef(fit), "Std. Error" = sqrt(diag(vcov(fit)))),
+    relevance = sort(stats::setNames(relevance, fit$scales$inputs), decreasing = TRUE),
+    variance_ratio = ratio, advice = if (isTRUE(ratio > 1.1)) size_advice(fit, ratio),
+    converged = fit$converged, evaluations = NROW(fit$trace)
+  )
+  structure(parts, class = "summary.sparse_gp")
+}
+
+is_constant_input <- function(column, fit) {
+  x <- fit$data$x
+  all(x[spaced_rows(nrow(x), 1e5), column] == x[[1L, column]])
+}
+
+#' @rdname summary.sparse_gp
+#' @export
+print.summary.sparse_gp <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
+  print_heading(x$call, x$approx, x$choice, x$kernel, x$n)
+  cat("\nHyperparameters:\n")
+  print(noquote(vapply(x$hyperparameters, format, "", digits = digits)), right = TRUE)
+  if (length(x$relevance) > 1L) {
+    cat("\nRelevance (sd / length-scale):\n")
+    print(round(x$relevance, digits - 1L))
+  }
+  if (nrow(x$coefficients) > 0L) {
+    cat("\nTrend:\n")
+    print(x$coefficients, digits = digits)
+  }
+  cat("\n", format_log_lik(x$approx, x$log_lik), "\n", sep = "")
+  if (x$evaluations > 0L) {
+    outcome <- if (x$converged) "Converged after" else "Not converged after"
+    cat(outcome, x$evaluations, "evaluations\n")
+  }
+  if (!is.null(x$advice)) cat("", strwrap(x$advice), sep = "\n")
+  invisible(x)
+}
+
+#' @rdname summary.sparse_gp
+#' @export
+print.sparse_gp <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
+  check_fit(x)
+  print_heading(x$call, x$approx, x$choice, x$model$kernel$source, x$n)
+  cat("Noise sd: ", format(sigma(x), digits = digits), "\n", sep = "")
+  cat(format_log_lik(x$approx, x$log_lik), "\n", sep = "")
+  invisible(x)
+}
+
+print_heading <- function(call, approx, choice, kernel, n) {
+  lines <- deparse(call, nlines = 5L) # a call made by do.call() holds the data
+  cat("Gaussian process regression on ", format_count(n), " rows\n", sep = "")
+  cat("Call: ", paste(c(utils::head(lines, 4L), if (length(lines) > 4L) "    ..."), collapse = "\n"), "\n", sep = "")
+  print(approx)
+  if (!is.null(choice)) cat(strwrap(choice, indent = 2L, exdent = 2L), sep = "\n")
+  print(kernel)
+}
+
+format_log_lik <- function(approx, log_lik) {
+  label <- if (approx$name == "vfe") "Bound on the log likelihood" else "Log likelihood"
+  sprintf("%s: %.2f", label, log_lik)
+}

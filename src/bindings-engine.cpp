@@ -1,0 +1,131 @@
+// One evaluation of the objective, in steps, so that R can add the sums of several sets of rows
+// between them and can skip the gradient.
+#include <optional>
+
+#include "conversions-engine.h"
+#include "engine/residual.h"
+
+using namespace leangp;
+
+namespace {
+
+struct Evaluation {
+  explicit Evaluation(SEXP list) : model(as_model(list)) {}
+
+  Model model;
+  std::unique_ptr<Residual> residual;
+  std::optional<Sums> sums;
+  std::optional<Posterior> posterior;
+};
+
+std::unique_ptr<Residual> as_residual(SEXP list, const Model& model) {
+  const std::string kind = as_word(field(list, "residual"));
+  if (kind == "blocks") return block_residual(model, as_blocks(list, model.n()));
+  if (kind == "neighbours") {
+    SEXP lists = field(list, "neighbours");
+    const Index listed = Rf_isMatrix(lists) != 0 ? Rf_ncols(lists) : 0;
+    return neighbour_residual(model, as_neighbours(lists, std::min(listed, model.n())));
+  }
+  require(model.m() > 0, "the inducing points are missing");
+  if (kind == "diagonal") return diagonal_residual(model);
+  require(kind == "noise" || kind == "variational", "unknown residual");
+  return noise_residual(model, kind == "variational");
+}
+
+Evaluation& evaluation_of(SEXP handle) { return *Rcpp::XPtr<Evaluation>(handle); }
+
+Evaluation& solved_evaluation_of(SEXP handle) {
+  Evaluation& evaluation = evaluation_of(handle);
+  require(evaluation.posterior.has_value(), "the evaluation is not solved");
+  return evaluation;
+}
+
+}  // namespace
+
+// Makes the first pass, and returns a handle that keeps `model` alive.
+// [[Rcpp::export(rng = false)]]
+SEXP core_accumulate(SEXP model, int threads) {
+  auto evaluation = std::make_unique<Evaluation>(model);
+  Model& parts = evaluation->model;
+  const double least_jitter = as_number(field(model, "jitter"));
+  evaluation->residual = as_residual(model, parts);
+  run_core(threads, [&] {
+    parts.basis = make_basis(*parts.kernel, parts.basis.points, least_jitter);
+    evaluation->sums = evaluation->residual->accumulate();
+  });
+  return Rcpp::XPtr<Evaluation>(evaluation.release(), true, R_NilValue, model);
+}
+
+// R's garbage collector cannot see how much memory a handle holds.
+// [[Rcpp::export(rng = false)]]
+void core_release(SEXP handle) { Rcpp::XPtr<Evaluation>(handle).release(); }
+
+// [[Rcpp::export(rng = false)]]
+SEXP core_sums(SEXP handle) {
+  Sums& sums = evaluation_of(handle).sums.value();
+  mirror_lower(sums.gram);
+  return Record()
+      .add("gram", sums.gram)
+      .add("log_det", sums.log_det)
+      .add("prior_trace", sums.prior_trace)
+      .add("rows", sums.rows)
+      .list();
+}
+
+// Returns the negative objective. `total`, unless NULL, replaces the handle's own sums.
+// [[Rcpp::export(rng = false)]]
+double core_solve(SEXP handle, SEXP total, int threads) {
+  Evaluation& evaluation = evaluation_of(handle);
+  Sums& sums = evaluation.sums.value();
+  if (total != R_NilValue) {
+    sums.gram = as_matrix(field(total, "gram"), sums.gram.rows(), sums.gram.cols());
+    sums.log_det = as_number(field(total, "log_det"));
+    sums.prior_trace = as_number(field(total, "prior_trace"));
+    sums.rows = as_number(field(total, "rows"));
+  }
+  run_core(threads, [&] { evaluation.posterior.emplace(sums, evaluation.model.m()); });
+  return evaluation.posterior.value().value + evaluation.residual->penalty(sums);
+}
+
+// These rows' share of the gradient. Exactly one set of rows must be the `lead`.
+// [[Rcpp::export(rng = false)]]
+SEXP core_gradient(SEXP handle, bool moves_points, bool lead, int threads) {
+  Evaluation& evaluation = solved_evaluation_of(handle);
+  const Model& model = evaluation.model;
+  const Posterior& posterior = evaluation.posterior.value();
+  Gradient gradient(model, false, false);
+  run_core(threads, [&] {
+    gradient = evaluation.residual->pull_back(posterior, moves_points);
+    if (lead) evaluation.residual->add_shared(evaluation.sums.value(), posterior, gradient);
+    pull_back_basis(*model.kernel, model.basis, gradient.outer, gradient.for_inducing());
+  });
+  return Record()
+      .add("kernel", gradient.kernel)
+      .add("noise", gradient.noise)
+      .add("inducing", gradient.points)
+      .list();
+}
+
+// What prediction needs. `local` asks also for the weights of each block's mean.
+// [[Rcpp::export(rng = false)]]
+SEXP core_posterior(SEXP handle, bool local, int threads) {
+  Evaluation& evaluation = solved_evaluation_of(handle);
+  const Basis& basis = evaluation.model.basis;
+  const Posterior& posterior = evaluation.posterior.value();
+  Vector inducing_weights(basis.size());
+  MeanWeights by_block;
+  run_core(threads, [&] {
+    dot_columns(inducing_weights, basis.whitener, posterior.w.head(basis.size()));
+    scale(inducing_weights, -1);
+    if (local) by_block = evaluation.residual->mean_weights(posterior);
+  });
+  return Record()
+      .add("whitener", basis.whitener)
+      .add("jitter", basis.jitter)
+      .add("w", posterior.w)
+      .add("root", posterior.root)
+      .add("inducing_weights", inducing_weights)
+      .add("block_weights", by_block.inducing)
+      .add("row_weights", by_block.rows)
+      .list();
+}

@@ -1,0 +1,137 @@
+// Predictions and leave-one-out predictions from a model and its posterior.
+#include "conversions-engine.h"
+#include "engine/leave_one_out.h"
+#include "engine/prediction.h"
+#include "kernels/matrices.h"
+
+using namespace leangp;
+
+namespace {
+
+Solution as_solution(SEXP model, SEXP posterior) {
+  Model parts = as_model(model);
+  const Index q = parts.q();
+  parts.basis.whitener = as_matrix(field(posterior, "whitener"), parts.m(), parts.m());
+  return {std::move(parts), as_vector(field(posterior, "w"), q),
+          as_matrix(field(posterior, "root"), q - 1, q - 1)};
+}
+
+NewResidual as_new_residual(const std::string& scheme) {
+  if (scheme == "none") return NewResidual::kNone;
+  if (scheme == "diagonal") return NewResidual::kDiagonal;
+  require(scheme == "full", "unknown way to predict");
+  return NewResidual::kFull;
+}
+
+// R's memory for a prediction.
+class Output {
+ public:
+  Output(Want want, Index size)
+      : mean_(size),
+        variance_(want == Want::kVariance ? size : 0),
+        covariance_(joint_size(want, size), joint_size(want, size)),
+        prediction_{want,
+                    {mean_.begin(), size},
+                    {variance_.begin(), variance_.size()},
+                    span_of(covariance_)} {}
+
+  Prediction& prediction() { return prediction_; }
+  SEXP list() const {
+    return Record()
+        .add("mean", mean_)
+        .add("variance", variance_)
+        .add("covariance", covariance_)
+        .list();
+  }
+
+ private:
+  static int joint_size(Want want, Index size) {
+    return want == Want::kCovariance ? static_cast<int>(size) : 0;
+  }
+
+  Rcpp::NumericVector mean_;
+  Rcpp::NumericVector variance_;
+  Rcpp::NumericMatrix covariance_;
+  Prediction prediction_;
+};
+
+}  // namespace
+
+// K(x, points) weights
+// [[Rcpp::export(rng = false)]]
+SEXP core_kernel_sum(SEXP kernel, SEXP x, SEXP points, SEXP weights, int threads) {
+  const ConstSpan new_x = as_matrix(x);
+  const ConstSpan known = as_matrix(points, -1, new_x.cols());
+  const ConstVectorSpan known_weights = as_vector(weights, known.rows());
+  const auto covariance = as_kernel(kernel, new_x.cols());
+  Rcpp::NumericVector out(new_x.rows());
+  VectorSpan sum(out.begin(), out.size());
+  run_core(threads, [&] { add_kernel_sum(*covariance, new_x, known, known_weights, sum); });
+  return out;
+}
+
+// The mean less the trend, for points in the given blocks.
+// [[Rcpp::export(rng = false)]]
+SEXP core_block_means(SEXP model, SEXP posterior, SEXP x, SEXP labels, int threads) {
+  const Model parts = as_model(model);
+  const Groups blocks = as_blocks(model, parts.n());
+  const ConstSpan new_x = as_matrix(x, -1, parts.x.cols());
+  const Groups new_blocks = as_groups(labels, new_x.rows(), blocks.count());
+  const ConstSpan inducing =
+      as_matrix(field(posterior, "block_weights"), parts.m(), blocks.count());
+  const ConstVectorSpan rows = as_vector(field(posterior, "row_weights"), parts.n());
+  Rcpp::NumericVector out(new_x.rows());
+  VectorSpan mean(out.begin(), out.size());
+  run_core(threads,
+           [&] { predict_block_means(parts, blocks, inducing, rows, new_x, new_blocks, mean); });
+  return out;
+}
+
+// `sets` holds the points' blocks or neighbours, if the scheme has any. `want` is 0, 1 or 2 for the
+// mean, variance or covariance; only the neighbours' scheme fills the mean.
+// [[Rcpp::export(rng = false)]]
+SEXP core_predict(SEXP model, SEXP posterior, SEXP x, SEXP trend, SEXP sets, int want,
+                  int threads) {
+  const Solution solution = as_solution(model, posterior);
+  const std::string scheme = as_word(field(model, "scheme"));
+  const ConstSpan new_x = as_matrix(x, -1, solution.model.x.cols());
+  const NewRows rows{new_x, as_matrix(trend, new_x.rows(), solution.model.targets.cols() - 1)};
+  require(want >= (scheme == "neighbours" ? 0 : 1) && want <= 2, "unknown kind of prediction");
+  Output output(static_cast<Want>(want), rows.size());
+  Prediction& out = output.prediction();
+  if (scheme == "neighbours") {
+    const Neighbours neighbours = as_neighbours(sets, rows.size());
+    run_core(threads, [&] { predict_neighbours(solution, rows, neighbours, out); });
+  } else if (scheme == "blocks") {
+    const Groups blocks = as_blocks(model, solution.model.n());
+    const Groups new_blocks = as_groups(sets, rows.size(), blocks.count());
+    run_core(threads, [&] { predict_blocks(solution, blocks, rows, new_blocks, out); });
+  } else {
+    const NewResidual residual = as_new_residual(scheme);
+    run_core(threads, [&] { predict_global(solution, rows, residual, out); });
+  }
+  return output.list();
+}
+
+// `nearest` holds each row's nearest other rows, if the scheme needs them.
+// [[Rcpp::export(rng = false)]]
+SEXP core_leave_one_out(SEXP model, SEXP posterior, SEXP nearest, int threads) {
+  const Solution solution = as_solution(model, posterior);
+  const std::string residual = as_word(field(model, "residual"));
+  const std::string scheme = as_word(field(model, "scheme"));
+  const Index n = solution.model.n();
+  Output output(Want::kVariance, n);
+  Prediction& out = output.prediction();
+  if (residual == "neighbours") {
+    const Neighbours earlier = as_neighbours(field(model, "neighbours"), n);
+    const Neighbours others = as_neighbours(nearest, n);
+    run_core(threads, [&] { leave_out_neighbours(solution, earlier, others, out); });
+  } else if (residual == "blocks") {
+    const Groups blocks = as_blocks(model, n);
+    run_core(threads, [&] { leave_out_blocks(solution, blocks, scheme == "blocks", out); });
+  } else {
+    const NewResidual kept = as_new_residual(scheme);
+    run_core(threads, [&] { leave_out_global(solution, residual == "diagonal", kept, out); });
+  }
+  return output.list();
+}

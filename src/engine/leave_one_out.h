@@ -1,0 +1,20 @@
+// Each training row's prediction from the others. Leaving out row i takes g g' from S, where
+// g = (T Lambda^-1)_i / sqrt(Lambda^-1_ii), so the posterior changes by rank one.
+#pragma once
+
+#include "engine/prediction.h"
+
+namespace leangp {
+
+// `diagonal` says that Lambda holds the diagonal of K - V'V as well as noise.
+void leave_out_global(const Solution& solution, bool diagonal, NewResidual residual,
+                      Prediction& out);
+
+// `local` says that a row is predicted with the rest of its block, as by PIC and not by PITC.
+void leave_out_blocks(const Solution& solution, const Groups& blocks, bool local, Prediction& out);
+
+// `earlier` defines Lambda, and each row is predicted from its `nearest` others.
+void leave_out_neighbours(const Solution& solution, Neighbours earlier, Neighbours nearest,
+                          Prediction& out);
+
+}  // namespace leangp

@@ -1,0 +1,104 @@
+// One model serves every approximation:
+//
+//   y ~ N(H beta, V'V + Lambda),   V = L^-1 K_mn,   L L' = K_mm,
+//
+// where the residual Lambda is cheap to factor. Stack T = [V; H'; y'], with q = m + p + 1 rows. The
+// data enter only through S = T Lambda^-1 T' and log |Lambda|, and both add over independent rows.
+//
+// Let P be S's first m + p rows and columns with I added to the first m, and B its first m. The
+// posterior mean of (v, beta) is u = P^-1 S_uy. With w = (-u, 1), the negative log likelihood is
+//
+//   f = (n log 2 pi + log |Lambda| + log |B| + S_yy - u'S_uy) / 2,
+//
+// and df/dS = E / 2 with E = [B^-1 0; 0 0] + w w'. Writing Xbar for df/dX, and U = T Lambda^-1,
+//
+//   Tbar = E U,   G = Lambdabar = (Lambda^-1 - U' E U) / 2.
+//
+// Where Lambda holds entries of K - V'V, G is their adjoint in K, and Vbar = Tbar_v - 2 V G. Lastly
+// Kbar_mn = L^-T Vbar and Kbar_mm = -L^-T (Vbar V') L^-1 / 2.
+#pragma once
+
+#include <memory>
+
+#include "engine/basis.h"
+#include "kernels/kernel.h"
+#include "support/parallel.h"
+
+namespace leangp {
+
+struct Model {
+  ConstSpan x;
+  ConstSpan targets;        // [H y]
+  ConstVectorSpan weights;  // empty when all are one
+  double noise_variance;
+  std::unique_ptr<Kernel> kernel;
+  Basis basis;
+
+  Index n() const { return x.rows(); }
+  Index m() const { return basis.size(); }
+  Index q() const { return m() + targets.cols(); }
+  double noise(Index row) const {
+    return weights.size() == 0 ? noise_variance : noise_variance / weights[row];
+  }
+  ConstView points(Range rows) const { return x.middleRows(rows.begin, rows.size); }
+
+  // Fills the last rows of T's column for a row.
+  void copy_targets(Index row, VectorView column) const {
+    for (Index k = 0; k < targets.cols(); ++k) column[m() + k] = targets(row, k);
+  }
+};
+
+struct Sums {
+  explicit Sums(Index q) : gram(Matrix::Zero(q, q)) {}
+  Sums& operator+=(const Sums& other);
+
+  Matrix gram;  // S, on and below the diagonal
+  double log_det = 0;
+  double prior_trace = 0;  // sum of k_ii / noise_i, for the variational bound
+  double rows = 0;
+};
+
+// Derivatives by the logarithms of the kernel's parameters and the noise sd, and by the points.
+struct Gradient {
+  Gradient(const Model& model, bool moves_points, bool through_basis = true);
+  Gradient& operator+=(const Gradient& other);
+  KernelGradient for_inducing() { return {kernel.data(), points}; }
+
+  Vector kernel;
+  double noise = 0;
+  Matrix points;
+  Matrix outer;  // Vbar V', on and below the diagonal, not yet pulled back through K_mm
+};
+
+class Posterior {
+ public:
+  Posterior(const Sums& total, Index m);
+
+  Matrix inverse_b() const;  // B^-1, in full
+  Matrix curvature() const;  // E, in full
+
+  Index m;
+  Vector w;
+  Matrix root;    // upper triangular, with root root' = P^-1
+  double misfit;  // S_yy - u'S_uy
+  double value;   // f
+};
+
+// Adds the gradient that passes through the features v of the points x, given their adjoint.
+void pull_back_features(const Model& model, const ConstView& x, const ConstView& v,
+                        const ConstView& v_bar, Gradient& gradient);
+
+// How rows are shared out. It never depends on the thread count, so neither do the sums.
+Partition row_chunks(Index n, Index m);
+
+// Calls body(rows) for pieces of a chunk whose tiles stay in cache.
+template <class Body>
+void for_each_tile(Range chunk, Index m, const Body& body) {
+  const Partition tiles = Partition::by_size(chunk, m > 320 ? 320 : 192);
+  for (Index tile = 0; tile < tiles.parts(); ++tile) {
+    check_interrupt();
+    body(tiles[tile]);
+  }
+}
+
+}  // namespace leangp

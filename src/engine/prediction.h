@@ -1,0 +1,75 @@
+// Prediction at new points. Given a set J of training rows, which may be empty, let
+//
+//   r = K_J* - V_J' v*,   a = R^-1 r,   phi = (v*, h*, 0) - T_J a.
+//
+// The mean is -w'phi. The variance is what J leaves of the residual, k** - |v*|^2 - r'a, plus the
+// posterior's share, phi' P^-1 phi over phi's first m + p entries.
+#pragma once
+
+#include "engine/conditional.h"
+#include "engine/residual.h"
+
+namespace leangp {
+
+// A model with its posterior.
+struct Solution {
+  Model model;
+  ConstVectorSpan w;
+  ConstSpan root;  // root root' = P^-1
+
+  double mean(const ConstVectorView& phi) const { return -dot(w, phi); }
+
+  // Columns whose inner products are phi' P^-1 phi.
+  Span spread(const ConstView& phi, Scratch& scratch) const;
+};
+
+struct NewRows {
+  ConstSpan x;
+  ConstSpan trend;
+
+  Index size() const { return x.rows(); }
+};
+
+enum class Want { kMean, kVariance, kCovariance };
+
+// How much of K - V'V new points keep among themselves: none for SoR, the diagonal for FIC.
+enum class NewResidual { kNone, kDiagonal, kFull };
+
+// Only what was asked for is filled, in zeroed memory that the caller owns.
+struct Prediction {
+  Want want;
+  VectorSpan mean;
+  VectorSpan variance;
+  Span covariance;
+};
+
+// J is empty. This gives no mean, which needs only one kernel sum.
+void predict_global(const Solution& solution, const NewRows& rows, NewResidual residual,
+                    Prediction& out);
+
+// J is the point's block. The mean leaves out the trend.
+void predict_block_means(const Model& model, const Groups& blocks,
+                         const ConstView& inducing_weights, const ConstVectorView& row_weights,
+                         const ConstView& x, const Groups& new_blocks, VectorView out);
+void predict_blocks(const Solution& solution, const Groups& blocks, const NewRows& rows,
+                    const Groups& new_blocks, Prediction& out);
+
+// J is the point's nearest rows.
+void predict_neighbours(const Solution& solution, const NewRows& rows, Neighbours neighbours,
+                        Prediction& out);
+
+constexpr Index kNewRowsTile = 256;
+
+// phi for an empty J, and the residual variance, at the points x with these trend rows.
+void global_features(const Model& model, const ConstView& x, const ConstView& trend, View phi,
+                     VectorView residual);
+
+// The lower triangle of K - V'V at the points x, given their global features.
+void residual_covariance(const Model& model, const ConstView& x, const ConstView& phi, View out);
+
+void add_posterior_variance(const Solution& solution, const ConstView& phi, VectorView variance);
+
+// Completes a covariance whose lower triangle holds the residual's share.
+void add_posterior_covariance(const Solution& solution, const ConstView& phi, View covariance);
+
+}  // namespace leangp

@@ -1,0 +1,49 @@
+// The four kinds of Lambda. Each makes two passes over the rows: see model.h for the notation.
+#pragma once
+
+#include <memory>
+
+#include "engine/conditional.h"
+#include "engine/model.h"
+
+namespace leangp {
+
+// The mean less the trend is K_*m inducing, with a column for each block, plus K_*J rows_J.
+struct MeanWeights {
+  Matrix inducing;
+  Vector rows;
+};
+
+class Residual {
+ public:
+  virtual ~Residual() = default;
+
+  // The first pass. It may keep factors for the second.
+  virtual Sums accumulate() = 0;
+
+  // The second pass: these rows' share of the gradient, given the posterior from all rows.
+  virtual Gradient pull_back(const Posterior& posterior, bool moves_points) = 0;
+
+  // Terms that the total sums determine, which count once however the rows are spread.
+  virtual double penalty(const Sums& /*total*/) const { return 0; }
+  virtual void add_shared(const Sums& /*total*/, const Posterior& /*posterior*/,
+                          Gradient& /*gradient*/) const {}
+
+  // Empty unless the weights differ from block to block.
+  virtual MeanWeights mean_weights(const Posterior& /*posterior*/) const { return {}; }
+};
+
+// Noise alone: SoR and DTC, and with the trace penalty VFE.
+std::unique_ptr<Residual> noise_residual(const Model& model, bool variational);
+
+// Noise and the diagonal of K - V'V: FITC.
+std::unique_ptr<Residual> diagonal_residual(const Model& model);
+
+// Noise and blocks of K - V'V: PITC, PIC, local GPs and the exact GP.
+std::unique_ptr<Residual> block_residual(const Model& model, Groups blocks);
+
+// Noise and K - V'V, with each row given only its earlier neighbours: Vecchia.
+// Rows beyond those that have a list serve only as neighbours.
+std::unique_ptr<Residual> neighbour_residual(const Model& model, Neighbours neighbours);
+
+}  // namespace leangp

@@ -1,0 +1,112 @@
+// Lambda_ii = k_ii - |v_i|^2 + noise_i. This is the block residual for blocks of one row, taken a
+// tile at a time. The second pass rebuilds each tile, so that memory does not grow with the rows.
+#include <cmath>
+
+#include "engine/residual.h"
+#include "linalg/product.h"
+
+namespace leangp {
+namespace {
+
+class DiagonalResidual final : public Residual {
+ public:
+  explicit DiagonalResidual(const Model& model) : model_(model) {}
+
+  Sums accumulate() override {
+    const Partition chunks = row_chunks(model_.n(), model_.m());
+    Sums total(model_.q());
+    add_in_order(total, chunks.parts(), [&](Index chunk) {
+      Sums sums(model_.q());
+      Tape tape(false);
+      for_each_tile(chunks[chunk], model_.m(), [&](Range rows) { add_tile(rows, tape, sums); });
+      return sums;
+    });
+    return total;
+  }
+
+  Gradient pull_back(const Posterior& posterior, bool moves_points) override {
+    const Matrix curvature = posterior.curvature();
+    Matrix unwhitener(model_.m(), model_.m());
+    transpose(unwhitener, model_.basis.whitener);
+    const Partition chunks = row_chunks(model_.n(), model_.m());
+    Gradient total(model_, moves_points);
+    add_in_order(total, chunks.parts(), [&](Index chunk) {
+      Gradient gradient(model_, moves_points);
+      Tape tape(true);
+      for_each_tile(chunks[chunk], model_.m(), [&](Range rows) {
+        pull_back_tile(rows, curvature, unwhitener, tape, gradient);
+      });
+      return gradient;
+    });
+    return total;
+  }
+
+ private:
+  struct Tile {
+    Span cross;    // K_mn
+    Span stacked;  // T
+    VectorSpan prior;
+  };
+
+  Tile build_tile(Range rows, Tape& tape, Scratch& scratch) const {
+    Tile tile{scratch.matrix(model_.m(), rows.size), scratch.matrix(model_.q(), rows.size),
+              scratch.vector(rows.size)};
+    model_.kernel->evaluate({model_.basis.points, model_.points(rows)}, tile.cross, tape);
+    model_.kernel->diagonal(model_.points(rows), tile.prior);
+    multiply(tile.stacked.topRows(model_.m()), lower(model_.basis.whitener), full(tile.cross));
+    for (Index j = 0; j < rows.size; ++j) model_.copy_targets(rows.begin + j, tile.stacked.col(j));
+    return tile;
+  }
+
+  double lambda(const Tile& tile, Range rows, Index j) const {
+    return unexplained(tile.prior[j], tile.stacked.col(j).head(model_.m())) +
+           model_.noise(rows.begin + j);
+  }
+
+  void add_tile(Range rows, Tape& tape, Sums& sums) const {
+    Scratch scratch;
+    Tile tile = build_tile(rows, tape, scratch);
+    for (Index j = 0; j < rows.size; ++j) {
+      const double variance = lambda(tile, rows, j);
+      scale(tile.stacked.col(j), 1 / std::sqrt(variance));
+      sums.log_det += std::log(variance);
+    }
+    multiply_lower(sums.gram, full(tile.stacked), transposed(tile.stacked), 1, 1);
+    sums.rows += static_cast<double>(rows.size);
+  }
+
+  void pull_back_tile(Range rows, const Matrix& curvature, const Matrix& unwhitener, Tape& tape,
+                      Gradient& gradient) const {
+    const Index m = model_.m();
+    Scratch scratch;
+    Tile tile = build_tile(rows, tape, scratch);
+    Span bar = scratch.matrix(model_.q(), rows.size);
+    VectorSpan g = scratch.vector(rows.size);
+    multiply(bar, full(curvature), full(tile.stacked));
+    for (Index j = 0; j < rows.size; ++j) {
+      const double precision = 1 / lambda(tile, rows, j);
+      g[j] = precision * (1 - precision * dot(tile.stacked.col(j), bar.col(j))) / 2;
+      combine(bar.col(j).head(m), precision, bar.col(j).head(m), -2 * g[j],
+              tile.stacked.col(j).head(m));
+      gradient.noise += 2 * g[j] * model_.noise(rows.begin + j);
+    }
+    View v = tile.stacked.topRows(m);
+    multiply_lower(gradient.outer, full(bar.topRows(m)), transposed(v), 1, 1);
+
+    View adjoint = v;  // V is spent, and its memory is in cache
+    multiply(adjoint, upper(unwhitener), full(bar.topRows(m)));
+    const Pairs pairs{model_.basis.points, model_.points(rows)};
+    model_.kernel->pull_back(pairs, tile.cross, adjoint, tape, gradient.for_inducing());
+    model_.kernel->pull_back_diagonal(pairs.b, g, gradient.kernel.data());
+  }
+
+  const Model& model_;
+};
+
+}  // namespace
+
+std::unique_ptr<Residual> diagonal_residual(const Model& model) {
+  return std::make_unique<DiagonalResidual>(model);
+}
+
+}  // namespace leangp

@@ -1,0 +1,137 @@
+// With Lambda = noise, Vbar is linear in T, so the second pass is a single product with K_mn, and
+// Vbar V' and the noise's derivative follow from the sums.
+#include <cmath>
+
+#include "engine/residual.h"
+#include "linalg/product.h"
+
+namespace leangp {
+namespace {
+
+class NoiseResidual final : public Residual {
+ public:
+  NoiseResidual(const Model& model, bool variational) : model_(model), variational_(variational) {}
+
+  Sums accumulate() override {
+    const Partition chunks = row_chunks(model_.n(), model_.m());
+    Sums total(model_.q());
+    add_in_order(total, chunks.parts(), [&](Index chunk) {
+      Sums sums(model_.q());
+      Tape tape(false);
+      for_each_tile(chunks[chunk], model_.m(), [&](Range rows) { add_tile(rows, tape, sums); });
+      return sums;
+    });
+    return total;
+  }
+
+  Gradient pull_back(const Posterior& posterior, bool moves_points) override {
+    inverse_b_ = posterior.inverse_b();
+    const Matrix map = adjoint_map(posterior);
+    const Partition chunks = row_chunks(model_.n(), model_.m());
+    Gradient total(model_, moves_points);
+    add_in_order(total, chunks.parts(), [&](Index chunk) {
+      Gradient gradient(model_, moves_points, false);
+      Tape tape(true);
+      for_each_tile(chunks[chunk], model_.m(),
+                    [&](Range rows) { pull_back_tile(rows, map, posterior.w, tape, gradient); });
+      return gradient;
+    });
+    return total;
+  }
+
+  // Titsias's term: tr(Lambda^-1 (K - V'V)) / 2.
+  double penalty(const Sums& total) const override {
+    const Index m = model_.m();
+    return variational_ ? (total.prior_trace - trace(total.gram.topLeftCorner(m, m))) / 2 : 0;
+  }
+
+  // Vbar V' = (E S)_vv = I - B^-1 - mu mu', where mu = -w_v; the penalty adds -S_vv. Lambda is
+  // proportional to the noise variance, so df/dlog(sd) = n - tr(E S) - 2 penalty.
+  void add_shared(const Sums& total, const Posterior& posterior,
+                  Gradient& gradient) const override {
+    const Index m = model_.m();
+    const Vector& w = posterior.w;
+    for (Index j = 0; j < m; ++j) {
+      for (Index i = j; i < m; ++i) {
+        gradient.outer(i, j) -=
+            inverse_b_(i, j) + w[i] * w[j] + (variational_ ? total.gram(i, j) : 0);
+      }
+    }
+    add_to_diagonal(gradient.outer, 1);
+    const double explained =
+        static_cast<double>(m) - trace(inverse_b_) + posterior.misfit - squared_norm(w.head(m));
+    gradient.noise += total.rows - explained - 2 * penalty(total);
+  }
+
+ private:
+  bool weighted() const { return model_.weights.size() > 0; }
+
+  void add_tile(Range rows, Tape& tape, Sums& sums) const {
+    const Index m = model_.m();
+    Scratch scratch;
+    Span cross = scratch.matrix(m, rows.size);
+    Span stacked = scratch.matrix(model_.q(), rows.size);
+    VectorSpan prior = scratch.vector(rows.size);
+    model_.kernel->evaluate({model_.basis.points, model_.points(rows)}, cross, tape);
+    model_.kernel->diagonal(model_.points(rows), prior);
+    multiply(stacked.topRows(m), lower(model_.basis.whitener), full(cross));
+    for (Index j = 0; j < rows.size; ++j) {
+      const Index row = rows.begin + j;
+      model_.copy_targets(row, stacked.col(j));
+      sums.prior_trace += prior[j] / model_.noise(row);
+      if (!weighted()) continue;
+      scale(stacked.col(j), std::sqrt(model_.weights[row]));
+      sums.log_det -= std::log(model_.weights[row]);
+    }
+    multiply_lower(sums.gram, full(stacked), transposed(stacked), 1 / model_.noise_variance, 1);
+    sums.log_det += static_cast<double>(rows.size) * std::log(model_.noise_variance);
+    sums.rows += static_cast<double>(rows.size);
+  }
+
+  // A row's Kbar is map (k, e) / noise, where e = y - h'beta. With p = L^-T w_v, the map is
+  // [L^-T (B^-1 - I) L^-1 + p p', p], where the I is the penalty's.
+  Matrix adjoint_map(const Posterior& posterior) const {
+    const Index m = model_.m();
+    Matrix inner = inverse_b_;
+    if (variational_) add_to_diagonal(inner, -1);
+    Matrix map(m, m + 1);
+    map.leftCols(m) = unwhiten(model_.basis, inner);
+    dot_columns(map.col(m), model_.basis.whitener, posterior.w.head(m));
+    multiply(map.leftCols(m), full(map.col(m)), transposed(map.col(m)), 1, 1);
+    return map;
+  }
+
+  void pull_back_tile(Range rows, const Matrix& map, const Vector& w, Tape& tape,
+                      Gradient& gradient) const {
+    const Index m = model_.m();
+    const Pairs pairs{model_.basis.points, model_.points(rows)};
+    Scratch scratch;
+    Span cross = scratch.matrix(m + 1, rows.size);
+    Span adjoint = scratch.matrix(m, rows.size);
+    VectorSpan per_row = scratch.vector(rows.size);
+    model_.kernel->evaluate(pairs, cross.topRows(m), tape);
+    per_row.setZero();
+    add_columns(per_row, model_.targets.middleRows(rows.begin, rows.size), w.tail(w.size() - m));
+    for (Index j = 0; j < rows.size; ++j) cross(m, j) = per_row[j];
+    multiply(adjoint, full(map), full(cross), 1 / model_.noise_variance);
+    for (Index j = 0; weighted() && j < rows.size; ++j) {
+      scale(adjoint.col(j), model_.weights[rows.begin + j]);
+    }
+    model_.kernel->pull_back(pairs, cross.topRows(m), adjoint, tape, gradient.for_inducing());
+    if (!variational_) return;
+    for (Index j = 0; j < rows.size; ++j) per_row[j] = 0.5 / model_.noise(rows.begin + j);
+    model_.kernel->pull_back_diagonal(pairs.b, per_row, gradient.kernel.data());
+  }
+
+  const Model& model_;
+  bool variational_;
+  Matrix inverse_b_;
+};
+
+}  // namespace
+
+std::unique_ptr<Residual> noise_residual(const Model& model, bool variational) {
+  return std::make_unique<NoiseResidual>(model, variational);
+}
+
+}  // namespace leangp
