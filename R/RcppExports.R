@@ -17,6 +17,38 @@ core_cholesky <- function(matrix, threads) {
     .Call(`_leangp_core_cholesky`, matrix, threads)
 }
 
+core_distinct_rows <- function(x, metric, preferred, count) {
+    .Call(`_leangp_core_distinct_rows`, x, metric, preferred, count)
+}
+
+core_farthest_rows <- function(x, metric, count, weights, threads) {
+    .Call(`_leangp_core_farthest_rows`, x, metric, count, weights, threads)
+}
+
+core_refine_centres <- function(x, metric, start, steps, threads) {
+    .Call(`_leangp_core_refine_centres`, x, metric, start, steps, threads)
+}
+
+core_make_blocks <- function(x, metric, centres, block_size, threads) {
+    .Call(`_leangp_core_make_blocks`, x, metric, centres, block_size, threads)
+}
+
+core_assign_blocks <- function(blocks, x, threads) {
+    .Call(`_leangp_core_assign_blocks`, blocks, x, threads)
+}
+
+core_earlier_neighbours <- function(x, metric, count, order, threads) {
+    .Call(`_leangp_core_earlier_neighbours`, x, metric, count, order, threads)
+}
+
+core_nearest_rows <- function(x, metric, query, count, skip, threads) {
+    .Call(`_leangp_core_nearest_rows`, x, metric, query, count, skip, threads)
+}
+
+core_maxmin_order <- function(x, metric, threads) {
+    .Call(`_leangp_core_maxmin_order`, x, metric, threads)
+}
+
 core_accumulate <- function(model, threads) {
     .Call(`_leangp_core_accumulate`, model, threads)
 }

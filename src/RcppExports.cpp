@@ -59,6 +59,114 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_distinct_rows
+SEXP core_distinct_rows(SEXP x, SEXP metric, SEXP preferred, int count);
+RcppExport SEXP _leangp_core_distinct_rows(SEXP xSEXP, SEXP metricSEXP, SEXP preferredSEXP, SEXP countSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type metric(metricSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type preferred(preferredSEXP);
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_distinct_rows(x, metric, preferred, count));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_farthest_rows
+SEXP core_farthest_rows(SEXP x, SEXP metric, int count, SEXP weights, int threads);
+RcppExport SEXP _leangp_core_farthest_rows(SEXP xSEXP, SEXP metricSEXP, SEXP countSEXP, SEXP weightsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type metric(metricSEXP);
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_farthest_rows(x, metric, count, weights, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_refine_centres
+SEXP core_refine_centres(SEXP x, SEXP metric, SEXP start, int steps, int threads);
+RcppExport SEXP _leangp_core_refine_centres(SEXP xSEXP, SEXP metricSEXP, SEXP startSEXP, SEXP stepsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type metric(metricSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type start(startSEXP);
+    Rcpp::traits::input_parameter< int >::type steps(stepsSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_refine_centres(x, metric, start, steps, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_make_blocks
+SEXP core_make_blocks(SEXP x, SEXP metric, SEXP centres, double block_size, int threads);
+RcppExport SEXP _leangp_core_make_blocks(SEXP xSEXP, SEXP metricSEXP, SEXP centresSEXP, SEXP block_sizeSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type metric(metricSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type centres(centresSEXP);
+    Rcpp::traits::input_parameter< double >::type block_size(block_sizeSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_make_blocks(x, metric, centres, block_size, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_assign_blocks
+SEXP core_assign_blocks(SEXP blocks, SEXP x, int threads);
+RcppExport SEXP _leangp_core_assign_blocks(SEXP blocksSEXP, SEXP xSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type blocks(blocksSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_assign_blocks(blocks, x, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_earlier_neighbours
+SEXP core_earlier_neighbours(SEXP x, SEXP metric, int count, SEXP order, int threads);
+RcppExport SEXP _leangp_core_earlier_neighbours(SEXP xSEXP, SEXP metricSEXP, SEXP countSEXP, SEXP orderSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type metric(metricSEXP);
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type order(orderSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_earlier_neighbours(x, metric, count, order, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_nearest_rows
+SEXP core_nearest_rows(SEXP x, SEXP metric, SEXP query, int count, SEXP skip, int threads);
+RcppExport SEXP _leangp_core_nearest_rows(SEXP xSEXP, SEXP metricSEXP, SEXP querySEXP, SEXP countSEXP, SEXP skipSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type metric(metricSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type query(querySEXP);
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type skip(skipSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_nearest_rows(x, metric, query, count, skip, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_maxmin_order
+SEXP core_maxmin_order(SEXP x, SEXP metric, int threads);
+RcppExport SEXP _leangp_core_maxmin_order(SEXP xSEXP, SEXP metricSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type metric(metricSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_maxmin_order(x, metric, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_accumulate
 SEXP core_accumulate(SEXP model, int threads);
 RcppExport SEXP _leangp_core_accumulate(SEXP modelSEXP, SEXP threadsSEXP) {
@@ -189,6 +297,14 @@ static const R_CallMethodDef CallEntries[] = {
     {"_leangp_core_kernel_matrix", (DL_FUNC) &_leangp_core_kernel_matrix, 4},
     {"_leangp_core_product", (DL_FUNC) &_leangp_core_product, 5},
     {"_leangp_core_cholesky", (DL_FUNC) &_leangp_core_cholesky, 2},
+    {"_leangp_core_distinct_rows", (DL_FUNC) &_leangp_core_distinct_rows, 4},
+    {"_leangp_core_farthest_rows", (DL_FUNC) &_leangp_core_farthest_rows, 5},
+    {"_leangp_core_refine_centres", (DL_FUNC) &_leangp_core_refine_centres, 5},
+    {"_leangp_core_make_blocks", (DL_FUNC) &_leangp_core_make_blocks, 5},
+    {"_leangp_core_assign_blocks", (DL_FUNC) &_leangp_core_assign_blocks, 3},
+    {"_leangp_core_earlier_neighbours", (DL_FUNC) &_leangp_core_earlier_neighbours, 5},
+    {"_leangp_core_nearest_rows", (DL_FUNC) &_leangp_core_nearest_rows, 6},
+    {"_leangp_core_maxmin_order", (DL_FUNC) &_leangp_core_maxmin_order, 3},
     {"_leangp_core_accumulate", (DL_FUNC) &_leangp_core_accumulate, 2},
     {"_leangp_core_release", (DL_FUNC) &_leangp_core_release, 1},
     {"_leangp_core_sums", (DL_FUNC) &_leangp_core_sums, 1},

@@ -12,7 +12,8 @@ ENGINE = bindings-engine.o bindings-predict.o engine/basis.o engine/conditional.
   engine/prediction_neighbours.o engine/residual_blocks.o engine/residual_diagonal.o \
   engine/residual_neighbours.o engine/residual_noise.o
 
-CLUSTERING =
+CLUSTERING = bindings-clustering.o clustering/blocks.o clustering/centres.o \
+  clustering/farthest.o clustering/kd_tree.o clustering/neighbours.o
 
 SELECTION =
 
