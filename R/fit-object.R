@@ -20,7 +20,7 @@ new_fit <- function(setup, approx, run, posterior, log_lik) {
   learned <- union(setup$learn, setup$pilot)
   fit <- list(
     format_version = format_version, call = NULL, approx = approx, blueprint = data$blueprint,
-    data = data[c("x", "y", "h", "weights", "offset", "rows", "n_given", "na_action")],
+    data = data[c("x", "y", "h", "weights", "offset", "variables", "rows", "n_given", "na_action")],
     n = nrow(data$x), trend = setup$trend, scales = setup$scales[names(setup$scales) != "sample"],
     model = model[!names(model) %in% c(row_fields, "ordering")],
     posterior = posterior, log_lik = log_lik, learned = learned,

@@ -91,6 +91,7 @@ nobs.sparse_gp <- function(object, ...) check_fit(object)$n
 #' @importFrom stats formula
 #' @export
 formula.sparse_gp <- function(x, ...) {
-  check_fit(x)$blueprint$formula %||%
-    abort("unsupported", "A fit from `x` and `y` has no formula.")
+  blueprint <- check_fit(x)$blueprint
+  if (is.null(blueprint$formula)) abort("unsupported", "A fit from `x` and `y` has no formula.")
+  eval(blueprint$formula, captured_environment(blueprint$captured))
 }

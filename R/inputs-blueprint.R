@@ -1,0 +1,127 @@
+#' Record how the training data were read
+#'
+#' @param parts List from `read_formulas()`.
+#' @param terms Named list of frozen expressions.
+#' @param columns,variables Named lists: the terms' values, and the raw columns that they use.
+#' @param env The formula's environment, of which only what the terms need is kept.
+#' @return A list: the kernel's `inputs` and which are `categorical`; the `terms` and their `types`;
+#'   the labels of the `response`, `input_terms`, `trend_labels` and `offsets`; the types of the raw
+#'   `variables`; what was `captured`; and what rebuilds the trend. It is `plain` if new rows need
+#'   no more than putting side by side.
+#' @noRd
+new_blueprint <- function(parts, terms, columns, variables, env) {
+  types <- lapply(columns[names(terms)], column_type)
+  labels <- Map(input_names, types[parts$inputs], parts$inputs)
+  kinds <- vapply(types[parts$inputs], `[[`, "", "kind")
+  symbols <- setdiff(unlist(lapply(Filter(is.call, terms), all.names)), names(variables))
+  factors <- Filter(function(column) is.factor(column) || is.character(column), columns[parts$trend])
+  factors <- lapply(factors, function(column) if (has_all_levels(column)) column else factor(column))
+  list(
+    inputs = make.unique(unlist(labels, use.names = FALSE)),
+    categorical = rep(unname(kinds == "factor"), lengths(labels)),
+    terms = terms, types = types, response = parts$response, input_terms = parts$inputs,
+    trend_labels = parts$trend, offsets = parts$offsets, variables = lapply(variables, column_type),
+    captured = capture_symbols(symbols, env), formula = parts$formula,
+    trend_terms = parts$trend_terms,
+    trend_levels = lapply(factors, function(column) utf8_labels(levels(column))),
+    trend_contrasts = lapply(factors, trend_contrasts),
+    plain = all(kinds == "numeric") && all(parts$inputs %in% names(variables)) &&
+      length(c(parts$trend, parts$offsets)) == 0L
+  )
+}
+
+has_all_levels <- function(column) is.factor(column) && all(tabulate(column, nlevels(column)) > 0L)
+
+# A factor with one level gives a column of zeros, which is dropped as aliased.
+trend_contrasts <- function(column) {
+  if (nlevels(column) > 1L) stats::contrasts(column) else matrix(0, 1L, 1L)
+}
+
+#' The raw variables that predictions need
+#' @noRd
+predictor_variables <- function(blueprint, labels = names(blueprint$terms)[-1L]) {
+  intersect(unlist(lapply(blueprint$terms[labels], all.vars)), names(blueprint$variables))
+}
+
+unheld_variables <- function(blueprint) setdiff(predictor_variables(blueprint), blueprint$inputs)
+
+#' Turn complete columns into the engine's numbers
+#'
+#' @param rows Integer: their rows in the user's data, for messages.
+#' @param response Logical: whether the columns include the response.
+#' @return A list of `x`, `h` with any aliased columns, `offset` and `y`.
+#' @noRd
+encode_columns <- function(blueprint, columns, rows, response = FALSE) {
+  numbers <- function(label) {
+    values <- encode_column(columns[[label]], blueprint$types[[label]], label)
+    check_finite(values, label, rows)
+    values
+  }
+  offsets <- lapply(blueprint$offsets, function(label) {
+    if (!is.numeric(columns[[label]])) abort("column", "`", label, "` must be numeric.")
+    as.double(numbers(label))
+  })
+  list(
+    x = bind_inputs(lapply(blueprint$input_terms, numbers), length(rows)),
+    h = trend_matrix(blueprint, sapply(blueprint$trend_labels, numbers, simplify = FALSE), length(rows)),
+    offset = Reduce(`+`, offsets), y = if (response) as.double(numbers(blueprint$response))
+  )
+}
+
+bind_inputs <- function(values, n) {
+  x <- as.double(unlist(values, use.names = FALSE))
+  dim(x) <- c(n, sum(vapply(values, NCOL, 0L)))
+  x
+}
+
+# `encoded` holds the trend's columns from `encode_column()`.
+trend_matrix <- function(blueprint, encoded, n) {
+  terms <- blueprint$trend_terms
+  if (length(encoded) == 0L) {
+    p <- attr(terms, "intercept")
+    return(matrix(1, n, p, dimnames = list(NULL, rep("(Intercept)", p))))
+  }
+  for (label in names(blueprint$trend_levels)) {
+    values <- blueprint$types[[label]]$levels[encoded[[label]]]
+    levels <- blueprint$trend_levels[[label]]
+    if (!all(values %in% levels)) {
+      abort("level", "The trend has no rows with `", label, "` ", enumerate(setdiff(values, levels)), ".")
+    }
+    contrasts <- blueprint$trend_contrasts[[label]]
+    if (length(levels) == 1L) { # model.matrix() refuses a lone level
+      levels <- c(levels, paste0(levels, "."))
+      contrasts <- matrix(0, 2L, 1L)
+    }
+    encoded[[label]] <- structure(factor(values, levels), contrasts = contrasts)
+  }
+  # model.matrix() wants a column for each variable, even one that no term uses.
+  frame <- lapply(stats::setNames(nm = names(term_variables(terms))), function(label) {
+    encoded[[label]] %||% numeric(n)
+  })
+  h <- stats::model.matrix(terms, structure(as_frame(frame, n), terms = terms))
+  array(h, dim(h), list(NULL, colnames(h)))
+}
+
+#' Encoded points as a data frame, with factors, dates and times restored
+#' @param x Matrix with a column for each input.
+#' @noRd
+decode_inputs <- function(blueprint, x) {
+  columns <- Map(function(type, k) decode_column(as.vector(x[, k]), type), input_types(blueprint), seq_len(ncol(x)))
+  as_frame(stats::setNames(columns, blueprint$inputs), nrow(x))
+}
+
+# A type for each of the kernel's inputs, where a matrix gives several.
+input_types <- function(blueprint) {
+  types <- lapply(unname(blueprint$types[blueprint$input_terms]), function(type) {
+    if (type$kind == "matrix") rep(list(list(kind = "numeric")), length(type$labels)) else list(type)
+  })
+  do.call(c, types)
+}
+
+#' A data frame of the raw variables for a fit's training rows, which `predict()` accepts
+#' @noRd
+training_variables <- function(fit) {
+  data <- training_data(fit)
+  columns <- c(data$variables, as.list(decode_inputs(fit$blueprint, data$x)))
+  as_frame(columns[predictor_variables(fit$blueprint)], nrow(data$x))
+}

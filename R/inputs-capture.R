@@ -1,0 +1,63 @@
+#' Copy what expressions need from their environment, and nothing else
+#'
+#' A formula's environment may hold anything, and a fresh session has none of it. Constants and the
+#' user's functions are copied. A package's functions are recorded by the package's name.
+#'
+#' @param symbols Character: the names to look for.
+#' @param env Environment in which to look.
+#' @param seen Character: functions that are already being copied, which ends recursion.
+#' @return A list of `values` and `packages`, each named by symbol.
+#' @noRd
+capture_symbols <- function(symbols, env, seen = character()) {
+  captured <- list(values = list(), packages = character())
+  for (symbol in setdiff(symbols, c(seen, "..."))) {
+    value <- tryCatch(get0(symbol, env), error = function(error) NULL)
+    if (is.null(value) || identical(value, get0(symbol, baseenv()))) next
+    home <- if (is.function(value)) environment(value)
+    if (isNamespace(home) && identical(value, get0(symbol, home))) {
+      captured$packages[[symbol]] <- getNamespaceName(home)[[1L]]
+      next
+    }
+    captured$values[[symbol]] <- if (is.null(home) || isNamespace(home)) {
+      value
+    } else {
+      lean_function(value, symbol, seen)
+    }
+  }
+  captured
+}
+
+lean_function <- function(fun, name, seen) {
+  fun <- utils::removeSource(fun)
+  used <- c(all.names(body(fun)), unlist(lapply(formals(fun), all.names)))
+  assigned <- assigned_names(body(fun))
+  free <- setdiff(used, c(names(formals(fun)), assigned))
+  env <- captured_environment(capture_symbols(free, environment(fun), c(seen, name)))
+  environment(fun) <- env
+  assign(name, fun, env)
+  fun
+}
+
+# Names that a body sets before it reads them, which are therefore its own.
+assigned_names <- function(body) {
+  statements <- if (is.call(body) && identical(body[[1L]], quote(`{`))) as.list(body)[-1L]
+  own <- read <- character()
+  for (statement in statements) {
+    assigns <- is.call(statement) && identical(statement[[1L]], quote(`<-`)) &&
+      is.name(statement[[2L]])
+    read <- c(read, all.names(if (assigns) statement[[3L]] else statement))
+    if (assigns) own <- c(own, setdiff(as.character(statement[[2L]]), read))
+  }
+  own
+}
+
+#' The environment in which captured expressions are evaluated
+#' @param captured List from `capture_symbols()`.
+#' @noRd
+captured_environment <- function(captured) {
+  env <- list2env(captured$values, parent = globalenv())
+  for (symbol in names(captured$packages)) {
+    env[[symbol]] <- get(symbol, asNamespace(captured$packages[[symbol]]))
+  }
+  env
+}

@@ -1,0 +1,124 @@
+#' Refuse a response that is not one column of numbers
+#' @noRd
+check_response <- function(column, name) {
+  kind <- column_kind(column)
+  if (kind %in% c("factor", "ordered")) {
+    cause <- text_cause(column) %||% "leangp fits regressions, not classifications."
+    abort("column", "The response `", name, "` is a factor or text, not numbers. ", cause)
+  }
+  if (kind == "other" || NCOL(column) != 1L) {
+    abort("column", "The response `", name, "` must be one column of numbers.")
+  }
+}
+
+#' Refuse a column that no model could use
+#' @noRd
+check_usable <- function(column, name) {
+  if (column_kind(column) == "other" || NCOL(column) == 0L) {
+    abort(
+      "column", "`", name, "` is a ", class(column)[[1L]], ", which cannot be an input. Use ",
+      "numbers, factors, text, logicals, dates or times."
+    )
+  }
+  if (anyNA(column) && all(is.na(column))) {
+    abort(
+      "column", "`", name, "` has only missing values, perhaps from an empty column in a file. ",
+      "Leave it out."
+    )
+  }
+}
+
+check_finite <- function(values, name, rows) {
+  if (is.finite(sum(values)) || all(is.finite(values))) {
+    return(invisible())
+  }
+  bad <- rows[unique((which(!is.finite(values)) - 1L) %% length(rows) + 1L)]
+  abort("data", "`", name, "` is infinite in row ", enumerate(bad, ""), ".")
+}
+
+#' Look for signs that a factor or text column comes from a badly read file
+#'
+#' Writing `factor(name)` in the formula says that the labels are meant.
+#' @noRd
+check_labels <- function(column, name) {
+  labels <- utf8_labels(unique(column))
+  if (!all(validUTF8(labels)) || any(grepl("<[89a-f][0-9a-f]>", labels))) {
+    abort("column", "`", name, "` has invalid characters. Read the file with its `fileEncoding`.")
+  }
+  meant <- paste0("If its values really are categories, write `factor(", name, ")`.")
+  count <- length(labels)
+  nearly_unique <- count > 10L && count > 0.8 * length(column)
+  tidy_numbers <- is.factor(column) && !anyNA(suppressWarnings(as.double(labels)))
+  cause <- if (nearly_unique || !tidy_numbers) text_cause(column)
+  if (!is.null(cause) && (count > 10L || !is.factor(column))) {
+    signal <- if (count > 10L) abort else warn
+    signal("column", "`", name, "` is text with ", format_count(count), " values. ", cause, " ", meant)
+  }
+  if (nearly_unique) {
+    abort(
+      "column", "`", name, "` has ", format_count(count), " different values in ",
+      format_count(length(column)), " rows, so it looks like an ID. Leave it out, as in `y ~ . - ",
+      name, "`. ", meant
+    )
+  }
+  folded <- tolower(gsub("[[:space:]\u00a0]", "", labels))
+  if (anyDuplicated(folded)) {
+    warn(
+      "column", "`", name, "` has labels that differ only in case or spaces, and count as ",
+      "different levels: ", enumerate(labels[folded == folded[[anyDuplicated(folded)]]], "\""), "."
+    )
+  }
+}
+
+#' Say why text looks like numbers or dates
+#' @return A sentence or two, or `NULL` if it does not.
+#' @noRd
+text_cause <- function(column) {
+  text <- utf8_labels(column[spaced_rows(length(column), 2000L)])
+  text <- trimws(unique(text[!is.na(text) & validUTF8(text)]))
+  mostly <- function(pattern) length(text) > 0L && mean(grepl(pattern, text, perl = TRUE)) > 0.6
+  if (mostly("^\\d{1,4}([-/.])\\d{1,2}\\1\\d{2,4}([ T].*)?$")) {
+    return(paste0("They look like dates, such as \"", text[[1L]], "\": use `as.Date()`."))
+  }
+  number <- "^[$<>\u00a3\u20ac]? ?[-+\u2212]?[.,]?\\d[\\d.,' \u00a0]*([eE][-+]?\\d+)?"
+  unit <- "([[:alpha:]%/\u00b0\u00b5\u20ac]{1,6}[23]?)?$"
+  if (!mostly(paste0(number, unit))) {
+    return(NULL)
+  }
+  odd <- text[is.na(suppressWarnings(as.double(text)))]
+  if (length(odd) == 0L) {
+    return("They look like numbers: use `as.numeric(as.character())`.")
+  }
+  paste0(
+    "They look like numbers, but ", enumerate(odd, "\"", 3L), " cannot be read as such. Remove any ",
+    "units, or read the file again with the right `dec` and `na.strings`."
+  )
+}
+
+#' Warn of a numeric ID that `y ~ .` has swept in
+#' @noRd
+check_numeric_id <- function(column, name) {
+  named <- grepl("(^|[._ ])(id|index|row|rowid|key)$|^\\.\\.\\.1$", tolower(name)) ||
+    grepl("[a-z]I[dD]$|^X$", name)
+  if (named && length(column) > 10L && all(column == round(column)) && !anyDuplicated(column)) {
+    warn(
+      "column", "`", name, "` looks like an ID or row number, but `.` has made it an input. Leave ",
+      "it out, as in `y ~ . - ", name, "`, or name it in the formula to keep it."
+    )
+  }
+}
+
+check_weights <- function(weights, n) {
+  if (is.null(weights)) {
+    return(NULL)
+  }
+  weights <- plain_column(weights, "weights")
+  if (!is.numeric(weights) || length(weights) != n) {
+    reject("weights", paste("a number for each of the", format_count(n), "rows"), weights)
+  }
+  bad <- which(weights < 0 | is.infinite(weights))
+  if (length(bad) > 0L) {
+    abort("argument", "`weights` is negative or infinite in row ", enumerate(bad, ""), ".")
+  }
+  as.double(weights)
+}

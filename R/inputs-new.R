@@ -1,0 +1,102 @@
+#' Read new rows as the training rows were read
+#'
+#' @param blueprint List from `new_blueprint()`.
+#' @param newdata Data frame, matrix or vector.
+#' @param response Logical: whether to read the response too.
+#' @return A list: which of the `n` rows are `complete`, and for those `x`, `h` and `offset`. With
+#'   the response, also `y` and the `variables` that `x` does not hold.
+#' @noRd
+encode_new <- function(blueprint, newdata, response = FALSE) {
+  if (!response && is_ready_matrix(blueprint, newdata)) {
+    n <- nrow(newdata)
+    h <- matrix(1, n, length(blueprint$trend_kept))
+    return(list(x = newdata, h = h, complete = rep(TRUE, n), n = n))
+  }
+  labels <- names(blueprint$terms)
+  new <- new_columns(blueprint, newdata, if (response) labels else labels[-1L], "newdata")
+  complete <- complete_rows(new$columns, new$n)
+  rows <- which(complete)
+  kept <- function(columns) if (all(complete)) columns else lapply(columns, take_rows, rows)
+  encoded <- if (length(rows) > 0L) {
+    encode_columns(blueprint, kept(new$columns), rows, response)
+  } else {
+    empty <- function(columns) matrix(0, 0L, length(columns))
+    list(x = empty(blueprint$inputs), h = empty(blueprint$trend_kept), y = numeric())
+  }
+  encoded$h <- encoded$h[, blueprint$trend_kept, drop = FALSE]
+  if (response) encoded$variables <- kept(new$variables[unheld_variables(blueprint)])
+  c(encoded, list(complete = complete, n = new$n))
+}
+
+is_ready_matrix <- function(blueprint, table) {
+  isTRUE(blueprint$plain) && is.double(table) && is.matrix(table) && !is.object(table) &&
+    ncol(table) == length(blueprint$inputs) && is.finite(sum(table)) &&
+    identical(colnames(table) %||% blueprint$inputs, blueprint$inputs)
+}
+
+# The terms with these labels, as `columns`, and the raw `variables` and `n` behind them.
+new_columns <- function(blueprint, table, labels, argument) {
+  needed <- predictor_variables(blueprint, labels)
+  variables <- named_columns(table, needed, isTRUE(blueprint$by_position), argument)
+  variables <- Map(conform_column, variables, blueprint$variables[needed], needed)
+  n <- if (length(variables) > 0L) NROW(variables[[1L]]) else NROW(table)
+  terms <- blueprint$terms[labels]
+  calls <- labels[!vapply(terms, is.name, NA)]
+  env <- if (length(calls) > 0L) captured_environment(blueprint$captured)
+  columns <- if (n > 0L) evaluate_terms(terms, variables, n, env)
+  for (label in intersect(calls, names(columns))) {
+    column <- columns[[label]]
+    type <- blueprint$types[[label]]
+    if (!all(is.na(column))) columns[[label]] <- conform_column(column, type, label)
+  }
+  list(columns = columns, variables = variables, n = n)
+}
+
+#' Find the needed columns of a table: by name, or by position if it or training had no names
+#' @noRd
+named_columns <- function(table, needed, by_position, argument) {
+  if (is.atomic(table) && length(dim(table)) < 2L) {
+    table <- if (length(needed) == 1L) stats::setNames(list(table), needed) else as.list(table)
+  }
+  unnamed <- is.null(if (is.list(table)) names(table) else colnames(table))
+  columns <- table_columns(table, argument)
+  if (unnamed || (by_position && !all(needed %in% names(columns)))) {
+    if (length(columns) != length(needed)) {
+      abort(
+        "column", "`", argument, "` has ", length(columns), " columns, but the fit needs ",
+        length(needed), ": ", enumerate(needed), "."
+      )
+    }
+    names(columns) <- needed
+  }
+  absent <- setdiff(needed, names(columns))
+  if (length(absent) > 0L) abort("column", "`", argument, "` has no column ", enumerate(absent), ".")
+  repeated <- intersect(needed, names(columns)[duplicated(names(columns))])
+  if (length(repeated) > 0L) abort("column", "Several columns are named ", enumerate(repeated), ".")
+  columns[needed]
+}
+
+#' Read inducing points or centres
+#'
+#' The columns are the raw variables, or the kernel's inputs as `inducing_points()` gives them.
+#' @param argument String: the argument, for messages.
+#' @return A matrix with a column for each input.
+#' @noRd
+encode_locations <- function(blueprint, table, argument) {
+  labels <- blueprint$input_terms
+  raw <- predictor_variables(blueprint, labels)
+  if (all(blueprint$inputs %in% colnames(table)) || identical(raw, blueprint$inputs)) {
+    labels <- blueprint$inputs
+    types <- input_types(blueprint)
+    columns <- named_columns(table, labels, isTRUE(blueprint$by_position), argument)
+    between <- vapply(columns, is.numeric, NA) & vapply(types, `[[`, "", "kind") == "ordered"
+    types[between] <- list(list(kind = "numeric"))
+    columns <- Map(conform_column, columns, types, labels)
+  } else {
+    types <- blueprint$types[labels]
+    columns <- new_columns(blueprint, table, labels, argument)$columns
+  }
+  x <- bind_inputs(Map(encode_column, columns, types, labels), NROW(columns[[1L]]))
+  if (!all(is.finite(x))) abort("argument", "`", argument, "` has missing or infinite values.")
+  x
+}

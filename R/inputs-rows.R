@@ -1,0 +1,66 @@
+#' Choose the rows to fit, by `subset`, `na.action` and the weights
+#'
+#' @param columns Named list of the model's columns, the last perhaps `(weights)`.
+#' @param n Integer: their number of rows.
+#' @return A list of the remaining `columns`, their `rows` in the data, and the `na_action` record.
+#' @noRd
+choose_rows <- function(columns, n, subset, na_action) {
+  rows <- seq_len(n)
+  if (!is.null(subset)) {
+    rows <- subset_positions(subset, n)
+    columns <- lapply(columns, take_rows, rows)
+  }
+  if (length(rows) == 0L) abort("data", "There are no rows to fit.")
+  Map(check_usable, columns, names(columns))
+  kept <- seq_along(rows)
+  omitted <- NULL
+  if (any(vapply(columns, anyNA, NA))) {
+    frame <- apply_na_action(as_frame(columns, length(rows)), na_action, rows)
+    omitted <- attr(frame, "na.action")
+    kept <- attr(frame, "row.names")
+    columns <- as.list(frame)
+  }
+  weightless <- columns[["(weights)"]] == 0
+  if (any(weightless)) {
+    omitted <- structure(sort(c(omitted, kept[weightless])), class = oldClass(omitted) %||% "exclude")
+    kept <- kept[!weightless]
+    columns <- lapply(columns, take_rows, !weightless)
+  }
+  if (length(kept) == 0L) abort("data", "No row is complete and has a positive weight.")
+  list(
+    columns = columns, rows = if (length(kept) < length(rows)) rows[kept] else rows,
+    na_action = unname(omitted)
+  )
+}
+
+subset_positions <- function(subset, n) {
+  if (is.logical(subset) && length(subset) %in% c(1L, n)) {
+    return(which(rep_len(subset, n)))
+  }
+  valid <- is.numeric(subset) && !anyNA(subset) && all(abs(subset) <= n) &&
+    (all(subset >= 0) || all(subset <= 0))
+  if (!valid) reject("subset", "row numbers, or TRUE or FALSE for each row", subset)
+  seq_len(n)[subset]
+}
+
+apply_na_action <- function(frame, na_action, rows) {
+  na_action <- na_action %||% getOption("na.action", "na.omit")
+  if (is_string(na_action)) na_action <- get0(na_action, asNamespace("stats"), mode = "function")
+  if (!is.function(na_action)) reject("na.action", "a function such as `na.omit`", na_action)
+  refuse <- function(...) {
+    abort(
+      "data", "There are missing values in ", enumerate(names(Filter(anyNA, frame))),
+      ". Use `na.action = na.omit` or `na.exclude`."
+    )
+  }
+  cleaned <- tryCatch(na_action(frame), error = refuse)
+  if (any(vapply(cleaned, anyNA, NA))) refuse()
+  empty <- !Reduce(`|`, lapply(frame, stats::complete.cases))
+  if (any(empty)) {
+    inform(
+      "empty_rows", "Row ", enumerate(rows[empty], ""), " is missing in every column, perhaps ",
+      "from a blank line in a file, and is left out."
+    )
+  }
+  cleaned
+}

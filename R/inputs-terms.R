@@ -1,0 +1,151 @@
+#' Take a model's formulas apart
+#'
+#' @param formula,trend Formulas, as for `sparse_gp()`.
+#' @param data Named list of columns.
+#' @return A list: the distinct `terms` to evaluate, named by their labels; the labels of the
+#'   `response`, `inputs`, `trend` and `offsets`; the `trend_terms` object; the expanded `formula`;
+#'   and which inputs came only `from_dot`.
+#' @noRd
+read_formulas <- function(formula, trend, data) {
+  if (length(formula) != 3L) abort("formula", "The formula needs a response, as in `y ~ x`.")
+  if (!inherits(trend, "formula") || length(trend) != 2L) {
+    reject("trend", "a one-sided formula, such as `~ 1` or `~ x`", trend)
+  }
+  main <- expand_formula(formula, data)
+  inputs <- used_variables(main)
+  if (length(inputs) == 0L) abort("formula", "The formula names no inputs for the kernel.")
+  if ("." %in% all.vars(trend)) {
+    every_input <- Reduce(function(left, right) call("+", left, right), inputs)
+    trend[[2L]] <- do.call(substitute, list(trend[[2L]], list(. = call("(", every_input))))
+  }
+  mean <- expand_formula(trend, NULL)
+  offsets <- c(offset_variables(main), offset_variables(mean))
+  terms <- c(label_terms(list(formula[[2L]])), inputs, used_variables(mean), offsets)
+  if (names(terms)[[1L]] %in% names(terms)[-1L]) {
+    abort("formula", "The response `", names(terms)[[1L]], "` is also among the predictors.")
+  }
+  list(
+    terms = terms[!duplicated(names(terms))], response = names(terms)[[1L]], inputs = names(inputs),
+    trend = names(used_variables(mean)), offsets = names(offsets),
+    trend_terms = structure(mean, .Environment = baseenv()),
+    formula = as.call(as.list(stats::formula(main))),
+    from_dot = setdiff(names(inputs), all.vars(formula))
+  )
+}
+
+expand_formula <- function(formula, data) {
+  empty <- if (length(data) > 0L) as_frame(lapply(data, function(column) logical()), 0L)
+  tryCatch(
+    stats::terms(formula, data = empty, simplify = "." %in% all.vars(formula)),
+    error = function(error) abort("formula", "The formula cannot be read: ", conditionMessage(error))
+  )
+}
+
+term_variables <- function(terms) label_terms(as.list(attr(terms, "variables"))[-1L])
+
+# In `y ~ . - id`, `id` is a variable of the terms object that no term uses.
+used_variables <- function(terms) {
+  factors <- attr(terms, "factors")
+  term_variables(terms)[if (length(factors) > 0L) rowSums(factors) > 0 else integer()]
+}
+
+offset_variables <- function(terms) term_variables(terms)[attr(terms, "offset")]
+
+label_terms <- function(terms) {
+  label <- function(term) if (is.name(term)) as.character(term) else deparse1(term)
+  stats::setNames(terms, vapply(terms, label, ""))
+}
+
+#' Evaluate terms to columns
+#'
+#' @param terms Named list of expressions.
+#' @param variables Named list of columns, each with `n` rows.
+#' @param env Environment in which other names are found.
+#' @return A named list of columns.
+#' @noRd
+evaluate_terms <- function(terms, variables, n, env) {
+  Map(function(term, label) {
+    column <- if (is.name(term) && label %in% names(variables)) {
+      variables[[label]]
+    } else {
+      evaluate_call(term, label, variables[intersect(all.vars(term), names(variables))], n, env)
+    }
+    if (NROW(column) != n) {
+      abort(
+        "data", "`", label, "` has ", format_count(NROW(column)), " values, but there are ",
+        format_count(n), " rows."
+      )
+    }
+    plain_column(column, label)
+  }, terms, names(terms))
+}
+
+# poly() and others refuse missing values, and take a lone row for something else. So if a term
+# fails it is given only complete rows, and it is never given just one.
+evaluate_call <- function(term, label, variables, n, env) {
+  on_rows <- function(rows) {
+    shown <- if (length(rows) == 1L) c(rows, rows) else rows
+    column <- eval(term, lapply(variables, take_rows, shown), env)
+    if (NROW(column) == length(shown)) take_rows(column, match(seq_len(n), shown)) else column
+  }
+  tryCatch(if (n == 1L) on_rows(1L) else eval(term, variables, env), error = function(error) {
+    fail <- function(...) {
+      abort("formula", "`", label, "` cannot be computed: ", conditionMessage(error), ".")
+    }
+    rows <- which(complete_rows(variables, n))
+    if (length(rows) == n) fail()
+    if (length(rows) == 0L) rep(NA, n) else tryCatch(on_rows(rows), error = fail)
+  })
+}
+
+complete_rows <- function(columns, n) {
+  complete <- rep(TRUE, n)
+  for (column in columns) {
+    if (anyNA(column)) complete <- complete & stats::complete.cases(column)
+  }
+  complete
+}
+
+#' Fix whatever a term learns from the training rows
+#'
+#' This extends `makepredictcall()` to nested calls, and to summaries such as `mean(x)`.
+#' @noRd
+freeze_term <- function(term, variables, n, env) {
+  opaque <- c("function", "$", "@", "::", "~", "with", "{")
+  if (!is.call(term) || !any(all.vars(term) %in% names(variables)) ||
+    deparse1(term[[1L]]) %in% opaque) {
+    return(term)
+  }
+  quietly <- function(rows) tryCatch(suppressWarnings(eval(term, rows, env)), error = function(e) NULL)
+  variables <- variables[intersect(all.vars(term), names(variables))]
+  value <- quietly(variables) %||%
+    quietly(lapply(variables, take_rows, complete_rows(variables, n)))
+  per_row <- NROW(value) %in% c(n, sum(complete_rows(variables, n)))
+  if (!is.null(value) && !per_row && is.atomic(value)) {
+    return(value)
+  }
+  for (i in seq_along(term)[-1L]) {
+    if (is.call(term[[i]])) term[[i]] <- freeze_term(term[[i]], variables, n, env)
+  }
+  if (is.null(value)) term else stats::makepredictcall(value, term)
+}
+
+#' Warn of terms such as `rank(x)`, whose value for a row depends on the other rows
+#' @noRd
+check_rowwise <- function(terms, columns, variables, env) {
+  n <- NROW(columns[[1L]])
+  rows <- rev(spaced_rows(n, min(3L, n - 1L)))
+  agrees <- function(label) {
+    alone <- evaluate_terms(terms[label], lapply(variables, take_rows, rows), length(rows), env)
+    plain <- function(column) as.vector(if (is.factor(column)) column else unclass(column))
+    isTRUE(all.equal(plain(alone[[1L]]), plain(take_rows(columns[[label]], rows)), tolerance = 1e-6))
+  }
+  for (label in names(Filter(is.call, terms[n > 1L]))) {
+    if (!tryCatch(suppressWarnings(agrees(label)), error = function(error) FALSE)) {
+      warn(
+        "term", "`", label, "` depends on the other rows, so predictions for new rows will ",
+        "depend on their batch. Compute it as a column first."
+      )
+    }
+  }
+}

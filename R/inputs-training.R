@@ -1,0 +1,128 @@
+#' Read the training data
+#'
+#' @param weights,subset For a formula, expressions to evaluate in `data`; otherwise values.
+#' @inheritParams sparse_gp
+#' @return A list for the rows kept: the kernel's inputs `x`, a matrix in the user's units with one
+#'   column of codes for a factor; `y`, the trend's matrix `h`, `weights` and `offset`; the raw
+#'   `variables` that `x` does not hold; their `rows` among the `n_given`; the `na_action` record;
+#'   and the `blueprint` by which `encode_new()` reads later data.
+#' @noRd
+training_from_formula <- function(formula, data, trend, weights, subset, na_action) {
+  formula <- tryCatch(stats::as.formula(formula), error = function(error) NULL) %||%
+    reject("formula", "a formula", formula)
+  env <- environment(formula) %||% globalenv()
+  if (is.environment(data)) {
+    env <- data
+    data <- NULL
+  }
+  data <- if (!is.null(data)) table_columns(data, "data")
+  in_data <- function(value, name) {
+    tryCatch(eval(value, data, env), error = function(error) {
+      abort("argument", "`", name, "` cannot be computed: ", conditionMessage(error), ".")
+    })
+  }
+  parts <- read_formulas(formula, trend, data)
+  read_training(parts, data, env, in_data(weights, "weights"), in_data(subset, "subset"), na_action)
+}
+
+training_from_xy <- function(x, y, trend, weights, subset, na_action) {
+  if (is.atomic(x) && length(dim(x)) < 2L && !is.null(x)) {
+    data <- list(x = x)
+  } else {
+    data <- table_columns(x, "x")
+  }
+  if (length(data) == 0L) abort("data", "`x` has no columns.")
+  if (is.data.frame(y) && ncol(y) == 1L) y <- y[[1L]]
+  if (NROW(y) != NROW(data[[1L]])) {
+    abort(
+      "data", "`x` has ", format_count(NROW(data[[1L]])), " rows, but `y` has ",
+      format_count(NROW(y)), " values."
+    )
+  }
+  response <- make.unique(c(names(data), "y"))[[length(data) + 1L]]
+  data[[response]] <- y
+  formula <- stats::as.formula(call("~", as.name(response), quote(.)), baseenv())
+  parts <- read_formulas(formula, trend, data)
+  training <- read_training(parts, data, environment(trend), weights, subset, na_action)
+  training$blueprint$formula <- NULL
+  training$blueprint$by_position <- is.null(colnames(x))
+  training
+}
+
+#' A table's columns as a named list; those of a matrix without names are `x1`, `x2`, ...
+#' @param name String: the argument, for messages.
+#' @noRd
+table_columns <- function(table, name) {
+  if (is.matrix(table) && is.atomic(table)) {
+    columns <- lapply(seq_len(ncol(table)), function(k) as.vector(table[, k]))
+    labels <- colnames(table)
+  } else if (is.list(table) && (is.data.frame(table) || !is.object(table))) {
+    columns <- lapply(seq_along(table), function(k) .subset2(table, k))
+    labels <- names(table)
+  } else {
+    reject(name, "a data frame or matrix", table)
+  }
+  labels <- labels %||% character(length(columns))
+  blank <- is.na(labels) | labels == ""
+  stats::setNames(columns, enc2native(replace(labels, blank, sprintf("x%d", which(blank)))))
+}
+
+read_training <- function(parts, data, env, weights, subset, na_action) {
+  variables <- find_variables(parts, data, env)
+  n <- NROW(variables[[1L]])
+  columns <- evaluate_terms(parts$terms, variables, n, env)
+  check_response(columns[[parts$response]], parts$response)
+  terms <- lapply(parts$terms, freeze_term, variables, n, env)
+  columns[["(weights)"]] <- check_weights(weights, n)
+  chosen <- choose_rows(columns, n, subset, na_action)
+  check_rowwise(terms[-1L], columns, variables, env)
+  columns <- chosen$columns
+  for (name in intersect(c(parts$inputs, parts$trend), names(variables))) {
+    kind <- column_kind(columns[[name]])
+    if (kind == "factor") check_labels(columns[[name]], name)
+    if (kind == "numeric" && name %in% parts$from_dot) check_numeric_id(columns[[name]], name)
+  }
+  blueprint <- new_blueprint(parts, terms, columns, variables, env)
+  training <- encode_columns(blueprint, columns, chosen$rows, response = TRUE)
+  kept <- determined_columns(training$h)
+  blueprint$trend_names <- as.character(colnames(training$h))
+  blueprint$trend_kept <- kept
+  if (!all(kept)) training$h <- training$h[, kept, drop = FALSE]
+  c(training, list(
+    weights = columns[["(weights)"]],
+    variables = lapply(variables[unheld_variables(blueprint)], take_rows, chosen$rows),
+    rows = chosen$rows, n_given = n, na_action = chosen$na_action, blueprint = blueprint
+  ))
+}
+
+# As in lm(), what the data lack is sought in the formula's environment. It is a variable if it has
+# a value for each row, and otherwise a constant.
+find_variables <- function(parts, data, env) {
+  symbols <- unique(unlist(lapply(parts$terms, all.vars)))
+  repeated <- intersect(symbols, names(data)[duplicated(names(data))])
+  if (length(repeated) > 0L) abort("column", "Several columns are named ", enumerate(repeated), ".")
+  found <- lapply(stats::setNames(nm = symbols), function(name) data[[name]] %||% get0(name, env))
+  found <- Filter(function(value) is.atomic(value) || is.list(value), Filter(Negate(is.null), found))
+  absent <- setdiff(names(Filter(is.name, parts$terms)), names(found))
+  if (length(absent) > 0L || length(found) == 0L) {
+    absent <- if (length(absent) > 0L) absent else symbols
+    abort("column", "The data have no column ", enumerate(absent), ".")
+  }
+  sizes <- vapply(found, NROW, 0L)
+  certain <- names(found) %in% c(names(data), names(parts$terms))
+  n <- if (any(certain)) sizes[certain][[1L]] else max(sizes)
+  found <- found[sizes == n | names(found) %in% names(parts$terms)]
+  Map(plain_column, found, names(found))
+}
+
+# Which columns of the trend the earlier ones do not already span. Centring keeps a column that lies
+# far from zero from passing for the intercept.
+determined_columns <- function(h) {
+  intercept <- colnames(h) == "(Intercept)"
+  if (all(intercept)) {
+    return(rep(TRUE, ncol(h)))
+  }
+  for (k in which(!intercept & any(intercept))) h[, k] <- h[, k] - mean(h[, k])
+  decomposition <- qr(h)
+  seq_len(ncol(h)) %in% decomposition$pivot[seq_len(decomposition$rank)]
+}
