@@ -89,3 +89,15 @@ core_leave_one_out <- function(model, posterior, nearest, threads) {
     .Call(`_leangp_core_leave_one_out`, model, posterior, nearest, threads)
 }
 
+core_pivot_rows <- function(model, rank, tolerance, noisy, threads) {
+    .Call(`_leangp_core_pivot_rows`, model, rank, tolerance, noisy, threads)
+}
+
+core_greedy_rows <- function(model, rule, kept, size, candidates, seed, threads) {
+    .Call(`_leangp_core_greedy_rows`, model, rule, kept, size, candidates, seed, threads)
+}
+
+core_lasso_path <- function(model, rank, tolerance, most, lambda, threads) {
+    .Call(`_leangp_core_lasso_path`, model, rank, tolerance, most, lambda, threads)
+}
+

@@ -24,15 +24,15 @@
 #' | `"kmeans"` | cluster centres |
 #' | `"random"` | distinct rows at random |
 #' | `"variance"` | the row least explained by those before it: a pivoted Cholesky factor |
-#' | `"info_gain"` | the row that most changes the posterior |
+#' | `"info_gain"` | the row that most changes the posterior, with the noise that DTC then needs |
 #' | `"smola_bartlett"` | of some random rows, the one that most improves the penalised fit |
 #' | `"matching_pursuit"` | as that, but with the earlier weights held |
 #' | `"entropy"` | the row with most posterior variance: the informative vector machine |
 #' | `"variational"` | the row that most raises VFE's bound, alternating with learning |
 #'
 #' Points from the last five stay on their rows unless `learn` includes `"inducing"`. All but the
-#' first two rules hold an \eqn{n \times m} matrix, and so choose among a random sample of rows if
-#' that would pass 400 MB.
+#' first two rules hold up to three \eqn{n \times m} matrices, and so choose among a random sample of
+#' rows if one would pass 160 MB.
 #'
 #' @param m Integer: the number of inducing points. `NULL` is 200, or half the rows if that is
 #'   fewer, or the number given in `inducing`.

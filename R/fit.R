@@ -67,8 +67,23 @@ solve_fit <- function(run, approx, setup) {
   on.exit(evaluation$release())
   run$model <- evaluation$model
   fit <- new_fit(setup, approx, run, evaluation$posterior(), -evaluation$value)
-  if (!approx$residual %in% c("blocks", "neighbours")) fit$sums <- evaluation$sums()
+  if (!run$model$residual %in% c("blocks", "neighbours")) fit$sums <- evaluation$sums()
   report_adjustments(fit, approx, setup)
   warn_of_poor_fit(fit, setup)
+  fit
+}
+
+#' Give a fit the posterior of a changed model
+#' @param evaluation List from `evaluate_model()`.
+#' @noRd
+solve_again <- function(fit, model,
+                        evaluation = evaluate_with_floor(model, fit$scales, fit_threads(fit))) {
+  on.exit(evaluation$release())
+  model$noise_sd <- fit$model$noise_sd
+  model$noise_floor <- evaluation$model$noise_floor %||% model$noise_floor
+  fit$model <- model[!names(model) %in% row_fields]
+  fit$posterior <- evaluation$posterior()
+  fit$log_lik <- -evaluation$value
+  if (!model$residual %in% c("blocks", "neighbours")) fit$sums <- evaluation$sums()
   fit
 }

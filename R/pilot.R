@@ -38,11 +38,13 @@ pilot_sample <- function(model, rows) {
 
 # A sample may miss a rare level of a factor in the trend.
 determined_trend <- function(model) {
-  p <- ncol(model$targets) - 1L
-  decomposition <- qr(model$targets[, seq_len(p), drop = FALSE])
-  kept <- decomposition$pivot[seq_len(decomposition$rank)]
-  model$targets <- model$targets[, c(kept, p + 1L), drop = FALSE]
+  model$targets <- model$targets[, determined_positions(model$targets), drop = FALSE]
   model
+}
+
+determined_positions <- function(targets) {
+  decomposition <- qr(targets[, -ncol(targets), drop = FALSE])
+  c(decomposition$pivot[seq_len(decomposition$rank)], ncol(targets))
 }
 
 #' Shorten the starting length-scales together, if the likelihood prefers it

@@ -60,7 +60,8 @@ choose_inducing <- function(model, rule, m, setup) {
     return(kmeans_points(model$x, kernel_metric(model$kernel, setup$scales), m, setup$threads))
   }
   rows <- if (rule == "random") distinct_random_rows(model$x, m) else greedy_rows(model, rule, m, setup)
-  model$x[rows, , drop = FALSE]
+  points <- model$x[rows, , drop = FALSE]
+  if (rule == "entropy") unique(points) else points # noisy copies of a point can each be chosen
 }
 
 subset_rows <- function(model, approx, setup) {
@@ -82,18 +83,6 @@ subset_rows <- function(model, approx, setup) {
   metric <- kernel_metric(model$kernel, setup$scales)
   centres <- kmeans_points(model$x, metric, m, setup$threads)
   unique(as.vector(nearest_rows(model$x, metric, centres, 1L, setup$threads)))
-}
-
-# The rules hold a factor with a column for each point, so large data offer a sample of their rows.
-greedy_rows <- function(model, rule, m, setup) {
-  n <- nrow(model$x)
-  most <- max(floor(5e7 / m), 2 * m)
-  candidates <- if (n > most) sort(sample.int(n, most)) else seq_len(n)
-  model <- for_core(model_rows(model, candidates))
-  candidates[select_rows(
-    rule, model$x, model_response(model), model$weights, model$kernel, model$noise_sd, m,
-    setup$threads
-  )]
 }
 
 #' Give a model its blocks or neighbours, by its present length-scales

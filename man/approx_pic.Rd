@@ -60,6 +60,7 @@ approximations. \emph{Artificial Intelligence and Statistics}.
 \seealso{
 Other approximations: 
 \code{\link{approx_exact}()},
+\code{\link{approx_gplasso}()},
 \code{\link{approx_vecchia}()},
 \code{\link{approx_vfe}()}
 }

@@ -55,7 +55,7 @@ Distances are scaled by the starting length-scales. The coordinate of a factor n
    \code{"kmeans"} \tab cluster centres \cr
    \code{"random"} \tab distinct rows at random \cr
    \code{"variance"} \tab the row least explained by those before it: a pivoted Cholesky factor \cr
-   \code{"info_gain"} \tab the row that most changes the posterior \cr
+   \code{"info_gain"} \tab the row that most changes the posterior, with the noise that DTC then needs \cr
    \code{"smola_bartlett"} \tab of some random rows, the one that most improves the penalised fit \cr
    \code{"matching_pursuit"} \tab as that, but with the earlier weights held \cr
    \code{"entropy"} \tab the row with most posterior variance: the informative vector machine \cr
@@ -64,8 +64,8 @@ Distances are scaled by the starting length-scales. The coordinate of a factor n
 
 
 Points from the last five stay on their rows unless \code{learn} includes \code{"inducing"}. All but the
-first two rules hold an \eqn{n \times m} matrix, and so choose among a random sample of rows if
-that would pass 400 MB.
+first two rules hold up to three \eqn{n \times m} matrices, and so choose among a random sample of
+rows if one would pass 160 MB.
 }
 
 \examples{
@@ -80,6 +80,7 @@ Snelson, E. and Ghahramani, Z. (2006) Sparse Gaussian processes using pseudo-inp
 \seealso{
 Other approximations: 
 \code{\link{approx_exact}()},
+\code{\link{approx_gplasso}()},
 \code{\link{approx_pic}()},
 \code{\link{approx_vecchia}()}
 }

@@ -291,6 +291,51 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_pivot_rows
+SEXP core_pivot_rows(SEXP model, int rank, double tolerance, bool noisy, int threads);
+RcppExport SEXP _leangp_core_pivot_rows(SEXP modelSEXP, SEXP rankSEXP, SEXP toleranceSEXP, SEXP noisySEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< int >::type rank(rankSEXP);
+    Rcpp::traits::input_parameter< double >::type tolerance(toleranceSEXP);
+    Rcpp::traits::input_parameter< bool >::type noisy(noisySEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_pivot_rows(model, rank, tolerance, noisy, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_greedy_rows
+SEXP core_greedy_rows(SEXP model, SEXP rule, SEXP kept, int size, int candidates, int seed, int threads);
+RcppExport SEXP _leangp_core_greedy_rows(SEXP modelSEXP, SEXP ruleSEXP, SEXP keptSEXP, SEXP sizeSEXP, SEXP candidatesSEXP, SEXP seedSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type rule(ruleSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type kept(keptSEXP);
+    Rcpp::traits::input_parameter< int >::type size(sizeSEXP);
+    Rcpp::traits::input_parameter< int >::type candidates(candidatesSEXP);
+    Rcpp::traits::input_parameter< int >::type seed(seedSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_greedy_rows(model, rule, kept, size, candidates, seed, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_lasso_path
+SEXP core_lasso_path(SEXP model, int rank, double tolerance, int most, double lambda, int threads);
+RcppExport SEXP _leangp_core_lasso_path(SEXP modelSEXP, SEXP rankSEXP, SEXP toleranceSEXP, SEXP mostSEXP, SEXP lambdaSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< int >::type rank(rankSEXP);
+    Rcpp::traits::input_parameter< double >::type tolerance(toleranceSEXP);
+    Rcpp::traits::input_parameter< int >::type most(mostSEXP);
+    Rcpp::traits::input_parameter< double >::type lambda(lambdaSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_lasso_path(model, rank, tolerance, most, lambda, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_leangp_core_instruction_set", (DL_FUNC) &_leangp_core_instruction_set, 1},
@@ -315,6 +360,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_leangp_core_block_means", (DL_FUNC) &_leangp_core_block_means, 5},
     {"_leangp_core_predict", (DL_FUNC) &_leangp_core_predict, 7},
     {"_leangp_core_leave_one_out", (DL_FUNC) &_leangp_core_leave_one_out, 4},
+    {"_leangp_core_pivot_rows", (DL_FUNC) &_leangp_core_pivot_rows, 5},
+    {"_leangp_core_greedy_rows", (DL_FUNC) &_leangp_core_greedy_rows, 7},
+    {"_leangp_core_lasso_path", (DL_FUNC) &_leangp_core_lasso_path, 6},
     {NULL, NULL, 0}
 };
 

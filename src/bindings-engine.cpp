@@ -26,7 +26,6 @@ std::unique_ptr<Residual> as_residual(SEXP list, const Model& model) {
     const Index listed = Rf_isMatrix(lists) != 0 ? Rf_ncols(lists) : 0;
     return neighbour_residual(model, as_neighbours(lists, std::min(listed, model.n())));
   }
-  require(model.m() > 0, "the inducing points are missing");
   if (kind == "diagonal") return diagonal_residual(model);
   require(kind == "noise" || kind == "variational", "unknown residual");
   return noise_residual(model, kind == "variational");

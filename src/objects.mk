@@ -15,9 +15,10 @@ ENGINE = bindings-engine.o bindings-predict.o engine/basis.o engine/conditional.
 CLUSTERING = bindings-clustering.o clustering/blocks.o clustering/centres.o \
   clustering/farthest.o clustering/kd_tree.o clustering/neighbours.o
 
-SELECTION =
+SELECTION = bindings-selection.o selection/active_set.o selection/greedy.o \
+  selection/pivoted_cholesky.o
 
-LASSO =
+LASSO = lasso/active_gram.o lasso/lars.o lasso/problem.o
 
 ALL_OBJECTS = RcppExports.o conversions.o bindings-algebra.o \
   $(SUPPORT) $(SIMD) $(LINALG) $(KERNELS) $(ENGINE) $(CLUSTERING) $(SELECTION) $(LASSO)

@@ -1,0 +1,192 @@
+#' GPLasso, and the low-rank GP it is compared with
+#'
+#' GPLasso writes the mean as \eqn{K(x, X) \alpha} and makes \eqn{\alpha} sparse, by minimising
+#' \deqn{\alpha'(K + K K / \sigma^2) \alpha - 2 \alpha' K y / \sigma^2 + \lambda \|\alpha\|_1.}
+#' \eqn{K} is replaced by a factor of rank \eqn{r}, which takes \eqn{O(nr^2)} time and \eqn{O(nr)}
+#' memory. Least angle regression then follows the solution as \eqn{\lambda} falls, at no more than
+#' \eqn{O(nr)} a step. Rows leave the active set often, and it cannot outgrow the kernel's numerical
+#' rank. [lasso_path()] gives the whole path. A trend is estimated first, under the factor.
+#'
+#' With neither `m` nor `lambda`, a fifth of the rows is held out, and the size is the smallest, up
+#' to 500, whose error on them is within 0.5% of the least.
+#'
+#' `approx_icf()` puts the factor straight into the exact GP's \eqn{\alpha = (K + \sigma^2 I)^{-1}
+#' y}. It is a baseline, and is wildly wrong until the rank is high.
+#'
+#' The kernel and noise come from `start`, or from an exact GP on 2,000 random rows. `logLik()` and
+#' `vcov()` are those of [approx_dtc()] on the active rows, or on the factor's pivots.
+#'
+#' @section Variances:
+#' [predict()][predict.sparse_gp] takes two more arguments for these fits, `variance` and `steps`.
+#'
+#' | `variance` | Gives | Cost a row |
+#' |---|---|---|
+#' | `"dtc"`, the default | DTC's variance on the active rows | \eqn{O(m^2)} |
+#' | `"upper"` | a bound from the `steps` nearest rows, by default 100 | \eqn{O(steps^3)} |
+#' | `"lower"` | a bound from the active rows | \eqn{O(nm)} |
+#' | `"cg"` | the exact GP's, by at most `steps` conjugate gradient steps | \eqn{O(n^2)} a step |
+#'
+#' The bounds are Smola and Bartlett's, on the exact GP's variance. Only the default gives a joint
+#' covariance.
+#'
+#' @param m Integer: stop at this many active rows.
+#' @param lambda Number: stop at this penalty, in the units of the response.
+#' @param rank Integer: the factor's largest rank, or `Inf` for the full form. `NULL` is
+#'   \eqn{4m} and at least 300; without `m` it is 1,000.
+#' @param refit Logical: whether to drop the lasso's shrunken weights and fit DTC on the active
+#'   rows, which usually predicts better. `FALSE` is the paper's method.
+#' @param tol Number: the incomplete Cholesky factor also stops when no row has more than this share
+#'   of the prior variance left.
+#' @param factor String: `"icf"`, the incomplete Cholesky factor, or `"nystrom"`, with k-means
+#'   centres as landmarks.
+#' @return A `gp_approx`, for the `approx` argument of [sparse_gp()].
+#' @references Yan, F. and Qi, Y. (2010) Sparse Gaussian process regression via L1 penalization.
+#'   *International Conference on Machine Learning*.
+#' @examples
+#' fit <- sparse_gp(depth ~ lat + long, quakes, approx_gplasso(20))
+#' inducing_points(fit)[1:3, ]
+#' predict(fit, quakes[1:3, ], se.fit = TRUE, variance = "cg")
+#' @family approximations
+#' @export
+approx_gplasso <- function(m = NULL, lambda = NULL, rank = NULL, refit = TRUE, tol = 1e-12,
+                           factor = c("icf", "nystrom")) {
+  if (!is.null(m)) m <- check_count(m)
+  new_approx(
+    "gplasso", "GPLasso",
+    learn = character(), pilot = c("kernel", "noise"),
+    m = m, lambda = if (!is.null(lambda)) check_number(lambda, 0),
+    rank = check_rank(rank %||% if (is.null(m)) 1000 else max(4 * m, 300)),
+    refit = check_flag(refit), tol = check_number(tol, 0),
+    factor = check_choice(factor, c("icf", "nystrom"))
+  )
+}
+
+#' @rdname approx_gplasso
+#' @export
+approx_icf <- function(rank = NULL, tol = 1e-12) {
+  new_approx(
+    "icf", "exact GP with a low-rank factor",
+    learn = character(), pilot = c("kernel", "noise"),
+    rank = check_rank(rank %||% 1000), tol = check_number(tol, 0)
+  )
+}
+
+check_rank <- function(rank) if (identical(rank, Inf)) .Machine$integer.max else check_count(rank)
+
+#' @export
+fit_approx.approx_gplasso <- function(approx, setup) {
+  setup <- factor_setup(approx, setup)
+  size <- approx[["m"]] %||% if (is.null(approx$lambda)) validated_size(approx, setup)
+  path <- trace_path(setup$model, approx, size, setup)
+  solution <- path_end(path, size)
+  if (path$stalled && is.null(approx[["m"]]) && !is.null(approx$lambda)) {
+    inform("size", "The path ended at lambda = ", format(solution$lambda), ", where precision ran out.")
+  }
+  model <- setup$model
+  model$inducing <- model$x[solution$rows, , drop = FALSE]
+  if (!path$stalled && !is.null(approx$lambda)) approx["m"] <- list(NULL) # either limit may end it
+  approx$inducing <- "lasso"
+  fit <- solve_fit(list(model = model), approx, setup)
+  fit$approx$rank <- path$rank
+  fit$path <- path
+  with_lasso_weights(fit, solution)
+}
+
+# Learning is all left to the pilot. The model is DTC, which the rows chosen will complete.
+factor_setup <- function(approx, setup) {
+  n <- as.double(nrow(setup$model$x))
+  rank <- min(approx$rank, n)
+  columns <- if (approx$name == "icf") 0 else min(approx[["m"]] %||% rank, rank) + 400
+  what <- paste("A factor of rank", format_count(rank), "on", format_count(n), "rows")
+  remedy <- "a smaller `rank`, or `approx_vfe()`"
+  check_memory(n * (rank + columns) + 3 * rank^2, what, remedy, setup$control)
+  setup$pilot <- setdiff(union(setup$pilot, setup$learn), "inducing")
+  setup$learn <- character()
+  setup$model <- pilot_model(setup, 2000L)
+  setup$model[c("residual", "scheme")] <- list("noise", "full")
+  setup
+}
+
+#' Follow the lasso's path
+#' @param size Integer or `NULL`: the most active rows.
+#' @return A list as from `core_lasso_path()`: each knot's `lambda` and `size`, their `rows` and
+#'   `weights` end to end, the `trend`'s coefficients, the `rank`, and whether the path `stalled`.
+#' @noRd
+trace_path <- function(model, approx, size, setup) {
+  rank <- min(approx$rank, nrow(model$x))
+  if (approx$factor == "nystrom") model$inducing <- choose_inducing(model, "kmeans", rank, setup)
+  call_core(core_lasso_path(
+    for_core(model), rank, approx$tol, min(size %||% rank, rank), approx$lambda %||% 0, setup$threads
+  ))
+}
+
+validated_size <- function(approx, setup) {
+  n <- nrow(setup$model$x)
+  if (n < 20L) {
+    return(n)
+  }
+  held <- random_rows(n, min(n %/% 5L, 2000L))
+  columns <- determined_positions(setup$model$targets[-held, , drop = FALSE])
+  model <- setup$model
+  model$targets <- model$targets[, columns, drop = FALSE]
+  held_out <- model_rows(model, held)
+  model <- model_rows(model, -held)
+  path <- trace_path(model, approx, 500L, setup)
+  sizes <- unique(round(max(path$size, 1)^seq(0, 1, length.out = 25L)))
+  errors <- vapply(sizes, function(size) {
+    held_out_error(model, held_out, path_end(path, size), approx$refit, setup)
+  }, 0)
+  sizes[errors <= 1.005 * min(errors)][[1L]]
+}
+
+held_out_error <- function(model, held_out, solution, refit, setup) {
+  model$inducing <- model$x[solution$rows, , drop = FALSE]
+  w <- c(-solution$trend, 1)
+  if (refit) {
+    evaluation <- evaluate_with_floor(model, setup$scales, setup$threads)
+    on.exit(evaluation$release())
+    posterior <- evaluation$posterior()
+    solution$weights <- posterior$inducing_weights
+    w <- utils::tail(posterior$w, length(w))
+  }
+  means <- call_core(
+    core_kernel_sum(model$kernel, held_out$x, model$inducing, solution$weights, setup$threads)
+  )
+  sqrt(mean((held_out$weights %||% 1) * (drop(held_out$targets %*% w) - means)^2))
+}
+
+# The fit holds DTC's posterior on the active rows, whose mean the paper's weights then replace.
+with_lasso_weights <- function(fit, solution) {
+  fit$approx$lambda <- solution$lambda
+  if (!fit$approx$refit) {
+    fit$posterior$inducing_weights <- solution$weights
+    fit$posterior$w[trend_positions(fit)] <- -solution$trend
+    fit$sums <- NULL
+  }
+  fit
+}
+
+#' @export
+predict_approx.approx_gplasso <- function(approx, fit, x, h, want, anchor = x, variance = "dtc",
+                                          steps = 100L, ...) {
+  variance <- check_choice(variance, c("dtc", "upper", "lower", "cg"))
+  if (variance != "dtc" && want == "covariance") {
+    abort("unsupported", "Only `variance = \"dtc\"` gives a joint covariance.")
+  }
+  found <- predict_approx.gp_approx(approx, fit, x, h, if (variance == "dtc") want else "mean", ...)
+  if (variance != "dtc" && want == "variance") {
+    found$variance <- exact_variance(fit, x, h, variance, check_count(steps))
+  }
+  found
+}
+
+#' @export
+leave_out_approx.approx_gplasso <- function(approx, fit) {
+  if (!approx$refit) {
+    abort(
+      "unsupported", "The lasso's weights have no leave-one-out formula. Use `refit = TRUE`, or ",
+      "`compare_approx()` with folds."
+    )
+  }
+  NextMethod()
+}

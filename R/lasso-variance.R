@@ -1,0 +1,107 @@
+#' The exact GP's latent variance, bounded or by iteration
+#'
+#' @param x,h Matrices, as for `predict_approx()`.
+#' @param route String: "upper", "lower" or "cg".
+#' @param steps Integer: the rows behind an upper bound, or the most conjugate gradient steps.
+#' @noRd
+exact_variance <- function(fit, x, h, route, steps) {
+  gp <- exact_pieces(fit)
+  solve_chunk <- switch(route,
+    upper = upper_variance(gp, kernel_metric(fit$model$kernel, fit$scales), steps),
+    lower = lower_variance(gp, low_rank_solver(gp, fit)),
+    cg = iterated_variance(gp, low_rank_solver(gp, fit), steps)
+  )
+  chunks <- row_chunks(nrow(x), min(2e6 %/% nrow(gp$x), 512))
+  variances <- lapply(chunks[nrow(x) > 0L], function(rows) {
+    solve_chunk(x[rows, , drop = FALSE], h[rows, , drop = FALSE])
+  })
+  pmax(as.double(unlist(variances)), 0)
+}
+
+exact_pieces <- function(fit) {
+  model <- training_model(fit)
+  threads <- fit_threads(fit)
+  list(
+    x = model$x, h = model$targets[, -ncol(model$targets), drop = FALSE], threads = threads,
+    noise = rep_len(model$noise_sd^2 / (model$weights %||% 1), nrow(model$x)),
+    k = function(a, b = a) call_core(core_kernel_matrix(model$kernel, a, b, threads)),
+    times = function(a, b, flip = FALSE) call_core(core_product(a, b, flip, FALSE, threads))
+  )
+}
+
+# Multiplies by (Q + noise)^-1, where Q passes through the active rows.
+low_rank_solver <- function(gp, fit) {
+  m <- nrow(fit$model$inducing)
+  what <- paste("This variance, on", format_count(nrow(gp$x)), "rows,")
+  check_memory(3 * as.double(m) * nrow(gp$x), what, "the default `variance`", fit$control)
+  root <- fit$posterior$root[seq_len(m), seq_len(m), drop = FALSE]
+  map <- gp$times(fit$posterior$whitener, root, flip = TRUE)
+  spread <- gp$times(gp$k(gp$x, fit$model$inducing), map) / gp$noise
+  function(b) b / gp$noise - gp$times(spread, gp$times(spread, b, flip = TRUE))
+}
+
+# Q never exceeds K, so it overstates what the rows explain. A trend could only add variance.
+lower_variance <- function(gp, solver) {
+  function(x, h) {
+    cross <- gp$k(gp$x, x)
+    diag(gp$k(x)) - colSums(cross * solver(cross))
+  }
+}
+
+# The exact GP on some rows knows less than on all. The extra rows keep the trend determined.
+upper_variance <- function(gp, metric, count) {
+  spanning <- if (ncol(gp$h) > 0L) qr(t(gp$h), LAPACK = TRUE)$pivot[seq_len(ncol(gp$h))]
+  function(x, h) {
+    nearest <- nearest_rows(gp$x, metric, x, min(count, nrow(gp$x)), gp$threads)
+    vapply(seq_len(nrow(x)), function(i) {
+      rows <- union(nearest[, i], spanning)
+      known <- gp$x[rows, , drop = FALSE]
+      point <- x[i, , drop = FALSE]
+      factor <- call_core(core_cholesky(gp$k(known) + diag(gp$noise[rows], length(rows)), gp$threads)) %||%
+        abort("singular", "The bound needs more noise. Use the default `variance`.")
+      cross <- forwardsolve(factor, gp$k(known, point))
+      trend <- forwardsolve(factor, cbind(gp$h[rows, , drop = FALSE], 0))[, seq_len(ncol(h)), drop = FALSE]
+      drop(gp$k(point)) - sum(cross^2) +
+        trend_variance(crossprod(trend), h[i, ] - crossprod(trend, cross))
+    }, 0)
+  }
+}
+
+iterated_variance <- function(gp, solver, steps) {
+  solved_trend <- conjugate_gradients(gp, gp$h, solver, steps)
+  function(x, h) {
+    cross <- gp$k(gp$x, x)
+    diag(gp$k(x)) - colSums(cross * conjugate_gradients(gp, cross, solver, steps)) +
+      trend_variance(crossprod(gp$h, solved_trend), t(h) - crossprod(solved_trend, cross))
+  }
+}
+
+trend_variance <- function(information, gap) {
+  if (length(information) == 0L) 0 else colSums(gap * solve(information, gap))
+}
+
+# Solves (K + noise) u = b for each column on its own, preconditioned by `solver`. K is remade in
+# strips at every step, so memory stays linear in the rows.
+conjugate_gradients <- function(gp, b, solver, steps) {
+  strips <- row_chunks(nrow(b), 2e6 %/% nrow(b))
+  by_column <- function(values) rep(values, each = nrow(b))
+  solution <- 0 * b
+  direction <- solver(b)
+  size <- colSums(b * direction)
+  enough <- 1e-14 * size
+  for (step in seq_len(steps)) {
+    active <- size > enough
+    if (!any(active)) break
+    image <- gp$noise * direction + do.call(rbind, lapply(strips, function(rows) {
+      gp$times(gp$k(gp$x[rows, , drop = FALSE], gp$x), direction)
+    }))
+    stride <- by_column(ifelse(active, size / colSums(direction * image), 0))
+    solution <- solution + stride * direction
+    b <- b - stride * image
+    preconditioned <- solver(b)
+    previous <- size
+    size <- colSums(b * preconditioned)
+    direction <- preconditioned + by_column(ifelse(active, size / previous, 0)) * direction
+  }
+  solution
+}

@@ -1,0 +1,57 @@
+#' Choose rows by a greedy rule
+#'
+#' The rules hold a factor with a column for each point, so large data offer a sample of their rows.
+#'
+#' @param rule String: "variance" or one of `greedy_rules`.
+#' @param m Integer: how many rows to choose.
+#' @param setup List from `fit_setup()`.
+#' @return Up to `m` row numbers in the order chosen; fewer if the kernel tells no more apart.
+#' @noRd
+greedy_rows <- function(model, rule, m, setup) {
+  n <- nrow(model$x)
+  most <- max(floor(2e7 / m), 2 * m)
+  offered <- if (n > most) sort(random_rows(n, most)) else seq_len(n)
+  model <- for_core(model_rows(model, offered))
+  learn <- setdiff(setup$learn, "inducing")
+  chosen <- if (rule == "info_gain") {
+    # DTC must count what its points miss as noise. Given less, the rule chases outlying rows.
+    model$noise_sd <- max(model$noise_sd, setup$scales$noise)
+    alternate_selection(model, rule, m, "noise", "noise", setup)
+  } else if (rule == "variational" && length(learn) > 0L) {
+    alternate_selection(model, rule, m, "variational", learn, setup)
+  } else {
+    select_rows(model, rule, m, setup$threads)
+  }
+  offered[chosen]
+}
+
+#' @param kept Integer: rows to start from.
+#' @param candidates Integer: rows drawn at each step. The best of 59 is among the best 5% of all
+#'   with probability 0.95.
+#' @noRd
+select_rows <- function(model, rule, m, threads, kept = integer(), candidates = 59L) {
+  if (rule %in% c("variance", "entropy")) {
+    return(call_core(core_pivot_rows(model, m, 1e-10, rule == "entropy", threads)))
+  }
+  seed <- sample.int(.Machine$integer.max, 1L)
+  call_core(core_greedy_rows(model, rule, kept, m, candidates, seed, threads))
+}
+
+#' Select rows and learn in turn
+#'
+#' The set doubles between rounds of learning, so it is rebuilt only a few times.
+#' @param residual String: the objective to learn by, as in `new_approx()`.
+#' @noRd
+alternate_selection <- function(model, rule, m, residual, learn, setup) {
+  model <- determined_trend(model)
+  model[c("residual", "scheme")] <- list(residual, "full")
+  rows <- integer()
+  for (size in unique(ceiling(m / c(4, 2, 1)))) {
+    rows <- select_rows(for_core(model), rule, size, setup$threads, rows)
+    if (size < m) {
+      model$inducing <- model$x[rows, , drop = FALSE]
+      model <- optimise_model(model, learn, setup, "selection", max_iter = 2L)$model
+    }
+  }
+  rows
+}
