@@ -88,9 +88,10 @@ gp_blocks <- function(fit, newdata = NULL) {
   if (is.null(newdata)) {
     return(pad_rows(fit, training_model(fit)$labels))
   }
-  if (is.null(fit$model$partition)) {
+  if (is.null(fit$model$partition) && is.null(fit$shards)) {
     abort("unsupported", "The blocks were given as labels, so new rows belong to none.")
   }
   rows <- encode_new(fit$blueprint, newdata)
-  fill_incomplete(new_blocks(fit, rows$x), rows$complete)
+  labels <- if (is.null(fit$shards)) new_blocks(fit, rows$x) else shard_places(fit, rows$x)$label
+  fill_incomplete(labels, rows$complete)
 }

@@ -52,10 +52,3 @@ distinct_random_rows <- function(x, count, metric = unit_metric(ncol(x))) {
 }
 
 unit_metric <- function(inputs) list(scale = rep(1, inputs), categorical = logical(inputs))
-
-#' Up to `size` of `n` row numbers in random order, in memory proportional to `size`
-#' @noRd
-random_rows <- function(n, size) {
-  size <- min(size, n)
-  sample.int(n, size, useHash = size > 0 && size <= n / 2)
-}

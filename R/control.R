@@ -9,7 +9,9 @@
 #'   takes `getOption("leangp.threads")`, then the environment variable
 #'   `RCPP_PARALLEL_NUM_THREADS`, then all cores. Results are the same to the last bit for any
 #'   number. There are at most two under `R CMD check`, and one in a forked process.
-#' @param cluster A cluster from the parallel package, over which the rows are spread, or `NULL`.
+#' @param cluster A cluster from the parallel package, or `NULL`. The rows are sent to its workers
+#'   once, or once for each clustering of blocks, and each step then exchanges \eqn{O(m^2)} numbers
+#'   with a worker. Workers on one machine share its `threads`. See also [gp_shards()].
 #' @param progress Logical: whether to report progress. `NULL` reports in an interactive session,
 #'   once a fit has taken two seconds.
 #' @param memory_limit Number, in gigabytes: work that needs more is refused before it starts.

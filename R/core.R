@@ -1,5 +1,8 @@
 .onLoad <- function(libname, pkgname) {
   instruction_set()
+  # A tuning worker gets a specification without ever calling gp_reg().
+  setHook(packageEvent("parsnip", "onLoad"), register_parsnip)
+  if (isNamespaceLoaded("parsnip")) register_parsnip()
 }
 
 #' The instruction set in use, after applying the cap in `LEANGP_SIMD`

@@ -8,6 +8,7 @@
 #   labels, block_count    for blocks, which `partition` extends to new points
 #   neighbours, metric     for neighbours, found in the order `ordering`
 #   subset                 the rows of the data that these are, if not all
+#   pool, size             the workers that hold the rows, and how many rows the likelihood has
 
 row_fields <- c("x", "targets", "weights")
 
@@ -17,14 +18,17 @@ row_fields <- c("x", "targets", "weights")
 #' @return A list: the `value`, and functions that give the `gradient(moves_points)`, the
 #'   `posterior()` and the `sums()`. Call `release()` when done.
 #' @noRd
-evaluate_model <- function(model, threads) UseMethod("evaluate_model")
+evaluate_model <- function(model, threads) {
+  if (is.null(model$pool)) evaluate_here(model, threads) else evaluate_on_pool(model, threads)
+}
 
-#' @export
-evaluate_model.default <- function(model, threads) {
+#' @param total Function or `NULL`: given these rows' sums, it returns the sums of all rows.
+#' @noRd
+evaluate_here <- function(model, threads, total = NULL) {
   handle <- call_core(core_accumulate(for_core(model), threads))
   solved <- FALSE
   on.exit(if (!solved) core_release(handle))
-  value <- call_core(core_solve(handle, NULL, threads))
+  value <- call_core(core_solve(handle, if (!is.null(total)) total(core_sums(handle)), threads))
   solved <- TRUE
   list(
     value = value,
@@ -71,6 +75,7 @@ model_rows <- function(model, rows) {
   model$x <- model$x[rows, , drop = FALSE]
   model$targets <- model$targets[rows, , drop = FALSE]
   model["weights"] <- list(model$weights[rows])
+  model[c("pool", "size")] <- NULL
   model
 }
 

@@ -22,7 +22,7 @@ new_fit <- function(setup, approx, run, posterior, log_lik) {
     format_version = format_version, call = NULL, approx = approx, blueprint = data$blueprint,
     data = data[c("x", "y", "h", "weights", "offset", "variables", "rows", "n_given", "na_action")],
     n = nrow(data$x), trend = setup$trend, scales = setup$scales[names(setup$scales) != "sample"],
-    model = model[!names(model) %in% c(row_fields, "ordering")],
+    model = model[!names(model) %in% c(row_fields, "ordering", "pool")],
     posterior = posterior, log_lik = log_lik, learned = learned,
     df = length(parameter_layout(model, learned, setup$scales)$par) + ncol(data$h),
     converged = run$converged %||% TRUE, trace = run$trace,
@@ -78,9 +78,13 @@ training_model <- function(fit) {
 }
 
 #' A fit's rows
+#' @param sample Logical: whether the few rows that a fit to shards keeps will do.
 #' @noRd
-training_data <- function(fit) {
-  data <- fit$data
+training_data <- function(fit, sample = FALSE) {
+  if (!sample && !is.null(fit$shards)) {
+    abort("unsupported", "This needs the training rows, which a fit to shards does not hold.")
+  }
+  data <- if (is.null(fit$data$added)) fit$data else join_added_rows(fit$data)
   whole <- is.matrix(data$x) && is.matrix(data$h) && is.numeric(data$y) &&
     all(c(nrow(data$h), length(data$y)) == nrow(data$x)) && ncol(data$h) == length(fit$trend$centre)
   if (!whole) abort("damaged", "The fit is damaged in `data`. Fit it again.")

@@ -53,6 +53,9 @@ warn_of_poor_fit <- function(fit, setup) {
 
 # Compares with independent noise. Each free parameter gains about half a unit by chance alone.
 explains_nothing <- function(fit, setup) {
+  if (!is.null(fit$shards)) {
+    return(FALSE) # a sample's variance is too rough for this
+  }
   model <- setup$model
   if (!is.null(fit$model$subset)) model <- model_rows(model, fit$model$subset)
   n <- nrow(model$x)

@@ -67,7 +67,9 @@ solve_fit <- function(run, approx, setup) {
   on.exit(evaluation$release())
   run$model <- evaluation$model
   fit <- new_fit(setup, approx, run, evaluation$posterior(), -evaluation$value)
-  if (!run$model$residual %in% c("blocks", "neighbours")) fit$sums <- evaluation$sums()
+  sharded <- !is.null(setup$pool$shards)
+  if (sharded || !run$model$residual %in% c("blocks", "neighbours")) fit$sums <- evaluation$sums()
+  if (sharded) fit <- as_sharded_fit(fit, setup)
   report_adjustments(fit, approx, setup)
   warn_of_poor_fit(fit, setup)
   fit

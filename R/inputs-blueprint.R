@@ -121,7 +121,7 @@ input_types <- function(blueprint) {
 #' A data frame of the raw variables for a fit's training rows, which `predict()` accepts
 #' @noRd
 training_variables <- function(fit) {
-  data <- training_data(fit)
+  data <- training_data(fit, sample = TRUE)
   columns <- c(data$variables, as.list(decode_inputs(fit$blueprint, data$x)))
   as_frame(columns[predictor_variables(fit$blueprint)], nrow(data$x))
 }

@@ -157,6 +157,10 @@ take_rows <- function(column, rows) {
   if (length(dim(column)) == 2L) column[rows, , drop = FALSE] else column[rows]
 }
 
+#' Join columns, or matrices, end to end
+#' @noRd
+bind_rows <- function(parts) do.call(if (is.matrix(parts[[1L]])) rbind else c, unname(parts))
+
 #' Make a data frame without copying, checking or renaming its columns
 #' @noRd
 as_frame <- function(columns, n) {

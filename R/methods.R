@@ -79,7 +79,7 @@ fitted.sparse_gp <- function(object, ...) predict_latent(object, NULL, "mean")$m
 #' @export
 residuals.sparse_gp <- function(object, ...) {
   means <- fitted(object)
-  pad_rows(object, object$data$y) - means
+  pad_rows(object, training_data(object)$y) - means
 }
 
 #' @rdname hyperparameters

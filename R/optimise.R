@@ -77,14 +77,18 @@ new_search <- function(objective, rows, tol, report) {
       signalCondition(structure(list(), class = c("leangp_settled", "condition")))
     }
     # A failed step is shown as a plateau above the start, from which the line search backs away.
-    slope <<- if (is.finite(value)) gradient * objective$step / rows else 0 * steps
-    if (is.finite(value)) min((value - values[[1L]]) / rows, 1e10) else 1
+    slope <<- if (is.finite(value)) coarsen(gradient * objective$step / rows, 1e-4 * sqrt(tol)) else 0 * steps
+    if (is.finite(value)) coarsen(min((value - values[[1L]]) / rows, 1e10), 1e-4 * tol) else 1
   }
   list(
     fn = fn, gr = function(steps) slope, values = function() values,
     best_model = function() objective$model(best)
   )
 }
+
+# The optimiser would amplify the last digits, which depend on the order of sums and on the data's
+# units. Rounding far below the tolerance almost always gives it the very same path.
+coarsen <- function(values, grain) if (grain > 1e-15) round(values / grain) * grain else values
 
 #' Join two runs, of which the second continued the first
 #' @noRd

@@ -32,8 +32,7 @@ unguided <- function(kernel, setup) {
 
 pilot_sample <- function(model, rows) {
   n <- nrow(model$x)
-  if (n > rows) model <- determined_trend(model_rows(model, sort(sample.int(n, rows))))
-  as_exact(model)
+  as_exact(determined_trend(model_rows(model, if (n > rows) sort(random_rows(n, rows)) else TRUE)))
 }
 
 # A sample may miss a rare level of a factor in the trend.

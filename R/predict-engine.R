@@ -4,17 +4,24 @@ predict_approx.gp_approx <- function(approx, fit, x, h, want, anchor = x, ...) {
   if (fit$model$scheme == "neighbours") {
     return(predict_by_neighbours(fit, x, h, want, anchor))
   }
-  threads <- fit_threads(fit)
   if (fit$model$scheme == "blocks") {
-    model <- training_model(fit)
-    labels <- new_blocks(fit, anchor)
-    mean <- call_core(core_block_means(model, fit$posterior, x, labels, threads))
-  } else {
-    model <- global_model(fit)
-    labels <- NULL
-    weights <- fit$posterior$inducing_weights
-    mean <- call_core(core_kernel_sum(model$kernel, x, model$inducing, weights, threads))
+    if (!is.null(fit$shards)) {
+      return(predict_from_shards(fit, x, h, want, anchor))
+    }
+    return(predict_by_blocks(fit, training_model(fit), x, h, new_blocks(fit, anchor), want))
   }
+  model <- global_model(fit)
+  weights <- fit$posterior$inducing_weights
+  mean <- call_core(core_kernel_sum(model$kernel, x, model$inducing, weights, fit_threads(fit)))
+  complete_prediction(mean, fit, model, x, h, NULL, want)
+}
+
+predict_by_blocks <- function(fit, model, x, h, labels, want) {
+  mean <- call_core(core_block_means(model, fit$posterior, x, labels, fit_threads(fit)))
+  complete_prediction(mean, fit, model, x, h, labels, want)
+}
+
+complete_prediction <- function(mean, fit, model, x, h, labels, want) {
   found <- list(mean = mean + drop(h %*% trend_weights(fit)))
   if (want != "mean") found[[want]] <- engine_predict(fit, model, x, h, labels, want)[[want]]
   found

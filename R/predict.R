@@ -20,6 +20,7 @@
 #' speeds <- data.frame(speed = c(10, 20, 30))
 #' predict(fit, speeds, interval = "prediction", level = 0.9)
 #' predict(fit, speeds, cov.fit = TRUE)
+#' @importFrom stats predict
 #' @export
 predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
                               interval = c("none", "confidence", "prediction"), level = 0.95,
@@ -55,8 +56,9 @@ predictive_moments <- function(fit, newdata, noise = TRUE, weights = NULL) {
 }
 
 noise_variance <- function(fit, newdata, weights, n) {
-  if (is.null(weights) && is.null(newdata) && !is.null(fit$data$weights)) {
-    return(fit$model$noise_sd^2 / pad_rows(fit, fit$data$weights))
+  own <- if (is.null(weights) && is.null(newdata)) training_data(fit)$weights
+  if (!is.null(own)) {
+    return(fit$model$noise_sd^2 / pad_rows(fit, own))
   }
   weights <- weights %||% 1
   if (!is.numeric(weights) || !length(weights) %in% c(1L, n) || any(weights <= 0, na.rm = TRUE)) {

@@ -30,11 +30,6 @@ data_scales <- function(data, response) {
   )
 }
 
-# At most `most` of n rows. The golden ratio's multiples fall in step with no period in the data.
-spaced_rows <- function(n, most) {
-  if (n <= most) seq_len(n) else unique(sort(ceiling((seq_len(most) * 0.6180339887498949) %% 1 * n)))
-}
-
 # For a factor as for a number, twice the square of this is the mean squared difference.
 input_spread <- function(column, categorical) {
   spread <- if (categorical) {

@@ -33,8 +33,7 @@ select_rows <- function(model, rule, m, threads, kept = integer(), candidates = 
   if (rule %in% c("variance", "entropy")) {
     return(call_core(core_pivot_rows(model, m, 1e-10, rule == "entropy", threads)))
   }
-  seed <- sample.int(.Machine$integer.max, 1L)
-  call_core(core_greedy_rows(model, rule, kept, m, candidates, seed, threads))
+  call_core(core_greedy_rows(model, rule, kept, m, candidates, new_seeds(), threads))
 }
 
 #' Select rows and learn in turn

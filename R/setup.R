@@ -14,6 +14,9 @@ fit_setup <- function(data, approx, kernel, noise_sd, learn, start, control) {
     reject("kernel", "a `kernel_*()` value", kernel)
   }
   noise <- starting_noise(noise_sd, data)
+  if (noise$known && isTRUE(data$sampled)) {
+    abort("unsupported", "With shards, give each row's noise through `weights`.")
+  }
   if (noise$known) data$weights <- noise$weights
   trend <- trend_basis(data)
   targets <- trend_targets(trend, data)

@@ -12,7 +12,7 @@
 #' @param formula Formula for the response and the kernel's inputs. `y ~ .`, transformations,
 #'   factors and `offset()` work as in [lm()]. The kernel lets all inputs interact, so `a * b` means
 #'   the same as `a + b`.
-#' @param data Data frame that holds the variables.
+#' @param data Data frame that holds the variables, or [gp_shards()].
 #' @param x Matrix, data frame or vector of inputs.
 #' @param y Numeric vector: the response.
 #' @param approx An `approx_*()` value, or its name as a string, such as `"fitc"`.
@@ -54,10 +54,18 @@ sparse_gp.formula <- function(formula, data = NULL, approx = approx_auto(), kern
                               trend = ~1, noise_sd = NULL, learn = NULL, start = NULL, weights,
                               subset, na.action, control = gp_control(), ...) {
   call <- match.call()
-  training <- training_from_formula(
-    formula, data, trend, call[["weights"]], call[["subset"]], if (!missing(na.action)) na.action
-  )
-  finish_call(call, fit_setup(training, approx, kernel, noise_sd, learn, start, control), ...)
+  na_action <- if (!missing(na.action)) na.action
+  control <- as_control(control)
+  pool <- if (inherits(data, "gp_shards") || !is.null(control$cluster)) {
+    new_pool(control$cluster, control$threads)
+  }
+  on.exit(if (is.null(call$.setup_only)) close_pool(pool))
+  training <- if (inherits(data, "gp_shards")) {
+    training_from_shards(formula, data, trend, call[["weights"]], call[["subset"]], na_action, pool)
+  } else {
+    training_from_formula(formula, data, trend, call[["weights"]], call[["subset"]], na_action)
+  }
+  finish_call(call, fit_setup(training, approx, kernel, noise_sd, learn, start, control), pool, ...)
 }
 
 #' @rdname sparse_gp
@@ -67,12 +75,19 @@ sparse_gp.default <- function(x, y, approx = approx_auto(), kernel = NULL, trend
                               subset = NULL, na.action = NULL, control = gp_control(), ...) {
   if (missing(x) || missing(y)) abort("argument", "Give a formula, or both `x` and `y`.")
   training <- training_from_xy(x, y, trend, weights, subset, na.action)
-  finish_call(match.call(), fit_setup(training, approx, kernel, noise_sd, learn, start, control), ...)
+  call <- match.call()
+  setup <- fit_setup(training, approx, kernel, noise_sd, learn, start, control)
+  pool <- if (!is.null(setup$control$cluster)) new_pool(setup$control$cluster, setup$control$threads)
+  on.exit(if (is.null(call$.setup_only)) close_pool(pool))
+  finish_call(call, setup, pool, ...)
 }
 
 # gp_objective() comes this way too, so that it reads its arguments in just the same manner.
-finish_call <- function(call, setup, ..., .setup_only = FALSE) {
+finish_call <- function(call, setup, pool, ..., .setup_only = FALSE) {
   check_dots_empty(...)
+  setup$pool <- pool
+  check_spreadable(setup$approx, setup)
+  if (!is.null(pool$shards)) setup$model$size <- encode_shards(setup)
   if (.setup_only) {
     return(setup)
   }

@@ -49,6 +49,7 @@ place_points <- function(model, approx, setup) {
     model$inducing <- setup$resumed_inducing %||% choose_inducing(model, approx$inducing, m, setup)
   }
   if (approx$residual == "neighbours") model$ordering <- sample.int(nrow(model$x))
+  model$pool <- setup$pool
   model
 }
 
@@ -106,6 +107,11 @@ place_blocks <- function(model, approx, setup) {
   } else {
     if (!is_string(rule)) rule <- encode_locations(setup$data$blueprint, rule, "blocks")
     model$metric <- kernel_metric(model$kernel, setup$scales)
+    if (!is.null(setup$pool$shards)) { # each shard is divided by its worker; these rows are a sample
+      setup$pool$blocking <- list(
+        rule = rule, size = approx$block_size, seed = new_seeds(), control = setup$control["memory_limit"]
+      )
+    }
     size <- approx$block_size %||% nrow(model$x)
     partition <- make_blocks(model$x, model$metric, size, rule, setup$threads)
     model$labels <- partition$labels

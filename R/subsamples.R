@@ -7,7 +7,7 @@ learn_on_subsamples <- function(model, approx, setup) {
     return(run)
   }
   size <- max(10000, 20 * nrow(model$inducing))
-  while (4 * size <= nrow(model$x)) {
+  while (4 * size <= model_size(model) && size <= nrow(model$x)) {
     stage <- optimise_model(subsample_model(run$model, size), setup$learn, setup, "sample")
     stage$model <- with_parameters(run$model, stage$model)
     run <- continue_run(run, stage)
@@ -29,13 +29,14 @@ subsample_model <- function(model, size) {
     model$labels <- match(model$labels[rows], kept)
     model$block_count <- length(kept)
   } else {
-    rows <- sort(sample.int(n, size))
+    rows <- sort(random_rows(n, size))
   }
   if (model$residual == "neighbours") {
     neighbours <- model$neighbours[, rows, drop = FALSE]
     rows <- union(rows, neighbours[neighbours > 0L])
     model$neighbours <- array(match(neighbours, rows, nomatch = 0L), dim(neighbours))
-    model$size <- size
   }
-  determined_trend(model_rows(model, rows))
+  model <- determined_trend(model_rows(model, rows))
+  if (model$residual == "neighbours") model$size <- size
+  model
 }

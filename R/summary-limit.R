@@ -5,7 +5,10 @@
 #' @return A number: the geometric mean ratio of predictive variances, with noise.
 #' @noRd
 variance_ratio <- function(fit) {
-  data <- training_data(fit)
+  if (!is.null(fit$shards)) {
+    return(NA_real_)
+  }
+  data <- fit$data <- training_data(fit)
   if (fit$approx$name == "exact" || nrow(data$x) < 3L) {
     return(1)
   }

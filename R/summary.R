@@ -23,23 +23,23 @@
 #' @export
 summary.sparse_gp <- function(object, ...) {
   fit <- check_fit(object)
-  relevance <- kernel_metric(fit$model$kernel, fit$scales)$scale * fit$scales$spread
-  relevance[vapply(seq_along(relevance), is_constant_input, NA, fit)] <- 0
   ratio <- variance_ratio(fit)
   parts <- list(
     call = fit$call, approx = fit$approx, choice = fit$choice, kernel = fit$model$kernel$source,
     n = fit$n, hyperparameters = hyperparameters(fit), log_lik = logLik(fit),
     coefficients = cbind(Estimate = coef(fit), "Std. Error" = sqrt(diag(vcov(fit)))),
-    relevance = sort(stats::setNames(relevance, fit$scales$inputs), decreasing = TRUE),
+    relevance = sort(input_relevance(fit), decreasing = TRUE),
     variance_ratio = ratio, advice = if (isTRUE(ratio > 1.1)) size_advice(fit, ratio),
     converged = fit$converged, evaluations = NROW(fit$trace)
   )
   structure(parts, class = "summary.sparse_gp")
 }
 
-is_constant_input <- function(column, fit) {
-  x <- fit$data$x
-  all(x[spaced_rows(nrow(x), 1e5), column] == x[[1L, column]])
+input_relevance <- function(fit) {
+  x <- training_data(fit, sample = TRUE)$x
+  varies <- apply(x[spaced_rows(nrow(x), 1e5), , drop = FALSE], 2L, function(column) any(column != column[[1L]]))
+  relevance <- kernel_metric(fit$model$kernel, fit$scales)$scale * fit$scales$spread
+  stats::setNames(relevance * varies, fit$scales$inputs)
 }
 
 #' @rdname summary.sparse_gp

@@ -29,7 +29,9 @@ takes \code{getOption("leangp.threads")}, then the environment variable
 \code{RCPP_PARALLEL_NUM_THREADS}, then all cores. Results are the same to the last bit for any
 number. There are at most two under \verb{R CMD check}, and one in a forked process.}
 
-\item{cluster}{A cluster from the parallel package, over which the rows are spread, or \code{NULL}.}
+\item{cluster}{A cluster from the parallel package, or \code{NULL}. The rows are sent to its workers
+once, or once for each clustering of blocks, and each step then exchanges \eqn{O(m^2)} numbers
+with a worker. Workers on one machine share its \code{threads}. See also \code{\link[=gp_shards]{gp_shards()}}.}
 
 \item{progress}{Logical: whether to report progress. \code{NULL} reports in an interactive session,
 once a fit has taken two seconds.}

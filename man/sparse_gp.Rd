@@ -49,7 +49,7 @@ sparse_gp(x, ...)
 factors and \code{offset()} work as in \code{\link[=lm]{lm()}}. The kernel lets all inputs interact, so \code{a * b} means
 the same as \code{a + b}.}
 
-\item{data}{Data frame that holds the variables.}
+\item{data}{Data frame that holds the variables, or \code{\link[=gp_shards]{gp_shards()}}.}
 
 \item{approx}{An \verb{approx_*()} value, or its name as a string, such as \code{"fitc"}.}
 

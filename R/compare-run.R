@@ -1,0 +1,155 @@
+#' Run a study's fits, here or on a cluster
+#'
+#' @param study List of the `arguments` to `sparse_gp()`, and `compare_approx()`'s settings.
+#' @param jobs Data frame: the number of each fit's `approx` and `split`.
+#' @return A list of results from `run_job()`, in order; fewer than the jobs if cut short.
+#' @noRd
+run_study <- function(study, approximations, splits, jobs, control) {
+  report <- progress_reporter(control$progress)
+  pool <- new_pool(control$cluster, control$threads)
+  on.exit(close_pool(pool))
+  results <- list()
+  cut_short <- function(condition) {
+    if (length(results) == 0L) stop(condition)
+    cause <- if (inherits(condition, "error")) conditionMessage(condition)
+    warn("unfinished", "The study stopped after ", length(results), " of ", nrow(jobs), " fits. ", cause)
+  }
+  tryCatch(
+    {
+      ask_pool(pool, "study", study = study)
+      if (study$shared) splits <- do.call(c, lapply(row_chunks(length(splits), pool$size), function(batch) {
+        run_batch(pool, "share", splits[batch])
+      }))
+      for (batch in row_chunks(nrow(jobs), pool$size)) {
+        report("Fit ", batch[[1L]], " of ", nrow(jobs), ": ", names(approximations)[[jobs$approx[[batch[[1L]]]]]])
+        work <- Map(list, approx = approximations[jobs$approx[batch]], split = splits[jobs$split[batch]])
+        results <- c(results, run_batch(pool, "job", work))
+      }
+    },
+    interrupt = cut_short,
+    leangp_error_worker = cut_short
+  )
+  unname(results)
+}
+
+# One item for each worker at a time, so that progress shows and a failure loses little.
+run_batch <- function(pool, task, items) {
+  ask_pool(pool, task, unname(items)[seq_len(pool$size)])[seq_along(items)]
+}
+
+task_study <- function(state, own, study) {
+  study$arguments$control$threads <- state$threads
+  state$study <- study
+  NULL
+}
+
+# Gives a split the values that its fits share, and the exact GP's means with them.
+task_share <- function(state, split) {
+  if (is.null(split)) {
+    return(NULL)
+  }
+  study <- state$study
+  attempt <- collect_conditions(with_seed(split$seed, {
+    split$start <- study$arguments$start %||%
+      as_start(fit_split(study, split, approx_subset(min(2000L, length(split$train)))))
+    split$exact_mean <- exact_means(study, split, split$start)
+  }))
+  c(split, list(problem = if (attempt$failed) attempt$message))
+}
+
+task_job <- function(state, job) {
+  if (!is.null(job)) with_seed(job$split$seed, run_job(state$study, job$approx, job$split))
+}
+
+#' Fit and score one approximation on one split
+#' @return A list of its `row` of the table, and its `scores` from `row_scores()`.
+#' @noRd
+run_job <- function(study, approx, split) {
+  row <- list(size = approx_size(approx))
+  row[c(score_names, "exact_distance", "fit_time", "predict_time")] <- NA_real_
+  scores <- NULL
+  attempt <- collect_conditions({
+    if (!is.null(split$problem)) abort("data", "The shared fit failed. ", split$problem)
+    learn <- intersect(study$arguments$learn %||% approx$learn, "inducing")
+    settings <- if (study$shared) shared_settings(split$start, learn)
+    row$fit_time <- seconds(fit <- fit_split(study, split, approx, settings))
+    row$size <- approx_size(fit$approx)
+    test <- test_rows(study, split, fit)
+    row$predict_time <- seconds(found <- predict_encoded(fit, test, "variance"))
+    sd <- sqrt(found$variance + for_core(fit$model)$noise_sd^2 * test$noise_share)
+    scores <- row_scores(test$y, found$mean, sd, study$level, fit$data$y)
+    row[score_names] <- colMeans(scores)
+    exact <- if (study$shared) split$exact_mean else exact_means(study, split, as_start(fit))
+    if (!is.null(exact)) row$exact_distance <- sqrt(mean((found$mean - exact)^2))
+  })
+  list(row = as.data.frame(c(row, attempt)), scores = scores)
+}
+
+# The start alone decides the kernel and noise, unless each row's noise is known.
+shared_settings <- function(start, learn) list(start = start, learn = learn, kernel = NULL)
+
+fit_split <- function(study, split, approx, settings = NULL) {
+  arguments <- study$arguments
+  if (!is.null(settings) && length(arguments$noise_sd) == 1L) arguments$noise_sd <- NULL
+  settings <- c(list(approx = approx, subset = split$train), settings)
+  arguments[names(settings)] <- settings
+  do.call(sparse_gp, arguments)
+}
+
+#' A split's complete test rows, encoded, with each one's noise variance over the fit's
+#' @noRd
+test_rows <- function(study, split, fit) {
+  arguments <- study$arguments
+  share <- 1
+  if (is.null(study$test)) {
+    share <- 1 / (arguments$weights[split$test] %||% 1)
+    if (length(arguments$noise_sd) > 1L) share <- share * (arguments$noise_sd[split$test] / sigma(fit))^2
+  }
+  table <- study$test %||% arguments$data[split$test, , drop = FALSE]
+  share <- rep_len(share, nrow(table))
+  rows <- encode_new(fit$blueprint, table[is.finite(share), , drop = FALSE], response = TRUE)
+  if (length(rows$y) == 0L) abort("data", "No test row is complete.")
+  c(rows, list(noise_share = share[is.finite(share)][rows$complete]))
+}
+
+exact_means <- function(study, split, start) {
+  if (!(study$exact %||% (length(split$train) <= if (study$shared) 12000 else 4000))) {
+    return(NULL)
+  }
+  tryCatch(
+    {
+      fit <- fit_split(study, split, approx_exact(), shared_settings(start, character()))
+      predict_encoded(fit, test_rows(study, split, fit), "mean")$mean
+    },
+    leangp_error_size = function(error) NULL
+  )
+}
+
+approx_size <- function(approx) {
+  sizes <- unlist(approx[intersect(c("m", "rank", "block_size", "neighbours"), names(approx))])
+  as.double(c(sizes[sizes > 0], NA)[[1L]])
+}
+
+seconds <- function(work) system.time(work, gcFirst = FALSE)[["elapsed"]]
+
+#' Run `work` quietly
+#' @return A list: whether it `failed`, and the `message` of its error and warnings, or `NA`.
+#' @noRd
+collect_conditions <- function(work) {
+  texts <- character()
+  note <- function(condition) texts <<- union(texts, conditionMessage(condition))
+  failed <- tryCatch(
+    withCallingHandlers(
+      {
+        suppressMessages(work)
+        FALSE
+      },
+      warning = function(condition) {
+        note(condition)
+        invokeRestart("muffleWarning")
+      }
+    ),
+    error = function(condition) length(note(condition)) > 0L
+  )
+  list(failed = failed, message = if (length(texts) > 0L) paste(texts, collapse = " ") else NA_character_)
+}

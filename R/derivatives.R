@@ -1,0 +1,61 @@
+#' Derivatives of the mean
+#'
+#' The slope of the predicted mean in each numeric variable, through any transformations, trend and
+#' offset. They are five-point differences, good to about eight digits for a smooth kernel. A row
+#' keeps its block or neighbours while it is moved, so the jumps between those do not enter.
+#'
+#' @inheritParams predict.sparse_gp
+#' @param fit A fit from [sparse_gp()].
+#' @param variables Character: the variables to differentiate by. `NULL` is all that are numbers,
+#'   dates (by the day) or times (by the second).
+#' @return A matrix with a row for each row and a column for each variable.
+#' @examples
+#' fit <- sparse_gp(mpg ~ log(hp) + wt, mtcars)
+#' gp_derivatives(fit, data.frame(hp = c(100, 200), wt = 3))
+#' @export
+gp_derivatives <- function(fit, newdata = NULL, variables = NULL) {
+  blueprint <- check_fit(fit)$blueprint
+  if (is.null(newdata)) training_data(fit) # refuses if the rows are in shards
+  training <- training_variables(fit)
+  smooth <- smooth_variables(blueprint)
+  variables <- variables %||% smooth
+  if (!is.character(variables) || !all(variables %in% smooth)) {
+    reject("variables", paste("among the numeric variables,", enumerate(smooth, most = 20L)), variables)
+  }
+  table <- new_columns(blueprint, newdata %||% training, names(blueprint$terms)[-1L], "newdata")
+  base <- encode_new(blueprint, as_frame(table$variables, table$n))
+  columns <- lapply(table$variables, take_rows, base$complete)
+  slopes <- vapply(variables, function(name) {
+    step <- difference_step(fit, name, training[[name]], columns[[name]])
+    moved <- function(steps) {
+      columns[[name]] <- columns[[name]] + steps * step
+      rows <- encode_new(blueprint, as_frame(columns, nrow(base$x)))
+      if (!all(rows$complete)) abort("data", "A row lies at the edge of the values that `", name, "` can take.")
+      predict_encoded(fit, rows, "mean", anchor = base$x)$mean
+    }
+    slope <- (8 * (moved(1) - moved(-1)) - (moved(2) - moved(-2))) / (12 * step)
+    fill_incomplete(slope, base$complete)
+  }, numeric(table$n))
+  slopes <- matrix(slopes, table$n, length(variables), dimnames = list(NULL, variables))
+  if (is.null(newdata)) pad_rows(fit, slopes) else slopes
+}
+
+# A number that a term turns into a factor, as in factor(cyl), has no slope.
+smooth_variables <- function(blueprint) {
+  kind_of <- function(types) vapply(types, `[[`, "", "kind")
+  stepped <- kind_of(blueprint$types) %in% c("factor", "ordered", "logical")
+  names <- setdiff(predictor_variables(blueprint), predictor_variables(blueprint, which(stepped)))
+  names[kind_of(blueprint$variables[names]) %in% c("numeric", "Date", "POSIXct", "difftime")]
+}
+
+# Small beside the scale on which the mean varies, and a power of two so that adding it is exact.
+difference_step <- function(fit, name, training, values) {
+  training <- stats::na.omit(as.double(unclass(training)))
+  values <- as.double(unclass(values))
+  wiggles <- kernel_metric(fit$model$kernel, fit$scales)$scale * fit$scales$spread
+  own <- match(name, fit$blueprint$inputs)
+  reach <- input_spread(training, FALSE) / max(1, if (is.na(own)) wiggles else wiggles[[own]])
+  transformed <- name %in% unlist(lapply(Filter(is.call, fit$blueprint$terms[-1L]), all.vars))
+  if (transformed && all(training > 0)) reach <- ifelse(values > 0, pmin(reach, values), reach) # as for log()
+  2^round(log2(pmax(reach / 500, 1e-15 * abs(values))))
+}

@@ -1,0 +1,76 @@
+#' Tidy summaries of a fit
+#'
+#' Methods for the generics that broom and tidymodels use.
+#'
+#' @param x A fit from [sparse_gp()].
+#' @param conf.int,conf.level Logical and number: whether to give intervals for the trend's
+#'   coefficients, and their probability.
+#' @param data Data frame that the fit was made from. `NULL` is the variables that the fit holds.
+#' @param newdata Data frame of new rows, instead of `data`.
+#' @param se_fit,interval Logical and string, as in [predict.sparse_gp()].
+#' @param ... Not used.
+#' @return A tibble if that package is installed, and otherwise a data frame.
+#'   * `tidy()`: the `term`, `component`, `estimate` and `std.error` of each of the trend's
+#'     coefficients and each hyperparameter. Hyperparameters have no standard errors.
+#'   * `glance()`: one row of `approx`, `sigma`, `df`, `logLik`, `AIC`, `BIC`, `converged`, `nobs`.
+#'   * `augment()`: the rows with `.fitted`, with `.resid` if they have the response, and if asked
+#'     `.se.fit`, `.lower` and `.upper`.
+#' @examplesIf requireNamespace("generics", quietly = TRUE)
+#' fit <- sparse_gp(dist ~ speed, cars, trend = ~speed)
+#' generics::tidy(fit)
+#' generics::glance(fit)
+#' head(generics::augment(fit, interval = "prediction"))
+#' @exportS3Method generics::tidy
+tidy.sparse_gp <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
+  trend <- coef(x)
+  others <- hyperparameters(x)
+  table <- data.frame(
+    term = c(names(trend), names(others)),
+    component = rep(c("trend", "kernel", "noise"), c(length(trend), length(others) - 1L, 1L)),
+    estimate = unname(c(trend, others)), std.error = unname(c(sqrt(diag(vcov(x))), others * NA))
+  )
+  if (check_flag(conf.int)) {
+    reach <- stats::qnorm((1 + check_probability(conf.level)) / 2) * table$std.error
+    table[c("conf.low", "conf.high")] <- list(table$estimate - reach, table$estimate + reach)
+  }
+  as_tidy(table)
+}
+
+#' @rdname tidy.sparse_gp
+#' @exportS3Method generics::glance
+glance.sparse_gp <- function(x, ...) {
+  as_tidy(data.frame(
+    approx = format(check_fit(x)$approx), sigma = sigma(x), df = x$df, logLik = x$log_lik,
+    AIC = stats::AIC(x), BIC = stats::BIC(x), converged = x$converged, nobs = nobs(x)
+  ))
+}
+
+#' @rdname tidy.sparse_gp
+#' @exportS3Method generics::augment
+augment.sparse_gp <- function(x, data = NULL, newdata = NULL, se_fit = FALSE,
+                              interval = c("none", "confidence", "prediction"), conf.level = 0.95,
+                              ...) {
+  blueprint <- check_fit(x)$blueprint
+  table <- newdata %||% data
+  if (is.null(table)) {
+    y <- training_data(x)$y
+    table <- training_variables(x)
+    table[[blueprint$response]] <- y
+  } else {
+    table <- as.data.frame(table)
+    known <- all(predictor_variables(blueprint, 1L) %in% names(table)) && nrow(table) > 0L
+    y <- if (known) as.double(new_columns(blueprint, table, blueprint$response, "newdata")$columns[[1L]])
+  }
+  weights <- if (is.null(newdata) && nrow(table) == x$n) training_data(x, sample = TRUE)$weights
+  found <- predict(x, table, se_fit, interval, conf.level, weights = weights)
+  means <- as.matrix(if (se_fit) found$fit else found)
+  table$.fitted <- means[, 1L]
+  if (ncol(means) > 1L) table[c(".lower", ".upper")] <- list(means[, 2L], means[, 3L])
+  if (se_fit) table$.se.fit <- found$se.fit
+  if (!is.null(y)) table$.resid <- y - table$.fitted
+  as_tidy(table)
+}
+
+as_tidy <- function(table) {
+  if (requireNamespace("tibble", quietly = TRUE)) tibble::as_tibble(table) else table
+}

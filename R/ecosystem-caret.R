@@ -1,0 +1,37 @@
+#' A model for caret
+#'
+#' Give this as the `method` of `caret::train()`, which passes its further arguments to
+#' [sparse_gp()]. The tuning parameters are `approx` and `size`, as in [gp_reg()]. Give `train()` a
+#' data frame and a response to keep factors whole; from a formula it makes dummy variables.
+#'
+#' @return A list in caret's format for custom models.
+#' @examplesIf requireNamespace("caret", quietly = TRUE)
+#' \donttest{
+#' caret::train(
+#'   faithful["eruptions"], faithful$waiting,
+#'   method = caret_gp(), tuneGrid = data.frame(approx = "vfe", size = c(3, 8)),
+#'   trControl = caret::trainControl("cv", 3)
+#' )
+#' }
+#' @export
+caret_gp <- function() {
+  list(
+    label = "Sparse Gaussian Process", library = "leangp", type = "Regression",
+    parameters = data.frame(
+      parameter = c("approx", "size"), class = c("character", "numeric"),
+      label = c("Approximation", "Size")
+    ),
+    grid = function(x, y, len = 3L, search = "grid") {
+      powers <- if (search == "grid") seq_len(len) / len else stats::runif(len)
+      data.frame(approx = "vfe", size = unique(ceiling(min(200, NROW(x) / 2)^(0.4 + 0.6 * powers))))
+    },
+    fit = function(x, y, wts, param, lev, last, classProbs, ...) { # nolint: object_name_linter.
+      sparse_gp(x, y, sized_approx(param$approx, param$size), weights = wts, ...)
+    },
+    predict = function(modelFit, newdata, submodels = NULL) { # nolint: object_name_linter.
+      predict(modelFit, newdata)
+    },
+    varImp = function(object, ...) data.frame(Overall = input_relevance(object)),
+    prob = NULL, sort = function(x) x[order(x$size), ]
+  )
+}

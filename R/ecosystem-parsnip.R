@@ -1,0 +1,90 @@
+#' A model for tidymodels
+#'
+#' A parsnip specification, for workflows and `tune_grid()`. Give other arguments of [sparse_gp()],
+#' such as `kernel`, to `parsnip::set_engine("leangp", ...)`. Factors are passed as they are. It
+#' predicts the types `"numeric"`, `"conf_int"`, `"pred_int"` and `"raw"`.
+#'
+#' @param mode String: only `"regression"`.
+#' @param approx String: an approximation's name, such as `"vfe"`, or an `approx_*()` value. `NULL`
+#'   is `"auto"`, or `"vfe"` if there is a `size`.
+#' @param size Integer: the named approximation's `m`, or else its `rank` or `block_size`. For
+#'   Vecchia it is `neighbours`.
+#' @param engine String: only `"leangp"`.
+#' @return A model specification.
+#' @examplesIf requireNamespace("parsnip", quietly = TRUE)
+#' fit <- parsnip::fit(gp_reg(approx = "vfe", size = 10), waiting ~ eruptions, faithful)
+#' predict(fit, data.frame(eruptions = 3), type = "pred_int")
+#' @export
+gp_reg <- function(mode = "regression", approx = NULL, size = NULL, engine = "leangp") {
+  if (!requireNamespace("parsnip", quietly = TRUE)) abort("unsupported", "`gp_reg()` needs the parsnip package.")
+  register_parsnip()
+  parsnip::new_model_spec(
+    "gp_reg",
+    args = list(approx = rlang::enquo(approx), size = rlang::enquo(size)), eng_args = NULL,
+    mode = mode, method = NULL, engine = engine
+  )
+}
+
+#' An approximation from its name and its main size
+#' @noRd
+sized_approx <- function(approx = NULL, size = NULL) {
+  if (is.factor(approx)) approx <- as.character(approx)
+  if (is.null(size) || anyNA(size)) {
+    return(as_approx(approx %||% "auto"))
+  }
+  if (!is.null(approx) && !is_string(approx)) reject("approx", "a name, if there is a `size`", approx)
+  make <- approx_maker(approx %||% "vfe")
+  setting <- intersect(c("neighbours", "m", "rank", "block_size"), argument_names(make))
+  do.call(make, stats::setNames(list(size), setting[1L])[length(setting) > 0L])
+}
+
+register_parsnip <- function(...) {
+  if ("gp_reg" %in% parsnip::get_model_env()$models) {
+    return(invisible())
+  }
+  parsnip::set_new_model("gp_reg")
+  parsnip::set_model_mode("gp_reg", "regression")
+  parsnip::set_model_engine("gp_reg", "regression", "leangp")
+  parsnip::set_dependency("gp_reg", "leangp", "leangp")
+  ranges <- list(
+    approx = list(pkg = "dials", fun = "weight_func", values = c("vfe", "fitc", "pic", "vecchia")),
+    size = list(pkg = "dials", fun = "num_terms", range = c(5L, 100L))
+  )
+  for (name in names(ranges)) parsnip::set_model_arg("gp_reg", "leangp", name, name, ranges[[name]], FALSE)
+  set <- function(setter, ...) setter(model = "gp_reg", mode = "regression", eng = "leangp", ...)
+  set(parsnip::set_fit, value = list(
+    interface = "formula", protect = c("formula", "data", "weights"),
+    func = c(pkg = "leangp", fun = "sparse_gp"), defaults = list()
+  ))
+  set(parsnip::set_encoding, options = list(
+    predictor_indicators = "none", compute_intercept = FALSE, remove_intercept = FALSE,
+    allow_sparse_x = FALSE
+  ))
+  bounds <- function(found, object) as_tidy(data.frame(.pred_lower = found[, "lwr"], .pred_upper = found[, "upr"]))
+  intervals <- c(numeric = NA, raw = NA, conf_int = "confidence", pred_int = "prediction")
+  for (type in names(intervals)) {
+    interval <- if (!is.na(intervals[[type]])) list(interval = intervals[[type]], level = quote(level))
+    set(parsnip::set_pred, type = type, value = list(
+      pre = NULL, post = if (!is.null(interval)) bounds, func = c(fun = "predict"),
+      args = c(list(object = quote(object$fit), newdata = quote(new_data)), interval)
+    ))
+  }
+}
+
+#' @exportS3Method parsnip::translate
+translate.gp_reg <- function(x, engine = x$engine, ...) {
+  x <- parsnip::translate.default(x, engine, ...)
+  arguments <- x$method$fit$args
+  arguments$approx <- as.call(list(sized_approx, arguments[["approx"]], arguments[["size"]]))
+  arguments$size <- NULL
+  x$method$fit$args <- arguments
+  x
+}
+
+#' @importFrom stats update
+#' @export
+update.gp_reg <- function(object, parameters = NULL, approx = NULL, size = NULL, fresh = FALSE, ...) {
+  parsnip::update_spec(
+    object, parameters, list(approx = rlang::enquo(approx), size = rlang::enquo(size)), fresh, "gp_reg", ...
+  )
+}

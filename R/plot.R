@@ -1,0 +1,91 @@
+#' Plot a fit
+#'
+#' | `type` | Shows |
+#' |---|---|
+#' | `"fit"`, one variable | the data, mean, both bands, inducing points and the edges of blocks |
+#' | `"fit"`, two numeric variables | maps of the mean and of the function's standard deviation |
+#' | `"fit"`, otherwise; `"effects"` | the mean along each variable, the others at typical values |
+#' | `"loo"` | leave-one-out errors over their standard deviations, which should look normal |
+#' | `"relevance"` | each input's relevance, as in [summary.sparse_gp()] |
+#' | `"trace"` | the optimiser's objective for each row, at each evaluation |
+#'
+#' A typical value is the median, or the commonest level. At most 5,000 rows are drawn as points.
+#'
+#' @param x,object A fit from [sparse_gp()].
+#' @param type String, as in the table.
+#' @param variables Character: the variables to vary. `NULL` is all, or the nine most relevant.
+#' @param level Number: the bands' probability.
+#' @param xlim Two numbers: the range over which to draw a curve in one variable.
+#' @param ... For `plot()`, graphical parameters such as `main` and `ylim`.
+#' @return `plot()` returns the fit invisibly, and `autoplot()` a ggplot.
+#' @examples
+#' plot(sparse_gp(waiting ~ eruptions, faithful, approx_vfe(5)))
+#' fit <- sparse_gp(Ozone ~ Temp + Wind + Solar.R, airquality)
+#' plot(fit)
+#' plot(fit, variables = c("Temp", "Wind"))
+#' plot(fit, "loo")
+#' @export
+plot.sparse_gp <- function(x, type = c("fit", "effects", "loo", "relevance", "trace"),
+                           variables = NULL, level = 0.95, xlim = NULL, ...) {
+  draw_figure(fit_figure(x, type, variables, level, xlim), ...)
+  invisible(x)
+}
+
+#' @rdname plot.sparse_gp
+#' @exportS3Method ggplot2::autoplot
+autoplot.sparse_gp <- function(object, type = c("fit", "effects", "loo", "relevance", "trace"),
+                               variables = NULL, level = 0.95, xlim = NULL, ...) {
+  check_dots_empty(...)
+  ggplot_figure(fit_figure(object, type, variables, level, xlim))
+}
+
+fit_figure <- function(fit, type, variables, level, xlim) {
+  fit <- check_fit(fit)
+  type <- check_choice(type, c("fit", "effects", "loo", "relevance", "trace"))
+  if (!is.null(xlim) && (length(xlim) != 2L || !all(is.finite(xlim)))) reject("xlim", "two numbers", xlim)
+  switch(type,
+    loo = loo_figure(fit),
+    relevance = relevance_figure(fit),
+    trace = trace_figure(fit),
+    mean_figure(fit, variables, type == "effects", check_probability(level), xlim)
+  )
+}
+
+most_points <- 5000L
+
+loo_figure <- function(fit) {
+  loo <- loo_predict(fit)
+  sd <- sqrt(loo$se.fit^2 + noise_variance(fit, NULL, NULL, nrow(loo)))
+  rows <- stats::na.omit(data.frame(fit = loo$fit, z = (pad_rows(fit, training_data(fit)$y) - loo$fit) / sd))
+  if (nrow(rows) == 0L) abort("data", "No row can be predicted from the others.")
+  rows <- rows[spaced_rows(nrow(rows), most_points), ]
+  normal <- stats::qnorm(stats::ppoints(nrow(rows)))
+  blue <- series_colours(1L)
+  list(
+    new_panel("Leave-one-out prediction", "Standardised error", list(
+      new_layer("points", rows$fit, rows$z), new_layer("level", y = c(-1.96, 0, 1.96), colour = blue)
+    )),
+    new_panel("Normal quantile", "Standardised error", list(
+      new_layer("line", range(normal), range(normal), colour = blue), new_layer("points", normal, sort(rows$z))
+    ))
+  )
+}
+
+relevance_figure <- function(fit) {
+  relevance <- utils::head(sort(input_relevance(fit), decreasing = TRUE), 40L)
+  bars <- new_layer("bars", seq_along(relevance), 0, unname(relevance), colour = series_colours(1L))
+  list(new_panel("", "Relevance (sd / length-scale)", list(bars), ticks = names(relevance)))
+}
+
+trace_figure <- function(fit) {
+  trace <- fit[["trace"]] %||% abort("unsupported", "The optimiser did not run for this fit.")
+  value <- trace$objective / trace$rows
+  # A wild trial step would flatten the rest.
+  shown <- is.finite(value) & value >= min(value[[1L]], stats::quantile(value, 0.1))
+  stages <- unique(trace$stage)
+  layers <- Map(function(stage, colour) {
+    own <- which(trace$stage == stage & shown)
+    lapply(c("line", "points"), new_layer, own, value[own], label = if (length(stages) > 1L) stage, colour = colour)
+  }, stages, series_colours(length(stages)))
+  list(new_panel("Evaluation", "Objective for each row", do.call(c, unname(layers))))
+}

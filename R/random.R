@@ -1,0 +1,31 @@
+#' Run `work` from a seed, and leave the user's random numbers as they were
+#' @noRd
+with_seed <- function(seed, work) {
+  force(seed)
+  before <- globalenv()$.Random.seed
+  on.exit({
+    if (is.null(before)) rm(".Random.seed", envir = globalenv()) else assign(".Random.seed", before, globalenv())
+  })
+  set.seed(seed, kind = "Mersenne-Twister", normal.kind = "Inversion", sample.kind = "Rejection")
+  work
+}
+
+new_seeds <- function(count = 1L) sample.int(1e9L, count)
+
+#' Up to `size` of `n` row numbers in random order, in memory proportional to `size`
+#' @noRd
+random_rows <- function(n, size) {
+  size <- min(size, n)
+  sample.int(n, size, useHash = size > 0 && size <= n / 2)
+}
+
+#' At most `most` of `n` row numbers, without random numbers
+#'
+#' The golden ratio's multiples fall in step with no period in the data.
+#' @noRd
+spaced_rows <- function(n, most) {
+  if (n <= most) {
+    return(seq_len(n))
+  }
+  unique(sort(ceiling((seq_len(most) * 0.6180339887498949) %% 1 * n)))
+}

@@ -1,0 +1,55 @@
+data <- transform(toy_data(90), group = factor(c("u", "v", "w")))
+
+test_that("tidy(), glance() and augment() agree with the fit", {
+  skip_if_not_installed("generics")
+  fit <- sparse_gp(log(y) ~ a + b, data, trend = ~b)
+  table <- generics::tidy(fit, conf.int = TRUE)
+  expect_equal(setNames(table$estimate, table$term), c(coef(fit), hyperparameters(fit)))
+  expect_equal(table$conf.low[1:2], unname(confint(fit)[, 1]))
+  expect_equal(generics::glance(fit)$AIC, AIC(fit))
+  expect_equal(generics::augment(fit)$.resid, residuals(fit))
+  rows <- generics::augment(fit, newdata = data, interval = "prediction", se_fit = TRUE)
+  expect_equal(rows$.resid, residuals(fit))
+  expect_equal(rows$.upper, predict(fit, interval = "prediction")[, "upr"])
+  expect_false(".resid" %in% names(generics::augment(fit, newdata = data[c("a", "b")])))
+})
+
+test_that("geom_smooth() draws the fit and its band", {
+  skip_if_not_installed("ggplot2")
+  plot <- ggplot2::ggplot(data, ggplot2::aes(a, y)) +
+    ggplot2::geom_smooth(method = sparse_gp, formula = y ~ x)
+  drawn <- ggplot2::layer_data(plot)
+  expected <- predict(sparse_gp(y ~ a, data), data.frame(a = drawn$x), interval = "confidence")
+  expect_equal(as.matrix(drawn[c("y", "ymin", "ymax")]), expected, ignore_attr = TRUE)
+})
+
+test_that("the parsnip model runs in a workflow and under tune_grid()", {
+  for (package in c("parsnip", "workflows", "tune", "rsample")) skip_if_not_installed(package)
+  model <- parsnip::set_engine(gp_reg(approx = "dtc", size = 6), "leangp", kernel = kernel_se())
+  flow <- workflows::workflow(y ~ a + b + group, model)
+  fitted <- withr::with_seed(1, parsnip::fit(flow, data))
+  direct <- withr::with_seed(1, sparse_gp(y ~ a + b + group, data, approx_dtc(6), kernel_se()))
+  expect_equal(predict(fitted, data)$.pred, predict(direct))
+  expect_equal(
+    predict(fitted, data, type = "pred_int", level = 0.8)$.pred_lower,
+    predict(direct, interval = "prediction", level = 0.8)[, "lwr"]
+  )
+  withr::local_seed(1)
+  flow <- workflows::update_model(flow, update(model, size = tune::tune()))
+  tuned <- tune::tune_grid(flow, rsample::vfold_cv(data, 3), grid = data.frame(size = c(3L, 30L)))
+  expect_identical(tune::select_best(tuned, metric = "rmse")$size, 30L)
+  expect_identical(nrow(tune::extract_parameter_set_dials(flow)), 1L)
+})
+
+test_that("the caret model runs under train()", {
+  skip_if_not_installed("caret")
+  withr::local_seed(1)
+  trained <- suppressPackageStartupMessages(caret::train(
+    data[c("a", "b", "group")], data$y,
+    method = caret_gp(), kernel = kernel_se(), trControl = caret::trainControl("cv", 3),
+    tuneGrid = data.frame(approx = "dtc", size = c(3, 30))
+  ))
+  expect_identical(trained$bestTune$size, 30)
+  expect_equal(unname(predict(trained, data)), predict(trained$finalModel, data))
+  expect_identical(nrow(caret_gp()$grid(data, data$y, 3)), 3L)
+})
