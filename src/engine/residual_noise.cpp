@@ -51,12 +51,14 @@ class NoiseResidual final : public Residual {
                   Gradient& gradient) const override {
     const Index m = model_.m();
     const Vector& w = posterior.w;
-    for (Index j = 0; j < m; ++j) {
-      for (Index i = j; i < m; ++i) {
-        gradient.outer(i, j) -=
-            inverse_b_(i, j) + w[i] * w[j] + (variational_ ? total.gram(i, j) : 0);
+    parallel_ranges(m, 128, [&](Range cols) {
+      for (Index j = cols.begin; j < cols.end(); ++j) {
+        VectorView column = gradient.outer.col(j).tail(m - j);
+        combine(column, 1, column, -1, inverse_b_.col(j).tail(m - j));
+        combine(column, 1, column, -w[j], w.segment(j, m - j));
+        if (variational_) combine(column, 1, column, -1, total.gram.col(j).segment(j, m - j));
       }
-    }
+    });
     add_to_diagonal(gradient.outer, 1);
     const double explained =
         static_cast<double>(m) - trace(inverse_b_) + posterior.misfit - squared_norm(w.head(m));

@@ -9,7 +9,8 @@
 namespace leangp {
 namespace {
 
-constexpr Index kStrip = 16;           // rows read together, to use whole cache lines
+constexpr Index kLine = 8;             // doubles in a cache line
+constexpr Index kCopyTask = 1 << 15;   // entries that repay waking a thread
 constexpr double kTaskWork = 1.5e6;    // multiply-adds that repay waking a thread
 constexpr double kMostTaskWork = 2e9;  // keeps interrupts prompt
 
@@ -54,6 +55,24 @@ void run(View c, const Operand& a, const Operand& b, double alpha, double beta, 
   });
 }
 
+// A square of whole cache lines goes through a buffer, because a power-of-two stride would
+// otherwise evict each line before it is used up.
+void transpose_serially(View out, const ConstView& x) {
+  Eigen::Matrix<double, kLine, kLine> square;
+  for (Index j = 0; j < x.cols(); j += kLine) {
+    for (Index i = 0; i < x.rows(); i += kLine) {
+      const Index rows = std::min(kLine, x.rows() - i);
+      const Index cols = std::min(kLine, x.cols() - j);
+      if (rows == kLine && cols == kLine) {
+        square = x.block<kLine, kLine>(i, j);
+        out.block<kLine, kLine>(j, i) = square.transpose();
+      } else {
+        out.block(j, i, cols, rows) = x.block(i, j, rows, cols).transpose();
+      }
+    }
+  }
+}
+
 }  // namespace
 
 void multiply(View c, const Operand& a, const Operand& b, double alpha, double beta) {
@@ -65,21 +84,24 @@ void multiply_lower(View c, const Operand& a, const Operand& b, double alpha, do
 }
 
 void transpose(View out, const ConstView& x) {
-  for (Index first = 0; first < x.rows(); first += kStrip) {
-    const Index end = std::min(first + kStrip, x.rows());
-    for (Index j = 0; j < x.cols(); ++j) {
-      for (Index i = first; i < end; ++i) out(j, i) = x(i, j);
-    }
-  }
+  parallel_ranges(x.rows(), std::max<Index>(kCopyTask / (x.cols() + 1), kLine), [&](Range rows) {
+    transpose_serially(out.middleCols(rows.begin, rows.size), x.middleRows(rows.begin, rows.size));
+  });
 }
 
 void mirror_lower(View x) {
-  for (Index first = 0; first < x.rows(); first += kStrip) {
-    const Index end = std::min(first + kStrip, x.rows());
-    for (Index j = 0; j < end; ++j) {
-      for (Index i = std::max(first, j + 1); i < end; ++i) x(j, i) = x(i, j);
+  parallel_ranges(x.rows(), std::max<Index>(kCopyTask / (x.cols() + 1), kLine), [&](Range rows) {
+    transpose_serially(x.block(0, rows.begin, rows.begin, rows.size),
+                       x.block(rows.begin, 0, rows.size, rows.begin));
+    for (Index top = rows.begin; top < rows.end(); top += kLine) {
+      const Index height = std::min(kLine, rows.end() - top);
+      transpose_serially(x.block(rows.begin, top, top - rows.begin, height),
+                         x.block(top, rows.begin, height, top - rows.begin));
+      for (Index i = top; i < top + height; ++i) {
+        for (Index j = top; j < i; ++j) x(j, i) = x(i, j);
+      }
     }
-  }
+  });
 }
 
 void copy_lower(View to, const ConstView& from) {

@@ -81,7 +81,7 @@ inline void contract_strip(const ScaledPairs& p, Index i, Index k, const double*
       } else {
         const Vec weighted = weight * delta;
         square[c] = mul_add(weighted, delta, square[c]);
-        if (kPulls) pull[c] = mul_add(weight, delta, pull[c]);
+        if (kPulls) pull[c] += weighted;
       }
     }
   }
