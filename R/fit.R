@@ -1,12 +1,18 @@
 #' @export
 fit_approx.gp_approx <- function(approx, setup) {
+  solve_fit(learn_with_restarts(approx, setup), approx, setup)
+}
+
+#' @return A run, as from `optimise_model()`, with its `initial_inducing` points.
+#' @noRd
+learn_with_restarts <- function(approx, setup) {
   model <- starting_model(approx, setup)
   run <- learn_model(model, approx, setup)
   for (restart in seq_len(if (is.null(run$trace)) 0L else setup$control$restarts)) {
     run <- better_run(run, restarted_run(model, approx, setup, restart))
   }
   run$initial_inducing <- model$inducing
-  solve_fit(run, approx, setup)
+  run
 }
 
 #' An approximation's model, complete and ready to be optimised
@@ -45,17 +51,20 @@ restarted_run <- function(model, approx, setup, restart) {
   if ("inducing" %in% setup$learn && is_string(approx[["inducing"]]) && nrow(model$inducing) > 0L) {
     model$inducing <- choose_inducing(model, "random", nrow(model$inducing), setup)
   }
-  layout <- parameter_layout(model, setdiff(setup$learn, "inducing"), setup$scales)
-  par <- layout$par + layout$step * stats::rnorm(length(layout$par))
-  model <- layout$model(pmin(pmax(par, layout$lower), layout$upper))
-  tryCatch(
-    learn_model(model, approx, setup, paste("restart", restart)),
-    leangp_error_singular = function(error) list(value = Inf)
-  )
+  unless_singular(learn_model(perturbed_model(model, setup), approx, setup, paste("restart", restart)))
 }
 
-better_run <- function(first, second) {
-  best <- if (second$value < first$value) second else first
+perturbed_model <- function(model, setup) {
+  layout <- parameter_layout(model, setdiff(setup$learn, "inducing"), setup$scales)
+  par <- layout$par + layout$step * stats::rnorm(length(layout$par))
+  layout$model(pmin(pmax(par, layout$lower), layout$upper))
+}
+
+unless_singular <- function(run) tryCatch(run, leangp_error_singular = function(error) list(value = Inf))
+
+# The second must win by `margin`. The trace keeps both.
+better_run <- function(first, second, margin = 0) {
+  best <- if (isTRUE(second$value + margin < first$value)) second else first
   best$trace <- rbind(first$trace, second$trace)
   best
 }

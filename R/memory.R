@@ -18,6 +18,8 @@ check_memory <- function(doubles, what, remedy, control) {
   }
 }
 
+fits_memory <- function(doubles, control) doubles * 8 / 1e9 <= memory_limit(control)
+
 memory_limit <- function(control) control$memory_limit %||% getOption("leangp.memory_limit", 4)
 
 # These count the largest matrices for two threads at work, whatever the real number, so that a

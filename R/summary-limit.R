@@ -13,7 +13,11 @@ variance_ratio <- function(fit) {
     return(1)
   }
   own <- probe_variances(fit)
-  local <- tryCatch(local_variances(fit, own$rows), leangp_error_singular = function(error) NA)
+  model <- replace(fit$model, c("x", "weights"), data[c("x", "weights")])
+  local <- tryCatch(
+    local_variances(model, fit$scales, own$rows, 300L, fit_threads(fit)),
+    leangp_error_singular = function(error) NA
+  )
   noise <- for_core(fit$model)$noise_sd^2 / (data$weights[own$rows] %||% 1)
   exp(mean(log((own$variance + noise) / (local + noise))))
 }
@@ -50,17 +54,17 @@ block_probe_variances <- function(fit) {
   list(rows = rows[probes], variance = found$variance[probes])
 }
 
-local_variances <- function(fit, rows) {
-  data <- fit$data
-  threads <- fit_threads(fit)
-  x <- data$x[rows, , drop = FALSE]
-  metric <- kernel_metric(fit$model$kernel, fit$scales)
-  nearest <- nearest_rows(data$x, metric, x, min(300L, nrow(data$x) - 1L), threads, rows)
+#' The latent variance at some of a model's rows, given the `count` nearest others
+#' @noRd
+local_variances <- function(model, scales, rows, count, threads) {
+  x <- model$x[rows, , drop = FALSE]
+  metric <- kernel_metric(model$kernel, scales)
+  nearest <- nearest_rows(model$x, metric, x, min(count, nrow(model$x) - 1L), threads, rows)
   used <- unique(as.vector(nearest))
   nearest[] <- match(nearest, used)
-  model <- for_core(fit$model)
+  model <- for_core(model)
   model[c(row_fields, "inducing", "scheme")] <- list(
-    data$x[used, , drop = FALSE], matrix(0, length(used), 1L), data$weights[used],
+    model$x[used, , drop = FALSE], matrix(0, length(used), 1L), model$weights[used],
     x[0L, , drop = FALSE], "neighbours"
   )
   prior <- list(whitener = diag(0), w = 1, root = diag(0))

@@ -7,8 +7,41 @@
 approx_auto(effort = 1)
 }
 \arguments{
-\item{effort}{Number.}
+\item{effort}{Positive number: roughly, a multiplier of the time to spend. It scales the sizes
+above.}
+}
+\value{
+A \code{gp_approx}, for the \code{approx} argument of \code{\link[=sparse_gp]{sparse_gp()}}.
 }
 \description{
-Let the package choose
+The default. It learns the hyperparameters cheaply, then predicts with the cheapest approximation
+that loses little, and says what it chose and why. The choice depends on the data, \code{effort} and
+the seed, never on the clock, and may improve between releases.
 }
+\details{
+Up to 2,000 rows it is the exact GP. Beyond that it learns on at most 12,000 rows, by Vecchia's
+approximation if the pilot fit finds about three inputs that matter or fewer, and otherwise by
+local GPs. It then takes the first of these that suits:
+\enumerate{
+\item VFE, if at most 1,000 points leave little of the kernel unexplained beside the noise.
+\item Vecchia, if a row's 160 nearest rows predict it almost as surely as its 640 nearest.
+\item The exact GP, up to 12,000 rows.
+\item Vecchia on top of 400 inducing points.
+}
+
+With a cluster or shards it is VFE with 400 points. With \code{kernel = NULL} it also tries rougher
+Matern kernels, and keeps one if the likelihood prefers it. The likelihood judges predictions
+near the data: to fill wide gaps in a rough surface, ask for \code{kernel_matern(1/2)}.
+}
+\examples{
+sparse_gp(depth ~ lat + long, quakes, approx_auto(effort = 0.1))
+}
+\seealso{
+Other approximations: 
+\code{\link{approx_exact}()},
+\code{\link{approx_gplasso}()},
+\code{\link{approx_pic}()},
+\code{\link{approx_vecchia}()},
+\code{\link{approx_vfe}()}
+}
+\concept{approximations}

@@ -31,6 +31,7 @@ sparse_gp(depth ~ lat + long, quakes, approx_subset(200))
 }
 \seealso{
 Other approximations: 
+\code{\link{approx_auto}()},
 \code{\link{approx_gplasso}()},
 \code{\link{approx_pic}()},
 \code{\link{approx_vecchia}()},

@@ -80,6 +80,7 @@ Yan, F. and Qi, Y. (2010) Sparse Gaussian process regression via L1 penalization
 }
 \seealso{
 Other approximations: 
+\code{\link{approx_auto}()},
 \code{\link{approx_exact}()},
 \code{\link{approx_pic}()},
 \code{\link{approx_vecchia}()},

@@ -59,6 +59,7 @@ approximations. \emph{Artificial Intelligence and Statistics}.
 }
 \seealso{
 Other approximations: 
+\code{\link{approx_auto}()},
 \code{\link{approx_exact}()},
 \code{\link{approx_gplasso}()},
 \code{\link{approx_vecchia}()},

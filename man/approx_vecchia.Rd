@@ -45,6 +45,7 @@ predict(fit, data.frame(lat = -20, long = 181), interval = "prediction")
 }
 \seealso{
 Other approximations: 
+\code{\link{approx_auto}()},
 \code{\link{approx_exact}()},
 \code{\link{approx_gplasso}()},
 \code{\link{approx_pic}()},

@@ -79,6 +79,7 @@ Snelson, E. and Ghahramani, Z. (2006) Sparse Gaussian processes using pseudo-inp
 }
 \seealso{
 Other approximations: 
+\code{\link{approx_auto}()},
 \code{\link{approx_exact}()},
 \code{\link{approx_gplasso}()},
 \code{\link{approx_pic}()},
