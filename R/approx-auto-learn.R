@@ -10,31 +10,33 @@ learn_cheaply <- function(model, setup, sizes) {
     return(run)
   }
   # In many dimensions a few neighbours miss most of what informs a row, and bias the length-scales.
-  dimension <- effective_dimension(kernel_metric(model$kernel, setup$scales), setup$scales)
-  approx <- if (dimension < 3.5) approx_vecchia(neighbours = sizes$neighbours) else approx_local(sizes$block)
+  dimension <- effective_dimension(model$kernel, setup$scales)
+  approx <- if (dimension <= 3L) {
+    approx_vecchia(neighbours = sizes$neighbours)
+  } else {
+    approx_pic(sizes$block %/% 4L, block_size = sizes$block)
+  }
   # Neighbours are found among all of these rows, and so see nearly the shortest distances.
   pool <- determined_trend(model_rows(model, spaced_rows(nrow(model$x), 25 * sizes$learning)))
-  run$model <- place_points(pool, approx, setup)
   for (round in 1:3) {
     if (round > 1L && !metric_moved(run$model, setup$scales)) break
-    pool <- place_residual(with_parameters(place_points(pool, approx, setup), run$model), approx, setup)
+    pool <- place_residual(place_points(with_parameters(pool, run$model), approx, setup), approx, setup)
     sample <- if (nrow(pool$x) > sizes$learning) subsample_model(pool, sizes$learning) else pool
     stage <- optimise_model(sample, setup$learn, setup, "fit", setup$control$tol %||% 3e-4)
     if (round == 1L) stage <- choose_smoothness(restart_in_place(stage, setup), setup)
     run <- continue_run(run, stage)
   }
   run$method <- sprintf(
-    " Learned by %s on %s rows, with about %.1f inputs that matter.",
-    approx$label, format_count(model_size(sample)), dimension
+    " Learned by %s on %s rows, where the pilot fit found %d of %d inputs to matter.",
+    approx$label, format_count(model_size(sample)), dimension, ncol(model$x)
   )
-  run$model <- with_parameters(model, run$model)
+  run$model <- with_parameters(model, run$model, inducing = FALSE)
   run
 }
 
-# The number of equal inputs that would share the distances as evenly.
-effective_dimension <- function(metric, scales) {
-  shares <- metric_shares(metric, scales)
-  if (any(shares > 0)) sum(shares)^2 else 1
+effective_dimension <- function(kernel, scales) {
+  shares <- metric_shares(kernel_metric(kernel, scales), scales)
+  sum(shares > 0.03 * max(shares))
 }
 
 restart_in_place <- function(run, setup) {
@@ -57,7 +59,7 @@ choose_smoothness <- function(run, setup) {
     # A rougher kernel needs longer length-scales to be as correlated at short distances.
     starts <- lapply(c(1.25, 2.5, 5)^(2.5 - nu), with_smoothness, model = run$model, nu = nu)
     values <- vapply(starts, model_value, 0, setup$threads)
-    if (min(values) > run$value + 10 + 0.1 * model_size(run$model)) break
+    if (min(values) > run$value + 10 + 0.03 * model_size(run$model)) break
     rougher <- unless_singular(optimise_model(
       starts[[which.min(values)]], setup$learn, setup, paste0("Matern ", 2 * nu, "/2"), setup$control$tol %||% 3e-4
     ))

@@ -5,11 +5,11 @@
 #' the seed, never on the clock, and may improve between releases.
 #'
 #' Up to 2,000 rows it is the exact GP. Beyond that it learns on at most 12,000 rows, by Vecchia's
-#' approximation if the pilot fit finds about three inputs that matter or fewer, and otherwise by
-#' local GPs. It then takes the first of these that suits:
+#' approximation if the pilot fit finds at most three inputs that matter, and otherwise by
+#' PIC. It then takes the first of these that suits:
 #'
 #' 1. VFE, if at most 1,000 points leave little of the kernel unexplained beside the noise.
-#' 2. Vecchia, if a row's 160 nearest rows predict it almost as surely as its 640 nearest.
+#' 2. Vecchia, if a row's 200 nearest rows predict it almost as surely as its 800 nearest.
 #' 3. The exact GP, up to 12,000 rows.
 #' 4. Vecchia on top of 400 inducing points.
 #'
@@ -33,9 +33,9 @@ auto_sizes <- function(effort) {
   size <- function(usual, power, least) as.integer(min(max(usual * effort^power, least), 1e9))
   list(
     pilot = size(pilot_rows, 1 / 3, 100), exact_learning = size(2000, 1 / 3, 200),
-    exact = size(12000, 1 / 3, 200), learning = size(12000, 1 / 2, 2000), block = size(256, 1 / 4, 64),
+    exact = size(12000, 1 / 3, 200), learning = size(12000, 1 / 2, 2000), block = size(200, 1 / 4, 64),
     rank = size(1000, 1 / 2, 50), inducing = size(400, 1 / 2, 20), neighbours = size(20, 1 / 6, 8),
-    predict_neighbours = size(160, 1 / 3, 30), loss = 0.02 / effort
+    predict_neighbours = size(200, 1 / 3, 30), loss = 0.02 / effort
   )
 }
 
@@ -105,7 +105,10 @@ choose_predictor <- function(model, setup, sizes) {
   list(approx = vecchia(m), reason = "many distant rows inform each point, too many for an exact solve")
 }
 
-#' The first pivots that leave on average `loss` times the noise variance, or `NULL` if `most` fail
+#' Pivots that leave on average `loss` times the noise variance, or `NULL` if `most` do not
+#'
+#' Many rows can reveal a detail that the prior thinks small, so points are added while they are
+#' allowed, until a fiftieth of that is left.
 #' @noRd
 spanning_points <- function(model, most, loss, setup) {
   rows <- spaced_rows(nrow(model$x), 8L * most)
@@ -120,7 +123,8 @@ spanning_points <- function(model, most, loss, setup) {
   on.exit(evaluation$release())
   sums <- evaluation$sums()
   left <- (sums$prior_trace - cumsum(diag(sums$gram)[seq_along(pivots)])) / sums$rows
-  if (any(left < loss)) probes$inducing[seq_len(which.max(left < loss)), , drop = FALSE]
+  enough <- min(which(left < loss / 50), length(left))
+  if (any(left < loss)) probes$inducing[seq_len(enough), , drop = FALSE]
 }
 
 #' By what share `count` neighbours leave a larger predictive variance than four times as many

@@ -8,6 +8,7 @@ fit_approx.gp_approx <- function(approx, setup) {
 learn_with_restarts <- function(approx, setup) {
   model <- starting_model(approx, setup)
   run <- learn_model(model, approx, setup)
+  if (is_own_pilot(approx, setup)) run <- try_other_starts(run, model, setup$learn, setup)
   for (restart in seq_len(if (is.null(run$trace)) 0L else setup$control$restarts)) {
     run <- better_run(run, restarted_run(model, approx, setup, restart))
   }
@@ -19,9 +20,7 @@ learn_with_restarts <- function(approx, setup) {
 #' @noRd
 starting_model <- function(approx, setup) {
   check_sizes(approx, setup)
-  # An exact GP on few rows is its own pilot, unless a rule needs values to choose the rows.
-  own_pilot <- approx$name == "exact" && nrow(setup$model$x) <= pilot_rows
-  model <- if (own_pilot) {
+  model <- if (is_own_pilot(approx, setup)) {
     scan_lengthscales(as_exact(setup$model), setup)
   } else {
     pilot_model(setup)

@@ -108,7 +108,7 @@ parameter_layout <- function(model, learn, scales) {
     upper = c(log(c(table$upper[free], max(100 * scales$noise, noise_sd)[noise])), rep(Inf, coordinates)),
     step = c(
       ifelse(table$role[free] == "period", 0.05 / cycles, 1), rep(1, noise),
-      rep(reach * sqrt(m) * getOption("zstep", 0.5), each = m)
+      rep(reach * sqrt(m), each = m)
     ),
     model = function(par) {
       model$kernel <- set_kernel(model$kernel, replace(table$value, free, exp(par[seq_len(sum(free))])))

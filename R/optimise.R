@@ -25,7 +25,7 @@ optimise_model <- function(model, learn, setup, stage, tol = setup$control$tol,
     return(optimise_model(solvable$model, learn, setup, stage, tol, max_iter))
   }
   rows <- model_size(model)
-  tol <- (tol %||% if (objective$moves_points) 3e-3 else 1e-4) * min(1, rows / 1000)
+  tol <- (tol %||% if (objective$moves_points) 1e-3 else 1e-4) * min(1, rows / 1000)
   search <- new_search(objective, rows, tol, function(count, best) {
     setup$report(
       "Learning (", stage, ", ", format_count(rows), " rows): evaluation ", count, ", objective ",

@@ -16,9 +16,12 @@ pilot_model <- function(setup, rows = pilot_rows) {
   }
   small <- scan_lengthscales(pilot_sample(model, rows), setup)
   learn <- union(setup$learn, setup$pilot)
-  run <- optimise_model(small, learn, setup, "pilot", tol = getOption("ptol", 1e-3), max_iter = 100L)
+  run <- optimise_model(small, learn, setup, "pilot", tol = 1e-3, max_iter = 100L)
+  run <- try_other_starts(run, small, learn, setup, tol = 1e-3, max_iter = 100L)
   with_parameters(model, run$model, inducing = FALSE)
 }
+
+is_own_pilot <- function(approx, setup) approx$name == "exact" && nrow(setup$model$x) <= pilot_rows
 
 needs_pilot <- function(setup) {
   length(setup$pilot) > 0L || any(unguided(setup$model$kernel, setup)) ||

@@ -8,14 +8,16 @@ mean_figure <- function(fit, variables, effects, level, xlim) {
   if (!effects && length(variables) == 2L && all(variables %in% smooth)) {
     return(map_figure(fit, rows, variables))
   }
-  lapply(variables, function(name) {
-    values <- if (name %in% smooth) {
-      span(rows[[name]], 301L, if (length(variables) == 1L) xlim)
-    } else {
-      utils::head(sort(unique(rows[[name]])), 30L)
+  values <- sapply(variables, simplify = FALSE, function(name) {
+    if (name %in% smooth) {
+      return(span(rows[[name]], 301L, if (length(variables) == 1L) xlim))
     }
-    curve_panel(fit, rows, name, values, name %in% smooth, level, ncol(rows) == 1L)
+    utils::head(sort(unique(rows[[name]])), 30L)
   })
+  found <- predict_slices(fit, rows, lapply(variables, function(name) values[name]))
+  unname(Map(function(name, found) {
+    curve_panel(fit, rows, name, values[[name]], found, name %in% smooth, level)
+  }, variables, found))
 }
 
 chosen_variables <- function(fit, rows, variables) {
@@ -38,25 +40,33 @@ span <- function(column, count, limits = NULL) {
   decode_column(seq(limits[[1L]], limits[[2L]], length.out = count), column_type(column))
 }
 
-# Predictions where some variables take given values, and the others typical ones.
-predict_slice <- function(fit, rows, varied) {
-  count <- length(varied[[1L]])
-  typical <- lapply(rows, function(column) {
-    key <- if (is.matrix(column)) rowSums(column) else column
-    row <- if (column_kind(key) == "factor") {
-      which.max(tabulate(match(key, key)))
-    } else {
-      order(key)[[ceiling(sum(!is.na(key)) / 2)]]
-    }
-    take_rows(column, rep(row, count))
-  })
-  typical[names(varied)] <- varied
-  found <- predict_latent(fit, as_frame(typical, count), "variance")
-  list(mean = found$mean, sd = sqrt(found$variance))
+#' Predict where some variables take given values, and the others typical ones
+#'
+#' All slices go in one call, because an exact GP factors its covariance for each.
+#' @param slices List of named lists of columns.
+#' @return A data frame of `mean` and `sd` for each slice.
+#' @noRd
+predict_slices <- function(fit, rows, slices) {
+  counts <- vapply(slices, function(slice) length(slice[[1L]]), 0L)
+  slice_of <- rep(seq_along(slices), counts)
+  columns <- lapply(rows, function(column) take_rows(column, rep(typical_row(column), sum(counts))))
+  for (i in seq_along(slices)) {
+    for (name in names(slices[[i]])) columns[[name]][slice_of == i] <- slices[[i]][[name]]
+  }
+  found <- predict_latent(fit, as_frame(columns, sum(counts)), "variance")
+  split(data.frame(mean = found$mean, sd = sqrt(found$variance)), slice_of)
 }
 
-curve_panel <- function(fit, rows, name, values, smooth, level, alone) {
-  found <- predict_slice(fit, rows, stats::setNames(list(values), name))
+typical_row <- function(column) {
+  key <- if (is.matrix(column)) rowSums(column) else column
+  if (column_kind(key) == "factor") {
+    return(which.max(tabulate(match(key, key))))
+  }
+  order(key)[[ceiling(sum(!is.na(key)) / 2)]]
+}
+
+curve_panel <- function(fit, rows, name, values, found, smooth, level) {
+  alone <- ncol(rows) == 1L
   place <- function(column) if (smooth) column else match(column, values)
   band <- function(sd, kind, colour) {
     reach <- stats::qnorm((1 + level) / 2) * sd
@@ -96,7 +106,7 @@ structure_layers <- function(fit, values, limits) {
 
 map_figure <- function(fit, rows, variables) {
   grid <- expand.grid(lapply(rows[variables], span, 70L))
-  found <- predict_slice(fit, rows, as.list(grid))
+  found <- predict_slices(fit, rows, list(as.list(grid)))[[1L]]
   points <- inducing_points(fit)
   shown <- rows[spaced_rows(nrow(rows), 1000L), variables]
   panel <- function(what, z, marks) {

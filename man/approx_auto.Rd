@@ -20,11 +20,11 @@ the seed, never on the clock, and may improve between releases.
 }
 \details{
 Up to 2,000 rows it is the exact GP. Beyond that it learns on at most 12,000 rows, by Vecchia's
-approximation if the pilot fit finds about three inputs that matter or fewer, and otherwise by
-local GPs. It then takes the first of these that suits:
+approximation if the pilot fit finds at most three inputs that matter, and otherwise by
+PIC. It then takes the first of these that suits:
 \enumerate{
 \item VFE, if at most 1,000 points leave little of the kernel unexplained beside the noise.
-\item Vecchia, if a row's 160 nearest rows predict it almost as surely as its 640 nearest.
+\item Vecchia, if a row's 200 nearest rows predict it almost as surely as its 800 nearest.
 \item The exact GP, up to 12,000 rows.
 \item Vecchia on top of 400 inducing points.
 }
