@@ -81,6 +81,9 @@ trend_matrix <- function(blueprint, encoded, n) {
     p <- attr(terms, "intercept")
     return(matrix(1, n, p, dimnames = list(NULL, rep("(Intercept)", p))))
   }
+  for (label in names(Filter(function(type) type$kind == "logical", blueprint$types[names(encoded)]))) {
+    encoded[[label]] <- encoded[[label]] != 0
+  }
   for (label in names(blueprint$trend_levels)) {
     values <- blueprint$types[[label]]$levels[encoded[[label]]]
     levels <- blueprint$trend_levels[[label]]

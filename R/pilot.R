@@ -11,7 +11,7 @@ pilot_rows <- 1000L
 #' @noRd
 pilot_model <- function(setup, rows = pilot_rows) {
   model <- setup$model
-  if (!needs_pilot(setup)) {
+  if (!needs_pilot(setup) || setup$control$max_iter == 0L) {
     return(model)
   }
   small <- scan_lengthscales(pilot_sample(model, rows), setup)

@@ -1,0 +1,50 @@
+# Every approximation must pass the contract tests. A new one joins by adding a line here.
+contract_approximations <- function() {
+  list(
+    auto = approx_auto(),
+    exact = approx_exact(),
+    subset = approx_subset(40),
+    sor = approx_sor(12),
+    dtc = approx_dtc(12, "variance"),
+    vfe = approx_vfe(8),
+    fitc = approx_fitc(8, "random"),
+    local = approx_local(25),
+    pitc = approx_pitc(8, block_size = 25, blocks = "farthest"),
+    pic = approx_pic(8, block_size = 25),
+    vecchia = approx_vecchia(4, neighbours = 8),
+    gplasso = approx_gplasso(10),
+    icf = approx_icf(70)
+  )
+}
+
+# Makes one test for each approximation. `check` is given a function that fits it from a fixed seed.
+test_contract <- function(description, check) {
+  Map(function(approx, name) {
+    fit <- function(formula, data, ...) {
+      call <- match.call()
+      call[[1]] <- sparse_gp
+      call$approx <- approx
+      withr::with_seed(1, suppressMessages(eval(call, parent.frame())))
+    }
+    testthat::test_that(paste0(name, ": ", description), {
+      check(fit)
+    })
+  }, contract_approximations(), names(contract_approximations()))
+}
+
+mixed_rows <- function(n = 70, seed = 1) {
+  data <- toy_data(n, seed)
+  data$group <- factor(rep_len(c("caf\u00e9", "tea", "milk"), n))
+  data$y <- data$y + 0.5 * (data$group == "tea")
+  data
+}
+
+quietly <- function(work) suppressMessages(suppressWarnings(work, classes = "leangp_warning"))
+
+moments <- function(fit, new) do.call(cbind, predict(fit, new, se.fit = TRUE))
+
+expect_sound <- function(fit, new) {
+  found <- predict(fit, new, se.fit = TRUE, cov.fit = TRUE)
+  testthat::expect_true(all(is.finite(c(unlist(found), hyperparameters(fit), logLik(fit)))))
+  testthat::expect_true(all(diag(found$cov.fit) >= 0))
+}

@@ -1,0 +1,58 @@
+simulated <- function(n, d, f, noise, seed = 1) {
+  withr::with_seed(seed, {
+    x <- matrix(runif(n * d), n)
+    data.frame(x, y = f(x) + rnorm(n, sd = noise))
+  })
+}
+
+# A low effort brings each choice within reach of a quick test.
+expect_choice <- function(name, n, d, f, noise, most_error) {
+  withr::local_seed(1)
+  fit <- quietly(sparse_gp(y ~ ., simulated(n, d, f, noise), approx_auto(0.05)))
+  test <- simulated(1000, d, f, noise, seed = 2)
+  found <- predictive_moments(fit, test)
+  scores <- gp_scores(test$y, found$mean, found$sd)
+  testthat::expect_identical(fit$approx$name, name)
+  testthat::expect_lt(scores[["rmse"]], most_error)
+  testthat::expect_true(abs(scores[["coverage"]] - 0.95) < 0.04)
+  testthat::expect_output(print(fit), "Chosen because")
+  fit
+}
+
+test_that("each kind of data gets the approximation that suits it", {
+  wavy <- function(x) sin(2 * rowSums(x[, 1:4])) * cos(2 * rowSums(x[, 5:8]))
+  expect_choice("exact", 300, 2, function(x) sin(5 * x[, 1]), 0.1, 0.11)
+  expect_choice("vfe", 6000, 2, function(x) sin(5 * x[, 1]) * x[, 2], 0.5, 0.53)
+  expect_choice("vecchia", 6000, 1, function(x) sin(900 * x[, 1]), 0.1, 0.13)
+  fit <- quietly(sparse_gp(y ~ ., simulated(2500, 8, wavy, 0.02), approx_auto(0.5)))
+  expect_identical(fit$approx$name, "exact")
+  limited <- quietly(update(fit, control = gp_control(memory_limit = 0.04), start = fit, learn = character()))
+  expect_identical(limited$approx$name, "vecchia")
+  expect_gt(limited$approx$m, 0)
+})
+
+test_that("the smoothness is chosen only when the kernel is not given", {
+  walk <- withr::with_seed(1, data.frame(t = 1:400, y = cumsum(rnorm(400))))
+  expect_identical(quietly(sparse_gp(y ~ t, walk))$model$kernel$type, "matern12")
+  expect_identical(quietly(sparse_gp(y ~ t, walk, kernel = kernel_matern()))$model$kernel$type, "matern52")
+  expect_identical(sparse_gp(y ~ a + b, toy_data(200))$model$kernel$type, "matern52")
+})
+
+test_that("summary() says when the approximation is the limit", {
+  data <- toy_data(400)
+  expect_match(summary(fit_fixed(data, approx_vfe(4)))$advice, "Raise `m`")
+  expect_null(summary(fit_fixed(data, approx_vfe(100)))$advice)
+})
+
+test_that("weak inputs are not left posing as noise", {
+  data <- simulated(500, 20, function(x) sin(7 * x[, 1]) * sin(5 * x[, 2]), 0.1)
+  expect_equal(sigma(sparse_gp(y ~ ., data)), 0.1, tolerance = 0.2)
+})
+
+test_that("a trend and a season forecast five years of carbon dioxide", {
+  series <- data.frame(year = c(time(co2)), ppm = c(co2))
+  kernel <- kernel_se() + kernel_se() * kernel_periodic(period = 1, fix = "period") + kernel_rq()
+  fit <- sparse_gp(ppm ~ year, series, kernel = kernel, subset = year < 1993)
+  later <- series[series$year >= 1993, ]
+  expect_lt(sqrt(mean((predict(fit, later) - later$ppm)^2)), 2.5)
+})
