@@ -64,7 +64,7 @@ SEXP core_sums(SEXP handle) {
   Sums& sums = evaluation_of(handle).sums.value();
   mirror_lower(sums.gram);
   return Record()
-      .add("gram", sums.gram)
+      .add("gram", Matrix(sums.gram))
       .add("log_det", sums.log_det)
       .add("prior_trace", sums.prior_trace)
       .add("rows", sums.rows)
@@ -77,7 +77,7 @@ double core_solve(SEXP handle, SEXP total, int threads) {
   Evaluation& evaluation = evaluation_of(handle);
   Sums& sums = evaluation.sums.value();
   if (total != R_NilValue) {
-    sums.gram = as_matrix(field(total, "gram"), sums.gram.rows(), sums.gram.cols());
+    sums.gram.entries() = as_matrix(field(total, "gram"), sums.gram.rows(), sums.gram.cols());
     sums.log_det = as_number(field(total, "log_det"));
     sums.prior_trace = as_number(field(total, "prior_trace"));
     sums.rows = as_number(field(total, "rows"));
@@ -122,7 +122,7 @@ SEXP core_posterior(SEXP handle, bool local, int threads) {
       .add("whitener", basis.whitener)
       .add("jitter", basis.jitter)
       .add("w", posterior.w)
-      .add("root", posterior.root)
+      .add("root", Matrix(posterior.root))
       .add("inducing_weights", inducing_weights)
       .add("block_weights", by_block.inducing)
       .add("row_weights", by_block.rows)

@@ -1,7 +1,7 @@
 # Each peer, with its default optimiser. A fitter takes training rows and returns a function of new
 # rows and whether variances are wanted, which gives a list of `mean` and `variance`.
 
-inputs <- function(rows) as.matrix(rows[names(rows) != "y"])
+inputs <- function(rows) as.matrix(rows[names(rows) != "y"]) + 0
 intercept <- function(rows) matrix(1, nrow(rows))
 
 leangp_fitter <- function(...) {
@@ -18,7 +18,7 @@ leangp_fitter <- function(...) {
 
 gpboost_fitter <- function(...) {
   function(train) {
-    fit <- gpboost::fitGPModel(gp_coords = inputs(train), y = train$y, X = intercept(train), ...)
+    fit <- gpboost::fitGPModel(gp_coords = inputs(train), y = as.double(train$y), X = intercept(train), ...)
     function(test, variances) {
       found <- predict(fit, gp_coords_pred = inputs(test), X_pred = intercept(test), predict_var = variances)
       list(mean = found$mu, variance = found$var)
@@ -37,7 +37,7 @@ gpgp_fitter <- function(covariance, trend = intercept) {
 
 gplite_fitter <- function(train) {
   kernel <- gplite::cf_sexp()
-  fit <- gplite::gp_init(kernel, gplite::lik_gaussian(), method = gplite::method_fitc(200))
+  fit <- gplite::gp_init(kernel, gplite::lik_gaussian(), method = gplite::method_fitc(num_inducing = 200))
   fit <- gplite::gp_optim(fit, inputs(train), train$y, verbose = FALSE)
   function(test, variances) {
     found <- gplite::gp_pred(fit, inputs(test), var = variances)

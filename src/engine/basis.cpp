@@ -49,9 +49,9 @@ void whiten(const Kernel& kernel, const Basis& basis, const ConstView& x, View o
 }
 
 // The result's lower triangle needs only the lower triangle of c L^-1.
-Matrix unwhiten(const Basis& basis, const ConstView& c) {
+PooledMatrix unwhiten(const Basis& basis, const ConstView& c) {
   const Index m = basis.size();
-  Matrix out(m, m);
+  PooledMatrix out(m, m);
   Scratch scratch;
   Span half = scratch.matrix(m, m);
   copy_lower(out, c);
@@ -68,7 +68,7 @@ Matrix unwhiten(const Basis& basis, const ConstView& c) {
 void pull_back_basis(const Kernel& kernel, const Basis& basis, const ConstView& outer,
                      KernelGradient gradient) {
   if (basis.size() == 0) return;
-  Matrix adjoint = unwhiten(basis, outer);
+  PooledMatrix adjoint = unwhiten(basis, outer);
   add_to_diagonal(adjoint, basis.jitter * trace(adjoint) / static_cast<double>(basis.size()));
   Vector parameters = Vector::Zero(kernel.parameter_count());
   Matrix points = Matrix::Zero(gradient.points.rows(), gradient.points.cols());

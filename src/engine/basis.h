@@ -20,7 +20,7 @@ Basis make_basis(const Kernel& kernel, const ConstView& points, double least_jit
 void whiten(const Kernel& kernel, const Basis& basis, const ConstView& x, View out);
 
 // L^-T c L^-1, in full, given the lower triangle of a symmetric c.
-Matrix unwhiten(const Basis& basis, const ConstView& c);
+PooledMatrix unwhiten(const Basis& basis, const ConstView& c);
 
 // Adds the gradient that passes through K_mm, given the lower triangle of Vbar V'.
 void pull_back_basis(const Kernel& kernel, const Basis& basis, const ConstView& outer,

@@ -12,7 +12,7 @@ namespace {
 
 constexpr double kLogTwoPi = 1.8378770664093453;
 
-void add_lower(Matrix& total, const Matrix& term) {
+void add_lower(View total, const ConstView& term) {
   for (Index j = 0; j < term.cols(); ++j) {
     VectorView column = total.col(j).tail(term.rows() - j);
     combine(column, 1, column, 1, term.col(j).tail(column.size()));
@@ -32,7 +32,7 @@ Sums& Sums::operator+=(const Sums& other) {
 Gradient::Gradient(const Model& model, bool moves_points, bool through_basis)
     : kernel(Vector::Zero(model.kernel->parameter_count())),
       points(Matrix::Zero(moves_points ? model.m() : 0, model.x.cols())),
-      outer(Matrix::Zero(through_basis ? model.m() : 0, through_basis ? model.m() : 0)) {}
+      outer(PooledMatrix::zeros(through_basis ? model.m() : 0, through_basis ? model.m() : 0)) {}
 
 Gradient& Gradient::operator+=(const Gradient& other) {
   kernel += other.kernel;
@@ -57,20 +57,20 @@ Posterior::Posterior(const Sums& total, Index m) : m(m), w(total.gram.rows()) {
   value =
       (total.rows * kLogTwoPi + total.log_det + log_determinant(factor.leftCols(m)) + misfit) / 2;
   if (!std::isfinite(value)) throw SingularMatrix();
-  root.resize(size, size);
+  root = PooledMatrix(size, size);
   invert_transposed(root, factor.topRows(size));
 }
 
-Matrix Posterior::inverse_b() const {
-  Matrix out(m, m);
+PooledMatrix Posterior::inverse_b() const {
+  PooledMatrix out(m, m);
   const Operand corner = upper(root.topLeftCorner(m, m));
   multiply_lower(out, corner, transposed(corner));
   mirror_lower(out);
   return out;
 }
 
-Matrix Posterior::curvature() const {
-  Matrix out = Matrix::Zero(w.size(), w.size());
+PooledMatrix Posterior::curvature() const {
+  PooledMatrix out = PooledMatrix::zeros(w.size(), w.size());
   out.topLeftCorner(m, m) = inverse_b();
   multiply(out, full(w), transposed(w), 1, 1);
   return out;

@@ -49,10 +49,10 @@ struct Model {
 };
 
 struct Sums {
-  explicit Sums(Index q) : gram(Matrix::Zero(q, q)) {}
+  explicit Sums(Index q) : gram(PooledMatrix::zeros(q, q)) {}
   Sums& operator+=(const Sums& other);
 
-  Matrix gram;  // S, on and below the diagonal
+  PooledMatrix gram;  // S, on and below the diagonal
   double log_det = 0;
   double prior_trace = 0;  // sum of k_ii / noise_i, for the variational bound
   double rows = 0;
@@ -67,19 +67,19 @@ struct Gradient {
   Vector kernel;
   double noise = 0;
   Matrix points;
-  Matrix outer;  // Vbar V', on and below the diagonal, not yet pulled back through K_mm
+  PooledMatrix outer;  // Vbar V', on and below the diagonal, not yet pulled back through K_mm
 };
 
 class Posterior {
  public:
   Posterior(const Sums& total, Index m);
 
-  Matrix inverse_b() const;  // B^-1, in full
-  Matrix curvature() const;  // E, in full
+  PooledMatrix inverse_b() const;  // B^-1, in full
+  PooledMatrix curvature() const;  // E, in full
 
   Index m;
   Vector w;
-  Matrix root;    // upper triangular, with root root' = P^-1
+  PooledMatrix root;    // upper triangular, with root root' = P^-1
   double misfit;  // S_yy - u'S_uy
   double value;   // f
 };

@@ -39,7 +39,7 @@ class BlockResidual final : public Residual {
   }
 
   Gradient pull_back(const Posterior& posterior, bool moves_points) override {
-    const Matrix curvature = posterior.curvature();
+    const PooledMatrix curvature = posterior.curvature();
     Gradient total(model_, moves_points);
     add_in_order(total, static_cast<Index>(chunks_.size()), [&](Index chunk) {
       Gradient gradient(model_, moves_points);
@@ -100,7 +100,7 @@ class BlockResidual final : public Residual {
     sums.rows += static_cast<double>(block.size());
   }
 
-  void pull_back_block(Index index, const Matrix& curvature, Gradient& gradient) const {
+  void pull_back_block(Index index, const ConstView& curvature, Gradient& gradient) const {
     const Index m = model_.m();
     Scratch scratch;
     const Block block(model_, blocks_, index, scratch);

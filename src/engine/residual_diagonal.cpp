@@ -25,8 +25,8 @@ class DiagonalResidual final : public Residual {
   }
 
   Gradient pull_back(const Posterior& posterior, bool moves_points) override {
-    const Matrix curvature = posterior.curvature();
-    Matrix unwhitener(model_.m(), model_.m());
+    const PooledMatrix curvature = posterior.curvature();
+    PooledMatrix unwhitener(model_.m(), model_.m());
     transpose(unwhitener, model_.basis.whitener);
     const Partition chunks = row_chunks(model_.n(), model_.m());
     Gradient total(model_, moves_points);
@@ -75,7 +75,7 @@ class DiagonalResidual final : public Residual {
     sums.rows += static_cast<double>(rows.size);
   }
 
-  void pull_back_tile(Range rows, const Matrix& curvature, const Matrix& unwhitener, Tape& tape,
+  void pull_back_tile(Range rows, const ConstView& curvature, const ConstView& unwhitener, Tape& tape,
                       Gradient& gradient) const {
     const Index m = model_.m();
     Scratch scratch;

@@ -39,7 +39,7 @@ class NeighbourResidual final : public Residual {
   }
 
   Gradient pull_back(const Posterior& posterior, bool moves_points) override {
-    const Matrix curvature = posterior.curvature();
+    const PooledMatrix curvature = posterior.curvature();
     FeaturePieces pieces(model_.m(), neighbours_.most + 1, model_.m() > 0 ? neighbours_.points : 0);
     Gradient total(model_, moves_points);
     add_in_order(total, chunks_.parts(), [&](Index chunk) {
@@ -69,7 +69,7 @@ class NeighbourResidual final : public Residual {
     sums.rows += static_cast<double>(rows.size);
   }
 
-  void pull_back_row(Index row, const Matrix& curvature, Conditional& conditional,
+  void pull_back_row(Index row, const ConstView& curvature, Conditional& conditional,
                      FeaturePieces& pieces, Gradient& gradient) const {
     conditional.condition_row(row);
     const Index m = model_.m();

@@ -26,7 +26,7 @@ class NoiseResidual final : public Residual {
 
   Gradient pull_back(const Posterior& posterior, bool moves_points) override {
     inverse_b_ = posterior.inverse_b();
-    const Matrix map = adjoint_map(posterior);
+    const PooledMatrix map = adjoint_map(posterior);
     const Partition chunks = row_chunks(model_.n(), model_.m());
     Gradient total(model_, moves_points);
     add_in_order(total, chunks.parts(), [&](Index chunk) {
@@ -92,18 +92,19 @@ class NoiseResidual final : public Residual {
 
   // A row's Kbar is map (k, e) / noise, where e = y - h'beta. With p = L^-T w_v, the map is
   // [L^-T (B^-1 - I) L^-1 + p p', p], where the I is the penalty's.
-  Matrix adjoint_map(const Posterior& posterior) const {
+  PooledMatrix adjoint_map(const Posterior& posterior) const {
     const Index m = model_.m();
-    Matrix inner = inverse_b_;
+    PooledMatrix inner(m, m);
+    copy_lower(inner, inverse_b_);
     if (variational_) add_to_diagonal(inner, -1);
-    Matrix map(m, m + 1);
+    PooledMatrix map(m, m + 1);
     map.leftCols(m) = unwhiten(model_.basis, inner);
     dot_columns(map.col(m), model_.basis.whitener, posterior.w.head(m));
     multiply(map.leftCols(m), full(map.col(m)), transposed(map.col(m)), 1, 1);
     return map;
   }
 
-  void pull_back_tile(Range rows, const Matrix& map, const Vector& w, Tape& tape,
+  void pull_back_tile(Range rows, const ConstView& map, const Vector& w, Tape& tape,
                       Gradient& gradient) const {
     const Index m = model_.m();
     const Pairs pairs{model_.basis.points, model_.points(rows)};
@@ -127,7 +128,7 @@ class NoiseResidual final : public Residual {
 
   const Model& model_;
   bool variational_;
-  Matrix inverse_b_;
+  PooledMatrix inverse_b_;
 };
 
 }  // namespace

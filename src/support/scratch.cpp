@@ -14,10 +14,11 @@ namespace {
 constexpr Index kLine = 8;            // doubles in a cache line
 constexpr Index kHugePage = 1 << 18;  // doubles in 2 MB
 constexpr Index kSlab = 2 * kHugePage;
-constexpr Index kKeptSize = 10 * kSlab;  // what an idle arena may hold on to
+constexpr Index kKeptSize = 40 * kSlab;  // what all idle arenas together may hold on to
 
 std::mutex pool_mutex;
 std::vector<std::unique_ptr<Arena>> pool;
+Index idle_size = 0;
 
 // A plain pointer, because thread-local destructors are unsafe in a library that R may unload.
 thread_local Arena* thread_arena = nullptr;
@@ -29,17 +30,18 @@ Arena::Lease Arena::lease() {
   if (pool.empty()) return Lease(new Arena);
   Lease arena(pool.back().release());
   pool.pop_back();
+  for (const Slab& slab : arena->slabs_) idle_size -= slab.size;
   return arena;
 }
 
 void Arena::Recycle::operator()(Arena* arena) const {
-  Index size = 0;
-  const auto excess =
-      std::find_if(arena->slabs_.begin(), arena->slabs_.end(),
-                   [&](const Slab& slab) { return (size += slab.size) > kKeptSize; });
-  arena->slabs_.erase(excess, arena->slabs_.end());
   arena->rewind({});
   const std::lock_guard<std::mutex> lock(pool_mutex);
+  auto slab = arena->slabs_.begin();
+  for (; slab != arena->slabs_.end() && idle_size + slab->size <= kKeptSize; ++slab) {
+    idle_size += slab->size;
+  }
+  arena->slabs_.erase(slab, arena->slabs_.end());
   pool.emplace_back(arena);
 }
 

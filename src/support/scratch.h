@@ -1,7 +1,10 @@
 // Temporary matrices without a trip to the allocator, aligned for the vector primitives.
 #pragma once
 
+#include <algorithm>
 #include <memory>
+#include <new>
+#include <utility>
 #include <vector>
 
 #include "support/matrix.h"
@@ -37,6 +40,36 @@ class Arena {
 
   std::vector<Slab> slabs_;
   Mark top_;
+};
+
+// A matrix that may outlive any frame. The m x m matrices of an evaluation are these, because
+// mapping fresh pages for each would be much of its serial time.
+class PooledMatrix : public Span {
+ public:
+  PooledMatrix() : Span(nullptr, 0, 0, Eigen::OuterStride<>(0)) {}
+  PooledMatrix(Index rows, Index cols) : PooledMatrix() {
+    if (rows * cols > 0) lease_ = Arena::lease();
+    point_to(lease_ ? lease_->matrix(rows, cols) : Span(nullptr, rows, cols, Eigen::OuterStride<>(rows)));
+  }
+  PooledMatrix(PooledMatrix&& other) noexcept : PooledMatrix() { *this = std::move(other); }
+  PooledMatrix& operator=(PooledMatrix&& other) noexcept {
+    point_to(other);
+    lease_ = std::move(other.lease_);
+    return *this;
+  }
+
+  static PooledMatrix zeros(Index rows, Index cols) {
+    PooledMatrix out(rows, cols);
+    if (out.size() > 0) std::fill_n(out.data(), out.outerStride() * cols, 0.0);
+    return out;
+  }
+  Span& entries() { return *this; }
+
+ private:
+  // Assigning to a Span would copy entries; this is Eigen's way to move one.
+  void point_to(const Span& memory) { new (static_cast<Span*>(this)) Span(memory); }
+
+  Arena::Lease lease_;
 };
 
 // One frame of this thread's arena. Its matrices last as long as it does, and only the innermost
