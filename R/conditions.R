@@ -1,3 +1,37 @@
+#' Errors, warnings and messages
+#'
+#' Each has a class `leangp_<type>_<kind>`, such as `leangp_error_size`, and the broader class
+#' `leangp_<type>`. Catch them with [tryCatch()], or silence one kind with the `classes` argument of
+#' [suppressWarnings()].
+#'
+#' | Error | Cause |
+#' |---|---|
+#' | `argument`, `formula`, `kernel` | That part of the call is invalid |
+#' | `column` | A column is absent, has the wrong type, or looks badly read |
+#' | `level` | A factor has a level that training did not |
+#' | `data` | Values are infinite, lengths differ, or no rows are left |
+#' | `size` | The work needs too much memory; the fields `needed` and `limit` are in gigabytes |
+#' | `singular` | A covariance cannot be factored, even with more noise |
+#' | `unsupported` | This approximation cannot do that |
+#' | `damaged`, `version` | A fit has been altered, or comes from a later release |
+#' | `worker` | A cluster's worker has failed; see [last_start()] |
+#' | `shard` | The shard in the field `file` cannot be used |
+#'
+#' | Warning | Cause |
+#' |---|---|
+#' | `convergence`, `noise_collapsed`, `all_noise`, `constant` | The fit may be poor |
+#' | `column`, `term` | An input may not be what was meant |
+#' | `loo` | A row cannot be predicted from the others |
+#' | `unfinished` | A study was cut short |
+#'
+#' The messages are `progress`, `size` (fewer points than asked for), `jitter`, `refit` and
+#' `empty_rows`.
+#'
+#' @examples
+#' tryCatch(sparse_gp(Species ~ ., iris), leangp_error_column = conditionMessage)
+#' @name leangp-conditions
+NULL
+
 #' Signal a classed condition
 #'
 #' Each condition has the classes `leangp_<type>_<kind>` and `leangp_<type>`.

@@ -1,0 +1,19 @@
+# Installs leangp in a temporary library and runs its tests, or those whose files match an argument.
+# Tests that need a suggested package are skipped without it.
+source("inst/scripts/setup.R")
+install_missing(c("testthat", "withr"))
+library <- tempfile("library")
+dir.create(library)
+install_leangp(library)
+.libPaths(c(library, .libPaths()))
+Sys.setenv(NOT_CRAN = "true")
+
+filter <- commandArgs(trailingOnly = TRUE)
+results <- as.data.frame(testthat::test_dir(
+  "tests/testthat",
+  filter = if (length(filter) > 0) filter[[1]], reporter = "check", package = "leangp",
+  load_package = "installed", stop_on_failure = FALSE
+))
+failed <- results$failed > 0 | results$error
+cat(sum(!failed & !results$skipped), "passed,", sum(failed), "failed\n")
+quit(status = as.integer(any(failed)))
