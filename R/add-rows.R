@@ -36,7 +36,10 @@ add_rows <- function(fit, newdata, weights = NULL) {
   if (adds_up) {
     return(add_to_sums(fit, new))
   }
-  inform("refit", "Solving all ", format_count(fit$n), " rows again: ", fit$approx$label, " has no cheaper update.")
+  inform(
+    "refit", "Solving all ", format_count(fit$n), " rows again: ", fit$approx$label,
+    " has no cheaper update."
+  )
   fit$data <- training_data(fit)
   if (is.null(fit$approx$residual)) refit_factor(fit) else refit_residual(fit, new)
 }
@@ -71,7 +74,9 @@ append_rows <- function(fit, new) {
 join_added_rows <- function(data) {
   parts <- c(list(data), data$added)
   if (any(lengths(lapply(parts, `[[`, "weights")) > 0L)) {
-    parts <- lapply(parts, function(part) replace(part, "weights", list(part$weights %||% rep(1, length(part$y)))))
+    parts <- lapply(parts, function(part) {
+      replace(part, "weights", list(part$weights %||% rep(1, length(part$y))))
+    })
   }
   for (field in c("x", "y", "h", "weights", "offset", "rows")) {
     data[field] <- list(bind_rows(lapply(parts, `[[`, field)))

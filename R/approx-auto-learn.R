@@ -20,7 +20,9 @@ learn_cheaply <- function(model, setup, sizes) {
   pool <- determined_trend(model_rows(model, spaced_rows(nrow(model$x), 25 * sizes$learning)))
   for (round in 1:3) {
     if (round > 1L && !metric_moved(run$model, setup$scales)) break
-    pool <- place_residual(place_points(with_parameters(pool, run$model), approx, setup), approx, setup)
+    pool <- place_residual(
+      place_points(with_parameters(pool, run$model), approx, setup), approx, setup
+    )
     sample <- if (nrow(pool$x) > sizes$learning) subsample_model(pool, sizes$learning) else pool
     stage <- optimise_model(sample, setup$learn, setup, "fit", setup$control$tol %||% 3e-4)
     if (round == 1L) stage <- choose_smoothness(restart_in_place(stage, setup), setup)
@@ -42,7 +44,9 @@ effective_dimension <- function(kernel, scales) {
 restart_in_place <- function(run, setup) {
   for (restart in seq_len(if (is.null(run$trace)) 0L else setup$control$restarts)) {
     run <- better_run(run, unless_singular(
-      optimise_model(perturbed_model(run$model, setup), setup$learn, setup, paste("restart", restart))
+      optimise_model(
+        perturbed_model(run$model, setup), setup$learn, setup, paste("restart", restart)
+      )
     ))
   }
   run
@@ -61,7 +65,8 @@ choose_smoothness <- function(run, setup) {
     values <- vapply(starts, model_value, 0, setup$threads)
     if (min(values) > run$value + 10 + 0.03 * model_size(run$model)) break
     rougher <- unless_singular(optimise_model(
-      starts[[which.min(values)]], setup$learn, setup, paste0("Matern ", 2 * nu, "/2"), setup$control$tol %||% 3e-4
+      starts[[which.min(values)]], setup$learn, setup, paste0("Matern ", 2 * nu, "/2"),
+      setup$control$tol %||% 3e-4
     ))
     before <- run$value
     run <- better_run(run, rougher, margin = 1)
@@ -75,6 +80,8 @@ with_smoothness <- function(stretch, model, nu) {
   kernel$source <- kernel_matern(nu)
   kernel$type <- kernel$source$type
   table <- kernel$table
-  model$kernel <- set_kernel(kernel, pmin(table$value * stretch^(table$role == "length"), table$upper))
+  model$kernel <- set_kernel(
+    kernel, pmin(table$value * stretch^(table$role == "length"), table$upper)
+  )
   model
 }

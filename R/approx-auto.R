@@ -33,7 +33,8 @@ auto_sizes <- function(effort) {
   size <- function(usual, power, least) as.integer(min(max(usual * effort^power, least), 1e9))
   list(
     pilot = size(pilot_rows, 1 / 3, 100), exact_learning = size(2000, 1 / 3, 200),
-    exact = size(12000, 1 / 3, 200), learning = size(12000, 1 / 2, 2000), block = size(200, 1 / 4, 64),
+    exact = size(12000, 1 / 3, 200), learning = size(12000, 1 / 2, 2000),
+    block = size(200, 1 / 4, 64),
     rank = size(1000, 1 / 2, 50), inducing = size(400, 1 / 2, 20), neighbours = size(20, 1 / 6, 8),
     predict_neighbours = size(200, 1 / 3, 30), loss = 0.02 / effort
   )
@@ -102,7 +103,9 @@ choose_predictor <- function(model, setup, sizes) {
     return(list(approx = approx_exact(), reason = reason))
   }
   m <- min(sizes$inducing, n %/% 4L, floor(memory_limit(setup$control) * 1e9 / 32 / n))
-  list(approx = vecchia(m), reason = "many distant rows inform each point, too many for an exact solve")
+  list(
+    approx = vecchia(m), reason = "many distant rows inform each point, too many for an exact solve"
+  )
 }
 
 #' Pivots that leave on average `loss` times the noise variance, or `NULL` if `most` do not
@@ -135,7 +138,10 @@ neighbour_loss <- function(model, count, setup) {
     local_variances(model, setup$scales, rows, count, setup$threads) +
       for_core(model)$noise_sd^2 / (model$weights[rows] %||% 1)
   }
-  tryCatch(mean(log(variances(count) / variances(4 * count))), leangp_error_singular = function(error) 0)
+  tryCatch(
+    mean(log(variances(count) / variances(4 * count))),
+    leangp_error_singular = function(error) 0
+  )
 }
 
 place_choice <- function(model, choice, setup) {

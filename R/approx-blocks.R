@@ -12,7 +12,9 @@
 #'
 #' The kernel and noise are learned by default, and the inducing points if `learn` says so.
 #' Clustering divides each input by its length-scale, and is repeated when learning has moved
-#' those. Under a rule no block is empty or larger than twice `block_size`.
+#' those. Under a rule no block is empty or larger than twice `block_size`: a centre with too many
+#' rows is cut at quantiles. With more than four inputs, blocks beyond 1,024 all come from such
+#' cuts.
 #'
 #' @inheritParams approx_vfe
 #' @param block_size Integer: the typical number of rows in a block. `NULL` is 256.

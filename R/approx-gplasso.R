@@ -80,7 +80,9 @@ fit_approx.approx_gplasso <- function(approx, setup) {
   path <- trace_path(setup$model, approx, size, setup)
   solution <- path_end(path, size)
   if (path$stalled && is.null(approx[["m"]]) && !is.null(approx$lambda)) {
-    inform("size", "The path ended at lambda = ", format(solution$lambda), ", where precision ran out.")
+    inform(
+      "size", "The path ended at lambda = ", format(solution$lambda), ", where precision ran out."
+    )
   }
   model <- setup$model
   model$inducing <- model$x[solution$rows, , drop = FALSE]
@@ -116,7 +118,8 @@ trace_path <- function(model, approx, size, setup) {
   rank <- min(approx$rank, nrow(model$x))
   if (approx$factor == "nystrom") model$inducing <- choose_inducing(model, "kmeans", rank, setup)
   call_core(core_lasso_path(
-    for_core(model), rank, approx$tol, min(size %||% rank, rank), approx$lambda %||% 0, setup$threads
+    for_core(model), rank, approx$tol, min(size %||% rank, rank), approx$lambda %||% 0,
+    setup$threads
   ))
 }
 

@@ -9,7 +9,9 @@ fit_approx.approx_icf <- function(approx, setup) {
   fit <- solve_fit(list(model = model), approx, setup)
   fit$approx$rank <- length(pivots)
   trend <- model$targets[, -ncol(model$targets), drop = FALSE]
-  error <- model_response(model) - predict_approx.gp_approx(approx, fit, model$x, trend, "mean")$mean
+  error <- model_response(model) - predict_approx.gp_approx(
+    approx, fit, model$x, trend, "mean"
+  )$mean
   fit$posterior$row_weights <- error * (model$weights %||% 1) / for_core(fit$model)$noise_sd^2
   fit$sums <- NULL
   fit

@@ -31,8 +31,8 @@
 #' | `"variational"` | the row that most raises VFE's bound, alternating with learning |
 #'
 #' Points from the last five stay on their rows unless `learn` includes `"inducing"`. All but the
-#' first two rules hold up to three \eqn{n \times m} matrices, and so choose among a random sample of
-#' rows if one would pass 160 MB.
+#' first two rules hold up to three \eqn{n \times m} matrices, and so choose among a random sample
+#' of rows if one would pass 160 MB.
 #'
 #' @param m Integer: the number of inducing points. `NULL` is 200, or half the rows if that is
 #'   fewer, or the number given in `inducing`.

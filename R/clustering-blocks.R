@@ -13,7 +13,10 @@
 #' @noRd
 make_blocks <- function(x, metric, block_size, rule, threads) {
   if (is.character(rule)) {
-    centres <- block_centres(x, metric, max(1, round(nrow(x) / block_size)), rule, threads)
+    # In many dimensions a tree prunes little, and cuts are far cheaper than further centres.
+    most <- if (sum(metric$scale > 0) > 4L) 1024 else Inf
+    count <- min(max(1, round(nrow(x) / block_size)), most)
+    centres <- block_centres(x, metric, count, rule, threads)
   } else {
     centres <- rule
     storage.mode(centres) <- "double"

@@ -12,17 +12,30 @@ run_study <- function(study, approximations, splits, jobs, control) {
   cut_short <- function(condition) {
     if (length(results) == 0L) stop(condition)
     cause <- if (inherits(condition, "error")) conditionMessage(condition)
-    warn("unfinished", "The study stopped after ", length(results), " of ", nrow(jobs), " fits. ", cause)
+    warn(
+      "unfinished", "The study stopped after ", length(results), " of ", nrow(jobs), " fits. ",
+      cause
+    )
   }
   tryCatch(
     {
       ask_pool(pool, "study", study = study)
-      if (study$shared) splits <- do.call(c, lapply(row_chunks(length(splits), pool$size), function(batch) {
-        run_batch(pool, "share", splits[batch])
-      }))
+      if (study$shared) {
+        splits <- do.call(c, lapply(row_chunks(
+          length(splits), pool$size
+        ), function(batch) {
+          run_batch(pool, "share", splits[batch])
+        }))
+      }
       for (batch in row_chunks(nrow(jobs), pool$size)) {
-        report("Fit ", batch[[1L]], " of ", nrow(jobs), ": ", names(approximations)[[jobs$approx[[batch[[1L]]]]]])
-        work <- Map(list, approx = approximations[jobs$approx[batch]], split = splits[jobs$split[batch]])
+        report(
+          "Fit ", batch[[1L]], " of ", nrow(jobs), ": ",
+          names(approximations)[[jobs$approx[[batch[[1L]]]]]]
+        )
+        work <- Map(
+          list,
+          approx = approximations[jobs$approx[batch]], split = splits[jobs$split[batch]]
+        )
         results <- c(results, run_batch(pool, "job", work))
       }
     },
@@ -103,7 +116,9 @@ test_rows <- function(study, split, fit) {
   share <- 1
   if (is.null(study$test)) {
     share <- 1 / (arguments$weights[split$test] %||% 1)
-    if (length(arguments$noise_sd) > 1L) share <- share * (arguments$noise_sd[split$test] / sigma(fit))^2
+    if (length(arguments$noise_sd) > 1L) {
+      share <- share * (arguments$noise_sd[split$test] / sigma(fit))^2
+    }
   }
   table <- study$test %||% arguments$data[split$test, , drop = FALSE]
   share <- rep_len(share, nrow(table))
@@ -151,5 +166,8 @@ collect_conditions <- function(work) {
     ),
     error = function(condition) length(note(condition)) > 0L
   )
-  list(failed = failed, message = if (length(texts) > 0L) paste(texts, collapse = " ") else NA_character_)
+  list(
+    failed = failed,
+    message = if (length(texts) > 0L) paste(texts, collapse = " ") else NA_character_
+  )
 }

@@ -28,8 +28,14 @@ summary.gp_comparison <- function(object, score = "rmse", reference = NULL, ...)
     check_choice(reference, table$approx)
   }
   paired <- vapply(table$approx, paired_difference, numeric(2L), reference, object, score)
-  table <- data.frame(table[1L], difference = paired[1L, ], se = paired[2L, ], table[-1L], row.names = NULL)
-  structure(table, class = c("summary.gp_comparison", "data.frame"), score = score, reference = reference)
+  table <- data.frame(
+    table[1L],
+    difference = paired[1L, ], se = paired[2L, ], table[-1L], row.names = NULL
+  )
+  structure(
+    table,
+    class = c("summary.gp_comparison", "data.frame"), score = score, reference = reference
+  )
 }
 
 comparison_means <- function(study) {
@@ -37,8 +43,10 @@ comparison_means <- function(study) {
   average <- function(values) if (all(is.na(values))) NA_real_ else mean(values, na.rm = TRUE)
   columns <- c(score_names, "exact_distance", "fit_time", "predict_time", "size")
   data.frame(
-    approx = levels(by), lapply(as.list(study)[columns], function(column) c(tapply(column, by, average))),
-    method = study$method[!duplicated(by)], failed = c(tapply(study$failed, by, sum)), row.names = NULL
+    approx = levels(by),
+    lapply(as.list(study)[columns], function(column) c(tapply(column, by, average))),
+    method = study$method[!duplicated(by)], failed = c(tapply(study$failed, by, sum)),
+    row.names = NULL
   )
 }
 
@@ -99,11 +107,19 @@ comparison_figure <- function(study, score, against) {
       own <- own[order(own$size), ]
       colour <- colours[[own$series[[1L]]]]
       if (anyNA(own[[axis]])) {
-        return(list(new_layer("level", y = own[[score]], label = own$series[[1L]], colour = colour)))
+        return(
+          list(new_layer("level", y = own[[score]], label = own$series[[1L]], colour = colour))
+        )
       }
-      lapply(c("line"[nrow(own) > 1L], "dots"), new_layer, own[[axis]], own[[score]], label = own$series[[1L]], colour = colour)
+      lapply(
+        c("line"[nrow(own) > 1L], "dots"), new_layer, own[[axis]], own[[score]],
+        label = own$series[[1L]], colour = colour
+      )
     })
     xlab <- c(size = "Size", time = "Seconds to fit and predict")[[axis]]
-    new_panel(xlab, if (score %in% score_names[1:5]) toupper(score) else score, do.call(c, unname(layers)), log_x = TRUE)
+    new_panel(
+      xlab, if (score %in% score_names[1:5]) toupper(score) else score, do.call(c, unname(layers)),
+      log_x = TRUE
+    )
   })
 }

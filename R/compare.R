@@ -37,7 +37,8 @@
 #' plot(study)
 #' @export
 compare_approx <- function(formula, data, approximations, test = 0.2, folds = NULL, repeats = 1L,
-                           shared = FALSE, exact = NULL, level = 0.95, control = gp_control(), ...) {
+                           shared = FALSE, exact = NULL, level = 0.95, control = gp_control(),
+                           ...) {
   if (!is.data.frame(data)) reject("data", "a data frame", data)
   approximations <- as_approximations(approximations)
   control <- as_control(control)
@@ -59,7 +60,9 @@ compare_approx <- function(formula, data, approximations, test = 0.2, folds = NU
     table,
     class = c("gp_comparison", "data.frame"),
     test_ratio = mean(vapply(splits, function(split) length(split$test) / length(split$train), 0)),
-    row_scores = if (length(splits) == 1L) stats::setNames(lapply(results, `[[`, "scores"), table$approx)
+    row_scores = if (length(splits) == 1L) {
+      stats::setNames(lapply(results, `[[`, "scores"), table$approx)
+    }
   )
 }
 
@@ -82,7 +85,9 @@ expand_approximations <- function(grid) {
   grid <- lapply(grid, function(column) if (is.factor(column)) as.character(column) else column)
   makers <- lapply(grid$approx, approx_maker)
   unknown <- setdiff(names(grid), c("approx", unlist(lapply(makers, argument_names))))
-  if (length(unknown) > 0L) abort("argument", "No approximation in the grid takes ", enumerate(unknown), ".")
+  if (length(unknown) > 0L) {
+    abort("argument", "No approximation in the grid takes ", enumerate(unknown), ".")
+  }
   unique(lapply(seq_along(makers), function(row) {
     settings <- lapply(grid[intersect(names(grid), argument_names(makers[[row]]))], `[[`, row)
     do.call(makers[[row]], Filter(Negate(anyNA), settings))
@@ -99,16 +104,24 @@ study_arguments <- function(formula, data, control, dots, env, ...) {
   dots <- as.list(dots)[-1L]
   labels <- names(dots) %||% character(length(dots))
   if (!all(labels %in% allowed)) {
-    abort("argument", "Only these are passed to `sparse_gp()`: ", enumerate(allowed, most = 10L), ".")
+    abort(
+      "argument", "Only these are passed to `sparse_gp()`: ", enumerate(allowed, most = 10L), "."
+    )
   }
   arguments <- list()
   for (i in seq_along(dots)) {
-    arguments[[labels[[i]]]] <- if (labels[[i]] == "weights") eval(dots[[i]], data, env) else ...elt(i)
+    arguments[[labels[[i]]]] <- if (labels[[i]] == "weights") {
+      eval(dots[[i]], data, env)
+    } else {
+      ...elt(i)
+    }
   }
   control[c("cluster", "progress")] <- list(NULL, FALSE)
   arguments <- c(list(formula = formula, data = data, control = control), arguments)
   arguments$start <- as_start(arguments$start)
-  lapply(arguments, function(value) if (inherits(value, "formula")) lean_formula(value, names(data)) else value)
+  lapply(arguments, function(value) {
+    if (inherits(value, "formula")) lean_formula(value, names(data)) else value
+  })
 }
 
 lean_formula <- function(formula, columns) {
@@ -133,7 +146,8 @@ held_out_rows <- function(n, test) {
   }
   rows <- if (is_number(test) && test > 0 && test < 1) {
     sort(sample.int(n, ceiling(test * n)))
-  } else if ((is.logical(test) && length(test) == n) || (is.numeric(test) && all(test %in% seq_len(n)))) {
+  } else if ((is.logical(test) && length(test) == n) ||
+    (is.numeric(test) && all(test %in% seq_len(n)))) {
     unique(subset_positions(test, n))
   }
   if (length(rows) %in% c(0L, n)) reject("test", "a share, some of the rows or a data frame", test)

@@ -100,7 +100,9 @@ expected_loss <- function(loss, centre, sd, z) {
   nodes <- z %% width + width * (seq(-640L, 639L) + 0.5)
   values <- loss(centre + sd * nodes, rep(centre + sd * z, length(nodes)))
   if (!(is_numeric_like(values) && length(values) == length(nodes)) || anyNA(values)) {
-    abort("argument", "`loss` must give a number for each truth and guess, near ", format(centre), ".")
+    abort(
+      "argument", "`loss` must give a number for each truth and guess, near ", format(centre), "."
+    )
   }
   min(sum(values * stats::dnorm(nodes)), .Machine$double.xmax)
 }

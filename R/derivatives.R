@@ -20,7 +20,9 @@ gp_derivatives <- function(fit, newdata = NULL, variables = NULL) {
   smooth <- smooth_variables(blueprint)
   variables <- variables %||% smooth
   if (!is.character(variables) || !all(variables %in% smooth)) {
-    reject("variables", paste("among the numeric variables,", enumerate(smooth, most = 20L)), variables)
+    reject(
+      "variables", paste("among the numeric variables,", enumerate(smooth, most = 20L)), variables
+    )
   }
   table <- new_columns(blueprint, newdata %||% training, names(blueprint$terms)[-1L], "newdata")
   base <- encode_new(blueprint, as_frame(table$variables, table$n))
@@ -30,7 +32,9 @@ gp_derivatives <- function(fit, newdata = NULL, variables = NULL) {
     moved <- function(steps) {
       columns[[name]] <- columns[[name]] + steps * step
       rows <- encode_new(blueprint, as_frame(columns, nrow(base$x)))
-      if (!all(rows$complete)) abort("data", "A row lies at the edge of the values that `", name, "` can take.")
+      if (!all(rows$complete)) {
+        abort("data", "A row lies at the edge of the values that `", name, "` can take.")
+      }
       predict_encoded(fit, rows, "mean", anchor = base$x)$mean
     }
     slope <- (8 * (moved(1) - moved(-1)) - (moved(2) - moved(-2))) / (12 * step)
@@ -56,6 +60,8 @@ difference_step <- function(fit, name, training, values) {
   own <- match(name, fit$blueprint$inputs)
   reach <- input_spread(training, FALSE) / max(1, if (is.na(own)) wiggles else wiggles[[own]])
   transformed <- name %in% unlist(lapply(Filter(is.call, fit$blueprint$terms[-1L]), all.vars))
-  if (transformed && all(training > 0)) reach <- ifelse(values > 0, pmin(reach, values), reach) # as for log()
+  if (transformed && all(training > 0)) {
+    reach <- ifelse(values > 0, pmin(reach, values), reach)
+  } # as for log()
   2^round(log2(pmax(reach / 500, 1e-15 * abs(values))))
 }

@@ -59,7 +59,9 @@ augment.sparse_gp <- function(x, data = NULL, newdata = NULL, se_fit = FALSE,
   } else {
     table <- as.data.frame(table)
     known <- all(predictor_variables(blueprint, 1L) %in% names(table)) && nrow(table) > 0L
-    y <- if (known) as.double(new_columns(blueprint, table, blueprint$response, "newdata")$columns[[1L]])
+    y <- if (known) {
+      as.double(new_columns(blueprint, table, blueprint$response, "newdata")$columns[[1L]])
+    }
   }
   weights <- if (is.null(newdata) && nrow(table) == x$n) training_data(x, sample = TRUE)$weights
   found <- predict(x, table, se_fit, interval, conf.level, weights = weights)

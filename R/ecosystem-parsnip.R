@@ -16,7 +16,9 @@
 #' predict(fit, data.frame(eruptions = 3), type = "pred_int")
 #' @export
 gp_reg <- function(mode = "regression", approx = NULL, size = NULL, engine = "leangp") {
-  if (!requireNamespace("parsnip", quietly = TRUE)) abort("unsupported", "`gp_reg()` needs the parsnip package.")
+  if (!requireNamespace("parsnip", quietly = TRUE)) {
+    abort("unsupported", "`gp_reg()` needs the parsnip package.")
+  }
   register_parsnip()
   parsnip::new_model_spec(
     "gp_reg",
@@ -32,7 +34,9 @@ sized_approx <- function(approx = NULL, size = NULL) {
   if (is.null(size) || anyNA(size)) {
     return(as_approx(approx %||% "auto"))
   }
-  if (!is.null(approx) && !is_string(approx)) reject("approx", "a name, if there is a `size`", approx)
+  if (!is.null(approx) && !is_string(approx)) {
+    reject("approx", "a name, if there is a `size`", approx)
+  }
   make <- approx_maker(approx %||% "vfe")
   setting <- intersect(c("neighbours", "m", "rank", "block_size"), argument_names(make))
   do.call(make, stats::setNames(list(size), setting[1L])[length(setting) > 0L])
@@ -50,7 +54,9 @@ register_parsnip <- function(...) {
     approx = list(pkg = "dials", fun = "weight_func", values = c("vfe", "fitc", "pic", "vecchia")),
     size = list(pkg = "dials", fun = "num_terms", range = c(5L, 100L))
   )
-  for (name in names(ranges)) parsnip::set_model_arg("gp_reg", "leangp", name, name, ranges[[name]], FALSE)
+  for (name in names(ranges)) {
+    parsnip::set_model_arg("gp_reg", "leangp", name, name, ranges[[name]], FALSE)
+  }
   set <- function(setter, ...) setter(model = "gp_reg", mode = "regression", eng = "leangp", ...)
   set(parsnip::set_fit, value = list(
     interface = "formula", protect = c("formula", "data", "weights"),
@@ -60,10 +66,14 @@ register_parsnip <- function(...) {
     predictor_indicators = "none", compute_intercept = FALSE, remove_intercept = FALSE,
     allow_sparse_x = FALSE
   ))
-  bounds <- function(found, object) as_tidy(data.frame(.pred_lower = found[, "lwr"], .pred_upper = found[, "upr"]))
+  bounds <- function(found, object) {
+    as_tidy(data.frame(.pred_lower = found[, "lwr"], .pred_upper = found[, "upr"]))
+  }
   intervals <- c(numeric = NA, raw = NA, conf_int = "confidence", pred_int = "prediction")
   for (type in names(intervals)) {
-    interval <- if (!is.na(intervals[[type]])) list(interval = intervals[[type]], level = quote(level))
+    interval <- if (!is.na(intervals[[type]])) {
+      list(interval = intervals[[type]], level = quote(level))
+    }
     set(parsnip::set_pred, type = type, value = list(
       pre = NULL, post = if (!is.null(interval)) bounds, func = c(fun = "predict"),
       args = c(list(object = quote(object$fit), newdata = quote(new_data)), interval)
@@ -83,8 +93,10 @@ translate.gp_reg <- function(x, engine = x$engine, ...) {
 
 #' @importFrom stats update
 #' @export
-update.gp_reg <- function(object, parameters = NULL, approx = NULL, size = NULL, fresh = FALSE, ...) {
+update.gp_reg <- function(object, parameters = NULL, approx = NULL, size = NULL, fresh = FALSE,
+                          ...) {
   parsnip::update_spec(
-    object, parameters, list(approx = rlang::enquo(approx), size = rlang::enquo(size)), fresh, "gp_reg", ...
+    object, parameters, list(approx = rlang::enquo(approx), size = rlang::enquo(size)), fresh,
+    "gp_reg", ...
   )
 }

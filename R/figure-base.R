@@ -28,7 +28,11 @@ draw_panel <- function(panel, keys, ...) {
   do.call(graphics::plot, utils::modifyList(settings, list(...)))
   if (!is.null(panel$ticks)) {
     crowded <- is_crowded(panel$ticks)
-    graphics::axis(1L, seq_along(panel$ticks), panel$ticks, las = if (crowded) 2L else 1L, cex.axis = if (crowded) 0.7 else 1)
+    graphics::axis(
+      1L, seq_along(panel$ticks), panel$ticks,
+      las = if (crowded) 2L else 1L,
+      cex.axis = if (crowded) 0.7 else 1
+    )
   }
   lapply(panel$layers, draw_layer)
   if (length(keys) > 0L) draw_legend(keys, filled)
@@ -39,7 +43,10 @@ draw_layer <- function(layer) {
   colour <- layer$colour
   switch(layer$type,
     line = graphics::lines(data$x, data$y, col = colour, lwd = 2),
-    band = graphics::polygon(c(data$x, rev(data$x)), c(data$y, rev(data$z)), col = colour, border = NA),
+    band = graphics::polygon(
+      c(data$x, rev(data$x)), c(data$y, rev(data$z)),
+      col = colour, border = NA
+    ),
     bars = graphics::rect(data$x - 0.3, data$y, data$x + 0.3, data$z, col = colour, border = NA),
     level = graphics::abline(h = data$y, col = colour, lty = 2L),
     edges = graphics::abline(v = data$x, col = colour, lty = 2L),
@@ -51,7 +58,11 @@ draw_layer <- function(layer) {
         graphics::contour(grid$x, grid$y, z, nlevels = 6L, col = "white", add = TRUE)
       }
     },
-    graphics::points(data$x, data$y, pch = point_shapes[[layer$type]], cex = if (layer$type == "points") 0.5 else 1, col = colour)
+    graphics::points(
+      data$x, data$y,
+      pch = point_shapes[[layer$type]],
+      cex = if (layer$type == "points") 0.5 else 1, col = colour
+    )
   )
 }
 
@@ -60,7 +71,8 @@ draw_legend <- function(keys, boxed) {
   graphics::legend(
     "top", vapply(keys, `[[`, "", "label"),
     col = vapply(keys, `[[`, "", "colour"), ncol = min(length(keys), 2L), cex = 0.8,
-    pch = c(point_shapes, band = 15L, bars = 15L)[types], pt.cex = ifelse(types %in% c("band", "bars"), 2, 1),
+    pch = c(point_shapes, band = 15L, bars = 15L)[types],
+    pt.cex = ifelse(types %in% c("band", "bars"), 2, 1),
     lty = line_types[types], lwd = ifelse(types == "line", 2, 1),
     bty = if (boxed) "o" else "n", bg = "white"
   )

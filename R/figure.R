@@ -34,6 +34,8 @@ raster_colours <- function() grDevices::hcl.colors(64L)
 
 # The first layer with each label.
 legend_layers <- function(figure) {
-  layers <- Filter(function(layer) !is.null(layer$label), do.call(c, lapply(figure, `[[`, "layers")))
+  layers <- Filter(
+    function(layer) !is.null(layer$label), do.call(c, lapply(figure, `[[`, "layers"))
+  )
   layers[!duplicated(lapply(layers, `[[`, "label"))]
 }

@@ -38,13 +38,15 @@ warn_of_poor_fit <- function(fit, setup) {
     warn("constant", "The trend fits the response exactly, so there is nothing to learn.")
   } else if ("noise" %in% fit$learned && fit$model$noise_sd < 2e-4 * setup$scales$noise) {
     warn(
-      "noise_collapsed", "The noise sd has collapsed towards zero, so the fit interpolates. Unless ",
+      "noise_collapsed",
+      "The noise sd has collapsed towards zero, so the fit interpolates. Unless ",
       "the data have no noise, give `noise_sd` and leave \"noise\" out of `learn`, or use a ",
       "smoother kernel."
     )
   } else if (all(c("kernel", "noise") %in% fit$learned) && explains_nothing(fit, setup)) {
     warn(
-      "all_noise", "The kernel explains nothing: the fit calls all that the trend leaves noise. If ",
+      "all_noise",
+      "The kernel explains nothing: the fit calls all that the trend leaves noise. If ",
       "you expect a signal, try `gp_control(restarts = 5)`, shorter starting length-scales, fewer ",
       "inputs or a larger approximation."
     )

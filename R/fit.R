@@ -50,7 +50,9 @@ restarted_run <- function(model, approx, setup, restart) {
   if ("inducing" %in% setup$learn && is_string(approx[["inducing"]]) && nrow(model$inducing) > 0L) {
     model$inducing <- choose_inducing(model, "random", nrow(model$inducing), setup)
   }
-  unless_singular(learn_model(perturbed_model(model, setup), approx, setup, paste("restart", restart)))
+  unless_singular(
+    learn_model(perturbed_model(model, setup), approx, setup, paste("restart", restart))
+  )
 }
 
 perturbed_model <- function(model, setup) {
@@ -59,7 +61,9 @@ perturbed_model <- function(model, setup) {
   layout$model(pmin(pmax(par, layout$lower), layout$upper))
 }
 
-unless_singular <- function(run) tryCatch(run, leangp_error_singular = function(error) list(value = Inf))
+unless_singular <- function(run) {
+  tryCatch(run, leangp_error_singular = function(error) list(value = Inf))
+}
 
 # The second must win by `margin`. The trace keeps both.
 better_run <- function(first, second, margin = 0) {

@@ -14,8 +14,12 @@ new_blueprint <- function(parts, terms, columns, variables, env) {
   labels <- Map(input_names, types[parts$inputs], parts$inputs)
   kinds <- vapply(types[parts$inputs], `[[`, "", "kind")
   symbols <- setdiff(unlist(lapply(Filter(is.call, terms), all.names)), names(variables))
-  factors <- Filter(function(column) is.factor(column) || is.character(column), columns[parts$trend])
-  factors <- lapply(factors, function(column) if (has_all_levels(column)) column else factor(column))
+  factors <- Filter(function(column) {
+    is.factor(column) || is.character(column)
+  }, columns[parts$trend])
+  factors <- lapply(factors, function(column) {
+    if (has_all_levels(column)) column else factor(column)
+  })
   list(
     inputs = make.unique(unlist(labels, use.names = FALSE)),
     categorical = rep(unname(kinds == "factor"), lengths(labels)),
@@ -63,7 +67,9 @@ encode_columns <- function(blueprint, columns, rows, response = FALSE) {
   })
   list(
     x = bind_inputs(lapply(blueprint$input_terms, numbers), length(rows)),
-    h = trend_matrix(blueprint, sapply(blueprint$trend_labels, numbers, simplify = FALSE), length(rows)),
+    h = trend_matrix(
+      blueprint, sapply(blueprint$trend_labels, numbers, simplify = FALSE), length(rows)
+    ),
     offset = Reduce(`+`, offsets), y = if (response) as.double(numbers(blueprint$response))
   )
 }
@@ -81,14 +87,19 @@ trend_matrix <- function(blueprint, encoded, n) {
     p <- attr(terms, "intercept")
     return(matrix(1, n, p, dimnames = list(NULL, rep("(Intercept)", p))))
   }
-  for (label in names(Filter(function(type) type$kind == "logical", blueprint$types[names(encoded)]))) {
+  for (label in names(
+    Filter(function(type) type$kind == "logical", blueprint$types[names(encoded)])
+  )) {
     encoded[[label]] <- encoded[[label]] != 0
   }
   for (label in names(blueprint$trend_levels)) {
     values <- blueprint$types[[label]]$levels[encoded[[label]]]
     levels <- blueprint$trend_levels[[label]]
     if (!all(values %in% levels)) {
-      abort("level", "The trend has no rows with `", label, "` ", enumerate(setdiff(values, levels)), ".")
+      abort(
+        "level", "The trend has no rows with `", label, "` ", enumerate(setdiff(values, levels)),
+        "."
+      )
     }
     contrasts <- blueprint$trend_contrasts[[label]]
     if (length(levels) == 1L) { # model.matrix() refuses a lone level
@@ -109,14 +120,21 @@ trend_matrix <- function(blueprint, encoded, n) {
 #' @param x Matrix with a column for each input.
 #' @noRd
 decode_inputs <- function(blueprint, x) {
-  columns <- Map(function(type, k) decode_column(as.vector(x[, k]), type), input_types(blueprint), seq_len(ncol(x)))
+  columns <- Map(
+    function(type, k) decode_column(as.vector(x[, k]), type), input_types(blueprint),
+    seq_len(ncol(x))
+  )
   as_frame(stats::setNames(columns, blueprint$inputs), nrow(x))
 }
 
 # A type for each of the kernel's inputs, where a matrix gives several.
 input_types <- function(blueprint) {
   types <- lapply(unname(blueprint$types[blueprint$input_terms]), function(type) {
-    if (type$kind == "matrix") rep(list(list(kind = "numeric")), length(type$labels)) else list(type)
+    if (type$kind == "matrix") {
+      rep(list(list(kind = "numeric")), length(type$labels))
+    } else {
+      list(type)
+    }
   })
   do.call(c, types)
 }

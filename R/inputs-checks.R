@@ -52,7 +52,9 @@ check_labels <- function(column, name) {
   cause <- if (nearly_unique || !tidy_numbers) text_cause(column)
   if (!is.null(cause) && (count > 10L || !is.factor(column))) {
     signal <- if (count > 10L) abort else warn
-    signal("column", "`", name, "` is text with ", format_count(count), " values. ", cause, " ", meant)
+    signal(
+      "column", "`", name, "` is text with ", format_count(count), " values. ", cause, " ", meant
+    )
   }
   if (nearly_unique) {
     abort(
@@ -90,7 +92,8 @@ text_cause <- function(column) {
     return("They look like numbers: use `as.numeric(as.character())`.")
   }
   paste0(
-    "They look like numbers, but ", enumerate(odd, "\"", 3L), " cannot be read as such. Remove any ",
+    "They look like numbers, but ", enumerate(odd, "\"", 3L),
+    " cannot be read as such. Remove any ",
     "units, or read the file again with the right `dec` and `na.strings`."
   )
 }

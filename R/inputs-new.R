@@ -70,7 +70,9 @@ named_columns <- function(table, needed, by_position, argument) {
     names(columns) <- needed
   }
   absent <- setdiff(needed, names(columns))
-  if (length(absent) > 0L) abort("column", "`", argument, "` has no column ", enumerate(absent), ".")
+  if (length(absent) > 0L) {
+    abort("column", "`", argument, "` has no column ", enumerate(absent), ".")
+  }
   repeated <- intersect(needed, names(columns)[duplicated(names(columns))])
   if (length(repeated) > 0L) abort("column", "Several columns are named ", enumerate(repeated), ".")
   columns[needed]

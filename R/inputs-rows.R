@@ -22,7 +22,10 @@ choose_rows <- function(columns, n, subset, na_action) {
   }
   weightless <- columns[["(weights)"]] == 0
   if (any(weightless)) {
-    omitted <- structure(sort(c(omitted, kept[weightless])), class = oldClass(omitted) %||% "exclude")
+    omitted <- structure(
+      sort(c(omitted, kept[weightless])),
+      class = oldClass(omitted) %||% "exclude"
+    )
     kept <- kept[!weightless]
     columns <- lapply(columns, take_rows, !weightless)
   }

@@ -37,7 +37,9 @@ expand_formula <- function(formula, data) {
   empty <- if (length(data) > 0L) as_frame(lapply(data, function(column) logical()), 0L)
   tryCatch(
     stats::terms(formula, data = empty, simplify = "." %in% all.vars(formula)),
-    error = function(error) abort("formula", "The formula cannot be read: ", conditionMessage(error))
+    error = function(error) {
+      abort("formula", "The formula cannot be read: ", conditionMessage(error))
+    }
   )
 }
 
@@ -116,7 +118,9 @@ freeze_term <- function(term, variables, n, env) {
     deparse1(term[[1L]]) %in% opaque) {
     return(term)
   }
-  quietly <- function(rows) tryCatch(suppressWarnings(eval(term, rows, env)), error = function(e) NULL)
+  quietly <- function(rows) {
+    tryCatch(suppressWarnings(eval(term, rows, env)), error = function(e) NULL)
+  }
   variables <- variables[intersect(all.vars(term), names(variables))]
   value <- quietly(variables) %||%
     quietly(lapply(variables, take_rows, complete_rows(variables, n)))
@@ -138,7 +142,9 @@ check_rowwise <- function(terms, columns, variables, env) {
   agrees <- function(label) {
     alone <- evaluate_terms(terms[label], lapply(variables, take_rows, rows), length(rows), env)
     plain <- function(column) as.vector(if (is.factor(column)) column else unclass(column))
-    isTRUE(all.equal(plain(alone[[1L]]), plain(take_rows(columns[[label]], rows)), tolerance = 1e-6))
+    isTRUE(
+      all.equal(plain(alone[[1L]]), plain(take_rows(columns[[label]], rows)), tolerance = 1e-6)
+    )
   }
   for (label in names(Filter(is.call, terms[n > 1L]))) {
     if (!tryCatch(suppressWarnings(agrees(label)), error = function(error) FALSE)) {

@@ -102,7 +102,9 @@ find_variables <- function(parts, data, env) {
   repeated <- intersect(symbols, names(data)[duplicated(names(data))])
   if (length(repeated) > 0L) abort("column", "Several columns are named ", enumerate(repeated), ".")
   found <- lapply(stats::setNames(nm = symbols), function(name) data[[name]] %||% get0(name, env))
-  found <- Filter(function(value) is.atomic(value) || is.list(value), Filter(Negate(is.null), found))
+  found <- Filter(
+    function(value) is.atomic(value) || is.list(value), Filter(Negate(is.null), found)
+  )
   absent <- setdiff(names(Filter(is.name, parts$terms)), names(found))
   if (length(absent) > 0L || length(found) == 0L) {
     absent <- if (length(absent) > 0L) absent else symbols

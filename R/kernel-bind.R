@@ -133,7 +133,11 @@ given_values <- function(value, name, inputs) {
 set_kernel <- function(kernel, values) {
   values <- unname(values)
   fill <- function(node) {
-    if (is.null(node$parts)) node$values <- values[node$slots] else node$parts <- lapply(node$parts, fill)
+    if (is.null(node$parts)) {
+      node$values <- values[node$slots]
+    } else {
+      node$parts <- lapply(node$parts, fill)
+    }
     node
   }
   kernel$table$value <- values

@@ -71,7 +71,11 @@ path_knot <- function(knot, path) {
 
 # The last knot with `size` active rows, or as near below that as the path comes.
 path_end <- function(path, size = NULL) {
-  reached <- if (is.null(size)) path$size[[length(path$size)]] else max(path$size[path$size <= size])
+  reached <- if (is.null(size)) {
+    path$size[[length(path$size)]]
+  } else {
+    max(path$size[path$size <= size])
+  }
   path_knot(max(which(path$size == reached)), path)
 }
 
@@ -88,14 +92,20 @@ path_at_penalty <- function(path, lambda) {
     reorder = FALSE
   )[, 1L]
   weights <- weights[weights != 0]
-  list(lambda = lambda, rows = as.integer(names(weights)), weights = unname(weights), trend = path$trend)
+  list(
+    lambda = lambda, rows = as.integer(names(weights)), weights = unname(weights),
+    trend = path$trend
+  )
 }
 
 #' @export
 print.lasso_path <- function(x, ...) {
   shown <- as.data.frame(Filter(Negate(is.list), as.list(x)))
   cat("GPLasso path with", nrow(x), "knots\n")
-  print(shown[unique(round(seq(1, nrow(x), length.out = min(nrow(x), 15L)))), , drop = FALSE], row.names = FALSE, ...)
+  print(
+    shown[unique(round(seq(1, nrow(x), length.out = min(nrow(x), 15L)))), , drop = FALSE],
+    row.names = FALSE, ...
+  )
   invisible(x)
 }
 

@@ -57,10 +57,14 @@ upper_variance <- function(gp, metric, count) {
       rows <- union(nearest[, i], spanning)
       known <- gp$x[rows, , drop = FALSE]
       point <- x[i, , drop = FALSE]
-      factor <- call_core(core_cholesky(gp$k(known) + diag(gp$noise[rows], length(rows)), gp$threads)) %||%
+      factor <- call_core(
+        core_cholesky(gp$k(known) + diag(gp$noise[rows], length(rows)), gp$threads)
+      ) %||%
         abort("singular", "The bound needs more noise. Use the default `variance`.")
       cross <- forwardsolve(factor, gp$k(known, point))
-      trend <- forwardsolve(factor, cbind(gp$h[rows, , drop = FALSE], 0))[, seq_len(ncol(h)), drop = FALSE]
+      trend <- forwardsolve(
+        factor, cbind(gp$h[rows, , drop = FALSE], 0)
+      )[, seq_len(ncol(h)), drop = FALSE]
       drop(gp$k(point)) - sum(cross^2) +
         trend_variance(crossprod(trend), h[i, ] - crossprod(trend, cross))
     }, 0)

@@ -55,7 +55,9 @@ sigma.sparse_gp <- function(object, ...) check_fit(object)$model$noise_sd
 coef.sparse_gp <- function(object, ...) {
   trend <- check_fit(object)$trend
   estimates <- drop(trend_to_user(trend) %*% (trend$removed + trend_weights(object)))
-  stats::setNames(fill_incomplete(estimates, object$blueprint$trend_kept), object$blueprint$trend_names)
+  stats::setNames(
+    fill_incomplete(estimates, object$blueprint$trend_kept), object$blueprint$trend_names
+  )
 }
 
 #' @rdname hyperparameters
@@ -66,7 +68,10 @@ vcov.sparse_gp <- function(object, ...) {
   root <- root[nrow(root) + 1L - rev(seq_along(object$trend$centre)), , drop = FALSE]
   covariance <- tcrossprod(trend_to_user(object$trend) %*% root)
   labels <- object$blueprint$trend_names
-  structure(fill_incomplete(covariance, object$blueprint$trend_kept), dimnames = list(labels, labels))
+  structure(
+    fill_incomplete(covariance, object$blueprint$trend_kept),
+    dimnames = list(labels, labels)
+  )
 }
 
 #' @rdname hyperparameters

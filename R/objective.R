@@ -77,8 +77,10 @@ model_objective <- function(model, learn, scales, threads) {
     }
     gradient
   }
-  c(layout[c("par", "lower", "upper", "step", "model", "moves_points")],
-    list(value = value, gradient = find_gradient, release = release))
+  c(
+    layout[c("par", "lower", "upper", "step", "model", "moves_points")],
+    list(value = value, gradient = find_gradient, release = release)
+  )
 }
 
 # The vector holds the kernel's free logarithms, the log noise sd, then the points' coordinates.
@@ -105,13 +107,17 @@ parameter_layout <- function(model, learn, scales) {
   list(
     par = par, moves_points = coordinates > 0L,
     lower = c(log(c(table$lower[free], min(least_noise, noise_sd)[noise])), rep(-Inf, coordinates)),
-    upper = c(log(c(table$upper[free], max(100 * scales$noise, noise_sd)[noise])), rep(Inf, coordinates)),
+    upper = c(
+      log(c(table$upper[free], max(100 * scales$noise, noise_sd)[noise])), rep(Inf, coordinates)
+    ),
     step = c(
       ifelse(table$role[free] == "period", 0.05 / cycles, 1), rep(1, noise),
       rep(reach * sqrt(m), each = m)
     ),
     model = function(par) {
-      model$kernel <- set_kernel(model$kernel, replace(table$value, free, exp(par[seq_len(sum(free))])))
+      model$kernel <- set_kernel(
+        model$kernel, replace(table$value, free, exp(par[seq_len(sum(free))]))
+      )
       if (noise) model$noise_sd <- exp(par[[hyper]])
       model$inducing[, moving] <- par[hyper + seq_len(coordinates)]
       model

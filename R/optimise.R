@@ -77,7 +77,11 @@ new_search <- function(objective, rows, tol, report) {
       signalCondition(structure(list(), class = c("leangp_settled", "condition")))
     }
     # A failed step is shown as a plateau above the start, from which the line search backs away.
-    slope <<- if (is.finite(value)) coarsen(gradient * objective$step / rows, 1e-4 * sqrt(tol)) else 0 * steps
+    slope <<- if (is.finite(value)) {
+      coarsen(gradient * objective$step / rows, 1e-4 * sqrt(tol))
+    } else {
+      0 * steps
+    }
     if (is.finite(value)) coarsen(min((value - values[[1L]]) / rows, 1e10), 1e-4 * tol) else 1
   }
   list(

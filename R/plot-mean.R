@@ -22,7 +22,9 @@ mean_figure <- function(fit, variables, effects, level, xlim) {
 
 chosen_variables <- function(fit, rows, variables) {
   usable <- names(Filter(function(column) is.null(dim(column)), rows))
-  if (length(usable) == 0L) abort("unsupported", "Matrix columns cannot be plotted. Try another `type`.")
+  if (length(usable) == 0L) {
+    abort("unsupported", "Matrix columns cannot be plotted. Try another `type`.")
+  }
   if (is.null(variables)) {
     relevance <- input_relevance(fit)[usable]
     return(usable[rank(-relevance, na.last = FALSE, ties.method = "first") <= 9L])
@@ -71,7 +73,10 @@ curve_panel <- function(fit, rows, name, values, found, smooth, level) {
   band <- function(sd, kind, colour) {
     reach <- stats::qnorm((1 + level) / 2) * sd
     label <- paste0(100 * level, "% ", kind)
-    new_layer(if (smooth) "band" else "bars", place(values), found$mean - reach, found$mean + reach, label = label, colour = colour)
+    new_layer(
+      if (smooth) "band" else "bars", place(values), found$mean - reach, found$mean + reach,
+      label = label, colour = colour
+    )
   }
   y <- training_data(fit, sample = TRUE)$y
   y <- y[spaced_rows(length(y), most_points)]
@@ -79,10 +84,16 @@ curve_panel <- function(fit, rows, name, values, found, smooth, level) {
     if (alone) band(sqrt(found$sd^2 + sigma(fit)^2), "prediction", "#DCEAF5"),
     band(found$sd, "confidence", "#9FC7E4"),
     if (alone) new_layer("points", place(rows[[name]]), y),
-    new_layer(if (smooth) "line" else "dots", place(values), found$mean, label = "Mean", colour = series_colours(1L))
+    new_layer(
+      if (smooth) "line" else "dots", place(values), found$mean,
+      label = "Mean",
+      colour = series_colours(1L)
+    )
   )
   if (alone && smooth && identical(fit$blueprint$inputs, name)) {
-    layers <- c(layers, structure_layers(fit, values, range(y, layers[[1L]]$data[c("y", "z")], finite = TRUE)))
+    layers <- c(
+      layers, structure_layers(fit, values, range(y, layers[[1L]]$data[c("y", "z")], finite = TRUE))
+    )
   }
   new_panel(name, fit$blueprint$response, layers, ticks = if (!smooth) as.character(values))
 }
@@ -99,8 +110,18 @@ structure_layers <- function(fit, values, limits) {
   }
   list(
     if (length(edges) > 0L) new_layer("edges", edges, label = "Block edges", colour = "grey55"),
-    if (moved) new_layer("crosses", at(initial), limits[[2L]], label = "Initial inducing points", colour = colours[[3L]]),
-    new_layer("crosses", inducing_points(fit)[[1L]], limits[[1L]], label = "Inducing points", colour = colours[[2L]])
+    if (moved) {
+      new_layer(
+        "crosses", at(initial), limits[[2L]],
+        label = "Initial inducing points",
+        colour = colours[[3L]]
+      )
+    },
+    new_layer(
+      "crosses", inducing_points(fit)[[1L]], limits[[1L]],
+      label = "Inducing points",
+      colour = colours[[2L]]
+    )
   )
 }
 
@@ -110,7 +131,9 @@ map_figure <- function(fit, rows, variables) {
   points <- inducing_points(fit)
   shown <- rows[spaced_rows(nrow(rows), 1000L), variables]
   panel <- function(what, z, marks) {
-    title <- paste0(what, " (", paste(vapply(range(z), format, "", digits = 3L), collapse = " to "), ")")
+    title <- paste0(
+      what, " (", paste(vapply(range(z), format, "", digits = 3L), collapse = " to "), ")"
+    )
     raster <- new_layer("raster", grid[[1L]], as.double(grid[[2L]]), z)
     new_panel(variables[[1L]], variables[[2L]], list(raster, marks), title)
   }
@@ -120,7 +143,10 @@ map_figure <- function(fit, rows, variables) {
       new_layer("points", shown[[1L]], as.double(shown[[2L]]), colour = "#00000066")
     ),
     panel("Standard deviation", found$sd, if (all(variables %in% names(points))) {
-      new_layer("crosses", points[[variables[[1L]]]], as.double(points[[variables[[2L]]]]), colour = "#FF7F50")
+      new_layer(
+        "crosses", points[[variables[[1L]]]], as.double(points[[variables[[2L]]]]),
+        colour = "#FF7F50"
+      )
     })
   )
 }

@@ -42,7 +42,9 @@ autoplot.sparse_gp <- function(object, type = c("fit", "effects", "loo", "releva
 fit_figure <- function(fit, type, variables, level, xlim) {
   fit <- check_fit(fit)
   type <- check_choice(type, c("fit", "effects", "loo", "relevance", "trace"))
-  if (!is.null(xlim) && (length(xlim) != 2L || !all(is.finite(xlim)))) reject("xlim", "two numbers", xlim)
+  if (!is.null(xlim) && (length(xlim) != 2L || !all(is.finite(xlim)))) {
+    reject("xlim", "two numbers", xlim)
+  }
   switch(type,
     loo = loo_figure(fit),
     relevance = relevance_figure(fit),
@@ -56,17 +58,21 @@ most_points <- 5000L
 loo_figure <- function(fit) {
   loo <- loo_predict(fit)
   sd <- sqrt(loo$se.fit^2 + noise_variance(fit, NULL, NULL, nrow(loo)))
-  rows <- stats::na.omit(data.frame(fit = loo$fit, z = (pad_rows(fit, training_data(fit)$y) - loo$fit) / sd))
+  rows <- stats::na.omit(
+    data.frame(fit = loo$fit, z = (pad_rows(fit, training_data(fit)$y) - loo$fit) / sd)
+  )
   if (nrow(rows) == 0L) abort("data", "No row can be predicted from the others.")
   rows <- rows[spaced_rows(nrow(rows), most_points), ]
   normal <- stats::qnorm(stats::ppoints(nrow(rows)))
   blue <- series_colours(1L)
   list(
     new_panel("Leave-one-out prediction", "Standardised error", list(
-      new_layer("points", rows$fit, rows$z), new_layer("level", y = c(-1.96, 0, 1.96), colour = blue)
+      new_layer("points", rows$fit, rows$z),
+      new_layer("level", y = c(-1.96, 0, 1.96), colour = blue)
     )),
     new_panel("Normal quantile", "Standardised error", list(
-      new_layer("line", range(normal), range(normal), colour = blue), new_layer("points", normal, sort(rows$z))
+      new_layer("line", range(normal), range(normal), colour = blue),
+      new_layer("points", normal, sort(rows$z))
     ))
   )
 }
@@ -85,7 +91,11 @@ trace_figure <- function(fit) {
   stages <- unique(trace$stage)
   layers <- Map(function(stage, colour) {
     own <- which(trace$stage == stage & shown)
-    lapply(c("line", "points"), new_layer, own, value[own], label = if (length(stages) > 1L) stage, colour = colour)
+    lapply(
+      c("line", "points"), new_layer, own, value[own],
+      label = if (length(stages) > 1L) stage,
+      colour = colour
+    )
   }, stages, series_colours(length(stages)))
   list(new_panel("Evaluation", "Objective for each row", do.call(c, unname(layers))))
 }

@@ -51,7 +51,11 @@ send_rows <- function(pool, model) {
   pool$rows <- if (blocked) lapply(shares, function(own) which(model$labels %in% own)) else shares
   pieces <- Map(function(own, rows) {
     piece <- model_rows(model[row_fields], rows)
-    if (blocked) c(piece, list(labels = match(model$labels[rows], own), block_count = length(own))) else piece
+    if (blocked) {
+      c(piece, list(labels = match(model$labels[rows], own), block_count = length(own)))
+    } else {
+      piece
+    }
   }, shares, pool$rows)
   ask_pool(pool, "hold", pieces)
 }
@@ -67,7 +71,8 @@ check_spreadable <- function(approx, setup) {
     )
   }
   blocks <- approx[["blocks"]]
-  if (!is.null(setup$pool$shards) && !is.null(blocks) && is.null(dim(blocks)) && !is_string(blocks)) {
+  if (!is.null(setup$pool$shards) && !is.null(blocks) && is.null(dim(blocks)) &&
+    !is_string(blocks)) {
     abort("unsupported", "With shards, `blocks` must be a rule or a table of centres.")
   }
 }

@@ -71,7 +71,9 @@ task_gradient <- function(state, own, total, moves_points) {
   for (number in seq_along(state$pieces)) {
     handle <- if (state$stream) first_pass(state, number) else state$handles[[number]]
     call_core(core_solve(handle, total, state$threads))
-    gradient <- add_parts(gradient, call_core(core_gradient(handle, moves_points, FALSE, state$threads)))
+    gradient <- add_parts(
+      gradient, call_core(core_gradient(handle, moves_points, FALSE, state$threads))
+    )
     core_release(handle)
   }
   state$handles <- NULL
@@ -81,7 +83,9 @@ task_gradient <- function(state, own, total, moves_points) {
 task_weights <- function(state, own, total) {
   if (length(state$pieces) > 0L) {
     call_core(core_solve(state$handles[[1L]], total, state$threads))
-    call_core(core_posterior(state$handles[[1L]], TRUE, state$threads))[c("block_weights", "row_weights")]
+    call_core(
+      core_posterior(state$handles[[1L]], TRUE, state$threads)
+    )[c("block_weights", "row_weights")]
   }
 }
 

@@ -92,7 +92,9 @@ predict_encoded <- function(fit, rows, want, ...) {
   found$mean <- found$mean + drop(h %*% fit$trend$removed) + (rows$offset %||% 0)
   if (want == "covariance") found$variance <- diag(found$covariance)
   if (anyNA(found$mean) || anyNA(found$variance)) {
-    abort("damaged", "Some predictions are not numbers: the fit is damaged, or the inputs overflow.")
+    abort(
+      "damaged", "Some predictions are not numbers: the fit is damaged, or the inputs overflow."
+    )
   }
   found
 }

@@ -71,7 +71,9 @@ strongest_period <- function(column, sample) {
   x <- (x - min(x)) / span
   y <- stats::lm.fit(outer(x, 0:2, `^`), sample$y)$residuals
   cycles <- seq(1.5, (distinct - 1) / 2, by = 1 / 8)
-  power <- vapply(2 * pi * cycles, function(rate) sum(y * cos(rate * x))^2 + sum(y * sin(rate * x))^2, 0)
+  power <- vapply(2 * pi * cycles, function(rate) {
+    sum(y * cos(rate * x))^2 + sum(y * sin(rate * x))^2
+  }, 0)
   span / cycles[[which.max(power)]]
 }
 

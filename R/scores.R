@@ -35,7 +35,9 @@ gp_scores <- function(y, mean, sd, level = 0.95, baseline = y) {
   if (!is.numeric(baseline)) reject("baseline", "numeric", baseline)
   rows <- stats::na.omit(as.data.frame(lapply(given, rep_len, length(y))))
   if (nrow(rows) == 0L) abort("data", "There are no complete rows to score.")
-  colMeans(row_scores(rows$y, rows$mean, rows$sd, check_probability(level), stats::na.omit(baseline)))
+  colMeans(
+    row_scores(rows$y, rows$mean, rows$sd, check_probability(level), stats::na.omit(baseline))
+  )
 }
 
 #' Each row's part in each score
@@ -52,7 +54,8 @@ row_scores <- function(y, centre, sd, level, baseline) {
   z <- (y - centre) / sd
   nlpd <- -stats::dnorm(y, centre, sd, log = TRUE)
   cbind(
-    rmse = if (rmse > 0) (rmse + squared / rmse) / 2 else 0, smse = squared / variance(y), nlpd = nlpd,
+    rmse = if (rmse > 0) (rmse + squared / rmse) / 2 else 0, smse = squared / variance(y),
+    nlpd = nlpd,
     msll = nlpd + stats::dnorm(y, mean(baseline), sqrt(variance(baseline)), log = TRUE),
     crps = sd * (z * (2 * stats::pnorm(z) - 1) + 2 * stats::dnorm(z) - 1 / sqrt(pi)),
     coverage = abs(z) <= stats::qnorm((1 + level) / 2)

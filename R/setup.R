@@ -2,9 +2,10 @@
 #'
 #' @param data List from `training_from_formula()` or `training_from_xy()`.
 #' @inheritParams sparse_gp
-#' @return A list: `data`, `approx`, `control`, `threads`; the `trend` from `trend_basis()`; `scales`
-#'   from `data_scales()`; a `model` (see engine.R) at its starting values, with no inducing points
-#'   yet; what to `learn` by the optimiser and what else by the `pilot`; and what the user gave.
+#' @return A list: `data`, `approx`, `control`, `threads`; the `trend` from `trend_basis()`;
+#'   `scales` from `data_scales()`; a `model` (see engine.R) at its starting values, with no
+#'   inducing points yet; what to `learn` by the optimiser and what else by the `pilot`; and what
+#'   the user gave.
 #' @noRd
 fit_setup <- function(data, approx, kernel, noise_sd, learn, start, control) {
   approx <- as_approx(approx)

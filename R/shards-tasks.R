@@ -28,7 +28,9 @@ shard_rows <- function(columns, table, recipe) {
   columns[["(weights)"]] <- check_weights(eval(recipe$weights, data, env), nrow(table))
   subset <- eval(recipe$subset, data, env)
   if (!is.null(subset) && !is.logical(subset)) reject("subset", "logical, with shards", subset)
-  if (any(subset %||% TRUE, na.rm = TRUE)) choose_rows(columns, nrow(table), subset, recipe$na_action)
+  if (any(subset %||% TRUE, na.rm = TRUE)) {
+    choose_rows(columns, nrow(table), subset, recipe$na_action)
+  }
 }
 
 task_sample <- function(state, files, read, recipe, size) {
@@ -56,7 +58,9 @@ sample_shard <- function(table, recipe, size) {
   }
   numbers <- Filter(is.numeric, chosen$columns)
   Map(check_finite, numbers, names(numbers), list(chosen$rows))
-  factors <- Filter(function(column) column_kind(column) %in% c("factor", "ordered"), chosen$columns)
+  factors <- Filter(function(column) {
+    column_kind(column) %in% c("factor", "ordered")
+  }, chosen$columns)
   firsts <- unlist(lapply(factors, function(column) utils::head(which(!duplicated(column)), 5000L)))
   rows <- chosen$rows[sort(union(spaced_rows(length(chosen$rows), size), firsts))]
   used <- intersect(names(data), c(names(variables), all.vars(recipe$weights)))
@@ -66,7 +70,12 @@ sample_shard <- function(table, recipe, size) {
 task_encode <- function(state, own, blueprint, trend) {
   marks <- list()
   for (file in state$files) {
-    piece <- in_shard(file, encode_shard(state$tables[[file]] %||% read_shard(file, state$read), state$recipe, blueprint, trend))
+    piece <- in_shard(
+      file,
+      encode_shard(
+        state$tables[[file]] %||% read_shard(file, state$read), state$recipe, blueprint, trend
+      )
+    )
     state$tables[[file]] <- NULL
     if (is.null(piece)) next
     marks[[file]] <- shard_mark(piece)
@@ -78,7 +87,9 @@ task_encode <- function(state, own, blueprint, trend) {
 #' A shard as a model's row fields, or `NULL` if it has no rows to fit
 #' @noRd
 encode_shard <- function(table, recipe, blueprint, trend) {
-  columns <- if (nrow(table) > 0L) new_columns(blueprint, table, names(blueprint$terms), "data")$columns
+  columns <- if (nrow(table) > 0L) {
+    new_columns(blueprint, table, names(blueprint$terms), "data")$columns
+  }
   chosen <- if (!is.null(columns)) shard_rows(columns, table, recipe)
   if (!is.null(chosen)) {
     data <- encode_columns(blueprint, chosen$columns, chosen$rows, response = TRUE)

@@ -55,7 +55,9 @@ training_from_shards <- function(formula, shards, trend, weights, subset, na_act
   )
   files <- lapply(deal(rep(1L, length(shards$files)), pool$size), function(own) shards$files[own])
   size <- max(20000 %/% length(shards$files), 20)
-  samples <- do.call(c, ask_pool(pool, "sample", files, read = shards$read, recipe = shards$recipe, size = size))
+  samples <- do.call(
+    c, ask_pool(pool, "sample", files, read = shards$read, recipe = shards$recipe, size = size)
+  )
   samples <- Filter(Negate(is.null), samples)
   if (length(samples) == 0L) abort("data", "The shards have no rows to fit.")
   # What the environment shares with a column is not needed.
@@ -70,9 +72,14 @@ bind_samples <- function(samples) {
   types <- lapply(first, column_type)
   for (file in names(samples)[-1L]) {
     samples[[file]] <- in_shard(file, {
-      differing <- c(setdiff(names(first), names(samples[[file]])), setdiff(names(samples[[file]]), names(first)))
+      differing <- c(
+        setdiff(names(first), names(samples[[file]])), setdiff(names(samples[[file]]), names(first))
+      )
       if (length(differing) > 0L) {
-        abort("column", "It and `", names(samples)[[1L]], "` do not both have ", enumerate(differing), ".")
+        abort(
+          "column", "It and `", names(samples)[[1L]], "` do not both have ", enumerate(differing),
+          "."
+        )
       }
       Map(conform_column, samples[[file]][names(first)], types, names(first))
     })
@@ -85,7 +92,9 @@ bind_samples <- function(samples) {
 #' @noRd
 encode_shards <- function(setup) {
   pool <- setup$pool
-  marks <- do.call(c, ask_pool(pool, "encode", blueprint = setup$data$blueprint, trend = setup$trend))
+  marks <- do.call(
+    c, ask_pool(pool, "encode", blueprint = setup$data$blueprint, trend = setup$trend)
+  )
   pool$shards$files <- names(marks)
   pool$shards$marks <- unname(marks)
   sum(vapply(marks, `[[`, 0, "rows"))

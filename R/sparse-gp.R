@@ -45,7 +45,10 @@ sparse_gp <- function(x, ...) {
   # As with lm(), named arguments may come in any order, and a pipe may supply the data.
   if (missing(x) && ...length() == 0L) abort("argument", "Give a formula, or `x` and `y`.")
   formula <- match("formula", ...names())
-  UseMethod("sparse_gp", if (!is.na(formula)) stats::as.formula(...elt(formula)) else if (missing(x)) ..1 else x)
+  UseMethod(
+    "sparse_gp",
+    if (!is.na(formula)) stats::as.formula(...elt(formula)) else if (missing(x)) ..1 else x
+  )
 }
 
 #' @rdname sparse_gp
@@ -77,7 +80,9 @@ sparse_gp.default <- function(x, y, approx = approx_auto(), kernel = NULL, trend
   training <- training_from_xy(x, y, trend, weights, subset, na.action)
   call <- match.call()
   setup <- fit_setup(training, approx, kernel, noise_sd, learn, start, control)
-  pool <- if (!is.null(setup$control$cluster)) new_pool(setup$control$cluster, setup$control$threads)
+  pool <- if (!is.null(setup$control$cluster)) {
+    new_pool(setup$control$cluster, setup$control$threads)
+  }
   on.exit(if (is.null(call$.setup_only)) close_pool(pool))
   finish_call(call, setup, pool, ...)
 }

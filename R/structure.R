@@ -60,7 +60,11 @@ choose_inducing <- function(model, rule, m, setup) {
   if (rule == "kmeans") {
     return(kmeans_points(model$x, kernel_metric(model$kernel, setup$scales), m, setup$threads))
   }
-  rows <- if (rule == "random") distinct_random_rows(model$x, m) else greedy_rows(model, rule, m, setup)
+  rows <- if (rule == "random") {
+    distinct_random_rows(model$x, m)
+  } else {
+    greedy_rows(model, rule, m, setup)
+  }
   points <- model$x[rows, , drop = FALSE]
   if (rule == "entropy") unique(points) else points # noisy copies of a point can each be chosen
 }
@@ -68,7 +72,9 @@ choose_inducing <- function(model, rule, m, setup) {
 subset_rows <- function(model, approx, setup) {
   if (is.numeric(approx$rows)) {
     if (max(approx$rows) > setup$data$n_given) {
-      abort("argument", "`rows` goes beyond the data's ", format_count(setup$data$n_given), " rows.")
+      abort(
+        "argument", "`rows` goes beyond the data's ", format_count(setup$data$n_given), " rows."
+      )
     }
     rows <- stats::na.omit(match(approx$rows, setup$data$rows))
     if (length(rows) == 0L) abort("data", "None of the subset's `rows` is complete.")
@@ -92,9 +98,15 @@ place_residual <- function(model, approx, setup) {
   if (approx$residual == "neighbours") {
     model$metric <- kernel_metric(model$kernel, setup$scales)
     count <- min(approx$neighbours, nrow(model$x) - 1L)
-    model$neighbours <- earlier_neighbours(model$x, model$metric, count, model$ordering, setup$threads)
+    model$neighbours <- earlier_neighbours(
+      model$x, model$metric, count, model$ordering, setup$threads
+    )
   } else if (approx$residual == "blocks") {
-    model <- if (is.null(approx[["blocks"]])) as_exact(model) else place_blocks(model, approx, setup)
+    model <- if (is.null(approx[["blocks"]])) {
+      as_exact(model)
+    } else {
+      place_blocks(model, approx, setup)
+    }
   }
   model
 }
@@ -107,9 +119,12 @@ place_blocks <- function(model, approx, setup) {
   } else {
     if (!is_string(rule)) rule <- encode_locations(setup$data$blueprint, rule, "blocks")
     model$metric <- kernel_metric(model$kernel, setup$scales)
-    if (!is.null(setup$pool$shards)) { # each shard is divided by its worker; these rows are a sample
+    if (!is.null(
+      setup$pool$shards
+    )) { # each shard is divided by its worker; these rows are a sample
       setup$pool$blocking <- list(
-        rule = rule, size = approx$block_size, seed = new_seeds(), control = setup$control["memory_limit"]
+        rule = rule, size = approx$block_size, seed = new_seeds(),
+        control = setup$control["memory_limit"]
       )
     }
     size <- approx$block_size %||% nrow(model$x)

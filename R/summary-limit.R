@@ -49,7 +49,9 @@ block_probe_variances <- function(fit) {
   rows <- which(model$labels %in% kept)
   model$labels <- match(model$labels[rows], kept)
   model$block_count <- length(kept)
-  found <- call_core(core_leave_one_out(model_rows(model, rows), fit$posterior, NULL, fit_threads(fit)))
+  found <- call_core(
+    core_leave_one_out(model_rows(model, rows), fit$posterior, NULL, fit_threads(fit))
+  )
   probes <- spaced_rows(length(rows), 100L)
   list(rows = rows[probes], variance = found$variance[probes])
 }

@@ -37,7 +37,9 @@ summary.sparse_gp <- function(object, ...) {
 
 input_relevance <- function(fit) {
   x <- training_data(fit, sample = TRUE)$x
-  varies <- apply(x[spaced_rows(nrow(x), 1e5), , drop = FALSE], 2L, function(column) any(column != column[[1L]]))
+  varies <- apply(x[spaced_rows(nrow(x), 1e5), , drop = FALSE], 2L, function(column) {
+    any(column != column[[1L]])
+  })
   relevance <- kernel_metric(fit$model$kernel, fit$scales)$scale * fit$scales$spread
   stats::setNames(relevance * varies, fit$scales$inputs)
 }
@@ -78,7 +80,11 @@ print.sparse_gp <- function(x, digits = max(3L, getOption("digits") - 3L), ...) 
 print_heading <- function(call, approx, choice, kernel, n) {
   lines <- deparse(call, nlines = 5L) # a call made by do.call() holds the data
   cat("Gaussian process regression on ", format_count(n), " rows\n", sep = "")
-  cat("Call: ", paste(c(utils::head(lines, 4L), if (length(lines) > 4L) "    ..."), collapse = "\n"), "\n", sep = "")
+  cat(
+    "Call: ", paste(c(utils::head(lines, 4L), if (length(lines) > 4L) "    ..."), collapse = "\n"),
+    "\n",
+    sep = ""
+  )
   print(approx)
   if (!is.null(choice)) cat(strwrap(choice, indent = 2L, exdent = 2L), sep = "\n")
   print(kernel)

@@ -12,7 +12,9 @@ trend_basis <- function(data) {
   intercept <- which(colnames(h) == "(Intercept)")
   centre <- if (length(intercept) > 0L) unname(colMeans(h)) else numeric(ncol(h))
   centre[intercept] <- 0
-  basis <- list(centre = centre, map = diag(ncol(h)), removed = numeric(ncol(h)), intercept = intercept)
+  basis <- list(
+    centre = centre, map = diag(ncol(h)), removed = numeric(ncol(h)), intercept = intercept
+  )
   if (ncol(h) > length(intercept)) {
     triangle <- qr.R(qr(trend_columns(basis, h), tol = 0))
     basis$map <- backsolve(triangle, diag(ncol(h))) * sqrt(nrow(h))

@@ -47,7 +47,9 @@ such edges.
 
 The kernel and noise are learned by default, and the inducing points if \code{learn} says so.
 Clustering divides each input by its length-scale, and is repeated when learning has moved
-those. Under a rule no block is empty or larger than twice \code{block_size}.
+those. Under a rule no block is empty or larger than twice \code{block_size}: a centre with too many
+rows is cut at quantiles. With more than four inputs, blocks beyond 1,024 all come from such
+cuts.
 }
 \examples{
 fit <- sparse_gp(depth ~ lat + long, quakes, approx_pic(20, block_size = 100))

@@ -64,8 +64,8 @@ Distances are scaled by the starting length-scales. The coordinate of a factor n
 
 
 Points from the last five stay on their rows unless \code{learn} includes \code{"inducing"}. All but the
-first two rules hold up to three \eqn{n \times m} matrices, and so choose among a random sample of
-rows if one would pass 160 MB.
+first two rules hold up to three \eqn{n \times m} matrices, and so choose among a random sample
+of rows if one would pass 160 MB.
 }
 
 \examples{

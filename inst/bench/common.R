@@ -30,7 +30,11 @@ measure <- function(label, fitting, test, variances = TRUE, seed = 1) {
 }
 
 score_row <- function(label, y, means, variances, fit_time, predict_time) {
-  scores <- if (is.null(variances)) c(nlpd = NA, coverage = NA) else gp_scores(y, means, sqrt(variances))
+  scores <- if (is.null(variances)) {
+    c(nlpd = NA, coverage = NA)
+  } else {
+    gp_scores(y, means, sqrt(variances))
+  }
   mse <- mean((y - means)^2)
   data.frame(
     label, fit_time, predict_time, mse,
@@ -42,7 +46,10 @@ stack_rows <- function(values, make_rows) do.call(rbind, unname(lapply(values, m
 
 simulate_inputs <- function(n, d) {
   set.seed(1)
-  data <- as.data.frame(replicate(d, stats::rnorm(n), simplify = FALSE), col.names = paste0("x", seq_len(d)))
+  data <- as.data.frame(
+    replicate(d, stats::rnorm(n), simplify = FALSE),
+    col.names = paste0("x", seq_len(d))
+  )
   data$y <- sin(data$x1 + data$x2) + data$x3 * data$x4 / 2 + stats::rnorm(n, sd = 0.2)
   data
 }
@@ -50,7 +57,9 @@ simulate_inputs <- function(n, d) {
 # The median time of one objective and gradient, each at a new point.
 evaluation_time <- function(objective, repeats = 5) {
   objective$gr(objective$par)
-  stats::median(vapply(seq_len(repeats), function(i) seconds(objective$gr(objective$par + i * 1e-7)), 0))
+  stats::median(vapply(seq_len(repeats), function(i) {
+    seconds(objective$gr(objective$par + i * 1e-7))
+  }, 0))
 }
 
 # Runs `fun` in a new R process, which has its own peak memory and may have another BLAS.
@@ -101,7 +110,9 @@ write_curves <- function(name, table, x, y) {
   colours <- grDevices::hcl.colors(length(curves), "Dark 3")
   Map(function(x, y) {
     plot(table[[x]], table[[y]], type = "n", log = "xy", xlab = x, ylab = y, main = name)
-    Map(function(curve, colour) graphics::lines(curve[[x]], curve[[y]], "b", col = colour, pch = 16), curves, colours)
+    Map(function(curve, colour) {
+      graphics::lines(curve[[x]], curve[[y]], "b", col = colour, pch = 16)
+    }, curves, colours)
     graphics::legend("bottomleft", names(curves), col = colours, lty = 1, bty = "n", cex = 0.8)
   }, x, y)
 }

@@ -9,13 +9,17 @@ openblas_rates <- function(...) {
       rate(times * n^3 / 3, function() for (i in seq_len(times)) chol(a))
     }
     a <- matrix(runif(4000^2), 4000)
-    c(product = rate(2 * 4000^3, function() a %*% a), large = cholesky(8000, 1), block = cholesky(500, 200))
+    c(
+      product = rate(2 * 4000^3, function() a %*% a), large = cholesky(8000, 1),
+      block = cholesky(500, 200)
+    )
   })
 }
 
 objective_for <- function(make, n, m, d = 8, kernel = kernel_se, cores = threads) {
   gp_objective(
-    y ~ ., simulate_inputs(n, d), make(m, "random"), kernel(lengthscale = sqrt(d / 2), signal_sd = 1),
+    y ~ ., simulate_inputs(n, d), make(m, "random"),
+    kernel(lengthscale = sqrt(d / 2), signal_sd = 1),
     noise_sd = 0.3, learn = c("kernel", "noise", "inducing"), control = gp_control(threads = cores)
   )
 }
@@ -28,7 +32,9 @@ write_table("engine-limit", stack_rows(names(cores), function(set) {
   on.exit(Sys.unsetenv("LEANGP_SIMD"))
   stack_rows(c("vfe", "fitc"), function(method) {
     stack_rows(sizes, function(size) {
-      time <- evaluation_time(objective_for(get(paste0("approx_", method)), size[["n"]], size[["m"]]), 11)
+      time <- evaluation_time(
+        objective_for(get(paste0("approx_", method)), size[["n"]], size[["m"]]), 11
+      )
       rate <- c(vfe = 4, fitc = 6)[[method]] * size[["n"]] * size[["m"]]^2 / time / 1e9
       limit <- rates[[set]][["product"]]
       data.frame(set, method, as.list(size), time, rate, limit, share = rate / limit)
@@ -44,7 +50,9 @@ time_ratio <- function(label, first, second) {
 usual <- objective_for(approx_vfe, 1e5, 256)
 wide <- objective_for(approx_vfe, 1e4, 512)
 write_table("engine-ratios", rbind(
-  time_ratio("Matern 5/2 over SE", objective_for(approx_vfe, 1e5, 256, kernel = kernel_matern), usual),
+  time_ratio(
+    "Matern 5/2 over SE", objective_for(approx_vfe, 1e5, 256, kernel = kernel_matern), usual
+  ),
   time_ratio("32 inputs over 8", objective_for(approx_vfe, 1e5, 256, d = 32), usual),
   time_ratio("one thread over all, m = 256", objective_for(approx_vfe, 1e5, 256, cores = 1), usual),
   time_ratio("one thread over all, m = 512", objective_for(approx_vfe, 1e4, 512, cores = 1), wide),
@@ -56,7 +64,9 @@ write_table("engine-ratios", rbind(
 # Our times include building the kernel matrices.
 cholesky_rate <- function(approx, n, size) {
   objective <- gp_objective(y ~ ., simulate_inputs(n, 8), approx, kernel_se(2, 1), noise_sd = 0.3)
-  n * size^2 / 3e9 / min(vapply(1:3, function(i) seconds(objective$fn(objective$par + i * 1e-7)), 0))
+  n * size^2 / 3e9 / min(vapply(1:3, function(i) {
+    seconds(objective$fn(objective$par + i * 1e-7))
+  }, 0))
 }
 blocks <- approx_pitc(0, blocks = rep(1:200, each = 500))
 ours <- c(cholesky_rate(approx_exact(), 8000, 8000), cholesky_rate(blocks, 1e5, 500))

@@ -2,7 +2,9 @@
 
 compare_on <- function(train, test, rank, sizes, start) {
   run <- function(label, m, approx, learn = character()) {
-    cbind(m, measure(label, sparse_gp(y ~ ., train, approx, start = start, learn = learn), test, FALSE))
+    cbind(
+      m, measure(label, sparse_gp(y ~ ., train, approx, start = start, learn = learn), test, FALSE)
+    )
   }
   stack_rows(sizes, function(m) {
     rbind(
@@ -29,7 +31,9 @@ small_data <- function(name, rows, rank) {
     kept <- sample(nrow(data), rows)
     start <- suppressWarnings(sparse_gp(y ~ ., data[kept, ], approx_subset(1000), kernel_se()))
     run <- function(label, m, approx) {
-      fitting <- function() sparse_gp(y ~ ., data[kept, ], approx, start = start, learn = character())
+      fitting <- function() {
+        sparse_gp(y ~ ., data[kept, ], approx, start = start, learn = character())
+      }
       cbind(m, measure(label, fitting(), data[-kept, ], FALSE))
     }
     rbind(
@@ -45,8 +49,12 @@ small_data("pumadyn8nm", 2000, 300)
 kin <- read_data("kin40k")
 start <- sparse_gp(y ~ ., kin$train, approx_subset(rows = 1:2000), kernel_se())
 report("kin40k", compare_on(kin$train, kin$test, 2000, c(100, 250, 500), start))
-rules <- c("random", "variance", "entropy", "info_gain", "smola_bartlett", "matching_pursuit", "variational")
+rules <- c(
+  "random", "variance", "entropy", "info_gain", "smola_bartlett", "matching_pursuit", "variational"
+)
 write_table("gplasso-rules", stack_rows(rules, function(rule) {
-  fitting <- function() sparse_gp(y ~ ., kin$train, approx_dtc(500, rule), start = start, learn = character())
+  fitting <- function() {
+    sparse_gp(y ~ ., kin$train, approx_dtc(500, rule), start = start, learn = character())
+  }
   measure(rule, fitting(), kin$test, FALSE)[c("label", "fit_time", "rmse")]
 }))

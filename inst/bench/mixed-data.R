@@ -40,7 +40,11 @@ mixed_data <- function(name) {
 fit_additive <- function(train) {
   terms <- vapply(setdiff(names(train), "y"), function(name) {
     distinct <- length(unique(train[[name]]))
-    if (is.numeric(train[[name]]) && distinct > 4) sprintf("s(%s, k = %d)", name, min(10, distinct - 1)) else name
+    if (is.numeric(train[[name]]) && distinct > 4) {
+      sprintf("s(%s, k = %d)", name, min(10, distinct - 1))
+    } else {
+      name
+    }
   }, "")
   mgcv::bam(reformulate(terms, "y"), data = train, discrete = nrow(train) > 5000)
 }

@@ -13,12 +13,17 @@ write_table("mixed", stack_rows(names(mixed_sources), function(name) {
     test <- data[folds == fold, ]
     time <- seconds(fit <- suppressWarnings(sparse_gp(y ~ ., train)))
     additive <- c(predict(suppressWarnings(fit_additive(train)), test))
-    data.frame(predict(fit, test, interval = "prediction"), y = test$y, additive, time, choice = fit$approx$name)
+    data.frame(
+      predict(fit, test, interval = "prediction"),
+      y = test$y, additive, time,
+      choice = fit$approx$name
+    )
   })
   data.frame(
     name,
     rows = nrow(data), choice = found$choice[[1]], fit_time = mean(found$time),
-    rmse = sqrt(mean((found$fit - found$y)^2)), additive_rmse = sqrt(mean((found$additive - found$y)^2)),
+    rmse = sqrt(mean((found$fit - found$y)^2)),
+    additive_rmse = sqrt(mean((found$additive - found$y)^2)),
     coverage = mean(found$y >= found$lwr & found$y <= found$upr)
   )
 }))

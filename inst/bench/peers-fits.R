@@ -18,9 +18,14 @@ leangp_fitter <- function(...) {
 
 gpboost_fitter <- function(...) {
   function(train) {
-    fit <- gpboost::fitGPModel(gp_coords = inputs(train), y = as.double(train$y), X = intercept(train), ...)
+    fit <- gpboost::fitGPModel(
+      gp_coords = inputs(train), y = as.double(train$y), X = intercept(train), ...
+    )
     function(test, variances) {
-      found <- predict(fit, gp_coords_pred = inputs(test), X_pred = intercept(test), predict_var = variances)
+      found <- predict(
+        fit,
+        gp_coords_pred = inputs(test), X_pred = intercept(test), predict_var = variances
+      )
       list(mean = found$mu, variance = found$var)
     }
   }
@@ -37,7 +42,10 @@ gpgp_fitter <- function(covariance, trend = intercept) {
 
 gplite_fitter <- function(train) {
   kernel <- gplite::cf_sexp()
-  fit <- gplite::gp_init(kernel, gplite::lik_gaussian(), method = gplite::method_fitc(num_inducing = 200))
+  fit <- gplite::gp_init(
+    kernel, gplite::lik_gaussian(),
+    method = gplite::method_fitc(num_inducing = 200)
+  )
   fit <- gplite::gp_optim(fit, inputs(train), train$y, verbose = FALSE)
   function(test, variances) {
     found <- gplite::gp_pred(fit, inputs(test), var = variances)
@@ -68,7 +76,9 @@ kernlab_fitter <- function(train) {
   fit <- kernlab::gausspr(inputs(train), train$y, var = 0.01, fit = FALSE)
   function(test, variances) {
     chunks <- split(test, ceiling(seq_len(nrow(test)) / 3000))
-    if (!variances) list(mean = unlist(lapply(chunks, function(rows) kernlab::predict(fit, inputs(rows)))))
+    if (!variances) {
+      list(mean = unlist(lapply(chunks, function(rows) kernlab::predict(fit, inputs(rows)))))
+    }
   }
 }
 
@@ -87,11 +97,16 @@ gpboost_vecchia <- function(...) gpboost_fitter(..., gp_approx = "vecchia", num_
 fitters <- list(
   kin40k = list(
     "leangp default" = leangp_fitter(),
-    "leangp Vecchia, 30 neighbours" = leangp_fitter(approx_vecchia(predict_neighbours = 60), kernel_se()),
+    "leangp Vecchia, 30 neighbours" = leangp_fitter(
+      approx_vecchia(predict_neighbours = 60), kernel_se()
+    ),
     "gpboost Vecchia, 30 neighbours" = gpboost_vecchia(cov_function = "gaussian_ard"),
     "GpGp" = gpgp_fitter("matern25_scaledim"),
     "leangp FITC, m = 200" = leangp_fitter(approx_fitc(200)),
-    "leangp FITC, m = 200, points fixed" = leangp_fitter(approx_fitc(200), learn = c("kernel", "noise")),
+    "leangp FITC, m = 200, points fixed" = leangp_fitter(
+      approx_fitc(200),
+      learn = c("kernel", "noise")
+    ),
     "gpboost FITC, m = 200" = gpboost_fitter(
       cov_function = "matern_ard", cov_fct_shape = 2.5, gp_approx = "fitc", num_ind_points = 200
     ),
@@ -102,13 +117,17 @@ fitters <- list(
   ),
   pol = list(
     "leangp default" = leangp_fitter(),
-    "gpboost Vecchia, 30 neighbours" = gpboost_vecchia(cov_function = "matern_ard", cov_fct_shape = 2.5),
+    "gpboost Vecchia, 30 neighbours" = gpboost_vecchia(
+      cov_function = "matern_ard", cov_fct_shape = 2.5
+    ),
     "GpGp" = gpgp_fitter("matern25_scaledim")
   ),
   heaton_satellite = list(
     "leangp default, Matern 1/2" = leangp_fitter(kernel = kernel_matern(1 / 2)),
     "leangp default" = leangp_fitter(),
-    "gpboost Vecchia, 30 neighbours" = gpboost_vecchia(cov_function = "matern_ard", cov_fct_shape = 0.5),
+    "gpboost Vecchia, 30 neighbours" = gpboost_vecchia(
+      cov_function = "matern_ard", cov_fct_shape = 0.5
+    ),
     "GpGp" = gpgp_fitter("exponential_scaledim", function(rows) cbind(1, inputs(rows)))
   )
 )

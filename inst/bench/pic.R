@@ -24,8 +24,13 @@ write_curves("pic", table, "time", "mse")
 times <- vapply(c(1e5, 1e6), function(n) {
   data <- simulate_inputs(n, 8)
   median(replicate(3, seconds({
-    objective <- gp_objective(y ~ ., data, approx_pic(128, block_size = 128), kernel_se(2, 1), noise_sd = 0.3)
+    objective <- gp_objective(
+      y ~ ., data, approx_pic(128, block_size = 128), kernel_se(2, 1),
+      noise_sd = 0.3
+    )
     objective$gr(objective$par)
   })))
 }, 0)
-write_table("pic-growth", data.frame(n = c(1e5, 1e6), with_clustering = times, ratio = times / times[[1]]))
+write_table(
+  "pic-growth", data.frame(n = c(1e5, 1e6), with_clustering = times, ratio = times / times[[1]])
+)

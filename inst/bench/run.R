@@ -10,7 +10,8 @@ dir.create(arguments[[2]], showWarnings = FALSE, recursive = TRUE)
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
 Sys.setenv(
   LEANGP_BENCH_HOME = normalizePath(dirname(script)),
-  LEANGP_BENCH_DATA = normalizePath(arguments[[1]]), LEANGP_BENCH_OUT = normalizePath(arguments[[2]])
+  LEANGP_BENCH_DATA = normalizePath(arguments[[1]]),
+  LEANGP_BENCH_OUT = normalizePath(arguments[[2]])
 )
 source(file.path(dirname(script), "common.R"))
 cat(R.version.string, "with", extSoftVersion()[["BLAS"]], "on", threads, "threads\n")

@@ -6,12 +6,14 @@ whole_fit <- function(method, n) {
   fit_time <- seconds(fit <- sparse_gp(y ~ ., data, approx, kernel_se()))
   data.frame(
     method, n, fit_time,
-    converged = fit$converged, evaluations = nrow(fit$trace), on_all_rows = sum(fit$trace$rows == n),
+    converged = fit$converged, evaluations = nrow(fit$trace),
+    on_all_rows = sum(fit$trace$rows == n),
     noise_sd = sigma(fit), peak_mb = memory_mb()
   )
 }
 write_table("scale-fits", rbind(
-  in_process(whole_fit, "vfe", 1e6), in_process(whole_fit, "fitc", 1e6), in_process(whole_fit, "vfe", 1e7)
+  in_process(whole_fit, "vfe", 1e6), in_process(whole_fit, "fitc", 1e6),
+  in_process(whole_fit, "vfe", 1e7)
 ))
 
 objective_on <- function(n, ...) {
@@ -44,7 +46,10 @@ on_workers <- function(workers) {
   large <- objective_on(1e6, cluster = cluster, threads = workers)
   time <- evaluation_time(large, 3)
   serial <- evaluation_time(objective_on(300, cluster = cluster, threads = workers), 21)
-  data.frame(workers, time, serial, serial_share = serial / time, bytes_a_worker = watch_exchanges(large))
+  data.frame(
+    workers, time, serial,
+    serial_share = serial / time, bytes_a_worker = watch_exchanges(large)
+  )
 }
 measured <- stack_rows(1:2, on_workers)
 write_table("scale-cluster", measured)
@@ -54,5 +59,6 @@ write_table("scale-cluster", measured)
 compute <- (measured$time[[1]] - measured$serial[[1]]) * 1e9 / 1e6 / 100
 serial <- 100 * (measured$serial[[1]] + measured$bytes_a_worker[[1]] / (1e9 / 8))
 write_table("scale-projection", data.frame(
-  label = "PROJECTION: 1e9 rows, 100 workers, 1 Gbit/s", compute, serial, serial_share = serial / (compute + serial)
+  label = "PROJECTION: 1e9 rows, 100 workers, 1 Gbit/s", compute, serial,
+  serial_share = serial / (compute + serial)
 ))

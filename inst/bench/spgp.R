@@ -13,7 +13,11 @@ learning_curves <- function(name, subset, sizes) {
         run(rule, m, approx_dtc(m, rule), start = start, learn = character())
       }),
       run("SPGP", m, approx_fitc(m, "random"), start = start, learn = "inducing"),
-      run("SPGP, all learned", m, approx_fitc(m, "random"), start = start, learn = c("kernel", "noise", "inducing"))
+      run(
+        "SPGP, all learned", m, approx_fitc(m, "random"),
+        start = start,
+        learn = c("kernel", "noise", "inducing")
+      )
     )
   })
   table <- rbind(table, cbind(m = subset, measure("exact on a subset", start, data$test, FALSE)))

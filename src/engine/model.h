@@ -79,9 +79,9 @@ class Posterior {
 
   Index m;
   Vector w;
-  PooledMatrix root;    // upper triangular, with root root' = P^-1
-  double misfit;  // S_yy - u'S_uy
-  double value;   // f
+  PooledMatrix root;  // upper triangular, with root root' = P^-1
+  double misfit;      // S_yy - u'S_uy
+  double value;       // f
 };
 
 // Adds the gradient that passes through the features v of the points x, given their adjoint.

@@ -75,8 +75,8 @@ class DiagonalResidual final : public Residual {
     sums.rows += static_cast<double>(rows.size);
   }
 
-  void pull_back_tile(Range rows, const ConstView& curvature, const ConstView& unwhitener, Tape& tape,
-                      Gradient& gradient) const {
+  void pull_back_tile(Range rows, const ConstView& curvature, const ConstView& unwhitener,
+                      Tape& tape, Gradient& gradient) const {
     const Index m = model_.m();
     Scratch scratch;
     Tile tile = build_tile(rows, tape, scratch);

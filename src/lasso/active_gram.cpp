@@ -27,13 +27,16 @@ ActiveGram::ActiveGram(const ConstView& x, Index most)
 
 void ActiveGram::fetch(int row, const ConstVectorView& wait) {
   if (slot_of_row_[row] != kNone) return;
-  const auto sooner = [&](int a, int b) { return wait[a] < wait[b] || (wait[a] == wait[b] && a < b); };
+  const auto sooner = [&](int a, int b) {
+    return wait[a] < wait[b] || (wait[a] == wait[b] && a < b);
+  };
   std::vector<int> wanted;
   for (int other = 0; other < x_.rows(); ++other) {
     if (slot_of_row_[other] == kNone && other != row) wanted.push_back(other);
   }
   const Index reach = std::min(size() + kSpareSlots, columns_.cols());
-  const Index others = std::min({kBatch, reach - size(), static_cast<Index>(wanted.size()) + 1}) - 1;
+  const Index others =
+      std::min({kBatch, reach - size(), static_cast<Index>(wanted.size()) + 1}) - 1;
   std::partial_sort(wanted.begin(), wanted.begin() + others, wanted.end(), sooner);
   wanted.resize(others);
   wanted.push_back(row);

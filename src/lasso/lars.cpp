@@ -1,5 +1,6 @@
 // With correlations c = X d - G a, a solution has c = level * sign(a) on the active rows and
-// |c| <= level elsewhere, where level = lambda / 2. As the level falls by t, a gains t G_AA^-1 sign.
+// |c| <= level elsewhere, where level = lambda / 2. As the level falls by t, a gains t G_AA^-1
+// sign.
 #include "lasso/lars.h"
 
 #include <algorithm>

@@ -75,7 +75,8 @@ class Pivoting {
       const double pivot = std::sqrt(variance[best] + noise(pool[best]));
       kernel_matrix(kernel_, points, points.middleRows(best, 1), added.middleCols(step, 1));
       add_columns(added.col(step), earlier, earlier.row(best).transpose(), -1);
-      add_columns(added.col(step), added.leftCols(step), added.row(best).head(step).transpose(), -1);
+      add_columns(added.col(step), added.leftCols(step), added.row(best).head(step).transpose(),
+                  -1);
       scale(added.col(step), 1 / pivot);
       added(best, step) = pivot;
       variance -= added.col(step).cwiseAbs2();

@@ -49,7 +49,8 @@ class PooledMatrix : public Span {
   PooledMatrix() : Span(nullptr, 0, 0, Eigen::OuterStride<>(0)) {}
   PooledMatrix(Index rows, Index cols) : PooledMatrix() {
     if (rows * cols > 0) lease_ = Arena::lease();
-    point_to(lease_ ? lease_->matrix(rows, cols) : Span(nullptr, rows, cols, Eigen::OuterStride<>(rows)));
+    point_to(lease_ ? lease_->matrix(rows, cols)
+                    : Span(nullptr, rows, cols, Eigen::OuterStride<>(rows)));
   }
   PooledMatrix(PooledMatrix&& other) noexcept : PooledMatrix() { *this = std::move(other); }
   PooledMatrix& operator=(PooledMatrix&& other) noexcept {

@@ -7,7 +7,9 @@ local_cluster <- function(make = function() parallel::makeCluster(2), env = pare
 }
 
 local_shards <- function(parts, env = parent.frame()) {
-  files <- file.path(withr::local_tempdir(.local_envir = env), sprintf("part%d.rds", seq_along(parts)))
+  files <- file.path(
+    withr::local_tempdir(.local_envir = env), sprintf("part%d.rds", seq_along(parts))
+  )
   Map(saveRDS, parts, files)
   files
 }

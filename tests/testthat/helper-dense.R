@@ -49,7 +49,9 @@ dense_gp <- function(y, h, train, cross, h_new, new) {
   rest <- y - h %*% beta
   gap <- h_new - t(cross) %*% inverse %*% h
   list(
-    log_lik = -drop(length(y) * log(2 * pi) + determinant(train)$modulus + t(rest) %*% inverse %*% rest)[[1]] / 2,
+    log_lik = -drop(
+      length(y) * log(2 * pi) + determinant(train)$modulus + t(rest) %*% inverse %*% rest
+    )[[1]] / 2,
     beta = drop(beta), vcov = vcov, mean = drop(h_new %*% beta + t(cross) %*% inverse %*% rest),
     cov = new - t(cross) %*% inverse %*% cross + gap %*% vcov %*% t(gap)
   )
@@ -97,10 +99,15 @@ expect_true_gradient <- function(objective, most = 12) {
     at <- function(steps) objective$fn(replace(par, i, par[[i]] + steps * 1e-4))
     (8 * (at(1) - at(-1)) - (at(2) - at(-2))) / 12e-4
   }, 0)
-  testthat::expect_equal(objective$gr(par)[tried], differences, tolerance = 1e-5, ignore_attr = TRUE)
+  testthat::expect_equal(
+    objective$gr(par)[tried], differences,
+    tolerance = 1e-5, ignore_attr = TRUE
+  )
 }
 
-toy_inducing <- data.frame(a = c(0.3, 1.1, 1.8, 2.4, 3.1, 3.8, 2), b = c(45, 60, 38, 52, 65, 44, 70))
+toy_inducing <- data.frame(
+  a = c(0.3, 1.1, 1.8, 2.4, 3.1, 3.8, 2), b = c(45, 60, 38, 52, 65, 44, 70)
+)
 toy_centres <- data.frame(a = c(0.7, 2, 3.3), b = c(50, 50, 50))
 
 # The engine's methods with every choice made, so that a dense computation can follow them.

@@ -6,7 +6,10 @@ fit_rows <- function(rows, approx) {
 }
 
 expect_same_fit <- function(fit, fresh, tolerance = 1e-8) {
-  testthat::expect_equal(predict(fit, new, cov.fit = TRUE), predict(fresh, new, cov.fit = TRUE), tolerance = tolerance)
+  testthat::expect_equal(
+    predict(fit, new, cov.fit = TRUE), predict(fresh, new, cov.fit = TRUE),
+    tolerance = tolerance
+  )
   testthat::expect_equal(logLik(fit), logLik(fresh), tolerance = tolerance)
   testthat::expect_equal(vcov(fit), vcov(fresh), tolerance = tolerance)
   testthat::expect_equal(residuals(fit), residuals(fresh), tolerance = tolerance)
@@ -25,7 +28,9 @@ test_that("the update reads none of the earlier rows", {
   fit <- fit_rows(1:50, approx_vfe(inducing = toy_inducing))
   blanked <- fit
   blanked$data$x[] <- NA
-  expect_identical(predict(add_rows(blanked, data[51:90, ]), new), predict(add_rows(fit, data[51:90, ]), new))
+  expect_identical(
+    predict(add_rows(blanked, data[51:90, ]), new), predict(add_rows(fit, data[51:90, ]), new)
+  )
 })
 
 test_that("other fits are solved again, say so, and equal a fresh fit", {

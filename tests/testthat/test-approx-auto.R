@@ -26,7 +26,9 @@ test_that("each kind of data gets the approximation that suits it", {
   expect_choice("vecchia", 6000, 1, function(x) sin(900 * x[, 1]), 0.1, 0.13)
   fit <- quietly(sparse_gp(y ~ ., simulated(2500, 8, wavy, 0.02), approx_auto(0.5)))
   expect_identical(fit$approx$name, "exact")
-  limited <- quietly(update(fit, control = gp_control(memory_limit = 0.04), start = fit, learn = character()))
+  limited <- quietly(
+    update(fit, control = gp_control(memory_limit = 0.04), start = fit, learn = character())
+  )
   expect_identical(limited$approx$name, "vecchia")
   expect_gt(limited$approx$m, 0)
 })
@@ -34,7 +36,9 @@ test_that("each kind of data gets the approximation that suits it", {
 test_that("the smoothness is chosen only when the kernel is not given", {
   walk <- withr::with_seed(1, data.frame(t = 1:400, y = cumsum(rnorm(400))))
   expect_identical(quietly(sparse_gp(y ~ t, walk))$model$kernel$type, "matern12")
-  expect_identical(quietly(sparse_gp(y ~ t, walk, kernel = kernel_matern()))$model$kernel$type, "matern52")
+  expect_identical(
+    quietly(sparse_gp(y ~ t, walk, kernel = kernel_matern()))$model$kernel$type, "matern52"
+  )
   expect_identical(sparse_gp(y ~ a + b, toy_data(200))$model$kernel$type, "matern52")
 })
 

@@ -21,7 +21,9 @@ test_that("no inducing points give local GPs, and one block the exact GP", {
     fit_fixed(data, approx_pic(0, blocks = toy_centres)),
     fit_fixed(data, approx_local(blocks = toy_centres))
   )
-  expect_same_model(fit_fixed(data, approx_pic(5, block_size = 60)), fit_fixed(data, approx_exact()))
+  expect_same_model(
+    fit_fixed(data, approx_pic(5, block_size = 60)), fit_fixed(data, approx_exact())
+  )
 })
 
 test_that("labels follow the rows that are kept", {

@@ -44,7 +44,10 @@ test_that("paths that outgrow the cache of columns stay optimal", {
 test_that("the path agrees with the lars package", {
   skip_if_not_installed("lars")
   design <- rbind(kernel(data) / sqrt(noise), chol(kernel(data)))
-  theirs <- lars::lars(design, c(data$y / sqrt(noise), 0 * data$y), normalize = FALSE, intercept = FALSE)
+  theirs <- lars::lars(
+    design, c(data$y / sqrt(noise), 0 * data$y),
+    normalize = FALSE, intercept = FALSE
+  )
   path <- lasso_path(fit_lasso(approx_gplasso(30, rank = Inf)))
   expect_equal(path$lambda, 2 * theirs$lambda[seq_len(nrow(path))], tolerance = 1e-7)
   expect_equal(path_weights(path, nrow(path)), unname(theirs$beta[nrow(path), ]), tolerance = 1e-6)
@@ -65,9 +68,14 @@ test_that("no penalty at full rank gives the exact mean, as does the full factor
 test_that("the low-rank baseline and the refit match dense computations", {
   fit <- fit_lasso(approx_icf(15))
   q <- dense_low_rank(kernel, inducing_points(fit))(data)
-  expect_equal(predict(fit, new), drop(kernel(new, data) %*% solve(q + diag(noise), data$y)), tolerance = 1e-6)
+  expect_equal(
+    predict(fit, new), drop(kernel(new, data) %*% solve(q + diag(noise), data$y)),
+    tolerance = 1e-6
+  )
   fit <- fit_lasso(approx_gplasso(12), ~a)
-  expect_matches_dense(fit, new, dense_method("dtc", data, new, kernel, inducing_points(fit), noise, ~a))
+  expect_matches_dense(
+    fit, new, dense_method("dtc", data, new, kernel, inducing_points(fit), noise, ~a)
+  )
 })
 
 test_that("any point of a path equals the fit that stops there", {
@@ -77,7 +85,10 @@ test_that("any point of a path equals the fit that stops there", {
   stopped <- fit_lasso(approx_gplasso(lambda = lambda, refit = FALSE), ~1)
   expect_equal(predict(lasso_at(long, lambda = lambda), new), predict(stopped, new))
   refitted <- lasso_at(long, m = 10, refit = TRUE)
-  expect_equal(predict(refitted, new), predict(fit_lasso(approx_dtc(inducing = inducing_points(refitted)), ~1), new))
+  expect_equal(
+    predict(refitted, new),
+    predict(fit_lasso(approx_dtc(inducing = inducing_points(refitted)), ~1), new)
+  )
   expect_identical(nrow(inducing_points(refitted)), 10L)
   expect_message(lasso_at(long, m = 31), class = "leangp_message_size")
   expect_error(lasso_at(long), class = "leangp_error_argument")
@@ -109,7 +120,10 @@ test_that("the bounds bracket the exact variance, and conjugate gradients reach 
     expect_gt(max(abs(by(variance = "cg", steps = 1) - exact)), 1e-5)
     expect_equal(by(variance = "cg"), exact, tolerance = 1e-6)
   }
-  expect_error(predict(fit, new, cov.fit = TRUE, variance = "cg"), class = "leangp_error_unsupported")
+  expect_error(
+    predict(fit, new, cov.fit = TRUE, variance = "cg"),
+    class = "leangp_error_unsupported"
+  )
 })
 
 test_that("ties, repeated rows and sizes beyond the rank end cleanly", {

@@ -59,7 +59,10 @@ test_that("neighbours follow the length-scales as they move", {
   set.seed(1)
   wide <- data.frame(a = runif(500), noise = runif(500))
   wide$y <- sin(12 * wide$a) + rnorm(500, sd = 0.1)
-  fit <- sparse_gp(y ~ ., wide, approx_vecchia(neighbours = 8), kernel_se(c(0.3, 0.1), 1), noise_sd = 0.3)
+  fit <- sparse_gp(
+    y ~ ., wide, approx_vecchia(neighbours = 8), kernel_se(c(0.3, 0.1), 1),
+    noise_sd = 0.3
+  )
   nearest <- fit$model$neighbours[1, ]
   gaps <- function(x) median(abs(x[nearest > 0] - x[nearest]))
   expect_lt(gaps(wide$a), gaps(wide$noise) / 10)

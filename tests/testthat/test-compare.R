@@ -3,7 +3,11 @@ fixed <- list(exact = "exact", dtc = approx_dtc(inducing = toy_inducing))
 untimed <- function(study) as.data.frame(study)[!grepl("_time", names(study))]
 
 compare_fixed <- function(approximations = fixed, ...) {
-  compare_approx(y ~ a + b, data, approximations, kernel = package_kernel(), noise_sd = 0.3, learn = character(), ...)
+  compare_approx(
+    y ~ a + b, data, approximations,
+    kernel = package_kernel(), noise_sd = 0.3, learn = character(),
+    ...
+  )
 }
 
 test_that("a holdout's scores are those of fitting by hand", {
@@ -12,14 +16,22 @@ test_that("a holdout's scores are those of fitting by hand", {
     kernel = package_kernel(), noise_sd = 0.3, learn = character(), weights = w
   )
   by_hand <- lapply(fixed, function(approx) {
-    fit <- sparse_gp(y ~ a + b, data[-(1:30), ], approx, package_kernel(), ~1, 0.3, character(), weights = w)
+    fit <- sparse_gp(
+      y ~ a + b, data[-(1:30), ], approx, package_kernel(), ~1, 0.3, character(),
+      weights = w
+    )
     predict(fit, data[1:30, ], se.fit = TRUE)
   })
   sd <- sqrt(by_hand$dtc$se.fit^2 + 0.09 / data$w[1:30])
-  expect_equal(unlist(study[2, score_names]), gp_scores(data$y[1:30], by_hand$dtc$fit, sd, baseline = data$y[-(1:30)]))
+  expect_equal(
+    unlist(study[2, score_names]),
+    gp_scores(data$y[1:30], by_hand$dtc$fit, sd, baseline = data$y[-(1:30)])
+  )
   expect_equal(study$exact_distance, c(0, sqrt(mean((by_hand$dtc$fit - by_hand$exact$fit)^2))))
   squared <- (by_hand$dtc$fit - data$y[1:30])^2 - (by_hand$exact$fit - data$y[1:30])^2
-  expect_equal(summary(study, "smse", "exact")$se[[2]], t.test(squared)$stderr / (var(data$y[1:30]) * 29 / 30))
+  expect_equal(
+    summary(study, "smse", "exact")$se[[2]], t.test(squared)$stderr / (var(data$y[1:30]) * 29 / 30)
+  )
 })
 
 test_that("folds cover each row once, and their differences get the corrected error", {
@@ -41,14 +53,19 @@ test_that("a grid gives each approximation the settings that it has", {
 
 test_that("shared hyperparameters make equivalent methods agree", {
   both <- list(approx_sor(inducing = toy_inducing), approx_dtc(inducing = toy_inducing), "exact")
-  study <- compare_approx(y ~ a + b, data, both, toy_data(20, seed = 2), shared = TRUE, kernel = kernel_se(1))
+  study <- compare_approx(
+    y ~ a + b, data, both, toy_data(20, seed = 2),
+    shared = TRUE, kernel = kernel_se(1)
+  )
   expect_equal(study$rmse[[1]], study$rmse[[2]])
   expect_equal(study$exact_distance[[3]], 0)
 })
 
 test_that("a failed fit becomes a row, and loses nothing else", {
   broken <- approx_vfe(inducing = data.frame(other = 1:3))
-  messages <- capture_messages(study <- compare_fixed(c(list(broken = broken), fixed), control = gp_control(progress = TRUE)))
+  messages <- capture_messages(
+    study <- compare_fixed(c(list(broken = broken), fixed), control = gp_control(progress = TRUE))
+  )
   expect_match(messages[[1]], "Fit 1 of 3")
   expect_identical(study$failed, c(TRUE, FALSE, FALSE))
   expect_match(study$message[[1]], "no column")

@@ -6,11 +6,16 @@ new$b <- rev(new$b)
 test_contract("a change of units gives the equivalent fit", function(fit) {
   base <- fit(y ~ a + b, data, trend = ~a)
   for (factor in c(1e-7, 1e7)) {
-    convert <- function(rows) transform(rows, a = a + 1e10, b = b / factor, y = (y + 273.15) * factor)
+    convert <- function(rows) {
+      transform(rows, a = a + 1e10, b = b / factor, y = (y + 273.15) * factor)
+    }
     model <- fit(y ~ a + b, convert(data), trend = ~a)
     back <- sweep(moments(model, convert(new)) / factor, 2, c(273.15, 0))
     expect_equal(back, moments(base, new), tolerance = 1e-3)
-    expect_equal(hyperparameters(model) / c(1, 1 / factor, factor, factor), hyperparameters(base), tolerance = 1e-2)
+    expect_equal(
+      hyperparameters(model) / c(1, 1 / factor, factor, factor), hyperparameters(base),
+      tolerance = 1e-2
+    )
     expect_equal(coef(model)[["a"]] / factor, coef(base)[["a"]], tolerance = 1e-2)
     rows <- attr(logLik(base), "nobs")
     expect_equal(c(logLik(model)) + rows * log(factor), c(logLik(base)), tolerance = 1e-3)
@@ -22,7 +27,9 @@ test_contract("singular covariances still fit", function(fit) {
   copies <- data[rep(1:4, 15), ]
   nearly <- transform(copies, a = a + 1e-13 * seq_along(a))
   expect_sound(quietly(fit(y ~ a, exact, kernel = kernel_se())), new)
-  expect_sound(quietly(fit(y ~ a, exact, kernel = kernel_se(), noise_sd = 0, learn = "kernel")), new)
+  expect_sound(
+    quietly(fit(y ~ a, exact, kernel = kernel_se(), noise_sd = 0, learn = "kernel")), new
+  )
   for (rows in list(copies, nearly)) {
     expect_sound(quietly(fit(y ~ a + b, rows, kernel = kernel_matern(1 / 2))), new)
     expect_sound(quietly(fit(y ~ a + b, rows, noise_sd = 0, learn = character())), new)
@@ -39,7 +46,8 @@ test_contract("degenerate data give a finite answer", function(fit) {
   aliased <- fit(y ~ a + b, data, trend = ~ a + I(2 * a))
   expect_identical(unname(is.na(coef(aliased))), c(FALSE, FALSE, TRUE))
   expect_equal(
-    predict(fit(y ~ a + b, data, weights = rep(0:1, c(5, 65))), new), predict(fit(y ~ a + b, data[-(1:5), ]), new)
+    predict(fit(y ~ a + b, data, weights = rep(0:1, c(5, 65))), new),
+    predict(fit(y ~ a + b, data[-(1:5), ]), new)
   )
 })
 

@@ -8,11 +8,16 @@ test_that("the contract covers every exported approximation", {
 test_contract("a row predicts the same alone and in any batch", function(fit) {
   model <- quietly(fit(y ~ poly(a, 2) + scale(b) + group, data, trend = ~ splines::ns(b, 2)))
   batch <- moments(model, new)
-  for (row in c(1, 5)) expect_equal(moments(model, droplevels(new[row, ])), batch[row, , drop = FALSE])
+  for (row in c(1, 5)) {
+    expect_equal(moments(model, droplevels(new[row, ])), batch[row, , drop = FALSE])
+  }
   shuffled <- transform(rev(new), group = factor(group, rev(levels(group))))
   expect_equal(moments(model, shuffled[9:1, ]), batch[9:1, ])
   expect_equal(moments(model, transform(new, group = as.character(group))), batch)
-  expect_equal(sqrt(diag(predict(model, new, cov.fit = TRUE)$cov.fit)), batch[, 2], tolerance = 1e-6)
+  expect_equal(
+    sqrt(diag(predict(model, new, cov.fit = TRUE)$cov.fit)), batch[, 2],
+    tolerance = 1e-6
+  )
   expect_identical(predict(model, new[0, ]), numeric())
   expect_identical(dim(predict(model, new[0, ], interval = "prediction")), c(0L, 3L))
   expect_identical(dim(predict(model, new[0, ], cov.fit = TRUE)$cov.fit), c(0L, 0L))
@@ -25,7 +30,10 @@ test_contract("missing values give NA in place, and faults are named", function(
   expect_identical(which(is.na(residuals(model))), c(3L, 8L))
   expect_equal(moments(model, holed), moments(model, NULL))
   expect_identical(predict(model, data.frame(a = NA, b = 1, group = "tea")), NA_real_)
-  expect_error(predict(model, transform(new, group = "cocoa")), "cocoa", class = "leangp_error_level")
+  expect_error(
+    predict(model, transform(new, group = "cocoa")), "cocoa",
+    class = "leangp_error_level"
+  )
   expect_error(predict(model, new[c("a", "group")]), "`b`", class = "leangp_error_column")
   expect_error(predict(model, transform(new, a = Inf)), "`a`", class = "leangp_error_data")
 })

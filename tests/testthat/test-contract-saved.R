@@ -51,8 +51,13 @@ test_that("fits saved in format 1 open whole and predict the same", {
   saved <- readRDS(test_path("fixtures", "fits-format-1.rds"))
   expect_length(saved$fits, 14)
   Map(function(fit, expected) {
-    expect_equal(predict(fit, saved$new, se.fit = TRUE, cov.fit = TRUE), expected$predictions, tolerance = 1e-6)
-    expect_equal(list(hyperparameters(fit), coef(fit), logLik(fit), inducing_points(fit)), expected$readings)
+    expect_equal(
+      predict(fit, saved$new, se.fit = TRUE, cov.fit = TRUE), expected$predictions,
+      tolerance = 1e-6
+    )
+    expect_equal(
+      list(hyperparameters(fit), coef(fit), logLik(fit), inducing_points(fit)), expected$readings
+    )
     expect_output(print(summary(fit)), "Hyperparameters")
   }, saved$fits, saved$expected)
   later <- replace(saved$fits[[1]], "format_version", 1000L)
@@ -70,6 +75,8 @@ test_that("a fresh process predicts the same bits", {
     do.call(stats::predict, c(readRDS(file), se.fit = TRUE))
   }
   environment(open) <- baseenv()
-  found <- parallel::clusterCall(local_cluster(function() parallel::makeCluster(1)), open, file, .libPaths())
+  found <- parallel::clusterCall(
+    local_cluster(function() parallel::makeCluster(1)), open, file, .libPaths()
+  )
   expect_identical(found[[1]], predict(fit, new, se.fit = TRUE))
 })

@@ -8,9 +8,14 @@ test_that("slopes match the squared exponential's closed form, through a logarit
   logged <- function(rows) data.frame(rows$a, log(rows$b))
   alpha <- solve(k(logged(data)) + diag(0.09, 60), data$y - cbind(1, data$a) %*% coef(fit))
   slope <- function(j) {
-    drop((k(logged(new), logged(data)) * -outer(logged(new)[[j]], logged(data)[[j]], `-`)) %*% alpha) / scales[j]^2
+    drop(
+      (k(logged(new), logged(data)) * -outer(logged(new)[[j]], logged(data)[[j]], `-`)) %*% alpha
+    ) / scales[j]^2
   }
-  expect_equal(gp_derivatives(fit, new), cbind(a = slope(1) + coef(fit)[["a"]], b = slope(2) / new$b), tolerance = 1e-7)
+  expect_equal(
+    gp_derivatives(fit, new), cbind(a = slope(1) + coef(fit)[["a"]], b = slope(2) / new$b),
+    tolerance = 1e-7
+  )
 })
 
 test_that("the edge of a block does not enter the slope", {

@@ -62,14 +62,19 @@ test_that("inducing points on all rows give the exact GP", {
   for (approx in fixed_approximations(data[c("a", "b")])[c("dtc", "vfe", "fitc", "pitc", "pic")]) {
     fit <- fit_fixed(data, approx, kernel)
     expect_equal(c(logLik(fit)), c(logLik(exact)), tolerance = 1e-6)
-    expect_equal(predict(fit, new, se.fit = TRUE), predict(exact, new, se.fit = TRUE), tolerance = 1e-6)
+    expect_equal(
+      predict(fit, new, se.fit = TRUE), predict(exact, new, se.fit = TRUE),
+      tolerance = 1e-6
+    )
   }
 })
 
 test_that("a subset is the exact GP on its rows", {
   rows <- c(50, 3, 20:35)
   fit <- fit_fixed(data, approx_subset(rows = rows))
-  expect_matches_dense(fit, new, dense_method("exact", data[rows, ], new, dense_kernel(), NULL, 0.09, ~1))
+  expect_matches_dense(
+    fit, new, dense_method("exact", data[rows, ], new, dense_kernel(), NULL, 0.09, ~1)
+  )
   expect_equal(inducing_points(fit), data[rows, c("a", "b")], ignore_attr = TRUE)
   expect_length(fitted(fit), nrow(data))
 })

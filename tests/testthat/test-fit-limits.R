@@ -2,7 +2,10 @@ data <- toy_data()
 
 test_that("poor fits warn, and say what to try", {
   few_steps <- gp_control(max_iter = 1)
-  expect_warning(sparse_gp(y ~ a + b, data, control = few_steps), "max_iter", class = "leangp_warning_convergence")
+  expect_warning(
+    sparse_gp(y ~ a + b, data, control = few_steps), "max_iter",
+    class = "leangp_warning_convergence"
+  )
   expect_warning(sparse_gp(sin(a) ~ a, data), "noise_sd", class = "leangp_warning_noise_collapsed")
   noise <- withr::with_seed(3, rnorm(60))
   expect_warning(sparse_gp(noise ~ a, data), "restarts", class = "leangp_warning_all_noise")
@@ -10,15 +13,23 @@ test_that("poor fits warn, and say what to try", {
 
 test_that("coincident inducing points raise the jitter, and say so", {
   twice <- approx_dtc(inducing = toy_inducing[c(1:7, 1:7), ])
-  expect_message(fit <- fit_fixed(data, twice, control = gp_control(jitter = 1e-20)), class = "leangp_message_jitter")
-  expect_equal(fitted(fit), fitted(fit_fixed(data, approx_dtc(inducing = toy_inducing))), tolerance = 1e-4)
+  expect_message(
+    fit <- fit_fixed(data, twice, control = gp_control(jitter = 1e-20)),
+    class = "leangp_message_jitter"
+  )
+  expect_equal(
+    fitted(fit), fitted(fit_fixed(data, approx_dtc(inducing = toy_inducing))),
+    tolerance = 1e-4
+  )
 })
 
 test_that("work that is too large is refused, with the memory and a remedy", {
   x <- seq_len(3e5)
   error <- expect_error(sparse_gp(x, sin(x), "exact"), "GB.*approx_", class = "leangp_error_size")
   expect_gt(error$needed, 700)
-  for (approx in list(approx_local(3e5), approx_vfe(1e5), approx_gplasso(rank = Inf), approx_vecchia(neighbours = 1e5))) {
+  for (approx in list(
+    approx_local(3e5), approx_vfe(1e5), approx_gplasso(rank = Inf), approx_vecchia(neighbours = 1e5)
+  )) {
     expect_error(sparse_gp(x, sin(x), approx), class = "leangp_error_size")
   }
   fit <- sparse_gp(data$a, data$y)
@@ -44,9 +55,15 @@ test_that("an interrupt stops the threads, and keeps the best values", {
   reports <- 0
   outcome <- tryCatch(
     withCallingHandlers(
-      sparse_gp(y ~ a + b, many, approx_vfe(300), package_kernel(), noise_sd = 1, control = gp_control(tol = 0, progress = TRUE)),
+      sparse_gp(
+        y ~ a + b, many, approx_vfe(300), package_kernel(),
+        noise_sd = 1,
+        control = gp_control(tol = 0, progress = TRUE)
+      ),
       leangp_message_progress = function(message) {
-        if ((reports <<- reports + 1) == 1) system(paste("(sleep 0.1; kill -INT", Sys.getpid(), ")"), wait = FALSE)
+        if ((reports <<- reports + 1) == 1) {
+          system(paste("(sleep 0.1; kill -INT", Sys.getpid(), ")"), wait = FALSE)
+        }
         invokeRestart("muffleMessage")
       }
     ),

@@ -39,7 +39,9 @@ test_that("dates and times are converted or refused, never misread", {
 })
 
 test_that("terms keep what they learned from the training rows", {
-  fit <- sparse_gp(y ~ I((a - mean(a)) / sd(a)) + I(scale(b)^3) + as.integer(group) + poly(a, w, degree = 1), data)
+  fit <- sparse_gp(
+    y ~ I((a - mean(a)) / sd(a)) + I(scale(b)^3) + as.integer(group) + poly(a, w, degree = 1), data
+  )
   expect_equal(predict(fit, droplevels(data[2, ])), fitted(fit)[[2]])
   holed <- transform(data, a = replace(a, 1, NA))
   expect_identical(nobs(sparse_gp(y ~ poly(a, 2), holed)), 69L)
@@ -48,7 +50,10 @@ test_that("terms keep what they learned from the training rows", {
 test_that("the trend, subset and offset follow lm() when the kernel vanishes", {
   data$size <- ordered(rep_len(1:4, 70))
   trend <- ~ a * group + size + I(b > 50) + offset(w)
-  fit <- sparse_gp(y ~ a, data, "exact", kernel_se(1, 1e-9), trend, 1, character(), weights = w, subset = b > 40)
+  fit <- sparse_gp(
+    y ~ a, data, "exact", kernel_se(1, 1e-9), trend, 1, character(),
+    weights = w, subset = b > 40
+  )
   plain <- lm(update(trend, y ~ .), data, weights = w, subset = b > 40)
   expect_equal(coef(fit), coef(plain))
   expect_equal(predict(fit, data), unname(predict(plain, data)))
@@ -64,13 +69,18 @@ test_that("x and y give the formula's fit, from any kind of table", {
   expect_equal(predict(named, unname(x)), expected)
   expect_equal(predict(bare, data[c("a", "b")]), expected)
   expect_equal(predict(named, x[3, ]), expected[[3]])
-  expect_equal(predict(sparse_gp(data$a, data$y), 1:3), predict(sparse_gp(y ~ a, data), data.frame(a = 1:3)))
+  expect_equal(
+    predict(sparse_gp(data$a, data$y), 1:3), predict(sparse_gp(y ~ a, data), data.frame(a = 1:3))
+  )
   expect_error(predict(bare, cbind(x, 1)), class = "leangp_error_column")
 })
 
 test_that("update() and inducing points go back into a call", {
   fit <- sparse_gp(y ~ log(b) + group, data, approx_dtc(6))
-  again <- update(fit, approx = approx_dtc(inducing = inducing_points(fit)), start = fit, learn = character())
+  again <- update(
+    fit,
+    approx = approx_dtc(inducing = inducing_points(fit)), start = fit, learn = character()
+  )
   expect_equal(fitted(again), fitted(fit))
   expect_named(inducing_points(update(fit, . ~ . + a)), c("log(b)", "group", "a"))
 })
@@ -82,7 +92,10 @@ test_that("impossible calls get an error of the right class", {
   expect_error(sparse_gp(y ~ a, data[0, ]), class = "leangp_error_data")
   expect_error(sparse_gp(y ~ log(a - min(a)), data), "infinite", class = "leangp_error_data")
   expect_error(sparse_gp(1:5, 1:4), class = "leangp_error_data")
-  expect_error(sparse_gp(y ~ a, data[c(1:9, NA), ], na.action = na.fail), class = "leangp_error_data")
+  expect_error(
+    sparse_gp(y ~ a, data[c(1:9, NA), ], na.action = na.fail),
+    class = "leangp_error_data"
+  )
   expect_error(sparse_gp(y ~ a, data, weights = -w), class = "leangp_error_argument")
   expect_error(sparse_gp(y ~ a, data, weights = 1:3), class = "leangp_error_argument")
   expect_error(sparse_gp(y ~ a, data, kernal = 1), "kernal", class = "leangp_error_argument")

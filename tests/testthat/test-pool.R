@@ -25,7 +25,8 @@ test_that("socket workers give the single-process fit", {
 test_that("so do other kinds of cluster", {
   skip_on_cran()
   kinds <- list(
-    parallelly = function() parallelly::makeClusterPSOCK(2), mirai = function() mirai::make_cluster(2),
+    parallelly = function() parallelly::makeClusterPSOCK(2),
+    mirai = function() mirai::make_cluster(2),
     parallel = function() parallel::makeForkCluster(2)
   )
   kinds <- kinds[vapply(names(kinds), requireNamespace, NA, quietly = TRUE)]
@@ -52,7 +53,9 @@ test_that("rows are sent once, and a step's traffic does not grow with them", {
     objective <- gp_objective(y ~ a + b, toy_data(n), approx_vfe(8), control = control)
     objective$fn(objective$par)
     sent <<- list()
-    suppressMessages(trace("exchange", as.call(list(record)), print = FALSE, where = environment(sparse_gp)))
+    suppressMessages(
+      trace("exchange", as.call(list(record)), print = FALSE, where = environment(sparse_gp))
+    )
     on.exit(suppressMessages(untrace("exchange", where = environment(sparse_gp))))
     objective$gr(objective$par + 0.01)
     unlist(sent)
@@ -68,7 +71,10 @@ test_that("a killed worker gives an error from which the fit resumes", {
   parallel::clusterCall(cluster[2], function(libraries) {
     passes <- 0
     die <- function() if ((passes <<- passes + 1) == 6) tools::pskill(Sys.getpid(), tools::SIGKILL)
-    trace("task_sums", as.call(list(die)), print = FALSE, where = loadNamespace("leangp", libraries))
+    trace(
+      "task_sums", as.call(list(die)),
+      print = FALSE, where = loadNamespace("leangp", libraries)
+    )
   }, .libPaths())
   control <- gp_control(cluster = cluster)
   error <- expect_error(

@@ -1,9 +1,16 @@
 random_kernel <- function() {
   single <- function() {
-    makers <- list(kernel_se, kernel_rq, function(...) kernel_matern(sample(c(0.5, 1.5, 2.5), 1), ...))
+    makers <- list(kernel_se, kernel_rq, function(...) {
+      kernel_matern(sample(c(0.5, 1.5, 2.5), 1), ...)
+    })
     sample(makers, 1)[[1]](ard = runif(1) < 0.7)
   }
-  switch(sample(4, 1), single(), single() + kernel_linear(), single() * kernel_periodic(period = 2), single() + kernel_constant())
+  switch(sample(4, 1),
+    single(),
+    single() + kernel_linear(),
+    single() * kernel_periodic(period = 2),
+    single() + kernel_constant()
+  )
 }
 
 random_approx <- function(n) {
@@ -11,9 +18,14 @@ random_approx <- function(n) {
   rule <- sample(inducing_rules, 1)
   blocks <- list(block_size = sample(n, 1), blocks = sample(c("kmeans", "farthest", "random"), 1))
   switch(sample(8, 1),
-    approx_exact(), approx_sor(m, rule), approx_vfe(m, rule), approx_fitc(m, rule),
-    do.call(approx_local, blocks), do.call(approx_pitc, c(list(m, rule), blocks)),
-    do.call(approx_pic, c(list(m - 1, rule), blocks)), approx_vecchia(m - 1, rule, sample(20, 1))
+    approx_exact(),
+    approx_sor(m, rule),
+    approx_vfe(m, rule),
+    approx_fitc(m, rule),
+    do.call(approx_local, blocks),
+    do.call(approx_pitc, c(list(m, rule), blocks)),
+    do.call(approx_pic, c(list(m - 1, rule), blocks)),
+    approx_vecchia(m - 1, rule, sample(20, 1))
   )
 }
 
@@ -37,10 +49,15 @@ test_that("random models have true gradients and coherent predictions", {
     withr::local_seed(seed)
     problem <- random_problem()
     problem$arguments$control <- gp_control(max_iter = 0, jitter = 1e-6)
-    expect_true_gradient(quietly(do.call(gp_objective, c(problem$arguments, learn = list(c("kernel", "noise"))))), 4)
+    expect_true_gradient(
+      quietly(do.call(gp_objective, c(problem$arguments, learn = list(c("kernel", "noise"))))), 4
+    )
     fit <- quietly(do.call(sparse_gp, c(problem$arguments, learn = list(character()))))
     joint <- predict(fit, problem$new, cov.fit = TRUE)
-    expect_equal(moments(fit, problem$new[3, ]), cbind(joint$fit[[3]], sqrt(joint$cov.fit[3, 3])), tolerance = 1e-6, ignore_attr = TRUE)
+    expect_equal(
+      moments(fit, problem$new[3, ]), cbind(joint$fit[[3]], sqrt(joint$cov.fit[3, 3])),
+      tolerance = 1e-6, ignore_attr = TRUE
+    )
     expect_gt(min(eigen(joint$cov.fit, symmetric = TRUE)$values), -1e-8)
   }
 })

@@ -11,7 +11,10 @@ test_that("scores match their definitions", {
     rmse = sqrt(9.25 / 3), smse = 9.25 / 18, nlpd = nlpd, msll = nlpd - (log(8 * pi) + 7 / 4) / 2,
     crps = mean(unlist(crps)), coverage = 2 / 3
   )
-  expect_equal(gp_scores(c(y, NA), c(centre, 0), c(sd, 1), baseline = c(-2, 2)), expected, tolerance = 1e-6)
+  expect_equal(
+    gp_scores(c(y, NA), c(centre, 0), c(sd, 1), baseline = c(-2, 2)), expected,
+    tolerance = 1e-6
+  )
 })
 
 test_that("bad input is refused", {

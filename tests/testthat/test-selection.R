@@ -10,7 +10,11 @@ toy_model <- function(rows = data) {
 }
 
 low_rank <- function(set) {
-  if (length(set) == 0) 0 * k else k[, set, drop = FALSE] %*% solve(k[set, set], k[set, , drop = FALSE])
+  if (length(set) == 0) {
+    0 * k
+  } else {
+    k[, set, drop = FALSE] %*% solve(k[set, set], k[set, , drop = FALSE])
+  }
 }
 
 # The divergence between two posteriors of the whitened inducing values and row i's residual.

@@ -7,7 +7,8 @@ fit_to <- function(rows, approx, cluster = NULL, formula = y ~ poly(a, 2) + scal
   withr::with_seed(1, suppressWarnings(
     sparse_gp(
       formula, rows, approx,
-      trend = ~group, weights = w, subset = a > 0.1, control = gp_control(max_iter = 3, cluster = cluster)
+      trend = ~group, weights = w, subset = a > 0.1,
+      control = gp_control(max_iter = 3, cluster = cluster)
     ),
     classes = "leangp_warning_convergence"
   ))
@@ -18,7 +19,9 @@ test_that("shards give the single-process fit, streamed or on a cluster", {
   formula <- y ~ a + log(b) + group
   for (cluster in list(NULL, local_cluster())) {
     for (approx in list(approx_sor(9), approx_dtc(9), approx_vfe(9), approx_fitc(9))) {
-      expect_same_model(fit_to(shards, approx, cluster, formula), fit_to(data, approx, NULL, formula), new)
+      expect_same_model(
+        fit_to(shards, approx, cluster, formula), fit_to(data, approx, NULL, formula), new
+      )
     }
   }
   expect_length(list.files(tempdir(), "^shard"), 0)
@@ -58,7 +61,9 @@ test_that("a fit to many rows holds few of them, and finds a level that one row 
   many <- transform(toy_data(45000), group = "u")
   many$group[44321] <- "rare"
   files <- local_shards(split(many, rep(1:3, each = 15000)))
-  arguments <- list(approx_dtc(inducing = toy_inducing), kernel_se(toy_scales, 1, inputs = c("a", "b")), ~group)
+  arguments <- list(
+    approx_dtc(inducing = toy_inducing), kernel_se(toy_scales, 1, inputs = c("a", "b")), ~group
+  )
   fit <- do.call(fit_fixed, c(list(gp_shards(files)), arguments[1:2], trend = ~group))
   single <- do.call(fit_fixed, c(list(many), arguments[1:2], trend = ~group))
   expect_equal(coef(fit), coef(single), tolerance = 1e-8)
@@ -88,10 +93,16 @@ test_that("an unreadable, mismatched or changed shard is named", {
     for (fault in faults) {
       shards <- gp_shards(local_shards(list(thirds$u, fault)))
       control <- gp_control(cluster = cluster)
-      expect_error(fit_fixed(shards, approx_vfe(5), control = control), "part2", class = "leangp_error_shard")
+      expect_error(
+        fit_fixed(shards, approx_vfe(5), control = control), "part2",
+        class = "leangp_error_shard"
+      )
     }
   }
-  expect_error(fit_fixed(gp_shards("absent.csv"), approx_vfe(5)), "absent", class = "leangp_error_shard")
+  expect_error(
+    fit_fixed(gp_shards("absent.csv"), approx_vfe(5)), "absent",
+    class = "leangp_error_shard"
+  )
   files <- local_shards(thirds[1])
   fit <- fit_fixed(gp_shards(files), approx_local(30))
   saveRDS(thirds$v, files)
