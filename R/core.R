@@ -1,5 +1,4 @@
 .onLoad <- function(libname, pkgname) {
-  instruction_set()
   # A tuning worker gets a specification without ever calling gp_reg().
   setHook(packageEvent("parsnip", "onLoad"), register_parsnip)
   if (isNamespaceLoaded("parsnip")) register_parsnip()

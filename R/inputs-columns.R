@@ -71,10 +71,7 @@ conform_column <- function(column, type, name) {
     return(decode_column(as.double(column), type))
   }
   if (type$kind %in% c("factor", "ordered") && kind %in% c("factor", "ordered")) {
-    labels <- utf8_labels(column)
-    levels <- unique(c(type$declared %||% sort(type$levels)[type$kind == "factor"], type$levels))
-    column <- factor(labels, union(levels, labels[!is.na(labels)]), ordered = type$kind != "factor")
-    return(if (type$kind == "factor" && is.null(type$declared)) labels else column)
+    return(conform_labels(column, type))
   }
   if (kind != type$kind && !all(c(kind, type$kind) %in% c("numeric", "logical"))) {
     abort(
@@ -85,6 +82,15 @@ conform_column <- function(column, type, name) {
   if (kind == "difftime") units(column) <- type$units
   if (kind == "POSIXct") attr(column, "tzone") <- type$zone
   if (kind == "matrix") conform_matrix(column, type$labels, name) else column
+}
+
+conform_labels <- function(column, type) {
+  labels <- utf8_labels(column)
+  if (type$kind == "factor" && is.null(type$declared)) {
+    return(labels)
+  }
+  levels <- union(type$declared %||% type$levels, labels[!is.na(labels)])
+  factor(labels, levels, ordered = type$kind == "ordered")
 }
 
 conform_matrix <- function(column, labels, name) {

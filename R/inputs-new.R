@@ -29,9 +29,12 @@ encode_new <- function(blueprint, newdata, response = FALSE) {
 }
 
 is_ready_matrix <- function(blueprint, table) {
-  isTRUE(blueprint$plain) && is.double(table) && is.matrix(table) && !is.object(table) &&
-    ncol(table) == length(blueprint$inputs) && is.finite(sum(table)) &&
-    identical(colnames(table) %||% blueprint$inputs, blueprint$inputs)
+  if (!isTRUE(blueprint$plain) || !is.matrix(table) || is.object(table)) {
+    return(FALSE)
+  }
+  inputs <- blueprint$inputs
+  is.double(table) && is.finite(sum(table)) &&
+    identical(colnames(table) %||% inputs[seq_len(ncol(table))], inputs)
 }
 
 # The terms with these labels, as `columns`, and the raw `variables` and `n` behind them.

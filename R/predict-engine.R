@@ -42,10 +42,11 @@ new_blocks <- function(fit, x) {
 #' @param skip Integer or `NULL`: for each point, a training row that it may not use.
 #' @noRd
 predict_by_neighbours <- function(fit, x, h, want, anchor, skip = NULL) {
-  model <- training_model(fit)
+  whole <- training_model(fit)
   count <- prediction_neighbours(fit)
   size <- if (want == "covariance") nrow(x) else 2e7 %/% count
   chunks <- lapply(row_chunks(nrow(x), size), function(rows) {
+    model <- whole
     query <- anchor[rows, , drop = FALSE]
     nearest <- nearest_rows(model$x, model$metric, query, count, fit_threads(fit), skip[rows])
     # The core whitens every training row that it is given, so give it only those in use.

@@ -82,8 +82,8 @@ double cut_value(const double* values, int* rows, Index size, Index wanted) {
   for (const double value : sorted) {
     below += static_cast<Index>(value < pivot);
     above += static_cast<Index>(value > pivot);
-    previous = std::max(previous, value < pivot ? value : -kInfinity);
-    next = std::min(next, value > pivot ? value : kInfinity);
+    if (value < pivot) previous = std::max(previous, value);
+    if (value > pivot) next = std::min(next, value);
   }
   const bool before_pivot = above == 0 || (below > 0 && wanted - below <= size - above - wanted);
   const double low = before_pivot ? previous : pivot;

@@ -1,9 +1,11 @@
 data <- toy_data(90)
 new <- toy_data(7, seed = 2)
 
+# nolint start: object_usage_linter. Columns are found in the data.
 fit_rows <- function(rows, approx) {
   sparse_gp(y ~ a + b, data[rows, ], approx, package_kernel(), ~a, 0.3, character(), weights = w)
 }
+# nolint end
 
 expect_same_fit <- function(fit, fresh, tolerance = 1e-8) {
   testthat::expect_equal(

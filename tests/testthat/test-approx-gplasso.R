@@ -3,9 +3,11 @@ new <- toy_data(9, seed = 2)
 kernel <- dense_kernel("matern12")
 noise <- 0.09 / data$w
 
+# nolint start: object_usage_linter. Columns are found in the data.
 fit_lasso <- function(approx, trend = ~0, rows = data, type = "matern12") {
   sparse_gp(y ~ a + b, rows, approx, package_kernel(type), trend, 0.3, character(), weights = w)
 }
+# nolint end
 
 path_weights <- function(path, knot, n = nrow(data)) {
   replace(numeric(n), path$rows[[knot]], path$weights[[knot]])

@@ -1,6 +1,7 @@
 data <- toy_data(300)
 new <- toy_data(9, seed = 2)
 
+# nolint start: object_usage_linter. Columns are found in the data.
 fit_on <- function(cluster, approx, ...) {
   control <- gp_control(max_iter = 4, cluster = cluster)
   withr::with_seed(1, suppressWarnings(
@@ -8,6 +9,7 @@ fit_on <- function(cluster, approx, ...) {
     classes = "leangp_warning_convergence"
   ))
 }
+# nolint end
 
 test_that("socket workers give the single-process fit", {
   cluster <- local_cluster()

@@ -2,12 +2,14 @@ data <- toy_data(45)
 noise <- 0.09 / data$w
 k <- dense_kernel("matern32")(data)
 
+# nolint start: object_usage_linter. Columns are found in the data.
 toy_model <- function(rows = data) {
   for_core(sparse_gp(
     y ~ a + b, rows, "dtc", package_kernel("matern32"), ~0, 0.3,
     weights = w, .setup_only = TRUE
   )$model)
 }
+# nolint end
 
 low_rank <- function(set) {
   if (length(set) == 0) {
@@ -19,8 +21,9 @@ low_rank <- function(set) {
 
 # The divergence between two posteriors of the whitened inducing values and row i's residual.
 dense_information_gain <- function(set, i) {
-  features <- t(solve(t(chol(k[c(set, i), c(set, i)])), k[c(set, i), , drop = FALSE]))
+  all_features <- t(solve(t(chol(k[c(set, i), c(set, i)])), k[c(set, i), , drop = FALSE]))
   posterior <- function(coupled) {
+    features <- all_features
     features[if (coupled) -i else TRUE, ncol(features)] <- 0
     cov <- solve(diag(ncol(features)) + crossprod(features, features / noise))
     list(cov = cov, mean = cov %*% crossprod(features, data$y / noise))

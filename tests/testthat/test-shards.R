@@ -3,6 +3,7 @@ data$group <- rep(c("u", "v", "w"), each = 100)
 new <- transform(toy_data(9, seed = 2), group = c("w", "v", "u"))
 thirds <- split(data, data$group)
 
+# nolint start: object_usage_linter. Columns are found in the data.
 fit_to <- function(rows, approx, cluster = NULL, formula = y ~ poly(a, 2) + scale(b) + group) {
   withr::with_seed(1, suppressWarnings(
     sparse_gp(
@@ -13,6 +14,7 @@ fit_to <- function(rows, approx, cluster = NULL, formula = y ~ poly(a, 2) + scal
     classes = "leangp_warning_convergence"
   ))
 }
+# nolint end
 
 test_that("shards give the single-process fit, streamed or on a cluster", {
   shards <- gp_shards(local_shards(c(thirds, list(data[0, ]))))
