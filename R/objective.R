@@ -101,7 +101,8 @@ parameter_layout <- function(model, learn, scales) {
     sprintf("log_%s", c(table$name[free], "noise_sd"[noise])),
     sprintf("inducing.%s.%d", rep(scales$inputs[moving], each = m), seq_len(m))
   )
-  # A point bears on one row in m, and a period on every cycle that the data span.
+  # A point bears on one row in m, and a period on every cycle that the data span. In few
+  # dimensions a long step throws points clear of the data, where no gradient brings them back.
   reach <- pmin(1 / scale, 3 * scales$spread)[moving]
   cycles <- max(1, scale * scales$spread)
   list(
@@ -112,7 +113,7 @@ parameter_layout <- function(model, learn, scales) {
     ),
     step = c(
       ifelse(table$role[free] == "period", 0.05 / cycles, 1), rep(1, noise),
-      rep(reach * sqrt(m), each = m)
+      rep(reach * sqrt(m) * min(1, length(moving) / 8), each = m)
     ),
     model = function(par) {
       model$kernel <- set_kernel(

@@ -95,7 +95,15 @@ curve_panel <- function(fit, rows, name, values, found, smooth, level) {
       layers, structure_layers(fit, values, range(y, layers[[1L]]$data[c("y", "z")], finite = TRUE))
     )
   }
+  if (smooth) layers <- lapply(layers, near_curve, range(as.double(values)))
   new_panel(name, fit$blueprint$response, layers, ticks = if (!smooth) as.character(values))
+}
+
+# Rows outside `xlim`, or a stray inducing point, would squeeze the curve into a corner.
+near_curve <- function(layer, limits) {
+  margin <- diff(limits) * if (identical(layer$type, "crosses")) 0.2 else 1e-9
+  near <- which(abs(as.double(layer$data$x) - mean(limits)) <= diff(limits) / 2 + margin)
+  if (length(near) > 0L) replace(layer, "data", list(layer$data[near, , drop = FALSE]))
 }
 
 # Inducing points below the curve, any that they started from above it, and the edges of blocks.
@@ -139,10 +147,10 @@ map_figure <- function(fit, rows, variables) {
   }
   list(
     panel(
-      paste("Mean of", fit$blueprint$response), found$mean,
+      fit$blueprint$response, found$mean,
       new_layer("points", shown[[1L]], as.double(shown[[2L]]), colour = "#00000066")
     ),
-    panel("Standard deviation", found$sd, if (all(variables %in% names(points))) {
+    panel("Its sd", found$sd, if (all(variables %in% names(points))) {
       new_layer(
         "crosses", points[[variables[[1L]]]], as.double(points[[variables[[2L]]]]),
         colour = "#FF7F50"

@@ -13,6 +13,7 @@
 #' @param ... Not used.
 #' @return A list of class `summary.sparse_gp`, with
 #'   * `call`, `approx`, `kernel`, `n`, `hyperparameters` and `log_lik`;
+#'   * `omitted`: how many rows had missing values or no weight;
 #'   * `choice`: why [approx_auto()] chose as it did, or `NULL`;
 #'   * `coefficients`: a matrix of the trend's estimates and standard errors;
 #'   * `relevance`: a named vector, largest first;
@@ -26,7 +27,8 @@ summary.sparse_gp <- function(object, ...) {
   ratio <- variance_ratio(fit)
   parts <- list(
     call = fit$call, approx = fit$approx, choice = fit$choice, kernel = fit$model$kernel$source,
-    n = fit$n, hyperparameters = hyperparameters(fit), log_lik = logLik(fit),
+    n = fit$n, omitted = length(fit$data$na_action),
+    hyperparameters = hyperparameters(fit), log_lik = logLik(fit),
     coefficients = cbind(Estimate = coef(fit), "Std. Error" = sqrt(diag(vcov(fit)))),
     relevance = sort(input_relevance(fit), decreasing = TRUE),
     variance_ratio = ratio, advice = if (isTRUE(ratio > 1.1)) size_advice(fit, ratio),
@@ -47,7 +49,7 @@ input_relevance <- function(fit) {
 #' @rdname summary.sparse_gp
 #' @export
 print.summary.sparse_gp <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
-  print_heading(x$call, x$approx, x$choice, x$kernel, x$n)
+  print_heading(x$call, x$approx, x$choice, x$kernel, x$n, x$omitted)
   cat("\nHyperparameters:\n")
   print(noquote(vapply(x$hyperparameters, format, "", digits = digits)), right = TRUE)
   if (length(x$relevance) > 1L) {
@@ -71,15 +73,16 @@ print.summary.sparse_gp <- function(x, digits = max(3L, getOption("digits") - 3L
 #' @export
 print.sparse_gp <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   check_fit(x)
-  print_heading(x$call, x$approx, x$choice, x$model$kernel$source, x$n)
+  print_heading(x$call, x$approx, x$choice, x$model$kernel$source, x$n, length(x$data$na_action))
   cat("Noise sd: ", format(sigma(x), digits = digits), "\n", sep = "")
   cat(format_log_lik(x$approx, x$log_lik), "\n", sep = "")
   invisible(x)
 }
 
-print_heading <- function(call, approx, choice, kernel, n) {
+print_heading <- function(call, approx, choice, kernel, n, omitted) {
   lines <- deparse(call, nlines = 5L) # a call made by do.call() holds the data
-  cat("Gaussian process regression on ", format_count(n), " rows\n", sep = "")
+  left_out <- if (omitted > 0L) paste0(" (", format_count(omitted), " more were left out)")
+  cat("Gaussian process regression on ", format_count(n), " rows", left_out, "\n", sep = "")
   cat(
     "Call: ", paste(c(utils::head(lines, 4L), if (length(lines) > 4L) "    ..."), collapse = "\n"),
     "\n",

@@ -86,7 +86,8 @@ test_that("rules give distinct rows of the data, which stay put unless asked to 
     points <- inducing_points(fit(approx_vfe(12, rule)))
     expect_true(all(points$a %in% data$a) && !anyDuplicated(points))
     expect_identical(nrow(inducing_points(fit(approx_subset(25, rule)))), 25L)
-    moved <- inducing_points(fit(approx_vfe(6, rule), learn = c("kernel", "noise", "inducing")))
+    everything <- c("kernel", "noise", "inducing")
+    moved <- inducing_points(suppressMessages(fit(approx_vfe(6, rule), learn = everything)))
     expect_false(any(moved$a %in% data$a))
   }
 })
