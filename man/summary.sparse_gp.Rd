@@ -25,6 +25,7 @@
 A list of class \code{summary.sparse_gp}, with
 \itemize{
 \item \code{call}, \code{approx}, \code{kernel}, \code{n}, \code{hyperparameters} and \code{log_lik};
+\item \code{omitted}: how many rows had missing values or no weight;
 \item \code{choice}: why \code{\link[=approx_auto]{approx_auto()}} chose as it did, or \code{NULL};
 \item \code{coefficients}: a matrix of the trend's estimates and standard errors;
 \item \code{relevance}: a named vector, largest first;

@@ -5,8 +5,9 @@ learning_curves <- function(name, subset, sizes) {
   run <- function(label, m, ...) {
     cbind(m, measure(label, sparse_gp(y ~ ., data$train, ...), data$test, FALSE))
   }
-  set.seed(1)
-  start <- sparse_gp(y ~ ., data$train, approx_subset(subset), kernel_se())
+  fitting <- function() sparse_gp(y ~ ., data$train, approx_subset(subset), kernel_se())
+  exact <- measure("exact on a subset", fitting(), data$test, FALSE)
+  start <- attr(exact, "fit")
   table <- stack_rows(sizes, function(m) {
     rbind(
       stack_rows(c("random", "info_gain", "smola_bartlett"), function(rule) {
@@ -20,7 +21,7 @@ learning_curves <- function(name, subset, sizes) {
       )
     )
   })
-  table <- rbind(table, cbind(m = subset, measure("exact on a subset", start, data$test, FALSE)))
+  table <- rbind(table, cbind(m = subset, exact))
   write_table(paste0("spgp-", name), table[c("label", "m", "fit_time", "mse")])
   write_curves(paste0("spgp-", name), table, "m", "mse")
 }
