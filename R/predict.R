@@ -12,6 +12,7 @@
 #' @param weights Numeric: the new rows' weights, for prediction intervals. `NULL` is 1, or for the
 #'   training rows their own weights.
 #' @param ... Settings of particular approximations, such as [approx_gplasso()].
+#' @param type String: only `"response"`, for callers that expect the argument.
 #' @return A numeric vector with a value for each row, and `NA` for incomplete rows. With an
 #'   interval, a matrix with the columns `fit`, `lwr` and `upr`. With `se.fit` or `cov.fit`, a list
 #'   of that as `fit`, and `se.fit` or `cov.fit`.
@@ -24,7 +25,8 @@
 #' @export
 predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
                               interval = c("none", "confidence", "prediction"), level = 0.95,
-                              cov.fit = FALSE, weights = NULL, ...) {
+                              cov.fit = FALSE, weights = NULL, ..., type = "response") {
+  check_choice(type, "response")
   interval <- check_choice(interval, c("none", "confidence", "prediction"))
   level <- check_probability(level)
   spread <- check_flag(se.fit) || interval != "none"

@@ -77,6 +77,9 @@ sparse_gp.default <- function(x, y, approx = approx_auto(), kernel = NULL, trend
                               noise_sd = NULL, learn = NULL, start = NULL, weights = NULL,
                               subset = NULL, na.action = NULL, control = gp_control(), ...) {
   if (missing(x) || missing(y)) abort("argument", "Give a formula, or both `x` and `y`.")
+  if (is_string(x) && grepl("~", x, fixed = TRUE)) {
+    abort("formula", "The formula is a string. Wrap it in `as.formula()`.")
+  }
   training <- training_from_xy(x, y, trend, weights, subset, na.action)
   call <- match.call()
   setup <- fit_setup(training, approx, kernel, noise_sd, learn, start, control)

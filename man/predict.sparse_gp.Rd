@@ -12,7 +12,8 @@
   level = 0.95,
   cov.fit = FALSE,
   weights = NULL,
-  ...
+  ...,
+  type = "response"
 )
 }
 \arguments{
@@ -32,6 +33,8 @@
 training rows their own weights.}
 
 \item{...}{Settings of particular approximations, such as \code{\link[=approx_gplasso]{approx_gplasso()}}.}
+
+\item{type}{String: only \code{"response"}, for callers that expect the argument.}
 }
 \value{
 A numeric vector with a value for each row, and \code{NA} for incomplete rows. With an
