@@ -1,7 +1,5 @@
 #include "support/parallel.h"
 
-#include <RcppParallel.h>
-
 #include <atomic>
 #include <chrono>
 #include <exception>
@@ -15,6 +13,7 @@
 #include <unistd.h>
 #endif
 
+#include "support/rcpp_parallel.h"
 #include "support/scratch.h"
 
 namespace leangp {
