@@ -2,8 +2,7 @@
 // Eigen serves for storage and coefficient-wise work; products go through linalg/.
 #pragma once
 
-#include <Eigen/Core>
-
+#include "support/eigen.h"
 #include "support/index.h"
 
 namespace leangp {
