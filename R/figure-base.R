@@ -18,7 +18,9 @@ draw_panel <- function(panel, keys, ...) {
     c(layer$data$y, if (layer$type != "raster") layer$data$z)
   })), finite = TRUE)
   filled <- panel$layers[[1L]]$type == "raster"
-  if (!filled) y[[2L]] <- y[[2L]] + diff(y) * 0.13 * ceiling(length(keys) / 2) # room for the legend
+  if (!filled) {
+    y[[2L]] <- y[[2L]] + diff(y) * 0.13 * ceiling(length(keys) / legend_columns(keys))
+  }# room for the legend
   if (!is.null(panel$ticks)) x <- c(0.5, length(panel$ticks) + 0.5)
   settings <- list(
     x = range(x), y = y, type = "n", xlab = panel$xlab, ylab = panel$ylab, main = panel$title,
@@ -66,12 +68,14 @@ draw_layer <- function(layer) {
   )
 }
 
+legend_columns <- function(keys) if (length(keys) > 2L) 2L else 1L
+
 draw_legend <- function(keys, boxed) {
   labels <- vapply(keys, `[[`, "", "label")
   types <- vapply(keys, `[[`, "", "type")
   graphics::legend(
     "top", labels,
-    col = vapply(keys, `[[`, "", "colour"), ncol = min(length(keys), 2L), cex = 0.8,
+    col = vapply(keys, `[[`, "", "colour"), ncol = legend_columns(keys), cex = 0.8,
     text.width = 1.15 * max(graphics::strwidth(labels, cex = 0.8)),
     pch = c(point_shapes, band = 15L, bars = 15L)[types],
     pt.cex = ifelse(types %in% c("band", "bars"), 2, 1),
