@@ -125,8 +125,7 @@ refit_residual <- function(fit, new) {
   } else {
     model$labels <- c(model$labels, new_blocks(fit, new$x))
   }
-  size <- max(tabulate(model$labels))
-  check_block_memory(size, model$block_count, nrow(model$inducing), FALSE, fit$control)
+  check_placed_blocks(model, FALSE, fit$control)
   solve_again(fit, model)
 }
 

@@ -116,7 +116,7 @@ choose_predictor <- function(model, setup, sizes) {
 spanning_points <- function(model, most, loss, setup) {
   rows <- spaced_rows(nrow(model$x), 8L * most)
   sample <- for_core(model_rows(model, rows))
-  pivots <- call_core(core_pivot_rows(sample, most, 1e-10, FALSE, setup$threads))
+  pivots <- select_rows(sample, "variance", most, setup$threads)
   # Other rows judge the points, since the pivots' own are explained whole.
   probes <- model_rows(sample, -pivots)
   probes <- model_rows(probes, spaced_rows(nrow(probes$x), 1000L))

@@ -8,10 +8,8 @@ fit_approx.approx_icf <- function(approx, setup) {
   model$inducing <- model$x[pivots, , drop = FALSE]
   fit <- solve_fit(list(model = model), approx, setup)
   fit$approx$rank <- length(pivots)
-  trend <- model$targets[, -ncol(model$targets), drop = FALSE]
-  error <- model_response(model) - predict_approx.gp_approx(
-    approx, fit, model$x, trend, "mean"
-  )$mean
+  means <- predict_approx.gp_approx(approx, fit, model$x, model_trend(model), "mean")$mean
+  error <- model_response(model) - means
   fit$posterior$row_weights <- error * (model$weights %||% 1) / for_core(fit$model)$noise_sd^2
   fit$sums <- NULL
   fit

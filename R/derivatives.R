@@ -61,7 +61,7 @@ difference_step <- function(fit, name, training, values) {
   reach <- input_spread(training, FALSE) / max(1, if (is.na(own)) wiggles else wiggles[[own]])
   transformed <- name %in% unlist(lapply(Filter(is.call, fit$blueprint$terms[-1L]), all.vars))
   if (transformed && all(training > 0)) {
-    reach <- ifelse(values > 0, pmin(reach, values), reach)
-  } # as for log()
+    reach <- ifelse(values > 0, pmin(reach, values), reach) # as for log()
+  }
   2^round(log2(pmax(reach / 500, 1e-15 * abs(values))))
 }

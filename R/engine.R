@@ -79,6 +79,8 @@ model_rows <- function(model, rows) {
   model
 }
 
+model_trend <- function(model) model$targets[, -ncol(model$targets), drop = FALSE]
+
 model_response <- function(model) model$targets[, ncol(model$targets)]
 
 #' The number of rows in a model's likelihood

@@ -18,9 +18,9 @@ draw_panel <- function(panel, keys, ...) {
     c(layer$data$y, if (layer$type != "raster") layer$data$z)
   })), finite = TRUE)
   filled <- panel$layers[[1L]]$type == "raster"
-  if (!filled) {
+  if (!filled) { # room for the legend
     y[[2L]] <- y[[2L]] + diff(y) * 0.13 * ceiling(length(keys) / legend_columns(keys))
-  }# room for the legend
+  }
   if (!is.null(panel$ticks)) x <- c(0.5, length(panel$ticks) + 0.5)
   settings <- list(
     x = range(x), y = y, type = "n", xlab = panel$xlab, ylab = panel$ylab, main = panel$title,

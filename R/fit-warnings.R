@@ -64,6 +64,5 @@ explains_nothing <- function(fit, setup) {
   weights <- model$weights %||% 1
   variance <- mean(weights * model_response(model)^2)
   noise_only <- -(log(2 * pi * variance) + 1 - mean(log(weights))) / 2
-  used <- if (is.null(fit$model$subset)) fit$n else n
-  n >= 10L && isTRUE(fit$log_lik - used * noise_only < 1 + sum(fit$model$kernel$table$free) / 2)
+  n >= 10L && isTRUE(fit$log_lik - n * noise_only < 1 + sum(fit$model$kernel$table$free) / 2)
 }

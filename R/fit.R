@@ -32,7 +32,7 @@ starting_model <- function(approx, setup) {
 #' @return A run, as from `optimise_model()`.
 #' @noRd
 learn_model <- function(model, approx, setup, stage = "fit") {
-  run <- learn_on_subsamples(model, approx, setup)
+  run <- learn_on_subsamples(model, setup)
   for (round in 1:3) {
     if (metric_moved(run$model, setup$scales)) {
       run$model <- place_residual(run$model, approx, setup)

@@ -22,7 +22,7 @@ exact_pieces <- function(fit) {
   model <- training_model(fit)
   threads <- fit_threads(fit)
   list(
-    x = model$x, h = model$targets[, -ncol(model$targets), drop = FALSE], threads = threads,
+    x = model$x, h = model_trend(model), threads = threads,
     noise = rep_len(model$noise_sd^2 / (model$weights %||% 1), nrow(model$x)),
     k = function(a, b = a) call_core(core_kernel_matrix(model$kernel, a, b, threads)),
     times = function(a, b, flip = FALSE) call_core(core_product(a, b, flip, FALSE, threads))

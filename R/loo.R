@@ -45,8 +45,7 @@ leave_out_approx.gp_approx <- function(approx, fit) {
     check_neighbour_memory(n, 2 * nrow(model$inducing), count, FALSE, fit$control)
     nearest <- nearest_rows(model$x, model$metric, model$x, count, threads, seq_len(n))
   } else if (model$residual == "blocks") {
-    size <- max(tabulate(model$labels))
-    check_block_memory(size, model$block_count, nrow(model$inducing), TRUE, fit$control)
+    check_placed_blocks(model, TRUE, fit$control)
   }
   call_core(core_leave_one_out(model, fit$posterior, nearest, threads))[c("mean", "variance")]
 }

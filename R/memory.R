@@ -34,6 +34,11 @@ check_block_memory <- function(size, count, m, gradient, control) {
   check_memory(doubles, what, "a smaller `block_size`, or more `blocks`", control)
 }
 
+check_placed_blocks <- function(model, gradient, control) {
+  size <- max(tabulate(model$labels))
+  check_block_memory(size, model$block_count, nrow(model$inducing), gradient, control)
+}
+
 check_inducing_memory <- function(m, control) {
   what <- paste("A fit with", format_count(m), "inducing points")
   check_memory(12 * m^2, what, "a smaller `m`, or `approx_vecchia()`", control)

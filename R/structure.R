@@ -40,7 +40,7 @@ place_points <- function(model, approx, setup) {
     rows <- subset_rows(model, approx, setup)
     model <- model_rows(model, rows)
     model$subset <- rows
-    if (qr(model$targets[, -ncol(model$targets), drop = FALSE])$rank < ncol(model$targets) - 1L) {
+    if (qr(model_trend(model))$rank < ncol(model$targets) - 1L) {
       abort("data", "The subset's rows do not determine the trend. Use more, or a simpler trend.")
     }
   }
@@ -133,10 +133,7 @@ place_blocks <- function(model, approx, setup) {
     model$partition <- partition[names(partition) != "labels"]
   }
   model$block_count <- max(model$labels)
-  check_block_memory(
-    max(tabulate(model$labels)), model$block_count, nrow(model$inducing), length(setup$learn) > 0L,
-    setup$control
-  )
+  check_placed_blocks(model, length(setup$learn) > 0L, setup$control)
   model
 }
 

@@ -1,7 +1,7 @@
 #' On large data, take the optimiser's early steps on growing samples of the rows
 #' @return A run, as from `optimise_model()`, whose model has all the rows.
 #' @noRd
-learn_on_subsamples <- function(model, approx, setup) {
+learn_on_subsamples <- function(model, setup) {
   run <- list(model = model)
   if (length(setup$learn) == 0L || identical(model$block_count, 1L)) {
     return(run)

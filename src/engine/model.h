@@ -101,4 +101,18 @@ void for_each_tile(Range chunk, Index m, const Body& body) {
   }
 }
 
+// The first pass over independent rows, which add_tile(rows, tape, sums) takes a tile at a time.
+template <class AddTile>
+Sums sum_tiles(const Model& model, const AddTile& add_tile) {
+  const Partition chunks = row_chunks(model.n(), model.m());
+  Sums total(model.q());
+  add_in_order(total, chunks.parts(), [&](Index chunk) {
+    Sums sums(model.q());
+    Tape tape(false);
+    for_each_tile(chunks[chunk], model.m(), [&](Range rows) { add_tile(rows, tape, sums); });
+    return sums;
+  });
+  return total;
+}
+
 }  // namespace leangp

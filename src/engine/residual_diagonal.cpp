@@ -13,15 +13,8 @@ class DiagonalResidual final : public Residual {
   explicit DiagonalResidual(const Model& model) : model_(model) {}
 
   Sums accumulate() override {
-    const Partition chunks = row_chunks(model_.n(), model_.m());
-    Sums total(model_.q());
-    add_in_order(total, chunks.parts(), [&](Index chunk) {
-      Sums sums(model_.q());
-      Tape tape(false);
-      for_each_tile(chunks[chunk], model_.m(), [&](Range rows) { add_tile(rows, tape, sums); });
-      return sums;
-    });
-    return total;
+    return sum_tiles(model_,
+                     [&](Range rows, Tape& tape, Sums& sums) { add_tile(rows, tape, sums); });
   }
 
   Gradient pull_back(const Posterior& posterior, bool moves_points) override {
