@@ -11,16 +11,6 @@ in_shard <- function(file, work) {
   })
 }
 
-read_shard <- function(file, read) {
-  if (is.null(read)) {
-    if (!file.exists(file)) abort("data", "There is no such file.")
-    read <- if (grepl("\\.rds$", file, ignore.case = TRUE)) readRDS else utils::read.csv
-  }
-  table <- read(file)
-  if (!is.data.frame(table) && !is.matrix(table)) reject("read", "a reader of data frames", table)
-  table
-}
-
 # Applies `subset`, `weights` and `na.action` to a shard's columns.
 shard_rows <- function(columns, table, recipe) {
   env <- captured_environment(recipe$captured)

@@ -1,9 +1,3 @@
-.onLoad <- function(libname, pkgname) {
-  # A tuning worker gets a specification without ever calling gp_reg().
-  setHook(packageEvent("parsnip", "onLoad"), register_parsnip)
-  if (isNamespaceLoaded("parsnip")) register_parsnip()
-}
-
 #' The instruction set in use, after applying the cap in `LEANGP_SIMD`
 #' @return A string.
 #' @noRd
@@ -27,18 +21,4 @@ call_core <- function(call) {
     }
     abort("damaged", "The fit or its settings are damaged: ", cause, ".")
   })
-}
-
-#' How many threads to use
-#' @param threads Integer or `NULL`: the user's ceiling.
-#' @return An integer.
-#' @noRd
-thread_count <- function(threads = NULL) {
-  cores <- RcppParallel::defaultNumThreads()
-  threads <- threads %||% getOption("leangp.threads") %||%
-    suppressWarnings(as.integer(Sys.getenv("RCPP_PARALLEL_NUM_THREADS")))
-  if (!is_number(threads) || threads < 1) threads <- cores
-  checking <- nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_")) ||
-    !tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_")) %in% c("", "false")
-  as.integer(if (checking) min(threads, 2L) else threads)
 }
