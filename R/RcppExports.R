@@ -45,10 +45,6 @@ core_nearest_rows <- function(x, metric, query, count, skip, threads) {
     .Call(`_leangp_core_nearest_rows`, x, metric, query, count, skip, threads)
 }
 
-core_maxmin_order <- function(x, metric, threads) {
-    .Call(`_leangp_core_maxmin_order`, x, metric, threads)
-}
-
 core_accumulate <- function(model, threads) {
     .Call(`_leangp_core_accumulate`, model, threads)
 }

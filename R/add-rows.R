@@ -30,18 +30,18 @@ add_rows <- function(fit, newdata, weights = NULL) {
   if (length(new$y) == 0L) {
     return(fit)
   }
-  adds_up <- !is.null(fit$sums) && fit$model$residual != "blocks"
-  if (!adds_up) training_data(fit) # refuses if the rows are in shards
-  fit <- append_rows(fit, new)
-  if (adds_up) {
-    return(add_to_sums(fit, new))
-  }
+  extend_approx(fit$approx, append_rows(fit, new), new)
+}
+
+#' Join a fit's rows, for an approximation that must solve them all again
+#' @noRd
+with_all_rows <- function(fit) {
+  fit$data <- training_data(fit)
   inform(
     "refit", "Solving all ", format_count(fit$n), " rows again: ", fit$approx$label,
     " has no cheaper update."
   )
-  fit$data <- training_data(fit)
-  if (is.null(fit$approx$residual)) refit_factor(fit) else refit_residual(fit, new)
+  fit
 }
 
 usable_rows <- function(new, weights) {
@@ -58,7 +58,7 @@ append_rows <- function(fit, new) {
   data <- fit$data
   before <- sum(fit$n, length(data$na_action))
   fit$n <- fit$n + length(new$y)
-  if (!is.null(fit$shards)) {
+  if (!holds_rows(fit)) {
     return(fit)
   }
   if (inherits(data$na_action, "exclude")) {
@@ -86,56 +86,4 @@ join_added_rows <- function(data) {
   }
   data$added <- NULL
   data
-}
-
-add_to_sums <- function(fit, new) {
-  model <- fit$model
-  model[row_fields] <- list(new$x, trend_targets(fit$trend, new), new$weights)
-  evaluation <- evaluate_here(model, fit_threads(fit), function(own) {
-    if (!identical(lengths(own), lengths(fit$sums))) {
-      abort("damaged", "The fit is damaged in `sums`. Fit it again.")
-    }
-    add_parts(fit$sums, own)
-  })
-  fit$path <- NULL
-  solve_again(fit, model, evaluation)
-}
-
-refit_residual <- function(fit, new) {
-  added <- fit$n - length(new$y) + seq_along(new$y)
-  threads <- fit_threads(fit)
-  if (!is.null(fit$model$subset)) {
-    fit$model$subset <- c(fit$model$subset, added)
-    fit$approx$m <- length(fit$model$subset)
-  }
-  model <- training_model(fit)
-  if (model$residual == "neighbours") {
-    count <- min(fit$approx$neighbours, fit$n - 1L)
-    check_neighbour_memory(fit$n, nrow(model$inducing), count, FALSE, fit$control)
-    earlier <- model$neighbours
-    model$neighbours <- earlier_neighbours(model$x, model$metric, count, seq_len(fit$n), threads)
-    model$neighbours[, -added] <- rbind(earlier, matrix(0L, count - nrow(earlier), ncol(earlier)))
-    return(solve_again(fit, model))
-  }
-  if (is.null(fit$approx[["blocks"]])) {
-    model <- as_exact(model)
-  } else if (is.null(model$partition)) { # labelled blocks: the new rows make one more
-    model$block_count <- model$block_count + 1L
-    model$labels <- c(model$labels, rep(model$block_count, length(added)))
-  } else {
-    model$labels <- c(model$labels, new_blocks(fit, new$x))
-  }
-  check_placed_blocks(model, FALSE, fit$control)
-  solve_again(fit, model)
-}
-
-refit_factor <- function(fit) {
-  approx <- fit$approx
-  if (approx$name == "gplasso") approx[c("m", "lambda")] <- list(max(approx$m, 1L), NULL)
-  data <- c(fit$data, list(blueprint = fit$blueprint))
-  setup <- fit_setup(data, approx, NULL, NULL, character(), fit, fit$control)
-  refitted <- fit_approx(approx, setup)
-  kept <- c("call", "learned", "df", "converged", "trace")
-  refitted[kept] <- fit[kept]
-  refitted
 }

@@ -4,28 +4,29 @@
 #' @param sizes List from `auto_sizes()`.
 #' @return A run with that model at new values, and a sentence on the `method`.
 #' @noRd
-learn_cheaply <- function(model, setup, sizes) {
+learn_cheaply <- function(model, control, sizes) {
   run <- list(model = model)
-  if (length(setup$learn) == 0L || setup$control$max_iter == 0L) {
+  if (length(model$learn) == 0L || control$max_iter == 0L) {
     return(run)
   }
   # In many dimensions a few neighbours miss most of what informs a row, and bias the length-scales.
-  dimension <- effective_dimension(model$kernel, setup$scales)
+  dimension <- effective_dimension(model)
   approx <- if (dimension <= 3L) {
     approx_vecchia(neighbours = sizes$neighbours)
   } else {
     approx_pic(sizes$block %/% 4L, block_size = sizes$block)
   }
   # Neighbours are found among all of these rows, and so see nearly the shortest distances.
-  pool <- determined_trend(model_rows(model, spaced_rows(nrow(model$x), 25 * sizes$learning)))
+  pool <- model_sample(model, spaced_rows(nrow(model$x), 25 * sizes$learning))
   for (round in 1:3) {
-    if (round > 1L && !metric_moved(run$model, setup$scales)) break
-    pool <- place_residual(
-      place_points(with_parameters(pool, run$model), approx, setup), approx, setup
-    )
-    sample <- if (nrow(pool$x) > sizes$learning) subsample_model(pool, sizes$learning) else pool
-    stage <- optimise_model(sample, setup$learn, setup, "fit", setup$control$tol %||% 3e-4)
-    if (round == 1L) stage <- choose_smoothness(restart_in_place(stage, setup), setup)
+    if (round > 1L && !metric_moved(run$model)) break
+    pool <- place_approx(approx, with_parameters(pool, run$model), control)
+    sample <- if (nrow(pool$x) > sizes$learning) sample_model(approx, pool, sizes$learning) else pool
+    stage <- optimise_model(sample, control, "fit", control$tol %||% 3e-4)
+    if (round == 1L) {
+      restart <- function(run, stage) optimise_model(perturbed_model(run$model), control, stage)
+      stage <- choose_smoothness(with_restarts(stage, control, restart), control)
+    }
     run <- continue_run(run, stage)
   }
   run$method <- sprintf(
@@ -36,37 +37,27 @@ learn_cheaply <- function(model, setup, sizes) {
   run
 }
 
-effective_dimension <- function(kernel, scales) {
-  shares <- metric_shares(kernel_metric(kernel, scales), scales)
+effective_dimension <- function(model) {
+  shares <- metric_shares(kernel_metric(model), model$scales)
   sum(shares > 0.03 * max(shares))
-}
-
-restart_in_place <- function(run, setup) {
-  for (restart in seq_len(if (is.null(run$trace)) 0L else setup$control$restarts)) {
-    run <- better_run(run, unless_singular(
-      optimise_model(
-        perturbed_model(run$model, setup), setup$learn, setup, paste("restart", restart)
-      )
-    ))
-  }
-  run
 }
 
 #' Step down to rougher Matern kernels while the likelihood clearly prefers them
 #' @param run A run with a Matern 5/2 kernel, unless the user gave the kernel.
 #' @noRd
-choose_smoothness <- function(run, setup) {
-  if (setup$kernel_given || !"kernel" %in% setup$learn || is.null(run$trace) || setup$scales$flat) {
+choose_smoothness <- function(run, control) {
+  model <- run$model
+  if (!model$kernel$open || !"kernel" %in% model$learn || is.null(run$trace) || model$scales$flat) {
     return(run)
   }
   for (nu in c(3 / 2, 1 / 2)) {
     # A rougher kernel needs longer length-scales to be as correlated at short distances.
     starts <- lapply(c(1.25, 2.5, 5)^(2.5 - nu), with_smoothness, model = run$model, nu = nu)
-    values <- vapply(starts, model_value, 0, setup$threads)
+    values <- vapply(starts, model_value, 0, control$threads)
     if (min(values) > run$value + 10 + 0.03 * model_size(run$model)) break
     rougher <- unless_singular(optimise_model(
-      starts[[which.min(values)]], setup$learn, setup, paste0("Matern ", 2 * nu, "/2"),
-      setup$control$tol %||% 3e-4
+      starts[[which.min(values)]], control, paste0("Matern ", 2 * nu, "/2"),
+      control$tol %||% 3e-4
     ))
     before <- run$value
     run <- better_run(run, rougher, margin = 1)
@@ -76,12 +67,8 @@ choose_smoothness <- function(run, setup) {
 }
 
 with_smoothness <- function(stretch, model, nu) {
-  kernel <- model$kernel
-  kernel$source <- kernel_matern(nu)
-  kernel$type <- kernel$source$type
-  table <- kernel$table
-  model$kernel <- set_kernel(
-    kernel, pmin(table$value * stretch^(table$role == "length"), table$upper)
-  )
-  model
+  model$kernel$source <- kernel_matern(nu)
+  model$kernel$type <- model$kernel$source$type
+  table <- model$parameters
+  set_values(model, pmin(table$value * stretch^(table$role == "length"), table$upper))
 }

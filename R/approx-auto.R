@@ -40,69 +40,73 @@ auto_sizes <- function(effort) {
   )
 }
 
-#' Replace the automatic choice by what suits the number of rows alone
+#' What suits the number of rows alone, and where they are
 #' @noRd
-resolve_auto <- function(setup) {
-  if (setup$approx$name != "auto") {
-    return(setup)
-  }
-  sizes <- auto_sizes(setup$approx$effort)
-  n <- nrow(setup$model$x)
-  setup$approx <- if (!is.null(setup$pool)) {
+plain_choice <- function(sizes, model, control) {
+  n <- nrow(model$x)
+  if (model$source$spread) {
     approx_vfe(min(sizes$inducing, ceiling(n / 2)))
-  } else if (n <= sizes$exact_learning && fits_memory(2 * n^2, setup$control)) {
+  } else if (are_few(n, sizes, control)) {
     approx_exact()
   } else {
     approx_vecchia(neighbours = sizes$neighbours)
   }
-  setup
+}
+
+are_few <- function(n, sizes, control) n <= sizes$exact_learning && fits_memory(2 * n^2, control)
+
+#' @export
+start_approx.approx_auto <- function(approx, model, control) {
+  start_approx(plain_choice(auto_sizes(approx$effort), model, control), model, control)
 }
 
 #' @export
-fit_approx.approx_auto <- function(approx, setup) {
+fit_approx.approx_auto <- function(approx, model, control) {
   sizes <- auto_sizes(approx$effort)
-  setup <- resolve_auto(setup)
-  if (!is.null(setup$pool)) {
-    fit <- fit_approx(setup$approx, setup)
-    fit$choice <- "Chosen because its sums add over workers, and it predicts without the rows."
-    return(fit)
+  if (model$source$spread) {
+    solution <- fit_approx(plain_choice(sizes, model, control), model, control)
+    solution$choice <- "Chosen because its sums add over workers, and it predicts without the rows."
+    return(solution)
   }
-  setup$learn <- setdiff(setup$learn, "inducing")
-  if (setup$approx$name == "exact") {
-    run <- choose_smoothness(learn_with_restarts(setup$approx, setup), setup)
-    choice <- list(approx = setup$approx, reason = "the rows are few")
+  model <- learning(model, setdiff(model$learn, "inducing"))
+  if (are_few(nrow(model$x), sizes, control)) {
+    choice <- list(approx = approx_exact(), reason = "the rows are few")
+    run <- choose_smoothness(learn_approx(choice$approx, model, control), control)
   } else {
-    run <- learn_cheaply(pilot_model(setup, sizes$pilot), setup, sizes)
-    choice <- choose_predictor(run$model, setup, sizes)
-    run$model <- place_choice(run$model, choice, setup)
+    run <- learn_cheaply(pilot_model(model, control, sizes$pilot), control, sizes)
+    held <- learning(run$model, character())
+    choice <- choose_predictor(held, control, sizes)
+    check_cost(choice$approx, held, control)
+    run$model <- learning(place_approx(choice$approx, held, control), model$learn)
   }
-  fit <- solve_fit(run, choice$approx, setup)
-  fit$choice <- paste0("Chosen because ", choice$reason, ".", run$method)
-  fit
+  run$choice <- paste0("Chosen because ", choice$reason, ".", run$method)
+  solve_run(choice$approx, run, control)
 }
 
 #' Choose the approximation to predict with
 #' @param model A model with its final hyperparameters.
-#' @return A list of the `approx`, the `reason` for it, and any `inducing` points.
+#' @return A list of the `approx` and the `reason` for it.
 #' @noRd
-choose_predictor <- function(model, setup, sizes) {
+choose_predictor <- function(model, control, sizes) {
   n <- nrow(model$x)
-  points <- spanning_points(model, min(sizes$rank, n %/% 4L), sizes$loss, setup)
+  points <- spanning_points(model, min(sizes$rank, n %/% 4L), sizes$loss, control)
   if (!is.null(points)) {
     reason <- paste(nrow(points), "points leave little unexplained beside the noise")
-    return(list(approx = approx_vfe(nrow(points), "variance"), inducing = points, reason = reason))
+    approx <- approx_vfe(nrow(points), "variance")
+    approx$bound$points <- points
+    return(list(approx = approx, reason = reason))
   }
   count <- min(sizes$predict_neighbours, n)
   vecchia <- function(m) approx_vecchia(m, "kmeans", sizes$neighbours, count)
-  exact <- n <= sizes$exact && fits_memory(as.double(n)^2, setup$control)
-  if (neighbour_loss(model, count, setup) < sizes$loss) {
+  exact <- n <= sizes$exact && fits_memory(as.double(n)^2, control)
+  if (neighbour_loss(model, count, control) < sizes$loss) {
     return(list(approx = vecchia(0L), reason = "rows beyond a point's neighbours add little"))
   }
   if (exact) {
     reason <- "many distant rows inform each point, and one exact solve is affordable"
     return(list(approx = approx_exact(), reason = reason))
   }
-  m <- min(sizes$inducing, n %/% 4L, floor(memory_limit(setup$control) * 1e9 / 32 / n))
+  m <- min(sizes$inducing, n %/% 4L, floor(memory_limit(control) * 1e9 / 32 / n))
   list(
     approx = vecchia(m), reason = "many distant rows inform each point, too many for an exact solve"
   )
@@ -113,16 +117,16 @@ choose_predictor <- function(model, setup, sizes) {
 #' Many rows can reveal a detail that the prior thinks small, so points are added while they are
 #' allowed, until a fiftieth of that is left.
 #' @noRd
-spanning_points <- function(model, most, loss, setup) {
+spanning_points <- function(model, most, loss, control) {
   rows <- spaced_rows(nrow(model$x), 8L * most)
   sample <- for_core(model_rows(model, rows))
-  pivots <- select_rows(sample, "variance", most, setup$threads)
+  pivots <- select_rows(sample, "variance", most, control$threads)
   # Other rows judge the points, since the pivots' own are explained whole.
   probes <- model_rows(sample, -pivots)
   probes <- model_rows(probes, spaced_rows(nrow(probes$x), 1000L))
   probes[c("residual", "scheme")] <- list("variational", "full")
   probes$inducing <- sample$x[pivots, , drop = FALSE]
-  evaluation <- evaluate_with_floor(probes, setup$scales, setup$threads)
+  evaluation <- evaluate_with_floor(probes, control$threads)
   on.exit(evaluation$release())
   sums <- evaluation$sums()
   left <- (sums$prior_trace - cumsum(diag(sums$gram)[seq_along(pivots)])) / sums$rows
@@ -132,21 +136,10 @@ spanning_points <- function(model, most, loss, setup) {
 
 #' By what share `count` neighbours leave a larger predictive variance than four times as many
 #' @noRd
-neighbour_loss <- function(model, count, setup) {
+neighbour_loss <- function(model, count, control) {
   rows <- spaced_rows(nrow(model$x), 48L)
   variances <- function(count) {
-    local_variances(model, setup$scales, rows, count, setup$threads) +
-      for_core(model)$noise_sd^2 / (model$weights[rows] %||% 1)
+    local_variances(model, rows, count, control$threads) + row_noise(model, rows)
   }
-  tryCatch(
-    mean(log(variances(count) / variances(4 * count))),
-    leangp_error_singular = function(error) 0
-  )
-}
-
-place_choice <- function(model, choice, setup) {
-  setup$resumed_inducing <- choice$inducing
-  setup$learn <- character()
-  check_sizes(choice$approx, setup)
-  place_residual(place_points(model, choice$approx, setup), choice$approx, setup)
+  unless_singular(mean(log(variances(count) / variances(4 * count))), 0)
 }

@@ -32,7 +32,8 @@
 approx_pic <- function(m = NULL, inducing = "kmeans", block_size = NULL, blocks = "kmeans") {
   new_inducing_approx(
     "pic", "PIC", "blocks", "blocks", m, inducing,
-    block_size = check_block_size(block_size, blocks), blocks = check_blocks(blocks)
+    block_size = check_block_size(block_size, blocks), blocks = check_blocks(blocks),
+    parents = "approx_blocks", fewest = 0L, adds_up = FALSE, remedy = "Raise `block_size` or `m`."
   )
 }
 
@@ -41,7 +42,8 @@ approx_pic <- function(m = NULL, inducing = "kmeans", block_size = NULL, blocks 
 approx_pitc <- function(m = NULL, inducing = "kmeans", block_size = NULL, blocks = "kmeans") {
   new_inducing_approx(
     "pitc", "PITC", "blocks", "full", m, inducing,
-    block_size = check_block_size(block_size, blocks), blocks = check_blocks(blocks, labels = TRUE)
+    block_size = check_block_size(block_size, blocks), blocks = check_blocks(blocks, labels = TRUE),
+    parents = "approx_blocks", fewest = 0L, adds_up = FALSE
   )
 }
 
@@ -50,7 +52,9 @@ approx_pitc <- function(m = NULL, inducing = "kmeans", block_size = NULL, blocks
 approx_local <- function(block_size = NULL, blocks = "kmeans") {
   new_approx(
     "local", "local GPs", "blocks", "blocks",
-    block_size = check_block_size(block_size, blocks), blocks = check_blocks(blocks)
+    block_size = check_block_size(block_size, blocks), blocks = check_blocks(blocks),
+    parents = "approx_blocks", adds_up = FALSE,
+    remedy = "Raise `block_size`, or try `approx_vecchia()`."
   )
 }
 
@@ -73,27 +77,108 @@ check_blocks <- function(blocks, labels = FALSE) {
   blocks
 }
 
-#' The block of each row
-#'
-#' @param fit A fit by [approx_local()], [approx_pitc()] or [approx_pic()].
-#' @param newdata Data frame or matrix, as for [predict.sparse_gp()]. `NULL` is the training rows.
-#' @return An integer vector of block numbers, with `NA` for incomplete rows.
-#' @examples
-#' fit <- sparse_gp(depth ~ lat + long, quakes, approx_local(200))
-#' gp_blocks(fit, data.frame(lat = c(-30, -15), long = c(182, 167)))
+is_block_labels <- function(blocks) !is.null(blocks) && is.null(dim(blocks)) && !is_string(blocks)
+
 #' @export
-gp_blocks <- function(fit, newdata = NULL) {
-  fit <- check_fit(fit)
-  if (is.null(fit$approx[["blocks"]])) {
-    abort("unsupported", "A fit by ", fit$approx$label, " has no blocks.")
+bind_approx.approx_blocks <- function(approx, frame) {
+  approx <- NextMethod()
+  if (is_block_labels(approx[["blocks"]])) {
+    labels <- per_row(approx$blocks, frame, "blocks")
+    approx$bound$labels <- match(labels, sort(unique(labels), method = "radix"))
+  } else if (!is.null(dim(approx[["blocks"]]))) {
+    approx$bound$centres <- encode_locations(frame$blueprint, approx$blocks, "blocks")
   }
-  if (is.null(newdata)) {
-    return(pad_rows(fit, training_model(fit)$labels))
-  }
-  if (is.null(fit$model$partition) && is.null(fit$shards)) {
-    abort("unsupported", "The blocks were given as labels, so new rows belong to none.")
-  }
-  rows <- encode_new(fit$blueprint, newdata)
-  labels <- if (is.null(fit$shards)) new_blocks(fit, rows$x) else shard_places(fit, rows$x)$label
-  fill_incomplete(labels, rows$complete)
+  approx
 }
+
+#' @export
+check_cost.approx_blocks <- function(approx, model, control) {
+  NextMethod()
+  n <- nrow(model$x)
+  size <- if (is.null(approx$bound$labels)) {
+    min(approx$block_size %||% ceiling(n / nrow(approx$blocks)), n)
+  } else {
+    max(tabulate(approx$bound$labels))
+  }
+  m <- inducing_count(approx, n)
+  check_block_memory(size, ceiling(n / size), m, length(model$learn) > 0L, control)
+}
+
+#' @export
+place_residual.approx_blocks <- function(approx, model, control) {
+  model$labels <- approx$bound$labels
+  if (is.null(model$labels)) {
+    rule <- approx$bound$centres %||% approx$blocks
+    model$metric <- kernel_metric(model)
+    divide_rows(model$source %||% rows_in_memory, rule, approx$block_size, control)
+    size <- approx$block_size %||% nrow(model$x)
+    partition <- make_blocks(model$x, model$metric, size, rule, control$threads)
+    model$labels <- partition$labels
+    model$partition <- partition[names(partition) != "labels"]
+  }
+  model$block_count <- max(model$labels)
+  check_placed_blocks(model, length(model$learn) > 0L, control)
+  model
+}
+
+# Blocks stay whole, so that the sample sees the same short distances as all the data.
+#' @export
+sample_model.approx_blocks <- function(approx, model, size) {
+  kept <- sample.int(model$block_count, ceiling(model$block_count * size / nrow(model$x)))
+  model_sample(some_blocks(model, kept), TRUE)
+}
+
+some_blocks <- function(model, kept) {
+  rows <- which(model$labels %in% kept)
+  model[c("labels", "block_count")] <- list(match(model$labels[rows], kept), length(kept))
+  model_rows(model, rows)
+}
+
+#' @export
+predict_approx.approx_blocks <- function(approx, fit, x, h, want, anchor = x, ...) {
+  check_dots_empty(...)
+  predict_blocks(fit_source(fit), fit, x, h, want, anchor)
+}
+
+predict_in_blocks <- function(fit, model, x, h, labels, want) {
+  mean <- call_core(core_block_means(model, fit$posterior, x, labels, fit_threads(fit)))
+  complete_prediction(mean, fit, model, x, h, labels, want)
+}
+
+#' @export
+leave_out_approx.approx_blocks <- function(approx, fit) {
+  model <- training_model(fit)
+  check_placed_blocks(model, TRUE, fit$control)
+  engine_leave_out(fit, model)
+}
+
+#' @export
+probe_approx.approx_blocks <- function(approx, fit) {
+  model <- training_model(fit)
+  kept <- spaced_rows(model$block_count, 10L)
+  variance <- engine_leave_out(fit, some_blocks(model, kept))$variance
+  probes <- spaced_rows(length(variance), 100L)
+  list(rows = which(model$labels %in% kept)[probes], variance = variance[probes])
+}
+
+# Where blocks were given as labels, the new rows make one more.
+#' @export
+extend_approx.approx_blocks <- function(approx, fit, new) {
+  fit <- with_all_rows(fit)
+  model <- training_model(fit)
+  model$labels <- c(model$labels, if (is_block_labels(approx[["blocks"]])) {
+    rep(model$block_count + 1L, nrow(new$x))
+  } else {
+    find_blocks(fit_source(fit), fit, new$x)
+  })
+  model$block_count <- max(model$labels, model$block_count)
+  check_placed_blocks(model, FALSE, fit$control)
+  solve_again(fit, model)
+}
+
+# PITC puts a new point in no block.
+#' @export
+predict_approx.approx_pitc <- function(approx, ...) predict_approx.gp_approx(approx, ...)
+
+#' @export
+probe_approx.approx_pitc <- function(approx, fit) probe_approx.gp_approx(approx, fit)

@@ -15,23 +15,36 @@
 #' @family approximations
 #' @export
 approx_exact <- function() {
-  new_approx("exact", "exact GP", "blocks", "blocks")
+  new_approx(
+    "exact", "exact GP", "blocks", "blocks",
+    parents = "approx_blocks", spreads = FALSE, adds_up = FALSE
+  )
 }
 
-#' @rdname approx_exact
-#' @export
-approx_subset <- function(m = NULL, rows = "random") {
-  if (!is.null(m)) m <- check_count(m)
-  if (is.character(rows)) {
-    rows <- check_choice(rows, inducing_rules)
-  } else {
-    valid <- is.numeric(rows) && length(rows) > 0L && !anyDuplicated(rows) &&
-      all(is.finite(rows) & rows >= 1 & rows == round(rows))
-    if (!valid) reject("rows", "a rule's name or distinct row numbers", rows)
-    if (!is.null(m) && m != length(rows)) {
-      abort("argument", "`m` is ", m, " but `rows` lists ", length(rows), " rows.")
-    }
-    m <- length(rows)
-  }
-  new_approx("subset", "subset of data", "blocks", "blocks", m = m, rows = rows)
+as_exact <- function(model) {
+  model$inducing <- model$x[0L, , drop = FALSE]
+  model[c("residual", "scheme", "block_count")] <- list("blocks", "blocks", 1L)
+  model$labels <- rep(1L, nrow(model$x))
+  model
 }
+
+#' @export
+check_cost.approx_exact <- function(approx, model, control) {
+  check_block_memory(nrow(model$x), 1L, 0L, length(model$learn) > 0L, control)
+}
+
+#' @export
+place_residual.approx_exact <- function(approx, model, control) as_exact(model)
+
+# On few rows the fit is its own pilot.
+#' @export
+start_approx.approx_exact <- function(approx, model, control) {
+  if (nrow(model$x) > pilot_rows) {
+    return(NextMethod())
+  }
+  check_cost(approx, model, control)
+  list(approx = approx, model = scan_lengthscales(as_exact(model), control), unpiloted = TRUE)
+}
+
+#' @export
+probe_approx.approx_exact <- function(approx, fit) NULL

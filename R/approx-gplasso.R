@@ -57,56 +57,26 @@ approx_gplasso <- function(m = NULL, lambda = NULL, rank = NULL, refit = TRUE, t
     m = m, lambda = if (!is.null(lambda)) check_number(lambda, 0),
     rank = check_rank(rank %||% if (is.null(m)) 1000 else max(4 * m, 300)),
     refit = check_flag(refit), tol = check_number(tol, 0),
-    factor = check_choice(factor, c("icf", "nystrom"))
+    factor = check_choice(factor, c("icf", "nystrom")), parents = "approx_factor", spreads = FALSE
   )
 }
 
-#' @rdname approx_gplasso
 #' @export
-approx_icf <- function(rank = NULL, tol = 1e-12) {
-  new_approx(
-    "icf", "exact GP with a low-rank factor",
-    learn = character(), pilot = c("kernel", "noise"),
-    rank = check_rank(rank %||% 1000), tol = check_number(tol, 0)
-  )
-}
-
-check_rank <- function(rank) if (identical(rank, Inf)) .Machine$integer.max else check_count(rank)
-
-#' @export
-fit_approx.approx_gplasso <- function(approx, setup) {
-  setup <- factor_setup(approx, setup)
-  size <- approx[["m"]] %||% if (is.null(approx$lambda)) validated_size(approx, setup)
-  path <- trace_path(setup$model, approx, size, setup)
-  solution <- path_end(path, size)
+fit_approx.approx_gplasso <- function(approx, model, control) {
+  active <- min(approx[["m"]] %||% approx$rank, approx$rank, nrow(model$x))
+  model <- factor_model(model, approx$rank, active + 400, control)
+  size <- approx[["m"]] %||% if (is.null(approx$lambda)) validated_size(approx, model, control)
+  path <- trace_path(model, approx, size, control)
+  knot <- path_end(path, size)
   if (path$stalled && is.null(approx[["m"]]) && !is.null(approx$lambda)) {
     inform(
-      "size", "The path ended at lambda = ", format(solution$lambda), ", where precision ran out."
+      "size", "The path ended at lambda = ", format(knot$lambda), ", where precision ran out."
     )
   }
-  model <- setup$model
-  model$inducing <- model$x[solution$rows, , drop = FALSE]
+  model$inducing <- model$x[knot$rows, , drop = FALSE]
   if (!path$stalled && !is.null(approx$lambda)) approx["m"] <- list(NULL) # either limit may end it
-  approx$inducing <- "lasso"
-  fit <- solve_fit(list(model = model), approx, setup)
-  fit$approx$rank <- path$rank
-  fit$path <- path
-  with_lasso_weights(fit, solution)
-}
-
-# Learning is all left to the pilot. The model is DTC, which the rows chosen will complete.
-factor_setup <- function(approx, setup) {
-  n <- as.double(nrow(setup$model$x))
-  rank <- min(approx$rank, n)
-  columns <- if (approx$name == "icf") 0 else min(approx[["m"]] %||% rank, rank) + 400
-  what <- paste("A factor of rank", format_count(rank), "on", format_count(n), "rows")
-  remedy <- "a smaller `rank`, or `approx_vfe()`"
-  check_memory(n * (rank + columns) + 3 * rank^2, what, remedy, setup$control)
-  setup$pilot <- setdiff(union(setup$pilot, setup$learn), "inducing")
-  setup$learn <- character()
-  setup$model <- pilot_model(setup, 2000L)
-  setup$model[c("residual", "scheme")] <- list("noise", "full")
-  setup
+  approx[c("inducing", "rank")] <- list("lasso", path$rank)
+  with_lasso_weights(solve_run(approx, list(model = model, path = path), control), knot)
 }
 
 #' Follow the lasso's path
@@ -114,73 +84,56 @@ factor_setup <- function(approx, setup) {
 #' @return A list as from `core_lasso_path()`: each knot's `lambda` and `size`, their `rows` and
 #'   `weights` end to end, the `trend`'s coefficients, the `rank`, and whether the path `stalled`.
 #' @noRd
-trace_path <- function(model, approx, size, setup) {
+trace_path <- function(model, approx, size, control) {
   rank <- min(approx$rank, nrow(model$x))
-  if (approx$factor == "nystrom") model$inducing <- choose_inducing(model, "kmeans", rank, setup)
+  if (approx$factor == "nystrom") model$inducing <- choose_inducing(model, "kmeans", rank, control)
   call_core(core_lasso_path(
     for_core(model), rank, approx$tol, min(size %||% rank, rank), approx$lambda %||% 0,
-    setup$threads
+    control$threads
   ))
 }
 
-validated_size <- function(approx, setup) {
-  n <- nrow(setup$model$x)
+validated_size <- function(approx, model, control) {
+  n <- nrow(model$x)
   if (n < 20L) {
     return(n)
   }
   held <- random_rows(n, min(n %/% 5L, 2000L))
-  columns <- determined_positions(setup$model$targets[-held, , drop = FALSE])
-  model <- setup$model
+  columns <- determined_positions(model$targets[-held, , drop = FALSE])
   model$targets <- model$targets[, columns, drop = FALSE]
   held_out <- model_rows(model, held)
   model <- model_rows(model, -held)
-  path <- trace_path(model, approx, 500L, setup)
+  path <- trace_path(model, approx, 500L, control)
   sizes <- unique(round(max(path$size, 1)^seq(0, 1, length.out = 25L)))
   errors <- vapply(sizes, function(size) {
-    held_out_error(model, held_out, path_end(path, size), approx$refit, setup)
+    held_out_error(model, held_out, path_end(path, size), approx$refit, control)
   }, 0)
   sizes[errors <= 1.005 * min(errors)][[1L]]
 }
 
-held_out_error <- function(model, held_out, solution, refit, setup) {
-  model$inducing <- model$x[solution$rows, , drop = FALSE]
-  w <- c(-solution$trend, 1)
+held_out_error <- function(model, held_out, knot, refit, control) {
+  model$inducing <- model$x[knot$rows, , drop = FALSE]
+  w <- c(-knot$trend, 1)
   if (refit) {
-    evaluation <- evaluate_with_floor(model, setup$scales, setup$threads)
+    evaluation <- evaluate_with_floor(model, control$threads)
     on.exit(evaluation$release())
     posterior <- evaluation$posterior()
-    solution$weights <- posterior$inducing_weights
+    knot$weights <- posterior$inducing_weights
     w <- utils::tail(posterior$w, length(w))
   }
-  means <- call_core(
-    core_kernel_sum(model$kernel, held_out$x, model$inducing, solution$weights, setup$threads)
-  )
+  means <- kernel_sum(model$kernel, held_out$x, model$inducing, knot$weights, control)
   sqrt(mean((held_out$weights %||% 1) * (drop(held_out$targets %*% w) - means)^2))
 }
 
-# The fit holds DTC's posterior on the active rows, whose mean the paper's weights then replace.
-with_lasso_weights <- function(fit, solution) {
-  fit$approx$lambda <- solution$lambda
+# A fit or solution has DTC's posterior on the active rows, whose mean the paper's weights replace.
+with_lasso_weights <- function(fit, knot) {
+  fit$approx$lambda <- knot$lambda
   if (!fit$approx$refit) {
-    fit$posterior$inducing_weights <- solution$weights
-    fit$posterior$w[trend_positions(fit)] <- -solution$trend
+    fit$posterior$inducing_weights <- knot$weights
+    fit$posterior$w[length(knot$weights) + seq_along(knot$trend)] <- -knot$trend
     fit$sums <- NULL
   }
   fit
-}
-
-#' @export
-predict_approx.approx_gplasso <- function(approx, fit, x, h, want, anchor = x, variance = "dtc",
-                                          steps = 100L, ...) {
-  variance <- check_choice(variance, c("dtc", "upper", "lower", "cg"))
-  if (variance != "dtc" && want == "covariance") {
-    abort("unsupported", "Only `variance = \"dtc\"` gives a joint covariance.")
-  }
-  found <- predict_approx.gp_approx(approx, fit, x, h, if (variance == "dtc") want else "mean", ...)
-  if (variance != "dtc" && want == "variance") {
-    found$variance <- exact_variance(fit, x, h, variance, check_count(steps))
-  }
-  found
 }
 
 #' @export
@@ -192,4 +145,14 @@ leave_out_approx.approx_gplasso <- function(approx, fit) {
     )
   }
   NextMethod()
+}
+
+#' @export
+extend_approx.approx_gplasso <- function(approx, fit, new) {
+  fit$path <- NULL
+  if (approx$refit) {
+    return(extend_approx.gp_approx(approx, fit, new))
+  }
+  approx[c("m", "lambda")] <- list(max(approx$m, 1L), NULL)
+  extend_approx.approx_factor(approx, fit, new)
 }

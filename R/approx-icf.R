@@ -1,27 +1,35 @@
+#' @rdname approx_gplasso
+#' @export
+approx_icf <- function(rank = NULL, tol = 1e-12) {
+  new_approx(
+    "icf", "exact GP with a low-rank factor",
+    learn = character(), pilot = c("kernel", "noise"),
+    rank = check_rank(rank %||% 1000), tol = check_number(tol, 0),
+    parents = "approx_factor", spreads = FALSE, adds_up = FALSE, remedy = "Raise `rank`."
+  )
+}
+
 # The factor's covariance is DTC's on the pivots, so alpha is DTC's residuals over their noise.
 #' @export
-fit_approx.approx_icf <- function(approx, setup) {
-  setup <- factor_setup(approx, setup)
-  model <- setup$model
+fit_approx.approx_icf <- function(approx, model, control) {
+  model <- factor_model(model, approx$rank, 0, control)
   rank <- min(approx$rank, nrow(model$x))
-  pivots <- call_core(core_pivot_rows(for_core(model), rank, approx$tol, FALSE, setup$threads))
+  pivots <- call_core(core_pivot_rows(for_core(model), rank, approx$tol, FALSE, control$threads))
   model$inducing <- model$x[pivots, , drop = FALSE]
-  fit <- solve_fit(list(model = model), approx, setup)
-  fit$approx$rank <- length(pivots)
-  means <- predict_approx.gp_approx(approx, fit, model$x, model_trend(model), "mean")$mean
-  error <- model_response(model) - means
-  fit$posterior$row_weights <- error * (model$weights %||% 1) / for_core(fit$model)$noise_sd^2
-  fit$sums <- NULL
-  fit
+  approx$rank <- length(pivots)
+  solution <- solve_run(approx, list(model = model), control)
+  posterior <- solution$posterior
+  error <- drop(model$targets %*% posterior$w[length(pivots) + seq_len(ncol(model$targets))]) -
+    kernel_sum(model$kernel, model$x, model$inducing, posterior$inducing_weights, control)
+  solution$posterior$row_weights <- error / row_noise(solution$model)
+  solution
 }
 
 #' @export
 predict_approx.approx_icf <- function(approx, fit, x, h, want, ...) {
-  found <- predict_approx.approx_gplasso(approx, fit, x, h, want, ...)
-  rows <- training_data(fit)$x
-  weights <- fit$posterior$row_weights
+  found <- NextMethod()
   found$mean <- drop(h %*% trend_weights(fit)) +
-    call_core(core_kernel_sum(fit$model$kernel, x, rows, weights, fit_threads(fit)))
+    kernel_sum(fit$model$kernel, x, training_data(fit)$x, fit$posterior$row_weights, fit$control)
   found
 }
 

@@ -52,7 +52,7 @@
 approx_vfe <- function(m = NULL, inducing = "kmeans") {
   new_inducing_approx(
     "vfe", "VFE", "variational", "full", m, inducing,
-    learn = c("kernel", "noise", "inducing")
+    learn = c("kernel", "noise", "inducing"), objective = "Bound on the log likelihood"
   )
 }
 
@@ -78,12 +78,20 @@ approx_sor <- function(m = NULL, inducing = "kmeans") {
   new_inducing_approx("sor", "SoR", "noise", "none", m, inducing)
 }
 
+# SoR errs as much as DTC says that it does.
+#' @export
+probe_approx.approx_sor <- function(approx, fit) {
+  fit$model$scheme <- "full"
+  probe_approx.gp_approx(approx, fit)
+}
+
 greedy_rules <- c("info_gain", "smola_bartlett", "matching_pursuit", "entropy", "variational")
 inducing_rules <- c("kmeans", "random", "variance", greedy_rules)
 
 new_inducing_approx <- function(name, label, residual, scheme, m, inducing,
-                                learn = c("kernel", "noise"), pilot = character(), ...) {
-  if (!is.null(m)) m <- check_count(m, if (residual %in% c("blocks", "neighbours")) 0L else 1L)
+                                learn = c("kernel", "noise"), pilot = character(), ...,
+                                fewest = 1L) {
+  if (!is.null(m)) m <- check_count(m, fewest)
   if (is.character(inducing) && is.null(dim(inducing))) {
     inducing <- check_choice(inducing, inducing_rules)
     if (inducing %in% greedy_rules) {
@@ -101,3 +109,11 @@ new_inducing_approx <- function(name, label, residual, scheme, m, inducing,
 }
 
 is_locations <- function(table) (is.data.frame(table) || is.atomic(table)) && NROW(table) > 0L
+
+inducing_count <- function(approx, n) {
+  if (is.null(approx[["inducing"]])) {
+    return(0L)
+  }
+  m <- approx[["m"]] %||% min(200L, ceiling(n / 2))
+  if (is_string(approx$inducing)) min(m, n) else m
+}

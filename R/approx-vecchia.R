@@ -29,6 +29,112 @@ approx_vecchia <- function(m = NULL, inducing = "kmeans", neighbours = 30L,
   predict_neighbours <- predict_neighbours %||% min(3 * neighbours, .Machine$integer.max)
   new_inducing_approx(
     "vecchia", "Vecchia", "neighbours", "neighbours", m %||% if (is_string(inducing)) 0L, inducing,
-    neighbours = neighbours, predict_neighbours = check_count(predict_neighbours)
+    neighbours = neighbours, predict_neighbours = check_count(predict_neighbours),
+    fewest = 0L, spreads = FALSE, adds_up = FALSE,
+    remedy = "Raise `predict_neighbours`, `neighbours` or `m`."
   )
+}
+
+#' @export
+check_cost.approx_vecchia <- function(approx, model, control) {
+  NextMethod()
+  n <- nrow(model$x)
+  m <- inducing_count(approx, n)
+  check_neighbour_memory(n, m, min(approx$neighbours, n), length(model$learn) > 0L, control)
+  check_neighbour_memory(0, m, min(approx$predict_neighbours, n), FALSE, control)
+}
+
+check_neighbour_memory <- function(n, m, neighbours, gradient, control) {
+  per_row <- neighbours / 2 + m + if (gradient && m > 0) 2 * m + 3 * neighbours else 0
+  what <- paste("Vecchia's approximation with these sizes on", format_count(n), "rows")
+  remedy <- "fewer `neighbours`, a smaller `m`, or `approx_vfe()`"
+  check_memory(n * per_row + 8 * neighbours^2, what, remedy, control)
+}
+
+#' @export
+place_points.approx_vecchia <- function(approx, model, control) {
+  model <- NextMethod()
+  model$ordering <- sample.int(nrow(model$x))
+  model
+}
+
+#' @export
+place_residual.approx_vecchia <- function(approx, model, control) {
+  model$metric <- kernel_metric(model)
+  count <- min(approx$neighbours, nrow(model$x) - 1L)
+  model$neighbours <- earlier_neighbours(
+    model$x, model$metric, count, model$ordering, control$threads
+  )
+  model
+}
+
+# Rows keep their neighbours, so that the sample sees the same short distances as all the data.
+#' @export
+sample_model.approx_vecchia <- function(approx, model, size) {
+  rows <- sort(random_rows(nrow(model$x), size))
+  neighbours <- model$neighbours[, rows, drop = FALSE]
+  rows <- union(rows, neighbours[neighbours > 0L])
+  model$neighbours <- array(match(neighbours, rows, nomatch = 0L), dim(neighbours))
+  c(model_sample(model, rows), list(size = size))
+}
+
+#' @param skip Integer or `NULL`: for each point, a training row that it may not use.
+#' @noRd
+#' @export
+predict_approx.approx_vecchia <- function(approx, fit, x, h, want, anchor = x, ..., skip = NULL) {
+  check_dots_empty(...)
+  whole <- training_model(fit)
+  count <- prediction_neighbours(approx, whole)
+  size <- if (want == "covariance") nrow(x) else 2e7 %/% count
+  chunks <- lapply(row_chunks(nrow(x), size), function(rows) {
+    model <- whole
+    query <- anchor[rows, , drop = FALSE]
+    nearest <- nearest_rows(model$x, model$metric, query, count, fit_threads(fit), skip[rows])
+    # The core whitens every training row that it is given, so give it only those in use.
+    if (nrow(model$inducing) > 0L && length(nearest) < nrow(model$x)) {
+      used <- unique(nearest[nearest > 0L])
+      nearest[] <- match(nearest, used, nomatch = 0L)
+      model <- model_rows(model, used)
+    }
+    engine_predict(fit, model, x[rows, , drop = FALSE], h[rows, , drop = FALSE], nearest, want)
+  })
+  sapply(unique(c("mean", want)), simplify = FALSE, function(part) {
+    bind_rows(lapply(chunks, `[[`, part))
+  })
+}
+
+prediction_neighbours <- function(approx, model) {
+  count <- approx$predict_neighbours
+  if (!is_number(count) || count < 1) abort("damaged", "The fit is damaged in `approx`.")
+  as.integer(min(count, nrow(model$x)))
+}
+
+#' @export
+leave_out_approx.approx_vecchia <- function(approx, fit) {
+  model <- training_model(fit)
+  n <- nrow(model$x)
+  count <- prediction_neighbours(approx, model)
+  check_neighbour_memory(n, 2 * nrow(model$inducing), count, FALSE, fit$control)
+  nearest <- nearest_rows(model$x, model$metric, model$x, count, fit_threads(fit), seq_len(n))
+  engine_leave_out(fit, model, nearest)
+}
+
+#' @export
+probe_approx.approx_vecchia <- function(approx, fit) {
+  rows <- spaced_rows(nrow(fit$data$x), 100L)
+  probe_rows(fit, rows, skip = rows)
+}
+
+# The new rows come last in the order, so the others keep their neighbours.
+#' @export
+extend_approx.approx_vecchia <- function(approx, fit, new) {
+  fit <- with_all_rows(fit)
+  model <- training_model(fit)
+  n <- nrow(model$x)
+  count <- min(approx$neighbours, n - 1L)
+  check_neighbour_memory(n, nrow(model$inducing), count, FALSE, fit$control)
+  old <- model$neighbours
+  model$neighbours <- earlier_neighbours(model$x, model$metric, count, seq_len(n), fit_threads(fit))
+  model$neighbours[, seq_len(ncol(old))] <- rbind(old, matrix(0L, count - nrow(old), ncol(old)))
+  solve_again(fit, model)
 }

@@ -1,7 +1,7 @@
 #' Make an approximation
 #'
-#' An approximation is a small value. Those that the engine serves need only these fields; others
-#' give methods for the generics below, on the class `approx_<name>`.
+#' An approximation is a small value with the class `approx_<name>`. It answers the generics below,
+#' whose defaults, in approx-defaults.R, serve any method that predicts through inducing points.
 #'
 #' @param name String: the constructor's suffix.
 #' @param label String: the name shown to users.
@@ -12,24 +12,57 @@
 #' @param learn Character: what the optimiser learns by default.
 #' @param pilot Character: what is by default taken from the pilot fit and then held.
 #' @param ... The user's settings.
+#' @param parents Character: classes whose methods it inherits.
+#' @param spreads Logical: whether its sums add over the rows of several workers.
+#' @param adds_up Logical: whether new rows can simply be added to those sums.
+#' @param objective String: what `logLik()` is.
+#' @param remedy String: what to do if the approximation is too small.
 #' @return A `gp_approx`.
 #' @noRd
 new_approx <- function(name, label, residual = NULL, scheme = NULL, learn = c("kernel", "noise"),
-                       pilot = character(), ...) {
+                       pilot = character(), ..., parents = NULL, spreads = TRUE, adds_up = TRUE,
+                       objective = "Log likelihood",
+                       remedy = "Raise `m`, or try `approx_vecchia()`.") {
   fields <- list(
     name = name, label = label, residual = residual, scheme = scheme, learn = learn, pilot = pilot,
-    ...
+    ..., spreads = spreads, adds_up = adds_up, objective = objective, remedy = remedy
   )
-  structure(fields, class = c(paste0("approx_", name), "gp_approx"))
+  structure(fields, class = c(paste0("approx_", name), parents, "gp_approx"))
 }
 
-#' Fit an approximation
-#' @param setup List from `fit_setup()`.
-#' @return A fit, from `new_fit()`.
+#' Read the settings that refer to the user's data into a field `bound`, which the fit drops
 #' @noRd
-fit_approx <- function(approx, setup) UseMethod("fit_approx")
+bind_approx <- function(approx, frame) UseMethod("bind_approx")
 
-#' Predict from an approximation
+#' Refuse sizes that cannot fit in memory, before any work is done
+#' @param model A model, as model.R describes.
+#' @param control List from `at_work()`.
+#' @noRd
+check_cost <- function(approx, model, control) UseMethod("check_cost")
+
+#' Give a model what is chosen once: its rows, their order and its inducing points
+#' @noRd
+place_points <- function(approx, model, control) UseMethod("place_points")
+
+#' Give a model what follows its length-scales: blocks or neighbours
+#' @noRd
+place_residual <- function(approx, model, control) UseMethod("place_residual")
+
+#' A model whose objective is about `size` rows' random share of this one's
+#' @noRd
+sample_model <- function(approx, model, size) UseMethod("sample_model")
+
+#' Make a model ready to be optimised
+#' @return A list of the `model`, and the `approx` that it is for.
+#' @noRd
+start_approx <- function(approx, model, control) UseMethod("start_approx")
+
+#' Learn a model and solve it
+#' @return A solution, from `solve_run()`.
+#' @noRd
+fit_approx <- function(approx, model, control) UseMethod("fit_approx")
+
+#' Predict from a fit
 #'
 #' @param x,h Matrices of complete new rows: the inputs, and the trend from `trend_columns()`.
 #' @param want String: "mean", "variance" or "covariance".
@@ -44,20 +77,35 @@ predict_approx <- function(approx, fit, x, h, want, anchor = x, ...) UseMethod("
 #' @noRd
 leave_out_approx <- function(approx, fit) UseMethod("leave_out_approx")
 
+#' The latent `variance` at up to 100 training `rows`, with no help from the row itself
+#' @return A list of those two, or `NULL` if nothing is approximated.
+#' @noRd
+probe_approx <- function(approx, fit) UseMethod("probe_approx")
+
+#' Solve a fit whose data have just gained the rows `new`
+#' @noRd
+extend_approx <- function(approx, fit, new) UseMethod("extend_approx")
+
 approx_names <- function() {
   sub("^approx_", "", sort(grep("^approx_", getNamespaceExports("leangp"), value = TRUE)))
 }
 
 as_approx <- function(approx) {
   if (is_string(approx) && tolower(approx) %in% approx_names()) {
-    return(getExportedValue("leangp", paste0("approx_", tolower(approx)))())
+    return(usual_approx(tolower(approx)))
   }
   if (!inherits(approx, "gp_approx")) {
     wanted <- paste("an `approx_*()` value or one of", enumerate(approx_names(), "\"", 20L))
     reject("approx", wanted, approx)
   }
+  if (is.null(approx[["remedy"]])) { # saved in format 1, with neither traits nor parents
+    usual <- usual_approx(approx$name)
+    approx <- structure(c(approx, usual[setdiff(names(usual), names(approx))]), class = class(usual))
+  }
   approx
 }
+
+usual_approx <- function(name) getExportedValue("leangp", paste0("approx_", name))()
 
 #' @export
 format.gp_approx <- function(x, ...) {

@@ -45,3 +45,11 @@ as_control <- function(control) {
   if (!known) reject("control", "a value of `gp_control()`", control)
   do.call(gp_control, control)
 }
+
+#' The settings of a running fit: its number of `threads`, and a function to `report` progress
+#' @noRd
+at_work <- function(control) {
+  control$threads <- thread_count(control$threads)
+  control$report <- progress_reporter(control$progress)
+  control
+}

@@ -14,7 +14,8 @@
 #' gp_derivatives(fit, data.frame(hp = c(100, 200), wt = 3))
 #' @export
 gp_derivatives <- function(fit, newdata = NULL, variables = NULL) {
-  blueprint <- check_fit(fit)$blueprint
+  fit <- check_fit(fit)
+  blueprint <- fit$blueprint
   if (is.null(newdata)) training_data(fit) # refuses if the rows are in shards
   training <- training_variables(fit)
   smooth <- smooth_variables(blueprint)
@@ -56,7 +57,7 @@ smooth_variables <- function(blueprint) {
 difference_step <- function(fit, name, training, values) {
   training <- stats::na.omit(as.double(unclass(training)))
   values <- as.double(unclass(values))
-  wiggles <- kernel_metric(fit$model$kernel, fit$scales)$scale * fit$scales$spread
+  wiggles <- kernel_metric(fit_model(fit))$scale * fit$scales$spread
   own <- match(name, fit$blueprint$inputs)
   reach <- input_spread(training, FALSE) / max(1, if (is.na(own)) wiggles else wiggles[[own]])
   transformed <- name %in% unlist(lapply(Filter(is.call, fit$blueprint$terms[-1L]), all.vars))

@@ -67,3 +67,17 @@ apply_na_action <- function(frame, na_action, rows) {
   }
   cleaned
 }
+
+#' The values, for the rows kept, of an argument that has one for each row of the data
+#' @noRd
+per_row <- function(values, frame, name) {
+  if (length(values) != frame$n_given) {
+    abort(
+      "argument", "`", name, "` has ", format_count(length(values)), " values, but the data have ",
+      format_count(frame$n_given), " rows."
+    )
+  }
+  values <- values[frame$rows]
+  if (anyNA(values)) abort("argument", "`", name, "` has missing values.")
+  values
+}

@@ -1,4 +1,4 @@
-#' Read the training data
+#' Make a frame: the training data as numbers
 #'
 #' @param weights,subset For a formula, expressions to evaluate in `data`; otherwise values.
 #' @inheritParams sparse_gp
@@ -7,7 +7,7 @@
 #'   `variables` that `x` does not hold; their `rows` among the `n_given`; the `na_action` record;
 #'   and the `blueprint` by which `encode_new()` reads later data.
 #' @noRd
-training_from_formula <- function(formula, data, trend, weights, subset, na_action) {
+frame_from_formula <- function(formula, data, trend, weights, subset, na_action) {
   formula <- tryCatch(stats::as.formula(formula), error = function(error) NULL) %||%
     reject("formula", "a formula", formula)
   env <- environment(formula) %||% globalenv()
@@ -25,7 +25,7 @@ training_from_formula <- function(formula, data, trend, weights, subset, na_acti
   read_training(parts, data, env, in_data(weights, "weights"), in_data(subset, "subset"), na_action)
 }
 
-training_from_xy <- function(x, y, trend, weights, subset, na_action) {
+frame_from_xy <- function(x, y, trend, weights, subset, na_action) {
   if (is.atomic(x) && length(dim(x)) < 2L && !is.null(x)) {
     data <- list(x = x)
   } else {

@@ -2,9 +2,9 @@
 #'
 #' @param kernel A `gp_kernel`.
 #' @param scales List from `data_scales()`.
-#' @return A tree of terms, as the core reads it. Its root also has `source`, the `gp_kernel`, and
-#'   `table`, a list of equally long vectors with an entry for each parameter: `name`, `value`,
-#'   `lower`, `upper`, `role`, `free` and `given`. A term's `slots` are its entries in the table.
+#' @return A list of its `parameters`, a table, and the `kernel`: a tree of terms, as the core reads
+#'   it once `fill_kernel()` has given it values. The root also has the `gp_kernel`, as `source`. A
+#'   term's `slots` are its entries in the table.
 #' @noRd
 bind_kernel <- function(kernel, scales) {
   types <- vapply(kernel_terms(kernel), function(term) sub("[0-9]+$", "", term$type), "")
@@ -25,11 +25,11 @@ bind_kernel <- function(kernel, scales) {
     term <- bind_term(node, scales, amplitude, repeats[[seen]])
     term$table$name <- paste0(prefixes[[seen]], term$table$name)
     term$slots <- term$slots + length(table$name)
-    table <<- if (is.null(table)) term$table else Map(c, table, term$table)
+    table <<- join_parameters(table, term$table)
     term[names(term) != "table"]
   }
   root <- bind(kernel, scales$response)
-  set_kernel(c(root, list(source = kernel, table = table)), table$value)
+  list(kernel = c(root, list(source = kernel)), parameters = table)
 }
 
 bind_term <- function(term, scales, amplitude, repeats) {
@@ -42,7 +42,7 @@ bind_term <- function(term, scales, amplitude, repeats) {
     count <- if (per_input) length(columns) else 1L
     slots <- c(slots, length(table$name) + rep_len(seq_along(entries$name), count))
     slot_columns <- c(slot_columns, if (per_input) columns else NA)
-    table <- if (is.null(table)) entries else Map(c, table, entries)
+    table <- join_parameters(table, entries)
   }
   named <- c(term$fix, names(term$lower), names(term$upper))
   unknown <- setdiff(named, c(names(term$parameters), table$name))
@@ -97,12 +97,12 @@ bind_parameter <- function(term, name, columns, scales, amplitude, repeats) {
   }
   value <- pmin(pmax(value, lower, na.rm = TRUE), upper, na.rm = TRUE)
   redundant <- parameter$role == "signal" && is.null(amplitude) && anyNA(given)
-  list(
-    name = labels, value = value,
+  new_parameters(
+    labels, value,
     lower = ifelse(is.na(lower) | lower == 0, pmin(typical * 1e-6, value), lower),
     upper = ifelse(is.finite(upper), upper, pmax(typical * 1e4, value)),
-    role = rep(parameter$role, length(labels)),
-    free = !(redundant | name %in% term$fix | labels %in% term$fix), given = !is.na(given)
+    role = parameter$role, given = !is.na(given),
+    held = redundant | name %in% term$fix | labels %in% term$fix
   )
 }
 
@@ -127,21 +127,16 @@ given_values <- function(value, name, inputs) {
   rep_len(as.double(value), length(inputs))
 }
 
-#' Give a bound kernel new values
-#' @param values Numeric, in the order of the kernel's table.
+#' Give a bound kernel's terms their values
+#' @param values Numeric, in the order of the table of parameters.
 #' @noRd
-set_kernel <- function(kernel, values) {
-  values <- unname(values)
-  fill <- function(node) {
-    if (is.null(node$parts)) {
-      node$values <- values[node$slots]
-    } else {
-      node$parts <- lapply(node$parts, fill)
-    }
-    node
+fill_kernel <- function(kernel, values) {
+  if (is.null(kernel$parts)) {
+    kernel$values <- values[kernel$slots]
+  } else {
+    kernel$parts <- lapply(kernel$parts, fill_kernel, values)
   }
-  kernel$table$value <- values
-  fill(kernel)
+  kernel
 }
 
 #' Add the core's gradient over the slots that share an entry of the table

@@ -35,6 +35,7 @@ lasso_path <- function(fit) {
 #' @rdname lasso_path
 #' @export
 lasso_at <- function(fit, m = NULL, lambda = NULL, refit = NULL) {
+  fit <- check_fit(fit)
   path <- path_of(fit)
   if (is.null(m) == is.null(lambda)) abort("argument", "Give one of `m` and `lambda`.")
   if (!is.null(refit)) fit$approx$refit <- check_flag(refit)

@@ -7,7 +7,7 @@
 exact_variance <- function(fit, x, h, route, steps) {
   gp <- exact_pieces(fit)
   solve_chunk <- switch(route,
-    upper = upper_variance(gp, kernel_metric(fit$model$kernel, fit$scales), steps),
+    upper = upper_variance(gp, kernel_metric(fit_model(fit)), steps),
     lower = lower_variance(gp, low_rank_solver(gp, fit)),
     cg = iterated_variance(gp, low_rank_solver(gp, fit), steps)
   )
@@ -23,7 +23,7 @@ exact_pieces <- function(fit) {
   threads <- fit_threads(fit)
   list(
     x = model$x, h = model_trend(model), threads = threads,
-    noise = rep_len(model$noise_sd^2 / (model$weights %||% 1), nrow(model$x)),
+    noise = rep_len(row_noise(model), nrow(model$x)),
     k = function(a, b = a) call_core(core_kernel_matrix(model$kernel, a, b, threads)),
     times = function(a, b, flip = FALSE) call_core(core_product(a, b, flip, FALSE, threads))
   )

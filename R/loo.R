@@ -18,7 +18,7 @@
 #' @export
 loo_predict <- function(fit) {
   fit <- check_fit(fit)
-  data <- training_data(fit)
+  data <- fit$data <- training_data(fit)
   found <- leave_out_approx(fit$approx, fit)
   mean <- found$mean + data$y - detrended(fit$trend, data, trend_columns(fit$trend, data$h))
   lost <- is.na(mean)
@@ -32,29 +32,4 @@ loo_predict <- function(fit) {
     fit = pad_rows(fit, replace(mean, lost, NA)),
     se.fit = pad_rows(fit, replace(sqrt(pmax(found$variance, 0)), lost, NA))
   )
-}
-
-#' @export
-leave_out_approx.gp_approx <- function(approx, fit) {
-  model <- training_model(fit)
-  threads <- fit_threads(fit)
-  n <- nrow(model$x)
-  nearest <- NULL
-  if (model$residual == "neighbours") {
-    count <- prediction_neighbours(fit)
-    check_neighbour_memory(n, 2 * nrow(model$inducing), count, FALSE, fit$control)
-    nearest <- nearest_rows(model$x, model$metric, model$x, count, threads, seq_len(n))
-  } else if (model$residual == "blocks") {
-    check_placed_blocks(model, TRUE, fit$control)
-  }
-  call_core(core_leave_one_out(model, fit$posterior, nearest, threads))[c("mean", "variance")]
-}
-
-# Rows outside the subset were never in the fit.
-#' @export
-leave_out_approx.approx_subset <- function(approx, fit) {
-  inside <- NextMethod()
-  h <- trend_columns(fit$trend, fit$data$h)
-  found <- predict_approx(approx, fit, fit$data$x, h, "variance")
-  Map(replace, found, list(fit$model$subset), inside)
 }

@@ -38,15 +38,3 @@ check_placed_blocks <- function(model, gradient, control) {
   size <- max(tabulate(model$labels))
   check_block_memory(size, model$block_count, nrow(model$inducing), gradient, control)
 }
-
-check_inducing_memory <- function(m, control) {
-  what <- paste("A fit with", format_count(m), "inducing points")
-  check_memory(12 * m^2, what, "a smaller `m`, or `approx_vecchia()`", control)
-}
-
-check_neighbour_memory <- function(n, m, neighbours, gradient, control) {
-  per_row <- neighbours / 2 + m + if (gradient && m > 0) 2 * m + 3 * neighbours else 0
-  what <- paste("Vecchia's approximation with these sizes on", format_count(n), "rows")
-  remedy <- "fewer `neighbours`, a smaller `m`, or `approx_vfe()`"
-  check_memory(n * per_row + 8 * neighbours^2, what, remedy, control)
-}

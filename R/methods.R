@@ -23,15 +23,13 @@
 #' confint(fit)
 #' AIC(fit)
 #' @export
-hyperparameters <- function(fit) {
-  model <- check_fit(fit)$model
-  c(kernel_values(model$kernel), noise_sd = model$noise_sd)
-}
+hyperparameters <- function(fit) parameter_values(check_fit(fit)$model)
 
 #' @rdname hyperparameters
 #' @export
 inducing_points <- function(fit) {
-  model <- check_fit(fit)$model
+  fit <- check_fit(fit)
+  model <- fit$model
   decode_inputs(fit$blueprint, if (is.null(model$subset)) model$inducing else training_model(fit)$x)
 }
 

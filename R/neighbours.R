@@ -29,15 +29,3 @@ nearest_rows <- function(x, metric, query, count, threads, skip = NULL) {
 earlier_neighbours <- function(x, metric, count, order, threads) {
   call_core(core_earlier_neighbours(x, metric, count, as.integer(order), threads))
 }
-
-#' Order rows so that each is the farthest from those before it
-#'
-#' Starts near the centre of the data. Exact for up to three used inputs or 2,048 rows, and
-#' approximate beyond that. It uses no random numbers.
-#'
-#' @inheritParams nearest_rows
-#' @return An integer vector: the row numbers, from first to last.
-#' @noRd
-maxmin_order <- function(x, metric, threads) {
-  call_core(core_maxmin_order(x, metric, threads))
-}

@@ -114,7 +114,7 @@ structure_layers <- function(fit, values, limits) {
   initial <- fit$initial_inducing
   moved <- !is.null(initial) && !identical(initial, fit$model$inducing)
   edges <- if (!is.null(fit$model$partition)) {
-    values[c(FALSE, diff(new_blocks(fit, matrix(as.double(values)))) != 0)]
+    values[c(FALSE, diff(find_blocks(fit_source(fit), fit, matrix(as.double(values)))) != 0)]
   }
   list(
     if (length(edges) > 0L) new_layer("edges", edges, label = "Block edges", colour = "grey55"),

@@ -33,3 +33,9 @@ spaced_rows <- function(n, most) {
   }
   unique(sort(ceiling((seq_len(most) * 0.6180339887498949) %% 1 * n)))
 }
+
+# Consecutive row numbers in chunks of at most `size`; for no rows, one empty chunk.
+row_chunks <- function(n, size) {
+  size <- max(size, 1)
+  lapply(seq(0, max(n - 1, 0), by = size), function(done) done + seq_len(min(size, n - done)))
+}

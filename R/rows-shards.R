@@ -1,10 +1,9 @@
-#' Read a sample of the shards as the training data
-#'
-#' @param pool Environment from `new_pool()`, which gains the `shards`.
-#' @inheritParams training_from_formula
-#' @return As `training_from_formula()`.
-#' @noRd
-training_from_shards <- function(formula, shards, trend, weights, subset, na_action, pool) {
+# Rows in files, which only the workers read. The frame is a sample of them.
+
+#' @export
+read_frame.rows_shards <- function(rows, formula, data, trend, weights, subset, na_action, ...) {
+  shards <- data
+  pool <- rows$pool
   formula <- stats::as.formula(formula)
   symbols <- unlist(lapply(list(formula, trend, weights, subset), all.names))
   shards$recipe <- list(
@@ -21,9 +20,8 @@ training_from_shards <- function(formula, shards, trend, weights, subset, na_act
   if (length(samples) == 0L) abort("data", "The shards have no rows to fit.")
   # What the environment shares with a column is not needed.
   shards$recipe$captured$values[names(samples[[1L]])] <- NULL
-  pool$shards <- shards
-  training <- training_from_formula(formula, bind_samples(samples), trend, weights, NULL, na_action)
-  c(training, list(sampled = TRUE))
+  rows$shards <- shards
+  frame_from_formula(formula, bind_samples(samples), trend, weights, NULL, na_action)
 }
 
 bind_samples <- function(samples) {
@@ -46,37 +44,53 @@ bind_samples <- function(samples) {
   lapply(stats::setNames(nm = names(first)), function(name) bind_rows(lapply(samples, `[[`, name)))
 }
 
-#' Have the workers encode their shards, and record each shard's size
-#' @param setup List from `fit_setup()`.
-#' @noRd
-encode_shards <- function(setup) {
-  pool <- setup$pool
-  marks <- do.call(
-    c, ask_pool(pool, "encode", blueprint = setup$data$blueprint, trend = setup$trend)
-  )
-  pool$shards$files <- names(marks)
-  pool$shards$marks <- unname(marks)
-  sum(vapply(marks, `[[`, 0, "rows"))
+#' @export
+check_rows.rows_shards <- function(rows, approx, known_noise) {
+  NextMethod()
+  if (known_noise) abort("unsupported", "With shards, give each row's noise through `weights`.")
+  if (is_block_labels(approx[["blocks"]])) {
+    abort("unsupported", "With shards, `blocks` must be a rule or a table of centres.")
+  }
 }
 
-block_shards <- function(pool, model) {
-  if (model$residual == "blocks") {
-    pool$shards$partitions <- do.call(c, ask_pool(
-      pool, "block",
-      metric = model$metric, blocking = pool$blocking, m = nrow(model$inducing)
+#' @export
+attach_rows.rows_shards <- function(rows, model, blueprint, trend) {
+  marks <- do.call(c, ask_pool(rows$pool, "encode", blueprint = blueprint, trend = trend))
+  rows$shards[c("files", "marks")] <- list(names(marks), unname(marks))
+  rows$size <- sum(vapply(marks, `[[`, 0, "rows"))
+  c(NextMethod(), list(size = rows$size))
+}
+
+#' @export
+divide_rows.rows_shards <- function(rows, rule, size, control) {
+  rows$blocking <- list(
+    rule = rule, size = size, seed = new_seeds(), control = control["memory_limit"]
+  )
+}
+
+#' @export
+arrange_rows.rows_shards <- function(rows, model) {
+  if (!is.null(rows$blocking)) {
+    rows$shards$partitions <- do.call(c, ask_pool(
+      rows$pool, "block",
+      metric = model$metric, blocking = rows$blocking, m = nrow(model$inducing)
     ))
   }
 }
 
+#' @export
+gather_weights.rows_shards <- function(rows, posterior, total) posterior
+
 # A fit keeps only a few of the sampled rows.
-as_sharded_fit <- function(fit, setup) {
-  rows <- spaced_rows(nrow(fit$data$x), 200L)
+#' @export
+keep_rows.rows_shards <- function(rows, fit) {
+  kept <- spaced_rows(nrow(fit$data$x), 200L)
   fields <- c("x", "y", "h", "weights", "offset")
-  fit$data[fields] <- lapply(fit$data[fields], take_rows, rows)
-  fit$data$variables <- lapply(fit$data$variables, take_rows, rows)
-  fit$data[c("rows", "n_given", "na_action")] <- list(seq_along(rows), length(rows), NULL)
-  fit$model[c("labels", "block_count", "partition", "size")] <- NULL
-  fit$n <- setup$model$size
-  fit$shards <- setup$pool$shards
+  fit$data[fields] <- lapply(fit$data[fields], take_rows, kept)
+  fit$data$variables <- lapply(fit$data$variables, take_rows, kept)
+  fit$data[c("rows", "n_given", "na_action")] <- list(seq_along(kept), length(kept), NULL)
+  fit$model[c("labels", "block_count", "partition")] <- NULL
+  fit$n <- rows$size
+  fit$shards <- rows$shards
   fit
 }

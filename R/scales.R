@@ -2,31 +2,31 @@
 #'
 #' Everything here changes with the units of the data, so the fit does not.
 #'
-#' @param data List from `training_from_formula()` or `training_from_xy()`.
+#' @param frame List from `frame_from_formula()` or `frame_from_xy()`.
 #' @param response Numeric: the response less its offset and least-squares trend.
 #' @return A list: `inputs`, `categorical`, and each input's `centre` and `spread`; the `response`'s
 #'   and the `noise`'s scale; whether the response is `flat`; and a `sample` of rows.
 #' @noRd
-data_scales <- function(data, response) {
-  categorical <- unname(data$blueprint$categorical)
-  rows <- spaced_rows(nrow(data$x), 1e5)
+data_scales <- function(frame, response) {
+  categorical <- unname(frame$blueprint$categorical)
+  rows <- spaced_rows(nrow(frame$x), 1e5)
   moments <- vapply(seq_along(categorical), function(k) {
-    column <- data$x[rows, k]
+    column <- frame$x[rows, k]
     c(mean(column), input_spread(column, categorical[[k]]))
   }, numeric(2L))
   size <- sqrt(mean(response^2))
-  level <- max(abs(range(data$y)))
+  level <- max(abs(range(frame$y)))
   flat <- size <= 1e-14 * level
   if (flat) size <- if (level > 0) level * 1e-3 else 1
   if (!all(is.finite(moments)) || size > 1e100 || size < 1e-100) {
     abort("data", "The data are too large or too small to square. Change their units.")
   }
-  rows <- spaced_rows(nrow(data$x), 2000L)
+  rows <- spaced_rows(nrow(frame$x), 2000L)
   list(
-    inputs = data$blueprint$inputs, categorical = categorical,
+    inputs = frame$blueprint$inputs, categorical = categorical,
     centre = moments[1L, ], spread = moments[2L, ], flat = flat,
-    response = size, noise = size * sqrt(mean(data$weights %||% 1)),
-    sample = list(x = data$x[rows, , drop = FALSE], y = response[rows])
+    response = size, noise = size * sqrt(mean(frame$weights %||% 1)),
+    sample = list(x = frame$x[rows, , drop = FALSE], y = response[rows])
   )
 }
 
@@ -79,13 +79,14 @@ strongest_period <- function(column, sample) {
 
 #' The distance by which rows are clustered and neighbours found
 #'
-#' @param kernel A bound kernel.
+#' @param model A model, or just its spec.
 #' @return A list of each input's `scale`, by which differences are multiplied, and `categorical`.
 #' @noRd
-kernel_metric <- function(kernel, scales) {
+kernel_metric <- function(model) {
+  scales <- model$scales
   scale <- numeric(length(scales$inputs))
-  for (term in kernel_terms(kernel)) {
-    roles <- kernel$table$role[term$slots]
+  for (term in kernel_terms(model$kernel)) {
+    roles <- model$parameters$role[term$slots]
     for (slot in which(roles %in% c("length", "period", "slope"))) {
       column <- term$slot_columns[[slot]]
       reach <- if (roles[[slot]] == "slope") 10 * scales$spread[[column]] else term$values[[slot]]
@@ -100,4 +101,14 @@ kernel_metric <- function(kernel, scales) {
 metric_shares <- function(metric, scales) {
   reach <- metric$scale * scales$spread
   if (any(reach > 0)) reach / sqrt(sum(reach^2)) else reach
+}
+
+#' Whether the length-scales have moved enough to change blocks or neighbours
+#' @noRd
+metric_moved <- function(model) {
+  if (is.null(model$metric)) {
+    return(FALSE)
+  }
+  now <- metric_shares(kernel_metric(model), model$scales)
+  sqrt(sum((now - metric_shares(model$metric, model$scales))^2)) > 0.1
 }

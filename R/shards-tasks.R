@@ -84,7 +84,7 @@ encode_shard <- function(table, recipe, blueprint, trend) {
   if (!is.null(chosen)) {
     data <- encode_columns(blueprint, chosen$columns, chosen$rows, response = TRUE)
     data$h <- data$h[, blueprint$trend_kept, drop = FALSE]
-    list(x = data$x, targets = trend_targets(trend, data), weights = chosen$columns[["(weights)"]])
+    frame_rows(c(data, list(weights = chosen$columns[["(weights)"]])), trend)
   }
 }
 

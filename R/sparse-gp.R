@@ -57,18 +57,14 @@ sparse_gp.formula <- function(formula, data = NULL, approx = approx_auto(), kern
                               trend = ~1, noise_sd = NULL, learn = NULL, start = NULL, weights,
                               subset, na.action, control = gp_control(), ...) {
   call <- match.call()
-  na_action <- if (!missing(na.action)) na.action
   control <- as_control(control)
-  pool <- if (inherits(data, "gp_shards") || !is.null(control$cluster)) {
-    new_pool(control$cluster, control$threads)
-  }
-  on.exit(if (is.null(call$.setup_only)) close_pool(pool))
-  training <- if (inherits(data, "gp_shards")) {
-    training_from_shards(formula, data, trend, call[["weights"]], call[["subset"]], na_action, pool)
-  } else {
-    training_from_formula(formula, data, trend, call[["weights"]], call[["subset"]], na_action)
-  }
-  finish_call(call, fit_setup(training, approx, kernel, noise_sd, learn, start, control), pool, ...)
+  rows <- open_rows(data, control)
+  on.exit(if (!rows$lent) close_rows(rows))
+  frame <- read_frame(
+    rows, formula, data, trend, call[["weights"]], call[["subset"]],
+    if (!missing(na.action)) na.action
+  )
+  run_call(call, frame, rows, approx, kernel, noise_sd, learn, start, control, ...)
 }
 
 #' @rdname sparse_gp
@@ -80,27 +76,38 @@ sparse_gp.default <- function(x, y, approx = approx_auto(), kernel = NULL, trend
   if (is_string(x) && grepl("~", x, fixed = TRUE)) {
     abort("formula", "The formula is a string. Wrap it in `as.formula()`.")
   }
-  training <- training_from_xy(x, y, trend, weights, subset, na.action)
-  call <- match.call()
-  setup <- fit_setup(training, approx, kernel, noise_sd, learn, start, control)
-  pool <- if (!is.null(setup$control$cluster)) {
-    new_pool(setup$control$cluster, setup$control$threads)
-  }
-  on.exit(if (is.null(call$.setup_only)) close_pool(pool))
-  finish_call(call, setup, pool, ...)
+  control <- as_control(control)
+  rows <- open_rows(x, control)
+  on.exit(if (!rows$lent) close_rows(rows))
+  frame <- frame_from_xy(x, y, trend, weights, subset, na.action)
+  run_call(match.call(), frame, rows, approx, kernel, noise_sd, learn, start, control, ...)
 }
 
-# gp_objective() comes this way too, so that it reads its arguments in just the same manner.
-finish_call <- function(call, setup, pool, ..., .setup_only = FALSE) {
+#' Take a call from its frame to its fit
+#' @param .objective Logical: whether to stop at the objective, as `gp_objective()` asks, which thus
+#'   reads its arguments in just the same way.
+#' @noRd
+run_call <- function(call, frame, rows, approx, kernel, noise_sd, learn, start, control, ...,
+                     .objective = FALSE) {
   check_dots_empty(...)
-  setup$pool <- pool
-  check_spreadable(setup$approx, setup)
-  if (!is.null(pool$shards)) setup$model$size <- encode_shards(setup)
-  if (.setup_only) {
-    return(setup)
+  start <- as_start(start)
+  approx <- as_approx(approx)
+  noise <- read_noise(noise_sd, frame)
+  frame["weights"] <- list(noise$weights %||% frame$weights)
+  check_rows(rows, approx, noise$known)
+  approx <- resume_points(bind_approx(approx, frame), start, dim(frame$x))
+  trend <- trend_basis(frame)
+  model <- frame_model(frame, trend, control$jitter)
+  spec <- new_spec(kernel, noise, start, data_scales(frame, model_response(model)))
+  model <- plan_learning(c(model, spec), approx, learn, !is.null(start))
+  model <- attach_rows(rows, model, frame$blueprint, trend)
+  if (.objective) {
+    rows$lent <- TRUE
+    return(user_objective(approx, model, at_work(control)))
   }
-  fit <- fit_approx(setup$approx, setup)
-  fit$call <- lean_call(call)
+  solution <- fit_approx(approx, model, at_work(control))
+  fit <- keep_rows(rows, new_fit(lean_call(call), frame, trend, solution, control))
+  warn_of_poor_fit(fit, solution$model, control)
   fit
 }
 

@@ -4,13 +4,12 @@
 #' @noRd
 new_start <- function(model, inducing = FALSE) {
   start <- list(
-    kernel = model$kernel$source, values = kernel_values(model$kernel), noise_sd = model$noise_sd,
-    inducing = if (inducing) model$inducing
+    kernel = model$kernel$source,
+    values = parameter_values(model)[model$parameters$group == "kernel"],
+    noise_sd = model$noise_sd, inducing = if (inducing) model$inducing
   )
   structure(start, class = "gp_start")
 }
-
-kernel_values <- function(kernel) stats::setNames(kernel$table$value, kernel$table$name)
 
 as_start <- function(start) {
   if (is.null(start) || inherits(start, "gp_start")) {
@@ -20,9 +19,10 @@ as_start <- function(start) {
   new_start(check_fit(start)$model)
 }
 
-resumed_inducing <- function(start, approx, data) {
-  wanted <- c(inducing_count(approx, nrow(data$x)), ncol(data$x))
-  if (identical(dim(start$inducing), as.integer(wanted))) start$inducing
+resume_points <- function(approx, start, size) {
+  wanted <- as.integer(c(inducing_count(approx, size[[1L]]), size[[2L]]))
+  if (identical(dim(start$inducing), wanted)) approx$bound$points <- start$inducing
+  approx
 }
 
 #' @export

@@ -42,7 +42,7 @@ input_relevance <- function(fit) {
   varies <- apply(x[spaced_rows(nrow(x), 1e5), , drop = FALSE], 2L, function(column) {
     any(column != column[[1L]])
   })
-  relevance <- kernel_metric(fit$model$kernel, fit$scales)$scale * fit$scales$spread
+  relevance <- kernel_metric(fit_model(check_fit(fit)))$scale * fit$scales$spread
   stats::setNames(relevance * varies, fit$scales$inputs)
 }
 
@@ -72,10 +72,11 @@ print.summary.sparse_gp <- function(x, digits = max(3L, getOption("digits") - 3L
 #' @rdname summary.sparse_gp
 #' @export
 print.sparse_gp <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
-  check_fit(x)
-  print_heading(x$call, x$approx, x$choice, x$model$kernel$source, x$n, length(x$data$na_action))
+  fit <- check_fit(x)
+  omitted <- length(fit$data$na_action)
+  print_heading(fit$call, fit$approx, fit$choice, fit$model$kernel$source, fit$n, omitted)
   cat("Noise sd: ", format(sigma(x), digits = digits), "\n", sep = "")
-  cat(format_log_lik(x$approx, x$log_lik), "\n", sep = "")
+  cat(format_log_lik(fit$approx, fit$log_lik), "\n", sep = "")
   invisible(x)
 }
 
@@ -93,7 +94,4 @@ print_heading <- function(call, approx, choice, kernel, n, omitted) {
   print(kernel)
 }
 
-format_log_lik <- function(approx, log_lik) {
-  label <- if (approx$name == "vfe") "Bound on the log likelihood" else "Log likelihood"
-  sprintf("%s: %.2f", label, log_lik)
-}
+format_log_lik <- function(approx, log_lik) sprintf("%s: %.2f", approx$objective, log_lik)

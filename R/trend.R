@@ -50,3 +50,10 @@ trend_to_user <- function(basis) {
   map[basis$intercept, ] <- map[basis$intercept, ] - drop(basis$centre %*% map)
   map
 }
+
+#' The positions in a model's `targets` of the response and the trend columns that its rows determine
+#' @noRd
+determined_positions <- function(targets) {
+  decomposition <- qr(targets[, -ncol(targets), drop = FALSE])
+  c(decomposition$pivot[seq_len(decomposition$rank)], ncol(targets))
+}

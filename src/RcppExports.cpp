@@ -155,18 +155,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_maxmin_order
-SEXP core_maxmin_order(SEXP x, SEXP metric, int threads);
-RcppExport SEXP _leangp_core_maxmin_order(SEXP xSEXP, SEXP metricSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type metric(metricSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_maxmin_order(x, metric, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
 // core_accumulate
 SEXP core_accumulate(SEXP model, int threads);
 RcppExport SEXP _leangp_core_accumulate(SEXP modelSEXP, SEXP threadsSEXP) {
@@ -349,7 +337,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_leangp_core_assign_blocks", (DL_FUNC) &_leangp_core_assign_blocks, 3},
     {"_leangp_core_earlier_neighbours", (DL_FUNC) &_leangp_core_earlier_neighbours, 5},
     {"_leangp_core_nearest_rows", (DL_FUNC) &_leangp_core_nearest_rows, 6},
-    {"_leangp_core_maxmin_order", (DL_FUNC) &_leangp_core_maxmin_order, 3},
     {"_leangp_core_accumulate", (DL_FUNC) &_leangp_core_accumulate, 2},
     {"_leangp_core_release", (DL_FUNC) &_leangp_core_release, 1},
     {"_leangp_core_sums", (DL_FUNC) &_leangp_core_sums, 1},

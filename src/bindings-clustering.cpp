@@ -132,12 +132,3 @@ SEXP core_nearest_rows(SEXP x, SEXP metric, SEXP query, int count, SEXP skip, in
   run_core(threads, [&] { nearest_rows(space, table, queries, skipped, result); });
   return out;
 }
-
-// [[Rcpp::export(rng = false)]]
-SEXP core_maxmin_order(SEXP x, SEXP metric, int threads) {
-  const ConstSpan table = as_matrix(x);
-  const Space space = as_space(metric, typical_point(table));
-  std::vector<int> order;
-  run_core(threads, [&] { order = maxmin_order(space, table); });
-  return indices_to_r(order);
-}

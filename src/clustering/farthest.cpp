@@ -1,20 +1,11 @@
 #include "clustering/farthest.h"
 
-#include <numeric>
-
-#include "clustering/centres.h"
 #include "clustering/kd_tree.h"
 #include "clustering/keys.h"
-#include "clustering/neighbours.h"
 #include "support/parallel.h"
 
 namespace leangp {
 namespace {
-
-constexpr Index kExactDimension = 3;
-constexpr Index kExactRows = 2048;
-constexpr Index kCellSize = 512;
-constexpr Index kLeadingShare = 4;
 
 // A row, and its weighted squared distance from the rows chosen before it, as a key without a row.
 struct Choice {
@@ -103,66 +94,12 @@ std::vector<int> rows_of(const std::vector<Choice>& choices) {
   return rows;
 }
 
-// Every row in exact order, with the repeated points last.
-std::vector<Choice> traverse_all(const Space& space, const ConstView& points, int first) {
-  std::vector<Choice> choices = Traversal(space, points, Vector()).run(first, points.rows());
-  std::vector<bool> chosen(points.rows());
-  for (const Choice& choice : choices) chosen[choice.row] = true;
-  for (int row = 0; row < points.rows(); ++row) {
-    if (!chosen[row]) choices.push_back({0, row});
-  }
-  return choices;
-}
-
-// Orders each cell of a coarse tree on its own, and merges the cells by distance.
-std::vector<int> order_by_cells(const Space& space, const ConstView& points) {
-  const KdTree cells(space, points, kCellSize);
-  std::vector<Choice> merged(points.rows());
-  parallel_for(static_cast<Index>(cells.nodes().size()), [&](Index index) {
-    const KdTree::Node& cell = cells.nodes()[index];
-    if (!cell.is_leaf()) return;
-    Index slot = cell.begin;
-    for (const Choice& choice : traverse_all(space, cells.points(cell), 0)) {
-      merged[slot++] = {choice.gap, cells.rows(cell)[choice.row]};
-    }
-  });
-  std::sort(merged.begin(), merged.end());
-  return rows_of(merged);
-}
-
-int central_row(const Space& space, const ConstView& x, const std::vector<int>& rows) {
-  Matrix table(static_cast<Index>(rows.size()), x.cols());
-  gather_rows(x, rows.data(), table);
-  Matrix centre(1, x.cols());
-  move_centres(space, table, std::vector<int>(rows.size(), 0), centre);
-  return nearest_centres(space, table, centre)[0];
-}
-
 }  // namespace
 
 std::vector<int> farthest_rows(const Space& space, const ConstView& x, Index count,
                                const ConstVectorView& weights) {
   if (x.rows() == 0) return {};
   return rows_of(Traversal(space, space.scaled(x), weights).run(0, count));
-}
-
-// With many inputs the boxes prune little and the exact order takes quadratic time. Ordering by
-// cells misses close pairs across their walls, which matters most among the leading rows, so those
-// are ordered again among themselves, until few enough are left for the exact order.
-std::vector<int> maxmin_order(const Space& space, const ConstView& x) {
-  std::vector<int> order(x.rows());
-  std::iota(order.begin(), order.end(), 0);
-  for (Index size = x.rows(); size > 0; size /= kLeadingShare) {
-    const std::vector<int> rows(order.begin(), order.begin() + size);
-    const Matrix points = space.scaled(x, rows);
-    const bool exact = space.dimension() <= kExactDimension || size <= kExactRows;
-    const std::vector<int> places =
-        exact ? rows_of(traverse_all(space, points, central_row(space, x, rows)))
-              : order_by_cells(space, points);
-    for (Index i = 0; i < size; ++i) order[i] = rows[places[i]];
-    if (exact) break;
-  }
-  return order;
 }
 
 }  // namespace leangp

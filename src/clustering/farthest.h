@@ -12,7 +12,4 @@ namespace leangp {
 std::vector<int> farthest_rows(const Space& space, const ConstView& x, Index count,
                                const ConstVectorView& weights);
 
-// All the rows, starting near their centre. The order is exact for few inputs or few rows.
-std::vector<int> maxmin_order(const Space& space, const ConstView& x);
-
 }  // namespace leangp

@@ -49,9 +49,9 @@ test_that("all earlier rows as neighbours give the exact GP", {
 })
 
 test_that("a sample of rows that keep their neighbours has a true gradient", {
-  setup <- sparse_gp(y ~ a + b, data, approx_vecchia(3, neighbours = 4), .setup_only = TRUE)
-  sample <- subsample_model(starting_model(setup$approx, setup), 10)
-  objective <- model_objective(sample, c("kernel", "noise", "inducing"), setup$scales, 1L)
+  fit <- sparse_gp(y ~ a + b, data, approx_vecchia(3, neighbours = 4), learn = character())
+  model <- learning(training_model(fit), c("kernel", "noise", "inducing"))
+  objective <- model_objective(sample_model(fit$approx, model, 10), 1L)
   expect_true_gradient(list(par = objective$par, fn = objective$value, gr = objective$gradient))
 })
 

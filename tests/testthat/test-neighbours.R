@@ -34,46 +34,12 @@ test_that("earlier neighbours match brute force", {
   }
 })
 
-# Each row's squared distance to the rows before it, and the largest that any row had at that step.
-ordering_gaps <- function(x, metric, order) {
-  gaps <- rep(Inf, nrow(x))
-  taken <- best <- numeric(nrow(x))
-  for (i in seq_along(order)) {
-    taken[i] <- gaps[order[i]]
-    best[i] <- max(gaps)
-    gaps <- pmin(gaps, metric_distances(x, metric, x[order[i], ]))
-  }
-  list(taken = taken[-1], best = best[-1])
-}
-
-test_that("small tables get the exact maximum-minimum order", {
-  withr::local_seed(4)
-  for (case in point_cases(300)) {
-    order <- maxmin_order(case$x, case$metric, 2L)
-    expect_identical(sort(order), 1:300)
-    gaps <- ordering_gaps(case$x, case$metric, order)
-    expect_true(all(gaps$taken >= gaps$best * (1 - 1e-8)))
-  }
-  expect_identical(maxmin_order(matrix(c(1, 2, 4, 8, 9)), unit_metric(1), 1L)[1:2], c(3L, 5L))
-})
-
-test_that("the approximate order stays near the largest gap", {
-  withr::local_seed(5)
-  x <- matrix(stats::runif(2400 * 4), ncol = 4)
-  order <- maxmin_order(x, unit_metric(4), 2L)
-  expect_identical(sort(order), 1:2400)
-  gaps <- ordering_gaps(x, unit_metric(4), order)
-  ratio <- sqrt(gaps$taken / gaps$best)
-  expect_gt(min(ratio[1:100]), 0.7)
-  expect_gt(mean(ratio), 0.8)
-})
-
 test_that("threads and units change nothing", {
   withr::local_seed(6)
   results <- function(case, threads) {
-    order <- maxmin_order(case$x, case$metric, threads)
+    order <- order(seq_len(nrow(case$x)) %% 97)
     list(
-      order, earlier_neighbours(case$x, case$metric, 10, order, threads),
+      earlier_neighbours(case$x, case$metric, 10, order, threads),
       nearest_rows(case$x, case$metric, case$x, 10, threads)
     )
   }
@@ -94,8 +60,6 @@ test_that("empty and tiny searches are padded", {
   expect_identical(nearest_rows(one, metric, one * Inf, 1, 1L), matrix(1L))
   expect_identical(earlier_neighbours(one, metric, 2, 1, 1L), matrix(0L, 2, 1))
   expect_identical(earlier_neighbours(one, metric, 0, 1, 1L), matrix(0L, 0, 1))
-  expect_identical(maxmin_order(one, metric, 1L), 1L)
-  expect_identical(maxmin_order(none, metric, 1L), integer())
 })
 
 test_that("malformed searches are refused", {
@@ -107,6 +71,6 @@ test_that("malformed searches are refused", {
   refused(nearest_rows(x, metric, x[, 1, drop = FALSE], 2, 1L))
   refused(nearest_rows(x, metric, x, 2, 1L, skip = 1))
   refused(nearest_rows(x, metric, x * NA, 2, 1L))
-  refused(maxmin_order(x, unit_metric(3), 1L))
-  refused(maxmin_order(x, list(scale = c(1, -1), categorical = logical(2)), 1L))
+  refused(nearest_rows(x, unit_metric(3), x, 2, 1L))
+  refused(nearest_rows(x, list(scale = c(1, -1), categorical = logical(2)), x, 2, 1L))
 })

@@ -1,20 +1,21 @@
-#' Predict by local GPs or PIC when the blocks lie in shards
-#'
-#' A point belongs to the shard with the nearest centre. Shards are read one at a time, unless a
-#' joint covariance needs their blocks together.
-#' @inheritParams predict_approx
-#' @noRd
-predict_from_shards <- function(fit, x, h, want, anchor) {
+# Blocks that lie in shards. A point belongs to the shard with the nearest centre.
+
+#' @export
+find_blocks.rows_shards <- function(rows, fit, x) shard_places(fit, x)$label
+
+# Shards are read one at a time, unless a joint covariance needs their blocks together.
+#' @export
+predict_blocks.rows_shards <- function(rows, fit, x, h, want, anchor) {
   places <- shard_places(fit, anchor)
   if (want == "covariance") {
-    return(predict_in_blocks(fit, x, h, want, places))
+    return(predict_in_shards(fit, x, h, want, places))
   }
   found <- sapply(unique(c("mean", want)), function(part) numeric(nrow(x)), simplify = FALSE)
-  for (rows in split(seq_len(nrow(x)), places$shard)) {
-    part <- predict_in_blocks(
-      fit, x[rows, , drop = FALSE], h[rows, , drop = FALSE], want, places[rows, ]
+  for (own in split(seq_len(nrow(x)), places$shard)) {
+    part <- predict_in_shards(
+      fit, x[own, , drop = FALSE], h[own, , drop = FALSE], want, places[own, ]
     )
-    found <- Map(replace, found, list(rows), part)
+    found <- Map(replace, found, list(own), part)
   }
   found
 }
@@ -37,7 +38,7 @@ shard_places <- function(fit, x) {
 }
 
 # Gathers the blocks that the points fall in, as a small model with the whole fit's sums.
-predict_in_blocks <- function(fit, x, h, want, places) {
+predict_in_shards <- function(fit, x, h, want, places) {
   wanted <- unique(places)
   pieces <- lapply(unique(wanted$shard), function(number) {
     piece <- reread_shard(fit, number)
@@ -54,7 +55,7 @@ predict_in_blocks <- function(fit, x, h, want, places) {
   evaluation <- evaluate_here(model, fit_threads(fit), function(own) fit$sums)
   on.exit(evaluation$release())
   fit$posterior <- evaluation$posterior()
-  predict_by_blocks(fit, model, x, h, match(places$label, wanted$label), want)
+  predict_in_blocks(fit, model, x, h, match(places$label, wanted$label), want)
 }
 
 reread_shard <- function(fit, number) {

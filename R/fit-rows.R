@@ -1,0 +1,51 @@
+#' A fit's model with its rows, ready for the core
+#' @noRd
+training_model <- function(fit) {
+  data <- training_data(fit)
+  model <- c(fit_model(fit), frame_rows(data, fit$trend))
+  if (is.null(model$subset)) model else model_rows(model, checked_rows(model$subset, nrow(data$x)))
+}
+
+#' A fit's rows
+#' @param sample Logical: whether the few rows that a fit to shards keeps will do.
+#' @noRd
+training_data <- function(fit, sample = FALSE) {
+  if (!sample && !holds_rows(fit)) {
+    abort("unsupported", "This needs the training rows, which a fit to shards does not hold.")
+  }
+  data <- if (is.null(fit$data$added)) fit$data else join_added_rows(fit$data)
+  whole <- is.matrix(data$x) && is.matrix(data$h) && is.numeric(data$y) &&
+    all(c(nrow(data$h), length(data$y)) == nrow(data$x)) && ncol(data$h) == length(fit$trend$centre)
+  if (!whole) abort("damaged", "The fit is damaged in `data`. Fit it again.")
+  data
+}
+
+checked_rows <- function(rows, n) {
+  if (!is.integer(rows) || anyNA(rows) || any(rows < 1L | rows > n)) {
+    abort("damaged", "The fit is damaged: it names rows that it does not have.")
+  }
+  rows
+}
+
+#' A fit's model without rows, for predictions that need only the posterior
+#' @noRd
+global_model <- function(fit) {
+  model <- fit_model(fit)
+  model$x <- matrix(0, 0L, length(fit$blueprint$inputs))
+  model$targets <- matrix(0, 0L, length(fit$trend$centre) + 1L)
+  model
+}
+
+#' Pad values for the training rows as `na.exclude` asks
+#' @noRd
+pad_rows <- function(fit, values) stats::napredict(fit$data$na_action, values)
+
+#' Spread values for the complete rows over all rows, with `NA` between
+#' @noRd
+fill_incomplete <- function(values, complete) {
+  if (all(complete)) {
+    return(values)
+  }
+  places <- replace(cumsum(complete), !complete, NA)
+  if (is.matrix(values)) values[places, places, drop = FALSE] else values[places]
+}

@@ -1,0 +1,42 @@
+#' The objective and its gradient
+#'
+#' Gives what [sparse_gp()] minimises, for another optimiser or a sampler. Blocks and neighbours
+#' stay as they are at the starting values.
+#'
+#' @param formula A formula, or the `x` of [sparse_gp()].
+#' @param data A data frame, or the `y` of [sparse_gp()].
+#' @param ... Other arguments of [sparse_gp()].
+#' @return A list of
+#'   * `par`: named starting values. These are the logarithms of the hyperparameters that are
+#'     learned, then the coordinates of any learned inducing points, in the data's units.
+#'   * `fn`: a function of such a vector, giving the negative log marginal likelihood or bound. It
+#'     is `Inf` where the covariance is numerically singular.
+#'   * `gr`: a function giving the gradient. At one point, `fn` and `gr` share their work.
+#' @examples
+#' objective <- gp_objective(dist ~ speed, cars, approx_vfe(4))
+#' optim(objective$par, objective$fn, objective$gr, method = "BFGS")$value
+#' @export
+gp_objective <- function(formula, data, ...) {
+  call <- sys.call()
+  call[[1L]] <- sparse_gp
+  call$.objective <- TRUE
+  eval(call, parent.frame())
+}
+
+user_objective <- function(approx, model, control) {
+  objective <- model_objective(start_approx(approx, model, control)$model, control$threads)
+  check_par <- function(par) {
+    if (!is.numeric(par) || length(par) != length(objective$par) || anyNA(par)) {
+      reject("par", paste(length(objective$par), "numbers"), par)
+    }
+    as.double(par)
+  }
+  list(
+    par = objective$par,
+    fn = function(par) objective$value(check_par(par)),
+    gr = function(par) {
+      objective$gradient(check_par(par)) %||%
+        abort("singular", "There is no gradient here: the covariance is numerically singular.")
+    }
+  )
+}

@@ -1,0 +1,85 @@
+# A model is the plain list that the core reads: a spec from `new_spec()`, some rows, and what an
+# approximation has placed among them.
+#
+#   x, targets, weights    the rows: inputs, `trend_targets()`, and weights or NULL
+#   source, size           where the rows live, if not here; how many the likelihood has, if not all
+#   learn, pilot           from `plan_learning()`
+#   jitter, inducing       the least relative jitter; and a matrix, perhaps with no rows
+#   residual, scheme       as in `new_approx()`
+#   labels, block_count    for blocks, which `partition` extends to new points
+#   neighbours, metric     for neighbours, found in the order `ordering`
+#   subset                 the rows of the frame that these are, if not all
+
+row_fields <- c("x", "targets", "weights")
+
+frame_rows <- function(frame, trend) {
+  list(x = frame$x, targets = trend_targets(trend, frame), weights = frame$weights)
+}
+
+frame_model <- function(frame, trend, jitter) {
+  c(frame_rows(frame, trend), list(jitter = jitter, inducing = frame$x[0L, , drop = FALSE]))
+}
+
+#' A model on some of its rows, which it holds itself, with no change to its blocks or neighbours
+#' @noRd
+model_rows <- function(model, rows) {
+  model[row_fields] <- lapply(model[row_fields], take_rows, rows)
+  model[c("source", "size")] <- NULL
+  model
+}
+
+# A sample may miss a rare level of a factor in the trend.
+model_sample <- function(model, rows) {
+  model <- model_rows(model, rows)
+  model$targets <- model$targets[, determined_positions(model$targets), drop = FALSE]
+  model
+}
+
+model_trend <- function(model) model$targets[, -ncol(model$targets), drop = FALSE]
+
+model_response <- function(model) model$targets[, ncol(model$targets)]
+
+model_size <- function(model) model$size %||% nrow(model$x)
+
+row_noise <- function(model, rows = TRUE) for_core(model)$noise_sd^2 / (model$weights[rows] %||% 1)
+
+for_core <- function(model) {
+  model$noise_sd <- max(model$noise_sd, model$noise_floor)
+  model
+}
+
+#' Evaluate a model's negative objective
+#'
+#' @param threads Integer.
+#' @return A list: the `value`, and functions that give the `gradient(moves_points)`, the
+#'   `posterior()` and the `sums()`. Call `release()` when done.
+#' @noRd
+evaluate_model <- function(model, threads) {
+  evaluate_rows(model$source %||% rows_in_memory, model, threads)
+}
+
+#' Evaluate a model, adding noise if it cannot be solved without
+#' @return As `evaluate_model()`, with the `model` that worked.
+#' @noRd
+evaluate_with_floor <- function(model, threads) {
+  repeat {
+    evaluation <- tryCatch(evaluate_model(model, threads), leangp_error_singular = identity)
+    if (!inherits(evaluation, "condition")) {
+      return(c(evaluation, list(model = model)))
+    }
+    model$noise_floor <- 10 * max(model$noise_sd, model$noise_floor, 1e-7 * model$scales$noise)
+    if (model$noise_floor > model$scales$noise) stop(evaluation)
+  }
+}
+
+unless_singular <- function(work, otherwise = NULL) {
+  tryCatch(work, leangp_error_singular = function(error) otherwise)
+}
+
+#' The value alone, or infinity if the model cannot be solved
+#' @noRd
+model_value <- function(model, threads) {
+  evaluation <- unless_singular(evaluate_model(model, threads))
+  if (!is.null(evaluation)) evaluation$release()
+  evaluation$value %||% Inf
+}
