@@ -39,11 +39,9 @@ predict_approx.approx_factor <- function(approx, fit, x, h, want, anchor = x, va
 #' @export
 extend_approx.approx_factor <- function(approx, fit, new) {
   fit <- with_all_rows(fit)
-  fit$trend <- trend_basis(fit$data)
   model <- frame_model(fit$data, fit$trend, fit$model$jitter)
   model <- c(model, fit$model[c("kernel", "parameters", "noise_sd", "noise_floor")])
-  model$scales <- data_scales(c(fit$data, fit["blueprint"]), model_response(model))
-  fit$scales <- model$scales[names(fit$scales)]
+  model$scales <- fit$scales
   solution <- fit_approx(approx, learning(model, character()), at_work(fit$control))
   fit$model[c("inducing", "noise_floor")] <- solution$model[c("inducing", "noise_floor")]
   solved <- intersect(c("approx", "posterior", "log_lik", "path"), names(solution))

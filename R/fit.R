@@ -54,7 +54,7 @@ new_fit <- function(call, frame, trend, solution, control) {
     trend = trend, scales = model$scales[names(model$scales) != "sample"],
     model = stored_model(model), posterior = solution$posterior, log_lik = solution$log_lik,
     learned = learned, df = length(parameter_layout(model)$par) + ncol(frame$h),
-    converged = solution$converged %||% TRUE, trace = solution$trace,
+    converged = identical(solution$outcome %||% "converged", "converged"), trace = solution$trace,
     initial_inducing = solution$initial_inducing,
     control = control[c("threads", "memory_limit", "jitter")]
   )
@@ -62,7 +62,8 @@ new_fit <- function(call, frame, trend, solution, control) {
 }
 
 stored_model <- function(model) {
-  model[!names(model) %in% c(row_fields, "source", "size", "scales", "learn", "pilot", "ordering")]
+  passing <- c("source", "size", "repeats", "scales", "learn", "pilot", "ordering", "memory")
+  model[!names(model) %in% c(row_fields, passing)]
 }
 
 #' A fit's model without its rows

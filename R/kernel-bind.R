@@ -23,7 +23,10 @@ bind_kernel <- function(kernel, scales) {
     }
     seen <<- seen + 1L
     term <- bind_term(node, scales, amplitude, repeats[[seen]])
-    term$table$name <- paste0(prefixes[[seen]], term$table$name)
+    named <- c("name", "tie")
+    term$table[named] <- lapply(term$table[named], function(name) {
+      paste0(node$prefix %||% prefixes[[seen]], name)
+    })
     term$slots <- term$slots + length(table$name)
     table <<- join_parameters(table, term$table)
     term[names(term) != "table"]
@@ -83,7 +86,7 @@ bind_parameter <- function(term, name, columns, scales, amplitude, repeats) {
   separate <- parameter$per_input && term$ard
   labels <- if (separate) paste0(name, ".", scales$inputs[columns]) else name
   given <- given_values(parameter$value, name, if (separate) scales$inputs[columns] else name)
-  typical <- parameter_start(parameter$role, columns, scales, amplitude %||% 1, anyNA(given))
+  typical <- parameter_start(parameter, columns, scales, amplitude %||% 1, anyNA(given))
   if (!separate) typical <- exp(mean(log(typical)))
 
   # Two like terms with like starts would never part.
@@ -96,12 +99,15 @@ bind_parameter <- function(term, name, columns, scales, amplitude, repeats) {
     abort("kernel", "The bounds on `", name, "` are empty or exclude its starting value.")
   }
   value <- pmin(pmax(value, lower, na.rm = TRUE), upper, na.rm = TRUE)
+  least <- typical * 1e-6
+  if (parameter$role == "effect_scale") least <- scales$reach[columns] / 300 # see effects.cpp
+  if (!separate) least <- max(least)
   redundant <- parameter$role == "signal" && is.null(amplitude) && anyNA(given)
   new_parameters(
     labels, value,
-    lower = ifelse(is.na(lower) | lower == 0, pmin(typical * 1e-6, value), lower),
+    lower = ifelse(is.na(lower) | lower == 0, pmin(least, value), lower),
     upper = ifelse(is.finite(upper), upper, pmax(typical * 1e4, value)),
-    role = parameter$role, given = !is.na(given),
+    role = parameter$role, typical = typical, tie = name, given = !is.na(given),
     held = redundant | name %in% term$fix | labels %in% term$fix
   )
 }

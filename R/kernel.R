@@ -38,9 +38,10 @@ new_kernel <- function(type, label, parameters, ard = TRUE, inputs = NULL, fix =
 #' @param value Numeric or `NULL`: the user's starting value.
 #' @param role String that says how to start and bound it: see `parameter_start()`.
 #' @param per_input Logical: whether there is one for each input.
+#' @param times Number: a multiplier of the role's typical value.
 #' @noRd
-kernel_parameter <- function(value, role, per_input = FALSE) {
-  list(value = value, role = role, per_input = per_input)
+kernel_parameter <- function(value, role, per_input = FALSE, times = 1) {
+  list(value = value, role = role, per_input = per_input, times = times)
 }
 
 check_parameter <- function(value, name, many) {

@@ -1,5 +1,6 @@
-# Learning a model. A run is a list: the best `model`, its negative objective `value`, whether it
-# `converged`, and a `trace` data frame of every evaluation's `stage`, `rows` and `objective`.
+# Learning a model. A run is a list: the best `model`, its negative objective `value`, the `outcome`
+# as from `minimise()`, and a `trace` data frame of each evaluation's `stage`, `rows` and `objective`.
+# The model carries the optimiser's `memory` from run to run.
 
 #' Learn a model's free parameters by one run of the optimiser
 #'
@@ -12,7 +13,7 @@ optimise_model <- function(model, control, stage, tol = control$tol, max_iter = 
   objective <- model_objective(model, control$threads)
   on.exit(objective$release())
   if (length(objective$par) == 0L || max_iter == 0L) {
-    return(list(model = model, value = NA_real_, converged = TRUE, trace = NULL))
+    return(list(model = model, value = NA_real_, outcome = "converged"))
   }
   best <- unname(objective$par)
   if (!is.finite(with_rescue(objective$value(best), function() model))) {
@@ -22,19 +23,20 @@ optimise_model <- function(model, control, stage, tol = control$tol, max_iter = 
     return(optimise_model(solvable$model, control, stage, tol, max_iter))
   }
   rows <- model_size(model)
-  values <- NULL
-  watch <- function(par, seen) {
-    best <<- par
-    values <<- seen
+  values <- numeric()
+  watch <- function(par, value) {
+    if (value < min(values, Inf)) best <<- par
+    values <<- c(values, value)
     control$report(
-      "Learning (", stage, ", ", format_count(rows), " rows): evaluation ", length(seen),
-      ", objective ", format(-min(seen), nsmall = 2L)
+      "Learning (", stage, ", ", format_count(rows), " rows): evaluation ", length(values),
+      ", objective ", format(-min(values), nsmall = 2L)
     )
   }
   best_model <- function() objective$model(best)
-  converged <- with_rescue(minimise(objective, rows, tol, max_iter, watch), best_model)
+  end <- with_rescue(minimise(objective, rows, tol, max_iter, watch, model$memory), best_model)
   list(
-    model = best_model(), value = min(values), converged = converged,
+    model = replace(best_model(), "memory", list(end$memory)), value = min(values),
+    outcome = end$outcome,
     trace = data.frame(stage = stage, rows = rows, objective = -values)
   )
 }
@@ -81,6 +83,7 @@ with_restarts <- function(run, control, restart) {
 }
 
 perturbed_model <- function(model) {
+  model$memory <- NULL
   layout <- parameter_layout(learning(model, setdiff(model$learn, "inducing")))
   par <- layout$par + layout$step * stats::rnorm(length(layout$par))
   learning(layout$model(clamp(par, layout$lower, layout$upper)), model$learn)

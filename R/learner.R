@@ -1,67 +1,136 @@
-#' Minimise a function by one run of L-BFGS-B
+#' Minimise a function within bounds, by a limited-memory quasi-Newton method
 #'
-#' The optimiser sees steps from the start in natural sizes, and the objective's change for each
-#' row, so its path does not depend on the data's units.
+#' It sees steps from the start in natural sizes, and the objective's change for each row, so its
+#' path does not depend on the data's units. No coordinate moves more than `longest_step` at once,
+#' and a point that cannot be evaluated only shortens the step. All its state is local, so a fit can
+#' run inside the user's own optimiser.
 #'
 #' @param objective List as from `model_objective()`, whose `model` is not used.
 #' @param rows Number: how many terms the objective adds.
 #' @param tol,max_iter As in `gp_control()`.
-#' @param watch Function of the best point and all values so far, called after each evaluation.
-#' @return Logical: whether the run converged.
+#' @param watch Function of each point tried and its value.
+#' @param memory The `memory` of a run on a like objective, or `NULL`.
+#' @return A list: the `outcome`, which is "converged", "max_iter" or "stalled"; and the `memory` of
+#'   the curvature.
 #' @noRd
-minimise <- function(objective, rows, tol, max_iter, watch) {
+minimise <- function(objective, rows, tol, max_iter, watch, memory = NULL) {
   tol <- (tol %||% if (objective$moves_points) 1e-3 else 1e-4) * min(1, rows / 1000)
-  run_search(new_search(objective, rows, tol, watch), objective, max_iter)
+  window <- if (objective$moves_points) 10L else 4L
+  start <- unname(objective$par)
+  bounds <- lapply(objective[c("lower", "upper")], function(bound) (bound - start) / objective$step)
+  evaluate <- scaled_objective(objective, rows, tol, watch)
+  here <- evaluate(0 * start)
+  values <- here$value
+  if (!identical(memory$names, names(objective$par))) memory <- NULL
+  ending <- function(outcome) {
+    list(outcome = outcome, memory = replace(as.list(memory), "names", list(names(objective$par))))
+  }
+  for (iteration in seq_len(if (is.finite(here$value)) max_iter else 0L)) {
+    free <- ifelse(here$slope > 0, here$at > bounds$lower, here$at < bounds$upper)
+    direction <- free * newton_direction(memory, free * here$slope)
+    promise <- -sum(direction * here$slope)
+    if (promise <= if (length(memory$steps) > 0L) tol / 100 else 0) {
+      return(ending("converged"))
+    }
+    there <- line_search(evaluate, here, direction, bounds)
+    if (is.null(there)) {
+      if (length(memory$steps) == 0L) {
+        return(ending(if (sum((free * here$slope)^2) < tol) "converged" else "stalled"))
+      }
+      memory <- NULL
+      next
+    }
+    memory <- remember(memory, there$at - here$at, (there$slope - here$slope) * (there$at != here$at))
+    here <- there
+    values <- c(here$value, values)
+    if (isTRUE(values[window + 1L] - here$value < tol)) {
+      return(ending("converged"))
+    }
+  }
+  ending(if (is.finite(here$value)) "max_iter" else "stalled")
 }
 
-run_search <- function(search, objective, max_iter) {
-  tryCatch(
-    {
-      result <- stats::optim(
-        numeric(length(objective$par)), search$fn, search$gr,
-        method = "L-BFGS-B",
-        lower = (objective$lower - objective$par) / objective$step,
-        upper = (objective$upper - objective$par) / objective$step,
-        control = list(maxit = max_iter, lmm = 30L, factr = 1e3, pgtol = 0)
-      )
-      result$convergence != 1L
-    },
-    leangp_settled = function(condition) TRUE
+longest_step <- 2
+
+# The search would amplify the last digits, which depend on the order of sums and on the data's
+# units. Rounding far below the tolerance almost always gives it the very same path.
+scaled_objective <- function(objective, rows, tol, watch) {
+  coarsen <- function(values, grain) if (grain > 1e-15) round(values / grain) * grain else values
+  first <- NULL
+  function(at) {
+    par <- unname(objective$par) + at * objective$step
+    gradient <- objective$gradient(par)
+    value <- if (is.null(gradient)) Inf else objective$value(par)
+    watch(par, value)
+    first <<- first %||% value
+    list(
+      at = at, value = if (is.finite(value)) coarsen((value - first) / rows, 1e-4 * tol) else Inf,
+      slope = coarsen(gradient * objective$step / rows, 1e-4 * sqrt(tol))
+    )
+  }
+}
+
+#' A lower point along the direction, bent at the bounds, or `NULL` if none is found
+#'
+#' It shortens a step that gains too little, and lengthens one whose slope has hardly eased.
+#' @noRd
+line_search <- function(evaluate, here, direction, bounds) {
+  longest <- longest_step / max(abs(direction))
+  size <- min(1, longest)
+  best <- NULL
+  for (trial in 1:12) {
+    there <- evaluate(clamp(here$at + size * direction, bounds$lower, bounds$upper))
+    step <- there$at - here$at
+    slope <- sum(here$slope * step)
+    if (there$value < min(here$value + 1e-4 * slope, (best %||% here)$value)) {
+      best <- there
+      if (size >= longest || sum(there$slope * step) > 0.9 * slope) break
+      size <- min(4 * size, longest)
+    } else {
+      if (!is.null(best) || there$value == here$value) break
+      parabola <- -slope / (2 * (there$value - here$value - slope))
+      longest <- size <- size * if (is.finite(there$value)) clamp(parabola, 0.1, 0.5) else 0.25
+    }
+  }
+  best
+}
+
+#' Add a step, and the change that it made in the slope, to the memory of the curvature
+#'
+#' Hyperparameters differ in curvature by orders of magnitude, so the recursion starts from a
+#' diagonal matrix that is itself updated, as Gilbert and Lemarechal (1989) propose.
+#' @noRd
+remember <- function(memory, step, change) {
+  curvature <- sum(step * change)
+  if (curvature <= 1e-10 * sqrt(sum(step^2) * sum(change^2))) {
+    return(memory)
+  }
+  scale <- memory$scale %||% rep(1, length(step))
+  scale <- scale * curvature / sum(scale * change^2)
+  inverse <- 1 / scale + change^2 / curvature - (step / scale)^2 / sum(step^2 / scale)
+  list(
+    scale = if (getOption("x.diag", TRUE)) 1 / pmax(inverse, 0.1 / scale) else scale,
+    steps = utils::head(c(list(step), memory$steps), 30L),
+    changes = utils::head(c(list(change), memory$changes), 30L)
   )
 }
 
-# Wraps an objective for optim(): remembers the best point, rejects failed steps, and signals
-# `leangp_settled` when the last few successful steps have gained less than `tol` a row.
-new_search <- function(objective, rows, tol, watch) {
-  start <- best <- unname(objective$par)
-  window <- if (objective$moves_points) 10L else 4L
-  values <- records <- numeric()
-  slope <- NULL
-  fn <- function(steps) {
-    par <- start + steps * objective$step
-    gradient <- objective$gradient(par)
-    value <- if (is.null(gradient)) Inf else objective$value(par)
-    if (value < min(values, Inf)) {
-      best <<- par
-      records <<- c(records, value)
-    }
-    values <<- c(values, value)
-    watch(best, values)
-    count <- length(records)
-    if (count == 0L || (count > window && records[[count - window]] - min(values) < tol * rows)) {
-      signalCondition(structure(list(), class = c("leangp_settled", "condition")))
-    }
-    # A failed step is shown as a plateau above the start, from which the line search backs away.
-    slope <<- if (is.finite(value)) {
-      coarsen(gradient * objective$step / rows, 1e-4 * sqrt(tol))
-    } else {
-      0 * steps
-    }
-    if (is.finite(value)) coarsen(min((value - values[[1L]]) / rows, 1e10), 1e-4 * tol) else 1
+# The two-loop recursion. With nothing remembered, the steepest coordinate moves by a half.
+newton_direction <- function(memory, slope) {
+  if (length(memory$steps) == 0L) {
+    return(-slope / max(2 * abs(slope), 1e-300))
   }
-  list(fn = fn, gr = function(steps) slope)
+  pairs <- seq_along(memory$steps)
+  curvature <- weight <- numeric(length(pairs))
+  for (i in pairs) {
+    curvature[[i]] <- sum(memory$steps[[i]] * memory$changes[[i]])
+    weight[[i]] <- sum(memory$steps[[i]] * slope) / curvature[[i]]
+    slope <- slope - weight[[i]] * memory$changes[[i]]
+  }
+  slope <- slope * memory$scale
+  for (i in rev(pairs)) {
+    slope <- slope +
+      (weight[[i]] - sum(memory$changes[[i]] * slope) / curvature[[i]]) * memory$steps[[i]]
+  }
+  -slope
 }
-
-# The optimiser would amplify the last digits, which depend on the order of sums and on the data's
-# units. Rounding far below the tolerance almost always gives it the very same path.
-coarsen <- function(values, grain) if (grain > 1e-15) round(values / grain) * grain else values

@@ -5,7 +5,7 @@
 #' @noRd
 model_objective <- function(model, threads) {
   layout <- parameter_layout(model)
-  at <- evaluation <- gradient <- NULL
+  at <- evaluation <- gradient <- prior <- NULL
   release <- function() {
     if (!is.null(evaluation)) evaluation$release()
     at <<- evaluation <<- gradient <<- NULL
@@ -14,18 +14,22 @@ model_objective <- function(model, threads) {
     if (!identical(par, at)) {
       release()
       trial <- layout$model(par)
-      sizes <- set_noise(trial, for_core(trial)$noise_sd)$parameters$value^2
+      trial$restricted <- identical(model$prior, "weak")
+      positive <- !trial$parameters$role %in% c("loading", "noise")
+      sizes <- c(trial$parameters$value[positive], for_core(trial)$noise_sd)^2
+      prior <<- prior_penalty(trial)
       evaluation <<- if (all(is.finite(sizes) & sizes > 0)) {
         unless_singular(evaluate_model(trial, threads))
       }
       at <<- par
     }
-    evaluation$value %||% Inf
+    if (is.null(evaluation)) Inf else evaluation$value + prior$value
   }
   find_gradient <- function(par) {
     if (is.finite(value(par)) && is.null(gradient)) {
       at <<- NULL # an interrupted second pass has spoilt the first one's factors
-      found <- layout$gradient(evaluation$gradient(layout$moves_points), par)
+      found <- c(evaluation$gradient(layout$moves_points), list(prior = prior$gradient))
+      found <- layout$gradient(found, par)
       evaluation$release()
       gradient <<- if (all(is.finite(found))) found
       if (!is.null(gradient)) at <<- par
@@ -36,4 +40,12 @@ model_objective <- function(model, threads) {
     layout[c("par", "lower", "upper", "step", "model", "moves_points")],
     list(value = value, gradient = find_gradient, release = release)
   )
+}
+
+#' The objective at a model's own values, which is infinite if it cannot be solved
+#' @noRd
+model_value <- function(model, threads) {
+  objective <- model_objective(model, threads)
+  on.exit(objective$release())
+  objective$value(objective$par)
 }

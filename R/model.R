@@ -75,11 +75,3 @@ evaluate_with_floor <- function(model, threads) {
 unless_singular <- function(work, otherwise = NULL) {
   tryCatch(work, leangp_error_singular = function(error) otherwise)
 }
-
-#' The value alone, or infinity if the model cannot be solved
-#' @noRd
-model_value <- function(model, threads) {
-  evaluation <- unless_singular(evaluate_model(model, threads))
-  if (!is.null(evaluation)) evaluation$release()
-  evaluation$value %||% Inf
-}

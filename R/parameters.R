@@ -8,13 +8,16 @@
 #' @param role Character: what each means to its kernel, as in `parameter_start()`, or "noise".
 #' @param given Logical: whether the value came from the user.
 #' @param held Logical: whether it may never be learned.
+#' @param typical Numeric: the centre of the weak prior.
+#' @param tie Character: parameters that share one are tied together by the weak prior.
 #' @param group Character: the word of `learn` that covers it.
 #' @return A list of those, and `free`: whether it is now being learned.
 #' @noRd
-new_parameters <- function(name, value, lower, upper, role, given, held, group = "kernel") {
+new_parameters <- function(name, value, lower, upper, role, given, held, typical = value,
+                           tie = name, group = "kernel") {
   columns <- list(
     name = name, value = value, lower = lower, upper = upper, role = role, given = given,
-    held = held, group = group, free = FALSE
+    held = held, typical = typical, tie = tie, group = group, free = FALSE
   )
   lapply(columns, rep_len, length(name))
 }
@@ -50,12 +53,13 @@ learning <- function(model, learn) {
 #' Give a model the kernel, noise and inducing points of another
 #' @noRd
 with_parameters <- function(model, source, inducing = TRUE) {
-  fields <- c("kernel", if (inducing) "inducing")
-  model[fields] <- source[fields]
-  set_values(model, source$parameters$value)
+  for (field in c("kernel", "parameters", "noise_sd", "memory", if (inducing) "inducing")) {
+    model[[field]] <- source[[field]]
+  }
+  learning(model, model$learn)
 }
 
-#' What is being learned, as one vector: the free logarithms, then the points' coordinates
+#' What is being learned, as one vector: the free logarithms or loadings, then the points' coordinates
 #'
 #' @return A list of `par`, its `lower` and `upper` bounds and natural `step` sizes; whether it
 #'   `moves_points`; `model(par)`; and `gradient(found, par)`, which arranges the core's gradient.
@@ -77,13 +81,15 @@ parameter_layout <- function(model) {
   # dimensions a long step throws points clear of the data, where no gradient brings them back.
   reach <- pmin(1 / scale, 3 * scales$spread)[moving]
   cycles <- max(1, scale * scales$spread)
+  logged <- table$role[free] != "loading"
+  transform <- function(values) replace(values[free], logged, log(values[free][logged]))
   list(
-    par = stats::setNames(c(log(value[free]), model$inducing[, moving]), c(
-      sprintf("log_%s", table$name[free]),
+    par = stats::setNames(c(transform(value), model$inducing[, moving]), c(
+      paste0(ifelse(logged, "log_", ""), table$name[free]),
       sprintf("inducing.%s.%d", rep(scales$inputs[moving], each = m), seq_len(m))
     )),
-    lower = c(log(pmin(table$lower, value)[free]), rep(-Inf, coordinates)),
-    upper = c(log(pmax(table$upper, value)[free]), rep(Inf, coordinates)),
+    lower = c(transform(pmin(table$lower, value)), rep(-Inf, coordinates)),
+    upper = c(transform(pmax(table$upper, value)), rep(Inf, coordinates)),
     step = c(
       ifelse(table$role[free] == "period", 0.05 / cycles, 1),
       rep(reach * sqrt(m) * min(1, length(moving) / 8), each = m)
@@ -91,14 +97,29 @@ parameter_layout <- function(model) {
     moves_points = coordinates > 0L,
     model = function(par) {
       model$inducing[, moving] <- par[sum(free) + seq_len(coordinates)]
-      set_values(model, replace(table$value, free, exp(par[seq_len(sum(free))])))
+      par <- par[seq_len(sum(free))]
+      set_values(model, replace(table$value, free, ifelse(logged, exp(par), par)))
     },
     gradient = function(found, par) {
       floored <- any(free & noise) && exp(par[[sum(free)]]) < model$noise_floor
       by_entry <- c(gradient_by_entry(model$kernel, found$kernel), found$noise * !floored)
+      by_entry <- by_entry + (found$prior %||% 0)
       c(by_entry[free], found$inducing[, moving])
     }
   )
+}
+
+#' Multiply the sds of a model's kernel and noise by one factor, which changes no predicted mean
+#' @noRd
+amplify <- function(model, factor) {
+  table <- model$parameters
+  # A product has its scale from one side.
+  sds <- function(node) {
+    parts <- if (node$type == "product") node$parts[1L] else node$parts
+    c(node$slots[table$role[node$slots] %in% c("signal", "slope")], unlist(lapply(parts, sds)))
+  }
+  scaled <- seq_along(table$value) %in% sds(model$kernel) | table$group == "noise"
+  set_values(model, table$value * factor^scaled)
 }
 
 clamp <- function(values, lower, upper) pmin(pmax(values, lower), upper)

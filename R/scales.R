@@ -1,33 +1,51 @@
-#' The data's own scales, which set starting values and bounds
+#' The data's own scales, which set starting values, bounds and priors
 #'
-#' Everything here changes with the units of the data, so the fit does not.
+#' Everything here changes with the units of the data, so the fit does not. The spreads leave out
+#' any few far-out rows.
 #'
-#' @param frame List from `frame_from_formula()` or `frame_from_xy()`.
-#' @param response Numeric: the response less its offset and least-squares trend.
-#' @return A list: `inputs`, `categorical`, and each input's `centre` and `spread`; the `response`'s
-#'   and the `noise`'s scale; whether the response is `flat`; and a `sample` of rows.
+#' @param model A model's rows.
+#' @param inputs,categorical Character and logical, with a value for each column of the model's `x`.
+#' @param level Number: the largest size of the user's response.
+#' @return A list: `inputs`, `categorical`, and each input's `centre`, `spread` and greatest `reach`
+#'   from the centre; the `response`'s and the `noise`'s scale, and the latter's `total` with no row
+#'   left out; whether the response is `flat`; and a `sample` of rows.
 #' @noRd
-data_scales <- function(frame, response) {
-  categorical <- unname(frame$blueprint$categorical)
-  rows <- spaced_rows(nrow(frame$x), 1e5)
+data_scales <- function(model, inputs, categorical, level) {
+  rows <- spaced_rows(nrow(model$x), 1e5)
   moments <- vapply(seq_along(categorical), function(k) {
-    column <- frame$x[rows, k]
-    c(mean(column), input_spread(column, categorical[[k]]))
-  }, numeric(2L))
-  size <- sqrt(mean(response^2))
-  level <- max(abs(range(frame$y)))
-  flat <- size <= 1e-14 * level
-  if (flat) size <- if (level > 0) level * 1e-3 else 1
-  if (!all(is.finite(moments)) || size > 1e100 || size < 1e-100) {
+    column <- model$x[rows, k]
+    c(mean(column), input_spread(column, categorical[[k]]), max(abs(column - mean(column))))
+  }, numeric(3L))
+  response <- model_response(model)
+  total <- sqrt(mean(response^2))
+  flat <- total <= 1e-14 * level
+  usual <- usual_values(response[rows])
+  # Far-out rows also shift the least-squares trend, and with it all the other rows.
+  shifted <- length(usual) < length(rows) && ncol(model$targets) > 1L
+  size <- sqrt(mean((usual - shifted * mean(usual))^2))
+  if (flat || size <= 1e-14 * level) size <- if (!flat) total else if (level > 0) level * 1e-3 else 1
+  if (!all(is.finite(moments)) || max(size, total) > 1e100 || size < 1e-100) {
     abort("data", "The data are too large or too small to square. Change their units.")
   }
-  rows <- spaced_rows(nrow(frame$x), 2000L)
+  weight <- sqrt(mean(model$weights %||% 1))
+  rows <- spaced_rows(nrow(model$x), 2000L)
   list(
-    inputs = frame$blueprint$inputs, categorical = categorical,
-    centre = moments[1L, ], spread = moments[2L, ], flat = flat,
-    response = size, noise = size * sqrt(mean(frame$weights %||% 1)),
-    sample = list(x = frame$x[rows, , drop = FALSE], y = response[rows])
+    inputs = inputs, categorical = categorical, centre = moments[1L, ], spread = moments[2L, ],
+    reach = moments[3L, ], flat = flat, response = size, noise = size * weight,
+    total = total * weight, sample = list(x = model$x[rows, , drop = FALSE], y = response[rows])
   )
+}
+
+#' The values that lie within three times their central range of that range
+#' @noRd
+usual_values <- function(values) {
+  outside <- ceiling(length(values) / 20)
+  if (length(values) < 10L) {
+    return(values)
+  }
+  ends <- c(outside + 1L, length(values) - outside)
+  ends <- sort(values, partial = ends)[ends]
+  if (diff(ends) == 0) values else values[abs(values - mean(ends)) <= 3.5 * diff(ends)]
 }
 
 # For a factor as for a number, twice the square of this is the mean squared difference.
@@ -35,28 +53,32 @@ input_spread <- function(column, categorical) {
   spread <- if (categorical) {
     sqrt((1 - sum((tabulate(column) / length(column))^2)) / 2)
   } else {
+    column <- usual_values(column)
     sqrt(mean((column - mean(column))^2))
   }
-  if (spread > 0) spread else 1
+  if (isTRUE(spread == 0)) 1 else spread
 }
 
 #' The typical value of a kernel parameter
 #'
-#' @param role String: "length", "period" or "slope" for one value an input, in its units; "signal"
-#'   for a standard deviation; "shape" for a number without units.
+#' @param parameter List from `kernel_parameter()`. Its role is "length", "effect_scale", "period" or
+#'   "slope" for one value an input, in its units; "signal" for a standard deviation; or "shape" for a
+#'   number without units.
 #' @param columns Integer: the inputs of the kernel's term.
 #' @param amplitude Number: the term's standard deviation.
 #' @param search Logical: whether the value is needed as a start, and so worth a search.
 #' @noRd
-parameter_start <- function(role, columns, scales, amplitude, search) {
+parameter_start <- function(parameter, columns, scales, amplitude, search) {
   spread <- scales$spread[columns]
-  switch(role,
+  count <- if (parameter$per_input) length(columns) else 1L
+  (parameter$times %||% 1) * switch(parameter$role,
     # Typical pairs of rows are then correlated, however many inputs there are.
     length = spread * sqrt(length(columns)),
+    effect_scale = spread,
     period = if (search) vapply(columns, strongest_period, 0, scales$sample) else spread,
     slope = amplitude / (spread * sqrt(length(columns))),
-    signal = amplitude,
-    shape = rep(1, length(columns))
+    signal = rep(amplitude / sqrt(count), count),
+    shape = rep(1, count)
   )
 }
 

@@ -55,7 +55,7 @@ sparse_gp <- function(x, ...) {
 #' @export
 sparse_gp.formula <- function(formula, data = NULL, approx = approx_auto(), kernel = NULL,
                               trend = ~1, noise_sd = NULL, learn = NULL, start = NULL, weights,
-                              subset, na.action, control = gp_control(), ...) {
+                              subset, na.action, control = gp_control(), ..., prior = NULL) {
   call <- match.call()
   control <- as_control(control)
   rows <- open_rows(data, control)
@@ -64,14 +64,15 @@ sparse_gp.formula <- function(formula, data = NULL, approx = approx_auto(), kern
     rows, formula, data, trend, call[["weights"]], call[["subset"]],
     if (!missing(na.action)) na.action
   )
-  run_call(call, frame, rows, approx, kernel, noise_sd, learn, start, control, ...)
+  run_call(call, frame, rows, approx, kernel, noise_sd, learn, start, prior, control, ...)
 }
 
 #' @rdname sparse_gp
 #' @export
 sparse_gp.default <- function(x, y, approx = approx_auto(), kernel = NULL, trend = ~1,
                               noise_sd = NULL, learn = NULL, start = NULL, weights = NULL,
-                              subset = NULL, na.action = NULL, control = gp_control(), ...) {
+                              subset = NULL, na.action = NULL, control = gp_control(), ...,
+                              prior = NULL) {
   if (missing(x) || missing(y)) abort("argument", "Give a formula, or both `x` and `y`.")
   if (is_string(x) && grepl("~", x, fixed = TRUE)) {
     abort("formula", "The formula is a string. Wrap it in `as.formula()`.")
@@ -80,25 +81,28 @@ sparse_gp.default <- function(x, y, approx = approx_auto(), kernel = NULL, trend
   rows <- open_rows(x, control)
   on.exit(if (!rows$lent) close_rows(rows))
   frame <- frame_from_xy(x, y, trend, weights, subset, na.action)
-  run_call(match.call(), frame, rows, approx, kernel, noise_sd, learn, start, control, ...)
+  call <- match.call()
+  run_call(call, frame, rows, approx, kernel, noise_sd, learn, start, prior, control, ...)
 }
 
 #' Take a call from its frame to its fit
 #' @param .objective Logical: whether to stop at the objective, as `gp_objective()` asks, which thus
 #'   reads its arguments in just the same way.
 #' @noRd
-run_call <- function(call, frame, rows, approx, kernel, noise_sd, learn, start, control, ...,
-                     .objective = FALSE) {
+run_call <- function(call, frame, rows, approx, kernel, noise_sd, learn, start, prior, control,
+                     ..., .objective = FALSE) {
   check_dots_empty(...)
   start <- as_start(start)
   approx <- as_approx(approx)
+  prior <- choose_prior(prior %||% if (.objective) "none", kernel, start)
   noise <- read_noise(noise_sd, frame)
   frame["weights"] <- list(noise$weights %||% frame$weights)
   check_rows(rows, approx, noise$known)
   approx <- resume_points(bind_approx(approx, frame), start, dim(frame$x))
   trend <- trend_basis(frame)
   model <- frame_model(frame, trend, control$jitter)
-  spec <- new_spec(kernel, noise, start, data_scales(frame, model_response(model)))
+  scales <- data_scales(model, frame$blueprint$inputs, frame$blueprint$categorical, max(abs(frame$y)))
+  spec <- new_spec(kernel, noise, start, prior, scales)
   model <- plan_learning(c(model, spec), approx, learn, !is.null(start))
   model <- attach_rows(rows, model, frame$blueprint, trend)
   if (.objective) {

@@ -1,12 +1,13 @@
 #' Make a spec: the statistical model at its starting values
 #'
-#' @param kernel,start As in `sparse_gp()`, the second from `as_start()`.
+#' @param kernel,start,prior As in `sparse_gp()`, the second from `as_start()`.
 #' @param noise List from `read_noise()`.
 #' @param scales List from `data_scales()`.
 #' @return A list: the table of `parameters`; the `kernel` and `noise_sd`, which `set_values()`
-#'   keeps in step with it; the least noise sd that the core is given, `noise_floor`; and `scales`.
+#'   keeps in step with it; the least noise sd that the core is given, `noise_floor`; the
+#'   `prior`; and `scales`.
 #' @noRd
-new_spec <- function(kernel, noise, start, scales) {
+new_spec <- function(kernel, noise, start, prior, scales) {
   if (!is.null(kernel) && !inherits(kernel, "gp_kernel")) {
     reject("kernel", "a `kernel_*()` value", kernel)
   }
@@ -17,7 +18,7 @@ new_spec <- function(kernel, noise, start, scales) {
   noise_sd <- noise$value %||% start$noise_sd
   table <- join_parameters(table, noise_parameter(noise_sd, scales, held = noise$known))
   spec <- list(
-    kernel = bound$kernel, parameters = table, scales = scales,
+    kernel = bound$kernel, parameters = table, prior = prior, scales = scales,
     noise_floor = if (identical(noise_sd, 0)) 1e-6 * scales$noise else 0
   )
   set_values(spec, table$value)
@@ -25,8 +26,8 @@ new_spec <- function(kernel, noise, start, scales) {
 
 noise_parameter <- function(value, scales, held = FALSE) {
   new_parameters(
-    "noise_sd", value %||% (scales$noise / 3), 1e-5 * scales$noise, 100 * scales$noise, "noise",
-    given = !is.null(value), held = held, group = "noise"
+    "noise_sd", value %||% (scales$noise / 3), 1e-5 * scales$noise, 100 * max(scales$noise, scales$total), "noise",
+    given = !is.null(value), held = held, typical = scales$noise / 3, group = "noise"
   )
 }
 

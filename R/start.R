@@ -6,7 +6,7 @@ new_start <- function(model, inducing = FALSE) {
   start <- list(
     kernel = model$kernel$source,
     values = parameter_values(model)[model$parameters$group == "kernel"],
-    noise_sd = model$noise_sd, inducing = if (inducing) model$inducing
+    noise_sd = model$noise_sd, prior = model$prior, inducing = if (inducing) model$inducing
   )
   structure(start, class = "gp_start")
 }

@@ -3,16 +3,25 @@
 #include <optional>
 
 #include "conversions-engine.h"
+#include "engine/repeats.h"
 #include "engine/residual.h"
 
 using namespace leangp;
 
 namespace {
 
+std::optional<Repeats> as_repeats(SEXP list, Index targets) {
+  if (list == R_NilValue) return std::nullopt;
+  return Repeats{as_matrix(field(list, "scatter"), targets, targets),
+                 as_number(field(list, "rows")), as_number(field(list, "log_weights"))};
+}
+
 struct Evaluation {
-  explicit Evaluation(SEXP list) : model(as_model(list)) {}
+  explicit Evaluation(SEXP list)
+      : model(as_model(list)), repeats(as_repeats(field(list, "repeats"), model.targets.cols())) {}
 
   Model model;
+  std::optional<Repeats> repeats;  // only with blocks or neighbours
   std::unique_ptr<Residual> residual;
   std::optional<Sums> sums;
   std::optional<Posterior> posterior;
@@ -51,6 +60,7 @@ SEXP core_accumulate(SEXP model, int threads) {
   run_core(threads, [&] {
     parts.basis = make_basis(*parts.kernel, parts.basis.points, least_jitter);
     evaluation->sums = evaluation->residual->accumulate();
+    if (evaluation->repeats) evaluation->repeats->add_to(evaluation->sums.value(), parts);
   });
   return Rcpp::XPtr<Evaluation>(evaluation.release(), true, R_NilValue, model);
 }
@@ -82,7 +92,9 @@ double core_solve(SEXP handle, SEXP total, int threads) {
     sums.prior_trace = as_number(field(total, "prior_trace"));
     sums.rows = as_number(field(total, "rows"));
   }
-  run_core(threads, [&] { evaluation.posterior.emplace(sums, evaluation.model.m()); });
+  run_core(threads, [&] {
+    evaluation.posterior.emplace(sums, evaluation.model.m(), evaluation.model.restricted);
+  });
   return evaluation.posterior.value().value + evaluation.residual->penalty(sums);
 }
 
@@ -95,6 +107,7 @@ SEXP core_gradient(SEXP handle, bool moves_points, bool lead, int threads) {
   Gradient gradient(model, false, false);
   run_core(threads, [&] {
     gradient = evaluation.residual->pull_back(posterior, moves_points);
+    if (evaluation.repeats) gradient.noise += evaluation.repeats->noise_gradient(posterior, model);
     if (lead) evaluation.residual->add_shared(evaluation.sums.value(), posterior, gradient);
     pull_back_basis(*model.kernel, model.basis, gradient.outer, gradient.for_inducing());
   });

@@ -1,4 +1,4 @@
-// Readers for the engine's arguments, shared by its bindings. See R/engine.R for their fields.
+// Readers for the engine's arguments, shared by its bindings. See R/model.R for their fields.
 #pragma once
 
 #include <string>
@@ -39,7 +39,8 @@ inline Model as_model(SEXP list) {
           as_vector(weights, weights == R_NilValue ? 0 : x.rows()),
           noise_sd * noise_sd,
           as_kernel(field(list, "kernel"), x.cols()),
-          {as_matrix(field(list, "inducing"), -1, x.cols()), {}, 0}};
+          {as_matrix(field(list, "inducing"), -1, x.cols()), {}, 0},
+          Rf_asLogical(field(list, "restricted")) == 1};
 }
 
 inline Groups as_groups(SEXP labels, Index size, Index count) {

@@ -29,6 +29,11 @@ KernelSpec as_kernel_spec(SEXP list, Index inputs) {
   spec.columns = as_indices(field(list, "columns"), inputs);
   spec.categorical = as_flags(field(list, "categorical"));
   spec.parameters = as_doubles(field(list, "values"));
+  SEXP rank = field(list, "rank");
+  const double directions = rank == R_NilValue ? 0 : as_number(rank);
+  require(directions >= 0 && directions <= static_cast<double>(inputs),
+          "a projection is too large");
+  spec.rank = static_cast<Index>(directions);
   spec.constants = as_doubles(field(list, "constants"));
   return spec;
 }

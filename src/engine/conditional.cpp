@@ -71,22 +71,32 @@ void Conditional::gather(Index column) {
 }
 
 // The point's own pivot is never taken, since a new point's variance may rightly be zero.
-void Conditional::condition(Index column, const ConstView& point, const ConstVectorView& v,
-                            double noise) {
-  gather(column);
+bool Conditional::factor_neighbours(double jitter) {
   const Index size = count_ + 1;
-  for (Index k = 0; k < x_.cols(); ++k) x_(count_, k) = point(0, k);
-  std::copy_n(v.data(), v.size(), &stacked_(0, count_));
   model_.kernel->evaluate(pairs(), prior_.topLeftCorner(size, size), tape_);
   if (tape_.for_gradient()) std::copy_n(prior_.data(), prior_.outerStride() * size, factor_.data());
 
   View factor = factor_.topLeftCorner(size, size);
+  for (Index j = 0; j < count_; ++j) factor(j, j) += jitter * factor(j, j);
   if (model_.m() > 0) {
     const ConstView features = stacked_.topLeftCorner(model_.m(), size);
     multiply_lower(factor, transposed(features), full(features), -1, 1);
   }
   for (Index j = 0; j < count_; ++j) factor(j, j) += model_.noise(rows_[j]);
-  cholesky(factor.leftCols(count_));
+  return try_cholesky(factor.leftCols(count_));
+}
+
+void Conditional::condition(Index column, const ConstView& point, const ConstVectorView& v,
+                            double noise) {
+  gather(column);
+  for (Index k = 0; k < x_.cols(); ++k) x_(count_, k) = point(0, k);
+  std::copy_n(v.data(), v.size(), &stacked_(0, count_));
+  double jitter = 0;
+  while (!factor_neighbours(jitter)) {
+    if (!may_jitter_ || jitter > 1e-4) throw SingularMatrix();
+    jitter = std::max(10 * jitter, 1e-14);
+  }
+  const ConstView factor = factor_.topLeftCorner(count_ + 1, count_ + 1);
   for (Index j = 0; j < count_; ++j) contrast_[j] = -factor(count_, j);
   contrast_[count_] = 1;
   variance_ = unexplained(factor(count_, count_), contrast_.head(count_)) + noise;

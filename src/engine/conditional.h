@@ -62,6 +62,10 @@ class Conditional {
   Conditional(const Model& model, const ConstView& features, Neighbours neighbours,
               bool for_gradient);
 
+  // Lets a singular set of neighbours take the least extra noise that works, rather than throw. A
+  // prediction has more neighbours, and nearer ones, than any row had in the fit.
+  void allow_jitter() { may_jitter_ = true; }
+
   // Conditions `point`, a single row with features v, on the neighbours in that column.
   void condition(Index column, const ConstView& point, const ConstVectorView& v, double noise);
 
@@ -89,6 +93,7 @@ class Conditional {
 
  private:
   void gather(Index column);
+  bool factor_neighbours(double jitter);
   Pairs pairs() const { return {x_.topRows(count_ + 1), x_.topRows(count_ + 1), true}; }
 
   const Model& model_;
@@ -104,6 +109,7 @@ class Conditional {
   std::vector<int> rows_;
   Index count_ = 0;
   double variance_ = 0;
+  bool may_jitter_ = false;
 };
 
 // V for all the model's rows.

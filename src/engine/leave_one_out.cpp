@@ -119,6 +119,7 @@ void leave_out_neighbours(const Solution& solution, Neighbours earlier, Neighbou
   const Matrix g = neighbour_downdates(model, features, earlier);
   parallel_ranges(model.n(), kNewRowsTile / 4, [&](Range tile) {
     Conditional conditional(model, features, nearest, false);
+    conditional.allow_jitter();
     Scratch scratch;
     LeftOut left(model.q(), tile.size, scratch);
     left.g = g.middleCols(tile.begin, tile.size);

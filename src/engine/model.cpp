@@ -43,7 +43,8 @@ Gradient& Gradient::operator+=(const Gradient& other) {
 }
 
 // Factoring P with S_yu as a further row leaves L_P^-1 S_uy in that row.
-Posterior::Posterior(const Sums& total, Index m) : m(m), w(total.gram.rows()) {
+Posterior::Posterior(const Sums& total, Index m, bool restricted)
+    : m(m), integrated(restricted ? total.gram.rows() - 1 : m), w(total.gram.rows()) {
   const Index size = w.size() - 1;
   Scratch scratch;
   Span factor = scratch.matrix(size + 1, size);
@@ -54,16 +55,17 @@ Posterior::Posterior(const Sums& total, Index m) : m(m), w(total.gram.rows()) {
   w[size] = 1;
   misfit = std::max(total.gram(size, size) - squared_norm(w.head(size)), 0.0);
   solve_backward(w.head(size), factor.topRows(size));
-  value =
-      (total.rows * kLogTwoPi + total.log_det + log_determinant(factor.leftCols(m)) + misfit) / 2;
+  value = (total.rows * kLogTwoPi + total.log_det + log_determinant(factor.leftCols(integrated)) +
+           misfit) /
+          2;
   if (!std::isfinite(value)) throw SingularMatrix();
   root = PooledMatrix(size, size);
   invert_transposed(root, factor.topRows(size));
 }
 
 PooledMatrix Posterior::inverse_b() const {
-  PooledMatrix out(m, m);
-  const Operand corner = upper(root.topLeftCorner(m, m));
+  PooledMatrix out(integrated, integrated);
+  const Operand corner = upper(root.topLeftCorner(integrated, integrated));
   multiply_lower(out, corner, transposed(corner));
   mirror_lower(out);
   return out;
@@ -71,7 +73,7 @@ PooledMatrix Posterior::inverse_b() const {
 
 PooledMatrix Posterior::curvature() const {
   PooledMatrix out = PooledMatrix::zeros(w.size(), w.size());
-  out.topLeftCorner(m, m) = inverse_b();
+  out.topLeftCorner(integrated, integrated) = inverse_b();
   multiply(out, full(w), transposed(w), 1, 1);
   return out;
 }

@@ -14,6 +14,8 @@
 //
 //   Tbar = E U,   G = Lambdabar = (Lambda^-1 - U' E U) / 2.
 //
+// The restricted likelihood integrates beta out too, under a flat prior: P then takes B's place.
+//
 // Where Lambda holds entries of K - V'V, G is their adjoint in K, and Vbar = Tbar_v - 2 V G. Lastly
 // Kbar_mn = L^-T Vbar and Kbar_mm = -L^-T (Vbar V') L^-1 / 2.
 #pragma once
@@ -33,6 +35,7 @@ struct Model {
   double noise_variance;
   std::unique_ptr<Kernel> kernel;
   Basis basis;
+  bool restricted = false;
 
   Index n() const { return x.rows(); }
   Index m() const { return basis.size(); }
@@ -72,12 +75,13 @@ struct Gradient {
 
 class Posterior {
  public:
-  Posterior(const Sums& total, Index m);
+  Posterior(const Sums& total, Index m, bool restricted);
 
   PooledMatrix inverse_b() const;  // B^-1, in full
   PooledMatrix curvature() const;  // E, in full
 
   Index m;
+  Index integrated;  // the size of B
   Vector w;
   PooledMatrix root;  // upper triangular, with root root' = P^-1
   double misfit;      // S_yy - u'S_uy

@@ -95,6 +95,7 @@ void predict_neighbours(const Solution& solution, const NewRows& rows, Neighbour
 
   parallel_ranges(rows.size(), kNewRowsTile / 4, [&](Range tile) {
     Conditional conditional(model, features, neighbours, false);
+    conditional.allow_jitter();
     Scratch scratch;
     Span v = scratch.matrix(m, tile.size);
     Span phi = scratch.matrix(model.q(), tile.size);

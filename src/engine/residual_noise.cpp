@@ -47,14 +47,15 @@ class NoiseResidual final : public Residual {
     parallel_ranges(m, 128, [&](Range cols) {
       for (Index j = cols.begin; j < cols.end(); ++j) {
         VectorView column = gradient.outer.col(j).tail(m - j);
-        combine(column, 1, column, -1, inverse_b_.col(j).tail(m - j));
+        combine(column, 1, column, -1, inverse_b_.col(j).segment(j, m - j));
         combine(column, 1, column, -w[j], w.segment(j, m - j));
         if (variational_) combine(column, 1, column, -1, total.gram.col(j).segment(j, m - j));
       }
     });
     add_to_diagonal(gradient.outer, 1);
-    const double explained =
-        static_cast<double>(m) - trace(inverse_b_) + posterior.misfit - squared_norm(w.head(m));
+    const double explained = static_cast<double>(posterior.integrated) -
+                             trace(inverse_b_.topLeftCorner(m, m)) + posterior.misfit -
+                             squared_norm(w.head(m));
     gradient.noise += total.rows - explained - 2 * penalty(total);
   }
 
@@ -83,17 +84,21 @@ class NoiseResidual final : public Residual {
     sums.rows += static_cast<double>(rows.size);
   }
 
-  // A row's Kbar is map (k, e) / noise, where e = y - h'beta. With p = L^-T w_v, the map is
-  // [L^-T (B^-1 - I) L^-1 + p p', p], where the I is the penalty's.
+  // A row's Kbar is map (k, e, h) / noise, where e = y - h'beta. With p = L^-T w_v and C = B^-1,
+  // the map is [L^-T (C_vv - I) L^-1 + p p', p, L^-T C_vh], where the I is the penalty's, and h
+  // counts only in the restricted likelihood.
   PooledMatrix adjoint_map(const Posterior& posterior) const {
     const Index m = model_.m();
     PooledMatrix inner(m, m);
-    copy_lower(inner, inverse_b_);
+    copy_lower(inner, inverse_b_.topLeftCorner(m, m));
     if (variational_) add_to_diagonal(inner, -1);
-    PooledMatrix map(m, m + 1);
+    PooledMatrix map(m, posterior.integrated + 1);
     map.leftCols(m) = unwhiten(model_.basis, inner);
     dot_columns(map.col(m), model_.basis.whitener, posterior.w.head(m));
     multiply(map.leftCols(m), full(map.col(m)), transposed(map.col(m)), 1, 1);
+    for (Index k = m; k < posterior.integrated; ++k) {
+      dot_columns(map.col(k + 1), model_.basis.whitener, inverse_b_.col(k).head(m));
+    }
     return map;
   }
 
@@ -102,13 +107,15 @@ class NoiseResidual final : public Residual {
     const Index m = model_.m();
     const Pairs pairs{model_.basis.points, model_.points(rows)};
     Scratch scratch;
-    Span cross = scratch.matrix(m + 1, rows.size);
+    Span cross = scratch.matrix(map.cols(), rows.size);
     Span adjoint = scratch.matrix(m, rows.size);
     VectorSpan per_row = scratch.vector(rows.size);
     model_.kernel->evaluate(pairs, cross.topRows(m), tape);
     per_row.setZero();
     add_columns(per_row, model_.targets.middleRows(rows.begin, rows.size), w.tail(w.size() - m));
     for (Index j = 0; j < rows.size; ++j) cross(m, j) = per_row[j];
+    const Index trend = map.cols() - m - 1;
+    transpose(cross.bottomRows(trend), model_.targets.block(rows.begin, 0, rows.size, trend));
     multiply(adjoint, full(map), full(cross), 1 / model_.noise_variance);
     for (Index j = 0; weighted() && j < rows.size; ++j) {
       scale(adjoint.col(j), model_.weights[rows.begin + j]);

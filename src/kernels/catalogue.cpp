@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "kernels/combination.h"
+#include "kernels/effects.h"
 #include "kernels/stationary.h"
 #include "linalg/product.h"
 #include "support/errors.h"
@@ -28,11 +29,60 @@ class Vectorised final : public Stationary {
   Profile profile_;
 };
 
+// A Matern 5/2, plus a Matern 1/2 whose length-scales are `stretch` times as long. The extra
+// parameters are the second's sd, and the stretch.
+class TwoScales final : public Stationary {
+ public:
+  explicit TwoScales(const KernelSpec& spec)
+      : Stationary(spec, 2),
+        rough_variance_(std::pow(spec.parameters[signal_index_ + 1], 2)),
+        shrink_(std::pow(spec.parameters[signal_index_ + 2], -2)) {}
+
+  void diagonal(const ConstView& /*x*/, VectorView out) const override {
+    out.setConstant(variance_ + rough_variance_);
+  }
+
+  void pull_back_diagonal(const ConstView& x, const ConstVectorView& adjoint,
+                          double* parameters) const override {
+    Stationary::pull_back_diagonal(x, adjoint, parameters);
+    parameters[signal_index_ + 1] += 2 * rough_variance_ * adjoint.sum();
+  }
+
+ private:
+  void profile(Index size, double* values, double* slopes, Index stride) const override {
+    const simd::Primitives& loops = simd::primitives();
+    constexpr Index kPiece = 256;
+    double distance[kPiece];
+    double rough[kPiece];
+    for (Index done = 0; done < size; done += kPiece) {
+      const Index count = std::min(kPiece, size - done);
+      double* value = values + done;
+      double* slope = slopes == nullptr ? nullptr : slopes + done;
+      double* by_stretch = slopes == nullptr ? nullptr : slope + 2 * stride;
+      loops.combine(count, shrink_, value, 0, value, rough);
+      if (slopes != nullptr) std::copy_n(rough, count, distance);
+      loops.profile(Profile::kMatern12, rough_variance_, count, rough, by_stretch);
+      loops.profile(Profile::kMatern52, variance_, count, value, slope);
+      loops.combine(count, 1, value, 1, rough, value);
+      if (slopes == nullptr) continue;
+      loops.combine(count, 1, slope, shrink_, by_stretch, slope);
+      loops.combine(count, 2, rough, 0, rough, slope + stride);
+      loops.combine(count, -2, distance, 0, distance, distance);
+      loops.chain(count, by_stretch, distance, distance);
+    }
+  }
+
+  bool is_sd(Index extra) const override { return extra == 1; }
+
+  double rough_variance_;
+  double shrink_;
+};
+
 // variance (1 + r2 / (2 alpha))^-alpha
 class RationalQuadratic final : public Stationary {
  public:
   explicit RationalQuadratic(const KernelSpec& spec)
-      : Stationary(spec, 1), alpha_(spec.parameters.back()) {}
+      : Stationary(spec, 1), alpha_(spec.parameters[signal_index_ + 1]) {}
 
  private:
   void profile(Index size, double* values, double* slopes, Index stride) const override {
@@ -215,8 +265,11 @@ void check_term(const KernelSpec& spec, Index inputs) {
   for (const int column : spec.columns) {
     require(column >= 0 && column < inputs, "a kernel has the wrong inputs");
   }
-  for (const double value : spec.parameters) {
-    require(value > 0 && std::isfinite(value), "a kernel's parameters must be positive and finite");
+  const Index count = static_cast<Index>(spec.parameters.size());
+  for (Index k = 0; k < count; ++k) {
+    const bool may_be_negative = k >= count - loading_count(spec);
+    require((may_be_negative || spec.parameters[k] > 0) && std::isfinite(spec.parameters[k]),
+            "a kernel's parameters must be positive and finite");
   }
 }
 
@@ -234,6 +287,9 @@ std::unique_ptr<Kernel> make_kernel(const KernelSpec& spec, Index inputs) {
   if (type == "matern12") return std::make_unique<Vectorised>(spec, Profile::kMatern12);
   if (type == "matern32") return std::make_unique<Vectorised>(spec, Profile::kMatern32);
   if (type == "matern52") return std::make_unique<Vectorised>(spec, Profile::kMatern52);
+  if (type == "two_scales") return std::make_unique<TwoScales>(spec);
+  if (type == "effects") return main_effects(spec);
+  if (type == "levels") return level_effects(spec);
   if (type == "rq") return std::make_unique<RationalQuadratic>(spec);
   if (type == "periodic") return std::make_unique<Periodic>(spec);
   if (type == "linear") return std::make_unique<Linear>(spec);

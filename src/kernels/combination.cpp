@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "simd/primitives.h"
+#include "linalg/product.h"
 
 namespace leangp {
 namespace {
@@ -24,8 +24,11 @@ class Combination final : public Kernel {
     tape.keep(left);
     tape.keep(right);
     for (Index j = 0; j < out.cols(); ++j) {
-      for (Index i = simd::first_row(j, pairs.lower); i < out.rows(); ++i) {
-        out(i, j) = product_ ? left(i, j) * right(i, j) : left(i, j) + right(i, j);
+      const Index size = out.rows() - simd::first_row(j, pairs.lower);
+      if (product_) {
+        out.col(j).tail(size) = left.col(j).tail(size).cwiseProduct(right.col(j).tail(size));
+      } else {
+        combine(out.col(j).tail(size), 1, left.col(j).tail(size), 1, right.col(j).tail(size));
       }
     }
   }
@@ -36,10 +39,11 @@ class Combination final : public Kernel {
     const Span left = tape.pop();
     Span right_adjoint = tape.temporary(adjoint.rows(), adjoint.cols());
     for (Index j = 0; j < adjoint.cols(); ++j) {
-      for (Index i = simd::first_row(j, pairs.lower); i < adjoint.rows(); ++i) {
-        right_adjoint(i, j) = product_ ? adjoint(i, j) * left(i, j) : adjoint(i, j);
-        if (product_) adjoint(i, j) *= right(i, j);
-      }
+      const Index size = adjoint.rows() - simd::first_row(j, pairs.lower);
+      right_adjoint.col(j).tail(size) = adjoint.col(j).tail(size);
+      if (!product_) continue;
+      right_adjoint.col(j).tail(size).array() *= left.col(j).tail(size).array();
+      adjoint.col(j).tail(size).array() *= right.col(j).tail(size).array();
     }
     right_->pull_back(pairs, right, right_adjoint, tape,
                       {gradient.parameters + left_->parameter_count(), gradient.points});

@@ -18,6 +18,11 @@ struct Pairs {
   bool lower = false;
 };
 
+// In a lower tile, b's features are these rows of a's.
+inline Span top_rows(Span& table, Index rows) {
+  return {table.data(), rows, table.cols(), Eigen::OuterStride<>(table.outerStride())};
+}
+
 // What an evaluation keeps for its gradient: a stack of matrices, read back in reverse.
 class Tape {
  public:
@@ -26,6 +31,7 @@ class Tape {
   bool for_gradient() const { return for_gradient_; }
   Span keep(const Span& entry) { return entries_.emplace_back(entry); }
   Span push(Index rows, Index cols) { return keep(temporary(rows, cols)); }
+  Span peek(std::size_t depth) const { return entries_[entries_.size() - 1 - depth]; }
   Span pop() {
     Span last = entries_.back();
     entries_.pop_back();
@@ -43,8 +49,8 @@ class Tape {
   std::vector<Span> entries_;
 };
 
-// Where derivatives are added: by the logarithm of each parameter, and by the coordinates of the
-// points a. `points` has no rows when those are not wanted.
+// Where derivatives are added: by the logarithm of each parameter, or by a loading itself, and by
+// the coordinates of the points a. `points` has no rows when those are not wanted.
 struct KernelGradient {
   double* parameters;
   View points;
@@ -80,6 +86,7 @@ struct KernelSpec {
   std::vector<int> columns;       // the inputs it uses
   std::vector<bool> categorical;  // for each of those
   std::vector<double> parameters;
+  Index rank = 0;  // of a stationary kernel's projection
   std::vector<double> constants;
   std::vector<KernelSpec> parts;
 };

@@ -1,5 +1,8 @@
 #include "kernels/stationary.h"
 
+#include <algorithm>
+
+#include "linalg/product.h"
 #include "support/errors.h"
 
 namespace leangp {
@@ -21,8 +24,12 @@ void ConstantVariance::pull_back_diagonal(const ConstView& /*x*/, const ConstVec
   parameters[signal_index_] += 2 * variance_ * sum;
 }
 
+Index loading_count(const KernelSpec& spec) {
+  return spec.rank * std::count(spec.categorical.begin(), spec.categorical.end(), false);
+}
+
 Stationary::Stationary(const KernelSpec& spec, Index extras, double slope_ratio)
-    : ConstantVariance(spec, static_cast<Index>(spec.columns.size()), extras),
+    : ConstantVariance(spec, static_cast<Index>(spec.columns.size()), extras + loading_count(spec)),
       extras_(extras),
       slope_ratio_(slope_ratio) {
   for (const bool categorical : {false, true}) {
@@ -31,33 +38,45 @@ Stationary::Stationary(const KernelSpec& spec, Index extras, double slope_ratio)
       const double inverse = 1 / spec.parameters[k];
       order_.push_back(k);
       inverse_scale_.push_back(inverse);
-      caps_.push_back(inverse * inverse);
+      if (categorical) caps_.push_back(inverse * inverse);
       continuous_ += categorical ? 0 : 1;
     }
+    if (!categorical) caps_.resize(directions());
   }
 }
 
+ConstSpan Stationary::loadings() const {
+  return {spec_.parameters.data() + signal_index_ + 1 + extras_, continuous_, spec_.rank};
+}
+
+// The points' coordinates for the distance, and after them any scaled inputs that were projected.
 // Subtracting a nearby point before scaling keeps the digits of inputs that lie far from zero.
-void Stationary::scale_points(const ConstView& x, const ConstView& origin, View out) const {
-  for (Index k = 0; k < out.cols(); ++k) {
+Span Stationary::place(const ConstView& x, const ConstView& origin, Tape& tape) const {
+  const bool projects = spec_.rank > 0;
+  Span out = tape.temporary(x.rows(), width() + (projects ? continuous_ : 0));
+  for (Index k = 0; k < signal_index_; ++k) {
     const int column = spec_.columns[order_[k]];
-    out.col(k) = (x.col(column).array() - origin(0, column)) * inverse_scale_[k];
+    const Index to =
+        k >= continuous_ ? k - continuous_ + directions() : k + (projects ? width() : 0);
+    out.col(to) = (x.col(column).array() - origin(0, column)) * inverse_scale_[k];
   }
+  for (Index c = 0; c < spec_.rank; ++c) {
+    out.col(c).setZero();
+    add_columns(out.col(c), out.rightCols(continuous_), loadings().col(c));
+  }
+  return out;
 }
 
 simd::ScaledPairs Stationary::scaled_pairs(const Span& a, const Span& b, bool lower) const {
-  return {a.data(),        a.rows(),    a.outerStride(), b.data(),     b.rows(),
-          b.outerStride(), continuous_, a.cols(),        caps_.data(), lower};
+  return {a.data(),        a.rows(),     a.outerStride(), b.data(),     b.rows(),
+          b.outerStride(), directions(), width(),         caps_.data(), lower};
 }
 
 void Stationary::fill(const Pairs& pairs, View out, Tape& tape) const {
   const Index rows = out.rows();
   const Index cols = out.cols();
-  Span a = tape.push(rows, signal_index_);
-  scale_points(pairs.a, pairs.a, a);
-  Span b = pairs.lower ? Span(a.data(), cols, a.cols(), Eigen::OuterStride<>(a.outerStride()))
-                       : tape.push(cols, signal_index_);
-  if (!pairs.lower) scale_points(pairs.b, pairs.a, b);
+  Span a = tape.keep(place(pairs.a, pairs.a, tape));
+  const Span b = tape.keep(pairs.lower ? top_rows(a, cols) : place(pairs.b, pairs.a, tape));
   simd::primitives().squared_distances(scaled_pairs(a, b, pairs.lower), out.data(),
                                        out.outerStride());
 
@@ -77,13 +96,15 @@ void Stationary::pull_back(const Pairs& pairs, const ConstView& value, View adjo
   const Index cols = value.cols();
   const Span slopes = tape.pop();
   const Span b = tape.pop();
-  const Span a = pairs.lower ? b : tape.pop();
+  const Span a = tape.pop();
 
   for (Index j = 0; j < cols; ++j) {
     const Index top = simd::first_row(j, pairs.lower);
     for (Index extra = 1; extra <= extras_; ++extra) {
-      gradient.parameters[signal_index_ + extra] +=
+      const double part =
           primitives.dot(rows - top, &adjoint(top, j), slopes.col(extra * cols + j).data() + top);
+      gradient.parameters[signal_index_ + extra] += part;
+      if (is_sd(extra)) gradient.parameters[signal_index_] -= part;
     }
     const double* k = value.col(j).data() + top;
     const double* slope = slope_ratio_ == 0 ? slopes.col(j).data() + top : k;
@@ -93,18 +114,46 @@ void Stationary::pull_back(const Pairs& pairs, const ConstView& value, View adjo
 
   // In scaled units, dr2/dlog(lengthscale) = -2 delta^2 and dr2/da = 2 delta / lengthscale.
   const double factor = slope_ratio_ == 0 ? 2 : 2 * slope_ratio_;
-  const bool wants_points = gradient.points.rows() > 0;
-  Span squares = tape.temporary(signal_index_, 1);
-  Span pulls = tape.temporary(rows, wants_points ? continuous_ : 0);
+  const bool wants_pulls = gradient.points.rows() > 0 || spec_.rank > 0;
+  Span squares = tape.temporary(width(), 1);
+  Span pulls = tape.temporary(rows, wants_pulls ? directions() : 0);
   squares.setZero();
-  simd::ScaledPairs scaled = scaled_pairs(a, b, pairs.lower);
-  scaled.b_rows = cols;
-  primitives.contract_distances(scaled, adjoint.data(), adjoint.outerStride(), squares.data(),
-                                wants_points ? pulls.data() : nullptr);
-  for (Index k = 0; k < signal_index_; ++k)
-    gradient.parameters[order_[k]] -= factor * squares(k, 0);
+  primitives.contract_distances(scaled_pairs(a, b, pairs.lower), adjoint.data(),
+                                adjoint.outerStride(), squares.data(),
+                                wants_pulls ? pulls.data() : nullptr);
+  for (Index k = spec_.rank; k < width(); ++k) {
+    gradient.parameters[order_[k + signal_index_ - width()]] -= factor * squares(k, 0);
+  }
+  if (spec_.rank > 0)
+    return pull_back_projection(a, b, adjoint, pairs.lower, pulls, factor, tape, gradient);
   for (Index k = 0; k < pulls.cols(); ++k) {
     gradient.points.col(spec_.columns[order_[k]]) += factor * inverse_scale_[k] * pulls.col(k);
+  }
+}
+
+// A loading moves both points of a pair, so b's pulls are needed as well as a's.
+void Stationary::pull_back_projection(const Span& a, const Span& b, const ConstView& adjoint,
+                                      bool lower, const Span& pulls, double factor, Tape& tape,
+                                      KernelGradient gradient) const {
+  Span b_pulls = tape.temporary(b.rows(), spec_.rank);
+  for (Index j = 0; j < b.rows(); ++j) {
+    const Index size = a.rows() - simd::first_row(j, lower);
+    const double sum = adjoint.col(j).tail(size).sum();
+    for (Index c = 0; c < spec_.rank; ++c) {
+      b_pulls(j, c) = sum * b(j, c) - dot(adjoint.col(j).tail(size), a.col(c).tail(size));
+    }
+  }
+  double* by_loading = gradient.parameters + signal_index_ + 1 + extras_;
+  for (Index c = 0; c < spec_.rank; ++c) {
+    for (Index k = 0; k < continuous_; ++k) {
+      const double slope = factor * (dot(pulls.col(c), a.col(width() + k)) +
+                                     dot(b_pulls.col(c), b.col(width() + k)));
+      by_loading[c * continuous_ + k] += slope;
+      gradient.parameters[order_[k]] -= slope * loadings()(k, c);
+      if (gradient.points.rows() == 0) continue;
+      gradient.points.col(spec_.columns[order_[k]]) +=
+          factor * inverse_scale_[k] * loadings()(k, c) * pulls.col(c);
+    }
   }
 }
 

@@ -11,9 +11,9 @@ namespace leangp {
 class ConstantVariance : public Kernel {
  public:
   Index parameter_count() const final { return static_cast<Index>(spec_.parameters.size()); }
-  void diagonal(const ConstView& x, VectorView out) const final;
+  void diagonal(const ConstView& x, VectorView out) const override;
   void pull_back_diagonal(const ConstView& x, const ConstVectorView& adjoint,
-                          double* parameters) const final;
+                          double* parameters) const override;
 
  protected:
   // The parameters are `signal_index` others, the signal sd, and `extras` more.
@@ -26,6 +26,9 @@ class ConstantVariance : public Kernel {
 
 // A function of the squared distance r2 = sum_k (delta_k / lengthscale_k)^2, where delta is 1
 // between different levels of a factor. Parameters: the length-scales, the signal sd, any extras.
+//
+// With a rank, the numeric inputs count only through a projection, as |P' delta|^2 with each delta
+// over its length-scale. The last parameters are then P's entries, the loadings, column by column.
 class Stationary : public ConstantVariance {
  public:
   void fill(const Pairs& pairs, View out, Tape& tape) const final;
@@ -40,8 +43,17 @@ class Stationary : public ConstantVariance {
   // on the derivative by the logarithm of one extra parameter.
   virtual void profile(Index size, double* values, double* slopes, Index stride) const = 0;
 
+  // Whether an extra parameter, counted from one, is the sd of a further part of the kernel.
+  virtual bool is_sd(Index /*extra*/) const { return false; }
+
  private:
-  void scale_points(const ConstView& x, const ConstView& origin, View out) const;
+  Index width() const { return static_cast<Index>(caps_.size()); }
+  Index directions() const { return spec_.rank > 0 ? spec_.rank : continuous_; }
+  ConstSpan loadings() const;
+  Span place(const ConstView& x, const ConstView& origin, Tape& tape) const;
+  void pull_back_projection(const Span& a, const Span& b, const ConstView& adjoint, bool lower,
+                            const Span& pulls, double factor, Tape& tape,
+                            KernelGradient gradient) const;
   simd::ScaledPairs scaled_pairs(const Span& a, const Span& b, bool lower) const;
 
   Index extras_;
@@ -49,7 +61,9 @@ class Stationary : public ConstantVariance {
   Index continuous_ = 0;
   std::vector<int> order_;  // positions in the spec, continuous inputs first
   std::vector<double> inverse_scale_;
-  std::vector<double> caps_;
+  std::vector<double> caps_;  // for each coordinate of the distance
 };
+
+Index loading_count(const KernelSpec& spec);
 
 }  // namespace leangp

@@ -5,7 +5,8 @@ SIMD = simd/avx2.o simd/avx512.o simd/dispatch.o simd/generic.o
 
 LINALG = linalg/cholesky.o linalg/product.o
 
-KERNELS = kernels/catalogue.o kernels/combination.o kernels/matrices.o kernels/stationary.o
+KERNELS = kernels/catalogue.o kernels/combination.o kernels/effects.o \
+  kernels/matrices.o kernels/stationary.o
 
 ENGINE = bindings-engine.o bindings-predict.o engine/basis.o engine/conditional.o \
   engine/leave_one_out.o engine/model.o engine/prediction.o engine/prediction_blocks.o \

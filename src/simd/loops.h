@@ -11,13 +11,27 @@ constexpr Index greater(Index a, Index b) { return a > b ? a : b; }
 #include "simd/loops_vector.h"
 // These build on the vector loops.
 #include "simd/loops_distance.h"
+#include "simd/loops_effects.h"
 #include "simd/loops_product.h"
 #include "simd/loops_profile.h"
 #include "simd/loops_triangular.h"
 
 constexpr Primitives make_table(const char* name) {
-  return {name,          product,        add_columns,       dot_columns,
-          dot,           combine,        factor_panel,      solve_right,
-          solve_forward, solve_backward, squared_distances, contract_distances,
-          profile,       chain,          exponentiate};
+  return {name,
+          product,
+          add_columns,
+          dot_columns,
+          dot,
+          combine,
+          factor_panel,
+          solve_right,
+          solve_forward,
+          solve_backward,
+          squared_distances,
+          contract_distances,
+          profile,
+          chain,
+          exponentiate,
+          main_effects,
+          contract_effects};
 }

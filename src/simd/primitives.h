@@ -62,6 +62,21 @@ struct ScaledPairs {
   bool lower;
 };
 
+// Two tables of points for a sum of kernels of one input each. Every input has three columns: its
+// scaled value u, exp(u) and exp(-u), so that exp(-r) with r = |u - u'| is the lesser of two
+// products. Input k's kernel is exp(-r) (c[3k] + c[3k + 1] r + c[3k + 2] r^2).
+struct EffectPairs {
+  const double* a;
+  Index a_rows;
+  Index a_stride;
+  const double* b;
+  Index b_rows;
+  Index b_stride;
+  Index inputs;
+  const double* c;
+  bool lower;
+};
+
 enum class Profile { kSquaredExponential, kMatern12, kMatern32, kMatern52 };
 
 struct Primitives {
@@ -100,6 +115,13 @@ struct Primitives {
   // Returns the sum of adjoint * value, then multiplies adjoint by slope.
   double (*chain)(Index size, double* adjoint, const double* value, const double* slope);
   void (*exp)(Index size, double* values);
+
+  // out(i, j) = the sum of the inputs' kernels
+  void (*main_effects)(const EffectPairs& pairs, double* out, Index stride);
+  // Adds sum_ij w_ij exp(-r) r^e to moments[4k + e], for e up to 3. Unless `pulls` is null, also
+  // sets pulls(i, k), with a's stride, to the derivative of sum_j w_ij out(i, j) by a's u.
+  void (*contract_effects)(const EffectPairs& pairs, const double* w, Index stride, double* moments,
+                           double* pulls);
 };
 
 // The best set that the processor has and the cap allows.

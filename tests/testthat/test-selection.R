@@ -6,7 +6,7 @@ k <- dense_kernel("matern32")(data)
 toy_model <- function(rows = data) {
   for_core(sparse_gp(
     y ~ a + b, rows, "dtc", package_kernel("matern32"), ~0, 0.3,
-    weights = w, .setup_only = TRUE
+    weights = w, learn = character()
   )$model)
 }
 # nolint end

@@ -1,0 +1,63 @@
+# The weak prior. Each parameter's logarithm is measured from its typical value, which has the
+# data's units. Like parameters, such as a term's length-scales, are tied: their mean has one wide
+# Student density, and each one's departure from it a narrow one. Student tails give way when the
+# data insist. The trend has a flat prior, which makes the likelihood the restricted one.
+
+P <- function(name, usual) getOption(paste0("x.", name), usual)
+
+#' Each free parameter's departure from its tie's mean, and those means, in units of their priors
+#' @return A list of the `entries` in the table, their `tie`, `within` and its `scale`, and `between`.
+#' @noRd
+prior_departures <- function(table) {
+  entries <- which(table$free & !table$role %in% c("period", "loading"))
+  tie <- match(table$tie[entries], unique(table$tie[entries]))
+  logs <- log(table$value[entries] / table$typical[entries])
+  means <- as.vector(rowsum(logs, tie)) / tabulate(tie)
+  scale <- ifelse(table$role[entries] == "signal", P("tie_sd", 1), P("tie", 0.7))
+  list(
+    entries = entries, tie = tie, scale = scale, within = (logs - means[tie]) / scale,
+    between = means / P("wide", 1.5)
+  )
+}
+
+#' A model's negative log prior, up to a constant
+#' @return A list: the `value`, and its `gradient` by each entry of the table, on the learner's scale.
+#' @noRd
+prior_penalty <- function(model) {
+  table <- model$parameters
+  gradient <- numeric(length(table$value))
+  if (!identical(model$prior, "weak") || !any(table$free)) {
+    return(list(value = 0, gradient = gradient))
+  }
+  df <- P("df", 4)
+  cost <- function(z) sum((df + 1) / 2 * log1p(z^2 / df))
+  slope <- function(z) (df + 1) * z / (df + z^2)
+  z <- prior_departures(table)
+  own <- slope(z$within) / z$scale
+  shared <- (slope(z$between) / P("wide", 1.5) - as.vector(rowsum(own, z$tie))) / tabulate(z$tie)
+  gradient[z$entries] <- own + shared[z$tie]
+  loadings <- table$free & table$role == "loading"
+  loaded <- table$value[loadings] / table$typical[loadings]
+  gradient[loadings] <- slope(loaded) / table$typical[loadings]
+  list(value = cost(z$within) + cost(z$between) + cost(loaded), gradient = gradient)
+}
+
+#' How many parameters the data, rather than the prior, have determined
+#'
+#' A tied parameter's squared departure has for its expectation the share of its prior variance that
+#' the data remove.
+#' @noRd
+determined_count <- function(table) {
+  z <- prior_departures(table)
+  length(z$between) + sum(pmin(z$within^2, 1)) + sum(table$free) - length(z$entries)
+}
+
+choose_prior <- function(prior, kernel, start) {
+  if (!is.null(prior)) {
+    return(check_choice(prior, c("none", "weak")))
+  }
+  if (is.null(kernel) && !is.null(start)) {
+    return(start$prior %||% "none")
+  }
+  if (is.null(kernel) || is_auto_kernel(kernel)) "weak" else "none"
+}

@@ -1,0 +1,174 @@
+#include "kernels/effects.h"
+
+#include <algorithm>
+
+#include "linalg/product.h"
+#include "support/errors.h"
+
+namespace leangp {
+namespace {
+
+using simd::first_row;
+
+// A kernel whose variance is the sum of the squares of its last parameters.
+class Effects : public Kernel {
+ public:
+  Index parameter_count() const final { return static_cast<Index>(spec_.parameters.size()); }
+
+  void diagonal(const ConstView& /*x*/, VectorView out) const final { out.setConstant(variance_); }
+
+  void pull_back_diagonal(const ConstView& /*x*/, const ConstVectorView& adjoint,
+                          double* parameters) const final {
+    const double sum = adjoint.sum();
+    for (Index k = first_sd_; k < parameter_count(); ++k) parameters[k] += 2 * square(k) * sum;
+  }
+
+ protected:
+  // Each input has `scales` parameters, and then `sds` more.
+  Effects(const KernelSpec& spec, Index scales, Index sds)
+      : spec_(spec), inputs_(static_cast<Index>(spec.columns.size())), first_sd_(scales * inputs_) {
+    require(parameter_count() == (scales + sds) * inputs_ &&
+                spec.constants.size() == spec.columns.size(),
+            "a kernel has the wrong parameters");
+    for (Index k = first_sd_; k < parameter_count(); ++k) variance_ += square(k);
+  }
+
+  double square(Index k) const { return spec_.parameters[k] * spec_.parameters[k]; }
+
+  template <class Features>
+  static void keep_features(const Pairs& pairs, Tape& tape, const Features& features) {
+    Span a = tape.keep(features(pairs.a));
+    tape.keep(pairs.lower ? top_rows(a, pairs.b.rows()) : features(pairs.b));
+  }
+
+  KernelSpec spec_;
+  Index inputs_;
+  Index first_sd_;
+  double variance_ = 0;
+};
+
+class MainEffects final : public Effects {
+ public:
+  explicit MainEffects(const KernelSpec& spec) : Effects(spec, 1, 2) {
+    for (Index k = 0; k < inputs_; ++k) {
+      shapes_.insert(shapes_.end(), {smooth(k) + rough(k), smooth(k), smooth(k) / 3});
+    }
+  }
+
+  void fill(const Pairs& pairs, View out, Tape& tape) const override {
+    keep_features(pairs, tape, [&](const ConstView& x) { return features(x, tape); });
+    simd::primitives().main_effects(effect_pairs(tape.peek(1), tape.peek(0), pairs.lower),
+                                    out.data(), out.outerStride());
+  }
+
+  void pull_back(const Pairs& pairs, const ConstView& /*value*/, View adjoint, Tape& tape,
+                 KernelGradient gradient) const override {
+    const Span b = tape.pop();
+    const Span a = tape.pop();
+    const bool wants_points = gradient.points.rows() > 0;
+    Span moments = tape.temporary(4 * inputs_, 1);
+    Span pulls = tape.temporary(a.rows(), wants_points ? inputs_ : 0);
+    moments.setZero();
+    simd::primitives().contract_effects(effect_pairs(a, b, pairs.lower), adjoint.data(),
+                                        adjoint.outerStride(), moments.data(),
+                                        wants_points ? pulls.data() : nullptr);
+    for (Index k = 0; k < inputs_; ++k) {
+      const double* moment = moments.data() + 4 * k;
+      gradient.parameters[k] += rough(k) * moment[1] + smooth(k) * (moment[2] + moment[3]) / 3;
+      gradient.parameters[inputs_ + k] += 2 * smooth(k) * (moment[0] + moment[1] + moment[2] / 3);
+      gradient.parameters[2 * inputs_ + k] += 2 * rough(k) * moment[0];
+      if (wants_points) gradient.points.col(spec_.columns[k]) += pulls.col(k) / spec_.parameters[k];
+    }
+  }
+
+ private:
+  // Products of two exponentials stay finite. R bounds the scales so that no training row is so
+  // far.
+  static constexpr double kFarthest = 345;
+
+  double smooth(Index k) const { return square(inputs_ + k); }
+  double rough(Index k) const { return square(2 * inputs_ + k); }
+
+  Span features(const ConstView& x, Tape& tape) const {
+    Span out = tape.temporary(x.rows(), 3 * inputs_);
+    for (Index k = 0; k < inputs_; ++k) {
+      const auto scaled =
+          (x.col(spec_.columns[k]).array() - spec_.constants[k]) * (1 / spec_.parameters[k]);
+      out.col(3 * k) = scaled.max(-kFarthest).min(kFarthest);
+      out.col(3 * k + 1) = out.col(3 * k);
+      out.col(3 * k + 2) = -out.col(3 * k);
+      simd::primitives().exp(x.rows(), &out(0, 3 * k + 1));
+      simd::primitives().exp(x.rows(), &out(0, 3 * k + 2));
+    }
+    return out;
+  }
+
+  simd::EffectPairs effect_pairs(const Span& a, const Span& b, bool lower) const {
+    return {a.data(),        a.rows(), a.outerStride(), b.data(), b.rows(),
+            b.outerStride(), inputs_,  shapes_.data(),  lower};
+  }
+
+  std::vector<double> shapes_;
+};
+
+// With each factor's codes multiplied by its sd, this is the variance less the squared distance.
+class LevelEffects final : public Effects {
+ public:
+  explicit LevelEffects(const KernelSpec& spec) : Effects(spec, 0, 1) {
+    for (Index k = 0; k < inputs_; ++k) caps_.push_back(square(k));
+  }
+
+  void fill(const Pairs& pairs, View out, Tape& tape) const override {
+    keep_features(pairs, tape, [&](const ConstView& x) { return features(x, tape); });
+    simd::primitives().squared_distances(scaled_pairs(tape.peek(1), tape.peek(0), pairs.lower),
+                                         out.data(), out.outerStride());
+    for (Index j = 0; j < out.cols(); ++j) {
+      auto column = out.col(j).tail(out.rows() - first_row(j, pairs.lower)).array();
+      column = variance_ - column;
+    }
+  }
+
+  void pull_back(const Pairs& pairs, const ConstView& /*value*/, View adjoint, Tape& tape,
+                 KernelGradient gradient) const override {
+    const Span b = tape.pop();
+    const Span a = tape.pop();
+    Span squares = tape.temporary(inputs_, 1);
+    squares.setZero();
+    simd::primitives().contract_distances(scaled_pairs(a, b, pairs.lower), adjoint.data(),
+                                          adjoint.outerStride(), squares.data(), nullptr);
+    double sum = 0;
+    for (Index j = 0; j < adjoint.cols(); ++j) {
+      sum += adjoint.col(j).tail(adjoint.rows() - first_row(j, pairs.lower)).sum();
+    }
+    for (Index k = 0; k < inputs_; ++k)
+      gradient.parameters[k] += 2 * (square(k) * sum - squares(k, 0));
+  }
+
+ private:
+  // Twice the sd, so that rounding cannot leave a difference just short of its cap.
+  Span features(const ConstView& x, Tape& tape) const {
+    Span out = tape.temporary(x.rows(), inputs_);
+    for (Index k = 0; k < inputs_; ++k)
+      out.col(k) = x.col(spec_.columns[k]) * (2 * spec_.parameters[k]);
+    return out;
+  }
+
+  simd::ScaledPairs scaled_pairs(const Span& a, const Span& b, bool lower) const {
+    return {a.data(),        a.rows(), a.outerStride(), b.data(),     b.rows(),
+            b.outerStride(), 0,        inputs_,         caps_.data(), lower};
+  }
+
+  std::vector<double> caps_;
+};
+
+}  // namespace
+
+std::unique_ptr<Kernel> main_effects(const KernelSpec& spec) {
+  return std::make_unique<MainEffects>(spec);
+}
+
+std::unique_ptr<Kernel> level_effects(const KernelSpec& spec) {
+  return std::make_unique<LevelEffects>(spec);
+}
+
+}  // namespace leangp
