@@ -3,7 +3,7 @@ template:
 
 reference:
   - title: Fit
-    contents: [sparse_gp, gp_control, kernels, last_start, gp_objective]
+    contents: [sparse_gp, leangp-columns, gp_control, kernels, last_start, gp_objective]
   - title: Approximations
     contents: ['starts_with("approx_")', lasso_path, gp_blocks]
   - title: Use a fit

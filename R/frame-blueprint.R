@@ -18,7 +18,7 @@ new_blueprint <- function(parts, terms, columns, variables, env) {
     is.factor(column) || is.character(column)
   }, columns[parts$trend])
   factors <- lapply(factors, function(column) {
-    if (has_all_levels(column)) column else factor(column)
+    if (has_all_levels(column)) column else factor(column, exclude = NULL)
   })
   list(
     inputs = make.unique(unlist(labels, use.names = FALSE)),
@@ -30,7 +30,8 @@ new_blueprint <- function(parts, terms, columns, variables, env) {
     trend_levels = lapply(factors, function(column) utf8_labels(levels(column))),
     trend_contrasts = lapply(factors, trend_contrasts),
     plain = all(kinds == "numeric") && all(parts$inputs %in% names(variables)) &&
-      length(c(parts$trend, parts$offsets)) == 0L
+      length(c(parts$trend, parts$offsets)) == 0L &&
+      !any(vapply(variables, inherits, NA, "haven_labelled_spss"))
   )
 }
 
@@ -106,7 +107,7 @@ trend_matrix <- function(blueprint, encoded, n) {
       levels <- c(levels, paste0(levels, "."))
       contrasts <- matrix(0, 2L, 1L)
     }
-    encoded[[label]] <- structure(factor(values, levels), contrasts = contrasts)
+    encoded[[label]] <- structure(factor(values, levels, exclude = NULL), contrasts = contrasts)
   }
   # model.matrix() wants a column for each variable, even one that no term uses.
   frame <- lapply(stats::setNames(nm = names(term_variables(terms))), function(label) {

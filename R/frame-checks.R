@@ -7,7 +7,10 @@ check_response <- function(column, name) {
     abort("column", "The response `", name, "` is a factor or text, not numbers. ", cause)
   }
   if (kind == "other" || NCOL(column) != 1L) {
-    abort("column", "The response `", name, "` must be one column of numbers.")
+    abort(
+      "column", "The response `", name, "` must be one column of numbers, but is ",
+      describe_class(column), "."
+    )
   }
 }
 
@@ -15,9 +18,13 @@ check_response <- function(column, name) {
 #' @noRd
 check_usable <- function(column, name) {
   if (column_kind(column) == "other" || NCOL(column) == 0L) {
+    remedy <- if (inherits(column, "sfc")) {
+      "Put the coordinates in columns, as `sf::st_coordinates()` gives them."
+    } else {
+      "Use numbers, factors, text, logicals, dates or times."
+    }
     abort(
-      "column", "`", name, "` is a ", class(column)[[1L]], ", which cannot be an input. Use ",
-      "numbers, factors, text, logicals, dates or times."
+      "column", "`", name, "` is ", describe_class(column), ", which cannot be an input. ", remedy
     )
   }
   if (anyNA(column) && all(is.na(column))) {
@@ -26,6 +33,10 @@ check_usable <- function(column, name) {
       "Leave it out."
     )
   }
+}
+
+list_columns <- function(columns) {
+  if (length(columns) > 0L) paste0(" The columns are ", enumerate(names(columns), most = 10L), ".")
 }
 
 check_finite <- function(values, name, rows) {
@@ -43,8 +54,13 @@ check_finite <- function(values, name, rows) {
 check_labels <- function(column, name) {
   labels <- utf8_labels(unique(column))
   if (!all(validUTF8(labels)) || any(grepl("<[89a-f][0-9a-f]>", labels))) {
-    abort("column", "`", name, "` has invalid characters. Read the file with its `fileEncoding`.")
+    abort(
+      "column", "`", name, "` has invalid characters. Read the file with its `fileEncoding`, or ",
+      "give `gp_shards()` its `encoding`."
+    )
   }
+  forms <- unicode_cause(labels)
+  if (!is.null(forms)) warn("column", "`", name, "` may have a level spelt in two ways.", forms)
   meant <- paste0("If its values really are categories, write `factor(", name, ")`.")
   count <- length(labels)
   nearly_unique <- count > 10L && count > 0.8 * length(column)
@@ -115,7 +131,7 @@ check_weights <- function(weights, n) {
   if (is.null(weights)) {
     return(NULL)
   }
-  weights <- plain_column(weights, "weights")
+  weights <- bare_column(plain_column(weights, "weights"))
   if (!is.numeric(weights) || length(weights) != n) {
     reject("weights", paste("a number for each of the", format_count(n), "rows"), weights)
   }

@@ -1,11 +1,12 @@
 #' Record a column's type, so that later data can be read in the same way
 #'
 #' @param column A column from `plain_column()`.
-#' @return A list: the `kind`, and as it needs `levels`, `units`, `zone` or a matrix's `labels`.
+#' @return A list: the `kind`, and as it needs `levels`, `units`, `zone`, a matrix's `labels`
+#'   or a `template`.
 #' @noRd
 column_type <- function(column) {
   kind <- column_kind(column)
-  switch(kind,
+  type <- switch(kind,
     # Codes follow first appearance, so that the order of the levels cannot change a fit.
     factor = list(
       kind = kind, levels = utf8_labels(unique(column[!is.na(column)])),
@@ -17,10 +18,15 @@ column_type <- function(column) {
     matrix = list(kind = kind, labels = colnames(column) %||% as.character(seq_len(ncol(column)))),
     list(kind = kind)
   )
+  if (kind != "other") type$template <- column_template(column)
+  type
 }
 
 column_kind <- function(column) {
-  if (!is.null(dim(column))) {
+  if (is_opaque(column)) {
+    return("other")
+  }
+  if (NCOL(column) != 1L) {
     return(if (is.matrix(column) && is_numeric_like(column)) "matrix" else "other")
   }
   if (is.factor(column) || is.character(column)) {
@@ -30,34 +36,17 @@ column_kind <- function(column) {
   if (length(times) > 0L) {
     return(times[[1L]])
   }
-  if (is.logical(column)) "logical" else if (is.numeric(column)) "numeric" else "other"
+  numeric <- is.numeric(column) || measure_of(column) != ""
+  if (is.logical(column)) "logical" else if (numeric) "numeric" else "other"
+}
+
+# These may be stored as numbers, but the numbers are not their rows' values.
+is_opaque <- function(column) {
+  inherits(column, c("Surv", "Surv2", "booltype")) || length(dim(column)) > 2L ||
+    (isS4(column) && measure_of(column) == "")
 }
 
 is_numeric_like <- function(value) is.numeric(value) || is.logical(value)
-
-#' Turn storage that R's arithmetic would misread into an ordinary column
-#' @param name String: the column's name, for messages.
-#' @noRd
-plain_column <- function(column, name) {
-  if (inherits(column, "integer64")) {
-    if (!requireNamespace("bit64", quietly = TRUE)) {
-      abort("column", "Reading the integer64 column `", name, "` needs the bit64 package.")
-    }
-    return(suppressWarnings(as.double(column)))
-  }
-  if (inherits(column, "POSIXlt")) {
-    return(as.POSIXct(column))
-  }
-  if (length(dim(column)) == 1L) as.vector(column) else column
-}
-
-# In the C locale R would mangle unmarked UTF-8, and one label could become two.
-utf8_labels <- function(labels) {
-  labels <- as.character(labels)
-  unmarked <- Encoding(labels) == "unknown" & validUTF8(labels) & !l10n_info()[["Latin-1"]]
-  if (any(unmarked)) Encoding(labels)[unmarked] <- "UTF-8"
-  enc2utf8(labels)
-}
 
 #' Give a new column the type that it had in training, or refuse it
 #'
@@ -66,31 +55,39 @@ utf8_labels <- function(labels) {
 #' @noRd
 conform_column <- function(column, type, name) {
   column <- plain_column(column, name)
+  # Format 1 recorded a one-column matrix as a matrix.
+  if (identical(type$kind, "matrix") && length(type$labels) == 1L) {
+    type <- list(kind = "numeric", template = matrix(0, 0L, 1L))
+  }
+  conform_class(conform_kind(column, type, name), type$template, name)
+}
+
+conform_kind <- function(column, type, name) {
   kind <- column_kind(column)
   if (kind == "logical" && type$kind != "matrix" && all(is.na(column))) {
-    return(decode_column(as.double(column), type))
+    column <- decode_column(as.double(column), type)
+    kind <- type$kind
   }
-  if (type$kind %in% c("factor", "ordered") && kind %in% c("factor", "ordered")) {
+  kinds <- c(kind, type$kind)
+  if (all(kinds %in% c("factor", "ordered"))) {
     return(conform_labels(column, type))
   }
-  if (kind != type$kind && !all(c(kind, type$kind) %in% c("numeric", "logical"))) {
-    abort(
-      "column", "`", name, "` was ", describe_kind(type$kind), " in training, but is ",
-      describe_kind(kind), " here. Convert it first."
-    )
+  if (kind != type$kind && !all(kinds %in% c("numeric", "logical"))) refuse_kind(column, type, name)
+  if (kind == "difftime" && units(column) != type$units) {
+    oldClass(column) <- "difftime" # an hms would stay in seconds
+    units(column) <- type$units
   }
-  if (kind == "difftime") units(column) <- type$units
   if (kind == "POSIXct") attr(column, "tzone") <- type$zone
   if (kind == "matrix") conform_matrix(column, type$labels, name) else column
 }
 
-conform_labels <- function(column, type) {
-  labels <- utf8_labels(column)
-  if (type$kind == "factor" && is.null(type$declared)) {
-    return(labels)
-  }
-  levels <- union(type$declared %||% type$levels, labels[!is.na(labels)])
-  factor(labels, levels, ordered = type$kind == "ordered")
+refuse_kind <- function(column, type, name) {
+  kind <- column_kind(column)
+  plain <- kind != "other" && measure_of(column) == ""
+  refuse_change(
+    name, describe_kind(type$kind), if (plain) describe_kind(kind) else describe_class(column),
+    if (kind == "factor" && type$kind == "numeric") text_cause(column)
+  )
 }
 
 conform_matrix <- function(column, labels, name) {
@@ -115,10 +112,13 @@ describe_kind <- function(kind) {
   )
 }
 
+describe_class <- function(column) paste("of class", class(column)[[1L]])
+
 #' A column as the numbers that the kernel sees
 #' @return A double vector, or a matrix for a matrix.
 #' @noRd
 encode_column <- function(column, type, name) {
+  column <- bare_column(column)
   if (!type$kind %in% c("factor", "ordered")) {
     return(if (type$kind == "matrix") column else as.double(unclass(column)))
   }
@@ -128,7 +128,8 @@ encode_column <- function(column, type, name) {
   if (any(unseen)) {
     abort(
       "level", "`", name, "` has a level that the training rows did not: ",
-      enumerate(unique(column[unseen]), "\""), ". They had ", enumerate(type$levels, "\""), "."
+      enumerate(unique(column[unseen]), "\""), ". They had ", enumerate(type$levels, "\""), ".",
+      unicode_cause(c(utf8_labels(column[unseen]), type$levels))
     )
   }
   codes
@@ -143,8 +144,12 @@ decode_column <- function(values, type) {
   among <- function(allowed) all(values %in% c(allowed, NA))
   codes <- seq_along(type$levels)
   switch(type$kind,
-    factor = factor(type$levels[values], type$declared %||% sort(type$levels)),
-    ordered = if (among(codes)) ordered(type$levels[values], type$levels) else values,
+    factor = factor(type$levels[values], type$declared %||% sort(type$levels), exclude = NULL),
+    ordered = if (among(codes)) {
+      ordered(type$levels[values], type$levels, exclude = NULL)
+    } else {
+      values
+    },
     logical = if (among(0:1)) as.logical(values) else values,
     Date = .Date(values),
     POSIXct = .POSIXct(values, type$zone),
@@ -160,6 +165,7 @@ input_names <- function(type, name) {
 }
 
 take_rows <- function(column, rows) {
+  if (inherits(column, "zoo")) column <- zoo::coredata(column) # it would sort them by time
   if (length(dim(column)) == 2L) column[rows, , drop = FALSE] else column[rows]
 }
 

@@ -52,7 +52,7 @@ new_columns <- function(blueprint, table, labels, argument) {
     type <- blueprint$types[[label]]
     if (!all(is.na(column))) columns[[label]] <- conform_column(column, type, label)
   }
-  list(columns = columns, variables = variables, n = n)
+  list(columns = columns, variables = lapply(variables, bare_column), n = n)
 }
 
 #' Find the needed columns of a table: by name, or by position if it or training had no names
@@ -72,9 +72,17 @@ named_columns <- function(table, needed, by_position, argument) {
     }
     names(columns) <- needed
   }
+  # A fit to text shards may know a column by the name that read.csv() gives it.
+  if (!all(needed %in% names(columns))) {
+    mangled <- make.names(names(columns))
+    meant <- mangled %in% setdiff(needed, names(columns)) & !names(columns) %in% needed
+    names(columns)[meant] <- mangled[meant]
+  }
   absent <- setdiff(needed, names(columns))
   if (length(absent) > 0L) {
-    abort("column", "`", argument, "` has no column ", enumerate(absent), ".")
+    abort(
+      "column", "`", argument, "` has no column ", enumerate(absent), ".", list_columns(columns)
+    )
   }
   repeated <- intersect(needed, names(columns)[duplicated(names(columns))])
   if (length(repeated) > 0L) abort("column", "Several columns are named ", enumerate(repeated), ".")
@@ -94,6 +102,10 @@ encode_locations <- function(blueprint, table, argument) {
     labels <- blueprint$inputs
     types <- input_types(blueprint)
     columns <- named_columns(table, labels, isTRUE(blueprint$by_position), argument)
+    held <- labels %in% intersect(raw, blueprint$input_terms)
+    types[held] <- Map(function(type, variable) {
+      replace(type, "template", list(variable$template))
+    }, types[held], blueprint$variables[labels[held]])
     between <- vapply(columns, is.numeric, NA) & vapply(types, `[[`, "", "kind") == "ordered"
     types[between] <- list(list(kind = "numeric"))
     columns <- Map(conform_column, columns, types, labels)

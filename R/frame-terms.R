@@ -78,7 +78,7 @@ evaluate_terms <- function(terms, variables, n, env) {
         format_count(n), " rows."
       )
     }
-    plain_column(column, label)
+    bare_column(plain_column(column, label))
   }, terms, names(terms))
 }
 

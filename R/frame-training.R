@@ -57,7 +57,8 @@ table_columns <- function(table, name) {
     columns <- lapply(seq_len(ncol(table)), function(k) as.vector(table[, k]))
     labels <- colnames(table)
   } else if (is.list(table) && (is.data.frame(table) || !is.object(table))) {
-    columns <- lapply(seq_along(table), function(k) .subset2(table, k))
+    # Here, so that `subset` and `weights` see the missing values too.
+    columns <- lapply(seq_along(table), function(k) blank_user_missing(.subset2(table, k)))
     labels <- names(table)
   } else {
     reject(name, "a data frame or matrix", table)
@@ -90,7 +91,9 @@ read_training <- function(parts, data, env, weights, subset, na_action) {
   if (!all(kept)) training$h <- training$h[, kept, drop = FALSE]
   c(training, list(
     weights = columns[["(weights)"]],
-    variables = lapply(variables[unheld_variables(blueprint)], take_rows, chosen$rows),
+    variables = lapply(variables[unheld_variables(blueprint)], function(column) {
+      take_rows(bare_column(column), chosen$rows)
+    }),
     rows = chosen$rows, n_given = n, na_action = chosen$na_action, blueprint = blueprint
   ))
 }
@@ -102,19 +105,18 @@ find_variables <- function(parts, data, env) {
   repeated <- intersect(symbols, names(data)[duplicated(names(data))])
   if (length(repeated) > 0L) abort("column", "Several columns are named ", enumerate(repeated), ".")
   found <- lapply(stats::setNames(nm = symbols), function(name) data[[name]] %||% get0(name, env))
-  found <- Filter(
-    function(value) is.atomic(value) || is.list(value), Filter(Negate(is.null), found)
-  )
+  is_column <- vapply(found, function(value) is.atomic(value) || is.list(value), NA)
+  found <- Filter(Negate(is.null), found[is_column | symbols %in% names(data)])
   absent <- setdiff(names(Filter(is.name, parts$terms)), names(found))
   if (length(absent) > 0L || length(found) == 0L) {
     absent <- if (length(absent) > 0L) absent else symbols
-    abort("column", "The data have no column ", enumerate(absent), ".")
+    abort("column", "The data have no column ", enumerate(absent), ".", list_columns(data))
   }
   sizes <- vapply(found, NROW, 0L)
   certain <- names(found) %in% c(names(data), names(parts$terms))
   n <- if (any(certain)) sizes[certain][[1L]] else max(sizes)
   found <- found[sizes == n | names(found) %in% names(parts$terms)]
-  Map(plain_column, found, names(found))
+  lapply(Map(plain_column, found, names(found)), merge_label_forms)
 }
 
 # Which columns of the trend the earlier ones do not already span. Centring keeps a column that lies

@@ -1,0 +1,175 @@
+#' How columns are read
+#'
+#' A column is read in the same way when fitting and predicting. If that is impossible, a
+#' `leangp_error_column` names it.
+#'
+#' | Column | Read as |
+#' |---|---|
+#' | Numbers, logicals, `integer64`, `ts`, `zoo`, `I()` | Their values |
+#' | Factors and text | Categories; a level from [addNA()] is one of them |
+#' | Ordered factors | Their ranks |
+#' | Dates, times, `difftime`, `hms` | Numbers, in training's unit and time zone |
+#' | `units` | Numbers, converted to training's unit |
+#' | `Period`, `Duration`, `ITime` | Seconds |
+#' | `yearmon`, `yearqtr` | Years |
+#' | haven's labelled values | Their codes, with user-defined missing values as `NA` |
+#' | A matrix | An input for each column; with one column, a vector |
+#' | Lists, data frames, records, geometry, `Surv`, `Interval`, complex, raw | Refused |
+#'
+#' Where training had one of the classes from `units` to `yearqtr`, new data must have that class or
+#' be bare numbers, which are taken to be in training's unit. Bare numbers also take on training's
+#' user-defined missing values. A call in the formula sees a column with its class, so
+#' `haven::as_factor(x)` makes categories of labelled codes.
+#'
+#' Labels that differ only in Unicode form are one level if the utf8 package is installed.
+#'
+#' @examples
+#' scaled <- mtcars
+#' scaled$wt <- scale(scaled$wt)
+#' predict(sparse_gp(mpg ~ wt, scaled), data.frame(wt = 0))
+#' @name leangp-columns
+NULL
+
+# A column has two forms. `plain_column()` keeps its class, for calls in the formula such as
+# `as_factor(x)`. `bare_column()` has only the values, for the model.
+
+# Classes that give numbers a unit, and the packages that define them.
+measure_packages <- c(
+  units = "units", Period = "lubridate", Duration = "lubridate", ITime = "data.table",
+  yearmon = "zoo", yearqtr = "zoo"
+)
+
+measure_of <- function(column) c(intersect(oldClass(column), names(measure_packages)), "")[[1L]]
+
+#' Turn storage that R's arithmetic would misread into an ordinary column
+#' @param name String: the column's name, for messages.
+#' @noRd
+plain_column <- function(column, name) {
+  if (length(dim(column)) == 1L) dim(column) <- NULL
+  if (!is.object(column)) {
+    return(column)
+  }
+  load_methods(column, name)
+  if (inherits(column, "AsIs")) oldClass(column) <- setdiff(oldClass(column), "AsIs")
+  if (inherits(column, "zoo") && !is.null(attr(column, "oclass"))) column <- zoo::coredata(column)
+  if (inherits(column, "integer64")) {
+    return(suppressWarnings(as.double(column)))
+  }
+  if (inherits(column, "POSIXlt")) {
+    return(as.POSIXct(column))
+  }
+  if (inherits(column, "IDate")) {
+    return(.Date(as.double(column)))
+  }
+  blank_user_missing(column)
+}
+
+# readRDS() and workers bring a column without its methods, and `[` would then drop its class.
+load_methods <- function(column, name) {
+  if (inherits(column, "haven_labelled")) requireNamespace("haven", quietly = TRUE)
+  packages <- c(measure_packages, integer64 = "bit64", zoo = "zoo")
+  for (kind in intersect(oldClass(column), names(packages))) {
+    if (!requireNamespace(packages[[kind]], quietly = TRUE)) {
+      abort(
+        "column", "Reading the ", kind, " column `", name, "` needs the ", packages[[kind]],
+        " package."
+      )
+    }
+  }
+}
+
+blank_user_missing <- function(column) {
+  if (!inherits(column, "haven_labelled_spss")) {
+    return(column)
+  }
+  values <- as.vector(unclass(column))
+  range <- attr(column, "na_range")
+  values[values %in% attr(column, "na_values")] <- NA
+  if (!is.null(range)) values[which(values >= range[[1L]] & values <= range[[2L]])] <- NA
+  `attributes<-`(values, attributes(column))
+}
+
+#' A column's values without its unit, value labels or time index
+#'
+#' A one-column matrix becomes a vector. Factors, dates and times keep their classes.
+#' @param column A column from `plain_column()`.
+#' @noRd
+bare_column <- function(column) {
+  if (is.null(attributes(column)) || column_kind(column) == "other") {
+    return(column)
+  }
+  if (inherits(column, "Period")) {
+    return(lubridate::period_to_seconds(column))
+  }
+  if (!inherits(column, c("factor", "Date", "POSIXct", "difftime"))) {
+    shape <- list(dim = dim(column), dimnames = dimnames(column))
+    column <- asS4(`attributes<-`(as.vector(unclass(column)), shape), FALSE, FALSE)
+  }
+  if (NCOL(column) == 1L) dim(column) <- NULL
+  column
+}
+
+#' A column of no rows, with what `conform_class()` must restore
+#' @noRd
+column_template <- function(column) {
+  if (measure_of(column) != "" || inherits(column, "haven_labelled")) {
+    return(take_rows(column, 0L))
+  }
+  if (is.matrix(column)) matrix(0, 0L, ncol(column)) else numeric()
+}
+
+#' Give a new column the unit and shape that it had in training, or refuse it
+#'
+#' Bare values are taken to be in training's unit, and to use its codes for missing values.
+#' @param template From `column_template()`. Fits in format 1 have none.
+#' @noRd
+conform_class <- function(column, template, name) {
+  if (is.null(template)) {
+    return(column)
+  }
+  load_methods(template, name)
+  if (measure_of(column) != "") {
+    column <- conform_measure(column, template, name)
+  } else if (inherits(template, "Period")) {
+    column <- lubridate::seconds_to_period(bare_column(column))
+  } else if (is.object(template) && !inherits(column, oldClass(template)[[1L]])) {
+    column <- bare_column(column)
+    if (is.logical(column)) storage.mode(column) <- typeof(template)
+    marks <- attributes(template)
+    attributes(column) <- c(attributes(column), marks[!names(marks) %in% shape_attributes])
+    column <- plain_column(asS4(column, isS4(template)), name)
+  }
+  if (NCOL(column) == 1L && is.matrix(column) != is.matrix(template)) {
+    dim(column) <- if (is.matrix(template)) c(length(column), 1L)
+  }
+  column
+}
+
+shape_attributes <- c("names", "dim", "dimnames")
+
+conform_measure <- function(column, template, name) {
+  refuse <- function(...) {
+    refuse_change(name, describe_measure(template), describe_measure(column))
+  }
+  if (measure_of(column) != measure_of(template)) refuse()
+  if (inherits(column, "units")) {
+    tryCatch(units::set_units(column, units(template), mode = "standard"), error = refuse)
+  } else {
+    column
+  }
+}
+
+describe_measure <- function(column) {
+  measure <- measure_of(column)
+  if (measure == "units") {
+    return(paste("in", as.character(units(column))))
+  }
+  if (measure == "") "plain numbers" else paste("of class", measure)
+}
+
+refuse_change <- function(name, was, is, remedy = NULL) {
+  abort(
+    "column", "`", name, "` was ", was, " in training, but is ", is, " here. ",
+    remedy %||% "Convert it first."
+  )
+}
