@@ -14,9 +14,10 @@
 #'     coefficients and each hyperparameter. Hyperparameters have no standard errors.
 #'   * `glance()`: one row of `approx`, `sigma`, `df`, `logLik`, `AIC`, `BIC`, `converged`, `nobs`.
 #'   * `augment()`: the rows with `.fitted`, with `.resid` if they have the response, and if asked
-#'     `.se.fit`, `.lower` and `.upper`.
+#'     `.se.fit`, `.lower` and `.upper`. Prediction intervals use the weights of `data`, and are
+#'     `NA` where a weight is zero or unknown. Rows of `newdata` have weight 1.
 #' @examplesIf requireNamespace("generics", quietly = TRUE)
-#' fit <- sparse_gp(dist ~ speed, cars, trend = ~speed)
+#' fit <- sparse_gp(waiting ~ eruptions, faithful, trend = ~eruptions)
 #' generics::tidy(fit)
 #' generics::glance(fit)
 #' head(generics::augment(fit, interval = "prediction"))
@@ -63,7 +64,8 @@ augment.sparse_gp <- function(x, data = NULL, newdata = NULL, se_fit = FALSE,
       as.double(new_columns(blueprint, table, blueprint$response, "newdata")$columns[[1L]])
     }
   }
-  weights <- if (is.null(newdata) && nrow(table) == x$n) training_data(x, sample = TRUE)$weights
+  interval <- check_choice(interval, c("none", "confidence", "prediction"))
+  weights <- if (is.null(newdata) && interval == "prediction") training_weights(x, data)
   found <- predict(x, table, se_fit, interval, conf.level, weights = weights)
   means <- as.matrix(if (se_fit) found$fit else found)
   table$.fitted <- means[, 1L]
@@ -71,6 +73,32 @@ augment.sparse_gp <- function(x, data = NULL, newdata = NULL, se_fit = FALSE,
   if (se_fit) table$.se.fit <- found$se.fit
   if (!is.null(y)) table$.resid <- y - table$.fitted
   as_tidy(table)
+}
+
+#' The weight of each row of the data that a fit was made from
+#' @param data Data frame, or `NULL` for the rows that the fit holds.
+#' @return A double vector, with `NA` where a weight is zero or unknown; `NULL` without weights.
+#' @noRd
+training_weights <- function(fit, data) {
+  held <- training_data(fit, sample = TRUE)
+  if (is.null(held$weights) || is.null(data)) {
+    return(held$weights)
+  }
+  n <- NROW(data)
+  named <- is.name(fit$call$weights) && !is.null(fit$blueprint$formula)
+  column <- if (named) table_columns(data, "data")[[as.character(fit$call$weights)]]
+  weights <- check_weights(column, n)
+  if (is.null(fit$shards) && n == held$n_given) {
+    weights <- replace(weights %||% rep(NA_real_, n), held$rows, held$weights)
+  } else if (is.null(weights) && is.null(fit$shards) && n == length(held$weights)) {
+    weights <- held$weights
+  } else if (is.null(weights)) {
+    abort(
+      "argument", "`data` has other rows than the fit was made from, so their weights are ",
+      "unknown. Give them as `newdata` for weights of 1."
+    )
+  }
+  replace(weights, which(weights == 0), NA)
 }
 
 as_tidy <- function(table) {

@@ -2,7 +2,8 @@
 #'
 #' A parsnip specification, for workflows and `tune_grid()`. Give other arguments of [sparse_gp()],
 #' such as `kernel`, to `parsnip::set_engine("leangp", ...)`. Factors are passed as they are. It
-#' predicts the types `"numeric"`, `"conf_int"`, `"pred_int"` and `"raw"`.
+#' predicts the types `"numeric"`, `"conf_int"`, `"pred_int"` and `"raw"`. With `std_error = TRUE`,
+#' an interval comes with its standard deviation, which for `"pred_int"` includes the noise.
 #'
 #' @param mode String: only `"regression"`.
 #' @param approx String: an approximation's name, such as `"vfe"`, or an `approx_*()` value. `NULL`
@@ -66,18 +67,30 @@ register_parsnip <- function(...) {
     predictor_indicators = "none", compute_intercept = FALSE, remove_intercept = FALSE,
     allow_sparse_x = FALSE
   ))
-  bounds <- function(found, object) {
-    as_tidy(data.frame(.pred_lower = found[, "lwr"], .pred_upper = found[, "upr"]))
-  }
   intervals <- c(numeric = NA, raw = NA, conf_int = "confidence", pred_int = "prediction")
   for (type in names(intervals)) {
     interval <- if (!is.na(intervals[[type]])) {
       list(interval = intervals[[type]], level = quote(level))
     }
     set(parsnip::set_pred, type = type, value = list(
-      pre = NULL, post = if (!is.null(interval)) bounds, func = c(fun = "predict"),
+      pre = NULL, post = if (!is.null(interval)) parsnip_bounds(type), func = c(fun = "predict"),
       args = c(list(object = quote(object$fit), newdata = quote(new_data)), interval)
     ))
+  }
+}
+
+#' Make the function that puts an interval of this `type` in parsnip's form
+#' @noRd
+parsnip_bounds <- function(type) {
+  force(type)
+  function(found, object) {
+    asked <- object$spec$method$pred[[type]]$extras
+    table <- data.frame(.pred_lower = found[, "lwr"], .pred_upper = found[, "upr"])
+    if (isTRUE(asked$std_error)) {
+      width <- table$.pred_upper - table$.pred_lower
+      table$.std_error <- width / (2 * stats::qnorm((1 + asked$level) / 2))
+    }
+    as_tidy(table)
   }
 }
 

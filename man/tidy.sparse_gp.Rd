@@ -41,7 +41,8 @@ A tibble if that package is installed, and otherwise a data frame.
 coefficients and each hyperparameter. Hyperparameters have no standard errors.
 \item \code{glance()}: one row of \code{approx}, \code{sigma}, \code{df}, \code{logLik}, \code{AIC}, \code{BIC}, \code{converged}, \code{nobs}.
 \item \code{augment()}: the rows with \code{.fitted}, with \code{.resid} if they have the response, and if asked
-\code{.se.fit}, \code{.lower} and \code{.upper}.
+\code{.se.fit}, \code{.lower} and \code{.upper}. Prediction intervals use the weights of \code{data}, and are
+\code{NA} where a weight is zero or unknown. Rows of \code{newdata} have weight 1.
 }
 }
 \description{
@@ -49,7 +50,7 @@ Methods for the generics that broom and tidymodels use.
 }
 \examples{
 \dontshow{if (requireNamespace("generics", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-fit <- sparse_gp(dist ~ speed, cars, trend = ~speed)
+fit <- sparse_gp(waiting ~ eruptions, faithful, trend = ~eruptions)
 generics::tidy(fit)
 generics::glance(fit)
 head(generics::augment(fit, interval = "prediction"))

@@ -14,6 +14,31 @@ test_that("tidy(), glance() and augment() agree with the fit", {
   expect_false(".resid" %in% names(generics::augment(fit, newdata = data[c("a", "b")])))
 })
 
+test_that("augment() keeps each row's weight when rows are left out", {
+  skip_if_not_installed("generics")
+  upper <- function(fit, ...) generics::augment(fit, ..., interval = "prediction")$.upper
+  data$a[7] <- NA
+  data$y[9] <- NA
+  named <- sparse_gp(y ~ a + b, data, weights = w)
+  expected <- predict(named, data, interval = "prediction", weights = data$w)[, "upr"]
+  expect_equal(upper(named, data), expected)
+  expect_equal(upper(named), expected[-c(7, 9)])
+  expect_equal(upper(named, data[1:5, ]), expected[1:5])
+  computed <- sparse_gp(y ~ a + b, data, weights = 1 * w, subset = 90:1)
+  expect_equal(upper(computed, data), replace(expected, 9, NA), tolerance = 1e-4)
+  expect_error(upper(computed, data[1:5, ]), "weights", class = "leangp_error_argument")
+})
+
+test_that("parsnip's std_error gives each interval's standard deviation", {
+  skip_if_not_installed("parsnip")
+  fitted <- parsnip::fit(gp_reg(approx = "exact"), y ~ a + b, data)
+  spread <- function(type) predict(fitted, data, type, level = 0.8, std_error = TRUE)$.std_error
+  latent <- predict(fitted$fit, se.fit = TRUE)$se.fit
+  expect_equal(spread("conf_int"), latent)
+  expect_equal(spread("pred_int"), sqrt(latent^2 + sigma(fitted$fit)^2))
+  expect_named(predict(fitted, data, "conf_int"), c(".pred_lower", ".pred_upper"))
+})
+
 test_that("geom_smooth() draws the fit and its band", {
   skip_if_not_installed("ggplot2")
   plot <- ggplot2::ggplot(data, ggplot2::aes(a, y)) +
