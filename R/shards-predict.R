@@ -60,7 +60,7 @@ predict_in_blocks <- function(fit, x, h, want, places) {
 reread_shard <- function(fit, number) {
   shards <- fit$shards
   in_shard(shards$files[[number]], {
-    table <- read_shard(shards$files[[number]], shards$read)
+    table <- read_shard(shards$files[[number]], shards$read, shards$recipe)
     piece <- encode_shard(table, shards$recipe, fit$blueprint, fit$trend)
     if (is.null(piece) || !isTRUE(all.equal(shard_mark(piece), shards$marks[[number]], 1e-12))) {
       abort("data", "It has changed since the fit.")

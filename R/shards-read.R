@@ -1,9 +1,103 @@
-read_shard <- function(file, read) {
-  if (is.null(read)) {
-    if (!file.exists(file)) abort("data", "There is no such file.")
-    read <- if (grepl("\\.rds$", file, ignore.case = TRUE)) readRDS else utils::read.csv
-  }
-  table <- read(file)
+#' Read one shard
+#'
+#' @param file String: the path.
+#' @param read The user's function; otherwise `NULL`, or a list of `encoding` and `dec`.
+#' @param recipe List or `NULL`: the fit's `formula`, `trend`, `weights`, `subset` and what they
+#'   `captured`. Their names pick out a text file's header, and say how to spell it.
+#' @return A data frame or matrix.
+#' @noRd
+read_shard <- function(file, read, recipe = NULL) {
+  table <- if (is.function(read)) read(file) else read_by_format(file, read, recipe)
   if (!is.data.frame(table) && !is.matrix(table)) reject("read", "a reader of data frames", table)
   table
+}
+
+read_by_format <- function(file, settings, recipe) {
+  if (!utils::file_test("-f", file)) abort("data", "There is no such file.")
+  if (grepl("\\.rds$", file, ignore.case = TRUE)) {
+    return(readRDS(file))
+  }
+  if (!starts_with(readBin(file, "raw", 4L), charToRaw("PAR1"))) {
+    return(read_text_table(file, settings, recipe))
+  }
+  if (!requireNamespace("nanoparquet", quietly = TRUE)) {
+    abort("unsupported", "Reading Parquet needs the nanoparquet package, or a `read` function.")
+  }
+  as.data.frame(nanoparquet::read_parquet(file))
+}
+
+starts_with <- function(bytes, mark) identical(utils::head(bytes, length(mark)), as.raw(mark))
+
+#' Call `use` on a connection to a file's uncompressed bytes
+#' @noRd
+with_bytes <- function(file, use) {
+  connection <- if (starts_with(readBin(file, "raw", 4L), c(0x50, 0x4b, 3, 4))) {
+    members <- utils::unzip(file, list = TRUE)$Name
+    members <- members[!grepl("/$|^__MACOSX/", members)]
+    if (length(members) != 1L) {
+      abort(
+        "data", "It is a workbook or an archive of ", length(members), " files, not one table. ",
+        "Give a `read` function."
+      )
+    }
+    unz(file, members, "rb")
+  } else {
+    gzfile(file, "rb") # which also opens bzip2, xz and plain files
+  }
+  on.exit(close(connection))
+  use(connection)
+}
+
+is_compressed <- function(file) {
+  first_bytes <- function(source) readBin(source, "raw", 8L)
+  !identical(first_bytes(file), with_bytes(file, first_bytes))
+}
+
+read_all_bytes <- function(connection) {
+  chunks <- list(raw())
+  while (length(chunk <- readBin(connection, "raw", 2^22)) > 0L) chunks <- c(chunks, list(chunk))
+  unlist(chunks)
+}
+
+# UTF-32's mark comes first because it begins with UTF-16's.
+byte_order_marks <- list(
+  "UTF-32LE" = c(0xff, 0xfe, 0, 0), "UTF-32BE" = c(0, 0, 0xfe, 0xff), "UTF-16LE" = c(0xff, 0xfe),
+  "UTF-16BE" = c(0xfe, 0xff), "UTF-8" = c(0xef, 0xbb, 0xbf)
+)
+
+text_encoding <- function(file, given) {
+  start <- with_bytes(file, function(connection) readBin(connection, "raw", 1000L))
+  marked <- names(Filter(function(mark) starts_with(start, mark), byte_order_marks))
+  encoding <- c(marked, given, NA)[[1L]]
+  if (!is.na(encoding)) {
+    return(encoding)
+  }
+  if (any(as.integer(start) %in% 1:8) || sum(start == 0) > length(start) / 5) {
+    abort(
+      "data", "It is not text in UTF-8. Give its `encoding`, such as \"UTF-16LE\", or for another ",
+      "format a `read` function."
+    )
+  }
+  "UTF-8"
+}
+
+#' A file's lines in UTF-8
+#'
+#' Invalid bytes become `<fc>` and the like, which matter only if the fit uses their column.
+#' @param n Integer: the most lines to read, or -1 for all.
+#' @noRd
+text_lines <- function(file, encoding, n = -1L) {
+  lines <- with_bytes(file, function(connection) {
+    if (encoding != "UTF-8" || inherits(connection, "unz")) {
+      bytes <- list(read_all_bytes(connection))
+      connection <- rawConnection(iconv(bytes, encoding, "UTF-8", "byte", toRaw = TRUE)[[1L]])
+      on.exit(close(connection))
+    }
+    readLines(connection, n, warn = FALSE, encoding = "UTF-8", skipNul = TRUE)
+  })
+  invalid <- !validUTF8(lines)
+  native <- if (l10n_info()[["Latin-1"]]) "" else "UTF-8"
+  lines[invalid] <- iconv(lines[invalid], native, "UTF-8", "byte")
+  if (length(lines) > 0L) lines[[1L]] <- sub("^\ufeff", "", lines[[1L]])
+  replace(lines, startsWith(lines, "```"), "")
 }

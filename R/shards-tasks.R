@@ -29,7 +29,7 @@ task_sample <- function(state, files, read, recipe, size) {
   state$files <- files
   sapply(files, simplify = FALSE, function(file) {
     in_shard(file, {
-      table <- read_shard(file, read)
+      table <- read_shard(file, read, recipe)
       if (!state$stream) state$tables[[file]] <- table
       if (nrow(table) > 0L) sample_shard(table, recipe, size)
     })
@@ -63,7 +63,8 @@ task_encode <- function(state, own, blueprint, trend) {
     piece <- in_shard(
       file,
       encode_shard(
-        state$tables[[file]] %||% read_shard(file, state$read), state$recipe, blueprint, trend
+        state$tables[[file]] %||% read_shard(file, state$read, state$recipe),
+        state$recipe, blueprint, trend
       )
     )
     state$tables[[file]] <- NULL

@@ -4,13 +4,17 @@
 \alias{gp_shards}
 \title{Data in several files}
 \usage{
-gp_shards(files, read = NULL)
+gp_shards(files, read = NULL, encoding = NULL, dec = NULL)
 }
 \arguments{
 \item{files}{Character: the paths, as the workers see them.}
 
-\item{read}{Function of one path that returns a data frame. \code{NULL} is \code{\link[=readRDS]{readRDS()}} for \code{.rds}
-files and \code{\link[utils:read.table]{utils::read.csv()}} for others.}
+\item{read}{Function of one path that returns a data frame. \code{NULL} follows the file's format.}
+
+\item{encoding}{String: the encoding of text files that have no byte-order mark, such as
+\code{"CP1252"}; see \code{\link[=iconv]{iconv()}}. \code{NULL} is UTF-8.}
+
+\item{dec}{String: the decimal mark in text files, \code{"."} or \code{","}. \code{NULL} finds it in each file.}
 }
 \value{
 A \code{gp_shards}.
@@ -29,6 +33,25 @@ A block never spans two shards, so shards that cover separate regions give the b
 Predictions by local GPs and PIC read the shards that they touch again, in the calling process.
 The fit keeps only 200 rows, for plots, and so has no fitted values or leave-one-out predictions.
 }
+\section{Files}{
+
+Without \code{read}, an \code{.rds} file is read by \code{\link[=readRDS]{readRDS()}}, and a Parquet file by the nanoparquet
+package. Any other is a table in text, perhaps compressed by gzip, bzip2, xz or zip.
+\itemize{
+\item Commas, semicolons, tabs, bars or spaces separate the fields.
+\item The header is the line that names the formula's columns. Lines above it, a row of units
+below it, empty rows and spaces around a field are left out.
+\item A formula may name a column as the header does, in another case, or as \code{\link[utils:read.table]{utils::read.csv()}}
+would: \code{`y val`} or \code{y.val}. Columns that come from \code{.} have the last of these names.
+\item Numbers may have a decimal comma and marks between thousands. If a file does not show whether
+\verb{1,234} is about one or about a thousand, an error asks for \code{dec}.
+\item Text is UTF-8, or UTF-16 or UTF-32 with a byte-order mark. A code page needs \code{encoding}.
+\item Dates stay text, so give their format in the formula: \code{as.Date(day, "\%d/\%m/\%Y")}.
+}
+
+Files that hold only numbers are read by data.table if it is installed.
+}
+
 \examples{
 files <- replicate(4, tempfile(fileext = ".rds"))
 invisible(Map(saveRDS, split(quakes, 1:4), files))
