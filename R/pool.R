@@ -27,33 +27,79 @@ ask_pool <- function(pool, task, each = vector("list", pool$size), ...) {
   replies <- if (is.null(pool$cluster)) {
     lapply(each, serve_request, request)
   } else {
-    exchange(pool, each, serve_request, request)
+    deliver(pool, each, request)
   }
   lapply(replies, function(reply) {
-    if (!is.list(reply) || !identical(reply[["request"]], request[c("pool", "number")])) {
-      pool$waiting <- TRUE
-      abort("worker", "A worker answered an earlier, interrupted request. Make a new cluster.")
-    }
     if (inherits(reply$value, "error")) stop(reply$value)
     reply$value
   })
 }
 
+# A node of a socket cluster is one process. A node of mirai's is whichever daemon is next free to
+# receive, so a daemon may get another's share, or two, or none. Shares therefore bear their
+# workers' names, and those that went astray are sent again to every node.
+deliver <- function(pool, each, request) {
+  names(each) <- pool$workers[seq_along(each)]
+  small <- utils::object.size(each) < 2^20
+  replies <- list()
+  for (round in seq_len(most_rounds)) {
+    left <- each[setdiff(names(each), names(replies))]
+    parcels <- if (round == 1L && !small) {
+      lapply(seq_along(left), function(k) left[k])
+    } else {
+      rep(list(left), pool$size)
+    }
+    for (reply in exchange(pool, parcels, serve_parcel, request)) {
+      if (!is.list(reply) || !identical(reply[["request"]], request[c("pool", "number")])) {
+        abandon(pool, "A worker answered an earlier, interrupted request. Make a new cluster.")
+      }
+      if (!is.null(reply$worker)) replies[[reply$worker]] <- reply
+    }
+    if (length(replies) == length(each)) {
+      return(unname(replies[names(each)]))
+    }
+  }
+  abandon(pool, worker_failure("it no longer answers"))
+}
+
+most_rounds <- 20L
+
+last_served <- new.env(parent = emptyenv())
+
+serve_parcel <- function(parcel, request) {
+  name <- worker_name()
+  stamp <- request[c("pool", "number")]
+  if (!name %in% names(parcel) || identical(last_served$stamp, stamp)) {
+    return(list(request = stamp))
+  }
+  last_served$stamp <- stamp
+  c(serve_request(parcel[[name]], request), list(worker = name))
+}
+
+# Forks share a temporary folder, and containers may share a host's name and a process's number.
+worker_name <- function() paste(Sys.info()[["nodename"]], Sys.getpid(), tempdir())
+
 # While `waiting`, replies may lie unread, and the cluster must not be spoken to again.
 exchange <- function(pool, each, fun, ...) {
   pool$waiting <- TRUE
-  replies <- on_cluster(parallel::clusterApply(pool$cluster, each, fun, ...))
+  apply <- if (inherits(pool$cluster, "miraiCluster")) mirai_apply else parallel::clusterApply
+  replies <- tryCatch(apply(pool$cluster, each, fun, ...), error = function(error) {
+    abandon(pool, worker_failure(conditionMessage(error)))
+  })
   pool$waiting <- FALSE
   replies
 }
 
-on_cluster <- function(work) {
-  tryCatch(work, error = function(error) {
-    abort(
-      "worker", "A worker has failed (", conditionMessage(error), "). Make a new cluster. A fit ",
-      "resumes from its best values with `start = last_start()`."
-    )
-  })
+abandon <- function(pool, ...) {
+  pool$waiting <- TRUE
+  abort("worker", ...)
+}
+
+worker_failure <- function(cause) {
+  paste0(
+    "A worker has failed (", cause, "). Make a new cluster. A fit resumes from its best values ",
+    "with `start = last_start()`."
+  )
 }
 
 open_pool <- function(pool) {
@@ -62,28 +108,41 @@ open_pool <- function(pool) {
   ask_pool(pool, "open", as.list(sharing), threads = pool$threads, stream = is.null(pool$cluster))
 }
 
-#' Load the package on each worker
+#' Load the package on each worker, and record the `workers`' names in the pool
 #' @return An integer for each worker: how many share its machine.
 #' @noRd
 prepare_workers <- function(pool) {
-  load <- function(unused, libraries) {
+  load <- function(unused, libraries, version) {
     found <- requireNamespace("leangp", lib.loc = c(libraries, .libPaths()), quietly = TRUE)
-    list(host = Sys.info()[["nodename"]], version = if (found) getNamespaceVersion("leangp"))
+    if (found && identical(getNamespaceVersion("leangp"), version)) {
+      list(host = Sys.info()[["nodename"]], name = asNamespace("leangp")$worker_name())
+    }
   }
   environment(load) <- baseenv()
   libraries <- c(dirname(getNamespaceInfo("leangp", "path")), .libPaths())
-  replies <- exchange(pool, vector("list", pool$size), load, libraries)
-  hosts <- vapply(replies, function(reply) {
-    if (is.list(reply) && identical(reply[["version"]], getNamespaceVersion("leangp"))) {
-      return(reply$host)
+  version <- getNamespaceVersion("leangp")
+  if (inherits(pool$cluster, "miraiCluster")) await_daemons(pool$cluster)
+  hosts <- character()
+  for (round in seq_len(most_rounds)) {
+    for (reply in exchange(pool, vector("list", pool$size), load, libraries, version)) {
+      if (!is.list(reply) || !is_string(reply[["name"]])) {
+        abandon(
+          pool, "A worker lacks leangp ", version, ", or was left waiting by an interrupt. ",
+          "Install the package there, or make a new cluster."
+        )
+      }
+      hosts[[reply$name]] <- reply$host
     }
-    pool$waiting <- TRUE
-    abort(
-      "worker", "A worker lacks leangp ", getNamespaceVersion("leangp"), ", or was left waiting ",
-      "by an interrupt. Install the package there, or make a new cluster."
-    )
-  }, "")
-  as.vector(table(hosts)[hosts])
+    if (length(hosts) >= pool$size) {
+      hosts <- hosts[seq_len(pool$size)]
+      pool$workers <- names(hosts)
+      return(as.vector(table(hosts)[hosts]))
+    }
+  }
+  abandon(
+    pool, "The cluster's ", pool$size, " nodes are not all different processes. Make a new ",
+    "cluster."
+  )
 }
 
 #' Have the workers forget their rows

@@ -1,0 +1,72 @@
+# A cluster whose nodes lead to the `real` one's processes by `route(request, node)`, as mirai's do.
+wandering_cluster <- function(real, route) {
+  sent <- 0L
+  send <- function(node, data) {
+    node$process <- real[[route(sent %/% length(real), node$number)]]
+    sent <<- sent + 1L
+    utils::getFromNamespace("sendData", "parallel")(node$process, data)
+  }
+  receive <- function(node) utils::getFromNamespace("recvData", "parallel")(node$process)
+  registerS3method("sendData", "wandering_node", send, asNamespace("parallel"))
+  registerS3method("recvData", "wandering_node", receive, asNamespace("parallel"))
+  structure(class = "cluster", lapply(seq_along(real), function(number) {
+    structure(list2env(list(number = number)), class = "wandering_node")
+  }))
+}
+
+fit_with <- function(cluster) {
+  withr::with_seed(1, quietly(sparse_gp(
+    y ~ a + b, toy_data(300), approx_pic(8, block_size = 40),
+    control = gp_control(max_iter = 3, cluster = cluster)
+  )))
+}
+
+routes <- list(
+  rotating = function(request, node) (request + node) %% 2 + 1,
+  doubling = function(request, node) if (request %% 3 == 0) 1 else node
+)
+
+test_that("a fit does not depend on which process a node leads to", {
+  real <- local_cluster()
+  for (route in routes) {
+    expect_same_model(fit_with(wandering_cluster(real, route)), fit_with(NULL), toy_data(9, 2))
+  }
+})
+
+test_that("large shares reach their own workers", {
+  real <- local_cluster()
+  shares <- list(list(x = matrix(1, 1e5, 2)), list(x = matrix(2, 1e5, 2)))
+  for (route in routes) {
+    pool <- new_pool(wandering_cluster(real, route), 1L)
+    for (time in 1:3) {
+      ask_pool(pool, "hold", shares)
+      look <- function(id) {
+        core <- asNamespace("leangp")
+        stats::setNames(core$worker_states[[id]]$pieces[[1]]$x[[1]], core$worker_name())
+      }
+      environment(look) <- baseenv()
+      held <- unlist(parallel::clusterCall(real, look, pool$id))
+      expect_identical(unname(held[pool$workers]), c(1, 2))
+    }
+    close_pool(pool)
+  }
+})
+
+test_that("a worker that drops out of the rota is an error, and is not counted twice", {
+  real <- local_cluster()
+  lost <- wandering_cluster(real, function(request, node) if (request < 4) node else 1)
+  expect_error(fit_with(lost), "no longer answers", class = "leangp_error_worker")
+  expect_error(fit_with(real[c(1, 1)]), "different processes", class = "leangp_error_worker")
+})
+
+test_that("a lost mirai daemon is an error, whether it was busy or idle", {
+  skip_on_cran()
+  skip_if_not_installed("mirai")
+  die <- function(doomed) if (doomed) tools::pskill(Sys.getpid(), tools::SIGKILL)
+  environment(die) <- baseenv()
+  for (doomed in list(TRUE, c(TRUE, FALSE), c(TRUE, TRUE))) {
+    cluster <- local_cluster(function() mirai::make_cluster(length(doomed)))
+    expect_error(exchange(new_pool(cluster, 1L), doomed, die), class = "leangp_error_worker")
+    expect_error(fit_with(cluster), class = "leangp_error_worker")
+  }
+})
