@@ -73,6 +73,10 @@ core_posterior <- function(handle, local, threads) {
     .Call(`_leangp_core_posterior`, handle, local, threads)
 }
 
+core_trim_scratch <- function(kept_bytes) {
+    .Call(`_leangp_core_trim_scratch`, kept_bytes)
+}
+
 core_kernel_sum <- function(kernel, x, points, weights, threads) {
     .Call(`_leangp_core_kernel_sum`, kernel, x, points, weights, threads)
 }

@@ -234,6 +234,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_trim_scratch
+double core_trim_scratch(int kept_bytes);
+RcppExport SEXP _leangp_core_trim_scratch(SEXP kept_bytesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< int >::type kept_bytes(kept_bytesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_trim_scratch(kept_bytes));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_kernel_sum
 SEXP core_kernel_sum(SEXP kernel, SEXP x, SEXP points, SEXP weights, int threads);
 RcppExport SEXP _leangp_core_kernel_sum(SEXP kernelSEXP, SEXP xSEXP, SEXP pointsSEXP, SEXP weightsSEXP, SEXP threadsSEXP) {
@@ -356,6 +366,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_leangp_core_solve", (DL_FUNC) &_leangp_core_solve, 3},
     {"_leangp_core_gradient", (DL_FUNC) &_leangp_core_gradient, 4},
     {"_leangp_core_posterior", (DL_FUNC) &_leangp_core_posterior, 3},
+    {"_leangp_core_trim_scratch", (DL_FUNC) &_leangp_core_trim_scratch, 1},
     {"_leangp_core_kernel_sum", (DL_FUNC) &_leangp_core_kernel_sum, 5},
     {"_leangp_core_block_means", (DL_FUNC) &_leangp_core_block_means, 5},
     {"_leangp_core_predict", (DL_FUNC) &_leangp_core_predict, 7},

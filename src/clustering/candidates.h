@@ -7,6 +7,7 @@
 
 #include "clustering/keys.h"
 #include "clustering/space.h"
+#include "support/pair.h"
 
 namespace leangp {
 
@@ -20,7 +21,7 @@ class Closest {
   int row() const { return format_.row(best_); }
 
   void offer(const double* distances, const int* rows, Index size) {
-    if (format_.key(ConstVectorSpan(distances, size).minCoeff()) > best_) return;
+    if (format_.key(least_of(distances, size)) > best_) return;
     Key best = best_;
     for (Index i = 0; i < size; ++i) best = std::min(best, format_.key(distances[i], rows[i]));
     best_ = best;
@@ -90,7 +91,7 @@ class Candidates {
   void offer(const double* distances, const int* rows, Index size) {
     for (Index i = 0; i < size && admits(rows[i]); i += kChunk) {
       const Index chunk = std::min(kChunk, size - i);
-      if (chunk == kChunk && Chunk::Map(distances + i).minCoeff() > reach_) continue;
+      if (chunk == kChunk && least_of(distances + i, kChunk) > reach_) continue;
       take(distances + i, rows + i, chunk);
       if (size_ >= crowd(count_)) thin();
     }
@@ -107,7 +108,6 @@ class Candidates {
 
  private:
   static constexpr Index kChunk = 8;
-  using Chunk = Eigen::Array<double, kChunk, 1>;
   static Index crowd(Index count) { return count + count / 2 + 4; }
 
   void take(const double* distances, const int* rows, Index size) {

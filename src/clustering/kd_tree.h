@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "clustering/space.h"
+#include "support/pair.h"
 
 namespace leangp {
 
@@ -57,16 +58,15 @@ class KdTree {
 
   // The squared distance to a node's box from a point padded with zeros to width().
   double box_distance(int node, const double* point) const {
-    using Pair = Eigen::Array2d;
     const double* low = boxes_.data() + 2 * width() * node;
     const double* high = low + width();
-    Pair sum = Pair::Zero();
+    Pair sum = {};
     for (Index k = 0; k < width(); k += 2) {
-      const Pair value = Pair::Map(point + k);
-      const Pair gap = value.max(Pair::Map(low + k)).min(Pair::Map(high + k)) - value;
-      sum += gap.square().min(Pair::Map(caps_.data() + k));
+      const Pair value = load_pair(point + k);
+      const Pair gap = pair_min(pair_max(value, load_pair(low + k)), load_pair(high + k)) - value;
+      sum += pair_min(gap * gap, load_pair(caps_.data() + k));
     }
-    return sum.sum();
+    return sum[0] + sum[1];
   }
 
  private:

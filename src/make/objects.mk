@@ -1,5 +1,5 @@
 # Listed by hand because wildcards need GNU make. Makevars and Makevars.win both read this.
-SUPPORT = support/parallel.o support/scratch.o
+SUPPORT = support/parallel.o support/scratch.o support/threads.o
 
 SIMD = simd/avx2.o simd/avx512.o simd/dispatch.o simd/generic.o
 
@@ -20,5 +20,5 @@ SELECTION = bindings-selection.o selection/active_set.o selection/greedy.o \
 
 LASSO = lasso/active_gram.o lasso/lars.o lasso/problem.o
 
-ALL_OBJECTS = RcppExports.o conversions.o bindings-algebra.o \
+ALL_OBJECTS = RcppExports.o conversions.o bindings-algebra.o bindings-memory.o \
   $(SUPPORT) $(SIMD) $(LINALG) $(KERNELS) $(ENGINE) $(CLUSTERING) $(SELECTION) $(LASSO)

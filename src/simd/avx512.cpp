@@ -5,6 +5,8 @@
 #ifdef LEANGP_HAS_AVX
 #include <immintrin.h>
 
+#include "simd/unaligned_stack.h"
+
 #ifdef __clang__
 #pragma clang attribute push(__attribute__((target("avx512f,avx2,fma"))), apply_to = function)
 #else

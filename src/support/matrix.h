@@ -2,7 +2,8 @@
 // Eigen serves for storage and coefficient-wise work; products go through linalg/.
 #pragma once
 
-#include "support/eigen.h"
+#include <Eigen/Core>
+
 #include "support/index.h"
 
 namespace leangp {

@@ -9,12 +9,9 @@
 #ifdef __SSE2__
 #include <xmmintrin.h>
 #endif
-#ifndef _WIN32
-#include <unistd.h>
-#endif
 
-#include "support/rcpp_parallel.h"
 #include "support/scratch.h"
+#include "support/threads.h"
 
 namespace leangp {
 namespace {
@@ -59,20 +56,12 @@ class StateGuard {
 #endif
 };
 
-// A forked child inherits the thread pool's locks but not its threads, so it must not use it.
-#ifdef _WIN32
-bool is_forked() { return false; }
-#else
-const pid_t kLoadingProcess = getpid();
-bool is_forked() { return getpid() != kLoadingProcess; }
-#endif
-
 // Each of the loop's threads takes the next task until none is left.
-class TaskLoop : public RcppParallel::Worker {
+class TaskLoop {
  public:
   TaskLoop(Index tasks, const std::function<void(Index)>& task) : tasks_(tasks), task_(task) {}
 
-  void operator()(std::size_t /*begin*/, std::size_t /*end*/) override {
+  void take_tasks() {
     const StateGuard guard({1, state.poll, &cancelled_, state.last_poll});
     try {
       const Scratch keeps_arena_on_this_core;
@@ -124,7 +113,7 @@ void parallel_for(Index tasks, const std::function<void(Index)>& task) {
     return;
   }
   TaskLoop loop(tasks, task);
-  RcppParallel::parallelFor(0, threads, loop, 1, threads);
+  run_together(threads, [&] { loop.take_tasks(); });
   loop.rethrow_failure();
 }
 

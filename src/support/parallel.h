@@ -1,4 +1,4 @@
-// Threads, interrupts and reproducible sums. Only parallel.cpp knows of RcppParallel.
+// Threads, interrupts and reproducible sums.
 #pragma once
 
 #include <algorithm>

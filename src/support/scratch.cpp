@@ -7,6 +7,9 @@
 #ifdef __linux__
 #include <sys/mman.h>
 #endif
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 namespace leangp {
 namespace {
@@ -30,8 +33,30 @@ Arena::Lease Arena::lease() {
   if (pool.empty()) return Lease(new Arena);
   Lease arena(pool.back().release());
   pool.pop_back();
-  for (const Slab& slab : arena->slabs_) idle_size -= slab.size;
+  idle_size -= arena->capacity();
   return arena;
+}
+
+// The arenas that stay are the ones that will be leased next.
+Index Arena::trim_pool(Index kept_bytes) {
+  constexpr Index kBytes = sizeof(double);
+  const std::lock_guard<std::mutex> lock(pool_mutex);
+  if (idle_size * kBytes <= kept_bytes) return idle_size * kBytes;
+  auto first_kept = pool.begin();
+  for (; first_kept != pool.end() && idle_size * kBytes > kept_bytes; ++first_kept) {
+    idle_size -= (*first_kept)->capacity();
+  }
+  pool.erase(pool.begin(), first_kept);
+#ifdef __GLIBC__
+  malloc_trim(0);  // or slabs in the midst of the heap would stay resident
+#endif
+  return idle_size * kBytes;
+}
+
+Index Arena::capacity() const {
+  Index total = 0;
+  for (const Slab& slab : slabs_) total += slab.size;
+  return total;
 }
 
 void Arena::Recycle::operator()(Arena* arena) const {

@@ -25,6 +25,9 @@ class Arena {
 
   static Lease lease();
 
+  // Gives idle arenas back to the system until at most `kept_bytes` are idle. Returns how many are.
+  static Index trim_pool(Index kept_bytes);
+
   double* take(Index count);
   Span matrix(Index rows, Index cols);
   Mark mark() const { return top_; }
@@ -37,6 +40,7 @@ class Arena {
     Index size;
   };
   static Slab allocate(Index size);
+  Index capacity() const;
 
   std::vector<Slab> slabs_;
   Mark top_;

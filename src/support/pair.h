@@ -1,0 +1,29 @@
+// Two doubles in a register of SSE2 or NEON, for loops too short to repay a call into simd/.
+#pragma once
+
+#include <algorithm>
+#include <cstring>
+
+#include "support/index.h"
+
+namespace leangp {
+
+using Pair = double __attribute__((vector_size(16)));
+
+inline Pair load_pair(const double* from) {
+  Pair value;
+  std::memcpy(&value, from, sizeof value);
+  return value;
+}
+
+inline Pair pair_min(Pair a, Pair b) { return a < b ? a : b; }
+inline Pair pair_max(Pair a, Pair b) { return a > b ? a : b; }
+
+// The least of one or more values.
+inline double least_of(const double* values, Index size) {
+  Pair least = {values[size - 1], values[size - 1]};
+  for (Index i = 0; i + 2 <= size; i += 2) least = pair_min(least, load_pair(values + i));
+  return std::min<double>(least[0], least[1]);
+}
+
+}  // namespace leangp

@@ -1,0 +1,70 @@
+#include "support/threads.h"
+
+#include <RcppParallel.h>
+
+#include <cstdlib>
+#include <cstring>
+#include <system_error>
+#include <thread>
+#include <vector>
+
+#ifndef _WIN32
+#include <unistd.h>
+#endif
+
+namespace leangp {
+namespace {
+
+#ifndef _WIN32
+const pid_t kLoadingProcess = getpid();
+#endif
+
+#if RCPP_PARALLEL_USE_TBB
+bool wants_tbb() {
+  const char* backend = std::getenv("RCPP_PARALLEL_BACKEND");
+  return backend == nullptr || std::strcmp(backend, "tinythread") != 0;
+}
+
+void run_on_tbb(int threads, const std::function<void()>& work) {
+  struct Worker : RcppParallel::Worker {
+    explicit Worker(const std::function<void()>& work) : work(work) {}
+    void operator()(std::size_t /*begin*/, std::size_t /*end*/) override { work(); }
+    const std::function<void()>& work;
+  } worker(work);
+  RcppParallel::parallelFor(0, threads, worker, 1, threads);
+}
+#endif
+
+// RcppParallel's other back end blocks the calling thread, which alone may poll for interrupts.
+void run_on_new_threads(int threads, const std::function<void()>& work) {
+  std::vector<std::thread> helpers;
+  helpers.reserve(threads);
+  for (int i = 1; i < threads; ++i) {
+    try {
+      helpers.emplace_back(std::cref(work));
+    } catch (const std::system_error&) {
+      break;  // the system has no more threads, so those that started share the work
+    }
+  }
+  work();
+  for (std::thread& helper : helpers) helper.join();
+}
+
+}  // namespace
+
+void run_together(int threads, const std::function<void()>& work) {
+#if RCPP_PARALLEL_USE_TBB
+  if (wants_tbb()) return run_on_tbb(threads, work);
+#endif
+  run_on_new_threads(threads, work);
+}
+
+bool is_forked() {
+#ifdef _WIN32
+  return false;
+#else
+  return getpid() != kLoadingProcess;
+#endif
+}
+
+}  // namespace leangp
