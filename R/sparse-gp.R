@@ -93,6 +93,7 @@ sparse_gp.default <- function(x, y, approx = approx_auto(), kernel = NULL, trend
 # gp_objective() comes this way too, so that it reads its arguments in just the same manner.
 finish_call <- function(call, setup, pool, ..., .setup_only = FALSE) {
   check_dots_empty(...)
+  on.exit(release_scratch())
   setup$pool <- pool
   check_spreadable(setup$approx, setup)
   if (!is.null(pool$shards)) setup$model$size <- encode_shards(setup)
