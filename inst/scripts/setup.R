@@ -10,19 +10,38 @@ if (file.access(.libPaths()[[1]], 2) != 0) {
   .libPaths(c(personal, .libPaths()))
 }
 
+# Compilers print thousands of lines, which matter only when the build fails.
+stop_with_logs <- function(logs, ...) {
+  for (log in logs) message(paste(readLines(log, warn = FALSE), collapse = "\n"))
+  stop(..., call. = FALSE)
+}
+
 install_missing <- function(packages) {
-  absent <- function() Filter(function(name) system.file(package = name) == "", packages)
-  if (length(absent()) > 0) utils::install.packages(absent())
-  if (length(absent()) > 0) stop("Could not install ", toString(absent()))
+  is_absent <- function(name) system.file(package = name) == ""
+  for (name in packages) {
+    if (!is_absent(name)) next
+    message("Installing ", name, " and what it needs...")
+    folder <- tempfile("logs")
+    utils::install.packages(name, quiet = TRUE, keep_outputs = folder)
+    if (is_absent(name)) {
+      logs <- list.files(folder, "\\.out$", full.names = TRUE)
+      failed <- Filter(function(log) is_absent(sub("\\.out$", "", basename(log))), logs)
+      stop_with_logs(failed, "Could not install ", name, ".")
+    }
+  }
 }
 
 # Builds a copy, so that no objects are left in the sources and none left there are used.
-install_leangp <- function(library = .libPaths()[[1]], options = NULL) {
+# Stripping takes the library from 10 MB to under one.
+install_leangp <- function(library = .libPaths()[[1]], options = "--strip") {
   install_missing(c("Rcpp", "RcppEigen", "RcppParallel"))
   copy <- file.path(tempfile(), "leangp")
   dir.create(copy, recursive = TRUE)
   file.copy(c("DESCRIPTION", "NAMESPACE", "R", "inst", "man", "src"), copy, recursive = TRUE)
   unlink(list.files(file.path(copy, "src"), "\\.(o|so|dll)$", full.names = TRUE, recursive = TRUE))
   arguments <- c("CMD", "INSTALL", options, "-l", shQuote(c(library, copy)))
-  if (system2(file.path(R.home("bin"), "R"), arguments) != 0) stop("leangp did not install.")
+  log <- tempfile("log")
+  message("Compiling leangp, which takes a few minutes...")
+  status <- system2(file.path(R.home("bin"), "R"), arguments, stdout = log, stderr = log)
+  if (status != 0) stop_with_logs(log, "leangp did not install.")
 }
