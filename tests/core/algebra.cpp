@@ -1,0 +1,81 @@
+// Products and Cholesky factors against Eigen's, at sizes on both sides of the tiles and panels.
+#include <Eigen/Cholesky>
+#include <cmath>
+
+#include "check.h"
+#include "linalg/cholesky.h"
+#include "linalg/product.h"
+
+namespace leangp::check {
+namespace {
+
+Matrix lower_part(const Matrix& a) { return a.triangularView<Eigen::Lower>(); }
+
+void check_product(Index rows, Index depth, Index cols) {
+  const std::string size = " with " + std::to_string(rows) + " rows";
+  const Matrix a = random_matrix(rows, depth);
+  const Matrix b = random_matrix(depth, cols);
+  const Matrix a_flipped = a.transpose();
+  const Matrix b_flipped = b.transpose();
+  const Matrix start = random_matrix(rows, cols);
+  const Matrix wanted = a * b;
+  for (const Operand& left : {full(a), transposed(a_flipped)}) {
+    for (const Operand& right : {full(b), transposed(b_flipped)}) {
+      Matrix found = start;
+      multiply(found, left, right, -2, 0.5);
+      expect_near("product" + size, found, 0.5 * start - 2 * wanted);
+    }
+  }
+
+  const Matrix triangle = lower_part(random_matrix(rows, rows));
+  Matrix found = Matrix::Constant(rows, depth, NAN);
+  multiply(found, lower(triangle), full(a));
+  expect_near("lower triangle's product" + size, found, triangle * a);
+  multiply(found, transposed(lower(triangle)), full(a));
+  expect_near("upper triangle's product" + size, found, triangle.transpose() * a);
+
+  Matrix gram(rows, rows);
+  multiply_lower(gram, full(a), transposed(a));
+  expect_near("symmetric product" + size, lower_part(gram), lower_part(a * a_flipped));
+}
+
+void check_cholesky(Index n) {
+  const std::string size = " of size " + std::to_string(n);
+  const Matrix root = random_matrix(n, n);
+  Matrix a = root * root.transpose() + Matrix::Identity(n, n);
+  const Eigen::LLT<Matrix> reference(a);
+  const Matrix wanted = reference.matrixL();
+
+  Matrix factor = a;
+  cholesky(factor);
+  expect_near("factor" + size, lower_part(factor), wanted);
+
+  const Matrix b = random_matrix(13, n);
+  Matrix solved = b;
+  solve_right(solved, factor);
+  expect_near("solve_right" + size, solved * wanted.transpose(), b);
+
+  Matrix inverse(n, n);
+  invert_transposed(inverse, factor);
+  expect_near("inverse" + size, wanted.transpose() * inverse, Matrix::Identity(n, n));
+
+  const Vector y = random_matrix(n, 1);
+  Vector x = y;
+  solve_forward(x, factor);
+  solve_backward(x, factor);
+  expect_near("both solves" + size, x, reference.solve(y), 1e-11);
+
+  a(n - 1, n - 1) = -1;
+  expect("an indefinite matrix" + size + " is refused", !try_cholesky(a));
+}
+
+}  // namespace
+
+void check_algebra() {
+  for (Index size = 1; size <= 27; ++size) check_product(size, 28 - size, size % 11 + 1);
+  check_product(simd::kPackRows + 5, simd::kPackDepth + 3, 37);
+  check_product(29, 31, simd::kPackCols + 7);
+  for (const Index size : {1, 2, 3, 7, 8, 9, 17, 31, 65, 130, 271}) check_cholesky(size);
+}
+
+}  // namespace leangp::check
