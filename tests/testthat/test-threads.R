@@ -140,7 +140,7 @@ test_that("an interrupt stops one call to the core, with either back end", {
   x <- random_matrix(2e5, 2)
   for (backend in c(NA, "tinythread")) {
     withr::local_envvar(RCPP_PARALLEL_BACKEND = backend)
-    # The sum would take about a minute. R itself answers an interrupt only after it, from outside.
+    # The whole sum takes many seconds. R itself answers an interrupt only after it, from outside.
     caught_in <- callCC(function(leave) {
       withCallingHandlers(
         {
