@@ -92,6 +92,7 @@ sparse_gp.default <- function(x, y, approx = approx_auto(), kernel = NULL, trend
 run_call <- function(call, frame, rows, approx, kernel, noise_sd, learn, start, prior, control,
                      ..., .objective = FALSE) {
   check_dots_empty(...)
+  on.exit(release_scratch())
   start <- as_start(start)
   approx <- as_approx(approx)
   prior <- choose_prior(prior %||% if (.objective) "none", kernel, start)
