@@ -71,7 +71,7 @@ encode_columns <- function(blueprint, columns, rows, response = FALSE) {
     h = trend_matrix(
       blueprint, sapply(blueprint$trend_labels, numbers, simplify = FALSE), length(rows)
     ),
-    offset = Reduce(`+`, offsets), y = if (response) as.double(numbers(blueprint$response))
+    offset = Reduce(`+`, offsets), y = if (response) encode_response(blueprint, columns, rows)
   )
 }
 

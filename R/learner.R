@@ -109,7 +109,7 @@ remember <- function(memory, step, change) {
   scale <- scale * curvature / sum(scale * change^2)
   inverse <- 1 / scale + change^2 / curvature - (step / scale)^2 / sum(step^2 / scale)
   list(
-    scale = if (getOption("x.diag", TRUE)) 1 / pmax(inverse, 0.1 / scale) else scale,
+    scale = 1 / pmax(inverse, 0.1 / scale),
     steps = utils::head(c(list(step), memory$steps), 30L),
     changes = utils::head(c(list(change), memory$changes), 30L)
   )

@@ -17,33 +17,12 @@ simulate.sparse_gp <- function(object, nsim = 1L, seed = NULL, newdata = NULL, n
                                weights = NULL, ...) {
   check_dots_empty(...)
   nsim <- check_count(nsim)
-  latent <- predict_latent(object, newdata, "covariance")
-  n <- length(latent$mean)
-  complete <- !is.na(latent$mean)
-  threads <- fit_threads(object)
-  root <- covariance_root(latent$covariance[complete, complete, drop = FALSE], threads)
+  sampler <- latent_sampler(object, newdata)
+  n <- sampler$n
   noise_sd <- if (check_flag(noise)) sqrt(noise_variance(object, newdata, weights, n)) else 0
-  draw <- function() {
-    normals <- function(rows) matrix(stats::rnorm(rows * nsim), rows, nsim)
-    draws <- matrix(latent$mean, n, nsim)
-    draws[complete, ] <- draws[complete, ] +
-      call_core(core_product(root, normals(ncol(root)), FALSE, FALSE, threads))
-    draws + noise_sd * normals(n)
-  }
+  draw <- function() sampler$draw(nsim) + noise_sd * stats::rnorm(n * nsim)
   if (is.null(seed) && is.null(globalenv()$.Random.seed)) stats::runif(1L)
   state <- seed %||% globalenv()$.Random.seed
   draws <- if (is.null(seed)) draw() else with_seed(check_number(seed), draw())
   structure(as.data.frame(draws), names = paste0("sim_", seq_len(nsim)), seed = state)
-}
-
-#' A matrix whose product with its transpose is the covariance, which may be singular
-#' @noRd
-covariance_root <- function(covariance, threads) {
-  root <- call_core(core_cholesky(covariance, threads))
-  if (!is.null(root) && all(diag(root)^2 > 1e-9 * diag(covariance))) {
-    return(root)
-  }
-  # A tiny pivot magnifies rounding error. Pivoting stops at the numerical rank instead.
-  factor <- suppressWarnings(chol(covariance, pivot = TRUE, tol = 1e-12 * max(diag(covariance))))
-  t(factor[seq_len(attr(factor, "rank")), order(attr(factor, "pivot")), drop = FALSE])
 }

@@ -21,7 +21,8 @@ sparse_gp(x, ...)
   subset,
   na.action,
   control = gp_control(),
-  ...
+  ...,
+  prior = NULL
 )
 
 \method{sparse_gp}{default}(
@@ -37,7 +38,8 @@ sparse_gp(x, ...)
   subset = NULL,
   na.action = NULL,
   control = gp_control(),
-  ...
+  ...,
+  prior = NULL
 )
 }
 \arguments{

@@ -1,6 +1,9 @@
 # Usage: Rscript inst/bench/run.R DATA_FOLDER OUTPUT_FOLDER [PART ...]
 # README.md describes the parts, the data and how the peers are set up.
-parts <- c("engine", "accuracy", "peers", "mixed", "scale", "spgp", "pic", "gplasso")
+parts <- c(
+  "engine", "accuracy", "peers", "learning", "tables", "families", "terms", "spatial", "exact",
+  "mixed", "scale", "spgp", "pic", "gplasso"
+)
 arguments <- commandArgs(trailingOnly = TRUE)
 if (length(arguments) < 2 || !all(arguments[-(1:2)] %in% parts)) {
   stop("Give a data folder, an output folder and any of these parts: ", toString(parts))

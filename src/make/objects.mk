@@ -1,4 +1,7 @@
 # Listed by hand because wildcards need GNU make. Makevars and Makevars.win both read this.
+include make/families.mk
+include make/solve.mk
+
 SUPPORT = support/parallel.o support/scratch.o support/threads.o
 
 SIMD = simd/avx2.o simd/avx512.o simd/dispatch.o simd/generic.o
@@ -22,4 +25,5 @@ SELECTION = bindings-selection.o selection/active_set.o selection/greedy.o \
 LASSO = lasso/active_gram.o lasso/lars.o lasso/problem.o
 
 ALL_OBJECTS = RcppExports.o conversions.o bindings-algebra.o bindings-memory.o \
-  $(SUPPORT) $(SIMD) $(LINALG) $(KERNELS) $(ENGINE) $(CLUSTERING) $(SELECTION) $(LASSO)
+  $(SUPPORT) $(SIMD) $(LINALG) $(KERNELS) $(ENGINE) $(CLUSTERING) $(SELECTION) $(LASSO) \
+  $(FAMILIES) $(SOLVE)
