@@ -17,13 +17,14 @@
 #' @param newdata Data frame with the inputs and the response, which for a fit from `x` and `y` is
 #'   named `y`. Incomplete rows are left out.
 #' @param weights Numeric: the new rows' weights, perhaps computed from `newdata`. `NULL` is 1.
+#' @param allow_new_levels Logical: whether a factor may have levels that the fit does not.
 #' @return A fit.
 #' @examples
 #' fit <- sparse_gp(depth ~ lat + long, quakes[1:800, ], approx_vfe(30))
 #' nobs(add_rows(fit, quakes[801:1000, ]))
 #' @export
-add_rows <- function(fit, newdata, weights = NULL) {
-  fit <- check_fit(fit)
+add_rows <- function(fit, newdata, weights = NULL, allow_new_levels = FALSE) {
+  fit <- if (check_flag(allow_new_levels)) with_new_levels(fit, newdata) else check_fit(fit)
   new <- encode_new(fit$blueprint, newdata, response = TRUE)
   weights <- eval(substitute(weights), if (is.list(newdata)) newdata, parent.frame())
   new <- usable_rows(new, check_weights(weights, new$n))
@@ -37,6 +38,7 @@ add_rows <- function(fit, newdata, weights = NULL) {
 #' @noRd
 with_all_rows <- function(fit) {
   fit$data <- training_data(fit)
+  if (!is.null(fit$model$sites)) fit$model$sites <- find_sites(fit$data$x)
   inform(
     "refit", "Solving all ", format_count(fit$n), " rows again: ", fit$approx$label,
     " has no cheaper update."

@@ -25,14 +25,14 @@
 #' @family approximations
 #' @export
 approx_auto <- function(effort = 1) {
-  new_approx("auto", "automatic choice", effort = check_positive(effort))
+  new_approx("auto", "automatic choice", effort = check_positive(effort), kernel = kernel_auto())
 }
 
 # Each size grows with the effort as the inverse of its cost.
 auto_sizes <- function(effort) {
   size <- function(usual, power, least) as.integer(min(max(usual * effort^power, least), 1e9))
   list(
-    pilot = size(pilot_rows, 1 / 3, 100), exact_learning = size(2000, 1 / 3, 200),
+    pilot = size(getOption("x.pilot", pilot_rows), 1 / 3, 100), exact_learning = size(2000, 1 / 3, 200),
     exact = size(12000, 1 / 3, 200), learning = size(12000, 1 / 2, 2000),
     block = size(200, 1 / 4, 64),
     rank = size(1000, 1 / 2, 50), inducing = size(400, 1 / 2, 20), neighbours = size(20, 1 / 6, 8),
@@ -69,16 +69,21 @@ fit_approx.approx_auto <- function(approx, model, control) {
     return(solution)
   }
   model <- learning(model, setdiff(model$learn, "inducing"))
-  if (are_few(nrow(model$x), sizes, control)) {
-    choice <- list(approx = approx_exact(), reason = "the rows are few")
-    run <- choose_smoothness(learn_approx(choice$approx, model, control), control)
-  } else {
-    run <- learn_cheaply(pilot_model(model, control, sizes$pilot), control, sizes)
-    held <- learning(run$model, character())
-    choice <- choose_predictor(held, control, sizes)
-    check_cost(choice$approx, held, control)
-    run$model <- learning(place_approx(choice$approx, held, control), model$learn)
+  merged <- merge_repeats(model)
+  if (are_few(nrow(merged$x), sizes, control)) {
+    solution <- fit_approx(approx_exact(), merged, control)
+    few <- if (is.null(merged$repeats)) "rows" else "distinct rows"
+    return(c(solution, list(choice = paste("Chosen because the", few, "are few."))))
   }
+  run <- learn_cheaply(pilot_model(with_large_factors(merged), control, sizes$pilot), control, sizes)
+  run <- allow_for_learning(run, run$rows)
+  held <- learning(run$model, character())
+  choice <- choose_predictor(held, control, sizes)
+  if (!choice$approx$merges) {
+    held[c(row_fields, "sites", "repeats")] <- c(model[row_fields], list(NULL, NULL))
+  }
+  check_cost(choice$approx, held, control)
+  run$model <- learning(place_approx(choice$approx, held, control), model$learn)
   run$choice <- paste0("Chosen because ", choice$reason, ".", run$method)
   solve_run(choice$approx, run, control)
 }
@@ -89,17 +94,25 @@ fit_approx.approx_auto <- function(approx, model, control) {
 #' @noRd
 choose_predictor <- function(model, control, sizes) {
   n <- nrow(model$x)
-  points <- spanning_points(model, min(sizes$rank, n %/% 4L), sizes$loss, control)
-  if (!is.null(points)) {
-    reason <- paste(nrow(points), "points leave little unexplained beside the noise")
+  exact <- n <= sizes$exact && fits_memory(as.double(n)^2, control)
+  grouped <- suited_groups(model, control, sizes, if (exact) sizes$loss)
+  if (!is.null(grouped)) {
+    return(list(approx = grouped, reason = "groups make small blocks, and few points span the rest"))
+  }
+  span <- spanning_points(model, min(sizes$rank, n %/% 4L), sizes$loss, control)
+  if (span$left < sizes$loss) {
+    points <- span$points
+    leave <- ngettext(nrow(points), "point leaves", "points leave")
+    reason <- paste(nrow(points), leave, "little unexplained beside the noise")
     approx <- approx_vfe(nrow(points), "variance")
     approx$bound$points <- points
     return(list(approx = approx, reason = reason))
   }
   count <- min(sizes$predict_neighbours, n)
-  vecchia <- function(m) approx_vecchia(m, "kmeans", sizes$neighbours, count)
-  exact <- n <= sizes$exact && fits_memory(as.double(n)^2, control)
-  if (neighbour_loss(model, count, control) < sizes$loss) {
+  rule <- if (has_feature(model, "seasons")) "variance" else "kmeans"
+  vecchia <- function(m) approx_vecchia(m, rule, sizes$neighbours, count)
+  local <- !has_feature(model, c("effects", "seasons")) && is.null(grouping_columns(model))
+  if (local && neighbour_loss(model, count, control) < sizes$loss) {
     return(list(approx = vecchia(0L), reason = "rows beyond a point's neighbours add little"))
   }
   if (exact) {
@@ -112,17 +125,37 @@ choose_predictor <- function(model, control, sizes) {
   )
 }
 
-#' Pivots that leave on average `loss` times the noise variance, or `NULL` if `most` do not
+#' Groups as blocks, if a model has groups and the inducing points leave little
+#' @param loss Number: what they may leave, over the noise variance. `NULL` is the groups' own
+#'   variance, which any other approximation would lose.
+#' @return A `gp_approx`, or `NULL`.
+#' @noRd
+suited_groups <- function(model, control, sizes, loss = NULL, slack = 1) {
+  if (is.null(grouping_columns(model))) {
+    return(NULL)
+  }
+  approx <- approx_groups(sizes$rank, slack * sizes$loss)
+  terms <- Filter(function(term) isTRUE(term$grouping), kernel_terms(model$kernel))
+  own <- sum(model$parameters$value[unlist(lapply(terms, `[[`, "slots"))]^2) / mean(row_noise(model))
+  if (place_points(approx, model, control)$unspanned < (loss %||% max(own, approx$loss))) approx
+}
+
+#' Up to `most` pivots, and the variance that they leave on average, over the noise's
 #'
 #' Many rows can reveal a detail that the prior thinks small, so points are added while they are
-#' allowed, until a fiftieth of that is left.
+#' allowed, until a fiftieth of `loss` is left.
+#' @return A list of the `points` and what is `left`.
 #' @noRd
 spanning_points <- function(model, most, loss, control) {
   rows <- spaced_rows(nrow(model$x), 8L * most)
   sample <- for_core(model_rows(model, rows))
-  pivots <- select_rows(sample, "variance", most, control$threads)
+  least <- max(1e-10, 1e-3 * loss * mean(row_noise(sample)) / model$scales$response^2 / 100)
+  pivots <- call_core(core_pivot_rows(sample, most, min(least, 1e-6), FALSE, control$threads))
+  if (length(pivots) == 0L) {
+    return(list(points = sample$x[0L, , drop = FALSE], left = 0))
+  }
   # Other rows judge the points, since the pivots' own are explained whole.
-  probes <- model_rows(sample, -pivots)
+  probes <- model_rows(replace(sample, "repeats", list(NULL)), -pivots)
   probes <- model_rows(probes, spaced_rows(nrow(probes$x), 1000L))
   probes[c("residual", "scheme")] <- list("variational", "full")
   probes$inducing <- sample$x[pivots, , drop = FALSE]
@@ -131,7 +164,7 @@ spanning_points <- function(model, most, loss, control) {
   sums <- evaluation$sums()
   left <- (sums$prior_trace - cumsum(diag(sums$gram)[seq_along(pivots)])) / sums$rows
   enough <- min(which(left < loss / 50), length(left))
-  if (any(left < loss)) probes$inducing[seq_len(enough), , drop = FALSE]
+  list(points = probes$inducing[seq_len(enough), , drop = FALSE], left = left[[enough]])
 }
 
 #' By what share `count` neighbours leave a larger predictive variance than four times as many

@@ -33,7 +33,8 @@ approx_pic <- function(m = NULL, inducing = "kmeans", block_size = NULL, blocks 
   new_inducing_approx(
     "pic", "PIC", "blocks", "blocks", m, inducing,
     block_size = check_block_size(block_size, blocks), blocks = check_blocks(blocks),
-    parents = "approx_blocks", fewest = 0L, adds_up = FALSE, remedy = "Raise `block_size` or `m`."
+    parents = "approx_blocks", fewest = 0L, adds_up = FALSE, merges = TRUE,
+    remedy = "Raise `block_size` or `m`."
   )
 }
 
@@ -53,7 +54,7 @@ approx_local <- function(block_size = NULL, blocks = "kmeans") {
   new_approx(
     "local", "local GPs", "blocks", "blocks",
     block_size = check_block_size(block_size, blocks), blocks = check_blocks(blocks),
-    parents = "approx_blocks", adds_up = FALSE,
+    parents = "approx_blocks", adds_up = FALSE, merges = TRUE,
     remedy = "Raise `block_size`, or try `approx_vecchia()`."
   )
 }
@@ -158,7 +159,8 @@ probe_approx.approx_blocks <- function(approx, fit) {
   kept <- spaced_rows(model$block_count, 10L)
   variance <- engine_leave_out(fit, some_blocks(model, kept))$variance
   probes <- spaced_rows(length(variance), 100L)
-  list(rows = which(model$labels %in% kept)[probes], variance = variance[probes])
+  rows <- which(model$labels %in% kept)[probes]
+  list(rows = rows, variance = variance[probes])
 }
 
 # Where blocks were given as labels, the new rows make one more.
@@ -169,7 +171,7 @@ extend_approx.approx_blocks <- function(approx, fit, new) {
   model$labels <- c(model$labels, if (is_block_labels(approx[["blocks"]])) {
     rep(model$block_count + 1L, nrow(new$x))
   } else {
-    find_blocks(fit_source(fit), fit, new$x)
+    find_blocks(fit_source(fit), fit, model$x[-seq_along(model$labels), , drop = FALSE])
   })
   model$block_count <- max(model$labels, model$block_count)
   check_placed_blocks(model, FALSE, fit$control)

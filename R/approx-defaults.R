@@ -40,24 +40,33 @@ sample_model.gp_approx <- function(approx, model, size) {
 
 #' @export
 start_approx.gp_approx <- function(approx, model, control) {
+  if (approx$merges) model <- merge_repeats(model)
   check_cost(approx, model, control)
-  model <- pilot_model(model, control)
-  list(approx = approx, model = place_approx(approx, model, control))
+  model <- place_approx(approx, pilot_model(model, control), control)
+  list(approx = approx, model = model)
 }
 
 #' @export
 fit_approx.gp_approx <- function(approx, model, control) {
   run <- learn_approx(approx, model, control)
-  solve_run(approx, run, control)
+  solve_run(approx, allow_for_learning(run, model_size(model)), control)
 }
 
 #' @return A run, with its `initial_inducing` points.
 #' @noRd
 learn_approx <- function(approx, model, control) {
-  start <- start_approx(approx, model, control)
-  model <- start$model
+  model <- start_approx(approx, model, control)$model
+  if (any(unguided(model)) && !identical(model$block_count, 1L)) {
+    n <- nrow(model$x)
+    sample <- if (n > 5000L) sample_model(approx, model, 5000L) else model_sample(model, TRUE)
+    sample <- learning(sample, setdiff(model$learn, "inducing"))
+    model <- with_parameters(model, adapt_start(sample, control, n))
+  }
   run <- learn_model(approx, model, control)
-  if (isTRUE(start$unpiloted)) run <- try_other_starts(run, model, control)
+  # On few rows, the pilot was already the exact GP's own search.
+  if (nrow(model$inducing) == 0L && identical(model$block_count, 1L) && is.null(model$subset)) {
+    run <- continue_run(list(trace = model$pilot_trace), run)
+  }
   m <- nrow(model$inducing)
   # Blocks, neighbours and a subset's rows stay, so that the objectives can be compared.
   run <- with_restarts(run, control, function(run, stage) {
@@ -106,8 +115,9 @@ probe_approx.gp_approx <- function(approx, fit) {
 }
 
 probe_rows <- function(fit, rows, ...) {
-  x <- fit$data$x[rows, , drop = FALSE]
-  h <- trend_columns(fit$trend, fit$data$h[rows, , drop = FALSE])
+  first <- if (is.null(fit$model$sites)) rows else match(rows, fit$model$sites)
+  x <- fit$data$x[first, , drop = FALSE]
+  h <- trend_columns(fit$trend, fit$data$h[first, , drop = FALSE])
   list(rows = rows, variance = predict_approx(fit$approx, fit, x, h, "variance", ...)$variance)
 }
 

@@ -17,7 +17,7 @@
 approx_exact <- function() {
   new_approx(
     "exact", "exact GP", "blocks", "blocks",
-    parents = "approx_blocks", spreads = FALSE, adds_up = FALSE
+    parents = "approx_blocks", spreads = FALSE, adds_up = FALSE, merges = TRUE
   )
 }
 
@@ -35,16 +35,6 @@ check_cost.approx_exact <- function(approx, model, control) {
 
 #' @export
 place_residual.approx_exact <- function(approx, model, control) as_exact(model)
-
-# On few rows the fit is its own pilot.
-#' @export
-start_approx.approx_exact <- function(approx, model, control) {
-  if (nrow(model$x) > pilot_rows) {
-    return(NextMethod())
-  }
-  check_cost(approx, model, control)
-  list(approx = approx, model = scan_lengthscales(as_exact(model), control), unpiloted = TRUE)
-}
 
 #' @export
 probe_approx.approx_exact <- function(approx, fit) NULL

@@ -30,7 +30,7 @@ approx_vecchia <- function(m = NULL, inducing = "kmeans", neighbours = 30L,
   new_inducing_approx(
     "vecchia", "Vecchia", "neighbours", "neighbours", m %||% if (is_string(inducing)) 0L, inducing,
     neighbours = neighbours, predict_neighbours = check_count(predict_neighbours),
-    fewest = 0L, spreads = FALSE, adds_up = FALSE,
+    fewest = 0L, spreads = FALSE, adds_up = FALSE, merges = TRUE,
     remedy = "Raise `predict_neighbours`, `neighbours` or `m`."
   )
 }
@@ -121,7 +121,7 @@ leave_out_approx.approx_vecchia <- function(approx, fit) {
 
 #' @export
 probe_approx.approx_vecchia <- function(approx, fit) {
-  rows <- spaced_rows(nrow(fit$data$x), 100L)
+  rows <- spaced_rows(ncol(fit$model$neighbours), 100L)
   probe_rows(fit, rows, skip = rows)
 }
 

@@ -15,17 +15,18 @@
 #' @param parents Character: classes whose methods it inherits.
 #' @param spreads Logical: whether its sums add over the rows of several workers.
 #' @param adds_up Logical: whether new rows can simply be added to those sums.
+#' @param merges Logical: whether rows with the same inputs are to be merged.
 #' @param objective String: what `logLik()` is.
 #' @param remedy String: what to do if the approximation is too small.
 #' @return A `gp_approx`.
 #' @noRd
 new_approx <- function(name, label, residual = NULL, scheme = NULL, learn = c("kernel", "noise"),
                        pilot = character(), ..., parents = NULL, spreads = TRUE, adds_up = TRUE,
-                       objective = "Log likelihood",
+                       merges = FALSE, objective = "Log likelihood",
                        remedy = "Raise `m`, or try `approx_vecchia()`.") {
   fields <- list(
     name = name, label = label, residual = residual, scheme = scheme, learn = learn, pilot = pilot,
-    ..., spreads = spreads, adds_up = adds_up, objective = objective, remedy = remedy
+    ..., spreads = spreads, adds_up = adds_up, merges = merges, objective = objective, remedy = remedy
   )
   structure(fields, class = c(paste0("approx_", name), parents, "gp_approx"))
 }
@@ -100,7 +101,8 @@ as_approx <- function(approx) {
   }
   if (is.null(approx[["remedy"]])) { # saved in format 1, with neither traits nor parents
     usual <- usual_approx(approx$name)
-    approx <- structure(c(approx, usual[setdiff(names(usual), names(approx))]), class = class(usual))
+    traits <- usual[setdiff(names(usual), names(approx))]
+    approx <- structure(c(approx, traits), class = class(usual))
   }
   approx
 }

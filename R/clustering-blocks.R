@@ -55,5 +55,10 @@ block_centres <- function(x, metric, count, rule, threads) {
 #' @return An integer vector.
 #' @noRd
 assign_blocks <- function(blocks, x, threads) {
+  if (!is.null(blocks$by_level)) {
+    return(level_blocks(blocks, x))
+  }
+  # Points may have more columns than the blocks were made from: see `gated_fit()`.
+  if (isTRUE(ncol(x) > ncol(blocks$centres))) x <- x[, seq_len(ncol(blocks$centres)), drop = FALSE]
   call_core(core_assign_blocks(blocks, x, threads))
 }

@@ -48,7 +48,8 @@ gp_derivatives <- function(fit, newdata = NULL, variables = NULL) {
 # A number that a term turns into a factor, as in factor(cyl), has no slope.
 smooth_variables <- function(blueprint) {
   kind_of <- function(types) vapply(types, `[[`, "", "kind")
-  stepped <- kind_of(blueprint$types) %in% c("factor", "ordered", "logical")
+  stepped <- kind_of(blueprint$types) %in% c("factor", "ordered", "logical") &
+    !names(blueprint$types) %in% sprintf("is.na(%s)", blueprint$flagged)
   names <- setdiff(predictor_variables(blueprint), predictor_variables(blueprint, which(stepped)))
   names[kind_of(blueprint$variables[names]) %in% c("numeric", "Date", "POSIXct", "difftime")]
 }

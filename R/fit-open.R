@@ -27,6 +27,7 @@ from_format_1 <- function(fit) {
     noise_parameter(fit$model$noise_sd, fit$scales)
   )
   fit$model <- stored_model(learning(fit$model, fit$learned))
+  fit$scales[c("kind", "bare")] <- frame_columns(fit$blueprint)[c("kind", "bare")]
   fit$approx <- as_approx(fit$approx)
   fit$format_version <- 2L
   fit

@@ -3,6 +3,7 @@
 training_model <- function(fit) {
   data <- training_data(fit)
   model <- c(fit_model(fit), frame_rows(data, fit$trend))
+  model <- merge_sites(model, checked_sites(model$sites, nrow(data$x)))
   if (is.null(model$subset)) model else model_rows(model, checked_rows(model$subset, nrow(data$x)))
 }
 
@@ -27,11 +28,18 @@ checked_rows <- function(rows, n) {
   rows
 }
 
+checked_sites <- function(sites, n) {
+  if (!is.null(sites) && (length(sites) != n || is.unsorted(unique(checked_rows(sites, n))))) {
+    abort("damaged", "The fit is damaged in `sites`. Fit it again.")
+  }
+  sites
+}
+
 #' A fit's model without rows, for predictions that need only the posterior
 #' @noRd
 global_model <- function(fit) {
   model <- fit_model(fit)
-  model$x <- matrix(0, 0L, length(fit$blueprint$inputs))
+  model$x <- matrix(0, 0L, length(fit$scales$inputs))
   model$targets <- matrix(0, 0L, length(fit$trend$centre) + 1L)
   model
 }

@@ -23,12 +23,19 @@ report_adjustments <- function(solution, approx) {
 }
 
 #' Warn when learning has gone wrong in a known way
+#' @param model The model with all the frame's rows.
+#' @param outcome String, as from `minimise()`.
 #' @noRd
-warn_of_poor_fit <- function(fit, model, control) {
-  if (!fit$converged) {
+warn_of_poor_fit <- function(fit, model, outcome, control) {
+  if (outcome == "max_iter") {
     warn(
       "convergence", "The optimiser had not converged after ", control$max_iter,
       " iterations. Raise `max_iter` in `gp_control()`, or continue with `start = fit`."
+    )
+  } else if (outcome == "stalled") {
+    warn(
+      "convergence", "The optimiser stopped short of an optimum, where rounding error hides any ",
+      "further gain. The data may have almost no noise: try giving a small `noise_sd`."
     )
   }
   if (length(fit$learned) == 0L || control$max_iter == 0L) {
@@ -62,5 +69,7 @@ explains_nothing <- function(fit, model) {
   weights <- model$weights %||% 1
   variance <- mean(weights * model_response(model)^2)
   noise_only <- -(log(2 * pi * variance) + 1 - mean(log(weights))) / 2
-  n >= 10L && isTRUE(fit$log_lik - n * noise_only < (1 + sum(fit$model$parameters$free)) / 2)
+  gain <- fit$log_lik - attr(logLik(fit), "nobs") * noise_only
+  n >= 10L && fit$model$noise_sd^2 > 0.7 * variance &&
+    isTRUE(gain < (1 + sum(fit$model$parameters$free)) / 2)
 }

@@ -62,7 +62,9 @@ new_fit <- function(call, frame, trend, solution, control) {
 }
 
 stored_model <- function(model) {
-  passing <- c("source", "size", "repeats", "scales", "learn", "pilot", "ordering", "memory")
+  passing <- c(
+    "source", "size", "repeats", "scales", "learn", "pilot", "pilot_trace", "ordering", "memory"
+  )
   model[!names(model) %in% c(row_fields, passing)]
 }
 

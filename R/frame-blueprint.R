@@ -4,8 +4,8 @@
 #' @param terms Named list of frozen expressions.
 #' @param columns,variables Named lists: the terms' values, and the raw columns that they use.
 #' @param env The formula's environment, of which only what the terms need is kept.
-#' @return A list: the kernel's `inputs` and which are `categorical`; the `terms` and their `types`;
-#'   the labels of the `response`, `input_terms`, `trend_labels` and `offsets`; the types of the raw
+#' @return A list: the kernel's `inputs`, and which are `categorical` and `bare`; the formula's
+#'   `specials`; the `terms` and their `types`; the labels of the `response`, `input_terms`, `trend_labels` and `offsets`; the types of the raw
 #'   `variables`; what was `captured`; and what rebuilds the trend. It is `plain` if new rows need
 #'   no more than putting side by side.
 #' @noRd
@@ -13,7 +13,10 @@ new_blueprint <- function(parts, terms, columns, variables, env) {
   types <- lapply(columns[names(terms)], column_type)
   labels <- Map(input_names, types[parts$inputs], parts$inputs)
   kinds <- vapply(types[parts$inputs], `[[`, "", "kind")
-  symbols <- setdiff(unlist(lapply(Filter(is.call, terms), all.names)), names(variables))
+  calls <- c(Filter(is.call, terms), lapply(parts$specials, `[[`, "kernel"))
+  symbols <- setdiff(unlist(lapply(calls, all.names)), names(variables))
+  inputs <- make.unique(unlist(labels, use.names = FALSE))
+  owners <- rep(parts$inputs, lengths(labels))
   factors <- Filter(function(column) {
     is.factor(column) || is.character(column)
   }, columns[parts$trend])
@@ -21,7 +24,8 @@ new_blueprint <- function(parts, terms, columns, variables, env) {
     if (has_all_levels(column)) column else factor(column, exclude = NULL)
   })
   list(
-    inputs = make.unique(unlist(labels, use.names = FALSE)),
+    inputs = inputs, bare = owners %in% parts$bare,
+    specials = lapply(parts$specials, settle_special, split(inputs, owners), env),
     categorical = rep(unname(kinds == "factor"), lengths(labels)),
     terms = terms, types = types, response = parts$response, input_terms = parts$inputs,
     trend_labels = parts$trend, offsets = parts$offsets, variables = lapply(variables, column_type),
@@ -33,6 +37,17 @@ new_blueprint <- function(parts, terms, columns, variables, env) {
       length(c(parts$trend, parts$offsets)) == 0L &&
       !any(vapply(variables, inherits, NA, "haven_labelled_spss"))
   )
+}
+
+# Gives a term the names of its columns, and its kernel.
+settle_special <- function(special, columns, env) {
+  for (field in c("inputs", "by", "groups")) {
+    special[[field]] <- unlist(columns[special[[field]]], use.names = FALSE)
+  }
+  special$kernel <- tryCatch(eval(special$kernel, env), error = function(error) {
+    abort("kernel", "The kernel of `", special$label, "` cannot be made: ", conditionMessage(error))
+  })
+  special
 }
 
 has_all_levels <- function(column) is.factor(column) && all(tabulate(column, nlevels(column)) > 0L)
@@ -48,7 +63,9 @@ predictor_variables <- function(blueprint, labels = names(blueprint$terms)[-1L])
   intersect(unlist(lapply(blueprint$terms[labels], all.vars)), names(blueprint$variables))
 }
 
-unheld_variables <- function(blueprint) setdiff(predictor_variables(blueprint), blueprint$inputs)
+unheld_variables <- function(blueprint) {
+  setdiff(predictor_variables(blueprint), setdiff(blueprint$inputs, blueprint$flagged))
+}
 
 #' Turn complete columns into the engine's numbers
 #'
@@ -66,8 +83,9 @@ encode_columns <- function(blueprint, columns, rows, response = FALSE) {
     if (!is.numeric(columns[[label]])) abort("column", "`", label, "` must be numeric.")
     as.double(numbers(label))
   })
+  x <- bind_inputs(lapply(blueprint$input_terms, numbers), length(rows))
   list(
-    x = bind_inputs(lapply(blueprint$input_terms, numbers), length(rows)),
+    x = derive_inputs(blueprint$derived, x),
     h = trend_matrix(
       blueprint, sapply(blueprint$trend_labels, numbers, simplify = FALSE), length(rows)
     ),
@@ -114,7 +132,7 @@ trend_matrix <- function(blueprint, encoded, n) {
     encoded[[label]] %||% numeric(n)
   })
   h <- stats::model.matrix(terms, structure(as_frame(frame, n), terms = terms))
-  array(h, dim(h), list(NULL, colnames(h)))
+  structure(array(h, dim(h), list(NULL, colnames(h))), assign = attr(h, "assign"))
 }
 
 #' Encoded points as a data frame, with factors, dates and times restored
@@ -123,7 +141,7 @@ trend_matrix <- function(blueprint, encoded, n) {
 decode_inputs <- function(blueprint, x) {
   columns <- Map(
     function(type, k) decode_column(as.vector(x[, k]), type), input_types(blueprint),
-    seq_len(ncol(x))
+    seq_along(blueprint$inputs)
   )
   as_frame(stats::setNames(columns, blueprint$inputs), nrow(x))
 }

@@ -119,6 +119,10 @@ describe_class <- function(column) paste("of class", class(column)[[1L]])
 #' @noRd
 encode_column <- function(column, type, name) {
   column <- bare_column(column)
+  if (!is.null(type$fill)) {
+    codes <- encode_column(column, type[names(type) != "fill"], name)
+    return(replace(codes, is.na(codes), type$fill))
+  }
   if (!type$kind %in% c("factor", "ordered")) {
     return(if (type$kind == "matrix") column else as.double(unclass(column)))
   }
@@ -129,7 +133,8 @@ encode_column <- function(column, type, name) {
     abort(
       "level", "`", name, "` has a level that the training rows did not: ",
       enumerate(unique(column[unseen]), "\""), ". They had ", enumerate(type$levels, "\""), ".",
-      unicode_cause(c(utf8_labels(column[unseen]), type$levels))
+      unicode_cause(c(utf8_labels(column[unseen]), type$levels)),
+      if (type$kind == "factor") " If it is a new group, use `allow_new_levels = TRUE`."
     )
   }
   codes
@@ -144,7 +149,10 @@ decode_column <- function(values, type) {
   among <- function(allowed) all(values %in% c(allowed, NA))
   codes <- seq_along(type$levels)
   switch(type$kind,
-    factor = factor(type$levels[values], type$declared %||% sort(type$levels), exclude = NULL),
+    factor = factor(
+      c(NA, type$levels)[values + 1], type$declared %||% sort(type$levels), # 0 is no level
+      exclude = NULL
+    ),
     ordered = if (among(codes)) {
       ordered(type$levels[values], type$levels, exclude = NULL)
     } else {

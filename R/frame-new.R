@@ -10,18 +10,20 @@ encode_new <- function(blueprint, newdata, response = FALSE) {
   if (!response && is_ready_matrix(blueprint, newdata)) {
     n <- nrow(newdata)
     h <- matrix(1, n, length(blueprint$trend_kept))
-    return(list(x = newdata, h = h, complete = rep(TRUE, n), n = n))
+    x <- derive_inputs(blueprint$derived, newdata)
+    return(list(x = x, h = h, complete = rep(TRUE, n), n = n))
   }
   labels <- names(blueprint$terms)
   new <- new_columns(blueprint, newdata, if (response) labels else labels[-1L], "newdata")
-  complete <- complete_rows(new$columns, new$n)
+  complete <- complete_rows(new$columns[!is_passable(blueprint, names(new$columns))], new$n)
   rows <- which(complete)
   kept <- function(columns) if (all(complete)) columns else lapply(columns, take_rows, rows)
   encoded <- if (length(rows) > 0L) {
     encode_columns(blueprint, kept(new$columns), rows, response)
   } else {
     empty <- function(columns) matrix(0, 0L, length(columns))
-    list(x = empty(blueprint$inputs), h = empty(blueprint$trend_kept), y = numeric())
+    x <- empty(c(blueprint$inputs, blueprint$derived$labels))
+    list(x = x, h = empty(blueprint$trend_kept), y = numeric())
   }
   encoded$h <- encoded$h[, blueprint$trend_kept, drop = FALSE]
   if (response) encoded$variables <- kept(new$variables[unheld_variables(blueprint)])
@@ -115,5 +117,5 @@ encode_locations <- function(blueprint, table, argument) {
   }
   x <- bind_inputs(Map(encode_column, columns, types, labels), NROW(columns[[1L]]))
   if (!all(is.finite(x))) abort("argument", "`", argument, "` has missing or infinite values.")
-  x
+  derive_inputs(blueprint$derived, x)
 }

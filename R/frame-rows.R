@@ -2,9 +2,10 @@
 #'
 #' @param columns Named list of the model's columns, the last perhaps `(weights)`.
 #' @param n Integer: their number of rows.
+#' @param passable Character: columns whose missing values stay.
 #' @return A list of the remaining `columns`, their `rows` in the data, and the `na_action` record.
 #' @noRd
-choose_rows <- function(columns, n, subset, na_action) {
+choose_rows <- function(columns, n, subset, na_action, passable = NULL) {
   rows <- seq_len(n)
   if (!is.null(subset)) {
     rows <- subset_positions(subset, n)
@@ -14,11 +15,14 @@ choose_rows <- function(columns, n, subset, na_action) {
   Map(check_usable, columns, names(columns))
   kept <- seq_along(rows)
   omitted <- NULL
-  if (any(vapply(columns, anyNA, NA))) {
-    frame <- apply_na_action(as_frame(columns, length(rows)), na_action, rows)
+  needed <- columns[!names(columns) %in% passable]
+  if (any(vapply(needed, anyNA, NA))) {
+    if (length(passable) > 0L) na_action <- stats::na.exclude
+    frame <- apply_na_action(as_frame(needed, length(rows)), na_action, rows[length(passable) == 0L])
     omitted <- attr(frame, "na.action")
     kept <- attr(frame, "row.names")
-    columns <- as.list(frame)
+    columns[passable] <- lapply(columns[passable], take_rows, kept)
+    columns[names(frame)] <- as.list(frame)
   }
   weightless <- columns[["(weights)"]] == 0
   if (any(weightless)) {
@@ -59,7 +63,7 @@ apply_na_action <- function(frame, na_action, rows) {
   cleaned <- tryCatch(na_action(frame), error = refuse)
   if (any(vapply(cleaned, anyNA, NA))) refuse()
   empty <- !Reduce(`|`, lapply(frame, stats::complete.cases))
-  if (any(empty)) {
+  if (any(empty) && length(rows) > 0L) {
     inform(
       "empty_rows", "Row ", enumerate(rows[empty], ""), " is missing in every column, perhaps ",
       "from a blank line in a file, and is left out."

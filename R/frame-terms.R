@@ -4,15 +4,24 @@
 #' @param data Named list of columns.
 #' @return A list: the distinct `terms` to evaluate, named by their labels; the labels of the
 #'   `response`, `inputs`, `trend` and `offsets`; the `trend_terms` object; the expanded `formula`;
-#'   and which inputs came only `from_dot`.
+#'   which inputs came only `from_dot`, and which are `bare`; and the `specials`, as from
+#'   `split_specials()`.
 #' @noRd
 read_formulas <- function(formula, trend, data) {
   if (length(formula) != 3L) abort("formula", "The formula needs a response, as in `y ~ x`.")
   if (!inherits(trend, "formula") || length(trend) != 2L) {
     reject("trend", "a one-sided formula, such as `~ 1` or `~ x`", trend)
   }
-  main <- expand_formula(formula, data)
-  inputs <- used_variables(main)
+  refuse_specials(trend[[2L]])
+  taken <- split_specials(formula, data)
+  owned <- unlist(lapply(taken$specials, function(special) {
+    c(special$groups, special$by, if (is.null(special$groups)) special$inputs)
+  }))
+  owned <- setdiff(unlist(lapply(taken$terms[owned], all.vars)), all.vars(taken$formula))
+  main <- expand_formula(taken$formula, data[!names(data) %in% owned])
+  bare <- used_variables(main)
+  inputs <- c(bare, taken$terms[setdiff(names(taken$terms), names(bare))])
+  if (attr(main, "intercept") == 0L) trend[[2L]] <- call("-", trend[[2L]], 1)
   if (length(inputs) == 0L) abort("formula", "The formula names no inputs for the kernel.")
   if ("." %in% all.vars(trend)) {
     every_input <- Reduce(function(left, right) call("+", left, right), inputs)
@@ -28,9 +37,19 @@ read_formulas <- function(formula, trend, data) {
     terms = terms[!duplicated(names(terms))], response = names(terms)[[1L]], inputs = names(inputs),
     trend = names(used_variables(mean)), offsets = names(offsets),
     trend_terms = structure(mean, .Environment = baseenv()),
-    formula = as.call(as.list(stats::formula(main))),
-    from_dot = setdiff(names(inputs), all.vars(formula))
+    formula = with_specials(as.call(as.list(stats::formula(main))), taken$calls),
+    from_dot = setdiff(names(inputs), all.vars(formula)), bare = names(bare),
+    specials = taken$specials
   )
+}
+
+with_specials <- function(formula, calls) {
+  if (length(calls) > 0L) {
+    rest <- stats::formula(stats::terms(eval(formula, baseenv()), simplify = TRUE))[[3L]]
+    add <- function(left, right) call("+", left, right)
+    formula[[3L]] <- Reduce(add, c(if (!identical(rest, 1)) rest, calls))
+  }
+  formula
 }
 
 expand_formula <- function(formula, data) {

@@ -56,19 +56,27 @@ read_training <- function(parts, data, env, weights, subset, na_action) {
   check_response(columns[[parts$response]], parts$response)
   terms <- lapply(parts$terms, freeze_term, variables, n, env)
   columns[["(weights)"]] <- check_weights(weights, n)
-  chosen <- choose_rows(columns, n, subset, na_action)
+  passable <- passable_inputs(parts, columns, na_action)
+  chosen <- choose_rows(columns, n, subset, na_action, passable)
   check_rowwise(terms[-1L], columns, variables, env)
   columns <- chosen$columns
+  groups <- unlist(lapply(parts$specials, `[[`, "groups"))
   for (name in intersect(c(parts$inputs, parts$trend), names(variables))) {
     kind <- column_kind(columns[[name]])
-    if (kind == "factor") check_labels(columns[[name]], name)
+    if (kind == "factor" && !name %in% groups) check_labels(columns[[name]], name)
     if (kind == "numeric" && name %in% parts$from_dot) check_numeric_id(columns[[name]], name)
   }
-  blueprint <- new_blueprint(parts, terms, columns, variables, env)
+  flags <- missing_flags(terms, columns[passable])
+  parts[c("inputs", "bare")] <- lapply(parts[c("inputs", "bare")], c, names(flags$terms))
+  columns <- c(columns, flags$columns)
+  blueprint <- new_blueprint(parts, c(terms, flags$terms), columns, variables, env)
+  blueprint <- with_fills(blueprint, columns[passable], flags$inputs)
   training <- encode_columns(blueprint, columns, chosen$rows, response = TRUE)
   kept <- determined_columns(training$h)
   blueprint$trend_names <- as.character(colnames(training$h))
   blueprint$trend_kept <- kept
+  blueprint$trend_assign <- attr(training$h, "assign")
+  attr(training$h, "assign") <- NULL
   if (!all(kept)) training$h <- training$h[, kept, drop = FALSE]
   c(training, list(
     weights = columns[["(weights)"]],

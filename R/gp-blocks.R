@@ -13,7 +13,8 @@ gp_blocks <- function(fit, newdata = NULL) {
     abort("unsupported", "A fit by ", fit$approx$label, " has no blocks.")
   }
   if (is.null(newdata)) {
-    return(pad_rows(fit, training_model(fit)$labels))
+    model <- training_model(fit)
+    return(pad_rows(fit, model$labels[model$sites %||% TRUE]))
   }
   rows <- encode_new(fit$blueprint, newdata)
   fill_incomplete(find_blocks(fit_source(fit), fit, rows$x), rows$complete)

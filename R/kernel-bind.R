@@ -4,35 +4,48 @@
 #' @param scales List from `data_scales()`.
 #' @return A list of its `parameters`, a table, and the `kernel`: a tree of terms, as the core reads
 #'   it once `fill_kernel()` has given it values. The root also has the `gp_kernel`, as `source`. A
-#'   term's `slots` are its entries in the table.
+#'   term's `slots` are its entries in the table. If it has other values, which never change, they
+#'   are in its `template`, and the entries go to their `places` there.
 #' @noRd
 bind_kernel <- function(kernel, scales) {
-  types <- vapply(kernel_terms(kernel), function(term) sub("[0-9]+$", "", term$type), "")
+  written <- with_formula_terms(write_out(kernel, scales), scales)
+  terms <- kernel_terms(written)
+  types <- vapply(terms, function(term) paste0(term$prefix, sub("[0-9]+$", "", term$type)), "")
   repeats <- stats::ave(seq_along(types), types, FUN = seq_along)
-  prefixes <- paste0(types, ifelse(types %in% types[duplicated(types)], repeats, ""), ".")
-  if (length(types) == 1L) prefixes <- ""
+  prefixes <- term_prefixes(terms, types, repeats)
   table <- NULL
   seen <- 0L
 
   # `amplitude` is the sd that a node starts with, and NULL where a product's other side has it.
   bind <- function(node, amplitude) {
     if (!is.null(node$parts)) {
-      shared <- (amplitude %||% 1) / sqrt(2)
+      shared <- (amplitude %||% 1) / sqrt(node$shares %||% 2)
       amplitudes <- if (node$type == "sum") list(shared, shared) else list(amplitude, NULL)
-      return(list(type = node$type, parts = Map(bind, node$parts, amplitudes)))
+      parts <- Map(bind, node$parts, amplitudes)
+      return(c(list(type = node$type, parts = parts), unclass(node)[names(node) == "shown"]))
     }
     seen <<- seen + 1L
     term <- bind_term(node, scales, amplitude, repeats[[seen]])
-    named <- c("name", "tie")
-    term$table[named] <- lapply(term$table[named], function(name) {
-      paste0(node$prefix %||% prefixes[[seen]], name)
-    })
+    if (!is.null(node[["projection"]])) {
+      term <- bind_projection(term, node$projection, node$projected, scales)
+    }
+    for (field in intersect(c("name", "tie"), names(term$table))) {
+      term$table[[field]] <- paste0(prefixes[[seen]], term$table[[field]])
+    }
     term$slots <- term$slots + length(table$name)
     table <<- join_parameters(table, term$table)
     term[names(term) != "table"]
   }
-  root <- bind(kernel, scales$response)
+  root <- bind(written, scales$response)
   list(kernel = c(root, list(source = kernel)), parameters = table)
+}
+
+# A term has its own `prefix`, then its type unless no other term has that prefix.
+term_prefixes <- function(terms, types, repeats) {
+  own <- vapply(terms, function(term) term$prefix %||% "", "")
+  shares <- function(labels) labels %in% labels[duplicated(labels)]
+  settled <- vapply(terms, function(term) isTRUE(term$settled), NA)
+  ifelse(shares(own) & !settled, paste0(types, ifelse(shares(types), repeats, ""), "."), own)
 }
 
 bind_term <- function(term, scales, amplitude, repeats) {
@@ -55,15 +68,18 @@ bind_term <- function(term, scales, amplitude, repeats) {
       enumerate(table$name), "."
     )
   }
-  list(
+  bound <- list(
     type = term$type, columns = columns, categorical = scales$categorical[columns],
-    constants = scales$centre[columns], slots = slots, slot_columns = slot_columns, table = table
+    constants = scales$centre[columns] * is.null(term$uncentred), slots = slots,
+    slot_columns = slot_columns, table = table
   )
+  c(bound, unclass(term)[intersect(c("shown", "grouping", "template", "places"), names(term))])
 }
 
 term_columns <- function(term, scales) {
   usable <- term$factors | !scales$categorical
   if (is.null(term$inputs)) {
+    usable <- usable & scales$bare
     if (!any(usable)) abort("kernel", "The ", term$label, " kernel needs a numeric input.")
     return(which(usable))
   }
@@ -84,9 +100,10 @@ term_columns <- function(term, scales) {
 bind_parameter <- function(term, name, columns, scales, amplitude, repeats) {
   parameter <- term$parameters[[name]]
   separate <- parameter$per_input && term$ard
-  labels <- if (separate) paste0(name, ".", scales$inputs[columns]) else name
+  labels <- if (separate) paste0(name, ".", term$labels %||% scales$inputs[columns]) else name
   given <- given_values(parameter$value, name, if (separate) scales$inputs[columns] else name)
-  typical <- parameter_start(parameter, columns, scales, amplitude %||% 1, anyNA(given))
+  typical <- parameter$typical %||%
+    parameter_start(parameter, columns, scales, amplitude %||% 1, anyNA(given))
   if (!separate) typical <- exp(mean(log(typical)))
 
   # Two like terms with like starts would never part.
@@ -138,7 +155,8 @@ given_values <- function(value, name, inputs) {
 #' @noRd
 fill_kernel <- function(kernel, values) {
   if (is.null(kernel$parts)) {
-    kernel$values <- values[kernel$slots]
+    own <- values[kernel$slots]
+    kernel$values <- if (is.null(kernel$places)) own else replace(kernel$template, kernel$places, own)
   } else {
     kernel$parts <- lapply(kernel$parts, fill_kernel, values)
   }
@@ -148,6 +166,10 @@ fill_kernel <- function(kernel, values) {
 #' Add the core's gradient over the slots that share an entry of the table
 #' @noRd
 gradient_by_entry <- function(kernel, gradient) {
-  slots <- unlist(lapply(kernel_terms(kernel), `[[`, "slots"))
+  terms <- kernel_terms(kernel)
+  gradient <- gradient[unlist(lapply(terms, function(term) {
+    seq_along(term$values) %in% (term$places %||% seq_along(term$values))
+  }))]
+  slots <- unlist(lapply(terms, `[[`, "slots"))
   if (anyDuplicated(slots)) as.vector(rowsum(gradient, slots)) else gradient
 }

@@ -35,6 +35,10 @@
 #' @param fix Character: parameters to hold at their starting values, such as `"period"`, or
 #'   `"lengthscale.age"` for one input.
 #' @param lower,upper Named numbers: bounds on parameters, named as for `fix`.
+#' @param projection Integer or `NULL`: how many learned linear combinations of the numeric inputs
+#'   the kernel sees in their place, so that \eqn{r = |P'(\delta / \ell)|}. The entries of \eqn{P}
+#'   are `loading.<input>.<number>`. A few suit many correlated inputs, and `2` on a map is
+#'   anisotropy at any angle, which [summary()][summary.sparse_gp] reports.
 #' @return A `gp_kernel`, for the `kernel` argument of [sparse_gp()].
 #' @examples
 #' air <- data.frame(year = c(time(AirPassengers)), passengers = c(AirPassengers))
@@ -47,29 +51,37 @@ NULL
 #' @rdname kernels
 #' @export
 kernel_se <- function(lengthscale = NULL, signal_sd = NULL, ard = TRUE, inputs = NULL,
-                      fix = NULL, lower = NULL, upper = NULL) {
+                      fix = NULL, lower = NULL, upper = NULL, projection = NULL) {
   parameters <- stationary_parameters(lengthscale, signal_sd)
-  new_kernel("se", "squared exponential", parameters, ard, inputs, fix, lower, upper)
+  new_kernel(
+    "se", "squared exponential", parameters, ard, inputs, fix, lower, upper,
+    projection = projection
+  )
 }
 
 #' @rdname kernels
 #' @export
 kernel_matern <- function(nu = 5 / 2, lengthscale = NULL, signal_sd = NULL, ard = TRUE,
-                          inputs = NULL, fix = NULL, lower = NULL, upper = NULL) {
+                          inputs = NULL, fix = NULL, lower = NULL, upper = NULL,
+                          projection = NULL) {
   if (!is_number(nu) || !nu %in% c(0.5, 1.5, 2.5)) reject("nu", "1/2, 3/2 or 5/2", nu)
   new_kernel(
     paste0("matern", 2 * nu, "2"), paste0("Matern ", 2 * nu, "/2"),
-    stationary_parameters(lengthscale, signal_sd), ard, inputs, fix, lower, upper
+    stationary_parameters(lengthscale, signal_sd), ard, inputs, fix, lower, upper,
+    projection = projection
   )
 }
 
 #' @rdname kernels
 #' @export
 kernel_rq <- function(lengthscale = NULL, signal_sd = NULL, alpha = NULL, ard = TRUE,
-                      inputs = NULL, fix = NULL, lower = NULL, upper = NULL) {
+                      inputs = NULL, fix = NULL, lower = NULL, upper = NULL, projection = NULL) {
   parameters <- stationary_parameters(lengthscale, signal_sd)
   parameters$alpha <- kernel_parameter(alpha, "shape")
-  new_kernel("rq", "rational quadratic", parameters, ard, inputs, fix, lower, upper)
+  new_kernel(
+    "rq", "rational quadratic", parameters, ard, inputs, fix, lower, upper,
+    projection = projection
+  )
 }
 
 #' @rdname kernels

@@ -8,7 +8,7 @@
 #' @return A `gp_kernel`.
 #' @noRd
 new_kernel <- function(type, label, parameters, ard = TRUE, inputs = NULL, fix = NULL,
-                       lower = NULL, upper = NULL, factors = TRUE) {
+                       lower = NULL, upper = NULL, factors = TRUE, projection = NULL) {
   check_flag(ard)
   if (!is.null(inputs) && (!is.character(inputs) || length(inputs) == 0L || anyNA(inputs))) {
     reject("inputs", "the names of some inputs", inputs)
@@ -30,6 +30,7 @@ new_kernel <- function(type, label, parameters, ard = TRUE, inputs = NULL, fix =
     type = type, label = label, parameters = parameters, ard = ard, inputs = unique(inputs),
     fix = fix, lower = lower, upper = upper, factors = factors
   )
+  term$projection <- check_projection(projection)
   structure(term, class = "gp_kernel")
 }
 

@@ -21,7 +21,7 @@ minimise <- function(objective, rows, tol, max_iter, watch, memory = NULL) {
   evaluate <- scaled_objective(objective, rows, tol, watch)
   here <- evaluate(0 * start)
   values <- here$value
-  if (!identical(memory$names, names(objective$par))) memory <- NULL
+  memory <- recall(memory, names(objective$par))
   ending <- function(outcome) {
     list(outcome = outcome, memory = replace(as.list(memory), "names", list(names(objective$par))))
   }
@@ -112,6 +112,19 @@ remember <- function(memory, step, change) {
     scale = 1 / pmax(inverse, 0.1 / scale),
     steps = utils::head(c(list(step), memory$steps), 30L),
     changes = utils::head(c(list(change), memory$changes), 30L)
+  )
+}
+
+# A memory serves for more parameters too, if it knows most of them. The rest start as its typical one.
+recall <- function(memory, names) {
+  known <- match(names, memory$names)
+  if (length(memory$steps) == 0L || sum(!is.na(known)) < 3L) {
+    return(if (identical(memory$names, names)) memory)
+  }
+  spread <- function(values, other = 0) replace(values[known], is.na(known), other)
+  list(
+    scale = spread(memory$scale, stats::median(memory$scale)),
+    steps = lapply(memory$steps, spread), changes = lapply(memory$changes, spread)
   )
 }
 

@@ -19,7 +19,7 @@
 loo_predict <- function(fit) {
   fit <- check_fit(fit)
   data <- fit$data <- training_data(fit)
-  found <- leave_out_approx(fit$approx, fit)
+  found <- leave_out_rows(fit)
   mean <- found$mean + data$y - detrended(fit$trend, data, trend_columns(fit$trend, data$h))
   lost <- is.na(mean)
   if (any(lost)) {

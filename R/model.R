@@ -8,6 +8,8 @@
 #   residual, scheme       as in `new_approx()`
 #   labels, block_count    for blocks, which `partition` extends to new points
 #   neighbours, metric     for neighbours, found in the order `ordering`
+#   sites, repeats         if rows with the same inputs are merged: see `merge_repeats()`
+#   df                     the degrees of freedom of Student intervals, if they are not normal
 #   subset                 the rows of the frame that these are, if not all
 
 row_fields <- c("x", "targets", "weights")
@@ -23,15 +25,19 @@ frame_model <- function(frame, trend, jitter) {
 #' A model on some of its rows, which it holds itself, with no change to its blocks or neighbours
 #' @noRd
 model_rows <- function(model, rows) {
+  before <- nrow(model$x)
   model[row_fields] <- lapply(model[row_fields], take_rows, rows)
-  model[c("source", "size")] <- NULL
+  model[c("source", "size", "sites")] <- NULL
+  if (!is.null(model$repeats)) model$repeats <- lapply(model$repeats, `*`, nrow(model$x) / before)
   model
 }
 
 # A sample may miss a rare level of a factor in the trend.
 model_sample <- function(model, rows) {
   model <- model_rows(model, rows)
-  model$targets <- model$targets[, determined_positions(model$targets), drop = FALSE]
+  kept <- determined_positions(spanning_targets(model))
+  model$targets <- model$targets[, kept, drop = FALSE]
+  if (!is.null(model$repeats)) model$repeats$scatter <- model$repeats$scatter[kept, kept, drop = FALSE]
   model
 }
 

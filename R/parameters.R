@@ -22,7 +22,9 @@ new_parameters <- function(name, value, lower, upper, role, given, held, typical
   lapply(columns, rep_len, length(name))
 }
 
-join_parameters <- function(first, second) if (is.null(first)) second else Map(c, first, second)
+join_parameters <- function(first, second) {
+  if (is.null(first) || is.null(second)) first %||% second else Map(c, first, second)
+}
 
 parameter_values <- function(model) stats::setNames(model$parameters$value, model$parameters$name)
 
@@ -75,7 +77,8 @@ parameter_layout <- function(model) {
 
   m <- nrow(model$inducing)
   scale <- kernel_metric(model)$scale
-  moving <- which(!scales$categorical & scale > 0 & "inducing" %in% model$learn & m > 0L)
+  movable <- !scales$categorical & scale > 0 & scales$kind == "input"
+  moving <- which(movable & "inducing" %in% model$learn & m > 0L)
   coordinates <- m * length(moving)
   # A point bears on one row in m, and a period on every cycle that the data span. In few
   # dimensions a long step throws points clear of the data, where no gradient brings them back.
@@ -83,6 +86,10 @@ parameter_layout <- function(model) {
   cycles <- max(1, scale * scales$spread)
   logged <- table$role[free] != "loading"
   transform <- function(values) replace(values[free], logged, log(values[free][logged]))
+  points <- function(par) {
+    model$inducing[, moving] <- par[sum(free) + seq_len(coordinates)]
+    if (coordinates > 0L) derive_inputs(scales$derived, model$inducing) else model$inducing
+  }
   list(
     par = stats::setNames(c(transform(value), model$inducing[, moving]), c(
       paste0(ifelse(logged, "log_", ""), table$name[free]),
@@ -96,7 +103,7 @@ parameter_layout <- function(model) {
     ),
     moves_points = coordinates > 0L,
     model = function(par) {
-      model$inducing[, moving] <- par[sum(free) + seq_len(coordinates)]
+      model$inducing <- points(par)
       par <- par[seq_len(sum(free))]
       set_values(model, replace(table$value, free, ifelse(logged, exp(par), par)))
     },
@@ -104,7 +111,7 @@ parameter_layout <- function(model) {
       floored <- any(free & noise) && exp(par[[sum(free)]]) < model$noise_floor
       by_entry <- c(gradient_by_entry(model$kernel, found$kernel), found$noise * !floored)
       by_entry <- by_entry + (found$prior %||% 0)
-      c(by_entry[free], found$inducing[, moving])
+      c(by_entry[free], pull_back_derived(scales$derived, points(par), found$inducing)[, moving])
     }
   )
 }

@@ -13,6 +13,8 @@
 #'   training rows their own weights.
 #' @param ... Settings of particular approximations, such as [approx_gplasso()].
 #' @param type String: only `"response"`, for callers that expect the argument.
+#' @param allow_new_levels Logical: whether a factor may have levels that training did not. Such a
+#'   level gets the population's prediction, and a wider band. In `trend` it is always an error.
 #' @return A numeric vector with a value for each row, and `NA` for incomplete rows. With an
 #'   interval, a matrix with the columns `fit`, `lwr` and `upr`. With `se.fit` or `cov.fit`, a list
 #'   of that as `fit`, and `se.fit` or `cov.fit`.
@@ -25,8 +27,12 @@
 #' @export
 predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
                               interval = c("none", "confidence", "prediction"), level = 0.95,
-                              cov.fit = FALSE, weights = NULL, ..., type = "response") {
-  check_choice(type, "response")
+                              cov.fit = FALSE, weights = NULL, ..., type = "response",
+                              allow_new_levels = FALSE) {
+  if (check_flag(allow_new_levels)) object <- with_new_levels(object, newdata)
+  if (check_choice(type, c("response", "terms")) == "terms") {
+    return(predict_terms(object, newdata, check_flag(se.fit)))
+  }
   interval <- check_choice(interval, c("none", "confidence", "prediction"))
   level <- check_probability(level)
   spread <- check_flag(se.fit) || interval != "none"

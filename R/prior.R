@@ -3,7 +3,7 @@
 # Student density, and each one's departure from it a narrow one. Student tails give way when the
 # data insist. The trend has a flat prior, which makes the likelihood the restricted one.
 
-P <- function(name, usual) getOption(paste0("x.", name), usual)
+prior_widths <- c(shared = 1.5, sd = 1, other = 0.7)
 
 #' Each free parameter's departure from its tie's mean, and those means, in units of their priors
 #' @return A list of the `entries` in the table, their `tie`, `within` and its `scale`, and `between`.
@@ -13,10 +13,10 @@ prior_departures <- function(table) {
   tie <- match(table$tie[entries], unique(table$tie[entries]))
   logs <- log(table$value[entries] / table$typical[entries])
   means <- as.vector(rowsum(logs, tie)) / tabulate(tie)
-  scale <- ifelse(table$role[entries] == "signal", P("tie_sd", 1), P("tie", 0.7))
+  scale <- unname(prior_widths[ifelse(table$role[entries] == "signal", "sd", "other")])
   list(
     entries = entries, tie = tie, scale = scale, within = (logs - means[tie]) / scale,
-    between = means / P("wide", 1.5)
+    between = means / prior_widths[["shared"]]
   )
 }
 
@@ -29,13 +29,13 @@ prior_penalty <- function(model) {
   if (!identical(model$prior, "weak") || !any(table$free)) {
     return(list(value = 0, gradient = gradient))
   }
-  df <- P("df", 4)
+  df <- 4
   cost <- function(z) sum((df + 1) / 2 * log1p(z^2 / df))
   slope <- function(z) (df + 1) * z / (df + z^2)
   z <- prior_departures(table)
   own <- slope(z$within) / z$scale
-  shared <- (slope(z$between) / P("wide", 1.5) - as.vector(rowsum(own, z$tie))) / tabulate(z$tie)
-  gradient[z$entries] <- own + shared[z$tie]
+  shared <- slope(z$between) / prior_widths[["shared"]] - as.vector(rowsum(own, z$tie))
+  gradient[z$entries] <- own + (shared / tabulate(z$tie))[z$tie]
   loadings <- table$free & table$role == "loading"
   loaded <- table$value[loadings] / table$typical[loadings]
   gradient[loadings] <- slope(loaded) / table$typical[loadings]
@@ -52,6 +52,27 @@ determined_count <- function(table) {
   length(z$between) + sum(pmin(z$within^2, 1)) + sum(table$free) - length(z$entries)
 }
 
+#' Widen a run's model for having estimated its own hyperparameters
+#'
+#' As in a linear model with q more coefficients, the residuals are too small by a factor of
+#' (n - p - q) / (n - p), predictions err by a further q / n, and intervals are Student's.
+#'
+#' @param n Number: the rows that it was learned from.
+#' @noRd
+allow_for_learning <- function(run, n) {
+  model <- run$model
+  learned <- learning(model, union(model$learn, model$pilot))
+  whole <- all(c("kernel", "noise") %in% learned$learn) && !any(model$parameters$given)
+  if (!identical(model$prior, "weak") || !is.null(model$family) || !whole || is.null(run$trace)) {
+    return(run)
+  }
+  rest <- max(n - ncol(model$targets) + 1, 1)
+  q <- min(determined_count(learned$parameters) - 1, rest / 2)
+  run$model <- amplify(model, sqrt(rest / (rest - q) * (1 + q / n))^getOption("x.amp", 1))
+  run$model$df <- max(rest - q, 1)
+  run
+}
+
 choose_prior <- function(prior, kernel, start) {
   if (!is.null(prior)) {
     return(check_choice(prior, c("none", "weak")))
@@ -59,5 +80,5 @@ choose_prior <- function(prior, kernel, start) {
   if (is.null(kernel) && !is.null(start)) {
     return(start$prior %||% "none")
   }
-  if (is.null(kernel) || is_auto_kernel(kernel)) "weak" else "none"
+  if (is.null(kernel) || has_auto(kernel)) "weak" else "none"
 }

@@ -5,10 +5,12 @@ arrange_rows.rows_cluster <- function(rows, model) {
   blocked <- !is.null(model$labels)
   shares <- deal(if (blocked) tabulate(model$labels) else rep(1L, nrow(model$x)), rows$pool$size)
   rows$dealt <- if (blocked) lapply(shares, function(own) which(model$labels %in% own)) else shares
-  ask_pool(rows$pool, "hold", Map(function(own, dealt) {
+  pieces <- Map(function(own, dealt) {
     blocks <- if (blocked) list(labels = match(model$labels[dealt], own), block_count = length(own))
     c(model_rows(model[row_fields], dealt), blocks)
-  }, shares, rows$dealt))
+  }, shares, rows$dealt)
+  pieces[[which.max(lengths(rows$dealt))]]$repeats <- model$repeats
+  ask_pool(rows$pool, "hold", pieces)
 }
 
 #' @export

@@ -41,8 +41,9 @@ shard_places <- function(fit, x) {
 predict_in_shards <- function(fit, x, h, want, places) {
   wanted <- unique(places)
   pieces <- lapply(unique(wanted$shard), function(number) {
-    piece <- reread_shard(fit, number)
+    piece <- merge_repeats(reread_shard(fit, number))
     blocks <- assign_blocks(fit$shards$partitions[[number]], piece$x, fit_threads(fit))
+    piece$weights <- piece$weights %||% rep(1, length(blocks))
     own <- which(wanted$shard == number)
     labels <- own[match(blocks, wanted$block[own])]
     c(model_rows(piece, which(!is.na(labels))), list(labels = labels[!is.na(labels)]))

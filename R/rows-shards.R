@@ -73,7 +73,8 @@ arrange_rows.rows_shards <- function(rows, model) {
   if (!is.null(rows$blocking)) {
     rows$shards$partitions <- do.call(c, ask_pool(
       rows$pool, "block",
-      metric = model$metric, blocking = rows$blocking, m = nrow(model$inducing)
+      metric = model$metric, blocking = rows$blocking, m = nrow(model$inducing),
+      merges = shares_blocks(model)
     ))
   }
 }
@@ -89,7 +90,7 @@ keep_rows.rows_shards <- function(rows, fit) {
   fit$data[fields] <- lapply(fit$data[fields], take_rows, kept)
   fit$data$variables <- lapply(fit$data$variables, take_rows, kept)
   fit$data[c("rows", "n_given", "na_action")] <- list(seq_along(kept), length(kept), NULL)
-  fit$model[c("labels", "block_count", "partition")] <- NULL
+  fit$model[c("labels", "block_count", "partition", "sites")] <- NULL
   fit$n <- rows$size
   fit$shards <- rows$shards
   fit

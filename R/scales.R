@@ -4,13 +4,15 @@
 #' any few far-out rows.
 #'
 #' @param model A model's rows.
-#' @param inputs,categorical Character and logical, with a value for each column of the model's `x`.
+#' @param blueprint List from `new_blueprint()`.
 #' @param level Number: the largest size of the user's response.
-#' @return A list: `inputs`, `categorical`, and each input's `centre`, `spread` and greatest `reach`
+#' @return A list: `frame_columns()`, and each column's `centre`, `spread` and greatest `reach`
 #'   from the centre; the `response`'s and the `noise`'s scale, and the latter's `total` with no row
 #'   left out; whether the response is `flat`; and a `sample` of rows.
 #' @noRd
-data_scales <- function(model, inputs, categorical, level) {
+data_scales <- function(model, blueprint, level) {
+  columns <- frame_columns(blueprint)
+  categorical <- columns$categorical
   rows <- spaced_rows(nrow(model$x), 1e5)
   moments <- vapply(seq_along(categorical), function(k) {
     column <- model$x[rows, k]
@@ -23,16 +25,34 @@ data_scales <- function(model, inputs, categorical, level) {
   # Far-out rows also shift the least-squares trend, and with it all the other rows.
   shifted <- length(usual) < length(rows) && ncol(model$targets) > 1L
   size <- sqrt(mean((usual - shifted * mean(usual))^2))
-  if (flat || size <= 1e-14 * level) size <- if (!flat) total else if (level > 0) level * 1e-3 else 1
+  if (size <= 1e-14 * level) size <- total
+  if (flat) size <- if (level > 0) level * 1e-3 else 1
   if (!all(is.finite(moments)) || max(size, total) > 1e100 || size < 1e-100) {
     abort("data", "The data are too large or too small to square. Change their units.")
   }
   weight <- sqrt(mean(model$weights %||% 1))
   rows <- spaced_rows(nrow(model$x), 2000L)
+  c(columns, list(
+    centre = moments[1L, ], spread = moments[2L, ], reach = moments[3L, ], flat = flat,
+    response = size, noise = size * weight, total = total * weight,
+    sample = list(x = model$x[rows, , drop = FALSE], y = response[rows])
+  ))
+}
+
+#' What the columns of a frame's `x` are
+#' @return A list: for each column, its name in `inputs`, its `kind`, and whether it is
+#'   `categorical` and `bare` in the formula; how some are `derived`; the formula's `specials`;
+#'   and which is the `time`, if any.
+#' @noRd
+frame_columns <- function(blueprint) {
+  derived <- blueprint$derived
+  count <- length(blueprint$inputs)
+  more <- logical(length(derived$labels))
   list(
-    inputs = inputs, categorical = categorical, centre = moments[1L, ], spread = moments[2L, ],
-    reach = moments[3L, ], flat = flat, response = size, noise = size * weight,
-    total = total * weight, sample = list(x = model$x[rows, , drop = FALSE], y = response[rows])
+    inputs = c(blueprint$inputs, derived$labels), kind = column_kinds(derived, count),
+    categorical = c(blueprint$categorical, more),
+    bare = c(rep_len(blueprint$bare %||% TRUE, count), more), derived = derived,
+    specials = blueprint$specials, time = time_input(blueprint)
   )
 }
 
@@ -97,40 +117,4 @@ strongest_period <- function(column, sample) {
     sum(y * cos(rate * x))^2 + sum(y * sin(rate * x))^2
   }, 0)
   span / cycles[[which.max(power)]]
-}
-
-#' The distance by which rows are clustered and neighbours found
-#'
-#' @param model A model, or just its spec.
-#' @return A list of each input's `scale`, by which differences are multiplied, and `categorical`.
-#' @noRd
-kernel_metric <- function(model) {
-  scales <- model$scales
-  scale <- numeric(length(scales$inputs))
-  for (term in kernel_terms(model$kernel)) {
-    roles <- model$parameters$role[term$slots]
-    for (slot in which(roles %in% c("length", "period", "slope"))) {
-      column <- term$slot_columns[[slot]]
-      reach <- if (roles[[slot]] == "slope") 10 * scales$spread[[column]] else term$values[[slot]]
-      scale[[column]] <- max(scale[[column]], 1 / reach)
-    }
-  }
-  list(scale = scale, categorical = scales$categorical)
-}
-
-#' How much of a typical distance each input makes up, as a vector of length one
-#' @noRd
-metric_shares <- function(metric, scales) {
-  reach <- metric$scale * scales$spread
-  if (any(reach > 0)) reach / sqrt(sum(reach^2)) else reach
-}
-
-#' Whether the length-scales have moved enough to change blocks or neighbours
-#' @noRd
-metric_moved <- function(model) {
-  if (is.null(model$metric)) {
-    return(FALSE)
-  }
-  now <- metric_shares(kernel_metric(model), model$scales)
-  sqrt(sum((now - metric_shares(model$metric, model$scales))^2)) > 0.1
 }

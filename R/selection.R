@@ -3,7 +3,8 @@
 #' @noRd
 choose_inducing <- function(model, rule, m, control) {
   if (rule == "kmeans") {
-    return(kmeans_points(model$x, kernel_metric(model), m, control$threads))
+    centres <- kmeans_points(model$x, kernel_metric(model), m, control$threads)
+    return(derive_inputs(model$scales$derived, centres))
   }
   if (rule == "random") {
     return(model$x[distinct_random_rows(model$x, m), , drop = FALSE])

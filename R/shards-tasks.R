@@ -95,9 +95,10 @@ shard_mark <- function(piece) {
 }
 
 # A shard's seed follows from its rows, so that blocks do not depend on which worker has it.
-task_block <- function(state, own, metric, blocking, m) {
+task_block <- function(state, own, metric, blocking, m, merges) {
   lapply(seq_along(state$pieces), function(number) {
     piece <- load_piece(state, number)
+    if (merges) piece <- merge_repeats(piece)
     partition <- with_seed(
       (blocking$seed + nrow(piece$x)) %% .Machine$integer.max,
       make_blocks(piece$x, metric, blocking$size %||% nrow(piece$x), blocking$rule, state$threads)

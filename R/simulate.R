@@ -14,8 +14,9 @@
 #' @importFrom stats simulate
 #' @export
 simulate.sparse_gp <- function(object, nsim = 1L, seed = NULL, newdata = NULL, noise = TRUE,
-                               weights = NULL, ...) {
+                               weights = NULL, ..., allow_new_levels = FALSE) {
   check_dots_empty(...)
+  if (check_flag(allow_new_levels)) object <- with_new_levels(object, newdata)
   nsim <- check_count(nsim)
   sampler <- latent_sampler(object, newdata)
   n <- sampler$n

@@ -73,6 +73,10 @@ sparse_gp.default <- function(x, y, approx = approx_auto(), kernel = NULL, trend
                               noise_sd = NULL, learn = NULL, start = NULL, weights = NULL,
                               subset = NULL, na.action = NULL, control = gp_control(), ...,
                               prior = NULL) {
+  if (!missing(x) && missing(y) && stats::is.ts(x) && NCOL(x) == 1L) {
+    y <- as.vector(x)
+    x <- data.frame(time = as.vector(stats::time(x)))
+  }
   if (missing(x) || missing(y)) abort("argument", "Give a formula, or both `x` and `y`.")
   if (is_string(x) && grepl("~", x, fixed = TRUE)) {
     abort("formula", "The formula is a string. Wrap it in `as.formula()`.")
@@ -95,15 +99,17 @@ run_call <- function(call, frame, rows, approx, kernel, noise_sd, learn, start, 
   on.exit(release_scratch())
   start <- as_start(start)
   approx <- as_approx(approx)
+  chosen <- choose_kernel(kernel, start, if (!.objective) approx[["kernel"]])
   prior <- choose_prior(prior %||% if (.objective) "none", kernel, start)
+  if (has_auto(chosen$source)) frame <- with_derived(frame, start$derived)
   noise <- read_noise(noise_sd, frame)
   frame["weights"] <- list(noise$weights %||% frame$weights)
   check_rows(rows, approx, noise$known)
   approx <- resume_points(bind_approx(approx, frame), start, dim(frame$x))
   trend <- trend_basis(frame)
   model <- frame_model(frame, trend, control$jitter)
-  scales <- data_scales(model, frame$blueprint$inputs, frame$blueprint$categorical, max(abs(frame$y)))
-  spec <- new_spec(kernel, noise, start, prior, scales)
+  scales <- data_scales(model, frame$blueprint, max(abs(frame$y)))
+  spec <- new_spec(chosen, noise, start, prior, scales)
   model <- plan_learning(c(model, spec), approx, learn, !is.null(start))
   model <- attach_rows(rows, model, frame$blueprint, trend)
   if (.objective) {
@@ -112,7 +118,7 @@ run_call <- function(call, frame, rows, approx, kernel, noise_sd, learn, start, 
   }
   solution <- fit_approx(approx, model, at_work(control))
   fit <- keep_rows(rows, new_fit(lean_call(call), frame, trend, solution, control))
-  warn_of_poor_fit(fit, solution$model, control)
+  warn_of_poor_fit(fit, model, solution$outcome %||% "converged", control)
   fit
 }
 

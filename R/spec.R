@@ -1,6 +1,7 @@
 #' Make a spec: the statistical model at its starting values
 #'
-#' @param kernel,start,prior As in `sparse_gp()`, the second from `as_start()`.
+#' @param kernel List from `choose_kernel()`.
+#' @param start,prior As in `sparse_gp()`, the first from `as_start()`.
 #' @param noise List from `read_noise()`.
 #' @param scales List from `data_scales()`.
 #' @return A list: the table of `parameters`; the `kernel` and `noise_sd`, which `set_values()`
@@ -8,13 +9,13 @@
 #'   `prior`; and `scales`.
 #' @noRd
 new_spec <- function(kernel, noise, start, prior, scales) {
-  if (!is.null(kernel) && !inherits(kernel, "gp_kernel")) {
-    reject("kernel", "a `kernel_*()` value", kernel)
+  bound <- bind_kernel(kernel$source, scales)
+  if (kernel$named && !any(scales$bare)) {
+    abort("kernel", "`kernel` is for the formula's bare inputs, and it has none. Give it to `s()`.")
   }
-  bound <- bind_kernel(kernel %||% start$kernel %||% kernel_matern(), scales)
-  bound$kernel$open <- is.null(kernel) && is.null(start)
+  bound$kernel$open <- kernel$open && any(scales$bare)
   table <- bound$parameters
-  if (!is.null(start)) table <- take_start(table, start$values, !is.null(kernel))
+  if (!is.null(start)) table <- take_start(table, start$values, kernel$named)
   noise_sd <- noise$value %||% start$noise_sd
   table <- join_parameters(table, noise_parameter(noise_sd, scales, held = noise$known))
   spec <- list(
@@ -24,9 +25,26 @@ new_spec <- function(kernel, noise, start, prior, scales) {
   set_values(spec, table$value)
 }
 
+#' The kernel that a call means
+#' @param usual A `gp_kernel` or `NULL`: what the approximation takes when none is named.
+#' @return A list of the `source`; whether the user `named` it; and whether it is `open` to a search.
+#' @noRd
+choose_kernel <- function(kernel, start, usual) {
+  if (!is.null(kernel) && !inherits(kernel, "gp_kernel")) {
+    reject("kernel", "a `kernel_*()` value", kernel)
+  }
+  source <- kernel %||% start$kernel %||% usual %||% kernel_matern()
+  earlier <- auto_node(start$kernel)
+  if (!is.null(earlier)) {
+    source <- map_terms(source, function(term) if (term$type == "auto") earlier else term)
+  }
+  list(source = source, named = !is.null(kernel), open = has_auto(source) && is.null(start))
+}
+
 noise_parameter <- function(value, scales, held = FALSE) {
   new_parameters(
-    "noise_sd", value %||% (scales$noise / 3), 1e-5 * scales$noise, 100 * max(scales$noise, scales$total), "noise",
+    "noise_sd", value %||% (scales$noise / 3), 1e-5 * scales$noise,
+    100 * max(scales$noise, scales$total), "noise",
     given = !is.null(value), held = held, typical = scales$noise / 3, group = "noise"
   )
 }

@@ -6,7 +6,8 @@ new_start <- function(model, inducing = FALSE) {
   start <- list(
     kernel = model$kernel$source,
     values = parameter_values(model)[model$parameters$group == "kernel"],
-    noise_sd = model$noise_sd, prior = model$prior, inducing = if (inducing) model$inducing
+    noise_sd = model$noise_sd, prior = model$prior, derived = model$scales$derived,
+    inducing = if (inducing) model$inducing
   )
   structure(start, class = "gp_start")
 }
@@ -16,7 +17,8 @@ as_start <- function(start) {
     return(start)
   }
   if (!inherits(start, "sparse_gp")) reject("start", "an earlier fit", start)
-  new_start(check_fit(start)$model)
+  fit <- check_fit(start)
+  new_start(c(fit$model, fit["scales"]))
 }
 
 resume_points <- function(approx, start, size) {

@@ -13,10 +13,29 @@ variance_ratio <- function(fit) {
   if (is.null(own)) {
     return(1)
   }
-  model <- c(fit_model(fit), fit$data[c("x", "weights")])
-  local <- unless_singular(local_variances(model, own$rows, 300L, fit_threads(fit)), NA)
-  noise <- row_noise(model, own$rows)
-  exp(mean(log((own$variance + noise) / (local + noise))))
+  model <- training_model(replace(fit, "model", list(replace(fit$model, "subset", list(NULL)))))
+  ratio <- function(other) {
+    local <- unless_singular(local_variances(other, own$rows, 300L, fit_threads(fit)), NA)
+    total <- own$variance + row_noise(model, own$rows)
+    exp(mean(log(total / (local + row_noise(other, own$rows)))))
+  }
+  absorbs <- model$residual %in% c("noise", "variational") && "noise" %in% fit$learned &&
+    fit$n >= 100L && is.null(model$family)
+  max(ratio(model), if (absorbs) ratio(learned_locally(model, fit)))
+}
+
+# The model with the values that near neighbours support, free of its inducing points.
+learned_locally <- function(model, fit) {
+  control <- at_work(gp_control(threads = fit$control$threads, max_iter = 20L))
+  approx <- approx_vecchia()
+  local <- learning(model_sample(model, spaced_rows(nrow(model$x), 20000L)), fit$learned)
+  local$inducing <- local$x[0L, , drop = FALSE]
+  local <- with_seed(1L, {
+    local <- place_approx(approx, local, control)
+    if (nrow(local$x) > 2000L) sample_model(approx, local, 2000L) else local
+  })
+  run <- allow_for_learning(optimise_model(local, control, "summary", 1e-3), fit$n)
+  set_values(model, run$model$parameters$value)
 }
 
 #' The latent variance at some of a model's rows, given the `count` nearest others
@@ -27,7 +46,7 @@ local_variances <- function(model, rows, count, threads) {
   nearest <- nearest_rows(model$x, metric, x, min(count, nrow(model$x) - 1L), threads, rows)
   used <- unique(as.vector(nearest))
   nearest[] <- match(nearest, used)
-  model <- for_core(model)
+  model <- for_core(replace(model, "repeats", list(NULL)))
   model[c(row_fields, "inducing", "scheme")] <- list(
     model$x[used, , drop = FALSE], matrix(0, length(used), 1L), model$weights[used],
     x[0L, , drop = FALSE], "neighbours"

@@ -1,11 +1,13 @@
 #' Summarise a fit
 #'
-#' An input's relevance is its standard deviation over its length-scale: about how many
-#' length-scales the data span in that direction. Near zero, the input hardly matters.
+#' The summary shows the model's structure, its hyperparameters with those that were held marked,
+#' and each input's [importance][gp_importance].
 #'
-#' The summary also asks whether the approximation, rather than the data, limits the fit. At up to
-#' 100 training rows it compares the fit's predictive variance with that of an exact GP on the 300
-#' nearest other rows. If the fit's is over 10% larger, it says what to raise.
+#' It also asks whether the approximation, rather than the data, limits the fit. At up to 100
+#' training rows it compares the fit's predictive variance with that of an exact GP on the 300
+#' nearest other rows. Too few inducing points can hide in a learned noise, so for those the
+#' hyperparameters are also learned again from near neighbours. If the fit's variance is over 10%
+#' larger, it says what to raise.
 #'
 #' @param object A fit from [sparse_gp()].
 #' @param x A fit, or its summary.
@@ -16,7 +18,13 @@
 #'   * `omitted`: how many rows had missing values or no weight;
 #'   * `choice`: why [approx_auto()] chose as it did, or `NULL`;
 #'   * `coefficients`: a matrix of the trend's estimates and standard errors;
-#'   * `relevance`: a named vector, largest first;
+#'   * `structure`: the lines that describe the kernel; `held`: the names of the hyperparameters
+#'     that were not learned; and `points`: a line on the inducing points, or `NULL`;
+#'   * `anisotropy`: if two inputs are projected, the `major` and `minor` length-scales, and the
+#'     `angle` of the first in degrees, anticlockwise from the first input's axis;
+#'   * `importance`, from [gp_importance()];
+#'   * `relevance`: each input's sd over its length-scale. This says how quickly the function bends
+#'     along it, not how much it matters: a steep straight line has a relevance near zero;
 #'   * `variance_ratio` and `advice`, the result of the comparison above; `advice` may be `NULL`;
 #'   * `converged`, and the number of `evaluations` of the objective.
 #' @examples
@@ -30,6 +38,9 @@ summary.sparse_gp <- function(object, ...) {
     n = fit$n, omitted = length(fit$data$na_action),
     hyperparameters = hyperparameters(fit), log_lik = logLik(fit),
     coefficients = cbind(Estimate = coef(fit), "Std. Error" = sqrt(diag(vcov(fit)))),
+    structure = describe_structure(fit), points = describe_points(fit),
+    held = fit$model$parameters$name[!fit$model$parameters$free],
+    anisotropy = kernel_anisotropy(fit$model$kernel), importance = gp_importance(fit),
     relevance = sort(input_relevance(fit), decreasing = TRUE),
     variance_ratio = ratio, advice = if (isTRUE(ratio > 1.1)) size_advice(fit, ratio),
     converged = fit$converged, evaluations = NROW(fit$trace)
@@ -43,18 +54,21 @@ input_relevance <- function(fit) {
     any(column != column[[1L]])
   })
   relevance <- kernel_metric(fit_model(check_fit(fit)))$scale * fit$scales$spread
-  stats::setNames(relevance * varies, fit$scales$inputs)
+  relevance <- relevance * varies
+  warped <- fit$scales$derived$warped
+  relevance[warped] <- sqrt(relevance[warped]^2 + relevance[fit$scales$kind == "warp"]^2)
+  stats::setNames(relevance, fit$scales$inputs)[fit$scales$kind == "input"]
 }
 
 #' @rdname summary.sparse_gp
 #' @export
 print.summary.sparse_gp <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
-  print_heading(x$call, x$approx, x$choice, x$kernel, x$n, x$omitted)
-  cat("\nHyperparameters:\n")
-  print(noquote(vapply(x$hyperparameters, format, "", digits = digits)), right = TRUE)
-  if (length(x$relevance) > 1L) {
-    cat("\nRelevance (sd / length-scale):\n")
-    print(round(x$relevance, digits - 1L))
+  print_heading(x$call, x$approx, x$choice, x$structure, x$n, x$omitted)
+  writeLines(c(x$points, character()))
+  print_hyperparameters(x$hyperparameters, x$held, digits)
+  if (length(x$importance) > 1L) {
+    cat("\nImportance (share of the fitted variance):\n")
+    print(round(utils::head(x$importance, 20L), digits - 1L))
   }
   if (nrow(x$coefficients) > 0L) {
     cat("\nTrend:\n")
@@ -63,7 +77,7 @@ print.summary.sparse_gp <- function(x, digits = max(3L, getOption("digits") - 3L
   cat("\n", format_log_lik(x$approx, x$log_lik), "\n", sep = "")
   if (x$evaluations > 0L) {
     outcome <- if (x$converged) "Converged after" else "Not converged after"
-    cat(outcome, x$evaluations, "evaluations\n")
+    cat(outcome, x$evaluations, ngettext(x$evaluations, "evaluation\n", "evaluations\n"))
   }
   if (!is.null(x$advice)) cat("", strwrap(x$advice), sep = "\n")
   invisible(x)
@@ -74,13 +88,13 @@ print.summary.sparse_gp <- function(x, digits = max(3L, getOption("digits") - 3L
 print.sparse_gp <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   fit <- check_fit(x)
   omitted <- length(fit$data$na_action)
-  print_heading(fit$call, fit$approx, fit$choice, fit$model$kernel$source, fit$n, omitted)
+  print_heading(fit$call, fit$approx, fit$choice, describe_structure(fit), fit$n, omitted)
   cat("Noise sd: ", format(sigma(x), digits = digits), "\n", sep = "")
   cat(format_log_lik(fit$approx, fit$log_lik), "\n", sep = "")
   invisible(x)
 }
 
-print_heading <- function(call, approx, choice, kernel, n, omitted) {
+print_heading <- function(call, approx, choice, structure, n, omitted) {
   lines <- deparse(call, nlines = 5L) # a call made by do.call() holds the data
   left_out <- if (omitted > 0L) paste0(" (", format_count(omitted), " more were left out)")
   cat("Gaussian process regression on ", format_count(n), " rows", left_out, "\n", sep = "")
@@ -91,7 +105,22 @@ print_heading <- function(call, approx, choice, kernel, n, omitted) {
   )
   print(approx)
   if (!is.null(choice)) cat(strwrap(choice, indent = 2L, exdent = 2L), sep = "\n")
-  print(kernel)
+  writeLines(strwrap(paste("Kernel:", structure[[1L]]), exdent = 2L))
+  writeLines(strwrap(structure[-1L], indent = 2L, exdent = 4L))
+}
+
+# A large kernel has hundreds, most of them of one input or one loading.
+print_hyperparameters <- function(values, held, digits) {
+  shown <- values
+  for (kind in c("loading.", "effect.", "lengthscale.")) {
+    if (length(shown) > 20L) shown <- shown[!startsWith(names(shown), kind)]
+  }
+  text <- paste0(vapply(shown, format, "", digits = digits), ifelse(names(shown) %in% held, "*", ""))
+  cat("\nHyperparameters", if (any(names(shown) %in% held)) " (* held fixed)", ":\n", sep = "")
+  print(noquote(stats::setNames(text, names(shown))), right = TRUE)
+  if (length(shown) < length(values)) {
+    cat("and", length(values) - length(shown), "more: see hyperparameters()\n")
+  }
 }
 
 format_log_lik <- function(approx, log_lik) sprintf("%s: %.2f", approx$objective, log_lik)

@@ -4,7 +4,7 @@
 \alias{add_rows}
 \title{Add observations to a fit}
 \usage{
-add_rows(fit, newdata, weights = NULL)
+add_rows(fit, newdata, weights = NULL, allow_new_levels = FALSE)
 }
 \arguments{
 \item{fit}{A fit from \code{\link[=sparse_gp]{sparse_gp()}}.}
@@ -13,6 +13,8 @@ add_rows(fit, newdata, weights = NULL)
 named \code{y}. Incomplete rows are left out.}
 
 \item{weights}{Numeric: the new rows' weights, perhaps computed from \code{newdata}. \code{NULL} is 1.}
+
+\item{allow_new_levels}{Logical: whether a factor may have levels that the fit does not.}
 }
 \value{
 A fit.

@@ -17,7 +17,8 @@ kernel_se(
   inputs = NULL,
   fix = NULL,
   lower = NULL,
-  upper = NULL
+  upper = NULL,
+  projection = NULL
 )
 
 kernel_matern(
@@ -28,7 +29,8 @@ kernel_matern(
   inputs = NULL,
   fix = NULL,
   lower = NULL,
-  upper = NULL
+  upper = NULL,
+  projection = NULL
 )
 
 kernel_rq(
@@ -39,7 +41,8 @@ kernel_rq(
   inputs = NULL,
   fix = NULL,
   lower = NULL,
-  upper = NULL
+  upper = NULL,
+  projection = NULL
 )
 
 kernel_periodic(
@@ -80,6 +83,11 @@ determination). With \code{FALSE} the inputs should share their units.}
 \code{"lengthscale.age"} for one input.}
 
 \item{lower, upper}{Named numbers: bounds on parameters, named as for \code{fix}.}
+
+\item{projection}{Integer or \code{NULL}: how many learned linear combinations of the numeric inputs
+the kernel sees in their place, so that \eqn{r = |P'(\delta / \ell)|}. The entries of \eqn{P}
+are \verb{loading.<input>.<number>}. A few suit many correlated inputs, and \code{2} on a map is
+anisotropy at any angle, which \link[=summary.sparse_gp]{summary()} reports.}
 
 \item{nu}{Number: the smoothness, 1/2, 3/2 or 5/2.}
 

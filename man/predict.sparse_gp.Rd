@@ -13,7 +13,8 @@
   cov.fit = FALSE,
   weights = NULL,
   ...,
-  type = "response"
+  type = "response",
+  allow_new_levels = FALSE
 )
 }
 \arguments{
@@ -35,6 +36,9 @@ training rows their own weights.}
 \item{...}{Settings of particular approximations, such as \code{\link[=approx_gplasso]{approx_gplasso()}}.}
 
 \item{type}{String: only \code{"response"}, for callers that expect the argument.}
+
+\item{allow_new_levels}{Logical: whether a factor may have levels that training did not. Such a
+level gets the population's prediction, and a wider band. In \code{trend} it is always an error.}
 }
 \value{
 A numeric vector with a value for each row, and \code{NA} for incomplete rows. With an

@@ -11,7 +11,8 @@
   newdata = NULL,
   noise = TRUE,
   weights = NULL,
-  ...
+  ...,
+  allow_new_levels = FALSE
 )
 }
 \arguments{
@@ -29,6 +30,9 @@
 training rows their own weights.}
 
 \item{...}{Settings of particular approximations, such as \code{\link[=approx_gplasso]{approx_gplasso()}}.}
+
+\item{allow_new_levels}{Logical: whether a factor may have levels that training did not. Such a
+level gets the population's prediction, and a wider band. In \code{trend} it is always an error.}
 }
 \value{
 A data frame with a column \code{sim_1}, \code{sim_2}, ... for each draw and a row for each row.

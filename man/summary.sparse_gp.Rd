@@ -28,19 +28,27 @@ A list of class \code{summary.sparse_gp}, with
 \item \code{omitted}: how many rows had missing values or no weight;
 \item \code{choice}: why \code{\link[=approx_auto]{approx_auto()}} chose as it did, or \code{NULL};
 \item \code{coefficients}: a matrix of the trend's estimates and standard errors;
-\item \code{relevance}: a named vector, largest first;
+\item \code{structure}: the lines that describe the kernel; \code{held}: the names of the hyperparameters
+that were not learned; and \code{points}: a line on the inducing points, or \code{NULL};
+\item \code{anisotropy}: if two inputs are projected, the \code{major} and \code{minor} length-scales, and the
+\code{angle} of the first in degrees, anticlockwise from the first input's axis;
+\item \code{importance}, from \code{\link[=gp_importance]{gp_importance()}};
+\item \code{relevance}: each input's sd over its length-scale. This says how quickly the function bends
+along it, not how much it matters: a steep straight line has a relevance near zero;
 \item \code{variance_ratio} and \code{advice}, the result of the comparison above; \code{advice} may be \code{NULL};
 \item \code{converged}, and the number of \code{evaluations} of the objective.
 }
 }
 \description{
-An input's relevance is its standard deviation over its length-scale: about how many
-length-scales the data span in that direction. Near zero, the input hardly matters.
+The summary shows the model's structure, its hyperparameters with those that were held marked,
+and each input's \link[=gp_importance]{importance}.
 }
 \details{
-The summary also asks whether the approximation, rather than the data, limits the fit. At up to
-100 training rows it compares the fit's predictive variance with that of an exact GP on the 300
-nearest other rows. If the fit's is over 10\% larger, it says what to raise.
+It also asks whether the approximation, rather than the data, limits the fit. At up to 100
+training rows it compares the fit's predictive variance with that of an exact GP on the 300
+nearest other rows. Too few inducing points can hide in a learned noise, so for those the
+hyperparameters are also learned again from near neighbours. If the fit's variance is over 10\%
+larger, it says what to raise.
 }
 \examples{
 summary(sparse_gp(depth ~ lat + long + mag, quakes, approx_vfe(10)))

@@ -34,6 +34,7 @@ KernelSpec as_kernel_spec(SEXP list, Index inputs) {
   require(directions >= 0 && directions <= static_cast<double>(inputs),
           "a projection is too large");
   spec.rank = static_cast<Index>(directions);
+  if (spec.rank > 0) spec.projected = as_flags(field(list, "projected"));
   spec.constants = as_doubles(field(list, "constants"));
   return spec;
 }

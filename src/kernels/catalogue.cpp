@@ -262,6 +262,8 @@ class Linear final : public Kernel {
 
 void check_term(const KernelSpec& spec, Index inputs) {
   require(spec.categorical.size() == spec.columns.size(), "a kernel has the wrong inputs");
+  require(spec.rank == 0 || spec.projected.size() == spec.columns.size(),
+          "a projection has the wrong inputs");
   for (const int column : spec.columns) {
     require(column >= 0 && column < inputs, "a kernel has the wrong inputs");
   }

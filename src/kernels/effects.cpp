@@ -15,10 +15,12 @@ class Effects : public Kernel {
  public:
   Index parameter_count() const final { return static_cast<Index>(spec_.parameters.size()); }
 
-  void diagonal(const ConstView& /*x*/, VectorView out) const final { out.setConstant(variance_); }
+  void diagonal(const ConstView& /*x*/, VectorView out) const override {
+    out.setConstant(variance_);
+  }
 
   void pull_back_diagonal(const ConstView& /*x*/, const ConstVectorView& adjoint,
-                          double* parameters) const final {
+                          double* parameters) const override {
     const double sum = adjoint.sum();
     for (Index k = first_sd_; k < parameter_count(); ++k) parameters[k] += 2 * square(k) * sum;
   }
@@ -126,6 +128,19 @@ class LevelEffects final : public Effects {
       auto column = out.col(j).tail(out.rows() - first_row(j, pairs.lower)).array();
       column = variance_ - column;
     }
+    for_levelless(tape.peek(1), tape.peek(0), pairs.lower,
+                  [&](Index i, Index j, Index k) { out(i, j) -= square(k); });
+  }
+
+  void diagonal(const ConstView& x, VectorView out) const override {
+    out.setZero();
+    for (Index k = 0; k < inputs_; ++k) out += square(k) * has_level(x, k);
+  }
+
+  void pull_back_diagonal(const ConstView& x, const ConstVectorView& adjoint,
+                          double* parameters) const override {
+    for (Index k = 0; k < inputs_; ++k)
+      parameters[k] += 2 * square(k) * adjoint.dot(has_level(x, k));
   }
 
   void pull_back(const Pairs& pairs, const ConstView& /*value*/, View adjoint, Tape& tape,
@@ -142,9 +157,29 @@ class LevelEffects final : public Effects {
     }
     for (Index k = 0; k < inputs_; ++k)
       gradient.parameters[k] += 2 * (square(k) * sum - squares(k, 0));
+    for_levelless(a, b, pairs.lower, [&](Index i, Index j, Index k) {
+      gradient.parameters[k] -= 2 * square(k) * adjoint(i, j);
+    });
   }
 
  private:
+  Vector has_level(const ConstView& x, Index k) const {
+    return (x.col(spec_.columns[k]).array() != 0).cast<double>();
+  }
+
+  // Visits the pairs in which neither point has a level of factor k, which must not pass for one.
+  template <class Visit>
+  void for_levelless(const Span& a, const Span& b, bool lower, const Visit& visit) const {
+    for (Index k = 0; k < inputs_; ++k) {
+      for (Index j = 0; j < b.rows(); ++j) {
+        if (b(j, k) != 0) continue;
+        for (Index i = first_row(j, lower); i < a.rows(); ++i) {
+          if (a(i, k) == 0) visit(i, j, k);
+        }
+      }
+    }
+  }
+
   // Twice the sd, so that rounding cannot leave a difference just short of its cap.
   Span features(const ConstView& x, Tape& tape) const {
     Span out = tape.temporary(x.rows(), inputs_);

@@ -12,7 +12,8 @@ namespace leangp {
 // sds, the rough sds. The constants are the inputs' centres.
 std::unique_ptr<Kernel> main_effects(const KernelSpec& spec);
 
-// For each factor, sd^2 between rows of one level. Parameters: the sds.
+// For each factor, sd^2 between rows of one level. The code 0 is no level, and has no effect at
+// all: an inducing point with it stands for the population. Parameters: the sds.
 std::unique_ptr<Kernel> level_effects(const KernelSpec& spec);
 
 }  // namespace leangp

@@ -86,7 +86,8 @@ struct KernelSpec {
   std::vector<int> columns;       // the inputs it uses
   std::vector<bool> categorical;  // for each of those
   std::vector<double> parameters;
-  Index rank = 0;  // of a stationary kernel's projection
+  Index rank = 0;               // of a stationary kernel's projection
+  std::vector<bool> projected;  // for each input, if there is a rank
   std::vector<double> constants;
   std::vector<KernelSpec> parts;
 };

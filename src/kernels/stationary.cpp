@@ -25,44 +25,47 @@ void ConstantVariance::pull_back_diagonal(const ConstView& /*x*/, const ConstVec
 }
 
 Index loading_count(const KernelSpec& spec) {
-  return spec.rank * std::count(spec.categorical.begin(), spec.categorical.end(), false);
+  return spec.rank * std::count(spec.projected.begin(), spec.projected.end(), true);
 }
 
 Stationary::Stationary(const KernelSpec& spec, Index extras, double slope_ratio)
     : ConstantVariance(spec, static_cast<Index>(spec.columns.size()), extras + loading_count(spec)),
       extras_(extras),
       slope_ratio_(slope_ratio) {
-  for (const bool categorical : {false, true}) {
+  const auto take = [&](bool projected, bool categorical) {
     for (int k = 0; k < signal_index_; ++k) {
-      if (spec.categorical[k] != categorical) continue;
+      const bool is_projected = spec.rank > 0 && spec.projected[k];
+      require(!is_projected || !spec.categorical[k], "a factor cannot be projected");
+      if (is_projected != projected || spec.categorical[k] != categorical) continue;
       const double inverse = 1 / spec.parameters[k];
       order_.push_back(k);
       inverse_scale_.push_back(inverse);
       if (categorical) caps_.push_back(inverse * inverse);
-      continuous_ += categorical ? 0 : 1;
     }
-    if (!categorical) caps_.resize(directions());
-  }
+    return static_cast<Index>(order_.size());
+  };
+  projected_ = take(true, false);
+  continuous_ = take(false, false);
+  caps_.resize(directions());
+  take(false, true);
 }
 
 ConstSpan Stationary::loadings() const {
-  return {spec_.parameters.data() + signal_index_ + 1 + extras_, continuous_, spec_.rank};
+  return {spec_.parameters.data() + signal_index_ + 1 + extras_, projected_, spec_.rank};
 }
 
 // The points' coordinates for the distance, and after them any scaled inputs that were projected.
 // Subtracting a nearby point before scaling keeps the digits of inputs that lie far from zero.
 Span Stationary::place(const ConstView& x, const ConstView& origin, Tape& tape) const {
-  const bool projects = spec_.rank > 0;
-  Span out = tape.temporary(x.rows(), width() + (projects ? continuous_ : 0));
+  Span out = tape.temporary(x.rows(), width() + projected_);
   for (Index k = 0; k < signal_index_; ++k) {
     const int column = spec_.columns[order_[k]];
-    const Index to =
-        k >= continuous_ ? k - continuous_ + directions() : k + (projects ? width() : 0);
+    const Index to = k < projected_ ? width() + k : k - projected_ + spec_.rank;
     out.col(to) = (x.col(column).array() - origin(0, column)) * inverse_scale_[k];
   }
   for (Index c = 0; c < spec_.rank; ++c) {
     out.col(c).setZero();
-    add_columns(out.col(c), out.rightCols(continuous_), loadings().col(c));
+    add_columns(out.col(c), out.rightCols(projected_), loadings().col(c));
   }
   return out;
 }
@@ -125,9 +128,10 @@ void Stationary::pull_back(const Pairs& pairs, const ConstView& value, View adjo
     gradient.parameters[order_[k + signal_index_ - width()]] -= factor * squares(k, 0);
   }
   if (spec_.rank > 0)
-    return pull_back_projection(a, b, adjoint, pairs.lower, pulls, factor, tape, gradient);
-  for (Index k = 0; k < pulls.cols(); ++k) {
-    gradient.points.col(spec_.columns[order_[k]]) += factor * inverse_scale_[k] * pulls.col(k);
+    pull_back_projection(a, b, adjoint, pairs.lower, pulls, factor, tape, gradient);
+  for (Index k = projected_; k < continuous_ && gradient.points.rows() > 0; ++k) {
+    gradient.points.col(spec_.columns[order_[k]]) +=
+        factor * inverse_scale_[k] * pulls.col(k - projected_ + spec_.rank);
   }
 }
 
@@ -145,10 +149,10 @@ void Stationary::pull_back_projection(const Span& a, const Span& b, const ConstV
   }
   double* by_loading = gradient.parameters + signal_index_ + 1 + extras_;
   for (Index c = 0; c < spec_.rank; ++c) {
-    for (Index k = 0; k < continuous_; ++k) {
+    for (Index k = 0; k < projected_; ++k) {
       const double slope = factor * (dot(pulls.col(c), a.col(width() + k)) +
                                      dot(b_pulls.col(c), b.col(width() + k)));
-      by_loading[c * continuous_ + k] += slope;
+      by_loading[c * projected_ + k] += slope;
       gradient.parameters[order_[k]] -= slope * loadings()(k, c);
       if (gradient.points.rows() == 0) continue;
       gradient.points.col(spec_.columns[order_[k]]) +=

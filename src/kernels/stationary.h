@@ -27,7 +27,7 @@ class ConstantVariance : public Kernel {
 // A function of the squared distance r2 = sum_k (delta_k / lengthscale_k)^2, where delta is 1
 // between different levels of a factor. Parameters: the length-scales, the signal sd, any extras.
 //
-// With a rank, the numeric inputs count only through a projection, as |P' delta|^2 with each delta
+// With a rank, some numeric inputs count only through a projection, as |P' delta|^2 with each delta
 // over its length-scale. The last parameters are then P's entries, the loadings, column by column.
 class Stationary : public ConstantVariance {
  public:
@@ -48,7 +48,7 @@ class Stationary : public ConstantVariance {
 
  private:
   Index width() const { return static_cast<Index>(caps_.size()); }
-  Index directions() const { return spec_.rank > 0 ? spec_.rank : continuous_; }
+  Index directions() const { return spec_.rank + continuous_ - projected_; }
   ConstSpan loadings() const;
   Span place(const ConstView& x, const ConstView& origin, Tape& tape) const;
   void pull_back_projection(const Span& a, const Span& b, const ConstView& adjoint, bool lower,
@@ -59,7 +59,8 @@ class Stationary : public ConstantVariance {
   Index extras_;
   double slope_ratio_;
   Index continuous_ = 0;
-  std::vector<int> order_;  // positions in the spec, continuous inputs first
+  Index projected_ = 0;
+  std::vector<int> order_;  // positions in the spec: projected inputs, other numbers, then factors
   std::vector<double> inverse_scale_;
   std::vector<double> caps_;  // for each coordinate of the distance
 };

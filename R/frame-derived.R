@@ -1,0 +1,118 @@
+# Columns derived from the inputs alone, which `kernel_auto()` may use beside them: a monotone warp
+# of each skewed input, and principal components. They follow the inputs in a frame's `x`.
+
+#' Give a frame derived columns
+#' @param plan List from `plan_derived()` for a frame with the same inputs, or `NULL` for a new one.
+#' @noRd
+with_derived <- function(frame, plan = NULL) {
+  blueprint <- frame$blueprint
+  if (!identical(plan$inputs, blueprint$inputs)) {
+    sample <- frame$x[spaced_rows(nrow(frame$x), 1000L), , drop = FALSE]
+    plan <- plan_derived(sample, blueprint$inputs, free_numbers(blueprint))
+  }
+  frame$blueprint$derived <- plan
+  frame$x <- derive_inputs(plan, frame$x)
+  frame
+}
+
+# The bare numeric inputs that mean something alone.
+free_numbers <- function(blueprint) which(!blueprint$categorical & (blueprint$bare %||% TRUE))
+
+#' @param numbers Integer: the columns of `x` to derive from.
+#' @return A list of the `inputs`; those `numbers` that vary; the `warps` and which inputs are
+#'   `warped`; the components' `centre` and `loadings`; and the `labels` of the new columns.
+#' @noRd
+plan_derived <- function(x, inputs, numbers) {
+  numbers <- Filter(function(k) isTRUE(stats::sd(x[, k]) > 0 & stats::sd(x[, k]) < Inf), numbers)
+  warps <- lapply(numbers, function(k) choose_warp(x[, k]))
+  plan <- list(
+    inputs = inputs, numbers = numbers, warped = numbers[lengths(warps) > 0L],
+    warps = Filter(length, warps)
+  )
+  plan <- c(plan, principal_components(warp_inputs(plan, x)[, numbers, drop = FALSE]))
+  labels <- c(
+    sprintf("warp(%s)", inputs[plan$warped]), sprintf("component%d", seq_len(ncol(plan$loadings)))
+  )
+  c(plan, list(labels = make.unique(c(inputs, labels))[-seq_along(inputs)]))
+}
+
+#' The inverse hyperbolic sine that makes a column most nearly normal, or `NULL` if none matters
+#'
+#' Unlike a rank, it is smooth, and keeps rising beyond the data as a logarithm does.
+#' @return A list of its `origin` and `width`, and the `gain` that gives it the column's spread.
+#' @noRd
+choose_warp <- function(column) {
+  if (length(column) < 30L || length(unique(column)) < 6L) {
+    return(NULL)
+  }
+  scores <- stats::qnorm((rank(column) - 0.5) / length(column))
+  grid <- expand.grid(
+    origin = c(range(column), stats::median(column)), width = stats::sd(column) / 3^(0:7)
+  )
+  gaps <- vapply(grid$origin[1:3], function(origin) min(abs(column - origin)[column != origin]), 0)
+  grid$width <- pmax(grid$width, gaps)
+  warped <- asinh(outer(column, grid$origin, `-`) / rep(grid$width, each = length(column)))
+  normality <- signif(stats::cor(warped, scores), 9L)
+  best <- which.max(normality)
+  if (normality[[best]] > stats::cor(column, scores) + 0.02) {
+    c(as.list(grid[best, ]), gain = input_spread(column, FALSE) / stats::sd(warped[, best]))
+  }
+}
+
+# Each component has unit variance, so that a faint direction among correlated inputs can count.
+principal_components <- function(x, most = 16L) {
+  centre <- colMeans(x)
+  if (ncol(x) < 3L || nrow(x) < 30L) {
+    return(list(centre = centre, loadings = matrix(0, ncol(x), 0L)))
+  }
+  spread <- apply(x, 2L, stats::sd)
+  parts <- svd(scale(x, centre, spread) / sqrt(nrow(x)), 0L, min(most, dim(x)))
+  kept <- utils::head(which(parts$d > 1e-5), ncol(parts$v))
+  loadings <- parts$v[, kept, drop = FALSE] / outer(spread, parts$d[kept])
+  list(centre = centre, loadings = loadings)
+}
+
+warp_inputs <- function(plan, x) {
+  for (i in seq_along(plan$warps)) {
+    warp <- plan$warps[[i]]
+    x[, plan$warped[[i]]] <- warp$gain * asinh((x[, plan$warped[[i]]] - warp$origin) / warp$width)
+  }
+  x
+}
+
+#' Points with their derived columns, made afresh from the inputs' own
+#' @noRd
+derive_inputs <- function(plan, x) {
+  if (length(plan$labels) == 0L) {
+    return(x)
+  }
+  if (ncol(x) > length(plan$inputs)) x <- x[, seq_along(plan$inputs), drop = FALSE]
+  warped <- warp_inputs(plan, x)
+  components <- if (ncol(plan$loadings) > 0L) {
+    (warped[, plan$numbers, drop = FALSE] - rep(plan$centre, each = nrow(x))) %*% plan$loadings
+  }
+  unname(cbind(x, warped[, plan$warped, drop = FALSE], components))
+}
+
+#' Take a gradient by all the columns of the points `x` back to the inputs' own
+#' @noRd
+pull_back_derived <- function(plan, x, gradient) {
+  if (length(plan$labels) == 0L || length(gradient) == 0L) {
+    return(gradient)
+  }
+  kinds <- column_kinds(plan, length(plan$inputs))
+  through <- 0 * gradient
+  through[, plan$numbers] <- gradient[, kinds == "component", drop = FALSE] %*% t(plan$loadings)
+  through[, plan$warped] <- through[, plan$warped] + gradient[, kinds == "warp"]
+  for (i in seq_along(plan$warps)) {
+    warp <- plan$warps[[i]]
+    k <- plan$warped[[i]]
+    through[, k] <- through[, k] * warp$gain / sqrt((x[, k] - warp$origin)^2 + warp$width^2)
+  }
+  gradient + through
+}
+
+column_kinds <- function(plan, inputs) {
+  warps <- length(plan$warped)
+  rep(c("input", "warp", "component"), c(inputs, warps, length(plan$labels) - warps))
+}

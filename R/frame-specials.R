@@ -1,0 +1,165 @@
+#' Terms and groups in a formula
+#'
+#' Bare inputs together make one joint term, whose kernel is the `kernel` argument of [sparse_gp()].
+#' These terms add to it, under every approximation and family:
+#'
+#' | Term | Meaning | Parameters |
+#' |---|---|---|
+#' | `s(x)`, `s(x, z)` | A smooth function of those inputs: a Matern 5/2, or the one in `kernel =` | `s(x).*` |
+#' | `s(x, by = f)` | For a factor, a separate function for each level, all equally smooth. For a number, a function that multiplies it | `s(x):f.*` |
+#' | `(1 \| g)` | A random intercept for each value of `g`, whatever its type | `g.sd` |
+#' | `(x \| g)`, `(x \|\| g)` | That, and an independent random slope. `(0 + x \| g)` is the slope alone | `g.slope_sd.x` |
+#' | `(1 \| a/b)`, `(1 \| a:b)` | Groups `b` within `a`, with and without `a` itself | `a:b.sd` |
+#'
+#' `s()` is read by leangp and never called, so it does not matter whether mgcv is attached. A
+#' straight line belongs in `trend`, and `- 1` removes the trend's intercept. `.` stands for the
+#' columns that are not in an `s()` or a group. Write a logical OR as `I(a | b)`.
+#'
+#' With many rows, [approx_auto()] makes blocks of the groups and carries the other terms on
+#' inducing points, so thousands of groups stay fast. A second, crossed factor needs a point for each
+#' of its levels.
+#'
+#' @seealso [predict.sparse_gp()] for `type = "terms"` and `allow_new_levels`.
+#' @examples
+#' fit <- sparse_gp(weight ~ s(Time) + s(Time, by = Diet) + (Time | Chick), ChickWeight)
+#' hyperparameters(fit)
+#' @name leangp-formula
+NULL
+
+#' Take the smooth terms and groups out of a formula
+#'
+#' @param data Named list of columns, or `NULL`.
+#' @return A list: the `formula` of the rest; the `calls` taken out; the `terms` that they need
+#'   evaluated, by label; and the `specials`, each a list of its `label` and the labels of its
+#'   `inputs`, `by` and `groups`, with perhaps an unevaluated `kernel`.
+#' @noRd
+split_specials <- function(formula, data) {
+  calls <- list()
+  strip <- function(node) {
+    if (is_special(node)) {
+      calls <<- c(calls, node)
+      return(NULL)
+    }
+    adds <- which(c(FALSE, TRUE, called(node) == "+") & called(node) %in% c("+", "-", "("))
+    for (i in intersect(adds[called(node) != "-" || length(node) == 3L], seq_along(node))) {
+      node[i] <- list(strip(node[[i]]))
+    }
+    without_nulls(node)
+  }
+  formula[[3L]] <- strip(formula[[3L]]) %||% 1
+  refuse_specials(formula[[3L]])
+  terms <- list()
+  note <- function(expressions) {
+    terms[names(expressions)] <<- expressions
+    names(expressions)
+  }
+  specials <- unlist(recursive = FALSE, lapply(calls, function(call) {
+    if (called(call) == "s") read_smooth(call, note) else read_bar(call[[2L]], note, data, formula)
+  }))
+  list(formula = formula, calls = calls, terms = terms, specials = unique(specials))
+}
+
+# What is left of a sum, a difference or a bracket whose terms may have been taken out.
+without_nulls <- function(node) {
+  if (!called(node) %in% c("+", "-", "(")) {
+    return(node)
+  }
+  left <- Filter(Negate(is.null), as.list(node)[-1L])
+  if (length(left) == length(node) - 1L) {
+    node
+  } else if (called(node) == "-") {
+    call("-", left[[1L]])
+  } else if (length(left) > 0L) {
+    left[[1L]]
+  }
+}
+
+called <- function(node) if (is.call(node)) sub("^mgcv::", "", deparse1(node[[1L]])) else ""
+
+is_special <- function(node) {
+  called(node) == "s" || (called(node) == "(" && called(node[[2L]]) %in% c("|", "||"))
+}
+
+#' Refuse terms and groups where they would be misread
+#' @noRd
+refuse_specials <- function(node, bars = TRUE) {
+  name <- called(node)
+  if (name %in% c("te", "ti", "t2")) {
+    abort("formula", "`", name, "()` is not offered. `s(x, z)` has a length-scale for each input.")
+  }
+  if (name == "s" || (bars && name %in% c("|", "||"))) {
+    abort(
+      "formula", "`", deparse1(node), "` must be a term of its own in the model's formula, as in ",
+      "`y ~ x + s(z) + (1 | g)`. Write an interaction as `s(x, z)` or `s(x, by = f)`, and a ",
+      "logical OR as `I(a | b)`."
+    )
+  }
+  operators <- c("+", "-", "*", ":", "/", "^", "(", "%in%")
+  for (i in seq_along(node)[-1L][name != ""]) {
+    if (is.call(node[[i]])) refuse_specials(node[[i]], bars && name %in% operators)
+  }
+}
+
+read_smooth <- function(call, note) {
+  arguments <- as.list(call)[-1L]
+  named <- names(arguments) %||% character(length(arguments))
+  unknown <- setdiff(named, c("", "kernel", "by"))
+  if (length(unknown) > 0L) {
+    abort(
+      "formula", "`s()` has no argument ", enumerate(unknown), ". The data set its smoothness, so ",
+      "it needs no basis. Choose its shape by `kernel =`, such as `kernel_periodic()` for a cycle, ",
+      "and write a random effect as `(1 | g)`."
+    )
+  }
+  inputs <- arguments[named == ""]
+  if (length(inputs) == 0L || !all(lengths(lapply(inputs, all.vars)) > 0L)) {
+    abort("formula", "`", deparse1(call), "` must list its inputs, as in `s(x, z)`.")
+  }
+  lapply(c(inputs, arguments[["by"]]), refuse_specials)
+  inputs <- note(label_terms(unname(inputs)))
+  by <- if (!is.null(arguments[["by"]])) note(label_terms(list(arguments[["by"]])))
+  label <- paste(c(paste0("s(", toString(inputs), ")"), by), collapse = ":")
+  list(list(label = label, inputs = inputs, by = by, kernel = arguments[["kernel"]]))
+}
+
+# The operators mean on each side of the bar what they do in any formula.
+read_bar <- function(bar, note, data, formula) {
+  sides <- lapply(as.list(bar)[-1L], function(side) {
+    refuse_specials(side)
+    expand_formula(stats::as.formula(call("~", side), baseenv()), NULL)
+  })
+  slopes <- used_variables(sides[[1L]])
+  members <- attr(sides[[2L]], "factors") > 0
+  intercept <- attr(sides[[1L]], "intercept") == 1L
+  if (length(members) == 0L || any(attr(sides[[1L]], "order") > 1L) || length(slopes) + intercept == 0L) {
+    abort("formula", "`(", deparse1(bar), ")` cannot be read. Write `(1 | g)` or `(x | g)`.")
+  }
+  if (called(bar) == "|" && called(bar[[2L]]) == "+" && length(slopes) + intercept > 1L) {
+    inform(
+      "formula", "The effects in `(", deparse1(bar), ")` are independent, not correlated. Write ",
+      "`||` to say so, or `s(x, by = g)` for a curve in each group."
+    )
+  }
+  variables <- term_variables(sides[[2L]])
+  unlist(recursive = FALSE, lapply(seq_len(ncol(members)), function(k) {
+    own <- variables[members[, k]]
+    groups <- note(do.call(c, lapply(unname(own), as_grouping, data, environment(formula))))
+    name <- paste(names(own), collapse = ":")
+    effects <- c(if (intercept) "1", note(slopes))
+    lapply(effects, function(effect) {
+      label <- paste0("(", if (effect != "1") "0 + ", effect, " | ", name, ")")
+      list(label = label, name = name, inputs = setdiff(effect, "1"), groups = groups)
+    })
+  }))
+}
+
+# Adding zero makes an integer and the equal double one level.
+as_grouping <- function(term, data, env) {
+  value <- tryCatch(suppressWarnings(eval(term, data, env)), error = function(error) factor(NULL))
+  if (column_kind(value) %in% c("factor", "other", "matrix")) {
+    return(label_terms(list(term)))
+  }
+  plain <- is.numeric(value) && !is.object(value)
+  levels <- call("as.character", if (plain) call("+", term, 0) else term)
+  stats::setNames(list(levels), deparse1(call("factor", term)))
+}

@@ -1,0 +1,61 @@
+# The kernels that a formula's terms stand for. Each carries its label in `shown`.
+
+#' The kernel of the bare inputs, plus those of the formula's terms
+#' @param kernel A `gp_kernel` with no automatic term.
+#' @noRd
+with_formula_terms <- function(kernel, scales) {
+  if (length(scales$specials) == 0L) {
+    return(kernel)
+  }
+  terms <- lapply(scales$specials, function(special) {
+    term <- if (is.null(special$groups)) smooth_term(special, scales) else group_term(special)
+    replace(term, "shown", special$label)
+  })
+  add_kernels(c(if (any(scales$bare)) list(kernel), terms))
+}
+
+smooth_term <- function(special, scales) {
+  kernel <- special$kernel %||% kernel_matern()
+  if (!inherits(kernel, "gp_kernel") || has_auto(kernel)) {
+    abort("kernel", "The kernel of `", special$label, "` must be one such as `kernel_se()`.")
+  }
+  kernel <- map_terms(kernel, function(term) {
+    if (!all(term$inputs %in% special$inputs)) {
+      abort("kernel", "The kernel of `", special$label, "` names inputs that the term does not.")
+    }
+    term$inputs <- term$inputs %||% special$inputs
+    replace(term, "prefix", paste0(special$label, "."))
+  })
+  by <- match(special$by, scales$inputs)
+  if (length(by) > 1L) abort("formula", "In `", special$label, "`, `by` must be one column.")
+  if (length(by) == 0L) {
+    kernel
+  } else if (scales$categorical[[by]]) {
+    kernel * same_level(special$by)
+  } else {
+    # The scaling leaves the term's sd in the units of the response.
+    size <- sqrt(scales$centre[[by]]^2 + scales$spread[[by]]^2)
+    kernel * fixed_term("linear", special$by, 1 / size)
+  }
+}
+
+group_term <- function(special) {
+  prefix <- paste0(special$name, ".")
+  if (length(special$inputs) > 0L) {
+    slope <- kernel_parameter(NULL, "slope", TRUE, 1 / 3)
+    first <- auto_term("linear", prefix, special$inputs, slope_sd = slope)
+    first[c("factors", "uncentred")] <- list(FALSE, TRUE)
+    return(Reduce(`*`, lapply(special$groups, same_level), first))
+  }
+  first <- levels_term(special$groups[[1L]], prefix)
+  first[c("ard", "grouping")] <- list(FALSE, TRUE)
+  Reduce(`*`, lapply(special$groups[-1L], same_level), first)
+}
+
+same_level <- function(input) replace(fixed_term("levels", input, 1), "grouping", TRUE)
+
+# A term with one value, which is no parameter.
+fixed_term <- function(type, input, value) {
+  term <- auto_term(type, paste0(type, ".", input), input)
+  replace(term, c("template", "places", "uncentred"), list(value, integer(), TRUE))
+}

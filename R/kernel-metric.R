@@ -1,0 +1,39 @@
+#' The distance by which rows are clustered and neighbours found
+#'
+#' @param model A model, or just its spec.
+#' @return A list of each input's `scale`, by which differences are multiplied, and `categorical`.
+#' @noRd
+kernel_metric <- function(model) {
+  scales <- model$scales
+  scale <- numeric(length(scales$inputs))
+  for (term in kernel_terms(model$kernel)) {
+    roles <- model$parameters$role[term$slots]
+    # A group's own rows come first.
+    if (isTRUE(term$grouping)) scale[term$columns] <- pmax(scale[term$columns], 3)
+    lengths <- which(roles == "length")
+    term$values[lengths] <- term$values[lengths] / projection_gains(term)
+    for (slot in which(roles %in% c("length", "period", "slope"))) {
+      column <- term$slot_columns[[slot]]
+      reach <- if (roles[[slot]] == "slope") 10 * scales$spread[[column]] else term$values[[slot]]
+      scale[[column]] <- max(scale[[column]], 1 / reach)
+    }
+  }
+  list(scale = scale, categorical = scales$categorical)
+}
+
+#' How much of a typical distance each input makes up, as a vector of length one
+#' @noRd
+metric_shares <- function(metric, scales) {
+  reach <- metric$scale * scales$spread
+  if (any(reach > 0)) reach / sqrt(sum(reach^2)) else reach
+}
+
+#' Whether the length-scales have moved enough to change blocks or neighbours
+#' @noRd
+metric_moved <- function(model) {
+  if (is.null(model$metric)) {
+    return(FALSE)
+  }
+  now <- metric_shares(kernel_metric(model), model$scales)
+  sqrt(sum((now - metric_shares(model$metric, model$scales))^2)) > 0.1
+}

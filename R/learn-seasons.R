@@ -1,0 +1,141 @@
+# Finding cycles. The periodogram proposes periods, a regression on harmonics picks among them and
+# their multiples, and the GP's own forecasts have the last word.
+
+time_input <- function(blueprint) {
+  kinds <- vapply(input_types(blueprint), `[[`, "", "kind")
+  numbers <- free_numbers(blueprint)
+  times <- if (length(numbers) == 1L) numbers else numbers[kinds[numbers] %in% c("Date", "POSIXct")]
+  if (length(times) == 1L && !kinds[[times]] %in% c("logical", "ordered")) times
+}
+
+#' Up to two cycles in a model's rows
+#' @return A list, in which each has its `period`, its `sd`, and whether it is a `whole` number of
+#'   the series' steps.
+#' @noRd
+find_cycles <- function(model) {
+  series <- as_series(model$x[, model$scales$time], model_response(model))
+  cycles <- list()
+  while (length(cycles) < 2L && length(series$y) >= 16L) {
+    cycle <- best_cycle(series)
+    if (is.null(cycle)) break
+    series$y <- series$y - cycle$fitted
+    cycles <- c(cycles, list(list(
+      period = cycle$steps * series$step, sd = stats::sd(cycle$fitted), whole = cycle$whole
+    )))
+  }
+  cycles
+}
+
+# The mean at each time, in order and in units of the usual step. The last 30,000 are enough.
+as_series <- function(time, y) {
+  times <- sort(unique(time))
+  place <- match(time, times)
+  y <- utils::tail(as.vector(rowsum(y, place)) / tabulate(place), 30000L)
+  times <- utils::tail(times, length(y))
+  step <- stats::median(diff(times))
+  counts <- round(diff(times) / step)
+  regular <- isTRUE(all(abs(diff(times) / step - counts) < 0.15))
+  if (regular) step <- diff(range(times)) / sum(counts) # months differ in length
+  list(t = (times - times[1L]) / step, y = y, step = step, regular = regular)
+}
+
+best_cycle <- function(series) {
+  span <- max(series$t) + 1
+  if (span > 2^18) {
+    return(NULL)
+  }
+  steps <- outer(peak_periods(series), 1:4)
+  steps <- c(if (series$regular) unique(round(steps[steps < 200])), steps)
+  steps <- steps[steps >= 2 & steps <= span / 2.9]
+  fits <- lapply(steps, harmonic_fit, series)
+  whole <- series$regular & steps == round(steps)
+  # A period that had to be estimated costs as much as two coefficients.
+  scores <- vapply(fits, `[[`, 0, "score") + 2 * log(span) * !whole
+  best <- which.min(scores)
+  if (isTRUE(scores[best] < harmonic_fit(NULL, series)$score - 2 * log(span))) {
+    list(steps = steps[[best]], whole = whole[[best]], fitted = fits[[best]]$fitted)
+  }
+}
+
+# The highest peaks of the periodogram, both of the series and of its changes.
+peak_periods <- function(series) {
+  cell <- round(series$t) + 1
+  rest <- stats::lm.fit(outer(series$t / max(cell), 0:2, `^`), series$y)$residuals
+  size <- stats::nextn(16 * max(cell))
+  unique(unlist(lapply(list(rest, c(0, diff(rest))), function(values) {
+    power <- Mod(stats::fft(replace(numeric(size), cell, values)))[1L + seq_len(size %/% 2 + 1)]
+    peaks <- which(diff(sign(diff(power))) < 0) + 1L
+    peaks <- peaks[size / peaks <= max(cell) / 2.9]
+    size / utils::head(peaks[order(-power[peaks])], 3L)
+  })))
+}
+
+#' Regress a series on a parabola and on the harmonics of a period
+#'
+#' The errors may be independent, persistent or a random walk, so that none of these passes for a
+#' cycle.
+#' @return A list: the best BIC as the `score`, and the harmonics' `fitted` values.
+#' @noRd
+harmonic_fit <- function(steps, series) {
+  n <- length(series$y)
+  count <- if (is.null(steps)) 0L else min(floor(steps / 2), 6L, n %/% 6L)
+  angles <- outer(series$t, 2 * pi * seq_len(count) / (steps %||% 1))
+  waves <- cbind(cos(angles), sin(angles))[, order(rep(seq_len(count), 2L)), drop = FALSE]
+  waves <- waves[, colMeans(waves^2) > 0.01, drop = FALSE]
+  columns <- cbind(outer(series$t / max(series$t), 0:2, `^`), waves, series$y)
+  fits <- lapply(c(0, 0.7, 0.999), function(persistence) {
+    white <- columns[-1L, ] - persistence * columns[-n, ]
+    fit <- stats::.lm.fit(white[, -ncol(white)], white[, ncol(white)], tol = 1e-12)
+    sizes <- min(count, 1L):ncol(waves)
+    left <- sum(fit$residuals^2) + rev(cumsum(rev(c(fit$effects[3L + seq_len(ncol(waves))], 0)^2)))
+    scores <- n * log(left[sizes + 1L] + 1e-20 * sum(white[, ncol(white)]^2)) + log(n) * sizes
+    list(score = min(scores), fitted = drop(waves %*% fit$coefficients[-(1:3)]))
+  })
+  fits[[which.min(vapply(fits, `[[`, 0, "score"))]]
+}
+
+#' Add each cycle to a run's kernel, if the likelihood and forecasts both support it
+#' @param run A run of an exact GP.
+#' @noRd
+grow_seasons <- function(run, cycles, control, max_iter) {
+  for (cycle in cycles) {
+    node <- auto_node(run$model$kernel$source)
+    grown <- restructure(
+      run$model,
+      features = union(node$features, c("seasons", "rough")), cycles = c(node$cycles, list(cycle))
+    )
+    trial <- unless_singular(race(season_starts(grown, control), control, "seasons", max_iter))
+    if (is.null(trial)) next
+    horizon <- 2 * cycle$period
+    helps <- forecast_error(trial$model, horizon, control) < forecast_error(run$model, horizon, control)
+    cost <- kernel_cost(trial$model) - kernel_cost(run$model) + log(model_size(run$model))
+    run <- better_run(run, trial, margin = if (isTRUE(helps)) cost else Inf)
+  }
+  run
+}
+
+# The joint term may have been following the cycle, so it starts afresh.
+season_starts <- function(model, control) {
+  table <- model$parameters
+  joint <- table$tie %in% c("lengthscale", "signal_sd", "rough.signal_sd", "rough.stretch")
+  afresh <- rescaled(model, (table$typical / table$value)^joint)
+  lapply(c(1, 0.1), function(length) {
+    lowest_start(lapply(c(1, 0.3, 0.1, 0.03), function(size) {
+      rescaled(afresh, length^(table$tie == "lengthscale") * size^(joint & table$role == "signal"))
+    }), control)
+  })
+}
+
+# The spread of the errors in forecasting the last rows. Their mean is the trend's doing.
+forecast_error <- function(model, horizon, control) {
+  time <- model$x[, model$scales$time]
+  span <- diff(range(time))
+  late <- time > max(time) - clamp(horizon, span / 10, span / 4)
+  model$targets <- model$targets[, ncol(model$targets), drop = FALSE]
+  model$repeats <- NULL
+  evaluation <- evaluate_with_floor(as_exact(model_rows(model, !late)), control$threads)
+  on.exit(evaluation$release())
+  weights <- evaluation$posterior()$row_weights
+  x <- model$x[late, , drop = FALSE]
+  stats::sd(model$targets[late] - kernel_sum(model$kernel, x, evaluation$model$x, weights, control))
+}

@@ -1,0 +1,105 @@
+#' Each term's share of the latent mean, centred over the training rows
+#'
+#' @param se Logical: whether to find standard errors too.
+#' @return A matrix with a column for each term and the attribute `constant`, or a list of that as
+#'   `fit` and the like `se.fit`.
+#' @noRd
+predict_terms <- function(fit, newdata, se) {
+  fit <- check_fit(fit)
+  training <- training_data(fit)
+  rows <- if (is.null(newdata)) training else encode_new(fit$blueprint, newdata)
+  complete <- rows$complete %||% !is.na(pad_rows(fit, seq_along(rows$y)))
+  gated <- gated_fit(fit)
+  terms <- c(kernel_views(gated), trend_views(fit, length(gated$labels)))
+  means <- function(rows) {
+    values <- lapply(terms, function(view) predict_view(gated$fit, view(rows), "mean")$mean)
+    do.call(cbind, c(values, offset = if (!is.null(training$offset)) list(rows$offset %||% numeric())))
+  }
+  usual <- means(training)
+  values <- (if (is.null(newdata)) usual else means(rows)) - rep(colMeans(usual), each = nrow(rows$x))
+  pad <- function(values) values[replace(cumsum(complete), !complete, NA), , drop = FALSE]
+  intercept <- sum(coef(fit)[fit$blueprint$trend_names == "(Intercept)"])
+  found <- structure(pad(values), constant = sum(colMeans(usual)) + intercept)
+  if (!se) {
+    return(found)
+  }
+  errors <- 0 * values
+  for (k in seq_along(terms)) errors[, k] <- centred_errors(gated$fit, terms[[k]], rows, training)
+  list(fit = found, se.fit = pad(errors))
+}
+
+#' A fit in which each term of the kernel is multiplied by a further column, its gate
+#'
+#' The gates are 1 for training rows and inducing points, which changes nothing. A new point with one
+#' gate open is that term alone, so every approximation predicts terms as it predicts anything.
+#' @return A list of that `fit` and the terms' `labels`.
+#' @noRd
+gated_fit <- function(fit) {
+  width <- length(fit$scales$inputs)
+  bare <- paste(fit$scales$inputs[fit$scales$bare], collapse = " + ")
+  labels <- character()
+  gate <- function(node) {
+    label <- node[["shown"]]
+    if (is.null(label) && node$type == "sum") {
+      return(replace(node, "parts", list(lapply(node$parts, gate))))
+    }
+    label <- if (is.null(label)) bare else make.unique(c(labels, label))[[length(labels) + 1L]]
+    labels <<- union(labels, label)
+    switch <- list(
+      type = "linear", columns = width + match(label, labels), categorical = FALSE, values = 1,
+      constants = 0
+    )
+    list(type = "product", parts = list(node, switch))
+  }
+  fit$model$kernel <- gate(fit$model$kernel)
+  widen <- function(x) cbind(x, matrix(1, nrow(x), length(labels)))
+  fit$data <- training_data(fit)
+  fit$data$x <- widen(fit$data$x)
+  fit$model$inducing <- widen(fit$model$inducing)
+  fit$scales$inputs <- c(fit$scales$inputs, labels)
+  if (!is.null(fit$model$metric)) {
+    fit$model$metric <- Map(c, fit$model$metric, list(numeric(length(labels)), logical(length(labels))))
+  }
+  list(fit = fit, labels = labels)
+}
+
+# A view turns rows into the points at which the prediction is one term.
+kernel_views <- function(gated) {
+  lapply(stats::setNames(nm = gated$labels), function(label) {
+    function(rows) list(x = with_gates(rows$x, gated$labels == label), h = 0 * rows$h)
+  })
+}
+
+trend_views <- function(fit, gates) {
+  blueprint <- fit$blueprint
+  labels <- c("(Intercept)", attr(blueprint$trend_terms, "term.labels"))[blueprint$trend_assign + 1L]
+  labels <- (if (length(labels) > 0L) labels else blueprint$trend_names)[blueprint$trend_kept]
+  lapply(stats::setNames(nm = setdiff(labels, "(Intercept)")), function(label) {
+    function(rows) {
+      h <- rows$h * rep(labels == label, each = nrow(rows$h))
+      list(x = with_gates(rows$x, logical(gates)), h = h)
+    }
+  })
+}
+
+with_gates <- function(x, open) cbind(x, matrix(rep(open, each = nrow(x)), nrow(x), length(open)))
+
+# trend_columns() would centre the columns, as if the intercept's were always 1.
+predict_view <- function(fit, points, want) {
+  h <- unname(points$h %*% trend_to_user(fit$trend))
+  found <- predict_approx(fit$approx, fit, points$x, h, want)
+  found$mean <- found$mean + drop(h %*% fit$trend$removed)
+  found
+}
+
+# The sd of a term's difference from its average, which a few hundred rows stand for.
+centred_errors <- function(fit, view, rows, training) {
+  some <- function(rows, chosen) view(lapply(rows[c("x", "h")], take_rows, chosen))
+  usual <- some(training, spaced_rows(nrow(training$x), 500L))
+  own <- seq_len(nrow(usual$x))
+  unlist(lapply(row_chunks(nrow(rows$x), 1000L), function(chunk) {
+    joint <- predict_view(fit, Map(rbind, usual, some(rows, chunk)), "covariance")$covariance
+    across <- rowMeans(joint[-own, own, drop = FALSE])
+    sqrt(pmax(diag(joint)[-own] - 2 * across + mean(joint[own, own]), 0))
+  }))
+}
