@@ -1,24 +1,70 @@
 #' The exact GP, on all rows or on some
 #'
-#' `approx_exact()` takes \eqn{O(n^3)} time and \eqn{8n^2} bytes, or twice that while learning.
-#' `approx_subset()` is the exact GP on `m` of the rows, and ignores the others.
+#' `approx_exact()` factors the covariance, in \eqn{O(n^3)} time and \eqn{8n^2} bytes, or twice that
+#' while learning. Where that would pass `memory_limit` in [gp_control()], it uses conjugate
+#' gradients. `approx_subset()` is the exact GP on `m` of the rows, and ignores the others.
 #'
-#' A fit does not keep its \eqn{n \times n} factor. Means cost \eqn{O(n)} a row, but each call for
-#' standard errors factors the covariance again, so ask for all rows at once.
+#' @section Standard errors:
+#' Means cost \eqn{O(n)} a row, and standard errors \eqn{O(n^2)} a row once the covariance is
+#' factored. A fit does not hold its factor. The session keeps the last one that was used, if it
+#' takes at most `getOption("leangp.cache_limit")` gigabytes, which is 2 unless set. So only the
+#' first call for standard errors pays for it.
 #'
+#' When [approx_auto()] chooses the exact GP on 5,000 rows or more, `se.fit` and intervals may be
+#' estimated, and `print()` then says so. A point's variance given the nearest quarter of the rows
+#' is corrected by a fixed set of draws from the prior. Where that would leave its standard error
+#' uncertain by more than 0.5%, it is computed in full. `cov.fit` is never estimated, and nor is
+#' anything under `approx_exact()` with a factor.
+#'
+#' @section Conjugate gradients:
+#' Each step takes \eqn{O(n^2)} time, and memory is linear in \eqn{n}: under 2 GB for 100,000 rows.
+#' The preconditioner is Vecchia's approximation on top of up to 2,000 inducing points. Tens of steps
+#' are usual, and very smooth data with no noise need more.
+#'
+#' The means and the trend's coefficients are the exact GP's, to within `tol`. The rest is
+#' approximate. Hyperparameters are learned on a sample, as by [approx_auto()]. Variances, the
+#' spread of draws, `logLik()`, `vcov()` and [loo_predict()] are those of [approx_vecchia()] with up
+#' to 400 inducing points, and the intervals err on the wide side.
+#'
+#' @param solver String: `"cholesky"`, `"cg"` for conjugate gradients, or `"auto"`, which takes the
+#'   first if it fits in memory, and otherwise the second on up to 200,000 rows.
+#' @param tol Number: conjugate gradients stop when the residual of the linear system, in units of
+#'   each row's sd given its neighbours, has this root mean square. The means are then typically
+#'   within `tol` predictive sds of the exact ones. A warning says if it was not reached.
+#' @param max_steps Integer: the most steps of conjugate gradients.
 #' @param m Integer: how many rows to use. `NULL` is 1,000, or as many as `rows` lists.
 #' @param rows String naming one of the rules in [approx_vfe()], or integer row numbers in the data.
 #' @return A `gp_approx`, for the `approx` argument of [sparse_gp()].
+#' @references Rasmussen, C. E. and Williams, C. K. I. (2006) *Gaussian Processes for Machine
+#'   Learning*. MIT Press.
+#'
+#'   Wang, K. A., Pleiss, G., Gardner, J. R., Tyree, S., Weinberger, K. Q. and Wilson, A. G. (2019)
+#'   Exact Gaussian processes on a million data points. *Advances in Neural Information Processing
+#'   Systems*, 32.
 #' @examples
 #' sparse_gp(dist ~ speed, cars, approx_exact())
+#' sparse_gp(depth ~ lat + long, quakes, approx_exact("cg"))
 #' sparse_gp(depth ~ lat + long, quakes, approx_subset(200))
 #' @family approximations
 #' @export
-approx_exact <- function() {
+approx_exact <- function(solver = c("auto", "cholesky", "cg"), tol = 0.01, max_steps = 300L) {
   new_approx(
     "exact", "exact GP", "blocks", "blocks",
-    parents = "approx_blocks", spreads = FALSE, adds_up = FALSE
+    solver = check_choice(solver, c("auto", "cholesky", "cg")), tol = check_positive(tol),
+    max_steps = check_count(max_steps), parents = "approx_blocks", spreads = FALSE, adds_up = FALSE
   )
+}
+
+#' @export
+fit_approx.approx_exact <- function(approx, model, control) {
+  # It may come from an earlier fit, with how that one was solved.
+  approx <- do.call(approx_exact, approx[intersect(names(formals(approx_exact)), names(approx))])
+  n <- nrow(model$x)
+  too_large <- !fits_memory((1 + (length(model$learn) > 0L)) * n^2, control)
+  if (approx$solver == "cg" || (approx$solver == "auto" && too_large && n <= 2e5)) {
+    return(fit_by_iteration(approx, model, control))
+  }
+  fit_approx.gp_approx(approx, model, control)
 }
 
 as_exact <- function(model) {

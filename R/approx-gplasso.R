@@ -11,7 +11,8 @@
 #' to 500, whose error on them is within 0.5% of the least.
 #'
 #' `approx_icf()` puts the factor straight into the exact GP's \eqn{\alpha = (K + \sigma^2 I)^{-1}
-#' y}. It is a baseline, and is wildly wrong until the rank is high.
+#' y}. It is a baseline, and is wildly wrong until the rank is high. [loo_predict()] keeps its
+#' pivots, and takes \eqn{O(n^2 r)} time.
 #'
 #' The kernel and noise come from `start`, or from an exact GP on 2,000 random rows. `logLik()` and
 #' `vcov()` are those of [approx_dtc()] on the active rows, or on the factor's pivots.
@@ -42,6 +43,15 @@
 #' @return A `gp_approx`, for the `approx` argument of [sparse_gp()].
 #' @references Yan, F. and Qi, Y. (2010) Sparse Gaussian process regression via L1 penalization.
 #'   *International Conference on Machine Learning*.
+#'
+#'   Efron, B., Hastie, T., Johnstone, I. and Tibshirani, R. (2004) Least angle regression. *The
+#'   Annals of Statistics*, 32, 407-499.
+#'
+#'   Fine, S. and Scheinberg, K. (2001) Efficient SVM training using low-rank kernel
+#'   representations. *Journal of Machine Learning Research*, 2, 243-264.
+#'
+#'   Smola, A. J. and Bartlett, P. (2001) Sparse greedy Gaussian process regression. *Advances in
+#'   Neural Information Processing Systems*, 13.
 #' @examples
 #' fit <- sparse_gp(depth ~ lat + long, quakes, approx_gplasso(20))
 #' inducing_points(fit)[1:3, ]

@@ -28,15 +28,33 @@ fit_approx.approx_icf <- function(approx, model, control) {
 #' @export
 predict_approx.approx_icf <- function(approx, fit, x, h, want, ...) {
   found <- NextMethod()
-  found$mean <- drop(h %*% trend_weights(fit)) +
-    kernel_sum(fit$model$kernel, x, training_data(fit)$x, fit$posterior$row_weights, fit$control)
+  found$mean <- mean_from_rows(fit, x, h)
   found
 }
 
+# The mean is DTC's plus E alpha, where E = K - V'V. Let G = D^-1 - U U' be the factor's precision,
+# with the trend integrated out. Without row i, alpha loses alpha_i / G_ii times column i of G.
 #' @export
 leave_out_approx.approx_icf <- function(approx, fit) {
-  abort(
-    "unsupported", "Leaving rows out of `approx_icf()` costs as much as the exact GP. Use ",
-    "`compare_approx()` with folds."
-  )
+  gp <- exact_pieces(fit)
+  n <- nrow(gp$x)
+  what <- paste("Leaving out each of", format_count(n), "rows")
+  check_memory(n * (4 * nrow(fit$posterior$root) + 1500), what, "a smaller `rank`", fit$control)
+  features <- gp$times(gp$k(gp$x, fit$model$inducing), t(fit$posterior$whitener))
+  times_left <- function(columns) {
+    gp$times_covariance(columns) - gp$noise * columns -
+      gp$times(features, gp$times(features, columns, flip = TRUE))
+  }
+  u <- gp$times(cbind(features, gp$h), fit$posterior$root) / gp$noise
+  prior <- unlist(lapply(row_chunks(n, 64L), function(rows) diag(gp$k(take_rows(gp$x, rows)))))
+  own_share <- (prior - rowSums(features^2)) / gp$noise # of E G
+  for (columns in row_chunks(ncol(u), 128L)) {
+    part <- u[, columns, drop = FALSE]
+    own_share <- own_share - rowSums(times_left(part) * part)
+  }
+  alpha <- fit$posterior$row_weights
+  found <- NextMethod()
+  found$mean <- found$mean + drop(times_left(cbind(alpha))) -
+    own_share * alpha / (1 / gp$noise - rowSums(u^2))
+  found
 }

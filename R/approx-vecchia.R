@@ -18,6 +18,14 @@
 #' @param predict_neighbours Integer: how many rows a new point is conditioned on. `NULL` is three
 #'   times `neighbours`.
 #' @return A `gp_approx`, for the `approx` argument of [sparse_gp()].
+#' @references Vecchia, A. V. (1988) Estimation and model identification for continuous spatial
+#'   processes. *Journal of the Royal Statistical Society B*, 50, 297-312.
+#'
+#'   Guinness, J. (2018) Permutation and grouping methods for sharpening Gaussian process
+#'   approximations. *Technometrics*, 60, 415-429.
+#'
+#'   Gyger, T., Furrer, R. and Sigrist, F. (2025) Vecchia-inducing-points full-scale approximations
+#'   for Gaussian processes. arXiv:2507.05064.
 #' @examples
 #' fit <- sparse_gp(depth ~ lat + long, quakes, approx_vecchia(neighbours = 15))
 #' predict(fit, data.frame(lat = -20, long = 181), interval = "prediction")

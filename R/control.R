@@ -15,7 +15,8 @@
 #' @param progress Logical: whether to report progress. `NULL` reports in an interactive session,
 #'   once a fit has taken two seconds.
 #' @param memory_limit Number, in gigabytes: work that needs more is refused before it starts.
-#'   `NULL` takes `getOption("leangp.memory_limit")`, which is 4 unless set.
+#'   `NULL` takes `getOption("leangp.memory_limit")`, which is 4 unless set. The factor that
+#'   [approx_exact()] keeps between predictions is freed if work needs its room.
 #' @param jitter Number: the least that is added to the diagonal of the inducing points' covariance,
 #'   as a share of that diagonal's mean. It is raised tenfold until the matrix can be factored.
 #' @return A `gp_control`, for the `control` argument of [sparse_gp()].

@@ -1,9 +1,25 @@
 #' Prepare joint draws of the latent function
+#'
+#' They come from the whole covariance if that fits in memory, and are otherwise sequential.
+#'
 #' @param newdata As in `predict()`.
 #' @return A list of the number of rows `n`, and `draw(nsim)`, which gives a matrix with a column
 #'   for each draw and `NA` in incomplete rows.
 #' @noRd
 latent_sampler <- function(fit, newdata, ...) {
+  fit <- check_fit(fit)
+  n <- if (is.null(newdata)) fit$n else NROW(newdata)
+  if (fits_memory(3 * as.double(n)^2, fit$control)) {
+    return(dense_sampler(fit, newdata, ...))
+  }
+  rows <- if (is.null(newdata)) training_data(fit) else encode_new(fit$blueprint, newdata)
+  complete <- rows$complete %||% !is.na(pad_rows(fit, seq_along(rows$y)))
+  draw <- sequential_sampler(fit, rows, ...)
+  places <- replace(cumsum(complete), !complete, NA)
+  list(n = length(complete), draw = function(nsim) draw(nsim)[places, , drop = FALSE])
+}
+
+dense_sampler <- function(fit, newdata, ...) {
   latent <- predict_latent(fit, newdata, "covariance", ...)
   complete <- !is.na(latent$mean)
   threads <- fit_threads(fit)

@@ -25,6 +25,7 @@ exact_pieces <- function(fit) {
     x = model$x, h = model_trend(model), threads = threads,
     noise = rep_len(row_noise(model), nrow(model$x)),
     k = function(a, b = a) call_core(core_kernel_matrix(model$kernel, a, b, threads)),
+    times_covariance = function(columns) times_covariance(model, columns, threads),
     times = function(a, b, flip = FALSE) call_core(core_product(a, b, flip, FALSE, threads))
   )
 }
@@ -72,40 +73,15 @@ upper_variance <- function(gp, metric, count) {
 }
 
 iterated_variance <- function(gp, solver, steps) {
-  solved_trend <- conjugate_gradients(gp, gp$h, solver, steps)
+  solved <- function(b) conjugate_gradients(gp$times_covariance, solver, b, steps)
+  solved_trend <- solved(gp$h)
   function(x, h) {
     cross <- gp$k(gp$x, x)
-    diag(gp$k(x)) - colSums(cross * conjugate_gradients(gp, cross, solver, steps)) +
+    diag(gp$k(x)) - colSums(cross * solved(cross)) +
       trend_variance(crossprod(gp$h, solved_trend), t(h) - crossprod(solved_trend, cross))
   }
 }
 
 trend_variance <- function(information, gap) {
   if (length(information) == 0L) 0 else colSums(gap * solve(information, gap))
-}
-
-# Solves (K + noise) u = b for each column on its own, preconditioned by `solver`. K is remade in
-# strips at every step, so memory stays linear in the rows.
-conjugate_gradients <- function(gp, b, solver, steps) {
-  strips <- row_chunks(nrow(b), 2e6 %/% nrow(b))
-  by_column <- function(values) rep(values, each = nrow(b))
-  solution <- 0 * b
-  direction <- solver(b)
-  size <- colSums(b * direction)
-  enough <- 1e-14 * size
-  for (step in seq_len(steps)) {
-    active <- size > enough
-    if (!any(active)) break
-    image <- gp$noise * direction + do.call(rbind, lapply(strips, function(rows) {
-      gp$times(gp$k(gp$x[rows, , drop = FALSE], gp$x), direction)
-    }))
-    stride <- by_column(ifelse(active, size / colSums(direction * image), 0))
-    solution <- solution + stride * direction
-    b <- b - stride * image
-    preconditioned <- solver(b)
-    previous <- size
-    size <- colSums(b * preconditioned)
-    direction <- preconditioned + by_column(ifelse(active, size / previous, 0)) * direction
-  }
-  solution
 }

@@ -1,4 +1,4 @@
-#' Refuse work that would need too much memory
+#' Refuse work that would need too much memory, and make room for any other
 #'
 #' @param doubles Number: how many doubles the work holds at once.
 #' @param what String: the work, as the subject of a sentence.
@@ -16,6 +16,7 @@ check_memory <- function(doubles, what, remedy, control) {
       fields = list(needed = needed, limit = limit)
     )
   }
+  trim_factor_cache(limit - needed)
 }
 
 fits_memory <- function(doubles, control) doubles * 8 / 1e9 <= memory_limit(control)

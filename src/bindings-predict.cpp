@@ -3,6 +3,7 @@
 #include "engine/leave_one_out.h"
 #include "engine/prediction.h"
 #include "kernels/matrices.h"
+#include "solve/kept_factor.h"
 
 using namespace leangp;
 
@@ -55,6 +56,17 @@ class Output {
   Prediction prediction_;
 };
 
+NewRows as_new_rows(SEXP x, SEXP trend, const Model& model) {
+  const ConstSpan new_x = as_matrix(x, -1, model.x.cols());
+  return {new_x, as_matrix(trend, new_x.rows(), model.targets.cols() - 1)};
+}
+
+KeptFactor& as_kept_factor(SEXP handle, const Model& model) {
+  KeptFactor& kept = *Rcpp::XPtr<KeptFactor>(handle);
+  require(kept.suits(model), "the factor does not match the rows");
+  return kept;
+}
+
 }  // namespace
 
 // K(x, points) weights
@@ -87,21 +99,24 @@ SEXP core_block_means(SEXP model, SEXP posterior, SEXP x, SEXP labels, int threa
   return out;
 }
 
-// `sets` holds the points' blocks or neighbours, if the scheme has any. `want` is 0, 1 or 2 for the
-// mean, variance or covariance; only the neighbours' scheme fills the mean.
+// `sets` holds the points' blocks or neighbours, if the scheme has any, or the exact GP's kept
+// factor. `want` is 0, 1 or 2 for the mean, variance or covariance; only the neighbours' scheme
+// fills the mean.
 // [[Rcpp::export(rng = false)]]
 SEXP core_predict(SEXP model, SEXP posterior, SEXP x, SEXP trend, SEXP sets, int want,
                   int threads) {
   const Solution solution = as_solution(model, posterior);
   const std::string scheme = as_word(field(model, "scheme"));
-  const ConstSpan new_x = as_matrix(x, -1, solution.model.x.cols());
-  const NewRows rows{new_x, as_matrix(trend, new_x.rows(), solution.model.targets.cols() - 1)};
+  const NewRows rows = as_new_rows(x, trend, solution.model);
   require(want >= (scheme == "neighbours" ? 0 : 1) && want <= 2, "unknown kind of prediction");
   Output output(static_cast<Want>(want), rows.size());
   Prediction& out = output.prediction();
   if (scheme == "neighbours") {
     const Neighbours neighbours = as_neighbours(sets, rows.size());
     run_core(threads, [&] { predict_neighbours(solution, rows, neighbours, out); });
+  } else if (scheme == "blocks" && TYPEOF(sets) == EXTPTRSXP) {
+    const KeptFactor& kept = as_kept_factor(sets, solution.model);
+    run_core(threads, [&] { predict_exactly(solution, kept.factor(), rows, out); });
   } else if (scheme == "blocks") {
     const Groups blocks = as_blocks(model, solution.model.n());
     const Groups new_blocks = as_groups(sets, rows.size(), blocks.count());
@@ -111,6 +126,32 @@ SEXP core_predict(SEXP model, SEXP posterior, SEXP x, SEXP trend, SEXP sets, int
     run_core(threads, [&] { predict_global(solution, rows, residual, out); });
   }
   return output.list();
+}
+
+// A handle to the exact GP's factor.
+// [[Rcpp::export(rng = false)]]
+SEXP core_keep_factor(SEXP model, int threads) {
+  const Model parts = as_model(model);
+  require(parts.m() == 0, "an exact GP has no inducing points");
+  std::unique_ptr<KeptFactor> kept;
+  run_core(threads, [&] { kept = std::make_unique<KeptFactor>(parts); });
+  return Rcpp::XPtr<KeptFactor>(kept.release());
+}
+
+// [[Rcpp::export(rng = false)]]
+void core_release_factor(SEXP handle) { Rcpp::XPtr<KeptFactor>(handle).release(); }
+
+// The exact GP's variances at points near the rows `region`, or NaN where the estimate is unsure.
+// [[Rcpp::export(rng = false)]]
+SEXP core_estimate_variance(SEXP model, SEXP posterior, SEXP x, SEXP trend, SEXP handle,
+                            SEXP region, int threads) {
+  const Solution solution = as_solution(model, posterior);
+  const NewRows rows = as_new_rows(x, trend, solution.model);
+  KeptFactor& kept = as_kept_factor(handle, solution.model);
+  const std::vector<int> near = as_indices(region, solution.model.n());
+  Vector variance;
+  run_core(threads, [&] { variance = kept.estimate_variance(solution, near, rows); });
+  return to_r(variance);
 }
 
 // `nearest` holds each row's nearest other rows, if the scheme needs them.

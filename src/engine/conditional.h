@@ -19,6 +19,7 @@ inline double unexplained(double prior, const ConstVectorView& v) {
 class Groups {
  public:
   Groups(const std::vector<int>& labels, Index count);
+  static Groups single(Index size) { return {std::vector<int>(size, 0), 1}; }
 
   Index count() const { return static_cast<Index>(starts_.size()) - 1; }
   Index size(Index group) const { return starts_[group + 1] - starts_[group]; }

@@ -47,12 +47,24 @@ struct Prediction {
 void predict_global(const Solution& solution, const NewRows& rows, NewResidual residual,
                     Prediction& out);
 
+// What is costly in a block's predictions, and so is worth keeping between them.
+struct BlockFactor {
+  BlockFactor(const Block& block, const Span& memory);
+
+  Span factor;          // L_R, in the lower triangle of that memory
+  Matrix decorrelated;  // T L_R^-T
+};
+
 // J is the point's block. The mean leaves out the trend.
 void predict_block_means(const Model& model, const Groups& blocks,
                          const ConstView& inducing_weights, const ConstVectorView& row_weights,
                          const ConstView& x, const Groups& new_blocks, VectorView out);
 void predict_blocks(const Solution& solution, const Groups& blocks, const NewRows& rows,
                     const Groups& new_blocks, Prediction& out);
+
+// J is all the rows, which are one block with this factor.
+void predict_exactly(const Solution& solution, const BlockFactor& factor, const NewRows& rows,
+                     Prediction& out);
 
 // J is the point's nearest rows.
 void predict_neighbours(const Solution& solution, const NewRows& rows, Neighbours neighbours,

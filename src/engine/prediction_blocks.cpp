@@ -8,14 +8,24 @@ namespace {
 // Predicts the new points that fall in one block.
 class BlockPredictor {
  public:
-  BlockPredictor(const Solution& solution, const Groups& blocks, Index index)
-      : solution_(solution),
-        block_(solution.model, blocks, index, scratch_),
-        factor_(scratch_.matrix(block_.size(), block_.size())) {
-    block_.factor(factor_);
-    decorrelated_ = block_.decorrelated(factor_, scratch_);
+  BlockPredictor(const Solution& solution, const Block& block, const BlockFactor& factor)
+      : solution_(solution), block_(block), factor_(factor) {}
+
+  // Predicts the points in one of these groups.
+  void predict_group(const NewRows& rows, const Groups& groups, Index group, Prediction& out,
+                     Matrix& all_phi) const {
+    const Index count = groups.size(group);
+    // A large factor is read once a tile, and so repays a large tile.
+    const Index tile = out.want == Want::kCovariance
+                           ? count
+                           : std::clamp(block_.size() / 2, kNewRowsTile, 6 * kNewRowsTile);
+    for (Index first = 0; first < count; first += tile) {
+      check_interrupt();
+      predict(rows, groups.rows(group) + first, std::min(tile, count - first), out, all_phi);
+    }
   }
 
+ private:
   // Fills the variances, or else these points' residual covariances and columns of `all_phi`.
   void predict(const NewRows& rows, const int* members, Index count, Prediction& out,
                Matrix& all_phi) const {
@@ -38,7 +48,7 @@ class BlockPredictor {
         for (Index i = j; i < count; ++i) out.covariance(members[i], members[j]) = within(i, j);
       }
     }
-    multiply(phi, full(decorrelated_), transposed(white), -1, 1);
+    multiply(phi, full(factor_.decorrelated), transposed(white), -1, 1);
     if (out.want == Want::kCovariance) {
       for (Index j = 0; j < count; ++j) all_phi.col(members[j]) = phi.col(j);
       return;
@@ -49,7 +59,6 @@ class BlockPredictor {
     for (Index j = 0; j < count; ++j) out.variance[members[j]] = variance[j];
   }
 
- private:
   // r' L_R^-T, with a row for each point. The block comes first in each kernel tile, so that one
   // point's digits never depend on another's.
   Span whitened_cross(const ConstView& x, const ConstView& phi, Scratch& scratch) const {
@@ -62,18 +71,22 @@ class BlockPredictor {
       transpose(white.middleCols(part.begin, part.size), cross);
     });
     multiply(white, transposed(phi.topRows(model.m())), full(block_.v()), -1, 1);
-    solve_right(white, factor_);
+    solve_right(white, factor_.factor);
     return white;
   }
 
   const Solution& solution_;
-  Scratch scratch_;
-  Block block_;
-  Span factor_;
-  Matrix decorrelated_;
+  const Block& block_;
+  const BlockFactor& factor_;
 };
 
 }  // namespace
+
+BlockFactor::BlockFactor(const Block& block, const Span& memory) : factor(memory) {
+  block.factor(factor);
+  Scratch scratch;
+  decorrelated = block.decorrelated(factor, scratch);
+}
 
 void predict_block_means(const Model& model, const Groups& blocks,
                          const ConstView& inducing_weights, const ConstVectorView& row_weights,
@@ -100,19 +113,25 @@ void predict_blocks(const Solution& solution, const Groups& blocks, const NewRow
                     const Groups& new_blocks, Prediction& out) {
   const bool joint = out.want == Want::kCovariance;
   Matrix phi(solution.model.q(), joint ? rows.size() : 0);
-  parallel_for(blocks.count(), [&](Index block) {
-    const Index count = new_blocks.size(block);
-    if (count == 0) return;
-    const BlockPredictor predictor(solution, blocks, block);
-    // A large factor is read once a tile, and so repays a large tile.
-    const Index tile =
-        joint ? count : std::clamp(blocks.size(block) / 2, kNewRowsTile, 6 * kNewRowsTile);
-    for (Index first = 0; first < count; first += tile) {
-      check_interrupt();
-      predictor.predict(rows, new_blocks.rows(block) + first, std::min(tile, count - first), out,
-                        phi);
-    }
+  parallel_for(blocks.count(), [&](Index index) {
+    if (new_blocks.size(index) == 0) return;
+    Scratch scratch;
+    const Block block(solution.model, blocks, index, scratch);
+    const BlockFactor factor(block, scratch.matrix(block.size(), block.size()));
+    BlockPredictor(solution, block, factor).predict_group(rows, new_blocks, index, out, phi);
   });
+  if (joint) add_posterior_covariance(solution, phi, out.covariance);
+}
+
+void predict_exactly(const Solution& solution, const BlockFactor& factor, const NewRows& rows,
+                     Prediction& out) {
+  const bool joint = out.want == Want::kCovariance;
+  Matrix phi(solution.model.q(), joint ? rows.size() : 0);
+  const Groups all = Groups::single(solution.model.n());
+  Scratch scratch;
+  const Block block(solution.model, all, 0, scratch);
+  BlockPredictor(solution, block, factor)
+      .predict_group(rows, Groups::single(rows.size()), 0, out, phi);
   if (joint) add_posterior_covariance(solution, phi, out.covariance);
 }
 

@@ -2,88 +2,9 @@
 // covariance is that of the resulting prediction errors under the whole residual process, so it is
 // positive semi-definite and its diagonal is the variance.
 #include "engine/prediction.h"
-#include "kernels/matrices.h"
+#include "engine/prediction_contrasts.h"
 
 namespace leangp {
-namespace {
-
-constexpr Index kSlabEntries = 1 << 23;
-
-// Each point's error as a combination of members: the new points, then the training rows in use.
-class Contrasts {
- public:
-  Contrasts(Neighbours neighbours, Index size)
-      : weights_(Matrix::Zero(neighbours.most + 1, size)), rows_(weights_.size(), -1) {}
-
-  void record(Index point, const Conditional& conditional) {
-    for (Index j = 0; j < conditional.count(); ++j) {
-      weights_(j + 1, point) = conditional.contrast()[j];
-      rows_[point * weights_.rows() + j + 1] = conditional.rows()[j];
-    }
-    weights_(0, point) = 1;
-  }
-
-  // out = C (K + noise) C'
-  void covariance(const Model& model, const ConstView& new_x, View out) {
-    list_members(model, new_x);
-    const Index members = x_.rows();
-    const Partition slabs =
-        Partition::by_size({0, out.cols()}, std::max<Index>(kSlabEntries / members, 8));
-    for (Index part = 0; part < slabs.parts(); ++part) {
-      const Range slab = slabs[part];
-      Matrix half(slab.size, members);  // C (K + noise), for the slab's points
-      parallel_ranges(members, 32, [&](Range strip) {
-        Scratch scratch;
-        Span prior = scratch.matrix(strip.size, members);
-        Span applied = scratch.matrix(strip.size, slab.size);
-        kernel_matrix(*model.kernel, x_.middleRows(strip.begin, strip.size), x_, prior);
-        for (Index i = 0; i < strip.size; ++i) prior(i, strip.begin + i) += noise_[strip.begin + i];
-        for (Index j = 0; j < slab.size; ++j) apply(slab.begin + j, prior, applied.col(j));
-        transpose(half.middleCols(strip.begin, strip.size), applied);
-      });
-      parallel_for(out.cols(), [&](Index point) {
-        apply(point, half, out.col(point).segment(slab.begin, slab.size));
-      });
-    }
-  }
-
- private:
-  void list_members(const Model& model, const ConstView& new_x) {
-    const Index points = new_x.rows();
-    std::vector<int> used;
-    std::vector<int> place(model.n(), -1);
-    for (Index entry = 0; entry < weights_.size(); ++entry) {
-      const int row = rows_[entry];
-      if (row >= 0 && place[row] < 0) {
-        place[row] = static_cast<int>(points + used.size());
-        used.push_back(row);
-      }
-      members_.push_back(row < 0 ? entry / weights_.rows() : place[row]);
-    }
-    x_.resize(points + static_cast<Index>(used.size()), new_x.cols());
-    x_.topRows(points) = new_x;
-    gather_rows(model.x, used.data(), x_.bottomRows(x_.rows() - points));
-    noise_.assign(points, 0.0);
-    for (const int row : used) noise_.push_back(model.noise(row));
-  }
-
-  // out = columns * (the point's contrast)
-  void apply(Index point, const ConstView& columns, VectorView out) const {
-    out.setZero();
-    for (Index j = 0; j < weights_.rows(); ++j) {
-      combine(out, 1, out, weights_(j, point), columns.col(members_[point * weights_.rows() + j]));
-    }
-  }
-
-  Matrix weights_;
-  std::vector<int> rows_;
-  std::vector<Index> members_;
-  Matrix x_;
-  std::vector<double> noise_;
-};
-
-}  // namespace
-
 void predict_neighbours(const Solution& solution, const NewRows& rows, Neighbours neighbours,
                         Prediction& out) {
   const Model& model = solution.model;
@@ -91,7 +12,7 @@ void predict_neighbours(const Solution& solution, const NewRows& rows, Neighbour
   const bool joint = out.want == Want::kCovariance;
   const Matrix features = all_features(model);
   Matrix all_phi(model.q(), joint ? rows.size() : 0);
-  Contrasts contrasts(neighbours, all_phi.cols());
+  Contrasts contrasts(neighbours, model.n(), all_phi.cols());
 
   parallel_ranges(rows.size(), kNewRowsTile / 4, [&](Range tile) {
     Conditional conditional(model, features, neighbours, false);

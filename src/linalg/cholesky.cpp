@@ -40,6 +40,20 @@ void solve_right(View b, const ConstView& l) {
                   [&](Range rows) { solve_by_halves(b.middleRows(rows.begin, rows.size), l); });
 }
 
+void solve_left_transposed(View b, const ConstView& l) {
+  const Index size = b.rows();
+  if (size <= kSmallSolve) {
+    for (Index j = 0; j < b.cols(); ++j) solve_backward(b.col(j), l);
+    return;
+  }
+  const Index head = first_half(size);
+  const Index tail = size - head;
+  solve_left_transposed(b.bottomRows(tail), l.block(head, head, tail, tail));
+  multiply(b.topRows(head), transposed(l.block(head, 0, tail, head)), full(b.bottomRows(tail)), -1,
+           1);
+  solve_left_transposed(b.topRows(head), l.topLeftCorner(head, head));
+}
+
 bool try_cholesky(View a) {
   const Index size = a.cols();
   if (size <= kSmallFactor) {

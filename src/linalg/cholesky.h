@@ -16,6 +16,9 @@ void cholesky(View a);
 // b = b L^-T, which whitens each row of b.
 void solve_right(View b, const ConstView& l);
 
+// b = L^-T b
+void solve_left_transposed(View b, const ConstView& l);
+
 // out = L^-T, with zeros below the diagonal.
 void invert_transposed(View out, const ConstView& l);
 

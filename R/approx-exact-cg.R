@@ -1,0 +1,132 @@
+# The exact GP past the size of a factor. Such a fit is a Vecchia fit, whose approximation is kept in
+# `approx$nearby`, with its means and trend replaced by those that conjugate gradients find.
+
+fit_by_iteration <- function(approx, model, control) {
+  n <- nrow(model$x)
+  check_iteration_memory(model, control)
+  sizes <- auto_sizes(1)
+  m <- min(sizes$inducing, n %/% 20L, floor(memory_limit(control) * 1e9 / 32 / n))
+  nearby <- approx_vecchia(m, "kmeans", 30L, min(sizes$predict_neighbours, n))
+  model <- learning(model, setdiff(model$learn, "inducing"))
+  check_cost(nearby, learning(model, character()), control)
+  model$kernel$open <- FALSE
+  run <- learn_cheaply(pilot_model(model, control), control, sizes)
+  placed <- place_approx(nearby, learning(run$model, character()), control)
+  run$model <- learning(placed, model$learn)
+  run$choice <- run$method
+  # How many points the variances use is not the user's request, and needs no remark.
+  solution <- suppressMessages(solve_run(nearby, run, control), "leangp_message_size")
+  warn_of_tolerance(with_exact_means(solution, solution$model, approx, control))
+}
+
+check_iteration_memory <- function(model, control) {
+  n <- nrow(model$x)
+  what <- paste("An iterative solve on", format_count(n), "rows")
+  check_memory(iteration_memory(n, ncol(model$targets)), what, "`approx_vfe()`", control)
+}
+
+#' Give a Vecchia solution or fit the exact GP's means
+#' @param model Its model, with the rows.
+#' @param approx A value of `approx_exact()`.
+#' @noRd
+with_exact_means <- function(holder, model, approx, control) {
+  found <- solve_by_iteration(model, approx$tol, approx$max_steps, control)
+  posterior <- holder$posterior
+  posterior[c("nearby_w", "row_weights")] <- list(posterior$w, found$row_weights)
+  posterior$w[nrow(model$inducing) + seq_along(found$trend)] <- -found$trend
+  holder$posterior <- posterior
+  if (!inherits(approx, "approx_cg")) {
+    holder$choice <- trimws(paste(
+      holder$choice, "The means are solved by conjugate gradients. Variances and the likelihood",
+      "come from", paste0(format(holder$approx), ","), "whose intervals err on the wide side."
+    ))
+    class(approx) <- c("approx_cg", class(approx))
+  }
+  approx[c("nearby", "steps", "error", "objective")] <- list(
+    holder$approx, found$steps, found$error, "Log likelihood (Vecchia)"
+  )
+  holder$approx <- approx
+  holder
+}
+
+warn_of_tolerance <- function(holder) {
+  approx <- holder$approx
+  if (approx$error > approx$tol) {
+    remedy <- if (approx$steps == approx$max_steps) "`max_steps` or `tol`" else "`tol`"
+    warn(
+      "tolerance", "Conjugate gradients left a residual of ", format(approx$error, digits = 2L),
+      " after ", approx$steps, " steps, above the tolerance of ", format(approx$tol),
+      ", so the means may be poor. Raise ", remedy, " in `approx_exact()`, or `noise_sd`.",
+      fields = approx[c("error", "steps")]
+    )
+  }
+  holder
+}
+
+#' The Vecchia fit within a fit by conjugate gradients
+#' @noRd
+nearby_fit <- function(fit) {
+  if (!inherits(fit$approx$nearby, "approx_vecchia")) {
+    abort("damaged", "The fit is damaged in `approx`.")
+  }
+  fit$approx <- fit$approx$nearby
+  fit$posterior$w <- fit$posterior$nearby_w
+  fit
+}
+
+#' @export
+format.approx_cg <- function(x, ...) {
+  paste0(
+    x$label, " (", x$steps, " conjugate gradient steps, residual ", format(x$error, digits = 2L),
+    ", tol = ", format(x$tol), ")"
+  )
+}
+
+#' @export
+predict_approx.approx_cg <- function(approx, fit, x, h, want, anchor = x, ...) {
+  check_dots_empty(...)
+  found <- if (want != "mean") predict_approx(approx$nearby, nearby_fit(fit), x, h, want)
+  replace(as.list(found), "mean", list(mean_from_rows(fit, x, h)))
+}
+
+#' The mean of a fit that has a weight for every row
+#' @noRd
+mean_from_rows <- function(fit, x, h) {
+  drop(h %*% trend_weights(fit)) +
+    kernel_sum(fit$model$kernel, x, training_model(fit)$x, fit$posterior$row_weights, fit$control)
+}
+
+#' @export
+leave_out_approx.approx_cg <- function(approx, fit) {
+  fit <- nearby_fit(fit)
+  leave_out_approx(fit$approx, fit)
+}
+
+#' @export
+extend_approx.approx_cg <- function(approx, fit, new) {
+  check_iteration_memory(training_model(fit), fit$control)
+  fit <- nearby_fit(fit)
+  fit <- extend_approx(fit$approx, fit, new)
+  warn_of_tolerance(with_exact_means(fit, training_model(fit), approx, at_work(fit$control)))
+}
+
+#' Improve the automatic choice's solution where many distant rows inform each point
+#'
+#' The exact GP gets quick variances. Vecchia gets exact means, if they are found in a few steps.
+#'
+#' @param sizes List from `auto_sizes()`.
+#' @noRd
+refine_solution <- function(solution, control, sizes) {
+  if (inherits(solution$approx, "approx_exact")) {
+    return(with_regions(solution, control))
+  }
+  model <- solution$model
+  n <- nrow(model$x)
+  roomy <- fits_memory(2 * iteration_memory(n, ncol(model$targets)), control)
+  if (n <= sizes$exact || n > 4 * sizes$exact || !roomy) {
+    return(solution)
+  }
+  approx <- approx_exact("cg", tol = min(5 * sizes$loss, 0.1), max_steps = 40L)
+  exact <- unless_singular(with_exact_means(solution, model, approx, control))
+  if (isTRUE(exact$approx$error <= approx$tol)) exact else solution
+}

@@ -1,0 +1,108 @@
+#' Multiply by the covariance of a model's responses, in memory linear in its rows
+#' @param columns Matrix with a row for each of the model's.
+#' @noRd
+times_covariance <- function(model, columns, threads) {
+  call_core(core_symmetric_product(model$kernel, model$x, columns, threads)) +
+    row_noise(model) * columns
+}
+
+#' Solve a positive definite system for each column of `b` on its own
+#'
+#' @param times,precondition Functions of a matrix, which multiply it by the system's matrix and by
+#'   an approximate inverse.
+#' @param steps Integer: the most steps.
+#' @param finished Function, called after each step with the `solution`, its `residual`, and the
+#'   step's `direction` and that direction's `image`. It returns `TRUE` to stop.
+#' @return A matrix like `b`.
+#' @noRd
+conjugate_gradients <- function(times, precondition, b, steps, finished = function(...) FALSE) {
+  by_column <- function(values) rep(values, each = nrow(b))
+  solution <- 0 * b
+  direction <- precondition(b)
+  size <- colSums(b * direction)
+  enough <- 1e-14 * abs(size)
+  for (step in seq_len(steps)) {
+    active <- size > enough
+    if (!any(active)) break
+    image <- times(direction)
+    stride <- by_column(ifelse(active, size / colSums(direction * image), 0))
+    solution <- solution + stride * direction
+    b <- b - stride * image
+    if (finished(solution, b, direction, image)) break
+    preconditioned <- precondition(b)
+    previous <- size
+    size <- colSums(b * preconditioned)
+    direction <- preconditioned + by_column(ifelse(active, size / previous, 0)) * direction
+  }
+  solution
+}
+
+remembered_steps <- 30L
+
+#' The weights of the exact GP's mean
+#'
+#' The means' errors follow the residual, which conjugate gradients lower only erratically. So each
+#' iterate is corrected by the mix of the last steps, and of the trend, that leaves the least.
+#'
+#' @param model A model with Vecchia's `neighbours`.
+#' @param tol,max_steps As in `approx_exact()`.
+#' @param control List from `at_work()`.
+#' @return A list of the `row_weights`, the `trend`'s coefficients, the number of `steps`, and the
+#'   `error` left, on the scale of `tol`.
+#' @noRd
+solve_by_iteration <- function(model, tol, max_steps, control) {
+  model <- for_core(model)
+  times <- function(columns) times_covariance(model, columns, control$threads)
+  inverse <- make_preconditioner(model, control)
+  on.exit(inverse$release())
+  y <- cbind(model_response(model))
+  trend <- model_trend(model)
+  unit <- sqrt(max(sum(y * inverse$times(y)), .Machine$double.xmin))
+  # Least squares in units of each row's conditional sd.
+  improve <- function(weights, residual, directions = NULL, images = NULL) {
+    found <- stats::lm.fit(cbind(trend, images) / inverse$sds, drop(residual) / inverse$sds)
+    mix <- unname(replace(found$coefficients, is.na(found$coefficients), 0))
+    if (!is.null(images)) weights <- weights + directions %*% utils::tail(mix, ncol(images))
+    list(
+      row_weights = drop(weights), trend = mix[seq_len(ncol(trend))],
+      error = sqrt(sum(found$residuals^2)) / unit
+    )
+  }
+  best <- improve(0 * y, y)
+  directions <- images <- y[, 0L, drop = FALSE]
+  steps <- 0L
+  conjugate_gradients(times, inverse$times, y, max_steps, function(solution, residual, step, image) {
+    kept <- utils::tail(seq_len(ncol(images)), remembered_steps - 1L)
+    directions <<- cbind(directions[, kept, drop = FALSE], step)
+    images <<- cbind(images[, kept, drop = FALSE], image)
+    steps <<- steps + 1L
+    found <- improve(solution, residual, directions, images)
+    if (found$error < best$error) best <<- found
+    control$report(
+      "Solving ", format_count(nrow(y)), " rows: step ", steps, ", residual ",
+      format(best$error, digits = 2L), ", tolerance ", format(tol)
+    )
+    best$error <= 0.99 * tol
+  })
+  # Rounding lets the updated residual drift from the true one, which is what is reported.
+  c(improve(best$row_weights, y - times(cbind(best$row_weights))), list(steps = steps))
+}
+
+#' Vecchia's inverse of the covariance, on top of as many points as repay their cost
+#' @return A list of the rows' conditional `sds`, and the functions `times()` and `release()`.
+#' @noRd
+make_preconditioner <- function(model, control) {
+  n <- nrow(model$x)
+  spare <- memory_limit(control) * 1e9 / 8 - iteration_memory(n, ncol(model$targets))
+  m <- floor(max(min(n / 20, 1.6e8 / n, 2000, spare / (1.5 * n + 2048)), 0))
+  model$inducing <- with_seed(1L, kmeans_points(model$x, model$metric, m, control$threads))
+  control$report("Solving ", format_count(n), " rows: making the preconditioner")
+  made <- call_core(core_preconditioner(model, control$threads))
+  list(
+    sds = made$sds, release = function() core_release_preconditioner(made$handle),
+    times = function(column) cbind(call_core(core_precondition(made$handle, column, control$threads)))
+  )
+}
+
+# The doubles that a solve holds besides its preconditioner's features.
+iteration_memory <- function(n, targets) as.double(n) * (6 * remembered_steps + 4 * targets + 60)

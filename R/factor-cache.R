@@ -1,0 +1,43 @@
+# The exact GP's last factor. It is kept here, so that a fit stays a small plain list, and is found
+# by all that it was computed from, so that no change to a fit can meet a stale one.
+factor_cache <- new.env(parent = emptyenv())
+
+#' A handle to the factor of an exact model, which lasts until the next check of memory
+#' @noRd
+kept_factor <- function(model, control) {
+  key <- list(model[c(row_fields, "kernel", "noise_sd")], instruction_set())
+  if (!identical(key, factor_cache$entry$key)) {
+    trim_factor_cache(0)
+    n <- nrow(model$x)
+    check_block_memory(n, 1L, 0L, FALSE, control)
+    handle <- call_core(core_keep_factor(model, thread_count(control$threads)))
+    factor_cache$entry <- list(key = key, handle = handle, gigabytes = 8 * n^2 / 1e9)
+  }
+  factor_cache$entry$handle
+}
+
+#' Free the factor if it takes more than `room` gigabytes
+#' @noRd
+trim_factor_cache <- function(room) {
+  entry <- factor_cache$entry
+  if (!is.null(entry) && entry$gigabytes > room) {
+    factor_cache$entry <- NULL
+    core_release_factor(entry$handle)
+  }
+}
+
+#' Do work that may use the factor many times, then keep that only if it is small enough
+#' @noRd
+with_factor_cache <- function(work) {
+  if (isTRUE(factor_cache$busy)) {
+    return(work)
+  }
+  limit <- getOption("leangp.cache_limit", 2)
+  if (!identical(limit, Inf)) check_number(limit, 0, name = "options(leangp.cache_limit)")
+  on.exit({
+    factor_cache$busy <- FALSE
+    trim_factor_cache(limit)
+  })
+  factor_cache$busy <- TRUE
+  work
+}
