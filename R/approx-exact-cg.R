@@ -38,7 +38,7 @@ with_exact_means <- function(holder, model, approx, control) {
   if (!inherits(approx, "approx_cg")) {
     holder$choice <- trimws(paste(
       holder$choice, "The means are solved by conjugate gradients. Variances and the likelihood",
-      "come from", paste0(format(holder$approx), ","), "whose intervals err on the wide side."
+      "come from", paste0(format(holder$approx), ","), "whose intervals tend to be wide."
     ))
     class(approx) <- c("approx_cg", class(approx))
   }

@@ -5,7 +5,9 @@
 fewest_kept_rows <- 500L
 
 #' @export
-predict_approx.approx_exact <- function(approx, fit, x, h, want, anchor = x, ...) {
+predict_approx.approx_exact <- function(approx, fit, x, h, want, anchor = x, ...,
+                                        variance = c("auto", "exact")) {
+  estimates <- check_choice(variance, c("auto", "exact")) == "auto" && want == "variance"
   model <- if (want != "mean" && nrow(x) > 0L) training_model(fit)
   if (NROW(model$x) < fewest_kept_rows) {
     return(predict_approx.approx_blocks(approx, fit, x, h, want, anchor, ...))
@@ -13,7 +15,7 @@ predict_approx.approx_exact <- function(approx, fit, x, h, want, anchor = x, ...
   found <- predict_approx.approx_blocks(approx, fit, x, h, "mean", anchor, ...)
   found[[want]] <- with_factor_cache({
     factor <- kept_factor(model, fit$control)
-    if (want == "variance" && !is.null(model$regions)) {
+    if (estimates && !is.null(model$regions)) {
       estimated_variance(fit, model, x, h, factor)
     } else {
       engine_predict(fit, model, x, h, factor, want)[[want]]
@@ -59,8 +61,8 @@ with_regions <- function(solution, control) {
   if (n < 5000L || !fits_memory(n * (1.1 * n + 2000), control)) {
     return(solution)
   }
-  model$regions <- with_seed(1L, kmeans_points(model$x, kernel_metric(model), 16L, control$threads))
-  if (outer_rows_gain(model, control$threads) > 1.2) {
+  model$regions <- with_seed(1L, kmeans_points(model$x, kernel_metric(model), 32L, control$threads))
+  if (outer_rows_gain(model, control$threads) > 1.3) {
     return(solution)
   }
   solution$model <- model

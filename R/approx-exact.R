@@ -13,8 +13,9 @@
 #' When [approx_auto()] chooses the exact GP on 5,000 rows or more, `se.fit` and intervals may be
 #' estimated, and `print()` then says so. A point's variance given the nearest quarter of the rows
 #' is corrected by a fixed set of draws from the prior. Where that would leave its standard error
-#' uncertain by more than 0.5%, it is computed in full. `cov.fit` is never estimated, and nor is
-#' anything under `approx_exact()` with a factor.
+#' uncertain by more than 0.5%, it is computed in full. This halves the time for tens of thousands
+#' of rows. `predict(..., variance = "exact")` estimates nothing, and is quicker for a few thousand.
+#' `cov.fit` is never estimated.
 #'
 #' @section Conjugate gradients:
 #' Each step takes \eqn{O(n^2)} time, and memory is linear in \eqn{n}: under 2 GB for 100,000 rows.
@@ -24,7 +25,7 @@
 #' The means and the trend's coefficients are the exact GP's, to within `tol`. The rest is
 #' approximate. Hyperparameters are learned on a sample, as by [approx_auto()]. Variances, the
 #' spread of draws, `logLik()`, `vcov()` and [loo_predict()] are those of [approx_vecchia()] with up
-#' to 400 inducing points, and the intervals err on the wide side.
+#' to 400 inducing points, and the intervals tend to be wide.
 #'
 #' @param solver String: `"cholesky"`, `"cg"` for conjugate gradients, or `"auto"`, which takes the
 #'   first if it fits in memory, and otherwise the second on up to 200,000 rows.

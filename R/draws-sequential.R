@@ -65,22 +65,27 @@ plan_draws <- function(x, metric, threads) {
 }
 
 #' Draw the last points of a centred normal vector, given the first
+#'
+#' The first were drawn only nearly from this covariance, and a smooth function would magnify the
+#' difference. So they are seen through a little noise, which leaves the others' variances right.
+#'
 #' @param given Matrix with a row for each of the first points and a column for each draw.
 #' @noRd
 draw_given <- function(covariance, given, threads) {
-  fresh <- nrow(given) + seq_len(nrow(covariance) - nrow(given))
-  factor <- factor_with_nugget(covariance, threads)
-  normals <- matrix(stats::rnorm(length(fresh) * ncol(given)), length(fresh))
-  if (nrow(given) > 0L) normals <- rbind(forwardsolve(factor, given, nrow(given)), normals)
-  call_core(core_product(factor[fresh, , drop = FALSE], normals, FALSE, FALSE, threads))
+  normals <- function(rows) matrix(stats::rnorm(rows * ncol(given)), rows, ncol(given))
+  seen <- seq_len(nrow(covariance)) <= nrow(given)
+  blur <- 1e-3 * diag(covariance) * seen
+  factor <- factor_with_jitter(covariance, blur, threads)
+  white <- given + sqrt(blur[seen]) * normals(nrow(given))
+  if (any(seen)) white <- forwardsolve(factor, white, nrow(given))
+  white <- rbind(white, normals(sum(!seen)))
+  call_core(core_product(factor[!seen, , drop = FALSE], white, FALSE, FALSE, threads))
 }
 
-# The given points were drawn only nearly from this covariance. Without a nugget, a smooth function
-# would magnify the difference.
-factor_with_nugget <- function(covariance, threads) {
+factor_with_jitter <- function(covariance, blur, threads) {
   variances <- diag(covariance)
-  for (least in 10^(-12:0) * max(variances, 1e-280)) {
-    diag(covariance) <- variances + pmax(1e-6 * variances, least)
+  for (jitter in 10^(-12:0) * max(variances, 1e-280)) {
+    diag(covariance) <- variances + blur + jitter
     factor <- call_core(core_cholesky(covariance, threads))
     if (!is.null(factor)) {
       return(factor)

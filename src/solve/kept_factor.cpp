@@ -13,7 +13,7 @@ namespace {
 
 constexpr Index kDraws = 384;
 constexpr double kSdError = 0.005;
-constexpr Index kPointsTile = 768;
+constexpr Index kPointsTile = 512;
 
 BlockFactor whole_factor(const Model& model, const Span& memory) {
   const Groups all = Groups::single(model.n());

@@ -67,3 +67,16 @@ test_that("neighbours follow the length-scales as they move", {
   gaps <- function(x) median(abs(x[nearest > 0] - x[nearest]))
   expect_lt(gaps(wide$a), gaps(wide$noise) / 10)
 })
+
+test_that("a covariance over thousands of neighbours agrees with each pair's own", {
+  approx <- approx_vecchia(neighbours = 5, predict_neighbours = 15)
+  fit <- fit_fixed(toy_data(8000), approx, package_kernel("matern12"))
+  points <- toy_data(300, seed = 3)
+  joint <- function(rows) predict(fit, points[rows, ], cov.fit = TRUE)$cov.fit
+  whole <- joint(1:300)
+  for (rows in list(c(1, 300), c(17, 150, 299), order(points$a)[1:4])) {
+    expect_equal(whole[rows, rows], joint(rows), tolerance = 1e-10)
+  }
+  fit$control$threads <- 1L
+  expect_identical(joint(1:300), whole)
+})

@@ -1,0 +1,55 @@
+data <- toy_data(150)
+grid <- expand.grid(a = seq(-1, 5, length.out = 50), b = seq(20, 90, length.out = 40))
+
+# The covariance of the grid needs 0.1 GB.
+lean_draws <- function(fit, nsim, newdata = grid, limit = 0.08) {
+  fit$control$memory_limit <- limit
+  as.matrix(simulate(fit, nsim, seed = 1, newdata = newdata, noise = FALSE))
+}
+
+test_that("sequential draws have the posterior's means, variances and correlations", {
+  probes <- c(1001:1050, seq(1, 2000, by = 41))
+  for (approx in c(fixed_approximations()[c("exact", "sor", "pic")], list(approx_vecchia(3)))) {
+    fit <- sparse_gp(y ~ a + b, data, approx, package_kernel(), ~a, 0.3, character(), weights = w)
+    pointwise <- predict(fit, grid, se.fit = TRUE)
+    errors <- lean_draws(fit, 800) - pointwise$fit
+    expect_lt(max(abs(rowMeans(errors) / pointwise$se.fit)), 0.16)
+    expect_lt(max(abs(sqrt(rowMeans(errors^2)) / pointwise$se.fit - 1)), 0.13)
+    joint <- predict(fit, grid[probes, ], cov.fit = TRUE)$cov.fit
+    expect_lt(max(abs(cor(t(errors[probes, ])) - cov2cor(joint))), 0.17)
+    # Neighbours' differences are small, and would show any seam between blocks.
+    steps <- diff(diag(length(probes)))[1:49, ]
+    expect_equal(
+      rowMeans((steps %*% errors[probes, ])^2) / diag(steps %*% joint %*% t(steps)), rep(1, 49),
+      tolerance = 0.1
+    )
+  }
+})
+
+test_that("they follow the seed alone, and keep incomplete and repeated rows in place", {
+  fit <- fit_fixed(data, "exact")
+  new <- rbind(grid, grid[1:3, ])
+  new$a[[10]] <- NA
+  draws <- lean_draws(fit, 2, new)
+  expect_identical(unname(which(is.na(draws[, 1]))), 10L)
+  expect_equal(draws[2001:2003, ], draws[1:3, ], tolerance = 0.05, ignore_attr = TRUE)
+  fit$control$threads <- 1L
+  expect_identical(lean_draws(fit, 2, new), draws)
+  expect_true(all(is.na(lean_draws(fit, 2, transform(grid, a = NA_real_)))))
+  expect_error(lean_draws(fit, 1e4), "nsim", class = "leangp_error_size")
+})
+
+test_that("they serve the training rows, and a function that is known exactly", {
+  rows <- transform(grid, y = sin(a))
+  kernel <- package_kernel("matern12")
+  fit <- fit_fixed(rows, approx_vecchia(neighbours = 5), kernel, noise_sd = 1e-7)
+  expect_equal(lean_draws(fit, 1, NULL), rows$y, tolerance = 1e-5, ignore_attr = TRUE)
+})
+
+test_that("where the covariance fits in memory, draws are its factor times the seed's normals", {
+  fit <- fit_fixed(data, "exact", package_kernel("matern12"))
+  new <- toy_data(20, seed = 2)
+  truth <- dense_method("exact", data, new, dense_kernel("matern12"), NULL, 0.09, ~1)
+  expected <- truth$mean + t(chol(truth$cov)) %*% with_seed(1, matrix(rnorm(60), 20))
+  expect_equal(lean_draws(fit, 3, new), expected, ignore_attr = TRUE)
+})
