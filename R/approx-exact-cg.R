@@ -52,11 +52,15 @@ with_exact_means <- function(holder, model, approx, control) {
 warn_of_tolerance <- function(holder) {
   approx <- holder$approx
   if (approx$error > approx$tol) {
-    remedy <- if (approx$steps == approx$max_steps) "`max_steps` or `tol`" else "`tol`"
+    remedy <- if (approx$steps == approx$max_steps) {
+      "Raise `max_steps` in `approx_exact()`."
+    } else {
+      "More steps would not help. Use a larger `noise_sd`, a rougher kernel or `approx_vecchia()`."
+    }
     warn(
       "tolerance", "Conjugate gradients left a residual of ", format(approx$error, digits = 2L),
       " after ", approx$steps, " steps, above the tolerance of ", format(approx$tol),
-      ", so the means may be poor. Raise ", remedy, " in `approx_exact()`, or `noise_sd`.",
+      ", so the means may be poor. ", remedy,
       fields = approx[c("error", "steps")]
     )
   }
@@ -126,7 +130,7 @@ refine_solution <- function(solution, control, sizes) {
   if (n <= sizes$exact || n > 4 * sizes$exact || !roomy) {
     return(solution)
   }
-  approx <- approx_exact("cg", tol = min(5 * sizes$loss, 0.1), max_steps = 40L)
+  approx <- approx_exact("cg", tol = min(7.5 * sizes$loss, 0.15), max_steps = 50L)
   exact <- unless_singular(with_exact_means(solution, model, approx, control))
   if (isTRUE(exact$approx$error <= approx$tol)) exact else solution
 }

@@ -19,8 +19,9 @@
 #'
 #' @section Conjugate gradients:
 #' Each step takes \eqn{O(n^2)} time, and memory is linear in \eqn{n}: under 2 GB for 100,000 rows.
-#' The preconditioner is Vecchia's approximation on top of up to 2,000 inducing points. Tens of steps
-#' are usual, and very smooth data with no noise need more.
+#' The preconditioner is Vecchia's approximation on top of up to 1,800 inducing points. Tens of steps
+#' are usual. A very smooth kernel with almost no noise may stall, which gives a warning;
+#' [approx_vecchia()] suits such data better.
 #'
 #' The means and the trend's coefficients are the exact GP's, to within `tol`. The rest is
 #' approximate. Hyperparameters are learned on a sample, as by [approx_auto()]. Variances, the
@@ -30,8 +31,8 @@
 #' @param solver String: `"cholesky"`, `"cg"` for conjugate gradients, or `"auto"`, which takes the
 #'   first if it fits in memory, and otherwise the second on up to 200,000 rows.
 #' @param tol Number: conjugate gradients stop when the residual of the linear system, in units of
-#'   each row's sd given its neighbours, has this root mean square. The means are then typically
-#'   within `tol` predictive sds of the exact ones. A warning says if it was not reached.
+#'   each row's sd given its neighbours, is this share of the whitened response. The means are then
+#'   about `tol` predictive sds from the exact ones. A warning says if it was not reached.
 #' @param max_steps Integer: the most steps of conjugate gradients.
 #' @param m Integer: how many rows to use. `NULL` is 1,000, or as many as `rows` lists.
 #' @param rows String naming one of the rules in [approx_vfe()], or integer row numbers in the data.

@@ -70,22 +70,27 @@ solve_by_iteration <- function(model, tol, max_steps, control) {
   }
   best <- improve(0 * y, y)
   directions <- images <- y[, 0L, drop = FALSE]
-  steps <- 0L
+  errors <- numeric()
   conjugate_gradients(times, inverse$times, y, max_steps, function(solution, residual, step, image) {
     kept <- utils::tail(seq_len(ncol(images)), remembered_steps - 1L)
     directions <<- cbind(directions[, kept, drop = FALSE], step)
     images <<- cbind(images[, kept, drop = FALSE], image)
-    steps <<- steps + 1L
     found <- improve(solution, residual, directions, images)
     if (found$error < best$error) best <<- found
+    errors <<- c(errors, best$error)
     control$report(
-      "Solving ", format_count(nrow(y)), " rows: step ", steps, ", residual ",
+      "Solving ", format_count(nrow(y)), " rows: step ", length(errors), ", residual ",
       format(best$error, digits = 2L), ", tolerance ", format(tol)
     )
-    best$error <= 0.99 * tol
+    best$error <= 0.99 * tol || has_stalled(errors)
   })
   # Rounding lets the updated residual drift from the true one, which is what is reported.
-  c(improve(best$row_weights, y - times(cbind(best$row_weights))), list(steps = steps))
+  c(improve(best$row_weights, y - times(cbind(best$row_weights))), list(steps = length(errors)))
+}
+
+has_stalled <- function(errors) {
+  recent <- utils::tail(errors, 40L)
+  length(recent) == 40L && min(recent) > 0.75 * max(recent)
 }
 
 #' Vecchia's inverse of the covariance, on top of as many points as repay their cost
@@ -94,9 +99,10 @@ solve_by_iteration <- function(model, tol, max_steps, control) {
 make_preconditioner <- function(model, control) {
   n <- nrow(model$x)
   spare <- memory_limit(control) * 1e9 / 8 - iteration_memory(n, ncol(model$targets))
-  m <- floor(max(min(n / 20, 1.6e8 / n, 2000, spare / (1.5 * n + 2048)), 0))
+  m <- floor(max(min(n / 8, 1.6e8 / n, 1800, spare / (1.5 * n + 2048)), 0))
   model$inducing <- with_seed(1L, kmeans_points(model$x, model$metric, m, control$threads))
   control$report("Solving ", format_count(n), " rows: making the preconditioner")
+  release_scratch()
   made <- call_core(core_preconditioner(model, control$threads))
   list(
     sds = made$sds, release = function() core_release_preconditioner(made$handle),

@@ -55,6 +55,10 @@ void check_cholesky(Index n) {
   solve_right(solved, factor);
   expect_near("solve_right" + size, solved * wanted.transpose(), b);
 
+  Matrix columns = b.transpose();
+  solve_left_transposed(columns, factor);
+  expect_near("solve_left_transposed" + size, wanted.transpose() * columns, b.transpose());
+
   Matrix inverse(n, n);
   invert_transposed(inverse, factor);
   expect_near("inverse" + size, wanted.transpose() * inverse, Matrix::Identity(n, n));

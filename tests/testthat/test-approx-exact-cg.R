@@ -60,6 +60,8 @@ test_that("a solve that stops short says so, and reports its progress", {
   warning <- expect_warning(fit_weighted(short), "max_steps", class = "leangp_warning_tolerance")
   expect_gt(warning$error, 1e-5)
   expect_warning(fit_weighted(approx_exact("cg", 1e-30)), class = "leangp_warning_tolerance")
+  expect_true(has_stalled(c(9, rep(0.5, 40))))
+  expect_false(has_stalled(0.98^(1:100)))
   expect_message(
     fit_weighted(tight, control = gp_control(progress = TRUE)), "Solving",
     class = "leangp_message_progress"
