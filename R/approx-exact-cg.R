@@ -30,19 +30,19 @@ check_iteration_memory <- function(model, control) {
 #' @param approx A value of `approx_exact()`.
 #' @noRd
 with_exact_means <- function(holder, model, approx, control) {
-  found <- solve_by_iteration(model, approx$tol, approx$max_steps, control)
+  found <- solve_by_iteration(model, approx$tol, approx$steps, control)
   posterior <- holder$posterior
   posterior[c("nearby_w", "row_weights")] <- list(posterior$w, found$row_weights)
   posterior$w[nrow(model$inducing) + seq_along(found$trend)] <- -found$trend
   holder$posterior <- posterior
   if (!inherits(approx, "approx_cg")) {
     holder$choice <- trimws(paste(
-      holder$choice, "The means are solved by conjugate gradients. Variances and the likelihood",
-      "come from", paste0(format(holder$approx), ","), "whose intervals tend to be wide."
+      holder$choice, "Variances and the likelihood come from",
+      paste0(format(holder$approx), ","), "whose intervals tend to be wide."
     ))
     class(approx) <- c("approx_cg", class(approx))
   }
-  approx[c("nearby", "steps", "error", "objective")] <- list(
+  approx[c("nearby", "taken", "error", "objective")] <- list(
     holder$approx, found$steps, found$error, "Log likelihood (Vecchia)"
   )
   holder$approx <- approx
@@ -52,16 +52,16 @@ with_exact_means <- function(holder, model, approx, control) {
 warn_of_tolerance <- function(holder) {
   approx <- holder$approx
   if (approx$error > approx$tol) {
-    remedy <- if (approx$steps == approx$max_steps) {
-      "Raise `max_steps` in `approx_exact()`."
+    remedy <- if (approx$taken == approx$steps) {
+      "Raise `steps` in `approx_exact()`."
     } else {
       "More steps would not help. Use a larger `noise_sd`, a rougher kernel or `approx_vecchia()`."
     }
     warn(
       "tolerance", "Conjugate gradients left a residual of ", format(approx$error, digits = 2L),
-      " after ", approx$steps, " steps, above the tolerance of ", format(approx$tol),
+      " after ", approx$taken, " steps, above the tolerance of ", format(approx$tol),
       ", so the means may be poor. ", remedy,
-      fields = approx[c("error", "steps")]
+      fields = list(residual = approx$error, steps = approx$taken)
     )
   }
   holder
@@ -81,7 +81,7 @@ nearby_fit <- function(fit) {
 #' @export
 format.approx_cg <- function(x, ...) {
   paste0(
-    x$label, " (", x$steps, " conjugate gradient steps, residual ", format(x$error, digits = 2L),
+    x$label, " by conjugate gradients (steps = ", x$taken, ", residual = ", format(x$error, digits = 2L),
     ", tol = ", format(x$tol), ")"
   )
 }
@@ -130,7 +130,7 @@ refine_solution <- function(solution, control, sizes) {
   if (n <= sizes$exact || n > 4 * sizes$exact || !roomy) {
     return(solution)
   }
-  approx <- approx_exact("cg", tol = min(7.5 * sizes$loss, 0.15), max_steps = 50L)
+  approx <- approx_exact("cg", tol = min(7.5 * sizes$loss, 0.15), steps = 50L)
   exact <- unless_singular(with_exact_means(solution, model, approx, control))
   if (isTRUE(exact$approx$error <= approx$tol)) exact else solution
 }

@@ -33,7 +33,7 @@
 #' @param tol Number: conjugate gradients stop when the residual of the linear system, in units of
 #'   each row's sd given its neighbours, is this share of the whitened response. The means are then
 #'   about `tol` predictive sds from the exact ones. A warning says if it was not reached.
-#' @param max_steps Integer: the most steps of conjugate gradients.
+#' @param steps Integer: the most steps of conjugate gradients.
 #' @param m Integer: how many rows to use. `NULL` is 1,000, or as many as `rows` lists.
 #' @param rows String naming one of the rules in [approx_vfe()], or integer row numbers in the data.
 #' @return A `gp_approx`, for the `approx` argument of [sparse_gp()].
@@ -49,11 +49,11 @@
 #' sparse_gp(depth ~ lat + long, quakes, approx_subset(200))
 #' @family approximations
 #' @export
-approx_exact <- function(solver = c("auto", "cholesky", "cg"), tol = 0.01, max_steps = 300L) {
+approx_exact <- function(solver = c("auto", "cholesky", "cg"), tol = 0.01, steps = 300L) {
   new_approx(
     "exact", "exact GP", "blocks", "blocks",
     solver = check_choice(solver, c("auto", "cholesky", "cg")), tol = check_positive(tol),
-    max_steps = check_count(max_steps), parents = "approx_blocks", spreads = FALSE, adds_up = FALSE
+    steps = check_count(steps), parents = "approx_blocks", spreads = FALSE, adds_up = FALSE
   )
 }
 

@@ -45,12 +45,12 @@ remembered_steps <- 30L
 #' iterate is corrected by the mix of the last steps, and of the trend, that leaves the least.
 #'
 #' @param model A model with Vecchia's `neighbours`.
-#' @param tol,max_steps As in `approx_exact()`.
+#' @param tol,steps As in `approx_exact()`.
 #' @param control List from `at_work()`.
 #' @return A list of the `row_weights`, the `trend`'s coefficients, the number of `steps`, and the
 #'   `error` left, on the scale of `tol`.
 #' @noRd
-solve_by_iteration <- function(model, tol, max_steps, control) {
+solve_by_iteration <- function(model, tol, steps, control) {
   model <- for_core(model)
   times <- function(columns) times_covariance(model, columns, control$threads)
   inverse <- make_preconditioner(model, control)
@@ -71,7 +71,7 @@ solve_by_iteration <- function(model, tol, max_steps, control) {
   best <- improve(0 * y, y)
   directions <- images <- y[, 0L, drop = FALSE]
   errors <- numeric()
-  conjugate_gradients(times, inverse$times, y, max_steps, function(solution, residual, step, image) {
+  conjugate_gradients(times, inverse$times, y, steps, function(solution, residual, step, image) {
     kept <- utils::tail(seq_len(ncol(images)), remembered_steps - 1L)
     directions <<- cbind(directions[, kept, drop = FALSE], step)
     images <<- cbind(images[, kept, drop = FALSE], image)

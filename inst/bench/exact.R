@@ -8,7 +8,7 @@ large_kin40k <- function(rows) {
   train <- utils::head(data[-held, ], rows)
   row <- measure("default", sparse_gp(y ~ ., train), data[held, ])
   fit <- attr(row, "fit")
-  row <- cbind(row, steps = c(fit$approx$steps, NA)[[1]], peak_mb = memory_mb())
+  row <- cbind(row, steps = c(fit$approx$taken, NA)[[1]], peak_mb = memory_mb())
   # The dense solve needs 10 GB, so its time is projected from a third of the rows.
   third <- seconds(sparse_gp(
     y ~ ., train[seq_len(rows / 3), ], approx_exact("cholesky"),
@@ -18,11 +18,13 @@ large_kin40k <- function(rows) {
 }
 
 large_simulated <- function(rows) {
-  data <- simulate_inputs(rows + 2000, 8)
-  fitting <- function() sparse_gp(y ~ ., data[seq_len(rows), ], approx_exact("cg"))
+  source(system.file("scripts", "robot-arm.R", package = "leangp"), local = TRUE)
+  set.seed(1)
+  data <- stats::setNames(robot_arm(rows + 2000, joints = 8), c(paste0("x", 1:8), "y"))
+  fitting <- function() sparse_gp(y ~ ., data[seq_len(rows), ], approx_exact("cg", tol = 0.05))
   row <- measure("approx_exact()", fitting(), data[-seq_len(rows), ], variances = FALSE)
   solved <- attr(row, "fit")$approx
-  cbind(rows, row, steps = solved$steps, residual = solved$error, peak_mb = memory_mb())
+  cbind(rows, row, steps = solved$taken, residual = solved$error, peak_mb = memory_mb())
 }
 
 standard_errors <- function(rows) {

@@ -46,6 +46,41 @@ small_data <- function(name, rows, rank) {
 small_data("abalone", 1500, 250)
 small_data("pumadyn8nm", 2000, 300)
 
+# The 20 rows of least training error that swapping one at a time finds, starting from `rows`.
+swapped_rows <- function(covariance, y, rows) {
+  for (place in rep(seq_along(rows), 3)) {
+    others <- qr.Q(qr(cbind(1, covariance[, rows[-place]]), tol = 1e-12))
+    candidates <- setdiff(c(rows[[place]], 1:600), rows[-place])
+    left <- covariance[, candidates] - others %*% crossprod(others, covariance[, candidates])
+    rows[[place]] <- candidates[[which.max(crossprod(left, y)^2 / colSums(left^2))]]
+  }
+  rows
+}
+
+# What keeps 20 active points from the exact GP's error on pumadyn-8nm.
+pumadyn <- read_data("pumadyn8nm")$all
+gaps <- stack_rows(1:4, function(split) {
+  set.seed(split)
+  kept <- sample(nrow(pumadyn), 2000)
+  train <- pumadyn[kept, ]
+  start <- suppressWarnings(sparse_gp(y ~ ., train, approx_subset(1000), kernel_se()))
+  fit <- function(approx) sparse_gp(y ~ ., train, approx, start = start, learn = character())
+  lasso <- function(m, rank = 300, ...) fit(approx_gplasso(m, rank = rank, refit = FALSE, ...))
+  error <- function(fit) sqrt(mean((predict(fit, pumadyn[-kept, ]) - pumadyn$y[-kept])^2))
+  exact <- fit(approx_exact())
+  scaled <- sweep(as.matrix(train[names(train) != "y"]), 2, hyperparameters(start)[1:8], "/")
+  active <- utils::tail(lasso_path(lasso(20))$rows, 1)[[1]]
+  swapped <- swapped_rows(exp(-as.matrix(dist(scaled))^2 / 2), train$y, active)
+  fits <- list(
+    paper = lasso(20), rank_1000 = lasso(20, 1000), nystrom = lasso(20, factor = "nystrom"),
+    last_pass = lasso_at(lasso(40), 20), refitted = lasso_at(lasso(20), 20, refit = TRUE),
+    swapped = fit(approx_dtc(inducing = train[swapped, ])), m_40 = lasso(40)
+  )
+  freedom <- sum(predict(exact, se.fit = TRUE)$se.fit^2) / sigma(exact)^2
+  c(vapply(fits, error, 0) / error(exact), freedom = freedom)
+})
+write_table("gplasso-gap", as.data.frame(t(colMeans(gaps))))
+
 kin <- read_data("kin40k")
 start <- sparse_gp(y ~ ., kin$train, approx_subset(rows = 1:2000), kernel_se())
 report("kin40k", compare_on(kin$train, kin$test, 2000, c(100, 250, 500), start))

@@ -52,13 +52,13 @@ test_that("the tolerance is in predictive sds, and the rest is close to exact", 
   expect_lt(sqrt(mean((found$fit - truth$mean)^2 / (diag(truth$cov) + 0.05^2))), 0.02)
   expect_equal(found$cov.fit, truth$cov, tolerance = 0.02, ignore_attr = TRUE)
   expect_equal(loo_predict(fit), loo_predict(fit_weighted("exact")), tolerance = 0.01)
-  expect_output(print(summary(fit)), "conjugate gradient steps.*Vecchia")
+  expect_output(print(summary(fit)), "conjugate gradients.*steps.*Vecchia")
 })
 
 test_that("a solve that stops short says so, and reports its progress", {
-  short <- approx_exact("cg", tol = 1e-5, max_steps = 1)
-  warning <- expect_warning(fit_weighted(short), "max_steps", class = "leangp_warning_tolerance")
-  expect_gt(warning$error, 1e-5)
+  short <- approx_exact("cg", tol = 1e-5, steps = 1)
+  warning <- expect_warning(fit_weighted(short), "Raise `steps`", class = "leangp_warning_tolerance")
+  expect_gt(warning$residual, 1e-5)
   expect_warning(fit_weighted(approx_exact("cg", 1e-30)), class = "leangp_warning_tolerance")
   expect_true(has_stalled(c(9, rep(0.5, 40))))
   expect_false(has_stalled(0.98^(1:100)))
@@ -99,7 +99,7 @@ test_that("it learns, takes new rows, and is the same after saving and on any th
 test_that("bad settings and degenerate data are handled", {
   expect_error(approx_exact("lu"), class = "leangp_error_argument")
   expect_error(approx_exact(tol = 0), class = "leangp_error_argument")
-  expect_error(approx_exact(max_steps = 0), class = "leangp_error_argument")
+  expect_error(approx_exact(steps = 0), class = "leangp_error_argument")
   flat <- fit_weighted(tight, ~1, transform(data, y = 3))
   expect_equal(predict(flat, new), rep(3, 12), ignore_attr = TRUE)
   for (n in 1:3) {
