@@ -85,6 +85,18 @@ core_predict <- function(model, posterior, x, trend, sets, want, threads) {
     .Call(`_leangp_core_predict`, model, posterior, x, trend, sets, want, threads)
 }
 
+core_keep_factor <- function(model, threads) {
+    .Call(`_leangp_core_keep_factor`, model, threads)
+}
+
+core_release_factor <- function(handle) {
+    invisible(.Call(`_leangp_core_release_factor`, handle))
+}
+
+core_estimate_variance <- function(model, posterior, x, trend, handle, region, threads) {
+    .Call(`_leangp_core_estimate_variance`, model, posterior, x, trend, handle, region, threads)
+}
+
 core_leave_one_out <- function(model, posterior, nearest, threads) {
     .Call(`_leangp_core_leave_one_out`, model, posterior, nearest, threads)
 }
@@ -99,5 +111,21 @@ core_greedy_rows <- function(model, rule, kept, size, candidates, seed, threads)
 
 core_lasso_path <- function(model, rank, tolerance, most, lambda, threads) {
     .Call(`_leangp_core_lasso_path`, model, rank, tolerance, most, lambda, threads)
+}
+
+core_symmetric_product <- function(kernel, x, v, threads) {
+    .Call(`_leangp_core_symmetric_product`, kernel, x, v, threads)
+}
+
+core_preconditioner <- function(model, threads) {
+    .Call(`_leangp_core_preconditioner`, model, threads)
+}
+
+core_precondition <- function(handle, residual, threads) {
+    .Call(`_leangp_core_precondition`, handle, residual, threads)
+}
+
+core_release_preconditioner <- function(handle) {
+    invisible(.Call(`_leangp_core_release_preconditioner`, handle))
 }
 

@@ -5,11 +5,20 @@
 \alias{approx_subset}
 \title{The exact GP, on all rows or on some}
 \usage{
-approx_exact()
+approx_exact(solver = c("auto", "cholesky", "cg"), tol = 0.01, steps = 300L)
 
 approx_subset(m = NULL, rows = "random")
 }
 \arguments{
+\item{solver}{String: \code{"cholesky"}, \code{"cg"} for conjugate gradients, or \code{"auto"}, which takes the
+first if it fits in memory, and otherwise the second on up to 200,000 rows.}
+
+\item{tol}{Number: conjugate gradients stop when the residual of the linear system, in units of
+each row's sd given its neighbours, is this share of the whitened response. The means are then
+about \code{tol} predictive sds from the exact ones. A warning says if it was not reached.}
+
+\item{steps}{Integer: the most steps of conjugate gradients.}
+
 \item{m}{Integer: how many rows to use. \code{NULL} is 1,000, or as many as \code{rows} lists.}
 
 \item{rows}{String naming one of the rules in \code{\link[=approx_vfe]{approx_vfe()}}, or integer row numbers in the data.}
@@ -18,16 +27,50 @@ approx_subset(m = NULL, rows = "random")
 A \code{gp_approx}, for the \code{approx} argument of \code{\link[=sparse_gp]{sparse_gp()}}.
 }
 \description{
-\code{approx_exact()} takes \eqn{O(n^3)} time and \eqn{8n^2} bytes, or twice that while learning.
-\code{approx_subset()} is the exact GP on \code{m} of the rows, and ignores the others.
+\code{approx_exact()} factors the covariance, in \eqn{O(n^3)} time and \eqn{8n^2} bytes, or twice that
+while learning. Where that would pass \code{memory_limit} in \code{\link[=gp_control]{gp_control()}}, it uses conjugate
+gradients. \code{approx_subset()} is the exact GP on \code{m} of the rows, and ignores the others.
 }
-\details{
-A fit does not keep its \eqn{n \times n} factor. Means cost \eqn{O(n)} a row, but each call for
-standard errors factors the covariance again, so ask for all rows at once.
+\section{Standard errors}{
+
+Means cost \eqn{O(n)} a row, and standard errors \eqn{O(n^2)} a row once the covariance is
+factored. A fit does not hold its factor. The session keeps the last one that was used, if it
+takes at most \code{getOption("leangp.cache_limit")} gigabytes, which is 2 unless set. So only the
+first call for standard errors pays for it.
+
+When \code{\link[=approx_auto]{approx_auto()}} chooses the exact GP on 5,000 rows or more, \code{se.fit} and intervals may be
+estimated, and \code{print()} then says so. A point's variance given the nearest quarter of the rows
+is corrected by a fixed set of draws from the prior. Where that would leave its standard error
+uncertain by more than 0.5\%, it is computed in full. This halves the time for tens of thousands
+of rows. \code{predict(..., variance = "exact")} estimates nothing, and is quicker for a few thousand.
+\code{cov.fit} is never estimated.
 }
+
+\section{Conjugate gradients}{
+
+Each step takes \eqn{O(n^2)} time, and memory is linear in \eqn{n}: under 2 GB for 100,000 rows.
+The preconditioner is Vecchia's approximation on top of up to 1,800 inducing points. Tens of steps
+are usual. A very smooth kernel with almost no noise may stall, which gives a warning;
+\code{\link[=approx_vecchia]{approx_vecchia()}} suits such data better.
+
+The means and the trend's coefficients are the exact GP's, to within \code{tol}. The rest is
+approximate. Hyperparameters are learned on a sample, as by \code{\link[=approx_auto]{approx_auto()}}. Variances, the
+spread of draws, \code{logLik()}, \code{vcov()} and \code{\link[=loo_predict]{loo_predict()}} are those of \code{\link[=approx_vecchia]{approx_vecchia()}} with up
+to 400 inducing points, and the intervals tend to be wide.
+}
+
 \examples{
 sparse_gp(dist ~ speed, cars, approx_exact())
+sparse_gp(depth ~ lat + long, quakes, approx_exact("cg"))
 sparse_gp(depth ~ lat + long, quakes, approx_subset(200))
+}
+\references{
+Rasmussen, C. E. and Williams, C. K. I. (2006) \emph{Gaussian Processes for Machine
+Learning}. MIT Press.
+
+Wang, K. A., Pleiss, G., Gardner, J. R., Tyree, S., Weinberger, K. Q. and Wilson, A. G. (2019)
+Exact Gaussian processes on a million data points. \emph{Advances in Neural Information Processing
+Systems}, 32.
 }
 \seealso{
 Other approximations: 

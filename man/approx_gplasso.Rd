@@ -49,7 +49,8 @@ With neither \code{m} nor \code{lambda}, a fifth of the rows is held out, and th
 to 500, whose error on them is within 0.5\% of the least.
 
 \code{approx_icf()} puts the factor straight into the exact GP's \eqn{\alpha = (K + \sigma^2 I)^{-1}
-y}. It is a baseline, and is wildly wrong until the rank is high.
+y}. It is a baseline, and is wildly wrong until the rank is high. \code{\link[=loo_predict]{loo_predict()}} keeps its
+pivots, and takes \eqn{O(n^2 r)} time.
 
 The kernel and noise come from \code{start}, or from an exact GP on 2,000 random rows. \code{logLik()} and
 \code{vcov()} are those of \code{\link[=approx_dtc]{approx_dtc()}} on the active rows, or on the factor's pivots.
@@ -77,6 +78,15 @@ predict(fit, quakes[1:3, ], se.fit = TRUE, variance = "cg")
 \references{
 Yan, F. and Qi, Y. (2010) Sparse Gaussian process regression via L1 penalization.
 \emph{International Conference on Machine Learning}.
+
+Efron, B., Hastie, T., Johnstone, I. and Tibshirani, R. (2004) Least angle regression. \emph{The
+Annals of Statistics}, 32, 407-499.
+
+Fine, S. and Scheinberg, K. (2001) Efficient SVM training using low-rank kernel
+representations. \emph{Journal of Machine Learning Research}, 2, 243-264.
+
+Smola, A. J. and Bartlett, P. (2001) Sparse greedy Gaussian process regression. \emph{Advances in
+Neural Information Processing Systems}, 13.
 }
 \seealso{
 Other approximations: 

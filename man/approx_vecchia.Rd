@@ -43,6 +43,16 @@ errors.
 fit <- sparse_gp(depth ~ lat + long, quakes, approx_vecchia(neighbours = 15))
 predict(fit, data.frame(lat = -20, long = 181), interval = "prediction")
 }
+\references{
+Vecchia, A. V. (1988) Estimation and model identification for continuous spatial
+processes. \emph{Journal of the Royal Statistical Society B}, 50, 297-312.
+
+Guinness, J. (2018) Permutation and grouping methods for sharpening Gaussian process
+approximations. \emph{Technometrics}, 60, 415-429.
+
+Gyger, T., Furrer, R. and Sigrist, F. (2025) Vecchia-inducing-points full-scale approximations
+for Gaussian processes. arXiv:2507.05064.
+}
 \seealso{
 Other approximations: 
 \code{\link{approx_auto}()},

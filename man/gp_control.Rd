@@ -37,7 +37,8 @@ with a worker. Workers on one machine share its \code{threads}. See also \code{\
 once a fit has taken two seconds.}
 
 \item{memory_limit}{Number, in gigabytes: work that needs more is refused before it starts.
-\code{NULL} takes \code{getOption("leangp.memory_limit")}, which is 4 unless set.}
+\code{NULL} takes \code{getOption("leangp.memory_limit")}, which is 4 unless set. The factor that
+\code{\link[=approx_exact]{approx_exact()}} keeps between predictions is freed if work needs its room.}
 
 \item{jitter}{Number: the least that is added to the diagonal of the inducing points' covariance,
 as a share of that diagonal's mean. It is raised tenfold until the matrix can be factored.}

@@ -276,6 +276,42 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_keep_factor
+SEXP core_keep_factor(SEXP model, int threads);
+RcppExport SEXP _leangp_core_keep_factor(SEXP modelSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_keep_factor(model, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_release_factor
+void core_release_factor(SEXP handle);
+RcppExport SEXP _leangp_core_release_factor(SEXP handleSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    core_release_factor(handle);
+    return R_NilValue;
+END_RCPP
+}
+// core_estimate_variance
+SEXP core_estimate_variance(SEXP model, SEXP posterior, SEXP x, SEXP trend, SEXP handle, SEXP region, int threads);
+RcppExport SEXP _leangp_core_estimate_variance(SEXP modelSEXP, SEXP posteriorSEXP, SEXP xSEXP, SEXP trendSEXP, SEXP handleSEXP, SEXP regionSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type posterior(posteriorSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type trend(trendSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type region(regionSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_estimate_variance(model, posterior, x, trend, handle, region, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_leave_one_out
 SEXP core_leave_one_out(SEXP model, SEXP posterior, SEXP nearest, int threads);
 RcppExport SEXP _leangp_core_leave_one_out(SEXP modelSEXP, SEXP posteriorSEXP, SEXP nearestSEXP, SEXP threadsSEXP) {
@@ -334,6 +370,51 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_symmetric_product
+SEXP core_symmetric_product(SEXP kernel, SEXP x, SEXP v, int threads);
+RcppExport SEXP _leangp_core_symmetric_product(SEXP kernelSEXP, SEXP xSEXP, SEXP vSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type kernel(kernelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type v(vSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_symmetric_product(kernel, x, v, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_preconditioner
+SEXP core_preconditioner(SEXP model, int threads);
+RcppExport SEXP _leangp_core_preconditioner(SEXP modelSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_preconditioner(model, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_precondition
+SEXP core_precondition(SEXP handle, SEXP residual, int threads);
+RcppExport SEXP _leangp_core_precondition(SEXP handleSEXP, SEXP residualSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type residual(residualSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_precondition(handle, residual, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_release_preconditioner
+void core_release_preconditioner(SEXP handle);
+RcppExport SEXP _leangp_core_release_preconditioner(SEXP handleSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    core_release_preconditioner(handle);
+    return R_NilValue;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_leangp_core_instruction_set", (DL_FUNC) &_leangp_core_instruction_set, 1},
@@ -357,10 +438,17 @@ static const R_CallMethodDef CallEntries[] = {
     {"_leangp_core_kernel_sum", (DL_FUNC) &_leangp_core_kernel_sum, 5},
     {"_leangp_core_block_means", (DL_FUNC) &_leangp_core_block_means, 5},
     {"_leangp_core_predict", (DL_FUNC) &_leangp_core_predict, 7},
+    {"_leangp_core_keep_factor", (DL_FUNC) &_leangp_core_keep_factor, 2},
+    {"_leangp_core_release_factor", (DL_FUNC) &_leangp_core_release_factor, 1},
+    {"_leangp_core_estimate_variance", (DL_FUNC) &_leangp_core_estimate_variance, 7},
     {"_leangp_core_leave_one_out", (DL_FUNC) &_leangp_core_leave_one_out, 4},
     {"_leangp_core_pivot_rows", (DL_FUNC) &_leangp_core_pivot_rows, 5},
     {"_leangp_core_greedy_rows", (DL_FUNC) &_leangp_core_greedy_rows, 7},
     {"_leangp_core_lasso_path", (DL_FUNC) &_leangp_core_lasso_path, 6},
+    {"_leangp_core_symmetric_product", (DL_FUNC) &_leangp_core_symmetric_product, 4},
+    {"_leangp_core_preconditioner", (DL_FUNC) &_leangp_core_preconditioner, 2},
+    {"_leangp_core_precondition", (DL_FUNC) &_leangp_core_precondition, 3},
+    {"_leangp_core_release_preconditioner", (DL_FUNC) &_leangp_core_release_preconditioner, 1},
     {NULL, NULL, 0}
 };
 
