@@ -17,6 +17,14 @@ core_cholesky <- function(matrix, threads) {
     .Call(`_leangp_core_cholesky`, matrix, threads)
 }
 
+core_neighbour_weights <- function(model, whitener, x, nearest, threads) {
+    .Call(`_leangp_core_neighbour_weights`, model, whitener, x, nearest, threads)
+}
+
+core_block_reduction <- function(model, whitener, cross, v, threads) {
+    .Call(`_leangp_core_block_reduction`, model, whitener, cross, v, threads)
+}
+
 core_distinct_rows <- function(x, metric, preferred, count) {
     .Call(`_leangp_core_distinct_rows`, x, metric, preferred, count)
 }

@@ -21,7 +21,7 @@ new_blueprint <- function(parts, terms, columns, variables, env) {
     if (has_all_levels(column)) column else factor(column, exclude = NULL)
   })
   list(
-    inputs = make.unique(unlist(labels, use.names = FALSE)),
+    inputs = bundled_inputs(types[parts$inputs]),
     categorical = rep(unname(kinds == "factor"), lengths(labels)),
     terms = terms, types = types, response = parts$response, input_terms = parts$inputs,
     trend_labels = parts$trend, offsets = parts$offsets, variables = lapply(variables, column_type),
@@ -132,7 +132,7 @@ decode_inputs <- function(blueprint, x) {
 input_types <- function(blueprint) {
   types <- lapply(unname(blueprint$types[blueprint$input_terms]), function(type) {
     if (type$kind == "matrix") {
-      rep(list(list(kind = "numeric")), length(type$labels))
+      rep(list(list(kind = "numeric")), length(input_names(type, "")))
     } else {
       list(type)
     }

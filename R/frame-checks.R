@@ -2,13 +2,10 @@
 #' @noRd
 check_usable <- function(column, name) {
   if (column_kind(column) == "other" || NCOL(column) == 0L) {
-    remedy <- if (inherits(column, "sfc")) {
-      "Put the coordinates in columns, as `sf::st_coordinates()` gives them."
-    } else {
-      "Use numbers, factors, text, logicals, dates or times."
-    }
+    if (inherits(column, "sfc")) refuse_geometry(column, name)
     abort(
-      "column", "`", name, "` is ", describe_class(column), ", which cannot be an input. ", remedy
+      "column", "`", name, "` is ", describe_class(column), ", which cannot be an input. ",
+      "Use numbers, factors, text, logicals, dates or times."
     )
   }
   if (anyNA(column) && all(is.na(column))) {

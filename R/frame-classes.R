@@ -14,7 +14,8 @@
 #' | `yearmon`, `yearqtr` | Years |
 #' | haven's labelled values | Their codes, with user-defined missing values as `NA` |
 #' | A matrix | An input for each column; with one column, a vector |
-#' | Lists, data frames, records, geometry, `Surv`, `Interval`, complex, raw | Refused |
+#' | sf points, [lonlat()] | One place; see [leangp-spatial] |
+#' | Lists, data frames, records, other geometry, `Surv`, `Interval`, complex, raw | Refused |
 #'
 #' Where training had one of the classes from `units` to `yearqtr`, new data must have that class or
 #' be bare numbers, which are taken to be in training's unit. Bare numbers also take on training's
@@ -67,7 +68,7 @@ plain_column <- function(column, name) {
 # readRDS() and workers bring a column without its methods, and `[` would then drop its class.
 load_methods <- function(column, name) {
   if (inherits(column, "haven_labelled")) requireNamespace("haven", quietly = TRUE)
-  packages <- c(measure_packages, integer64 = "bit64", zoo = "zoo")
+  packages <- c(measure_packages, integer64 = "bit64", zoo = "zoo", sfc = "sf")
   for (kind in intersect(oldClass(column), names(packages))) {
     if (!requireNamespace(packages[[kind]], quietly = TRUE)) {
       abort(
@@ -91,10 +92,14 @@ blank_user_missing <- function(column) {
 
 #' A column's values without its unit, value labels or time index
 #'
-#' A one-column matrix becomes a vector. Factors, dates and times keep their classes.
+#' A one-column matrix becomes a vector, and points a matrix. Factors, dates and times keep their
+#' classes.
 #' @param column A column from `plain_column()`.
 #' @noRd
 bare_column <- function(column) {
+  if (is_points(column)) {
+    return(point_coordinates(column))
+  }
   if (is.null(attributes(column)) || column_kind(column) == "other") {
     return(column)
   }

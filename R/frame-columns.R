@@ -2,7 +2,7 @@
 #'
 #' @param column A column from `plain_column()`.
 #' @return A list: the `kind`, and as it needs `levels`, `units`, `zone`, a matrix's `labels`
-#'   or a `template`.
+#'   or a `template`, or what `geometry_type()` gives.
 #' @noRd
 column_type <- function(column) {
   kind <- column_kind(column)
@@ -19,7 +19,7 @@ column_type <- function(column) {
     list(kind = kind)
   )
   if (kind != "other") type$template <- column_template(column)
-  type
+  if (inherits(column, "sfc")) c(type, geometry_type(column)) else type
 }
 
 column_kind <- function(column) {
@@ -55,6 +55,9 @@ is_numeric_like <- function(value) is.numeric(value) || is.logical(value)
 #' @noRd
 conform_column <- function(column, type, name) {
   column <- plain_column(column, name)
+  if (!is.null(type$crs)) {
+    return(conform_geometry(column, type, name))
+  }
   # Format 1 recorded a one-column matrix as a matrix.
   if (identical(type$kind, "matrix") && length(type$labels) == 1L) {
     type <- list(kind = "numeric", template = matrix(0, 0L, 1L))
@@ -119,6 +122,9 @@ describe_class <- function(column) paste("of class", class(column)[[1L]])
 #' @noRd
 encode_column <- function(column, type, name) {
   column <- bare_column(column)
+  if (on_sphere(type)) {
+    return(sphere_points(column, name))
+  }
   if (!type$kind %in% c("factor", "ordered")) {
     return(if (type$kind == "matrix") column else as.double(unclass(column)))
   }
@@ -161,7 +167,8 @@ decode_column <- function(values, type) {
 #' The names of the kernel's inputs that a column gives
 #' @noRd
 input_names <- function(type, name) {
-  if (length(type$labels) > 1L) paste0(name, type$labels) else name
+  labels <- if (on_sphere(type)) space_labels else type$labels
+  if (length(labels) > 1L) paste0(name, labels) else name
 }
 
 take_rows <- function(column, rows) {

@@ -40,13 +40,14 @@ is_ready_matrix <- function(blueprint, table) {
 # The terms with these labels, as `columns`, and the raw `variables` and `n` behind them.
 new_columns <- function(blueprint, table, labels, argument) {
   needed <- predictor_variables(blueprint, labels)
+  table <- with_geometry_name(table, blueprint, needed)
   variables <- named_columns(table, needed, isTRUE(blueprint$by_position), argument)
   variables <- Map(conform_column, variables, blueprint$variables[needed], needed)
   n <- if (length(variables) > 0L) NROW(variables[[1L]]) else NROW(table)
   terms <- blueprint$terms[labels]
   calls <- labels[!vapply(terms, is.name, NA)]
   env <- if (length(calls) > 0L) captured_environment(blueprint$captured)
-  columns <- if (n > 0L) evaluate_terms(terms, variables, n, env)
+  columns <- if (n > 0L) evaluate_terms(terms, points_for_calls(variables, blueprint, calls), n, env)
   for (label in intersect(calls, names(columns))) {
     column <- columns[[label]]
     type <- blueprint$types[[label]]
@@ -99,7 +100,7 @@ encode_locations <- function(blueprint, table, argument) {
   labels <- blueprint$input_terms
   raw <- predictor_variables(blueprint, labels)
   if (all(blueprint$inputs %in% colnames(table)) || identical(raw, blueprint$inputs)) {
-    labels <- blueprint$inputs
+    labels <- unname(blueprint$inputs)
     types <- input_types(blueprint)
     columns <- named_columns(table, labels, isTRUE(blueprint$by_position), argument)
     held <- labels %in% intersect(raw, blueprint$input_terms)

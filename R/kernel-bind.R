@@ -37,13 +37,15 @@ bind_kernel <- function(kernel, scales) {
 
 bind_term <- function(term, scales, amplitude, repeats) {
   columns <- term_columns(term, scales)
+  bundles <- input_bundles(scales)[columns]
   table <- NULL
   slots <- slot_columns <- integer()
   for (name in names(term$parameters)) {
     per_input <- term$parameters[[name]]$per_input
     entries <- bind_parameter(term, name, columns, scales, amplitude, repeats)
     count <- if (per_input) length(columns) else 1L
-    slots <- c(slots, length(table$name) + rep_len(seq_along(entries$name), count))
+    shares <- if (length(entries$name) > 1L) match(bundles, unique(bundles)) else rep(1L, count)
+    slots <- c(slots, length(table$name) + shares)
     slot_columns <- c(slot_columns, if (per_input) columns else NA)
     table <- join_parameters(table, entries)
   }
@@ -67,15 +69,17 @@ term_columns <- function(term, scales) {
     if (!any(usable)) abort("kernel", "The ", term$label, " kernel needs a numeric input.")
     return(which(usable))
   }
-  columns <- match(term$inputs, scales$inputs)
-  if (anyNA(columns)) {
+  bundles <- input_bundles(scales)
+  columns <- lapply(term$inputs, function(name) which(bundles == name | scales$inputs == name))
+  if (any(lengths(columns) == 0L)) {
     abort(
-      "kernel", "The kernel names ", enumerate(term$inputs[is.na(columns)]),
-      ", but the inputs are ", enumerate(scales$inputs, most = 20L), "."
+      "kernel", "The kernel names ", enumerate(term$inputs[lengths(columns) == 0L]),
+      ", but the inputs are ", enumerate(unique(bundles), most = 20L), "."
     )
   }
+  columns <- unique(unlist(columns))
   if (!all(usable[columns])) {
-    factors <- term$inputs[!usable[columns]]
+    factors <- scales$inputs[columns[!usable[columns]]]
     abort("kernel", "The ", term$label, " kernel cannot use the factor ", enumerate(factors), ".")
   }
   columns
@@ -84,10 +88,11 @@ term_columns <- function(term, scales) {
 bind_parameter <- function(term, name, columns, scales, amplitude, repeats) {
   parameter <- term$parameters[[name]]
   separate <- parameter$per_input && term$ard
-  labels <- if (separate) paste0(name, ".", scales$inputs[columns]) else name
-  given <- given_values(parameter$value, name, if (separate) scales$inputs[columns] else name)
+  bundles <- input_bundles(scales)[columns]
+  labels <- if (separate) paste0(name, ".", unique(bundles)) else name
+  given <- given_values(parameter$value, name, if (separate) unique(bundles) else name)
   typical <- parameter_start(parameter, columns, scales, amplitude %||% 1, anyNA(given))
-  if (!separate) typical <- exp(mean(log(typical)))
+  typical <- if (separate) typical[!duplicated(bundles)] else exp(mean(log(typical)))
 
   # Two like terms with like starts would never part.
   start <- if (parameter$role == "length") typical / 5^(repeats - 1L) else typical
@@ -100,7 +105,9 @@ bind_parameter <- function(term, name, columns, scales, amplitude, repeats) {
   }
   value <- pmin(pmax(value, lower, na.rm = TRUE), upper, na.rm = TRUE)
   least <- typical * 1e-6
-  if (parameter$role == "effect_scale") least <- scales$reach[columns] / 300 # see effects.cpp
+  if (parameter$role == "effect_scale") { # see effects.cpp
+    least <- scales$reach[columns[!duplicated(bundles)]] / 300
+  }
   if (!separate) least <- max(least)
   redundant <- parameter$role == "signal" && is.null(amplitude) && anyNA(given)
   new_parameters(

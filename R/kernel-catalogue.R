@@ -11,6 +11,7 @@
 #' | `kernel_matern(1/2)` | \eqn{s^2 \exp(-r)} |
 #' | `kernel_matern(3/2)` | \eqn{s^2 (1 + \sqrt{3} r) \exp(-\sqrt{3} r)} |
 #' | `kernel_matern(5/2)` | \eqn{s^2 (1 + \sqrt{5} r + 5 r^2 / 3) \exp(-\sqrt{5} r)} |
+#' | `kernel_matern(nu)` | \eqn{s^2 2^{1-\nu} u^\nu K_\nu(u) / \Gamma(\nu)}, \eqn{u = \sqrt{2\nu} r} |
 #' | `kernel_rq()` | \eqn{s^2 (1 + r^2 / (2 \alpha))^{-\alpha}} |
 #' | `kernel_periodic()` | \eqn{s^2 \exp(-2 \sum_k \sin^2(\pi \delta_k / p_k) / \ell_k^2)} |
 #' | `kernel_linear()` | \eqn{\sum_k b_k^2 (x_k - c_k)(x'_k - c_k)}, \eqn{c} the training mean |
@@ -27,7 +28,8 @@
 #'   or one for each, in order or by name. The periodic kernel's length-scale has no units.
 #'   Like all parameters here they are starting values, and `NULL` starts from the data.
 #' @param signal_sd Positive number: the function's prior standard deviation.
-#' @param nu Number: the smoothness, 1/2, 3/2 or 5/2.
+#' @param nu Number: the smoothness, from 0.05 to 50, which is held. `NULL` or `NA` learns it. Values
+#'   other than 1/2, 3/2 and 5/2 use a table that is good to about ten digits.
 #' @param alpha Positive number: small values mix a wide range of length-scales.
 #' @param ard Logical: whether each input has its own parameters (automatic relevance
 #'   determination). With `FALSE` the inputs should share their units.
@@ -56,11 +58,36 @@ kernel_se <- function(lengthscale = NULL, signal_sd = NULL, ard = TRUE, inputs =
 #' @export
 kernel_matern <- function(nu = 5 / 2, lengthscale = NULL, signal_sd = NULL, ard = TRUE,
                           inputs = NULL, fix = NULL, lower = NULL, upper = NULL) {
-  if (!is_number(nu) || !nu %in% c(0.5, 1.5, 2.5)) reject("nu", "1/2, 3/2 or 5/2", nu)
-  new_kernel(
-    paste0("matern", 2 * nu, "2"), paste0("Matern ", 2 * nu, "/2"),
-    stationary_parameters(lengthscale, signal_sd), ard, inputs, fix, lower, upper
+  parameters <- stationary_parameters(lengthscale, signal_sd)
+  if (is_number(nu) && nu %in% c(0.5, 1.5, 2.5)) {
+    type <- paste0("matern", 2 * nu, "2")
+    label <- paste0("Matern ", 2 * nu, "/2")
+    return(new_kernel(type, label, parameters, ard, inputs, fix, lower, upper))
+  }
+  nu <- check_smoothness(nu)
+  parameters$nu <- kernel_parameter(nu, "shape")
+  kernel <- new_kernel(
+    "matern", paste(c("Matern", signif(nu %||% numeric(), 4L)), collapse = " "), parameters, ard,
+    inputs, c(fix, if (!is.null(nu)) "nu"), lower, upper
   )
+  asked <- function(side, k) if ("nu" %in% names(side)) side[["nu"]] else smoothness_limits[[k]]
+  bounds <- c(asked(kernel$lower, 1L), asked(kernel$upper, 2L))
+  bounds <- clamp(bounds, smoothness_limits[[1L]], smoothness_limits[[2L]])
+  kernel$lower["nu"] <- bounds[[1L]]
+  kernel$upper["nu"] <- bounds[[2L]]
+  kernel
+}
+
+smoothness_limits <- c(0.05, 50)
+
+check_smoothness <- function(nu) {
+  if (is.null(nu) || identical(nu, NA) || identical(nu, NA_real_)) {
+    return(NULL)
+  }
+  if (!is_number(nu) || nu < smoothness_limits[[1L]] || nu > smoothness_limits[[2L]]) {
+    reject("nu", "a number from 0.05 to 50 (`kernel_se()` is the limit), or `NULL` to learn it", nu)
+  }
+  nu
 }
 
 #' @rdname kernels

@@ -5,8 +5,9 @@
 #'
 #' @param model A model's rows.
 #' @param inputs,categorical Character and logical, with a value for each column of the model's `x`.
+#'   The names of `inputs`, if any, are their bundles: a bundle's columns share a length-scale.
 #' @param level Number: the largest size of the user's response.
-#' @return A list: `inputs`, `categorical`, and each input's `centre`, `spread` and greatest `reach`
+#' @return A list: `inputs`, `bundle`, `categorical`, and each input's `centre`, `spread` and greatest `reach`
 #'   from the centre; the `response`'s and the `noise`'s scale, and the latter's `total` with no row
 #'   left out; whether the response is `flat`; and a `sample` of rows.
 #' @noRd
@@ -29,11 +30,12 @@ data_scales <- function(model, inputs, categorical, level) {
   }
   weight <- sqrt(mean(model$weights %||% 1))
   rows <- spaced_rows(nrow(model$x), 2000L)
-  list(
-    inputs = inputs, categorical = categorical, centre = moments[1L, ], spread = moments[2L, ],
+  pool_bundles(list(
+    inputs = unname(inputs), bundle = names(inputs) %||% inputs,
+    categorical = categorical, centre = moments[1L, ], spread = moments[2L, ],
     reach = moments[3L, ], flat = flat, response = size, noise = size * weight,
     total = total * weight, sample = list(x = model$x[rows, , drop = FALSE], y = response[rows])
-  )
+  ))
 }
 
 #' The values that lie within three times their central range of that range

@@ -81,7 +81,8 @@ determination). With \code{FALSE} the inputs should share their units.}
 
 \item{lower, upper}{Named numbers: bounds on parameters, named as for \code{fix}.}
 
-\item{nu}{Number: the smoothness, 1/2, 3/2 or 5/2.}
+\item{nu}{Number: the smoothness, from 0.05 to 50, which is held. \code{NULL} or \code{NA} learns it. Values
+other than 1/2, 3/2 and 5/2 use a table that is good to about ten digits.}
 
 \item{alpha}{Positive number: small values mix a wide range of length-scales.}
 }
@@ -99,6 +100,7 @@ and \eqn{s} the \code{signal_sd}:\tabular{ll}{
    \code{kernel_matern(1/2)} \tab \eqn{s^2 \exp(-r)} \cr
    \code{kernel_matern(3/2)} \tab \eqn{s^2 (1 + \sqrt{3} r) \exp(-\sqrt{3} r)} \cr
    \code{kernel_matern(5/2)} \tab \eqn{s^2 (1 + \sqrt{5} r + 5 r^2 / 3) \exp(-\sqrt{5} r)} \cr
+   \code{kernel_matern(nu)} \tab \eqn{s^2 2^{1-\nu} u^\nu K_\nu(u) / \Gamma(\nu)}, \eqn{u = \sqrt{2\nu} r} \cr
    \code{kernel_rq()} \tab \eqn{s^2 (1 + r^2 / (2 \alpha))^{-\alpha}} \cr
    \code{kernel_periodic()} \tab \eqn{s^2 \exp(-2 \sum_k \sin^2(\pi \delta_k / p_k) / \ell_k^2)} \cr
    \code{kernel_linear()} \tab \eqn{\sum_k b_k^2 (x_k - c_k)(x'_k - c_k)}, \eqn{c} the training mean \cr

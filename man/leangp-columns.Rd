@@ -19,7 +19,8 @@ A column is read in the same way when fitting and predicting. If that is impossi
    \code{yearmon}, \code{yearqtr} \tab Years \cr
    haven's labelled values \tab Their codes, with user-defined missing values as \code{NA} \cr
    A matrix \tab An input for each column; with one column, a vector \cr
-   Lists, data frames, records, geometry, \code{Surv}, \code{Interval}, complex, raw \tab Refused \cr
+   sf points, \code{\link[=lonlat]{lonlat()}} \tab One place; see \link{leangp-spatial} \cr
+   Lists, data frames, records, other geometry, \code{Surv}, \code{Interval}, complex, raw \tab Refused \cr
 }
 
 

@@ -59,6 +59,34 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_neighbour_weights
+SEXP core_neighbour_weights(SEXP model, SEXP whitener, SEXP x, SEXP nearest, int threads);
+RcppExport SEXP _leangp_core_neighbour_weights(SEXP modelSEXP, SEXP whitenerSEXP, SEXP xSEXP, SEXP nearestSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type whitener(whitenerSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type nearest(nearestSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_neighbour_weights(model, whitener, x, nearest, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_block_reduction
+SEXP core_block_reduction(SEXP model, SEXP whitener, SEXP cross, SEXP v, int threads);
+RcppExport SEXP _leangp_core_block_reduction(SEXP modelSEXP, SEXP whitenerSEXP, SEXP crossSEXP, SEXP vSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type whitener(whitenerSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type cross(crossSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type v(vSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_block_reduction(model, whitener, cross, v, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_distinct_rows
 SEXP core_distinct_rows(SEXP x, SEXP metric, SEXP preferred, int count);
 RcppExport SEXP _leangp_core_distinct_rows(SEXP xSEXP, SEXP metricSEXP, SEXP preferredSEXP, SEXP countSEXP) {
@@ -340,6 +368,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_leangp_core_kernel_matrix", (DL_FUNC) &_leangp_core_kernel_matrix, 4},
     {"_leangp_core_product", (DL_FUNC) &_leangp_core_product, 5},
     {"_leangp_core_cholesky", (DL_FUNC) &_leangp_core_cholesky, 2},
+    {"_leangp_core_neighbour_weights", (DL_FUNC) &_leangp_core_neighbour_weights, 5},
+    {"_leangp_core_block_reduction", (DL_FUNC) &_leangp_core_block_reduction, 5},
     {"_leangp_core_distinct_rows", (DL_FUNC) &_leangp_core_distinct_rows, 4},
     {"_leangp_core_farthest_rows", (DL_FUNC) &_leangp_core_farthest_rows, 5},
     {"_leangp_core_refine_centres", (DL_FUNC) &_leangp_core_refine_centres, 5},

@@ -3,7 +3,9 @@
 #include <cmath>
 
 #include "kernels/combination.h"
+#include "kernels/coregion.h"
 #include "kernels/effects.h"
+#include "kernels/matern.h"
 #include "kernels/stationary.h"
 #include "linalg/product.h"
 #include "support/errors.h"
@@ -290,6 +292,8 @@ std::unique_ptr<Kernel> make_kernel(const KernelSpec& spec, Index inputs) {
   if (type == "two_scales") return std::make_unique<TwoScales>(spec);
   if (type == "effects") return main_effects(spec);
   if (type == "levels") return level_effects(spec);
+  if (type == "matern") return tabulated_matern(spec);
+  if (type == "coregion") return coregion(spec);
   if (type == "rq") return std::make_unique<RationalQuadratic>(spec);
   if (type == "periodic") return std::make_unique<Periodic>(spec);
   if (type == "linear") return std::make_unique<Linear>(spec);

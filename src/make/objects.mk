@@ -8,8 +8,8 @@ SIMD = simd/avx2.o simd/avx512.o simd/dispatch.o simd/generic.o
 
 LINALG = linalg/cholesky.o linalg/product.o
 
-KERNELS = kernels/catalogue.o kernels/combination.o kernels/effects.o \
-  kernels/matrices.o kernels/stationary.o
+KERNELS = kernels/catalogue.o kernels/combination.o kernels/coregion.o kernels/effects.o \
+  kernels/matern.o kernels/matrices.o kernels/stationary.o
 
 ENGINE = bindings-engine.o bindings-predict.o engine/basis.o engine/conditional.o \
   engine/leave_one_out.o engine/model.o engine/prediction.o engine/prediction_blocks.o \
@@ -24,6 +24,6 @@ SELECTION = bindings-selection.o selection/active_set.o selection/greedy.o \
 
 LASSO = lasso/active_gram.o lasso/lars.o lasso/problem.o
 
-ALL_OBJECTS = RcppExports.o conversions.o bindings-algebra.o bindings-memory.o \
+ALL_OBJECTS = RcppExports.o conversions.o bindings-algebra.o bindings-average.o bindings-memory.o \
   $(SUPPORT) $(SIMD) $(LINALG) $(KERNELS) $(ENGINE) $(CLUSTERING) $(SELECTION) $(LASSO) \
   $(FAMILIES) $(SOLVE)

@@ -14,6 +14,7 @@ constexpr Index greater(Index a, Index b) { return a > b ? a : b; }
 #include "simd/loops_effects.h"
 #include "simd/loops_product.h"
 #include "simd/loops_profile.h"
+#include "simd/loops_table.h"
 #include "simd/loops_triangular.h"
 
 constexpr Primitives make_table(const char* name) {
@@ -30,6 +31,7 @@ constexpr Primitives make_table(const char* name) {
           squared_distances,
           contract_distances,
           profile,
+          tabulated,
           chain,
           exponentiate,
           main_effects,

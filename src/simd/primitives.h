@@ -79,6 +79,22 @@ struct EffectPairs {
 
 enum class Profile { kSquaredExponential, kMatern12, kMatern32, kMatern52 };
 
+// A correlation as a function of q = scale * r2, which is 1 up to `least`. Each octave from there
+// has equal pieces, and each piece a polynomial in the position from -1/2 to 1/2, lowest power
+// first. The piece that starts at `most` holds zeros. The scale is proportional to a shape
+// parameter, and `shape_offset` further on is the derivative by its logarithm at fixed q.
+struct Table {
+  static constexpr int kPieceBits = 4;
+  static constexpr int kTerms = 6;
+  static constexpr int kShapeTerms = 4;
+
+  const double* values;
+  Index shape_offset;
+  double least;
+  double most;
+  double scale;
+};
+
 struct Primitives {
   const char* name;
 
@@ -112,6 +128,9 @@ struct Primitives {
   // Turns squared distances into covariances in place. `slope`, unless null, receives their
   // derivatives with respect to the squared distance.
   void (*profile)(Profile profile, double variance, Index size, double* values, double* slope);
+  // The same from a table, with the derivatives by its shape `stride` after the slopes.
+  void (*tabulated)(const Table& table, double variance, Index size, double* values, double* slopes,
+                    Index stride);
   // Returns the sum of adjoint * value, then multiplies adjoint by slope.
   double (*chain)(Index size, double* adjoint, const double* value, const double* slope);
   void (*exp)(Index size, double* values);

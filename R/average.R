@@ -1,0 +1,122 @@
+#' Averages over a region
+#'
+#' Block kriging: the mean of the latent function over some rows, such as a grid of points in a
+#' region, with its standard error. The errors at nearby points are correlated, so this cannot be
+#' had from their own standard errors. No joint covariance is formed.
+#'
+#' `fit` is the weighted mean of the rows' predictions, on the scale of the link if there is one.
+#' Up to 30,000 rows in a group, `se.fit` is what `predict(cov.fit = TRUE)` would give. A larger
+#' group is gathered onto 30,000 of its rows, which errs a little high: by a few percent while the
+#' region holds under a tenth as many observations.
+#'
+#' @param fit A fit from [sparse_gp()].
+#' @param new Data frame, sf table or terra `SpatRaster`, as for `predict()`. `NULL` is the training
+#'   rows. Incomplete rows and empty cells are left out.
+#' @param weights Numeric: each row's share, such as its area, which is scaled to add to 1 in each
+#'   group. `NULL` is equal shares, or for a geographic raster the cells' areas.
+#' @param by A vector with each row's group, or a list or data frame of several. Rows with a missing
+#'   group are left out. Like `weights`, it may be computed from the columns or layers of `new`, or
+#'   be a raster on the same grid.
+#' @return A data frame with a row for each group: its columns of `by`, then `fit` and `se.fit`.
+#' @references Cressie, N. (1993) *Statistics for Spatial Data*. Wiley.
+#' @examples
+#' fit <- sparse_gp(depth ~ lonlat(long, lat), quakes[1:300, ])
+#' grid <- expand.grid(long = seq(180, 184, 0.1), lat = seq(-25, -15, 0.1))
+#' gp_average(fit, grid)
+#' gp_average(fit, grid, weights = cospi(lat / 180), by = list(north = lat > -20))
+#' @export
+gp_average <- function(fit, new = NULL, weights = NULL, by = NULL) {
+  asked <- list(weights = substitute(weights), by = substitute(by))
+  if (inherits(fit, "sparse_gp_responses")) {
+    return(average_responses(fit, new, asked, parent.frame()))
+  }
+  fit <- check_fit(fit)
+  region <- read_region(fit, fit$blueprint, new, asked, parent.frame())
+  average_region(fit, region)
+}
+
+#' The rows to average
+#' @param asked List of the expressions for `weights` and `by`, and `env` their environment.
+#' @return A list of the `table` of variables, and the `weights` and the list `by` for its rows.
+#' @noRd
+read_region <- function(fit, blueprint, new, asked, env) {
+  if (is.null(new)) training_data(fit) # refuses if the rows are in shards
+  new <- new %||% training_variables(fit)
+  gridded <- inherits(new, "SpatRaster")
+  used <- unlist(lapply(asked, all.vars))
+  columns <- if (gridded) {
+    sapply(intersect(names(new), used), function(name) new[[name]], simplify = FALSE)
+  } else if (!inherits(new, "sfc") && (is.list(new) || is.matrix(new))) {
+    table_columns(new, "new")
+  }
+  given <- Map(function(value, name) {
+    tryCatch(eval(value, columns, env), error = function(error) {
+      abort("argument", "`", name, "` cannot be computed: ", conditionMessage(error), ".")
+    })
+  }, asked, names(asked))
+  by <- given$by
+  if (is_string(by) && by %in% c(names(columns), if (gridded) names(new))) {
+    by <- stats::setNames(list(new[[by]]), by)
+  } else if (!is.null(by) && !is.list(by)) {
+    by <- stats::setNames(list(by), if (is.name(asked$by)) as.character(asked$by) else "group")
+  }
+  region <- list(table = new, weights = given$weights, by = if (!is.null(by)) table_columns(by, "by"))
+  if (gridded) raster_region(blueprint, region) else region
+}
+
+raster_region <- function(blueprint, region) {
+  raster <- region$table
+  cells <- raster_reader(blueprint, raster)(seq_len(terra::nrow(raster)))
+  at_cells <- function(values, name) {
+    if (inherits(values, "SpatRaster") && terra::compareGeom(values, raster, stopOnError = FALSE)) {
+      values <- terra::values(values[[1L]], dataframe = TRUE)[[1L]]
+    }
+    if (!is.atomic(values) || length(values) != terra::ncell(raster)) {
+      reject(name, "a raster on the same grid, or a value for each cell", values)
+    }
+    values[cells$filled]
+  }
+  weights <- if (!is.null(region$weights)) {
+    at_cells(region$weights, "weights")
+  } else if (nzchar(terra::crs(raster)) && isTRUE(terra::is.lonlat(raster))) {
+    cospi(terra::yFromCell(raster, cells$filled) / 180)
+  }
+  list(table = cells$table, weights = weights, by = lapply(region$by, at_cells, "by"))
+}
+
+average_region <- function(fit, region) {
+  rows <- encode_new(fit$blueprint, region$table)
+  weights <- check_weights(region$weights, rows$n) %||% rep(1, rows$n)
+  group <- rep(1, rows$n)
+  for (column in region$by) {
+    if (!is.atomic(column) || length(column) != rows$n) {
+      reject("by", paste("a group for each of the", format_count(rows$n), "rows"), column)
+    }
+    values <- sort(unique(column))
+    group <- (group - 1) * length(values) + match(column, values)
+  }
+  counted <- rows$complete & !is.na(group) & !is.na(weights) & weights > 0
+  if (!any(counted)) abort("data", "No row is complete and has a positive weight.")
+  group <- match(group[counted], sort(unique(group[counted])))
+  rows <- lapply(rows[intersect(c("x", "h", "offset"), names(rows))], take_rows, counted[rows$complete])
+  found <- average_encoded(fit, rows, weights[counted], group)
+  labels <- lapply(region$by, `[`, which(counted)[match(seq_len(max(group)), group)])
+  as_frame(c(labels, list(fit = found$mean, se.fit = sqrt(found$variance))), max(group))
+}
+
+#' The latent function's weighted mean in each group of encoded, complete rows
+#' @param rows List of `x`, `h` and `offset`.
+#' @param weights Positive numbers.
+#' @param group Integer: 1, 2, ..., with none left out.
+#' @return A list of each group's `mean` and `variance`.
+#' @noRd
+average_encoded <- function(fit, rows, weights, group) {
+  on.exit(release_scratch())
+  weights <- weights / rowsum(weights, group)[group]
+  trend <- rowsum(trend_columns(fit$trend, rows$h) * weights, group)
+  variance <- average_variance(fit, rows$x, weights, group, unname(trend))
+  list(
+    mean = as.vector(rowsum(predict_encoded(fit, rows, "mean")$mean * weights, group)),
+    variance = variance
+  )
+}

@@ -1,0 +1,160 @@
+#' sf tables and rasters
+#'
+#' The geometry of an sf table of points is an input like any other, as in
+#' `z ~ geometry + elevation`. It has one length-scale: in the units of a projected CRS, or in km on
+#' the sphere for a geographic one, as for [lonlat()]. An empty point is a missing value.
+#'
+#' The fit records the CRS, and new points in another are transformed to it. If only one side has a
+#' CRS, a `leangp_error_crs` says so. New data may be an sf table, whatever the name of its
+#' geometry, or the points alone. [augment()][tidy.sparse_gp] keeps the geometry.
+#'
+#' @section Rasters:
+#' `predict(fit, raster)` takes a terra `SpatRaster` and returns one on the same grid, with the
+#' layers `mean` and `sd`. The latter is the standard error of the function, without noise, and
+#' `se.fit = FALSE` saves its cost. An `interval` adds `lwr` and `upr`. Several responses or classes
+#' get layers of their own. Cells are read and written in chunks.
+#'
+#' | The fit's variable | Comes from |
+#' |---|---|
+#' | One with the name of a layer | That layer; a categorical layer gives its labels |
+#' | The geometry, or the columns in [lonlat()] | The cells' centres, transformed |
+#' | `x` and `y`; on a geographic raster also `lon` and `lat` | The cells' centres as they are |
+#'
+#' A cell stays empty if it is empty in a layer that is used or, when none is used, in the first.
+#'
+#' @seealso [gp_average()] for block kriging, [gp_variogram()], and `vignette("kriging")`.
+#' @examplesIf requireNamespace("sf", quietly = TRUE) && requireNamespace("terra", quietly = TRUE)
+#' shocks <- sf::st_as_sf(quakes[1:300, ], coords = c("long", "lat"), crs = 4326)
+#' fit <- sparse_gp(depth ~ geometry, shocks)
+#' predict(fit, sf::st_transform(shocks[1:3, ], 3832))
+#' predict(fit, terra::rast(xmin = 166, xmax = 180, ymin = -25, ymax = -10, resolution = 1))
+#' @name leangp-spatial
+NULL
+
+need_package <- function(package, work) {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    abort("unsupported", work, " needs the ", package, " package.")
+  }
+}
+
+is_points <- function(column) {
+  inherits(column, "sfc_POINT") && all(lengths(unclass(column)) == 2L)
+}
+
+#' What a fit records of a geometry column
+#' @return A list of its `crs`, as text or `NA`, and for points the `labels` of their coordinates.
+#' @noRd
+geometry_type <- function(column) {
+  list(crs = sf::st_crs(column)$wkt, labels = if (is_points(column)) coordinate_labels(column))
+}
+
+coordinate_labels <- function(column) {
+  if (isTRUE(sf::st_is_longlat(sf::st_crs(column)))) sphere_labels else plane_labels
+}
+
+point_coordinates <- function(column) {
+  values <- as.double(unlist(column, use.names = FALSE))
+  matrix(values, ncol = 2L, byrow = TRUE, dimnames = list(NULL, coordinate_labels(column)))
+}
+
+as_points <- function(coordinates, crs) {
+  need_package("sf", "Geometry")
+  table <- data.frame(x = coordinates[, 1L], y = coordinates[, 2L])
+  sf::st_geometry(sf::st_as_sf(table, coords = 1:2, crs = sf::st_crs(crs), na.fail = FALSE))
+}
+
+refuse_geometry <- function(column, name) {
+  shape <- sub("^sfc_", "", class(column)[[1L]])
+  if (shape == "POINT") {
+    abort(
+      "column", "`", name, "` has points with a third coordinate. Drop it with `sf::st_zm()`, and ",
+      "give any height as a column of its own."
+    )
+  }
+  abort(
+    "column", "`", name, "` has ", shape, " geometry, but an input must be points. Use ",
+    "`sf::st_centroid()`, or for the mean over an area, `gp_average()` on a grid of points in it."
+  )
+}
+
+#' Bring new geometry to training's CRS, or refuse it
+#'
+#' A matrix, which is how a fit holds its points, is taken to be in that CRS.
+#' @param type List from `column_type()`.
+#' @noRd
+conform_geometry <- function(column, type, name) {
+  if (is.matrix(column) && !is.null(type$labels) && identical(colnames(column), type$labels)) {
+    return(column)
+  }
+  if (!inherits(column, "sfc")) {
+    refuse_change(name, "sf geometry", describe_class(column), "Use `sf::st_as_sf()`.")
+  }
+  if (length(column) == 0L) {
+    return(column)
+  }
+  if (!is.null(type$labels) && !is_points(column)) refuse_geometry(column, name)
+  if (crs_differs(sf::st_crs(column), type$crs)) sf::st_transform(column, type$crs) else column
+}
+
+#' Whether new data must be transformed to training's CRS
+#' @param new,trained Each a CRS, as anything that `sf::st_crs()` reads, or `NA`.
+#' @noRd
+crs_differs <- function(new, trained) {
+  new <- sf::st_crs(new)
+  trained <- sf::st_crs(trained)
+  if (is.na(new) != is.na(trained)) {
+    sides <- c("training data", "new data")[if (is.na(new)) 1:2 else 2:1]
+    abort(
+      "crs", "The ", sides[[1L]], " have a CRS but the ", sides[[2L]], " have none, so their ",
+      "coordinates cannot be matched. Set it with `sf::st_set_crs()` or `terra::crs()`."
+    )
+  }
+  !is.na(new) && new != trained
+}
+
+geometry_variables <- function(blueprint) {
+  names(Filter(function(type) !is.null(type$crs), blueprint$variables))
+}
+
+#' Give a new table's geometry the name that it had in training
+#' @param needed Character: the variables to be read.
+#' @noRd
+with_geometry_name <- function(table, blueprint, needed) {
+  name <- intersect(geometry_variables(blueprint), needed)
+  if (length(name) != 1L || !inherits(table, c("sf", "sfc"))) {
+    return(table)
+  }
+  if (inherits(table, "sfc")) {
+    return(stats::setNames(list(table), name))
+  }
+  columns <- table_columns(table, "newdata")
+  if (!name %in% names(columns)) columns[[name]] <- columns[[attr(table, "sf_column")]]
+  columns
+}
+
+#' Turn coordinates back into points, where a call such as `st_coordinates(geometry)` needs them
+#' @noRd
+points_for_calls <- function(variables, blueprint, calls) {
+  called <- unlist(lapply(blueprint$terms[calls], all.vars))
+  for (name in intersect(geometry_variables(blueprint), called)) {
+    if (is.matrix(variables[[name]])) {
+      variables[[name]] <- as_points(variables[[name]], blueprint$variables[[name]]$crs)
+    }
+  }
+  variables
+}
+
+#' Make a table of results an sf table, if its rows came from one
+#' @param given The user's table, or `NULL` for the rows that the fit holds.
+#' @noRd
+keep_geometry <- function(table, given, blueprint) {
+  name <- attr(given, "sf_column")
+  if (is.null(given)) {
+    for (name in intersect(geometry_variables(blueprint), names(table))) {
+      if (is.matrix(table[[name]])) {
+        table[[name]] <- as_points(table[[name]], blueprint$variables[[name]]$crs)
+      }
+    }
+  }
+  if (is.null(name)) table else sf::st_as_sf(table, sf_column_name = name)
+}

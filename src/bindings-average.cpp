@@ -1,0 +1,67 @@
+// What training rows say about weighted sums of new points. prediction.h has the notation, and
+// R/average-variance.R puts the parts together.
+#include "conversions-engine.h"
+#include "engine/prediction.h"
+#include "linalg/cholesky.h"
+
+using namespace leangp;
+
+namespace {
+
+Model with_whitener(SEXP model, SEXP whitener) {
+  Model parts = as_model(model);
+  parts.basis.whitener = as_matrix(whitener, parts.m(), parts.m());
+  return parts;
+}
+
+}  // namespace
+
+// a = R^-1 r for each point, laid out like its neighbours.
+// [[Rcpp::export(rng = false)]]
+SEXP core_neighbour_weights(SEXP model, SEXP whitener, SEXP x, SEXP nearest, int threads) {
+  const Model parts = with_whitener(model, whitener);
+  const ConstSpan points = as_matrix(x, -1, parts.x.cols());
+  const Neighbours neighbours = as_neighbours(nearest, points.rows());
+  Rcpp::NumericMatrix out(Rf_nrows(nearest), Rf_ncols(nearest));
+  Span weights = span_of(out);
+  run_core(threads, [&] {
+    const Matrix features = all_features(parts);
+    parallel_ranges(points.rows(), kNewRowsTile / 4, [&](Range tile) {
+      Conditional conditional(parts, features, neighbours, false);
+      conditional.allow_jitter();
+      Scratch scratch;
+      Span v = scratch.matrix(parts.m(), tile.size);
+      whiten(*parts.kernel, parts.basis, points.middleRows(tile.begin, tile.size), v);
+      for (Index j = 0; j < tile.size; ++j) {
+        const Index point = tile.begin + j;
+        check_interrupt();
+        conditional.condition(point, points.middleRows(point, 1), v.col(j), 0);
+        const Index count = conditional.count();
+        weights.col(point).head(count) = -conditional.contrast().head(count);
+      }
+    });
+  });
+  return out;
+}
+
+// All the model's rows are J. Each sum has a row of `cross`, its K_*J, and a row of `v`. Gives r'a
+// as `explained`, and a row of T_J a as `shift`.
+// [[Rcpp::export(rng = false)]]
+SEXP core_block_reduction(SEXP model, SEXP whitener, SEXP cross, SEXP v, int threads) {
+  const Model parts = with_whitener(model, whitener);
+  Matrix white = as_matrix(cross, -1, parts.n());
+  const ConstSpan features = as_matrix(v, white.rows(), parts.m());
+  const Groups all(std::vector<int>(parts.n(), 0), 1);
+  Matrix shift(white.rows(), parts.q());
+  run_core(threads, [&] {
+    Scratch scratch;
+    const Block block(parts, all, 0, scratch);
+    Span factor = scratch.matrix(block.size(), block.size());
+    block.factor(factor);
+    multiply(white, full(features), full(block.v()), -1, 1);
+    solve_right(white, factor);
+    multiply(shift, full(white), transposed(block.decorrelated(factor, scratch)));
+  });
+  const Vector explained = white.rowwise().squaredNorm();
+  return Record().add("explained", to_r(explained)).add("shift", to_r(shift)).list();
+}
