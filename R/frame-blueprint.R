@@ -4,10 +4,11 @@
 #' @param terms Named list of frozen expressions.
 #' @param columns,variables Named lists: the terms' values, and the raw columns that they use.
 #' @param env The formula's environment, of which only what the terms need is kept.
-#' @return A list: the kernel's `inputs`, and which are `categorical` and `bare`; the formula's
-#'   `specials`; the `terms` and their `types`; the labels of the `response`, `input_terms`, `trend_labels` and `offsets`; the types of the raw
-#'   `variables`; what was `captured`; and what rebuilds the trend. It is `plain` if new rows need
-#'   no more than putting side by side.
+#' @return A list: the kernel's `inputs`, which are `categorical` and `bare`, and the `bundle` whose
+#'   length-scale each has; the formula's `specials`; the `terms` and their `types`; the labels of
+#'   the `response`, `input_terms`, `trend_labels` and `offsets`; the types of the raw `variables`;
+#'   what was `captured`; and what rebuilds the trend. It is `plain` if new rows need no more than
+#'   putting side by side.
 #' @noRd
 new_blueprint <- function(parts, terms, columns, variables, env) {
   types <- lapply(columns[names(terms)], column_type)
@@ -25,6 +26,7 @@ new_blueprint <- function(parts, terms, columns, variables, env) {
   })
   list(
     inputs = inputs, bare = owners %in% parts$bare,
+    bundle = ifelse(vapply(types[owners], is_place, NA, USE.NAMES = FALSE), owners, inputs),
     specials = lapply(parts$specials, settle_special, split(inputs, owners), env),
     categorical = rep(unname(kinds == "factor"), lengths(labels)),
     terms = terms, types = types, response = parts$response, input_terms = parts$inputs,
@@ -150,7 +152,7 @@ decode_inputs <- function(blueprint, x) {
 input_types <- function(blueprint) {
   types <- lapply(unname(blueprint$types[blueprint$input_terms]), function(type) {
     if (type$kind == "matrix") {
-      rep(list(list(kind = "numeric")), length(type$labels))
+      rep(list(list(kind = "numeric")), length(input_names(type, "")))
     } else {
       list(type)
     }

@@ -16,7 +16,9 @@ with_derived <- function(frame, plan = NULL) {
 }
 
 # The bare numeric inputs that mean something alone.
-free_numbers <- function(blueprint) which(!blueprint$categorical & (blueprint$bare %||% TRUE))
+free_numbers <- function(blueprint) {
+  which(!blueprint$categorical & (blueprint$bare %||% TRUE) & !is_bundled(blueprint))
+}
 
 #' @param numbers Integer: the columns of `x` to derive from.
 #' @return A list of the `inputs`; those `numbers` that vary; the `warps` and which inputs are

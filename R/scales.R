@@ -32,16 +32,16 @@ data_scales <- function(model, blueprint, level) {
   }
   weight <- sqrt(mean(model$weights %||% 1))
   rows <- spaced_rows(nrow(model$x), 2000L)
-  c(columns, list(
+  pool_bundles(c(columns, list(
     centre = moments[1L, ], spread = moments[2L, ], reach = moments[3L, ], flat = flat,
     response = size, noise = size * weight, total = total * weight,
     sample = list(x = model$x[rows, , drop = FALSE], y = response[rows])
-  ))
+  )))
 }
 
 #' What the columns of a frame's `x` are
-#' @return A list: for each column, its name in `inputs`, its `kind`, and whether it is
-#'   `categorical` and `bare` in the formula; how some are `derived`; the formula's `specials`;
+#' @return A list: for each column, its name in `inputs`, its `bundle` and `kind`, and whether it
+#'   is `categorical` and `bare` in the formula; how some are `derived`; the formula's `specials`;
 #'   and which is the `time`, if any.
 #' @noRd
 frame_columns <- function(blueprint) {
@@ -50,6 +50,7 @@ frame_columns <- function(blueprint) {
   more <- logical(length(derived$labels))
   list(
     inputs = c(blueprint$inputs, derived$labels), kind = column_kinds(derived, count),
+    bundle = c(blueprint$bundle %||% blueprint$inputs, derived$labels),
     categorical = c(blueprint$categorical, more),
     bare = c(rep_len(blueprint$bare %||% TRUE, count), more), derived = derived,
     specials = blueprint$specials, time = time_input(blueprint)
