@@ -11,7 +11,8 @@
 #' | Vecchia | The rows come last in the order, and all are solved again |
 #' | Exact, subset, ICF, GPLasso's own weights | Solved again, with the new rows |
 #'
-#' A message says when all rows are solved again.
+#' With a [family][families] all rows are solved again, and a fit to shards is refused. A message
+#' says when all rows are solved again.
 #'
 #' @param fit A fit from [sparse_gp()].
 #' @param newdata Data frame with the inputs and the response, which for a fit from `x` and `y` is
@@ -26,9 +27,14 @@ add_rows <- function(fit, newdata, weights = NULL) {
   fit <- check_fit(fit)
   new <- encode_new(fit$blueprint, newdata, response = TRUE)
   weights <- eval(substitute(weights), if (is.list(newdata)) newdata, parent.frame())
-  new <- usable_rows(new, check_weights(weights, new$n))
+  weights <- check_weights(weights, new$n)
+  if (!is.null(fit[["dispersion"]])) weights <- (weights %||% 1) / relative_variance(fit, newdata)
+  new <- usable_rows(new, weights)
   if (length(new$y) == 0L) {
     return(fit)
+  }
+  if (!is.null(fit$model$family)) {
+    return(extend_family(fit, observe_rows(fit$model$family, new, fit$blueprint)))
   }
   extend_approx(fit$approx, append_rows(fit, new), new)
 }
@@ -49,14 +55,15 @@ usable_rows <- function(new, weights) {
   kept <- usable[new$complete]
   rows <- lapply(new[intersect(c("x", "y", "h", "offset"), names(new))], take_rows, kept)
   c(rows, list(
-    weights = weights[usable], variables = lapply(new$variables, take_rows, kept), usable = usable
+    weights = weights[usable], variables = lapply(new$variables, take_rows, kept), usable = usable,
+    rows = which(usable)
   ))
 }
 
 # The rows wait in a list, so that the cost does not grow with those already there.
 append_rows <- function(fit, new) {
   data <- fit$data
-  before <- sum(fit$n, length(data$na_action))
+  before <- sum(fit$n, length(data$na_action), length(data[["idle"]]$places))
   fit$n <- fit$n + length(new$y)
   if (!holds_rows(fit)) {
     return(fit)
@@ -65,6 +72,7 @@ append_rows <- function(fit, new) {
     data$na_action <- structure(c(data$na_action, before + which(!new$usable)), class = "exclude")
   }
   new$rows <- data$n_given + which(new$usable)
+  new$labels <- if (inherits(data$na_action, "exclude")) data$n_given + seq_along(new$usable) else new$rows
   data$n_given <- data$n_given + length(new$usable)
   data$added <- c(data$added, list(new[names(new) != "usable"]))
   fit$data <- data
@@ -81,6 +89,7 @@ join_added_rows <- function(data) {
   for (field in c("x", "y", "h", "weights", "offset", "rows")) {
     data[field] <- list(bind_rows(lapply(parts, `[[`, field)))
   }
+  if (!is.null(data[["labels"]])) data$labels <- unlist(lapply(parts, `[[`, "labels"))
   for (name in names(data$variables)) {
     data$variables[[name]] <- bind_rows(lapply(parts, function(part) part$variables[[name]]))
   }

@@ -17,6 +17,9 @@
 #' Matern kernels, and keeps one if the likelihood prefers it. The likelihood judges predictions
 #' near the data: to fill wide gaps in a rough surface, ask for `kernel_matern(1/2)`.
 #'
+#' With a [family][families] and many rows, PIC finds the pseudo-responses, and the choice above is
+#' made for those. A multinomial learns with the effort divided among its classes.
+#'
 #' @param effort Positive number: roughly, a multiplier of the time to spend. It scales the sizes
 #'   above.
 #' @return A `gp_approx`, for the `approx` argument of [sparse_gp()].
@@ -48,6 +51,8 @@ plain_choice <- function(sizes, model, control) {
     approx_vfe(min(sizes$inducing, ceiling(n / 2)))
   } else if (are_few(n, sizes, control)) {
     approx_exact()
+  } else if (!is.null(model$family)) {
+    site_finder(sizes, n)
   } else {
     approx_vecchia(neighbours = sizes$neighbours)
   }
@@ -62,7 +67,7 @@ start_approx.approx_auto <- function(approx, model, control) {
 
 #' @export
 fit_approx.approx_auto <- function(approx, model, control) {
-  sizes <- auto_sizes(approx$effort)
+  sizes <- auto_sizes(approx$effort / (model$family$latents %||% 1L))
   if (model$source$spread) {
     solution <- fit_approx(plain_choice(sizes, model, control), model, control)
     solution$choice <- "Chosen because its sums add over workers, and it predicts without the rows."
@@ -74,6 +79,9 @@ fit_approx.approx_auto <- function(approx, model, control) {
     run <- choose_smoothness(learn_approx(choice$approx, model, control), control)
   } else {
     run <- learn_cheaply(pilot_model(model, control, sizes$pilot), control, sizes)
+    if (!is.null(model$family)) {
+      return(solve_family_choice(run, control, auto_sizes(approx$effort)))
+    }
     held <- learning(run$model, character())
     choice <- choose_predictor(held, control, sizes)
     check_cost(choice$approx, held, control)

@@ -12,13 +12,19 @@
 #'
 #' Any other function is integrated and minimised numerically, row by row.
 #'
+#' With a [family][families] the guesses come from its own predictive distribution. For a factor
+#' response, a function is given two classes, and the class with the least expected loss is returned.
+#' The `loss_*()` values count two classes as 0 and 1, ordered classes by their places, and
+#' unordered classes as right or wrong.
+#'
 #' @inheritParams predict.sparse_gp
 #' @param fit A fit from [sparse_gp()].
 #' @param loss A `loss_*()` value, or a function of the truth and the guess, in that order.
 #' @param noise Logical: whether the truth is a new observation, or with `FALSE` the function.
 #' @param tau Number between 0 and 1: the quantile.
 #' @param a Number other than zero. If positive, guessing too high costs exponentially.
-#' @return `decide()`: a numeric vector. `loss_*()`: a function of `truth` and `guess`.
+#' @return `decide()`: a numeric vector, or a factor.
+#'   `loss_*()`: a function of `truth` and `guess`.
 #' @examples
 #' fit <- sparse_gp(dist ~ speed, cars)
 #' speeds <- data.frame(speed = c(10, 20))
@@ -28,6 +34,9 @@
 decide <- function(fit, newdata = NULL, loss = loss_squared(), noise = TRUE, weights = NULL) {
   if (!is.function(loss) || length(formals(args(loss))) < 2L) {
     reject("loss", "a `loss_*()` value, or a function of the truth and the guess", loss)
+  }
+  if (!is.null(check_fit(fit)$model$family)) {
+    return(decide_family(fit, newdata, loss, check_flag(noise), weights))
   }
   moments <- predictive_moments(fit, newdata, check_flag(noise), weights)
   if (inherits(loss, "gp_loss")) {
@@ -51,7 +60,7 @@ loss_squared <- function() {
 #' @rdname decide
 #' @export
 loss_absolute <- function() {
-  new_loss("absolute", function(truth, guess) abs(guess - truth), function(mean, sd) mean)
+  new_loss("absolute", function(truth, guess) abs(guess - truth), function(mean, sd) mean, 0.5)
 }
 
 #' @rdname decide
@@ -61,7 +70,7 @@ loss_pinball <- function(tau) {
   new_loss(
     paste("pinball, tau =", tau),
     function(truth, guess) pmax(tau * (truth - guess), (1 - tau) * (guess - truth)),
-    function(mean, sd) mean + sd * stats::qnorm(tau)
+    function(mean, sd) mean + sd * stats::qnorm(tau), tau
   )
 }
 
@@ -75,8 +84,9 @@ loss_linex <- function(a) {
   )
 }
 
-new_loss <- function(label, loss, best) {
-  structure(loss, label = label, best = best, class = c("gp_loss", "function"))
+# `best` is for a normal distribution. Under any, the best guess is the quantile at any `level`.
+new_loss <- function(label, loss, best, level = NULL) {
+  structure(loss, label = label, best = best, level = level, class = c("gp_loss", "function"))
 }
 
 #' @export

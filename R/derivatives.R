@@ -4,6 +4,8 @@
 #' offset. They are five-point differences, good to about eight digits for a smooth kernel. A row
 #' keeps its block or neighbours while it is moved, so the jumps between those do not enter.
 #'
+#' With a [family][families] they are slopes of the latent mean, on the link scale.
+#'
 #' @inheritParams predict.sparse_gp
 #' @param fit A fit from [sparse_gp()].
 #' @param variables Character: the variables to differentiate by. `NULL` is all that are numbers,
@@ -15,6 +17,9 @@
 #' @export
 gp_derivatives <- function(fit, newdata = NULL, variables = NULL) {
   fit <- check_fit(fit)
+  if (is_multinomial(fit)) {
+    abort("unsupported", "A multinomial fit has no one slope. Compare `predict()` at two points.")
+  }
   blueprint <- fit$blueprint
   if (is.null(newdata)) training_data(fit) # refuses if the rows are in shards
   training <- training_variables(fit)

@@ -1,8 +1,10 @@
-#' A fit's model with its rows, ready for the core
+#' A fit's model with its rows, ready for the core: under a family, with its pseudo-responses
 #' @noRd
-training_model <- function(fit) {
+training_model <- function(fit) pseudo_model(observed_model(fit), fit[["latent"]])
+
+observed_model <- function(fit) {
   data <- training_data(fit)
-  model <- c(fit_model(fit), frame_rows(data, fit$trend))
+  model <- c(fit_model(fit), family_rows(fit$model$family, data, fit$trend))
   if (is.null(model$subset)) model else model_rows(model, checked_rows(model$subset, nrow(data$x)))
 }
 
@@ -35,10 +37,6 @@ global_model <- function(fit) {
   model$targets <- matrix(0, 0L, length(fit$trend$centre) + 1L)
   model
 }
-
-#' Pad values for the training rows as `na.exclude` asks
-#' @noRd
-pad_rows <- function(fit, values) stats::napredict(fit$data$na_action, values)
 
 #' Spread values for the complete rows over all rows, with `NA` between
 #' @noRd

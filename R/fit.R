@@ -4,12 +4,14 @@ format_version <- 2L
 #'
 #' @param approx The approximation, which gains the number of points that it ended with.
 #' @param run A run, or a list of just its `model`.
+#' @param evaluation List as from `evaluate_model()`.
 #' @return A solution: the run with its `approx`, `log_lik`, `sums` and `posterior`, which is as from
 #'   `core_posterior()`. The trend's coefficients are minus the entries of its `w` before the last,
 #'   and the last rows of its `root` are a square root of their covariance.
 #' @noRd
-solve_run <- function(approx, run, control) {
-  solution <- solve_model(run, evaluate_with_floor(run$model, control$threads))
+solve_run <- function(approx, run, control,
+                      evaluation = evaluate_with_floor(finely(run$model), control$threads)) {
+  solution <- solve_model(run, evaluation)
   solution$approx <- approx
   if (!is.null(approx[["m"]] %||% approx[["inducing"]] %||% run$model$subset)) {
     solution$approx$m <- max(nrow(run$model$inducing), length(run$model$subset))
@@ -25,6 +27,7 @@ solve_model <- function(holder, evaluation) {
   holder[c("posterior", "log_lik", "sums")] <- list(
     evaluation$posterior(), -evaluation$value, evaluation$sums()
   )
+  if (!is.null(evaluation$latent)) holder$latent <- evaluation$latent()
   holder
 }
 
@@ -53,13 +56,15 @@ new_fit <- function(call, frame, trend, solution, control) {
     blueprint = frame$blueprint, data = frame[names(frame) != "blueprint"], n = nrow(frame$x),
     trend = trend, scales = model$scales[names(model$scales) != "sample"],
     model = stored_model(model), posterior = solution$posterior, log_lik = solution$log_lik,
-    learned = learned, df = length(parameter_layout(model)$par) + ncol(frame$h),
+    learned = learned, df = length(parameter_layout(model)$par) + trend_df(frame, model$family),
     converged = identical(solution$outcome %||% "converged", "converged"), trace = solution$trace,
     initial_inducing = solution$initial_inducing,
     control = control[c("threads", "memory_limit", "jitter")]
   )
-  structure(c(fit, solution[names(solution) %in% c("sums", "choice", "path")]), class = "sparse_gp")
+  structure(c(fit, solution[names(solution) %in% c("sums", "choice", "path", "latent")]), class = "sparse_gp")
 }
+
+trend_df <- function(frame, family) ncol(frame$h) * max(family$latents - 1L, 1L)
 
 stored_model <- function(model) {
   passing <- c("source", "size", "repeats", "scales", "learn", "pilot", "ordering", "memory")
@@ -78,5 +83,9 @@ trend_positions <- function(fit) {
 }
 
 trend_weights <- function(fit) -fit$posterior$w[trend_positions(fit)]
+
+#' A square root of the covariance of those coefficients
+#' @noRd
+trend_root <- function(fit) fit$posterior$root[trend_positions(fit), , drop = FALSE]
 
 fit_threads <- function(fit) thread_count(fit$control$threads)

@@ -1,14 +1,16 @@
-#' Refuse a response that is not one column of numbers
+#' Refuse a response that no family can read
 #' @noRd
 check_response <- function(column, name) {
   kind <- column_kind(column)
-  if (kind %in% c("factor", "ordered")) {
-    cause <- text_cause(column) %||% "leangp fits regressions, not classifications."
+  # A few labels that look like numbers are classes, if someone has made a factor of them.
+  doubtful <- kind == "factor" && (is.character(column) || length(unique(column)) > 12L)
+  cause <- if (doubtful && !startsWith(name, "factor(")) text_cause(column)
+  if (!is.null(cause)) {
     abort("column", "The response `", name, "` is a factor or text, not numbers. ", cause)
   }
-  if (kind == "other" || NCOL(column) != 1L) {
+  if (kind == "other" || !NCOL(column) %in% 1:2) {
     abort(
-      "column", "The response `", name, "` must be one column of numbers, but is ",
+      "column", "The response `", name, "` must be one column of numbers or classes, but is ",
       describe_class(column), "."
     )
   }
@@ -18,5 +20,5 @@ encode_response <- function(blueprint, columns, rows) {
   label <- blueprint$response
   values <- encode_column(columns[[label]], blueprint$types[[label]], label)
   check_finite(values, label, rows)
-  as.double(values)
+  if (NCOL(values) == 2L) matrix(as.double(values), ncol = 2L) else as.double(values)
 }

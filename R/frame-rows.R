@@ -2,7 +2,9 @@
 #'
 #' @param columns Named list of the model's columns, the last perhaps `(weights)`.
 #' @param n Integer: their number of rows.
-#' @return A list of the remaining `columns`, their `rows` in the data, and the `na_action` record.
+#' @return A list of the remaining `columns`, their `rows` in the data, and the `na_action` record;
+#'   the rows that are `shown` fitted values; and of any `idle` rows, which have no weight, the
+#'   `columns`, `rows` and `places` among the complete rows.
 #' @noRd
 choose_rows <- function(columns, n, subset, na_action) {
   rows <- seq_len(n)
@@ -20,11 +22,13 @@ choose_rows <- function(columns, n, subset, na_action) {
     kept <- attr(frame, "row.names")
     columns <- as.list(frame)
   }
+  shown <- if (inherits(omitted, "omit")) rows[kept] else rows
   weightless <- columns[["(weights)"]] == 0
+  idle <- NULL
   if (any(weightless)) {
-    omitted <- structure(
-      sort(c(omitted, kept[weightless])),
-      class = oldClass(omitted) %||% "exclude"
+    idle <- list(
+      columns = lapply(columns, take_rows, weightless), rows = rows[kept[weightless]],
+      places = which(weightless)
     )
     kept <- kept[!weightless]
     columns <- lapply(columns, take_rows, !weightless)
@@ -32,7 +36,7 @@ choose_rows <- function(columns, n, subset, na_action) {
   if (length(kept) == 0L) abort("data", "No row is complete and has a positive weight.")
   list(
     columns = columns, rows = if (length(kept) < length(rows)) rows[kept] else rows,
-    na_action = unname(omitted)
+    na_action = unname(omitted), shown = shown, idle = idle
   )
 }
 

@@ -5,7 +5,7 @@
 #' @return A list for the rows kept: the kernel's inputs `x`, a matrix in the user's units with one
 #'   column of codes for a factor; `y`, the trend's matrix `h`, `weights` and `offset`; the raw
 #'   `variables` that `x` does not hold; their `rows` among the `n_given`; the `na_action` record;
-#'   and the `blueprint` by which `encode_new()` reads later data.
+#'   any `idle` rows; the `labels` of fitted values; and the `blueprint` by which `encode_new()` reads later data.
 #' @noRd
 frame_from_formula <- function(formula, data, trend, weights, subset, na_action) {
   formula <- tryCatch(stats::as.formula(formula), error = function(error) NULL) %||%
@@ -15,6 +15,7 @@ frame_from_formula <- function(formula, data, trend, weights, subset, na_action)
     env <- data
     data <- NULL
   }
+  labels <- row_labels(data)
   data <- if (!is.null(data)) table_columns(data, "data")
   in_data <- function(value, name) {
     tryCatch(eval(value, data, env), error = function(error) {
@@ -22,7 +23,12 @@ frame_from_formula <- function(formula, data, trend, weights, subset, na_action)
     })
   }
   parts <- read_formulas(formula, trend, data)
-  read_training(parts, data, env, in_data(weights, "weights"), in_data(subset, "subset"), na_action)
+  weights <- in_data(weights, "weights")
+  read_training(parts, data, env, weights, in_data(subset, "subset"), na_action, labels)
+}
+
+row_labels <- function(table) {
+  if (is.data.frame(table)) attr(table, "row.names") else if (is.matrix(table)) rownames(table)
 }
 
 frame_from_xy <- function(x, y, trend, weights, subset, na_action) {
@@ -43,13 +49,15 @@ frame_from_xy <- function(x, y, trend, weights, subset, na_action) {
   data[[response]] <- y
   formula <- stats::as.formula(call("~", as.name(response), quote(.)), baseenv())
   parts <- read_formulas(formula, trend, data)
-  training <- read_training(parts, data, environment(trend), weights, subset, na_action)
+  training <- read_training(
+    parts, data, environment(trend), weights, subset, na_action, row_labels(x)
+  )
   training$blueprint$formula <- NULL
   training$blueprint$by_position <- is.null(colnames(x))
   training
 }
 
-read_training <- function(parts, data, env, weights, subset, na_action) {
+read_training <- function(parts, data, env, weights, subset, na_action, labels = NULL) {
   variables <- find_variables(parts, data, env)
   n <- NROW(variables[[1L]])
   columns <- evaluate_terms(parts$terms, variables, n, env)
@@ -75,7 +83,9 @@ read_training <- function(parts, data, env, weights, subset, na_action) {
     variables = lapply(variables[unheld_variables(blueprint)], function(column) {
       take_rows(bare_column(column), chosen$rows)
     }),
-    rows = chosen$rows, n_given = n, na_action = chosen$na_action, blueprint = blueprint
+    rows = chosen$rows, n_given = n, na_action = chosen$na_action, blueprint = blueprint,
+    idle = encode_idle(blueprint, chosen$idle),
+    labels = if (length(labels) == n && !identical(labels, seq_len(n))) labels[chosen$shown] else chosen$shown
   ))
 }
 

@@ -12,6 +12,8 @@
 #'   * `fn`: a function of such a vector, giving the negative log marginal likelihood or bound. It
 #'     is `Inf` where the covariance is numerically singular.
 #'   * `gr`: a function giving the gradient. At one point, `fn` and `gr` share their work.
+#'   * `close`: a function that frees the objective's memory, and has any workers forget their rows.
+#'     If you do not, that follows garbage collection, and on a cluster waits for its next fit.
 #' @examples
 #' objective <- gp_objective(dist ~ speed, cars, approx_vfe(4))
 #' optim(objective$par, objective$fn, objective$gr, method = "BFGS")$value
@@ -26,17 +28,37 @@ gp_objective <- function(formula, data, ...) {
 user_objective <- function(approx, model, control) {
   objective <- model_objective(start_approx(approx, model, control)$model, control$threads)
   check_par <- function(par) {
+    if (!state$open) abort("argument", "The objective has been closed.")
     if (!is.numeric(par) || length(par) != length(objective$par) || anyNA(par)) {
       reject("par", paste(length(objective$par), "numbers"), par)
     }
     as.double(par)
   }
+  state <- new.env(parent = emptyenv())
+  state$open <- TRUE
+  close <- closer(objective$release, model$source)
+  reg.finalizer(state, close)
   list(
     par = objective$par,
     fn = function(par) objective$value(check_par(par)),
     gr = function(par) {
       objective$gradient(check_par(par)) %||%
         abort("singular", "There is no gradient here: the covariance is numerically singular.")
-    }
+    },
+    close = function() close(state, FALSE)
   )
+}
+
+# Made apart, so that the finalizer does not hold on to the state that it waits for.
+closer <- function(release, rows) {
+  force(release)
+  force(rows)
+  function(state, collected = TRUE) {
+    if (state$open) {
+      state$open <- FALSE
+      release()
+      if (collected && !is.null(rows$pool$cluster)) close_later(rows$pool) else close_rows(rows)
+    }
+    invisible()
+  }
 }

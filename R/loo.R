@@ -8,9 +8,13 @@
 #' the row's nearest others; a refit would also give later rows new neighbours, which changes the
 #' trend and the inducing points' weights a little.
 #'
+#' With a [family][families] the row's pseudo-response is left out and the others' stay as they are,
+#' which is close to a refit.
+#'
 #' @param fit A fit from [sparse_gp()].
 #' @return A data frame with a row for each training row: the mean `fit`, and `se.fit`, the standard
-#'   deviation of the function without noise.
+#'   deviation of the function without noise. With a family they are on the response's scale, and
+#'   `log_density` is the log predictive density of the row's response.
 #' @examples
 #' fit <- sparse_gp(dist ~ speed, cars)
 #' loo <- loo_predict(fit)
@@ -18,18 +22,36 @@
 #' @export
 loo_predict <- function(fit) {
   fit <- check_fit(fit)
-  data <- fit$data <- training_data(fit)
-  found <- leave_out_approx(fit$approx, fit)
-  mean <- found$mean + data$y - detrended(fit$trend, data, trend_columns(fit$trend, data$h))
-  lost <- is.na(mean)
+  data <- training_data(fit)
+  family <- fit$model$family
+  latent <- leave_out_latent(fit)
+  lost <- !stats::complete.cases(latent$mean)
   if (any(lost)) {
     warn(
       "loo", "Row ", enumerate(data$rows[lost], ""), " alone determines part of the fit, so the ",
       "other rows cannot predict it."
     )
   }
-  data.frame(
-    fit = pad_rows(fit, replace(mean, lost, NA)),
-    se.fit = pad_rows(fit, replace(sqrt(pmax(found$variance, 0)), lost, NA))
-  )
+  columns <- if (is.null(family)) {
+    list(fit = latent$mean, se.fit = sqrt(latent$variance))
+  } else {
+    weights <- response_weights(family, data$weights, length(data$y))
+    found <- expected_response(family, latent)
+    list(fit = found$mean, se.fit = found$sd, log_density = where_known(latent, function(latent, known) {
+      predictive_log_density(family, data$y[known], weights[known], latent)
+    }))
+  }
+  columns <- lapply(columns, pad_rows, fit = fit)
+  as_frame(columns, NROW(columns$fit))
+}
+
+#' The latent `mean` and `variance` of each fitted row given the others, or `NA` if they cannot say
+#' @noRd
+leave_out_latent <- function(fit) {
+  data <- fit$data <- training_data(fit)
+  base <- drop(trend_columns(fit$trend, data$h) %*% fit$trend$removed) + (data$offset %||% 0)
+  over_latent_fits(fit, function(one) {
+    found <- leave_out_approx(fit$approx, one)
+    lapply(list(mean = found$mean + base, variance = pmax(found$variance, 0)), replace, is.na(found$mean), NA)
+  })
 }

@@ -6,16 +6,23 @@
 #' models: compare them by [compare_approx()] rather than by likelihood.
 #'
 #' `vcov()` and `confint()` describe the trend's coefficients at the fitted hyperparameters.
-#' `fitted()` and `residuals()` are computed when called. [update()] works as for [lm()].
+#' `fitted()` and `residuals()` are computed when called, and named after the data's rows. Rows of
+#' weight zero get them too. [update()] works as for [lm()].
 #'
 #' @param fit,object,x A fit from [sparse_gp()].
+#' @param type String: `"response"`, `"pearson"`, `"deviance"` or `"working"`, as for [lm()] and
+#'   [glm()]. `NULL` is the first, or with a [family][families] the deviance. A family also has
+#'   `"quantile"`: normal scores of the predictive distribution, randomised for discrete responses.
+#'   With more than two classes, the first two types give a column for each.
 #' @param ... Not used.
-#' @return `hyperparameters()`: a named numeric vector of the kernel's parameters and `noise_sd`.
+#' @return `hyperparameters()`: a named numeric vector of the kernel's parameters, and `noise_sd`
+#'   or those of the family.
 #'
 #'   `inducing_points()`: a data frame with a row for each inducing or active point, or each row of
 #'   a subset, and none for an approximation that has no such points.
 #'
-#'   `sigma()` is the noise sd, and `coef()` the trend's coefficients, with `NA` for aliased ones.
+#'   `sigma()` is the noise sd, a Student's scale, a Gamma's coefficient of variation, or else 1.
+#'   `coef()` gives the trend's coefficients, with `NA` for aliased ones.
 #' @examples
 #' fit <- sparse_gp(mpg ~ wt + hp, mtcars, approx_vfe(5), trend = ~ wt)
 #' hyperparameters(fit)
@@ -23,7 +30,11 @@
 #' confint(fit)
 #' AIC(fit)
 #' @export
-hyperparameters <- function(fit) parameter_values(check_fit(fit)$model)
+hyperparameters <- function(fit) {
+  model <- check_fit(fit)$model
+  values <- split(parameter_values(model), factor(model$parameters$group, c("kernel", "noise", "family")))
+  c(values$kernel, if (is.null(model$family)) values$noise else reported_values(model$family, values$family))
+}
 
 #' @rdname hyperparameters
 #' @export
@@ -45,13 +56,23 @@ logLik.sparse_gp <- function(object, ...) {
 #' @rdname hyperparameters
 #' @importFrom stats sigma
 #' @export
-sigma.sparse_gp <- function(object, ...) check_fit(object)$model$noise_sd
+sigma.sparse_gp <- function(object, ...) {
+  model <- check_fit(object)$model
+  switch(model$family$name %||% "normal",
+    student = model$family$values[[1L]],
+    gamma = 1 / sqrt(model$family$values),
+    model$noise_sd
+  )
+}
 
 #' @rdname hyperparameters
 #' @importFrom stats coef
 #' @export
 coef.sparse_gp <- function(object, ...) {
   trend <- check_fit(object)$trend
+  if (is_multinomial(object)) {
+    return(class_coefficients(object))
+  }
   estimates <- drop(trend_to_user(trend) %*% (trend$removed + trend_weights(object)))
   stats::setNames(
     fill_incomplete(estimates, object$blueprint$trend_kept), object$blueprint$trend_names
@@ -62,9 +83,10 @@ coef.sparse_gp <- function(object, ...) {
 #' @importFrom stats vcov
 #' @export
 vcov.sparse_gp <- function(object, ...) {
-  root <- check_fit(object)$posterior$root
-  root <- root[nrow(root) + 1L - rev(seq_along(object$trend$centre)), , drop = FALSE]
-  covariance <- tcrossprod(trend_to_user(object$trend) %*% root)
+  if (is_multinomial(check_fit(object))) {
+    return(class_covariance(object))
+  }
+  covariance <- tcrossprod(trend_to_user(object$trend) %*% trend_root(object))
   labels <- object$blueprint$trend_names
   structure(
     fill_incomplete(covariance, object$blueprint$trend_kept),
@@ -75,14 +97,33 @@ vcov.sparse_gp <- function(object, ...) {
 #' @rdname hyperparameters
 #' @importFrom stats fitted
 #' @export
-fitted.sparse_gp <- function(object, ...) predict_latent(object, NULL, "mean")$mean
+fitted.sparse_gp <- function(object, ...) name_rows(object, predict(object))
 
 #' @rdname hyperparameters
 #' @importFrom stats residuals
 #' @export
-residuals.sparse_gp <- function(object, ...) {
-  means <- fitted(object)
-  pad_rows(object, training_data(object)$y) - means
+residuals.sparse_gp <- function(object, type = NULL, ...) {
+  fit <- check_fit(object)
+  if (!is.null(fit$model$family)) {
+    return(name_rows(fit, family_residuals(fit, type)))
+  }
+  weighted <- check_choice(type %||% "response", residual_types) %in% c("pearson", "deviance")
+  rows <- shown_rows(fit)
+  (rows$y - fitted(fit)) * if (weighted) sqrt(rows$weights %||% 1) else 1
+}
+
+#' @rdname hyperparameters
+#' @importFrom stats family
+#' @export
+family.sparse_gp <- function(object, ...) {
+  family <- check_fit(object)$model$family
+  switch(family$name %||% "normal",
+    normal = stats::gaussian(),
+    binomial = stats::binomial(family$link),
+    poisson = stats::poisson(),
+    gamma = stats::Gamma("log"),
+    family
+  )
 }
 
 #' @rdname hyperparameters

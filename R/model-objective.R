@@ -6,6 +6,13 @@
 model_objective <- function(model, threads) {
   layout <- parameter_layout(model)
   at <- evaluation <- gradient <- prior <- NULL
+  # Under a family, each evaluation starts from the latent values of the best so far.
+  best <- list(value = Inf)
+  model_at <- function(par) {
+    trial <- layout$model(par)
+    if (!is.null(best$restart)) trial$marginals <- best$restart
+    trial
+  }
   release <- function() {
     if (!is.null(evaluation)) evaluation$release()
     at <<- evaluation <<- gradient <<- NULL
@@ -13,7 +20,7 @@ model_objective <- function(model, threads) {
   value <- function(par) {
     if (!identical(par, at)) {
       release()
-      trial <- layout$model(par)
+      trial <- model_at(par)
       trial$restricted <- identical(model$prior, "weak")
       positive <- !trial$parameters$role %in% c("loading", "noise")
       sizes <- c(trial$parameters$value[positive], for_core(trial)$noise_sd)^2
@@ -21,6 +28,7 @@ model_objective <- function(model, threads) {
       evaluation <<- if (all(is.finite(sizes) & sizes > 0)) {
         unless_singular(evaluate_model(trial, threads))
       }
+      if (isTRUE(evaluation$value < best$value)) best <<- evaluation[c("value", "restart")]
       at <<- par
     }
     if (is.null(evaluation)) Inf else evaluation$value + prior$value
@@ -37,8 +45,8 @@ model_objective <- function(model, threads) {
     gradient
   }
   c(
-    layout[c("par", "lower", "upper", "step", "model", "moves_points")],
-    list(value = value, gradient = find_gradient, release = release)
+    layout[c("par", "lower", "upper", "step", "moves_points")],
+    list(model = model_at, value = value, gradient = find_gradient, release = release)
   )
 }
 

@@ -2,6 +2,7 @@
 # approximation has placed among them.
 #
 #   x, targets, weights    the rows: inputs, `trend_targets()`, and weights or NULL
+#   family                 NULL for a normal response; family-model.R has its further row fields
 #   source, size           where the rows live, if not here; how many the likelihood has, if not all
 #   learn, pilot           from `plan_learning()`
 #   jitter, inducing       the least relative jitter; and a matrix, perhaps with no rows
@@ -10,14 +11,14 @@
 #   neighbours, metric     for neighbours, found in the order `ordering`
 #   subset                 the rows of the frame that these are, if not all
 
-row_fields <- c("x", "targets", "weights")
+row_fields <- c("x", "targets", "weights", "observed", "marginals")
 
 frame_rows <- function(frame, trend) {
   list(x = frame$x, targets = trend_targets(trend, frame), weights = frame$weights)
 }
 
-frame_model <- function(frame, trend, jitter) {
-  c(frame_rows(frame, trend), list(jitter = jitter, inducing = frame$x[0L, , drop = FALSE]))
+frame_model <- function(frame, trend, jitter, family = NULL) {
+  c(family_rows(family, frame, trend), list(jitter = jitter, inducing = frame$x[0L, , drop = FALSE]))
 }
 
 #' A model on some of its rows, which it holds itself, with no change to its blocks or neighbours
@@ -55,6 +56,9 @@ for_core <- function(model) {
 #'   `posterior()` and the `sums()`. Call `release()` when done.
 #' @noRd
 evaluate_model <- function(model, threads) {
+  if (!is.null(model$family)) {
+    return(evaluate_family(model, threads))
+  }
   evaluate_rows(model$source %||% rows_in_memory, model, threads)
 }
 
@@ -68,7 +72,7 @@ evaluate_with_floor <- function(model, threads) {
       return(c(evaluation, list(model = model)))
     }
     model$noise_floor <- 10 * max(model$noise_sd, model$noise_floor, 1e-7 * model$scales$noise)
-    if (model$noise_floor > model$scales$noise) stop(evaluation)
+    if (model$noise_floor > model$scales$noise || !is.null(model$family)) stop(evaluation)
   }
 }
 

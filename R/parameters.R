@@ -1,7 +1,7 @@
 #' Make a table of parameters
 #'
-#' A model has one, with the kernel's parameters and then the noise. It is a list of equally long
-#' vectors, since the optimiser reads it too often for a data frame.
+#' A model has one, with the kernel's parameters and then the noise, and then any family's. It is a
+#' list of equally long vectors, since the optimiser reads it too often for a data frame.
 #'
 #' @param name Character, as `hyperparameters()` shows them.
 #' @param value,lower,upper Numeric, in the units of the data.
@@ -34,6 +34,7 @@ set_values <- function(model, values) {
   model$parameters$value <- values
   model$kernel <- fill_kernel(model$kernel, values)
   model$noise_sd <- values[model$parameters$group == "noise"]
+  if (!is.null(model$family)) model$family$values <- values[model$parameters$group == "family"]
   model
 }
 
@@ -56,6 +57,7 @@ with_parameters <- function(model, source, inducing = TRUE) {
   for (field in c("kernel", "parameters", "noise_sd", "memory", if (inducing) "inducing")) {
     model[[field]] <- source[[field]]
   }
+  model <- set_values(model, model$parameters$value)
   learning(model, model$learn)
 }
 
@@ -103,7 +105,7 @@ parameter_layout <- function(model) {
     gradient = function(found, par) {
       floored <- any(free & noise) && exp(par[[sum(free)]]) < model$noise_floor
       by_entry <- c(gradient_by_entry(model$kernel, found$kernel), found$noise * !floored)
-      by_entry <- by_entry + (found$prior %||% 0)
+      by_entry <- c(by_entry, found$family) + (found$prior %||% 0)
       c(by_entry[free], found$inducing[, moving])
     }
   )
@@ -118,7 +120,7 @@ amplify <- function(model, factor) {
     parts <- if (node$type == "product") node$parts[1L] else node$parts
     c(node$slots[table$role[node$slots] %in% c("signal", "slope")], unlist(lapply(parts, sds)))
   }
-  scaled <- seq_along(table$value) %in% sds(model$kernel) | table$group == "noise"
+  scaled <- seq_along(table$value) %in% sds(model$kernel) | (table$group == "noise" & is.null(model$family))
   set_values(model, table$value * factor^scaled)
 }
 

@@ -6,8 +6,13 @@
 #' | `"fit"`, two numeric variables | maps of the mean and of the function's standard deviation |
 #' | `"fit"`, otherwise; `"effects"` | the mean along each variable, the others at typical values |
 #' | `"loo"` | leave-one-out errors over their standard deviations, which should look normal |
+#' | `"calibration"` | observed means or shares against leave-one-out predictions, in bins |
 #' | `"relevance"` | each input's relevance, as in [summary.sparse_gp()] |
 #' | `"trace"` | the optimiser's objective for each row, at each evaluation |
+#'
+#' With a [family][families], a curve in the only variable is on the response's scale, and other
+#' curves and maps are on the link's. More than two classes get each one's probability, averaged
+#' over some rows. The errors of `"loo"` are then quantile residuals.
 #'
 #' A typical value is the median, or the commonest level. At most 5,000 rows are drawn as points.
 #'
@@ -25,7 +30,8 @@
 #' plot(fit, variables = c("Temp", "Wind"))
 #' plot(fit, "loo")
 #' @export
-plot.sparse_gp <- function(x, type = c("fit", "effects", "loo", "relevance", "trace"),
+plot.sparse_gp <- function(x,
+                           type = c("fit", "effects", "loo", "relevance", "trace", "calibration"),
                            variables = NULL, level = 0.95, xlim = NULL, ...) {
   draw_figure(fit_figure(x, type, variables, level, xlim), ...)
   invisible(x)
@@ -33,7 +39,7 @@ plot.sparse_gp <- function(x, type = c("fit", "effects", "loo", "relevance", "tr
 
 #' @rdname plot.sparse_gp
 #' @exportS3Method ggplot2::autoplot
-autoplot.sparse_gp <- function(object, type = c("fit", "effects", "loo", "relevance", "trace"),
+autoplot.sparse_gp <- function(object, type = c("fit", "effects", "loo", "relevance", "trace", "calibration"),
                                variables = NULL, level = 0.95, xlim = NULL, ...) {
   check_dots_empty(...)
   ggplot_figure(fit_figure(object, type, variables, level, xlim))
@@ -41,26 +47,24 @@ autoplot.sparse_gp <- function(object, type = c("fit", "effects", "loo", "releva
 
 fit_figure <- function(fit, type, variables, level, xlim) {
   fit <- check_fit(fit)
-  type <- check_choice(type, c("fit", "effects", "loo", "relevance", "trace"))
+  type <- check_choice(type, c("fit", "effects", "loo", "relevance", "trace", "calibration"))
   if (!is.null(xlim) && (length(xlim) != 2L || !all(is.finite(xlim)))) {
     reject("xlim", "two numbers", xlim)
   }
+  curves <- if (is.null(fit$model$family %||% fit[["dispersion"]])) mean_figure else response_figure
   switch(type,
+    calibration = calibration_figure(fit),
     loo = loo_figure(fit),
     relevance = relevance_figure(fit),
     trace = trace_figure(fit),
-    mean_figure(fit, variables, type == "effects", check_probability(level), xlim)
+    curves(fit, variables, type == "effects", check_probability(level), xlim)
   )
 }
 
 most_points <- 5000L
 
 loo_figure <- function(fit) {
-  loo <- loo_predict(fit)
-  sd <- sqrt(loo$se.fit^2 + noise_variance(fit, NULL, NULL, nrow(loo)))
-  rows <- stats::na.omit(
-    data.frame(fit = loo$fit, z = (pad_rows(fit, training_data(fit)$y) - loo$fit) / sd)
-  )
+  rows <- stats::na.omit(loo_errors(fit))
   if (nrow(rows) == 0L) abort("data", "No row can be predicted from the others.")
   rows <- rows[spaced_rows(nrow(rows), most_points), ]
   normal <- stats::qnorm(stats::ppoints(nrow(rows)))
@@ -74,6 +78,24 @@ loo_figure <- function(fit) {
       new_layer("line", range(normal), range(normal), colour = blue),
       new_layer("points", normal, sort(rows$z))
     ))
+  )
+}
+
+loo_errors <- function(fit) {
+  family <- fit$model$family
+  data <- training_data(fit)
+  latent <- leave_out_latent(fit)
+  weights <- rep_len(data$weights %||% 1, length(data$y))
+  if (is.null(family)) {
+    sd <- sqrt(latent$variance + fit$model$noise_sd^2 / weights)
+    return(data.frame(fit = latent$mean, z = (data$y - latent$mean) / sd))
+  }
+  expected <- expected_response(family, latent)$mean
+  data.frame(
+    fit = if (has_classes(family)) expected %*% seq_len(ncol(expected)) else expected,
+    z = where_known(latent, function(latent, known) {
+      with_seed(1L, quantile_residuals(family, data$y[known], weights[known], latent))
+    })
   )
 }
 

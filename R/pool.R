@@ -104,6 +104,7 @@ worker_failure <- function(cause) {
 
 open_pool <- function(pool) {
   pool$opened <- TRUE
+  close_abandoned(pool$cluster)
   sharing <- if (is.null(pool$cluster)) 1L else prepare_workers(pool)
   ask_pool(pool, "open", as.list(sharing), threads = pool$threads, stream = is.null(pool$cluster))
 }
@@ -150,6 +151,20 @@ prepare_workers <- function(pool) {
 close_pool <- function(pool) {
   if (!is.null(pool) && pool$opened && !pool$waiting) {
     tryCatch(ask_pool(pool, "close"), leangp_error_worker = function(error) NULL)
+  }
+}
+
+# A finalizer may run in the middle of another exchange, so it must not speak to a cluster.
+abandoned_pools <- new.env(parent = emptyenv())
+
+close_later <- function(pool) abandoned_pools[[pool$id]] <- pool
+
+close_abandoned <- function(cluster) {
+  for (pool in as.list(abandoned_pools)) {
+    if (identical(pool$cluster, cluster)) {
+      rm(list = pool$id, envir = abandoned_pools)
+      close_pool(pool)
+    }
   }
 }
 

@@ -3,6 +3,11 @@
 #' Only the work asked for is done, in chunks, and a row is predicted the same alone and in any
 #' batch. Uncertainty includes that of the trend's coefficients, but not of the hyperparameters.
 #'
+#' With a [family][families], the expected response is averaged over the posterior. For two classes
+#' it is the probability of the second, and for more a matrix with a column for each. `se.fit` and
+#' confidence intervals are on the scale of `type`. Prediction intervals are quantiles of a new
+#' response: whole numbers for counts, and for proportions shares of `weights` trials.
+#'
 #' @param object A fit from [sparse_gp()].
 #' @param newdata Data frame or matrix of inputs. `NULL` is the training rows.
 #' @param se.fit Logical: whether to return the standard deviation of the function, without noise.
@@ -12,7 +17,8 @@
 #' @param weights Numeric: the new rows' weights, for prediction intervals. `NULL` is 1, or for the
 #'   training rows their own weights.
 #' @param ... Settings of particular approximations, such as [approx_gplasso()].
-#' @param type String: only `"response"`, for callers that expect the argument.
+#' @param type String: `"response"` for the expected response, `"link"` for the latent mean, or
+#'   `"class"` for the likeliest class.
 #' @return A numeric vector with a value for each row, and `NA` for incomplete rows. With an
 #'   interval, a matrix with the columns `fit`, `lwr` and `upr`. With `se.fit` or `cov.fit`, a list
 #'   of that as `fit`, and `se.fit` or `cov.fit`.
@@ -26,11 +32,15 @@
 predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
                               interval = c("none", "confidence", "prediction"), level = 0.95,
                               cov.fit = FALSE, weights = NULL, ..., type = "response") {
-  check_choice(type, "response")
+  family <- check_fit(object)$model$family
+  type <- check_choice(type, c("response", "link", if (!is.null(family)) "class"))
   interval <- check_choice(interval, c("none", "confidence", "prediction"))
   level <- check_probability(level)
   spread <- check_flag(se.fit) || interval != "none"
   want <- if (check_flag(cov.fit)) "covariance" else if (spread) "variance" else "mean"
+  if (!is.null(family)) {
+    return(predict_family(object, newdata, type, se.fit, interval, level, cov.fit, weights, ...))
+  }
   latent <- predict_latent(object, newdata, want, ...)
   value <- latent$mean
   if (interval != "none") {
@@ -59,15 +69,21 @@ predictive_moments <- function(fit, newdata, noise = TRUE, weights = NULL) {
 }
 
 noise_variance <- function(fit, newdata, weights, n) {
+  fit$model$noise_sd^2 / new_weights(fit, newdata, weights, n)
+}
+
+#' The weights of new observations, which take in any noise that varies
+#' @noRd
+new_weights <- function(fit, newdata, weights, n) {
   own <- if (is.null(weights) && is.null(newdata)) training_data(fit)$weights
   if (!is.null(own)) {
-    return(fit$model$noise_sd^2 / pad_rows(fit, own))
+    return(pad_rows(fit, replace(own, own == 0, NA)))
   }
   weights <- weights %||% 1
   if (!is.numeric(weights) || !length(weights) %in% c(1L, n) || any(weights <= 0, na.rm = TRUE)) {
     reject("weights", "positive, with one value or one for each row", weights)
   }
-  fit$model$noise_sd^2 / weights
+  weights / relative_variance(fit, newdata)
 }
 
 #' The function's `mean`, and its `variance` and `covariance` if wanted, for all the user's rows
@@ -80,9 +96,8 @@ predict_latent <- function(fit, newdata, want, ...) {
     what <- paste("The joint covariance of", format_count(n), "rows")
     check_memory(3 * as.double(n)^2, what, "`se.fit = TRUE`, or fewer rows", fit$control)
   }
-  rows <- if (is.null(newdata)) training_data(fit) else encode_new(fit$blueprint, newdata)
-  complete <- rows$complete %||% !is.na(pad_rows(fit, seq_along(rows$y)))
-  lapply(predict_encoded(fit, rows, want, ...), fill_incomplete, complete)
+  rows <- if (is.null(newdata)) shown_rows(fit) else encode_new(fit$blueprint, newdata)
+  lapply(predict_encoded(fit, rows, want, ...), fill_incomplete, rows$complete)
 }
 
 #' The same for encoded, complete rows

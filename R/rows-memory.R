@@ -27,6 +27,7 @@ evaluate_here <- function(model, threads, total = NULL) {
     value = value,
     gradient = function(moves_points) call_core(core_gradient(handle, moves_points, TRUE, threads)),
     posterior = function() call_core(core_posterior(handle, shares_blocks(model), threads)),
+    marginals = function() call_core(core_marginals(handle, threads)),
     sums = function() call_core(core_sums(handle)),
     release = function() core_release(handle)
   )

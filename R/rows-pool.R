@@ -41,7 +41,7 @@ evaluate_rows.rows_pool <- function(rows, model, threads) {
 
 without_rows <- function(model) {
   fields <- c(row_fields, "kernel", "noise_sd", "jitter", "inducing", "residual", "scheme")
-  bare <- model_rows(model[fields], integer())
+  bare <- model_rows(model[intersect(fields, names(model))], integer())
   bare$restricted <- model$restricted
   bare$kernel$source <- NULL
   c(bare, list(labels = integer(), block_count = 0L))

@@ -55,7 +55,10 @@ check_rows.rows_shards <- function(rows, approx, known_noise) {
 
 #' @export
 attach_rows.rows_shards <- function(rows, model, blueprint, trend) {
-  marks <- do.call(c, ask_pool(rows$pool, "encode", blueprint = blueprint, trend = trend))
+  marks <- do.call(c, ask_pool(
+    rows$pool, "encode",
+    blueprint = blueprint, trend = trend, family = model$family
+  ))
   rows$shards[c("files", "marks")] <- list(names(marks), unname(marks))
   rows$size <- sum(vapply(marks, `[[`, 0, "rows"))
   c(NextMethod(), list(size = rows$size))
@@ -88,7 +91,8 @@ keep_rows.rows_shards <- function(rows, fit) {
   fields <- c("x", "y", "h", "weights", "offset")
   fit$data[fields] <- lapply(fit$data[fields], take_rows, kept)
   fit$data$variables <- lapply(fit$data$variables, take_rows, kept)
-  fit$data[c("rows", "n_given", "na_action")] <- list(seq_along(kept), length(kept), NULL)
+  fit$data[c("rows", "n_given")] <- list(seq_along(kept), length(kept))
+  fit$data[c("na_action", "idle", "labels")] <- list(NULL)
   fit$model[c("labels", "block_count", "partition")] <- NULL
   fit$n <- rows$size
   fit$shards <- rows$shards

@@ -57,14 +57,14 @@ sample_shard <- function(table, recipe, size) {
   Map(plain_column, lapply(data[used], take_rows, rows), used)
 }
 
-task_encode <- function(state, own, blueprint, trend) {
+task_encode <- function(state, own, blueprint, trend, family) {
   marks <- list()
   for (file in state$files) {
     piece <- in_shard(
       file,
       encode_shard(
         state$tables[[file]] %||% read_shard(file, state$read, state$recipe),
-        state$recipe, blueprint, trend
+        state$recipe, blueprint, trend, family
       )
     )
     state$tables[[file]] <- NULL
@@ -77,7 +77,7 @@ task_encode <- function(state, own, blueprint, trend) {
 
 #' A shard as a model's row fields, or `NULL` if it has no rows to fit
 #' @noRd
-encode_shard <- function(table, recipe, blueprint, trend) {
+encode_shard <- function(table, recipe, blueprint, trend, family = NULL) {
   columns <- if (nrow(table) > 0L) {
     new_columns(blueprint, table, names(blueprint$terms), "data")$columns
   }
@@ -85,7 +85,8 @@ encode_shard <- function(table, recipe, blueprint, trend) {
   if (!is.null(chosen)) {
     data <- encode_columns(blueprint, chosen$columns, chosen$rows, response = TRUE)
     data$h <- data$h[, blueprint$trend_kept, drop = FALSE]
-    frame_rows(c(data, list(weights = chosen$columns[["(weights)"]])), trend)
+    data <- c(data, list(weights = chosen$columns[["(weights)"]], rows = chosen$rows))
+    family_rows(family, observe_rows(family, data, blueprint), trend)
   }
 }
 

@@ -9,12 +9,15 @@
 #' Values that you do not give start from a pilot fit: an exact GP on at most 1,000 random rows. On
 #' large data the optimiser's early steps use growing samples, and its last steps all rows.
 #'
+#' If a few responses lie wildly far from the rest, the default warns, and learns its kernel without
+#' them. They stay in the fit and inflate its noise, which [family_student()] avoids.
+#'
 #' @param formula Formula for the response and the kernel's inputs. `y ~ .`, transformations,
 #'   factors and `offset()` work as in [lm()]. The kernel lets all inputs interact, so `a * b` means
 #'   the same as `a + b`.
 #' @param data Data frame that holds the variables, or [gp_shards()].
 #' @param x Matrix, data frame or vector of inputs.
-#' @param y Numeric vector: the response.
+#' @param y Vector: the response.
 #' @param approx An `approx_*()` value, or its name as a string, such as `"fitc"`.
 #' @param kernel A [kernel][kernels]. `NULL` is a Matern 5/2, or whichever smoothness
 #'   [approx_auto()] finds best.
@@ -30,6 +33,12 @@
 #' @param na.action Function or its name, as in [lm()].
 #' @param control A [gp_control()].
 #' @param ... Passed to the method. Any that it does not know are an error.
+#' @param family The response's distribution: see [families]. `gaussian()`, `binomial()`,
+#'   `poisson()` and `Gamma()` may be given in any way that [glm()] accepts. `NULL` is binomial,
+#'   ordinal or multinomial for a factor, and otherwise normal.
+#' @param dispersion One-sided formula: the inputs on which the noise of a normal response depends.
+#'   Its log variance is then a second Gaussian process, fitted in turn with the mean, and prediction
+#'   intervals follow it. [sigma()] is the root mean square over the rows.
 #' @return A fit of class `sparse_gp`, which [saveRDS()] can store. Read it through
 #'   [predict()][predict.sparse_gp], [summary()][summary.sparse_gp] and the
 #'   [other methods][hyperparameters].
@@ -39,6 +48,8 @@
 #' summary(fit)
 #' predict(fit, data.frame(Temp = 80, Wind = 8), interval = "prediction")
 #'
+#' sparse_gp(dist ~ speed, cars, dispersion = ~speed)
+#' sparse_gp(am ~ wt + hp, mtcars, family = binomial)
 #' sparse_gp(faithful$eruptions, faithful$waiting, approx_fitc(8), kernel_se())
 #' @export
 sparse_gp <- function(x, ...) {
@@ -55,7 +66,8 @@ sparse_gp <- function(x, ...) {
 #' @export
 sparse_gp.formula <- function(formula, data = NULL, approx = approx_auto(), kernel = NULL,
                               trend = ~1, noise_sd = NULL, learn = NULL, start = NULL, weights,
-                              subset, na.action, control = gp_control(), ..., prior = NULL) {
+                              subset, na.action, control = gp_control(), ..., family = NULL,
+                              dispersion = ~1, prior = NULL) {
   call <- match.call()
   control <- as_control(control)
   rows <- open_rows(data, control)
@@ -64,7 +76,10 @@ sparse_gp.formula <- function(formula, data = NULL, approx = approx_auto(), kern
     rows, formula, data, trend, call[["weights"]], call[["subset"]],
     if (!missing(na.action)) na.action
   )
-  run_call(call, frame, rows, approx, kernel, noise_sd, learn, start, prior, control, ...)
+  run_call(
+    call, frame, rows, approx, kernel, noise_sd, learn, start, prior, control, ...,
+    family = family, .spread = dispersion_frame(dispersion, data, frame)
+  )
 }
 
 #' @rdname sparse_gp
@@ -72,7 +87,7 @@ sparse_gp.formula <- function(formula, data = NULL, approx = approx_auto(), kern
 sparse_gp.default <- function(x, y, approx = approx_auto(), kernel = NULL, trend = ~1,
                               noise_sd = NULL, learn = NULL, start = NULL, weights = NULL,
                               subset = NULL, na.action = NULL, control = gp_control(), ...,
-                              prior = NULL) {
+                              family = NULL, dispersion = ~1, prior = NULL) {
   if (missing(x) || missing(y)) abort("argument", "Give a formula, or both `x` and `y`.")
   if (is_string(x) && grepl("~", x, fixed = TRUE)) {
     abort("formula", "The formula is a string. Wrap it in `as.formula()`.")
@@ -82,29 +97,54 @@ sparse_gp.default <- function(x, y, approx = approx_auto(), kernel = NULL, trend
   on.exit(if (!rows$lent) close_rows(rows))
   frame <- frame_from_xy(x, y, trend, weights, subset, na.action)
   call <- match.call()
-  run_call(call, frame, rows, approx, kernel, noise_sd, learn, start, prior, control, ...)
+  run_call(
+    call, frame, rows, approx, kernel, noise_sd, learn, start, prior, control, ...,
+    family = family, .spread = dispersion_frame(dispersion, x, frame)
+  )
 }
 
 #' Take a call from its frame to its fit
 #' @param .objective Logical: whether to stop at the objective, as `gp_objective()` asks, which thus
 #'   reads its arguments in just the same way.
+#' @param .spread List from `dispersion_frame()`.
 #' @noRd
 run_call <- function(call, frame, rows, approx, kernel, noise_sd, learn, start, prior, control,
-                     ..., .objective = FALSE) {
+                     ..., family = NULL, .spread = NULL, .objective = FALSE) {
   check_dots_empty(...)
   on.exit(release_scratch())
+  family <- bind_family(family, frame)
+  frame <- observe_frame(family, frame)
+  approx <- family_approx(as_approx(approx), family)
+  check_family(family, frame, approx, rows, noise_sd)
+  refit <- function(frame, from = start, what = learn) {
+    fit_frame(call, frame, rows, approx, kernel, noise_sd, what, from, prior, control, family, .objective)
+  }
+  if (!is.null(.spread)) {
+    check_dispersion(family, noise_sd, .objective)
+    return(fit_dispersion(frame, .spread, refit, control))
+  }
+  usual <- inherits(approx, "approx_auto") && !rows$spread && !.objective &&
+    is.null(kernel %||% noise_sd %||% learn %||% start %||% family)
+  if (usual) resist_outliers(frame, refit) else refit(frame)
+}
+
+#' Fit a frame whose response is in its family's terms
+#' @noRd
+fit_frame <- function(call, frame, rows, approx, kernel, noise_sd, learn, start, prior, control,
+                      family, .objective) {
+  earlier <- start
   start <- as_start(start)
-  approx <- as_approx(approx)
-  prior <- choose_prior(prior %||% if (.objective) "none", kernel, start)
-  noise <- read_noise(noise_sd, frame)
+  prior <- choose_prior(prior %||% if (.objective) "none" else family_prior(family, start), kernel, start)
+  noise <- if (is.null(family)) read_noise(noise_sd, frame) else list(value = 1, known = TRUE)
   frame["weights"] <- list(noise$weights %||% frame$weights)
-  check_rows(rows, approx, noise$known)
+  check_rows(rows, approx, !is.null(noise$weights))
   approx <- resume_points(bind_approx(approx, frame), start, dim(frame$x))
-  trend <- trend_basis(frame)
-  model <- frame_model(frame, trend, control$jitter)
-  scales <- data_scales(model, frame$blueprint$inputs, frame$blueprint$categorical, max(abs(frame$y)))
+  trend <- family_trend(family, frame)
+  model <- frame_model(frame, trend, control$jitter, family)
+  scales <- response_scales(model, frame, family)
   spec <- new_spec(kernel, noise, start, prior, scales)
-  model <- plan_learning(c(model, spec), approx, learn, !is.null(start))
+  model <- with_family(c(model, spec), family, earlier, if (.objective) 1e-12 else control$tol)
+  model <- plan_learning(model, approx, learn, !is.null(start))
   model <- attach_rows(rows, model, frame$blueprint, trend)
   if (.objective) {
     rows$lent <- TRUE
@@ -119,7 +159,7 @@ run_call <- function(call, frame, rows, approx, kernel, noise_sd, learn, start, 
 # A call made by do.call() holds values, and a formula among them holds its whole environment.
 lean_call <- function(call) {
   call[[1L]] <- quote(sparse_gp)
-  for (name in intersect(c("formula", "trend"), names(call))) {
+  for (name in intersect(c("formula", "trend", "dispersion"), names(call))) {
     if (inherits(call[[name]], "formula")) attributes(call[[name]]) <- NULL
   }
   call

@@ -68,6 +68,10 @@ plan_learning <- function(model, approx, learn, started) {
     reject("learn", paste("any of", enumerate(choices, "\"")), learn)
   }
   known <- if (model$parameters$held[model$parameters$group == "noise"]) "noise"
-  model$pilot <- if (is.null(learn) && !started) setdiff(approx$pilot, known) else character()
-  learning(model, setdiff(learn %||% approx$learn, known))
+  # A family's own parameters take the place of the noise.
+  groups <- function(words) {
+    setdiff(c(words, if (!is.null(model$family) && "noise" %in% words) "family"), known)
+  }
+  model$pilot <- if (is.null(learn) && !started) groups(approx$pilot) else character()
+  learning(model, groups(learn %||% approx$learn))
 }

@@ -5,7 +5,7 @@
 #' @return A number: the geometric mean ratio of predictive variances, with noise.
 #' @noRd
 variance_ratio <- function(fit) {
-  if (!holds_rows(fit)) {
+  if (!holds_rows(fit) || !is.null(fit$model$family) && !is.null(fit$model$subset)) {
     return(NA_real_)
   }
   fit$data <- training_data(fit)
@@ -14,6 +14,7 @@ variance_ratio <- function(fit) {
     return(1)
   }
   model <- c(fit_model(fit), fit$data[c("x", "weights")])
+  if (!is.null(model$family)) model$weights <- fit$latent$precision[, 1L]
   local <- unless_singular(local_variances(model, own$rows, 300L, fit_threads(fit)), NA)
   noise <- row_noise(model, own$rows)
   exp(mean(log((own$variance + noise) / (local + noise))))
@@ -28,7 +29,7 @@ local_variances <- function(model, rows, count, threads) {
   used <- unique(as.vector(nearest))
   nearest[] <- match(nearest, used)
   model <- for_core(model)
-  model[c(row_fields, "inducing", "scheme")] <- list(
+  model[c("x", "targets", "weights", "inducing", "scheme")] <- list(
     model$x[used, , drop = FALSE], matrix(0, length(used), 1L), model$weights[used],
     x[0L, , drop = FALSE], "neighbours"
   )

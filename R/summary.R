@@ -18,6 +18,8 @@
 #'   * `coefficients`: a matrix of the trend's estimates and standard errors;
 #'   * `relevance`: a named vector, largest first;
 #'   * `variance_ratio` and `advice`, the result of the comparison above; `advice` may be `NULL`;
+#'   * `family`, which is `NULL` for a normal response, and the range of any noise sd that varies,
+#'     `noise_range`; or else perhaps `noise_advice`, if the residuals suggest that it does;
 #'   * `converged`, and the number of `evaluations` of the objective.
 #' @examples
 #' summary(sparse_gp(depth ~ lat + long + mag, quakes, approx_vfe(10)))
@@ -27,11 +29,12 @@ summary.sparse_gp <- function(object, ...) {
   ratio <- variance_ratio(fit)
   parts <- list(
     call = fit$call, approx = fit$approx, choice = fit$choice, kernel = fit$model$kernel$source,
-    n = fit$n, omitted = length(fit$data$na_action),
+    n = fit$n, omitted = omitted_count(fit),
     hyperparameters = hyperparameters(fit), log_lik = logLik(fit),
     coefficients = cbind(Estimate = coef(fit), "Std. Error" = sqrt(diag(vcov(fit)))),
     relevance = sort(input_relevance(fit), decreasing = TRUE),
     variance_ratio = ratio, advice = if (isTRUE(ratio > 1.1)) size_advice(fit, ratio),
+    family = fit$model$family, noise_range = noise_range(fit), noise_advice = dispersion_advice(fit),
     converged = fit$converged, evaluations = NROW(fit$trace)
   )
   structure(parts, class = "summary.sparse_gp")
@@ -50,6 +53,7 @@ input_relevance <- function(fit) {
 #' @export
 print.summary.sparse_gp <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   print_heading(x$call, x$approx, x$choice, x$kernel, x$n, x$omitted)
+  print_response(x$family, x$noise_range, digits)
   cat("\nHyperparameters:\n")
   print(noquote(vapply(x$hyperparameters, format, "", digits = digits)), right = TRUE)
   if (length(x$relevance) > 1L) {
@@ -60,12 +64,12 @@ print.summary.sparse_gp <- function(x, digits = max(3L, getOption("digits") - 3L
     cat("\nTrend:\n")
     print(x$coefficients, digits = digits)
   }
-  cat("\n", format_log_lik(x$approx, x$log_lik), "\n", sep = "")
+  cat("\n", format_log_lik(x$approx, x$log_lik, x$family), "\n", sep = "")
   if (x$evaluations > 0L) {
     outcome <- if (x$converged) "Converged after" else "Not converged after"
     cat(outcome, x$evaluations, "evaluations\n")
   }
-  if (!is.null(x$advice)) cat("", strwrap(x$advice), sep = "\n")
+  for (advice in c(x$advice, x$noise_advice)) cat("", strwrap(advice), sep = "\n")
   invisible(x)
 }
 
@@ -73,10 +77,12 @@ print.summary.sparse_gp <- function(x, digits = max(3L, getOption("digits") - 3L
 #' @export
 print.sparse_gp <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   fit <- check_fit(x)
-  omitted <- length(fit$data$na_action)
+  omitted <- omitted_count(fit)
   print_heading(fit$call, fit$approx, fit$choice, fit$model$kernel$source, fit$n, omitted)
-  cat("Noise sd: ", format(sigma(x), digits = digits), "\n", sep = "")
-  cat(format_log_lik(fit$approx, fit$log_lik), "\n", sep = "")
+  family <- fit$model$family
+  if (is.null(family)) cat("Noise sd: ", format(sigma(x), digits = digits), "\n", sep = "")
+  print_response(family, noise_range(fit), digits)
+  cat(format_log_lik(fit$approx, fit$log_lik, family), "\n", sep = "")
   invisible(x)
 }
 
@@ -94,4 +100,16 @@ print_heading <- function(call, approx, choice, kernel, n, omitted) {
   print(kernel)
 }
 
-format_log_lik <- function(approx, log_lik) sprintf("%s: %.2f", approx$objective, log_lik)
+format_log_lik <- function(approx, log_lik, family = NULL) {
+  sprintf("%s: %.2f", if (is.null(family)) approx$objective else "Bound on the log likelihood", log_lik)
+}
+
+omitted_count <- function(fit) length(fit$data$na_action) + length(fit$data[["idle"]]$places)
+
+print_response <- function(family, noise_range, digits) {
+  if (!is.null(family)) print(family)
+  if (!is.null(noise_range)) {
+    ends <- vapply(noise_range, format, "", digits = digits)
+    cat("The noise sd varies from ", ends[[1L]], " to ", ends[[2L]], "\n", sep = "")
+  }
+}

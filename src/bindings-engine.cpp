@@ -5,6 +5,7 @@
 #include "conversions-engine.h"
 #include "engine/repeats.h"
 #include "engine/residual.h"
+#include "families/residual_latent.h"
 
 using namespace leangp;
 
@@ -30,6 +31,17 @@ struct Evaluation {
 std::unique_ptr<Residual> as_residual(SEXP list, const Model& model) {
   const std::string kind = as_word(field(list, "residual"));
   if (kind == "blocks") return block_residual(model, as_blocks(list, model.n()));
+  if (kind == "latent") {
+    Model prior{model.x,
+                model.targets,
+                {nullptr, 0},
+                as_number(field(list, "nugget")),
+                as_kernel(field(list, "kernel"), model.x.cols()),
+                {}};
+    return latent_residual(model, std::move(prior),
+                           as_neighbours(field(list, "neighbours"), model.n()),
+                           as_indices(field(list, "elimination"), model.n()));
+  }
   if (kind == "neighbours") {
     SEXP lists = field(list, "neighbours");
     const Index listed = Rf_isMatrix(lists) != 0 ? Rf_ncols(lists) : 0;
@@ -115,6 +127,20 @@ SEXP core_gradient(SEXP handle, bool moves_points, bool lead, int threads) {
       .add("kernel", gradient.kernel)
       .add("noise", gradient.noise)
       .add("inducing", gradient.points)
+      .list();
+}
+
+// The latent value's posterior at each row. It must come before the gradient.
+// [[Rcpp::export(rng = false)]]
+SEXP core_marginals(SEXP handle, int threads) {
+  Evaluation& evaluation = solved_evaluation_of(handle);
+  Marginals out(evaluation.model.n());
+  run_core(threads,
+           [&] { evaluation.residual->fill_marginals(evaluation.posterior.value(), out); });
+  return Record()
+      .add("mean", out.mean)
+      .add("variance", out.variance)
+      .add("trend_variance", out.trend_variance)
       .list();
 }
 

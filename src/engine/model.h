@@ -24,6 +24,7 @@
 
 #include "engine/basis.h"
 #include "kernels/kernel.h"
+#include "linalg/product.h"
 #include "support/parallel.h"
 
 namespace leangp {
@@ -86,6 +87,31 @@ class Posterior {
   PooledMatrix root;  // upper triangular, with root root' = P^-1
   double misfit;      // S_yy - u'S_uy
   double value;       // f
+};
+
+// The latent value at each training row, given all rows: its mean, its variance for a known trend,
+// and what the trend's uncertainty adds to that.
+struct Marginals {
+  explicit Marginals(Index n) : mean(n), variance(n), trend_variance(n) {}
+
+  // Column j has the mean -w'phi and the variance own + phi' P^-1 phi, as in prediction.h.
+  template <class RowOf>
+  void record(const Posterior& posterior, const ConstView& phi, const ConstVectorView& own,
+              const RowOf& row_of) {
+    const Index size = posterior.root.rows();
+    Scratch scratch;
+    Span spread = scratch.matrix(size, phi.cols());
+    multiply(spread, transposed(upper(posterior.root)), full(phi.topRows(size)));
+    for (Index j = 0; j < phi.cols(); ++j) {
+      mean[row_of(j)] = -dot(posterior.w, phi.col(j));
+      variance[row_of(j)] = std::max(own[j], 0.0) + squared_norm(spread.col(j).head(posterior.m));
+      trend_variance[row_of(j)] = squared_norm(spread.col(j).tail(size - posterior.m));
+    }
+  }
+
+  Vector mean;
+  Vector variance;
+  Vector trend_variance;
 };
 
 // Adds the gradient that passes through the features v of the points x, given their adjoint.

@@ -5,6 +5,7 @@
 
 #include "engine/conditional.h"
 #include "engine/model.h"
+#include "support/errors.h"
 
 namespace leangp {
 
@@ -28,6 +29,11 @@ class Residual {
   virtual double penalty(const Sums& /*total*/) const { return 0; }
   virtual void add_shared(const Sums& /*total*/, const Posterior& /*posterior*/,
                           Gradient& /*gradient*/) const {}
+
+  // Must come before pull_back().
+  virtual void fill_marginals(const Posterior& /*posterior*/, Marginals& /*out*/) const {
+    require(false, "this approximation has no latent values");
+  }
 
   // Empty unless the weights differ from block to block.
   virtual MeanWeights mean_weights(const Posterior& /*posterior*/) const { return {}; }

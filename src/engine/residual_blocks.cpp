@@ -50,6 +50,33 @@ class BlockResidual final : public Residual {
     return total;
   }
 
+  // A latent value is its response less its noise, whose mean is noise (R^-1 T'w)_j.
+  void fill_marginals(const Posterior& posterior, Marginals& out) const override {
+    parallel_for(blocks_.count(), [&](Index index) {
+      Scratch scratch;
+      const Block block(model_, blocks_, index, scratch);
+      const Index size = block.size();
+      Span root = scratch.matrix(size, size);
+      Span half = scratch.matrix(model_.q(), size);
+      Span phi = scratch.matrix(model_.q(), size);
+      VectorSpan own = scratch.vector(size);
+      invert_transposed(root, factor_of(block, index, scratch));
+      multiply(half, full(block.stacked), upper(root));
+      multiply(phi, full(half), transposed(upper(root)));
+      own.setZero();
+      for (Index k = 0; k < size; ++k) {
+        own.head(k + 1).array() += root.col(k).head(k + 1).array().square();
+      }
+      for (Index j = 0; j < size; ++j) {
+        const double noise = model_.noise(block.rows[j]);
+        own[j] = noise * (1 - noise * own[j]);
+        scale(phi.col(j), noise);
+        phi(model_.q() - 1, j) -= block.stacked(model_.q() - 1, j);
+      }
+      out.record(posterior, phi, own, [&](Index j) { return block.rows[j]; });
+    });
+  }
+
   // With alpha = R^-1 T'w, a block's mean is K_*J alpha + K_*m L^-T (mu - V_J alpha).
   MeanWeights mean_weights(const Posterior& posterior) const override {
     const Index m = model_.m();

@@ -34,6 +34,24 @@ class DiagonalResidual final : public Residual {
     return total;
   }
 
+  void fill_marginals(const Posterior& posterior, Marginals& out) const override {
+    parallel_ranges(model_.n(), 192, [&](Range rows) {
+      Scratch scratch;
+      Tape tape(false);
+      Tile tile = build_tile(rows, tape, scratch);
+      VectorSpan own = scratch.vector(rows.size);
+      for (Index j = 0; j < rows.size; ++j) {
+        const double noise = model_.noise(rows.begin + j);
+        const double share = noise / lambda(tile, rows, j);
+        const double response = tile.stacked(model_.q() - 1, j);
+        own[j] = noise * (1 - share);
+        scale(tile.stacked.col(j), share);
+        tile.stacked(model_.q() - 1, j) -= response;
+      }
+      out.record(posterior, tile.stacked, own, [&](Index j) { return rows.begin + j; });
+    });
+  }
+
  private:
   struct Tile {
     Span cross;    // K_mn

@@ -2,6 +2,7 @@
 // Vbar V' and the noise's derivative follow from the sums.
 #include <cmath>
 
+#include "engine/prediction.h"
 #include "engine/residual.h"
 #include "linalg/product.h"
 
@@ -30,6 +31,19 @@ class NoiseResidual final : public Residual {
       return gradient;
     });
     return total;
+  }
+
+  void fill_marginals(const Posterior& posterior, Marginals& out) const override {
+    parallel_ranges(model_.n(), kNewRowsTile, [&](Range rows) {
+      Scratch scratch;
+      Span phi = scratch.matrix(model_.q(), rows.size);
+      VectorSpan own = scratch.vector(rows.size);
+      global_features(model_, model_.points(rows),
+                      model_.targets.block(rows.begin, 0, rows.size, model_.targets.cols() - 1),
+                      phi, own);
+      if (!variational_) own.setZero();
+      out.record(posterior, phi, own, [&](Index j) { return rows.begin + j; });
+    });
   }
 
   // Titsias's term: tr(Lambda^-1 (K - V'V)) / 2.

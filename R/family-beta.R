@@ -1,0 +1,52 @@
+#' @rdname families
+#' @export
+family_beta <- function(precision = NULL) {
+  new_family(
+    "beta", "beta", "logit", "strictly between 0 and 1",
+    precision = if (!is.null(precision)) check_positive(precision)
+  )
+}
+
+#' @export
+valid_response.family_beta <- function(family, y, weights) y > 0 & y < 1
+
+#' @export
+working_response.family_beta <- function(family, y, weights) {
+  stats::qlogis(clamp(y, stats::median(y) / 50, 1 - stats::median(1 - y) / 50))
+}
+
+#' @export
+own_parameters.family_beta <- function(family, y, weights, scales) {
+  usual <- 4 / (scales$response^2 * mean(y) * (1 - mean(y)))
+  family_parameter("precision", family$precision, usual, 1e-2, 1e8)
+}
+
+beta_shapes <- function(family, link) {
+  link <- clamp(link, -100, 100)
+  list(a = family$values * stats::plogis(link), b = family$values * stats::plogis(-link))
+}
+
+#' @export
+expected_density.family_beta <- function(family, y, weights, mean, variance) {
+  total <- family$values
+  integrated_density(mean, variance, function(rows, link) {
+    at <- beta_shapes(family, link)
+    by_a <- log(y[rows]) - digamma(at$a)
+    by_b <- log1p(-y[rows]) - digamma(at$b)
+    weights[rows] * cbind(
+      stats::dbeta(y[rows], at$a, at$b, log = TRUE), (by_a - by_b) * at$a * at$b / total,
+      at$a * by_a + at$b * by_b + total * digamma(total)
+    )
+  })
+}
+
+#' @export
+response_given.family_beta <- function(family, link, weights) {
+  at <- beta_shapes(family, link)
+  list(
+    variance = at$a * at$b / family$values^2 / (1 + family$values) / weights,
+    cdf = function(y) stats::pbeta(y, at$a, at$b),
+    # qbeta() warns that it lacks full precision within rounding of 0 or 1.
+    quantile = function(level) suppressWarnings(stats::qbeta(level, at$a, at$b))
+  )
+}

@@ -1,0 +1,33 @@
+poisson_family <- function() count_family("poisson", "Poisson")
+
+count_family <- function(name, label, ...) {
+  new_family(
+    name, label, "log", "a whole number of at least 0 (for a rate, give an `offset()`)", ...,
+    discrete = TRUE, parents = "family_counts"
+  )
+}
+
+#' @export
+valid_response.family_counts <- function(family, y, weights) {
+  y >= 0 & abs(y - round(y)) <= 1e-8 * pmax(y, 1)
+}
+
+#' @export
+working_response.family_counts <- function(family, y, weights) log(y + 0.3)
+
+# Measuring the latent value from log(y) keeps the digits of counts in the millions.
+#' @export
+expected_density.family_poisson <- function(family, y, weights, mean, variance) {
+  rate <- bounded_exp(mean + variance / 2)
+  value <- stats::dpois(round(y), y, log = TRUE) + y * (mean - log(pmax(y, 1))) + y - rate
+  list(value = weights * value, slope = weights * (y - rate), precision = weights * rate)
+}
+
+#' @export
+response_given.family_poisson <- function(family, link, weights) {
+  rate <- bounded_exp(link)
+  list(
+    variance = rate / weights, cdf = function(y) stats::ppois(y, rate),
+    quantile = function(level) stats::qpois(level, rate)
+  )
+}

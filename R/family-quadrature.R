@@ -1,0 +1,89 @@
+# Averages over a normal latent value. The trapezoid rule converges geometrically for smooth
+# integrands, so long as the nodes are about a unit apart on both the normal's and the link's scale.
+
+#' Average a function over each row's normal distribution
+#' @param at Function of some rows, their latent values and the standard normal value that gave
+#'   those, which returns a matrix with a row for each.
+#' @return A matrix with a row for each row.
+#' @noRd
+normal_average <- function(mean, sd, at) {
+  fineness <- 2^clamp(ceiling(log2(sd / 0.7)), 0, 5)
+  total <- NULL
+  for (level in unique(fineness)) {
+    rows <- which(fineness == level)
+    nodes <- seq(-7 * level, 7 * level) * 0.9 / level
+    weights <- stats::dnorm(nodes) / sum(stats::dnorm(nodes))
+    sum <- 0
+    for (k in seq_along(nodes)) {
+      sum <- sum + weights[[k]] * at(rows, mean[rows] + sd[rows] * nodes[[k]], nodes[[k]])
+    }
+    total <- total %||% matrix(0, length(mean), ncol(sum))
+    total[rows, ] <- sum
+  }
+  total %||% at(integer(), numeric(), numeric())
+}
+
+#' `expected_density()` from the density at known latent values
+#' @param at Function of some rows and their latent values, which returns a matrix: the log density,
+#'   its derivative by the latent value, and those by the logarithms of any parameters.
+#' @noRd
+integrated_density <- function(mean, variance, at) {
+  if (identical(variance, 0)) {
+    return(list(value = at(seq_along(mean), mean)[, 1L]))
+  }
+  sd <- pmax(sqrt(variance), 1e-4)
+  found <- normal_average(mean, sd, function(rows, link, z) {
+    point <- at(rows, link)
+    cbind(-point[, 2L] * z, point)
+  })
+  list(
+    precision = found[, 1L] / sd, value = found[, 2L], slope = found[, 3L],
+    gradient = colSums(found[, -(1:3), drop = FALSE])
+  )
+}
+
+#' Averages of the logistic functions, each of which keeps its digits in both tails
+#' @return A list of the expected `log_p` and `p` for the logistic function p; `log_q` and `q` for
+#'   its complement; and their product `pq`.
+#' @noRd
+expected_logistic <- function(family, mean, variance) {
+  tail <- call_core(core_expected_softplus(
+    -abs(mean), rep_len(variance, length(mean)), family$threads %||% 1L
+  ))
+  high <- mean > 0
+  rest <- 1 - 2 * tail$slope
+  list(
+    log_p = mean * (!high) - tail$value, log_q = -mean * high - tail$value,
+    p = tail$slope + high * rest, q = tail$slope + (!high) * rest, pq = tail$curvature
+  )
+}
+
+# Far beyond any count, yet small enough to add up and square.
+bounded_exp <- function(exponent) exp(pmin(exponent, 200))
+
+inverse_link <- function(family, link) stats::make.link(family$link)$linkinv(link)
+
+#' @export
+response_moments.gp_family <- function(family, mean, variance) {
+  if (family$link == "log") {
+    mean <- bounded_exp(mean + variance / 2)
+    return(list(mean = mean, sd = mean * sqrt(expm1(pmin(variance, 200)))))
+  }
+  inverse <- stats::make.link(family$link)$linkinv
+  averaged_moments(mean, variance, function(link) cbind(if (length(link) > 0L) inverse(link) else link))
+}
+
+#' @param at Function of latent values, which returns a matrix with a row for each.
+#' @noRd
+averaged_moments <- function(mean, variance, at) {
+  centre <- at(mean)
+  found <- normal_average(mean, sqrt(variance), function(rows, link, z) {
+    change <- at(link) - centre[rows, , drop = FALSE]
+    cbind(change, change^2)
+  })
+  first <- seq_len(ncol(centre))
+  list(
+    mean = centre[, first, drop = ncol(centre) == 1L] + found[, first],
+    sd = sqrt(pmax(found[, -first, drop = ncol(centre) == 1L] - found[, first]^2, 0))
+  )
+}

@@ -1,0 +1,137 @@
+#' Classes, counts, proportions and heavy tails
+#'
+#' Give one of these as the `family` of [sparse_gp()]. The trend, any offset and the Gaussian
+#' process add up to a latent value, which a link turns into the response's mean, as in [glm()].
+#'
+#' | `family` | Response | Link | Learns |
+#' |---|---|---|---|
+#' | `binomial()` | two classes, 0 and 1, proportions, or `cbind(yes, no)` | logit, probit, cloglog | |
+#' | `poisson()` | counts | log | |
+#' | `family_negbin()` | counts with variance \eqn{\mu + \mu^2 / size} | log | `size` |
+#' | `Gamma()` | positive numbers with variance \eqn{\mu^2 / shape} | log | `shape` |
+#' | `family_beta()` | proportions strictly between 0 and 1 | logit | `precision` |
+#' | `family_student()` | numbers with outliers | identity | `scale`, `df` |
+#' | `family_ordinal()` | ordered classes | cumulative logit | cut-points |
+#' | `family_multinomial()` | classes, each with a latent value | softmax | |
+#'
+#' [hyperparameters()] reports what is learned, and `"noise"` in `learn` covers it. `Gamma()` is
+#' fitted with the log link, with a message, because its usual inverse link needs a positive latent
+#' value. The first cut-point is zero and the intercept takes its place: subtract the intercept to
+#' compare with `MASS::polr()`. A multinomial's classes share one kernel, and its [coef()] are
+#' differences from the first class, with standard errors that err on the large side.
+#'
+#' Weights are the numbers of trials of a proportion. They multiply a Gamma's shape and a Student's
+#' precision, and otherwise count a row that many times. Levels with no rows are dropped.
+#'
+#' @section Inference:
+#' The posterior is approximated by the normal distribution that maximises a lower bound on the
+#' marginal likelihood, and [logLik()] is that bound. Each step towards it is a weighted regression
+#' on pseudo-responses, so a fit takes a few times as long as a normal one, and a multinomial that
+#' much for each class. Student noise enters as a mixture of normals. The multinomial's expected log
+#' likelihood is approximated, so its objective is not a strict bound. Trend coefficients have a very
+#' wide normal prior, which keeps them finite when classes are separable or all counts are zero.
+#'
+#' Every approximation takes a family but [approx_gplasso()], [approx_icf()] and [approx_vecchia()]
+#' with inducing points. Vecchia's approximation applies to the latent process and needs a sparse
+#' Cholesky factor, so it suits up to three inputs. Clusters and shards take VFE, DTC, SoR and FITC.
+#'
+#' @param size,precision,df Positive number to hold the parameter at, or `NULL` to learn it.
+#' @return A `gp_family`, for the `family` argument of [sparse_gp()].
+#' @references Khan, M. E. and Lin, W. (2017) Conjugate-computation variational inference.
+#'   *Artificial Intelligence and Statistics*.
+#' @examples
+#' fit <- sparse_gp(stations ~ mag, quakes[1:200, ], family = family_negbin())
+#' predict(fit, data.frame(mag = 4:6), interval = "prediction")
+#'
+#' fit <- sparse_gp(Species ~ Petal.Length + Petal.Width, iris)
+#' predict(fit, iris[c(1, 71, 150), ])
+#' @name families
+NULL
+
+#' Make a family
+#'
+#' A family is plain data with the class `family_<name>`, and answers the generics below. Once bound
+#' to data it has any class `levels` and its number of `latents`, and once in a model its
+#' parameters' `values`.
+#'
+#' @param name,label,link Strings: the class's suffix, the name shown, and a link for `make.link()`.
+#' @param wanted String: what a response must be.
+#' @param discrete Logical: whether responses are whole numbers, or whole numbers of trials.
+#' @param counts_rows Logical: whether a weight repeats its row, rather than narrows it.
+#' @param ... The user's settings.
+#' @return A `gp_family`.
+#' @noRd
+new_family <- function(name, label, link, wanted, ..., discrete = FALSE, counts_rows = TRUE,
+                       parents = NULL) {
+  fields <- list(
+    name = name, label = label, link = link, wanted = wanted, discrete = discrete,
+    counts_rows = counts_rows, latents = 1L, ...
+  )
+  structure(fields, class = c(paste0("family_", name), parents, "gp_family"))
+}
+
+#' Whether each response is possible
+#' @param y,weights Numeric, with a value for each row. Classes count from zero.
+#' @noRd
+valid_response <- function(family, y, weights) UseMethod("valid_response")
+
+#' A finite latent value that suits each response, from which to start
+#' @noRd
+working_response <- function(family, y, weights) UseMethod("working_response")
+
+#' The family's entries in the table of parameters, or `NULL`
+#' @param scales List from `data_scales()`, for the working response.
+#' @noRd
+own_parameters <- function(family, y, weights, scales) UseMethod("own_parameters")
+
+#' Each row's log density, averaged over a normal latent value
+#' @param mean,variance Numeric, or matrices with a column for each latent value. A single variance
+#'   of zero asks only for the `value`.
+#' @return A list: the `value`; its derivative by the mean, `slope`; minus twice that by the
+#'   variance, `precision`; and the `gradient` of its sum by the logarithms of the parameters.
+#' @noRd
+expected_density <- function(family, y, weights, mean, variance) UseMethod("expected_density")
+
+#' The response's distribution at known latent values
+#' @return A list of its `variance`, and functions `cdf(y)` and `quantile(p)`.
+#' @noRd
+response_given <- function(family, link, weights) UseMethod("response_given")
+
+#' The posterior `mean` and `sd` of the expected response, which for classes are matrices
+#' @noRd
+response_moments <- function(family, mean, variance) UseMethod("response_moments")
+
+#' The parameters as users see them
+#' @param values Named numeric: the family's entries in the table.
+#' @noRd
+reported_values <- function(family, values) UseMethod("reported_values")
+
+#' @export
+own_parameters.gp_family <- function(family, y, weights, scales) NULL
+
+#' @export
+reported_values.gp_family <- function(family, values) values
+
+family_parameter <- function(name, given, usual, lower, upper) {
+  value <- given %||% usual
+  new_parameters(
+    name, value, pmin(lower, value), pmax(upper, value), "shape",
+    given = !is.null(given), held = !is.null(given), group = "family"
+  )
+}
+
+#' Whether a family predicts a probability for each of several classes
+#' @noRd
+has_classes <- function(family) inherits(family, "family_classes")
+
+#' @export
+format.gp_family <- function(x, ...) {
+  classes <- if (!is.null(x$levels)) paste0(", for ", enumerate(x$levels, "\""))
+  paste0(x$label, " with the ", x$link, " link", classes)
+}
+
+#' @export
+print.gp_family <- function(x, ...) {
+  cat("Family: ", format(x), "\n", sep = "")
+  invisible(x)
+}

@@ -1,0 +1,124 @@
+#include "families/expectations.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace leangp {
+namespace {
+
+constexpr double kNormalPeak = 0.3989422804014327;
+constexpr double kReach = 6.5;   // in standard deviations
+constexpr double kStep = 1;      // between nodes, on the logistic's scale and on the normal's
+constexpr double kWidth = 24;    // beyond which the logistic density is lost in rounding
+constexpr double kNarrow = 2.5;  // the largest sd for which the nodes follow the normal
+
+Expectation softplus(double x) {
+  const double small = std::exp(-std::abs(x));
+  const double share = 1 / (1 + small);
+  return {std::max(x, 0.0) + std::log1p(small), x > 0 ? share : small * share,
+          small * share * share};
+}
+
+// The trapezoid rule converges geometrically for these smooth integrands.
+Expectation over_normal(double mean, double sd) {
+  const double step = kStep / std::max(sd * 1.1, 1.1);
+  const int reach = static_cast<int>(kReach / step);
+  Expectation sum{0, 0, 0};
+  for (int node = 0; node <= reach; ++node) {
+    const double z = node * step;
+    const double weight = (node == 0 ? 0.5 : 1) * step * kNormalPeak * std::exp(-z * z / 2);
+    for (const Expectation& at : {softplus(mean + sd * z), softplus(mean - sd * z)}) {
+      sum.value += weight * at.value;
+      sum.slope += weight * at.slope;
+      sum.curvature += weight * at.curvature;
+    }
+  }
+  return sum;
+}
+
+// softplus(f) = E max(f - e, 0) for logistic e, so a wide normal is integrated in closed form.
+Expectation over_logistic(double mean, double sd) {
+  Expectation sum{0, 0, 0};
+  for (int node = -static_cast<int>(kWidth); node <= static_cast<int>(kWidth); ++node) {
+    const double z = (mean - node * kStep) / sd;
+    const double weight = kStep * softplus(node * kStep).curvature;
+    const double below = std::erfc(-z / std::sqrt(2.0)) / 2;
+    const double density = kNormalPeak * std::exp(-z * z / 2);
+    sum.value += weight * sd * (z * below + density);
+    sum.slope += weight * below;
+    sum.curvature += weight * density / sd;
+  }
+  return sum;
+}
+
+// One class's reward p r, with r^2 = l^2 + v l (1 - p) and l = -log p, and what Newton's method
+// needs: the reward's derivative by p, and that derivative's by log p.
+struct Reward {
+  Reward(double log_p, double variance) : p(std::exp(log_p)) {
+    const double l = -log_p;
+    const double rest = -std::expm1(log_p);
+    r = std::sqrt(l * (l + variance * rest));
+    const double first = -(2 * l + variance * (rest + l * p)) / (2 * r);
+    const double second = (1 + variance * p * (1 - l / 2) - first * first) / r;
+    slope = r + first;
+    bend = std::min(first + second, -1e-3);
+    by_variance = p * l * rest / r;
+  }
+
+  double p;
+  double r;
+  double slope;
+  double bend;
+  double by_variance;  // twice the reward's derivative
+};
+
+// Shifts logarithms so that their shares add to one, and keeps them clear of zero.
+void normalise(VectorView logs) {
+  logs.array() -= logs.maxCoeff();
+  logs.array() = (logs.array() - std::log(logs.array().exp().sum())).min(-1e-12);
+}
+
+}  // namespace
+
+Expectation expected_softplus(double mean, double variance) {
+  const double sd = std::sqrt(variance);
+  if (!(sd > 0)) return softplus(mean);
+  return sd < kNarrow ? over_normal(mean, sd) : over_logistic(mean, sd);
+}
+
+// Without variance, the log sum is the greatest p'mean + entropy(p) over probabilities p. Each
+// class's entropy is here replaced by a reward that gives the right second-order term for a small
+// variance, and grows as the sd, like the expected maximum, for a large one. Being a maximum, the
+// result is convex in the means, and its derivatives are those at the best p.
+double expected_log_sum(const ConstVectorView& mean, const ConstVectorView& variance,
+                        VectorView slope, VectorView curvature) {
+  const Index classes = mean.size();
+  Vector logs = mean / std::sqrt(1 + variance.mean() / 2);
+  double value = 0;
+  bool settled = false;
+  for (int iteration = 0; iteration < 50 && !settled; ++iteration) {
+    normalise(logs);
+    double level = 0;
+    double total = 0;
+    for (Index k = 0; k < classes; ++k) {
+      const Reward reward(logs[k], variance[k]);
+      slope[k] = mean[k] + reward.slope;
+      curvature[k] = reward.bend;
+      level += reward.p * slope[k] / reward.bend;
+      total += reward.p / reward.bend;
+    }
+    slope.array() = (level / total - slope.array()) / curvature.array();
+    logs += slope;
+    settled = slope.cwiseAbs().maxCoeff() < 1e-5;
+  }
+  normalise(logs);
+  for (Index k = 0; k < classes; ++k) {
+    const Reward reward(logs[k], variance[k]);
+    value += reward.p * (mean[k] + reward.r);
+    slope[k] = reward.p;
+    curvature[k] = reward.by_variance;
+  }
+  return value;
+}
+
+}  // namespace leangp
