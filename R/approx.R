@@ -50,7 +50,9 @@ place_residual <- function(approx, model, control) UseMethod("place_residual")
 
 #' A model whose objective is about `size` rows' random share of this one's
 #' @noRd
-sample_model <- function(approx, model, size) UseMethod("sample_model")
+sample_model <- function(approx, model, size) {
+  UseMethod("sample_model", family_approx(approx, model$family))
+}
 
 #' Make a model ready to be optimised
 #' @return A list of the `model`, and the `approx` that it is for.

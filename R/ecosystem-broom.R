@@ -15,19 +15,26 @@
 #'   * `glance()`: one row of `approx`, `sigma`, `df`, `logLik`, `AIC`, `BIC`, `converged`, `nobs`.
 #'   * `augment()`: the rows with `.fitted`, with `.resid` if they have the response, and if asked
 #'     `.se.fit`, `.lower` and `.upper`. Prediction intervals use the weights of `data`, and are
-#'     `NA` where a weight is zero or unknown. Rows of `newdata` have weight 1.
+#'     `NA` where a weight is zero or unknown. Rows of `newdata` have weight 1. A factor response
+#'     gives `.class` instead of `.resid`, and with more than two classes `.fitted` and `.se.fit` have
+#'     a column for each, such as `.fitted_setosa`.
 #' @examplesIf requireNamespace("generics", quietly = TRUE)
-#' fit <- sparse_gp(waiting ~ eruptions, faithful, trend = ~eruptions)
+#' fit <- sparse_gp(waiting ~ eruptions, faithful)
 #' generics::tidy(fit)
 #' generics::glance(fit)
 #' head(generics::augment(fit, interval = "prediction"))
 #' @exportS3Method generics::tidy
 tidy.sparse_gp <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
+  x <- check_fit(x)
   trend <- coef(x)
   others <- hyperparameters(x)
+  kernel <- sum(x$model$parameters$group == "kernel")
   table <- data.frame(
     term = c(names(trend), names(others)),
-    component = rep(c("trend", "kernel", "noise"), c(length(trend), length(others) - 1L, 1L)),
+    component = rep(
+      c("trend", "kernel", if (is.null(x$model$family)) "noise" else "family"),
+      c(length(trend), kernel, length(others) - kernel)
+    ),
     estimate = unname(c(trend, others)), std.error = unname(c(sqrt(diag(vcov(x))), others * NA))
   )
   if (check_flag(conf.int)) {
@@ -52,27 +59,58 @@ augment.sparse_gp <- function(x, data = NULL, newdata = NULL, se_fit = FALSE,
                               interval = c("none", "confidence", "prediction"), conf.level = 0.95,
                               ...) {
   blueprint <- check_fit(x)$blueprint
+  family <- x$model$family
   table <- newdata %||% data
   if (is.null(table)) {
     y <- training_data(x)$y
     table <- training_variables(x)
-    table[[blueprint$response]] <- y
+    noise <- x[["dispersion"]]$fit
+    if (!is.null(noise) && noise$n == x$n) {
+      others <- training_variables(noise)
+      table[names(others)] <- others
+    }
+    table[[blueprint$response]] <- decode_response(family, y, blueprint)
   } else {
     table <- as.data.frame(table)
     known <- all(predictor_variables(blueprint, 1L) %in% names(table)) && nrow(table) > 0L
-    y <- if (known) {
-      as.double(new_columns(blueprint, table, blueprint$response, "newdata")$columns[[1L]])
+    y <- if (known && is.null(family$levels)) {
+      new_columns(blueprint, table, blueprint$response, "newdata")$columns[[1L]]
     }
+    y <- if (NCOL(y) == 2L) y[, 1L] / rowSums(y) else if (!is.null(y)) as.double(y)
   }
   interval <- check_choice(interval, c("none", "confidence", "prediction"))
   weights <- if (is.null(newdata) && interval == "prediction") training_weights(x, data)
+  if (!is.null(weights)) weights <- weights * relative_variance(x, table) # predict() divides by it
   found <- predict(x, table, se_fit, interval, conf.level, weights = weights)
-  means <- as.matrix(if (se_fit) found$fit else found)
-  table$.fitted <- means[, 1L]
-  if (ncol(means) > 1L) table[c(".lower", ".upper")] <- list(means[, 2L], means[, 3L])
-  if (se_fit) table$.se.fit <- found$se.fit
-  if (!is.null(y)) table$.resid <- y - table$.fitted
+  columns <- prediction_columns(x, if (se_fit) found else list(fit = found), y)
+  table[names(columns)] <- columns
   as_tidy(table)
+}
+
+#' @param found List from `predict()`.
+#' @param y Numeric or `NULL`: the rows' responses.
+#' @noRd
+prediction_columns <- function(fit, found, y) {
+  family <- fit$model$family
+  if (has_classes(family)) {
+    by_class <- function(shares, name) {
+      stats::setNames(as.list(as.data.frame(shares)), paste0(name, "_", family$levels))
+    }
+    return(c(
+      by_class(found$fit, ".fitted"), if (!is.null(found$se.fit)) by_class(found$se.fit, ".se.fit"),
+      list(.class = likeliest_class(fit, found$fit))
+    ))
+  }
+  means <- unname(as.matrix(found$fit))
+  columns <- list(.fitted = means[, 1L])
+  if (ncol(means) > 1L) columns[c(".lower", ".upper")] <- list(means[, 2L], means[, 3L])
+  columns$.se.fit <- found$se.fit
+  if (is.null(family$levels)) {
+    columns$.resid <- if (!is.null(y)) y - columns$.fitted
+  } else {
+    columns$.class <- likeliest_class(fit, columns$.fitted)
+  }
+  columns
 }
 
 #' The weight of each row of the data that a fit was made from
@@ -87,6 +125,8 @@ training_weights <- function(fit, data) {
   n <- NROW(data)
   named <- is.name(fit$call$weights) && !is.null(fit$blueprint$formula)
   column <- if (named) table_columns(data, "data")[[as.character(fit$call$weights)]]
+  # Such weights are not the user's alone.
+  if (!is.null(fit[["dispersion"]]) || fit$blueprint$types[[1L]]$kind == "matrix") column <- NULL
   weights <- check_weights(column, n)
   if (is.null(fit$shards) && n == held$n_given) {
     weights <- replace(weights %||% rep(NA_real_, n), held$rows, held$weights)

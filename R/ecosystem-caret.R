@@ -2,7 +2,8 @@
 #'
 #' Give this as the `method` of `caret::train()`, which passes its further arguments to
 #' [sparse_gp()]. The tuning parameters are `approx` and `size`, as in [gp_reg()]. Give `train()` a
-#' data frame and a response to keep factors whole; from a formula it makes dummy variables.
+#' data frame and a response to keep factors whole; from a formula it makes dummy variables. A
+#' factor response is classified.
 #'
 #' @return A list in caret's format for custom models.
 #' @examplesIf requireNamespace("caret", quietly = TRUE)
@@ -16,7 +17,8 @@
 #' @export
 caret_gp <- function() {
   list(
-    label = "Sparse Gaussian Process", library = "leangp", type = "Regression",
+    label = "Sparse Gaussian Process", library = "leangp",
+    type = c("Regression", "Classification"),
     parameters = data.frame(
       parameter = c("approx", "size"), class = c("character", "numeric"),
       label = c("Approximation", "Size")
@@ -29,9 +31,15 @@ caret_gp <- function() {
       sparse_gp(x, y, sized_approx(param$approx, param$size), weights = wts, ...)
     },
     predict = function(modelFit, newdata, submodels = NULL) { # nolint: object_name_linter.
-      predict(modelFit, newdata)
+      if (is.null(modelFit$model$family$levels)) {
+        return(predict(modelFit, newdata))
+      }
+      as.character(predict(modelFit, newdata, type = "class"))
+    },
+    prob = function(modelFit, newdata, submodels = NULL) { # nolint: object_name_linter.
+      class_table(modelFit, predict(modelFit, newdata), modelFit$obsLevels)
     },
     varImp = function(object, ...) data.frame(Overall = input_relevance(object)),
-    prob = NULL, sort = function(x) x[order(x$size), ]
+    levels = function(x) x$obsLevels, sort = function(x) x[order(x$size), ]
   )
 }

@@ -4,8 +4,9 @@
 #' such as `kernel`, to `parsnip::set_engine("leangp", ...)`. Factors are passed as they are. It
 #' predicts the types `"numeric"`, `"conf_int"`, `"pred_int"` and `"raw"`. With `std_error = TRUE`,
 #' an interval comes with its standard deviation, which for `"pred_int"` includes the noise.
+#' For classification it predicts `"class"`, `"prob"` and `"raw"`.
 #'
-#' @param mode String: only `"regression"`.
+#' @param mode String: `"regression"` or `"classification"`.
 #' @param approx String: an approximation's name, such as `"vfe"`, or an `approx_*()` value. `NULL`
 #'   is `"auto"`, or `"vfe"` if there is a `size`.
 #' @param size Integer: the named approximation's `m`, or else its `rank` or `block_size`. For
@@ -48,9 +49,12 @@ register_parsnip <- function(...) {
     return(invisible())
   }
   parsnip::set_new_model("gp_reg")
-  parsnip::set_model_mode("gp_reg", "regression")
-  parsnip::set_model_engine("gp_reg", "regression", "leangp")
-  parsnip::set_dependency("gp_reg", "leangp", "leangp")
+  modes <- c("regression", "classification")
+  for (mode in modes) {
+    parsnip::set_model_mode("gp_reg", mode)
+    parsnip::set_model_engine("gp_reg", mode, "leangp")
+    parsnip::set_dependency("gp_reg", "leangp", "leangp", mode = mode)
+  }
   ranges <- list(
     approx = list(pkg = "dials", fun = "weight_func", values = c("vfe", "fitc", "pic", "vecchia")),
     size = list(pkg = "dials", fun = "num_terms", range = c(5L, 100L))
@@ -58,7 +62,11 @@ register_parsnip <- function(...) {
   for (name in names(ranges)) {
     parsnip::set_model_arg("gp_reg", "leangp", name, name, ranges[[name]], FALSE)
   }
-  set <- function(setter, ...) setter(model = "gp_reg", mode = "regression", eng = "leangp", ...)
+  for (mode in modes) register_parsnip_mode(mode)
+}
+
+register_parsnip_mode <- function(mode) {
+  set <- function(setter, ...) setter(model = "gp_reg", mode = mode, eng = "leangp", ...)
   set(parsnip::set_fit, value = list(
     interface = "formula", protect = c("formula", "data", "weights"),
     func = c(pkg = "leangp", fun = "sparse_gp"), defaults = list()
@@ -67,16 +75,31 @@ register_parsnip <- function(...) {
     predictor_indicators = "none", compute_intercept = FALSE, remove_intercept = FALSE,
     allow_sparse_x = FALSE
   ))
-  intervals <- c(numeric = NA, raw = NA, conf_int = "confidence", pred_int = "prediction")
-  for (type in names(intervals)) {
-    interval <- if (!is.na(intervals[[type]])) {
-      list(interval = intervals[[type]], level = quote(level))
-    }
+  predicts <- function(type, post = NULL, ...) {
     set(parsnip::set_pred, type = type, value = list(
-      pre = NULL, post = if (!is.null(interval)) parsnip_bounds(type), func = c(fun = "predict"),
-      args = c(list(object = quote(object$fit), newdata = quote(new_data)), interval)
+      pre = NULL, post = post, func = c(fun = "predict"),
+      args = list(object = quote(object$fit), newdata = quote(new_data), ...)
     ))
   }
+  predicts("raw")
+  if (mode == "classification") {
+    predicts("class", function(found, object) {
+      factor(as.character(likeliest_class(object$fit, found)), object$lvl)
+    })
+    return(predicts("prob", function(found, object) as_tidy(class_table(object$fit, found, object$lvl))))
+  }
+  predicts("numeric")
+  predicts("conf_int", parsnip_bounds("conf_int"), interval = "confidence", level = quote(level))
+  predicts("pred_int", parsnip_bounds("pred_int"), interval = "prediction", level = quote(level))
+}
+
+#' Predicted probabilities as a data frame, with zeros for the `levels` that training lacked
+#' @noRd
+class_table <- function(fit, expected, levels) {
+  family <- fit$model$family
+  shares <- class_shares(family, expected)
+  places <- match(levels, family$levels, nomatch = ncol(shares) + 1L)
+  stats::setNames(as.data.frame(cbind(shares, 0 * shares[, 1L])[, places, drop = FALSE]), levels)
 }
 
 #' Make the function that puts an interval of this `type` in parsnip's form
@@ -87,8 +110,11 @@ parsnip_bounds <- function(type) {
     asked <- object$spec$method$pred[[type]]$extras
     table <- data.frame(.pred_lower = found[, "lwr"], .pred_upper = found[, "upr"])
     if (isTRUE(asked$std_error)) {
+      if (!is.null(object$fit$model$family)) {
+        abort("unsupported", "With a family, get `se.fit` from `type = \"raw\"`.")
+      }
       width <- table$.pred_upper - table$.pred_lower
-      table$.std_error <- width / (2 * stats::qnorm((1 + asked$level) / 2))
+      table$.std_error <- width / (2 * stats::qt((1 + asked$level) / 2, object$fit$model$df %||% Inf))
     }
     as_tidy(table)
   }

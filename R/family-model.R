@@ -74,7 +74,7 @@ with_family <- function(model, family, start, tol) {
     model$parameters <- join_parameters(model$parameters, own)
   }
   model$family <- family
-  model$site_tol <- min(tol %||% 1e-4, 1e-4) / 20
+  model$site_tol <- min(tol %||% 1e-4, 1e-4) / 5
   model <- set_values(model, model$parameters$value)
   model$weights <- starting_sites(model)$precision[, 1L]
   model

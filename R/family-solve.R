@@ -11,13 +11,17 @@ solve_family_choice <- function(run, control, sizes) {
   found <- evaluate_family(place_approx(finder, held, control), control$threads)
   latent <- found$latent()
   found$release()
-  held$marginals <- found$marginals
+  held$marginals <- found$restart
   sharpest <- which.max(colMeans(latent$precision))
+  # A site's noise can dwarf the latent variance, beside which a loss is then measured. Means need
+  # variances too, for which the exact GP is factored at every call.
+  leverage <- mean(latent$precision[, sharpest] * latent$variance[, sharpest])
+  sizes[c("loss", "exact")] <- list(sizes$loss * clamp(2 * leverage, 0.02, 1), sizes$exact %/% 2L)
   choice <- choose_predictor(site_model(held, latent, sharpest), control, sizes)
   check_cost(choice$approx, held, control)
   run$model <- learning(place_approx(choice$approx, held, control), run$model$learn)
   run$choice <- paste0("Chosen because ", choice$reason, ".", run$method)
-  if (choice$approx$adds_up) {
+  if (choice$approx$adds_up && choice$approx$m <= sizes$inducing) {
     return(solve_run(choice$approx, run, control))
   }
   run$choice <- paste0(run$choice, " The pseudo-responses and the bound are from ", format(finder), ".")
@@ -25,7 +29,7 @@ solve_family_choice <- function(run, control, sizes) {
 }
 
 site_finder <- function(sizes, n) {
-  approx_pic(min(sizes$inducing %/% 2L, n %/% 4L), block_size = 2L * sizes$block)
+  approx_pic(min(sizes$inducing %/% 4L, n %/% 4L), block_size = sizes$block)
 }
 
 #' Solve a model for sites that are already found, with no more steps
