@@ -65,8 +65,24 @@ core_gradient <- function(handle, moves_points, lead, threads) {
     .Call(`_leangp_core_gradient`, handle, moves_points, lead, threads)
 }
 
+core_marginals <- function(handle, threads) {
+    .Call(`_leangp_core_marginals`, handle, threads)
+}
+
 core_posterior <- function(handle, local, threads) {
     .Call(`_leangp_core_posterior`, handle, local, threads)
+}
+
+core_expected_softplus <- function(mean, variance, threads) {
+    .Call(`_leangp_core_expected_softplus`, mean, variance, threads)
+}
+
+core_expected_log_sum <- function(mean, variance, threads) {
+    .Call(`_leangp_core_expected_log_sum`, mean, variance, threads)
+}
+
+core_elimination <- function(neighbours) {
+    .Call(`_leangp_core_elimination`, neighbours)
 }
 
 core_trim_scratch <- function(kept_bytes) {

@@ -15,7 +15,7 @@ valid_response.family_binomial <- function(family, y, weights) {
 
 #' @export
 working_response.family_binomial <- function(family, y, weights) {
-  stats::make.link(family$link)$linkfun((weights * y + 0.25) / (weights + 0.5))
+  link_functions(family)$linkfun((weights * y + 0.25) / (weights + 0.5))
 }
 
 #' @export

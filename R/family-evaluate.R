@@ -11,7 +11,12 @@ evaluate_family <- function(model, threads) {
   size <- model_size(model)
   # Classes compete, so steps that each takes alone overshoot when they are taken together.
   longest <- if (model$family$latents > 1L) 0.7 else 1
-  report <- settle_sites(solver$pass, model$site_tol * size * min(1, size / 1000), longest)
+  tol <- model$site_tol * size * min(1, size / 1000)
+  report <- settle_sites(solver$pass, tol, longest)
+  if (isTRUE(model$final) && report$vague > 0 && !isTRUE(model$family$integrates)) {
+    solver$release()
+    return(replace(evaluate_vague(model, threads), "value", report$value))
+  }
   solved <- TRUE
   each <- function(what, ...) lapply(solver$parts(), function(part) part[[what]](...))
   list(
@@ -26,6 +31,13 @@ evaluate_family <- function(model, threads) {
       c(solver$rows(), if (model$family$latents > 1L) list(posteriors = each("posterior")))
     }
   )
+}
+
+# The trend is a point estimate, as in glm(). Where the data push it without limit, the curvature at
+# that point would make absurd values likely, so it then joins the variational distribution.
+evaluate_vague <- function(model, threads) {
+  model$family$integrates <- TRUE
+  evaluate_family(model, threads)
 }
 
 #' The passes over rows in this process
@@ -61,12 +73,8 @@ solve_sites <- function(model, sites, latent, threads) {
 # The trend's columns have a mean square of one, so this prior has no units but the link's.
 with_trend_prior <- function(sums, model) {
   own <- nrow(model$inducing) + seq_len(ncol(model$targets) - 1L)
-  sums$gram[cbind(own, own)] <- sums$gram[cbind(own, own)] + (30 * prior_unit(model))^-2
+  sums$gram[cbind(own, own)] <- sums$gram[cbind(own, own)] + (30 * model$scales$unit)^-2
   sums
-}
-
-prior_unit <- function(model) {
-  max(model$scales$response, if (model$family$link != "identity") 1)
 }
 
 add_values <- function(report, parts) {
@@ -76,6 +84,5 @@ add_values <- function(report, parts) {
 track_start <- function(track) cbind(track$marginals$mean, track$marginals$variance)
 
 track_rows <- function(track) {
-  found <- track$marginals
-  c(track$sites, list(mean = found$mean, variance = found$variance + found$trend_variance))
+  c(track$sites, list(mean = track$marginals$mean, variance = track$marginals$total))
 }

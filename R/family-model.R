@@ -74,6 +74,7 @@ with_family <- function(model, family, start, tol) {
     model$parameters <- join_parameters(model$parameters, own)
   }
   model$family <- family
+  model$scales$unit <- max(model$scales$response, if (family$link != "identity") 1)
   model$site_tol <- min(tol %||% 1e-4, 1e-4) / 5
   model <- set_values(model, model$parameters$value)
   model$weights <- starting_sites(model)$precision[, 1L]
@@ -81,8 +82,8 @@ with_family <- function(model, family, start, tol) {
 }
 
 # A fit's own sites are worth a few more steps than a trial's.
-finely <- function(model) {
-  if (!is.null(model$family)) model$site_tol <- model$site_tol / 100
+finely <- function(model, times = 300) {
+  if (!is.null(model$family)) model[c("site_tol", "final")] <- list(model$site_tol / times, TRUE)
   model
 }
 

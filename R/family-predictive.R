@@ -9,7 +9,7 @@
 #' @return A list of the matrices `link` and `log_weight`, with `count` columns.
 #' @noRd
 response_nodes <- function(family, y, weights, latent, count, follow = FALSE) {
-  link <- stats::make.link(family$link)
+  link <- link_functions(family)
   if (family$discrete) y <- if (family$link == "log") y + 0.5 else (weights * y + 0.5) / (weights + 1)
   peak <- link$linkfun(if (family$link == "identity") y else pmax(y, 1e-300))
   sharpness <- link$mu.eta(peak)^2 / response_given(family, peak, weights)$variance
@@ -79,7 +79,7 @@ predictive_quantile <- function(family, level, weights, latent) {
     response_given(family, link, weights)$quantile(level)
   }
   ends <- list(bound(1 - sqrt(1 - level)), bound(sqrt(level)))
-  link <- stats::make.link(family$link)
+  link <- link_functions(family)
   grain <- response_grain(family, weights)
   if (family$discrete) {
     ends <- lapply(ends, function(end) round(end / grain))

@@ -61,7 +61,15 @@ expected_logistic <- function(family, mean, variance) {
 # Far beyond any count, yet small enough to add up and square.
 bounded_exp <- function(exponent) exp(pmin(exponent, 200))
 
-inverse_link <- function(family, link) stats::make.link(family$link)$linkinv(link)
+# The log link of make.link() never gives less than 2e-16, which would depend on the data's units.
+link_functions <- function(family) {
+  if (family$link != "log") {
+    return(stats::make.link(family$link))
+  }
+  list(linkfun = log, linkinv = bounded_exp, mu.eta = bounded_exp)
+}
+
+inverse_link <- function(family, link) link_functions(family)$linkinv(link)
 
 #' @export
 response_moments.gp_family <- function(family, mean, variance) {
@@ -69,7 +77,7 @@ response_moments.gp_family <- function(family, mean, variance) {
     mean <- bounded_exp(mean + variance / 2)
     return(list(mean = mean, sd = mean * sqrt(expm1(pmin(variance, 200)))))
   }
-  inverse <- stats::make.link(family$link)$linkinv
+  inverse <- link_functions(family)$linkinv
   averaged_moments(mean, variance, function(link) cbind(if (length(link) > 0L) inverse(link) else link))
 }
 

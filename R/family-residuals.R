@@ -21,7 +21,7 @@ residual_types <- c("response", "pearson", "deviance", "working")
 
 # As in glm(), a Gamma's residuals are not divided by its dispersion.
 number_residuals <- function(family, type, y, weights, expected) {
-  link <- stats::make.link(family$link)
+  link <- link_functions(family)
   at <- link$linkfun(expected)
   unit <- if (family$name == "gamma") 1 / family$values else 1
   density <- function(link) expected_density(family, y, weights, link, 0)$value

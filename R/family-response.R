@@ -154,7 +154,7 @@ observe_rows <- function(family, data, blueprint) {
     wanted <- paste("one of", enumerate(family$levels, "\""))
     refuse(is.na(data$y), labels[y] %||% y, wanted, "level")
   } else {
-    refuse(!valid_response(family, y, data$weights %||% 1), y, family$wanted)
+    refuse(!valid_response(family, y, data$weights %||% 1), signif(y, 9L), family$wanted)
   }
   data
 }

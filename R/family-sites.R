@@ -42,21 +42,25 @@ starting_sites <- function(model) {
 site_model <- function(model, sites, latent) {
   model$weights <- sites$precision[, latent]
   model$targets[, ncol(model$targets)] <- sites$pull[, latent] / model$weights
-  model[c("noise_sd", "noise_floor")] <- list(1, 0)
-  model[c("family", "observed", "marginals", "restricted")] <- NULL
+  model[c("noise_sd", "noise_floor", "restricted")] <- list(1, 0, model$family$integrates)
+  model[c("family", "observed", "marginals")] <- NULL
   model
 }
 
 #' Record where a track's sites have led
 #' @param marginals List with a result of `core_marginals()` for each latent value.
 #' @return The track, with a `report`: its share of the negative bound beyond the regression's
-#'   `value`, and of the family's `gradient`; and the inner `products` of its steps, newest first, in
+#'   `value`, and of the family's `gradient`; at how many rows the trend is `vague`; and the
+#'   inner `products` of its steps, newest first, in
 #'   a metric in which the square of a step overstates its gain.
 #' @noRd
 judge_sites <- function(track, model, marginals) {
   found <- lapply(stats::setNames(nm = names(marginals[[1L]])), function(part) {
     do.call(cbind, lapply(marginals, `[[`, part))
   })
+  vague <- sum(found$trend_variance > 2 * (model$scales$unit^2 + found$variance))
+  found$total <- found$variance + found$trend_variance
+  if (isTRUE(model$family$integrates)) found$variance <- found$total
   sites <- track$sites
   wanted <- wanted_sites(model, found$mean, found$variance)
   track$marginals <- found
@@ -70,7 +74,7 @@ judge_sites <- function(track, model, marginals) {
   }, numeric(2L * length(unit)))
   track$report <- list(
     value = own - wanted$value, gradient = -(wanted$gradient %||% numeric()),
-    products = crossprod(steps)
+    products = crossprod(steps), vague = vague
   )
   track
 }

@@ -8,7 +8,7 @@
 solve_family_choice <- function(run, control, sizes) {
   held <- learning(run$model, character())
   finder <- site_finder(sizes, nrow(held$x))
-  found <- evaluate_family(place_approx(finder, held, control), control$threads)
+  found <- evaluate_family(finely(place_approx(finder, held, control), 1), control$threads)
   latent <- found$latent()
   found$release()
   held$marginals <- found$restart

@@ -12,32 +12,30 @@ resist_outliers <- function(frame, refit) {
     invokeRestart("muffleWarning")
   })
   on.exit(for (condition in held) warning(condition))
-  errors <- outlier_errors(fit)
-  wild <- wild_rows(errors, fit$scales$noise)
+  suspects <- wild_rows(outlier_errors(fit), fit$scales$noise)
+  fields <- c("x", "y", "h", "weights", "offset", "rows")
+  some <- function(rows) replace(frame, fields, lapply(frame[fields], take_rows, rows))
+  if (length(suspects) == 0L || !all(determined_columns(some(-suspects)$h))) {
+    return(fit)
+  }
+  # A spike also spoils its neighbours' predictions, so a fit without any of them is the judge.
+  tame <- quietly(refit(some(-suspects)))
+  found <- predict_encoded(tame, some(suspects), "variance")
+  variance <- found$variance + sigma(tame)^2 / (frame$weights[suspects] %||% 1)
+  errors <- frame$y[suspects] - found$mean
+  wild <- frame$rows[suspects[errors^2 > 36 * variance & abs(errors) > fit$scales$response]]
   if (length(wild) == 0L) {
     return(fit)
   }
-  fields <- c("x", "y", "h", "weights", "offset", "rows")
-  others <- replace(frame, fields, lapply(frame[fields], take_rows, -wild))
-  if (!all(determined_columns(others$h))) {
-    return(fit)
-  }
-  tame <- quietly(refit(others))
-  calm <- quietly(refit(frame, tame, "noise"))
-  calm$model <- stored_model(learning(calm$model, tame$learned))
-  calm[c("learned", "df", "trace")] <- tame[c("learned", "df", "trace")]
-  warn(
-    "outlier", "The response in row ", enumerate(frame$rows[wild], ""), " lies far from what the ",
-    "other rows predict, and inflates the noise. Check it, or use `family = family_student()`.",
-    fields = list(rows = frame$rows[wild])
-  )
-  # The row may be a true, sharp feature, which the first fit serves better.
-  loss <- function(errors) sum(errors[-wild]^2, na.rm = TRUE)
-  if (loss(outlier_errors(calm)) > loss(errors)) {
-    return(fit)
-  }
   held <- list() # those warnings were of the fit that is dropped
-  calm
+  warn(
+    "outlier", "The response in row ", enumerate(wild, ""), " lies far from what the other rows ",
+    "predict, and inflates the noise. Check it, or use `family = family_student()`.",
+    fields = list(rows = wild)
+  )
+  fit <- quietly(refit(frame, tame, "noise"))
+  fit$model <- stored_model(learning(fit$model, tame$learned))
+  replace(fit, c("learned", "df", "trace"), tame[c("learned", "df", "trace")])
 }
 
 quietly <- function(work) suppressWarnings(suppressMessages(work), classes = "leangp_warning")

@@ -32,7 +32,8 @@ estimated again. To learn from the new rows too, fit all rows with \code{start =
 }
 
 
-A message says when all rows are solved again.
+With a \link[=families]{family} all rows are solved again, and a fit to shards is refused. A message
+says when all rows are solved again.
 }
 \examples{
 fit <- sparse_gp(depth ~ lat + long, quakes[1:800, ], approx_vfe(30))

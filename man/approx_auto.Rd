@@ -32,6 +32,9 @@ PIC. It then takes the first of these that suits:
 With a cluster or shards it is VFE with 400 points. With \code{kernel = NULL} it also tries rougher
 Matern kernels, and keeps one if the likelihood prefers it. The likelihood judges predictions
 near the data: to fill wide gaps in a rough surface, ask for \code{kernel_matern(1/2)}.
+
+With a \link[=families]{family} and many rows, PIC finds the pseudo-responses, and the choice above is
+made for those. A multinomial learns with the effort divided among its classes.
 }
 \examples{
 sparse_gp(depth ~ lat + long, quakes, approx_auto(effort = 0.1))

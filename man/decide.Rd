@@ -41,7 +41,8 @@ training rows their own weights.}
 \item{a}{Number other than zero. If positive, guessing too high costs exponentially.}
 }
 \value{
-\code{decide()}: a numeric vector. \verb{loss_*()}: a function of \code{truth} and \code{guess}.
+\code{decide()}: a numeric vector, or a factor.
+\verb{loss_*()}: a function of \code{truth} and \code{guess}.
 }
 \description{
 Finds for each row the guess that minimises the loss, averaged over a predictive distribution
@@ -58,6 +59,11 @@ with mean \eqn{\mu} and standard deviation \eqn{\sigma}. With \eqn{d} the guess 
 
 
 Any other function is integrated and minimised numerically, row by row.
+
+With a \link[=families]{family} the guesses come from its own predictive distribution. For a factor
+response, a function is given two classes, and the class with the least expected loss is returned.
+The \verb{loss_*()} values count two classes as 0 and 1, ordered classes by their places, and
+unordered classes as right or wrong.
 }
 \examples{
 fit <- sparse_gp(dist ~ speed, cars)

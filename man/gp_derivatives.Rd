@@ -22,6 +22,9 @@ The slope of the predicted mean in each numeric variable, through any transforma
 offset. They are five-point differences, good to about eight digits for a smooth kernel. A row
 keeps its block or neighbours while it is moved, so the jumps between those do not enter.
 }
+\details{
+With a \link[=families]{family} they are slopes of the latent mean, on the link scale.
+}
 \examples{
 fit <- sparse_gp(mpg ~ log(hp) + wt, mtcars)
 gp_derivatives(fit, data.frame(hp = c(100, 200), wt = 3))

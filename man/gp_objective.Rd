@@ -21,6 +21,8 @@ learned, then the coordinates of any learned inducing points, in the data's unit
 \item \code{fn}: a function of such a vector, giving the negative log marginal likelihood or bound. It
 is \code{Inf} where the covariance is numerically singular.
 \item \code{gr}: a function giving the gradient. At one point, \code{fn} and \code{gr} share their work.
+\item \code{close}: a function that frees the objective's memory, and has any workers forget their rows.
+If you do not, that follows garbage collection, and on a cluster waits for its next fit.
 }
 }
 \description{

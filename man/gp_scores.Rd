@@ -2,18 +2,32 @@
 % Please edit documentation in R/scores.R
 \name{gp_scores}
 \alias{gp_scores}
-\title{Score normal predictions}
+\title{Score predictions}
 \usage{
-gp_scores(y, mean, sd, level = 0.95, baseline = y)
+gp_scores(
+  y,
+  mean,
+  sd,
+  level = 0.95,
+  baseline = y,
+  newdata = NULL,
+  weights = NULL
+)
 }
 \arguments{
-\item{y}{Numeric: the observed values. Rows with any missing value are left out.}
+\item{y}{Numeric: the observed values. Rows with any missing value are left out. Or a fit from
+\code{\link[=sparse_gp]{sparse_gp()}}, as in \code{gp_scores(fit, newdata)}.}
 
 \item{mean, sd}{Numeric: each row's predictive mean, and its standard deviation with noise.}
 
 \item{level}{Number: the intervals' probability.}
 
 \item{baseline}{Numeric: the training responses.}
+
+\item{newdata}{With a fit, a data frame of rows with their responses. \code{NULL} scores the training
+rows' leave-one-out predictions.}
+
+\item{weights}{With \code{newdata}, numeric: its rows' weights. \code{NULL} is 1.}
 }
 \value{
 A named numeric vector. \code{smse} and \code{msll} are \code{NA} if their reference does not vary.
@@ -32,10 +46,17 @@ Each score is a mean over the rows, and smaller is better for all but coverage. 
    \code{crps} \tab \eqn{\sigma (z (2 \Phi(z) - 1) + 2 \phi(z) - 1 / \sqrt{\pi})} \cr
    \code{coverage} \tab the share of rows inside their central intervals \cr
 }
+
+
+Given a fit, it scores that fit's own predictive distribution, which follows any
+\link[=families]{family} or \code{dispersion}. A family has \code{nlpd}. With numbers it also has \code{rmse}, \code{smse}
+and \code{coverage}, which for counts tends to exceed \code{level}. With classes it has \code{error}, the share
+of rows outside their likeliest class, and \code{brier}, half the squared error of all probabilities.
 }
 \examples{
 fit <- sparse_gp(dist ~ speed, cars[c(TRUE, FALSE), ])
 test <- cars[c(FALSE, TRUE), ]
 found <- predict(fit, test, se.fit = TRUE)
 gp_scores(test$dist, found$fit, sqrt(found$se.fit^2 + sigma(fit)^2))
+gp_scores(fit, test)
 }

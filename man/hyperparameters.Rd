@@ -9,6 +9,7 @@
 \alias{vcov.sparse_gp}
 \alias{fitted.sparse_gp}
 \alias{residuals.sparse_gp}
+\alias{family.sparse_gp}
 \alias{nobs.sparse_gp}
 \alias{formula.sparse_gp}
 \title{Read a fit}
@@ -27,7 +28,9 @@ inducing_points(fit)
 
 \method{fitted}{sparse_gp}(object, ...)
 
-\method{residuals}{sparse_gp}(object, ...)
+\method{residuals}{sparse_gp}(object, type = NULL, ...)
+
+\method{family}{sparse_gp}(object, ...)
 
 \method{nobs}{sparse_gp}(object, ...)
 
@@ -37,14 +40,21 @@ inducing_points(fit)
 \item{fit, object, x}{A fit from \code{\link[=sparse_gp]{sparse_gp()}}.}
 
 \item{...}{Not used.}
+
+\item{type}{String: \code{"response"}, \code{"pearson"}, \code{"deviance"} or \code{"working"}, as for \code{\link[=lm]{lm()}} and
+\code{\link[=glm]{glm()}}. \code{NULL} is the first, or with a \link[=families]{family} the deviance. A family also has
+\code{"quantile"}: normal scores of the predictive distribution, randomised for discrete responses.
+With more than two classes, the first two types give a column for each.}
 }
 \value{
-\code{hyperparameters()}: a named numeric vector of the kernel's parameters and \code{noise_sd}.
+\code{hyperparameters()}: a named numeric vector of the kernel's parameters, and \code{noise_sd}
+or those of the family.
 
 \code{inducing_points()}: a data frame with a row for each inducing or active point, or each row of
 a subset, and none for an approximation that has no such points.
 
-\code{sigma()} is the noise sd, and \code{coef()} the trend's coefficients, with \code{NA} for aliased ones.
+\code{sigma()} is the noise sd, a Student's scale, a Gamma's coefficient of variation, or else 1.
+\code{coef()} gives the trend's coefficients, with \code{NA} for aliased ones.
 }
 \description{
 \code{logLik()} is the approximation's log marginal likelihood, or for VFE its lower bound, at the
@@ -54,7 +64,8 @@ models: compare them by \code{\link[=compare_approx]{compare_approx()}} rather t
 }
 \details{
 \code{vcov()} and \code{confint()} describe the trend's coefficients at the fitted hyperparameters.
-\code{fitted()} and \code{residuals()} are computed when called. \code{\link[=update]{update()}} works as for \code{\link[=lm]{lm()}}.
+\code{fitted()} and \code{residuals()} are computed when called, and named after the data's rows. Rows of
+weight zero get them too. \code{\link[=update]{update()}} works as for \code{\link[=lm]{lm()}}.
 }
 \examples{
 fit <- sparse_gp(mpg ~ wt + hp, mtcars, approx_vfe(5), trend = ~ wt)

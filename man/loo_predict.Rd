@@ -11,7 +11,8 @@ loo_predict(fit)
 }
 \value{
 A data frame with a row for each training row: the mean \code{fit}, and \code{se.fit}, the standard
-deviation of the function without noise.
+deviation of the function without noise. With a family they are on the response's scale, and
+\code{log_density} is the log predictive density of the row's response.
 }
 \description{
 Predicts each training row from all the others, in closed form, at about the cost of one
@@ -22,6 +23,9 @@ points and blocks stay as fitted.
 The result equals a refit without the row. For \code{\link[=approx_vecchia]{approx_vecchia()}} that holds for the part from
 the row's nearest others; a refit would also give later rows new neighbours, which changes the
 trend and the inducing points' weights a little.
+
+With a \link[=families]{family} the row's pseudo-response is left out and the others' stay as they are,
+which is close to a refit.
 }
 \examples{
 fit <- sparse_gp(dist ~ speed, cars)

@@ -7,7 +7,7 @@
 \usage{
 \method{plot}{sparse_gp}(
   x,
-  type = c("fit", "effects", "loo", "relevance", "trace"),
+  type = c("fit", "effects", "loo", "relevance", "trace", "calibration"),
   variables = NULL,
   level = 0.95,
   xlim = NULL,
@@ -16,7 +16,7 @@
 
 autoplot.sparse_gp(
   object,
-  type = c("fit", "effects", "loo", "relevance", "trace"),
+  type = c("fit", "effects", "loo", "relevance", "trace", "calibration"),
   variables = NULL,
   level = 0.95,
   xlim = NULL,
@@ -46,11 +46,16 @@ autoplot.sparse_gp(
    \code{"fit"}, two numeric variables \tab maps of the mean and of the function's standard deviation \cr
    \code{"fit"}, otherwise; \code{"effects"} \tab the mean along each variable, the others at typical values \cr
    \code{"loo"} \tab leave-one-out errors over their standard deviations, which should look normal \cr
+   \code{"calibration"} \tab observed means or shares against leave-one-out predictions, in bins \cr
    \code{"relevance"} \tab each input's relevance, as in \code{\link[=summary.sparse_gp]{summary.sparse_gp()}} \cr
    \code{"trace"} \tab the optimiser's objective for each row, at each evaluation \cr
 }
 }
 \details{
+With a \link[=families]{family}, a curve in the only variable is on the response's scale, and other
+curves and maps are on the link's. More than two classes get each one's probability, averaged
+over some rows. The errors of \code{"loo"} are then quantile residuals.
+
 A typical value is the median, or the commonest level. At most 5,000 rows are drawn as points.
 }
 \examples{

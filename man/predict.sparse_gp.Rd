@@ -34,7 +34,8 @@ training rows their own weights.}
 
 \item{...}{Settings of particular approximations, such as \code{\link[=approx_gplasso]{approx_gplasso()}}.}
 
-\item{type}{String: only \code{"response"}, for callers that expect the argument.}
+\item{type}{String: \code{"response"} for the expected response, \code{"link"} for the latent mean, or
+\code{"class"} for the likeliest class.}
 }
 \value{
 A numeric vector with a value for each row, and \code{NA} for incomplete rows. With an
@@ -44,6 +45,12 @@ of that as \code{fit}, and \code{se.fit} or \code{cov.fit}.
 \description{
 Only the work asked for is done, in chunks, and a row is predicted the same alone and in any
 batch. Uncertainty includes that of the trend's coefficients, but not of the hyperparameters.
+}
+\details{
+With a \link[=families]{family}, the expected response is averaged over the posterior. For two classes
+it is the probability of the second, and for more a matrix with a column for each. \code{se.fit} and
+confidence intervals are on the scale of \code{type}. Prediction intervals are quantiles of a new
+response: whole numbers for counts, and for proportions shares of \code{weights} trials.
 }
 \examples{
 fit <- sparse_gp(dist ~ speed, cars)

@@ -23,7 +23,8 @@
 
 \item{newdata}{Data frame or matrix of inputs. \code{NULL} is the training rows.}
 
-\item{noise}{Logical: whether to draw new observations, or with \code{FALSE} the latent function.}
+\item{noise}{Logical: whether to draw new observations, or with \code{FALSE} the latent function. With
+a \link[=families]{family}, observations take the response's form and the function is on the link scale.}
 
 \item{weights}{Numeric: the new rows' weights, for prediction intervals. \code{NULL} is 1, or for the
 training rows their own weights.}

@@ -22,6 +22,8 @@ sparse_gp(x, ...)
   na.action,
   control = gp_control(),
   ...,
+  family = NULL,
+  dispersion = ~1,
   prior = NULL
 )
 
@@ -39,6 +41,8 @@ sparse_gp(x, ...)
   na.action = NULL,
   control = gp_control(),
   ...,
+  family = NULL,
+  dispersion = ~1,
   prior = NULL
 )
 }
@@ -77,7 +81,15 @@ A vector with a value for each row is known noise, which is never learned.}
 
 \item{control}{A \code{\link[=gp_control]{gp_control()}}.}
 
-\item{y}{Numeric vector: the response.}
+\item{family}{The response's distribution: see \link{families}. \code{gaussian()}, \code{binomial()},
+\code{poisson()} and \code{Gamma()} may be given in any way that \code{\link[=glm]{glm()}} accepts. \code{NULL} is binomial,
+ordinal or multinomial for a factor, and otherwise normal.}
+
+\item{dispersion}{One-sided formula: the inputs on which the noise of a normal response depends.
+Its log variance is then a second Gaussian process, fitted in turn with the mean, and prediction
+intervals follow it. \code{\link[=sigma]{sigma()}} is the root mean square over the rows.}
+
+\item{y}{Vector: the response.}
 }
 \value{
 A fit of class \code{sparse_gp}, which \code{\link[=saveRDS]{saveRDS()}} can store. Read it through
@@ -94,12 +106,17 @@ Everything that you pass or see is in the units of your data. Randomness follows
 
 Values that you do not give start from a pilot fit: an exact GP on at most 1,000 random rows. On
 large data the optimiser's early steps use growing samples, and its last steps all rows.
+
+If a few responses lie wildly far from the rest, the default warns, and learns its kernel without
+them. They stay in the fit and inflate its noise, which \code{\link[=family_student]{family_student()}} avoids.
 }
 \examples{
 fit <- sparse_gp(Ozone ~ Temp + Wind, airquality)
 summary(fit)
 predict(fit, data.frame(Temp = 80, Wind = 8), interval = "prediction")
 
+sparse_gp(dist ~ speed, cars, dispersion = ~speed)
+sparse_gp(am ~ wt + hp, mtcars, family = binomial)
 sparse_gp(faithful$eruptions, faithful$waiting, approx_fitc(8), kernel_se())
 }
 \seealso{

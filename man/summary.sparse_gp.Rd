@@ -30,6 +30,8 @@ A list of class \code{summary.sparse_gp}, with
 \item \code{coefficients}: a matrix of the trend's estimates and standard errors;
 \item \code{relevance}: a named vector, largest first;
 \item \code{variance_ratio} and \code{advice}, the result of the comparison above; \code{advice} may be \code{NULL};
+\item \code{family}, which is \code{NULL} for a normal response, and the range of any noise sd that varies,
+\code{noise_range}; or else perhaps \code{noise_advice}, if the residuals suggest that it does;
 \item \code{converged}, and the number of \code{evaluations} of the objective.
 }
 }

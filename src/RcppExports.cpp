@@ -210,6 +210,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_marginals
+SEXP core_marginals(SEXP handle, int threads);
+RcppExport SEXP _leangp_core_marginals(SEXP handleSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_marginals(handle, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_posterior
 SEXP core_posterior(SEXP handle, bool local, int threads);
 RcppExport SEXP _leangp_core_posterior(SEXP handleSEXP, SEXP localSEXP, SEXP threadsSEXP) {
@@ -219,6 +230,40 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< bool >::type local(localSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
     rcpp_result_gen = Rcpp::wrap(core_posterior(handle, local, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_expected_softplus
+SEXP core_expected_softplus(SEXP mean, SEXP variance, int threads);
+RcppExport SEXP _leangp_core_expected_softplus(SEXP meanSEXP, SEXP varianceSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type mean(meanSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type variance(varianceSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_expected_softplus(mean, variance, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_expected_log_sum
+SEXP core_expected_log_sum(SEXP mean, SEXP variance, int threads);
+RcppExport SEXP _leangp_core_expected_log_sum(SEXP meanSEXP, SEXP varianceSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type mean(meanSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type variance(varianceSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_expected_log_sum(mean, variance, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_elimination
+SEXP core_elimination(SEXP neighbours);
+RcppExport SEXP _leangp_core_elimination(SEXP neighboursSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type neighbours(neighboursSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_elimination(neighbours));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -352,7 +397,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_leangp_core_sums", (DL_FUNC) &_leangp_core_sums, 1},
     {"_leangp_core_solve", (DL_FUNC) &_leangp_core_solve, 3},
     {"_leangp_core_gradient", (DL_FUNC) &_leangp_core_gradient, 4},
+    {"_leangp_core_marginals", (DL_FUNC) &_leangp_core_marginals, 2},
     {"_leangp_core_posterior", (DL_FUNC) &_leangp_core_posterior, 3},
+    {"_leangp_core_expected_softplus", (DL_FUNC) &_leangp_core_expected_softplus, 3},
+    {"_leangp_core_expected_log_sum", (DL_FUNC) &_leangp_core_expected_log_sum, 3},
+    {"_leangp_core_elimination", (DL_FUNC) &_leangp_core_elimination, 1},
     {"_leangp_core_trim_scratch", (DL_FUNC) &_leangp_core_trim_scratch, 1},
     {"_leangp_core_kernel_sum", (DL_FUNC) &_leangp_core_kernel_sum, 5},
     {"_leangp_core_block_means", (DL_FUNC) &_leangp_core_block_means, 5},
