@@ -17,6 +17,9 @@
 #' Matern kernels, and keeps one if the likelihood prefers it. The likelihood judges predictions
 #' near the data: to fill wide gaps in a rough surface, ask for `kernel_matern(1/2)`.
 #'
+#' With a [family][families] and many rows, PIC finds the pseudo-responses, and the choice above is
+#' made for those. A multinomial learns with the effort divided among its classes.
+#'
 #' @param effort Positive number: roughly, a multiplier of the time to spend. It scales the sizes
 #'   above.
 #' @return A `gp_approx`, for the `approx` argument of [sparse_gp()].
@@ -48,6 +51,8 @@ plain_choice <- function(sizes, model, control) {
     approx_vfe(min(sizes$inducing, ceiling(n / 2)))
   } else if (are_few(n, sizes, control)) {
     approx_exact()
+  } else if (!is.null(model$family)) {
+    site_finder(sizes, n)
   } else {
     approx_vecchia(neighbours = sizes$neighbours)
   }
@@ -62,7 +67,7 @@ start_approx.approx_auto <- function(approx, model, control) {
 
 #' @export
 fit_approx.approx_auto <- function(approx, model, control) {
-  sizes <- auto_sizes(approx$effort)
+  sizes <- auto_sizes(approx$effort / (model$family$latents %||% 1L))
   if (model$source$spread) {
     solution <- fit_approx(plain_choice(sizes, model, control), model, control)
     solution$choice <- "Chosen because its sums add over workers, and it predicts without the rows."
@@ -76,11 +81,14 @@ fit_approx.approx_auto <- function(approx, model, control) {
     return(c(solution, list(choice = paste("Chosen because the", few, "are few."))))
   }
   run <- learn_cheaply(pilot_model(with_large_factors(merged), control, sizes$pilot), control, sizes)
+  if (!is.null(model$family)) {
+    return(solve_family_choice(run, control, auto_sizes(approx$effort)))
+  }
   run <- allow_for_learning(run, run$rows)
   held <- learning(run$model, character())
   choice <- choose_predictor(held, control, sizes)
   if (!choice$approx$merges) {
-    held[c(row_fields, "sites", "repeats")] <- c(model[row_fields], list(NULL, NULL))
+    held[c(row_fields, "sites", "repeats")] <- model[c(row_fields, "sites", "repeats")]
   }
   check_cost(choice$approx, held, control)
   run$model <- learning(place_approx(choice$approx, held, control), model$learn)

@@ -12,6 +12,7 @@ with_derived <- function(frame, plan = NULL) {
   }
   frame$blueprint$derived <- plan
   frame$x <- derive_inputs(plan, frame$x)
+  if (!is.null(frame[["idle"]]$x)) frame$idle$x <- derive_inputs(plan, frame$idle$x)
   frame
 }
 

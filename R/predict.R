@@ -3,6 +3,11 @@
 #' Only the work asked for is done, in chunks, and a row is predicted the same alone and in any
 #' batch. Uncertainty includes that of the trend's coefficients, but not of the hyperparameters.
 #'
+#' With a [family][families], the expected response is averaged over the posterior. For two classes
+#' it is the probability of the second, and for more a matrix with a column for each. `se.fit` and
+#' confidence intervals are on the scale of `type`. Prediction intervals are quantiles of a new
+#' response: whole numbers for counts, and for proportions shares of `weights` trials.
+#'
 #' @param object A fit from [sparse_gp()].
 #' @param newdata Data frame or matrix of inputs. `NULL` is the training rows.
 #' @param se.fit Logical: whether to return the standard deviation of the function, without noise.
@@ -12,7 +17,9 @@
 #' @param weights Numeric: the new rows' weights, for prediction intervals. `NULL` is 1, or for the
 #'   training rows their own weights.
 #' @param ... Settings of particular approximations, such as [approx_gplasso()].
-#' @param type String: only `"response"`, for callers that expect the argument.
+#' @param type String: `"response"` for the expected response, `"link"` for the latent mean,
+#'   `"class"` for the likeliest class, or `"terms"` for a column for each term. Those are centred
+#'   over the training rows, and with the attribute `"constant"` add up to the latent mean.
 #' @param allow_new_levels Logical: whether a factor may have levels that training did not. Such a
 #'   level gets the population's prediction, and a wider band. In `trend` it is always an error.
 #' @return A numeric vector with a value for each row, and `NA` for incomplete rows. With an
@@ -29,14 +36,19 @@ predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
                               interval = c("none", "confidence", "prediction"), level = 0.95,
                               cov.fit = FALSE, weights = NULL, ..., type = "response",
                               allow_new_levels = FALSE) {
+  family <- check_fit(object)$model$family
+  type <- check_choice(type, c("response", "link", "terms", if (!is.null(family)) "class"))
   if (check_flag(allow_new_levels)) object <- with_new_levels(object, newdata)
-  if (check_choice(type, c("response", "terms")) == "terms") {
+  if (type == "terms") {
     return(predict_terms(object, newdata, check_flag(se.fit)))
   }
   interval <- check_choice(interval, c("none", "confidence", "prediction"))
   level <- check_probability(level)
   spread <- check_flag(se.fit) || interval != "none"
   want <- if (check_flag(cov.fit)) "covariance" else if (spread) "variance" else "mean"
+  if (!is.null(family)) {
+    return(predict_family(object, newdata, type, se.fit, interval, level, cov.fit, weights, ...))
+  }
   latent <- predict_latent(object, newdata, want, ...)
   value <- latent$mean
   if (interval != "none") {
@@ -65,15 +77,21 @@ predictive_moments <- function(fit, newdata, noise = TRUE, weights = NULL) {
 }
 
 noise_variance <- function(fit, newdata, weights, n) {
+  fit$model$noise_sd^2 / new_weights(fit, newdata, weights, n)
+}
+
+#' The weights of new observations, which take in any noise that varies
+#' @noRd
+new_weights <- function(fit, newdata, weights, n) {
   own <- if (is.null(weights) && is.null(newdata)) training_data(fit)$weights
   if (!is.null(own)) {
-    return(fit$model$noise_sd^2 / pad_rows(fit, own))
+    return(pad_rows(fit, replace(own, own == 0, NA)))
   }
   weights <- weights %||% 1
   if (!is.numeric(weights) || !length(weights) %in% c(1L, n) || any(weights <= 0, na.rm = TRUE)) {
     reject("weights", "positive, with one value or one for each row", weights)
   }
-  fit$model$noise_sd^2 / weights
+  weights / relative_variance(fit, newdata)
 }
 
 #' The function's `mean`, and its `variance` and `covariance` if wanted, for all the user's rows
@@ -86,9 +104,8 @@ predict_latent <- function(fit, newdata, want, ...) {
     what <- paste("The joint covariance of", format_count(n), "rows")
     check_memory(3 * as.double(n)^2, what, "`se.fit = TRUE`, or fewer rows", fit$control)
   }
-  rows <- if (is.null(newdata)) training_data(fit) else encode_new(fit$blueprint, newdata)
-  complete <- rows$complete %||% !is.na(pad_rows(fit, seq_along(rows$y)))
-  lapply(predict_encoded(fit, rows, want, ...), fill_incomplete, complete)
+  rows <- if (is.null(newdata)) shown_rows(fit) else encode_new(fit$blueprint, newdata)
+  lapply(predict_encoded(fit, rows, want, ...), fill_incomplete, rows$complete)
 }
 
 #' The same for encoded, complete rows

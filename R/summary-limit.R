@@ -5,7 +5,7 @@
 #' @return A number: the geometric mean ratio of predictive variances, with noise.
 #' @noRd
 variance_ratio <- function(fit) {
-  if (!holds_rows(fit)) {
+  if (!holds_rows(fit) || !is.null(fit$model$family) && !is.null(fit$model$subset)) {
     return(NA_real_)
   }
   fit$data <- training_data(fit)
@@ -20,7 +20,7 @@ variance_ratio <- function(fit) {
     exp(mean(log(total / (local + row_noise(other, own$rows)))))
   }
   absorbs <- model$residual %in% c("noise", "variational") && "noise" %in% fit$learned &&
-    fit$n >= 100L && is.null(model$family)
+    fit$n >= 100L && is.null(fit$model$family)
   max(ratio(model), if (absorbs) ratio(learned_locally(model, fit)))
 }
 
@@ -47,7 +47,7 @@ local_variances <- function(model, rows, count, threads) {
   used <- unique(as.vector(nearest))
   nearest[] <- match(nearest, used)
   model <- for_core(replace(model, "repeats", list(NULL)))
-  model[c(row_fields, "inducing", "scheme")] <- list(
+  model[c("x", "targets", "weights", "inducing", "scheme")] <- list(
     model$x[used, , drop = FALSE], matrix(0, length(used), 1L), model$weights[used],
     x[0L, , drop = FALSE], "neighbours"
   )

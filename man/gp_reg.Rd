@@ -7,7 +7,7 @@
 gp_reg(mode = "regression", approx = NULL, size = NULL, engine = "leangp")
 }
 \arguments{
-\item{mode}{String: only \code{"regression"}.}
+\item{mode}{String: \code{"regression"} or \code{"classification"}.}
 
 \item{approx}{String: an approximation's name, such as \code{"vfe"}, or an \verb{approx_*()} value. \code{NULL}
 is \code{"auto"}, or \code{"vfe"} if there is a \code{size}.}
@@ -25,6 +25,7 @@ A parsnip specification, for workflows and \code{tune_grid()}. Give other argume
 such as \code{kernel}, to \code{parsnip::set_engine("leangp", ...)}. Factors are passed as they are. It
 predicts the types \code{"numeric"}, \code{"conf_int"}, \code{"pred_int"} and \code{"raw"}. With \code{std_error = TRUE},
 an interval comes with its standard deviation, which for \code{"pred_int"} includes the noise.
+For classification it predicts \code{"class"}, \code{"prob"} and \code{"raw"}.
 }
 \examples{
 \dontshow{if (requireNamespace("parsnip", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

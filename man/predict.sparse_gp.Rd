@@ -35,7 +35,9 @@ training rows their own weights.}
 
 \item{...}{Settings of particular approximations, such as \code{\link[=approx_gplasso]{approx_gplasso()}}.}
 
-\item{type}{String: only \code{"response"}, for callers that expect the argument.}
+\item{type}{String: \code{"response"} for the expected response, \code{"link"} for the latent mean,
+\code{"class"} for the likeliest class, or \code{"terms"} for a column for each term. Those are centred
+over the training rows, and with the attribute \code{"constant"} add up to the latent mean.}
 
 \item{allow_new_levels}{Logical: whether a factor may have levels that training did not. Such a
 level gets the population's prediction, and a wider band. In \code{trend} it is always an error.}
@@ -48,6 +50,12 @@ of that as \code{fit}, and \code{se.fit} or \code{cov.fit}.
 \description{
 Only the work asked for is done, in chunks, and a row is predicted the same alone and in any
 batch. Uncertainty includes that of the trend's coefficients, but not of the hyperparameters.
+}
+\details{
+With a \link[=families]{family}, the expected response is averaged over the posterior. For two classes
+it is the probability of the second, and for more a matrix with a column for each. \code{se.fit} and
+confidence intervals are on the scale of \code{type}. Prediction intervals are quantiles of a new
+response: whole numbers for counts, and for proportions shares of \code{weights} trials.
 }
 \examples{
 fit <- sparse_gp(dist ~ speed, cars)
