@@ -93,7 +93,7 @@ fit_approx.approx_auto <- function(approx, model, control) {
   check_cost(choice$approx, held, control)
   run$model <- learning(place_approx(choice$approx, held, control), model$learn)
   run$choice <- paste0("Chosen because ", choice$reason, ".", run$method)
-  solve_run(choice$approx, run, control)
+  refine_solution(solve_run(choice$approx, run, control), control, sizes)
 }
 
 #' Choose the approximation to predict with

@@ -2,6 +2,9 @@
 # `approx$nearby`, with its means and trend replaced by those that conjugate gradients find.
 
 fit_by_iteration <- function(approx, model, control) {
+  if (!is.null(model$family)) {
+    abort("unsupported", "Conjugate gradients are for a normal response. Use `approx_auto()`.")
+  }
   n <- nrow(model$x)
   check_iteration_memory(model, control)
   sizes <- auto_sizes(1)
@@ -9,7 +12,6 @@ fit_by_iteration <- function(approx, model, control) {
   nearby <- approx_vecchia(m, "kmeans", 30L, min(sizes$predict_neighbours, n))
   model <- learning(model, setdiff(model$learn, "inducing"))
   check_cost(nearby, learning(model, character()), control)
-  model$kernel$open <- FALSE
   run <- learn_cheaply(pilot_model(model, control), control, sizes)
   placed <- place_approx(nearby, learning(run$model, character()), control)
   run$model <- learning(placed, model$learn)
@@ -127,7 +129,8 @@ refine_solution <- function(solution, control, sizes) {
   model <- solution$model
   n <- nrow(model$x)
   roomy <- fits_memory(2 * iteration_memory(n, ncol(model$targets)), control)
-  if (n <= sizes$exact || n > 4 * sizes$exact || !roomy) {
+  suited <- model$residual == "neighbours" && nrow(model$inducing) > 0L && !trend_varies_within(model)
+  if (!suited || n <= sizes$exact || n > 4 * sizes$exact || !roomy) {
     return(solution)
   }
   approx <- approx_exact("cg", tol = min(7.5 * sizes$loss, 0.15), steps = 50L)

@@ -62,12 +62,14 @@ approx_exact <- function(solver = c("auto", "cholesky", "cg"), tol = 0.01, steps
 fit_approx.approx_exact <- function(approx, model, control) {
   # It may come from an earlier fit, with how that one was solved.
   approx <- do.call(approx_exact, approx[intersect(names(formals(approx_exact)), names(approx))])
-  n <- nrow(model$x)
+  merged <- merge_repeats(model)
+  n <- nrow(merged$x)
   too_large <- !fits_memory((1 + (length(model$learn) > 0L)) * n^2, control)
-  if (approx$solver == "cg" || (approx$solver == "auto" && too_large && n <= 2e5)) {
-    return(fit_by_iteration(approx, model, control))
+  needed <- approx$solver == "auto" && too_large && n <= 2e5 && is.null(model$family)
+  if (approx$solver == "cg" || needed) {
+    return(fit_by_iteration(approx, if (trend_varies_within(merged)) model else merged, control))
   }
-  fit_approx.gp_approx(approx, model, control)
+  fit_approx.gp_approx(approx, merged, control)
 }
 
 as_exact <- function(model) {

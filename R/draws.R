@@ -12,8 +12,8 @@ latent_sampler <- function(fit, newdata, ...) {
   if (fits_memory(3 * as.double(n)^2, fit$control)) {
     return(dense_sampler(fit, newdata, ...))
   }
-  rows <- if (is.null(newdata)) training_data(fit) else encode_new(fit$blueprint, newdata)
-  complete <- rows$complete %||% !is.na(pad_rows(fit, seq_along(rows$y)))
+  rows <- if (is.null(newdata)) shown_rows(fit) else encode_new(fit$blueprint, newdata)
+  complete <- rows$complete
   draw <- sequential_sampler(fit, rows, ...)
   places <- replace(cumsum(complete), !complete, NA)
   list(n = length(complete), draw = function(nsim) draw(nsim)[places, , drop = FALSE])

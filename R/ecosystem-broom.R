@@ -81,10 +81,10 @@ augment.sparse_gp <- function(x, data = NULL, newdata = NULL, se_fit = FALSE,
   interval <- check_choice(interval, c("none", "confidence", "prediction"))
   weights <- if (is.null(newdata) && interval == "prediction") training_weights(x, data)
   if (!is.null(weights)) weights <- weights * relative_variance(x, table) # predict() divides by it
-  found <- predict(x, table, se_fit, interval, conf.level, weights = weights)
+  found <- predict(x, newdata %||% data %||% table, se_fit, interval, conf.level, weights = weights)
   columns <- prediction_columns(x, if (se_fit) found else list(fit = found), y)
   table[names(columns)] <- columns
-  as_tidy(table)
+  keep_geometry(as_tidy(table), newdata %||% data, blueprint)
 }
 
 #' @param found List from `predict()`.

@@ -39,7 +39,7 @@ caret_gp <- function() {
     prob = function(modelFit, newdata, submodels = NULL) { # nolint: object_name_linter.
       class_table(modelFit, predict(modelFit, newdata), modelFit$obsLevels)
     },
-    varImp = function(object, ...) data.frame(Overall = input_relevance(object)),
+    varImp = function(object, ...) data.frame(Overall = gp_importance(object)),
     levels = function(x) x$obsLevels, sort = function(x) x[order(x$size), ]
   )
 }

@@ -29,6 +29,10 @@ minimise <- function(objective, rows, tol, max_iter, watch, memory = NULL) {
     free <- ifelse(here$slope > 0, here$at > bounds$lower, here$at < bounds$upper)
     direction <- free * newton_direction(memory, free * here$slope)
     promise <- -sum(direction * here$slope)
+    if (!is.finite(promise)) { # the memory has overflowed
+      memory <- NULL
+      next
+    }
     if (promise <= if (length(memory$steps) > 0L) tol / 100 else 0) {
       return(ending("converged"))
     }

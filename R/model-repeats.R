@@ -58,6 +58,12 @@ spanning_targets <- function(model) {
   rbind(model$targets, scatter[own, , drop = FALSE] / (model$repeats$rows * mean(model$weights)))
 }
 
+# Whether the scatter within sites bears on the trend's coefficients.
+trend_varies_within <- function(model) {
+  scatter <- model$repeats$scatter
+  !is.null(scatter) && any(diag(scatter)[-nrow(scatter)] > 1e-12 * sum(model$weights))
+}
+
 #' Leave out each row of a fit whose rows may be merged
 #'
 #' A row with company leaves its site behind, so its own share is taken out of the posterior there.

@@ -7,8 +7,8 @@
 predict_terms <- function(fit, newdata, se) {
   fit <- check_fit(fit)
   training <- training_data(fit)
-  rows <- if (is.null(newdata)) training else encode_new(fit$blueprint, newdata)
-  complete <- rows$complete %||% !is.na(pad_rows(fit, seq_along(rows$y)))
+  rows <- if (is.null(newdata)) shown_rows(fit) else encode_new(fit$blueprint, newdata)
+  complete <- rows$complete
   gated <- gated_fit(fit)
   terms <- c(kernel_views(gated), trend_views(fit, length(gated$labels)))
   means <- function(rows) {
@@ -16,7 +16,7 @@ predict_terms <- function(fit, newdata, se) {
     do.call(cbind, c(values, offset = if (!is.null(training$offset)) list(rows$offset %||% numeric())))
   }
   usual <- means(training)
-  values <- (if (is.null(newdata)) usual else means(rows)) - rep(colMeans(usual), each = nrow(rows$x))
+  values <- (if (identical(rows$x, training$x)) usual else means(rows)) - rep(colMeans(usual), each = nrow(rows$x))
   pad <- function(values) values[replace(cumsum(complete), !complete, NA), , drop = FALSE]
   intercept <- sum(coef(fit)[fit$blueprint$trend_names == "(Intercept)"])
   found <- structure(pad(values), constant = sum(colMeans(usual)) + intercept)

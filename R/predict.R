@@ -36,6 +36,12 @@ predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
                               interval = c("none", "confidence", "prediction"), level = 0.95,
                               cov.fit = FALSE, weights = NULL, ..., type = "response",
                               allow_new_levels = FALSE) {
+  if (inherits(newdata, "SpatRaster")) {
+    return(predict_raster(
+      object, newdata, missing(se.fit) && type != "class" || se.fit, cov.fit,
+      interval = interval, level = level, type = type, allow_new_levels = allow_new_levels, ...
+    ))
+  }
   family <- check_fit(object)$model$family
   type <- check_choice(type, c("response", "link", "terms", if (!is.null(family)) "class"))
   if (check_flag(allow_new_levels)) object <- with_new_levels(object, newdata)

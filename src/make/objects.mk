@@ -1,6 +1,4 @@
 # Listed by hand because wildcards need GNU make. Makevars and Makevars.win both read this.
-include make/families.mk
-include make/solve.mk
 
 SUPPORT = support/parallel.o support/scratch.o support/threads.o
 
@@ -23,6 +21,12 @@ SELECTION = bindings-selection.o selection/active_set.o selection/greedy.o \
   selection/pivoted_cholesky.o
 
 LASSO = lasso/active_gram.o lasso/lars.o lasso/problem.o
+
+FAMILIES = bindings-families.o families/elimination.o families/expectations.o \
+  families/residual_latent.o families/sparse_factor.o
+
+SOLVE = bindings-solve.o engine/prediction_contrasts.o solve/kept_factor.o \
+  solve/preconditioner.o solve/symmetric_product.o
 
 ALL_OBJECTS = RcppExports.o conversions.o bindings-algebra.o bindings-average.o bindings-memory.o \
   $(SUPPORT) $(SIMD) $(LINALG) $(KERNELS) $(ENGINE) $(CLUSTERING) $(SELECTION) $(LASSO) \
