@@ -6,8 +6,8 @@
 #' models: compare them by [compare_approx()] rather than by likelihood.
 #'
 #' `vcov()` and `confint()` describe the trend's coefficients at the fitted hyperparameters.
-#' `fitted()` and `residuals()` are computed when called, and named after the data's rows. Rows of
-#' weight zero get them too. [update()] works as for [lm()].
+#' `fitted()` and `residuals()` are computed when called, and the latter named after the data's
+#' rows. Rows of weight zero get them too. [update()] works as for [lm()].
 #'
 #' @param fit,object,x A fit from [sparse_gp()].
 #' @param type String: `"response"`, `"pearson"`, `"deviance"` or `"working"`, as for [lm()] and
@@ -97,7 +97,7 @@ vcov.sparse_gp <- function(object, ...) {
 #' @rdname hyperparameters
 #' @importFrom stats fitted
 #' @export
-fitted.sparse_gp <- function(object, ...) name_rows(object, predict(object))
+fitted.sparse_gp <- function(object, ...) predict(object)
 
 #' @rdname hyperparameters
 #' @importFrom stats residuals
@@ -109,7 +109,7 @@ residuals.sparse_gp <- function(object, type = NULL, ...) {
   }
   weighted <- check_choice(type %||% "response", residual_types) %in% c("pearson", "deviance")
   rows <- shown_rows(fit)
-  (rows$y - fitted(fit)) * if (weighted) sqrt(rows$weights %||% 1) else 1
+  name_rows(fit, (rows$y - fitted(fit)) * if (weighted) sqrt(rows$weights %||% 1) else 1)
 }
 
 #' @rdname hyperparameters
