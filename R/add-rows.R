@@ -25,9 +25,12 @@
 #' nobs(add_rows(fit, quakes[801:1000, ]))
 #' @export
 add_rows <- function(fit, newdata, weights = NULL, allow_new_levels = FALSE) {
+  weights <- eval(substitute(weights), if (is.list(newdata)) newdata, parent.frame())
+  if (has_responses(fit)) {
+    return(responses_add_rows(fit, newdata, weights, allow_new_levels))
+  }
   fit <- if (check_flag(allow_new_levels)) with_new_levels(fit, newdata) else check_fit(fit)
   new <- encode_new(fit$blueprint, newdata, response = TRUE)
-  weights <- eval(substitute(weights), if (is.list(newdata)) newdata, parent.frame())
   weights <- check_weights(weights, new$n)
   if (!is.null(fit[["dispersion"]])) weights <- (weights %||% 1) / relative_variance(fit, newdata)
   new <- usable_rows(new, weights)

@@ -12,15 +12,11 @@ learn_cheaply <- function(model, control, sizes) {
   }
   approx <- learning_approx(model, control, sizes)
   tol <- control$tol %||% 3e-4
-  # Neighbours are found among all of these rows, and so see nearly the shortest distances.
-  pool <- model_sample(model, spaced_rows(nrow(model$x), 25 * sizes$learning))
   for (round in 1:3) {
     if (round > 1L && !metric_moved(run$model) && run$outcome == "converged") break
-    pool <- place_approx(approx, with_parameters(pool, run$model), control)
-    size <- learning_rows(pool, sizes)
-    sample <- if (nrow(pool$x) > size) sample_model(approx, pool, size) else pool
+    sample <- learning_sample(approx, with_parameters(model, run$model, FALSE), control, sizes)
     if (round == 1L) {
-      sample <- adapt_start(shed_effects(sample, control, 0.002 * size), control, nrow(pool$x))
+      sample <- adapt_start(shed_effects(sample, control, 0.002 * model_size(sample)), control, min(nrow(model$x), 25 * sizes$learning))
     }
     stage <- optimise_model(sample, control, "fit", if (round == 1L) max(tol, 1e-3) else tol)
     if (round == 1L) {
@@ -51,6 +47,14 @@ learning_approx <- function(model, control, sizes) {
     return(approx_vecchia(neighbours = sizes$neighbours))
   }
   approx_pic(getOption("x.m", sizes$block %/% 4L), block_size = getOption("x.b", sizes$block))
+}
+
+# Neighbours are found among many more rows, and so see nearly the shortest distances.
+learning_sample <- function(approx, model, control, sizes) {
+  pool <- model_sample(model, spaced_rows(nrow(model$x), 25 * sizes$learning))
+  pool <- place_approx(approx, pool, control)
+  size <- learning_rows(pool, sizes)
+  if (nrow(pool$x) > size) sample_model(approx, pool, size) else pool
 }
 
 # Small blocks of groups are cheap, so more of them can be afforded.

@@ -80,6 +80,10 @@ nearby_fit <- function(fit) {
   fit
 }
 
+#' The fit whose variances a fit has
+#' @noRd
+uncertain_fit <- function(fit) if (inherits(fit$approx, "approx_cg")) nearby_fit(fit) else fit
+
 #' @export
 format.approx_cg <- function(x, ...) {
   paste0(

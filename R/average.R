@@ -27,10 +27,11 @@
 #' @export
 gp_average <- function(fit, new = NULL, weights = NULL, by = NULL) {
   asked <- list(weights = substitute(weights), by = substitute(by))
-  if (inherits(fit, "sparse_gp_responses")) {
-    return(average_responses(fit, new, asked, parent.frame()))
+  if (has_responses(fit)) {
+    return(responses_average(fit, new, asked, parent.frame()))
   }
   fit <- check_fit(fit)
+  if (is_multinomial(fit)) abort("unsupported", "A multinomial fit has no one latent function.")
   region <- read_region(fit, fit$blueprint, new, asked, parent.frame())
   average_region(fit, region)
 }
@@ -114,7 +115,7 @@ average_encoded <- function(fit, rows, weights, group) {
   on.exit(release_scratch())
   weights <- weights / rowsum(weights, group)[group]
   trend <- rowsum(trend_columns(fit$trend, rows$h) * weights, group)
-  variance <- average_variance(fit, rows$x, weights, group, unname(trend))
+  variance <- average_variance(uncertain_fit(fit), rows$x, weights, group, unname(trend))
   list(
     mean = as.vector(rowsum(predict_encoded(fit, rows, "mean")$mean * weights, group)),
     variance = variance

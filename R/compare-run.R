@@ -65,7 +65,7 @@ task_share <- function(state, split) {
   attempt <- collect_conditions(with_seed(split$seed, {
     split$start <- study$arguments$start %||%
       as_start(fit_split(study, split, approx_subset(min(2000L, length(split$train)))))
-    split$exact_mean <- exact_means(study, split, split$start)
+    if (is.null(split$start$family)) split$exact_mean <- exact_means(study, split, split$start)
   }))
   c(split, list(problem = if (attempt$failed) attempt$message))
 }
@@ -74,28 +74,42 @@ task_job <- function(state, job) {
   if (!is.null(job)) with_seed(job$split$seed, run_job(state$study, job$approx, job$split))
 }
 
-#' Fit and score one approximation on one split
-#' @return A list of its `row` of the table, and its `scores` from `row_scores()`.
+#' Fit and score one entry on one split
+#' @return A list of its `row` of the table, and its test rows' `scores`.
 #' @noRd
-run_job <- function(study, approx, split) {
-  row <- list(size = approx_size(approx))
-  row[c(score_names, "exact_distance", "fit_time", "predict_time")] <- NA_real_
-  scores <- NULL
+run_job <- function(study, entry, split) {
+  row <- list(size = approx_size(entry$approx))
+  row[c(score_names, class_score_names, "exact_distance", "fit_time", "predict_time")] <- NA_real_
+  found <- NULL
   attempt <- collect_conditions({
-    if (!is.null(split$problem)) abort("data", "The shared fit failed. ", split$problem)
-    learn <- intersect(study$arguments$learn %||% approx$learn, "inducing")
-    settings <- if (study$shared) shared_settings(split$start, learn)
-    row$fit_time <- seconds(fit <- fit_split(study, split, approx, settings))
-    row$size <- approx_size(fit$approx)
-    test <- test_rows(study, split, fit)
-    row$predict_time <- seconds(found <- predict_encoded(fit, test, "variance"))
-    sd <- sqrt(found$variance + for_core(fit$model)$noise_sd^2 * test$noise_share)
-    scores <- row_scores(test$y, found$mean, sd, study$level, fit$data$y)
-    row[score_names] <- colMeans(scores)
-    exact <- if (study$shared) split$exact_mean else exact_means(study, split, as_start(fit))
-    if (!is.null(exact)) row$exact_distance <- sqrt(mean((found$mean - exact)^2))
+    found <- if (is.null(entry$rival)) run_fit(study, entry, split) else run_rival(study, entry$rival, split)
+    values <- c(colMeans(found$scores), found[names(found) != "scores"])
+    row[names(values)] <- values
   })
-  list(row = as.data.frame(c(row, attempt)), scores = scores)
+  list(row = as.data.frame(c(row, attempt)), scores = found$scores)
+}
+
+#' @return A list of the `scores`, whose rows are named by their places among the test rows, and
+#'   other columns of the study's table.
+#' @noRd
+run_fit <- function(study, entry, split) {
+  if (!is.null(split$problem)) abort("data", "The shared fit failed. ", split$problem)
+  study$arguments[names(entry)] <- entry
+  learn <- intersect(study$arguments$learn %||% entry$approx$learn, "inducing")
+  settings <- if (study$shared) shared_settings(split$start, learn)
+  fit_time <- seconds(fit <- fit_split(study, split, entry$approx, settings))
+  table <- test_table(study, split)
+  fit <- with_new_levels(fit, table)
+  predict_time <- seconds(scores <- fit_row_scores(fit, table, test_weights(study, split, fit), study$level))
+  found <- list(
+    scores = scores, size = approx_size(fit$approx), fit_time = fit_time, predict_time = predict_time
+  )
+  if (is.null(fit$model$family %||% fit[["dispersion"]])) {
+    exact <- if (study$shared) split$exact_mean else exact_means(study, split, as_start(fit))
+    gaps <- if (!is.null(exact)) attr(scores, "mean") - exact[as.integer(rownames(scores))]
+    found$exact_distance <- if (!is.null(exact)) sqrt(mean(gaps^2))
+  }
+  found
 }
 
 # The start alone decides the kernel and noise, unless each row's noise is known.
@@ -109,22 +123,17 @@ fit_split <- function(study, split, approx, settings = NULL) {
   do.call(sparse_gp, arguments)
 }
 
-#' A split's complete test rows, encoded, with each one's noise variance over the fit's
+test_table <- function(study, split) study$test %||% study$arguments$data[split$test, , drop = FALSE]
+
+#' The weights of a split's test rows, which take in any noise that is known for each
 #' @noRd
-test_rows <- function(study, split, fit) {
+test_weights <- function(study, split, fit) {
   arguments <- study$arguments
-  share <- 1
-  if (is.null(study$test)) {
-    share <- 1 / (arguments$weights[split$test] %||% 1)
-    if (length(arguments$noise_sd) > 1L) {
-      share <- share * (arguments$noise_sd[split$test] / sigma(fit))^2
-    }
+  if (!is.null(study$test)) {
+    return(NULL)
   }
-  table <- study$test %||% arguments$data[split$test, , drop = FALSE]
-  share <- rep_len(share, nrow(table))
-  rows <- encode_new(fit$blueprint, table[is.finite(share), , drop = FALSE], response = TRUE)
-  if (length(rows$y) == 0L) abort("data", "No test row is complete.")
-  c(rows, list(noise_share = share[is.finite(share)][rows$complete]))
+  weights <- arguments$weights[split$test]
+  if (length(arguments$noise_sd) > 1L) (weights %||% 1) * (sigma(fit) / arguments$noise_sd[split$test])^2 else weights
 }
 
 exact_means <- function(study, split, start) {
@@ -134,7 +143,7 @@ exact_means <- function(study, split, start) {
   tryCatch(
     {
       fit <- fit_split(study, split, approx_exact(), shared_settings(start, character()))
-      predict_encoded(fit, test_rows(study, split, fit), "mean")$mean
+      predict(fit, test_table(study, split), allow_new_levels = TRUE)
     },
     leangp_error_size = function(error) NULL
   )

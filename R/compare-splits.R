@@ -1,13 +1,95 @@
+#' Folds that respect groups, space or time
+#'
+#' Random folds flatter a model when the rows that it must later predict are new subjects, new
+#' places or the future. These hold out such rows.
+#'
+#' | `type` | Each fold holds out | And trains on |
+#' |---|---|---|
+#' | `"group"` | Whole groups, with about equally many rows | The other groups |
+#' | `"space"` | One compact block, from k-means on the coordinates | The other blocks |
+#' | `"time"` | One of the last `k` of `k + 1` equal stretches | All that came before it |
+#'
+#' @param data Data frame.
+#' @param by One-sided formula: the group; the coordinates, such as `~ x + y`, `~ lonlat(lon, lat)`
+#'   or `~ geometry`; or the time. Rows where it is missing are in no fold.
+#' @param type String, as in the table.
+#' @param k Integer: the number of folds.
+#' @return A list for the `folds` argument of [compare_approx()]. Each element has the row numbers
+#'   `train` and `test`.
+#' @references Roberts, D. R. and others (2017) Cross-validation strategies for data with temporal,
+#'   spatial, hierarchical, or phylogenetic structure. *Ecography*, 40, 913-929.
+#' @examples
+#' folds <- gp_folds(quakes, ~ long + lat, "space", 4)
+#' lengths(lapply(folds, `[[`, "test"))
+#' @export
+gp_folds <- function(data, by, type = c("group", "space", "time"), k = 5L) {
+  if (!is.data.frame(data)) reject("data", "a data frame", data)
+  if (!inherits(by, "formula") || length(by) != 2L) reject("by", "a one-sided formula", by)
+  type <- check_choice(type, c("group", "space", "time"))
+  k <- check_count(k, if (type == "time") 1L else 2L)
+  parts <- list(terms = used_variables(expand_formula(by, NULL)))
+  variables <- find_variables(parts, table_columns(data, "data"), environment(by))
+  columns <- evaluate_terms(parts$terms, variables, nrow(data), environment(by))
+  rows <- which(complete_rows(columns, nrow(data)))
+  columns <- lapply(columns, take_rows, rows)
+  fold <- switch(type,
+    group = group_folds(columns, k),
+    space = space_folds(columns, k),
+    time = time_folds(columns, k)
+  )
+  if (length(unique(fold)) < 2L) abort("data", "`by` takes too few values to make folds.")
+  numbers <- sort(unique(fold))
+  lapply(if (type == "time") numbers[-1L] else numbers, function(number) {
+    list(train = rows[if (type == "time") fold < number else fold != number], test = rows[fold == number])
+  })
+}
+
+group_folds <- function(columns, k) {
+  codes <- vapply(columns, function(column) match(column, column), integer(NROW(columns[[1L]])))
+  group <- find_sites(matrix(codes, ncol = length(columns))) %||% seq_len(NROW(columns[[1L]]))
+  sizes <- tabulate(group)
+  shuffled <- sample.int(length(sizes))
+  totals <- numeric(k)
+  fold <- integer(length(sizes))
+  for (one in shuffled[order(-sizes[shuffled])]) {
+    fold[[one]] <- which.min(totals)
+    totals[[fold[[one]]]] <- totals[[fold[[one]]]] + sizes[[one]]
+  }
+  fold[group]
+}
+
+fold_numbers <- function(columns) {
+  bind_inputs(Map(function(column, name) {
+    type <- column_type(column)
+    if (type$kind %in% c("factor", "other")) abort("column", "`", name, "` must be numbers or times.")
+    encode_column(column, type, name)
+  }, columns, names(columns)), NROW(columns[[1L]]))
+}
+
+space_folds <- function(columns, k) {
+  x <- fold_numbers(columns)
+  metric <- list(scale = rep(1, ncol(x)), categorical = logical(ncol(x)))
+  threads <- thread_count()
+  drop(nearest_rows(kmeans_points(x, metric, min(k, nrow(x)), threads), metric, x, 1L, threads))
+}
+
+time_folds <- function(columns, k) {
+  time <- fold_numbers(columns)
+  if (ncol(time) > 1L) abort("argument", "For time, `by` must be one variable.")
+  ceiling(rank(time, ties.method = "min") * (k + 1) / length(time))
+}
+
 #' Divide a study's rows, as `compare_approx()` describes
 #' @return A list with, for each split, the `train` and `test` row numbers and a `seed`.
 #' @noRd
 make_splits <- function(n, test, folds, repeats) {
-  held <- do.call(c, lapply(seq_len(repeats), function(...) {
+  splits <- do.call(c, lapply(seq_len(repeats), function(...) {
     if (is.null(folds)) list(held_out_rows(n, test)) else fold_rows(n, folds)
   }))
-  Map(function(rows, seed) {
-    list(train = setdiff(seq_len(n), rows), test = rows, seed = seed)
-  }, held, new_seeds(length(held)))
+  Map(function(split, seed) {
+    if (!is.list(split)) split <- list(train = setdiff(seq_len(n), split), test = split)
+    c(split[c("train", "test")], seed = seed)
+  }, splits, new_seeds(length(splits)))
 }
 
 held_out_rows <- function(n, test) {
@@ -25,6 +107,14 @@ held_out_rows <- function(n, test) {
 }
 
 fold_rows <- function(n, folds) {
+  if (is.list(folds)) {
+    are_rows <- function(rows) is.numeric(rows) && length(rows) > 0L && all(rows %in% seq_len(n))
+    valid <- vapply(folds, function(fold) {
+      if (is.list(fold)) are_rows(fold[["train"]]) && are_rows(fold[["test"]]) else are_rows(fold)
+    }, NA)
+    if (length(folds) == 0L || !all(valid)) reject("folds", "as from `gp_folds()`", folds)
+    return(unname(folds))
+  }
   if (length(folds) == 1L) folds <- sample(rep_len(seq_len(min(check_count(folds, 2L), n)), n))
   if (length(folds) != n || anyNA(folds) || length(unique(folds)) < 2L) {
     reject("folds", "a number of folds, or a fold for each row", folds)

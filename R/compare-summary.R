@@ -7,6 +7,7 @@
 #'
 #' @param object,x A result of [compare_approx()].
 #' @param score String: one of the scores of [gp_scores()], or for a plot `"exact_distance"`.
+#'   With classes the default is `"nlpd"`.
 #' @param reference String: the label to subtract. `NULL` is the one with the least score.
 #' @param against Character: any of `"size"` and `"time"`, the time being to fit and predict.
 #' @param ... Not used.
@@ -20,7 +21,8 @@
 #' @export
 summary.gp_comparison <- function(object, score = "rmse", reference = NULL, ...) {
   check_dots_empty(...)
-  score <- check_choice(score, score_names)
+  if (missing(score)) score <- usual_score(object)
+  score <- check_choice(score, study_scores(object))
   table <- comparison_means(object)
   reference <- if (is.null(reference)) {
     table$approx[[order(table[[score]])[[1L]]]]
@@ -38,10 +40,14 @@ summary.gp_comparison <- function(object, score = "rmse", reference = NULL, ...)
   )
 }
 
+study_scores <- function(study) intersect(c(score_names, class_score_names), names(study))
+
+usual_score <- function(study) if (is.null(study[["brier"]])) "rmse" else "nlpd"
+
 comparison_means <- function(study) {
   by <- factor(study$approx, unique(study$approx))
   average <- function(values) if (all(is.na(values))) NA_real_ else mean(values, na.rm = TRUE)
-  columns <- c(score_names, "exact_distance", "fit_time", "predict_time", "size")
+  columns <- c(study_scores(study), "exact_distance", "fit_time", "predict_time", "size")
   data.frame(
     approx = levels(by),
     lapply(as.list(study)[columns], function(column) c(tapply(column, by, average))),
@@ -61,7 +67,8 @@ paired_difference <- function(label, reference, study, score) {
   se <- if (is.null(rows)) {
     stats::sd(differences) * sqrt(1 / length(differences) + (attr(study, "test_ratio") %||% 0))
   } else {
-    by_row <- rows[[label]][, score] - rows[[reference]][, score]
+    both <- intersect(rownames(rows[[label]]), rownames(rows[[reference]]))
+    by_row <- rows[[label]][both, score] - rows[[reference]][both, score]
     stats::sd(by_row) / sqrt(length(by_row))
   }
   c(mean(differences), se)
@@ -74,7 +81,8 @@ print.summary.gp_comparison <- function(x, digits = 3L, ...) {
     return(NextMethod())
   }
   cat("Paired differences in ", score, " from ", attr(x, "reference"), "\n\n", sep = "")
-  shown <- unique(c(score, "difference", "se", "rmse", "nlpd", "coverage", "fit_time"))
+  others <- intersect(c("rmse", "nlpd", "error", "coverage", "fit_time"), names(x))
+  shown <- unique(c(score, "difference", "se", Filter(function(name) !all(is.na(x[[name]])), others)))
   table <- data.frame(as.list(x)[c(shown, if (any(x$failed > 0L)) "failed")], row.names = x$approx)
   print(table, digits = digits, ...)
   invisible(x)
@@ -83,6 +91,7 @@ print.summary.gp_comparison <- function(x, digits = 3L, ...) {
 #' @rdname summary.gp_comparison
 #' @export
 plot.gp_comparison <- function(x, score = "rmse", against = c("size", "time"), ...) {
+  if (missing(score)) score <- usual_score(x)
   draw_figure(comparison_figure(x, score, against))
   invisible(x)
 }
@@ -90,11 +99,12 @@ plot.gp_comparison <- function(x, score = "rmse", against = c("size", "time"), .
 #' @rdname summary.gp_comparison
 #' @exportS3Method ggplot2::autoplot
 autoplot.gp_comparison <- function(object, score = "rmse", against = c("size", "time"), ...) {
+  if (missing(score)) score <- usual_score(object)
   ggplot_figure(comparison_figure(object, score, against))
 }
 
 comparison_figure <- function(study, score, against) {
-  score <- check_choice(score, c(score_names, "exact_distance"))
+  score <- check_choice(score, c(study_scores(study), "exact_distance"))
   table <- comparison_means(study)
   table$time <- pmax(table$fit_time + table$predict_time, 1e-3)
   # Labels that differ only in their sizes make one line.
@@ -102,7 +112,8 @@ comparison_figure <- function(study, score, against) {
   table <- table[is.finite(table[[score]]), ]
   if (nrow(table) == 0L) abort("data", "No fit has a value of `", score, "` to plot.")
   colours <- stats::setNames(series_colours(length(unique(table$series))), unique(table$series))
-  lapply(unique(vapply(against, check_choice, "", c("size", "time"), "against")), function(axis) {
+  against <- unique(vapply(against, check_choice, "", c("size", "time"), "against"))
+  lapply(if (all(is.na(table$size))) "time" else against, function(axis) {
     layers <- lapply(split(table, factor(table$series, names(colours))), function(own) {
       own <- own[order(own$size), ]
       colour <- colours[[own$series[[1L]]]]

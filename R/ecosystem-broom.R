@@ -38,7 +38,7 @@ tidy.sparse_gp <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
     estimate = unname(c(trend, others)), std.error = unname(c(sqrt(diag(vcov(x))), others * NA))
   )
   if (check_flag(conf.int)) {
-    reach <- stats::qnorm((1 + check_probability(conf.level)) / 2) * table$std.error
+    reach <- stats::qt((1 + check_probability(conf.level)) / 2, interval_df(x)) * table$std.error
     table[c("conf.low", "conf.high")] <- list(table$estimate - reach, table$estimate + reach)
   }
   as_tidy(table)

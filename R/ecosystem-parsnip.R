@@ -114,7 +114,7 @@ parsnip_bounds <- function(type) {
         abort("unsupported", "With a family, get `se.fit` from `type = \"raw\"`.")
       }
       width <- table$.pred_upper - table$.pred_lower
-      table$.std_error <- width / (2 * stats::qt((1 + asked$level) / 2, object$fit$model$df %||% Inf))
+      table$.std_error <- width / (2 * stats::qt((1 + asked$level) / 2, interval_df(object$fit)))
     }
     as_tidy(table)
   }

@@ -56,7 +56,7 @@ response_scales <- function(model, frame, family) {
 family_prior <- function(family, start) if (!is.null(family) && is.null(start)) "weak"
 
 #' Add a family and its parameters to a model
-#' @param start An earlier fit, whose values for the same family are kept, or anything else.
+#' @param start List from `as_start()`, whose values for the same family are kept.
 #' @param tol As in `gp_control()`.
 #' @noRd
 with_family <- function(model, family, start, tol) {
@@ -65,9 +65,7 @@ with_family <- function(model, family, start, tol) {
   }
   own <- own_parameters(family, model$observed[, 1L], model$observed[, 2L], model$scales)
   if (!is.null(own)) {
-    earlier <- if (inherits(start, "sparse_gp") && inherits(start$model$family, class(family)[[1L]])) {
-      parameter_values(start$model)
-    }
+    earlier <- if (identical(start$family$name, family$name)) start$family$values
     taken <- own$name %in% names(earlier) & !own$held
     own$value[taken] <- clamp(earlier[own$name], own$lower, own$upper)[taken]
     own$given <- own$given | taken

@@ -40,12 +40,18 @@ usual_family <- function(type, levels) {
   }
 }
 
-as_family <- function(family) {
-  makers <- list(
+is_normal <- function(family) is.null(suppressMessages(as_family(family)))
+
+family_makers <- function() {
+  list(
     gaussian = stats::gaussian, binomial = stats::binomial, poisson = stats::poisson,
     Gamma = stats::Gamma, negbin = family_negbin, beta = family_beta, student = family_student,
     ordinal = family_ordinal, multinomial = family_multinomial
   )
+}
+
+as_family <- function(family) {
+  makers <- family_makers()
   found <- if (is_string(family)) makers[[sub("^family_", "", family)]] %||% family else family
   if (is.function(found)) found <- tryCatch(found(), error = function(error) family)
   if (is.null(found) || inherits(found, "gp_family")) {
@@ -86,7 +92,7 @@ check_response_kind <- function(family, type, name) {
   if (type$kind == "matrix" && !binomial) {
     abort(
       "column", "The response `", name, "` must be one column of numbers, unless it holds ",
-      "successes and failures for `family = binomial()`."
+      "successes and failures for `family = binomial()`, or normal responses in memory."
     )
   }
   if (type$kind %in% c("factor", "ordered") && !binomial && !has_classes(family)) {

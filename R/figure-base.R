@@ -4,20 +4,32 @@
 #' @param ... Passed to `plot()` for each panel.
 #' @noRd
 draw_figure <- function(figure, ...) {
+  given <- list(...)
+  styled <- (names(given) %||% character(length(given))) %in% style_names
+  figure <- do.call(restyle, c(list(figure), given[styled]))
+  title <- overall_title(figure, given[["main"]])
   if (length(figure) > 1L) {
-    before <- graphics::par(mfrow = rev(grDevices::n2mfrow(length(figure))), mar = c(4, 4, 2, 1))
+    before <- graphics::par(
+      mfrow = rev(grDevices::n2mfrow(length(figure))), oma = c(0, 0, 2 * length(title), 0),
+      mar = c(4, 4, 2, if (is_map(figure[[1L]])) 4.5 else 1)
+    )
     on.exit(graphics::par(before))
   }
-  keys <- legend_layers(figure)
-  for (number in seq_along(figure)) draw_panel(figure[[number]], if (number == 1L) keys, ...)
+  labels <- character()
+  for (panel in figure) {
+    keys <- Filter(function(key) !key$label %in% labels, legend_layers(list(panel)))
+    labels <- c(labels, vapply(keys, `[[`, "", "label"))
+    draw_panel(panel, keys, given[!styled])
+  }
+  if (length(title) > 0L) graphics::title(title, outer = TRUE)
 }
 
-draw_panel <- function(panel, keys, ...) {
+draw_panel <- function(panel, keys, given) {
   x <- bind_rows(Filter(Negate(is.null), lapply(panel$layers, function(layer) layer$data$x))) %||% 1
   y <- range(unlist(lapply(panel$layers, function(layer) {
     c(layer$data$y, if (layer$type != "raster") layer$data$z)
   })), finite = TRUE)
-  filled <- panel$layers[[1L]]$type == "raster"
+  filled <- is_map(panel)
   if (!filled) { # room for the legend
     y[[2L]] <- y[[2L]] + diff(y) * 0.13 * ceiling(length(keys) / legend_columns(keys))
   }
@@ -25,9 +37,10 @@ draw_panel <- function(panel, keys, ...) {
   settings <- list(
     x = range(x), y = y, type = "n", xlab = panel$xlab, ylab = panel$ylab, main = panel$title,
     log = if (panel$log_x) "x" else "", xaxt = if (!is.null(panel$ticks)) "n", font.main = 1L,
-    cex.main = 1, xaxs = if (filled) "i" else "r", yaxs = if (filled) "i" else "r"
+    cex.main = 1, xaxs = if (filled) "i" else "r", yaxs = if (filled) "i" else "r",
+    asp = panel[["aspect"]]
   )
-  do.call(graphics::plot, utils::modifyList(settings, list(...)))
+  do.call(graphics::plot, utils::modifyList(settings, given), quote = TRUE)
   if (!is.null(panel$ticks)) {
     crowded <- is_crowded(panel$ticks)
     graphics::axis(
@@ -52,14 +65,8 @@ draw_layer <- function(layer) {
     bars = graphics::rect(data$x - 0.3, data$y, data$x + 0.3, data$z, col = colour, border = NA),
     level = graphics::abline(h = data$y, col = colour, lty = 2L),
     edges = graphics::abline(v = data$x, col = colour, lty = 2L),
-    raster = {
-      grid <- lapply(data[c("x", "y")], function(values) unique(as.double(values)))
-      z <- matrix(data$z, length(grid$x))
-      graphics::image(grid$x, grid$y, z, col = raster_colours(), add = TRUE)
-      if (diff(range(z)) > 1e-9 * max(abs(z))) {
-        graphics::contour(grid$x, grid$y, z, nlevels = 6L, col = "white", add = TRUE)
-      }
-    },
+    rug = graphics::rug(as.double(data$x), 0.025, col = colour, quiet = TRUE),
+    raster = draw_raster(data, colour),
     graphics::points(
       data$x, data$y,
       pch = point_shapes[[layer$type]],
@@ -68,7 +75,25 @@ draw_layer <- function(layer) {
   )
 }
 
-legend_columns <- function(keys) if (length(keys) > 2L) 2L else 1L
+# The colour key stands in the right margin.
+draw_raster <- function(data, colours) {
+  grid <- lapply(data[c("x", "y")], function(values) unique(as.double(values)))
+  z <- matrix(data$z, length(grid$x))
+  limits <- range(z, finite = TRUE)
+  flat <- diff(limits) <= 1e-9 * max(abs(limits))
+  if (flat) limits <- range(span(limits[[1L]], 2L))
+  graphics::image(grid$x, grid$y, z, zlim = limits, col = colours, add = TRUE)
+  if (!flat) graphics::contour(grid$x, grid$y, z, nlevels = 6L, col = "#FFFFFF99", drawlabels = FALSE, add = TRUE)
+  box <- graphics::par("usr")
+  sides <- box[[2L]] + graphics::par("cxy")[[1L]] * graphics::par("cex") * c(0.6, 1.6)
+  height <- function(values) box[[3L]] + diff(box[3:4]) * (values - limits[[1L]]) / diff(limits)
+  steps <- height(seq(limits[[1L]], limits[[2L]], length.out = length(colours) + 1L))
+  graphics::rect(sides[[1L]], steps[-length(steps)], sides[[2L]], steps[-1L], col = colours, border = colours, xpd = NA)
+  marks <- Filter(function(mark) mark >= limits[[1L]] && mark <= limits[[2L]], pretty(limits))
+  graphics::text(sides[[2L]], height(marks), format(marks, trim = TRUE), pos = 4L, offset = 0.2, cex = 0.8, xpd = NA)
+}
+
+legend_columns <- function(keys) min(max(length(keys), 1L), 2L + (length(keys) > 6L))
 
 draw_legend <- function(keys, boxed) {
   labels <- vapply(keys, `[[`, "", "label")

@@ -10,7 +10,7 @@ new_panel <- function(xlab, ylab, layers, title = NULL, ticks = NULL, log_x = FA
 }
 
 #' @param type String: "line", "points" (many), "dots" (few), "crosses"; a "band" or "bars" from `y`
-#'   to `z`; a "raster" of `z` on a grid; a "level" at `y`; or "edges" at `x`.
+#'   to `z`; a "raster" of `z` on a grid; a "level" at `y`; or "edges" or a "rug" at `x`.
 #' @param label String or `NULL`: the entry in the legend.
 #' @noRd
 new_layer <- function(type, x = NULL, y = NULL, z = NULL, label = NULL, colour = "grey25") {
@@ -30,7 +30,38 @@ line_types <- c(line = 1L, level = 2L, edges = 2L)
 
 is_crowded <- function(ticks) length(ticks) * max(nchar(ticks) + 1L) > 55L
 
-raster_colours <- function() grDevices::hcl.colors(64L)
+is_map <- function(panel) identical(panel$layers[[1L]]$type, "raster")
+
+#' Apply the user's labels, aspect ratio and colours
+#' @param col A map's palette, or the colours of the lines and dots.
+#' @noRd
+restyle <- function(figure, main = NULL, xlab = NULL, ylab = NULL, col = NULL, asp = NULL) {
+  if (!is.null(col) && is.null(tryCatch(grDevices::col2rgb(col), error = function(error) NULL))) {
+    reject("col", "colours", col)
+  }
+  lapply(seq_along(figure), function(number) {
+    panel <- figure[[number]]
+    own <- function(values) values[[(number - 1L) %% length(values) + 1L]]
+    given <- Filter(length, list(xlab = xlab, ylab = ylab, aspect = asp))
+    if (length(main) == length(figure)) given$title <- main
+    panel[names(given)] <- lapply(given, own)
+    if (is_map(panel)) {
+      shades <- if (length(col) == 1L) c("white", col) else col %||% grDevices::hcl.colors(64L)
+      panel$layers[[1L]]$colour <- grDevices::colorRampPalette(shades)(64L)
+    } else if (length(col) > 0L) {
+      marks <- which(vapply(panel$layers, `[[`, "", "type") %in% c("line", "dots"))
+      if (length(marks) == 0L) marks <- 1L
+      colours <- rep_len(col, length(marks))
+      panel$layers[marks] <- Map(replace, panel$layers[marks], "colour", colours)
+    }
+    panel
+  })
+}
+
+style_names <- c("main", "xlab", "ylab", "col", "asp")
+
+# One title for several panels goes above them all.
+overall_title <- function(figure, main) if (length(main) != length(figure)) main[1L]
 
 # The first layer with each label.
 legend_layers <- function(figure) {

@@ -4,6 +4,9 @@
 #' @noRd
 check_fit <- function(fit) {
   if (!inherits(fit, "sparse_gp") || !is.list(fit)) reject("fit", "a fit from `sparse_gp()`", fit)
+  if (has_responses(fit)) {
+    abort("unsupported", "This needs a fit to one response. See `?\"leangp-responses\"`.")
+  }
   version <- fit[["format_version"]]
   if (is_number(version) && version > format_version) {
     abort("version", "This fit was saved by a later version of leangp. Update the package.")

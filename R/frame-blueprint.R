@@ -5,7 +5,8 @@
 #' @param columns,variables Named lists: the terms' values, and the raw columns that they use.
 #' @param env The formula's environment, of which only what the terms need is kept.
 #' @return A list: the kernel's `inputs`, which are `categorical` and `bare`, and the `bundle` whose
-#'   length-scale each has; the formula's `specials`; the `terms` and their `types`; the labels of
+#'   length-scale each has; the formula's `specials`; the `terms`, also as `written`, and
+#'   their `types`; any `stacked` factor; the labels of
 #'   the `response`, `input_terms`, `trend_labels` and `offsets`; the types of the raw `variables`;
 #'   what was `captured`; and what rebuilds the trend. It is `plain` if new rows need no more than
 #'   putting side by side.
@@ -31,8 +32,8 @@ new_blueprint <- function(parts, terms, columns, variables, env) {
     categorical = rep(unname(kinds == "factor"), lengths(labels)),
     terms = terms, types = types, response = parts$response, input_terms = parts$inputs,
     trend_labels = parts$trend, offsets = parts$offsets, variables = lapply(variables, column_type),
-    captured = capture_symbols(symbols, env), formula = parts$formula,
-    trend_terms = parts$trend_terms,
+    captured = capture_symbols(symbols, env), formula = parts$formula, written = parts$terms,
+    stacked = parts$stacked, trend_terms = parts$trend_terms,
     trend_levels = lapply(factors, function(column) utf8_labels(levels(column))),
     trend_contrasts = lapply(factors, trend_contrasts),
     plain = all(kinds == "numeric") && all(parts$inputs %in% names(variables)) &&
@@ -163,7 +164,10 @@ input_types <- function(blueprint) {
 #' A data frame of the raw variables for a fit's training rows, which `predict()` accepts
 #' @noRd
 training_variables <- function(fit) {
-  data <- training_data(fit, sample = TRUE)
-  columns <- c(data$variables, as.list(decode_inputs(fit$blueprint, data$x)))
-  as_frame(columns[predictor_variables(fit$blueprint)], nrow(data$x))
+  decode_variables(fit$blueprint, training_data(fit, sample = TRUE))
+}
+
+decode_variables <- function(blueprint, rows) {
+  columns <- c(rows$variables, as.list(decode_inputs(blueprint, rows$x)))
+  as_frame(columns[predictor_variables(blueprint)], nrow(rows$x))
 }

@@ -2,10 +2,11 @@
 
 #' Encode the complete rows of weight zero
 #' @param idle List from `choose_rows()`, or `NULL`.
+#' @param variables Named list: for all the user's rows, the variables that `x` does not hold.
 #' @return `NULL`, or a list: their `places` among the complete rows; and the `rows`, `x`, `h`,
-#'   `offset` and `y` of those that are `usable`, with finite values and no level of their own.
+#'   `offset`, `y` and `variables` of those that are `usable`, with finite values and no level of their own.
 #' @noRd
-encode_idle <- function(blueprint, idle) {
+encode_idle <- function(blueprint, idle, variables) {
   if (is.null(idle)) {
     return(NULL)
   }
@@ -22,12 +23,13 @@ encode_idle <- function(blueprint, idle) {
     encode_columns(blueprint, lapply(idle$columns, take_rows, usable), idle$rows[usable], TRUE)
   }
   if (any(usable)) encoded$h <- encoded$h[, blueprint$trend_kept, drop = FALSE]
+  encoded$variables <- lapply(variables, take_rows, idle$rows[usable])
   c(encoded, list(places = idle$places, usable = usable, rows = idle$rows[usable]))
 }
 
 #' The rows that a fit gives values for when there is no `newdata`
-#' @return A list: which are `complete`, and for those `x`, `h` and `offset`; and for all of them
-#'   `y` and any `weights`.
+#' @return A list: which are `complete`, and for those `x`, `h`, `offset` and `variables`; and for
+#'   all of them `y` and any `weights`.
 #' @noRd
 shown_rows <- function(fit) {
   data <- training_data(fit)
@@ -37,11 +39,18 @@ shown_rows <- function(fit) {
     idle$weights <- numeric(length(idle$rows))
     fields <- c("x", "h", "offset", "y", "weights")
     data[fields] <- lapply(fields, function(field) bind_rows(list(data[[field]], idle[[field]])))
+    data$variables <- Map(function(...) bind_rows(list(...)), data$variables, idle$variables)
   }
   complete <- !is.na(own)
   rows <- data[c("x", "h", "offset")]
-  if (!is.null(idle)) rows <- lapply(rows, take_rows, own[complete])
-  c(rows, list(y = data$y[own], weights = data$weights[own], complete = complete))
+  variables <- data$variables
+  if (!is.null(idle)) {
+    rows <- lapply(rows, take_rows, own[complete])
+    variables <- lapply(variables, take_rows, own[complete])
+  }
+  c(rows, list(
+    variables = variables, y = data$y[own], weights = data$weights[own], complete = complete
+  ))
 }
 
 #' Pad values for the training rows, for those of weight zero and as `na.exclude` asks

@@ -1,6 +1,6 @@
 #' Refuse a response that no family can read
 #' @noRd
-check_response <- function(column, name) {
+check_response <- function(column, name, stacks) {
   kind <- column_kind(column)
   # A few labels that look like numbers are classes, if someone has made a factor of them.
   doubtful <- kind == "factor" && (is.character(column) || length(unique(column)) > 12L)
@@ -8,7 +8,7 @@ check_response <- function(column, name) {
   if (!is.null(cause)) {
     abort("column", "The response `", name, "` is a factor or text, not numbers. ", cause)
   }
-  if (kind == "other" || !NCOL(column) %in% 1:2) {
+  if (kind == "other" || NCOL(column) == 0L || (NCOL(column) > 2L && !stacks)) {
     abort(
       "column", "The response `", name, "` must be one column of numbers or classes, but is ",
       describe_class(column), "."

@@ -4,7 +4,7 @@
 #' @param n Integer: their number of rows.
 #' @param passable Character: columns whose missing values stay.
 #' @return A list of the remaining `columns`, their `rows` in the data, and the `na_action` record;
-#'   the rows that are `shown` fitted values; and of any `idle` rows, which have no weight, the
+#'   the rows `omitted`, and those `shown` fitted values; and of any `idle` rows, which have no weight, the
 #'   `columns`, `rows` and `places` among the complete rows.
 #' @noRd
 choose_rows <- function(columns, n, subset, na_action, passable = NULL) {
@@ -40,7 +40,7 @@ choose_rows <- function(columns, n, subset, na_action, passable = NULL) {
   if (length(kept) == 0L) abort("data", "No row is complete and has a positive weight.")
   list(
     columns = columns, rows = if (length(kept) < length(rows)) rows[kept] else rows,
-    na_action = unname(omitted), shown = shown, idle = idle
+    na_action = unname(omitted), omitted = rows[omitted], shown = shown, idle = idle
   )
 }
 

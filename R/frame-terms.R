@@ -24,8 +24,7 @@ read_formulas <- function(formula, trend, data) {
   if (attr(main, "intercept") == 0L) trend[[2L]] <- call("-", trend[[2L]], 1)
   if (length(inputs) == 0L) abort("formula", "The formula names no inputs for the kernel.")
   if ("." %in% all.vars(trend)) {
-    every_input <- Reduce(function(left, right) call("+", left, right), inputs)
-    trend[[2L]] <- do.call(substitute, list(trend[[2L]], list(. = call("(", every_input))))
+    trend[[2L]] <- do.call(substitute, list(trend[[2L]], list(. = call("(", add_calls(inputs)))))
   }
   mean <- expand_formula(trend, NULL)
   offsets <- c(offset_variables(main), offset_variables(mean))
@@ -46,11 +45,12 @@ read_formulas <- function(formula, trend, data) {
 with_specials <- function(formula, calls) {
   if (length(calls) > 0L) {
     rest <- stats::formula(stats::terms(eval(formula, baseenv()), simplify = TRUE))[[3L]]
-    add <- function(left, right) call("+", left, right)
-    formula[[3L]] <- Reduce(add, c(if (!identical(rest, 1)) rest, calls))
+    formula[[3L]] <- add_calls(c(if (!identical(rest, 1)) rest, calls))
   }
   formula
 }
+
+add_calls <- function(calls) Reduce(function(left, right) call("+", left, right), calls) %||% 1
 
 expand_formula <- function(formula, data) {
   empty <- if (length(data) > 0L) as_frame(lapply(data, function(column) logical()), 0L)

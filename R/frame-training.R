@@ -1,13 +1,15 @@
 #' Make a frame: the training data as numbers
 #'
 #' @param weights,subset For a formula, expressions to evaluate in `data`; otherwise values.
+#' @param stacks Logical: whether a matrix is several responses, rather than a family's one.
 #' @inheritParams sparse_gp
 #' @return A list for the rows kept: the kernel's inputs `x`, a matrix in the user's units with one
 #'   column of codes for a factor; `y`, the trend's matrix `h`, `weights` and `offset`; the raw
 #'   `variables` that `x` does not hold; their `rows` among the `n_given`; the `na_action` record;
-#'   any `idle` rows; the `labels` of fitted values; and the `blueprint` by which `encode_new()` reads later data.
+#'   any `idle` rows; the `labels` of residuals and of the rows `omitted`; and the
+#'   `blueprint` by which `encode_new()` reads later data.
 #' @noRd
-frame_from_formula <- function(formula, data, trend, weights, subset, na_action) {
+frame_from_formula <- function(formula, data, trend, weights, subset, na_action, stacks = FALSE) {
   formula <- tryCatch(stats::as.formula(formula), error = function(error) NULL) %||%
     reject("formula", "a formula", formula)
   env <- environment(formula) %||% globalenv()
@@ -24,21 +26,21 @@ frame_from_formula <- function(formula, data, trend, weights, subset, na_action)
   }
   parts <- read_formulas(formula, trend, data)
   weights <- in_data(weights, "weights")
-  read_training(parts, data, env, weights, in_data(subset, "subset"), na_action, labels)
+  read_training(parts, data, env, weights, in_data(subset, "subset"), na_action, labels, stacks)
 }
 
 row_labels <- function(table) {
   if (is.data.frame(table)) attr(table, "row.names") else if (is.matrix(table)) rownames(table)
 }
 
-frame_from_xy <- function(x, y, trend, weights, subset, na_action) {
+frame_from_xy <- function(x, y, trend, weights, subset, na_action, stacks = FALSE) {
   if (is.atomic(x) && length(dim(x)) < 2L && !is.null(x)) {
     data <- list(x = x)
   } else {
     data <- table_columns(x, "x")
   }
   if (length(data) == 0L) abort("data", "`x` has no columns.")
-  if (is.data.frame(y) && ncol(y) == 1L) y <- y[[1L]]
+  if (is.data.frame(y)) y <- if (ncol(y) == 1L) y[[1L]] else as.matrix(y)
   if (NROW(y) != NROW(data[[1L]])) {
     abort(
       "data", "`x` has ", format_count(NROW(data[[1L]])), " rows, but `y` has ",
@@ -50,20 +52,24 @@ frame_from_xy <- function(x, y, trend, weights, subset, na_action) {
   formula <- stats::as.formula(call("~", as.name(response), quote(.)), baseenv())
   parts <- read_formulas(formula, trend, data)
   training <- read_training(
-    parts, data, environment(trend), weights, subset, na_action, row_labels(x)
+    parts, data, environment(trend), weights, subset, na_action, row_labels(x), stacks
   )
   training$blueprint$formula <- NULL
   training$blueprint$by_position <- is.null(colnames(x))
   training
 }
 
-read_training <- function(parts, data, env, weights, subset, na_action, labels = NULL) {
+read_training <- function(parts, data, env, weights, subset, na_action, labels = NULL,
+                          stacks = FALSE) {
   variables <- find_variables(parts, data, env)
   n <- NROW(variables[[1L]])
   columns <- evaluate_terms(parts$terms, variables, n, env)
-  check_response(columns[[parts$response]], parts$response)
+  check_response(columns[[parts$response]], parts$response, stacks)
+  columns[["(weights)"]] <- weights <- check_weights(weights, n)
+  if (stacks && NCOL(columns[[parts$response]]) > 1L) {
+    return(read_stacked(parts, variables, columns, env, weights, subset, na_action, labels))
+  }
   terms <- lapply(parts$terms, freeze_term, variables, n, env)
-  columns[["(weights)"]] <- check_weights(weights, n)
   passable <- passable_inputs(parts, columns, na_action)
   chosen <- choose_rows(columns, n, subset, na_action, passable)
   check_rowwise(terms[-1L], columns, variables, env)
@@ -71,7 +77,7 @@ read_training <- function(parts, data, env, weights, subset, na_action, labels =
   groups <- unlist(lapply(parts$specials, `[[`, "groups"))
   for (name in intersect(c(parts$inputs, parts$trend), names(variables))) {
     kind <- column_kind(columns[[name]])
-    if (kind == "factor" && !name %in% groups) check_labels(columns[[name]], name)
+    if (kind == "factor" && !name %in% c(groups, parts$stacked)) check_labels(columns[[name]], name)
     if (kind == "numeric" && name %in% parts$from_dot) check_numeric_id(columns[[name]], name)
   }
   flags <- missing_flags(terms, columns[passable])
@@ -86,14 +92,13 @@ read_training <- function(parts, data, env, weights, subset, na_action, labels =
   blueprint$trend_assign <- attr(training$h, "assign")
   attr(training$h, "assign") <- NULL
   if (!all(kept)) training$h <- training$h[, kept, drop = FALSE]
+  label <- function(rows) if (length(labels) == n && !identical(labels, seq_len(n))) labels[rows] else rows
+  unheld <- lapply(variables[unheld_variables(blueprint)], bare_column)
   c(training, list(
-    weights = columns[["(weights)"]],
-    variables = lapply(variables[unheld_variables(blueprint)], function(column) {
-      take_rows(bare_column(column), chosen$rows)
-    }),
+    weights = columns[["(weights)"]], variables = lapply(unheld, take_rows, chosen$rows),
     rows = chosen$rows, n_given = n, na_action = chosen$na_action, blueprint = blueprint,
-    idle = encode_idle(blueprint, chosen$idle),
-    labels = if (length(labels) == n && !identical(labels, seq_len(n))) labels[chosen$shown] else chosen$shown
+    idle = encode_idle(blueprint, chosen$idle, unheld),
+    labels = label(chosen$shown), omitted = label(chosen$omitted)
   ))
 }
 

@@ -23,7 +23,7 @@ gp_importance <- function(fit) {
   pairs <- row_pairs(nrow(table), clamp(budget %/% ncol(table), 100, 1000))
   own <- lapply(table, take_rows, pairs$own)
   count <- length(pairs$own)
-  means <- function(columns) as.matrix(predict_latent(fit, as_frame(columns, count), "mean")$mean)
+  means <- function(columns) as.matrix(link_moments(fit, as_frame(columns, count), "mean")$mean)
   usual <- means(own)
   spread <- function(values) sum(apply(values, 2L, stats::var, na.rm = TRUE))
   shares <- vapply(names(table), function(name) {

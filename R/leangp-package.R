@@ -5,7 +5,12 @@
 "_PACKAGE"
 
 .onLoad <- function(libname, pkgname) {
-  # A tuning worker gets a specification without ever calling gp_reg().
-  setHook(packageEvent("parsnip", "onLoad"), register_parsnip)
-  if (isNamespaceLoaded("parsnip")) register_parsnip()
+  # These need to hear of a model before its first use, which may be on a worker.
+  hosts <- list(
+    parsnip = register_parsnip, mlr3 = register_mlr3, marginaleffects = register_marginaleffects
+  )
+  for (host in names(hosts)) {
+    setHook(packageEvent(host, "onLoad"), hosts[[host]])
+    if (isNamespaceLoaded(host)) hosts[[host]]()
+  }
 }

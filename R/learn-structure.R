@@ -108,7 +108,7 @@ feature_starts <- function(model, feature) {
     rough = rough_starts(grown, named),
     directions = list(grown),
     {
-      stretch <- exp(stats::median(log(table$value / table$typical)[lengths & !new]))
+      stretch <- stats::median((table$value / table$typical)[lengths & !new])
       lapply(c(1, 2, 6), function(times) rescaled(grown, ifelse(lengths & new, stretch * times, 1)))
     }
   )

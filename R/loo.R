@@ -21,25 +21,24 @@
 #' gp_scores(cars$dist, loo$fit, sqrt(loo$se.fit^2 + sigma(fit)^2))
 #' @export
 loo_predict <- function(fit) {
+  if (has_responses(fit)) {
+    return(responses_leave_out(fit))
+  }
   fit <- check_fit(fit)
-  data <- training_data(fit)
   family <- fit$model$family
   latent <- leave_out_latent(fit)
   lost <- !stats::complete.cases(latent$mean)
   if (any(lost)) {
     warn(
-      "loo", "Row ", enumerate(data$rows[lost], ""), " alone determines part of the fit, so the ",
+      "loo", "Row ", enumerate(training_data(fit)$rows[lost], ""), " alone determines part of the fit, so the ",
       "other rows cannot predict it."
     )
   }
   columns <- if (is.null(family)) {
     list(fit = latent$mean, se.fit = sqrt(latent$variance))
   } else {
-    weights <- response_weights(family, data$weights, length(data$y))
     found <- expected_response(family, latent)
-    list(fit = found$mean, se.fit = found$sd, log_density = where_known(latent, function(latent, known) {
-      predictive_log_density(family, data$y[known], weights[known], latent)
-    }))
+    list(fit = found$mean, se.fit = found$sd, log_density = left_out_density(fit, latent))
   }
   columns <- lapply(columns, pad_rows, fit = fit)
   as_frame(columns, NROW(columns$fit))
@@ -53,5 +52,15 @@ leave_out_latent <- function(fit) {
   over_latent_fits(fit, function(one) {
     found <- leave_out_rows(one)
     lapply(list(mean = found$mean + base, variance = pmax(found$variance, 0)), replace, is.na(found$mean), NA)
+  })
+}
+
+#' Under a family, each row's log density given its `latent` value from `leave_out_latent()`
+#' @noRd
+left_out_density <- function(fit, latent) {
+  data <- training_data(fit)
+  weights <- response_weights(fit$model$family, data$weights, length(data$y))
+  where_known(latent, function(latent, known) {
+    predictive_log_density(fit$model$family, data$y[known], weights[known], latent)
   })
 }

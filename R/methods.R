@@ -5,7 +5,7 @@
 #' inducing points included, so [AIC()] and [BIC()] work. Different approximations are different
 #' models: compare them by [compare_approx()] rather than by likelihood.
 #'
-#' `vcov()` and `confint()` describe the trend's coefficients at the fitted hyperparameters.
+#' `vcov()` and [confint()][confint.sparse_gp] describe the trend's coefficients at the fitted hyperparameters.
 #' `fitted()` and `residuals()` are computed when called, and the latter named after the data's
 #' rows. Rows of weight zero get them too. [update()] works as for [lm()].
 #'
@@ -31,15 +31,25 @@
 #' AIC(fit)
 #' @export
 hyperparameters <- function(fit) {
-  model <- check_fit(fit)$model
-  values <- split(parameter_values(model), factor(model$parameters$group, c("kernel", "noise", "family")))
-  c(values$kernel, if (is.null(model$family)) values$noise else reported_values(model$family, values$family))
+  if (has_responses(fit)) {
+    return(responses_hyperparameters(fit))
+  }
+  model_hyperparameters(check_fit(fit)$model)
+}
+
+model_hyperparameters <- function(model) {
+  values <- parameter_values(model)
+  group <- model$parameters$group
+  if (is.null(model$family)) {
+    return(values)
+  }
+  c(values[group == "kernel"], reported_values(model$family, values[group == "family"]))
 }
 
 #' @rdname hyperparameters
 #' @export
 inducing_points <- function(fit) {
-  fit <- check_fit(fit)
+  fit <- if (has_responses(fit)) long_fit(fit) else check_fit(fit)
   model <- fit$model
   decode_inputs(fit$blueprint, if (is.null(model$subset)) model$inducing else training_model(fit)$x)
 }

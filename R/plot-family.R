@@ -1,66 +1,20 @@
-#' A figure of the mean on the response's scale, for a family or noise that varies
-#'
-#' With one variable it shows the data and bands, and with classes each one's probability. Other
-#' figures are of the latent value.
+#' Each class's probability along each variable, averaged over some of the rows
 #' @noRd
-response_figure <- function(fit, variables, effects, level, xlim) {
-  family <- fit$model$family
-  rows <- training_variables(fit)
-  shown <- spaced_rows(nrow(rows), most_points)
-  rows <- rows[shown, , drop = FALSE]
-  if (ncol(rows) > 1L && !has_classes(family)) {
-    if (!is.null(family) && family$link != "identity") {
-      fit$blueprint$response <- paste0(family$link, "(mean of ", fit$blueprint$response, ")")
-    }
-    return(mean_figure(fit, variables, effects, level, xlim))
-  }
-  lapply(chosen_variables(fit, rows, variables), function(name) {
-    smooth <- name %in% smooth_variables(fit$blueprint)
-    column <- rows[[name]]
-    values <- if (smooth) span(column, 101L, xlim) else utils::head(sort(unique(column)), 30L)
-    place <- function(column) if (smooth) column else match(column, values)
-    layers <- if (has_classes(family)) {
-      class_layers(fit, rows, name, values, place(values), smooth)
-    } else {
-      points <- new_layer("points", place(column), training_data(fit, sample = TRUE)$y[shown])
-      table <- stats::setNames(as_frame(list(values), length(values)), name)
-      band_layers(fit, table, place(values), points, smooth, level)
-    }
-    label <- paste0(if (is_classifier(family)) "Probability of ", fit$blueprint$response)
-    new_panel(name, label, layers, ticks = if (!smooth) as.character(values))
-  })
-}
-
-band_layers <- function(fit, table, at, points, smooth, level) {
-  band <- function(kind, colour) {
-    found <- predict(fit, table, interval = kind, level = level)
-    new_layer(
-      if (smooth) "band" else "bars", at, found[, "lwr"], found[, "upr"],
-      label = paste0(100 * level, "% ", kind), colour = colour
+classes_figure <- function(fit, rows, variables, xlim) {
+  others <- unique(row_pairs(nrow(rows), if (ncol(rows) > 1L) 30L else 1L)$own)
+  with_factor_cache(lapply(variables, function(name) {
+    axis <- variable_axis(fit, rows, name, 41L, if (length(variables) == 1L) xlim)
+    table <- rows[rep(others, length(axis$values)), , drop = FALSE]
+    table[[name]] <- rep(axis$values, each = length(others))
+    shares <- rowsum(predict(fit, table), rep(seq_along(axis$values), each = length(others)))
+    layers <- Map(function(class, colour) {
+      mean_layer(list(mean = unname(shares[, class]) / length(others)), axis, colour, class)
+    }, colnames(shares), series_colours(ncol(shares)), USE.NAMES = FALSE)
+    new_panel(
+      name, paste("Probability of", fit$blueprint$response), c(layers, list(rug_layer(axis))),
+      if (ncol(rows) > 1L) "Averaged over the data", axis$ticks
     )
-  }
-  list(
-    if (!is_classifier(fit$model$family)) band("prediction", "#DCEAF5"),
-    band("confidence", "#9FC7E4"), points,
-    new_layer(
-      if (smooth) "line" else "dots", at, predict(fit, table),
-      label = "Mean", colour = series_colours(1L)
-    )
-  )
-}
-
-# The probabilities are averaged over some of the training rows, with one variable set to each value.
-class_layers <- function(fit, rows, name, values, at, smooth) {
-  others <- spaced_rows(nrow(rows), if (ncol(rows) > 1L) 15L else 1L)
-  table <- rows[rep(others, length(values)), , drop = FALSE]
-  table[[name]] <- rep(values, each = length(others))
-  shares <- rowsum(predict(fit, table), rep(seq_along(values), each = length(others)))
-  lapply(seq_len(ncol(shares)), function(k) {
-    new_layer(
-      if (smooth) "line" else "dots", at, unname(shares[, k]) / length(others),
-      label = colnames(shares)[[k]], colour = series_colours(ncol(shares))[[k]]
-    )
-  })
+  }))
 }
 
 #' Leave-one-out predictions against what was seen, in bins of like predictions

@@ -1,23 +1,18 @@
-#' A figure of the predicted mean: a curve, two maps, or a curve for each variable
+#' A figure of the predicted mean: a curve, two maps, or a panel for each variable
 #' @noRd
 mean_figure <- function(fit, variables, effects, level, xlim) {
   rows <- training_variables(fit)
   rows <- rows[spaced_rows(nrow(rows), most_points), , drop = FALSE]
-  smooth <- smooth_variables(fit$blueprint)
-  variables <- chosen_variables(fit, rows, variables)
-  if (!effects && length(variables) == 2L && all(variables %in% smooth)) {
-    return(map_figure(fit, rows, variables))
+  if (has_classes(fit$model$family)) {
+    return(classes_figure(fit, rows, chosen_variables(fit, rows, variables), xlim))
   }
-  values <- sapply(variables, simplify = FALSE, function(name) {
-    if (name %in% smooth) {
-      return(span(rows[[name]], 301L, if (length(variables) == 1L) xlim))
-    }
-    utils::head(sort(unique(rows[[name]])), 30L)
-  })
-  found <- predict_slices(fit, rows, lapply(variables, function(name) values[name]))
-  unname(Map(function(name, found) {
-    curve_panel(fit, rows, name, values[[name]], found, name %in% smooth, level)
-  }, variables, found))
+  axes <- if (!effects) map_axes(fit, rows, variables)
+  separate <- is.null(variables) && any(lengths(lapply(axes$variables, own_terms, fit = fit)) > 0L)
+  if (!is.null(axes) && !separate) {
+    return(map_figure(fit, rows, axes))
+  }
+  variables <- chosen_variables(fit, rows, variables)
+  if (ncol(rows) > 1L) effects_figure(fit, rows, variables, level, xlim) else curve_figure(fit, rows, level, xlim)
 }
 
 chosen_variables <- function(fit, rows, variables) {
@@ -26,8 +21,7 @@ chosen_variables <- function(fit, rows, variables) {
     abort("unsupported", "Matrix columns cannot be plotted. Try another `type`.")
   }
   if (is.null(variables)) {
-    relevance <- input_relevance(fit)[usable]
-    return(usable[rank(-relevance, na.last = FALSE, ties.method = "first") <= 9L])
+    return(if (length(usable) > 9L) intersect(usable, utils::head(intersect(names(gp_importance(fit)), usable), 9L)) else usable)
   }
   if (!is.character(variables) || length(variables) == 0L || !all(variables %in% usable)) {
     reject("variables", paste("among", enumerate(usable, most = 20L)), variables)
@@ -42,21 +36,13 @@ span <- function(column, count, limits = NULL) {
   decode_column(seq(limits[[1L]], limits[[2L]], length.out = count), column_type(column))
 }
 
-#' Predict where some variables take given values, and the others typical ones
-#'
-#' All slices go in one call, because an exact GP factors its covariance for each.
-#' @param slices List of named lists of columns.
-#' @return A data frame of `mean` and `sd` for each slice.
+#' A table in which some variables take given values, and the others typical ones
+#' @param slice Named list of equally long columns.
 #' @noRd
-predict_slices <- function(fit, rows, slices) {
-  counts <- vapply(slices, function(slice) length(slice[[1L]]), 0L)
-  slice_of <- rep(seq_along(slices), counts)
-  columns <- lapply(rows, function(column) take_rows(column, rep(typical_row(column), sum(counts))))
-  for (i in seq_along(slices)) {
-    for (name in names(slices[[i]])) columns[[name]][slice_of == i] <- slices[[i]][[name]]
-  }
-  found <- predict_latent(fit, as_frame(columns, sum(counts)), "variance")
-  split(data.frame(mean = found$mean, sd = sqrt(found$variance)), slice_of)
+typical_table <- function(rows, slice) {
+  count <- NROW(slice[[1L]])
+  columns <- lapply(rows, function(column) take_rows(column, rep(typical_row(column), count)))
+  as_frame(replace(columns, names(slice), slice), count)
 }
 
 typical_row <- function(column) {
@@ -67,36 +53,37 @@ typical_row <- function(column) {
   order(key)[[ceiling(sum(!is.na(key)) / 2)]]
 }
 
-curve_panel <- function(fit, rows, name, values, found, smooth, level) {
-  alone <- ncol(rows) == 1L
-  place <- function(column) if (smooth) column else match(column, values)
-  band <- function(sd, kind, colour) {
-    reach <- stats::qnorm((1 + level) / 2) * sd
-    label <- paste0(100 * level, "% ", kind)
+#' The data, the mean and its bands along a fit's only variable, on the response's scale
+#' @noRd
+curve_figure <- function(fit, rows, level, xlim) {
+  axis <- variable_axis(fit, rows, names(rows), if (is.null(fit$model$family)) 601L else 101L, xlim)
+  table <- stats::setNames(as_frame(list(axis$values), length(axis$values)), axis$name)
+  noise <- fit[["dispersion"]]$fit
+  if (!is.null(noise)) { # the noise may depend on further variables
+    table <- typical_table(training_variables(noise), table)
+  }
+  band <- function(kind, colour) {
+    found <- predict(fit, table, interval = kind, level = level)
     new_layer(
-      if (smooth) "band" else "bars", place(values), found$mean - reach, found$mean + reach,
-      label = label, colour = colour
+      if (axis$smooth) "band" else "bars", axis$at, found[, "lwr"], found[, "upr"],
+      paste0(100 * level, "% ", kind), colour
     )
   }
   y <- training_data(fit, sample = TRUE)$y
   y <- y[spaced_rows(length(y), most_points)]
+  classifier <- is_classifier(fit$model$family)
   layers <- list(
-    if (alone) band(sqrt(found$sd^2 + sigma(fit)^2), "prediction", "#DCEAF5"),
-    band(found$sd, "confidence", "#9FC7E4"),
-    if (alone) new_layer("points", place(rows[[name]]), y),
-    new_layer(
-      if (smooth) "line" else "dots", place(values), found$mean,
-      label = "Mean",
-      colour = series_colours(1L)
-    )
+    if (!classifier) band("prediction", "#DCEAF5"), band("confidence", "#9FC7E4"),
+    new_layer("points", axis$seen, y),
+    mean_layer(list(mean = predict(fit, table)), axis, series_colours(1L), "Mean")
   )
-  if (alone && smooth && identical(fit$blueprint$inputs, name)) {
-    layers <- c(
-      layers, structure_layers(fit, values, range(y, layers[[1L]]$data[c("y", "z")], finite = TRUE))
-    )
+  if (axis$smooth && identical(fit$blueprint$inputs, axis$name)) {
+    limits <- range(y, layers[[1L]]$data[c("y", "z")], finite = TRUE)
+    layers <- c(layers, structure_layers(fit, axis$values, limits))
   }
-  if (smooth) layers <- lapply(layers, near_curve, range(as.double(values)))
-  new_panel(name, fit$blueprint$response, layers, ticks = if (!smooth) as.character(values))
+  if (axis$smooth) layers <- lapply(layers, near_curve, range(as.double(axis$values)))
+  label <- paste0(if (classifier) "Probability of ", fit$blueprint$response)
+  list(new_panel(axis$name, label, layers, ticks = axis$ticks))
 }
 
 # Rows outside `xlim`, or a stray inducing point, would squeeze the curve into a corner.
@@ -114,7 +101,8 @@ structure_layers <- function(fit, values, limits) {
   initial <- fit$initial_inducing
   moved <- !is.null(initial) && !identical(initial, fit$model$inducing)
   edges <- if (!is.null(fit$model$partition)) {
-    values[c(FALSE, diff(find_blocks(fit_source(fit), fit, matrix(as.double(values)))) != 0)]
+    points <- derive_inputs(fit$blueprint$derived, matrix(as.double(values)))
+    values[c(FALSE, diff(find_blocks(fit_source(fit), fit, points)) != 0)]
   }
   list(
     if (length(edges) > 0L) new_layer("edges", edges, label = "Block edges", colour = "grey55"),
@@ -130,31 +118,5 @@ structure_layers <- function(fit, values, limits) {
       label = "Inducing points",
       colour = colours[[2L]]
     )
-  )
-}
-
-map_figure <- function(fit, rows, variables) {
-  grid <- expand.grid(lapply(rows[variables], span, 70L))
-  found <- predict_slices(fit, rows, list(as.list(grid)))[[1L]]
-  points <- inducing_points(fit)
-  shown <- rows[spaced_rows(nrow(rows), 1000L), variables]
-  panel <- function(what, z, marks) {
-    title <- paste0(
-      what, " (", paste(vapply(range(z), format, "", digits = 3L), collapse = " to "), ")"
-    )
-    raster <- new_layer("raster", grid[[1L]], as.double(grid[[2L]]), z)
-    new_panel(variables[[1L]], variables[[2L]], list(raster, marks), title)
-  }
-  list(
-    panel(
-      fit$blueprint$response, found$mean,
-      new_layer("points", shown[[1L]], as.double(shown[[2L]]), colour = "#00000066")
-    ),
-    panel("Its sd", found$sd, if (all(variables %in% names(points))) {
-      new_layer(
-        "crosses", points[[variables[[1L]]]], as.double(points[[variables[[2L]]]]),
-        colour = "#FF7F50"
-      )
-    })
   )
 }

@@ -3,8 +3,10 @@
 #' | `type` | Shows |
 #' |---|---|
 #' | `"fit"`, one variable | the data, mean, both bands, inducing points and the edges of blocks |
-#' | `"fit"`, two numeric variables | maps of the mean and of the function's standard deviation |
-#' | `"fit"`, otherwise; `"effects"` | the mean along each variable, the others at typical values |
+#' | `"fit"`, a place or two numbers | maps of the mean and of the function's sd, blank far from the data |
+#' | `"fit"`, otherwise; `"effects"` | each `s(x)` or `(1 \| g)` term, and each other variable's effect averaged over the data |
+#' | `"importance"` | each variable's share, from [gp_importance()] |
+#' | `"variogram"` | the empirical semivariogram of what the trend leaves, beside the model's for the same pairs |
 #' | `"loo"` | leave-one-out errors over their standard deviations, which should look normal |
 #' | `"calibration"` | observed means or shares against leave-one-out predictions, in bins |
 #' | `"relevance"` | each input's relevance, as in [summary.sparse_gp()] |
@@ -14,14 +16,18 @@
 #' curves and maps are on the link's. More than two classes get each one's probability, averaged
 #' over some rows. The errors of `"loo"` are then quantile residuals.
 #'
-#' A typical value is the median, or the commonest level. At most 5,000 rows are drawn as points.
+#' An averaged effect sets one variable to each value in up to 200 rows, and its band is that of
+#' their mean. A map holds other variables at their median or commonest level. It has a true aspect
+#' ratio for a place, or for two inputs with like ranges. At most 5,000 rows are drawn as points, and
+#' 100 levels of a factor. Several responses get a map or panels each.
 #'
 #' @param x,object A fit from [sparse_gp()].
 #' @param type String, as in the table.
-#' @param variables Character: the variables to vary. `NULL` is all, or the nine most relevant.
+#' @param variables Character: the variables to vary. `NULL` is all, or the nine most important.
 #' @param level Number: the bands' probability.
 #' @param xlim Two numbers: the range over which to draw a curve in one variable.
-#' @param ... For `plot()`, graphical parameters such as `main` and `ylim`.
+#' @param ... `main`, `xlab` and `ylab`; `col`, which is a curve's colour or a map's palette; and
+#'   `asp`. `plot()` also takes other graphical parameters, such as `ylim`.
 #' @return `plot()` returns the fit invisibly, and `autoplot()` a ggplot.
 #' @examples
 #' plot(sparse_gp(waiting ~ eruptions, faithful, approx_vfe(5)))
@@ -30,34 +36,39 @@
 #' plot(fit, variables = c("Temp", "Wind"))
 #' plot(fit, "loo")
 #' @export
-plot.sparse_gp <- function(x,
-                           type = c("fit", "effects", "loo", "relevance", "trace", "calibration"),
-                           variables = NULL, level = 0.95, xlim = NULL, ...) {
+plot.sparse_gp <- function(x, type = "fit", variables = NULL, level = 0.95, xlim = NULL, ...) {
   draw_figure(fit_figure(x, type, variables, level, xlim), ...)
   invisible(x)
 }
 
 #' @rdname plot.sparse_gp
 #' @exportS3Method ggplot2::autoplot
-autoplot.sparse_gp <- function(object, type = c("fit", "effects", "loo", "relevance", "trace", "calibration"),
-                               variables = NULL, level = 0.95, xlim = NULL, ...) {
-  check_dots_empty(...)
-  ggplot_figure(fit_figure(object, type, variables, level, xlim))
+autoplot.sparse_gp <- function(object, type = "fit", variables = NULL, level = 0.95, xlim = NULL,
+                               ...) {
+  ggplot_figure(fit_figure(object, type, variables, level, xlim), ...)
 }
 
+figure_types <- c(
+  "fit", "effects", "loo", "relevance", "trace", "calibration", "importance", "variogram"
+)
+
 fit_figure <- function(fit, type, variables, level, xlim) {
+  type <- check_choice(type, figure_types)
+  if (has_responses(fit)) {
+    return(responses_figure(fit, type, variables, level, xlim))
+  }
   fit <- check_fit(fit)
-  type <- check_choice(type, c("fit", "effects", "loo", "relevance", "trace", "calibration"))
   if (!is.null(xlim) && (length(xlim) != 2L || !all(is.finite(xlim)))) {
     reject("xlim", "two numbers", xlim)
   }
-  curves <- if (is.null(fit$model$family %||% fit[["dispersion"]])) mean_figure else response_figure
   switch(type,
     calibration = calibration_figure(fit),
     loo = loo_figure(fit),
-    relevance = relevance_figure(fit),
+    relevance = bars_figure(input_relevance(fit), "Relevance (sd / length-scale)"),
+    importance = bars_figure(gp_importance(fit), "Share of the fitted variance"),
+    variogram = variogram_figure(fit),
     trace = trace_figure(fit),
-    curves(fit, variables, type == "effects", check_probability(level), xlim)
+    mean_figure(fit, variables, type == "effects", check_probability(level), xlim)
   )
 }
 
@@ -99,10 +110,10 @@ loo_errors <- function(fit) {
   )
 }
 
-relevance_figure <- function(fit) {
-  relevance <- utils::head(sort(input_relevance(fit), decreasing = TRUE), 40L)
-  bars <- new_layer("bars", seq_along(relevance), 0, unname(relevance), colour = series_colours(1L))
-  list(new_panel("", "Relevance (sd / length-scale)", list(bars), ticks = names(relevance)))
+bars_figure <- function(values, label) {
+  values <- utils::head(sort(values, decreasing = TRUE), 40L)
+  bars <- new_layer("bars", seq_along(values), 0, unname(values), colour = series_colours(1L))
+  list(new_panel("", label, list(bars), ticks = names(values)))
 }
 
 trace_figure <- function(fit) {

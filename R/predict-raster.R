@@ -26,7 +26,7 @@ predict_raster <- function(fit, raster, se.fit = TRUE, cov.fit = FALSE, ...) {
   result
 }
 
-# Large, because an exact GP factors its covariance for each chunk.
+# Large, because an exact GP that cannot keep its factor makes it for each chunk.
 raster_chunk <- 200000L
 
 # What predict() returned, as a matrix with a named column for each layer.
@@ -51,7 +51,7 @@ raster_layers <- function(found) {
 #'   `filled`, and a `table` of the variables for those.
 #' @noRd
 raster_reader <- function(blueprint, raster) {
-  needed <- predictor_variables(blueprint)
+  needed <- setdiff(predictor_variables(blueprint), blueprint$stacked)
   layers <- if (terra::hasValues(raster)) intersect(needed, names(raster))
   repeated <- intersect(layers, names(raster)[duplicated(names(raster))])
   if (length(repeated) > 0L) abort("column", "Several layers are named ", enumerate(repeated), ".")

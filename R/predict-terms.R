@@ -1,22 +1,28 @@
 #' Each term's share of the latent mean, centred over the training rows
 #'
 #' @param se Logical: whether to find standard errors too.
+#' @param only Character or `NULL`: the labels of the terms that are wanted.
 #' @return A matrix with a column for each term and the attribute `constant`, or a list of that as
 #'   `fit` and the like `se.fit`.
 #' @noRd
-predict_terms <- function(fit, newdata, se) {
+predict_terms <- function(fit, newdata, se, only = NULL) {
   fit <- check_fit(fit)
+  if (is_multinomial(fit)) abort("unsupported", "A multinomial fit has no one set of terms.")
   training <- training_data(fit)
   rows <- if (is.null(newdata)) shown_rows(fit) else encode_new(fit$blueprint, newdata)
   complete <- rows$complete
   gated <- gated_fit(fit)
   terms <- c(kernel_views(gated), trend_views(fit, length(gated$labels)))
+  terms <- terms[only %||% TRUE]
+  offset <- !is.null(training$offset) && is.null(only)
   means <- function(rows) {
     values <- lapply(terms, function(view) predict_view(gated$fit, view(rows), "mean")$mean)
-    do.call(cbind, c(values, offset = if (!is.null(training$offset)) list(rows$offset %||% numeric())))
+    do.call(cbind, c(values, offset = if (offset) list(rows$offset %||% numeric())))
   }
-  usual <- means(training)
-  values <- (if (identical(rows$x, training$x)) usual else means(rows)) - rep(colMeans(usual), each = nrow(rows$x))
+  # A picture does not need the centre to every digit.
+  some <- if (is.null(only)) TRUE else spaced_rows(nrow(training$x), 1000L)
+  usual <- means(lapply(training[c("x", "h", "offset")], take_rows, some))
+  values <- (if (is.null(only) && identical(rows[c("x", "h")], training[c("x", "h")])) usual else means(rows)) - rep(colMeans(usual), each = nrow(rows$x))
   pad <- function(values) values[replace(cumsum(complete), !complete, NA), , drop = FALSE]
   intercept <- sum(coef(fit)[fit$blueprint$trend_names == "(Intercept)"])
   found <- structure(pad(values), constant = sum(colMeans(usual)) + intercept)

@@ -59,7 +59,7 @@ predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
   value <- latent$mean
   if (interval != "none") {
     noise <- if (interval == "prediction") noise_variance(object, newdata, weights, length(value))
-    half_width <- stats::qt((1 + level) / 2, object$model$df %||% Inf) *
+    half_width <- stats::qt((1 + level) / 2, interval_df(object)) *
       sqrt(latent$variance + (noise %||% 0))
     value <- cbind(fit = value, lwr = value - half_width, upr = value + half_width)
   }

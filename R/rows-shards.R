@@ -93,7 +93,7 @@ keep_rows.rows_shards <- function(rows, fit) {
   fit$data[fields] <- lapply(fit$data[fields], take_rows, kept)
   fit$data$variables <- lapply(fit$data$variables, take_rows, kept)
   fit$data[c("rows", "n_given")] <- list(seq_along(kept), length(kept))
-  fit$data[c("na_action", "idle", "labels")] <- list(NULL)
+  fit$data[c("na_action", "idle", "labels", "omitted")] <- list(NULL)
   fit$model[c("labels", "block_count", "partition", "sites")] <- NULL
   fit$n <- rows$size
   fit$shards <- rows$shards

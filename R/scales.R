@@ -42,7 +42,7 @@ data_scales <- function(model, blueprint, level) {
 #' What the columns of a frame's `x` are
 #' @return A list: for each column, its name in `inputs`, its `bundle` and `kind`, and whether it
 #'   is `categorical` and `bare` in the formula; how some are `derived`; the formula's `specials`;
-#'   and which is the `time`, if any.
+#'   which is the `time`, if any; and any `stacked` responses' `input` and `count`.
 #' @noRd
 frame_columns <- function(blueprint) {
   derived <- blueprint$derived
@@ -53,7 +53,10 @@ frame_columns <- function(blueprint) {
     bundle = c(blueprint$bundle %||% blueprint$inputs, derived$labels),
     categorical = c(blueprint$categorical, more),
     bare = c(rep_len(blueprint$bare %||% TRUE, count), more), derived = derived,
-    specials = blueprint$specials, time = time_input(blueprint)
+    specials = blueprint$specials, time = time_input(blueprint),
+    stacked = if (!is.null(blueprint$stacked)) {
+      list(input = blueprint$stacked, count = length(blueprint$types[[blueprint$stacked]]$levels))
+    }
   )
 }
 

@@ -57,7 +57,7 @@ gp_scores <- function(y, mean, sd, level = 0.95, baseline = y, newdata = NULL, w
 #'
 #' The RMSE is linearised, so that every score is its column's mean and has that mean's error.
 #' @noRd
-row_scores <- function(y, centre, sd, level, baseline) {
+row_scores <- function(y, centre, sd, level, baseline, df = Inf) {
   variance <- function(values) {
     spread <- mean((values - mean(values))^2)
     if (isTRUE(spread > 0)) spread else NA_real_
@@ -71,11 +71,12 @@ row_scores <- function(y, centre, sd, level, baseline) {
     nlpd = nlpd,
     msll = nlpd + stats::dnorm(y, mean(baseline), sqrt(variance(baseline)), log = TRUE),
     crps = sd * (z * (2 * stats::pnorm(z) - 1) + 2 * stats::dnorm(z) - 1 / sqrt(pi)),
-    coverage = abs(z) <= stats::qnorm((1 + level) / 2)
+    coverage = abs(z) <= stats::qt((1 + level) / 2, df)
   )
 }
 
 score_names <- c("rmse", "smse", "nlpd", "msll", "crps", "coverage")
+class_score_names <- c("brier", "error")
 
 #' A fit's scores on new rows, or without them on its own rows left out in turn
 #' @return A named numeric vector, which for every family has `nlpd`.
@@ -85,6 +86,7 @@ score_fit <- function(fit, newdata, weights = NULL, level = 0.95) {
 }
 
 #' Each complete row's part in each of those scores, as from `row_scores()`
+#' @return A matrix whose rows are named by their numbers, with their latent `mean` as an attribute.
 #' @noRd
 fit_row_scores <- function(fit, newdata, weights = NULL, level = 0.95) {
   fit <- check_fit(fit)
@@ -95,18 +97,21 @@ fit_row_scores <- function(fit, newdata, weights = NULL, level = 0.95) {
   } else {
     rows <- encode_new(fit$blueprint, newdata, response = TRUE)
     weights <- (check_weights(weights, rows$n) %||% rep(1, rows$n)) / relative_variance(fit, newdata)
-    rows <- observe_rows(family, usable_rows(rows, weights), fit$blueprint)
+    rows <- observe_rows(family, quietly(usable_rows(rows, weights)), fit$blueprint)
     latent <- over_latent_fits(fit, function(one) predict_encoded(one, rows, "variance"))
   }
   weights <- rep_len(rows$weights %||% 1, length(rows$y))
   known <- stats::complete.cases(latent$mean) & weights > 0
   if (!any(known)) abort("data", "There are no complete rows to score.")
   latent <- latent_rows(latent, known)
-  if (!is.null(family)) {
-    return(family_scores(family, rows$y[known], weights[known], latent, level))
+  scores <- if (is.null(family)) {
+    sd <- sqrt(latent$variance + for_core(fit$model)$noise_sd^2 / weights[known])
+    baseline <- training_data(fit, sample = TRUE)$y
+    row_scores(rows$y[known], latent$mean, sd, level, baseline, interval_df(fit))
+  } else {
+    family_scores(family, rows$y[known], weights[known], latent, level)
   }
-  sd <- sqrt(latent$variance + for_core(fit$model)$noise_sd^2 / weights[known])
-  row_scores(rows$y[known], latent$mean, sd, level, training_data(fit, sample = TRUE)$y)
+  structure(`rownames<-`(scores, rows$rows[known]), mean = latent$mean)
 }
 
 # A weight that repeats its row does so in the scores too.
@@ -118,13 +123,19 @@ family_scores <- function(family, y, weights, latent, level) {
   if (is_classifier(family)) {
     shares <- class_shares(family, expected)
     seen <- if (has_classes(family)) col(shares) == y + 1 else cbind(1 - y, y)
-    return(repeats * cbind(
-      nlpd = nlpd, brier = (1 + rowSums(shares^2)) / 2 - rowSums(seen * shares),
-      error = 1 - seen[cbind(seq_along(y), max.col(shares, "first"))]
-    ))
+    return(repeats * class_scores(seen, shares, nlpd))
   }
   below <- function(y) predictive_cdf(family, y, weights, latent)
   inside <- below(y) >= (1 - level) / 2 & below(y - family$discrete) < (1 + level) / 2
   errors <- row_scores(y, y + (expected - y) * sqrt(repeats), 1, level, y)
   cbind(errors[, c("rmse", "smse"), drop = FALSE], repeats * cbind(nlpd = nlpd, coverage = inside))
+}
+
+#' @param seen,shares Matrices with a column for each class: what was observed, and predicted.
+#' @noRd
+class_scores <- function(seen, shares, nlpd) {
+  cbind(
+    nlpd = nlpd, brier = (1 + rowSums(shares^2)) / 2 - rowSums(seen * shares),
+    error = 1 - seen[cbind(seq_along(nlpd), max.col(shares, "first"))]
+  )
 }

@@ -74,7 +74,7 @@ sparse_gp.formula <- function(formula, data = NULL, approx = approx_auto(), kern
   on.exit(if (!rows$lent) close_rows(rows))
   frame <- read_frame(
     rows, formula, data, trend, call[["weights"]], call[["subset"]],
-    if (!missing(na.action)) na.action
+    if (!missing(na.action)) na.action, is_normal(family)
   )
   run_call(
     call, frame, rows, approx, kernel, noise_sd, learn, start, prior, control, ...,
@@ -99,7 +99,7 @@ sparse_gp.default <- function(x, y, approx = approx_auto(), kernel = NULL, trend
   control <- as_control(control)
   rows <- open_rows(x, control)
   on.exit(if (!rows$lent) close_rows(rows))
-  frame <- frame_from_xy(x, y, trend, weights, subset, na.action)
+  frame <- frame_from_xy(x, y, trend, weights, subset, na.action, is_normal(family))
   call <- match.call()
   run_call(
     call, frame, rows, approx, kernel, noise_sd, learn, start, prior, control, ...,
@@ -123,6 +123,11 @@ run_call <- function(call, frame, rows, approx, kernel, noise_sd, learn, start, 
   refit <- function(frame, from = start, what = learn) {
     fit_frame(call, frame, rows, approx, kernel, noise_sd, what, from, prior, control, family, .objective)
   }
+  if (!is.null(frame$responses)) {
+    check_responses(noise_sd, .spread, .objective)
+    learns <- "noise" %in% (learn %||% c(approx$learn, approx$pilot)) && control$max_iter > 0L
+    return(fit_responses(frame, refit, learns, if (is.list(start)) start$responses$relative))
+  }
   if (!is.null(.spread)) {
     check_dispersion(family, noise_sd, .objective)
     return(fit_dispersion(frame, .spread, refit, control))
@@ -136,7 +141,6 @@ run_call <- function(call, frame, rows, approx, kernel, noise_sd, learn, start, 
 #' @noRd
 fit_frame <- function(call, frame, rows, approx, kernel, noise_sd, learn, start, prior, control,
                       family, .objective) {
-  earlier <- start
   start <- as_start(start)
   chosen <- choose_kernel(kernel, start, if (!.objective) approx[["kernel"]])
   prior <- prior %||% if (.objective) "none" else family_prior(family, start)
@@ -150,7 +154,7 @@ fit_frame <- function(call, frame, rows, approx, kernel, noise_sd, learn, start,
   model <- frame_model(frame, trend, control$jitter, family)
   scales <- response_scales(model, frame, family)
   spec <- new_spec(chosen, noise, start, prior, scales)
-  model <- with_family(c(model, spec), family, earlier, if (.objective) 1e-12 else control$tol)
+  model <- with_family(c(model, spec), family, start, if (.objective) 1e-12 else control$tol)
   model <- plan_learning(model, approx, learn, !is.null(start))
   model <- attach_rows(rows, model, frame$blueprint, trend)
   if (.objective) {

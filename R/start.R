@@ -7,6 +7,9 @@ new_start <- function(model, inducing = FALSE) {
     kernel = model$kernel$source,
     values = parameter_values(model)[model$parameters$group == "kernel"],
     noise_sd = model$noise_sd, prior = model$prior, derived = model$scales$derived,
+    family = if (!is.null(model$family)) {
+      list(name = model$family$name, values = parameter_values(model))
+    },
     inducing = if (inducing) model$inducing
   )
   structure(start, class = "gp_start")
@@ -17,7 +20,7 @@ as_start <- function(start) {
     return(start)
   }
   if (!inherits(start, "sparse_gp")) reject("start", "an earlier fit", start)
-  fit <- check_fit(start)
+  fit <- if (has_responses(start)) long_fit(start) else check_fit(start)
   new_start(c(fit$model, fit["scales"]))
 }
 

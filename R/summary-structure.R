@@ -11,6 +11,7 @@ describe_structure <- function(fit, digits = 3L) {
   ellipse <- signif(kernel_anisotropy(model$kernel) %||% numeric(), digits)
   c(
     name, if (!is.null(node)) describe_auto(node, scales), describe_cycles(fit, node$cycles),
+    if (!is.null(scales$stacked)) paste("Shared by", scales$stacked$count, "correlated responses."),
     if (length(ellipse) > 0L) {
       do.call(sprintf, c(list("Ranges of %s and %s, the longer at %s degrees."), format(as.list(ellipse))))
     }

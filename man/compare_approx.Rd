@@ -2,7 +2,7 @@
 % Please edit documentation in R/compare.R
 \name{compare_approx}
 \alias{compare_approx}
-\title{Compare approximations}
+\title{Compare approximations, models and rivals}
 \usage{
 compare_approx(
   formula,
@@ -25,7 +25,7 @@ the same as \code{a + b}.}
 
 \item{data}{Data frame that holds the variables.}
 
-\item{approximations}{A list of \verb{approx_*()} values or their names, whose own names label them.
+\item{approximations}{A list of entries, whose own names label them.
 Or a grid: a data frame with a column \code{approx} of names and further columns of arguments, of
 which each approximation takes those that it has.}
 
@@ -33,7 +33,7 @@ which each approximation takes those that it has.}
 for each row, or another data frame.}
 
 \item{folds}{Integer: the number of folds for cross-validation, instead of \code{test}. Or a vector
-with each row's fold.}
+with each row's fold. Or a list from \code{\link[=gp_folds]{gp_folds()}}, or of each fold's test rows.}
 
 \item{repeats}{Integer: how many times to draw the random split or folds.}
 
@@ -55,7 +55,7 @@ A data frame of class \code{gp_comparison}, with a row for each approximation an
 \itemize{
 \item \code{approx}, its label; \code{method}, its name; and \code{size}, the first that it has of inducing
 points, rank, rows in a block and neighbours;
-\item the scores of \code{\link[=gp_scores]{gp_scores()}};
+\item the scores of \code{\link[=gp_scores]{gp_scores()}}, which are \code{NA} where they do not apply;
 \item \code{exact_distance}: the root mean squared difference from the mean of the exact GP with the
 same hyperparameters;
 \item \code{fit_time} and \code{predict_time} in seconds, the latter with variances;
@@ -63,14 +63,35 @@ same hyperparameters;
 }
 }
 \description{
-Fits each approximation on the same training rows, and scores it on the same test rows. A fit
+Fits each entry on the same training rows, and scores it on the same test rows. A fit
 that fails becomes a row with its message. An interrupt returns the rows finished so far.
+}
+\details{
+\tabular{ll}{
+   An entry \tab Is fitted as \cr
+   An \verb{approx_*()} value or its name \tab That approximation \cr
+   A kernel, a formula or a family \tab The default, with that \cr
+   A list such as \code{list(approx = "vfe", kernel = kernel_se())} \tab Those arguments of \code{\link[=sparse_gp]{sparse_gp()}} \cr
+   \verb{function(train, test)} \tab A rival: any other model \cr
+}
+
+
+A rival gets two data frames. It returns a prediction for each test row, or a list of those as
+\code{mean} with perhaps their \code{sd}, noise included, or each response's \code{log_density}. For classes it
+returns a matrix of probabilities, or for two classes the second's. All its time is \code{fit_time}.
+
+All entries must have the same response. A test row with a level that training lacks gets the
+population's prediction.
 }
 \examples{
 grid <- expand.grid(approx = c("vfe", "fitc"), m = c(5, 20))
 study <- compare_approx(depth ~ lat + long, quakes[1:400, ], grid, folds = 3)
 summary(study)
 plot(study)
+
+linear <- function(train, test) predict(lm(Volume ~ Girth + Height, train), test)
+entries <- list(gp = "auto", additive = Volume ~ s(Girth) + s(Height), linear = linear)
+summary(compare_approx(Volume ~ Girth + Height, trees, entries, folds = 4))
 }
 \seealso{
 \code{\link[=summary.gp_comparison]{summary.gp_comparison()}} for paired differences and plots.

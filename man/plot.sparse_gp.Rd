@@ -5,18 +5,11 @@
 \alias{autoplot.sparse_gp}
 \title{Plot a fit}
 \usage{
-\method{plot}{sparse_gp}(
-  x,
-  type = c("fit", "effects", "loo", "relevance", "trace", "calibration"),
-  variables = NULL,
-  level = 0.95,
-  xlim = NULL,
-  ...
-)
+\method{plot}{sparse_gp}(x, type = "fit", variables = NULL, level = 0.95, xlim = NULL, ...)
 
 autoplot.sparse_gp(
   object,
-  type = c("fit", "effects", "loo", "relevance", "trace", "calibration"),
+  type = "fit",
   variables = NULL,
   level = 0.95,
   xlim = NULL,
@@ -28,13 +21,14 @@ autoplot.sparse_gp(
 
 \item{type}{String, as in the table.}
 
-\item{variables}{Character: the variables to vary. \code{NULL} is all, or the nine most relevant.}
+\item{variables}{Character: the variables to vary. \code{NULL} is all, or the nine most important.}
 
 \item{level}{Number: the bands' probability.}
 
 \item{xlim}{Two numbers: the range over which to draw a curve in one variable.}
 
-\item{...}{For \code{plot()}, graphical parameters such as \code{main} and \code{ylim}.}
+\item{...}{\code{main}, \code{xlab} and \code{ylab}; \code{col}, which is a curve's colour or a map's palette; and
+\code{asp}. \code{plot()} also takes other graphical parameters, such as \code{ylim}.}
 }
 \value{
 \code{plot()} returns the fit invisibly, and \code{autoplot()} a ggplot.
@@ -43,8 +37,10 @@ autoplot.sparse_gp(
 \tabular{ll}{
    \code{type} \tab Shows \cr
    \code{"fit"}, one variable \tab the data, mean, both bands, inducing points and the edges of blocks \cr
-   \code{"fit"}, two numeric variables \tab maps of the mean and of the function's standard deviation \cr
-   \code{"fit"}, otherwise; \code{"effects"} \tab the mean along each variable, the others at typical values \cr
+   \code{"fit"}, a place or two numbers \tab maps of the mean and of the function's sd, blank far from the data \cr
+   \code{"fit"}, otherwise; \code{"effects"} \tab each \code{s(x)} or \verb{(1 \| g)} term, and each other variable's effect averaged over the data \cr
+   \code{"importance"} \tab each variable's share, from \code{\link[=gp_importance]{gp_importance()}} \cr
+   \code{"variogram"} \tab the empirical semivariogram of what the trend leaves, beside the model's for the same pairs \cr
    \code{"loo"} \tab leave-one-out errors over their standard deviations, which should look normal \cr
    \code{"calibration"} \tab observed means or shares against leave-one-out predictions, in bins \cr
    \code{"relevance"} \tab each input's relevance, as in \code{\link[=summary.sparse_gp]{summary.sparse_gp()}} \cr
@@ -56,7 +52,10 @@ With a \link[=families]{family}, a curve in the only variable is on the response
 curves and maps are on the link's. More than two classes get each one's probability, averaged
 over some rows. The errors of \code{"loo"} are then quantile residuals.
 
-A typical value is the median, or the commonest level. At most 5,000 rows are drawn as points.
+An averaged effect sets one variable to each value in up to 200 rows, and its band is that of
+their mean. A map holds other variables at their median or commonest level. It has a true aspect
+ratio for a place, or for two inputs with like ranges. At most 5,000 rows are drawn as points, and
+100 levels of a factor. Several responses get a map or panels each.
 }
 \examples{
 plot(sparse_gp(waiting ~ eruptions, faithful, approx_vfe(5)))

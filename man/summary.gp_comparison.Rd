@@ -20,7 +20,8 @@ autoplot.gp_comparison(
 \arguments{
 \item{object, x}{A result of \code{\link[=compare_approx]{compare_approx()}}.}
 
-\item{score}{String: one of the scores of \code{\link[=gp_scores]{gp_scores()}}, or for a plot \code{"exact_distance"}.}
+\item{score}{String: one of the scores of \code{\link[=gp_scores]{gp_scores()}}, or for a plot \code{"exact_distance"}.
+With classes the default is \code{"nlpd"}.}
 
 \item{reference}{String: the label to subtract. \code{NULL} is the one with the least score.}
 

@@ -19,6 +19,7 @@ packaged_table <- function(package, name, response, without = character()) {
     y <- eval(response, rows)
     rows <- rows[!names(rows) %in% c(all.vars(response), without)]
     names(rows) <- make.names(replace(names(rows), names(rows) == "y", "y_input"))
+    rows[] <- lapply(rows, function(column) if (is.character(column)) factor(column) else column)
     rows <- droplevels(stats::na.omit(cbind(rows, y)))
     set.seed(5)
     held <- seq_len(nrow(rows)) %in% sample(nrow(rows), nrow(rows) / (4 + (nrow(rows) >= 3000)))

@@ -1,0 +1,85 @@
+#' Intervals for coefficients and hyperparameters
+#'
+#' The trend's coefficients have intervals from `vcov()`, which are Student's when the fit has the
+#' weak prior and are otherwise normal.
+#'
+#' A hyperparameter's interval comes from the curvature of the objective that learned it, prior
+#' included, and is symmetric in its logarithm. This takes one gradient for each hyperparameter that
+#' was learned. One that the data hardly determine gets a very wide interval.
+#'
+#' @param object A fit from [sparse_gp()].
+#' @param parm Character: names from `coef()` or [hyperparameters()]. Or positions in `coef()`. The
+#'   default is all of the trend.
+#' @param level Number: the intervals' probability.
+#' @param ... Not used.
+#' @return A matrix with a row for each of `parm`, and its lower and upper ends.
+#' @examples
+#' fit <- sparse_gp(dist ~ speed, cars)
+#' confint(fit, c("(Intercept)", "noise_sd"))
+#' @importFrom stats confint
+#' @export
+confint.sparse_gp <- function(object, parm, level = 0.95, ...) {
+  ends <- (1 + c(-1, 1) * check_probability(level)) / 2
+  trend <- coef(object)
+  if (missing(parm)) parm <- names(trend)
+  if (is.numeric(parm)) parm <- names(trend)[parm]
+  known <- c(names(trend), names(hyperparameters(object)))
+  if (!all(parm %in% known)) reject("parm", paste("among", enumerate(known, most = 12L)), parm)
+  quantiles <- stats::qt(ends, interval_df(object))
+  found <- trend + outer(sqrt(diag(vcov(object))), quantiles)
+  others <- setdiff(parm, names(trend))
+  if (length(others) > 0L) {
+    found <- rbind(found, hyperparameter_intervals(check_fit(object), others, quantiles))
+  }
+  percents <- paste(format(100 * ends, trim = TRUE, scientific = FALSE, digits = 3L), "%")
+  structure(found[match(parm, c(names(trend), others)), , drop = FALSE], dimnames = list(parm, percents))
+}
+
+#' The degrees of freedom of a fit's intervals, which are infinite if those are normal
+#' @noRd
+interval_df <- function(fit) fit$model[["df"]] %||% Inf
+
+hyperparameter_intervals <- function(fit, names, quantiles) {
+  table <- fit$model$parameters
+  held <- intersect(names, table$name[!table$free])
+  if (length(held) > 0L || !any(table$free)) {
+    abort("argument", enumerate(if (length(held) > 0L) held else names), " was held, so has no interval.")
+  }
+  on.exit(release_scratch())
+  objective <- model_objective(learned_model(fit), fit_threads(fit))
+  on.exit(objective$release(), add = TRUE)
+  logged <- names %in% table$name[table$role != "loading"]
+  reported <- function(par) {
+    values <- model_hyperparameters(objective$model(par))[names]
+    replace(values, logged, log(values[logged]))
+  }
+  gradient <- function(par) {
+    objective$gradient(par) %||% abort("singular", "The objective has no curvature at the fit.")
+  }
+  slopes <- function(work) {
+    base <- work(objective$par)
+    steps <- diag(1e-3 * objective$step, length(objective$par))
+    matrix(apply(steps, 2L, function(step) (work(objective$par + step) - base) * 1e3), length(base))
+  }
+  curvature <- objective$step * slopes(gradient)
+  parts <- eigen((curvature + t(curvature)) / 2, symmetric = TRUE)
+  spread <- sqrt((slopes(reported) %*% parts$vectors)^2 %*% (1 / pmax(parts$values, 1e-2)))
+  found <- reported(objective$par) + outer(drop(spread), quantiles)
+  found[logged, ] <- exp(found[logged, ])
+  found
+}
+
+# The default learns a large fit by a cheap approximation, on some of its rows.
+learned_model <- function(fit) {
+  model <- learning(observed_model(fit), setdiff(fit$learned, "inducing"))
+  if (!is.null(model$family)) {
+    model$marginals <- cbind(fit$latent$mean, fit$latent$variance)
+    model[c("weights", "site_tol")] <- list(fit$latent$precision[, 1L], 1e-12)
+  }
+  if (is.null(fit[["choice"]]) || nrow(model$x) <= auto_sizes(1)$exact_learning) {
+    return(model)
+  }
+  control <- at_work(do.call(gp_control, fit$control))
+  model$inducing <- model$x[0L, , drop = FALSE]
+  with_seed(1L, learning_sample(learning_approx(model, control, auto_sizes(1)), model, control, auto_sizes(1)))
+}

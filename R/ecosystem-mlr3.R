@@ -1,0 +1,70 @@
+#' Learners for mlr3
+#'
+#' Once leangp and mlr3 are both loaded, `lrn("regr.leangp")` predicts responses and their standard
+#' errors, which include the noise. `lrn("classif.leangp")` predicts classes and probabilities. Both
+#' take factors, missing inputs and weights. Their parameters are `approx` and `size`, as in
+#' [gp_reg()], and `kernel` and `threads`.
+#'
+#' @examplesIf requireNamespace("mlr3", quietly = TRUE)
+#' learner <- mlr3::lrn("regr.leangp", predict_type = "se")
+#' learner$train(mlr3::tsk("mtcars"))$predict(mlr3::tsk("mtcars"))
+#' @name leangp-mlr3
+NULL
+
+register_mlr3 <- function(...) {
+  for (kind in c("regr", "classif")) {
+    mlr3::mlr_learners$add(paste0(kind, ".leangp"), mlr3_class(kind))
+  }
+}
+
+# R6 gives its methods `self` and `super`, and an environment that does not see these arguments.
+utils::globalVariables(c("self", "super"))
+
+mlr3_class <- function(kind) {
+  train <- function(task) mlr3_train(task, self$param_set$get_values(tags = "train"))
+  predict <- function(task) mlr3_predict(self$model, task, self$predict_type)
+  R6::R6Class(
+    c(regr = "LearnerRegrLeangp", classif = "LearnerClassifLeangp")[[kind]],
+    inherit = if (kind == "regr") mlr3::LearnerRegr else mlr3::LearnerClassif,
+    public = list(initialize = function() do.call(super$initialize, mlr3_description(kind))),
+    private = list(.train = train, .predict = predict), parent_env = environment()
+  )
+}
+
+mlr3_description <- function(kind) {
+  list(
+    id = paste0(kind, ".leangp"), label = "Sparse Gaussian Process", packages = "leangp",
+    man = "leangp::leangp-mlr3",
+    param_set = paradox::ps(
+      approx = paradox::p_fct(approx_names(), default = "auto", tags = "train"),
+      size = paradox::p_int(1L, tags = "train"), kernel = paradox::p_uty(tags = "train"),
+      threads = paradox::p_int(1L, tags = c("train", "threads"))
+    ),
+    feature_types = c("logical", "integer", "numeric", "character", "factor", "ordered", "POSIXct"),
+    predict_types = c("response", if (kind == "regr") "se" else "prob"),
+    properties = c("weights", "missings", if (kind == "classif") c("twoclass", "multiclass"))
+  )
+}
+
+mlr3_train <- function(task, settings) {
+  weights <- task$weights_learner$weight
+  sparse_gp(
+    as.data.frame(task$data(cols = task$feature_names)), task$truth(),
+    sized_approx(settings$approx, settings$size), settings$kernel,
+    weights = weights, na.action = stats::na.pass, control = gp_control(threads = settings$threads)
+  )
+}
+
+mlr3_predict <- function(fit, task, type) {
+  newdata <- as.data.frame(task$data(cols = task$feature_names))
+  fit <- with_new_levels(fit, newdata)
+  if (type == "se") {
+    return(stats::setNames(predictive_moments(fit, newdata), c("response", "se")))
+  }
+  found <- predict(fit, newdata)
+  if (is.null(fit$model$family)) {
+    return(list(response = found))
+  }
+  shares <- as.matrix(class_table(fit, found, task$class_names))
+  if (type == "prob") list(prob = shares) else list(response = as.character(likeliest_class(fit, found)))
+}

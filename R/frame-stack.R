@@ -1,0 +1,104 @@
+# Several responses are one long table, with a row for each value that was seen and a factor that
+# says whose it is. Each response is divided by a unit that gives it the spread of the first.
+
+#' Read a matrix of normal responses as one long response
+#' @param columns Named list: the terms' values for all rows.
+#' @inheritParams read_training
+#' @return A frame whose blueprint names the `stacked` factor. Its `responses` have the `labels` and
+#'   `units`, the `term` and what it `captured`; and for the user's rows their `count`, `y`,
+#'   `variables`, `weights`, `na_action`, `names`, and the `cells` that give their places in the frame.
+#' @noRd
+read_stacked <- function(parts, variables, columns, env, weights, subset, na_action, labels) {
+  if (length(parts$offsets) > 0L) {
+    abort("unsupported", "Several responses cannot share an offset. Subtract it from each.")
+  }
+  y <- columns[[parts$response]]
+  n <- nrow(y)
+  check_finite(replace(y, is.na(y), 0), parts$response, seq_len(n))
+  columns[[parts$response]] <- rowMeans(y, na.rm = TRUE)
+  chosen <- choose_rows(columns, n, subset, na_action, passable_inputs(parts, columns, na_action))
+  names <- response_names(y, parts$terms[[1L]])
+  units <- response_units(y[chosen$rows, , drop = FALSE], names)
+
+  own <- utils::tail(make.unique(c(names(variables), names(parts$terms), "value", "response")), 2L)
+  long <- lapply(variables, take_rows, rep(seq_len(n), ncol(y)))
+  long[own] <- list(as.vector(y) / rep(units, each = n), factor(rep(names, each = n), names))
+  cells <- as.vector(outer(chosen$rows, n * (seq_along(names) - 1L), `+`))
+  frame <- read_training(
+    stacked_parts(parts, own[[1L]], own[[2L]]), long, env, rep(weights, ncol(y)),
+    cells[!is.na(y[cells])], na_action
+  )
+  shown <- chosen$shown
+  frame$responses <- list(
+    labels = names, units = units, term = parts$terms[[1L]], y = y[shown, , drop = FALSE],
+    captured = capture_symbols(setdiff(all.names(parts$terms[[1L]]), names(variables)), env),
+    cells = matrix(match(outer(shown, n * (seq_along(names) - 1L), `+`), frame$rows), ncol = ncol(y)),
+    variables = lapply(variables, function(column) take_rows(bare_column(column), shown)),
+    weights = weights[shown], na_action = chosen$na_action, count = length(chosen$rows),
+    names = as.character(if (length(labels) == n) labels[shown] else shown)
+  )
+  frame
+}
+
+response_names <- function(y, term) {
+  names <- colnames(y) %||% character(ncol(y))
+  written <- if (called(term) == "cbind") names(label_terms(as.list(term)[-1L]))
+  if (length(written) != ncol(y)) written <- paste0("y", seq_len(ncol(y)))
+  make.unique(ifelse(names == "", written, names))
+}
+
+most_responses <- 30L
+
+response_units <- function(y, names) {
+  if (ncol(y) > most_responses) {
+    abort("size", "There are ", ncol(y), " responses, and the most is ", most_responses, ".")
+  }
+  spreads <- unname(apply(y, 2L, stats::sd, na.rm = TRUE))
+  flat <- is.na(spreads) | spreads == 0
+  if (any(flat)) {
+    abort("data", "The response ", enumerate(names[flat]), " has fewer than two distinct values.")
+  }
+  spreads / spreads[[1L]]
+}
+
+# Each response has a trend of its own.
+stacked_parts <- function(parts, value, index) {
+  shared <- parts$trend_terms
+  rhs <- if (length(attr(shared, "term.labels")) > 0L) {
+    bquote(0 + .(as.name(index)):(.(shared[[2L]])))
+  } else {
+    0
+  }
+  if (attr(shared, "intercept") == 1L) rhs <- bquote(.(as.name(index)) + .(rhs))
+  trend <- expand_formula(stats::as.formula(call("~", rhs), baseenv()), NULL)
+  parts$terms <- c(label_terms(lapply(value, as.name)), parts$terms[-1L], label_terms(lapply(index, as.name)))
+  parts[c("response", "stacked", "inputs", "trend", "trend_terms")] <- list(
+    value, index, c(parts$inputs, index), names(used_variables(trend)), trend
+  )
+  parts
+}
+
+#' A kernel times the responses' covariance, if there are several
+#'
+#' The first response's sd is the kernel's own. src/kernels/coregion.h describes the rest.
+#' @noRd
+with_coregion <- function(kernel, scales) {
+  if (is.null(scales$stacked)) {
+    return(kernel)
+  }
+  q <- scales$stacked$count
+  names <- c(sprintf("scale%d", seq_len(q)), sprintf("tie%d", seq_len(q * (q - 1L) / 2L)))
+  term <- new_kernel(
+    "coregion", "coregion", sapply(names, function(name) kernel_parameter(NULL, "shape"), simplify = FALSE),
+    inputs = scales$stacked$input, fix = "scale1"
+  )
+  kernel * replace(term, c("prefix", "settled"), list("responses.", TRUE))
+}
+
+#' The covariance between responses, from the entries that `with_coregion()` adds
+#' @noRd
+coregion_matrix <- function(model, q, threads) {
+  term <- Find(function(term) term$type == "coregion", kernel_terms(model$kernel))
+  codes <- cbind(as.double(seq_len(q)))
+  call_core(core_kernel_matrix(replace(term, "columns", 1L), codes, codes, threads))
+}

@@ -1,0 +1,118 @@
+#' How a fit's variables make a map
+#'
+#' @param variables Character: those that are wanted, or `NULL` for the fit's own place, if any.
+#' @return `NULL`, or a list: the axes' `labels`; the `variables`; the rows' `coordinates`; the
+#'   `aspect` ratio, perhaps `NA`; and `columns(x, y)`, which gives the variables at such points.
+#' @noRd
+map_axes <- function(fit, rows, variables = NULL) {
+  blueprint <- fit$blueprint
+  points <- names(Filter(is_place, blueprint$variables[names(rows)]))
+  if (length(points) > 0L && all(variables %in% points[[1L]])) {
+    return(geometry_axes(rows[[points[[1L]]]], points[[1L]]))
+  }
+  pair <- unname(c(lonlat_variables(blueprint), list(NULL))[[1L]])
+  variables <- variables %||% pair %||% names(rows)
+  if (length(variables) != 2L || !all(variables %in% smooth_variables(blueprint))) {
+    return(NULL)
+  }
+  coordinates <- do.call(cbind, lapply(rows[variables], as.double))
+  degrees <- identical(variables, pair) || identical(tolower(substr(variables, 1L, 3L)), c("lon", "lat"))
+  plain <- !any(vapply(rows[variables], is.object, NA))
+  list(
+    labels = variables, variables = variables, coordinates = coordinates,
+    aspect = if (plain) map_aspect(coordinates, degrees, degrees) else NA,
+    columns = function(x, y) {
+      Map(function(column, values) decode_column(values, column_type(column)), rows[variables], list(x, y))
+    }
+  )
+}
+
+geometry_axes <- function(coordinates, name) {
+  degrees <- identical(colnames(coordinates), sphere_labels)
+  list(
+    labels = if (degrees) c("Longitude", "Latitude") else c("x", "y"), variables = name,
+    coordinates = coordinates, aspect = map_aspect(coordinates, degrees, TRUE),
+    columns = function(x, y) stats::setNames(list(`colnames<-`(cbind(x, y), colnames(coordinates))), name)
+  )
+}
+
+# Two plain inputs are taken to share a unit if their ranges are alike.
+map_aspect <- function(coordinates, degrees, certain) {
+  ranges <- apply(coordinates, 2L, range, finite = TRUE)
+  if (degrees && all(abs(ranges[, 2L]) <= 90)) {
+    return(1 / max(cospi(mean(ranges[, 2L]) / 180), 0.2))
+  }
+  if (certain || isTRUE(abs(diff(log(drop(diff(ranges))))) < log(3))) 1 else NA
+}
+
+#' Maps of the mean and its sd, which are blank far from the data
+#' @noRd
+map_figure <- function(fit, rows, axes) {
+  seen <- stats::na.omit(axes$coordinates)
+  grid <- expand.grid(x = span(seen[, 1L], 80L), y = span(seen[, 2L], 80L))
+  near <- is_near(as.matrix(grid), seen, axes$aspect, fit_threads(fit))
+  found <- predict_latent(fit, typical_table(rows, axes$columns(grid$x[near], grid$y[near])), "variance")
+  panel <- function(title, values, marks) {
+    raster <- new_layer("raster", grid$x, grid$y, replace(rep(NA_real_, nrow(grid)), near, values))
+    c(new_panel(axes$labels[[1L]], axes$labels[[2L]], list(raster, marks), title), aspect = axes$aspect)
+  }
+  shown <- seen[spaced_rows(nrow(seen), 1000L), , drop = FALSE]
+  points <- inducing_points(fit)
+  held <- if (length(setdiff(names(rows), c(axes$variables, fit$blueprint$stacked))) > 0L) ", others typical"
+  list(
+    panel(
+      paste0(latent_label(fit), held), found$mean,
+      if (nrow(seen) <= 2000L) new_layer("points", shown[, 1L], shown[, 2L], colour = "#00000066")
+    ),
+    panel("Its sd", sqrt(found$variance), if (all(axes$labels %in% names(points))) {
+      new_layer("crosses", as.double(points[[axes$labels[[1L]]]]), as.double(points[[axes$labels[[2L]]]]), colour = "#FF7F50")
+    })
+  )
+}
+
+# Near is within a twelfth of the map's size, or more if the rows are sparse.
+is_near <- function(points, seen, aspect, threads) {
+  sides <- apply(points, 2L, function(values) diff(range(values)))
+  scale <- if (is.na(aspect)) 1 / sides else c(1, aspect) / max(sides * c(1, aspect))
+  metric <- list(scale = unname(scale), categorical = c(FALSE, FALSE))
+  nearest <- drop(nearest_rows(unname(seen), metric, unname(points), 1L, threads))
+  drop((points - seen[nearest, , drop = FALSE])^2 %*% scale^2) <= max(1 / 144, 1 / nrow(seen))
+}
+
+#' The empirical semivariogram of what the trend leaves, and the model's for the same pairs of rows
+#' @noRd
+variogram_figure <- function(fit) {
+  if (!is.null(fit$model$family)) abort("unsupported", "A variogram needs a normal response.")
+  data <- training_data(fit, sample = TRUE)
+  rows <- unique(row_pairs(length(data$y), 1500L)$own)
+  data <- lapply(data[c("x", "h", "y", "offset", "weights")], take_rows, if (length(data$y) > 1500L) rows else TRUE)
+  columns <- distance_columns(fit)
+  h <- trend_columns(fit$trend, data$h)
+  errors <- detrended(fit$trend, data, h) - drop(h %*% trend_weights(fit))
+  k <- call_core(core_kernel_matrix(fit$model$kernel, data$x, data$x, fit_threads(fit)))
+  own <- (diag(k) + sigma(fit)^2 / (data$weights %||% 1)) / 2
+  distance <- as.vector(stats::dist(data$x[, columns, drop = FALSE]))
+  if (!isTRUE(max(distance, 0) > 0)) abort("data", "A variogram needs rows at different places.")
+  bin <- pmax(ceiling(15 * distance / (max(distance) / if (length(own) > 30L) 2.5 else 1)), 1)
+  pairs <- cbind(1, distance, as.vector(stats::dist(errors))^2 / 2, (outer(own, own, `+`) - k)[lower.tri(k)])
+  means <- rowsum(pairs[bin <= 15, , drop = FALSE], bin[bin <= 15])
+  means <- unname(means / means[, 1L])
+  unit <- if (length(columns) == 3L && all(is_bundled(fit$scales)[columns])) " (km)"
+  list(new_panel(paste0("Distance", unit), "Semivariance", list(
+    new_layer("level", y = 0, colour = "grey80"),
+    new_layer("line", means[, 2L], means[, 4L], label = "Fitted", colour = series_colours(1L)),
+    new_layer("dots", means[, 2L], means[, 3L], label = "Empirical")
+  )))
+}
+
+# A place's coordinates, or else up to three plain numbers.
+distance_columns <- function(fit) {
+  scales <- fit$scales
+  bundles <- input_bundles(scales)
+  placed <- is_bundled(scales)
+  columns <- which(if (any(placed)) bundles == bundles[placed][[1L]] else !scales$categorical & scales$kind == "input")
+  if (!length(columns) %in% 1:3) {
+    abort("unsupported", "A variogram needs a place, or from one to three numeric inputs.")
+  }
+  columns
+}

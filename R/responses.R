@@ -1,0 +1,122 @@
+#' Several responses
+#'
+#' With normal noise, `cbind(a, b) ~ x` fits the responses together, which is cokriging. They share
+#' one kernel, multiplied by a covariance between them that is learned: the intrinsic
+#' coregionalisation model. Each has its own trend and noise. Each may be missing in any row, and is
+#' then predicted with the others' help. It works under every approximation, with up to 30 responses.
+#'
+#' | Verb | Gives |
+#' |---|---|
+#' | `predict()`, `fitted()`, `residuals()` | A matrix with a column for each response, and `se.fit` likewise. With an interval, an array whose third dimension is `fit`, `lwr` and `upr`. `cov.fit` runs through the rows for each response in turn |
+#' | `simulate()` | A matrix of responses for each joint draw |
+#' | [hyperparameters()] | The kernel's, in the first response's units; each other's `scale.<response>`, which multiplies its sds; `correlation.<a>.<b>`; and `noise_sd.<response>` |
+#' | `coef()`, `vcov()`, `confint()` | The trends, named `<response>:<term>` |
+#' | [loo_predict()] | Matrices `fit` and `se.fit`. One value is left out, and the others in its row stay |
+#' | [gp_average()] | A row for each group and `response` |
+#' | `sigma()`, `logLik()`, `nobs()`, `summary()`, `plot()`, [add_rows()], `start =` | As for one response |
+#'
+#' Other verbs give a `leangp_error_unsupported`, as do offsets, shards and `dispersion`.
+#'
+#' @references Goovaerts, P. (1997) *Geostatistics for Natural Resources Evaluation*. Oxford
+#'   University Press.
+#' @examples
+#' fit <- sparse_gp(cbind(Ozone, Solar.R) ~ Temp + Wind, airquality)
+#' hyperparameters(fit)
+#' head(fitted(fit))
+#' @name leangp-responses
+NULL
+
+#' Fit a frame from `read_stacked()`
+#'
+#' The fit and the responses' relative noise take turns, as they do for `dispersion`.
+#' @param refit Function of a frame and perhaps a `start`, which fits it.
+#' @param learns Logical: whether the noise is learned.
+#' @param relative Numeric or `NULL`: each response's starting noise variance, over `sigma()`'s.
+#' @return A fit to the long table, with the further class `sparse_gp_responses`.
+#' @noRd
+fit_responses <- function(frame, refit, learns, relative = NULL) {
+  responses <- frame$responses
+  frame$responses <- NULL
+  whose <- response_numbers(frame$blueprint, frame$x, responses$labels)
+  given <- frame$weights %||% rep(1, length(whose))
+  if (length(relative) != length(responses$labels)) relative <- rep(1, length(responses$labels))
+  weighted <- function() replace(frame, "weights", list(given / relative[whose]))
+  fit <- if (learns) quietly(refit(weighted())) else refit(weighted())
+  for (round in seq_len(8L * learns)) {
+    squares <- squared_residuals(fit, given)
+    variances <- as.vector(rowsum(squares[[1L]] * squares[[2L]], whose) / rowsum(squares[[2L]], whose))
+    before <- relative
+    relative <- clamp(variances / sigma(fit)^2, 1e-6, 1e6)
+    last <- round == 8L || diff(range(log(relative / before))) < 0.05
+    fit <- if (last) refit(weighted(), fit) else quietly(refit(weighted(), fit))
+    if (last) break
+  }
+  fit$df <- fit$df + learns * (length(relative) - 1L)
+  as_responses(fit, c(responses, list(relative = relative)))
+}
+
+response_numbers <- function(blueprint, x, labels) {
+  codes <- x[, match(blueprint$stacked, blueprint$inputs)]
+  match(blueprint$types[[blueprint$stacked]]$levels, utf8_labels(labels))[codes]
+}
+
+check_responses <- function(noise_sd, spread, objective) {
+  if (length(noise_sd) > 1L || !is.null(spread) || objective) {
+    abort(
+      "unsupported", "Several responses take neither `dispersion` nor a `noise_sd` for each row, ",
+      "and have no one objective. Give `weights`, or fit each alone."
+    )
+  }
+}
+
+has_responses <- function(fit) inherits(fit, "sparse_gp_responses")
+
+as_responses <- function(fit, responses) {
+  fit$responses <- responses
+  structure(fit, class = c("sparse_gp_responses", "sparse_gp"))
+}
+
+#' The ordinary fit to the long table
+#' @noRd
+long_fit <- function(fit) {
+  responses <- fit[["responses"]]
+  if (!is.character(responses$labels) || length(responses$units) != length(responses$labels)) {
+    abort("damaged", "The fit is damaged in `responses`. Fit it again.")
+  }
+  fit$responses <- NULL
+  check_fit(structure(fit, class = "sparse_gp"))
+}
+
+#' New rows, once for each of the responses `whose` numbers are given
+#' @param newdata As in `predict()`.
+#' @noRd
+long_table <- function(fit, newdata, whose = seq_along(fit$responses$labels)) {
+  blueprint <- fit$blueprint
+  needed <- setdiff(predictor_variables(blueprint), blueprint$stacked)
+  newdata <- with_geometry_name(newdata %||% fit$responses$variables, blueprint, needed)
+  columns <- named_columns(newdata, needed, isTRUE(blueprint$by_position), "newdata")
+  n <- NROW(columns[[1L]])
+  columns <- lapply(columns, take_rows, rep(seq_len(n), length(whose)))
+  columns[[blueprint$stacked]] <- rep(fit$responses$labels[whose], each = n)
+  as_frame(columns, n * length(whose))
+}
+
+#' Values for a long table as a matrix in the responses' own units
+#' @noRd
+widen <- function(fit, values) {
+  units <- fit$responses$units
+  n <- length(values) / length(units)
+  matrix(values * rep(units, each = n), n, length(units), dimnames = list(NULL, fit$responses$labels))
+}
+
+# The weights of a long table's new observations.
+long_weights <- function(fit, newdata, weights, count) {
+  relative <- fit$responses$relative
+  n <- count / length(relative)
+  own <- if (is.null(newdata)) fit$responses$weights
+  weights <- weights %||% replace(own, which(own == 0), NA) %||% 1
+  if (!is.numeric(weights) || !length(weights) %in% c(1L, n)) {
+    reject("weights", "positive, with one value or one for each row", weights)
+  }
+  rep_len(weights, n) / rep(relative, each = n)
+}
