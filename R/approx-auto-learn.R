@@ -26,7 +26,7 @@ learn_cheaply <- function(model, control, sizes) {
     }
     run <- continue_run(run, stage)
   }
-  run$rows <- model_size(sample) + (sample$repeats$rows %||% 0)
+  run$rows <- observed_count(sample)
   run$method <- sprintf(
     " Learned by %s on %s rows.", approx$label, format_count(round(run$rows))
   )

@@ -49,7 +49,7 @@ start_approx.gp_approx <- function(approx, model, control) {
 #' @export
 fit_approx.gp_approx <- function(approx, model, control) {
   run <- learn_approx(approx, model, control)
-  solve_run(approx, allow_for_learning(run, model_size(model)), control)
+  solve_run(approx, allow_for_learning(run, observed_count(run$model)), control)
 }
 
 #' @return A run, with its `initial_inducing` points.

@@ -37,6 +37,8 @@ need_package <- function(package, work) {
   }
 }
 
+reads_coordinates <- function(term) "st_coordinates" %in% all.names(term)
+
 is_points <- function(column) {
   inherits(column, "sfc_POINT") && all(lengths(unclass(column)) == 2L)
 }

@@ -31,6 +31,14 @@ find_variables <- function(parts, data, env) {
     absent <- if (length(absent) > 0L) absent else symbols
     abort("column", "The data have no column ", enumerate(absent), ".", list_columns(data))
   }
+  tables <- names(Filter(function(value) inherits(value, "sf"), found))
+  located <- unlist(lapply(Filter(reads_coordinates, parts$terms), all.vars))
+  if (any(tables %in% located)) {
+    abort(
+      "formula", "The coordinates of `", intersect(tables, located)[[1L]], "` cannot be found in ",
+      "new data. Name the table's `geometry` column instead, as in `z ~ geometry`."
+    )
+  }
   sizes <- vapply(found, NROW, 0L)
   certain <- names(found) %in% c(names(data), names(parts$terms))
   n <- if (any(certain)) sizes[certain][[1L]] else max(sizes)

@@ -48,6 +48,8 @@ model_response <- function(model) model$targets[, ncol(model$targets)]
 
 model_size <- function(model) model$size %||% nrow(model$x)
 
+observed_count <- function(model) model_size(model) + (model$repeats$rows %||% 0)
+
 row_noise <- function(model, rows = TRUE) for_core(model)$noise_sd^2 / (model$weights[rows] %||% 1)
 
 for_core <- function(model) {

@@ -51,7 +51,7 @@ own_terms <- function(fit, name) {
 # A term with a factor `by` has a curve for each of its commonest levels.
 term_panel <- function(special, fit, rows, axis, level) {
   by <- predictor_variables(fit$blueprint, special$by)
-  groups <- if (length(by) == 1L) commonest(rows[[by]], 8L)
+  groups <- if (length(by) == 1L) common_levels(rows[[by]], 8L)
   count <- max(length(groups), 1L)
   slice <- stats::setNames(list(rep(axis$values, count)), axis$name)
   if (!is.null(groups)) slice[[by]] <- rep(groups, each = length(axis$values))
@@ -69,7 +69,7 @@ term_panel <- function(special, fit, rows, axis, level) {
   new_panel(axis$name, latent_label(fit), unname(layers), paste0(special$label, ", centred"), axis$ticks)
 }
 
-commonest <- function(column, most) {
+common_levels <- function(column, most) {
   values <- sort(unique(column))
   values[sort(utils::head(order(-tabulate(match(column, values))), most))]
 }

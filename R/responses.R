@@ -114,7 +114,7 @@ long_weights <- function(fit, newdata, weights, count) {
   relative <- fit$responses$relative
   n <- count / length(relative)
   own <- if (is.null(newdata)) fit$responses$weights
-  weights <- weights %||% replace(own, which(own == 0), NA) %||% 1
+  weights <- weights %||% if (is.null(own)) 1 else replace(own, which(own == 0), NA)
   if (!is.numeric(weights) || !length(weights) %in% c(1L, n)) {
     reject("weights", "positive, with one value or one for each row", weights)
   }
