@@ -1,7 +1,7 @@
 # lintr finds a package's own functions through its namespace, and a test's through its helpers.
 suppressWarnings(pkgload::load_all(compile = FALSE, quiet = TRUE))
 for (file in c(
-  "inst/bench/common.R", "inst/bench/mixed-data.R", "inst/bench/peers-fits.R",
+  "inst/bench/common.R", "inst/bench/tables-data.R", "inst/bench/peers-fits.R",
   "inst/scripts/setup.R"
 )) {
   source(file)

@@ -16,13 +16,13 @@ learn_cheaply <- function(model, control, sizes) {
     if (round > 1L && !metric_moved(run$model) && run$outcome == "converged") break
     sample <- learning_sample(approx, with_parameters(model, run$model, FALSE), control, sizes)
     if (round == 1L) {
-      sample <- adapt_start(shed_effects(sample, control, 0.002 * model_size(sample)), control, min(nrow(model$x), 25 * sizes$learning))
+      sample <- adapt_start(shed_effects(sample, control), control, min(nrow(model$x), 25 * sizes$learning))
     }
     stage <- optimise_model(sample, control, "fit", if (round == 1L) max(tol, 1e-3) else tol)
     if (round == 1L) {
       restart <- function(run, stage) optimise_model(perturbed_model(run$model), control, stage)
       stage <- with_restarts(stage, control, restart)
-      stage <- grow_kernel(stage, control, getOption("x.features2", c("rough", "effects", "warps", "directions", "components")), getOption("x.trial2", 5L))
+      stage <- grow_kernel(stage, control, second_features(model, sample), 6L)
     }
     run <- continue_run(run, stage)
   }
@@ -46,7 +46,7 @@ learning_approx <- function(model, control, sizes) {
   if (effective_dimension(model) <= 3L) {
     return(approx_vecchia(neighbours = sizes$neighbours))
   }
-  approx_pic(getOption("x.m", sizes$block %/% 4L), block_size = getOption("x.b", sizes$block))
+  approx_pic(sizes$block %/% 4L, block_size = sizes$block)
 }
 
 # Neighbours are found among many more rows, and so see nearly the shortest distances.

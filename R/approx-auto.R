@@ -35,7 +35,7 @@ approx_auto <- function(effort = 1) {
 auto_sizes <- function(effort) {
   size <- function(usual, power, least) as.integer(min(max(usual * effort^power, least), 1e9))
   list(
-    pilot = size(getOption("x.pilot", pilot_rows), 1 / 3, 100), exact_learning = size(2000, 1 / 3, 200),
+    pilot = size(pilot_rows, 1 / 3, 100), exact_learning = size(2000, 1 / 3, 200),
     exact = size(12000, 1 / 3, 200), learning = size(12000, 1 / 2, 2000),
     block = size(200, 1 / 4, 64),
     rank = size(1000, 1 / 2, 50), inducing = size(400, 1 / 2, 20), neighbours = size(20, 1 / 6, 8),

@@ -17,11 +17,13 @@ register_mlr3 <- function(...) {
   }
 }
 
-# R6 gives its methods `self` and `super`, and an environment that does not see these arguments.
-utils::globalVariables(c("self", "super"))
+# R6 gives its methods these names.
+utils::globalVariables(c("self", "super", "private"))
 
 mlr3_class <- function(kind) {
-  train <- function(task) mlr3_train(task, self$param_set$get_values(tags = "train"))
+  train <- function(task) {
+    mlr3_train(task, private$.get_weights(task), self$param_set$get_values(tags = "train"))
+  }
   predict <- function(task) mlr3_predict(self$model, task, self$predict_type)
   R6::R6Class(
     c(regr = "LearnerRegrLeangp", classif = "LearnerClassifLeangp")[[kind]],
@@ -46,8 +48,7 @@ mlr3_description <- function(kind) {
   )
 }
 
-mlr3_train <- function(task, settings) {
-  weights <- task$weights_learner$weight
+mlr3_train <- function(task, weights, settings) {
   sparse_gp(
     as.data.frame(task$data(cols = task$feature_names)), task$truth(),
     sized_approx(settings$approx, settings$size), settings$kernel,

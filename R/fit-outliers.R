@@ -20,7 +20,9 @@ resist_outliers <- function(frame, refit) {
   }
   # A spike also spoils its neighbours' predictions, so a fit without any of them is the judge.
   tame <- quietly(refit(some(-suspects)))
-  found <- predict_encoded(tame, some(suspects), "variance")
+  judged <- some(suspects)
+  judged$x <- derive_inputs(tame$blueprint$derived, judged$x)
+  found <- predict_encoded(tame, judged, "variance")
   variance <- found$variance + sigma(tame)^2 / (frame$weights[suspects] %||% 1)
   errors <- frame$y[suspects] - found$mean
   wild <- frame$rows[suspects[errors^2 > 36 * variance & abs(errors) > fit$scales$response]]
@@ -35,6 +37,7 @@ resist_outliers <- function(frame, refit) {
   )
   fit <- quietly(refit(frame, tame, "noise"))
   fit$model <- stored_model(learning(fit$model, tame$learned))
+  fit$model$df <- tame$model[["df"]]
   replace(fit, c("learned", "df", "trace"), tame[c("learned", "df", "trace")])
 }
 

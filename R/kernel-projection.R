@@ -23,7 +23,9 @@ bind_projection <- function(term, rank, inputs, scales) {
   }
   full <- rank == length(columns)
   start <- if (full) diag(rank) else leading_directions(scales, columns, rank)
-  learned <- which(!full | lower.tri(start))
+  # Columns that share a length-scale need a loading to differ by.
+  shared <- diag(duplicated(input_bundles(scales)[columns]), nrow(start), rank) > 0
+  learned <- which(!full | lower.tri(start) | shared)
   names <- outer(scales$inputs[columns], seq_len(rank), sprintf, fmt = "loading.%s.%d")
   if (!full) term$table$held[term$slots[which(projected)]] <- TRUE
   own <- seq_along(term$slots)
@@ -33,7 +35,7 @@ bind_projection <- function(term, rank, inputs, scales) {
   term$slots <- c(term$slots, length(term$table$name) + seq_along(learned))
   term$table <- join_parameters(term$table, new_parameters(
     names[learned], start[learned], -1e4, 1e4, "loading",
-    given = FALSE, held = FALSE, typical = getOption("x.load", 0.5)
+    given = FALSE, held = FALSE, typical = 0.5
   ))
   term
 }

@@ -23,6 +23,10 @@ optimise_model <- function(model, control, stage, tol = control$tol, max_iter = 
     return(optimise_model(solvable$model, control, stage, tol, max_iter))
   }
   rows <- model_size(model)
+  # Hundreds of hyperparameters go on gaining by chance, long after predictions have settled.
+  if (identical(model$prior, "weak") && is.null(control$tol) && !objective$moves_points) {
+    tol <- max(tol, 1e-4, length(best) / 100 / max(rows, 1000))
+  }
   values <- numeric()
   watch <- function(par, value) {
     if (value < min(values, Inf)) best <<- par

@@ -19,7 +19,7 @@ pilot_model <- function(model, control, rows = pilot_rows) {
   n <- nrow(small$x)
   cycles <- if (is_open(small) && !is.null(model$scales$time)) find_cycles(model)
   small <- model_sample(small, if (n > rows) sort(random_rows(n, rows)) else TRUE)
-  run <- explore_model(as_exact(small), control, n > rows, cycles)
+  run <- explore_model(as_exact(small), control, cycles)
   model <- with_parameters(model, run$model, inducing = FALSE)
   model$pilot_trace <- if (n <= rows) run$trace
   model
@@ -28,11 +28,11 @@ pilot_model <- function(model, control, rows = pilot_rows) {
 #' Learn a small model roughly, from several starts
 #' @return A run.
 #' @noRd
-explore_model <- function(model, control, sampled, cycles) {
+explore_model <- function(model, control, cycles) {
   max_iter <- min(control$max_iter, 100L)
   run <- race(c(grid_starts(model, control), term_starts(model)), control, "pilot", max_iter)
   run <- grow_seasons(run, cycles, control, max_iter)
-  grow_kernel(run, control, getOption("x.features", c("warps", "effects", "rough", "directions", "components")), min(max_iter, getOption("x.trial", 20L)), sampled)
+  grow_kernel(run, control, feature_order(model), min(max_iter, 20L))
 }
 
 # The parameters that are to be learned and that the user has not given.
@@ -119,25 +119,41 @@ adapt_start <- function(model, control, rows = model_size(model)) {
     noisier <- 5^(0:log(max(model$scales$noise / for_core(model)$noise_sd, 1), 5))
     return(lowest_start(lapply(noisier, function(by) rescaled(model, by^(role == "noise"))), control))
   }
-  metric <- kernel_metric(model)
   dimension <- effective_dimension(model)
-  spacing <- 2 * rows^(-1 / dimension) * max(metric$scale * model$scales$spread)
+  if (dimension > 3L || rows <= pilot_rows || !model$residual %in% c("blocks", "neighbours")) {
+    return(model)
+  }
+  spacing <- 2 * rows^(-1 / dimension) * max(kernel_metric(model)$scale * model$scales$spread)
   factors <- 4^-(1:12)
-  factors <- factors[factors >= spacing & dimension <= 3L & rows > pilot_rows]
-  if (length(factors) == 0L || !model$residual %in% c("blocks", "neighbours")) {
-    return(model)
-  }
-  shorter <- lowest_start(unlist(recursive = FALSE, lapply(factors, function(factor) {
+  try_shorter(model, control, factors[factors >= spacing])
+}
+
+#' The better of a model and its best start with length-scales shorter by one of these `factors`
+#'
+#' A rough part already follows short distances. To move the smooth part there too gives up what the
+#' pilot learned of long ones, which near neighbours cannot judge. So that must gain much, and
+#' otherwise the smooth part is kept from drifting there.
+#' @noRd
+try_shorter <- function(model, control, factors) {
+  table <- model$parameters
+  rough <- is_open(model) && has_feature(model, "rough")
+  kept <- model
+  smooth <- rough & table$tie == "lengthscale"
+  kept$parameters$lower[smooth] <- pmax(table$lower, pmin(table$value, table$typical) / 4)[smooth]
+  starts <- unlist(recursive = FALSE, lapply(factors, function(factor) {
     lapply(c(1, 0.4), function(noise) {
-      rescaled(model, factor^(role == "length") * noise^(role == "noise") /
-        factor^(model$parameters$name == "rough.stretch"))
+      shrink <- factor^((table$role == "length") - (table$name == "rough.stretch"))
+      rescaled(model, shrink * noise^(table$role == "noise"))
     })
-  })), control)
+  }))
+  shorter <- if (length(starts) > 0L) lowest_start(starts, control) else model
   lead <- model_value(model, control$threads) - model_value(shorter, control$threads)
-  if (!isTRUE(lead > -0.05 * model_size(model))) {
-    return(model)
+  if (length(starts) == 0L || !isTRUE(lead > -0.05 * model_size(model))) {
+    return(kept)
   }
-  race(list(model, shorter), control, "pilot", min(control$max_iter, 4L))$model
+  runs <- lapply(list(kept, shorter), optimise_model, control, "pilot", 1e-3, min(control$max_iter, 4L))
+  if (getOption("x.say", FALSE)) cat(sprintf("  [shorter %.3f]\n", (runs[[1]]$value - runs[[2]]$value) / model_size(model)))
+  better_run(runs[[1L]], runs[[2L]], rough * 0.25 * model_size(model))$model
 }
 
 effective_dimension <- function(model) {

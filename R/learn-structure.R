@@ -1,40 +1,60 @@
 # The search for the parts of `kernel_auto()`. Each is added in turn, learned briefly from the best
 # of a few guesses, and kept if it pays for its parameters.
 
+# On a map, the coordinates' main effects would take the long distances from the joint term.
+feature_order <- function(model) {
+  middle <- c("effects", "rough")
+  c("warps", if (sum(model$scales$bare) <= 2L) rev(middle) else middle, "directions", "components")
+}
+
+#' The parts to try again on many rows, which alone show short distances and small effects
+#' @param pilot The model that the pilot ended with.
+#' @noRd
+second_features <- function(pilot, sample) {
+  promising <- pilot$kernel$promising
+  if (!is.null(pilot$family)) promising <- setdiff(promising, "directions")
+  features <- c("rough", if (sample$residual != "neighbours") "effects", promising)
+  setdiff(features, auto_node(pilot$kernel$source)$features)
+}
+
 #' @param run A run that has ended.
 #' @param features Character: the parts to try.
 #' @param max_iter Integer: the length of each trial.
-#' @return A run.
+#' @return A run, whose kernel names the parts that fell short but were `promising`.
 #' @noRd
-grow_kernel <- function(run, control, features, max_iter, hopeful = FALSE) {
+grow_kernel <- function(run, control, features, max_iter) {
   if (!is_open(run$model) || is.null(run$trace)) {
     return(run)
   }
-  size <- model_size(run$model)
+  promising <- character()
   for (feature in features) {
     if (has_feature(run$model, feature) || !can_grow(run$model, feature)) next
     start <- lowest_start(feature_starts(run$model, feature), control)
     trial <- unless_singular(optimise_model(start, control, feature, 1e-3, max_iter))
     if (is.null(trial)) next
-    cost <- max(kernel_cost(trial$model) - kernel_cost(run$model), 1) + 0.002 * size
-    if (feature == "effects" && hopeful) cost <- -4
+    cost <- max(kernel_cost(trial$model) - kernel_cost(run$model), 1) + least_gain(start)
     if (getOption("x.say", FALSE)) cat(sprintf("  [%s n=%d gain %.1f cost %.1f ev %d]\n", feature, model_size(start), run$value - trial$value, cost, nrow(trial$trace)))
+    if (isTRUE(run$value - trial$value > cost / 4)) promising <- c(promising, feature)
     run <- better_run(run, trial, margin = cost)
   }
+  run$model$kernel$promising <- promising
   run
 }
 
-#' Drop main effects that were kept on trust, if they have turned out to cost more than `margin`
+# A smaller gain in the objective would change no prediction that anyone could notice.
+least_gain <- function(model) 0.002 * model_size(model)
+
+#' Drop main effects that the pilot's sample wanted, if many more rows have no use for them
 #' @noRd
-shed_effects <- function(model, control, margin) {
+shed_effects <- function(model, control) {
   if (!is_open(model) || !has_feature(model, "effects")) {
     return(model)
   }
-  features <- setdiff(auto_node(model$kernel$source)$features, "effects")
-  plain <- restructure(model, features = features)
-  gain <- model_value(model, control$threads) - model_value(plain, control$threads)
-  if (getOption("x.say", FALSE)) cat(sprintf("  [shed gain %.1f]\n", gain))
-  if (isTRUE(gain > margin)) plain else model
+  plain <- restructure(model, features = setdiff(auto_node(model$kernel$source)$features, "effects"))
+  loss <- model_value(plain, control$threads) - model_value(model, control$threads)
+  if (getOption("x.say", FALSE)) cat(sprintf("  [shed loss %.1f]\n", loss))
+  # The plain model has not been learned again, so this overstates its loss.
+  if (isTRUE(loss < 5 * least_gain(model))) plain else model
 }
 
 is_open <- function(model) {
@@ -51,25 +71,32 @@ can_grow <- function(model, feature) {
   scales <- model$scales
   projected <- auto_node(model$kernel$source)$projected
   switch(feature,
-    effects = sum(scales$bare) > 1L,
+    effects = length(unique(input_bundles(scales)[scales$bare])) > 1L &&
+      any(scales$bare & !is_bundled(scales)),
     warps = any(scales$kind == "warp") && is.null(projected) && !has_feature(model, "seasons"),
-    rough = length(scales$derived$numbers) > 0L,
-    directions = length(scales$derived$numbers) > 1L && projection_size(model) > 1L,
+    rough = any(scales$bare & !scales$categorical),
+    directions = length(turnable_inputs(scales)) > 1L && projection_size(model) > 1L,
     components = any(scales$kind == "component") &&
       !all(scales$inputs[scales$derived$numbers] %in% projected)
   )
 }
 
 # As many inputs as leave 20 rows for each loading.
-projection_size <- function(model) min(floor(0.5 + sqrt(0.25 + model_size(model) / 10)), getOption("x.K", 16L))
+projection_size <- function(model) min(floor(0.5 + sqrt(0.25 + model_size(model) / 10)), 16L)
+
+# Directions may mix free numbers and a plane's axes, but would break the sphere's symmetry.
+turnable_inputs <- function(scales) {
+  bundles <- input_bundles(scales)
+  planar <- bundles %in% names(which(table(bundles) == 2L))
+  sort(c(scales$derived$numbers, which(planar & scales$bare)))
+}
 
 # The numeric columns that matter most.
 columns_to_project <- function(model) {
   scales <- model$scales
   relevance <- kernel_metric(model)$scale * scales$spread
-  numbers <- which(
-    relevance > 0 & (seq_along(relevance) %in% scales$derived$numbers | scales$kind != "input")
-  )
+  joint <- joint_columns(scales, function(feature) has_feature(model, feature))
+  numbers <- which(joint & (scales$kind != "input" | seq_along(joint) %in% turnable_inputs(scales)))
   scales$inputs[sort(utils::head(numbers[order(-relevance[numbers])], projection_size(model)))]
 }
 
@@ -84,7 +111,9 @@ restructure <- function(model, ...) {
   old <- model$parameters
   table <- join_parameters(bound$parameters, lapply(old, `[`, old$group != "kernel"))
   kept <- match(table$name, old$name)
-  model[c("kernel", "parameters")] <- list(c(bound$kernel, list(open = model$kernel$open)), table)
+  model[c("kernel", "parameters")] <- list(c(bound$kernel, model$kernel[intersect(c("open", "promising"), names(model$kernel))]), table)
+  raised <- which(table$role == "length" & old$lower[kept] > table$lower) # by try_shorter()
+  model$parameters$lower[raised] <- old$lower[kept[raised]]
   fresh <- is.na(kept) | (table$held & !old$held[kept])
   values <- ifelse(fresh, table$value, clamp(old$value[kept], table$lower, table$upper))
   learning(set_values(model, values), model$learn)

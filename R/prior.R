@@ -3,7 +3,7 @@
 # Student density, and each one's departure from it a narrow one. Student tails give way when the
 # data insist. The trend has a flat prior, which makes the likelihood the restricted one.
 
-prior_widths <- c(shared = 1.5, sd = 1, other = 0.7)
+prior_widths <- c(shared = 1.5, sd = 0.8, other = 0.55)
 
 #' Each free parameter's departure from its tie's mean, and those means, in units of their priors
 #' @return A list of the `entries` in the table, their `tie`, `within` and its `scale`, and `between`.
@@ -68,7 +68,7 @@ allow_for_learning <- function(run, n) {
   }
   rest <- max(n - ncol(model$targets) + 1, 1)
   q <- min(determined_count(learned$parameters) - 1, rest / 2)
-  run$model <- amplify(model, sqrt(rest / (rest - q) * (1 + q / n))^getOption("x.amp", 1))
+  run$model <- amplify(model, sqrt(rest / (rest - q) * (1 + q / n)))
   run$model$df <- max(rest - q, 1)
   run
 }

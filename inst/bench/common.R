@@ -22,7 +22,7 @@ seconds <- function(work) {
 # Fits from a fixed seed and scores on `test`. The time to predict is for the means.
 measure <- function(label, fitting, test, variances = TRUE, seed = 1) {
   set.seed(seed)
-  fit_time <- seconds(fit <- suppressMessages(suppressWarnings(fitting)))
+  fit_time <- seconds(fit <- quietly(fitting))
   predict_time <- seconds(means <- predict(fit, test))
   se <- if (variances) predict(fit, test, se.fit = TRUE)$se.fit
   row <- score_row(label, test$y, means, if (variances) se^2 + sigma(fit)^2, fit_time, predict_time)
@@ -76,6 +76,24 @@ in_process <- function(fun, ..., env = character(), timeout = 0) {
   ))
   if (status == 0) readRDS(file)
 }
+
+# A peer gets OpenBLAS and a limit on its time. With a limit of zero it is not run.
+peer_limit <- as.double(Sys.getenv("LEANGP_BENCH_LIMIT", "480"))
+
+in_own_process <- function(label, fun, ..., env = character()) {
+  ours <- startsWith(label, "leangp")
+  row <- if (ours) {
+    in_process(fun, ...)
+  } else if (peer_limit > 0) {
+    in_process(fun, ..., env = c(openblas_env(), env), timeout = peer_limit)
+  }
+  if (is.null(row)) cat(label, "is not installed, failed or took over", peer_limit, "seconds\n")
+  row
+}
+
+quietly <- function(work) suppressWarnings(suppressMessages(work))
+
+geometric_mean <- function(values) exp(mean(log(values)))
 
 # Old versions of OpenBLAS do not recognise new processors, so the kernels are named.
 openblas_env <- function(core = if (has_avx512()) "SkylakeX" else "Haswell") {

@@ -123,8 +123,8 @@ fitters <- list(
     "GpGp" = gpgp_fitter("matern25_scaledim")
   ),
   heaton_satellite = list(
-    "leangp default, Matern 1/2" = leangp_fitter(kernel = kernel_matern(1 / 2)),
     "leangp default" = leangp_fitter(),
+    "leangp Matern 1/2" = leangp_fitter(kernel = kernel_matern(1 / 2)),
     "gpboost Vecchia, 30 neighbours" = gpboost_vecchia(
       cov_function = "matern_ard", cov_fct_shape = 0.5
     ),

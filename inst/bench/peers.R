@@ -17,12 +17,9 @@ run_fitter <- function(name, label) {
 
 for (name in names(fitters)) {
   table <- stack_rows(names(fitters[[name]]), function(label) {
-    env <- if (!startsWith(label, "leangp")) openblas_env() else character()
     # laGP calls the BLAS from its own threads, where more threads would only fight them.
-    if (startsWith(label, "laGP")) env <- c(env, "OPENBLAS_NUM_THREADS=1")
-    row <- in_process(run_fitter, name, label, env = env, timeout = 480)
-    if (is.null(row)) cat(label, "on", name, "is not installed, failed or took over 480 seconds\n")
-    row
+    env <- if (startsWith(label, "laGP")) "OPENBLAS_NUM_THREADS=1"
+    in_own_process(label, run_fitter, name, label, env = env)
   })
   table$total_time <- table$fit_time + table$predict_time
   table$times_default <- table$total_time / table$total_time[[1]]

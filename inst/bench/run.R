@@ -2,7 +2,7 @@
 # README.md describes the parts, the data and how the peers are set up.
 parts <- c(
   "engine", "accuracy", "peers", "learning", "tables", "families", "terms", "spatial", "exact",
-  "mixed", "scale", "spgp", "pic", "gplasso"
+  "scale", "spgp", "pic", "gplasso"
 )
 arguments <- commandArgs(trailingOnly = TRUE)
 if (length(arguments) < 2 || !all(arguments[-(1:2)] %in% parts)) {

@@ -1,0 +1,29 @@
+# The default beside boosted trees and a forest, and on additive data beside mgcv.
+source(bench_file("tables-data.R"), local = TRUE)
+
+sets <- list(tables = regression_tables, "tables-further" = further_tables)
+for (name in names(sets)) {
+  table <- beside_trees(sets[[name]], "normal")
+  write_table(name, table)
+  write_table(paste0(name, "-summary"), summarise_tables(table))
+}
+
+additive_rows <- function(n) {
+  x <- matrix(stats::runif(n * 10), n)
+  truth <- 2 * sinpi(x[, 1]) + exp(2 * x[, 2]) + sinpi(6 * x[, 3]) + 3 * abs(x[, 4] - 0.4) + x[, 5]
+  data.frame(x, y = truth + stats::rnorm(n, sd = 0.5), truth)
+}
+
+write_table("tables-additive", stack_rows(1:3, function(seed) {
+  set.seed(seed)
+  train <- additive_rows(1500)[1:11]
+  test <- additive_rows(3000)
+  smooths <- stats::reformulate(sprintf("s(X%d, k = 15)", 1:10), "y")
+  fits <- list(quietly(sparse_gp(y ~ ., train)), mgcv::bam(smooths, data = train))
+  errors <- vapply(fits, function(fit) sqrt(mean((predict(fit, test) - test$truth)^2)), 0)
+  data.frame(
+    seed,
+    error = errors[[1]], over_gam = errors[[1]] / errors[[2]],
+    cars_time = seconds(sparse_gp(dist ~ speed, datasets::cars))
+  )
+}))
