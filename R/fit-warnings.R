@@ -32,7 +32,7 @@ warn_of_poor_fit <- function(fit, model, outcome, control) {
       "convergence", "The optimiser had not converged after ", control$max_iter,
       " iterations. Raise `max_iter` in `gp_control()`, or continue with `start = fit`."
     )
-  } else if (outcome == "stalled") {
+  } else if (outcome == "stalled" && !interpolates(fit)) {
     warn(
       "convergence", "The optimiser stopped short of an optimum, where rounding error hides any ",
       "further gain. The data may have almost no noise: try giving a small `noise_sd`."
@@ -43,7 +43,7 @@ warn_of_poor_fit <- function(fit, model, outcome, control) {
   }
   if (fit$scales$flat) {
     warn("constant", "The trend fits the response exactly, so there is nothing to learn.")
-  } else if ("noise" %in% fit$learned && fit$model$noise_sd < 2e-4 * fit$scales$noise) {
+  } else if (interpolates(fit)) {
     warn(
       "noise_collapsed",
       "The noise sd has collapsed towards zero, so the fit interpolates. Unless ",
@@ -58,6 +58,12 @@ warn_of_poor_fit <- function(fit, model, outcome, control) {
       "inputs or a larger approximation."
     )
   }
+}
+
+# A rough part can stand in for the noise, and the intervals then still hold.
+interpolates <- function(fit) {
+  "noise" %in% fit$learned && fit$model$noise_sd < 2e-4 * fit$scales$noise &&
+    !has_feature(fit$model, "rough")
 }
 
 # Compares with independent noise. Each free parameter gains about half a unit by chance alone.

@@ -48,3 +48,12 @@ expect_sound <- function(fit, new) {
   testthat::expect_true(all(is.finite(c(unlist(found), hyperparameters(fit), logLik(fit)))))
   testthat::expect_true(all(diag(found$cov.fit) >= 0))
 }
+
+rmse <- function(found, truth) sqrt(mean((found - truth)^2))
+
+uniform_rows <- function(n, d, f, noise, seed = 1) {
+  withr::with_seed(seed, {
+    x <- matrix(runif(n * d), n)
+    data.frame(x, y = f(x) + rnorm(n, sd = noise))
+  })
+}

@@ -92,16 +92,16 @@ expect_matches_dense <- function(fit, new, truth, tolerance = 1e-6) {
   same(predict(fit, new, cov.fit = TRUE)$cov.fit, truth$cov)
 }
 
-expect_true_gradient <- function(objective, most = 12) {
+expect_true_gradient <- function(objective, most = 12, step = 1e-4, tolerance = 1e-5) {
   par <- objective$par
   tried <- unique(round(seq(1, length(par), length.out = min(length(par), most))))
   differences <- vapply(tried, function(i) {
-    at <- function(steps) objective$fn(replace(par, i, par[[i]] + steps * 1e-4))
-    (8 * (at(1) - at(-1)) - (at(2) - at(-2))) / 12e-4
+    at <- function(steps) objective$fn(replace(par, i, par[[i]] + steps * step))
+    (8 * (at(1) - at(-1)) - (at(2) - at(-2))) / (12 * step)
   }, 0)
   testthat::expect_equal(
     objective$gr(par)[tried], differences,
-    tolerance = 1e-5, ignore_attr = TRUE
+    tolerance = tolerance, ignore_attr = TRUE
   )
 }
 

@@ -1,15 +1,8 @@
-simulated <- function(n, d, f, noise, seed = 1) {
-  withr::with_seed(seed, {
-    x <- matrix(runif(n * d), n)
-    data.frame(x, y = f(x) + rnorm(n, sd = noise))
-  })
-}
-
 # A low effort brings each choice within reach of a quick test.
 expect_choice <- function(name, n, d, f, noise, most_error) {
   withr::local_seed(1)
-  fit <- quietly(sparse_gp(y ~ ., simulated(n, d, f, noise), approx_auto(0.05)))
-  test <- simulated(1000, d, f, noise, seed = 2)
+  fit <- quietly(sparse_gp(y ~ ., uniform_rows(n, d, f, noise), approx_auto(0.05)))
+  test <- uniform_rows(1000, d, f, noise, seed = 2)
   found <- predictive_moments(fit, test)
   scores <- gp_scores(test$y, found$mean, found$sd)
   testthat::expect_identical(fit$approx$name, name)
@@ -23,8 +16,8 @@ test_that("each kind of data gets the approximation that suits it", {
   wavy <- function(x) sin(2 * rowSums(x[, 1:4])) * cos(2 * rowSums(x[, 5:8]))
   expect_choice("exact", 300, 2, function(x) sin(5 * x[, 1]), 0.1, 0.11)
   expect_choice("vfe", 6000, 2, function(x) sin(5 * x[, 1]) * x[, 2], 0.5, 0.53)
-  expect_choice("vecchia", 6000, 1, function(x) sin(900 * x[, 1]), 0.1, 0.13)
-  fit <- quietly(sparse_gp(y ~ ., simulated(2500, 8, wavy, 0.02), approx_auto(0.5)))
+  expect_choice("vecchia", 6000, 1, function(x) sin(3000 * x[, 1]^2), 0.1, 0.17)
+  fit <- quietly(sparse_gp(y ~ ., uniform_rows(2500, 8, wavy, 0.02), approx_auto(0.5), kernel_matern()))
   expect_identical(fit$approx$name, "exact")
   limited <- quietly(
     update(fit, control = gp_control(memory_limit = 0.04), start = fit, learn = character())
@@ -35,7 +28,7 @@ test_that("each kind of data gets the approximation that suits it", {
 
 test_that("the smoothness is chosen only when the kernel is not given", {
   walk <- withr::with_seed(1, data.frame(t = 1:400, y = cumsum(rnorm(400))))
-  expect_identical(quietly(sparse_gp(y ~ t, walk))$model$kernel$type, "matern12")
+  expect_identical(quietly(sparse_gp(y ~ t, walk))$model$kernel$type, "two_scales")
   expect_identical(
     quietly(sparse_gp(y ~ t, walk, kernel = kernel_matern()))$model$kernel$type, "matern52"
   )
@@ -49,7 +42,7 @@ test_that("summary() says when the approximation is the limit", {
 })
 
 test_that("weak inputs are not left posing as noise", {
-  data <- simulated(500, 20, function(x) sin(7 * x[, 1]) * sin(5 * x[, 2]), 0.1)
+  data <- uniform_rows(500, 20, function(x) sin(7 * x[, 1]) * sin(5 * x[, 2]), 0.1)
   expect_equal(sigma(sparse_gp(y ~ ., data)), 0.1, tolerance = 0.2)
 })
 

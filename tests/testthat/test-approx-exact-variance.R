@@ -32,7 +32,7 @@ test_that("estimated standard errors are within 2%, in any batch and on any thre
 test_that("regions are used only on many rows, and where nearby rows do most of the work", {
   has_regions <- function(n, lengthscale, noise_sd) {
     model <- training_model(fit_wide(wide_rows(50, 1), lengthscale, noise_sd))
-    model[row_fields] <- list(as.matrix(wide_rows(n, 1)[1:6]), matrix(0, n, 1), NULL)
+    model[c("x", "targets", "weights")] <- list(as.matrix(wide_rows(n, 1)[1:6]), matrix(0, n, 1), NULL)
     !is.null(with_regions(list(model = model), at_work(gp_control()))$model$regions)
   }
   expect_true(has_regions(5000, 0.5, 0.05))

@@ -27,7 +27,7 @@ test_contract("missing values give NA in place, and faults are named", function(
   holed <- data
   holed$b[c(3, 8)] <- NA
   model <- fit(y ~ a + b + group, holed, na.action = na.exclude)
-  expect_identical(which(is.na(residuals(model))), c(3L, 8L))
+  expect_identical(which(is.na(residuals(model))), c("3" = 3L, "8" = 8L))
   expect_equal(moments(model, holed), moments(model, NULL))
   expect_identical(predict(model, data.frame(a = NA, b = 1, group = "tea")), NA_real_)
   expect_error(
@@ -64,7 +64,7 @@ test_contract("unusual column types give the fit of clean ones", function(fit) {
 test_contract("the verbs work, or refuse with the reason", function(fit) {
   model <- fit(y ~ a + b + offset(w), data, weights = w)
   expect_output(print(summary(model)), "Hyperparameters")
-  expect_equal(fitted(model) + residuals(model), data$y)
+  expect_equal(fitted(model) + unname(residuals(model)), data$y)
   expect_equal(predict(model, transform(new, w = w + 1)), predict(model, new) + 1)
   expect_identical(dim(simulate(model, 2, newdata = new)), c(9L, 2L))
   expect_true(all(decide(model, new, loss_pinball(0.9)) > predict(model, new)))

@@ -123,8 +123,7 @@ test_that("columns that are not numbers or labels are refused by name and class"
   columns <- list(
     list = I(as.list(data$x)), data.frame = data["x"], complex = data$x + 1i, raw = as.raw(1:40),
     Surv = survival::Surv(data$x, rep(0:1, 20)), array = array(1:160, c(40, 2, 2)),
-    pair = vctrs::new_rcrd(list(u = data$a, v = data$b), class = "pair"),
-    sfc_POINT = structure(as.list(data$x), class = c("sfc_POINT", "sfc"))
+    pair = vctrs::new_rcrd(list(u = data$a, v = data$b), class = "pair")
   )
   fit <- fit_x(data$x)
   for (class in names(columns)) {

@@ -12,7 +12,8 @@ test_that("badly read columns are named with their likely cause", {
     expect_error(sparse_gp(y ~ ., data), paste0("`odd`.*", cause), class = "leangp_error_column")
     expect_s3_class(sparse_gp(y ~ . - odd, data), "sparse_gp")
   }
-  expect_error(sparse_gp(group ~ a, data), "`group`", class = "leangp_error_column")
+  data$odd <- faults$units
+  expect_error(sparse_gp(odd ~ a, data), "`odd`", class = "leangp_error_column")
 })
 
 test_that("doubtful columns give a warning, and factor() says that labels are meant", {

@@ -103,7 +103,7 @@ test_that("a trend and a season forecast five years of carbon dioxide", {
 test_that("bad kernels are refused", {
   expect_error(kernel_se(-1), class = "leangp_error_argument")
   expect_error(kernel_se(1:2, ard = FALSE), class = "leangp_error_argument")
-  expect_error(kernel_matern(2), class = "leangp_error_argument")
+  expect_error(kernel_matern(0), class = "leangp_error_argument")
   expect_error(kernel_se(fix = "period"), class = "leangp_error_kernel")
   expect_error(kernel_se() - kernel_se(), class = "leangp_error_kernel")
   expect_error(2 * kernel_se(), class = "leangp_error_kernel")
@@ -113,4 +113,18 @@ test_that("bad kernels are refused", {
   )) {
     expect_error(sparse_gp(y ~ a + b + g, data, kernel = kernel), class = "leangp_error_kernel")
   }
+})
+
+test_that("any Matern smoothness matches besselK(), and can be learned", {
+  x <- matrix(c(0, 10^seq(-6, 1.3, length.out = 80)))
+  for (nu in c(0.1, 0.8, 1, 3.7, 20)) {
+    spec <- list(type = "matern", columns = 1L, categorical = FALSE, values = c(1, 1, nu))
+    r <- sqrt(2 * nu) * x[-1]
+    truth <- c(1, 2^(1 - nu) / gamma(nu) * r^nu * besselK(r, nu))
+    expect_lt(max(abs(core_kernel_matrix(spec, x, x[1, , drop = FALSE], 1L) - truth)), 1e-9)
+  }
+  expect_true_gradient(gp_objective(y ~ a + b, data, "exact", kernel_matern(NULL, toy_scales, 1), noise_sd = 0.3))
+  walk <- withr::with_seed(1, data.frame(t = 1:300, y = cumsum(rnorm(300))))
+  fit <- quietly(sparse_gp(y ~ t, walk, "exact", kernel_matern(NULL), noise_sd = 0.01, learn = "kernel"))
+  expect_equal(hyperparameters(fit)[["nu"]], 0.5, tolerance = 0.25)
 })

@@ -4,10 +4,10 @@ k <- dense_kernel("matern32")(data)
 
 # nolint start: object_usage_linter. Columns are found in the data.
 toy_model <- function(rows = data) {
-  for_core(sparse_gp(
+  training_model(sparse_gp(
     y ~ a + b, rows, "dtc", package_kernel("matern32"), ~0, 0.3,
     weights = w, learn = character()
-  )$model)
+  ))
 }
 # nolint end
 
