@@ -12,6 +12,7 @@ dispersion_frame <- function(dispersion, data, frame) {
   if (is.null(dispersion) || identical(dispersion[[2L]], 1)) {
     return(NULL)
   }
+  check_responses(refused = !is.null(frame$responses))
   if (inherits(data, "gp_shards")) {
     abort("unsupported", "`dispersion` needs the rows in memory. With shards, give `weights`.")
   }

@@ -16,7 +16,7 @@ find_cycles <- function(model) {
   series <- as_series(model$x[, model$scales$time], model_response(model))
   cycles <- list()
   while (length(cycles) < 2L && length(series$y) >= 16L) {
-    cycle <- best_cycle(series)
+    cycle <- best_cycle(series, if (length(cycles) > 0L) cycle$steps)
     if (is.null(cycle)) break
     series$y <- series$y - cycle$fitted
     cycles <- c(cycles, list(list(
@@ -39,18 +39,23 @@ as_series <- function(time, y) {
   list(t = (times - times[1L]) / step, y = y, step = step, regular = regular)
 }
 
-best_cycle <- function(series) {
+# A peak is too blunt to tell whole numbers apart, but cycles tend to divide one another.
+best_cycle <- function(series, earlier = NULL) {
   span <- max(series$t) + 1
   if (span > 2^18) {
     return(NULL)
   }
   steps <- outer(peak_periods(series), 1:4)
-  steps <- c(if (series$regular) unique(round(steps[steps < 200])), steps)
+  near <- steps[steps < 400]
+  near <- c(floor(near), ceiling(near), round(steps / earlier) * earlier)
+  steps <- c(if (series$regular) unique(near), steps)
   steps <- steps[steps >= 2 & steps <= span / 2.9]
   fits <- lapply(steps, harmonic_fit, series)
   whole <- series$regular & steps == round(steps)
-  # A period that had to be estimated costs as much as two coefficients.
+  # A period that had to be estimated costs as much as two coefficients, and so does one that is
+  # out of step with the first.
   scores <- vapply(fits, `[[`, 0, "score") + 2 * log(span) * !whole
+  if (!is.null(earlier)) scores <- scores + 2 * log(span) * (pmax(steps, earlier) %% pmin(steps, earlier) != 0)
   best <- which.min(scores)
   if (isTRUE(scores[best] < harmonic_fit(NULL, series)$score - 2 * log(span))) {
     list(steps = steps[[best]], whole = whole[[best]], fitted = fits[[best]]$fitted)
@@ -104,7 +109,7 @@ grow_seasons <- function(run, cycles, control, max_iter) {
       run$model,
       features = union(node$features, c("seasons", "rough")), cycles = c(node$cycles, list(cycle))
     )
-    trial <- unless_singular(race(season_starts(grown, control), control, "seasons", max_iter))
+    trial <- unless_singular(race(season_starts(grown, length(node$cycles) + 1L, control), control, "seasons", max_iter))
     if (is.null(trial)) next
     horizon <- 2 * cycle$period
     helps <- forecast_error(trial$model, horizon, control) < forecast_error(run$model, horizon, control)
@@ -114,15 +119,18 @@ grow_seasons <- function(run, cycles, control, max_iter) {
   run
 }
 
-# The joint term may have been following the cycle, so it starts afresh.
-season_starts <- function(model, control) {
+# The joint term may have been following the cycle, so it starts afresh. The new cycle's shape may
+# be smooth or sharp.
+season_starts <- function(model, number, control) {
   table <- model$parameters
   joint <- table$tie %in% c("lengthscale", "signal_sd", "rough.signal_sd", "rough.stretch")
   afresh <- rescaled(model, (table$typical / table$value)^joint)
+  shape <- table$name == sprintf("season%d.lengthscale", number)
   lapply(c(1, 0.1), function(length) {
-    lowest_start(lapply(c(1, 0.3, 0.1, 0.03), function(size) {
-      rescaled(afresh, length^(table$tie == "lengthscale") * size^(joint & table$role == "signal"))
-    }), control)
+    lowest_start(Map(function(size, sharpness) {
+      sizes <- size^(joint & table$role == "signal") * sharpness^shape
+      rescaled(afresh, sizes * length^(table$tie == "lengthscale"))
+    }, c(1, 0.3, 0.1, 0.03), rep(c(1, 0.3, 0.1), each = 4L)), control)
   })
 }
 

@@ -75,11 +75,12 @@ grid_starts <- function(model, control) {
   role <- model$parameters$role
   counts <- vapply(kernel_terms(model$kernel), function(term) sum(role[term$slots] == "length"), 0L)
   factors <- length_factors(model_size(model), min(counts[counts > 0L], ncol(model$x)))
-  lapply(c(1.5, 0.3, 0.05), function(noise) {
+  Map(function(noise, signal) {
+    sizes <- noise^(role == "noise") * signal^(role == "signal")
     lowest_start(lapply(factors, function(factor) {
-      rescaled(model, factor^(role == "length") * noise^(role == "noise"))
+      rescaled(model, sizes * factor^(role == "length"))
     }), control)
-  })
+  }, c(2.5, 0.5, 0.05), c(0.3, 1, 1))
 }
 
 length_factors <- function(rows, dimension) {
@@ -152,7 +153,6 @@ try_shorter <- function(model, control, factors) {
     return(kept)
   }
   runs <- lapply(list(kept, shorter), optimise_model, control, "pilot", 1e-3, min(control$max_iter, 4L))
-  if (getOption("x.say", FALSE)) cat(sprintf("  [shorter %.3f]\n", (runs[[1]]$value - runs[[2]]$value) / model_size(model)))
   better_run(runs[[1L]], runs[[2L]], rough * 0.25 * model_size(model))$model
 }
 

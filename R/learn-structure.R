@@ -33,7 +33,6 @@ grow_kernel <- function(run, control, features, max_iter) {
     trial <- unless_singular(optimise_model(start, control, feature, 1e-3, max_iter))
     if (is.null(trial)) next
     cost <- max(kernel_cost(trial$model) - kernel_cost(run$model), 1) + least_gain(start)
-    if (getOption("x.say", FALSE)) cat(sprintf("  [%s n=%d gain %.1f cost %.1f ev %d]\n", feature, model_size(start), run$value - trial$value, cost, nrow(trial$trace)))
     if (isTRUE(run$value - trial$value > cost / 4)) promising <- c(promising, feature)
     run <- better_run(run, trial, margin = cost)
   }
@@ -52,7 +51,6 @@ shed_effects <- function(model, control) {
   }
   plain <- restructure(model, features = setdiff(auto_node(model$kernel$source)$features, "effects"))
   loss <- model_value(plain, control$threads) - model_value(model, control$threads)
-  if (getOption("x.say", FALSE)) cat(sprintf("  [shed loss %.1f]\n", loss))
   # The plain model has not been learned again, so this overstates its loss.
   if (isTRUE(loss < 5 * least_gain(model))) plain else model
 }
@@ -105,7 +103,7 @@ columns_to_project <- function(model) {
 #' @noRd
 restructure <- function(model, ...) {
   source <- map_terms(model$kernel$source, function(term) {
-    if (term$type == "auto") utils::modifyList(term, list(...)) else term
+    if (term$type == "auto") replace(term, ...names(), list(...)) else term
   })
   bound <- bind_kernel(source, model$scales)
   old <- model$parameters

@@ -6,7 +6,7 @@
 #' A row's hat value is the slope of its fitted value by its own response, at the fitted
 #' hyperparameters. Their sum is the effective degrees of freedom, and `df.residual()` is the number
 #' of rows less that sum. With a [family][families] they are those of the last weighted regression.
-#' They cost as much as [loo_predict()].
+#' They cost as much as [loo_predict()], and are approximate for PITC and Vecchia.
 #'
 #' @param formula,object,x,model A fit from [sparse_gp()].
 #' @param type String: `"deviance"` or `"pearson"`, the residuals to divide by their sd.
@@ -98,12 +98,25 @@ hatvalues.sparse_gp <- function(model, ...) {
 }
 
 leverages <- function(fit) {
+  data <- fit$data <- training_data(fit)
   noise <- if (is.null(fit$model$family)) {
-    for_core(fit$model)$noise_sd^2 / (training_data(fit)$weights %||% 1)
+    for_core(fit$model)$noise_sd^2 / (data$weights %||% 1)
   } else {
     1 / drop(fit$latent$precision)
   }
-  shares <- 1 - noise / (noise + leave_out_latent(fit)$variance)
+  shares <- if (fit$model$scheme %in% c("blocks", "neighbours")) {
+    1 - noise / (noise + leave_out_latent(fit)$variance)
+  } else {
+    # What the inducing points leave is no part of a fitted value, but may count as noise.
+    variance <- function(scheme) {
+      over_latent_fits(fit, function(one) {
+        model <- replace(global_model(one), "scheme", scheme)
+        engine_predict(one, model, data$x, trend_columns(fit$trend, data$h), NULL, "variance")
+      })$variance
+    }
+    own <- variance("none")
+    own / (noise + if (fit$model$residual %in% c("diagonal", "blocks")) variance("full") - own else 0)
+  }
   shares[is.na(shares)] <- 1 # such a row alone determines part of the fit
   unused <- !seq_len(fit$n) %in% (fit$model$subset %||% seq_len(fit$n))
   replace(rowSums(as.matrix(shares)), unused, 0)

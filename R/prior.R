@@ -6,7 +6,8 @@
 prior_widths <- c(shared = 1.5, sd = 0.8, other = 0.55)
 
 #' Each free parameter's departure from its tie's mean, and those means, in units of their priors
-#' @return A list of the `entries` in the table, their `tie`, `within` and its `scale`, and `between`.
+#' @return A list of the `entries` in the table, their `tie`, `within` and its `scale`, and
+#'   `between` and its `width`.
 #' @noRd
 prior_departures <- function(table) {
   entries <- which(table$free & !table$role %in% c("period", "loading"))
@@ -14,9 +15,12 @@ prior_departures <- function(table) {
   logs <- log(table$value[entries] / table$typical[entries])
   means <- as.vector(rowsum(logs, tie)) / tabulate(tie)
   scale <- unname(prior_widths[ifelse(table$role[entries] == "signal", "sd", "other")])
+  # With many inputs, slightly short length-scales isolate every row, and would pass for noise.
+  short <- table$role[entries][!duplicated(tie)] == "length" & means < 0
+  width <- prior_widths[["shared"]] / tabulate(tie)^(0.75 * short)
   list(
     entries = entries, tie = tie, scale = scale, within = (logs - means[tie]) / scale,
-    between = means / prior_widths[["shared"]]
+    width = width, between = means / width
   )
 }
 
@@ -34,7 +38,7 @@ prior_penalty <- function(model) {
   slope <- function(z) (df + 1) * z / (df + z^2)
   z <- prior_departures(table)
   own <- slope(z$within) / z$scale
-  shared <- slope(z$between) / prior_widths[["shared"]] - as.vector(rowsum(own, z$tie))
+  shared <- slope(z$between) / z$width - as.vector(rowsum(own, z$tie))
   gradient[z$entries] <- own + (shared / tabulate(z$tie))[z$tie]
   loadings <- table$free & table$role == "loading"
   loaded <- table$value[loadings] / table$typical[loadings]

@@ -31,15 +31,20 @@ NULL
 #' The fit and the responses' relative noise take turns, as they do for `dispersion`.
 #' @param refit Function of a frame and perhaps a `start`, which fits it.
 #' @param learns Logical: whether the noise is learned.
-#' @param relative Numeric or `NULL`: each response's starting noise variance, over `sigma()`'s.
+#' @param earlier The `responses` of the `start`, whose values are in its units, or `NULL`.
 #' @return A fit to the long table, with the further class `sparse_gp_responses`.
 #' @noRd
-fit_responses <- function(frame, refit, learns, relative = NULL) {
+fit_responses <- function(frame, refit, learns, earlier = NULL) {
   responses <- frame$responses
   frame$responses <- NULL
   whose <- response_numbers(frame$blueprint, frame$x, responses$labels)
   given <- frame$weights %||% rep(1, length(whose))
-  if (length(relative) != length(responses$labels)) relative <- rep(1, length(responses$labels))
+  relative <- rep(1, length(responses$labels)) # each noise variance, over `sigma()`'s
+  if (identical(earlier$labels, responses$labels)) {
+    frame$y <- frame$y * (responses$units / earlier$units)[whose]
+    responses$units <- earlier$units
+    relative <- earlier$relative
+  }
   weighted <- function() replace(frame, "weights", list(given / relative[whose]))
   fit <- if (learns) quietly(refit(weighted())) else refit(weighted())
   for (round in seq_len(8L * learns)) {
@@ -60,8 +65,8 @@ response_numbers <- function(blueprint, x, labels) {
   match(blueprint$types[[blueprint$stacked]]$levels, utf8_labels(labels))[codes]
 }
 
-check_responses <- function(noise_sd, spread, objective) {
-  if (length(noise_sd) > 1L || !is.null(spread) || objective) {
+check_responses <- function(noise_sd = NULL, refused = FALSE) {
+  if (length(noise_sd) > 1L || refused) {
     abort(
       "unsupported", "Several responses take neither `dispersion` nor a `noise_sd` for each row, ",
       "and have no one objective. Give `weights`, or fit each alone."

@@ -124,9 +124,9 @@ run_call <- function(call, frame, rows, approx, kernel, noise_sd, learn, start, 
     fit_frame(call, frame, rows, approx, kernel, noise_sd, what, from, prior, control, family, .objective)
   }
   if (!is.null(frame$responses)) {
-    check_responses(noise_sd, .spread, .objective)
+    check_responses(noise_sd, !is.null(.spread) || .objective)
     learns <- "noise" %in% (learn %||% c(approx$learn, approx$pilot)) && control$max_iter > 0L
-    return(fit_responses(frame, refit, learns, if (is.list(start)) start$responses$relative))
+    return(fit_responses(frame, refit, learns, if (has_responses(start)) start$responses))
   }
   if (!is.null(.spread)) {
     check_dispersion(family, noise_sd, .objective)

@@ -45,7 +45,7 @@ noise_parameter <- function(value, scales, held = FALSE) {
   new_parameters(
     "noise_sd", value %||% (scales$noise / 3), 1e-5 * scales$noise,
     100 * max(scales$noise, scales$total), "noise",
-    given = !is.null(value), held = held, typical = scales$noise / 3, group = "noise"
+    given = !is.null(value), held = held, typical = scales$noise / 2, group = "noise"
   )
 }
 

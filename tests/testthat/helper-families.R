@@ -2,7 +2,7 @@
 toy_responses <- function(n = 60, seed = 1) {
   data <- toy_data(n, seed)
   link <- sin(2 * data$a) + (data$b - 50) / 20
-  withr::with_seed(seed, transform(
+  withr::with_seed(seed + 1000, transform(
     data,
     yes = rbinom(n, 1, plogis(2 * link)), count = rnbinom(n, 3, mu = exp(1 + link)),
     amount = rgamma(n, 4, 4 / exp(link)), share = rbeta(n, 9 * plogis(link), 9 * plogis(-link)),

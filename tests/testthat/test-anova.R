@@ -20,7 +20,7 @@ test_that("fits to other rows or responses are refused", {
 
 test_that("drop1() drops each term, on the rows that the whole model had", {
   data$w[1:5] <- NA
-  table <- drop1(sparse_gp(y ~ s(a) + w + (1 | f), data, "exact", trend = ~b))
+  table <- quietly(drop1(sparse_gp(y ~ s(a) + w + (1 | f), data, "exact", trend = ~b)))
   expect_setequal(rownames(table), c("<none>", "s(a)", "w", "(1 | f)", "b"))
   without <- sparse_gp(y ~ s(a) + (1 | f), data[-(1:5), ], "exact", trend = ~b)
   expect_equal(table["w", "logLik"], c(logLik(without)), tolerance = 1e-3)

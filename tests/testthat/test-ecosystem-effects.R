@@ -27,7 +27,7 @@ test_that("the learners pass mlr3's own checks", {
   skip_on_cran()
   skip_if_not_installed("mlr3")
   for (package in c("checkmate", "data.table", "mlr3", "mlr3misc", "paradox")) withr::local_package(package)
-  checks <- new.env()
+  checks <- new.env(parent = globalenv())
   for (file in list.files(system.file("testthat", package = "mlr3"), "^helper", full.names = TRUE)) {
     sys.source(file, checks)
   }

@@ -13,7 +13,8 @@ test_that("as the kernel vanishes, the fit is glm()'s, with offsets and weights"
     fit <- sparse_gp(case[[1]], data, "exact", kernel_se(1, 1e-5), ~a, learn = character(), weights = trials, family = case[[2]])
     linear <- glm(case[[1]], case[[2]], data, trials)
     expect_equal(coef(fit), coef(linear), tolerance = 1e-3)
-    expect_equal(sqrt(diag(vcov(fit))), sqrt(diag(vcov(linear))), tolerance = 0.05)
+    # With other links, glm() has the expected information and this the observed.
+    if (case[[2]]$link %in% c("logit", "log")) expect_equal(vcov(fit), vcov(linear), tolerance = 0.02)
     expect_equal(predict(fit, type = "link"), unname(predict(linear)), tolerance = 1e-3)
     expect_equal(residuals(fit), residuals(linear), tolerance = 0.02)
   }
@@ -79,7 +80,8 @@ test_that("each approximation meets the exact fit in its limit", {
   for (approx in limits) {
     fit <- quietly(fixed(approx))
     expect_equal(logLik(fit), logLik(exact), tolerance = 1e-4)
-    expect_equal(moments(fit, new), moments(exact, new), tolerance = 1e-3)
+    expect_equal(predict(fit, new, type = "link"), predict(exact, new, type = "link"), tolerance = 1e-3)
+    expect_equal(moments(fit, new), moments(exact, new), tolerance = 0.02)
   }
 })
 

@@ -71,12 +71,12 @@ test_that("many groups, nested or crossed, become blocks that lose nothing", {
   expect_output(print(fit), "groups as blocks")
   exact <- update(fit, approx = "exact", start = fit, learn = character())
   expect_equal(moments(fit, rows[1:50, ]), moments(exact, rows[1:50, ]), tolerance = 1e-3)
-  expect_named(hyperparameters(sparse_gp(y ~ (1 | f / g), data)), c("f.sd", "f:g.sd", "noise_sd"))
+  expect_named(hyperparameters(quietly(sparse_gp(y ~ (1 | f / g), data))), c("f.sd", "f:g.sd", "noise_sd"))
 })
 
 test_that("nothing in a formula is misread or ignored", {
   refused <- c(y ~ te(a, b), y ~ s(a, bs = "cr"), y ~ s(a):b, y ~ log(s(a)), y ~ a | g, y ~ s())
   for (bad in refused) expect_error(sparse_gp(bad, data), class = "leangp_error_formula")
   expect_length(coef(sparse_gp(y ~ a - 1, data)), 0)
-  expect_message(sparse_gp(y ~ (1 + a | g), data), "independent", class = "leangp_message_formula")
+  expect_message(sparse_gp(y ~ a + b + (1 + a | g), data), "independent", class = "leangp_message_formula")
 })

@@ -23,7 +23,7 @@ test_that("as the kernel vanishes, leverages and standardised residuals are lm()
 
 test_that("a hat value is the slope of a fitted value by its own response", {
   data <- toy_data()
-  for (approx in fixed_approximations()[c("exact", "dtc", "pic")]) {
+  for (approx in fixed_approximations()[c("exact", "sor", "vfe", "fitc", "local", "pic")]) {
     fit <- fit_fixed(data, approx)
     nudged <- fit_fixed(transform(data, y = y + (1:60 == 9)), approx)
     expect_equal(hatvalues(fit)[[9]], fitted(nudged)[[9]] - fitted(fit)[[9]], tolerance = 1e-6)
