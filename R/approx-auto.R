@@ -77,7 +77,7 @@ fit_approx.approx_auto <- function(approx, model, control) {
   merged <- merge_repeats(model)
   if (are_few(nrow(merged$x), sizes, control)) {
     solution <- fit_approx(approx_exact(), merged, control)
-    few <- if (is.null(merged$repeats)) "rows" else "distinct rows"
+    few <- if (are_few(nrow(model$x), sizes, control)) "rows" else "distinct rows"
     return(c(solution, list(choice = paste("Chosen because the", few, "are few."))))
   }
   run <- learn_cheaply(pilot_model(with_large_factors(merged), control, sizes$pilot), control, sizes)
@@ -157,6 +157,7 @@ suited_groups <- function(model, control, sizes, loss = NULL, slack = 1) {
 spanning_points <- function(model, most, loss, control) {
   rows <- spaced_rows(nrow(model$x), 8L * most)
   sample <- for_core(model_rows(model, rows))
+  sample$family <- NULL # its starting weights stand for it
   least <- max(1e-10, 1e-3 * loss * mean(row_noise(sample)) / model$scales$response^2 / 100)
   pivots <- call_core(core_pivot_rows(sample, most, min(least, 1e-6), FALSE, control$threads))
   if (length(pivots) == 0L) {

@@ -7,7 +7,7 @@
 #' @noRd
 solve_family_choice <- function(run, control, sizes) {
   held <- learning(run$model, character())
-  finder <- site_finder(sizes, nrow(held$x))
+  finder <- suited_groups(held, control, sizes) %||% site_finder(sizes, nrow(held$x))
   found <- evaluate_family(finely(place_approx(finder, held, control), 1), control$threads)
   latent <- found$latent()
   found$release()
@@ -21,7 +21,8 @@ solve_family_choice <- function(run, control, sizes) {
   check_cost(choice$approx, held, control)
   run$model <- learning(place_approx(choice$approx, held, control), run$model$learn)
   run$choice <- paste0("Chosen because ", choice$reason, ".", run$method)
-  if (choice$approx$adds_up && choice$approx$m <= sizes$inducing) {
+  cheap <- choice$approx$adds_up && choice$approx$m <= sizes$inducing
+  if (cheap || inherits(choice$approx, "approx_groups")) {
     return(solve_run(choice$approx, run, control))
   }
   run$choice <- paste0(run$choice, " The pseudo-responses and the bound are from ", format(finder), ".")

@@ -59,9 +59,9 @@ distinct_starts <- function(starts) starts[!duplicated(lapply(starts, parameter_
 
 #' Optimise each start for a few steps, more on few rows, and the best of them to a loose tolerance
 #' @noRd
-race <- function(starts, control, stage, max_iter) {
+race <- function(starts, control, stage, max_iter, fewest = 4L) {
   starts <- distinct_starts(starts)
-  steps <- min(max_iter, round(clamp(30 * (300 / model_size(starts[[1L]]))^2, 4, 30)))
+  steps <- min(max_iter, round(clamp(30 * (300 / model_size(starts[[1L]]))^2, fewest, 30)))
   runs <- lapply(starts, optimise_model, control, stage, 1e-3, steps)
   run <- Reduce(better_run, runs)
   if (run$outcome != "max_iter" || steps == max_iter) {

@@ -29,15 +29,29 @@ grow_kernel <- function(run, control, features, max_iter) {
   promising <- character()
   for (feature in features) {
     if (has_feature(run$model, feature) || !can_grow(run$model, feature)) next
-    start <- lowest_start(feature_starts(run$model, feature), control)
-    trial <- unless_singular(optimise_model(start, control, feature, 1e-3, max_iter))
+    trial <- unless_singular(try_feature(run$model, feature, control, max_iter))
     if (is.null(trial)) next
-    cost <- max(kernel_cost(trial$model) - kernel_cost(run$model), 1) + least_gain(start)
+    cost <- max(kernel_cost(trial$model) - kernel_cost(run$model), 1) + least_gain(run$model)
     if (isTRUE(run$value - trial$value > cost / 4)) promising <- c(promising, feature)
     run <- better_run(run, trial, margin = cost)
   }
   run$model$kernel$promising <- promising
   run
+}
+
+# A joint term that has learned to mimic main effects keeps hold of them, so those also get a start
+# of their own, in which it is small.
+try_feature <- function(model, feature, control, max_iter) {
+  start <- lowest_start(feature_starts(model, feature), control)
+  if (feature != "effects" || max_iter < 10L) {
+    return(optimise_model(start, control, feature, 1e-3, max_iter))
+  }
+  table <- start$parameters
+  own <- startsWith(table$name, "effect.")
+  joint <- table$tie %in% c("lengthscale", "signal_sd", "rough.signal_sd")
+  sizes <- (table$typical / table$value)^(own | joint) * 0.1^(joint & table$role == "signal")
+  additive <- replace(rescaled(start, sizes), "memory", list(NULL))
+  race(list(start, additive), control, feature, max_iter, fewest = 10L)
 }
 
 # A smaller gain in the objective would change no prediction that anyone could notice.
