@@ -22,7 +22,7 @@ learn_cheaply <- function(model, control, sizes) {
     if (round == 1L) {
       restart <- function(run, stage) optimise_model(perturbed_model(run$model), control, stage)
       stage <- with_restarts(stage, control, restart)
-      stage <- grow_kernel(stage, control, second_features(model, sample), 6L)
+      stage <- grow_kernel(stage, control, second_features(model), 6L)
     }
     run <- continue_run(run, stage)
   }

@@ -30,7 +30,8 @@ predict_approx.approx_subset <- function(approx, ...) predict_approx.approx_exac
 # A point's region depends on no other point, and so neither does its estimate.
 estimated_variance <- function(fit, model, x, h, factor) {
   threads <- fit_threads(fit)
-  homes <- nearest_rows(model$regions, kernel_metric(model), x, 1L, threads)
+  space <- kernel_space(model)
+  homes <- nearest_rows(space$place(model$regions), space$metric, space$place(x), 1L, threads)
   variance <- numeric(nrow(x))
   for (points in split(seq_len(nrow(x)), homes)) {
     region <- region_rows(model, homes[[points[[1L]]]], threads)
@@ -49,8 +50,9 @@ estimated_variance <- function(fit, model, x, h, factor) {
 
 # The quarter of the rows nearest to a centre, nearest first.
 region_rows <- function(model, region, threads) {
-  centre <- model$regions[region, , drop = FALSE]
-  drop(nearest_rows(model$x, kernel_metric(model), centre, nrow(model$x) %/% 4L, threads))
+  space <- kernel_space(model)
+  centre <- space$place(model$regions[region, , drop = FALSE])
+  drop(nearest_rows(space$place(model$x), space$metric, centre, nrow(model$x) %/% 4L, threads))
 }
 
 #' Give an exact solution regions, if it is large and they would save time
@@ -61,7 +63,13 @@ with_regions <- function(solution, control) {
   if (n < 5000L || !fits_memory(n * (1.1 * n + 2000), control)) {
     return(solution)
   }
-  model$regions <- with_seed(1L, kmeans_points(model$x, kernel_metric(model), 32L, control$threads))
+  space <- kernel_space(model)
+  placed <- space$place(model$x)
+  centres <- with_seed(1L, kmeans_points(placed, space$metric, 48L, control$threads))
+  cells <- drop(nearest_rows(centres, space$metric, placed, 1L, control$threads))
+  model$regions <- model$x[!duplicated(cells), , drop = FALSE][order(unique(cells)), , drop = FALSE]
+  numbers <- !model$scales$categorical
+  model$regions[, numbers] <- rowsum(model$x[, numbers, drop = FALSE], cells) / c(table(cells))
   if (outer_rows_gain(model, control$threads) > 1.3) {
     return(solution)
   }

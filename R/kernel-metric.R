@@ -21,6 +21,25 @@ kernel_metric <- function(model) {
   list(scale = scale, categorical = scales$categorical)
 }
 
+#' Coordinates in which distance also follows a kernel's learned directions
+#' @return A list: `place(x)` gives points their coordinates, and `metric` is for those.
+#' @noRd
+kernel_space <- function(model) {
+  metric <- kernel_metric(model)
+  term <- Find(function(term) !is.null(term$rank), kernel_terms(model$kernel))
+  if (is.null(term)) {
+    return(list(place = identity, metric = metric))
+  }
+  columns <- term$columns[term$projected]
+  loadings <- term_loadings(term) / term$values[which(term$projected)]
+  metric$scale[columns] <- seq_along(columns) <= term$rank
+  place <- function(x) {
+    x[, columns[seq_len(term$rank)]] <- x[, columns, drop = FALSE] %*% loadings
+    x
+  }
+  list(place = place, metric = metric)
+}
+
 #' How much of a typical distance each input makes up, as a vector of length one
 #' @noRd
 metric_shares <- function(metric, scales) {

@@ -7,14 +7,13 @@ feature_order <- function(model) {
   c("warps", if (sum(model$scales$bare) <= 2L) rev(middle) else middle, "directions", "components")
 }
 
-#' The parts to try again on many rows, which alone show short distances and small effects
+#' The parts to try again on many rows, which alone show short distances and settle close calls
 #' @param pilot The model that the pilot ended with.
 #' @noRd
-second_features <- function(pilot, sample) {
+second_features <- function(pilot) {
   promising <- pilot$kernel$promising
   if (!is.null(pilot$family)) promising <- setdiff(promising, "directions")
-  features <- c("rough", if (sample$residual != "neighbours") "effects", promising)
-  setdiff(features, auto_node(pilot$kernel$source)$features)
+  setdiff(c("rough", promising), auto_node(pilot$kernel$source)$features)
 }
 
 #' @param run A run that has ended.

@@ -42,7 +42,7 @@ predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
       interval = interval, level = level, type = type, allow_new_levels = allow_new_levels, ...
     ))
   }
-  family <- check_fit(object)$model$family
+  family <- object$model[["family"]]
   type <- check_choice(type, c("response", "link", "terms", if (!is.null(family)) "class"))
   if (check_flag(allow_new_levels)) object <- with_new_levels(object, newdata)
   if (type == "terms") {
@@ -53,7 +53,7 @@ predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
   spread <- check_flag(se.fit) || interval != "none"
   want <- if (check_flag(cov.fit)) "covariance" else if (spread) "variance" else "mean"
   if (!is.null(family)) {
-    return(predict_family(object, newdata, type, se.fit, interval, level, cov.fit, weights, ...))
+    return(predict_family(check_fit(object), newdata, type, se.fit, interval, level, cov.fit, weights, ...))
   }
   latent <- predict_latent(object, newdata, want, ...)
   value <- latent$mean
