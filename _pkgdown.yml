@@ -3,29 +3,38 @@ template:
 
 reference:
   - title: Fit
-    contents: [sparse_gp, leangp-columns, gp_control, kernels, last_start, gp_objective]
+    contents: [sparse_gp, approx_auto, kernel_auto, gp_control, last_start, gp_objective]
+  - title: Say the model
+    contents: [leangp-formula, families, kernels, leangp-responses, leangp-columns]
   - title: Approximations
-    contents: ['starts_with("approx_")', lasso_path, gp_blocks]
+    contents: [leangp-approximations, 'starts_with("approx_")', lasso_path, gp_blocks]
   - title: Use a fit
     contents:
       - predict.sparse_gp
       - summary.sparse_gp
       - plot.sparse_gp
       - hyperparameters
+      - model.frame.sparse_gp
+      - confint.sparse_gp
+      - gp_importance
       - loo_predict
       - simulate.sparse_gp
       - gp_derivatives
       - decide
+  - title: Maps
+    contents: [leangp-spatial, lonlat, gp_average]
   - title: Compare
-    contents: [compare_approx, summary.gp_comparison, gp_scores]
+    contents: [anova.sparse_gp, compare_approx, gp_folds, summary.gp_comparison, gp_scores]
   - title: Large data
     contents: [add_rows, gp_shards]
   - title: Other packages
-    contents: [tidy.sparse_gp, gp_reg, caret_gp]
+    contents: [tidy.sparse_gp, leangp-effects, gp_reg, caret_gp, leangp-mlr3]
   - title: Conditions
     contents: [leangp-conditions]
 
 articles:
-  - title: Guides
+  - title: Analyses
     navbar: ~
-    contents: [leangp, approximations, papers, comparison, large-data]
+    contents: [leangp, families, terms, kriging, emulation]
+  - title: Approximations
+    contents: [approximations, comparison, large-data, papers]

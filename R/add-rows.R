@@ -77,7 +77,11 @@ append_rows <- function(fit, new) {
     data$na_action <- structure(c(data$na_action, before + which(!new$usable)), class = "exclude")
   }
   new$rows <- data$n_given + which(new$usable)
-  new$labels <- if (inherits(data$na_action, "exclude")) data$n_given + seq_along(new$usable) else new$rows
+  new$labels <- if (inherits(data$na_action, "exclude")) {
+    data$n_given + seq_along(new$usable)
+  } else {
+    new$rows
+  }
   data$n_given <- data$n_given + length(new$usable)
   data$added <- c(data$added, list(new[names(new) != "usable"]))
   fit$data <- data

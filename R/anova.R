@@ -27,7 +27,9 @@ anova.sparse_gp <- function(object, ...) {
     formula <- deparse1(fit$blueprint$formula %||% quote(y ~ x))
     paste0(formula, ", trend ", deparse1(trend_formula(fit)))
   }, "")
-  heading <- c("Comparison of Gaussian process fits\n", paste0("Model ", seq_along(fits), ": ", models))
+  heading <- c(
+    "Comparison of Gaussian process fits\n", paste0("Model ", seq_along(fits), ": ", models)
+  )
   compare_fits(stats::setNames(fits, seq_along(fits)), seq_along(fits) - 1L, heading)
 }
 
@@ -42,7 +44,9 @@ drop1.sparse_gp <- function(object, scope = NULL, ...) {
   if (!is.null(scope)) {
     known <- match(scope, names(calls), nomatch = 0L)
     known[known == 0L] <- match(sprintf("(%s)", scope), names(calls), nomatch = 0L)[known == 0L]
-    if (any(known == 0L)) reject("scope", paste("among", enumerate(names(calls), most = 20L)), scope)
+    if (any(known == 0L)) {
+      reject("scope", paste("among", enumerate(names(calls), most = 20L)), scope)
+    }
     calls <- calls[known]
   }
   fits <- c(list("<none>" = fit), lapply(calls, eval, parent.frame()))

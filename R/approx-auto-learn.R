@@ -16,7 +16,9 @@ learn_cheaply <- function(model, control, sizes) {
     if (round > 1L && !metric_moved(run$model) && run$outcome == "converged") break
     sample <- learning_sample(approx, with_parameters(model, run$model, FALSE), control, sizes)
     if (round == 1L) {
-      sample <- adapt_start(shed_effects(sample, control), control, min(nrow(model$x), 25 * sizes$learning))
+      sample <- adapt_start(
+        shed_effects(sample, control), control, min(nrow(model$x), 25 * sizes$learning)
+      )
     }
     stage <- optimise_model(sample, control, "fit", if (round == 1L) max(tol, 1e-3) else tol)
     if (round == 1L) {

@@ -1,27 +1,33 @@
-#' Let the package choose
+#' What the default does
 #'
-#' The default. It learns the hyperparameters cheaply, then predicts with the cheapest approximation
-#' that loses little, and says what it chose and why. The choice depends on the data, `effort` and
-#' the seed, never on the clock, and may improve between releases.
+#' The default builds a kernel, learns its hyperparameters cheaply, and then predicts with the
+#' cheapest approximation that loses little. `print()` says what it chose and why. The choice
+#' depends on the data, `effort` and the seed, never on the clock, and may improve between releases.
 #'
-#' Up to 2,000 rows it is the exact GP. Beyond that it learns on at most 12,000 rows, by Vecchia's
-#' approximation if the pilot fit finds at most three inputs that matter, and otherwise by
-#' PIC. It then takes the first of these that suits:
+#' Rows with the same inputs count as one. Unless you name a kernel, [kernel_auto()] finds its parts
+#' on at most 1,000 rows, under the weak prior that [sparse_gp()] describes.
 #'
-#' 1. VFE, if at most 1,000 points leave little of the kernel unexplained beside the noise.
-#' 2. Vecchia, if a row's 200 nearest rows predict it almost as surely as its 800 nearest.
-#' 3. The exact GP, up to 12,000 rows.
-#' 4. Vecchia on top of 400 inducing points.
+#' Up to 2,000 rows it is then the exact GP. Beyond that it learns on about 12,000 rows: by
+#' Vecchia's approximation if at most three inputs matter, and otherwise by PIC. It predicts with
+#' the first of these that suits:
 #'
-#' With a cluster or shards it is VFE with 400 points. With `kernel = NULL` it also tries rougher
-#' Matern kernels, and keeps one if the likelihood prefers it. The likelihood judges predictions
-#' near the data: to fill wide gaps in a rough surface, ask for `kernel_matern(1/2)`.
+#' 1. PIC with groups as blocks, if there are groups and few points span the other terms.
+#' 2. VFE, if at most 1,000 points leave little of the kernel unexplained beside the noise.
+#' 3. Vecchia, if a row's 200 nearest rows predict it almost as surely as its 800 nearest.
+#' 4. The exact GP, up to 12,000 rows.
+#' 5. Vecchia on top of 400 inducing points. Up to 48,000 rows, the means are then made exact by
+#'    conjugate gradients, if 50 steps suffice.
 #'
-#' With a [family][families] and many rows, PIC finds the pseudo-responses, and the choice above is
-#' made for those. A multinomial learns with the effort divided among its classes.
+#' With a cluster or shards it is VFE with 400 points. With a [family][families] and many rows, PIC
+#' finds the pseudo-responses and the same list is applied to those. A multinomial divides the
+#' effort among its classes.
 #'
-#' @param effort Positive number: roughly, a multiplier of the time to spend. It scales the sizes
-#'   above.
+#' On a large map or series with a rough part, the smooth part stays at the long distances that the
+#' pilot saw, unless short ones gain much. Near neighbours would favour the short, and fill gaps
+#' worse.
+#'
+#' @param effort Positive number: roughly, a multiplier of the time to spend. It scales every size
+#'   in Details.
 #' @return A `gp_approx`, for the `approx` argument of [sparse_gp()].
 #' @examples
 #' sparse_gp(depth ~ lat + long, quakes, approx_auto(effort = 0.1))
@@ -80,7 +86,9 @@ fit_approx.approx_auto <- function(approx, model, control) {
     few <- if (are_few(nrow(model$x), sizes, control)) "rows" else "distinct rows"
     return(c(solution, list(choice = paste("Chosen because the", few, "are few."))))
   }
-  run <- learn_cheaply(pilot_model(with_large_factors(merged), control, sizes$pilot), control, sizes)
+  run <- learn_cheaply(
+    pilot_model(with_large_factors(merged), control, sizes$pilot), control, sizes
+  )
   if (!is.null(model$family)) {
     return(solve_family_choice(run, control, auto_sizes(approx$effort)))
   }
@@ -105,7 +113,9 @@ choose_predictor <- function(model, control, sizes) {
   exact <- n <= sizes$exact && fits_memory(as.double(n)^2, control)
   grouped <- suited_groups(model, control, sizes, if (exact) sizes$loss)
   if (!is.null(grouped)) {
-    return(list(approx = grouped, reason = "groups make small blocks, and few points span the rest"))
+    return(
+      list(approx = grouped, reason = "groups make small blocks, and few points span the rest")
+    )
   }
   span <- spanning_points(model, min(sizes$rank, n %/% 4L), sizes$loss, control)
   if (span$left < sizes$loss) {
@@ -144,7 +154,9 @@ suited_groups <- function(model, control, sizes, loss = NULL, slack = 1) {
   }
   approx <- approx_groups(sizes$rank, slack * sizes$loss)
   terms <- Filter(function(term) isTRUE(term$grouping), kernel_terms(model$kernel))
-  own <- sum(model$parameters$value[unlist(lapply(terms, `[[`, "slots"))]^2) / mean(row_noise(model))
+  own <- sum(
+    model$parameters$value[unlist(lapply(terms, `[[`, "slots"))]^2
+  ) / mean(row_noise(model))
   if (place_points(approx, model, control)$unspanned < (loss %||% max(own, approx$loss))) approx
 }
 

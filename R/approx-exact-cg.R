@@ -1,5 +1,5 @@
-# The exact GP past the size of a factor. Such a fit is a Vecchia fit, whose approximation is kept in
-# `approx$nearby`, with its means and trend replaced by those that conjugate gradients find.
+# The exact GP past the size of a factor. Such a fit is a Vecchia fit, whose approximation is kept
+# in `approx$nearby`, with its means and trend replaced by those that conjugate gradients find.
 
 fit_by_iteration <- function(approx, model, control) {
   if (!is.null(model$family)) {
@@ -87,7 +87,8 @@ uncertain_fit <- function(fit) if (inherits(fit$approx, "approx_cg")) nearby_fit
 #' @export
 format.approx_cg <- function(x, ...) {
   paste0(
-    x$label, " by conjugate gradients (steps = ", x$taken, ", residual = ", format(x$error, digits = 2L),
+    x$label, " by conjugate gradients (steps = ", x$taken, ", residual = ",
+    format(x$error, digits = 2L),
     ", tol = ", format(x$tol), ")"
   )
 }
@@ -133,7 +134,8 @@ refine_solution <- function(solution, control, sizes) {
   model <- solution$model
   n <- nrow(model$x)
   roomy <- fits_memory(2 * iteration_memory(n, ncol(model$targets)), control)
-  suited <- model$residual == "neighbours" && nrow(model$inducing) > 0L && !trend_varies_within(model)
+  suited <- model$residual == "neighbours" && nrow(model$inducing) > 0L &&
+    !trend_varies_within(model)
   if (!suited || n <= sizes$exact || n > 4 * sizes$exact || !roomy) {
     return(solution)
   }

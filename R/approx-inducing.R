@@ -42,7 +42,19 @@
 #'   its diagonal (`"fic"`). Means and standard errors are the same.
 #' @return A `gp_approx`, for the `approx` argument of [sparse_gp()].
 #' @references Snelson, E. and Ghahramani, Z. (2006) Sparse Gaussian processes using pseudo-inputs.
-#'   *Advances in Neural Information Processing Systems*.
+#'   *Advances in Neural Information Processing Systems*. For FITC.
+#'
+#'   Titsias, M. (2009) Variational learning of inducing variables in sparse Gaussian processes.
+#'   *Artificial Intelligence and Statistics*. For VFE.
+#'
+#'   Seeger, M., Williams, C. K. I. and Lawrence, N. D. (2003) Fast forward selection to speed up
+#'   sparse Gaussian process regression. *Artificial Intelligence and Statistics*. For DTC.
+#'
+#'   Smola, A. J. and Bartlett, P. (2001) Sparse greedy Gaussian process regression. *Advances in
+#'   Neural Information Processing Systems*. For SoR.
+#'
+#'   Quinonero-Candela, J. and Rasmussen, C. E. (2005) A unifying view of sparse approximate
+#'   Gaussian process regression. *Journal of Machine Learning Research*, 6, 1939-1959.
 #' @examples
 #' fit <- sparse_gp(waiting ~ eruptions, faithful, approx_vfe(6))
 #' inducing_points(fit)

@@ -1,3 +1,38 @@
+#' How to choose an approximation
+#'
+#' The exact GP needs time cubic in the rows, and [approx_auto()] picks a way round that for you.
+#' This page is for picking one yourself.
+#'
+#' Take m inducing points. The part of the covariance K that passes through them, Q, has rank m and
+#' is cheap. Nearly every approximation gives the response the covariance Q, plus a cheap part of
+#' K - Q, plus noise. Q carries what is smooth and global, and the rest what is quick and local.
+#' With n rows, blocks of B rows, k neighbours and a factor of rank r:
+#'
+#' | Approximation | Keeps of K - Q | A step of fitting | Fails when |
+#' |---|---|---|---|
+#' | [approx_exact()] | all | \eqn{n^3}, or \eqn{n^2} by iteration | n passes 200,000 |
+#' | [approx_subset()] | all, on m rows | \eqn{m^3} | the other rows matter |
+#' | [approx_sor()] | nothing | \eqn{nm^2} | you need variances far from the points |
+#' | [approx_dtc()] | nothing in training | \eqn{nm^2} | m is small: it overrates itself |
+#' | [approx_vfe()] | nothing, but pays for it | \eqn{nm^2} | there are more than m wiggles |
+#' | [approx_fitc()] | the diagonal | \eqn{nm^2} | the same, or its noise is learned too |
+#' | [approx_pitc()] | blocks, in training | \eqn{n(m + B)^2} | as FITC |
+#' | [approx_local()] | blocks, with m = 0 | \eqn{nB^2} | there are gaps between blocks |
+#' | [approx_pic()] | blocks | \eqn{n(m + B)^2} | you need continuous predictions |
+#' | [approx_vecchia()] | neighbours | \eqn{n(k^3 + k^2 m + m^2)} | noise swamps k rows, and m = 0 |
+#' | [approx_gplasso()] | as DTC; a lasso picks the points | \eqn{nr^2}, once | as VFE |
+#' | [approx_icf()] | nothing, in training | \eqn{nr^2}, once | r is below the numerical rank |
+#'
+#' * Rough surfaces in a few dimensions, such as maps: `approx_vecchia()`.
+#' * Smooth surfaces with much noise, tiny saved fits, added rows or a cluster: `approx_vfe()`.
+#' * Many inputs that all matter: `approx_exact()` with `start` from a cheap fit and
+#'   `learn = character()`, or else `approx_vecchia(m = 400)` or `approx_pic()`.
+#' * In doubt, measure with [compare_approx()]. [summary()][summary.sparse_gp] says when an
+#'   approximation is too small, and `vignette("approximations")` shows how each kind fails.
+#'
+#' @name leangp-approximations
+NULL
+
 #' Make an approximation
 #'
 #' An approximation is a small value with the class `approx_<name>`. It answers the generics below,
@@ -26,7 +61,8 @@ new_approx <- function(name, label, residual = NULL, scheme = NULL, learn = c("k
                        remedy = "Raise `m`, or try `approx_vecchia()`.") {
   fields <- list(
     name = name, label = label, residual = residual, scheme = scheme, learn = learn, pilot = pilot,
-    ..., spreads = spreads, adds_up = adds_up, merges = merges, objective = objective, remedy = remedy
+    ..., spreads = spreads, adds_up = adds_up, merges = merges, objective = objective,
+    remedy = remedy
   )
   structure(fields, class = c(paste0("approx_", name), parents, "gp_approx"))
 }

@@ -142,7 +142,9 @@ reduce_by_neighbours <- function(fit, model, sums) {
     )
   }
   parts <- project_sums(fit, Map(function(sum, used) {
-    list(x = rbind(sum$x, model$x[used$rows, , drop = FALSE]), weights = c(sum$weights, -used$weights))
+    list(
+      x = rbind(sum$x, model$x[used$rows, , drop = FALSE]), weights = c(sum$weights, -used$weights)
+    )
   }, sums, used))
   h <- model_trend(model)
   list(

@@ -61,7 +61,9 @@ read_region <- function(fit, blueprint, new, asked, env) {
   } else if (!is.null(by) && !is.list(by)) {
     by <- stats::setNames(list(by), if (is.name(asked$by)) as.character(asked$by) else "group")
   }
-  region <- list(table = new, weights = given$weights, by = if (!is.null(by)) table_columns(by, "by"))
+  region <- list(
+    table = new, weights = given$weights, by = if (!is.null(by)) table_columns(by, "by")
+  )
   if (gridded) raster_region(blueprint, region) else region
 }
 
@@ -99,7 +101,9 @@ average_region <- function(fit, region) {
   counted <- rows$complete & !is.na(group) & !is.na(weights) & weights > 0
   if (!any(counted)) abort("data", "No row is complete and has a positive weight.")
   group <- match(group[counted], sort(unique(group[counted])))
-  rows <- lapply(rows[intersect(c("x", "h", "offset"), names(rows))], take_rows, counted[rows$complete])
+  rows <- lapply(
+    rows[intersect(c("x", "h", "offset"), names(rows))], take_rows, counted[rows$complete]
+  )
   found <- average_encoded(fit, rows, weights[counted], group)
   labels <- lapply(region$by, `[`, which(counted)[match(seq_len(max(group)), group)])
   as_frame(c(labels, list(fit = found$mean, se.fit = sqrt(found$variance))), max(group))

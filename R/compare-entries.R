@@ -101,7 +101,11 @@ study_arguments <- function(formula, data, control, dots, env, ...) {
   control[c("cluster", "progress")] <- list(NULL, FALSE)
   arguments <- list(formula = formula, data = data, control = control)
   for (i in seq_along(dots)) {
-    arguments[[labels[[i]]]] <- if (labels[[i]] == "weights") eval(dots[[i]], data, env) else ...elt(i)
+    arguments[[labels[[i]]]] <- if (labels[[i]] == "weights") {
+      eval(dots[[i]], data, env)
+    } else {
+      ...elt(i)
+    }
   }
   lean_arguments(arguments, names(data))
 }

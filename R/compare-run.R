@@ -82,7 +82,11 @@ run_job <- function(study, entry, split) {
   row[c(score_names, class_score_names, "exact_distance", "fit_time", "predict_time")] <- NA_real_
   found <- NULL
   attempt <- collect_conditions({
-    found <- if (is.null(entry$rival)) run_fit(study, entry, split) else run_rival(study, entry$rival, split)
+    found <- if (is.null(entry$rival)) {
+      run_fit(study, entry, split)
+    } else {
+      run_rival(study, entry$rival, split)
+    }
     values <- c(colMeans(found$scores), found[names(found) != "scores"])
     row[names(values)] <- values
   })
@@ -100,9 +104,12 @@ run_fit <- function(study, entry, split) {
   fit_time <- seconds(fit <- fit_split(study, split, entry$approx, settings))
   table <- test_table(study, split)
   fit <- with_new_levels(fit, table)
-  predict_time <- seconds(scores <- fit_row_scores(fit, table, test_weights(study, split, fit), study$level))
+  predict_time <- seconds(
+    scores <- fit_row_scores(fit, table, test_weights(study, split, fit), study$level)
+  )
   found <- list(
-    scores = scores, size = approx_size(fit$approx), fit_time = fit_time, predict_time = predict_time
+    scores = scores, size = approx_size(fit$approx), fit_time = fit_time,
+    predict_time = predict_time
   )
   if (is.null(fit$model$family %||% fit[["dispersion"]])) {
     exact <- if (study$shared) split$exact_mean else exact_means(study, split, as_start(fit))
@@ -123,7 +130,9 @@ fit_split <- function(study, split, approx, settings = NULL) {
   do.call(sparse_gp, arguments)
 }
 
-test_table <- function(study, split) study$test %||% study$arguments$data[split$test, , drop = FALSE]
+test_table <- function(study, split) {
+  study$test %||% study$arguments$data[split$test, , drop = FALSE]
+}
 
 #' The weights of a split's test rows, which take in any noise that is known for each
 #' @noRd
@@ -133,7 +142,11 @@ test_weights <- function(study, split, fit) {
     return(NULL)
   }
   weights <- arguments$weights[split$test]
-  if (length(arguments$noise_sd) > 1L) (weights %||% 1) * (sigma(fit) / arguments$noise_sd[split$test])^2 else weights
+  if (length(arguments$noise_sd) > 1L) {
+    (weights %||% 1) * (sigma(fit) / arguments$noise_sd[split$test])^2
+  } else {
+    weights
+  }
 }
 
 exact_means <- function(study, split, start) {

@@ -40,7 +40,10 @@ gp_folds <- function(data, by, type = c("group", "space", "time"), k = 5L) {
   if (length(unique(fold)) < 2L) abort("data", "`by` takes too few values to make folds.")
   numbers <- sort(unique(fold))
   lapply(if (type == "time") numbers[-1L] else numbers, function(number) {
-    list(train = rows[if (type == "time") fold < number else fold != number], test = rows[fold == number])
+    list(
+      train = rows[if (type == "time") fold < number else fold != number],
+      test = rows[fold == number]
+    )
   })
 }
 
@@ -61,7 +64,9 @@ group_folds <- function(columns, k) {
 fold_numbers <- function(columns) {
   bind_inputs(Map(function(column, name) {
     type <- column_type(column)
-    if (type$kind %in% c("factor", "other")) abort("column", "`", name, "` must be numbers or times.")
+    if (type$kind %in% c("factor", "other")) {
+      abort("column", "`", name, "` must be numbers or times.")
+    }
     encode_column(column, type, name)
   }, columns, names(columns)), NROW(columns[[1L]]))
 }

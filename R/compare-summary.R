@@ -82,7 +82,9 @@ print.summary.gp_comparison <- function(x, digits = 3L, ...) {
   }
   cat("Paired differences in ", score, " from ", attr(x, "reference"), "\n\n", sep = "")
   others <- intersect(c("rmse", "nlpd", "error", "coverage", "fit_time"), names(x))
-  shown <- unique(c(score, "difference", "se", Filter(function(name) !all(is.na(x[[name]])), others)))
+  shown <- unique(
+    c(score, "difference", "se", Filter(function(name) !all(is.na(x[[name]])), others))
+  )
   table <- data.frame(as.list(x)[c(shown, if (any(x$failed > 0L)) "failed")], row.names = x$approx)
   print(table, digits = digits, ...)
   invisible(x)

@@ -7,7 +7,7 @@
 #' |---|---|
 #' | An `approx_*()` value or its name | That approximation |
 #' | A kernel, a formula or a family | The default, with that |
-#' | A list such as `list(approx = "vfe", kernel = kernel_se())` | Those arguments of [sparse_gp()] |
+#' | A list such as `list(approx = "vfe", trend = ~x)` | Those arguments of [sparse_gp()] |
 #' | `function(train, test)` | A rival: any other model |
 #'
 #' A rival gets two data frames. It returns a prediction for each test row, or a list of those as

@@ -9,7 +9,8 @@
 #' | `argument`, `formula`, `kernel` | That part of the call is invalid |
 #' | `column` | A column is absent, has the wrong type, or looks badly read |
 #' | `level` | A factor has a level that training did not |
-#' | `data` | Values are infinite, lengths differ, or no rows are left |
+#' | `crs` | Only one of the training data and the new data has a CRS |
+#' | `data` | Values are infinite or impossible, lengths differ, or no rows are left |
 #' | `size` | The work needs too much memory; the fields `needed` and `limit` are in gigabytes |
 #' | `singular` | A covariance cannot be factored, even with more noise |
 #' | `unsupported` | This approximation cannot do that |
@@ -21,14 +22,17 @@
 #' |---|---|
 #' | `convergence`, `noise_collapsed`, `all_noise`, `constant` | The fit may be poor |
 #' | `column`, `term` | An input may not be what was meant |
+#' | `outlier` | The responses in the field `rows` lie wildly far from the rest |
+#' | `tolerance` | Conjugate gradients stopped short |
+#' | `anchors` | marginaleffects sees too little of a fit's variance |
 #' | `loo` | A row cannot be predicted from the others |
 #' | `unfinished` | A study was cut short |
 #'
-#' The messages are `progress`, `size` (fewer points than asked for), `jitter`, `refit` and
-#' `empty_rows`.
+#' The messages are `progress`, `size` (fewer points than asked for), `jitter`, `refit`,
+#' `empty_rows`, `formula` and `link`.
 #'
 #' @examples
-#' tryCatch(sparse_gp(Species ~ ., iris), leangp_error_column = conditionMessage)
+#' tryCatch(sparse_gp(Height ~ Width, trees), leangp_error_column = conditionMessage)
 #' @name leangp-conditions
 NULL
 

@@ -32,7 +32,9 @@ confint.sparse_gp <- function(object, parm, level = 0.95, ...) {
     found <- rbind(found, hyperparameter_intervals(check_fit(object), others, quantiles))
   }
   percents <- paste(format(100 * ends, trim = TRUE, scientific = FALSE, digits = 3L), "%")
-  structure(found[match(parm, c(names(trend), others)), , drop = FALSE], dimnames = list(parm, percents))
+  structure(
+    found[match(parm, c(names(trend), others)), , drop = FALSE], dimnames = list(parm, percents)
+  )
 }
 
 #' The degrees of freedom of a fit's intervals, which are infinite if those are normal
@@ -43,7 +45,10 @@ hyperparameter_intervals <- function(fit, names, quantiles) {
   table <- fit$model$parameters
   held <- intersect(names, table$name[!table$free])
   if (length(held) > 0L || !any(table$free)) {
-    abort("argument", enumerate(if (length(held) > 0L) held else names), " was held, so has no interval.")
+    abort(
+      "argument", enumerate(if (length(held) > 0L) held else names),
+      " was held, so has no interval."
+    )
   }
   on.exit(release_scratch())
   objective <- model_objective(learned_model(fit), fit_threads(fit))
@@ -81,5 +86,8 @@ learned_model <- function(fit) {
   }
   control <- at_work(do.call(gp_control, fit$control))
   model$inducing <- model$x[0L, , drop = FALSE]
-  with_seed(1L, learning_sample(learning_approx(model, control, auto_sizes(1)), model, control, auto_sizes(1)))
+  with_seed(
+    1L,
+    learning_sample(learning_approx(model, control, auto_sizes(1)), model, control, auto_sizes(1))
+  )
 }

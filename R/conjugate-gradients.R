@@ -106,7 +106,9 @@ make_preconditioner <- function(model, control) {
   made <- call_core(core_preconditioner(model, control$threads))
   list(
     sds = made$sds, release = function() core_release_preconditioner(made$handle),
-    times = function(column) cbind(call_core(core_precondition(made$handle, column, control$threads)))
+    times = function(column) {
+      cbind(call_core(core_precondition(made$handle, column, control$threads)))
+    }
   )
 }
 

@@ -13,9 +13,9 @@
 #' Any other function is integrated and minimised numerically, row by row.
 #'
 #' With a [family][families] the guesses come from its own predictive distribution. For a factor
-#' response, a function is given two classes, and the class with the least expected loss is returned.
-#' The `loss_*()` values count two classes as 0 and 1, ordered classes by their places, and
-#' unordered classes as right or wrong.
+#' response, a function is given two classes, and the class with the least expected loss is
+#' returned. The `loss_*()` values count two classes as 0 and 1, ordered classes by their places,
+#' and unordered classes as right or wrong.
 #'
 #' @inheritParams predict.sparse_gp
 #' @param fit A fit from [sparse_gp()].

@@ -1,6 +1,6 @@
 # Noise that varies. Two fits take turns. The mean's has each row's precision as its weight. The
-# noise's is a Gamma fit to the squared residuals, each divided by one less its leverage and weighted
-# by the same, as restricted maximum likelihood has it.
+# noise's is a Gamma fit to the squared residuals, each divided by one less its leverage and
+# weighted by the same, as restricted maximum likelihood has it.
 
 #' The frame of the noise's inputs for the rows of `frame`, or `NULL` if the noise is constant
 #' @param data The user's data, or `x`.
@@ -28,7 +28,8 @@ dispersion_frame <- function(dispersion, data, frame) {
   spread <- frame_from_formula(formula, as.list(columns), ~1, NULL, frame$rows, stats::na.omit)
   if (length(spread$rows) < length(frame$rows)) {
     abort(
-      "data", "`dispersion` has missing values in row ", enumerate(setdiff(frame$rows, spread$rows), ""),
+      "data", "`dispersion` has missing values in row ",
+      enumerate(setdiff(frame$rows, spread$rows), ""),
       ". Leave those rows out with `subset`."
     )
   }
@@ -37,7 +38,10 @@ dispersion_frame <- function(dispersion, data, frame) {
 
 check_dispersion <- function(family, noise_sd, objective) {
   if (objective) {
-    abort("unsupported", "With `dispersion` two fits take turns, and have no one objective. Give `weights`.")
+    abort(
+      "unsupported",
+      "With `dispersion` two fits take turns, and have no one objective. Give `weights`."
+    )
   }
   if (!is.null(family)) {
     abort(
@@ -53,8 +57,9 @@ check_dispersion <- function(family, noise_sd, objective) {
 #' Fit a mean and a noise that varies
 #' @param spread List from `dispersion_frame()`.
 #' @param refit Function of a frame and perhaps a `start`, which fits the mean.
-#' @return The mean's fit. Its `dispersion` has the noise's `fit`, and the `unit` by which that fit's
-#'   mean is divided to give a variance relative to `sigma()`'s; and the `range` of the relative sd.
+#' @return The mean's fit. Its `dispersion` has the noise's `fit`, and the `unit` by which that
+#'   fit's mean is divided to give a variance relative to `sigma()`'s; and the `range` of the
+#'   relative sd.
 #' @noRd
 fit_dispersion <- function(frame, spread, refit, control) {
   control[c("cluster", "restarts")] <- list(NULL, 0L)
@@ -144,7 +149,8 @@ dispersion_advice <- function(fit) {
   if (fit$model$noise_sd > 1e-3 * fit$scales$noise && isTRUE(max(ratios) > 2.5)) {
     name <- fit$blueprint$inputs[[which.max(ratios)]]
     paste0(
-      "The residuals' size changes with `", name, "`, so prediction intervals are too wide in some ",
+      "The residuals' size changes with `", name,
+      "`, so prediction intervals are too wide in some ",
       "places and too narrow in others. Try `dispersion = ~ ", name, "`."
     )
   }

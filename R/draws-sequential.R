@@ -1,6 +1,7 @@
-# Joint draws in linear memory: Vecchia's approximation, by blocks, of the posterior itself. A sparse
-# sample of the points is drawn first, which carries the long-range correlation, and then ever denser
-# ones. Each block is drawn from the fit's own joint covariance, given the nearest points before it.
+# Joint draws in linear memory: Vecchia's approximation, by blocks, of the posterior itself. A
+# sparse sample of the points is drawn first, which carries the long-range correlation, and then
+# ever denser ones. Each block is drawn from the fit's own joint covariance, given the nearest
+# points before it.
 
 draw_block_size <- 256L
 most_given_points <- 384L
@@ -51,7 +52,9 @@ plan_draws <- function(x, metric, threads) {
     if (length(points) <= 2 * draw_block_size) {
       return(list(points))
     }
-    split(points, make_blocks(take_rows(x, points), metric, draw_block_size, "kmeans", threads)$labels)
+    split(
+      points, make_blocks(take_rows(x, points), metric, draw_block_size, "kmeans", threads)$labels
+    )
   })
   blocks <- unname(unlist(blocks, recursive = FALSE))
   if (n == 0L) {

@@ -16,8 +16,8 @@
 #'   * `augment()`: the rows with `.fitted`, with `.resid` if they have the response, and if asked
 #'     `.se.fit`, `.lower` and `.upper`. Prediction intervals use the weights of `data`, and are
 #'     `NA` where a weight is zero or unknown. Rows of `newdata` have weight 1. A factor response
-#'     gives `.class` instead of `.resid`, and with more than two classes `.fitted` and `.se.fit` have
-#'     a column for each, such as `.fitted_setosa`.
+#'     gives `.class` instead of `.resid`, and with more than two classes `.fitted` and `.se.fit`
+#'     have a column for each, such as `.fitted_setosa`.
 #' @examplesIf requireNamespace("generics", quietly = TRUE)
 #' fit <- sparse_gp(waiting ~ eruptions, faithful)
 #' generics::tidy(fit)

@@ -29,7 +29,9 @@ group_variables <- function(blueprint) {
   rest <- setdiff(names(blueprint$terms)[-1L], groups)
   list(
     inputs = groups,
-    variables = setdiff(predictor_variables(blueprint, groups), predictor_variables(blueprint, rest))
+    variables = setdiff(
+      predictor_variables(blueprint, groups), predictor_variables(blueprint, rest)
+    )
   )
 }
 
@@ -46,7 +48,9 @@ recover_data.sparse_gp <- function(object, data = NULL, ...) {
 #' @exportS3Method emmeans::emm_basis
 emm_basis.sparse_gp <- function(object, trms, xlev, grid, ...) {
   fit <- check_fit(object)
-  if (is_multinomial(fit)) abort("unsupported", "A multinomial fit has no one mean. Use `predict()`.")
+  if (is_multinomial(fit)) {
+    abort("unsupported", "A multinomial fit has no one mean. Use `predict()`.")
+  }
   check_memory(3 * nrow(grid)^2, "The covariance of the grid", "fewer values in `at`", fit$control)
   groups <- group_variables(fit$blueprint)
   grid[groups$variables] <- lapply(training_variables(fit)[groups$variables], `[`, 1L)

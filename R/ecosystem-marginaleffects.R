@@ -38,7 +38,10 @@ linear_rows <- function(fit, newdata) {
   if (is.null(seen)) {
     own <- seq_len(nrow(view$whitener))
     cross <- with_factor_cache(lapply(row_chunks(nrow(rows$x), 500L), function(chunk) {
-      joint <- Map(function(anchors, new) rbind(anchors, take_rows(new, chunk)), view$anchors, rows[c("x", "h")])
+      joint <- Map(
+        function(anchors, new) rbind(anchors, take_rows(new, chunk)), view$anchors,
+        rows[c("x", "h")]
+      )
       predict_encoded(fit, joint, "covariance")$covariance[-own, own, drop = FALSE]
     }))
     seen <- c(
@@ -91,7 +94,9 @@ get_predict.sparse_gp <- function(model, newdata = NULL, type = NULL, ...) {
   complete <- latent$rows$complete
   values <- take_rows(values, replace(cumsum(complete), !complete, NA))
   found <- data.frame(rowid = newdata[["rowid"]] %||% seq_along(complete), estimate = c(values))
-  if (is.matrix(values)) found$group <- factor(rep(family$levels, each = nrow(values)), family$levels)
+  if (is.matrix(values)) {
+    found$group <- factor(rep(family$levels, each = nrow(values)), family$levels)
+  }
   found
 }
 
@@ -104,5 +109,7 @@ get_data.sparse_gp <- function(x, ...) {
 }
 
 register_marginaleffects <- function(...) {
-  options(marginaleffects_model_classes = union(getOption("marginaleffects_model_classes"), "sparse_gp"))
+  options(
+    marginaleffects_model_classes = union(getOption("marginaleffects_model_classes"), "sparse_gp")
+  )
 }

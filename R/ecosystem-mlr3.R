@@ -67,5 +67,9 @@ mlr3_predict <- function(fit, task, type) {
     return(list(response = found))
   }
   shares <- as.matrix(class_table(fit, found, task$class_names))
-  if (type == "prob") list(prob = shares) else list(response = as.character(likeliest_class(fit, found)))
+  if (type == "prob") {
+    list(prob = shares)
+  } else {
+    list(response = as.character(likeliest_class(fit, found)))
+  }
 }

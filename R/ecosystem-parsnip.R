@@ -86,7 +86,9 @@ register_parsnip_mode <- function(mode) {
     predicts("class", function(found, object) {
       factor(as.character(likeliest_class(object$fit, found)), object$lvl)
     })
-    return(predicts("prob", function(found, object) as_tidy(class_table(object$fit, found, object$lvl))))
+    return(
+      predicts("prob", function(found, object) as_tidy(class_table(object$fit, found, object$lvl)))
+    )
   }
   predicts("numeric")
   predicts("conf_int", parsnip_bounds("conf_int"), interval = "confidence", level = quote(level))

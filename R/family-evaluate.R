@@ -56,18 +56,23 @@ local_solver <- function(model, threads) {
   pass <- function(move) {
     release()
     track <<- move_sites(track, model, move)
-    for (k in seq_len(model$family$latents)) parts[[k]] <<- solve_sites(model, track$sites, k, threads)
+    for (k in seq_len(model$family$latents)) {
+      parts[[k]] <<- solve_sites(model, track$sites, k, threads)
+    }
     track <<- judge_sites(track, model, lapply(parts, function(part) part$marginals()))
     add_values(track$report, parts)
   }
   list(
-    pass = pass, release = release, parts = function() parts, gradient = function(moves_points) NULL,
+    pass = pass, release = release, parts = function() parts,
+    gradient = function(moves_points) NULL,
     marginals = function() track_start(track), rows = function() track_rows(track)
   )
 }
 
 solve_sites <- function(model, sites, latent, threads) {
-  evaluate_here(site_model(model, sites, latent), threads, function(own) with_trend_prior(own, model))
+  evaluate_here(site_model(model, sites, latent), threads, function(own) {
+    with_trend_prior(own, model)
+  })
 }
 
 # The trend's columns have a mean square of one, so this prior has no units but the link's.

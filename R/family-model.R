@@ -1,7 +1,8 @@
 # A model with a `family` has two more row fields:
 #
 #   observed     a matrix: the response, its weight, and the offset with the least-squares trend
-#   marginals    a matrix: each latent value's posterior mean, less that offset, and then its variance
+#   marginals    a matrix: each latent value's posterior mean, less that offset, and then its
+#   variance
 #
 # Its `targets` hold the working response, which only sets scales and starts, and its noise sd stays
 # at one. Evaluating it finds the sites, starting from the `marginals`: see family-sites.R.
@@ -95,7 +96,8 @@ check_family <- function(family, frame, approx, rows, noise_sd) {
     abort("argument", "`noise_sd` is for a normal response. Leave it out, or give `weights`.")
   }
   seen <- unique(frame$y[(frame$weights %||% 1) > 0])
-  if (family$name == "binomial" && (length(seen) == 0L || identical(seen, 0) || identical(seen, 1))) {
+  if (family$name == "binomial" &&
+    (length(seen) == 0L || identical(seen, 0) || identical(seen, 1))) {
     refuse_single_class(frame$blueprint$response, c(seen, 0)[[1L]])
   }
   refuse <- function(what, remedy) {

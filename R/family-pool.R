@@ -6,7 +6,9 @@ pool_solver <- function(model, threads) {
   rows <- model$source
   if (is.null(rows$arrangement)) arrange_rows(rows, model)
   rows$arrangement <- list(model$labels, model$metric)
-  bare <- c(without_rows(model), list(family = model$family, scales = model$scales[c("response", "unit")]))
+  bare <- c(
+    without_rows(model), list(family = model$family, scales = model$scales[c("response", "unit")])
+  )
   none <- matrix(0, 0L, model$family$latents)
   parts <- totals <- list()
   release <- function() {

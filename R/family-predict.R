@@ -64,7 +64,11 @@ predict_family <- function(fit, newdata, type, se, interval, level, joint, weigh
   family <- fit$model$family
   check_prediction(family, type, se, interval, joint)
   plain <- type == "link" || family$link == "identity"
-  want <- if (joint) "covariance" else if (plain && !se && interval == "none") "mean" else "variance"
+  want <- if (joint) {
+    "covariance"
+  } else {
+    if (plain && !se && interval == "none") "mean" else "variance"
+  }
   latent <- link_moments(fit, newdata, want, ...)
   found <- if (plain) {
     list(mean = latent$mean, sd = if (se) sqrt(latent$variance))
@@ -137,7 +141,8 @@ family_sampler <- function(fit, newdata, noise, weights, ...) {
   n <- samplers[[1L]]$n
   weights <- response_weights(family, new_weights(fit, newdata, weights, n), n)
   respond <- function(link) {
-    y <- where_known(list(mean = link, variance = link), usable = !is.na(weights), function(at, known) {
+    drawn <- list(mean = link, variance = link)
+    y <- where_known(drawn, usable = !is.na(weights), function(at, known) {
       if (!any(known)) {
         return(numeric())
       }

@@ -1,7 +1,8 @@
 # The distribution of a new response: the family's, averaged over a normal latent value. `latent` is
 # a list of each row's `mean` and `variance` on the link's scale, with no missing values.
 
-#' Nodes and log weights for an average over the latent value, when a function changes quickly at `y`
+#' Nodes and log weights for an average over the latent value, when a function changes quickly at
+#' `y`
 #'
 #' The nodes are even in t, where latent = centre + width sinh(t), so they resolve both the normal
 #' density and a likelihood that may be a thousand times narrower.
@@ -10,7 +11,11 @@
 #' @noRd
 response_nodes <- function(family, y, weights, latent, count, follow = FALSE) {
   link <- link_functions(family)
-  if (family$discrete) y <- if (family$link == "log") y + 0.5 else (weights * y + 0.5) / (weights + 1)
+  if (family$discrete) {
+    y <- if (family$link == "log") y + 0.5
+  } else {
+    (weights * y + 0.5) / (weights + 1)
+  }
   peak <- link$linkfun(if (family$link == "identity") y else pmax(y, 1e-300))
   sharpness <- link$mu.eta(peak)^2 / response_given(family, peak, weights)$variance
   sd <- pmax(sqrt(latent$variance), 1e-8 * abs(latent$mean), 1e-100)

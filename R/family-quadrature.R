@@ -78,7 +78,9 @@ response_moments.gp_family <- function(family, mean, variance) {
     return(list(mean = mean, sd = mean * sqrt(expm1(pmin(variance, 200)))))
   }
   inverse <- link_functions(family)$linkinv
-  averaged_moments(mean, variance, function(link) cbind(if (length(link) > 0L) inverse(link) else link))
+  averaged_moments(mean, variance, function(link) {
+    cbind(if (length(link) > 0L) inverse(link) else link)
+  })
 }
 
 #' @param at Function of latent values, which returns a matrix with a row for each.

@@ -69,7 +69,8 @@ from_glm_family <- function(name, link) {
     link <- "log"
   }
   links <- list(
-    gaussian = "identity", binomial = c("logit", "probit", "cloglog"), poisson = "log", Gamma = "log"
+    gaussian = "identity", binomial = c("logit", "probit", "cloglog"), poisson = "log",
+    Gamma = "log"
   )[[name]]
   if (is.null(links)) {
     abort(
@@ -78,7 +79,9 @@ from_glm_family <- function(name, link) {
     )
   }
   if (!link %in% links) {
-    abort("unsupported", "The ", name, " family has no ", link, " link. Use ", enumerate(links), ".")
+    abort(
+      "unsupported", "The ", name, " family has no ", link, " link. Use ", enumerate(links), "."
+    )
   }
   switch(name,
     binomial = binomial_family(link),
@@ -97,7 +100,8 @@ check_response_kind <- function(family, type, name) {
   }
   if (type$kind %in% c("factor", "ordered") && !binomial && !has_classes(family)) {
     abort(
-      "column", "The response `", name, "` is a factor or text, but the ", family$label %||% "normal",
+      "column", "The response `", name, "` is a factor or text, but the ",
+      family$label %||% "normal",
       " family needs numbers. Leave `family` out to fit classes."
     )
   }
@@ -145,7 +149,8 @@ observe_rows <- function(family, data, blueprint) {
     if (any(bad)) {
       abort(
         kind, "With the ", family$label, " family, `", blueprint$response, "` must be ", wanted,
-        ", but is ", enumerate(shown[bad], "", 3L), " in row ", enumerate(data$rows[bad], "", 3L), "."
+        ", but is ", enumerate(shown[bad], "", 3L), " in row ", enumerate(data$rows[bad], "", 3L),
+        "."
       )
     }
   }
@@ -184,5 +189,7 @@ decode_response <- function(family, y, blueprint) {
     return(y)
   }
   ordered <- family$name == "ordinal" || blueprint$types[[blueprint$response]]$kind == "ordered"
-  factor(family$levels[y + 1], family$levels, exclude = if (!anyNA(family$levels)) NA, ordered = ordered)
+  factor(
+    family$levels[y + 1], family$levels, exclude = if (!anyNA(family$levels)) NA, ordered = ordered
+  )
 }

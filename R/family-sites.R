@@ -12,7 +12,8 @@
 # of earlier sites and steps. All else adds over rows, so each worker can keep a track of its own.
 
 #' The sites that given marginals call for, with the family's `value` and `gradient` there
-#' @param centred Logical: whether to move to any `centre` that the family knows the optimum to have.
+#' @param centred Logical: whether to move to any `centre` that the family knows the optimum to
+#'   have.
 #' @noRd
 wanted_sites <- function(model, mean, variance, centred = TRUE) {
   rows <- model$observed
@@ -97,7 +98,9 @@ move_sites <- function(track, model, move) {
   last <- history[[1L]]
   least <- (last$sites$precision + pmin(last$step$precision, 0)) / 2
   raise <- pmax(least - sites$precision, 0)
-  sites <- list(precision = sites$precision + raise, pull = sites$pull + raise * last$marginals$mean)
+  sites <- list(
+    precision = sites$precision + raise, pull = sites$pull + raise * last$marginals$mean
+  )
   list(sites = sites, history = history)
 }
 

@@ -25,8 +25,12 @@ solve_family_choice <- function(run, control, sizes) {
   if (cheap || inherits(choice$approx, "approx_groups")) {
     return(solve_run(choice$approx, run, control))
   }
-  run$choice <- paste0(run$choice, " The pseudo-responses and the bound are from ", format(finder), ".")
-  solve_run(choice$approx, run, control, evaluate_settled(run$model, latent, found$value, control$threads))
+  run$choice <- paste0(
+    run$choice, " The pseudo-responses and the bound are from ", format(finder), "."
+  )
+  solve_run(
+    choice$approx, run, control, evaluate_settled(run$model, latent, found$value, control$threads)
+  )
 }
 
 site_finder <- function(sizes, n) {

@@ -5,7 +5,7 @@
 #'
 #' | `family` | Response | Link | Learns |
 #' |---|---|---|---|
-#' | `binomial()` | two classes, 0 and 1, proportions, or `cbind(yes, no)` | logit, probit, cloglog | |
+#' | `binomial()` | two classes, 0 and 1, shares, `cbind(yes, no)` | logit, probit, cloglog | |
 #' | `poisson()` | counts | log | |
 #' | `family_negbin()` | counts with variance \eqn{\mu + \mu^2 / size} | log | `size` |
 #' | `Gamma()` | positive numbers with variance \eqn{\mu^2 / shape} | log | `shape` |
@@ -28,8 +28,9 @@
 #' marginal likelihood, and [logLik()] is that bound. Each step towards it is a weighted regression
 #' on pseudo-responses, so a fit takes a few times as long as a normal one, and a multinomial that
 #' much for each class. Student noise enters as a mixture of normals. The multinomial's expected log
-#' likelihood is approximated, so its objective is not a strict bound. Trend coefficients have a very
-#' wide normal prior, which keeps them finite when classes are separable or all counts are zero.
+#' likelihood is approximated, so its objective is not a strict bound. Trend coefficients have a
+#' very wide normal prior, which keeps them finite when classes are separable or all counts are
+#' zero.
 #'
 #' Every approximation takes a family but [approx_gplasso()], [approx_icf()] and [approx_vecchia()]
 #' with inducing points. Vecchia's approximation applies to the latent process and needs a sparse

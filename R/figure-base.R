@@ -83,14 +83,24 @@ draw_raster <- function(data, colours) {
   flat <- diff(limits) <= 1e-9 * max(abs(limits))
   if (flat) limits <- range(span(limits[[1L]], 2L))
   graphics::image(grid$x, grid$y, z, zlim = limits, col = colours, add = TRUE)
-  if (!flat) graphics::contour(grid$x, grid$y, z, nlevels = 6L, col = "#FFFFFF99", drawlabels = FALSE, add = TRUE)
+  if (!flat) {
+    graphics::contour(
+      grid$x, grid$y, z, nlevels = 6L, col = "#FFFFFF99", drawlabels = FALSE, add = TRUE
+    )
+  }
   box <- graphics::par("usr")
   sides <- box[[2L]] + graphics::par("cxy")[[1L]] * graphics::par("cex") * c(0.6, 1.6)
   height <- function(values) box[[3L]] + diff(box[3:4]) * (values - limits[[1L]]) / diff(limits)
   steps <- height(seq(limits[[1L]], limits[[2L]], length.out = length(colours) + 1L))
-  graphics::rect(sides[[1L]], steps[-length(steps)], sides[[2L]], steps[-1L], col = colours, border = colours, xpd = NA)
+  graphics::rect(
+    sides[[1L]], steps[-length(steps)], sides[[2L]], steps[-1L], col = colours, border = colours,
+    xpd = NA
+  )
   marks <- Filter(function(mark) mark >= limits[[1L]] && mark <= limits[[2L]], pretty(limits))
-  graphics::text(sides[[2L]], height(marks), format(marks, trim = TRUE), pos = 4L, offset = 0.2, cex = 0.8, xpd = NA)
+  graphics::text(
+    sides[[2L]], height(marks), format(marks, trim = TRUE), pos = 4L, offset = 0.2, cex = 0.8,
+    xpd = NA
+  )
 }
 
 legend_columns <- function(keys) min(max(length(keys), 1L), 2L + (length(keys) > 6L))

@@ -37,7 +37,8 @@ ggplot_figure <- function(figure, ..., main = NULL, xlab = NULL, ylab = NULL, co
     unlist(geoms, recursive = FALSE) +
     list(
       ggplot2::labs(
-        x = shared("xlab"), y = shared("ylab"), title = overall_title(figure, main) %||% shared("title")
+        x = shared("xlab"), y = shared("ylab"),
+        title = overall_title(figure, main) %||% shared("title")
       ),
       if (any(!filled)) {
         ggplot2::scale_colour_manual(
@@ -114,11 +115,15 @@ ggplot_maps <- function(figure, title) {
   }, ""), " ")
   geoms <- lapply(seq_along(figure), function(k) {
     layers <- figure[[k]]$layers
-    place <- function(layer) data.frame(stats::na.omit(layer$data), panel = factor(strips[[k]], strips))
+    place <- function(layer) {
+      data.frame(stats::na.omit(layer$data), panel = factor(strips[[k]], strips))
+    }
     cells <- place(layers[[1L]])
     if (many) cells$z <- (cells$z - min(cells$z)) / max(diff(range(cells$z)), .Machine$double.xmin)
     mapping <- list(x = quote(x), y = quote(y), fill = quote(z))
-    if (k == 2L && !many) mapping[c("colour", "fill")] <- expression(z, ggplot2::after_scale(colour))
+    if (k == 2L && !many) {
+      mapping[c("colour", "fill")] <- expression(z, ggplot2::after_scale(colour))
+    }
     sizes <- lapply(layers[[1L]]$data[c("x", "y")], function(values) diff(unique(values)[1:2]))
     c(
       ggplot2::geom_tile(do.call(ggplot2::aes, mapping), cells, width = sizes$x, height = sizes$y),
@@ -132,7 +137,9 @@ ggplot_maps <- function(figure, title) {
     unlist(geoms, recursive = FALSE) +
     list(
       ggplot2::labs(x = first$xlab, y = first$ylab, title = title), ggplot2::facet_wrap("panel"),
-      ggplot2::scale_fill_gradientn(if (many) "Share of range" else strips[[1L]], colours = shades, guide = key(1L)),
+      ggplot2::scale_fill_gradientn(
+        if (many) "Share of range" else strips[[1L]], colours = shades, guide = key(1L)
+      ),
       ggplot2::scale_colour_gradientn(strips[2L], colours = shades, guide = key(2L)),
       if (!is.na(first$aspect)) ggplot2::coord_fixed(first$aspect)
     )

@@ -5,9 +5,9 @@ format_version <- 2L
 #' @param approx The approximation, which gains the number of points that it ended with.
 #' @param run A run, or a list of just its `model`.
 #' @param evaluation List as from `evaluate_model()`.
-#' @return A solution: the run with its `approx`, `log_lik`, `sums` and `posterior`, which is as from
-#'   `core_posterior()`. The trend's coefficients are minus the entries of its `w` before the last,
-#'   and the last rows of its `root` are a square root of their covariance.
+#' @return A solution: the run with its `approx`, `log_lik`, `sums` and `posterior`, which is as
+#'   from `core_posterior()`. The trend's coefficients are minus the entries of its `w` before the
+#'   last, and the last rows of its `root` are a square root of their covariance.
 #' @noRd
 solve_run <- function(approx, run, control,
                       evaluation = evaluate_with_floor(finely(run$model), control$threads)) {
@@ -61,7 +61,10 @@ new_fit <- function(call, frame, trend, solution, control) {
     initial_inducing = solution$initial_inducing,
     control = control[c("threads", "memory_limit", "jitter")]
   )
-  structure(c(fit, solution[names(solution) %in% c("sums", "choice", "path", "latent")]), class = "sparse_gp")
+  structure(
+    c(fit, solution[names(solution) %in% c("sums", "choice", "path", "latent")]),
+    class = "sparse_gp"
+  )
 }
 
 trend_df <- function(frame, family) ncol(frame$h) * max(family$latents - 1L, 1L)

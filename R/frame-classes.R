@@ -7,7 +7,7 @@
 #' |---|---|
 #' | Numbers, logicals, `integer64`, `ts`, `zoo`, `I()` | Their values |
 #' | Factors and text | Categories; a level from [addNA()] is one of them |
-#' | Ordered factors | Their ranks |
+#' | Ordered factors | Their ranks, as one number |
 #' | Dates, times, `difftime`, `hms` | Numbers, in training's unit and time zone |
 #' | `units` | Numbers, converted to training's unit |
 #' | `Period`, `Duration`, `ITime` | Seconds |
@@ -21,6 +21,9 @@
 #' be bare numbers, which are taken to be in training's unit. Bare numbers also take on training's
 #' user-defined missing values. A call in the formula sees a column with its class, so
 #' `haven::as_factor(x)` makes categories of labelled codes.
+#'
+#' An ordered factor's levels are thus evenly spaced, near levels are alike, and no contrasts are
+#' involved. In `trend`, and as a group, it is read as [lm()] and lme4 read it.
 #'
 #' Labels that differ only in Unicode form are one level if the utf8 package is installed.
 #'

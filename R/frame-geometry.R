@@ -22,7 +22,8 @@
 #'
 #' A cell stays empty if it is empty in a layer that is used or, when none is used, in the first.
 #'
-#' @seealso [gp_average()] for block kriging, [plot()][plot.sparse_gp] for maps and variograms, and `vignette("kriging")`.
+#' @seealso [gp_average()] for block kriging, [plot()][plot.sparse_gp] for maps and variograms, and
+#'   `vignette("kriging")`.
 #' @examplesIf requireNamespace("sf", quietly = TRUE) && requireNamespace("terra", quietly = TRUE)
 #' shocks <- sf::st_as_sf(quakes[1:300, ], coords = c("long", "lat"), crs = 4326)
 #' fit <- sparse_gp(depth ~ geometry, shocks)

@@ -4,7 +4,8 @@
 #' @param idle List from `choose_rows()`, or `NULL`.
 #' @param variables Named list: for all the user's rows, the variables that `x` does not hold.
 #' @return `NULL`, or a list: their `places` among the complete rows; and the `rows`, `x`, `h`,
-#'   `offset`, `y` and `variables` of those that are `usable`, with finite values and no level of their own.
+#'   `offset`, `y` and `variables` of those that are `usable`, with finite values and no level of
+#'   their own.
 #' @noRd
 encode_idle <- function(blueprint, idle, variables) {
   if (is.null(idle)) {
@@ -34,7 +35,9 @@ encode_idle <- function(blueprint, idle, variables) {
 shown_rows <- function(fit) {
   data <- training_data(fit)
   idle <- data[["idle"]]
-  own <- pad_rows(fit, seq_along(data$y), length(data$y) + replace(cumsum(idle$usable), !idle$usable, NA))
+  own <- pad_rows(
+    fit, seq_along(data$y), length(data$y) + replace(cumsum(idle$usable), !idle$usable, NA)
+  )
   if (any(idle$usable)) {
     idle$weights <- numeric(length(idle$rows))
     fields <- c("x", "h", "offset", "y", "weights")

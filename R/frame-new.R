@@ -49,7 +49,9 @@ new_columns <- function(blueprint, table, labels, argument) {
   terms <- blueprint$terms[labels]
   calls <- labels[!vapply(terms, is.name, NA)]
   env <- if (length(calls) > 0L) captured_environment(blueprint$captured)
-  columns <- if (n > 0L) evaluate_terms(terms, points_for_calls(variables, blueprint, calls), n, env)
+  columns <- if (n > 0L) {
+    evaluate_terms(terms, points_for_calls(variables, blueprint, calls), n, env)
+  }
   for (label in intersect(calls, names(columns))) {
     column <- columns[[label]]
     type <- blueprint$types[[label]]

@@ -4,8 +4,8 @@
 #' @param n Integer: their number of rows.
 #' @param passable Character: columns whose missing values stay.
 #' @return A list of the remaining `columns`, their `rows` in the data, and the `na_action` record;
-#'   the rows `omitted`, and those `shown` fitted values; and of any `idle` rows, which have no weight, the
-#'   `columns`, `rows` and `places` among the complete rows.
+#'   the rows `omitted`, and those `shown` fitted values; and of any `idle` rows, which have no
+#'   weight, the `columns`, `rows` and `places` among the complete rows.
 #' @noRd
 choose_rows <- function(columns, n, subset, na_action, passable = NULL) {
   rows <- seq_len(n)
@@ -20,7 +20,9 @@ choose_rows <- function(columns, n, subset, na_action, passable = NULL) {
   needed <- columns[!names(columns) %in% passable]
   if (any(vapply(needed, anyNA, NA))) {
     if (length(passable) > 0L) na_action <- stats::na.exclude
-    frame <- apply_na_action(as_frame(needed, length(rows)), na_action, rows[length(passable) == 0L])
+    frame <- apply_na_action(
+      as_frame(needed, length(rows)), na_action, rows[length(passable) == 0L]
+    )
     omitted <- attr(frame, "na.action")
     kept <- attr(frame, "row.names")
     columns[passable] <- lapply(columns[passable], take_rows, kept)

@@ -3,21 +3,22 @@
 #' Bare inputs together make one joint term, whose kernel is the `kernel` argument of [sparse_gp()].
 #' These terms add to it, under every approximation and family:
 #'
-#' | Term | Meaning | Parameters |
-#' |---|---|---|
-#' | `s(x)`, `s(x, z)` | A smooth function of those inputs: a Matern 5/2, or the one in `kernel =` | `s(x).*` |
-#' | `s(x, by = f)` | For a factor, a separate function for each level, all equally smooth. For a number, a function that multiplies it | `s(x):f.*` |
-#' | `(1 \| g)` | A random intercept for each value of `g`, whatever its type | `g.sd` |
-#' | `(x \| g)`, `(x \|\| g)` | That, and an independent random slope. `(0 + x \| g)` is the slope alone | `g.slope_sd.x` |
-#' | `(1 \| a/b)`, `(1 \| a:b)` | Groups `b` within `a`, with and without `a` itself | `a:b.sd` |
+#' * `s(x)`, `s(x, z)`: a smooth function of those inputs. It is a Matern 5/2, or the kernel in
+#'   `kernel =`. Its parameters are `s(x).*`.
+#' * `s(x, by = f)`: for a factor, a separate function for each level, all equally smooth. For a
+#'   number, a function that multiplies it. Its parameters are `s(x):f.*`.
+#' * `(1 | g)`: a random intercept for each value of `g`, whatever its type, with sd `g.sd`.
+#' * `(x | g)`, `(x || g)`: that, and an independent random slope with sd `g.slope_sd.x`.
+#'   `(0 + x | g)` is the slope alone.
+#' * `(1 | a/b)`, `(1 | a:b)`: groups `b` within `a`, with and without `a` itself.
 #'
 #' `s()` is read by leangp and never called, so it does not matter whether mgcv is attached. A
 #' straight line belongs in `trend`, and `- 1` removes the trend's intercept. `.` stands for the
 #' columns that are not in an `s()` or a group. Write a logical OR as `I(a | b)`.
 #'
 #' With many rows, [approx_auto()] makes blocks of the groups and carries the other terms on
-#' inducing points, so thousands of groups stay fast. A second, crossed factor needs a point for each
-#' of its levels.
+#' inducing points, so thousands of groups stay fast. A second, crossed factor needs a point for
+#' each of its levels.
 #'
 #' @seealso [predict.sparse_gp()] for `type = "terms"` and `allow_new_levels`.
 #' @examples
@@ -107,8 +108,8 @@ read_smooth <- function(call, note) {
   if (length(unknown) > 0L) {
     abort(
       "formula", "`s()` has no argument ", enumerate(unknown), ". The data set its smoothness, so ",
-      "it needs no basis. Choose its shape by `kernel =`, such as `kernel_periodic()` for a cycle, ",
-      "and write a random effect as `(1 | g)`."
+      "it needs no basis. Choose its shape by `kernel =`, such as `kernel_periodic()` for a ",
+      "cycle, and write a random effect as `(1 | g)`."
     )
   }
   inputs <- arguments[named == ""]
@@ -131,7 +132,8 @@ read_bar <- function(bar, note, data, formula) {
   slopes <- used_variables(sides[[1L]])
   members <- attr(sides[[2L]], "factors") > 0
   intercept <- attr(sides[[1L]], "intercept") == 1L
-  if (length(members) == 0L || any(attr(sides[[1L]], "order") > 1L) || length(slopes) + intercept == 0L) {
+  if (length(members) == 0L || any(attr(sides[[1L]], "order") > 1L) ||
+    length(slopes) + intercept == 0L) {
     abort("formula", "`(", deparse1(bar), ")` cannot be read. Write `(1 | g)` or `(x | g)`.")
   }
   if (called(bar) == "|" && called(bar[[2L]]) == "+" && length(slopes) + intercept > 1L) {

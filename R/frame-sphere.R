@@ -27,7 +27,8 @@ lonlat <- function(lon, lat) {
   matrix(c(as.double(lon), as.double(lat)), ncol = 2L, dimnames = list(NULL, sphere_labels))
 }
 
-# A place is a matrix of two columns. Their names say so, since names outlast subsetting and joining.
+# A place is a matrix of two columns. Their names say so, since names outlast subsetting and
+# joining.
 sphere_labels <- c("[lon]", "[lat]")
 plane_labels <- c("[x]", "[y]")
 space_labels <- c("[x]", "[y]", "[z]")

@@ -6,7 +6,8 @@
 #' @inheritParams read_training
 #' @return A frame whose blueprint names the `stacked` factor. Its `responses` have the `labels` and
 #'   `units`, the `term` and what it `captured`; and for the user's rows their `count`, `y`,
-#'   `variables`, `weights`, `na_action`, `names`, and the `cells` that give their places in the frame.
+#'   `variables`, `weights`, `na_action`, `names`, and the `cells` that give their places in the
+#'   frame.
 #' @noRd
 read_stacked <- function(parts, variables, columns, env, weights, subset, na_action, labels) {
   if (length(parts$offsets) > 0L) {
@@ -32,7 +33,9 @@ read_stacked <- function(parts, variables, columns, env, weights, subset, na_act
   frame$responses <- list(
     labels = names, units = units, term = parts$terms[[1L]], y = y[shown, , drop = FALSE],
     captured = capture_symbols(setdiff(all.names(parts$terms[[1L]]), names(variables)), env),
-    cells = matrix(match(outer(shown, n * (seq_along(names) - 1L), `+`), frame$rows), ncol = ncol(y)),
+    cells = matrix(
+      match(outer(shown, n * (seq_along(names) - 1L), `+`), frame$rows), ncol = ncol(y)
+    ),
     variables = lapply(variables, function(column) take_rows(bare_column(column), shown)),
     weights = weights[shown], na_action = chosen$na_action, count = length(chosen$rows),
     names = as.character(if (length(labels) == n) labels[shown] else shown)
@@ -71,7 +74,9 @@ stacked_parts <- function(parts, value, index) {
   }
   if (attr(shared, "intercept") == 1L) rhs <- bquote(.(as.name(index)) + .(rhs))
   trend <- expand_formula(stats::as.formula(call("~", rhs), baseenv()), NULL)
-  parts$terms <- c(label_terms(lapply(value, as.name)), parts$terms[-1L], label_terms(lapply(index, as.name)))
+  parts$terms <- c(
+    label_terms(lapply(value, as.name)), parts$terms[-1L], label_terms(lapply(index, as.name))
+  )
   parts[c("response", "stacked", "inputs", "trend", "trend_terms")] <- list(
     value, index, c(parts$inputs, index), names(used_variables(trend)), trend
   )
@@ -89,7 +94,8 @@ with_coregion <- function(kernel, scales) {
   q <- scales$stacked$count
   names <- c(sprintf("scale%d", seq_len(q)), sprintf("tie%d", seq_len(q * (q - 1L) / 2L)))
   term <- new_kernel(
-    "coregion", "coregion", sapply(names, function(name) kernel_parameter(NULL, "shape"), simplify = FALSE),
+    "coregion", "coregion",
+    sapply(names, function(name) kernel_parameter(NULL, "shape"), simplify = FALSE),
     inputs = scales$stacked$input, fix = "scale1"
   )
   kernel * replace(term, c("prefix", "settled"), list("responses.", TRUE))

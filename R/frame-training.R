@@ -92,7 +92,9 @@ read_training <- function(parts, data, env, weights, subset, na_action, labels =
   blueprint$trend_assign <- attr(training$h, "assign")
   attr(training$h, "assign") <- NULL
   if (!all(kept)) training$h <- training$h[, kept, drop = FALSE]
-  label <- function(rows) if (length(labels) == n && !identical(labels, seq_len(n))) labels[rows] else rows
+  label <- function(rows) {
+    if (length(labels) == n && !identical(labels, seq_len(n))) labels[rows] else rows
+  }
   unheld <- lapply(variables[unheld_variables(blueprint)], bare_column)
   c(training, list(
     weights = columns[["(weights)"]], variables = lapply(unheld, take_rows, chosen$rows),

@@ -2,16 +2,18 @@
 #'
 #' This is the kernel when you name neither a kernel nor an approximation. It starts as one Matern
 #' 5/2 on all the inputs, with the parameters `lengthscale.<input>` and `signal_sd`. Each part below
-#' is then tried in turn, and kept if it raises the likelihood by more than its parameters cost.
+#' is then tried in turn, and kept if it raises the likelihood by more than its parameters cost:
+#' half a unit for each that the data determine, and 0.002 for each row.
 #'
-#' | Part | What it is | Parameters |
-#' |---|---|---|
-#' | Seasons | With one time-like input: one or two slowly changing cycles, and a line | `season<k>.*`, `slope_sd.<input>` |
-#' | Main effects | For each number, a smooth and a rough curve; for each factor, an effect for each level | `effect.*` |
-#' | Warps | For each skewed input, its inverse hyperbolic sine, which is like a logarithm | `lengthscale.warp(<input>)` |
-#' | A rough part | A Matern 1/2 whose length-scales are `stretch` times as long | `rough.*` |
-#' | Directions | With few inputs, anisotropy at any angle | `loading.*` |
-#' | Components | Up to 16 principal components, as further inputs | `lengthscale.component<k>` |
+#' * **Seasons**, with one time-like input: one or two slowly changing cycles (`season<k>.*`) and a
+#'   line (`slope_sd.<input>`).
+#' * **Warps**: beside each skewed input, its inverse hyperbolic sine, which is like a logarithm
+#'   (`lengthscale.warp(<input>)`).
+#' * **Main effects**: a smooth and a rough curve for each number, and an effect for each level of a
+#'   factor (`effect.*`).
+#' * **A rough part**: a Matern 1/2 whose length-scales are `stretch` times as long (`rough.*`).
+#' * **Directions**: anisotropy at any angle, among up to 16 inputs (`loading.*`).
+#' * **Components**: up to 16 principal components, as further inputs (`lengthscale.component<k>`).
 #'
 #' An input is time-like if it is the only number, or the only date or time. A cycle must repeat at
 #' least three times, and improve forecasts of the last rows from the others.
@@ -34,7 +36,9 @@ kernel_auto <- function() {
 
 has_auto <- function(kernel) !is.null(auto_node(kernel))
 
-auto_node <- function(kernel) Find(function(term) identical(term$type, "auto"), kernel_terms(kernel))
+auto_node <- function(kernel) {
+  Find(function(term) identical(term$type, "auto"), kernel_terms(kernel))
+}
 
 has_feature <- function(model, features) any(features %in% auto_node(model$kernel$source)$features)
 
@@ -64,7 +68,8 @@ write_out <- function(kernel, scales) {
     }
     has <- function(feature) feature %in% term$features
     add_kernels(c(
-      list(joint_term(scales, has, term)), if (has("effects")) effect_terms(scales, has, term$groups),
+      list(joint_term(scales, has, term)),
+      if (has("effects")) effect_terms(scales, has, term$groups),
       lapply(term$groups, own_course_term, scales), season_terms(term$cycles, scales)
     ))
   })
@@ -147,7 +152,9 @@ season_terms <- function(cycles, scales) {
       signal_sd = kernel_parameter(NULL, "signal", times = cycles[[k]]$sd / scales$response)
     )
     shape[c("ard", "fix")] <- list(FALSE, if (cycles[[k]]$whole) "period")
-    drift <- auto_term("matern12", prefix, time, memory = kernel_parameter(NULL, "effect_scale", times = 30))
+    drift <- auto_term(
+      "matern12", prefix, time, memory = kernel_parameter(NULL, "effect_scale", times = 30)
+    )
     drift[c("template", "places")] <- list(c(0, 1), 1L)
     replace(shape * drift, "shown", sub("[.]$", "", prefix))
   })

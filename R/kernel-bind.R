@@ -163,7 +163,11 @@ given_values <- function(value, name, inputs) {
 fill_kernel <- function(kernel, values) {
   if (is.null(kernel$parts)) {
     own <- values[kernel$slots]
-    kernel$values <- if (is.null(kernel$places)) own else replace(kernel$template, kernel$places, own)
+    kernel$values <- if (is.null(kernel$places)) {
+      own
+    } else {
+      replace(kernel$template, kernel$places, own)
+    }
   } else {
     kernel$parts <- lapply(kernel$parts, fill_kernel, values)
   }

@@ -11,7 +11,7 @@
 #' | `kernel_matern(1/2)` | \eqn{s^2 \exp(-r)} |
 #' | `kernel_matern(3/2)` | \eqn{s^2 (1 + \sqrt{3} r) \exp(-\sqrt{3} r)} |
 #' | `kernel_matern(5/2)` | \eqn{s^2 (1 + \sqrt{5} r + 5 r^2 / 3) \exp(-\sqrt{5} r)} |
-#' | `kernel_matern(nu)` | \eqn{s^2 2^{1-\nu} u^\nu K_\nu(u) / \Gamma(\nu)}, \eqn{u = \sqrt{2\nu} r} |
+#' | `kernel_matern(nu)` | \eqn{2 s^2 (u/2)^\nu K_\nu(u) / \Gamma(\nu)}, \eqn{u^2 = 2 \nu r^2} |
 #' | `kernel_rq()` | \eqn{s^2 (1 + r^2 / (2 \alpha))^{-\alpha}} |
 #' | `kernel_periodic()` | \eqn{s^2 \exp(-2 \sum_k \sin^2(\pi \delta_k / p_k) / \ell_k^2)} |
 #' | `kernel_linear()` | \eqn{\sum_k b_k^2 (x_k - c_k)(x'_k - c_k)}, \eqn{c} the training mean |
@@ -28,8 +28,8 @@
 #'   or one for each, in order or by name. The periodic kernel's length-scale has no units.
 #'   Like all parameters here they are starting values, and `NULL` starts from the data.
 #' @param signal_sd Positive number: the function's prior standard deviation.
-#' @param nu Number: the smoothness, from 0.05 to 50, which is held. `NULL` or `NA` learns it. Values
-#'   other than 1/2, 3/2 and 5/2 use a table that is good to about ten digits.
+#' @param nu Number: the smoothness, from 0.05 to 50, which is held. `NULL` or `NA` learns it.
+#'   Values other than 1/2, 3/2 and 5/2 use a table that is good to about ten digits.
 #' @param alpha Positive number: small values mix a wide range of length-scales.
 #' @param ard Logical: whether each input has its own parameters (automatic relevance
 #'   determination). With `FALSE` the inputs should share their units.

@@ -1,6 +1,6 @@
 # Learning a model. A run is a list: the best `model`, its negative objective `value`, the `outcome`
-# as from `minimise()`, and a `trace` data frame of each evaluation's `stage`, `rows` and `objective`.
-# The model carries the optimiser's `memory` from run to run.
+# as from `minimise()`, and a `trace` data frame of each evaluation's `stage`, `rows` and
+# `objective`. The model carries the optimiser's `memory` from run to run.
 
 #' Learn a model's free parameters by one run of the optimiser
 #'

@@ -55,7 +55,9 @@ best_cycle <- function(series, earlier = NULL) {
   # A period that had to be estimated costs as much as two coefficients, and so does one that is
   # out of step with the first.
   scores <- vapply(fits, `[[`, 0, "score") + 2 * log(span) * !whole
-  if (!is.null(earlier)) scores <- scores + 2 * log(span) * (pmax(steps, earlier) %% pmin(steps, earlier) != 0)
+  if (!is.null(earlier)) {
+    scores <- scores + 2 * log(span) * (pmax(steps, earlier) %% pmin(steps, earlier) != 0)
+  }
   best <- which.min(scores)
   if (isTRUE(scores[best] < harmonic_fit(NULL, series)$score - 2 * log(span))) {
     list(steps = steps[[best]], whole = whole[[best]], fitted = fits[[best]]$fitted)
@@ -109,10 +111,14 @@ grow_seasons <- function(run, cycles, control, max_iter) {
       run$model,
       features = union(node$features, c("seasons", "rough")), cycles = c(node$cycles, list(cycle))
     )
-    trial <- unless_singular(race(season_starts(grown, length(node$cycles) + 1L, control), control, "seasons", max_iter))
+    trial <- unless_singular(
+      race(season_starts(grown, length(node$cycles) + 1L, control), control, "seasons", max_iter)
+    )
     if (is.null(trial)) next
     horizon <- 2 * cycle$period
-    helps <- forecast_error(trial$model, horizon, control) < forecast_error(run$model, horizon, control)
+    helps <- forecast_error(
+      trial$model, horizon, control
+    ) < forecast_error(run$model, horizon, control)
     cost <- kernel_cost(trial$model) - kernel_cost(run$model) + log(model_size(run$model))
     run <- better_run(run, trial, margin = if (isTRUE(helps)) cost else Inf)
   }

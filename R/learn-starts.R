@@ -118,7 +118,9 @@ adapt_start <- function(model, control, rows = model_size(model)) {
   }
   if (model$residual %in% c("noise", "variational")) {
     noisier <- 5^(0:log(max(model$scales$noise / for_core(model)$noise_sd, 1), 5))
-    return(lowest_start(lapply(noisier, function(by) rescaled(model, by^(role == "noise"))), control))
+    return(
+      lowest_start(lapply(noisier, function(by) rescaled(model, by^(role == "noise"))), control)
+    )
   }
   dimension <- effective_dimension(model)
   if (dimension > 3L || rows <= pilot_rows || !model$residual %in% c("blocks", "neighbours")) {
@@ -152,7 +154,9 @@ try_shorter <- function(model, control, factors) {
   if (length(starts) == 0L || !isTRUE(lead > -0.05 * model_size(model))) {
     return(kept)
   }
-  runs <- lapply(list(kept, shorter), optimise_model, control, "pilot", 1e-3, min(control$max_iter, 4L))
+  runs <- lapply(
+    list(kept, shorter), optimise_model, control, "pilot", 1e-3, min(control$max_iter, 4L)
+  )
   better_run(runs[[1L]], runs[[2L]], rough * 0.25 * model_size(model))$model
 }
 

@@ -62,7 +62,9 @@ shed_effects <- function(model, control) {
   if (!is_open(model) || !has_feature(model, "effects")) {
     return(model)
   }
-  plain <- restructure(model, features = setdiff(auto_node(model$kernel$source)$features, "effects"))
+  plain <- restructure(
+    model, features = setdiff(auto_node(model$kernel$source)$features, "effects")
+  )
   loss <- model_value(plain, control$threads) - model_value(model, control$threads)
   # The plain model has not been learned again, so this overstates its loss.
   if (isTRUE(loss < 5 * least_gain(model))) plain else model
@@ -122,7 +124,9 @@ restructure <- function(model, ...) {
   old <- model$parameters
   table <- join_parameters(bound$parameters, lapply(old, `[`, old$group != "kernel"))
   kept <- match(table$name, old$name)
-  model[c("kernel", "parameters")] <- list(c(bound$kernel, model$kernel[intersect(c("open", "promising"), names(model$kernel))]), table)
+  model[c("kernel", "parameters")] <- list(
+    c(bound$kernel, model$kernel[intersect(c("open", "promising"), names(model$kernel))]), table
+  )
   raised <- which(table$role == "length" & old$lower[kept] > table$lower) # by try_shorter()
   model$parameters$lower[raised] <- old$lower[kept[raised]]
   fresh <- is.na(kept) | (table$held & !old$held[kept])

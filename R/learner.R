@@ -44,7 +44,9 @@ minimise <- function(objective, rows, tol, max_iter, watch, memory = NULL) {
       memory <- NULL
       next
     }
-    memory <- remember(memory, there$at - here$at, (there$slope - here$slope) * (there$at != here$at))
+    memory <- remember(
+      memory, there$at - here$at, (there$slope - here$slope) * (there$at != here$at)
+    )
     here <- there
     values <- c(here$value, values)
     if (isTRUE(values[window + 1L] - here$value < tol)) {
@@ -119,7 +121,8 @@ remember <- function(memory, step, change) {
   )
 }
 
-# A memory serves for more parameters too, if it knows most of them. The rest start as its typical one.
+# A memory serves for more parameters too, if it knows most of them. The rest start as its typical
+# one.
 recall <- function(memory, names) {
   known <- match(names, memory$names)
   if (length(memory$steps) == 0L || sum(!is.na(known)) < 3L) {

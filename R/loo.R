@@ -30,7 +30,8 @@ loo_predict <- function(fit) {
   lost <- !stats::complete.cases(latent$mean)
   if (any(lost)) {
     warn(
-      "loo", "Row ", enumerate(training_data(fit)$rows[lost], ""), " alone determines part of the fit, so the ",
+      "loo", "Row ", enumerate(training_data(fit)$rows[lost], ""),
+      " alone determines part of the fit, so the ",
       "other rows cannot predict it."
     )
   }
@@ -51,7 +52,10 @@ leave_out_latent <- function(fit) {
   base <- drop(trend_columns(fit$trend, data$h) %*% fit$trend$removed) + (data$offset %||% 0)
   over_latent_fits(fit, function(one) {
     found <- leave_out_rows(one)
-    lapply(list(mean = found$mean + base, variance = pmax(found$variance, 0)), replace, is.na(found$mean), NA)
+    lapply(
+      list(mean = found$mean + base, variance = pmax(found$variance, 0)), replace,
+      is.na(found$mean), NA
+    )
   })
 }
 

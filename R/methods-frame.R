@@ -115,7 +115,8 @@ leverages <- function(fit) {
       })$variance
     }
     own <- variance("none")
-    own / (noise + if (fit$model$residual %in% c("diagonal", "blocks")) variance("full") - own else 0)
+    if (fit$model$residual %in% c("diagonal", "blocks")) noise <- noise + variance("full") - own
+    own / noise
   }
   shares[is.na(shares)] <- 1 # such a row alone determines part of the fit
   unused <- !seq_len(fit$n) %in% (fit$model$subset %||% seq_len(fit$n))

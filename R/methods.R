@@ -5,9 +5,9 @@
 #' inducing points included, so [AIC()] and [BIC()] work. Different approximations are different
 #' models: compare them by [compare_approx()] rather than by likelihood.
 #'
-#' `vcov()` and [confint()][confint.sparse_gp] describe the trend's coefficients at the fitted hyperparameters.
-#' `fitted()` and `residuals()` are computed when called, and the latter named after the data's
-#' rows. Rows of weight zero get them too. [update()] works as for [lm()].
+#' `vcov()` and [confint()][confint.sparse_gp] describe the trend's coefficients at the fitted
+#' hyperparameters. `fitted()` and `residuals()` are computed when called, and the latter named
+#' after the data's rows. Rows of weight zero get them too. [update()] works as for [lm()].
 #'
 #' @param fit,object,x A fit from [sparse_gp()].
 #' @param type String: `"response"`, `"pearson"`, `"deviance"` or `"working"`, as for [lm()] and

@@ -20,7 +20,9 @@ frame_rows <- function(frame, trend) {
 }
 
 frame_model <- function(frame, trend, jitter, family = NULL) {
-  c(family_rows(family, frame, trend), list(jitter = jitter, inducing = frame$x[0L, , drop = FALSE]))
+  c(
+    family_rows(family, frame, trend), list(jitter = jitter, inducing = frame$x[0L, , drop = FALSE])
+  )
 }
 
 #' A model on some of its rows, which it holds itself, with no change to its blocks or neighbours
@@ -38,7 +40,9 @@ model_sample <- function(model, rows) {
   model <- model_rows(model, rows)
   kept <- determined_positions(spanning_targets(model))
   model$targets <- model$targets[, kept, drop = FALSE]
-  if (!is.null(model$repeats)) model$repeats$scatter <- model$repeats$scatter[kept, kept, drop = FALSE]
+  if (!is.null(model$repeats)) {
+    model$repeats$scatter <- model$repeats$scatter[kept, kept, drop = FALSE]
+  }
   model
 }
 

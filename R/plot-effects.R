@@ -36,7 +36,9 @@ most_levels <- 100L
 #' @noRd
 own_terms <- function(fit, name) {
   blueprint <- fit$blueprint
-  bare <- rep(blueprint$input_terms, lengths(Map(input_names, blueprint$types[blueprint$input_terms], "")))
+  bare <- rep(
+    blueprint$input_terms, lengths(Map(input_names, blueprint$types[blueprint$input_terms], ""))
+  )
   joint <- predictor_variables(blueprint, c(bare[blueprint$bare %||% TRUE], blueprint$trend_labels))
   if (name %in% joint || !holds_rows(fit) || !is.null(blueprint$stacked)) {
     return(list())
@@ -56,17 +58,25 @@ term_panel <- function(special, fit, rows, axis, level) {
   slice <- stats::setNames(list(rep(axis$values, count)), axis$name)
   if (!is.null(groups)) slice[[by]] <- rep(groups, each = length(axis$values))
   found <- predict_terms(fit, typical_table(rows, slice), TRUE, special$label)
-  curves <- split(data.frame(mean = c(found$fit), sd = c(found$se.fit)), rep(seq_len(count), each = length(axis$values)))
+  curves <- split(
+    data.frame(mean = c(found$fit), sd = c(found$se.fit)),
+    rep(seq_len(count), each = length(axis$values))
+  )
   layers <- if (is.null(groups)) {
     effect_layers(fit, axis, curves[[1L]], level)
   } else {
     colours <- series_colours(count)
     c(
-      Map(band_layer, curves, list(axis), band_reach(fit, level), paste0(substr(colours, 1L, 7L), "22")),
+      Map(
+        band_layer, curves, list(axis), band_reach(fit, level),
+        paste0(substr(colours, 1L, 7L), "22")
+      ),
       Map(mean_layer, curves, list(axis), colours, paste(by, groups)), list(rug_layer(axis))
     )
   }
-  new_panel(axis$name, latent_label(fit), unname(layers), paste0(special$label, ", centred"), axis$ticks)
+  new_panel(
+    axis$name, latent_label(fit), unname(layers), paste0(special$label, ", centred"), axis$ticks
+  )
 }
 
 common_levels <- function(column, most) {
@@ -79,8 +89,14 @@ averaged_panel <- function(fit, rows, axis, level) {
   slow <- fit$model$scheme == "neighbours"
   count <- length(axis$values)
   means <- averaged_effect(fit, rows, axis$name, axis$values, if (slow) 25L else 200L, "mean")
-  some <- if (axis$smooth) round(seq(1, count, length.out = if (slow) 11L else 21L)) else seq_len(count)
-  sds <- averaged_effect(fit, rows, axis$name, axis$values[some], if (slow) 25L else 50L, "covariance")
+  some <- if (axis$smooth) {
+    round(seq(1, count, length.out = if (slow) 11L else 21L))
+  } else {
+    seq_len(count)
+  }
+  sds <- averaged_effect(
+    fit, rows, axis$name, axis$values[some], if (slow) 25L else 50L, "covariance"
+  )
   if (axis$smooth && sum(!is.na(sds)) > 1L) sds <- stats::approx(some, sds, seq_len(count))$y
   layers <- effect_layers(fit, axis, list(mean = means, sd = rep_len(sds, count)), level)
   new_panel(axis$name, latent_label(fit), layers, "Averaged over the data", axis$ticks)
@@ -123,7 +139,9 @@ band_layer <- function(curve, axis, reach, colour, label = NULL) {
 }
 
 mean_layer <- function(curve, axis, colour, label) {
-  new_layer(if (axis$smooth) "line" else "dots", axis$at, curve$mean, label = label, colour = colour)
+  new_layer(
+    if (axis$smooth) "line" else "dots", axis$at, curve$mean, label = label, colour = colour
+  )
 }
 
 rug_layer <- function(axis) {

@@ -16,13 +16,17 @@ map_axes <- function(fit, rows, variables = NULL) {
     return(NULL)
   }
   coordinates <- do.call(cbind, lapply(rows[variables], as.double))
-  degrees <- identical(variables, pair) || identical(tolower(substr(variables, 1L, 3L)), c("lon", "lat"))
+  degrees <- identical(variables, pair) ||
+    identical(tolower(substr(variables, 1L, 3L)), c("lon", "lat"))
   plain <- !any(vapply(rows[variables], is.object, NA))
   list(
     labels = variables, variables = variables, coordinates = coordinates,
     aspect = if (plain) map_aspect(coordinates, degrees, degrees) else NA,
     columns = function(x, y) {
-      Map(function(column, values) decode_column(values, column_type(column)), rows[variables], list(x, y))
+      Map(
+        function(column, values) decode_column(values, column_type(column)), rows[variables],
+        list(x, y)
+      )
     }
   )
 }
@@ -32,7 +36,9 @@ geometry_axes <- function(coordinates, name) {
   list(
     labels = if (degrees) c("Longitude", "Latitude") else c("x", "y"), variables = name,
     coordinates = coordinates, aspect = map_aspect(coordinates, degrees, TRUE),
-    columns = function(x, y) stats::setNames(list(`colnames<-`(cbind(x, y), colnames(coordinates))), name)
+    columns = function(x, y) {
+      stats::setNames(list(`colnames<-`(cbind(x, y), colnames(coordinates))), name)
+    }
   )
 }
 
@@ -51,21 +57,31 @@ map_figure <- function(fit, rows, axes) {
   seen <- stats::na.omit(axes$coordinates)
   grid <- expand.grid(x = span(seen[, 1L], 80L), y = span(seen[, 2L], 80L))
   near <- is_near(as.matrix(grid), seen, axes$aspect, fit_threads(fit))
-  found <- predict_latent(fit, typical_table(rows, axes$columns(grid$x[near], grid$y[near])), "variance")
+  found <- predict_latent(
+    fit, typical_table(rows, axes$columns(grid$x[near], grid$y[near])), "variance"
+  )
   panel <- function(title, values, marks) {
     raster <- new_layer("raster", grid$x, grid$y, replace(rep(NA_real_, nrow(grid)), near, values))
-    c(new_panel(axes$labels[[1L]], axes$labels[[2L]], list(raster, marks), title), aspect = axes$aspect)
+    c(
+      new_panel(axes$labels[[1L]], axes$labels[[2L]], list(raster, marks), title),
+      aspect = axes$aspect
+    )
   }
   shown <- seen[spaced_rows(nrow(seen), 1000L), , drop = FALSE]
   points <- inducing_points(fit)
-  held <- if (length(setdiff(names(rows), c(axes$variables, fit$blueprint$stacked))) > 0L) ", others typical"
+  held <- if (length(setdiff(names(rows), c(axes$variables, fit$blueprint$stacked))) > 0L) {
+    ", others typical"
+  }
   list(
     panel(
       paste0(latent_label(fit), held), found$mean,
       if (nrow(seen) <= 2000L) new_layer("points", shown[, 1L], shown[, 2L], colour = "#00000066")
     ),
     panel("Its sd", sqrt(found$variance), if (all(axes$labels %in% names(points))) {
-      new_layer("crosses", as.double(points[[axes$labels[[1L]]]]), as.double(points[[axes$labels[[2L]]]]), colour = "#FF7F50")
+      new_layer(
+        "crosses", as.double(points[[axes$labels[[1L]]]]), as.double(points[[axes$labels[[2L]]]]),
+        colour = "#FF7F50"
+      )
     })
   )
 }
@@ -85,7 +101,10 @@ variogram_figure <- function(fit) {
   if (!is.null(fit$model$family)) abort("unsupported", "A variogram needs a normal response.")
   data <- training_data(fit, sample = TRUE)
   rows <- unique(row_pairs(length(data$y), 1500L)$own)
-  data <- lapply(data[c("x", "h", "y", "offset", "weights")], take_rows, if (length(data$y) > 1500L) rows else TRUE)
+  data <- lapply(
+    data[c("x", "h", "y", "offset", "weights")], take_rows,
+    if (length(data$y) > 1500L) rows else TRUE
+  )
   columns <- distance_columns(fit)
   h <- trend_columns(fit$trend, data$h)
   errors <- detrended(fit$trend, data, h) - drop(h %*% trend_weights(fit))
@@ -94,7 +113,9 @@ variogram_figure <- function(fit) {
   distance <- as.vector(stats::dist(data$x[, columns, drop = FALSE]))
   if (!isTRUE(max(distance, 0) > 0)) abort("data", "A variogram needs rows at different places.")
   bin <- pmax(ceiling(15 * distance / (max(distance) / if (length(own) > 30L) 2.5 else 1)), 1)
-  pairs <- cbind(1, distance, as.vector(stats::dist(errors))^2 / 2, (outer(own, own, `+`) - k)[lower.tri(k)])
+  pairs <- cbind(
+    1, distance, as.vector(stats::dist(errors))^2 / 2, (outer(own, own, `+`) - k)[lower.tri(k)]
+  )
   means <- rowsum(pairs[bin <= 15, , drop = FALSE], bin[bin <= 15])
   means <- unname(means / means[, 1L])
   unit <- if (length(columns) == 3L && all(is_bundled(fit$scales)[columns])) " (km)"
@@ -110,7 +131,13 @@ distance_columns <- function(fit) {
   scales <- fit$scales
   bundles <- input_bundles(scales)
   placed <- is_bundled(scales)
-  columns <- which(if (any(placed)) bundles == bundles[placed][[1L]] else !scales$categorical & scales$kind == "input")
+  columns <- which(
+    if (any(placed)) {
+      bundles == bundles[placed][[1L]]
+    } else {
+      !scales$categorical & scales$kind == "input"
+    }
+  )
   if (!length(columns) %in% 1:3) {
     abort("unsupported", "A variogram needs a place, or from one to three numeric inputs.")
   }

@@ -12,7 +12,11 @@ mean_figure <- function(fit, variables, effects, level, xlim) {
     return(map_figure(fit, rows, axes))
   }
   variables <- chosen_variables(fit, rows, variables)
-  if (ncol(rows) > 1L) effects_figure(fit, rows, variables, level, xlim) else curve_figure(fit, rows, level, xlim)
+  if (ncol(rows) > 1L) {
+    effects_figure(fit, rows, variables, level, xlim)
+  } else {
+    curve_figure(fit, rows, level, xlim)
+  }
 }
 
 chosen_variables <- function(fit, rows, variables) {
@@ -21,7 +25,13 @@ chosen_variables <- function(fit, rows, variables) {
     abort("unsupported", "Matrix columns cannot be plotted. Try another `type`.")
   }
   if (is.null(variables)) {
-    return(if (length(usable) > 9L) intersect(usable, utils::head(intersect(names(gp_importance(fit)), usable), 9L)) else usable)
+    return(
+      if (length(usable) > 9L) {
+        intersect(usable, utils::head(intersect(names(gp_importance(fit)), usable), 9L))
+      } else {
+        usable
+      }
+    )
   }
   if (!is.character(variables) || length(variables) == 0L || !all(variables %in% usable)) {
     reject("variables", paste("among", enumerate(usable, most = 20L)), variables)

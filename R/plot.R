@@ -3,10 +3,10 @@
 #' | `type` | Shows |
 #' |---|---|
 #' | `"fit"`, one variable | the data, mean, both bands, inducing points and the edges of blocks |
-#' | `"fit"`, a place or two numbers | maps of the mean and of the function's sd, blank far from the data |
-#' | `"fit"`, otherwise; `"effects"` | each `s(x)` or `(1 \| g)` term, and each other variable's effect averaged over the data |
+#' | `"fit"`, a place or two numbers | maps of the mean and its sd, blank far from the data |
+#' | `"fit"`, otherwise; `"effects"` | each term, or each variable's effect averaged over the data |
 #' | `"importance"` | each variable's share, from [gp_importance()] |
-#' | `"variogram"` | the empirical semivariogram of what the trend leaves, beside the model's for the same pairs |
+#' | `"variogram"` | the semivariogram of what the trend leaves, and the model's for those pairs |
 #' | `"loo"` | leave-one-out errors over their standard deviations, which should look normal |
 #' | `"calibration"` | observed means or shares against leave-one-out predictions, in bins |
 #' | `"relevance"` | each input's relevance, as in [summary.sparse_gp()] |
@@ -18,8 +18,8 @@
 #'
 #' An averaged effect sets one variable to each value in up to 200 rows, and its band is that of
 #' their mean. A map holds other variables at their median or commonest level. It has a true aspect
-#' ratio for a place, or for two inputs with like ranges. At most 5,000 rows are drawn as points, and
-#' 100 levels of a factor. Several responses get a map or panels each.
+#' ratio for a place, or for two inputs with like ranges. At most 5,000 rows are drawn as points,
+#' and 100 levels of a factor. Several responses get a map or panels each.
 #'
 #' @param x,object A fit from [sparse_gp()].
 #' @param type String, as in the table.

@@ -22,7 +22,9 @@ predict_raster <- function(fit, raster, se.fit = TRUE, cov.fit = FALSE, ...) {
     terra::writeValues(result, values, lines[[1L]], length(lines))
   }
   result <- terra::writeStop(result)
-  if (is.factor(found)) levels(result) <- data.frame(id = seq_len(nlevels(found)), class = levels(found))
+  if (is.factor(found)) {
+    levels(result) <- data.frame(id = seq_len(nlevels(found)), class = levels(found))
+  }
   result
 }
 
@@ -43,7 +45,9 @@ raster_layers <- function(found) {
     labels <- if (is.matrix(values)) paste0(sub("^fit$", single, colnames(values)), prefix)
     matrix(values, NROW(values), NCOL(values), dimnames = list(NULL, labels %||% single))
   }
-  cbind(columns(found$fit, "mean", ""), if (!is.null(found$se.fit)) columns(found$se.fit, "sd", ".sd"))
+  cbind(
+    columns(found$fit, "mean", ""), if (!is.null(found$se.fit)) columns(found$se.fit, "sd", ".sd")
+  )
 }
 
 #' Plan how a raster supplies a fit's variables

@@ -22,7 +22,8 @@ predict_terms <- function(fit, newdata, se, only = NULL) {
   # A picture does not need the centre to every digit.
   some <- if (is.null(only)) TRUE else spaced_rows(nrow(training$x), 1000L)
   usual <- means(lapply(training[c("x", "h", "offset")], take_rows, some))
-  values <- (if (is.null(only) && identical(rows[c("x", "h")], training[c("x", "h")])) usual else means(rows)) - rep(colMeans(usual), each = nrow(rows$x))
+  same <- is.null(only) && identical(rows[c("x", "h")], training[c("x", "h")])
+  values <- (if (same) usual else means(rows)) - rep(colMeans(usual), each = nrow(rows$x))
   pad <- function(values) values[replace(cumsum(complete), !complete, NA), , drop = FALSE]
   intercept <- sum(coef(fit)[fit$blueprint$trend_names == "(Intercept)"])
   found <- structure(pad(values), constant = sum(colMeans(usual)) + intercept)
@@ -36,8 +37,8 @@ predict_terms <- function(fit, newdata, se, only = NULL) {
 
 #' A fit in which each term of the kernel is multiplied by a further column, its gate
 #'
-#' The gates are 1 for training rows and inducing points, which changes nothing. A new point with one
-#' gate open is that term alone, so every approximation predicts terms as it predicts anything.
+#' The gates are 1 for training rows and inducing points, which changes nothing. A new point with
+#' one gate open is that term alone, so every approximation predicts terms as it predicts anything.
 #' @return A list of that `fit` and the terms' `labels`.
 #' @noRd
 gated_fit <- function(fit) {
@@ -64,7 +65,9 @@ gated_fit <- function(fit) {
   fit$model$inducing <- widen(fit$model$inducing)
   fit$scales$inputs <- c(fit$scales$inputs, labels)
   if (!is.null(fit$model$metric)) {
-    fit$model$metric <- Map(c, fit$model$metric, list(numeric(length(labels)), logical(length(labels))))
+    fit$model$metric <- Map(
+      c, fit$model$metric, list(numeric(length(labels)), logical(length(labels)))
+    )
   }
   list(fit = fit, labels = labels)
 }
@@ -78,7 +81,9 @@ kernel_views <- function(gated) {
 
 trend_views <- function(fit, gates) {
   blueprint <- fit$blueprint
-  labels <- c("(Intercept)", attr(blueprint$trend_terms, "term.labels"))[blueprint$trend_assign + 1L]
+  labels <- c(
+    "(Intercept)", attr(blueprint$trend_terms, "term.labels")
+  )[blueprint$trend_assign + 1L]
   labels <- (if (length(labels) > 0L) labels else blueprint$trend_names)[blueprint$trend_kept]
   lapply(stats::setNames(nm = setdiff(labels, "(Intercept)")), function(label) {
     function(rows) {

@@ -1,7 +1,8 @@
 #' Predict from a fit
 #'
 #' Only the work asked for is done, in chunks, and a row is predicted the same alone and in any
-#' batch. Uncertainty includes that of the trend's coefficients, but not of the hyperparameters.
+#' batch. Uncertainty includes that of the trend's coefficients. [sparse_gp()] says when it also
+#' allows for the hyperparameters.
 #'
 #' With a [family][families], the expected response is averaged over the posterior. For two classes
 #' it is the probability of the second, and for more a matrix with a column for each. `se.fit` and
@@ -9,7 +10,8 @@
 #' response: whole numbers for counts, and for proportions shares of `weights` trials.
 #'
 #' @param object A fit from [sparse_gp()].
-#' @param newdata Data frame or matrix of inputs. `NULL` is the training rows.
+#' @param newdata Data frame or matrix of inputs, or [a raster][leangp-spatial]. `NULL` is the
+#'   training rows.
 #' @param se.fit Logical: whether to return the standard deviation of the function, without noise.
 #' @param interval String: `"confidence"` for the function, `"prediction"` for a new observation.
 #' @param level Number: the interval's probability.
@@ -53,7 +55,11 @@ predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
   spread <- check_flag(se.fit) || interval != "none"
   want <- if (check_flag(cov.fit)) "covariance" else if (spread) "variance" else "mean"
   if (!is.null(family)) {
-    return(predict_family(check_fit(object), newdata, type, se.fit, interval, level, cov.fit, weights, ...))
+    return(
+      predict_family(
+        check_fit(object), newdata, type, se.fit, interval, level, cov.fit, weights, ...
+      )
+    )
   }
   latent <- predict_latent(object, newdata, want, ...)
   value <- latent$mean

@@ -25,7 +25,8 @@ prior_departures <- function(table) {
 }
 
 #' A model's negative log prior, up to a constant
-#' @return A list: the `value`, and its `gradient` by each entry of the table, on the learner's scale.
+#' @return A list: the `value`, and its `gradient` by each entry of the table, on the learner's
+#'   scale.
 #' @noRd
 prior_penalty <- function(model) {
   table <- model$parameters

@@ -151,7 +151,9 @@ responses_add_rows <- function(object, newdata, weights, ...) {
   rows <- training_data(fit)$rows
   cells <- matrix(match(training_data(long_fit(object))$n_given + seq_along(y), rows), nrow(y))
   if (!is.null(weights %||% responses$weights)) {
-    responses$weights <- c(responses$weights %||% rep(1, nrow(responses$y)), rep_len(weights %||% 1, nrow(y)))
+    responses$weights <- c(
+      responses$weights %||% rep(1, nrow(responses$y)), rep_len(weights %||% 1, nrow(y))
+    )
   }
   responses$variables <- Map(function(old, new, name) {
     type <- object$blueprint$variables[[name]]
@@ -169,7 +171,9 @@ responses_average <- function(object, new, asked, env) {
   new <- new %||% as_frame(responses$variables, nrow(responses$y))
   region <- read_region(fit, fit$blueprint, new, asked, env)
   do.call(rbind, lapply(seq_along(responses$labels), function(k) {
-    found <- average_region(fit, replace(region, "table", list(long_table(object, region$table, k))))
+    found <- average_region(
+      fit, replace(region, "table", list(long_table(object, region$table, k)))
+    )
     found[c("fit", "se.fit")] <- found[c("fit", "se.fit")] * responses$units[[k]]
     cbind(response = responses$labels[[k]], found)
   }))

@@ -3,17 +3,18 @@
 #' With normal noise, `cbind(a, b) ~ x` fits the responses together, which is cokriging. They share
 #' one kernel, multiplied by a covariance between them that is learned: the intrinsic
 #' coregionalisation model. Each has its own trend and noise. Each may be missing in any row, and is
-#' then predicted with the others' help. It works under every approximation, with up to 30 responses.
+#' then predicted with the others' help. It works under every approximation, with up to 30
+#' responses.
 #'
-#' | Verb | Gives |
-#' |---|---|
-#' | `predict()`, `fitted()`, `residuals()` | A matrix with a column for each response, and `se.fit` likewise. With an interval, an array whose third dimension is `fit`, `lwr` and `upr`. `cov.fit` runs through the rows for each response in turn |
-#' | `simulate()` | A matrix of responses for each joint draw |
-#' | [hyperparameters()] | The kernel's, in the first response's units; each other's `scale.<response>`, which multiplies its sds; `correlation.<a>.<b>`; and `noise_sd.<response>` |
-#' | `coef()`, `vcov()`, `confint()` | The trends, named `<response>:<term>` |
-#' | [loo_predict()] | Matrices `fit` and `se.fit`. One value is left out, and the others in its row stay |
-#' | [gp_average()] | A row for each group and `response` |
-#' | `sigma()`, `logLik()`, `nobs()`, `summary()`, `plot()`, [add_rows()], `start =` | As for one response |
+#' * `predict()`, `fitted()` and `residuals()` give a column for each response, as does `se.fit`. An
+#'   interval is an array whose third dimension is `fit`, `lwr` and `upr`. `cov.fit` runs through
+#'   the rows for each response in turn. Each draw of `simulate()` is a matrix.
+#' * [hyperparameters()] has the kernel's, in the first response's units; each other response's
+#'   `scale.<name>`, which multiplies those sds; `correlation.<a>.<b>`; and `noise_sd.<name>`.
+#' * `coef()`, `vcov()` and `confint()` name the trends `<response>:<term>`.
+#' * [loo_predict()] leaves out one value, and the others in its row stay.
+#' * [gp_average()] has a row for each group and `response`.
+#' * `sigma()`, `logLik()`, `nobs()`, `summary()`, `plot()`, [add_rows()] and `start` work as usual.
 #'
 #' Other verbs give a `leangp_error_unsupported`, as do offsets, shards and `dispersion`.
 #'
@@ -49,7 +50,9 @@ fit_responses <- function(frame, refit, learns, earlier = NULL) {
   fit <- if (learns) quietly(refit(weighted())) else refit(weighted())
   for (round in seq_len(8L * learns)) {
     squares <- squared_residuals(fit, given)
-    variances <- as.vector(rowsum(squares[[1L]] * squares[[2L]], whose) / rowsum(squares[[2L]], whose))
+    variances <- as.vector(
+      rowsum(squares[[1L]] * squares[[2L]], whose) / rowsum(squares[[2L]], whose)
+    )
     before <- relative
     relative <- clamp(variances / sigma(fit)^2, 1e-6, 1e6)
     last <- round == 8L || diff(range(log(relative / before))) < 0.05
@@ -111,7 +114,9 @@ long_table <- function(fit, newdata, whose = seq_along(fit$responses$labels)) {
 widen <- function(fit, values) {
   units <- fit$responses$units
   n <- length(values) / length(units)
-  matrix(values * rep(units, each = n), n, length(units), dimnames = list(NULL, fit$responses$labels))
+  matrix(
+    values * rep(units, each = n), n, length(units), dimnames = list(NULL, fit$responses$labels)
+  )
 }
 
 # The weights of a long table's new observations.

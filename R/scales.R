@@ -85,9 +85,9 @@ input_spread <- function(column, categorical) {
 
 #' The typical value of a kernel parameter
 #'
-#' @param parameter List from `kernel_parameter()`. Its role is "length", "effect_scale", "period" or
-#'   "slope" for one value an input, in its units; "signal" for a standard deviation; or "shape" for a
-#'   number without units.
+#' @param parameter List from `kernel_parameter()`. Its role is "length", "effect_scale", "period"
+#'   or "slope" for one value an input, in its units; "signal" for a standard deviation; or "shape"
+#'   for a number without units.
 #' @param columns Integer: the inputs of the kernel's term.
 #' @param amplitude Number: the term's standard deviation.
 #' @param search Logical: whether the value is needed as a start, and so worth a search.

@@ -96,7 +96,8 @@ fit_row_scores <- function(fit, newdata, weights = NULL, level = 0.95) {
     latent <- leave_out_latent(fit)
   } else {
     rows <- encode_new(fit$blueprint, newdata, response = TRUE)
-    weights <- (check_weights(weights, rows$n) %||% rep(1, rows$n)) / relative_variance(fit, newdata)
+    weights <- (check_weights(weights, rows$n) %||% rep(1, rows$n)) /
+      relative_variance(fit, newdata)
     rows <- observe_rows(family, quietly(usable_rows(rows, weights)), fit$blueprint)
     latent <- over_latent_fits(fit, function(one) predict_encoded(one, rows, "variance"))
   }

@@ -1,12 +1,15 @@
 #' Draw from the posterior
 #'
-#' Draws are joint over the rows, so the cost is cubic in their number.
+#' Draws are joint over the rows. Up to about 13,000 rows, as `memory_limit` allows, they come from
+#' the whole covariance, at a cost cubic in the rows. Beyond that they are made in blocks, from
+#' coarse to fine, each given the nearest points already drawn, in linear time and memory.
 #'
 #' @inheritParams predict.sparse_gp
 #' @param nsim Integer: the number of draws.
 #' @param seed Integer or `NULL`, as in [stats::simulate()].
 #' @param noise Logical: whether to draw new observations, or with `FALSE` the latent function. With
-#'   a [family][families], observations take the response's form and the function is on the link scale.
+#'   a [family][families], observations take the response's form and the function is on the link
+#'   scale.
 #' @return A data frame with a column `sim_1`, `sim_2`, ... for each draw and a row for each row.
 #' @examples
 #' fit <- sparse_gp(dist ~ speed, cars)

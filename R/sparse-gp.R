@@ -1,26 +1,41 @@
 #' Fit a Gaussian process regression
 #'
 #' Fits \eqn{y_i = h_i'\beta + f(x_i) + \epsilon_i}, where \eqn{f} is a Gaussian process and the
-#' noise is independent, exactly or by a sparse approximation. Hyperparameters maximise the
-#' approximation's marginal likelihood, by L-BFGS-B with analytic gradients.
+#' noise is independent, exactly or by a sparse approximation. With a `family`, the same sum sets
+#' the response's mean through a link. [approx_auto()] says what the default does.
 #'
 #' Everything that you pass or see is in the units of your data. Randomness follows [set.seed()].
 #'
-#' Values that you do not give start from a pilot fit: an exact GP on at most 1,000 random rows. On
-#' large data the optimiser's early steps use growing samples, and its last steps all rows.
+#' @section Learning:
+#' Hyperparameters maximise the approximation's marginal likelihood, times any prior, by a
+#' quasi-Newton method with bounds and analytic gradients. Values that you do not give start from a
+#' pilot: an exact GP on at most 1,000 random rows, in which guesses with much, some and little
+#' noise race. On large data the early steps use growing samples.
+#'
+#' The weak prior is on the logarithms of the hyperparameters, each measured from a typical value in
+#' the data's own units. Like ones, such as a term's length-scales, are tied: their mean has a
+#' Student density with 4 degrees of freedom and scale 1.5, and each one's departure from it has
+#' scale 0.55, or 0.8 for an sd. With \eqn{d} inputs, the scale for a mean length that is short
+#' shrinks by \eqn{d^{3/4}}, since isolated rows would pass for noise. The trend has a flat prior,
+#' which makes the likelihood the restricted one (REML).
+#'
+#' When that prior is used and everything is learned from the data, the sds are also widened for the
+#' number of hyperparameters that the data determined, and intervals are Student's. Other fits keep
+#' the textbook formulas, which treat the hyperparameters as known.
 #'
 #' If a few responses lie wildly far from the rest, the default warns, and learns its kernel without
 #' them. They stay in the fit and inflate its noise, which [family_student()] avoids.
 #'
 #' @param formula Formula for the response and the kernel's inputs. `y ~ .`, transformations,
 #'   factors and `offset()` work as in [lm()]. The kernel lets all inputs interact, so `a * b` means
-#'   the same as `a + b`.
+#'   the same as `a + b`. It may also have [terms and groups][leangp-formula],
+#'   [places][leangp-spatial] and [several responses][leangp-responses].
 #' @param data Data frame that holds the variables, or [gp_shards()].
-#' @param x Matrix, data frame or vector of inputs.
-#' @param y Vector: the response.
+#' @param x Matrix, data frame or vector of inputs. Or, with no `y`, a `ts`, whose input is `time`.
+#' @param y Vector: the response. Or a matrix of several.
 #' @param approx An `approx_*()` value, or its name as a string, such as `"fitc"`.
-#' @param kernel A [kernel][kernels]. `NULL` is a Matern 5/2, or whichever smoothness
-#'   [approx_auto()] finds best.
+#' @param kernel A [kernel][kernels]. `NULL` is [kernel_auto()] under [approx_auto()], and otherwise
+#'   a Matern 5/2.
 #' @param trend One-sided formula for the mean; `~ 0` is a mean of zero. Its coefficients are
 #'   estimated by generalised least squares, and their uncertainty enters predictions.
 #' @param noise_sd Number: the starting noise sd. Row `i` has variance `noise_sd^2 / weights[i]`.
@@ -30,19 +45,24 @@
 #' @param start An earlier fit, whose kernel and noise are the starting values, or [last_start()].
 #' @param weights Numeric: each row's relative precision. Rows of weight zero are left out.
 #' @param subset Logical or integer: the rows to use.
-#' @param na.action Function or its name, as in [lm()].
+#' @param na.action Function or its name, as in [lm()]. With `na.pass`, rows with missing inputs
+#'   are fitted and predicted: a missing number becomes its median and sets a further input
+#'   `is.na(x)`, and a missing label is a level. The response, trend and groups must be complete.
 #' @param control A [gp_control()].
 #' @param ... Passed to the method. Any that it does not know are an error.
 #' @param family The response's distribution: see [families]. `gaussian()`, `binomial()`,
 #'   `poisson()` and `Gamma()` may be given in any way that [glm()] accepts. `NULL` is binomial,
 #'   ordinal or multinomial for a factor, and otherwise normal.
 #' @param dispersion One-sided formula: the inputs on which the noise of a normal response depends.
-#'   Its log variance is then a second Gaussian process, fitted in turn with the mean, and prediction
-#'   intervals follow it. [sigma()] is the root mean square over the rows.
+#'   Its log variance is then a second Gaussian process, fitted in turn with the mean, and
+#'   prediction intervals follow it. [sigma()] is the root mean square over the rows.
+#' @param prior String: `"weak"`, or `"none"` for plain maximum likelihood. `NULL` is `"none"` if
+#'   you name a kernel for a normal response, and otherwise `"weak"`. [logLik()] never includes it.
 #' @return A fit of class `sparse_gp`, which [saveRDS()] can store. Read it through
 #'   [predict()][predict.sparse_gp], [summary()][summary.sparse_gp] and the
 #'   [other methods][hyperparameters].
-#' @seealso [leangp-conditions] for the classes of errors and warnings.
+#' @seealso [leangp-approximations] to choose one yourself, [leangp-columns] for how columns are
+#'   read, and [leangp-conditions] for the classes of errors and warnings.
 #' @examples
 #' fit <- sparse_gp(Ozone ~ Temp + Wind, airquality)
 #' summary(fit)
@@ -121,7 +141,9 @@ run_call <- function(call, frame, rows, approx, kernel, noise_sd, learn, start, 
   approx <- family_approx(as_approx(approx), family)
   check_family(family, frame, approx, rows, noise_sd)
   refit <- function(frame, from = start, what = learn) {
-    fit_frame(call, frame, rows, approx, kernel, noise_sd, what, from, prior, control, family, .objective)
+    fit_frame(
+      call, frame, rows, approx, kernel, noise_sd, what, from, prior, control, family, .objective
+    )
   }
   if (!is.null(frame$responses)) {
     check_responses(noise_sd, !is.null(.spread) || .objective)

@@ -27,7 +27,8 @@ new_spec <- function(kernel, noise, start, prior, scales) {
 
 #' The kernel that a call means
 #' @param usual A `gp_kernel` or `NULL`: what the approximation takes when none is named.
-#' @return A list of the `source`; whether the user `named` it; and whether it is `open` to a search.
+#' @return A list of the `source`; whether the user `named` it; and whether it is `open` to a
+#'   search.
 #' @noRd
 choose_kernel <- function(kernel, start, usual) {
   if (!is.null(kernel) && !inherits(kernel, "gp_kernel")) {

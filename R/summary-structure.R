@@ -13,7 +13,9 @@ describe_structure <- function(fit, digits = 3L) {
     name, if (!is.null(node)) describe_auto(node, scales), describe_cycles(fit, node$cycles),
     if (!is.null(scales$stacked)) paste("Shared by", scales$stacked$count, "correlated responses."),
     if (length(ellipse) > 0L) {
-      do.call(sprintf, c(list("Ranges of %s and %s, the longer at %s degrees."), format(as.list(ellipse))))
+      do.call(
+        sprintf, c(list("Ranges of %s and %s, the longer at %s degrees."), format(as.list(ellipse)))
+      )
     }
   )
 }
@@ -54,6 +56,8 @@ describe_points <- function(fit) {
   count <- nrow(fit$model$inducing)
   if (count > 0L) {
     moved <- "inducing" %in% fit$learned && !identical(fit$model$inducing, fit$initial_inducing)
-    paste0("Inducing points: ", format_count(count), if (moved) ", moved by learning" else ", held fixed")
+    paste0(
+      "Inducing points: ", format_count(count), if (moved) ", moved by learning" else ", held fixed"
+    )
   }
 }

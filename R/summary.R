@@ -25,7 +25,7 @@
 #'   * `importance`, from [gp_importance()];
 #'   * `relevance`: each input's sd over its length-scale. This says how quickly the function bends
 #'     along it, not how much it matters: a steep straight line has a relevance near zero;
-#'   * `variance_ratio` and `advice`, the result of the comparison above; `advice` may be `NULL`;
+#'   * `variance_ratio` and `advice`, from the comparison with an exact GP; `advice` may be `NULL`;
 #'   * `family`, which is `NULL` for a normal response, and the range of any noise sd that varies,
 #'     `noise_range`; or else perhaps `noise_advice`, if the residuals suggest that it does;
 #'   * `converged`, and the number of `evaluations` of the objective.
@@ -45,7 +45,8 @@ summary.sparse_gp <- function(object, ...) {
     anisotropy = kernel_anisotropy(fit$model$kernel), importance = gp_importance(fit),
     relevance = sort(input_relevance(fit), decreasing = TRUE),
     variance_ratio = ratio, advice = if (isTRUE(ratio > 1.1)) size_advice(fit, ratio),
-    family = fit$model$family, noise_range = noise_range(fit), noise_advice = dispersion_advice(fit),
+    family = fit$model$family, noise_range = noise_range(fit),
+    noise_advice = dispersion_advice(fit),
     converged = fit$converged, evaluations = NROW(fit$trace)
   )
   structure(parts, class = "summary.sparse_gp")
@@ -121,7 +122,9 @@ print_hyperparameters <- function(values, held, digits) {
   for (kind in c("loading.", "effect.", "lengthscale.")) {
     if (length(shown) > 20L) shown <- shown[!startsWith(names(shown), kind)]
   }
-  text <- paste0(vapply(shown, format, "", digits = digits), ifelse(names(shown) %in% held, "*", ""))
+  text <- paste0(
+    vapply(shown, format, "", digits = digits), ifelse(names(shown) %in% held, "*", "")
+  )
   cat("\nHyperparameters", if (any(names(shown) %in% held)) " (* held fixed)", ":\n", sep = "")
   print(noquote(stats::setNames(text, names(shown))), right = TRUE)
   if (length(shown) < length(values)) {
@@ -130,7 +133,9 @@ print_hyperparameters <- function(values, held, digits) {
 }
 
 format_log_lik <- function(approx, log_lik, family = NULL) {
-  sprintf("%s: %.2f", if (is.null(family)) approx$objective else "Bound on the log likelihood", log_lik)
+  sprintf(
+    "%s: %.2f", if (is.null(family)) approx$objective else "Bound on the log likelihood", log_lik
+  )
 }
 
 omitted_count <- function(fit) length(fit$data$na_action) + length(fit$data[["idle"]]$places)

@@ -51,7 +51,8 @@ trend_to_user <- function(basis) {
   map
 }
 
-#' The positions in a model's `targets` of the response and the trend columns that its rows determine
+#' The positions in a model's `targets` of the response and the trend columns that its rows
+#' determine
 #' @noRd
 determined_positions <- function(targets) {
   decomposition <- qr(targets[, -ncol(targets), drop = FALSE])

@@ -2,39 +2,45 @@
 % Please edit documentation in R/approx-auto.R
 \name{approx_auto}
 \alias{approx_auto}
-\title{Let the package choose}
+\title{What the default does}
 \usage{
 approx_auto(effort = 1)
 }
 \arguments{
-\item{effort}{Positive number: roughly, a multiplier of the time to spend. It scales the sizes
-above.}
+\item{effort}{Positive number: roughly, a multiplier of the time to spend. It scales every size
+in Details.}
 }
 \value{
 A \code{gp_approx}, for the \code{approx} argument of \code{\link[=sparse_gp]{sparse_gp()}}.
 }
 \description{
-The default. It learns the hyperparameters cheaply, then predicts with the cheapest approximation
-that loses little, and says what it chose and why. The choice depends on the data, \code{effort} and
-the seed, never on the clock, and may improve between releases.
+The default builds a kernel, learns its hyperparameters cheaply, and then predicts with the
+cheapest approximation that loses little. \code{print()} says what it chose and why. The choice
+depends on the data, \code{effort} and the seed, never on the clock, and may improve between releases.
 }
 \details{
-Up to 2,000 rows it is the exact GP. Beyond that it learns on at most 12,000 rows, by Vecchia's
-approximation if the pilot fit finds at most three inputs that matter, and otherwise by
-PIC. It then takes the first of these that suits:
+Rows with the same inputs count as one. Unless you name a kernel, \code{\link[=kernel_auto]{kernel_auto()}} finds its parts
+on at most 1,000 rows, under the weak prior that \code{\link[=sparse_gp]{sparse_gp()}} describes.
+
+Up to 2,000 rows it is then the exact GP. Beyond that it learns on about 12,000 rows: by
+Vecchia's approximation if at most three inputs matter, and otherwise by PIC. It predicts with
+the first of these that suits:
 \enumerate{
+\item PIC with groups as blocks, if there are groups and few points span the other terms.
 \item VFE, if at most 1,000 points leave little of the kernel unexplained beside the noise.
 \item Vecchia, if a row's 200 nearest rows predict it almost as surely as its 800 nearest.
 \item The exact GP, up to 12,000 rows.
-\item Vecchia on top of 400 inducing points.
+\item Vecchia on top of 400 inducing points. Up to 48,000 rows, the means are then made exact by
+conjugate gradients, if 50 steps suffice.
 }
 
-With a cluster or shards it is VFE with 400 points. With \code{kernel = NULL} it also tries rougher
-Matern kernels, and keeps one if the likelihood prefers it. The likelihood judges predictions
-near the data: to fill wide gaps in a rough surface, ask for \code{kernel_matern(1/2)}.
+With a cluster or shards it is VFE with 400 points. With a \link[=families]{family} and many rows, PIC
+finds the pseudo-responses and the same list is applied to those. A multinomial divides the
+effort among its classes.
 
-With a \link[=families]{family} and many rows, PIC finds the pseudo-responses, and the choice above is
-made for those. A multinomial learns with the effort divided among its classes.
+On a large map or series with a rough part, the smooth part stays at the long distances that the
+pilot saw, unless short ones gain much. Near neighbours would favour the short, and fill gaps
+worse.
 }
 \examples{
 sparse_gp(depth ~ lat + long, quakes, approx_auto(effort = 0.1))

@@ -49,8 +49,8 @@ of rows. \code{predict(..., variance = "exact")} estimates nothing, and is quick
 \section{Conjugate gradients}{
 
 Each step takes \eqn{O(n^2)} time, and memory is linear in \eqn{n}: under 2 GB for 100,000 rows.
-The preconditioner is Vecchia's approximation on top of up to 1,800 inducing points. Tens of steps
-are usual. A very smooth kernel with almost no noise may stall, which gives a warning;
+The preconditioner is Vecchia's approximation on top of up to 1,800 inducing points. Tens of
+steps are usual. A very smooth kernel with almost no noise may stall, which gives a warning;
 \code{\link[=approx_vecchia]{approx_vecchia()}} suits such data better.
 
 The means and the trend's coefficients are the exact GP's, to within \code{tol}. The rest is

@@ -75,7 +75,19 @@ sparse_gp(waiting ~ eruptions, faithful, approx_fitc(inducing = data.frame(erupt
 }
 \references{
 Snelson, E. and Ghahramani, Z. (2006) Sparse Gaussian processes using pseudo-inputs.
-\emph{Advances in Neural Information Processing Systems}.
+\emph{Advances in Neural Information Processing Systems}. For FITC.
+
+Titsias, M. (2009) Variational learning of inducing variables in sparse Gaussian processes.
+\emph{Artificial Intelligence and Statistics}. For VFE.
+
+Seeger, M., Williams, C. K. I. and Lawrence, N. D. (2003) Fast forward selection to speed up
+sparse Gaussian process regression. \emph{Artificial Intelligence and Statistics}. For DTC.
+
+Smola, A. J. and Bartlett, P. (2001) Sparse greedy Gaussian process regression. \emph{Advances in
+Neural Information Processing Systems}. For SoR.
+
+Quinonero-Candela, J. and Rasmussen, C. E. (2005) A unifying view of sparse approximate
+Gaussian process regression. \emph{Journal of Machine Learning Research}, 6, 1939-1959.
 }
 \seealso{
 Other approximations: 

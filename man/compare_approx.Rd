@@ -21,7 +21,8 @@ compare_approx(
 \arguments{
 \item{formula}{Formula for the response and the kernel's inputs. \code{y ~ .}, transformations,
 factors and \code{offset()} work as in \code{\link[=lm]{lm()}}. The kernel lets all inputs interact, so \code{a * b} means
-the same as \code{a + b}.}
+the same as \code{a + b}. It may also have \link[=leangp-formula]{terms and groups},
+\link[=leangp-spatial]{places} and \link[=leangp-responses]{several responses}.}
 
 \item{data}{Data frame that holds the variables.}
 
@@ -71,7 +72,7 @@ that fails becomes a row with its message. An interrupt returns the rows finishe
    An entry \tab Is fitted as \cr
    An \verb{approx_*()} value or its name \tab That approximation \cr
    A kernel, a formula or a family \tab The default, with that \cr
-   A list such as \code{list(approx = "vfe", kernel = kernel_se())} \tab Those arguments of \code{\link[=sparse_gp]{sparse_gp()}} \cr
+   A list such as \code{list(approx = "vfe", trend = ~x)} \tab Those arguments of \code{\link[=sparse_gp]{sparse_gp()}} \cr
    \verb{function(train, test)} \tab A rival: any other model \cr
 }
 

@@ -27,7 +27,8 @@ loss_linex(a)
 \arguments{
 \item{fit}{A fit from \code{\link[=sparse_gp]{sparse_gp()}}.}
 
-\item{newdata}{Data frame or matrix of inputs. \code{NULL} is the training rows.}
+\item{newdata}{Data frame or matrix of inputs, or \link[=leangp-spatial]{a raster}. \code{NULL} is the
+training rows.}
 
 \item{loss}{A \verb{loss_*()} value, or a function of the truth and the guess, in that order.}
 
@@ -61,9 +62,9 @@ with mean \eqn{\mu} and standard deviation \eqn{\sigma}. With \eqn{d} the guess 
 Any other function is integrated and minimised numerically, row by row.
 
 With a \link[=families]{family} the guesses come from its own predictive distribution. For a factor
-response, a function is given two classes, and the class with the least expected loss is returned.
-The \verb{loss_*()} values count two classes as 0 and 1, ordered classes by their places, and
-unordered classes as right or wrong.
+response, a function is given two classes, and the class with the least expected loss is
+returned. The \verb{loss_*()} values count two classes as 0 and 1, ordered classes by their places,
+and unordered classes as right or wrong.
 }
 \examples{
 fit <- sparse_gp(dist ~ speed, cars)

@@ -33,7 +33,7 @@ process add up to a latent value, which a link turns into the response's mean, a
 \details{
 \tabular{llll}{
    \code{family} \tab Response \tab Link \tab Learns \cr
-   \code{binomial()} \tab two classes, 0 and 1, proportions, or \code{cbind(yes, no)} \tab logit, probit, cloglog \tab  \cr
+   \code{binomial()} \tab two classes, 0 and 1, shares, \code{cbind(yes, no)} \tab logit, probit, cloglog \tab  \cr
    \code{poisson()} \tab counts \tab log \tab  \cr
    \code{family_negbin()} \tab counts with variance \eqn{\mu + \mu^2 / size} \tab log \tab \code{size} \cr
    \code{Gamma()} \tab positive numbers with variance \eqn{\mu^2 / shape} \tab log \tab \code{shape} \cr
@@ -59,8 +59,9 @@ The posterior is approximated by the normal distribution that maximises a lower 
 marginal likelihood, and \code{\link[=logLik]{logLik()}} is that bound. Each step towards it is a weighted regression
 on pseudo-responses, so a fit takes a few times as long as a normal one, and a multinomial that
 much for each class. Student noise enters as a mixture of normals. The multinomial's expected log
-likelihood is approximated, so its objective is not a strict bound. Trend coefficients have a very
-wide normal prior, which keeps them finite when classes are separable or all counts are zero.
+likelihood is approximated, so its objective is not a strict bound. Trend coefficients have a
+very wide normal prior, which keeps them finite when classes are separable or all counts are
+zero.
 
 Every approximation takes a family but \code{\link[=approx_gplasso]{approx_gplasso()}}, \code{\link[=approx_icf]{approx_icf()}} and \code{\link[=approx_vecchia]{approx_vecchia()}}
 with inducing points. Vecchia's approximation applies to the latent process and needs a sparse

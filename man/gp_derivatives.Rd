@@ -9,7 +9,8 @@ gp_derivatives(fit, newdata = NULL, variables = NULL)
 \arguments{
 \item{fit}{A fit from \code{\link[=sparse_gp]{sparse_gp()}}.}
 
-\item{newdata}{Data frame or matrix of inputs. \code{NULL} is the training rows.}
+\item{newdata}{Data frame or matrix of inputs, or \link[=leangp-spatial]{a raster}. \code{NULL} is the
+training rows.}
 
 \item{variables}{Character: the variables to differentiate by. \code{NULL} is all that are numbers,
 dates (by the day) or times (by the second).}

@@ -12,19 +12,21 @@ A \code{gp_kernel}, for the \code{kernel} argument of \code{\link[=sparse_gp]{sp
 \description{
 This is the kernel when you name neither a kernel nor an approximation. It starts as one Matern
 5/2 on all the inputs, with the parameters \verb{lengthscale.<input>} and \code{signal_sd}. Each part below
-is then tried in turn, and kept if it raises the likelihood by more than its parameters cost.
+is then tried in turn, and kept if it raises the likelihood by more than its parameters cost:
+half a unit for each that the data determine, and 0.002 for each row.
 }
 \details{
-\tabular{lll}{
-   Part \tab What it is \tab Parameters \cr
-   Seasons \tab With one time-like input: one or two slowly changing cycles, and a line \tab \verb{season<k>.*}, \verb{slope_sd.<input>} \cr
-   Main effects \tab For each number, a smooth and a rough curve; for each factor, an effect for each level \tab \verb{effect.*} \cr
-   Warps \tab For each skewed input, its inverse hyperbolic sine, which is like a logarithm \tab \verb{lengthscale.warp(<input>)} \cr
-   A rough part \tab A Matern 1/2 whose length-scales are \code{stretch} times as long \tab \verb{rough.*} \cr
-   Directions \tab With few inputs, anisotropy at any angle \tab \verb{loading.*} \cr
-   Components \tab Up to 16 principal components, as further inputs \tab \verb{lengthscale.component<k>} \cr
+\itemize{
+\item \strong{Seasons}, with one time-like input: one or two slowly changing cycles (\verb{season<k>.*}) and a
+line (\verb{slope_sd.<input>}).
+\item \strong{Warps}: beside each skewed input, its inverse hyperbolic sine, which is like a logarithm
+(\verb{lengthscale.warp(<input>)}).
+\item \strong{Main effects}: a smooth and a rough curve for each number, and an effect for each level of a
+factor (\verb{effect.*}).
+\item \strong{A rough part}: a Matern 1/2 whose length-scales are \code{stretch} times as long (\verb{rough.*}).
+\item \strong{Directions}: anisotropy at any angle, among up to 16 inputs (\verb{loading.*}).
+\item \strong{Components}: up to 16 principal components, as further inputs (\verb{lengthscale.component<k>}).
 }
-
 
 An input is time-like if it is the only number, or the only date or time. A cycle must repeat at
 least three times, and improve forecasts of the last rows from the others.

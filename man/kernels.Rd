@@ -89,8 +89,8 @@ the kernel sees in their place, so that \eqn{r = |P'(\delta / \ell)|}. The entri
 are \verb{loading.<input>.<number>}. A few suit many correlated inputs, and \code{2} on a map is
 anisotropy at any angle, which \link[=summary.sparse_gp]{summary()} reports.}
 
-\item{nu}{Number: the smoothness, from 0.05 to 50, which is held. \code{NULL} or \code{NA} learns it. Values
-other than 1/2, 3/2 and 5/2 use a table that is good to about ten digits.}
+\item{nu}{Number: the smoothness, from 0.05 to 50, which is held. \code{NULL} or \code{NA} learns it.
+Values other than 1/2, 3/2 and 5/2 use a table that is good to about ten digits.}
 
 \item{alpha}{Positive number: small values mix a wide range of length-scales.}
 }
@@ -108,7 +108,7 @@ and \eqn{s} the \code{signal_sd}:\tabular{ll}{
    \code{kernel_matern(1/2)} \tab \eqn{s^2 \exp(-r)} \cr
    \code{kernel_matern(3/2)} \tab \eqn{s^2 (1 + \sqrt{3} r) \exp(-\sqrt{3} r)} \cr
    \code{kernel_matern(5/2)} \tab \eqn{s^2 (1 + \sqrt{5} r + 5 r^2 / 3) \exp(-\sqrt{5} r)} \cr
-   \code{kernel_matern(nu)} \tab \eqn{s^2 2^{1-\nu} u^\nu K_\nu(u) / \Gamma(\nu)}, \eqn{u = \sqrt{2\nu} r} \cr
+   \code{kernel_matern(nu)} \tab \eqn{2 s^2 (u/2)^\nu K_\nu(u) / \Gamma(\nu)}, \eqn{u^2 = 2 \nu r^2} \cr
    \code{kernel_rq()} \tab \eqn{s^2 (1 + r^2 / (2 \alpha))^{-\alpha}} \cr
    \code{kernel_periodic()} \tab \eqn{s^2 \exp(-2 \sum_k \sin^2(\pi \delta_k / p_k) / \ell_k^2)} \cr
    \code{kernel_linear()} \tab \eqn{\sum_k b_k^2 (x_k - c_k)(x'_k - c_k)}, \eqn{c} the training mean \cr

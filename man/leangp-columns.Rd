@@ -12,7 +12,7 @@ A column is read in the same way when fitting and predicting. If that is impossi
    Column \tab Read as \cr
    Numbers, logicals, \code{integer64}, \code{ts}, \code{zoo}, \code{I()} \tab Their values \cr
    Factors and text \tab Categories; a level from \code{\link[=addNA]{addNA()}} is one of them \cr
-   Ordered factors \tab Their ranks \cr
+   Ordered factors \tab Their ranks, as one number \cr
    Dates, times, \code{difftime}, \code{hms} \tab Numbers, in training's unit and time zone \cr
    \code{units} \tab Numbers, converted to training's unit \cr
    \code{Period}, \code{Duration}, \code{ITime} \tab Seconds \cr
@@ -28,6 +28,9 @@ Where training had one of the classes from \code{units} to \code{yearqtr}, new d
 be bare numbers, which are taken to be in training's unit. Bare numbers also take on training's
 user-defined missing values. A call in the formula sees a column with its class, so
 \code{haven::as_factor(x)} makes categories of labelled codes.
+
+An ordered factor's levels are thus evenly spaced, near levels are alike, and no contrasts are
+involved. In \code{trend}, and as a group, it is read as \code{\link[=lm]{lm()}} and lme4 read it.
 
 Labels that differ only in Unicode form are one level if the utf8 package is installed.
 }

@@ -14,7 +14,8 @@ Each has a class \verb{leangp_<type>_<kind>}, such as \code{leangp_error_size}, 
    \code{argument}, \code{formula}, \code{kernel} \tab That part of the call is invalid \cr
    \code{column} \tab A column is absent, has the wrong type, or looks badly read \cr
    \code{level} \tab A factor has a level that training did not \cr
-   \code{data} \tab Values are infinite, lengths differ, or no rows are left \cr
+   \code{crs} \tab Only one of the training data and the new data has a CRS \cr
+   \code{data} \tab Values are infinite or impossible, lengths differ, or no rows are left \cr
    \code{size} \tab The work needs too much memory; the fields \code{needed} and \code{limit} are in gigabytes \cr
    \code{singular} \tab A covariance cannot be factored, even with more noise \cr
    \code{unsupported} \tab This approximation cannot do that \cr
@@ -26,14 +27,17 @@ Each has a class \verb{leangp_<type>_<kind>}, such as \code{leangp_error_size}, 
    Warning \tab Cause \cr
    \code{convergence}, \code{noise_collapsed}, \code{all_noise}, \code{constant} \tab The fit may be poor \cr
    \code{column}, \code{term} \tab An input may not be what was meant \cr
+   \code{outlier} \tab The responses in the field \code{rows} lie wildly far from the rest \cr
+   \code{tolerance} \tab Conjugate gradients stopped short \cr
+   \code{anchors} \tab marginaleffects sees too little of a fit's variance \cr
    \code{loo} \tab A row cannot be predicted from the others \cr
    \code{unfinished} \tab A study was cut short \cr
 }
 
 
-The messages are \code{progress}, \code{size} (fewer points than asked for), \code{jitter}, \code{refit} and
-\code{empty_rows}.
+The messages are \code{progress}, \code{size} (fewer points than asked for), \code{jitter}, \code{refit},
+\code{empty_rows}, \code{formula} and \code{link}.
 }
 \examples{
-tryCatch(sparse_gp(Species ~ ., iris), leangp_error_column = conditionMessage)
+tryCatch(sparse_gp(Height ~ Width, trees), leangp_error_column = conditionMessage)
 }

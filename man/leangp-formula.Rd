@@ -8,23 +8,24 @@ Bare inputs together make one joint term, whose kernel is the \code{kernel} argu
 These terms add to it, under every approximation and family:
 }
 \details{
-\tabular{lll}{
-   Term \tab Meaning \tab Parameters \cr
-   \code{s(x)}, \code{s(x, z)} \tab A smooth function of those inputs: a Matern 5/2, or the one in \verb{kernel =} \tab \verb{s(x).*} \cr
-   \code{s(x, by = f)} \tab For a factor, a separate function for each level, all equally smooth. For a number, a function that multiplies it \tab \verb{s(x):f.*} \cr
-   \verb{(1 \| g)} \tab A random intercept for each value of \code{g}, whatever its type \tab \code{g.sd} \cr
-   \verb{(x \| g)}, \verb{(x \|\| g)} \tab That, and an independent random slope. \verb{(0 + x \| g)} is the slope alone \tab \code{g.slope_sd.x} \cr
-   \verb{(1 \| a/b)}, \verb{(1 \| a:b)} \tab Groups \code{b} within \code{a}, with and without \code{a} itself \tab \code{a:b.sd} \cr
+\itemize{
+\item \code{s(x)}, \code{s(x, z)}: a smooth function of those inputs. It is a Matern 5/2, or the kernel in
+\verb{kernel =}. Its parameters are \verb{s(x).*}.
+\item \code{s(x, by = f)}: for a factor, a separate function for each level, all equally smooth. For a
+number, a function that multiplies it. Its parameters are \verb{s(x):f.*}.
+\item \code{(1 | g)}: a random intercept for each value of \code{g}, whatever its type, with sd \code{g.sd}.
+\item \code{(x | g)}, \code{(x || g)}: that, and an independent random slope with sd \code{g.slope_sd.x}.
+\code{(0 + x | g)} is the slope alone.
+\item \code{(1 | a/b)}, \code{(1 | a:b)}: groups \code{b} within \code{a}, with and without \code{a} itself.
 }
-
 
 \code{s()} is read by leangp and never called, so it does not matter whether mgcv is attached. A
 straight line belongs in \code{trend}, and \code{- 1} removes the trend's intercept. \code{.} stands for the
 columns that are not in an \code{s()} or a group. Write a logical OR as \code{I(a | b)}.
 
 With many rows, \code{\link[=approx_auto]{approx_auto()}} makes blocks of the groups and carries the other terms on
-inducing points, so thousands of groups stay fast. A second, crossed factor needs a point for each
-of its levels.
+inducing points, so thousands of groups stay fast. A second, crossed factor needs a point for
+each of its levels.
 }
 \examples{
 fit <- sparse_gp(weight ~ s(Time) + s(Time, by = Diet) + (Time | Chick), ChickWeight)

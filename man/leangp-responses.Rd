@@ -7,20 +7,21 @@
 With normal noise, \code{cbind(a, b) ~ x} fits the responses together, which is cokriging. They share
 one kernel, multiplied by a covariance between them that is learned: the intrinsic
 coregionalisation model. Each has its own trend and noise. Each may be missing in any row, and is
-then predicted with the others' help. It works under every approximation, with up to 30 responses.
+then predicted with the others' help. It works under every approximation, with up to 30
+responses.
 }
 \details{
-\tabular{ll}{
-   Verb \tab Gives \cr
-   \code{predict()}, \code{fitted()}, \code{residuals()} \tab A matrix with a column for each response, and \code{se.fit} likewise. With an interval, an array whose third dimension is \code{fit}, \code{lwr} and \code{upr}. \code{cov.fit} runs through the rows for each response in turn \cr
-   \code{simulate()} \tab A matrix of responses for each joint draw \cr
-   \code{\link[=hyperparameters]{hyperparameters()}} \tab The kernel's, in the first response's units; each other's \verb{scale.<response>}, which multiplies its sds; \verb{correlation.<a>.<b>}; and \verb{noise_sd.<response>} \cr
-   \code{coef()}, \code{vcov()}, \code{confint()} \tab The trends, named \verb{<response>:<term>} \cr
-   \code{\link[=loo_predict]{loo_predict()}} \tab Matrices \code{fit} and \code{se.fit}. One value is left out, and the others in its row stay \cr
-   \code{\link[=gp_average]{gp_average()}} \tab A row for each group and \code{response} \cr
-   \code{sigma()}, \code{logLik()}, \code{nobs()}, \code{summary()}, \code{plot()}, \code{\link[=add_rows]{add_rows()}}, \verb{start =} \tab As for one response \cr
+\itemize{
+\item \code{predict()}, \code{fitted()} and \code{residuals()} give a column for each response, as does \code{se.fit}. An
+interval is an array whose third dimension is \code{fit}, \code{lwr} and \code{upr}. \code{cov.fit} runs through
+the rows for each response in turn. Each draw of \code{simulate()} is a matrix.
+\item \code{\link[=hyperparameters]{hyperparameters()}} has the kernel's, in the first response's units; each other response's
+\verb{scale.<name>}, which multiplies those sds; \verb{correlation.<a>.<b>}; and \verb{noise_sd.<name>}.
+\item \code{coef()}, \code{vcov()} and \code{confint()} name the trends \verb{<response>:<term>}.
+\item \code{\link[=loo_predict]{loo_predict()}} leaves out one value, and the others in its row stay.
+\item \code{\link[=gp_average]{gp_average()}} has a row for each group and \code{response}.
+\item \code{sigma()}, \code{logLik()}, \code{nobs()}, \code{summary()}, \code{plot()}, \code{\link[=add_rows]{add_rows()}} and \code{start} work as usual.
 }
-
 
 Other verbs give a \code{leangp_error_unsupported}, as do offsets, shards and \code{dispersion}.
 }

@@ -38,5 +38,6 @@ predict(fit, terra::rast(xmin = 166, xmax = 180, ymin = -25, ymax = -10, resolut
 \dontshow{\}) # examplesIf}
 }
 \seealso{
-\code{\link[=gp_average]{gp_average()}} for block kriging, \link[=plot.sparse_gp]{plot()} for maps and variograms, and \code{vignette("kriging")}.
+\code{\link[=gp_average]{gp_average()}} for block kriging, \link[=plot.sparse_gp]{plot()} for maps and variograms, and
+\code{vignette("kriging")}.
 }

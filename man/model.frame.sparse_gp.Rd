@@ -48,7 +48,7 @@ variable of the formula and the trend, and \code{model.matrix()} is the trend's,
 A row's hat value is the slope of its fitted value by its own response, at the fitted
 hyperparameters. Their sum is the effective degrees of freedom, and \code{df.residual()} is the number
 of rows less that sum. With a \link[=families]{family} they are those of the last weighted regression.
-They cost as much as \code{\link[=loo_predict]{loo_predict()}}.
+They cost as much as \code{\link[=loo_predict]{loo_predict()}}, and are approximate for PITC and Vecchia.
 }
 \examples{
 fit <- sparse_gp(Ozone ~ Temp, airquality)

@@ -37,10 +37,10 @@ autoplot.sparse_gp(
 \tabular{ll}{
    \code{type} \tab Shows \cr
    \code{"fit"}, one variable \tab the data, mean, both bands, inducing points and the edges of blocks \cr
-   \code{"fit"}, a place or two numbers \tab maps of the mean and of the function's sd, blank far from the data \cr
-   \code{"fit"}, otherwise; \code{"effects"} \tab each \code{s(x)} or \verb{(1 \| g)} term, and each other variable's effect averaged over the data \cr
+   \code{"fit"}, a place or two numbers \tab maps of the mean and its sd, blank far from the data \cr
+   \code{"fit"}, otherwise; \code{"effects"} \tab each term, or each variable's effect averaged over the data \cr
    \code{"importance"} \tab each variable's share, from \code{\link[=gp_importance]{gp_importance()}} \cr
-   \code{"variogram"} \tab the empirical semivariogram of what the trend leaves, beside the model's for the same pairs \cr
+   \code{"variogram"} \tab the semivariogram of what the trend leaves, and the model's for those pairs \cr
    \code{"loo"} \tab leave-one-out errors over their standard deviations, which should look normal \cr
    \code{"calibration"} \tab observed means or shares against leave-one-out predictions, in bins \cr
    \code{"relevance"} \tab each input's relevance, as in \code{\link[=summary.sparse_gp]{summary.sparse_gp()}} \cr
@@ -54,8 +54,8 @@ over some rows. The errors of \code{"loo"} are then quantile residuals.
 
 An averaged effect sets one variable to each value in up to 200 rows, and its band is that of
 their mean. A map holds other variables at their median or commonest level. It has a true aspect
-ratio for a place, or for two inputs with like ranges. At most 5,000 rows are drawn as points, and
-100 levels of a factor. Several responses get a map or panels each.
+ratio for a place, or for two inputs with like ranges. At most 5,000 rows are drawn as points,
+and 100 levels of a factor. Several responses get a map or panels each.
 }
 \examples{
 plot(sparse_gp(waiting ~ eruptions, faithful, approx_vfe(5)))

@@ -20,7 +20,8 @@
 \arguments{
 \item{object}{A fit from \code{\link[=sparse_gp]{sparse_gp()}}.}
 
-\item{newdata}{Data frame or matrix of inputs. \code{NULL} is the training rows.}
+\item{newdata}{Data frame or matrix of inputs, or \link[=leangp-spatial]{a raster}. \code{NULL} is the
+training rows.}
 
 \item{se.fit}{Logical: whether to return the standard deviation of the function, without noise.}
 
@@ -49,7 +50,8 @@ of that as \code{fit}, and \code{se.fit} or \code{cov.fit}.
 }
 \description{
 Only the work asked for is done, in chunks, and a row is predicted the same alone and in any
-batch. Uncertainty includes that of the trend's coefficients, but not of the hyperparameters.
+batch. Uncertainty includes that of the trend's coefficients. \code{\link[=sparse_gp]{sparse_gp()}} says when it also
+allows for the hyperparameters.
 }
 \details{
 With a \link[=families]{family}, the expected response is averaged over the posterior. For two classes

@@ -22,10 +22,12 @@
 
 \item{seed}{Integer or \code{NULL}, as in \code{\link[stats:simulate]{stats::simulate()}}.}
 
-\item{newdata}{Data frame or matrix of inputs. \code{NULL} is the training rows.}
+\item{newdata}{Data frame or matrix of inputs, or \link[=leangp-spatial]{a raster}. \code{NULL} is the
+training rows.}
 
 \item{noise}{Logical: whether to draw new observations, or with \code{FALSE} the latent function. With
-a \link[=families]{family}, observations take the response's form and the function is on the link scale.}
+a \link[=families]{family}, observations take the response's form and the function is on the link
+scale.}
 
 \item{weights}{Numeric: the new rows' weights, for prediction intervals. \code{NULL} is 1, or for the
 training rows their own weights.}
@@ -39,7 +41,9 @@ level gets the population's prediction, and a wider band. In \code{trend} it is 
 A data frame with a column \code{sim_1}, \code{sim_2}, ... for each draw and a row for each row.
 }
 \description{
-Draws are joint over the rows, so the cost is cubic in their number.
+Draws are joint over the rows. Up to about 13,000 rows, as \code{memory_limit} allows, they come from
+the whole covariance, at a cost cubic in the rows. Beyond that they are made in blocks, from
+coarse to fine, each given the nearest points already drawn, in linear time and memory.
 }
 \examples{
 fit <- sparse_gp(dist ~ speed, cars)

@@ -47,20 +47,21 @@ sparse_gp(x, ...)
 )
 }
 \arguments{
-\item{x}{Matrix, data frame or vector of inputs.}
+\item{x}{Matrix, data frame or vector of inputs. Or, with no \code{y}, a \code{ts}, whose input is \code{time}.}
 
 \item{...}{Passed to the method. Any that it does not know are an error.}
 
 \item{formula}{Formula for the response and the kernel's inputs. \code{y ~ .}, transformations,
 factors and \code{offset()} work as in \code{\link[=lm]{lm()}}. The kernel lets all inputs interact, so \code{a * b} means
-the same as \code{a + b}.}
+the same as \code{a + b}. It may also have \link[=leangp-formula]{terms and groups},
+\link[=leangp-spatial]{places} and \link[=leangp-responses]{several responses}.}
 
 \item{data}{Data frame that holds the variables, or \code{\link[=gp_shards]{gp_shards()}}.}
 
 \item{approx}{An \verb{approx_*()} value, or its name as a string, such as \code{"fitc"}.}
 
-\item{kernel}{A \link[=kernels]{kernel}. \code{NULL} is a Matern 5/2, or whichever smoothness
-\code{\link[=approx_auto]{approx_auto()}} finds best.}
+\item{kernel}{A \link[=kernels]{kernel}. \code{NULL} is \code{\link[=kernel_auto]{kernel_auto()}} under \code{\link[=approx_auto]{approx_auto()}}, and otherwise
+a Matern 5/2.}
 
 \item{trend}{One-sided formula for the mean; \code{~ 0} is a mean of zero. Its coefficients are
 estimated by generalised least squares, and their uncertainty enters predictions.}
@@ -77,7 +78,9 @@ A vector with a value for each row is known noise, which is never learned.}
 
 \item{subset}{Logical or integer: the rows to use.}
 
-\item{na.action}{Function or its name, as in \code{\link[=lm]{lm()}}.}
+\item{na.action}{Function or its name, as in \code{\link[=lm]{lm()}}. With \code{na.pass}, rows with missing inputs
+are fitted and predicted: a missing number becomes its median and sets a further input
+\code{is.na(x)}, and a missing label is a level. The response, trend and groups must be complete.}
 
 \item{control}{A \code{\link[=gp_control]{gp_control()}}.}
 
@@ -86,10 +89,13 @@ A vector with a value for each row is known noise, which is never learned.}
 ordinal or multinomial for a factor, and otherwise normal.}
 
 \item{dispersion}{One-sided formula: the inputs on which the noise of a normal response depends.
-Its log variance is then a second Gaussian process, fitted in turn with the mean, and prediction
-intervals follow it. \code{\link[=sigma]{sigma()}} is the root mean square over the rows.}
+Its log variance is then a second Gaussian process, fitted in turn with the mean, and
+prediction intervals follow it. \code{\link[=sigma]{sigma()}} is the root mean square over the rows.}
 
-\item{y}{Vector: the response.}
+\item{prior}{String: \code{"weak"}, or \code{"none"} for plain maximum likelihood. \code{NULL} is \code{"none"} if
+you name a kernel for a normal response, and otherwise \code{"weak"}. \code{\link[=logLik]{logLik()}} never includes it.}
+
+\item{y}{Vector: the response. Or a matrix of several.}
 }
 \value{
 A fit of class \code{sparse_gp}, which \code{\link[=saveRDS]{saveRDS()}} can store. Read it through
@@ -98,18 +104,34 @@ A fit of class \code{sparse_gp}, which \code{\link[=saveRDS]{saveRDS()}} can sto
 }
 \description{
 Fits \eqn{y_i = h_i'\beta + f(x_i) + \epsilon_i}, where \eqn{f} is a Gaussian process and the
-noise is independent, exactly or by a sparse approximation. Hyperparameters maximise the
-approximation's marginal likelihood, by L-BFGS-B with analytic gradients.
+noise is independent, exactly or by a sparse approximation. With a \code{family}, the same sum sets
+the response's mean through a link. \code{\link[=approx_auto]{approx_auto()}} says what the default does.
 }
 \details{
 Everything that you pass or see is in the units of your data. Randomness follows \code{\link[=set.seed]{set.seed()}}.
+}
+\section{Learning}{
 
-Values that you do not give start from a pilot fit: an exact GP on at most 1,000 random rows. On
-large data the optimiser's early steps use growing samples, and its last steps all rows.
+Hyperparameters maximise the approximation's marginal likelihood, times any prior, by a
+quasi-Newton method with bounds and analytic gradients. Values that you do not give start from a
+pilot: an exact GP on at most 1,000 random rows, in which guesses with much, some and little
+noise race. On large data the early steps use growing samples.
+
+The weak prior is on the logarithms of the hyperparameters, each measured from a typical value in
+the data's own units. Like ones, such as a term's length-scales, are tied: their mean has a
+Student density with 4 degrees of freedom and scale 1.5, and each one's departure from it has
+scale 0.55, or 0.8 for an sd. With \eqn{d} inputs, the scale for a mean length that is short
+shrinks by \eqn{d^{3/4}}, since isolated rows would pass for noise. The trend has a flat prior,
+which makes the likelihood the restricted one (REML).
+
+When that prior is used and everything is learned from the data, the sds are also widened for the
+number of hyperparameters that the data determined, and intervals are Student's. Other fits keep
+the textbook formulas, which treat the hyperparameters as known.
 
 If a few responses lie wildly far from the rest, the default warns, and learns its kernel without
 them. They stay in the fit and inflate its noise, which \code{\link[=family_student]{family_student()}} avoids.
 }
+
 \examples{
 fit <- sparse_gp(Ozone ~ Temp + Wind, airquality)
 summary(fit)
@@ -120,5 +142,6 @@ sparse_gp(am ~ wt + hp, mtcars, family = binomial)
 sparse_gp(faithful$eruptions, faithful$waiting, approx_fitc(8), kernel_se())
 }
 \seealso{
-\link{leangp-conditions} for the classes of errors and warnings.
+\link{leangp-approximations} to choose one yourself, \link{leangp-columns} for how columns are
+read, and \link{leangp-conditions} for the classes of errors and warnings.
 }

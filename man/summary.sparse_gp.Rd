@@ -35,7 +35,7 @@ that were not learned; and \code{points}: a line on the inducing points, or \cod
 \item \code{importance}, from \code{\link[=gp_importance]{gp_importance()}};
 \item \code{relevance}: each input's sd over its length-scale. This says how quickly the function bends
 along it, not how much it matters: a steep straight line has a relevance near zero;
-\item \code{variance_ratio} and \code{advice}, the result of the comparison above; \code{advice} may be \code{NULL};
+\item \code{variance_ratio} and \code{advice}, from the comparison with an exact GP; \code{advice} may be \code{NULL};
 \item \code{family}, which is \code{NULL} for a normal response, and the range of any noise sd that varies,
 \code{noise_range}; or else perhaps \code{noise_advice}, if the residuals suggest that it does;
 \item \code{converged}, and the number of \code{evaluations} of the objective.

@@ -43,8 +43,8 @@ coefficients and each hyperparameter. Hyperparameters have no standard errors.
 \item \code{augment()}: the rows with \code{.fitted}, with \code{.resid} if they have the response, and if asked
 \code{.se.fit}, \code{.lower} and \code{.upper}. Prediction intervals use the weights of \code{data}, and are
 \code{NA} where a weight is zero or unknown. Rows of \code{newdata} have weight 1. A factor response
-gives \code{.class} instead of \code{.resid}, and with more than two classes \code{.fitted} and \code{.se.fit} have
-a column for each, such as \code{.fitted_setosa}.
+gives \code{.class} instead of \code{.resid}, and with more than two classes \code{.fitted} and \code{.se.fit}
+have a column for each, such as \code{.fitted_setosa}.
 }
 }
 \description{

@@ -17,12 +17,20 @@ fit_family <- function(name, label) {
   set.seed(1)
   surface <- function(n) {
     rows <- data.frame(a = stats::runif(n), b = stats::runif(n))
-    waves <- with(rows, sin(7 * a + 3 * b) * cos(9 * b) + sin(31 * a - 17 * b) / 2 + cos(23 * b + 40 * a^2) / 2)
+    waves <- with(
+      rows, sin(7 * a + 3 * b) * cos(9 * b) + sin(31 * a - 17 * b) / 2 + cos(23 * b + 40 * a^2) / 2
+    )
     list(rows = cbind(rows, y = stats::rpois(n, exp(waves - 1.45))), link = waves - 1.45)
   }
   if (name == "surface") truth <- surface(5000)
-  data <- if (name == "surface") list(train = surface(50000)$rows, test = truth$rows) else read_data(name)
-  family <- c(magic = "binomial", bike = "poisson", precipitation = "gamma", surface = "poisson")[[name]]
+  data <- if (name == "surface") {
+    list(train = surface(50000)$rows, test = truth$rows)
+  } else {
+    read_data(name)
+  }
+  family <- c(
+    magic = "binomial", bike = "poisson", precipitation = "gamma", surface = "poisson"
+  )[[name]]
   time <- seconds(found <- if (label == "leangp") {
     glm_family <- list(binomial = "binomial", poisson = "poisson", gamma = stats::Gamma("log"))
     fit <- quietly(sparse_gp(y ~ ., data$train, family = glm_family[[family]]))
@@ -37,7 +45,9 @@ fit_family <- function(name, label) {
       gp_approx = if (spatial) "vecchia" else "fitc", num_neighbors = 20, num_ind_points = 200
     )
     new <- scale(inputs(data$test), attr(x, "scaled:center"), attr(x, "scaled:scale"))
-    predict(fit, gp_coords_pred = new, X_pred = intercept(new), predict_response = name != "surface")$mu
+    predict(
+      fit, gp_coords_pred = new, X_pred = intercept(new), predict_response = name != "surface"
+    )$mu
   })
   loss <- switch(name,
     magic = table_loss("binomial", list(test = list(y = factor(data$test$y))), found),
@@ -47,7 +57,8 @@ fit_family <- function(name, label) {
   )
   data.frame(data = name, label, time, loss)
 }
-write_table("families-gpboost", stack_rows(c("magic", "bike", "precipitation", "surface"), function(name) {
+sets <- c("magic", "bike", "precipitation", "surface")
+write_table("families-gpboost", stack_rows(sets, function(name) {
   stack_rows(c("leangp", "gpboost"), function(label) in_own_process(label, fit_family, name, label))
 }))
 
@@ -58,7 +69,10 @@ write_table("families-cost", stack_rows(list(approx_auto(), approx_vfe(100)), fu
     set.seed(1)
     seconds(quietly(sparse_gp(yes ~ . - y, data, approx, family = family)))
   }, 0)
-  data.frame(approx = format(approx), normal = times[[1]], binomial = times[[2]], ratio = times[[2]] / times[[1]])
+  data.frame(
+    approx = format(approx), normal = times[[1]], binomial = times[[2]],
+    ratio = times[[2]] / times[[1]]
+  )
 }))
 
 crash <- MASS::mcycle

@@ -7,7 +7,9 @@ fit_sphere <- function(label) {
   })
   chords <- function(rows) {
     across <- cospi(rows$lat / 180)
-    x <- cbind(across * cospi(rows$lon / 180), across * sinpi(rows$lon / 180), sinpi(rows$lat / 180))
+    x <- cbind(
+      across * cospi(rows$lon / 180), across * sinpi(rows$lon / 180), sinpi(rows$lat / 180)
+    )
     data.frame(x, y = rows$y)
   }
   if (label == "gpboost") data <- lapply(data, chords)
@@ -41,9 +43,13 @@ write_table("spatial-direction", stack_rows(c(300, 1000, 5000), function(rows) {
 
 data <- simulate_inputs(50000, 4)
 times <- vapply(list(2.5, 1.2, NULL), function(nu) {
-  evaluation_time(gp_objective(y ~ x1 + x2, data, approx_vecchia(), kernel_matern(nu, 1, 1), noise_sd = 1))
+  evaluation_time(
+    gp_objective(y ~ x1 + x2, data, approx_vecchia(), kernel_matern(nu, 1, 1), noise_sd = 1)
+  )
 }, 0)
-write_table("spatial-smoothness", data.frame(nu = c("5/2", "1.2", "learned"), ratio = times / times[[1]]))
+write_table(
+  "spatial-smoothness", data.frame(nu = c("5/2", "1.2", "learned"), ratio = times / times[[1]])
+)
 
 jura <- new.env()
 utils::data("jura", package = "gstat", envir = jura)
@@ -51,7 +57,8 @@ soil <- rbind(jura$prediction.dat, transform(jura$validation.dat, Cd = NA))
 miss <- function(found) mean(abs(found - jura$validation.dat$Cd))
 cadmium <- function(formula) as.matrix(predict(sparse_gp(formula, soil), jura$validation.dat))[, 1]
 write_table("spatial-jura", data.frame(
-  alone = miss(cadmium(Cd ~ Xloc + Yloc)), together = miss(cadmium(cbind(Cd, Ni, Zn) ~ Xloc + Yloc)),
+  alone = miss(cadmium(Cd ~ Xloc + Yloc)),
+  together = miss(cadmium(cbind(Cd, Ni, Zn) ~ Xloc + Yloc)),
   logs = miss(exp(cadmium(log(cbind(Cd, Ni, Zn)) ~ Xloc + Yloc)))
 ))
 

@@ -138,7 +138,8 @@ beside_trees <- function(tables, kind, ...) {
     some <- data$test[seq(1, nrow(data$test), length.out = min(nrow(data$test), 3000)), ]
     data.frame(
       table = name, kind, rows = nrow(data$train), loss = runs[[1]]$loss,
-      over_lightgbm = runs[[1]]$loss / runs[[2]]$loss, over_ranger = runs[[1]]$loss / runs[[3]]$loss,
+      over_lightgbm = runs[[1]]$loss / runs[[2]]$loss,
+      over_ranger = runs[[1]]$loss / runs[[3]]$loss,
       coverage = unname(gp_scores(fit, some)["coverage"]), time = runs[[1]]$time,
       lightgbm_time = runs[[2]]$time, ranger_time = runs[[3]]$time
     )

@@ -6,7 +6,8 @@ toy_responses <- function(n = 60, seed = 1) {
     data,
     yes = rbinom(n, 1, plogis(2 * link)), count = rnbinom(n, 3, mu = exp(1 + link)),
     amount = rgamma(n, 4, 4 / exp(link)), share = rbeta(n, 9 * plogis(link), 9 * plogis(-link)),
-    wild = link + rt(n, 3) / 4, grade = cut(2 * link + rlogis(n), c(-Inf, -1, 1, Inf), ordered_result = TRUE),
+    wild = link + rt(n, 3) / 4,
+    grade = cut(2 * link + rlogis(n), c(-Inf, -1, 1, Inf), ordered_result = TRUE),
     kind = factor(max.col(cbind(0, link, -link) * 2 + rlogis(3 * n)))
   ))
 }
@@ -20,5 +21,8 @@ test_families <- function() {
 }
 
 for_each_family <- function(check) {
-  Map(function(family, response) check(reformulate(c("a", "b"), response), family), test_families(), names(test_families()))
+  Map(
+    function(family, response) check(reformulate(c("a", "b"), response), family), test_families(),
+    names(test_families())
+  )
 }

@@ -17,7 +17,9 @@ test_that("each kind of data gets the approximation that suits it", {
   expect_choice("exact", 300, 2, function(x) sin(5 * x[, 1]), 0.1, 0.11)
   expect_choice("vfe", 6000, 2, function(x) sin(5 * x[, 1]) * x[, 2], 0.5, 0.53)
   expect_choice("vecchia", 6000, 1, function(x) sin(3000 * x[, 1]^2), 0.1, 0.2)
-  fit <- quietly(sparse_gp(y ~ ., uniform_rows(2500, 8, wavy, 0.02), approx_auto(0.5), kernel_matern()))
+  fit <- quietly(
+    sparse_gp(y ~ ., uniform_rows(2500, 8, wavy, 0.02), approx_auto(0.5), kernel_matern())
+  )
   expect_identical(fit$approx$name, "exact")
   limited <- quietly(
     update(fit, control = gp_control(memory_limit = 0.04), start = fit, learn = character())

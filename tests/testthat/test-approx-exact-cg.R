@@ -57,7 +57,9 @@ test_that("the tolerance is in predictive sds, and the rest is close to exact", 
 
 test_that("a solve that stops short says so, and reports its progress", {
   short <- approx_exact("cg", tol = 1e-5, steps = 1)
-  warning <- expect_warning(fit_weighted(short), "Raise `steps`", class = "leangp_warning_tolerance")
+  warning <- expect_warning(
+    fit_weighted(short), "Raise `steps`", class = "leangp_warning_tolerance"
+  )
   expect_gt(warning$residual, 1e-5)
   expect_warning(fit_weighted(approx_exact("cg", 1e-30)), class = "leangp_warning_tolerance")
   expect_true(has_stalled(c(9, rep(0.5, 40))))
@@ -87,7 +89,9 @@ test_that("it learns, takes new rows, and is the same after saving and on any th
   expect_equal(sigma(learned), 0.2, tolerance = 0.15)
   part <- fit_weighted(tight, rows = data[1:350, ])
   whole <- suppressMessages(add_rows(part, data[351:400, ], weights = w))
-  expect_equal(predict(whole, new), dense_weighted(~ a + b)$mean, tolerance = 1e-5, ignore_attr = TRUE)
+  expect_equal(
+    predict(whole, new), dense_weighted(~ a + b)$mean, tolerance = 1e-5, ignore_attr = TRUE
+  )
   expect_identical(predict(unserialize(serialize(whole, NULL)), new), predict(whole, new))
   on_threads <- function(threads) {
     withr::local_seed(1)

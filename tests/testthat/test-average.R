@@ -23,7 +23,8 @@ test_that("gathering many rows onto a few keeps the standard error", {
   grid <- as.matrix(expand.grid(a = 0:49 / 25, b = 40 + 0:49 / 3))
   nodes <- gather_nodes(fit, global_model(fit), grid, rep(1 / 2500, 2500), 300L)
   expect_equal(
-    gp_average(fit, `colnames<-`(nodes$x, c("a", "b")), nodes$weights)$se.fit, gp_average(fit, grid)$se.fit,
+    gp_average(fit, `colnames<-`(nodes$x, c("a", "b")), nodes$weights)$se.fit,
+    gp_average(fit, grid)$se.fit,
     tolerance = 0.03
   )
   expect_error(gp_average(fit, new, by = 1:3), class = "leangp_error_argument")

@@ -84,7 +84,9 @@ test_that("a cluster gives the same study", {
 
 test_that("kernels, formulas, families and rivals are scored on the same rows", {
   linear <- function(train, test) list(mean = predict(lm(y ~ a + b, train), test), sd = 0.7)
-  entries <- list(kernel_se(), y ~ s(a) + b, family_student(4), lm = linear, list(approx = "vfe", trend = ~b))
+  entries <- list(
+    kernel_se(), y ~ s(a) + b, family_student(4), lm = linear, list(approx = "vfe", trend = ~b)
+  )
   study <- compare_approx(y ~ a + b, data, entries, 1:30)
   expect_identical(study$approx[1:4], c("squared exponential", "y ~ s(a) + b", "Student", "lm"))
   expect_false(any(study$failed))
@@ -97,7 +99,9 @@ test_that("kernels, formulas, families and rivals are scored on the same rows", 
 
 test_that("classes are scored by their probabilities", {
   data$high <- factor(data$y > 2.5)
-  study <- compare_approx(high ~ a + b, data, list("exact", half = function(train, test) 0.5 + 0 * test$a))
+  study <- compare_approx(
+    high ~ a + b, data, list("exact", half = function(train, test) 0.5 + 0 * test$a)
+  )
   expect_equal(c(study$nlpd[[2]], study$brier[[2]]), c(log(2), 0.25))
   expect_output(print(summary(study)), "nlpd from exact")
 })
@@ -108,7 +112,9 @@ test_that("folds keep groups whole, make compact blocks, and never look ahead", 
     expect_length(intersect(data$g[fold$train], data$g[fold$test]), 0)
     expect_length(fold$test, 30)
   }
-  for (fold in gp_folds(data, ~a, "time", 3)) expect_lt(max(data$a[fold$train]), min(data$a[fold$test]))
+  for (fold in gp_folds(data, ~a, "time", 3)) {
+    expect_lt(max(data$a[fold$train]), min(data$a[fold$test]))
+  }
   blocks <- gp_folds(data, ~a, "space", 4)
   expect_setequal(unlist(lapply(blocks, `[[`, "test")), 1:120)
   for (fold in blocks) expect_lt(diff(range(data$a[fold$test])), 2)

@@ -16,7 +16,9 @@ test_that("a hyperparameter's interval follows the curvature of the dense likeli
 
 test_that("names that are unknown or held are refused", {
   fit <- sparse_gp(dist ~ speed, cars, noise_sd = 15, learn = "kernel")
-  for (name in c("noise_sd", "other")) expect_error(confint(fit, name), class = "leangp_error_argument")
+  for (name in c("noise_sd", "other")) {
+    expect_error(confint(fit, name), class = "leangp_error_argument")
+  }
 })
 
 test_that("a large default fit has an interval for its noise", {

@@ -64,6 +64,18 @@ test_that("fits saved in format 1 open whole and predict the same", {
   expect_error(predict(later, saved$new), class = "leangp_error_version")
 })
 
+test_that("fits saved in format 2 open whole and predict the same", {
+  saved <- readRDS(test_path("fixtures", "fits-format-2.rds"))
+  expect_length(saved$fits, 37)
+  Map(function(fit, expected) {
+    expect_equal(predict(fit, saved$new, se.fit = TRUE), expected$predictions, tolerance = 1e-6)
+    expect_equal(
+      list(hyperparameters(fit), coef(fit), logLik(fit), inducing_points(fit)), expected$readings
+    )
+    expect_output(print(summary(fit)), "Hyperparameters")
+  }, saved$fits, saved$expected)
+})
+
 test_that("a fresh process predicts the same bits", {
   withr::local_package("splines")
   shift <- function(x) x + 1

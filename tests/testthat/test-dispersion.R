@@ -7,7 +7,10 @@ test_that("the noise sd and the intervals follow the data", {
   ends <- predict(fit, at, interval = "prediction")
   expect_equal((ends[, 3] - ends[, 1]) / 1.96 / exp(3 * at$x - 3), rep(1, 3), tolerance = 0.2)
   expect_lt(gp_scores(fit)[["nlpd"]], gp_scores(sparse_gp(y ~ x, rows))[["nlpd"]] - 0.3)
-  expect_equal(apply(simulate(fit, 2000, 1, at), 1, sd), unname(ends[, 3] - ends[, 1]) / 1.96, tolerance = 0.1, ignore_attr = TRUE)
+  expect_equal(
+    apply(simulate(fit, 2000, 1, at), 1, sd), unname(ends[, 3] - ends[, 1]) / 1.96, tolerance = 0.1,
+    ignore_attr = TRUE
+  )
 })
 
 test_that("summary() suggests it only when the residuals call for it", {

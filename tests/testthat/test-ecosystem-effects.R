@@ -5,7 +5,9 @@ test_that("emmeans has the fit's joint covariance, and leaves groups out", {
   fit <- sparse_gp(y ~ a + f, data)
   joint <- predict(fit, data.frame(a = 1, f = c("u", "v")), cov.fit = TRUE)
   contrast <- summary(pairs(emmeans::emmeans(fit, "f", at = list(a = 1))))
-  expect_equal(c(contrast$estimate, contrast$SE^2), c(-diff(joint$fit), sum(joint$cov.fit * c(1, -1, -1, 1))))
+  expect_equal(
+    c(contrast$estimate, contrast$SE^2), c(-diff(joint$fit), sum(joint$cov.fit * c(1, -1, -1, 1)))
+  )
   grouped <- sparse_gp(y ~ s(a) + (1 | g), data)
   expect_equal(
     summary(emmeans::emmeans(grouped, "a", at = list(a = 1)))$emmean,
@@ -17,21 +19,29 @@ test_that("marginaleffects has the fit's slopes and standard errors", {
   skip_if_not_installed("marginaleffects")
   fit <- sparse_gp(y ~ a + b, data, kernel = kernel_se())
   found <- marginaleffects::predictions(fit, data[1:3, ])
-  expect_equal(cbind(found$estimate, found$std.error), moments(fit, data[1:3, ]), tolerance = 1e-3, ignore_attr = TRUE)
+  expect_equal(
+    cbind(found$estimate, found$std.error), moments(fit, data[1:3, ]), tolerance = 1e-3,
+    ignore_attr = TRUE
+  )
   slopes <- marginaleffects::avg_slopes(fit)
   expect_equal(slopes$estimate, unname(colMeans(gp_derivatives(fit))), tolerance = 1e-3)
-  expect_equal(marginaleffects::avg_predictions(fit)$std.error, gp_average(fit)$se.fit, tolerance = 1e-3)
+  expect_equal(
+    marginaleffects::avg_predictions(fit)$std.error, gp_average(fit)$se.fit, tolerance = 1e-3
+  )
 })
 
 test_that("the learners pass mlr3's own checks", {
   skip_on_cran()
   skip_if_not_installed("mlr3")
-  for (package in c("checkmate", "data.table", "mlr3", "mlr3misc", "paradox")) withr::local_package(package)
+  for (package in c("checkmate", "data.table", "mlr3", "mlr3misc", "paradox")) {
+    withr::local_package(package)
+  }
   checks <- new.env(parent = globalenv())
-  for (file in list.files(system.file("testthat", package = "mlr3"), "^helper", full.names = TRUE)) {
+  folder <- system.file("testthat", package = "mlr3")
+  for (file in list.files(folder, "^helper", full.names = TRUE)) {
     sys.source(file, checks)
   }
-  log <- getExportedValue("lgr", "get_logger")("mlr3")
+  log <- lgr::get_logger("mlr3")
   log$set_threshold("warn")
   for (id in c("regr.leangp", "classif.leangp")) {
     result <- quietly(checks$run_autotest(mlr3::lrn(id)))

@@ -19,10 +19,18 @@ test_that("impossible responses are named with their value and row", {
 
 test_that("a combination that makes no sense names one that does", {
   for (approx in list(approx_gplasso(5), approx_icf(), approx_vecchia(5), approx_exact("cg"))) {
-    expect_error(sparse_gp(yes ~ a, data, approx, family = binomial), "Use `approx_", class = "leangp_error_unsupported")
+    expect_error(
+      sparse_gp(yes ~ a, data, approx, family = binomial), "Use `approx_",
+      class = "leangp_error_unsupported"
+    )
   }
-  expect_error(sparse_gp(count ~ a, data, family = quasipoisson), "negbin", class = "leangp_error_unsupported")
-  expect_error(sparse_gp(count ~ a, data, family = poisson, dispersion = ~a), class = "leangp_error_unsupported")
+  expect_error(
+    sparse_gp(count ~ a, data, family = quasipoisson), "negbin", class = "leangp_error_unsupported"
+  )
+  expect_error(
+    sparse_gp(count ~ a, data, family = poisson, dispersion = ~a),
+    class = "leangp_error_unsupported"
+  )
 })
 
 test_that("extreme responses give finite, sensible fits", {
@@ -41,5 +49,7 @@ test_that("Student noise ignores outliers", {
   rows <- uniform_rows(150, 1, function(x) sin(6 * x[, 1]), 0.1)
   rows$y[1:8] <- 20
   grid <- 0:50 / 50
-  expect_lt(rmse(predict(sparse_gp(y ~ x, rows, family = family_student()), grid), sin(6 * grid)), 0.05)
+  expect_lt(
+    rmse(predict(sparse_gp(y ~ x, rows, family = family_student()), grid), sin(6 * grid)), 0.05
+  )
 })

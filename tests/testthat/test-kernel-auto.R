@@ -3,14 +3,16 @@ features_of <- function(fit) auto_node(fit$model$kernel$source)$features
 skewed <- withr::with_seed(1, data.frame(
   u = exp(2 * rnorm(80)), v = runif(80), z = rnorm(80), g = sample(c("p", "q", "r"), 80, TRUE)
 ))
-skewed$y <- withr::with_seed(2, sin(log(skewed$u)) + skewed$v + (skewed$g == "p") + rnorm(80, sd = 0.1))
+skewed$y <- withr::with_seed(
+  2, sin(log(skewed$u)) + skewed$v + (skewed$g == "p") + rnorm(80, sd = 0.1)
+)
 
 test_that("every part has a true gradient, by its parameters and by inducing points", {
   kernel <- kernel_auto()
   kernel$features <- c("warps", "effects", "rough", "directions", "components")
   kernel$projected <- c("v", "z", "warp(u)")
   between <- transform(skewed[1:6, ], u = 1.1 * u, v = v + 0.01, z = z + 0.01)
-  for (approx in list(approx_exact(), approx_fitc(inducing = between), approx_vecchia(neighbours = 9))) {
+  for (approx in list("exact", approx_fitc(inducing = between), approx_vecchia(neighbours = 9))) {
     expect_true_gradient(most = 50, gp_objective(
       y ~ ., skewed, approx, kernel,
       prior = "weak", control = gp_control(max_iter = 0)
@@ -56,7 +58,9 @@ test_that("a warp is found, stays in the user's units, and serves the other verb
   expect_equal(gp_derivatives(fit, at)[[1, "u"]], cos(log(2)) / 2, tolerance = 0.2)
   again <- sparse_gp(y ~ ., skewed, start = fit, learn = character())
   expect_equal(moments(again, at), moments(fit, at))
-  grown <- quietly(add_rows(sparse_gp(y ~ ., skewed[1:70, ], start = fit, learn = character()), skewed[71:80, ]))
+  grown <- quietly(
+    add_rows(sparse_gp(y ~ ., skewed[1:70, ], start = fit, learn = character()), skewed[71:80, ])
+  )
   expect_equal(moments(grown, at), moments(fit, at), tolerance = 1e-6)
   sparse <- sparse_gp(y ~ ., skewed, approx_dtc(9, "random"), start = fit, learn = character())
   expect_true(all(inducing_points(sparse)$u %in% skewed$u))
@@ -69,11 +73,15 @@ test_that("the automatic kernel works under every approximation", {
 })
 
 test_that("a projection matches its formula, and finds a slanted ridge", {
-  fit <- sparse_gp(y ~ u + v + z, skewed, "exact", kernel_se(1, 1.2, projection = 2), learn = character())
+  fit <- sparse_gp(
+    y ~ u + v + z, skewed, "exact", kernel_se(1, 1.2, projection = 2), learn = character()
+  )
   loadings <- matrix(hyperparameters(fit)[grep("loading", names(hyperparameters(fit)))], 3)
   turn <- function(rows) as.data.frame(as.matrix(rows[1:3]) %*% loadings)
   k <- function(p, q = p) dense_kernel("se", c(1, 1), 1.2)(turn(p), turn(q))
-  expect_matches_dense(fit, skewed[1:4, ], dense_method("exact", skewed, skewed[1:4, ], k, NULL, sigma(fit)^2, ~1))
+  expect_matches_dense(
+    fit, skewed[1:4, ], dense_method("exact", skewed, skewed[1:4, ], k, NULL, sigma(fit)^2, ~1)
+  )
   ridges <- uniform_rows(300, 2, function(x) sin(20 * (0.8 * x[, 1] + 0.6 * x[, 2])), 0.2)
   expect_equal(summary(sparse_gp(y ~ ., ridges))$anisotropy[["angle"]], 126.9, tolerance = 0.03)
 })

@@ -1,6 +1,7 @@
 data <- transform(toy_data(), g = rep(1:6, 10), f = factor(rep(c("u", "v"), each = 30)))
 new <- transform(toy_data(6, seed = 2), g = 6:1, f = c("u", "v"))
-formula <- y ~ s(a, kernel = kernel_se(0.9, 1.3)) + s(b, by = f, kernel = kernel_se(14, 0.5)) + (a | g)
+formula <- y ~ s(a, kernel = kernel_se(0.9, 1.3)) + s(b, by = f, kernel = kernel_se(14, 0.5)) +
+  (a | g)
 
 dense_terms <- function(fit) {
   h <- hyperparameters(fit)
@@ -25,7 +26,10 @@ test_that("terms and groups add, as their formulas say, and a new level is the p
   expect_identical(nobs(quietly(add_rows(fit, new, allow_new_levels = TRUE))), 66L)
   expect_false(anyNA(simulate(fit, newdata = new, allow_new_levels = TRUE)))
   in_trend <- sparse_gp(y ~ a, data, trend = ~f)
-  expect_error(predict(in_trend, transform(new, f = "w"), allow_new_levels = TRUE), class = "leangp_error_level")
+  expect_error(
+    predict(in_trend, transform(new, f = "w"), allow_new_levels = TRUE),
+    class = "leangp_error_level"
+  )
   expect_true_gradient(gp_objective(formula, data, approx_pic(5, block_size = 20)))
 })
 
@@ -53,13 +57,18 @@ test_that("mixed models agree with lme4", {
   skip_if_not_installed("lme4")
   fit <- sparse_gp(Reaction ~ (Days | Subject), lme4::sleepstudy, trend = ~Days)
   mixed <- lme4::lmer(Reaction ~ Days + (Days || Subject), lme4::sleepstudy)
-  expect_equal(hyperparameters(fit), as.data.frame(lme4::VarCorr(mixed))$sdcor, tolerance = 0.05, ignore_attr = TRUE)
+  expect_equal(
+    hyperparameters(fit), as.data.frame(lme4::VarCorr(mixed))$sdcor, tolerance = 0.05,
+    ignore_attr = TRUE
+  )
   expect_equal(fitted(fit), unname(fitted(mixed)), tolerance = 1e-3)
   herds <- cbind(incidence, size - incidence) ~ (1 | herd)
   fit <- sparse_gp(herds, lme4::cbpp, trend = ~period, family = binomial)
   mixed <- lme4::glmer(update(herds, ~ . + period), lme4::cbpp, binomial)
   expect_equal(coef(fit), lme4::fixef(mixed), tolerance = 0.01)
-  expect_equal(hyperparameters(fit)[["herd.sd"]], lme4::getME(mixed, "theta")[[1]], tolerance = 0.03)
+  expect_equal(
+    hyperparameters(fit)[["herd.sd"]], lme4::getME(mixed, "theta")[[1]], tolerance = 0.03
+  )
 })
 
 test_that("many groups, nested or crossed, become blocks that lose nothing", {
@@ -71,12 +80,16 @@ test_that("many groups, nested or crossed, become blocks that lose nothing", {
   expect_output(print(fit), "groups as blocks")
   exact <- update(fit, approx = "exact", start = fit, learn = character())
   expect_equal(moments(fit, rows[1:50, ]), moments(exact, rows[1:50, ]), tolerance = 1e-3)
-  expect_named(hyperparameters(quietly(sparse_gp(y ~ (1 | f / g), data))), c("f.sd", "f:g.sd", "noise_sd"))
+  expect_named(
+    hyperparameters(quietly(sparse_gp(y ~ (1 | f / g), data))), c("f.sd", "f:g.sd", "noise_sd")
+  )
 })
 
 test_that("nothing in a formula is misread or ignored", {
   refused <- c(y ~ te(a, b), y ~ s(a, bs = "cr"), y ~ s(a):b, y ~ log(s(a)), y ~ a | g, y ~ s())
   for (bad in refused) expect_error(sparse_gp(bad, data), class = "leangp_error_formula")
   expect_length(coef(sparse_gp(y ~ a - 1, data)), 0)
-  expect_message(sparse_gp(y ~ a + b + (1 + a | g), data), "independent", class = "leangp_message_formula")
+  expect_message(
+    sparse_gp(y ~ a + b + (1 + a | g), data), "independent", class = "leangp_message_formula"
+  )
 })

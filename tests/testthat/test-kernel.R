@@ -123,8 +123,16 @@ test_that("any Matern smoothness matches besselK(), and can be learned", {
     truth <- c(1, 2^(1 - nu) / gamma(nu) * r^nu * besselK(r, nu))
     expect_lt(max(abs(core_kernel_matrix(spec, x, x[1, , drop = FALSE], 1L) - truth)), 1e-9)
   }
-  expect_true_gradient(gp_objective(y ~ a + b, data, "exact", kernel_matern(NULL, toy_scales, 1), noise_sd = 0.3, control = gp_control(max_iter = 0)), step = 1e-2)
+  expect_true_gradient(
+    gp_objective(
+      y ~ a + b, data, "exact", kernel_matern(NULL, toy_scales, 1), noise_sd = 0.3,
+      control = gp_control(max_iter = 0)
+    ),
+    step = 1e-2
+  )
   walk <- withr::with_seed(1, data.frame(t = 1:300, y = cumsum(rnorm(300))))
-  fit <- quietly(sparse_gp(y ~ t, walk, "exact", kernel_matern(NULL), noise_sd = 0.01, learn = "kernel"))
+  fit <- quietly(
+    sparse_gp(y ~ t, walk, "exact", kernel_matern(NULL), noise_sd = 0.01, learn = "kernel")
+  )
   expect_equal(hyperparameters(fit)[["nu"]], 0.5, tolerance = 0.25)
 })

@@ -1,4 +1,6 @@
-periods_of <- function(fit) unname(hyperparameters(fit)[grep("period$", names(hyperparameters(fit)))])
+periods_of <- function(fit) {
+  unname(hyperparameters(fit)[grep("period$", names(hyperparameters(fit)))])
+}
 
 test_that("a ts finds its year, and forecasts better than last year's values", {
   series <- log(AirPassengers)

@@ -37,7 +37,9 @@ test_that("a fit runs inside the user's own L-BFGS-B", {
     fit <- sparse_gp((dist^power - 1) / power ~ speed, cars, "exact")
     -c(logLik(fit)) - (power - 1) * sum(log(cars$dist))
   }
-  found <- optim(1, profile, method = "L-BFGS-B", lower = 0.1, upper = 2, control = list(factr = 1e12))
+  found <- optim(
+    1, profile, method = "L-BFGS-B", lower = 0.1, upper = 2, control = list(factr = 1e12)
+  )
   expect_equal(found$par, 0.43, tolerance = 0.3)
 })
 
@@ -65,16 +67,23 @@ test_that("noise-free data predict, with standard errors, under each approximati
 test_that("one wild response leaves the curve alone, and is named", {
   data <- uniform_rows(200, 1, function(x) sin(10 * x[, 1]), 0.1, seed = 17)
   data$y[[1]] <- data$y[[1]] + 10
-  warning <- expect_warning(fit <- sparse_gp(y ~ x, data), "student", class = "leangp_warning_outlier")
+  warning <- expect_warning(
+    fit <- sparse_gp(y ~ x, data), "student", class = "leangp_warning_outlier"
+  )
   expect_equal(warning$rows, 1)
   grid <- 0:200 / 200
   expect_lt(rmse(predict(fit, grid), sin(10 * grid)), 0.2)
 })
 
 test_that("summary() marks what was held, and sees when noise hides a small rank", {
-  fit <- sparse_gp(dist ~ speed, cars, approx_vfe(5), kernel_se(5, fix = "lengthscale"), noise_sd = 10, learn = "kernel")
+  fit <- sparse_gp(
+    dist ~ speed, cars, approx_vfe(5), kernel_se(5, fix = "lengthscale"), noise_sd = 10,
+    learn = "kernel"
+  )
   expect_setequal(summary(fit)$held, c("lengthscale.speed", "noise_sd"))
   expect_output(print(summary(fit)), "Inducing points: 5, held fixed")
   walk <- withr::with_seed(1, data.frame(x = 1:500, y = cumsum(rnorm(500)) + rnorm(500, sd = 0.5)))
-  expect_match(summary(sparse_gp(y ~ x, walk, approx_vfe(30), kernel_matern(1 / 2)))$advice, "Raise")
+  expect_match(
+    summary(sparse_gp(y ~ x, walk, approx_vfe(30), kernel_matern(1 / 2)))$advice, "Raise"
+  )
 })

@@ -1,5 +1,7 @@
 test_that("the frame's verbs answer as lm()'s do", {
-  fit <- sparse_gp(Ozone ~ log(Temp), airquality, "exact", trend = ~ factor(Month), weights = Day - 1)
+  fit <- sparse_gp(
+    Ozone ~ log(Temp), airquality, "exact", trend = ~ factor(Month), weights = Day - 1
+  )
   linear <- lm(Ozone ~ log(Temp) + factor(Month), airquality, weights = Day - 1)
   expect_equal(lapply(model.frame(fit), c), lapply(model.frame(linear), c))
   expect_identical(rownames(model.frame(fit)), rownames(model.frame(linear)))

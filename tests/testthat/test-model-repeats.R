@@ -17,7 +17,9 @@ test_that("merged rows give the dense likelihood, predictions and leave-one-out"
       )
     }
   }
-  expect_true_gradient(gp_objective(y ~ a + b, data, "vecchia", trend = ~w, weights = w, prior = "weak"))
+  expect_true_gradient(
+    gp_objective(y ~ a + b, data, "vecchia", trend = ~w, weights = w, prior = "weak")
+  )
 })
 
 test_that("readings at few places do not fill a set of neighbours", {

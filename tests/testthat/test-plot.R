@@ -47,7 +47,9 @@ test_that("an effect is the average over the data, with that average's band", {
 test_that("a term of the formula gets a panel of its own", {
   fit <- sparse_gp(y ~ s(a) + s(b) + (1 | group), data)
   figure <- figure_of(fit)
-  expect_identical(sub(",.*", "", vapply(figure, `[[`, "", "title")), c("s(a)", "s(b)", "(1 | group)"))
+  expect_identical(
+    sub(",.*", "", vapply(figure, `[[`, "", "title")), c("s(a)", "s(b)", "(1 | group)")
+  )
   line <- figure[[1]]$layers[[2]]$data
   terms <- predict(fit, data.frame(a = line$x, b = 50, group = "u"), type = "terms")
   expect_equal(line$y, terms[, "s(a)"])
@@ -72,7 +74,7 @@ test_that("every figure draws in both systems, and leaves the layout alone", {
   for (formula in c(y ~ a, y ~ day, y ~ group, y ~ log(b) + a, y ~ day + a + group)) {
     draw(suppressWarnings(sparse_gp(formula, data, approx_vfe(3))))
   }
-  for (type in c("effects", "loo", "relevance", "importance", "trace", "variogram", "calibration")) {
+  for (type in figure_types) {
     draw(sparse_gp(y ~ a + b, data, "vfe"), type)
   }
   draw(sparse_gp(y ~ a + b, data), main = "Map", xlab = "East", col = c("white", "red"))
@@ -80,7 +82,9 @@ test_that("every figure draws in both systems, and leaves the layout alone", {
   draw(sparse_gp(cbind(y, w) ~ a + b, data, "exact"))
   draw(sparse_gp(y ~ a, data, dispersion = ~b))
   for (formula in c(factor(y > 2.5) ~ a, cut(y, 3) ~ a + b)) {
-    for (type in c("fit", "loo", "calibration")) draw(quietly(sparse_gp(formula, data, "exact")), type)
+    for (type in c("fit", "loo", "calibration")) {
+      draw(quietly(sparse_gp(formula, data, "exact")), type)
+    }
   }
   draw(compare_approx(y ~ a, data, expand.grid(approx = c("dtc", "exact"), m = 3:4)))
   expect_silent(plot(lasso_path(sparse_gp(y ~ a + b, data, approx_gplasso(8)))))

@@ -5,7 +5,9 @@ test_that("the weak prior's objective is the restricted likelihood, and has a tr
     gp_objective(y ~ a + b, data, "exact", package_kernel(), ~b, 0.3, ...)
   }
   model <- learning(training_model(fit_fixed(data, "exact", trend = ~b)), character())
-  restricted <- function(noise_sd) model_value(set_noise(replace(model, "prior", "weak"), noise_sd), 1L)
+  restricted <- function(noise_sd) {
+    model_value(set_noise(replace(model, "prior", "weak"), noise_sd), 1L)
+  }
   dense <- function(noise_sd) {
     h <- model.matrix(~b, data)
     covariance <- dense_kernel()(data) + diag(noise_sd^2, 60)

@@ -74,7 +74,9 @@ test_that("random models learn without fault, and never end below their start", 
 })
 
 test_that("random terms, families and missing inputs learn without fault", {
-  formulas <- c(~ a + b, ~ s(a) + (1 | g), ~ s(a, by = g) + b, ~ a + (b | g), ~ lonlat(a, b / 2) + g)
+  formulas <- c(
+    ~ a + b, ~ s(a) + (1 | g), ~ s(a, by = g) + b, ~ a + (b | g), ~ lonlat(a, b / 2) + g
+  )
   for (seed in 201:230) {
     withr::local_seed(seed)
     n <- sample(c(12, 25, 65), 1)
@@ -83,8 +85,17 @@ test_that("random terms, families and missing inputs learn without fault", {
     families <- c(test_families(), y = list(NULL), wild = list(NULL))
     family <- families[sample(length(families), 1)]
     formula <- as.formula(call("~", as.name(names(family)), sample(formulas, 1)[[1]][[2]]))
-    approx <- sample(list("auto", approx_vfe(6), approx_pic(3, block_size = 9), approx_vecchia(neighbours = 5)), 1)[[1]]
-    fit <- quietly(sparse_gp(formula, rows, approx, na.action = na.pass, control = gp_control(max_iter = 8), family = family[[1]]))
-    expect_true(all(is.finite(c(unlist(predict(fit, rows[-1, ], se.fit = TRUE)), logLik(fit)))), label = seed)
+    approx <- sample(
+      list("auto", approx_vfe(6), approx_pic(3, block_size = 9), approx_vecchia(neighbours = 5)), 1
+    )[[1]]
+    fit <- quietly(
+      sparse_gp(
+        formula, rows, approx, na.action = na.pass, control = gp_control(max_iter = 8),
+        family = family[[1]]
+      )
+    )
+    expect_true(
+      all(is.finite(c(unlist(predict(fit, rows[-1, ], se.fit = TRUE)), logLik(fit)))), label = seed
+    )
   }
 })

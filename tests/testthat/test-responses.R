@@ -6,20 +6,28 @@ new <- toy_data(5, seed = 2)
 test_that("cokriging matches the dense formulas, in each response's own units", {
   fit <- sparse_gp(cbind(y, z) ~ a + b, data, "exact", kernel_se(), ~b)
   h <- as.list(hyperparameters(fit))
-  between <- outer(c(1, h$scale.z), c(1, h$scale.z)) * matrix(c(1, h$correlation.y.z)[c(1, 2, 2, 1)], 2)
+  between <- outer(c(1, h$scale.z), c(1, h$scale.z)) *
+    matrix(c(1, h$correlation.y.z)[c(1, 2, 2, 1)], 2)
   stack <- function(rows) cbind(rbind(rows, rows), whose = rep(1:2, each = nrow(rows)))
   k <- function(p, q = p) {
-    dense_kernel("se", c(h$lengthscale.a, h$lengthscale.b), h$signal_sd)(p, q) * between[p$whose, q$whose]
+    dense_kernel("se", c(h$lengthscale.a, h$lengthscale.b), h$signal_sd)(p, q) *
+      between[p$whose, q$whose]
   }
   long <- transform(stack(data), y = c(data$y, data$z))
   long <- long[!is.na(long$y), ]
   noise <- c(h$noise_sd.y, h$noise_sd.z)^2
-  truth <- dense_method("exact", long, stack(new), k, NULL, noise[long$whose], ~ 0 + factor(whose) / b)
-  same <- function(found, expected) expect_equal(c(found), c(expected), tolerance = 1e-6, ignore_attr = TRUE)
+  truth <- dense_method(
+    "exact", long, stack(new), k, NULL, noise[long$whose], ~ 0 + factor(whose) / b
+  )
+  same <- function(found, expected) {
+    expect_equal(c(found), c(expected), tolerance = 1e-6, ignore_attr = TRUE)
+  }
   found <- predict(fit, new, se.fit = TRUE, interval = "prediction", cov.fit = TRUE)
   same(found$fit[, , "fit"], truth$mean)
   same(found$cov.fit, truth$cov)
-  same(found$fit[, , "upr"], truth$mean + qnorm(0.975) * sqrt(diag(truth$cov) + rep(noise, each = 5)))
+  same(
+    found$fit[, , "upr"], truth$mean + qnorm(0.975) * sqrt(diag(truth$cov) + rep(noise, each = 5))
+  )
   same(logLik(fit), truth$log_lik)
   same(coef(fit), truth$beta)
   same(vcov(fit), truth$vcov)
@@ -27,16 +35,20 @@ test_that("cokriging matches the dense formulas, in each response's own units", 
   expect_named(coef(fit), c("y:(Intercept)", "z:(Intercept)", "y:b", "z:b"))
   expect_identical(nobs(fit), 38L)
   expect_identical(dim(simulate(fit, 2, newdata = new)$sim_2), c(5L, 2L))
-  left_out <- update(fit, data = transform(data, z = replace(z, 40, NA)), start = fit, learn = character())
-  expect_equal(loo_predict(fit)$fit[[38, "z"]], predict(left_out, data[40, ])[[2]], tolerance = 0.01)
+  left_out <- update(
+    fit, data = transform(data, z = replace(z, 40, NA)), start = fit, learn = character()
+  )
+  expect_equal(
+    loo_predict(fit)$fit[[38, "z"]], predict(left_out, data[40, ])[[2]], tolerance = 0.01
+  )
 })
 
-test_that("each response's noise and their correlation are learned, under sparse approximations too", {
+test_that("the noise and the correlation are learned, under sparse approximations too", {
   rows <- uniform_rows(300, 1, function(x) sin(25 * x[, 1]), 0.05)
   rows$z <- withr::with_seed(2, -30 * sin(25 * rows$x) + rnorm(300, sd = 15))
   hidden <- rows$x > 0.6
   rows$z[hidden] <- NA
-  for (approx in list(approx_exact(), approx_vfe(60), approx_vecchia(), approx_pic(20, block_size = 100))) {
+  for (approx in list("exact", approx_vfe(60), "vecchia", approx_pic(20, block_size = 100))) {
     fit <- quietly(withr::with_seed(1, sparse_gp(cbind(y, z) ~ x, rows, approx)))
     expect_equal(sigma(fit) / c(0.05, 15), c(y = 1, z = 1), tolerance = 0.2)
     expect_lt(rmse(fitted(fit)[hidden, "z"], -30 * sin(25 * rows$x[hidden])), 6)
@@ -44,7 +56,9 @@ test_that("each response's noise and their correlation are learned, under sparse
 })
 
 test_that("the covariance between responses has a true gradient", {
-  fit <- sparse_gp(cbind(y, z, w) ~ a + b, data, "exact", control = gp_control(max_iter = 2)) |> quietly()
+  fit <- sparse_gp(
+    cbind(y, z, w) ~ a + b, data, "exact", control = gp_control(max_iter = 2)
+  ) |> quietly()
   objective <- model_objective(learning(training_model(long_fit(fit)), "kernel"), 1L)
   expect_true_gradient(list(par = objective$par, fn = objective$value, gr = objective$gradient))
 })
