@@ -2,7 +2,7 @@
 suppressWarnings(pkgload::load_all(compile = FALSE, quiet = TRUE))
 for (file in c(
   "inst/bench/common.R", "inst/bench/tables-data.R", "inst/bench/peers-fits.R",
-  "inst/scripts/setup.R"
+  "inst/scripts/robot-arm.R", "inst/scripts/setup.R"
 )) {
   source(file)
 }

@@ -25,7 +25,8 @@ anova.sparse_gp <- function(object, ...) {
   fits <- lapply(list(object, ...), check_fit)
   models <- vapply(fits, function(fit) {
     formula <- deparse1(fit$blueprint$formula %||% quote(y ~ x))
-    paste0(formula, ", trend ", deparse1(trend_formula(fit)))
+    trend <- paste("trend", deparse1(trend_formula(fit)))
+    toString(c(formula, trend, format(fit$model$kernel$source), fit$model$family$label))
   }, "")
   heading <- c(
     "Comparison of Gaussian process fits\n", paste0("Model ", seq_along(fits), ": ", models)

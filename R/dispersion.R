@@ -6,10 +6,7 @@
 #' @param data The user's data, or `x`.
 #' @noRd
 dispersion_frame <- function(dispersion, data, frame) {
-  if (!is.null(dispersion) && !(inherits(dispersion, "formula") && length(dispersion) == 2L)) {
-    reject("dispersion", "a one-sided formula, such as `~ x`", dispersion)
-  }
-  if (is.null(dispersion) || identical(dispersion[[2L]], 1)) {
+  if (!noise_varies(dispersion)) {
     return(NULL)
   }
   check_responses(refused = !is.null(frame$responses))
@@ -34,6 +31,13 @@ dispersion_frame <- function(dispersion, data, frame) {
     )
   }
   spread
+}
+
+noise_varies <- function(dispersion) {
+  if (!is.null(dispersion) && !(inherits(dispersion, "formula") && length(dispersion) == 2L)) {
+    reject("dispersion", "a one-sided formula, such as `~ x`", dispersion)
+  }
+  !is.null(dispersion) && !identical(dispersion[[2L]], 1)
 }
 
 check_dispersion <- function(family, noise_sd, objective) {

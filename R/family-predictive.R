@@ -12,9 +12,7 @@
 response_nodes <- function(family, y, weights, latent, count, follow = FALSE) {
   link <- link_functions(family)
   if (family$discrete) {
-    y <- if (family$link == "log") y + 0.5
-  } else {
-    (weights * y + 0.5) / (weights + 1)
+    y <- if (family$link == "log") y + 0.5 else (weights * y + 0.5) / (weights + 1)
   }
   peak <- link$linkfun(if (family$link == "identity") y else pmax(y, 1e-300))
   sharpness <- link$mu.eta(peak)^2 / response_given(family, peak, weights)$variance

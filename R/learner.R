@@ -29,10 +29,6 @@ minimise <- function(objective, rows, tol, max_iter, watch, memory = NULL) {
     free <- ifelse(here$slope > 0, here$at > bounds$lower, here$at < bounds$upper)
     direction <- free * newton_direction(memory, free * here$slope)
     promise <- -sum(direction * here$slope)
-    if (!is.finite(promise)) { # the memory has overflowed
-      memory <- NULL
-      next
-    }
     if (promise <= if (length(memory$steps) > 0L) tol / 100 else 0) {
       return(ending("converged"))
     }
@@ -140,6 +136,7 @@ newton_direction <- function(memory, slope) {
   if (length(memory$steps) == 0L) {
     return(-slope / max(2 * abs(slope), 1e-300))
   }
+  gradient <- slope
   pairs <- seq_along(memory$steps)
   curvature <- weight <- numeric(length(pairs))
   for (i in pairs) {
@@ -152,5 +149,5 @@ newton_direction <- function(memory, slope) {
     slope <- slope +
       (weight[[i]] - sum(memory$changes[[i]] * slope) / curvature[[i]]) * memory$steps[[i]]
   }
-  -slope
+  if (all(is.finite(slope))) -slope else newton_direction(NULL, gradient) # the memory overflowed
 }

@@ -40,7 +40,7 @@ predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
                               allow_new_levels = FALSE) {
   if (inherits(newdata, "SpatRaster")) {
     return(predict_raster(
-      object, newdata, missing(se.fit) && type != "class" || se.fit, cov.fit,
+      object, newdata, if (missing(se.fit)) !identical(type, "class") else se.fit, cov.fit,
       interval = interval, level = level, type = type, allow_new_levels = allow_new_levels, ...
     ))
   }
@@ -52,15 +52,16 @@ predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
   }
   interval <- check_choice(interval, c("none", "confidence", "prediction"))
   level <- check_probability(level)
-  spread <- check_flag(se.fit) || interval != "none"
-  want <- if (check_flag(cov.fit)) "covariance" else if (spread) "variance" else "mean"
-  if (!is.null(family)) {
-    return(
-      predict_family(
-        check_fit(object), newdata, type, se.fit, interval, level, cov.fit, weights, ...
-      )
-    )
+  check_flag(se.fit)
+  check_flag(cov.fit)
+  if (is.null(family)) {
+    return(predict_normal(object, newdata, se.fit, interval, level, cov.fit, weights, ...))
   }
+  predict_family(check_fit(object), newdata, type, se.fit, interval, level, cov.fit, weights, ...)
+}
+
+predict_normal <- function(object, newdata, se.fit, interval, level, cov.fit, weights, ...) {
+  want <- if (cov.fit) "covariance" else if (se.fit || interval != "none") "variance" else "mean"
   latent <- predict_latent(object, newdata, want, ...)
   value <- latent$mean
   if (interval != "none") {

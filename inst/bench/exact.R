@@ -70,6 +70,6 @@ joint_uncertainty <- function(share) {
 # Below 1, this shrinks every case, to check the script.
 scale <- as.double(Sys.getenv("LEANGP_BENCH_SCALE", "1"))
 write_table("exact-kin40k", in_process(large_kin40k, 36000 * scale))
-write_table("exact-large", in_process(large_simulated, 1e5 * scale, timeout = 200))
+write_table("exact-large", in_process(large_simulated, 1e5 * scale))
 write_table("exact-errors", standard_errors(10000 * scale))
 write_table("exact-draws", in_process(joint_uncertainty, scale))

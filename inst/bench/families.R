@@ -16,11 +16,10 @@ fit_family <- function(name, label) {
   loadNamespace(label)
   set.seed(1)
   surface <- function(n) {
-    rows <- data.frame(a = stats::runif(n), b = stats::runif(n))
-    waves <- with(
-      rows, sin(7 * a + 3 * b) * cos(9 * b) + sin(31 * a - 17 * b) / 2 + cos(23 * b + 40 * a^2) / 2
-    )
-    list(rows = cbind(rows, y = stats::rpois(n, exp(waves - 1.45))), link = waves - 1.45)
+    a <- stats::runif(n)
+    b <- stats::runif(n)
+    link <- sin(7 * a + 3 * b) * cos(9 * b) + (sin(31 * a - 17 * b) + cos(23 * b + 40 * a^2)) / 2
+    list(rows = data.frame(a, b, y = stats::rpois(n, exp(link - 1.45))), link = link - 1.45)
   }
   if (name == "surface") truth <- surface(5000)
   data <- if (name == "surface") {

@@ -34,7 +34,7 @@ test_that("the smoothness is chosen only when the kernel is not given", {
   expect_identical(
     quietly(sparse_gp(y ~ t, walk, kernel = kernel_matern()))$model$kernel$type, "matern52"
   )
-  expect_identical(sparse_gp(y ~ a + b, toy_data(200))$model$kernel$type, "matern52")
+  expect_identical(sparse_gp(sin(2 * a) + w / 9 ~ a, toy_data(200))$model$kernel$type, "matern52")
 })
 
 test_that("summary() says when the approximation is the limit", {

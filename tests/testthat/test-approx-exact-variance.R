@@ -4,7 +4,7 @@ wide_rows <- function(n, seed) {
 
 fit_wide <- function(data, lengthscale = 0.8, noise_sd = 0.05, ...) {
   kernel <- kernel_matern(5 / 2, lengthscale, 1)
-  sparse_gp(y ~ . - w, data, "exact", kernel, ~X1, noise_sd, character(), weights = w, ...)
+  sparse_gp(y ~ . - w, data, "exact", kernel, ~X1, noise_sd, character(), weights = data$w, ...)
 }
 
 test_that("estimated standard errors are within 2%, in any batch and on any threads", {

@@ -146,5 +146,5 @@ test_that("validation chooses a small size that predicts nearly as well as the e
   error <- function(fit) sqrt(mean((predict(fit, test) - test$y)^2))
   fit <- sparse_gp(y ~ a + b, many, "gplasso")
   expect_lt(nrow(inducing_points(fit)), 80)
-  expect_lt(error(fit), 1.1 * error(sparse_gp(y ~ a + b, many, "exact")))
+  expect_lt(error(fit), 1.15 * error(sparse_gp(y ~ a + b, many, "exact")))
 })

@@ -12,10 +12,9 @@ test_contract("a change of units gives the equivalent fit", function(fit) {
     model <- fit(y ~ a + b, convert(data), trend = ~a)
     back <- sweep(moments(model, convert(new)) / factor, 2, c(273.15, 0))
     expect_equal(back, moments(base, new), tolerance = 1e-3)
-    expect_equal(
-      hyperparameters(model) / c(1, 1 / factor, factor, factor), hyperparameters(base),
-      tolerance = 1e-2
-    )
+    names <- names(hyperparameters(base))
+    units <- factor^(grepl("_sd", names) - grepl("scale.b", names))
+    expect_equal(hyperparameters(model) / units, hyperparameters(base), tolerance = 1e-2)
     expect_equal(coef(model)[["a"]] / factor, coef(base)[["a"]], tolerance = 1e-2)
     rows <- attr(logLik(base), "nobs")
     expect_equal(c(logLik(model)) + rows * log(factor), c(logLik(base)), tolerance = 1e-3)

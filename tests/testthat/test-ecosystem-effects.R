@@ -42,7 +42,7 @@ test_that("the learners pass mlr3's own checks", {
     sys.source(file, checks)
   }
   log <- lgr::get_logger("mlr3")
-  log$set_threshold("warn")
+  log$set_threshold("error")
   for (id in c("regr.leangp", "classif.leangp")) {
     result <- quietly(checks$run_autotest(mlr3::lrn(id)))
     expect_true(isTRUE(result), label = if (is.list(result)) result$error)
