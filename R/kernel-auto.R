@@ -15,6 +15,9 @@
 #' * **Directions**: anisotropy at any angle, among up to 16 inputs (`loading.*`).
 #' * **Components**: up to 16 principal components, as further inputs (`lengthscale.component<k>`).
 #'
+#' With over eight inputs and a normal response, main effects are kept unless a sample of the rows
+#' clearly rejects them.
+#'
 #' An input is time-like if it is the only number, or the only date or time. A cycle must repeat at
 #' least three times, and improve forecasts of the last rows from the others.
 #'

@@ -19,20 +19,23 @@ pilot_model <- function(model, control, rows = pilot_rows) {
   n <- nrow(small$x)
   cycles <- if (is_open(small) && !is.null(model$scales$time)) find_cycles(model)
   small <- model_sample(small, if (n > rows) sort(random_rows(n, rows)) else TRUE)
-  run <- explore_model(as_exact(small), control, cycles)
+  run <- explore_model(as_exact(small), control, cycles, n > rows)
   model <- with_parameters(model, run$model, inducing = FALSE)
   model$pilot_trace <- if (n <= rows) run$trace
   model
 }
 
 #' Learn a small model roughly, from several starts
+#' @param sampled Logical: whether its rows are a sample.
 #' @return A run.
 #' @noRd
-explore_model <- function(model, control, cycles) {
+explore_model <- function(model, control, cycles, sampled) {
   max_iter <- min(control$max_iter, 100L)
   run <- race(c(grid_starts(model, control), term_starts(model)), control, "pilot", max_iter)
   run <- grow_seasons(run, cycles, control, max_iter)
-  grow_kernel(run, control, feature_order(model), min(max_iter, 20L))
+  # Many small main effects are lost in a sample's noise, yet add up on all the rows.
+  wide <- sampled && sum(model$scales$bare) > 8L && is.null(model$family)
+  grow_kernel(run, control, feature_order(model), min(max_iter, 20L), if (wide) "effects")
 }
 
 # The parameters that are to be learned and that the user has not given.

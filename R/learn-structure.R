@@ -19,9 +19,10 @@ second_features <- function(pilot) {
 #' @param run A run that has ended.
 #' @param features Character: the parts to try.
 #' @param max_iter Integer: the length of each trial.
+#' @param trusted Character: the parts to keep unless they clearly lose.
 #' @return A run, whose kernel names the parts that fell short but were `promising`.
 #' @noRd
-grow_kernel <- function(run, control, features, max_iter) {
+grow_kernel <- function(run, control, features, max_iter, trusted = NULL) {
   if (!is_open(run$model) || is.null(run$trace)) {
     return(run)
   }
@@ -31,6 +32,7 @@ grow_kernel <- function(run, control, features, max_iter) {
     trial <- unless_singular(try_feature(run$model, feature, control, max_iter))
     if (is.null(trial)) next
     cost <- max(kernel_cost(trial$model) - kernel_cost(run$model), 1) + least_gain(run$model)
+    if (feature %in% trusted) cost <- -4
     if (isTRUE(run$value - trial$value > cost / 4)) promising <- c(promising, feature)
     run <- better_run(run, trial, margin = cost)
   }
@@ -56,10 +58,10 @@ try_feature <- function(model, feature, control, max_iter) {
 # A smaller gain in the objective would change no prediction that anyone could notice.
 least_gain <- function(model) 0.002 * model_size(model)
 
-#' Drop main effects that the pilot's sample wanted, if many more rows have no use for them
+#' Drop main effects that the pilot's sample wanted, if a dense map or series has no use for them
 #' @noRd
 shed_effects <- function(model, control) {
-  if (!is_open(model) || !has_feature(model, "effects")) {
+  if (!is_open(model) || !has_feature(model, "effects") || model$residual != "neighbours") {
     return(model)
   }
   plain <- restructure(

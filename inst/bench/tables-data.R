@@ -40,7 +40,7 @@ regression_tables <- c(
   diamonds = packaged_table("ggplot2", "diamonds", log(price))
 )
 
-# A check on the first set, to which the default's rules were tuned.
+# More tables, on which the default's rules were checked.
 further_tables <- list(
   abalone = stored_table("abalone"),
   concrete = packaged_table("modeldata", "concrete", compressive_strength),
