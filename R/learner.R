@@ -14,8 +14,8 @@
 #'   the curvature.
 #' @noRd
 minimise <- function(objective, rows, tol, max_iter, watch, memory = NULL) {
-  tol <- (tol %||% if (objective$moves_points) 1e-3 else 1e-4) * min(1, rows / 1000)
-  window <- if (objective$moves_points) 10L else 4L
+  patience <- stopping_rules[[1L + objective$moves_points]]
+  tol <- (tol %||% patience$tol) * min(1, rows / 1000)
   start <- unname(objective$par)
   bounds <- lapply(objective[c("lower", "upper")], function(bound) (bound - start) / objective$step)
   evaluate <- scaled_objective(objective, rows, tol, watch)
@@ -45,7 +45,7 @@ minimise <- function(objective, rows, tol, max_iter, watch, memory = NULL) {
     )
     here <- there
     values <- c(here$value, values)
-    if (isTRUE(values[window + 1L] - here$value < tol)) {
+    if (isTRUE(values[patience$steps + 1L] - here$value < tol)) {
       return(ending("converged"))
     }
   }
@@ -53,6 +53,9 @@ minimise <- function(objective, rows, tol, max_iter, watch, memory = NULL) {
 }
 
 longest_step <- 2
+
+# The gain for each row, over some steps, below which to stop: without and with inducing points.
+stopping_rules <- list(list(tol = 1e-4, steps = 4L), list(tol = 1e-3, steps = 10L))
 
 # The search would amplify the last digits, which depend on the order of sums and on the data's
 # units. Rounding far below the tolerance almost always gives it the very same path.
