@@ -20,7 +20,8 @@
 #' Where training had one of the classes from `units` to `yearqtr`, new data must have that class or
 #' be bare numbers, which are taken to be in training's unit. Bare numbers also take on training's
 #' user-defined missing values. A call in the formula sees a column with its class, so
-#' `haven::as_factor(x)` makes categories of labelled codes.
+#' `haven::as_factor(x)` makes categories of labelled codes. A column in another unit than the
+#' response's is refused as an offset, and so are codes whose value labels have moved.
 #'
 #' An ordered factor's levels are thus evenly spaced, near levels are alike, and no contrasts are
 #' involved. In `trend`, and as a group, it is read as [lm()] and lme4 read it.
@@ -151,6 +152,19 @@ conform_class <- function(column, template, name) {
     dim(column) <- if (is.matrix(template)) c(length(column), 1L)
   }
   column
+}
+
+# Labels may be added, dropped or reworded, but one that has moved to another code means a recoding.
+check_value_labels <- function(column, template, name) {
+  old <- attr(template, "labels", exact = TRUE)
+  new <- if (!is.null(old)) attr(column, "labels", exact = TRUE)
+  for (label in intersect(names(new), names(old))) {
+    codes <- lapply(list(old, new), function(labels) unname(labels[names(labels) == label]))
+    if (!any(codes[[2L]] %in% codes[[1L]])) {
+      coded <- paste0("coded with ", vapply(codes, toString, ""), " for \"", label, "\"")
+      refuse_change(name, coded[[1L]], coded[[2L]], "Recode it first.")
+    }
+  }
 }
 
 shape_attributes <- c("names", "dim", "dimnames")

@@ -44,6 +44,10 @@ new_columns <- function(blueprint, table, labels, argument) {
   needed <- predictor_variables(blueprint, labels)
   table <- with_geometry_name(table, blueprint, needed)
   variables <- named_columns(table, needed, isTRUE(blueprint$by_position), argument)
+  # A call, such as `as_factor(x)`, may read the labels instead of the codes.
+  for (name in intersect(needed, labels)) {
+    check_value_labels(variables[[name]], blueprint$variables[[name]]$template, name)
+  }
   variables <- Map(conform_column, variables, blueprint$variables[needed], needed)
   n <- if (length(variables) > 0L) NROW(variables[[1L]]) else NROW(table)
   terms <- blueprint$terms[labels]

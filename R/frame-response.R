@@ -22,3 +22,23 @@ encode_response <- function(blueprint, columns, rows) {
   check_finite(values, label, rows)
   if (NCOL(values) == 2L) matrix(as.double(values), ncol = 2L) else as.double(values)
 }
+
+#' Refuse a column as an offset if its numbers cannot be added to the response's
+#' @param parts List from `read_formulas()`.
+#' @noRd
+check_offset_units <- function(parts, variables) {
+  unit <- function(term) {
+    column <- if (is.name(term)) variables[[as.character(term)]]
+    if (inherits(column, c("units", "difftime"))) as.character(units(column))
+  }
+  wanted <- unit(parts$terms[[parts$response]])
+  for (label in parts$offsets) {
+    given <- unit(parts$terms[[label]][[2L]])
+    if (isTRUE(given != wanted)) {
+      abort(
+        "column", "`", label, "` is in ", given, ", but the response is in ", wanted,
+        ". Convert one first."
+      )
+    }
+  }
+}

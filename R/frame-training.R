@@ -65,6 +65,7 @@ read_training <- function(parts, data, env, weights, subset, na_action, labels =
   n <- NROW(variables[[1L]])
   columns <- evaluate_terms(parts$terms, variables, n, env)
   check_response(columns[[parts$response]], parts$response, stacks)
+  check_offset_units(parts, variables)
   columns[["(weights)"]] <- weights <- check_weights(weights, n)
   if (stacks && NCOL(columns[[parts$response]]) > 1L) {
     return(read_stacked(parts, variables, columns, env, weights, subset, na_action, labels))

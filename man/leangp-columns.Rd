@@ -27,7 +27,8 @@ A column is read in the same way when fitting and predicting. If that is impossi
 Where training had one of the classes from \code{units} to \code{yearqtr}, new data must have that class or
 be bare numbers, which are taken to be in training's unit. Bare numbers also take on training's
 user-defined missing values. A call in the formula sees a column with its class, so
-\code{haven::as_factor(x)} makes categories of labelled codes.
+\code{haven::as_factor(x)} makes categories of labelled codes. A column in another unit than the
+response's is refused as an offset, and so are codes whose value labels have moved.
 
 An ordered factor's levels are thus evenly spaced, near levels are alike, and no contrasts are
 involved. In \code{trend}, and as a group, it is read as \code{\link[=lm]{lm()}} and lme4 read it.

@@ -68,6 +68,29 @@ test_that("value labels reach the formula's calls", {
   }
 })
 
+test_that("codes whose labels have moved are refused, unless only the labels are read", {
+  skip_if_not_installed("haven")
+  codes <- rep_len(1:2, 40)
+  column <- haven::labelled(codes, c(low = 1L, high = 2L))
+  swapped <- haven::labelled(3L - codes, c(low = 2L, high = 1L))
+  fit <- fit_x(column, y ~ a + x)
+  expect_column_error(predict(fit, with_x(swapped)), "coded with 1 for \"low\" .* coded with 2")
+  reworded <- haven::labelled(codes, c(small = 1L, high = 2L))
+  expect_equal(predict(fit, with_x(reworded)), fitted(fit))
+  fit <- fit_x(column, y ~ a + haven::as_factor(x))
+  expect_equal(predict(fit, with_x(swapped)), fitted(fit))
+})
+
+test_that("an offset must have the response's unit", {
+  skip_if_not_installed("units")
+  as_unit <- function(values, unit) units::set_units(values, unit, mode = "standard")
+  fit <- function(y, o) quietly(sparse_gp(y ~ a + offset(o), list(y = y, a = data$a, o = o)))
+  plain <- fitted(fit(data$y, data$b))
+  expect_equal(fitted(fit(as_unit(data$y, "m"), as_unit(data$b, "m"))), plain)
+  expect_column_error(fit(as_unit(data$y, "m"), as_unit(data$b, "km")), "in km, but .* in m")
+  expect_column_error(fit(.difftime(data$y, "days"), as_unit(data$b, "km")), "in km, but .* days")
+})
+
 test_that("units are converted or refused", {
   skip_if_not_installed("units")
   as_unit <- function(values, unit) units::set_units(values, unit, mode = "standard")
