@@ -132,7 +132,7 @@ left_out_densities <- function(fit) {
     return(times * left_out_density(fit, leave_out_latent(fit)))
   }
   latent <- leave_out_latent(fit)
-  noise <- for_core(fit$model)$noise_sd^2 / (data$weights %||% 1)
+  noise <- fit_noise(fit, data$weights)
   stats::dnorm(data$y, latent$mean, sqrt(latent$variance + noise), log = TRUE)
 }
 

@@ -92,7 +92,7 @@ fit_approx.approx_auto <- function(approx, model, control) {
   if (!is.null(model$family)) {
     return(solve_family_choice(run, control, auto_sizes(approx$effort)))
   }
-  run <- allow_for_learning(run, run$rows)
+  run <- allow_for_learning(run, run$rows, control)
   held <- learning(run$model, character())
   choice <- choose_predictor(held, control, sizes)
   if (!choice$approx$merges) {
@@ -153,10 +153,7 @@ suited_groups <- function(model, control, sizes, loss = NULL, slack = 1) {
     return(NULL)
   }
   approx <- approx_groups(sizes$rank, slack * sizes$loss)
-  terms <- Filter(function(term) isTRUE(term$grouping), kernel_terms(model$kernel))
-  own <- sum(
-    model$parameters$value[unlist(lapply(terms, `[[`, "slots"))]^2
-  ) / mean(row_noise(model))
+  own <- sum(model$parameters$value[grouping_field(model, "slots")]^2) / mean(row_noise(model))
   if (place_points(approx, model, control)$unspanned < (loss %||% max(own, approx$loss))) approx
 }
 

@@ -9,6 +9,9 @@ bind_approx.gp_approx <- function(approx, frame) {
 }
 
 #' @export
+family_approx.gp_approx <- function(approx, family) approx
+
+#' @export
 check_cost.gp_approx <- function(approx, model, control) {
   m <- inducing_count(approx, nrow(model$x))
   what <- paste("A fit with", format_count(m), "inducing points")
@@ -49,14 +52,14 @@ start_approx.gp_approx <- function(approx, model, control) {
 #' @export
 fit_approx.gp_approx <- function(approx, model, control) {
   run <- learn_approx(approx, model, control)
-  solve_run(approx, allow_for_learning(run, observed_count(run$model)), control)
+  solve_run(approx, allow_for_learning(run, observed_count(run$model), control), control)
 }
 
 #' @return A run, with its `initial_inducing` points.
 #' @noRd
 learn_approx <- function(approx, model, control) {
   model <- start_approx(approx, model, control)$model
-  if (any(unguided(model)) && !identical(model$block_count, 1L)) {
+  if (any(unguided(model)) && !is_dense(model)) {
     n <- nrow(model$x)
     sample <- if (n > 5000L) sample_model(approx, model, 5000L) else model_sample(model, TRUE)
     sample <- learning(sample, setdiff(model$learn, "inducing"))
@@ -64,7 +67,7 @@ learn_approx <- function(approx, model, control) {
   }
   run <- learn_model(approx, model, control)
   # On few rows, the pilot was already the exact GP's own search.
-  if (nrow(model$inducing) == 0L && identical(model$block_count, 1L) && is.null(model$subset)) {
+  if (nrow(model$inducing) == 0L && is_dense(model) && is.null(model$subset)) {
     run <- continue_run(list(trace = model$pilot_trace), run)
   }
   m <- nrow(model$inducing)

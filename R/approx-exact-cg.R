@@ -128,7 +128,7 @@ extend_approx.approx_cg <- function(approx, fit, new) {
 #' @param sizes List from `auto_sizes()`.
 #' @noRd
 refine_solution <- function(solution, control, sizes) {
-  if (inherits(solution$approx, "approx_exact")) {
+  if (is_dense(solution$model)) {
     return(with_regions(solution, control))
   }
   model <- solution$model

@@ -18,6 +18,15 @@ factor_model <- function(model, rank, columns, control) {
 }
 
 #' @export
+family_approx.approx_factor <- function(approx, family) {
+  if (!is.null(family)) {
+    remedy <- "`approx_vfe(inducing = \"variance\")`"
+    refuse_family(family, paste0("`approx_", approx$name, "()`"), remedy)
+  }
+  approx
+}
+
+#' @export
 start_approx.approx_factor <- function(approx, model, control) {
   abort("unsupported", approx$label, " has no smooth objective. Try `approx_dtc()`.")
 }

@@ -18,10 +18,14 @@ with_large_factors <- function(model) {
   if (is_open(model) && length(many) > 0L) restructure(model, groups = many) else model
 }
 
-grouping_columns <- function(model) {
+#' The `field` of all a model's grouping terms: their "columns", or their parameters' "slots"
+#' @noRd
+grouping_field <- function(model, field) {
   terms <- Filter(function(term) isTRUE(term$grouping), kernel_terms(model$kernel))
-  unique(unlist(lapply(terms, `[[`, "columns")))
+  unlist(lapply(terms, `[[`, field))
 }
+
+grouping_columns <- function(model) unique(grouping_field(model, "columns"))
 
 #' Choose the grouping that leaves the fewest levels for the inducing points to carry
 #' @return A list of that `column`; which of its levels are `small` enough for a block; the columns

@@ -71,6 +71,11 @@ new_approx <- function(name, label, residual = NULL, scheme = NULL, learn = c("k
 #' @noRd
 bind_approx <- function(approx, frame) UseMethod("bind_approx")
 
+#' The approximation that fits a family in place of the user's, or an error if there is none
+#' @param family A `gp_family`, or `NULL` for a normal response.
+#' @noRd
+family_approx <- function(approx, family) UseMethod("family_approx")
+
 #' Refuse sizes that cannot fit in memory, before any work is done
 #' @param model A model, as model.R describes.
 #' @param control List from `at_work()`.

@@ -104,7 +104,7 @@ bounded_variance <- function(variance, dispersion) pmax(variance / dispersion$un
 squared_residuals <- function(fit, given) {
   data <- training_data(fit)
   left_out <- leave_out_latent(fit)
-  noise <- for_core(fit$model)$noise_sd^2 / (data$weights %||% 1)
+  noise <- fit_noise(fit, data$weights)
   share <- noise / (noise + left_out$variance)
   squares <- pmax((data$y - left_out$mean)^2 * share, 1e-6 * noise)
   lost <- is.na(squares)

@@ -15,8 +15,7 @@ latent_sampler <- function(fit, newdata, ...) {
   rows <- if (is.null(newdata)) shown_rows(fit) else encode_new(fit$blueprint, newdata)
   complete <- rows$complete
   draw <- sequential_sampler(fit, rows, ...)
-  places <- replace(cumsum(complete), !complete, NA)
-  list(n = length(complete), draw = function(nsim) draw(nsim)[places, , drop = FALSE])
+  list(n = length(complete), draw = function(nsim) fill_rows(draw(nsim), complete))
 }
 
 dense_sampler <- function(fit, newdata, ...) {

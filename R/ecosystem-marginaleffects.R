@@ -92,7 +92,7 @@ get_predict.sparse_gp <- function(model, newdata = NULL, type = NULL, ...) {
     expected_response(family, latent)$mean
   }
   complete <- latent$rows$complete
-  values <- take_rows(values, replace(cumsum(complete), !complete, NA))
+  values <- fill_rows(values, complete)
   found <- data.frame(rowid = newdata[["rowid"]] %||% seq_along(complete), estimate = c(values))
   if (is.matrix(values)) {
     found$group <- factor(rep(family$levels, each = nrow(values)), family$levels)

@@ -100,16 +100,17 @@ check_family <- function(family, frame, approx, rows, noise_sd) {
     (length(seen) == 0L || identical(seen, 0) || identical(seen, 1))) {
     refuse_single_class(frame$blueprint$response, c(seen, 0)[[1L]])
   }
-  refuse <- function(what, remedy) {
-    abort("unsupported", what, " cannot fit the ", family$label, " family. Use ", remedy, ".")
-  }
-  if (inherits(approx, "approx_factor")) {
-    refuse(paste0("`approx_", approx$name, "()`"), "`approx_vfe(inducing = \"variance\")`")
-  }
   if (identical(approx$residual, "neighbours") && inducing_count(approx, nrow(frame$x)) > 0L) {
-    refuse("Vecchia with inducing points", "`approx_vecchia()` without them, or `approx_pic()`")
+    remedy <- "`approx_vecchia()` without them, or `approx_pic()`"
+    refuse_family(family, "Vecchia with inducing points", remedy)
   }
-  if (rows$spread && !approx$adds_up) refuse("Blocks on a cluster or in shards", "`approx_vfe()`")
+  if (rows$spread && !approx$adds_up) {
+    refuse_family(family, "Blocks on a cluster or in shards", "`approx_vfe()`")
+  }
+}
+
+refuse_family <- function(family, what, remedy) {
+  abort("unsupported", what, " cannot fit the ", family$label, " family. Use ", remedy, ".")
 }
 
 #' A fit as one normal fit for each latent value, to the pseudo-responses

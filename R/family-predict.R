@@ -20,9 +20,8 @@ link_moments <- function(fit, newdata, want = "variance", ...) {
 #' @noRd
 where_known <- function(latent, work, usable = TRUE) {
   known <- stats::complete.cases(latent$mean, latent$variance) & usable
-  places <- replace(cumsum(known), !known, NA)
   found <- work(latent_rows(latent, known), known)
-  if (is.list(found)) lapply(found, take_rows, places) else take_rows(found, places)
+  if (is.list(found)) lapply(found, fill_rows, known) else fill_rows(found, known)
 }
 
 #' The posterior `mean` and `sd` of the expected response

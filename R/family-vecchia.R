@@ -1,14 +1,10 @@
 # Under a family, Vecchia's approximation applies to the latent process. A pseudo-response may say
 # almost nothing, so conditioning on a few of those would lose most of what the data know.
 
-#' The approximation that fits a family in place of the user's
-#' @noRd
-family_approx <- function(approx, family) {
-  if (!is.null(family) && inherits(approx, "approx_vecchia")) {
-    class(approx) <- union("approx_latent", class(approx))
-  }
-  if (is.null(family)) class(approx) <- setdiff(class(approx), "approx_latent")
-  approx
+#' @export
+family_approx.approx_vecchia <- function(approx, family) {
+  latent <- if (!is.null(family)) "approx_latent"
+  structure(approx, class = c(latent, setdiff(class(approx), "approx_latent")))
 }
 
 #' Make a model with neighbours ready for the core's latent residual

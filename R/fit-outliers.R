@@ -46,7 +46,7 @@ quietly <- function(work) suppressWarnings(suppressMessages(work), classes = "le
 # Leaving rows out of a large fit is slow, and there only a response far from all others matters.
 outlier_errors <- function(fit) {
   data <- training_data(fit)
-  errors <- if (fit$approx$name == "exact" && fit$n <= 2000L) {
+  errors <- if (is_dense(fit$model) && fit$n <= 2000L) {
     data$y - leave_out_latent(fit)$mean
   } else {
     detrended(fit$trend, data, trend_columns(fit$trend, data$h))

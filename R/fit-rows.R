@@ -46,12 +46,19 @@ global_model <- function(fit) {
   model
 }
 
-#' Spread values for the complete rows over all rows, with `NA` between
+#' Spread the complete rows' values over all rows, with `NA` between
+#' @noRd
+fill_rows <- function(values, complete) {
+  if (all(complete)) values else take_rows(values, replace(cumsum(complete), !complete, NA))
+}
+
+#' As `fill_rows()`, where a matrix is a covariance, whose columns are spread too
 #' @noRd
 fill_incomplete <- function(values, complete) {
-  if (all(complete)) {
-    return(values)
-  }
-  places <- replace(cumsum(complete), !complete, NA)
-  if (is.matrix(values)) values[places, places, drop = FALSE] else values[places]
+  values <- fill_rows(values, complete)
+  if (is.matrix(values) && !all(complete)) t(fill_rows(t(values), complete)) else values
 }
+
+#' The noise variance of observations with these weights
+#' @noRd
+fit_noise <- function(fit, weights) row_noise(c(fit$model, list(weights = weights)))

@@ -63,11 +63,6 @@ sphere_points <- function(degrees, name) {
   matrix(points, ncol = 3L, dimnames = list(NULL, space_labels))
 }
 
-sphere_degrees <- function(points) {
-  across <- sqrt(points[, 1L]^2 + points[, 2L]^2)
-  lonlat(atan2(points[, 2L], points[, 1L]) * 180 / pi, atan2(points[, 3L], across) * 180 / pi)
-}
-
 #' For each column of a model's inputs, the user's input that it belongs to
 #' @noRd
 input_bundles <- function(scales) scales$bundle %||% scales$inputs

@@ -3,7 +3,8 @@
 #' This is the kernel when you name neither a kernel nor an approximation. It starts as one Matern
 #' 5/2 on all the inputs, with the parameters `lengthscale.<input>` and `signal_sd`. Each part below
 #' is then tried in turn, and kept if it raises the likelihood by more than its parameters cost:
-#' half a unit for each that the data determine, and 0.002 for each row.
+#' half a unit for each that the data determine, and 0.002 for each row. Directions cost more where
+#' the errors have heavy tails.
 #'
 #' * **Seasons**, with one time-like input: one or two slowly changing cycles (`season<k>.*`) and a
 #'   line (`slope_sd.<input>`).

@@ -23,9 +23,8 @@ optimise_model <- function(model, control, stage, tol = control$tol, max_iter = 
     return(optimise_model(solvable$model, control, stage, tol, max_iter))
   }
   rows <- model_size(model)
-  # Hundreds of hyperparameters go on gaining by chance, long after predictions have settled.
-  if (identical(model$prior, "weak") && is.null(control$tol) && !objective$moves_points) {
-    tol <- max(tol, 1e-4, length(best) / 100 / max(rows, 1000))
+  if (identical(model$prior, "weak") && is.null(control$tol)) {
+    tol <- max(tol, settled_gain(objective, rows))
   }
   values <- numeric()
   watch <- function(par, value) {
@@ -63,7 +62,7 @@ learn_model <- function(approx, model, control, stage = "fit") {
 # On large data, the optimiser's early steps use growing samples of the rows.
 learn_on_samples <- function(approx, model, control) {
   run <- list(model = model)
-  if (length(model$learn) == 0L || identical(model$block_count, 1L)) {
+  if (length(model$learn) == 0L || is_dense(model)) {
     return(run)
   }
   size <- max(10000, 20 * nrow(model$inducing))

@@ -35,7 +35,10 @@ explore_model <- function(model, control, cycles, sampled) {
   run <- grow_seasons(run, cycles, control, max_iter)
   # Many small main effects are lost in a sample's noise, yet add up on all the rows.
   wide <- sampled && sum(model$scales$bare) > 8L && is.null(model$family)
-  grow_kernel(run, control, feature_order(model), min(max_iter, 20L), if (wide) "effects")
+  grow_kernel(
+    run, control, feature_order(model), min(max_iter, 20L),
+    trusted = if (wide) "effects", raced = "effects"
+  )
 }
 
 # The parameters that are to be learned and that the user has not given.
@@ -61,16 +64,29 @@ lowest_start <- function(starts, control) {
 distinct_starts <- function(starts) starts[!duplicated(lapply(starts, parameter_values))]
 
 #' Optimise each start for a few steps, more on few rows, and the best of them to a loose tolerance
+#'
+#' Calling everything noise takes few steps, and finding the inputs that matter takes many. So a
+#' winner that finds little signal must also beat the runner-up at the end.
 #' @noRd
 race <- function(starts, control, stage, max_iter, fewest = 4L) {
   starts <- distinct_starts(starts)
   steps <- min(max_iter, round(clamp(30 * (300 / model_size(starts[[1L]]))^2, fewest, 30)))
-  runs <- lapply(starts, optimise_model, control, stage, 1e-3, steps)
-  run <- Reduce(better_run, runs)
-  if (run$outcome != "max_iter" || steps == max_iter) {
-    return(run)
+  finish <- function(run) {
+    if (run$outcome != "max_iter" || steps == max_iter) {
+      return(run)
+    }
+    continue_run(run, optimise_model(run$model, control, stage, 1e-3, max_iter - steps))
   }
-  continue_run(run, optimise_model(run$model, control, stage, 1e-3, max_iter - steps))
+  runs <- lapply(starts, optimise_model, control, stage, 1e-3, steps)
+  for (place in utils::head(order(vapply(runs, `[[`, 0, "value")), 2L)) {
+    runs[[place]] <- finish(runs[[place]])
+    if (!is_mostly_noise(runs[[place]]$model)) break
+  }
+  Reduce(better_run, runs)
+}
+
+is_mostly_noise <- function(model) {
+  is.null(model$family) && model$noise_sd > 0.85 * model$scales$noise
 }
 
 # For much, some and little noise, the best length-scale down to the spacing of the rows.
@@ -107,23 +123,19 @@ term_starts <- function(model) {
 
 #' Adapt the pilot's values to an approximation's own objective
 #'
-#' A low rank needs more noise than the exact GP. And all the rows may show, at distances that the
-#' pilot's sample lacks, that its noise was a short signal.
+#' All the rows may show, at distances that the pilot's sample lacks, that its noise was a short
+#' signal.
 #'
 #' @param model A model that is placed, and not too large to evaluate often.
 #' @param rows Number: how many rows it stands for.
 #' @return The model with the best values.
 #' @noRd
 adapt_start <- function(model, control, rows = model_size(model)) {
-  role <- model$parameters$role
   if (!any(unguided(model)) || control$max_iter == 0L) {
     return(model)
   }
   if (model$residual %in% c("noise", "variational")) {
-    noisier <- 5^(0:log(max(model$scales$noise / for_core(model)$noise_sd, 1), 5))
-    return(
-      lowest_start(lapply(noisier, function(by) rescaled(model, by^(role == "noise"))), control)
-    )
+    return(low_rank_start(model, control))
   }
   dimension <- effective_dimension(model)
   if (dimension > 3L || rows <= pilot_rows || !model$residual %in% c("blocks", "neighbours")) {
@@ -132,6 +144,17 @@ adapt_start <- function(model, control, rows = model_size(model)) {
   spacing <- 2 * rows^(-1 / dimension) * max(kernel_metric(model)$scale * model$scales$spread)
   factors <- 4^-(1:12)
   try_shorter(model, control, factors[factors >= spacing])
+}
+
+# A low rank needs more noise than the exact GP. VFE also pays for the signal that it misses, and
+# if that cost is large at the start, the search gives up all signal before its points can move.
+low_rank_start <- function(model, control) {
+  scan <- function(model, role, factors) {
+    moved <- model$parameters$role == role
+    lowest_start(lapply(factors, function(factor) rescaled(model, factor^moved)), control)
+  }
+  model <- scan(model, "noise", 5^(0:log(max(model$scales$noise / for_core(model)$noise_sd, 1), 5)))
+  if (model$residual == "variational") scan(model, "signal", 2^-(0:3)) else model
 }
 
 #' The better of a model and its best start with length-scales shorter by one of these `factors`

@@ -20,18 +20,22 @@ second_features <- function(pilot) {
 #' @param features Character: the parts to try.
 #' @param max_iter Integer: the length of each trial.
 #' @param trusted Character: the parts to keep unless they clearly lose.
+#' @param raced Character: the parts that get a second start, from `additive_start()`.
 #' @return A run, whose kernel names the parts that fell short but were `promising`.
 #' @noRd
-grow_kernel <- function(run, control, features, max_iter, trusted = NULL) {
+grow_kernel <- function(run, control, features, max_iter, trusted = NULL, raced = NULL) {
   if (!is_open(run$model) || is.null(run$trace)) {
     return(run)
   }
   promising <- character()
   for (feature in features) {
     if (has_feature(run$model, feature) || !can_grow(run$model, feature)) next
-    trial <- unless_singular(try_feature(run$model, feature, control, max_iter))
+    trial <- unless_singular(try_feature(run$model, feature, control, max_iter, feature %in% raced))
     if (is.null(trial)) next
-    cost <- max(kernel_cost(trial$model) - kernel_cost(run$model), 1) + least_gain(run$model)
+    cost <- max(kernel_cost(trial$model) - kernel_cost(run$model), 1)
+    # Loadings are many and hardly shrunk, so they can follow a few loud rows.
+    if (feature == "directions") cost <- cost * chance_factor(trial$model, control)
+    cost <- cost + least_gain(run$model)
     if (feature %in% trusted) cost <- -4
     if (isTRUE(run$value - trial$value > cost / 4)) promising <- c(promising, feature)
     run <- better_run(run, trial, margin = cost)
@@ -40,19 +44,22 @@ grow_kernel <- function(run, control, features, max_iter, trusted = NULL) {
   run
 }
 
-# A joint term that has learned to mimic main effects keeps hold of them, so those also get a start
-# of their own, in which it is small.
-try_feature <- function(model, feature, control, max_iter) {
+try_feature <- function(model, feature, control, max_iter, raced) {
   start <- lowest_start(feature_starts(model, feature), control)
-  if (feature != "effects" || max_iter < 10L) {
-    return(optimise_model(start, control, feature, 1e-3, max_iter))
+  if (raced) {
+    race(list(start, additive_start(start)), control, feature, max_iter, fewest = 10L)
+  } else {
+    optimise_model(start, control, feature, 1e-3, max_iter)
   }
+}
+
+# A joint term that has learned to mimic main effects keeps hold of them. In this start it is small.
+additive_start <- function(start) {
   table <- start$parameters
   own <- startsWith(table$name, "effect.")
   joint <- table$tie %in% c("lengthscale", "signal_sd", "rough.signal_sd")
   sizes <- (table$typical / table$value)^(own | joint) * 0.1^(joint & table$role == "signal")
-  additive <- replace(rescaled(start, sizes), "memory", list(NULL))
-  race(list(start, additive), control, feature, max_iter, fewest = 10L)
+  replace(rescaled(start, sizes), "memory", list(NULL))
 }
 
 # A smaller gain in the objective would change no prediction that anyone could notice.

@@ -55,7 +55,16 @@ minimise <- function(objective, rows, tol, max_iter, watch, memory = NULL) {
 longest_step <- 2
 
 # The gain for each row, over some steps, below which to stop: without and with inducing points.
-stopping_rules <- list(list(tol = 1e-4, steps = 4L), list(tol = 1e-3, steps = 10L))
+stopping_rules <- list(
+  list(tol = 1e-4, steps = 4L, loosest = Inf), list(tol = 1e-3, steps = 10L, loosest = 5e-3)
+)
+
+# Hundreds of parameters go on gaining by chance, long after predictions have settled: about this
+# much for each row, over the steps of the stopping rule.
+settled_gain <- function(objective, rows) {
+  rule <- stopping_rules[[1L + objective$moves_points]]
+  clamp(rule$steps * length(objective$par) / 400 / max(rows, 1000), rule$tol, rule$loosest)
+}
 
 # The search would amplify the last digits, which depend on the order of sums and on the data's
 # units. Rounding far below the tolerance almost always gives it the very same path.

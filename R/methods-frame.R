@@ -100,7 +100,7 @@ hatvalues.sparse_gp <- function(model, ...) {
 leverages <- function(fit) {
   data <- fit$data <- training_data(fit)
   noise <- if (is.null(fit$model$family)) {
-    for_core(fit$model)$noise_sd^2 / (data$weights %||% 1)
+    fit_noise(fit, data$weights)
   } else {
     1 / drop(fit$latent$precision)
   }

@@ -85,7 +85,7 @@ leave_out_rows <- function(fit) {
     fit$approx, fit, data$x[first, , drop = FALSE], h[first, , drop = FALSE], "variance"
   )
   whole <- lapply(whole, `[`, distinct)
-  rest <- 1 - whole$variance / row_noise(c(fit_model(fit), data["weights"]))
+  rest <- 1 - whole$variance / fit_noise(fit, data$weights)
   rest[rest < 1e-9] <- NA
   y <- detrended(fit$trend, data, h)
   found$mean[rows] <- y - (y - whole$mean) / rest

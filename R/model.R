@@ -52,6 +52,9 @@ model_response <- function(model) model$targets[, ncol(model$targets)]
 
 model_size <- function(model) model$size %||% nrow(model$x)
 
+# Whether all the rows are one block, which is the exact GP on them.
+is_dense <- function(model) identical(model$block_count, 1L)
+
 observed_count <- function(model) model_size(model) + (model$repeats$rows %||% 0)
 
 row_noise <- function(model, rows = TRUE) for_core(model)$noise_sd^2 / (model$weights[rows] %||% 1)

@@ -24,15 +24,14 @@ predict_terms <- function(fit, newdata, se, only = NULL) {
   usual <- means(lapply(training[c("x", "h", "offset")], take_rows, some))
   same <- is.null(only) && identical(rows[c("x", "h")], training[c("x", "h")])
   values <- (if (same) usual else means(rows)) - rep(colMeans(usual), each = nrow(rows$x))
-  pad <- function(values) values[replace(cumsum(complete), !complete, NA), , drop = FALSE]
   intercept <- sum(coef(fit)[fit$blueprint$trend_names == "(Intercept)"])
-  found <- structure(pad(values), constant = sum(colMeans(usual)) + intercept)
+  found <- structure(fill_rows(values, complete), constant = sum(colMeans(usual)) + intercept)
   if (!se) {
     return(found)
   }
   errors <- 0 * values
   for (k in seq_along(terms)) errors[, k] <- centred_errors(gated$fit, terms[[k]], rows, training)
-  list(fit = found, se.fit = pad(errors))
+  list(fit = found, se.fit = fill_rows(errors, complete))
 }
 
 #' A fit in which each term of the kernel is multiplied by a further column, its gate

@@ -100,11 +100,14 @@ new_weights <- function(fit, newdata, weights, n) {
   if (!is.null(own)) {
     return(pad_rows(fit, replace(own, own == 0, NA)))
   }
-  weights <- weights %||% 1
+  check_new_weights(weights %||% 1, n) / relative_variance(fit, newdata)
+}
+
+check_new_weights <- function(weights, n) {
   if (!is.numeric(weights) || !length(weights) %in% c(1L, n) || any(weights <= 0, na.rm = TRUE)) {
     reject("weights", "positive, with one value or one for each row", weights)
   }
-  weights / relative_variance(fit, newdata)
+  weights
 }
 
 #' The function's `mean`, and its `variance` and `covariance` if wanted, for all the user's rows

@@ -60,11 +60,12 @@ determined_count <- function(table) {
 #' Widen a run's model for having estimated its own hyperparameters
 #'
 #' As in a linear model with q more coefficients, the residuals are too small by a factor of
-#' (n - p - q) / (n - p), predictions err by a further q / n, and intervals are Student's.
+#' (n - p - q) / (n - p), predictions err by a further q / n, and intervals are Student's. On many
+#' rows all this is slight, and `chance_factor()` would not repay its time.
 #'
 #' @param n Number: the rows that it was learned from.
 #' @noRd
-allow_for_learning <- function(run, n) {
+allow_for_learning <- function(run, n, control) {
   model <- run$model
   learned <- learning(model, union(model$learn, model$pilot))
   whole <- all(c("kernel", "noise") %in% learned$learn) && !any(model$parameters$given)
@@ -72,7 +73,8 @@ allow_for_learning <- function(run, n) {
     return(run)
   }
   rest <- max(n - ncol(model$targets) + 1, 1)
-  q <- min(determined_count(learned$parameters) - 1, rest / 2)
+  q <- determined_count(learned$parameters) - 1
+  q <- min(if (n <= 3000) q * chance_factor(model, control) else q, rest / 2)
   run$model <- amplify(model, sqrt(rest / (rest - q) * (1 + q / n)))
   run$model$df <- max(rest - q, 1)
   run
@@ -86,4 +88,22 @@ choose_prior <- function(prior, kernel, start) {
     return(start$prior %||% "none")
   }
   if (is.null(kernel) || has_auto(kernel)) "weak" else "none"
+}
+
+#' How many times more a parameter gains by chance than it would under normal errors
+#'
+#' Where a few rows hold most of the error, those few determine the variances. Takeuchi's criterion
+#' then counts each parameter (kurtosis - 1) / 2 times.
+#' @noRd
+chance_factor <- function(model, control) {
+  if (!is_dense(model) || !is.null(model$family)) {
+    return(1)
+  }
+  evaluation <- evaluate_with_floor(model, control$threads)
+  on.exit(evaluation$release())
+  model <- for_core(evaluation$model)
+  found <- call_core(core_leave_one_out(model, evaluation$posterior(), NULL, control$threads))
+  squares <- (model_response(model) - found$mean)^2 / (pmax(found$variance, 0) + row_noise(model))
+  kurtosis <- mean(squares^2, na.rm = TRUE) / mean(squares, na.rm = TRUE)^2
+  if (is.finite(kurtosis)) clamp((kurtosis - 1) / 2, 1, 5) else 1
 }

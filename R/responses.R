@@ -125,8 +125,5 @@ long_weights <- function(fit, newdata, weights, count) {
   n <- count / length(relative)
   own <- if (is.null(newdata)) fit$responses$weights
   weights <- weights %||% if (is.null(own)) 1 else replace(own, which(own == 0), NA)
-  if (!is.numeric(weights) || !length(weights) %in% c(1L, n)) {
-    reject("weights", "positive, with one value or one for each row", weights)
-  }
-  rep_len(weights, n) / rep(relative, each = n)
+  rep_len(check_new_weights(weights, n), n) / rep(relative, each = n)
 }

@@ -47,7 +47,7 @@ close_rows.rows_memory <- function(rows) invisible()
 
 #' @export
 find_blocks.rows_memory <- function(rows, fit, x) {
-  if (identical(fit$model$block_count, 1L) && is.null(fit$model$partition)) {
+  if (is_dense(fit$model) && is.null(fit$model$partition)) {
     return(rep(1L, nrow(x)))
   }
   partition <- fit$model$partition %||%

@@ -106,7 +106,7 @@ fit_row_scores <- function(fit, newdata, weights = NULL, level = 0.95) {
   if (!any(known)) abort("data", "There are no complete rows to score.")
   latent <- latent_rows(latent, known)
   scores <- if (is.null(family)) {
-    sd <- sqrt(latent$variance + for_core(fit$model)$noise_sd^2 / weights[known])
+    sd <- sqrt(latent$variance + fit_noise(fit, weights[known]))
     baseline <- training_data(fit, sample = TRUE)$y
     row_scores(rows$y[known], latent$mean, sd, level, baseline, interval_df(fit))
   } else {

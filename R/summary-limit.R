@@ -34,7 +34,7 @@ learned_locally <- function(model, fit) {
     local <- place_approx(approx, local, control)
     if (nrow(local$x) > 2000L) sample_model(approx, local, 2000L) else local
   })
-  run <- allow_for_learning(optimise_model(local, control, "summary", 1e-3), fit$n)
+  run <- allow_for_learning(optimise_model(local, control, "summary", 1e-3), fit$n, control)
   set_values(model, run$model$parameters$value)
 }
 

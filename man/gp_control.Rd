@@ -21,7 +21,8 @@ gp_control(
 \item{tol}{Number: the optimiser stops when its last few steps together raise the objective by
 less than this for each row. Below 1,000 rows, where steps are cheap, it is tightened in
 proportion. \code{NULL} is 0.0001, or 0.001 while inducing points are learned. Under the weak prior,
-it also stops once the whole gain is below a hundredth of the number of hyperparameters.}
+it also stops once a step's whole gain is below a 400th of the number of parameters, or with
+inducing points at 0.005 if that is less.}
 
 \item{restarts}{Integer: further runs from randomly perturbed starts. The best is kept.}
 

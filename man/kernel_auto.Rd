@@ -13,7 +13,8 @@ A \code{gp_kernel}, for the \code{kernel} argument of \code{\link[=sparse_gp]{sp
 This is the kernel when you name neither a kernel nor an approximation. It starts as one Matern
 5/2 on all the inputs, with the parameters \verb{lengthscale.<input>} and \code{signal_sd}. Each part below
 is then tried in turn, and kept if it raises the likelihood by more than its parameters cost:
-half a unit for each that the data determine, and 0.002 for each row.
+half a unit for each that the data determine, and 0.002 for each row. Directions cost more where
+the errors have heavy tails.
 }
 \details{
 \itemize{
@@ -27,6 +28,9 @@ factor (\verb{effect.*}).
 \item \strong{Directions}: anisotropy at any angle, among up to 16 inputs (\verb{loading.*}).
 \item \strong{Components}: up to 16 principal components, as further inputs (\verb{lengthscale.component<k>}).
 }
+
+With over eight inputs and a normal response, main effects are kept unless a sample of the rows
+clearly rejects them.
 
 An input is time-like if it is the only number, or the only date or time. A cycle must repeat at
 least three times, and improve forecasts of the last rows from the others.

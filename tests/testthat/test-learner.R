@@ -87,3 +87,21 @@ test_that("summary() marks what was held, and sees when noise hides a small rank
     summary(sparse_gp(y ~ x, walk, approx_vfe(30), kernel_matern(1 / 2)))$advice, "Raise"
   )
 })
+
+test_that("an interaction among many idle inputs is not taken for noise", {
+  set.seed(1)
+  x <- matrix(runif(1000 * 30, -1, 1), 1000)
+  data <- data.frame(x, y = x[, 1] * cos(3 * x[, 2]) + rnorm(1000, sd = 0.1))
+  expect_equal(sigma(sparse_gp(y ~ ., data, approx_exact(), kernel_se())), 0.1, tolerance = 0.1)
+})
+
+test_that("VFE keeps the signal that too few points can follow", {
+  set.seed(2)
+  x <- matrix(runif(1500 * 5, -1, 1), 1500)
+  truth <- cos(2.5 * (x[, 1] + x[, 2])) * cos(2 * (x[, 3] - x[, 4] + x[, 5]))
+  data <- data.frame(x, y = truth + rnorm(1500, sd = 0.02))
+  fit <- quietly(
+    sparse_gp(y ~ ., data, approx_vfe(60), kernel_matern(), control = gp_control(max_iter = 60))
+  )
+  expect_lt(sd(fitted(fit) - truth), 0.75 * sd(truth))
+})

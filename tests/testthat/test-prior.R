@@ -38,3 +38,18 @@ test_that("intervals hold on few rows and many inputs", {
     expect_equal(mean(covered), 0.94, tolerance = 0.05)
   }
 })
+
+test_that("parameters count for more by the kurtosis of the leave-one-out errors", {
+  set.seed(1)
+  data <- data.frame(x = runif(150))
+  data$y <- sin(6 * data$x) + rnorm(150, sd = ifelse(data$x < 0.25, 0.5, 0.05))
+  fit <- sparse_gp(y ~ x, data, approx_exact(), kernel_se(0.2, 1), ~0, 0.2, character())
+  precision <- solve(exp(-as.matrix(dist(data$x / 0.2))^2 / 2) + diag(0.04, 150))
+  errors <- drop(precision %*% data$y) / sqrt(diag(precision))
+  expected <- (mean(errors^4) / mean(errors^2)^2 - 1) / 2
+  expect_gt(expected, 3)
+  expect_equal(chance_factor(training_model(fit), at_work(gp_control())), min(expected, 5))
+  data$even <- sin(6 * data$x) + rnorm(150, sd = 0.25)
+  df <- function(formula) quietly(sparse_gp(formula, data, approx_exact()))$model$df
+  expect_lt(df(y ~ x), df(even ~ x) - 4)
+})
