@@ -15,8 +15,8 @@
 #' 2. VFE, if at most 1,000 points leave little of the kernel unexplained beside the noise.
 #' 3. Vecchia, if a row's 200 nearest rows predict it almost as surely as its 800 nearest.
 #' 4. The exact GP, up to 12,000 rows.
-#' 5. Vecchia on top of 400 inducing points. Up to 48,000 rows, the means are then made exact by
-#'    conjugate gradients, if 50 steps suffice.
+#' 5. Vecchia on top of 400 inducing points. Where there is little noise, [approx_exact()] with this
+#'    fit as its `start` can lower the error further, in several times as long.
 #'
 #' With a cluster or shards it is VFE with 400 points. With a [family][families] and many rows, PIC
 #' finds the pseudo-responses and the same list is applied to those. A multinomial divides the
@@ -101,7 +101,8 @@ fit_approx.approx_auto <- function(approx, model, control) {
   check_cost(choice$approx, held, control)
   run$model <- learning(place_approx(choice$approx, held, control), model$learn)
   run$choice <- paste0("Chosen because ", choice$reason, ".", run$method)
-  refine_solution(solve_run(choice$approx, run, control), control, sizes)
+  solution <- solve_run(choice$approx, run, control)
+  if (is_dense(solution$model)) with_regions(solution, control) else solution
 }
 
 #' Choose the approximation to predict with

@@ -120,26 +120,3 @@ extend_approx.approx_cg <- function(approx, fit, new) {
   fit <- extend_approx(fit$approx, fit, new)
   warn_of_tolerance(with_exact_means(fit, training_model(fit), approx, at_work(fit$control)))
 }
-
-#' Improve the automatic choice's solution where many distant rows inform each point
-#'
-#' The exact GP gets quick variances. Vecchia gets exact means, if they are found in a few steps.
-#'
-#' @param sizes List from `auto_sizes()`.
-#' @noRd
-refine_solution <- function(solution, control, sizes) {
-  if (is_dense(solution$model)) {
-    return(with_regions(solution, control))
-  }
-  model <- solution$model
-  n <- nrow(model$x)
-  roomy <- fits_memory(2 * iteration_memory(n, ncol(model$targets)), control)
-  suited <- model$residual == "neighbours" && nrow(model$inducing) > 0L &&
-    !trend_varies_within(model)
-  if (!suited || n <= sizes$exact || n > 4 * sizes$exact || !roomy) {
-    return(solution)
-  }
-  approx <- approx_exact("cg", tol = min(7.5 * sizes$loss, 0.15), steps = 50L)
-  exact <- unless_singular(with_exact_means(solution, model, approx, control))
-  if (isTRUE(exact$approx$error <= approx$tol)) exact else solution
-}

@@ -30,8 +30,8 @@ the first of these that suits:
 \item VFE, if at most 1,000 points leave little of the kernel unexplained beside the noise.
 \item Vecchia, if a row's 200 nearest rows predict it almost as surely as its 800 nearest.
 \item The exact GP, up to 12,000 rows.
-\item Vecchia on top of 400 inducing points. Up to 48,000 rows, the means are then made exact by
-conjugate gradients, if 50 steps suffice.
+\item Vecchia on top of 400 inducing points. Where there is little noise, \code{\link[=approx_exact]{approx_exact()}} with this
+fit as its \code{start} can lower the error further, in several times as long.
 }
 
 With a cluster or shards it is VFE with 400 points. With a \link[=families]{family} and many rows, PIC

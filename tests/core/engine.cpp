@@ -78,7 +78,7 @@ Outcome run_engine(const Problem& problem, const Matrix& points) {
   const Model model = make_model(problem);
   const auto residual = make_residual(model, problem.method);
   const Sums sums = residual->accumulate();
-  const Posterior posterior(sums, model.m());
+  const Posterior posterior(sums, model.m(), false);
   Gradient gradient = residual->pull_back(posterior, true);
   residual->add_shared(sums, posterior, gradient);
   pull_back_basis(*model.kernel, model.basis, gradient.outer, gradient.for_inducing());

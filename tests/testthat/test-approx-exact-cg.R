@@ -111,16 +111,3 @@ test_that("bad settings and degenerate data are handled", {
     expect_equal(predict(few[[1]], new), predict(few[[2]], new), tolerance = 1e-5)
   }
 })
-
-test_that("the automatic choice gets exact means only at sizes that suit", {
-  fit <- fit_weighted(approx_vecchia(10, neighbours = 5, predict_neighbours = 5))
-  solution <- replace(fit, "model", list(training_model(fit)))
-  refined <- function(exact) {
-    refine_solution(solution, at_work(gp_control()), list(exact = exact, loss = 1e-4))
-  }
-  expect_equal(
-    predict(refined(200), new), dense_weighted(~ a + b)$mean,
-    tolerance = 1e-4, ignore_attr = TRUE
-  )
-  expect_identical(refined(50), solution)
-})
