@@ -80,8 +80,8 @@ split_words <- function(lines) unlist(strsplit(lines, " ", fixed = TRUE))
 
 #' Give the core's idle scratch memory back to the system
 #'
-#' It keeps enough that small predictions need not map fresh pages.
+#' It keeps what a small fit uses, since mapping fresh pages would double such a fit's time.
 #'
 #' @return The bytes still held, invisibly.
 #' @noRd
-release_scratch <- function() invisible(core_trim_scratch(16 * 2^20))
+release_scratch <- function() invisible(core_trim_scratch(64 * 2^20))

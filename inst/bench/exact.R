@@ -8,7 +8,7 @@ large_kin40k <- function(rows) {
   train <- utils::head(data[-held, ], rows)
   row <- measure("default", sparse_gp(y ~ ., train), data[held, ])
   fit <- attr(row, "fit")
-  row <- cbind(row, steps = c(fit$approx$taken, NA)[[1]], peak_mb = memory_mb())
+  row <- cbind(row, peak_mb = memory_mb())
   # The dense solve needs 10 GB, so its time is projected from a third of the rows.
   third <- seconds(sparse_gp(
     y ~ ., train[seq_len(rows / 3), ], approx_exact("cholesky"),

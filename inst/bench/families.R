@@ -74,6 +74,17 @@ write_table("families-cost", stack_rows(list(approx_auto(), approx_vfe(100)), fu
   )
 }))
 
+binomial_memory <- function(rows) {
+  data <- simulate_inputs(rows, 6)
+  data$y <- stats::rbinom(rows, 1, stats::plogis(2 * data$y))
+  before <- memory_mb("VmRSS")
+  time <- seconds(fit <- quietly(sparse_gp(y ~ ., data, family = stats::binomial())))
+  data.frame(rows, approx = format(fit$approx), time, added_mb = memory_mb() - before)
+}
+write_table("families-memory", stack_rows(c(4e4, 4e5), function(rows) {
+  in_process(binomial_memory, rows)
+}))
+
 crash <- MASS::mcycle
 set.seed(1)
 fold <- sample(rep_len(1:10, nrow(crash)))

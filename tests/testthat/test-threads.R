@@ -157,10 +157,10 @@ test_that("an interrupt stops one call to the core, with either back end", {
 
 test_that("a fit gives back its scratch memory, but for a little", {
   idle_megabytes <- function() core_trim_scratch(.Machine$integer.max) / 2^20
-  fit <- fit_fixed(toy_data(2000), "exact")
-  expect_lte(idle_megabytes(), 16)
+  fit <- fit_fixed(toy_data(3200), "exact")
+  expect_lte(idle_megabytes(), 64)
   before <- model_value(training_model(fit), 2L)
-  expect_gt(idle_megabytes(), 16)
+  expect_gt(idle_megabytes(), 64)
   expect_identical(core_trim_scratch(0L), 0)
   expect_identical(model_value(training_model(fit), 2L), before)
 })
