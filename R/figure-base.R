@@ -82,7 +82,10 @@ draw_raster <- function(data, colours) {
   limits <- range(z, finite = TRUE)
   flat <- diff(limits) <= 1e-9 * max(abs(limits))
   if (flat) limits <- range(span(limits[[1L]], 2L))
-  graphics::image(grid$x, grid$y, z, zlim = limits, col = colours, add = TRUE)
+  # Cells drawn one by one leave seams.
+  whole <- identical(grDevices::dev.capabilities()$rasterImage, "yes") &&
+    !graphics::par("xlog") && !graphics::par("ylog") && all(vapply(grid, is_even, NA))
+  graphics::image(grid$x, grid$y, z, zlim = limits, col = colours, add = TRUE, useRaster = whole)
   if (!flat) {
     graphics::contour(
       grid$x, grid$y, z, nlevels = 6L, col = "#FFFFFF99", drawlabels = FALSE, add = TRUE
@@ -103,7 +106,13 @@ draw_raster <- function(data, colours) {
   )
 }
 
-legend_columns <- function(keys) min(max(length(keys), 1L), 2L + (length(keys) > 6L))
+is_even <- function(values) diff(range(diff(values))) < 1e-9 * mean(diff(values))
+
+legend_columns <- function(keys) {
+  labels <- c("", vapply(keys, `[[`, "", "label"))
+  width <- 1.15 * max(graphics::strwidth(paste0(labels, "MMM"), "inches", cex = 0.8))
+  max(min(length(keys), 2L + (length(keys) > 6L), graphics::par("pin")[[1L]] %/% width), 1L)
+}
 
 draw_legend <- function(keys, boxed) {
   labels <- vapply(keys, `[[`, "", "label")

@@ -18,10 +18,13 @@ map_axes <- function(fit, rows, variables = NULL) {
   coordinates <- do.call(cbind, lapply(rows[variables], as.double))
   degrees <- identical(variables, pair) ||
     identical(tolower(substr(variables, 1L, 3L)), c("lon", "lat"))
+  compass <- tolower(variables)
+  planar <- chartr("x", "y", compass[[1L]]) == compass[[2L]] ||
+    all(startsWith(compass, c("east", "north")))
   plain <- !any(vapply(rows[variables], is.object, NA))
   list(
     labels = variables, variables = variables, coordinates = coordinates,
-    aspect = if (plain) map_aspect(coordinates, degrees, degrees) else NA,
+    aspect = if (plain) map_aspect(coordinates, degrees, if (degrees || planar) 20 else 2) else NA,
     columns = function(x, y) {
       Map(
         function(column, values) decode_column(values, column_type(column)), rows[variables],
@@ -35,20 +38,20 @@ geometry_axes <- function(coordinates, name) {
   degrees <- identical(colnames(coordinates), sphere_labels)
   list(
     labels = if (degrees) c("Longitude", "Latitude") else c("x", "y"), variables = name,
-    coordinates = coordinates, aspect = map_aspect(coordinates, degrees, TRUE),
+    coordinates = coordinates, aspect = map_aspect(coordinates, degrees, Inf),
     columns = function(x, y) {
       stats::setNames(list(`colnames<-`(cbind(x, y), colnames(coordinates))), name)
     }
   )
 }
 
-# Two plain inputs are taken to share a unit if their ranges are alike.
-map_aspect <- function(coordinates, degrees, certain) {
+# Two inputs are taken to share a unit unless their ranges differ by more than a factor of `most`.
+map_aspect <- function(coordinates, degrees, most) {
   ranges <- apply(coordinates, 2L, range, finite = TRUE)
   if (degrees && all(abs(ranges[, 2L]) <= 90)) {
     return(1 / max(cospi(mean(ranges[, 2L]) / 180), 0.2))
   }
-  if (certain || isTRUE(abs(diff(log(drop(diff(ranges))))) < log(3))) 1 else NA
+  if (isTRUE(abs(diff(log(drop(diff(ranges))))) > log(most))) NA else 1
 }
 
 #' Maps of the mean and its sd, which are blank far from the data

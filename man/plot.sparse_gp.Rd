@@ -54,8 +54,9 @@ over some rows. The errors of \code{"loo"} are then quantile residuals.
 
 An averaged effect sets one variable to each value in up to 200 rows, and its band is that of
 their mean. A map holds other variables at their median or commonest level. It has a true aspect
-ratio for a place, or for two inputs with like ranges. At most 5,000 rows are drawn as points,
-and 100 levels of a factor. Several responses get a map or panels each.
+ratio for a place, or for two inputs with like ranges or the names of coordinates; \code{asp}
+overrides that. At most 5,000 rows are drawn as points, and 100 levels of a factor. Several
+responses get a map or panels each.
 }
 \examples{
 plot(sparse_gp(waiting ~ eruptions, faithful, approx_vfe(5)))

@@ -30,6 +30,12 @@ test_that("two inputs give maps, which are blank far from the data", {
   expect_error(plot(fit, variables = "z"), class = "leangp_error_argument")
   globe <- sparse_gp(y ~ lonlat(a, b), transform(data, b = 60 + (b - mean(range(b))) / 10))
   expect_equal(figure_of(globe)[[1]]$aspect, 2)
+  aspect <- function(names) {
+    strip <- setNames(data.frame(data$a, 5 * rev(data$a), data$y), c(names, "z"))
+    figure_of(quietly(sparse_gp(z ~ ., strip, "exact", kernel_se())))[[1]]$aspect
+  }
+  expect_identical(aspect(c("heat", "wind")), NA)
+  expect_identical(c(aspect(c("Xloc", "Yloc")), aspect(c("easting", "northing"))), c(1, 1))
 })
 
 test_that("an effect is the average over the data, with that average's band", {
