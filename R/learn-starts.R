@@ -31,7 +31,9 @@ pilot_model <- function(model, control, rows = pilot_rows) {
 #' @noRd
 explore_model <- function(model, control, cycles, sampled) {
   max_iter <- min(control$max_iter, 100L)
-  run <- race(c(grid_starts(model, control), term_starts(model)), control, "pilot", max_iter)
+  starts <- grid_starts(model, control)
+  run <- race(c(starts, term_starts(model)), control, "pilot", max_iter)
+  run <- insist_on_signal(run, starts[[2L]], control, max_iter)
   run <- grow_seasons(run, cycles, control, max_iter)
   # Many small main effects are lost in a sample's noise, yet add up on all the rows.
   wide <- sampled && sum(model$scales$bare) > 8L && is.null(model$family)
@@ -64,29 +66,44 @@ lowest_start <- function(starts, control) {
 distinct_starts <- function(starts) starts[!duplicated(lapply(starts, parameter_values))]
 
 #' Optimise each start for a few steps, more on few rows, and the best of them to a loose tolerance
-#'
-#' Calling everything noise takes few steps, and finding the inputs that matter takes many. So a
-#' winner that finds little signal must also beat the runner-up at the end.
 #' @noRd
 race <- function(starts, control, stage, max_iter, fewest = 4L) {
   starts <- distinct_starts(starts)
   steps <- min(max_iter, round(clamp(30 * (300 / model_size(starts[[1L]]))^2, fewest, 30)))
-  finish <- function(run) {
-    if (run$outcome != "max_iter" || steps == max_iter) {
-      return(run)
-    }
-    continue_run(run, optimise_model(run$model, control, stage, 1e-3, max_iter - steps))
-  }
   runs <- lapply(starts, optimise_model, control, stage, 1e-3, steps)
-  for (place in utils::head(order(vapply(runs, `[[`, 0, "value")), 2L)) {
-    runs[[place]] <- finish(runs[[place]])
-    if (!is_mostly_noise(runs[[place]]$model)) break
+  run <- Reduce(better_run, runs)
+  if (run$outcome != "max_iter" || steps == max_iter) {
+    return(run)
   }
-  Reduce(better_run, runs)
+  continue_run(run, optimise_model(run$model, control, stage, 1e-3, max_iter - steps))
 }
 
-is_mostly_noise <- function(model) {
-  is.null(model$family) && model$noise_sd > 0.85 * model$scales$noise
+#' The better of a run that found little signal, and one that must first look for some
+#'
+#' Calling everything noise takes few steps, and finding the inputs that matter takes many. So for
+#' its first steps the second run may move only its length-scales.
+#' @param start A model with much signal.
+#' @noRd
+insist_on_signal <- function(run, start, control, max_iter) {
+  lengths <- unguided(start) & start$parameters$role == "length"
+  if (sum(lengths) < 3L || !has_little_signal(run$model)) {
+    return(run)
+  }
+  free <- start$parameters$free
+  start$parameters$free <- lengths
+  first <- optimise_model(start, control, "pilot", 1e-3, min(max_iter, 12L))
+  first$model$parameters$free <- free
+  second <- optimise_model(first$model, control, "pilot", 1e-3, max_iter)
+  better_run(run, continue_run(first, second))
+}
+
+has_little_signal <- function(model) {
+  table <- model$parameters
+  if (is.null(model$family)) {
+    model$noise_sd > 0.85 * model$scales$noise
+  } else {
+    sqrt(sum(table$value[table$role == "signal"]^2)) < 0.3 * model$scales$response
+  }
 }
 
 # For much, some and little noise, the best length-scale down to the spacing of the rows.

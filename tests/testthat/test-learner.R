@@ -93,6 +93,9 @@ test_that("an interaction among many idle inputs is not taken for noise", {
   x <- matrix(runif(1000 * 30, -1, 1), 1000)
   data <- data.frame(x, y = x[, 1] * cos(3 * x[, 2]) + rnorm(1000, sd = 0.1))
   expect_equal(sigma(sparse_gp(y ~ ., data, approx_exact(), kernel_se())), 0.1, tolerance = 0.1)
+  truth <- 6 * x[, 1] * cos(3 * x[, 2])
+  classes <- sparse_gp(x, factor(rbinom(1000, 1, plogis(truth))), approx_exact())
+  expect_gt(cor(predict(classes, type = "link"), truth), 0.9)
 })
 
 test_that("VFE keeps the signal that too few points can follow", {
