@@ -153,9 +153,8 @@ dispersion_advice <- function(fit) {
   if (fit$model$noise_sd > 1e-3 * fit$scales$noise && isTRUE(max(ratios) > 2.5)) {
     name <- fit$blueprint$inputs[[which.max(ratios)]]
     paste0(
-      "The residuals' size changes with `", name,
-      "`, so prediction intervals are too wide in some ",
-      "places and too narrow in others. Try `dispersion = ~ ", name, "`."
+      "The residuals' size changes with `", name, "`, so prediction intervals are too wide in ",
+      "some places and too narrow in others. Try `dispersion = ~ ", name, "`."
     )
   }
 }

@@ -2,7 +2,7 @@
 #
 #   observed     a matrix: the response, its weight, and the offset with the least-squares trend
 #   marginals    a matrix: each latent value's posterior mean, less that offset, and then its
-#   variance
+#                variance
 #
 # Its `targets` hold the working response, which only sets scales and starts, and its noise sd stays
 # at one. Evaluating it finds the sites, starting from the `marginals`: see family-sites.R.

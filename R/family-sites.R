@@ -51,9 +51,9 @@ site_model <- function(model, sites, latent) {
 #' Record where a track's sites have led
 #' @param marginals List with a result of `core_marginals()` for each latent value.
 #' @return The track, with a `report`: its share of the negative bound beyond the regression's
-#'   `value`, and of the family's `gradient`; at how many rows the trend is `vague`; and the
-#'   inner `products` of its steps, newest first, in
-#'   a metric in which the square of a step overstates its gain.
+#'   `value`, and of the family's `gradient`; at how many rows the trend is `vague`; and the inner
+#'   `products` of its steps, newest first, in a metric in which the square of a step overstates its
+#'   gain.
 #' @noRd
 judge_sites <- function(track, model, marginals) {
   found <- lapply(stats::setNames(nm = names(marginals[[1L]])), function(part) {

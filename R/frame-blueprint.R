@@ -5,11 +5,10 @@
 #' @param columns,variables Named lists: the terms' values, and the raw columns that they use.
 #' @param env The formula's environment, of which only what the terms need is kept.
 #' @return A list: the kernel's `inputs`, which are `categorical` and `bare`, and the `bundle` whose
-#'   length-scale each has; the formula's `specials`; the `terms`, also as `written`, and
-#'   their `types`; any `stacked` factor; the labels of
-#'   the `response`, `input_terms`, `trend_labels` and `offsets`; the types of the raw `variables`;
-#'   what was `captured`; and what rebuilds the trend. It is `plain` if new rows need no more than
-#'   putting side by side.
+#'   length-scale each has; the formula's `specials`; the `terms`, also as `written`, and their
+#'   `types`; any `stacked` factor; the labels of the `response`, `input_terms`, `trend_labels` and
+#'   `offsets`; the types of the raw `variables`; what was `captured`; and what rebuilds the trend.
+#'   It is `plain` if new rows need no more than putting side by side.
 #' @noRd
 new_blueprint <- function(parts, terms, columns, variables, env) {
   types <- lapply(columns[names(terms)], column_type)
@@ -109,11 +108,8 @@ trend_matrix <- function(blueprint, encoded, n) {
     p <- attr(terms, "intercept")
     return(matrix(1, n, p, dimnames = list(NULL, rep("(Intercept)", p))))
   }
-  for (label in names(
-    Filter(function(type) type$kind == "logical", blueprint$types[names(encoded)])
-  )) {
-    encoded[[label]] <- encoded[[label]] != 0
-  }
+  logical <- Filter(function(type) type$kind == "logical", blueprint$types[names(encoded)])
+  for (label in names(logical)) encoded[[label]] <- encoded[[label]] != 0
   for (label in names(blueprint$trend_levels)) {
     values <- blueprint$types[[label]]$levels[encoded[[label]]]
     levels <- blueprint$trend_levels[[label]]

@@ -63,8 +63,7 @@ with_parameters <- function(model, source, inducing = TRUE) {
   learning(model, model$learn)
 }
 
-#' What is being learned, as one vector: the free logarithms or loadings, then the points'
-#' coordinates
+#' What is being learned, as one vector: the free logarithms or loadings, then the points
 #'
 #' @return A list of `par`, its `lower` and `upper` bounds and natural `step` sizes; whether it
 #'   `moves_points`; `model(par)`; and `gradient(found, par)`, which arranges the core's gradient.
@@ -128,9 +127,8 @@ amplify <- function(model, factor) {
     parts <- if (node$type == "product") node$parts[1L] else node$parts
     c(node$slots[table$role[node$slots] %in% c("signal", "slope")], unlist(lapply(parts, sds)))
   }
-  scaled <- seq_along(table$value) %in% sds(
-    model$kernel
-  ) | (table$group == "noise" & is.null(model$family))
+  noise <- table$group == "noise" & is.null(model$family)
+  scaled <- noise | seq_along(table$value) %in% sds(model$kernel)
   set_values(model, table$value * factor^scaled)
 }
 

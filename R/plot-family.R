@@ -33,9 +33,8 @@ calibration_figure <- function(fit) {
   total <- function(values) as.vector(rowsum(weights * values, bins))
   centre <- total(expected[known]) / total(1)
   average <- total(seen[known]) / total(1)
-  reach <- 2 * sqrt(
-    total(weights * (seen[known] - average[match(bins, unique(bins))])^2)
-  ) / total(1)
+  scatter <- total(weights * (seen[known] - average[match(bins, unique(bins))])^2)
+  reach <- 2 * sqrt(scatter) / total(1)
   what <- if (is_classifier(family)) c("probability", "share") else c("mean", "mean")
   list(new_panel(paste("Leave-one-out", what[[1L]]), paste("Observed", what[[2L]]), list(
     new_layer(

@@ -51,8 +51,7 @@ trend_to_user <- function(basis) {
   map
 }
 
-#' The positions in a model's `targets` of the response and the trend columns that its rows
-#' determine
+#' Which of a model's `targets` are the response, or trend columns that its rows determine
 #' @noRd
 determined_positions <- function(targets) {
   decomposition <- qr(targets[, -ncol(targets), drop = FALSE])
