@@ -60,8 +60,9 @@ determined_count <- function(table) {
 #' Widen a run's model for having estimated its own hyperparameters
 #'
 #' As in a linear model with q more coefficients, the residuals are too small by a factor of
-#' (n - p - q) / (n - p), predictions err by a further q / n, and intervals are Student's. On many
-#' rows all this is slight, and `chance_factor()` would not repay its time.
+#' (n - p - q) / (n - p), predictions err by a further q / n, and intervals are Student's. Only a
+#' kernel with parts that were searched for, on few rows, is free enough for `chance_factor()` to
+#' matter.
 #'
 #' @param n Number: the rows that it was learned from.
 #' @noRd
@@ -74,7 +75,8 @@ allow_for_learning <- function(run, n, control) {
   }
   rest <- max(n - ncol(model$targets) + 1, 1)
   q <- determined_count(learned$parameters) - 1
-  q <- min(if (n <= 3000) q * chance_factor(model, control) else q, rest / 2)
+  searched <- n <= 3000 && length(auto_node(model$kernel$source)$features) > 0L
+  q <- min(if (searched) q * chance_factor(model, control) else q, rest / 2)
   run$model <- amplify(model, sqrt(rest / (rest - q) * (1 + q / n)))
   run$model$df <- max(rest - q, 1)
   run

@@ -1,6 +1,13 @@
 #include "support/threads.h"
 
-#include <RcppParallel.h>
+// RcppParallel.h would also bring matrix wrappers that older releases compile with warnings. On
+// Windows, RcppParallel's own flags say whether it has TBB.
+#if !defined(RCPP_PARALLEL_USE_TBB) && (defined(__APPLE__) || defined(__gnu_linux__))
+#define RCPP_PARALLEL_USE_TBB 1
+#endif
+#if RCPP_PARALLEL_USE_TBB
+#include <RcppParallel/TBB.h>
+#endif
 
 #include <cstdlib>
 #include <cstring>
@@ -31,7 +38,7 @@ void run_on_tbb(int threads, const std::function<void()>& work) {
     void operator()(std::size_t /*begin*/, std::size_t /*end*/) override { work(); }
     const std::function<void()>& work;
   } worker(work);
-  RcppParallel::parallelFor(0, threads, worker, 1, threads);
+  RcppParallel::tbbParallelFor(0, threads, worker, 1, threads);
 }
 #endif
 

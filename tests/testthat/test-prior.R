@@ -49,7 +49,15 @@ test_that("parameters count for more by the kurtosis of the leave-one-out errors
   expected <- (mean(errors^4) / mean(errors^2)^2 - 1) / 2
   expect_gt(expected, 3)
   expect_equal(chance_factor(training_model(fit), at_work(gp_control())), min(expected, 5))
-  data$even <- sin(6 * data$x) + rnorm(150, sd = 0.25)
-  df <- function(formula) quietly(sparse_gp(formula, data, approx_exact()))$model$df
-  expect_lt(df(y ~ x), df(even ~ x) - 4)
+})
+
+test_that("intervals are wider where a searched kernel meets heavy tails", {
+  set.seed(1)
+  data <- data.frame(a = runif(200), b = runif(200), c = runif(200))
+  truth <- sin(7 * data$a) + cos(9 * data$b) + abs(data$c - 0.5)
+  df <- function(sd) {
+    data$y <- truth + rnorm(200, sd = sd)
+    quietly(sparse_gp(y ~ ., data))$model$df
+  }
+  expect_lt(df(ifelse(runif(200) < 0.2, 0.3, 0.03)), df(0.14) - 20)
 })
