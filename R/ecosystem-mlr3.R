@@ -6,8 +6,10 @@
 #' [gp_reg()], and `kernel` and `threads`.
 #'
 #' @examplesIf requireNamespace("mlr3", quietly = TRUE)
+#' \donttest{
 #' learner <- mlr3::lrn("regr.leangp", predict_type = "se")
 #' learner$train(mlr3::tsk("mtcars"))$predict(mlr3::tsk("mtcars"))
+#' }
 #' @name leangp-mlr3
 NULL
 

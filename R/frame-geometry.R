@@ -25,10 +25,12 @@
 #' @seealso [gp_average()] for block kriging, [plot()][plot.sparse_gp] for maps and variograms, and
 #'   `vignette("kriging")`.
 #' @examplesIf requireNamespace("sf", quietly = TRUE) && requireNamespace("terra", quietly = TRUE)
+#' \donttest{
 #' shocks <- sf::st_as_sf(quakes[1:300, ], coords = c("long", "lat"), crs = 4326)
 #' fit <- sparse_gp(depth ~ geometry, shocks)
 #' predict(fit, sf::st_transform(shocks[1:3, ], 3832))
 #' predict(fit, terra::rast(xmin = 166, xmax = 180, ymin = -25, ymax = -10, resolution = 1))
+#' }
 #' @name leangp-spatial
 NULL
 

@@ -11,7 +11,9 @@ take factors, missing inputs and weights. Their parameters are \code{approx} and
 }
 \examples{
 \dontshow{if (requireNamespace("mlr3", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\donttest{
 learner <- mlr3::lrn("regr.leangp", predict_type = "se")
 learner$train(mlr3::tsk("mtcars"))$predict(mlr3::tsk("mtcars"))
+}
 \dontshow{\}) # examplesIf}
 }

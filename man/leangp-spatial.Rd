@@ -31,10 +31,12 @@ A cell stays empty if it is empty in a layer that is used or, when none is used,
 
 \examples{
 \dontshow{if (requireNamespace("sf", quietly = TRUE) && requireNamespace("terra", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\donttest{
 shocks <- sf::st_as_sf(quakes[1:300, ], coords = c("long", "lat"), crs = 4326)
 fit <- sparse_gp(depth ~ geometry, shocks)
 predict(fit, sf::st_transform(shocks[1:3, ], 3832))
 predict(fit, terra::rast(xmin = 166, xmax = 180, ymin = -25, ymax = -10, resolution = 1))
+}
 \dontshow{\}) # examplesIf}
 }
 \seealso{
