@@ -20,9 +20,10 @@
 #' which makes the likelihood the restricted one (REML).
 #'
 #' When that prior is used and everything is learned from the data, the sds are also widened for the
-#' number of hyperparameters that the data determined, and intervals are Student's. If [kernel_auto()]
-#' has added parts on few rows, and the leave-one-out errors have heavy tails, each counts up to
-#' five times. Other fits keep the textbook formulas, which treat the hyperparameters as known.
+#' number of hyperparameters that the data determined, and intervals are Student's. If
+#' [kernel_auto()] has added parts on few rows, and the leave-one-out errors have heavy tails, each
+#' counts up to five times. Other fits keep the textbook formulas, which treat the hyperparameters
+#' as known.
 #'
 #' If a few responses lie wildly far from the rest, the default warns, and learns its kernel without
 #' them. They stay in the fit and inflate its noise, which [family_student()] avoids.
