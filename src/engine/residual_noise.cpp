@@ -1,6 +1,7 @@
-// With Lambda = noise, Vbar is linear in T, so the second pass is a single product with K_mn, and
-// Vbar V' and the noise's derivative follow from the sums.
+// With Lambda = noise, Vbar is linear in T, so the second pass is a single product with V, or
+// with K_mn if K_mm is well conditioned. Vbar V' and the noise's derivative follow from the sums.
 #include <cmath>
+#include <limits>
 
 #include "engine/prediction.h"
 #include "engine/residual.h"
@@ -20,6 +21,7 @@ class NoiseResidual final : public Residual {
 
   Gradient pull_back(const Posterior& posterior, bool moves_points) override {
     inverse_b_ = posterior.inverse_b();
+    whitens_ = error_without_whitening() > 1e-5;
     const PooledMatrix map = adjoint_map(posterior);
     const Partition chunks = row_chunks(model_.n(), model_.m());
     Gradient total(model_, moves_points);
@@ -98,18 +100,36 @@ class NoiseResidual final : public Residual {
     sums.rows += static_cast<double>(rows.size);
   }
 
-  // A row's Kbar is map (k, e, h) / noise, where e = y - h'beta. With p = L^-T w_v and C = B^-1,
-  // the map is [L^-T (C_vv - I) L^-1 + p p', p, L^-T C_vh], where the I is the penalty's, and h
-  // counts only in the restricted likelihood.
+  // To skip V saves a fifth of the time, but multiplies rounding errors by the condition of K_mm
+  // rather than its root. This roughly bounds the error in each row's part of the gradient.
+  double error_without_whitening() const {
+    const Basis& basis = model_.basis;
+    Vector prior(basis.size());
+    model_.kernel->diagonal(basis.points, prior);
+    const double size = prior.size() > 0 ? prior.mean() : 0;
+    const double weight = weighted() ? model_.weights.mean() : 1;
+    return std::numeric_limits<double>::epsilon() * (size * basis.whitener.squaredNorm()) *
+           (size * weight / model_.noise_variance);
+  }
+
+  // A row's Kbar is map (v, e, h) / noise, where e = y - h'beta. With p = L^-T w_v and C = B^-1,
+  // the map is [L^-T (C_vv - I) + p w_v', p, L^-T C_vh], where the I is the penalty's, and h counts
+  // only in the restricted likelihood. To take k for v, its first block is multiplied by L^-1.
   PooledMatrix adjoint_map(const Posterior& posterior) const {
     const Index m = model_.m();
     PooledMatrix inner(m, m);
     copy_lower(inner, inverse_b_.topLeftCorner(m, m));
     if (variational_) add_to_diagonal(inner, -1);
     PooledMatrix map(m, posterior.integrated + 1);
-    map.leftCols(m) = unwhiten(model_.basis, inner);
     dot_columns(map.col(m), model_.basis.whitener, posterior.w.head(m));
-    multiply(map.leftCols(m), full(map.col(m)), transposed(map.col(m)), 1, 1);
+    if (whitens_) {
+      mirror_lower(inner);
+      multiply(map.leftCols(m), transposed(lower(model_.basis.whitener)), full(inner));
+      multiply(map.leftCols(m), full(map.col(m)), transposed(posterior.w.head(m)), 1, 1);
+    } else {
+      map.leftCols(m) = unwhiten(model_.basis, inner);
+      multiply(map.leftCols(m), full(map.col(m)), transposed(map.col(m)), 1, 1);
+    }
     for (Index k = m; k < posterior.integrated; ++k) {
       dot_columns(map.col(k + 1), model_.basis.whitener, inverse_b_.col(k).head(m));
     }
@@ -121,20 +141,23 @@ class NoiseResidual final : public Residual {
     const Index m = model_.m();
     const Pairs pairs{model_.basis.points, model_.points(rows)};
     Scratch scratch;
-    Span cross = scratch.matrix(map.cols(), rows.size);
+    Span stacked = scratch.matrix(map.cols(), rows.size);
     Span adjoint = scratch.matrix(m, rows.size);
+    Span apart = scratch.matrix(m, whitens_ ? rows.size : 0);
+    View cross = whitens_ ? View(apart) : View(stacked.topRows(m));
     VectorSpan per_row = scratch.vector(rows.size);
-    model_.kernel->evaluate(pairs, cross.topRows(m), tape);
+    model_.kernel->evaluate(pairs, cross, tape);
+    if (whitens_) multiply(stacked.topRows(m), lower(model_.basis.whitener), full(cross));
     per_row.setZero();
     add_columns(per_row, model_.targets.middleRows(rows.begin, rows.size), w.tail(w.size() - m));
-    for (Index j = 0; j < rows.size; ++j) cross(m, j) = per_row[j];
+    for (Index j = 0; j < rows.size; ++j) stacked(m, j) = per_row[j];
     const Index trend = map.cols() - m - 1;
-    transpose(cross.bottomRows(trend), model_.targets.block(rows.begin, 0, rows.size, trend));
-    multiply(adjoint, full(map), full(cross), 1 / model_.noise_variance);
+    transpose(stacked.bottomRows(trend), model_.targets.block(rows.begin, 0, rows.size, trend));
+    multiply(adjoint, full(map), full(stacked), 1 / model_.noise_variance);
     for (Index j = 0; weighted() && j < rows.size; ++j) {
       scale(adjoint.col(j), model_.weights[rows.begin + j]);
     }
-    model_.kernel->pull_back(pairs, cross.topRows(m), adjoint, tape, gradient.for_inducing());
+    model_.kernel->pull_back(pairs, cross, adjoint, tape, gradient.for_inducing());
     if (!variational_) return;
     for (Index j = 0; j < rows.size; ++j) per_row[j] = 0.5 / model_.noise(rows.begin + j);
     model_.kernel->pull_back_diagonal(pairs.b, per_row, gradient.kernel.data());
@@ -142,6 +165,7 @@ class NoiseResidual final : public Residual {
 
   const Model& model_;
   bool variational_;
+  bool whitens_ = false;
   PooledMatrix inverse_b_;
 };
 

@@ -56,6 +56,19 @@ test_that("gradients match finite differences, on every instruction set", {
   })
 })
 
+test_that("gradients hold when the inducing points' covariance is nearly singular", {
+  smooth <- uniform_rows(1000, 2, function(x) sin(3 * x[, 1]) + x[, 2], 0.05)
+  smooth$w <- rep_len(c(0.5, 2), 1000)
+  for (approx in list(approx_vfe(40), approx_dtc(40), approx_fitc(40), approx_pic(40))) {
+    for (prior in c("none", "weak")) {
+      expect_true_gradient(step = 0.01, tolerance = 1e-3, withr::with_seed(1, gp_objective(
+        y ~ . - w, smooth, approx, kernel_se(3, 30),
+        noise_sd = 0.05, weights = w, learn = c("kernel", "noise"), prior = prior
+      )))
+    }
+  }
+})
+
 test_that("inducing points on all rows give the exact GP", {
   kernel <- package_kernel("matern32")
   exact <- fit_fixed(data, approx_exact(), kernel)
