@@ -33,7 +33,7 @@ explore_model <- function(model, control, cycles, sampled) {
   max_iter <- min(control$max_iter, 100L)
   starts <- grid_starts(model, control)
   run <- race(c(starts, term_starts(model)), control, "pilot", max_iter)
-  run <- insist_on_signal(run, starts[[2L]], control, max_iter)
+  run <- insist_on_signal(run, starts$some_noise, control, max_iter)
   run <- grow_seasons(run, cycles, control, max_iter)
   # Many small main effects are lost in a sample's noise, yet add up on all the rows.
   wide <- sampled && sum(model$scales$bare) > 8L && is.null(model$family)
@@ -89,11 +89,9 @@ insist_on_signal <- function(run, start, control, max_iter) {
   if (sum(lengths) < 3L || !has_little_signal(run$model)) {
     return(run)
   }
-  free <- start$parameters$free
-  start$parameters$free <- lengths
+  start <- learning(start, start$learn, only = lengths)
   first <- optimise_model(start, control, "pilot", 1e-3, min(max_iter, 12L))
-  first$model$parameters$free <- free
-  second <- optimise_model(first$model, control, "pilot", 1e-3, max_iter)
+  second <- optimise_model(learning(first$model, start$learn), control, "pilot", 1e-3, max_iter)
   better_run(run, continue_run(first, second))
 }
 
@@ -116,7 +114,7 @@ grid_starts <- function(model, control) {
     lowest_start(lapply(factors, function(factor) {
       rescaled(model, sizes * factor^(role == "length"))
     }), control)
-  }, c(2.5, 0.5, 0.05), c(0.3, 1, 1))
+  }, c(much_noise = 2.5, some_noise = 0.5, little_noise = 0.05), c(0.3, 1, 1))
 }
 
 length_factors <- function(rows, dimension) {

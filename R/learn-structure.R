@@ -32,16 +32,22 @@ grow_kernel <- function(run, control, features, max_iter, trusted = NULL, raced 
     if (has_feature(run$model, feature) || !can_grow(run$model, feature)) next
     trial <- unless_singular(try_feature(run$model, feature, control, max_iter, feature %in% raced))
     if (is.null(trial)) next
-    cost <- max(kernel_cost(trial$model) - kernel_cost(run$model), 1)
-    # Loadings are many and hardly shrunk, so they can follow a few loud rows.
-    if (feature == "directions") cost <- cost * chance_factor(trial$model, control)
-    cost <- cost + least_gain(run$model)
-    if (feature %in% trusted) cost <- -4
+    cost <- if (feature %in% trusted) -4 else feature_cost(run, trial, feature, control)
     if (isTRUE(run$value - trial$value > cost / 4)) promising <- c(promising, feature)
     run <- better_run(run, trial, margin = cost)
   }
   run$model$kernel$promising <- promising
   run
+}
+
+# What a trial must gain for its feature to be kept.
+feature_cost <- function(run, trial, feature, control) {
+  chance <- max(kernel_cost(trial$model) - kernel_cost(run$model), 1)
+  # Loadings are many and hardly shrunk, so they can follow a few loud rows.
+  if (feature == "directions" && isTRUE(run$value - trial$value > chance / 4)) {
+    chance <- chance * chance_factor(trial$model, control)
+  }
+  chance + least_gain(run$model)
 }
 
 try_feature <- function(model, feature, control, max_iter, raced) {

@@ -46,10 +46,11 @@ set_noise <- function(model, noise_sd) {
 
 #' Free the parameters in some groups, and hold the rest
 #' @param learn Character, as in `sparse_gp()`.
+#' @param only Logical: which entries of the table may be freed.
 #' @noRd
-learning <- function(model, learn) {
+learning <- function(model, learn, only = TRUE) {
   model$learn <- learn
-  model$parameters$free <- !model$parameters$held & model$parameters$group %in% learn
+  model$parameters$free <- only & !model$parameters$held & model$parameters$group %in% learn
   model
 }
 

@@ -81,9 +81,10 @@ test_that("codes whose labels have moved are refused, unless only the labels are
   expect_equal(predict(fit, with_x(swapped)), fitted(fit))
 })
 
+as_unit <- function(values, unit) units::set_units(values, unit, mode = "standard")
+
 test_that("an offset must have the response's unit", {
   skip_if_not_installed("units")
-  as_unit <- function(values, unit) units::set_units(values, unit, mode = "standard")
   fit <- function(y, o) quietly(sparse_gp(y ~ a + offset(o), list(y = y, a = data$a, o = o)))
   plain <- fitted(fit(data$y, data$b))
   expect_equal(fitted(fit(as_unit(data$y, "m"), as_unit(data$b, "m"))), plain)
@@ -93,7 +94,6 @@ test_that("an offset must have the response's unit", {
 
 test_that("units are converted or refused", {
   skip_if_not_installed("units")
-  as_unit <- function(values, unit) units::set_units(values, unit, mode = "standard")
   metres <- as_unit(data$x, "m")
   expect_read_as(metres, data$x)
   for (formula in c(y ~ x, y ~ I(x^2))) {
