@@ -6,16 +6,6 @@
 
 using namespace leangp;
 
-namespace {
-
-Model with_whitener(SEXP model, SEXP whitener) {
-  Model parts = as_model(model);
-  parts.basis.whitener = as_matrix(whitener, parts.m(), parts.m());
-  return parts;
-}
-
-}  // namespace
-
 // a = R^-1 r for each point, laid out like its neighbours.
 // [[Rcpp::export(rng = false)]]
 SEXP core_neighbour_weights(SEXP model, SEXP whitener, SEXP x, SEXP nearest, int threads) {

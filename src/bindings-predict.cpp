@@ -10,9 +10,8 @@ using namespace leangp;
 namespace {
 
 Solution as_solution(SEXP model, SEXP posterior) {
-  Model parts = as_model(model);
+  Model parts = with_whitener(model, field(posterior, "whitener"));
   const Index q = parts.q();
-  parts.basis.whitener = as_matrix(field(posterior, "whitener"), parts.m(), parts.m());
   return {std::move(parts), as_vector(field(posterior, "w"), q),
           as_matrix(field(posterior, "root"), q - 1, q - 1)};
 }

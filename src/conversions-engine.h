@@ -43,6 +43,12 @@ inline Model as_model(SEXP list) {
           Rf_asLogical(field(list, "restricted")) == 1};
 }
 
+inline Model with_whitener(SEXP model, SEXP whitener) {
+  Model parts = as_model(model);
+  parts.basis.whitener = as_matrix(whitener, parts.m(), parts.m());
+  return parts;
+}
+
 inline Groups as_groups(SEXP labels, Index size, Index count) {
   require(Rf_xlength(labels) == size, "the blocks do not match the rows");
   return {as_indices(labels, count), count};

@@ -35,8 +35,9 @@ std::vector<bool> surplus_centres(const std::vector<int>& labels, Index centres,
   Index blocks = 0;
   for (Index c = 0; c < centres; ++c) {
     surplus[c] = sizes[c] == 0;
-    if (sizes[c] > 0)
+    if (sizes[c] > 0) {
       blocks += is_oversize(sizes[c], block_size) ? pieces_of(sizes[c], block_size) : 1;
+    }
   }
   const Index target = pieces_of(static_cast<Index>(labels.size()), block_size);
   if (!may_merge || blocks <= std::llround(kTolerableExcess * static_cast<double>(target))) {

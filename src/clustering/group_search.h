@@ -77,8 +77,9 @@ class GroupSearch {
   void descend(const KdTree::Node& node, const Members& active) {
     int votes = 0;
     if (node.cut < kInfinity) {
-      for (const int member : active)
+      for (const int member : active) {
         votes += static_cast<int>(point(member)[node.column] > node.cut);
+      }
     }
     const int right_first = static_cast<int>(2 * votes > active.size);
     const int first = node.left + right_first;

@@ -33,8 +33,9 @@ std::vector<int> elimination_places(Neighbours neighbours) {
   std::iota(places.begin(), places.end(), 0);
   std::vector<Eigen::Triplet<float>> entries;
   for (int row = 0; row < n; ++row) {
-    for (const int member : clique_of(neighbours, row, places))
+    for (const int member : clique_of(neighbours, row, places)) {
       entries.emplace_back(member, row, 1);
+    }
   }
   Eigen::SparseMatrix<float> cliques(n, n);
   cliques.setFromTriplets(entries.begin(), entries.end());

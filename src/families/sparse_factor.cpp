@@ -60,8 +60,9 @@ void SparseFactor::solve(View b) {
         solve_forward(x.head(panel.width), entries);
         add_columns(x.tail(below), entries.bottomRows(below), x.head(panel.width), -1);
       } else {
-        for (Index j = 0; j < panel.width; ++j)
+        for (Index j = 0; j < panel.width; ++j) {
           x[j] -= dot(entries.col(j).tail(below), x.tail(below));
+        }
         solve_backward(x.head(panel.width), entries);
       }
       for (Index i = 0; i < x.size(); ++i) b(side, panel.rows[i]) = x[i];

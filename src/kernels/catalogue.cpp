@@ -1,11 +1,13 @@
-// The kernels that users can name. A new one is a class here and a line in make_kernel().
+// The kernels that users can name. A new one is a class and a line in make_kernel().
 #include <algorithm>
 #include <cmath>
 
 #include "kernels/combination.h"
 #include "kernels/coregion.h"
 #include "kernels/effects.h"
+#include "kernels/linear.h"
 #include "kernels/matern.h"
+#include "kernels/periodic.h"
 #include "kernels/stationary.h"
 #include "linalg/product.h"
 #include "support/errors.h"
@@ -126,142 +128,6 @@ class Constant final : public ConstantVariance {
   }
 };
 
-// variance exp(-2 sum_k sin^2(u_k) / lengthscale_k^2), with u_k = pi delta_k / period_k.
-// Parameters: the length-scales, the periods, the signal sd.
-class Periodic final : public ConstantVariance {
- public:
-  explicit Periodic(const KernelSpec& spec)
-      : ConstantVariance(spec, 2 * static_cast<Index>(spec.columns.size()), 0),
-        inputs_(signal_index_ / 2) {}
-
-  void fill(const Pairs& pairs, View out, Tape& tape) const override {
-    const Span a = tape.keep(phases(pairs.a, pairs.a, tape));
-    const Span b = tape.keep(phases(pairs.b, pairs.a, tape));
-    for (Index j = 0; j < out.cols(); ++j) {
-      const Index top = first_row(j, pairs.lower);
-      std::fill_n(&out(top, j), out.rows() - top, 0.0);
-      for (Index k = 0; k < inputs_; ++k) {
-        const double weight = sharpness(k);
-        for (Index i = top; i < out.rows(); ++i) {
-          const double sine = a(i, 3 * k + 1) * b(j, 3 * k + 2) - a(i, 3 * k + 2) * b(j, 3 * k + 1);
-          out(i, j) -= weight * sine * sine;
-        }
-      }
-      simd::primitives().exp(out.rows() - top, &out(top, j));
-      scale(out.col(j).tail(out.rows() - top), variance_);
-    }
-  }
-
-  void pull_back(const Pairs& pairs, const ConstView& value, View adjoint, Tape& tape,
-                 KernelGradient gradient) const override {
-    const Span b = tape.pop();
-    const Span a = tape.pop();
-    for (Index j = 0; j < value.cols(); ++j) {
-      const Index top = first_row(j, pairs.lower);
-      const double* k_j = value.col(j).data() + top;
-      gradient.parameters[signal_index_] +=
-          2 * simd::primitives().chain(value.rows() - top, &adjoint(top, j), k_j, k_j);
-      for (Index k = 0; k < inputs_; ++k) {
-        const double weight = 2 * sharpness(k);
-        const double rate = frequency(k);
-        for (Index i = top; i < value.rows(); ++i) {
-          const double sine = a(i, 3 * k + 1) * b(j, 3 * k + 2) - a(i, 3 * k + 2) * b(j, 3 * k + 1);
-          const double cosine =
-              a(i, 3 * k + 2) * b(j, 3 * k + 2) + a(i, 3 * k + 1) * b(j, 3 * k + 1);
-          const double common = weight * adjoint(i, j) * sine;
-          gradient.parameters[k] += common * sine;
-          gradient.parameters[inputs_ + k] += common * cosine * (a(i, 3 * k) - b(j, 3 * k));
-          if (gradient.points.rows() > 0)
-            gradient.points(i, spec_.columns[k]) -= common * cosine * rate;
-        }
-      }
-    }
-  }
-
- private:
-  double sharpness(Index k) const { return 2 / (spec_.parameters[k] * spec_.parameters[k]); }
-  double frequency(Index k) const { return 3.141592653589793 / spec_.parameters[inputs_ + k]; }
-
-  // Each input's angle, sine and cosine, from which the sines of differences need no more calls.
-  Span phases(const ConstView& x, const ConstView& origin, Tape& tape) const {
-    Span out = tape.temporary(x.rows(), 3 * inputs_);
-    for (Index k = 0; k < inputs_; ++k) {
-      for (Index i = 0; i < x.rows(); ++i) {
-        const double angle = (x(i, spec_.columns[k]) - origin(0, spec_.columns[k])) * frequency(k);
-        out(i, 3 * k) = angle;
-        out(i, 3 * k + 1) = std::sin(angle);
-        out(i, 3 * k + 2) = std::cos(angle);
-      }
-    }
-    return out;
-  }
-
-  Index inputs_;
-};
-
-// sum_k slope_sd_k^2 (a_k - centre_k) (b_k - centre_k). The constants are the centres.
-class Linear final : public Kernel {
- public:
-  explicit Linear(const KernelSpec& spec) : spec_(spec) {
-    require(spec.parameters.size() == spec.columns.size() &&
-                spec.constants.size() == spec.columns.size(),
-            "a kernel has the wrong parameters");
-  }
-
-  Index parameter_count() const override { return static_cast<Index>(spec_.columns.size()); }
-
-  void fill(const Pairs& pairs, View out, Tape& tape) const override {
-    const Span a = tape.keep(features(pairs.a, tape));
-    const Span b = tape.keep(features(pairs.b, tape));
-    multiply(out, full(a), transposed(b));
-  }
-
-  void pull_back(const Pairs& pairs, const ConstView& /*value*/, View adjoint, Tape& tape,
-                 KernelGradient gradient) const override {
-    const Span b = tape.pop();
-    const Span a = tape.pop();
-    if (pairs.lower) zero_upper(adjoint);
-    Span pulls = tape.temporary(a.rows(), a.cols());
-    multiply(pulls, full(adjoint), full(b));
-    for (Index k = 0; k < a.cols(); ++k) {
-      gradient.parameters[k] += 2 * dot(a.col(k), pulls.col(k));
-      if (gradient.points.rows() == 0) continue;
-      gradient.points.col(spec_.columns[k]) += spec_.parameters[k] * pulls.col(k);
-    }
-  }
-
-  void diagonal(const ConstView& x, VectorView out) const override {
-    out.setZero();
-    for (Index k = 0; k < parameter_count(); ++k) {
-      for (Index i = 0; i < x.rows(); ++i) out[i] += feature(x, i, k) * feature(x, i, k);
-    }
-  }
-
-  void pull_back_diagonal(const ConstView& x, const ConstVectorView& adjoint,
-                          double* parameters) const override {
-    for (Index k = 0; k < parameter_count(); ++k) {
-      for (Index i = 0; i < x.rows(); ++i) {
-        parameters[k] += 2 * adjoint[i] * feature(x, i, k) * feature(x, i, k);
-      }
-    }
-  }
-
- private:
-  double feature(const ConstView& x, Index i, Index k) const {
-    return (x(i, spec_.columns[k]) - spec_.constants[k]) * spec_.parameters[k];
-  }
-
-  Span features(const ConstView& x, Tape& tape) const {
-    Span out = tape.temporary(x.rows(), parameter_count());
-    for (Index k = 0; k < out.cols(); ++k) {
-      for (Index i = 0; i < x.rows(); ++i) out(i, k) = feature(x, i, k);
-    }
-    return out;
-  }
-
-  KernelSpec spec_;
-};
-
 void check_term(const KernelSpec& spec, Index inputs) {
   require(spec.categorical.size() == spec.columns.size(), "a kernel has the wrong inputs");
   require(spec.rank == 0 || spec.projected.size() == spec.columns.size(),
@@ -297,8 +163,8 @@ std::unique_ptr<Kernel> make_kernel(const KernelSpec& spec, Index inputs) {
   if (type == "matern") return tabulated_matern(spec);
   if (type == "coregion") return coregion(spec);
   if (type == "rq") return std::make_unique<RationalQuadratic>(spec);
-  if (type == "periodic") return std::make_unique<Periodic>(spec);
-  if (type == "linear") return std::make_unique<Linear>(spec);
+  if (type == "periodic") return periodic_kernel(spec);
+  if (type == "linear") return linear_kernel(spec);
   if (type == "constant") return std::make_unique<Constant>(spec);
   throw std::invalid_argument("unknown kernel type");
 }

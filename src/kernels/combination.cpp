@@ -55,8 +55,9 @@ class Combination final : public Kernel {
     VectorSpan right = scratch.vector(out.size());
     left_->diagonal(x, out);
     right_->diagonal(x, right);
-    for (Index i = 0; i < out.size(); ++i)
+    for (Index i = 0; i < out.size(); ++i) {
       out[i] = product_ ? out[i] * right[i] : out[i] + right[i];
+    }
   }
 
   void pull_back_diagonal(const ConstView& x, const ConstVectorView& adjoint,

@@ -85,8 +85,9 @@ class Coregion final : public Kernel {
       double later = 0;
       for (Index k = i; k >= 0; --k) {
         double by_root = 0;
-        for (Index j = k; j < levels_; ++j)
+        for (Index j = k; j < levels_; ++j) {
           by_root += (adjoint(i, j) + adjoint(j, i)) * root_(j, k);
+        }
         if (k < i) parameters[slot(i, k)] += by_root * direct_(i, k) - partial_(i, k) * later;
         later += by_root * root_(i, k);
       }

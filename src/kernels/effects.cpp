@@ -139,8 +139,9 @@ class LevelEffects final : public Effects {
 
   void pull_back_diagonal(const ConstView& x, const ConstVectorView& adjoint,
                           double* parameters) const override {
-    for (Index k = 0; k < inputs_; ++k)
+    for (Index k = 0; k < inputs_; ++k) {
       parameters[k] += 2 * square(k) * adjoint.dot(has_level(x, k));
+    }
   }
 
   void pull_back(const Pairs& pairs, const ConstView& /*value*/, View adjoint, Tape& tape,
@@ -155,8 +156,9 @@ class LevelEffects final : public Effects {
     for (Index j = 0; j < adjoint.cols(); ++j) {
       sum += adjoint.col(j).tail(adjoint.rows() - first_row(j, pairs.lower)).sum();
     }
-    for (Index k = 0; k < inputs_; ++k)
+    for (Index k = 0; k < inputs_; ++k) {
       gradient.parameters[k] += 2 * (square(k) * sum - squares(k, 0));
+    }
     for_levelless(a, b, pairs.lower, [&](Index i, Index j, Index k) {
       gradient.parameters[k] -= 2 * square(k) * adjoint(i, j);
     });
@@ -183,8 +185,9 @@ class LevelEffects final : public Effects {
   // Twice the sd, so that rounding cannot leave a difference just short of its cap.
   Span features(const ConstView& x, Tape& tape) const {
     Span out = tape.temporary(x.rows(), inputs_);
-    for (Index k = 0; k < inputs_; ++k)
+    for (Index k = 0; k < inputs_; ++k) {
       out.col(k) = x.col(spec_.columns[k]) * (2 * spec_.parameters[k]);
+    }
     return out;
   }
 

@@ -127,8 +127,9 @@ void Stationary::pull_back(const Pairs& pairs, const ConstView& value, View adjo
   for (Index k = spec_.rank; k < width(); ++k) {
     gradient.parameters[order_[k + signal_index_ - width()]] -= factor * squares(k, 0);
   }
-  if (spec_.rank > 0)
+  if (spec_.rank > 0) {
     pull_back_projection(a, b, adjoint, pairs.lower, pulls, factor, tape, gradient);
+  }
   for (Index k = projected_; k < continuous_ && gradient.points.rows() > 0; ++k) {
     gradient.points.col(spec_.columns[order_[k]]) +=
         factor * inverse_scale_[k] * pulls.col(k - projected_ + spec_.rank);

@@ -23,8 +23,9 @@ std::vector<int> draw_rows(const ActiveSet& set, Index count, const std::vector<
     if (set.is_eligible(row) && (taken.empty() || !taken[row])) rows.push_back(row);
   }
   const std::size_t drawn = std::min<std::size_t>(count, rows.size());
-  for (std::size_t i = 0; i < drawn; ++i)
+  for (std::size_t i = 0; i < drawn; ++i) {
     std::swap(rows[i], rows[i + random() % (rows.size() - i)]);
+  }
   rows.resize(drawn);
   return rows;
 }

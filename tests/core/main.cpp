@@ -36,8 +36,9 @@ void expect_near(const std::string& what, double found, double wanted, double to
 Matrix random_matrix(Index rows, Index cols) {
   static std::mt19937 engine(1);
   Matrix out(rows, cols);
-  for (Index i = 0; i < out.size(); ++i)
+  for (Index i = 0; i < out.size(); ++i) {
     out(i) = (static_cast<double>(engine()) + 0.5) / 0x1p31 - 1;
+  }
   return out;
 }
 
