@@ -78,7 +78,7 @@ in_process <- function(fun, ..., env = character(), timeout = 0) {
 }
 
 # A peer gets OpenBLAS and a limit on its time. With a limit of zero it is not run.
-peer_limit <- as.double(Sys.getenv("LEANGP_BENCH_LIMIT", "480"))
+peer_limit <- as.double(Sys.getenv("LEANGP_BENCH_LIMIT", "900"))
 
 in_own_process <- function(label, fun, ..., env = character()) {
   ours <- startsWith(label, "leangp")

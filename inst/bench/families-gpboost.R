@@ -1,10 +1,11 @@
-# Families beside gpboost.
+# Families beside gpboost. For Vecchia its Cholesky factor gives the same fits as its iterative
+# solver in less time, so it is used unless many rows in many inputs would make it dense.
 
 # The loss is that of the tables, the mean Gamma deviance, or the RMSE of the latent surface.
-fit_family <- function(name, label) {
+fit_family <- function(name, label, rows) {
   source(bench_file("tables-data.R"), local = TRUE)
   source(bench_file("peers-fits.R"), local = TRUE)
-  loadNamespace(label)
+  loadNamespace(sub(" .*", "", label))
   set.seed(1)
   surface <- function(n) {
     a <- stats::runif(n)
@@ -18,6 +19,7 @@ fit_family <- function(name, label) {
   } else {
     read_data(name)
   }
+  if (rows < nrow(data$train)) data$train <- data$train[sample(nrow(data$train), rows), ]
   family <- c(
     magic = "binomial", bike = "poisson", precipitation = "gamma", surface = "poisson"
   )[[name]]
@@ -27,13 +29,12 @@ fit_family <- function(name, label) {
     predict(fit, data$test, type = if (name == "surface") "link" else "response")
   } else {
     x <- scale(inputs(data$train))
-    spatial <- ncol(x) <= 3
     fit <- gpboost::fitGPModel(
       gp_coords = x, y = as.double(data$train$y), X = intercept(x),
       likelihood = sub("binomial", "bernoulli_logit", family), cov_fct_shape = 1.5,
-      cov_function = if (spatial) "matern" else "matern_ard",
-      gp_approx = if (spatial) "vecchia" else "fitc", num_neighbors = 20, num_ind_points = 200,
-      params = list(maxit = as.integer(Sys.getenv("LEANGP_BENCH_STEPS", "1000")))
+      cov_function = if (ncol(x) <= 3) "matern" else "matern_ard",
+      gp_approx = tolower(sub(".* ", "", label)), num_neighbors = 20, num_ind_points = 200,
+      matrix_inversion_method = if (ncol(x) <= 3 || nrow(x) <= 2000) "cholesky" else "default"
     )
     new <- scale(inputs(data$test), attr(x, "scaled:center"), attr(x, "scaled:scale"))
     predict(
@@ -46,9 +47,16 @@ fit_family <- function(name, label) {
     precipitation = mean(stats::Gamma()$dev.resids(data$test$y, found, 1)),
     surface = sqrt(mean((found - truth$link)^2))
   )
-  data.frame(data = name, label, time, loss)
+  data.frame(data = name, rows = nrow(data$train), label, time, loss)
 }
-sets <- c("magic", "bike", "precipitation", "surface")
-write_table("families-gpboost", stack_rows(sets, function(name) {
-  stack_rows(c("leangp", "gpboost"), function(label) in_own_process(label, fit_family, name, label))
-}))
+
+compare <- function(sets, methods, rows = Inf) {
+  stack_rows(sets, function(name) {
+    stack_rows(c("leangp", paste("gpboost", methods)), function(label) {
+      in_own_process(label, fit_family, name, label, rows)
+    })
+  })
+}
+write_table("families-gpboost-samples", compare(c("magic", "bike"), c("FITC", "Vecchia"), 2000))
+write_table("families-gpboost-maps", compare(c("precipitation", "surface"), "Vecchia"))
+write_table("families-gpboost-tables", compare(c("magic", "bike"), c("FITC", "Vecchia")))

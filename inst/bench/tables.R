@@ -8,6 +8,14 @@ for (name in names(sets)) {
   write_table(paste0(name, "-summary"), summarise_tables(table))
 }
 
+# One split of a small table whose noise varies says little about its coverage.
+yacht <- read_data("yacht")$all
+write_table("tables-yacht", stack_rows(1:10, function(seed) {
+  set.seed(seed)
+  held <- sample(nrow(yacht), nrow(yacht) / 4)
+  measure(paste("split", seed), sparse_gp(y ~ ., yacht[-held, ]), yacht[held, ])
+}))
+
 additive_rows <- function(n) {
   x <- matrix(stats::runif(n * 10), n)
   truth <- 2 * sinpi(x[, 1]) + exp(2 * x[, 2]) + sinpi(6 * x[, 3]) + 3 * abs(x[, 4] - 0.4) + x[, 5]
