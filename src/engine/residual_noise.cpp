@@ -100,7 +100,7 @@ class NoiseResidual final : public Residual {
     sums.rows += static_cast<double>(rows.size);
   }
 
-  // To skip V saves a fifth of the time, but multiplies rounding errors by the condition of K_mm
+  // To skip V saves a fifth of the work, but multiplies rounding errors by the condition of K_mm
   // rather than its root. This roughly bounds the error in each row's part of the gradient.
   double error_without_whitening() const {
     const Basis& basis = model_.basis;
