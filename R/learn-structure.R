@@ -33,18 +33,21 @@ grow_kernel <- function(run, control, features, max_iter, trusted = NULL, raced 
     trial <- unless_singular(try_feature(run$model, feature, control, max_iter, feature %in% raced))
     if (is.null(trial)) next
     cost <- if (feature %in% trusted) -4 else feature_cost(run, trial, feature, control)
-    if (isTRUE(run$value - trial$value > cost / 4)) promising <- c(promising, feature)
+    if (is_promising(run, trial, cost)) promising <- c(promising, feature)
     run <- better_run(run, trial, margin = cost)
   }
   run$model$kernel$promising <- promising
   run
 }
 
+is_promising <- function(run, trial, cost) isTRUE(run$value - trial$value > cost / 4)
+
 # What a trial must gain for its feature to be kept.
 feature_cost <- function(run, trial, feature, control) {
   chance <- max(kernel_cost(trial$model) - kernel_cost(run$model), 1)
-  # Loadings are many and hardly shrunk, so they can follow a few loud rows.
-  if (feature == "directions" && isTRUE(run$value - trial$value > chance / 4)) {
+  # Loadings are many and hardly shrunk, so they can follow a few loud rows. That check is slow and
+  # only raises the cost, so a trial that already falls short is spared it.
+  if (feature == "directions" && is_promising(run, trial, chance)) {
     chance <- chance * chance_factor(trial$model, control)
   }
   chance + least_gain(run$model)
