@@ -26,82 +26,54 @@
 #' @export
 add_rows <- function(fit, newdata, weights = NULL, allow_new_levels = FALSE) {
   weights <- eval(substitute(weights), if (is.list(newdata)) newdata, parent.frame())
-  if (has_responses(fit)) {
-    return(responses_add_rows(fit, newdata, weights, allow_new_levels))
-  }
-  fit <- if (check_flag(allow_new_levels)) with_new_levels(fit, newdata) else check_fit(fit)
+  add_table(fit, newdata, weights, check_flag(allow_new_levels))
+}
+
+add_table <- function(fit, newdata, weights, allow_new_levels) UseMethod("add_table")
+
+#' @export
+add_table.default <- function(fit, newdata, weights, allow_new_levels) {
+  fit <- if (allow_new_levels) with_new_levels(fit, newdata) else check_fit(fit)
+  new <- observed_table(fit, newdata, weights)
+  if (length(new$y) == 0L) fit else extend_likelihood(likelihood_of(fit), fit, new)
+}
+
+#' The complete rows of a table that have weight, with responses in the likelihood's terms
+#' @noRd
+observed_table <- function(fit, newdata, weights) {
+  likelihood <- likelihood_of(fit)
   new <- encode_new(fit$blueprint, newdata, response = TRUE)
-  weights <- check_weights(weights, new$n)
-  if (!is.null(fit[["dispersion"]])) weights <- (weights %||% 1) / relative_variance(fit, newdata)
-  new <- usable_rows(new, weights)
-  if (length(new$y) == 0L) {
-    return(fit)
-  }
-  if (!is.null(fit$model$family)) {
-    return(extend_family(fit, observe_rows(fit$model$family, new, fit$blueprint)))
-  }
+  weights <- noise_weights(likelihood, fit, newdata, check_weights(weights, new$n))
+  usable <- new$complete & !is.na(weights %||% 1) & (weights %||% 1) > 0
+  kept <- usable[new$complete]
+  observe_rows(likelihood, blueprint = fit$blueprint, c(take_data(new, kept), list(
+    weights = weights[usable], variables = lapply(new$variables, take_rows, kept), usable = usable,
+    rows = which(usable)
+  )))
+}
+
+#' Solve a fit for its rows and some `new` ones, from `observed_table()`
+#' @noRd
+extend_likelihood <- function(likelihood, fit, new) UseMethod("extend_likelihood")
+
+#' @export
+extend_likelihood.likelihood_normal <- function(likelihood, fit, new) {
   extend_approx(fit$approx, append_rows(fit, new), new)
 }
 
-#' Join a fit's rows, for an approximation that must solve them all again
-#' @noRd
-with_all_rows <- function(fit) {
-  fit$data <- training_data(fit)
-  if (!is.null(fit$model$sites)) fit$model$sites <- find_sites(fit$data$x)
-  inform(
-    "refit", "Solving all ", format_count(fit$n), " rows again: ", fit$approx$label,
-    " has no cheaper update."
-  )
-  fit
-}
-
-usable_rows <- function(new, weights) {
-  usable <- new$complete & !is.na(weights %||% 1) & (weights %||% 1) > 0
-  kept <- usable[new$complete]
-  rows <- lapply(new[intersect(c("x", "y", "h", "offset"), names(new))], take_rows, kept)
-  c(rows, list(
-    weights = weights[usable], variables = lapply(new$variables, take_rows, kept), usable = usable,
-    rows = which(usable)
-  ))
-}
-
-# The rows wait in a list, so that the cost does not grow with those already there.
-append_rows <- function(fit, new) {
-  data <- fit$data
-  before <- sum(fit$n, length(data$na_action), length(data[["idle"]]$places))
-  fit$n <- fit$n + length(new$y)
-  if (!holds_rows(fit)) {
-    return(fit)
-  }
-  if (inherits(data$na_action, "exclude")) {
-    data$na_action <- structure(c(data$na_action, before + which(!new$usable)), class = "exclude")
-  }
-  new$rows <- data$n_given + which(new$usable)
-  new$labels <- if (inherits(data$na_action, "exclude")) {
-    data$n_given + seq_along(new$usable)
-  } else {
-    new$rows
-  }
-  data$n_given <- data$n_given + length(new$usable)
-  data$added <- c(data$added, list(new[names(new) != "usable"]))
-  fit$data <- data
-  fit
-}
-
-join_added_rows <- function(data) {
-  parts <- c(list(data), data$added)
-  if (any(lengths(lapply(parts, `[[`, "weights")) > 0L)) {
-    parts <- lapply(parts, function(part) {
-      replace(part, "weights", list(part$weights %||% rep(1, length(part$y))))
-    })
-  }
-  for (field in c("x", "y", "h", "weights", "offset", "rows")) {
-    data[field] <- list(bind_rows(lapply(parts, `[[`, field)))
-  }
-  if (!is.null(data[["labels"]])) data$labels <- unlist(lapply(parts, `[[`, "labels"))
-  for (name in names(data$variables)) {
-    data$variables[[name]] <- bind_rows(lapply(parts, function(part) part$variables[[name]]))
-  }
-  data$added <- NULL
-  data
+#' @export
+extend_likelihood.gp_family <- function(likelihood, fit, new) {
+  training_data(fit) # refuses if the rows are in shards
+  own <- model_of(fit, likelihood_rows(likelihood, new, fit$trend))
+  observed <- own$rows$observed
+  prior <- latent_at(fit, new, "variance")
+  added <- lone_pseudo(own, as.matrix(prior$mean - observed[, 3L]), as.matrix(prior$variance))
+  latent <- replace(fit$latent, names(added), Map(rbind, fit$latent[names(added)], added))
+  solve_all_rows(append_rows(fit, new), new, function(model) {
+    if (latent$settled) {
+      gain <- sum(predictive_log_density(likelihood, new$y, observed[, 2L], prior))
+      model$rows$settled <- list(latent = latent, value = -fit$log_lik - gain)
+    }
+    resume_model(model, latent)
+  })
 }

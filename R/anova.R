@@ -26,7 +26,8 @@ anova.sparse_gp <- function(object, ...) {
   models <- vapply(fits, function(fit) {
     formula <- deparse1(fit$blueprint$formula %||% quote(y ~ x))
     trend <- paste("trend", deparse1(trend_formula(fit)))
-    toString(c(formula, trend, format(fit$model$kernel$source), fit$model$family$label))
+    family <- conventions(likelihood_of(fit))$family
+    toString(c(formula, trend, format(fit$model$spec$kernel$source), family$label))
   }, "")
   heading <- c(
     "Comparison of Gaussian process fits\n", paste0("Model ", seq_along(fits), ": ", models)
@@ -111,7 +112,7 @@ compare_fits <- function(fits, against, heading) {
 check_same_rows <- function(first, second) {
   seen <- function(fit) {
     data <- training_data(fit)
-    list(as.double(data$rows), data$y, fit$model$subset)
+    list(as.double(data$rows), data$y, fit$model$placement$subset)
   }
   if (!isTRUE(all.equal(seen(first), seen(second), tolerance = 1e-12))) {
     abort(
@@ -119,33 +120,26 @@ check_same_rows <- function(first, second) {
       "compared. If missing values differ, give all the same `subset`."
     )
   }
-  if (isTRUE(first$model$family$discrete) != isTRUE(second$model$family$discrete)) {
+  if (likelihood_of(first)$discrete != likelihood_of(second)$discrete) {
     abort("data", "One fit gives probabilities and another densities. Use `compare_approx()`.")
   }
 }
 
 left_out_densities <- function(fit) {
-  data <- training_data(fit)
-  family <- fit$model$family
-  if (!is.null(family)) {
-    times <- if (family$counts_rows) data$weights %||% 1 else 1
-    return(times * left_out_density(fit, leave_out_latent(fit)))
-  }
-  latent <- leave_out_latent(fit)
-  noise <- fit_noise(fit, data$weights)
-  stats::dnorm(data$y, latent$mean, sqrt(latent$variance + noise), log = TRUE)
+  times <- if (likelihood_of(fit)$counts_rows) training_data(fit)$weights
+  (times %||% 1) * left_out_density(fit, leave_out_latent(fit))
 }
 
 #' The p-value of the part of one fit's trend that the other lacks, or `NA` if they differ otherwise
 #' @noRd
 trend_test <- function(first, second) {
-  model_of <- function(fit) {
+  rest_of <- function(fit) {
     list(
-      fit$blueprint$inputs, fit$blueprint$specials, format(fit$model$kernel$source),
-      class(fit$model$family), fit$model$family$link, training_data(fit)[c("offset", "weights")]
+      fit$blueprint$inputs, fit$blueprint$specials, format(fit$model$spec$kernel$source),
+      likelihood_of(fit)[c("name", "link")], training_data(fit)[c("offset", "weights")]
     )
   }
-  if (!isTRUE(all.equal(model_of(first), model_of(second))) || is_multinomial(first)) {
+  if (!isTRUE(all.equal(rest_of(first), rest_of(second))) || likelihood_of(first)$latents > 1L) {
     return(NA_real_)
   }
   fits <- list(first, second)[order(c(ncol(first$data$h), ncol(second$data$h)))]

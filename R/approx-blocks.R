@@ -78,8 +78,6 @@ check_blocks <- function(blocks, labels = FALSE) {
   blocks
 }
 
-is_block_labels <- function(blocks) !is.null(blocks) && is.null(dim(blocks)) && !is_string(blocks)
-
 #' @export
 bind_approx.approx_blocks <- function(approx, frame) {
   approx <- NextMethod()
@@ -95,87 +93,76 @@ bind_approx.approx_blocks <- function(approx, frame) {
 #' @export
 check_cost.approx_blocks <- function(approx, model, control) {
   NextMethod()
-  n <- nrow(model$x)
-  size <- if (is.null(approx$bound$labels)) {
-    min(approx$block_size %||% ceiling(n / nrow(approx$blocks)), n)
-  } else {
-    max(tabulate(approx$bound$labels))
-  }
+  n <- row_count(model)
+  largest <- if (!is.null(approx$bound$labels)) max(tabulate(approx$bound$labels))
+  size <- min(largest %||% approx$block_size %||% ceiling(n / nrow(approx$blocks)), n)
   m <- inducing_count(approx, n)
-  check_block_memory(size, ceiling(n / size), m, length(model$learn) > 0L, control)
+  check_block_memory(size, ceiling(n / size), m, length(model$spec$learn) > 0L, control)
 }
 
 #' @export
 place_residual.approx_blocks <- function(approx, model, control) {
-  model$labels <- approx$bound$labels
-  if (is.null(model$labels)) {
+  labels <- approx$bound$labels
+  if (is.null(labels)) {
     rule <- approx$bound$centres %||% approx$blocks
-    model$metric <- kernel_metric(model)
-    divide_rows(model$source %||% rows_in_memory, rule, approx$block_size, control)
-    size <- approx$block_size %||% nrow(model$x)
-    partition <- make_blocks(model$x, model$metric, size, rule, control$threads)
-    model$labels <- partition$labels
-    model$partition <- partition[names(partition) != "labels"]
+    metric <- kernel_metric(model$spec)
+    divide_rows(model$rows$source, rule, approx$block_size, control)
+    size <- approx$block_size %||% row_count(model)
+    partition <- make_blocks(model$rows$x, metric, size, rule, control$threads)
+    labels <- partition$labels
+    model <- placing(model, metric = metric, partition = partition[names(partition) != "labels"])
   }
-  model$block_count <- max(model$labels)
-  check_placed_blocks(model, length(model$learn) > 0L, control)
-  model
+  with_blocks(model, labels, control)
 }
 
 # Blocks stay whole, so that the sample sees the same short distances as all the data.
 #' @export
 sample_model.approx_blocks <- function(approx, model, size) {
-  kept <- sample.int(model$block_count, ceiling(model$block_count * size / nrow(model$x)))
+  count <- model$placement$block_count
+  kept <- sample.int(count, ceiling(count * size / row_count(model)))
   model_sample(some_blocks(model, kept), TRUE)
 }
 
 some_blocks <- function(model, kept) {
-  rows <- which(model$labels %in% kept)
-  model[c("labels", "block_count")] <- list(match(model$labels[rows], kept), length(kept))
-  model_rows(model, rows)
+  labels <- match(model$placement$labels, kept)
+  rows <- which(!is.na(labels))
+  placing(model_rows(model, rows), labels = labels[rows], block_count = length(kept))
 }
 
 #' @export
 predict_approx.approx_blocks <- function(approx, fit, x, h, want, anchor = x, ...) {
   check_dots_empty(...)
-  predict_blocks(fit_source(fit), fit, x, h, want, anchor)
-}
-
-predict_in_blocks <- function(fit, model, x, h, labels, want) {
-  mean <- call_core(core_block_means(model, fit$posterior, x, labels, fit_threads(fit)))
-  complete_prediction(mean, fit, model, x, h, labels, want)
+  predict_blocks(source_of(fit), fit, x, h, want, anchor)
 }
 
 #' @export
 leave_out_approx.approx_blocks <- function(approx, fit) {
   model <- training_model(fit)
-  check_placed_blocks(model, TRUE, fit$control)
-  engine_leave_out(fit, model)
+  check_placed_blocks(model, fit$control, gradient = TRUE)
+  engine_leave_out(model, fit$posterior, threads_of(fit))
 }
 
 #' @export
 probe_approx.approx_blocks <- function(approx, fit) {
   model <- training_model(fit)
-  kept <- spaced_rows(model$block_count, 10L)
-  variance <- engine_leave_out(fit, some_blocks(model, kept))$variance
+  kept <- spaced_rows(model$placement$block_count, 10L)
+  variance <- engine_leave_out(some_blocks(model, kept), fit$posterior, threads_of(fit))$variance
   probes <- spaced_rows(length(variance), 100L)
-  rows <- which(model$labels %in% kept)[probes]
+  rows <- which(model$placement$labels %in% kept)[probes]
   list(rows = rows, variance = variance[probes])
 }
 
 # Where blocks were given as labels, the new rows make one more.
 #' @export
-extend_approx.approx_blocks <- function(approx, fit, new) {
-  fit <- with_all_rows(fit)
-  model <- training_model(fit)
-  model$labels <- c(model$labels, if (is_block_labels(approx[["blocks"]])) {
-    rep(model$block_count + 1L, nrow(new$x))
+extend_placement.approx_blocks <- function(approx, fit, added) {
+  model <- observed_model(fit)
+  old <- model$placement
+  labels <- c(old$labels, if (is_block_labels(approx[["blocks"]])) {
+    rep(old$block_count + 1L, added)
   } else {
-    find_blocks(fit_source(fit), fit, model$x[-seq_along(model$labels), , drop = FALSE])
+    find_blocks(source_of(fit), fit, inputs_at(model, -seq_along(old$labels)))
   })
-  model$block_count <- max(model$labels, model$block_count)
-  check_placed_blocks(model, FALSE, fit$control)
-  solve_again(fit, model)
+  with_blocks(model, labels, fit$control, max(labels, old$block_count))
 }
 
 # PITC puts a new point in no block.
@@ -184,3 +171,6 @@ predict_approx.approx_pitc <- function(approx, ...) predict_approx.gp_approx(app
 
 #' @export
 probe_approx.approx_pitc <- function(approx, fit) probe_approx.gp_approx(approx, fit)
+
+#' @export
+sum_errors.approx_pitc <- function(approx, fit, sums) sum_errors.gp_approx(approx, fit, sums)

@@ -9,107 +9,75 @@ bind_approx.gp_approx <- function(approx, frame) {
 }
 
 #' @export
-family_approx.gp_approx <- function(approx, family) approx
+pseudo_approx.gp_approx <- function(approx, model, refuse) {
+  if (with_workers(model$rows$source) && !approx$adds_up) {
+    refuse("Blocks on a cluster or in shards", "`approx_vfe()`")
+  }
+  approx
+}
+
+#' @export
+plan_approx.gp_approx <- function(approx, model, control) {
+  new_plan(approx, merged = if (approx$merges) mergeable_rows(model))
+}
+
+#' @export
+objective_approx.gp_approx <- function(approx, model, control) approx
+
+#' @export
+choose_approx.gp_approx <- function(approx, model, control) list(approx = approx, model = model)
 
 #' @export
 check_cost.gp_approx <- function(approx, model, control) {
-  m <- inducing_count(approx, nrow(model$x))
+  m <- inducing_count(approx, row_count(model))
   what <- paste("A fit with", format_count(m), "inducing points")
   check_memory(12 * m^2, what, "a smaller `m`, or `approx_vecchia()`", control)
 }
 
 #' @export
 place_points.gp_approx <- function(approx, model, control) {
-  model[c("residual", "scheme")] <- approx[c("residual", "scheme")]
-  m <- inducing_count(approx, nrow(model$x))
-  if (m > 0L) {
-    model$inducing <- approx$bound$points %||% choose_inducing(model, approx$inducing, m, control)
-  }
-  model
+  model <- placing(model, residual = approx$residual, scheme = approx$scheme)
+  m <- inducing_count(approx, row_count(model))
+  points <- if (m > 0L) approx$bound$points %||% choose_inducing(model, approx$inducing, m, control)
+  if (is.null(points)) model else placing(model, inducing = points)
 }
 
 #' @export
 place_residual.gp_approx <- function(approx, model, control) model
 
-place_approx <- function(approx, model, control) {
-  model <- place_points(approx, model, control)
-  place_residual(approx, model, control)
-}
-
 #' @export
 sample_model.gp_approx <- function(approx, model, size) {
-  model_sample(model, sort(random_rows(nrow(model$x), size)))
+  model_sample(model, sort(random_rows(row_count(model), size)))
 }
 
 #' @export
-start_approx.gp_approx <- function(approx, model, control) {
-  if (approx$merges) model <- merge_repeats(model)
-  check_cost(approx, model, control)
-  model <- place_approx(approx, pilot_model(model, control), control)
-  list(approx = approx, model = model)
-}
-
-#' @export
-fit_approx.gp_approx <- function(approx, model, control) {
-  run <- learn_approx(approx, model, control)
-  solve_run(approx, allow_for_learning(run, observed_count(run$model), control), control)
-}
-
-#' @return A run, with its `initial_inducing` points.
-#' @noRd
-learn_approx <- function(approx, model, control) {
-  model <- start_approx(approx, model, control)$model
-  if (any(unguided(model)) && !is_dense(model)) {
-    n <- nrow(model$x)
-    sample <- if (n > 5000L) sample_model(approx, model, 5000L) else model_sample(model, TRUE)
-    sample <- learning(sample, setdiff(model$learn, "inducing"))
-    model <- with_parameters(model, adapt_start(sample, control, n))
-  }
-  run <- learn_model(approx, model, control)
-  # On few rows, the pilot was already the exact GP's own search.
-  if (nrow(model$inducing) == 0L && is_dense(model) && is.null(model$subset)) {
-    run <- continue_run(list(trace = model$pilot_trace), run)
-  }
-  m <- nrow(model$inducing)
-  # Blocks, neighbours and a subset's rows stay, so that the objectives can be compared.
-  run <- with_restarts(run, control, function(run, stage) {
-    if ("inducing" %in% model$learn && is_string(approx[["inducing"]]) && m > 0L) {
-      model$inducing <- choose_inducing(model, "random", m, control)
+solve_approx.gp_approx <- function(approx, model, control) {
+  solution <- solve_model(model, control)
+  subset <- model$placement$subset
+  if (!is.null(approx[["m"]] %||% approx[["inducing"]] %||% subset)) {
+    m <- max(point_count(model), length(subset))
+    if (isTRUE(m < approx[["m"]])) {
+      inform(
+        "size", "Using m = ", m, " rather than ", approx$m,
+        ": the data have no more points that the kernel can tell apart."
+      )
     }
-    learn_model(approx, perturbed_model(model), control, stage)
-  })
-  c(run, list(initial_inducing = model$inducing))
+    approx$m <- m
+  }
+  c(solution, list(approx = approx))
 }
 
 #' @export
 predict_approx.gp_approx <- function(approx, fit, x, h, want, anchor = x, ...) {
   check_dots_empty(...)
-  model <- global_model(fit)
-  mean <- kernel_sum(model$kernel, x, model$inducing, fit$posterior$inducing_weights, fit$control)
-  complete_prediction(mean, fit, model, x, h, NULL, want)
-}
-
-kernel_sum <- function(kernel, x, points, weights, control) {
-  call_core(core_kernel_sum(kernel, x, points, weights, thread_count(control$threads)))
-}
-
-complete_prediction <- function(mean, fit, model, x, h, sets, want) {
-  found <- list(mean = mean + drop(h %*% trend_weights(fit)))
-  if (want != "mean") found[[want]] <- engine_predict(fit, model, x, h, sets, want)[[want]]
-  found
-}
-
-engine_predict <- function(fit, model, x, h, sets, want) {
-  code <- match(want, c("mean", "variance", "covariance")) - 1L
-  call_core(core_predict(model, fit$posterior, x, h, sets, code, fit_threads(fit)))
+  points <- fit$model$placement$inducing
+  mean <- kernel_sum(fit$model$spec$kernel, x, points, fit$posterior$inducing_weights, fit$control)
+  complete_prediction(mean, fit, model_of(fit), x, h, NULL, want)
 }
 
 #' @export
-leave_out_approx.gp_approx <- function(approx, fit) engine_leave_out(fit, training_model(fit))
-
-engine_leave_out <- function(fit, model, nearest = NULL) {
-  found <- call_core(core_leave_one_out(model, fit$posterior, nearest, fit_threads(fit)))
-  found[c("mean", "variance")]
+leave_out_approx.gp_approx <- function(approx, fit) {
+  engine_leave_out(training_model(fit), fit$posterior, threads_of(fit))
 }
 
 #' @export
@@ -118,20 +86,33 @@ probe_approx.gp_approx <- function(approx, fit) {
 }
 
 probe_rows <- function(fit, rows, ...) {
-  first <- if (is.null(fit$model$sites)) rows else match(rows, fit$model$sites)
+  merged <- fit$model$placement$merged
+  first <- if (is.null(merged)) rows else match(rows, merged)
   x <- fit$data$x[first, , drop = FALSE]
   h <- trend_columns(fit$trend, fit$data$h[first, , drop = FALSE])
   list(rows = rows, variance = predict_approx(fit$approx, fit, x, h, "variance", ...)$variance)
 }
 
 #' @export
+extend_placement.gp_approx <- function(approx, fit, added) observed_model(fit)
+
+#' @export
 extend_approx.gp_approx <- function(approx, fit, new) {
-  model <- c(fit_model(fit), frame_rows(new, fit$trend))
-  evaluation <- evaluate_here(model, fit_threads(fit), function(own) {
-    if (!identical(lengths(own), lengths(fit$sums))) {
-      abort("damaged", "The fit is damaged in `sums`. Fit it again.")
-    }
+  if (!approx$adds_up) {
+    return(solve_all_rows(fit, new))
+  }
+  model <- model_of(fit, likelihood_rows(likelihood_of(fit), new, fit$trend))
+  with_solution(fit, solve_regression(model, threads_of(fit), function(own) {
+    check_whole(sums = identical(lengths(own), lengths(fit$sums)))
     add_parts(fit$sums, own)
-  })
-  solve_again(fit, model, evaluation)
+  }))
+}
+
+#' Solve a fit for all its rows, of which some are `new`
+#' @param prepare Function that makes any last change to the placed model.
+#' @noRd
+solve_all_rows <- function(fit, new, prepare = identity) {
+  fit <- with_all_rows(fit)
+  model <- prepare(extend_placement(fit$approx, fit, length(new$y)))
+  with_solution(fit, solve_approx(fit$approx, model, at_work(fit$control)))
 }

@@ -9,13 +9,13 @@ predict_approx.approx_exact <- function(approx, fit, x, h, want, anchor = x, ...
                                         variance = c("auto", "exact")) {
   estimates <- check_choice(variance, c("auto", "exact")) == "auto" && want == "variance"
   model <- if (want != "mean" && nrow(x) > 0L) training_model(fit)
-  if (NROW(model$x) < fewest_kept_rows) {
+  if (NROW(model$rows$x) < fewest_kept_rows) {
     return(predict_approx.approx_blocks(approx, fit, x, h, want, anchor, ...))
   }
   found <- predict_approx.approx_blocks(approx, fit, x, h, "mean", anchor, ...)
   found[[want]] <- with_factor_cache({
     factor <- kept_factor(model, fit$control)
-    if (estimates && !is.null(model$regions)) {
+    if (estimates && !is.null(model$placement$regions)) {
       estimated_variance(fit, model, x, h, factor)
     } else {
       engine_predict(fit, model, x, h, factor, want)[[want]]
@@ -29,53 +29,65 @@ predict_approx.approx_subset <- function(approx, ...) predict_approx.approx_exac
 
 # A point's region depends on no other point, and so neither does its estimate.
 estimated_variance <- function(fit, model, x, h, factor) {
-  threads <- fit_threads(fit)
-  space <- kernel_space(model)
-  homes <- nearest_rows(space$place(model$regions), space$metric, space$place(x), 1L, threads)
+  threads <- threads_of(fit)
+  space <- kernel_space(model$spec)
+  centres <- space$place(model$placement$regions)
+  homes <- nearest_rows(centres, space$metric, space$place(x), 1L, threads)
   variance <- numeric(nrow(x))
   for (points in split(seq_len(nrow(x)), homes)) {
     region <- region_rows(model, homes[[points[[1L]]]], threads)
     variance[points] <- call_core(core_estimate_variance(
-      model, fit$posterior, take_rows(x, points), take_rows(h, points), factor, region, threads
+      core_model(model), fit$posterior, take_rows(x, points), take_rows(h, points), factor, region,
+      threads
     ))
   }
   unsure <- which(is.na(variance))
-  if (length(unsure) > 0L) {
-    variance[unsure] <- engine_predict(
-      fit, model, take_rows(x, unsure), take_rows(h, unsure), factor, "variance"
-    )$variance
+  full <- if (length(unsure) > 0L) {
+    engine_predict(fit, model, take_rows(x, unsure), take_rows(h, unsure), factor, "variance")
   }
-  variance
+  replace(variance, unsure, full$variance)
 }
 
 # The quarter of the rows nearest to a centre, nearest first.
 region_rows <- function(model, region, threads) {
-  space <- kernel_space(model)
-  centre <- space$place(model$regions[region, , drop = FALSE])
-  drop(nearest_rows(space$place(model$x), space$metric, centre, nrow(model$x) %/% 4L, threads))
+  space <- kernel_space(model$spec)
+  centre <- space$place(model$placement$regions[region, , drop = FALSE])
+  count <- row_count(model) %/% 4L
+  drop(nearest_rows(space$place(model$rows$x), space$metric, centre, count, threads))
 }
 
-#' Give an exact solution regions, if it is large and they would save time
+#' A handle to the factor of an exact model, which lasts until the next check of memory
 #' @noRd
-with_regions <- function(solution, control) {
-  model <- solution$model
-  n <- nrow(model$x)
-  if (n < 5000L || !fits_memory(n * (1.1 * n + 2000), control)) {
-    return(solution)
+kept_factor <- function(model, control) {
+  core <- core_model(model)
+  key <- list(core[c("x", "targets", "weights", "kernel", "noise_sd")], instruction_set())
+  if (!identical(key, factor_cache$entry$key)) {
+    trim_factor_cache(0)
+    n <- row_count(model)
+    check_block_memory(n, 1L, 0L, FALSE, control)
+    handle <- call_core(core_keep_factor(core, thread_count(control$threads)))
+    factor_cache$entry <- list(key = key, handle = handle, gigabytes = 8 * n^2 / 1e9)
   }
-  space <- kernel_space(model)
-  placed <- space$place(model$x)
+  factor_cache$entry$handle
+}
+
+#' Give a model regions, if it is large and they would save an exact GP time
+#' @noRd
+with_regions <- function(model, control) {
+  x <- model$rows$x
+  n <- nrow(x)
+  if (n < 5000L || !fits_memory(n * (1.1 * n + 2000), control)) {
+    return(model)
+  }
+  space <- kernel_space(model$spec)
+  placed <- space$place(x)
   centres <- with_seed(1L, kmeans_points(placed, space$metric, 48L, control$threads))
   cells <- drop(nearest_rows(centres, space$metric, placed, 1L, control$threads))
-  model$regions <- model$x[!duplicated(cells), , drop = FALSE][order(unique(cells)), , drop = FALSE]
-  numbers <- !model$scales$categorical
-  model$regions[, numbers] <- rowsum(model$x[, numbers, drop = FALSE], cells) / c(table(cells))
-  if (outer_rows_gain(model, control$threads) > 1.3) {
-    return(solution)
-  }
-  solution$model <- model
-  solution$choice <- paste(solution$choice, "Standard errors are estimated, to within about 2%.")
-  solution
+  regions <- take_rows(x, match(sort(unique(cells)), cells))
+  numbers <- !model$spec$scales$categorical
+  regions[, numbers] <- rowsum(x[, numbers, drop = FALSE], cells) / c(table(cells))
+  divided <- placing(model, regions = regions)
+  if (outer_rows_gain(divided, control$threads) > 1.3) model else divided
 }
 
 #' By what factor the outer half of a region lowers the variance at its inner rows
@@ -86,15 +98,15 @@ outer_rows_gain <- function(model, threads) {
   rows <- region_rows(model, 1L, threads)
   left_out <- spaced_rows(length(rows) %/% 4L, 32L)
   known <- model_rows(model, rows[-left_out])
-  probes <- model$x[rows[left_out], , drop = FALSE]
-  k <- function(a, b = a) call_core(core_kernel_matrix(model$kernel, a, b, threads))
-  covariance <- k(known$x)
+  probes <- model$rows$x[rows[left_out], , drop = FALSE]
+  k <- function(a, b = a) kernel_between(model$spec$kernel, a, b, threads)
+  covariance <- k(known$rows$x)
   diag(covariance) <- diag(covariance) + row_noise(known)
   factor <- call_core(core_cholesky(covariance, threads))
   if (is.null(factor)) {
     return(Inf)
   }
-  explained <- forwardsolve(factor, k(known$x, probes))^2
+  explained <- forwardsolve(factor, k(known$rows$x, probes))^2
   inner <- diag(k(probes)) - colSums(explained[seq_len(nrow(factor) %/% 2L), ])
   whole <- diag(k(probes)) - colSums(explained)
   stats::median(ifelse(whole > 0, inner / whole, Inf))

@@ -53,35 +53,45 @@ approx_exact <- function(solver = c("auto", "cholesky", "cg"), tol = 0.01, steps
   new_approx(
     "exact", "exact GP", "blocks", "blocks",
     solver = check_choice(solver, c("auto", "cholesky", "cg")), tol = check_positive(tol),
-    steps = check_count(steps), parents = "approx_blocks", spreads = FALSE, adds_up = FALSE,
+    steps = check_count(steps), parents = "approx_blocks", on_workers = FALSE, adds_up = FALSE,
     merges = TRUE
   )
 }
 
+# Conjugate gradients give means but no marginals.
 #' @export
-fit_approx.approx_exact <- function(approx, model, control) {
-  # It may come from an earlier fit, with how that one was solved.
-  approx <- do.call(approx_exact, approx[intersect(names(formals(approx_exact)), names(approx))])
-  merged <- merge_repeats(model)
-  n <- nrow(merged$x)
-  too_large <- !fits_memory((1 + (length(model$learn) > 0L)) * n^2, control)
-  needed <- approx$solver == "auto" && too_large && n <= 2e5 && is.null(model$family)
-  if (approx$solver == "cg" || needed) {
-    return(fit_by_iteration(approx, if (trend_varies_within(merged)) model else merged, control))
-  }
-  fit_approx.gp_approx(approx, merged, control)
+pseudo_approx.approx_exact <- function(approx, model, refuse) {
+  approx$bound$needs_factor <- TRUE
+  approx
 }
 
-as_exact <- function(model) {
-  model$inducing <- model$x[0L, , drop = FALSE]
-  model[c("residual", "scheme", "block_count")] <- list("blocks", "blocks", 1L)
-  model$labels <- rep(1L, nrow(model$x))
-  model
+#' @export
+plan_approx.approx_exact <- function(approx, model, control) {
+  merged <- mergeable_rows(model)
+  n <- max(merged %||% row_count(model))
+  factors <- if (length(model$spec$learn) > 0L) 2 else 1
+  needs_factor <- isTRUE(approx$bound$needs_factor)
+  if (needs_factor && approx$solver == "cg") {
+    abort("unsupported", "Conjugate gradients are for a normal response. Use `approx_auto()`.")
+  }
+  too_large <- !fits_memory(factors * n^2, control) && n <= 2e5 && !needs_factor
+  if (approx$solver == "cholesky" || (approx$solver == "auto" && !too_large)) {
+    return(new_plan(approx, merged = merged))
+  }
+  if (trend_varies_within(merge_model(model, merged)$rows)) merged <- NULL
+  iterated <- as_iterated(approx, max(merged %||% row_count(model)), control)
+  new_plan(iterated, "sample", merged, holds_points = TRUE)
+}
+
+# It may come from an earlier fit, with how that one was solved.
+#' @export
+bind_approx.approx_exact <- function(approx, frame) {
+  do.call(approx_exact, only_fields(approx, names(formals(approx_exact))))
 }
 
 #' @export
 check_cost.approx_exact <- function(approx, model, control) {
-  check_block_memory(nrow(model$x), 1L, 0L, length(model$learn) > 0L, control)
+  check_block_memory(row_count(model), 1L, 0L, length(model$spec$learn) > 0L, control)
 }
 
 #' @export

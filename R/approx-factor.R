@@ -2,33 +2,33 @@
 
 check_rank <- function(rank) if (identical(rank, Inf)) .Machine$integer.max else check_count(rank)
 
-#' DTC at the pilot's values, which the rows chosen will complete
 #' @param columns Number: how many more columns than the factor's the work holds.
 #' @noRd
-factor_model <- function(model, rank, columns, control) {
-  n <- as.double(nrow(model$x))
+check_factor_memory <- function(model, rank, columns, control) {
+  n <- as.double(row_count(model))
   rank <- min(rank, n)
   what <- paste("A factor of rank", format_count(rank), "on", format_count(n), "rows")
   remedy <- "a smaller `rank`, or `approx_vfe()`"
   check_memory(n * (rank + columns) + 3 * rank^2, what, remedy, control)
-  model$pilot <- setdiff(union(model$pilot, model$learn), "inducing")
-  model <- pilot_model(learning(model, character()), control, 2000L)
-  model[c("residual", "scheme")] <- list("noise", "full")
-  model
 }
 
 #' @export
-family_approx.approx_factor <- function(approx, family) {
-  if (!is.null(family)) {
-    remedy <- "`approx_vfe(inducing = \"variance\")`"
-    refuse_family(family, paste0("`approx_", approx$name, "()`"), remedy)
-  }
-  approx
+pseudo_approx.approx_factor <- function(approx, model, refuse) {
+  refuse(paste0("`approx_", approx$name, "()`"), "`approx_vfe(inducing = \"variance\")`")
 }
 
 #' @export
-start_approx.approx_factor <- function(approx, model, control) {
+plan_approx.approx_factor <- function(approx, model, control) new_plan(approx, "pilot")
+
+#' @export
+objective_approx.approx_factor <- function(approx, model, control) {
   abort("unsupported", approx$label, " has no smooth objective. Try `approx_dtc()`.")
+}
+
+#' DTC through some of a model's rows
+#' @noRd
+through_rows <- function(model, rows) {
+  placing(model, inducing = inputs_at(model, rows), residual = "noise", scheme = "full")
 }
 
 #' @export
@@ -45,14 +45,10 @@ predict_approx.approx_factor <- function(approx, fit, x, h, want, anchor = x, va
   found
 }
 
+# The rows are chosen afresh.
 #' @export
-extend_approx.approx_factor <- function(approx, fit, new) {
-  fit <- with_all_rows(fit)
-  model <- frame_model(fit$data, fit$trend, fit$model$jitter)
-  model <- c(model, fit$model[c("kernel", "parameters", "noise_sd", "noise_floor")])
-  model$scales <- fit$scales
-  solution <- fit_approx(approx, learning(model, character()), at_work(fit$control))
-  fit$model[c("inducing", "noise_floor")] <- solution$model[c("inducing", "noise_floor")]
-  solved <- intersect(c("approx", "posterior", "log_lik", "path"), names(solution))
-  replace(fit, solved, solution[solved])
+extend_placement.approx_factor <- function(approx, fit, added) {
+  model <- through_rows(observed_model(fit), 0L)
+  check_cost(approx, model, fit$control)
+  place_points(approx, model, at_work(fit$control))
 }

@@ -67,26 +67,35 @@ approx_gplasso <- function(m = NULL, lambda = NULL, rank = NULL, refit = TRUE, t
     m = m, lambda = if (!is.null(lambda)) check_number(lambda, 0),
     rank = check_rank(rank %||% if (is.null(m)) 1000 else max(4 * m, 300)),
     refit = check_flag(refit), tol = check_number(tol, 0),
-    factor = check_choice(factor, c("icf", "nystrom")), parents = "approx_factor", spreads = FALSE
+    factor = check_choice(factor, c("icf", "nystrom")),
+    parents = "approx_factor", on_workers = FALSE
   )
 }
 
 #' @export
-fit_approx.approx_gplasso <- function(approx, model, control) {
-  active <- min(approx[["m"]] %||% approx$rank, approx$rank, nrow(model$x))
-  model <- factor_model(model, approx$rank, active + 400, control)
+check_cost.approx_gplasso <- function(approx, model, control) {
+  active <- min(approx[["m"]], approx$rank, row_count(model))
+  check_factor_memory(model, approx$rank, active + 400, control)
+}
+
+#' @export
+place_points.approx_gplasso <- function(approx, model, control) {
   size <- approx[["m"]] %||% if (is.null(approx$lambda)) validated_size(approx, model, control)
   path <- trace_path(model, approx, size, control)
   knot <- path_end(path, size)
   if (path$stalled && is.null(approx[["m"]]) && !is.null(approx$lambda)) {
-    inform(
-      "size", "The path ended at lambda = ", format(knot$lambda), ", where precision ran out."
-    )
+    inform("size", "The path ended at lambda = ", format(knot$lambda), ", where precision ran out.")
   }
-  model$inducing <- model$x[knot$rows, , drop = FALSE]
+  placing(through_rows(model, knot$rows), path = path)
+}
+
+#' @export
+solve_approx.approx_gplasso <- function(approx, model, control) {
+  path <- model$placement$path
   if (!path$stalled && !is.null(approx$lambda)) approx["m"] <- list(NULL) # either limit may end it
   approx[c("inducing", "rank")] <- list("lasso", path$rank)
-  with_lasso_weights(solve_run(approx, list(model = model, path = path), control), knot)
+  solution <- c(solve_approx.gp_approx(approx, model, control), list(path = path))
+  with_lasso_weights(solution, path_end(path, point_count(model)))
 }
 
 #' Follow the lasso's path
@@ -95,22 +104,24 @@ fit_approx.approx_gplasso <- function(approx, model, control) {
 #'   `weights` end to end, the `trend`'s coefficients, the `rank`, and whether the path `stalled`.
 #' @noRd
 trace_path <- function(model, approx, size, control) {
-  rank <- min(approx$rank, nrow(model$x))
-  if (approx$factor == "nystrom") model$inducing <- choose_inducing(model, "kmeans", rank, control)
+  rank <- min(approx$rank, row_count(model))
+  if (approx$factor == "nystrom") {
+    model <- placing(model, inducing = choose_inducing(model, "kmeans", rank, control))
+  }
   call_core(core_lasso_path(
-    for_core(model), rank, approx$tol, min(size %||% rank, rank), approx$lambda %||% 0,
+    core_model(model), rank, approx$tol, min(size %||% rank, rank), approx$lambda %||% 0,
     control$threads
   ))
 }
 
 validated_size <- function(approx, model, control) {
-  n <- nrow(model$x)
+  n <- row_count(model)
   if (n < 20L) {
     return(n)
   }
   held <- random_rows(n, min(n %/% 5L, 2000L))
-  columns <- determined_positions(model$targets[-held, , drop = FALSE])
-  model$targets <- model$targets[, columns, drop = FALSE]
+  columns <- determined_positions(model$rows$targets[-held, , drop = FALSE])
+  model$rows$targets <- model$rows$targets[, columns, drop = FALSE]
   held_out <- model_rows(model, held)
   model <- model_rows(model, -held)
   path <- trace_path(model, approx, 500L, control)
@@ -122,17 +133,16 @@ validated_size <- function(approx, model, control) {
 }
 
 held_out_error <- function(model, held_out, knot, refit, control) {
-  model$inducing <- model$x[knot$rows, , drop = FALSE]
+  model <- through_rows(model, knot$rows)
   w <- c(-knot$trend, 1)
   if (refit) {
-    evaluation <- evaluate_with_floor(model, control$threads)
-    on.exit(evaluation$release())
-    posterior <- evaluation$posterior()
+    posterior <- solve_model(model, control)$posterior
     knot$weights <- posterior$inducing_weights
     w <- utils::tail(posterior$w, length(w))
   }
-  means <- kernel_sum(model$kernel, held_out$x, model$inducing, knot$weights, control)
-  sqrt(mean((held_out$weights %||% 1) * (drop(held_out$targets %*% w) - means)^2))
+  rows <- held_out$rows
+  means <- kernel_sum(model$spec$kernel, rows$x, model$placement$inducing, knot$weights, control)
+  sqrt(mean((rows$weights %||% 1) * (drop(rows$targets %*% w) - means)^2))
 }
 
 # A fit or solution has DTC's posterior on the active rows, whose mean the paper's weights replace.
@@ -141,7 +151,7 @@ with_lasso_weights <- function(fit, knot) {
   if (!fit$approx$refit) {
     fit$posterior$inducing_weights <- knot$weights
     fit$posterior$w[length(knot$weights) + seq_along(knot$trend)] <- -knot$trend
-    fit$sums <- NULL
+    fit["sums"] <- list(NULL)
   }
   fit
 }
@@ -159,10 +169,9 @@ leave_out_approx.approx_gplasso <- function(approx, fit) {
 
 #' @export
 extend_approx.approx_gplasso <- function(approx, fit, new) {
-  fit$path <- NULL
   if (approx$refit) {
-    return(extend_approx.gp_approx(approx, fit, new))
+    return(extend_approx.gp_approx(approx, revise(fit, path = NULL), new))
   }
-  approx[c("m", "lambda")] <- list(max(approx$m, 1L), NULL)
-  extend_approx.approx_factor(approx, fit, new)
+  fit$approx[c("m", "lambda")] <- list(max(approx$m, 1L), NULL)
+  solve_all_rows(fit, new)
 }

@@ -93,7 +93,7 @@ approx_sor <- function(m = NULL, inducing = "kmeans") {
 # SoR errs as much as DTC says that it does.
 #' @export
 probe_approx.approx_sor <- function(approx, fit) {
-  fit$model$scheme <- "full"
+  fit$model$placement$scheme <- "full"
   probe_approx.gp_approx(approx, fit)
 }
 

@@ -15,7 +15,7 @@ approx_subset <- function(m = NULL, rows = "random") {
   }
   new_approx(
     "subset", "subset of data", "blocks", "blocks",
-    m = m, rows = rows, parents = "approx_blocks", spreads = FALSE, adds_up = FALSE
+    m = m, rows = rows, parents = "approx_blocks", on_workers = FALSE, adds_up = FALSE
   )
 }
 
@@ -36,30 +36,30 @@ bind_approx.approx_subset <- function(approx, frame) {
 
 #' @export
 check_cost.approx_subset <- function(approx, model, control) {
-  size <- subset_count(approx, nrow(model$x))
-  check_block_memory(size, 1L, 0L, length(model$learn) > 0L, control)
+  size <- subset_count(approx, row_count(model))
+  check_block_memory(size, 1L, 0L, length(model$spec$learn) > 0L, control)
 }
 
 #' @export
 place_points.approx_subset <- function(approx, model, control) {
-  m <- subset_count(approx, nrow(model$x))
-  rows <- approx$bound$rows %||% subset_rows(model, approx$rows, m, control)
-  model <- c(model_rows(model, rows), list(subset = rows))
-  if (length(determined_positions(model$targets)) < ncol(model$targets)) {
+  m <- subset_count(approx, row_count(model))
+  rows <- approx$bound$rows %||% choose_subset(model, approx$rows, m, control)
+  model <- placing(model_rows(model, rows), subset = rows)
+  if (length(determined_positions(model$rows$targets)) < ncol(model$rows$targets)) {
     abort("data", "The subset's rows do not determine the trend. Use more, or a simpler trend.")
   }
   model
 }
 
-subset_rows <- function(model, rule, m, control) {
+choose_subset <- function(model, rule, m, control) {
   if (rule == "random") {
-    return(sort(sample.int(nrow(model$x), m)))
+    return(sort(sample.int(row_count(model), m)))
   }
   if (rule != "kmeans") {
     return(greedy_rows(model, rule, m, control))
   }
   centres <- choose_inducing(model, rule, m, control)
-  unique(as.vector(nearest_rows(model$x, kernel_metric(model), centres, 1L, control$threads)))
+  unique(c(nearest_rows(model$rows$x, kernel_metric(model$spec), centres, 1L, control$threads)))
 }
 
 #' @export
@@ -71,18 +71,18 @@ leave_out_approx.approx_subset <- function(approx, fit) {
   inside <- NextMethod()
   h <- trend_columns(fit$trend, fit$data$h)
   found <- predict_approx(approx, fit, fit$data$x, h, "variance")
-  Map(replace, found, list(fit$model$subset), inside)
+  Map(replace, found, list(fit$model$placement$subset), inside)
 }
 
 #' @export
 probe_approx.approx_subset <- function(approx, fit) {
-  others <- seq_len(nrow(fit$data$x))[-fit$model$subset]
+  others <- seq_len(nrow(fit$data$x))[-fit$model$placement$subset]
   probe_rows(fit, if (length(others) > 0L) others[spaced_rows(length(others), 100L)] else 1L)
 }
 
 #' @export
-extend_approx.approx_subset <- function(approx, fit, new) {
-  fit$model$subset <- c(fit$model$subset, fit$n - nrow(new$x) + seq_len(nrow(new$x)))
-  fit$approx$m <- length(fit$model$subset)
-  extend_approx.approx_blocks(approx, fit, new)
+extend_placement.approx_subset <- function(approx, fit, added) {
+  subset <- c(fit$model$placement$subset, fit$n - added + seq_len(added))
+  fit$model <- placing(fit$model, subset = subset)
+  extend_placement.approx_blocks(approx, fit, added)
 }

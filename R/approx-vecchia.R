@@ -38,17 +38,25 @@ approx_vecchia <- function(m = NULL, inducing = "kmeans", neighbours = 30L,
   new_inducing_approx(
     "vecchia", "Vecchia", "neighbours", "neighbours", m %||% if (is_string(inducing)) 0L, inducing,
     neighbours = neighbours, predict_neighbours = check_count(predict_neighbours),
-    fewest = 0L, spreads = FALSE, adds_up = FALSE, merges = TRUE,
+    fewest = 0L, on_workers = FALSE, adds_up = FALSE, merges = TRUE,
     remedy = "Raise `predict_neighbours`, `neighbours` or `m`."
   )
 }
 
 #' @export
+pseudo_approx.approx_vecchia <- function(approx, model, refuse) {
+  if (inducing_count(approx, row_count(model)) > 0L) {
+    refuse("Vecchia with inducing points", "`approx_vecchia()` without them, or `approx_pic()`")
+  }
+  structure(approx, class = c("approx_latent", class(approx)))
+}
+
+#' @export
 check_cost.approx_vecchia <- function(approx, model, control) {
   NextMethod()
-  n <- nrow(model$x)
+  n <- row_count(model)
   m <- inducing_count(approx, n)
-  check_neighbour_memory(n, m, min(approx$neighbours, n), length(model$learn) > 0L, control)
+  check_neighbour_memory(n, m, min(approx$neighbours, n), length(model$spec$learn) > 0L, control)
   check_neighbour_memory(0, m, min(approx$predict_neighbours, n), FALSE, control)
 }
 
@@ -62,87 +70,98 @@ check_neighbour_memory <- function(n, m, neighbours, gradient, control) {
 #' @export
 place_points.approx_vecchia <- function(approx, model, control) {
   model <- NextMethod()
-  model$ordering <- sample.int(nrow(model$x))
-  model
+  placing(model, ordering = sample.int(row_count(model)))
 }
 
 #' @export
 place_residual.approx_vecchia <- function(approx, model, control) {
-  model$metric <- kernel_metric(model)
-  count <- min(approx$neighbours, nrow(model$x) - 1L)
-  model$neighbours <- earlier_neighbours(
-    model$x, model$metric, count, model$ordering, control$threads
-  )
-  model
+  model <- placing(model, metric = kernel_metric(model$spec))
+  with_neighbours(model, approx$neighbours, model$placement$ordering, control$threads)
+}
+
+#' Give each of a model's rows up to `count` neighbours among those before it in an `ordering`
+#' @noRd
+with_neighbours <- function(model, count, ordering, threads) {
+  count <- min(count, row_count(model) - 1L)
+  found <- earlier_neighbours(model$rows$x, model$placement$metric, count, ordering, threads)
+  placing(model, neighbours = found, elimination = NULL)
 }
 
 # Rows keep their neighbours, so that the sample sees the same short distances as all the data.
 #' @export
 sample_model.approx_vecchia <- function(approx, model, size) {
-  rows <- sort(random_rows(nrow(model$x), size))
-  neighbours <- model$neighbours[, rows, drop = FALSE]
+  rows <- sort(random_rows(row_count(model), size))
+  neighbours <- model$placement$neighbours[, rows, drop = FALSE]
   rows <- union(rows, neighbours[neighbours > 0L])
-  model$neighbours <- array(match(neighbours, rows, nomatch = 0L), dim(neighbours))
-  c(model_sample(model, rows), list(size = size))
+  neighbours[] <- match(neighbours, rows, nomatch = 0L)
+  model <- placing(model_sample(model, rows), neighbours = neighbours)
+  model$rows$size <- size
+  model
 }
 
-#' @param skip Integer or `NULL`: for each point, a training row that it may not use.
-#' @noRd
+# For each point, `skip` may name a training row that it may not use.
 #' @export
 predict_approx.approx_vecchia <- function(approx, fit, x, h, want, anchor = x, ..., skip = NULL) {
   check_dots_empty(...)
-  whole <- training_model(fit)
-  count <- prediction_neighbours(approx, whole)
-  size <- if (want == "covariance") nrow(x) else 2e7 %/% count
-  chunks <- lapply(row_chunks(nrow(x), size), function(rows) {
-    model <- whole
-    query <- anchor[rows, , drop = FALSE]
-    nearest <- nearest_rows(model$x, model$metric, query, count, fit_threads(fit), skip[rows])
+  by_neighbours(approx, fit, x, h, want, anchor, skip, function(model, x, h, nearest) {
     # The core whitens every training row that it is given, so give it only those in use.
-    if (nrow(model$inducing) > 0L && length(nearest) < nrow(model$x)) {
+    if (point_count(model) > 0L && length(nearest) < row_count(model)) {
       used <- unique(nearest[nearest > 0L])
       nearest[] <- match(nearest, used, nomatch = 0L)
       model <- model_rows(model, used)
     }
-    engine_predict(fit, model, x[rows, , drop = FALSE], h[rows, , drop = FALSE], nearest, want)
-  })
-  sapply(unique(c("mean", want)), simplify = FALSE, function(part) {
-    bind_rows(lapply(chunks, `[[`, part))
+    engine_predict(fit, model, x, h, nearest, want)
   })
 }
 
+#' Predict in chunks, each point from its nearest rows
+#' @param predict Function of the model, and of a chunk's `x`, `h` and `nearest` rows.
+#' @noRd
+by_neighbours <- function(approx, fit, x, h, want, anchor, skip, predict) {
+  model <- training_model(fit)
+  count <- prediction_neighbours(approx, model)
+  size <- if (want == "covariance") nrow(x) else 2e7 %/% count
+  chunks <- lapply(row_chunks(nrow(x), size), function(rows) {
+    nearest <- nearest_training(model, take_rows(anchor, rows), count, threads_of(fit), skip[rows])
+    predict(model, take_rows(x, rows), take_rows(h, rows), nearest)
+  })
+  sapply(unique(c("mean", want)), join_field, parts = chunks, simplify = FALSE)
+}
+
+nearest_training <- function(model, ...) nearest_rows(model$rows$x, model$placement$metric, ...)
+
 prediction_neighbours <- function(approx, model) {
   count <- approx$predict_neighbours
-  if (!is_number(count) || count < 1) abort("damaged", "The fit is damaged in `approx`.")
-  as.integer(min(count, nrow(model$x)))
+  check_whole(approx = is_number(count) && count >= 1)
+  as.integer(min(count, row_count(model)))
 }
 
 #' @export
 leave_out_approx.approx_vecchia <- function(approx, fit) {
   model <- training_model(fit)
-  n <- nrow(model$x)
+  n <- row_count(model)
   count <- prediction_neighbours(approx, model)
-  check_neighbour_memory(n, 2 * nrow(model$inducing), count, FALSE, fit$control)
-  nearest <- nearest_rows(model$x, model$metric, model$x, count, fit_threads(fit), seq_len(n))
-  engine_leave_out(fit, model, nearest)
+  check_neighbour_memory(n, 2 * point_count(model), count, FALSE, fit$control)
+  nearest <- nearest_training(model, model$rows$x, count, threads_of(fit), seq_len(n))
+  engine_leave_out(model, fit$posterior, threads_of(fit), nearest)
 }
 
 #' @export
 probe_approx.approx_vecchia <- function(approx, fit) {
-  rows <- spaced_rows(ncol(fit$model$neighbours), 100L)
+  rows <- spaced_rows(ncol(fit$model$placement$neighbours), 100L)
   probe_rows(fit, rows, skip = rows)
 }
 
 # The new rows come last in the order, so the others keep their neighbours.
 #' @export
-extend_approx.approx_vecchia <- function(approx, fit, new) {
-  fit <- with_all_rows(fit)
-  model <- training_model(fit)
-  n <- nrow(model$x)
+extend_placement.approx_vecchia <- function(approx, fit, added) {
+  model <- observed_model(fit)
+  n <- row_count(model)
   count <- min(approx$neighbours, n - 1L)
-  check_neighbour_memory(n, nrow(model$inducing), count, FALSE, fit$control)
-  old <- model$neighbours
-  model$neighbours <- earlier_neighbours(model$x, model$metric, count, seq_len(n), fit_threads(fit))
-  model$neighbours[, seq_len(ncol(old))] <- rbind(old, matrix(0L, count - nrow(old), ncol(old)))
-  solve_again(fit, model)
+  check_neighbour_memory(n, point_count(model), count, FALSE, fit$control)
+  old <- model$placement$neighbours
+  model <- with_neighbours(model, count, seq_len(n), threads_of(fit))
+  padding <- matrix(0L, count - nrow(old), ncol(old))
+  model$placement$neighbours[, seq_len(ncol(old))] <- rbind(old, padding)
+  model
 }

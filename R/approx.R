@@ -48,7 +48,7 @@ NULL
 #' @param pilot Character: what is by default taken from the pilot fit and then held.
 #' @param ... The user's settings.
 #' @param parents Character: classes whose methods it inherits.
-#' @param spreads Logical: whether its sums add over the rows of several workers.
+#' @param on_workers Logical: whether its sums add over the rows of several workers.
 #' @param adds_up Logical: whether new rows can simply be added to those sums.
 #' @param merges Logical: whether rows with the same inputs are to be merged.
 #' @param objective String: what `logLik()` is.
@@ -56,29 +56,71 @@ NULL
 #' @return A `gp_approx`.
 #' @noRd
 new_approx <- function(name, label, residual = NULL, scheme = NULL, learn = c("kernel", "noise"),
-                       pilot = character(), ..., parents = NULL, spreads = TRUE, adds_up = TRUE,
-                       merges = FALSE, objective = "Log likelihood",
+                       pilot = character(), ..., parents = NULL, on_workers = TRUE,
+                       adds_up = TRUE, merges = FALSE, objective = "Log likelihood",
                        remedy = "Raise `m`, or try `approx_vecchia()`.") {
   fields <- list(
     name = name, label = label, residual = residual, scheme = scheme, learn = learn, pilot = pilot,
-    ..., spreads = spreads, adds_up = adds_up, merges = merges, objective = objective,
+    ..., on_workers = on_workers, adds_up = adds_up, merges = merges, objective = objective,
     remedy = remedy
   )
   structure(fields, class = c(paste0("approx_", name), parents, "gp_approx"))
+}
+
+#' Make a plan: what to learn by, what to predict by, and why
+#'
+#' @param predict_by A `gp_approx`. `choose_approx()` has the last word, once learning has ended.
+#' @param learn_by String: that approximation "itself"; a cheap one on a "sample" of the rows; or
+#'   only the "pilot".
+#' @param merged Integer from `mergeable_rows()`, if rows with the same inputs are to be merged.
+#' @param holds_points Logical: whether inducing points stay put, whatever the user asks.
+#' @param effort Number, as in `approx_auto()`, which sets the size of a sample.
+#' @param why String or `NULL`: the reason for the choice.
+#' @noRd
+new_plan <- function(predict_by, learn_by = "itself", merged = NULL, holds_points = FALSE,
+                     effort = 1, why = NULL) {
+  as.list(environment())
 }
 
 #' Read the settings that refer to the user's data into a field `bound`, which the fit drops
 #' @noRd
 bind_approx <- function(approx, frame) UseMethod("bind_approx")
 
-#' The approximation that fits a family in place of the user's, or an error if there is none
-#' @param family A `gp_family`, or `NULL` for a normal response.
+#' The approximation that suits a likelihood in place of the user's, or an error if there is none
 #' @noRd
-family_approx <- function(approx, family) UseMethod("family_approx")
+suit_approx <- function(likelihood, approx, model) UseMethod("suit_approx")
+
+#' @export
+suit_approx.likelihood_normal <- function(likelihood, approx, model) approx
+
+#' @export
+suit_approx.gp_family <- function(likelihood, approx, model) {
+  pseudo_approx(approx, model, function(what, remedy) {
+    abort("unsupported", what, " cannot fit the ", likelihood$label, " family. Use ", remedy, ".")
+  })
+}
+
+#' The form of an approximation that is solved many times, for pseudo-responses
+#' @param refuse Function of what cannot be so solved and what to use instead, which stops.
+#' @noRd
+pseudo_approx <- function(approx, model, refuse) UseMethod("pseudo_approx")
+
+#' The plan by which to fit a model
+#' @param model List from `new_model()`.
+#' @param control List from `at_work()`.
+#' @noRd
+plan_approx <- function(approx, model, control) UseMethod("plan_approx")
+
+#' The approximation whose objective `gp_objective()` gives
+#' @noRd
+objective_approx <- function(approx, model, control) UseMethod("objective_approx")
+
+#' Settle what to predict by, for a model that was learned by other means
+#' @return A list of the `approx` and the `model`; and any sentences on `why`, and to `note`.
+#' @noRd
+choose_approx <- function(approx, model, control) UseMethod("choose_approx")
 
 #' Refuse sizes that cannot fit in memory, before any work is done
-#' @param model A model, as model.R describes.
-#' @param control List from `at_work()`.
 #' @noRd
 check_cost <- function(approx, model, control) UseMethod("check_cost")
 
@@ -90,21 +132,19 @@ place_points <- function(approx, model, control) UseMethod("place_points")
 #' @noRd
 place_residual <- function(approx, model, control) UseMethod("place_residual")
 
-#' A model whose objective is about `size` rows' random share of this one's
-#' @noRd
-sample_model <- function(approx, model, size) {
-  UseMethod("sample_model", family_approx(approx, model$family))
+place_approx <- function(approx, model, control) {
+  place_residual(approx, place_points(approx, model, control), control)
 }
 
-#' Make a model ready to be optimised
-#' @return A list of the `model`, and the `approx` that it is for.
+#' A model whose objective is about `size` rows' random share of this one's
 #' @noRd
-start_approx <- function(approx, model, control) UseMethod("start_approx")
+sample_model <- function(approx, model, size) UseMethod("sample_model")
 
-#' Learn a model and solve it
-#' @return A solution, from `solve_run()`.
+#' Solve a placed model
+#' @return A solution, as from `solve_model()`, with the `approx` at the size that it ended with.
+#'   It may have a sentence to `note`, and GPLasso's `path`.
 #' @noRd
-fit_approx <- function(approx, model, control) UseMethod("fit_approx")
+solve_approx <- function(approx, model, control) UseMethod("solve_approx")
 
 #' Predict from a fit
 #'
@@ -126,7 +166,18 @@ leave_out_approx <- function(approx, fit) UseMethod("leave_out_approx")
 #' @noRd
 probe_approx <- function(approx, fit) UseMethod("probe_approx")
 
-#' Solve a fit whose data have just gained the rows `new`
+#' The errors of weighted sums of predictions, as approx-average.R describes
+#' @param sums List, in which each has its points `x` and their `weights`.
+#' @return A list of the sums' `residual` variances, and a row of `phi` for each, less its trend.
+#' @noRd
+sum_errors <- function(approx, fit, sums) UseMethod("sum_errors")
+
+#' A fit's model, once the rows that its data have just gained are placed too
+#' @param added Integer: how many of the last rows are new.
+#' @noRd
+extend_placement <- function(approx, fit, added) UseMethod("extend_placement")
+
+#' Solve a normal fit whose data have just gained the rows `new`
 #' @noRd
 extend_approx <- function(approx, fit, new) UseMethod("extend_approx")
 
@@ -142,6 +193,7 @@ as_approx <- function(approx) {
     wanted <- paste("an `approx_*()` value or one of", enumerate(approx_names(), "\"", 20L))
     reject("approx", wanted, approx)
   }
+  names(approx)[names(approx) == "spreads"] <- "on_workers" # its name in format 2
   if (is.null(approx[["remedy"]])) { # saved in format 1, with neither traits nor parents
     usual <- usual_approx(approx$name)
     traits <- usual[setdiff(names(usual), names(approx))]

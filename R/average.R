@@ -26,21 +26,22 @@
 #' gp_average(fit, grid, weights = cospi(lat / 180), by = list(north = lat > -20))
 #' @export
 gp_average <- function(fit, new = NULL, weights = NULL, by = NULL) {
-  asked <- list(weights = substitute(weights), by = substitute(by))
-  if (has_responses(fit)) {
-    return(responses_average(fit, new, asked, parent.frame()))
-  }
-  fit <- check_fit(fit)
-  if (is_multinomial(fit)) abort("unsupported", "A multinomial fit has no one latent function.")
-  region <- read_region(fit, fit$blueprint, new, asked, parent.frame())
-  average_region(fit, region)
+  average_table(fit, new, list(weights = substitute(weights), by = substitute(by)), parent.frame())
+}
+
+average_table <- function(fit, new, asked, env) UseMethod("average_table")
+
+#' @export
+average_table.default <- function(fit, new, asked, env) {
+  fit <- check_one_latent(fit, "latent function.")
+  average_region(fit, read_region(fit, new, asked, env))
 }
 
 #' The rows to average
 #' @param asked List of the expressions for `weights` and `by`, and `env` their environment.
 #' @return A list of the `table` of variables, and the `weights` and the list `by` for its rows.
 #' @noRd
-read_region <- function(fit, blueprint, new, asked, env) {
+read_region <- function(fit, new, asked, env) {
   if (is.null(new)) training_data(fit) # refuses if the rows are in shards
   new <- new %||% training_variables(fit)
   gridded <- inherits(new, "SpatRaster")
@@ -50,21 +51,16 @@ read_region <- function(fit, blueprint, new, asked, env) {
   } else if (!inherits(new, "sfc") && (is.list(new) || is.matrix(new))) {
     table_columns(new, "new")
   }
-  given <- Map(function(value, name) {
-    tryCatch(eval(value, columns, env), error = function(error) {
-      abort("argument", "`", name, "` cannot be computed: ", conditionMessage(error), ".")
-    })
-  }, asked, names(asked))
+  given <- Map(evaluate_argument, asked, names(asked), list(columns), list(env))
   by <- given$by
   if (is_string(by) && by %in% c(names(columns), if (gridded) names(new))) {
     by <- stats::setNames(list(new[[by]]), by)
   } else if (!is.null(by) && !is.list(by)) {
     by <- stats::setNames(list(by), if (is.name(asked$by)) as.character(asked$by) else "group")
   }
-  region <- list(
-    table = new, weights = given$weights, by = if (!is.null(by)) table_columns(by, "by")
-  )
-  if (gridded) raster_region(blueprint, region) else region
+  if (!is.null(by)) by <- table_columns(by, "by")
+  region <- list(table = new, weights = given$weights, by = by)
+  if (gridded) raster_region(fit$blueprint, region) else region
 }
 
 raster_region <- function(blueprint, region) {
@@ -101,9 +97,7 @@ average_region <- function(fit, region) {
   counted <- rows$complete & !is.na(group) & !is.na(weights) & weights > 0
   if (!any(counted)) abort("data", "No row is complete and has a positive weight.")
   group <- match(group[counted], sort(unique(group[counted])))
-  rows <- lapply(
-    rows[intersect(c("x", "h", "offset"), names(rows))], take_rows, counted[rows$complete]
-  )
+  rows <- take_data(rows, counted[rows$complete])
   found <- average_encoded(fit, rows, weights[counted], group)
   labels <- lapply(region$by, `[`, which(counted)[match(seq_len(max(group)), group)])
   as_frame(c(labels, list(fit = found$mean, se.fit = sqrt(found$variance))), max(group))
@@ -119,9 +113,7 @@ average_encoded <- function(fit, rows, weights, group) {
   on.exit(release_scratch())
   weights <- weights / rowsum(weights, group)[group]
   trend <- rowsum(trend_columns(fit$trend, rows$h) * weights, group)
-  variance <- average_variance(uncertain_fit(fit), rows$x, weights, group, unname(trend))
-  list(
-    mean = as.vector(rowsum(predict_encoded(fit, rows, "mean")$mean * weights, group)),
-    variance = variance
-  )
+  variance <- average_variance(fit, rows$x, weights, group, unname(trend))
+  means <- predict_encoded(fit, rows, "mean")$mean
+  list(mean = as.vector(rowsum(means * weights, group)), variance = variance)
 }

@@ -73,4 +73,19 @@ is_number <- function(value) is.numeric(value) && length(value) == 1L && is.fini
 
 is_string <- function(value) is.character(value) && length(value) == 1L && !is.na(value)
 
-`%||%` <- function(value, fallback) if (is.null(value)) fallback else value
+#' Evaluate the expression that the user gave for an argument
+#' @param columns Named list of columns, which come before the environment `env`.
+#' @noRd
+evaluate_argument <- function(value, name, columns, env) {
+  tryCatch(eval(value, columns, env), error = function(error) {
+    abort("argument", "`", name, "` cannot be computed: ", conditionMessage(error), ".")
+  })
+}
+
+need_package <- function(package, work) {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    abort("unsupported", work, " needs the ", package, " package.")
+  }
+}
+
+is_numeric_like <- function(value) is.numeric(value) || is.logical(value)

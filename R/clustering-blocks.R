@@ -41,7 +41,7 @@ block_centres <- function(x, metric, count, rule, threads) {
     return(kmeans_points(x, metric, count, threads, sample_size, steps = 5L))
   }
   rows <- switch(rule,
-    farthest = spread_rows(x, metric, count, random_rows(nrow(x), sample_size), NULL, threads),
+    farthest = farthest_rows(x, metric, count, random_rows(nrow(x), sample_size), NULL, threads),
     random = distinct_random_rows(x, count, metric),
     abort("damaged", "There is no rule for blocks called ", enumerate(rule), ".")
   )
@@ -61,4 +61,11 @@ assign_blocks <- function(blocks, x, threads) {
   # Points may have more columns than the blocks were made from: see `gated_fit()`.
   if (isTRUE(ncol(x) > ncol(blocks$centres))) x <- x[, seq_len(ncol(blocks$centres)), drop = FALSE]
   call_core(core_assign_blocks(blocks, x, threads))
+}
+
+# A new level shares nothing with any block, so it may join any.
+level_blocks <- function(partition, x) {
+  codes <- x[, partition$column]
+  known <- codes >= 1 & codes <= length(partition$by_level)
+  as.integer(replace(codes %% partition$count + 1, known, partition$by_level[codes[known]]))
 }

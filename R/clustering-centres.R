@@ -19,7 +19,7 @@ kmeans_points <- function(x, metric, count, threads, sample_size = max(30 * coun
   # The largest squared distance over an exponential variate is a draw in proportion to squared
   # distance, as in k-means++. Reusing the variates lets a tree find each seed.
   weights <- 1 / stats::rexp(length(rows))
-  seeds <- x[spread_rows(x, metric, count, rows, weights, threads), , drop = FALSE]
+  seeds <- x[farthest_rows(x, metric, count, rows, weights, threads), , drop = FALSE]
   centres <- call_core(core_refine_centres(points, metric, seeds, steps, threads))
   # Modal codes can make two centres meet, and a seed then takes the place of one.
   pool <- rbind(centres, seeds, deparse.level = 0L)
@@ -34,7 +34,7 @@ kmeans_points <- function(x, metric, count, threads, sample_size = max(30 * coun
 #' @param weights `NULL`, or a positive multiplier of squared distance for each row of the sample.
 #' @return Up to `count` row numbers of `x`. Points that the sample missed make up any shortfall.
 #' @noRd
-spread_rows <- function(x, metric, count, rows, weights, threads) {
+farthest_rows <- function(x, metric, count, rows, weights, threads) {
   chosen <- call_core(core_farthest_rows(x[rows, , drop = FALSE], metric, count, weights, threads))
   call_core(core_distinct_rows(x, metric, rows[chosen], count))
 }

@@ -35,9 +35,7 @@ as_entry <- function(given, columns) {
   lean_arguments(entry, columns)
 }
 
-makes_family <- function(fun) {
-  any(vapply(family_makers(), identical, NA, fun))
-}
+makes_family <- function(fun) any(vapply(family_makers(), identical, NA, fun))
 
 entry_label <- function(entry) {
   if (!is.null(entry$rival)) {
@@ -49,7 +47,7 @@ entry_label <- function(entry) {
   others <- entry[!names(entry) %in% c("approx", "family", "start")]
   parts <- c(
     if (length(entry) == 1L || !inherits(approx, "approx_auto")) c(format(approx), rule),
-    if (!is.null(family)) suppressMessages(as_family(family))$label %||% "normal",
+    if (!is.null(family)) suppressMessages(as_likelihood(family))$label,
     vapply(others, function(value) {
       if (inherits(value, "gp_kernel")) format(value) else substr(deparse1(value), 1L, 60L)
     }, "")
@@ -101,11 +99,8 @@ study_arguments <- function(formula, data, control, dots, env, ...) {
   control[c("cluster", "progress")] <- list(NULL, FALSE)
   arguments <- list(formula = formula, data = data, control = control)
   for (i in seq_along(dots)) {
-    arguments[[labels[[i]]]] <- if (labels[[i]] == "weights") {
-      eval(dots[[i]], data, env)
-    } else {
-      ...elt(i)
-    }
+    label <- labels[[i]]
+    arguments[[label]] <- if (label == "weights") eval(dots[[i]], data, env) else ...elt(i)
   }
   lean_arguments(arguments, names(data))
 }

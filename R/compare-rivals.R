@@ -1,14 +1,14 @@
 #' Fit and score one of the user's own models on a split
-#' @param rival Function of the training and test rows.
+#' @param entry List with the `rival`, a function of the training and test rows.
 #' @return As `run_fit()`.
 #' @noRd
-run_rival <- function(study, rival, split) {
+run_rival <- function(study, entry, split) {
   arguments <- study$arguments
   train <- arguments$data[split$train, , drop = FALSE]
   test <- test_table(study, split)
   response <- function(rows) eval(arguments$formula[[2L]], rows, environment(arguments$formula))
   y <- response(test)
-  time <- seconds(found <- rival(train, test))
+  time <- seconds(found <- entry$rival(train, test))
   if (!is.list(found) || is.data.frame(found) && is.null(found[["mean"]] %||% found[["fit"]])) {
     found <- list(mean = found)
   }
@@ -18,8 +18,7 @@ run_rival <- function(study, rival, split) {
   }
   known <- which(stats::complete.cases(y, mean))
   if (length(known) == 0L) abort("data", "No test row has both a response and a prediction.")
-  classes <- is.factor(y) || is.character(y) ||
-    is_classifier(suppressMessages(as_family(arguments[["family"]])))
+  classes <- is_labels(y) || is_classifier(suppressMessages(as_likelihood(arguments[["family"]])))
   scores <- if (classes) {
     rival_class_scores(take_rows(y, known), mean[known, , drop = FALSE], response(train))
   } else {

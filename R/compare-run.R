@@ -21,21 +21,13 @@ run_study <- function(study, approximations, splits, jobs, control) {
     {
       ask_pool(pool, "study", study = study)
       if (study$shared) {
-        splits <- do.call(c, lapply(row_chunks(
-          length(splits), pool$size
-        ), function(batch) {
-          run_batch(pool, "share", splits[batch])
-        }))
+        batches <- row_chunks(length(splits), pool$size)
+        splits <- do.call(c, lapply(batches, function(own) run_batch(pool, "share", splits[own])))
       }
       for (batch in row_chunks(nrow(jobs), pool$size)) {
-        report(
-          "Fit ", batch[[1L]], " of ", nrow(jobs), ": ",
-          names(approximations)[[jobs$approx[[batch[[1L]]]]]]
-        )
-        work <- Map(
-          list,
-          approx = approximations[jobs$approx[batch]], split = splits[jobs$split[batch]]
-        )
+        entries <- approximations[jobs$approx[batch]]
+        report("Fit ", batch[[1L]], " of ", nrow(jobs), ": ", names(entries)[[1L]])
+        work <- Map(list, approx = entries, split = splits[jobs$split[batch]])
         results <- c(results, run_batch(pool, "job", work))
       }
     },
@@ -82,11 +74,7 @@ run_job <- function(study, entry, split) {
   row[c(score_names, class_score_names, "exact_distance", "fit_time", "predict_time")] <- NA_real_
   found <- NULL
   attempt <- collect_conditions({
-    found <- if (is.null(entry$rival)) {
-      run_fit(study, entry, split)
-    } else {
-      run_rival(study, entry$rival, split)
-    }
+    found <- (if (is.null(entry$rival)) run_fit else run_rival)(study, entry, split)
     values <- c(colMeans(found$scores), found[names(found) != "scores"])
     row[names(values)] <- values
   })
@@ -105,13 +93,13 @@ run_fit <- function(study, entry, split) {
   table <- test_table(study, split)
   fit <- with_new_levels(fit, table)
   predict_time <- seconds(
-    scores <- fit_row_scores(fit, table, test_weights(study, split, fit), study$level)
+    scores <- row_scores_of(fit, table, test_weights(study, split, fit), study$level)
   )
   found <- list(
     scores = scores, size = approx_size(fit$approx), fit_time = fit_time,
     predict_time = predict_time
   )
-  if (is.null(fit$model$family %||% fit[["dispersion"]])) {
+  if (conventions(likelihood_of(fit))$constant_normal) {
     exact <- if (study$shared) split$exact_mean else exact_means(study, split, as_start(fit))
     gaps <- if (!is.null(exact)) attr(scores, "mean") - exact[as.integer(rownames(scores))]
     found$exact_distance <- if (!is.null(exact)) sqrt(mean(gaps^2))
@@ -137,29 +125,20 @@ test_table <- function(study, split) {
 #' The weights of a split's test rows, which take in any noise that is known for each
 #' @noRd
 test_weights <- function(study, split, fit) {
-  arguments <- study$arguments
-  if (!is.null(study$test)) {
-    return(NULL)
-  }
-  weights <- arguments$weights[split$test]
-  if (length(arguments$noise_sd) > 1L) {
-    (weights %||% 1) * (sigma(fit) / arguments$noise_sd[split$test])^2
-  } else {
-    weights
-  }
+  noise_sd <- study$arguments$noise_sd
+  weights <- if (is.null(study$test)) study$arguments$weights[split$test]
+  known <- is.null(study$test) && length(noise_sd) > 1L
+  if (known) (weights %||% 1) * (sigma(fit) / noise_sd[split$test])^2 else weights
 }
 
 exact_means <- function(study, split, start) {
   if (!(study$exact %||% (length(split$train) <= if (study$shared) 12000 else 4000))) {
     return(NULL)
   }
-  tryCatch(
-    {
-      fit <- fit_split(study, split, approx_exact(), shared_settings(start, character()))
-      predict(fit, test_table(study, split), allow_new_levels = TRUE)
-    },
-    leangp_error_size = function(error) NULL
-  )
+  tryCatch(leangp_error_size = function(error) NULL, {
+    fit <- fit_split(study, split, approx_exact(), shared_settings(start, character()))
+    predict(fit, test_table(study, split), allow_new_levels = TRUE)
+  })
 }
 
 approx_size <- function(approx) {
@@ -175,21 +154,13 @@ seconds <- function(work) system.time(work, gcFirst = FALSE)[["elapsed"]]
 collect_conditions <- function(work) {
   texts <- character()
   note <- function(condition) texts <<- union(texts, conditionMessage(condition))
-  failed <- tryCatch(
-    withCallingHandlers(
-      {
-        suppressMessages(work)
-        FALSE
-      },
-      warning = function(condition) {
-        note(condition)
-        invokeRestart("muffleWarning")
-      }
-    ),
-    error = function(condition) length(note(condition)) > 0L
-  )
-  list(
-    failed = failed,
-    message = if (length(texts) > 0L) paste(texts, collapse = " ") else NA_character_
-  )
+  failed <- tryCatch(error = function(error) length(note(error)) > 0L, {
+    withCallingHandlers(suppressMessages(work), warning = function(warning) {
+      note(warning)
+      invokeRestart("muffleWarning")
+    })
+    FALSE
+  })
+  text <- if (length(texts) > 0L) paste(texts, collapse = " ") else NA_character_
+  list(failed = failed, message = text)
 }

@@ -49,7 +49,7 @@ gp_folds <- function(data, by, type = c("group", "space", "time"), k = 5L) {
 
 group_folds <- function(columns, k) {
   codes <- vapply(columns, function(column) match(column, column), integer(NROW(columns[[1L]])))
-  group <- find_sites(matrix(codes, ncol = length(columns))) %||% seq_len(NROW(columns[[1L]]))
+  group <- find_repeats(matrix(codes, ncol = length(columns))) %||% seq_len(NROW(columns[[1L]]))
   sizes <- tabulate(group)
   shuffled <- sample.int(length(sizes))
   totals <- numeric(k)
@@ -73,7 +73,7 @@ fold_numbers <- function(columns) {
 
 space_folds <- function(columns, k) {
   x <- fold_numbers(columns)
-  metric <- list(scale = rep(1, ncol(x)), categorical = logical(ncol(x)))
+  metric <- unit_metric(ncol(x))
   threads <- thread_count()
   drop(nearest_rows(kmeans_points(x, metric, min(k, nrow(x)), threads), metric, x, 1L, threads))
 }

@@ -24,11 +24,8 @@ summary.gp_comparison <- function(object, score = "rmse", reference = NULL, ...)
   if (missing(score)) score <- usual_score(object)
   score <- check_choice(score, study_scores(object))
   table <- comparison_means(object)
-  reference <- if (is.null(reference)) {
-    table$approx[[order(table[[score]])[[1L]]]]
-  } else {
-    check_choice(reference, table$approx)
-  }
+  best <- table$approx[[order(table[[score]])[[1L]]]]
+  reference <- if (is.null(reference)) best else check_choice(reference, table$approx)
   paired <- vapply(table$approx, paired_difference, numeric(2L), reference, object, score)
   table <- data.frame(
     table[1L],

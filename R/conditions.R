@@ -80,3 +80,19 @@ enumerate <- function(values, quote = "`", most = 5L) {
 format_count <- function(count) {
   format(count, big.mark = ",", scientific = FALSE, trim = TRUE)
 }
+
+unless_singular <- function(work, otherwise = NULL) {
+  tryCatch(work, leangp_error_singular = function(error) otherwise)
+}
+
+quietly <- function(work) suppressWarnings(suppressMessages(work), classes = "leangp_warning")
+
+#' Refuse a fit unless each of its named parts is whole
+#' @param ... Logical, by the part's name.
+#' @noRd
+check_whole <- function(...) {
+  whole <- c(...) %in% TRUE
+  if (!all(whole)) {
+    abort("damaged", "The fit is damaged in ", enumerate(names(c(...))[!whole]), ". Fit it again.")
+  }
+}

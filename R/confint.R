@@ -25,7 +25,7 @@ confint.sparse_gp <- function(object, parm, level = 0.95, ...) {
   if (is.numeric(parm)) parm <- names(trend)[parm]
   known <- c(names(trend), names(hyperparameters(object)))
   if (!all(parm %in% known)) reject("parm", paste("among", enumerate(known, most = 12L)), parm)
-  quantiles <- stats::qt(ends, interval_df(object))
+  quantiles <- stats::qt(ends, interval_df(open_fit(object)))
   found <- trend + outer(sqrt(diag(vcov(object))), quantiles)
   others <- setdiff(parm, names(trend))
   if (length(others) > 0L) {
@@ -37,12 +37,8 @@ confint.sparse_gp <- function(object, parm, level = 0.95, ...) {
   )
 }
 
-#' The degrees of freedom of a fit's intervals, which are infinite if those are normal
-#' @noRd
-interval_df <- function(fit) fit$model[["df"]] %||% Inf
-
 hyperparameter_intervals <- function(fit, names, quantiles) {
-  table <- fit$model$parameters
+  table <- fit$model$spec$parameters
   held <- intersect(names, table$name[!table$free])
   if (length(held) > 0L || !any(table$free)) {
     abort(
@@ -51,7 +47,9 @@ hyperparameter_intervals <- function(fit, names, quantiles) {
     )
   }
   on.exit(release_scratch())
-  objective <- model_objective(learned_model(fit), fit_threads(fit))
+  control <- at_work(do.call(gp_control, fit$control))
+  control$pseudo_tol <- 1e-12 # differences of the gradient need all its digits
+  objective <- model_objective(learned_model(fit, control), control)
   on.exit(objective$release(), add = TRUE)
   logged <- names %in% table$name[table$role != "loading"]
   reported <- function(par) {
@@ -68,26 +66,19 @@ hyperparameter_intervals <- function(fit, names, quantiles) {
   }
   curvature <- objective$step * slopes(gradient)
   parts <- eigen((curvature + t(curvature)) / 2, symmetric = TRUE)
-  spread <- sqrt((slopes(reported) %*% parts$vectors)^2 %*% (1 / pmax(parts$values, 1e-2)))
-  found <- reported(objective$par) + outer(drop(spread), quantiles)
+  errors <- sqrt((slopes(reported) %*% parts$vectors)^2 %*% (1 / pmax(parts$values, 1e-2)))
+  found <- reported(objective$par) + outer(drop(errors), quantiles)
   found[logged, ] <- exp(found[logged, ])
   found
 }
 
 # The default learns a large fit by a cheap approximation, on some of its rows.
-learned_model <- function(fit) {
-  model <- learning(observed_model(fit), setdiff(fit$learned, "inducing"))
-  if (!is.null(model$family)) {
-    model$marginals <- cbind(fit$latent$mean, fit$latent$variance)
-    model[c("weights", "site_tol")] <- list(fit$latent$precision[, 1L], 1e-12)
-  }
-  if (is.null(fit[["choice"]]) || nrow(model$x) <= auto_sizes(1)$exact_learning) {
+learned_model <- function(fit, control) {
+  model <- holding_points(learning(resume_model(observed_model(fit), fit$latent), fit$learned))
+  sizes <- auto_sizes(1)
+  if (is.null(fit$choice) || row_count(model) <= sizes$exact_learning) {
     return(model)
   }
-  control <- at_work(do.call(gp_control, fit$control))
-  model$inducing <- model$x[0L, , drop = FALSE]
-  with_seed(
-    1L,
-    learning_sample(learning_approx(model, control, auto_sizes(1)), model, control, auto_sizes(1))
-  )
+  model <- placing(model, inducing = inputs_at(model, 0L))
+  with_seed(1L, learning_sample(learning_approx(model, control, sizes), model, control, sizes))
 }

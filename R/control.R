@@ -49,10 +49,13 @@ as_control <- function(control) {
   do.call(gp_control, control)
 }
 
-#' The settings of a running fit: its number of `threads`, and a function to `report` progress
+#' The settings of a running fit
+#' @return The `control`, with its number of `threads`, a function to `report` progress, and
+#'   `pseudo_tol`, the gain for each row below which pseudo-responses count as settled.
 #' @noRd
 at_work <- function(control) {
   control$threads <- thread_count(control$threads)
   control$report <- progress_reporter(control$progress)
+  control$pseudo_tol <- min(control$tol, 1e-4) / 5
   control
 }

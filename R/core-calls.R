@@ -22,3 +22,19 @@ call_core <- function(call) {
     abort("damaged", "The fit or its settings are damaged: ", cause, ".")
   })
 }
+
+#' Kernel matrices, their products with weights, and products of matrices
+#' @param kernel A bound kernel with values.
+#' @param threads Integer.
+#' @noRd
+kernel_between <- function(kernel, a, b, threads) {
+  call_core(core_kernel_matrix(kernel, a, b, threads))
+}
+
+kernel_sum <- function(kernel, x, points, weights, control) {
+  call_core(core_kernel_sum(kernel, x, points, weights, thread_count(control$threads)))
+}
+
+multiply <- function(a, b, threads, transpose = FALSE) {
+  call_core(core_product(a, b, transpose, FALSE, threads))
+}

@@ -35,20 +35,14 @@ decide <- function(fit, newdata = NULL, loss = loss_squared(), noise = TRUE, wei
   if (!is.function(loss) || length(formals(args(loss))) < 2L) {
     reject("loss", "a `loss_*()` value, or a function of the truth and the guess", loss)
   }
-  if (!is.null(check_fit(fit)$model$family)) {
-    return(decide_family(fit, newdata, loss, check_flag(noise), weights))
+  fit <- check_fit(fit)
+  likelihood <- likelihood_of(fit)
+  latent <- predict_latent(fit, newdata, "variance")
+  n <- NROW(latent$mean)
+  weights <- if (check_flag(noise)) {
+    response_weights(likelihood, new_weights(fit, newdata, weights, n), n)
   }
-  moments <- predictive_moments(fit, newdata, check_flag(noise), weights)
-  if (inherits(loss, "gp_loss")) {
-    return(attr(loss, "best")(moments$mean, moments$sd))
-  }
-  guesses <- moments$mean + 0 * moments$sd
-  known <- which(!is.na(guesses))
-  if (length(known) > 0L) loss <- vectorised_loss(loss, moments$mean[[known[[1L]]]], sigma(fit))
-  guesses[known] <- vapply(known, function(row) {
-    least_risk(loss, moments$mean[[row]], max(moments$sd[[row]], 1e-8 * fit$scales$response))
-  }, 0)
-  guesses
+  best_guesses(likelihood, loss, weights, latent, fit)
 }
 
 #' @rdname decide
@@ -93,40 +87,4 @@ new_loss <- function(label, loss, best, level = NULL) {
 print.gp_loss <- function(x, ...) {
   cat("Loss: ", attr(x, "label"), "\n", sep = "")
   invisible(x)
-}
-
-# A function written with `if` or max() takes one pair at a time.
-vectorised_loss <- function(loss, centre, spread) {
-  one_by_one <- function(truth, guess) mapply(loss, truth, guess)
-  truth <- centre + spread * c(-0.5, 0, 0.5)
-  together <- tryCatch(loss(truth, rev(truth)), condition = function(condition) NULL)
-  if (identical(together, one_by_one(truth, rev(truth)))) loss else one_by_one
-}
-
-# Most losses bend or jump where the truth equals the guess. So the midpoint rule's cells move with
-# the guess and have an edge there, which keeps the risk smooth.
-expected_loss <- function(loss, centre, sd, z) {
-  width <- 1 / 64
-  nodes <- z %% width + width * (seq(-640L, 639L) + 0.5)
-  values <- loss(centre + sd * nodes, rep(centre + sd * z, length(nodes)))
-  if (!(is_numeric_like(values) && length(values) == length(nodes)) || anyNA(values)) {
-    abort(
-      "argument", "`loss` must give a number for each truth and guess, near ", format(centre), "."
-    )
-  }
-  min(sum(values * stats::dnorm(nodes)), .Machine$double.xmax)
-}
-
-# Scans for the lowest basin, wider while that lies at an end, and then refines it.
-least_risk <- function(loss, centre, sd) {
-  risk <- function(z) expected_loss(loss, centre, sd, z)
-  for (reach in 5 * 8^(0:9)) {
-    grid <- seq(-reach, reach, length.out = 21L)
-    risks <- vapply(grid, risk, 0)
-    best <- order(risks, abs(grid))[[1L]]
-    if (best > 1L && best < length(grid)) {
-      return(centre + sd * stats::optimize(risk, grid[best + c(-1L, 1L)], tol = 1e-7)$minimum)
-    }
-  }
-  abort("argument", "`loss` has no best guess: its expected value falls without end.")
 }

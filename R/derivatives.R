@@ -16,10 +16,7 @@
 #' gp_derivatives(fit, data.frame(hp = c(100, 200), wt = 3))
 #' @export
 gp_derivatives <- function(fit, newdata = NULL, variables = NULL) {
-  fit <- check_fit(fit)
-  if (is_multinomial(fit)) {
-    abort("unsupported", "A multinomial fit has no one slope. Compare `predict()` at two points.")
-  }
+  fit <- check_one_latent(fit, "slope. Compare `predict()` at two points.")
   blueprint <- fit$blueprint
   if (is.null(newdata)) training_data(fit) # refuses if the rows are in shards
   training <- training_variables(fit)
@@ -63,7 +60,7 @@ smooth_variables <- function(blueprint) {
 difference_step <- function(fit, name, training, values) {
   training <- stats::na.omit(as.double(unclass(training)))
   values <- as.double(unclass(values))
-  wiggles <- kernel_metric(fit_model(fit))$scale * fit$scales$spread
+  wiggles <- kernel_metric(spec_of(fit))$scale * fit$scales$spread
   own <- match(name, fit$blueprint$inputs)
   reach <- input_spread(training, FALSE) / max(1, if (is.na(own)) wiggles else wiggles[[own]])
   transformed <- name %in% unlist(lapply(Filter(is.call, fit$blueprint$terms[-1L]), all.vars))

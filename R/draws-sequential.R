@@ -4,19 +4,19 @@
 # points before it.
 
 draw_block_size <- 256L
+
 most_given_points <- 384L
 
 #' Prepare joint draws at encoded, complete rows
 #' @param rows List of `x`, `h` and `offset`.
-#' @param ... Passed to `predict_approx()`.
 #' @return A function of `nsim`, which gives a matrix with a column for each draw.
 #' @noRd
-sequential_sampler <- function(fit, rows, ...) {
-  rows <- rows[intersect(c("x", "h", "offset"), names(rows))]
+sequential_sampler <- function(fit, rows) {
+  rows <- only_fields(rows, c("x", "h", "offset"))
   n <- nrow(rows$x)
-  threads <- fit_threads(fit)
+  threads <- threads_of(fit)
   check_draw_memory(n, 1L, fit$control)
-  plan <- with_seed(1L, plan_draws(rows$x, kernel_metric(fit_model(fit)), threads))
+  plan <- with_seed(1L, plan_draws(rows$x, kernel_metric(spec_of(fit)), threads))
   function(nsim) {
     check_draw_memory(n, nsim, fit$control)
     report <- progress_reporter(fit$control$progress)
@@ -25,7 +25,7 @@ sequential_sampler <- function(fit, rows, ...) {
     done <- 0
     with_factor_cache(for (step in plan) {
       points <- c(step$given, step$block)
-      latent <- predict_encoded(fit, lapply(rows, take_rows, points), "covariance", ...)
+      latent <- predict_encoded(fit, take_data(rows, points), "covariance")
       means[points] <- latent$mean
       errors[step$block, ] <- draw_given(latent$covariance, take_rows(errors, step$given), threads)
       done <- done + length(step$block)
@@ -77,12 +77,12 @@ plan_draws <- function(x, metric, threads) {
 draw_given <- function(covariance, given, threads) {
   normals <- function(rows) matrix(stats::rnorm(rows * ncol(given)), rows, ncol(given))
   seen <- seq_len(nrow(covariance)) <= nrow(given)
-  blur <- 1e-3 * diag(covariance) * seen
+  blur <- ifelse(seen, 1e-3 * diag(covariance), 0)
   factor <- factor_with_jitter(covariance, blur, threads)
   white <- given + sqrt(blur[seen]) * normals(nrow(given))
   if (any(seen)) white <- forwardsolve(factor, white, nrow(given))
   white <- rbind(white, normals(sum(!seen)))
-  call_core(core_product(factor[!seen, , drop = FALSE], white, FALSE, FALSE, threads))
+  multiply(factor[!seen, , drop = FALSE], white, threads)
 }
 
 factor_with_jitter <- function(covariance, blur, threads) {

@@ -6,31 +6,20 @@
 #' @return A list of the number of rows `n`, and `draw(nsim)`, which gives a matrix with a column
 #'   for each draw and `NA` in incomplete rows.
 #' @noRd
-latent_sampler <- function(fit, newdata, ...) {
-  fit <- check_fit(fit)
-  n <- if (is.null(newdata)) fit$n else NROW(newdata)
-  if (fits_memory(3 * as.double(n)^2, fit$control)) {
-    return(dense_sampler(fit, newdata, ...))
-  }
-  rows <- if (is.null(newdata)) shown_rows(fit) else encode_new(fit$blueprint, newdata)
-  complete <- rows$complete
-  draw <- sequential_sampler(fit, rows, ...)
-  list(n = length(complete), draw = function(nsim) fill_rows(draw(nsim), complete))
+latent_sampler <- function(fit, newdata) {
+  rows <- asked_rows(fit, newdata)
+  whole <- fits_memory(3 * as.double(nrow(rows$x))^2, fit$control)
+  draw <- if (whole) dense_sampler(fit, rows) else sequential_sampler(fit, rows)
+  list(n = length(rows$complete), draw = function(nsim) fill_rows(draw(nsim), rows$complete))
 }
 
-dense_sampler <- function(fit, newdata, ...) {
-  latent <- predict_latent(fit, newdata, "covariance", ...)
-  complete <- !is.na(latent$mean)
-  threads <- fit_threads(fit)
-  root <- covariance_root(latent$covariance[complete, complete, drop = FALSE], threads)
-  draw <- function(nsim) {
+dense_sampler <- function(fit, rows) {
+  latent <- predict_encoded(fit, rows, "covariance")
+  root <- covariance_root(latent$covariance, threads_of(fit))
+  function(nsim) {
     normals <- matrix(stats::rnorm(ncol(root) * nsim), ncol(root), nsim)
-    draws <- matrix(latent$mean, length(complete), nsim)
-    draws[complete, ] <- draws[complete, ] +
-      call_core(core_product(root, normals, FALSE, FALSE, threads))
-    draws
+    latent$mean + multiply(root, normals, threads_of(fit))
   }
-  list(n = length(complete), draw = draw)
 }
 
 #' A matrix whose product with its transpose is the covariance, which may be singular

@@ -28,11 +28,11 @@ tidy.sparse_gp <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
   x <- check_fit(x)
   trend <- coef(x)
   others <- hyperparameters(x)
-  kernel <- sum(x$model$parameters$group == "kernel")
+  kernel <- sum(x$model$spec$parameters$group == "kernel")
   table <- data.frame(
     term = c(names(trend), names(others)),
     component = rep(
-      c("trend", "kernel", if (is.null(x$model$family)) "noise" else "family"),
+      c("trend", "kernel", conventions(likelihood_of(x))$component),
       c(length(trend), kernel, length(others) - kernel)
     ),
     estimate = unname(c(trend, others)), std.error = unname(c(sqrt(diag(vcov(x))), others * NA))
@@ -58,29 +58,30 @@ glance.sparse_gp <- function(x, ...) {
 augment.sparse_gp <- function(x, data = NULL, newdata = NULL, se_fit = FALSE,
                               interval = c("none", "confidence", "prediction"), conf.level = 0.95,
                               ...) {
-  blueprint <- check_fit(x)$blueprint
-  family <- x$model$family
+  x <- check_fit(x)
+  blueprint <- x$blueprint
+  likelihood <- likelihood_of(x)
   table <- newdata %||% data
   if (is.null(table)) {
     y <- training_data(x)$y
     table <- training_variables(x)
-    noise <- x[["dispersion"]]$fit
-    if (!is.null(noise) && noise$n == x$n) {
-      others <- training_variables(noise)
+    for (side in Filter(function(side) side$n == x$n, side_fits(x))) {
+      others <- training_variables(side)
       table[names(others)] <- others
     }
-    table[[blueprint$response]] <- decode_response(family, y, blueprint)
+    table[[blueprint$response]] <- decode_response(likelihood, y, blueprint)
   } else {
     table <- as.data.frame(table)
     known <- all(predictor_variables(blueprint, 1L) %in% names(table)) && nrow(table) > 0L
-    y <- if (known && is.null(family$levels)) {
+    y <- if (known && is.null(likelihood$levels)) {
       new_columns(blueprint, table, blueprint$response, "newdata")$columns[[1L]]
     }
     y <- if (NCOL(y) == 2L) y[, 1L] / rowSums(y) else if (!is.null(y)) as.double(y)
   }
   interval <- check_choice(interval, c("none", "confidence", "prediction"))
   weights <- if (is.null(newdata) && interval == "prediction") training_weights(x, data)
-  if (!is.null(weights)) weights <- weights * relative_variance(x, table) # predict() divides by it
+  # The fit's weights have taken in any noise that varies, which predict() would do again.
+  if (!is.null(weights)) weights <- weights / noise_weights(likelihood, x, table, 1)
   found <- predict(x, newdata %||% data %||% table, se_fit, interval, conf.level, weights = weights)
   columns <- prediction_columns(x, if (se_fit) found else list(fit = found), y)
   table[names(columns)] <- columns
@@ -91,24 +92,24 @@ augment.sparse_gp <- function(x, data = NULL, newdata = NULL, se_fit = FALSE,
 #' @param y Numeric or `NULL`: the rows' responses.
 #' @noRd
 prediction_columns <- function(fit, found, y) {
-  family <- fit$model$family
-  if (has_classes(family)) {
+  likelihood <- likelihood_of(fit)
+  if (has_classes(likelihood)) {
     by_class <- function(shares, name) {
-      stats::setNames(as.list(as.data.frame(shares)), paste0(name, "_", family$levels))
+      stats::setNames(as.list(as.data.frame(shares)), paste0(name, "_", likelihood$levels))
     }
     return(c(
       by_class(found$fit, ".fitted"), if (!is.null(found$se.fit)) by_class(found$se.fit, ".se.fit"),
-      list(.class = likeliest_class(fit, found$fit))
+      list(.class = likeliest_class(likelihood, found$fit, fit$blueprint))
     ))
   }
   means <- unname(as.matrix(found$fit))
   columns <- list(.fitted = means[, 1L])
   if (ncol(means) > 1L) columns[c(".lower", ".upper")] <- list(means[, 2L], means[, 3L])
   columns$.se.fit <- found$se.fit
-  if (is.null(family$levels)) {
+  if (is.null(likelihood$levels)) {
     columns$.resid <- if (!is.null(y)) y - columns$.fitted
   } else {
-    columns$.class <- likeliest_class(fit, columns$.fitted)
+    columns$.class <- likeliest_class(likelihood, columns$.fitted, fit$blueprint)
   }
   columns
 }
@@ -126,7 +127,7 @@ training_weights <- function(fit, data) {
   named <- is.name(fit$call$weights) && !is.null(fit$blueprint$formula)
   column <- if (named) table_columns(data, "data")[[as.character(fit$call$weights)]]
   # Such weights are not the user's alone.
-  if (!is.null(fit[["dispersion"]]) || fit$blueprint$types[[1L]]$kind == "matrix") column <- NULL
+  if (length(side_fits(fit)) > 0L || fit$blueprint$types[[1L]]$kind == "matrix") column <- NULL
   weights <- check_weights(column, n)
   if (is.null(fit$shards) && n == held$n_given) {
     weights <- replace(weights %||% rep(NA_real_, n), held$rows, held$weights)

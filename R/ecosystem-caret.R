@@ -31,7 +31,7 @@ caret_gp <- function() {
       sparse_gp(x, y, sized_approx(param$approx, param$size), weights = wts, ...)
     },
     predict = function(modelFit, newdata, submodels = NULL) { # nolint: object_name_linter.
-      if (is.null(modelFit$model$family$levels)) {
+      if (is.null(likelihood_of(check_fit(modelFit))$levels)) {
         return(predict(modelFit, newdata))
       }
       as.character(predict(modelFit, newdata, type = "class"))

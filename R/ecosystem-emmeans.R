@@ -27,12 +27,8 @@ group_variables <- function(blueprint) {
   )
   groups <- setdiff(groups, others)
   rest <- setdiff(names(blueprint$terms)[-1L], groups)
-  list(
-    inputs = groups,
-    variables = setdiff(
-      predictor_variables(blueprint, groups), predictor_variables(blueprint, rest)
-    )
-  )
+  variables <- setdiff(predictor_variables(blueprint, groups), predictor_variables(blueprint, rest))
+  list(inputs = groups, variables = variables)
 }
 
 #' @exportS3Method emmeans::recover_data
@@ -47,24 +43,19 @@ recover_data.sparse_gp <- function(object, data = NULL, ...) {
 
 #' @exportS3Method emmeans::emm_basis
 emm_basis.sparse_gp <- function(object, trms, xlev, grid, ...) {
-  fit <- check_fit(object)
-  if (is_multinomial(fit)) {
-    abort("unsupported", "A multinomial fit has no one mean. Use `predict()`.")
-  }
+  fit <- check_one_latent(object, "mean. Use `predict()`.")
   check_memory(3 * nrow(grid)^2, "The covariance of the grid", "fewer values in `at`", fit$control)
   groups <- group_variables(fit$blueprint)
   grid[groups$variables] <- lapply(training_variables(fit)[groups$variables], `[`, 1L)
   rows <- encode_new(fit$blueprint, grid)
   rows$x[, match(groups$inputs, fit$blueprint$inputs)] <- 0 # no level
   found <- lapply(predict_encoded(fit, rows, "covariance"), fill_incomplete, rows$complete)
-  link <- fit$model$family$link %||% "identity"
+  link <- likelihood_of(fit)$link
+  known <- link %in% c("log", "logit", "probit", "cloglog")
+  label <- if (is_classifier(likelihood_of(fit))) "prob" else "response"
   list(
     X = diag(nrow(grid)), bhat = found$mean, V = found$covariance, nbasis = matrix(NA),
     dffun = function(k, dfargs) dfargs$df, dfargs = list(df = interval_df(fit)),
-    misc = if (link %in% c("log", "logit", "probit", "cloglog")) {
-      list(tran = link, inv.lbl = if (is_classifier(fit$model$family)) "prob" else "response")
-    } else {
-      list()
-    }
+    misc = if (known) list(tran = link, inv.lbl = label) else list()
   )
 }

@@ -13,7 +13,7 @@ linear_views <- new.env(parent = emptyenv())
 linear_view <- function(fit) {
   key <- fit[c("posterior", "model", "log_lik", "n")]
   if (!identical(key, linear_views$key)) {
-    if (is_multinomial(fit)) abort("unsupported", "A multinomial fit has no one function.")
+    check_one_latent(fit, "function.")
     data <- training_data(fit, sample = TRUE)
     rows <- lapply(data[c("x", "h")], take_rows, spaced_rows(nrow(data$x), 1000L))
     covariance <- predict_encoded(fit, rows, "covariance")$covariance
@@ -85,26 +85,23 @@ get_predict.sparse_gp <- function(model, newdata = NULL, type = NULL, ...) {
   newdata <- newdata %||% training_variables(fit)
   latent <- linear_rows(fit, newdata)
   if (!is.null(fit[["shift"]])) latent$mean <- latent$mean + drop(latent$basis %*% fit$shift)
-  family <- fit$model$family
-  values <- if (is.null(family) || identical(type, "link")) {
-    latent$mean
-  } else {
-    expected_response(family, latent)$mean
-  }
+  likelihood <- likelihood_of(fit)
+  values <- (if (identical(type, "link")) latent else expected_response(likelihood, latent))$mean
   complete <- latent$rows$complete
   values <- fill_rows(values, complete)
   found <- data.frame(rowid = newdata[["rowid"]] %||% seq_along(complete), estimate = c(values))
   if (is.matrix(values)) {
-    found$group <- factor(rep(family$levels, each = nrow(values)), family$levels)
+    found$group <- factor(rep(likelihood$levels, each = nrow(values)), likelihood$levels)
   }
   found
 }
 
 #' @exportS3Method insight::get_data
 get_data.sparse_gp <- function(x, ...) {
-  table <- training_variables(check_fit(x))
+  x <- check_fit(x)
+  table <- training_variables(x)
   y <- training_data(x, sample = TRUE)$y
-  table[[x$blueprint$response]] <- decode_response(x$model$family, y, x$blueprint)
+  table[[x$blueprint$response]] <- decode_response(likelihood_of(x), y, x$blueprint)
   table
 }
 

@@ -65,13 +65,13 @@ mlr3_predict <- function(fit, task, type) {
     return(stats::setNames(predictive_moments(fit, newdata), c("response", "se")))
   }
   found <- predict(fit, newdata)
-  if (is.null(fit$model$family)) {
+  if (!is_classifier(likelihood_of(fit))) {
     return(list(response = found))
   }
   shares <- as.matrix(class_table(fit, found, task$class_names))
   if (type == "prob") {
     list(prob = shares)
   } else {
-    list(response = as.character(likeliest_class(fit, found)))
+    list(response = as.character(likeliest_class(likelihood_of(fit), found, fit$blueprint)))
   }
 }

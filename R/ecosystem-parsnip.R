@@ -18,9 +18,7 @@
 #' predict(fit, data.frame(eruptions = 3), type = "pred_int")
 #' @export
 gp_reg <- function(mode = "regression", approx = NULL, size = NULL, engine = "leangp") {
-  if (!requireNamespace("parsnip", quietly = TRUE)) {
-    abort("unsupported", "`gp_reg()` needs the parsnip package.")
-  }
+  need_package("parsnip", "`gp_reg()`")
   register_parsnip()
   parsnip::new_model_spec(
     "gp_reg",
@@ -84,7 +82,8 @@ register_parsnip_mode <- function(mode) {
   predicts("raw")
   if (mode == "classification") {
     predicts("class", function(found, object) {
-      factor(as.character(likeliest_class(object$fit, found)), object$lvl)
+      fit <- check_fit(object$fit)
+      factor(as.character(likeliest_class(likelihood_of(fit), found, fit$blueprint)), object$lvl)
     })
     return(
       predicts("prob", function(found, object) as_tidy(class_table(object$fit, found, object$lvl)))
@@ -98,9 +97,9 @@ register_parsnip_mode <- function(mode) {
 #' Predicted probabilities as a data frame, with zeros for the `levels` that training lacked
 #' @noRd
 class_table <- function(fit, expected, levels) {
-  family <- fit$model$family
-  shares <- class_shares(family, expected)
-  places <- match(levels, family$levels, nomatch = ncol(shares) + 1L)
+  likelihood <- likelihood_of(check_fit(fit))
+  shares <- class_shares(likelihood, expected)
+  places <- match(levels, likelihood$levels, nomatch = ncol(shares) + 1L)
   stats::setNames(as.data.frame(cbind(shares, 0 * shares[, 1L])[, places, drop = FALSE]), levels)
 }
 
@@ -112,11 +111,12 @@ parsnip_bounds <- function(type) {
     asked <- object$spec$method$pred[[type]]$extras
     table <- data.frame(.pred_lower = found[, "lwr"], .pred_upper = found[, "upr"])
     if (isTRUE(asked$std_error)) {
-      if (!is.null(object$fit$model$family)) {
+      fit <- check_fit(object$fit)
+      if (!likelihood_of(fit)$conjugate) {
         abort("unsupported", "With a family, get `se.fit` from `type = \"raw\"`.")
       }
       width <- table$.pred_upper - table$.pred_lower
-      table$.std_error <- width / (2 * stats::qt((1 + asked$level) / 2, interval_df(object$fit)))
+      table$.std_error <- width / (2 * stats::qt((1 + asked$level) / 2, interval_df(fit)))
     }
     as_tidy(table)
   }

@@ -2,20 +2,6 @@
 # by all that it was computed from, so that no change to a fit can meet a stale one.
 factor_cache <- new.env(parent = emptyenv())
 
-#' A handle to the factor of an exact model, which lasts until the next check of memory
-#' @noRd
-kept_factor <- function(model, control) {
-  key <- list(model[c(row_fields, "kernel", "noise_sd")], instruction_set())
-  if (!identical(key, factor_cache$entry$key)) {
-    trim_factor_cache(0)
-    n <- nrow(model$x)
-    check_block_memory(n, 1L, 0L, FALSE, control)
-    handle <- call_core(core_keep_factor(model, thread_count(control$threads)))
-    factor_cache$entry <- list(key = key, handle = handle, gigabytes = 8 * n^2 / 1e9)
-  }
-  factor_cache$entry$handle
-}
-
 #' Free the factor if it takes more than `room` gigabytes
 #' @noRd
 trim_factor_cache <- function(room) {

@@ -8,29 +8,29 @@ family_beta <- function(precision = NULL) {
 }
 
 #' @export
-valid_response.family_beta <- function(family, y, weights) y > 0 & y < 1
+valid_response.family_beta <- function(likelihood, y, weights) y > 0 & y < 1
 
 #' @export
-working_response.family_beta <- function(family, y, weights) {
+working_response.family_beta <- function(likelihood, y, weights) {
   stats::qlogis(clamp(y, stats::median(y) / 50, 1 - stats::median(1 - y) / 50))
 }
 
 #' @export
-own_parameters.family_beta <- function(family, y, weights, scales) {
+own_parameters.family_beta <- function(likelihood, y, weights, scales) {
   usual <- 4 / (scales$response^2 * mean(y) * (1 - mean(y)))
-  family_parameter("precision", family$precision, usual, 1e-2, 1e8)
+  family_parameter("precision", likelihood$precision, usual, 1e-2, 1e8)
 }
 
-beta_shapes <- function(family, link) {
+beta_shapes <- function(likelihood, link) {
   link <- clamp(link, -100, 100)
-  list(a = family$values * stats::plogis(link), b = family$values * stats::plogis(-link))
+  list(a = likelihood$values * stats::plogis(link), b = likelihood$values * stats::plogis(-link))
 }
 
 #' @export
-expected_density.family_beta <- function(family, y, weights, mean, variance) {
-  total <- family$values
+expected_density.family_beta <- function(likelihood, y, weights, mean, variance) {
+  total <- likelihood$values
   integrated_density(mean, variance, function(rows, link) {
-    at <- beta_shapes(family, link)
+    at <- beta_shapes(likelihood, link)
     by_a <- log(y[rows]) - digamma(at$a)
     by_b <- log1p(-y[rows]) - digamma(at$b)
     weights[rows] * cbind(
@@ -41,10 +41,10 @@ expected_density.family_beta <- function(family, y, weights, mean, variance) {
 }
 
 #' @export
-response_given.family_beta <- function(family, link, weights) {
-  at <- beta_shapes(family, link)
+response_given.family_beta <- function(likelihood, link, weights) {
+  at <- beta_shapes(likelihood, link)
   list(
-    variance = at$a * at$b / family$values^2 / (1 + family$values) / weights,
+    variance = at$a * at$b / likelihood$values^2 / (1 + likelihood$values) / weights,
     cdf = function(y) stats::pbeta(y, at$a, at$b),
     # qbeta() warns that it lacks full precision within rounding of 0 or 1.
     quantile = function(level) suppressWarnings(stats::qbeta(level, at$a, at$b))

@@ -6,15 +6,15 @@ family_multinomial <- function() class_family("multinomial", "softmax")
 
 # This sets only the kernel's scale: every class starts at zero.
 #' @export
-working_response.family_multinomial <- function(family, y, weights) {
+working_response.family_multinomial <- function(likelihood, y, weights) {
   ifelse(y == which.max(tabulate(y + 1)) - 1, 2, -2)
 }
 
 # Adding a number to all of a row's latent values changes nothing, so at the optimum they add to
 # zero. The steps would find that only slowly, and so are told it through `centre`.
 #' @export
-expected_density.family_multinomial <- function(family, y, weights, mean, variance) {
-  found <- call_core(core_expected_log_sum(t(mean), t(variance), family$threads %||% 1L))
+expected_density.family_multinomial <- function(likelihood, y, weights, mean, variance) {
+  found <- call_core(core_expected_log_sum(t(mean), t(variance), likelihood$threads))
   own <- cbind(seq_along(y), y + 1)
   slope <- -t(found$slope)
   slope[own] <- slope[own] + 1
@@ -25,18 +25,18 @@ expected_density.family_multinomial <- function(family, y, weights, mean, varian
 }
 
 #' @export
-class_probabilities.family_multinomial <- function(family, link) {
+class_probabilities.family_multinomial <- function(likelihood, link) {
   shares <- exp(link - link[cbind(seq_len(nrow(link)), max.col(link, "first"))])
   shares / rowSums(shares)
 }
 
 #' @export
-response_moments.family_multinomial <- function(family, mean, variance) {
+response_moments.family_multinomial <- function(likelihood, mean, variance) {
   nodes <- normal_cloud(ncol(mean), 256L)
   sd <- sqrt(variance)
   first <- second <- 0
   for (k in seq_len(nrow(nodes))) {
-    shares <- class_probabilities(family, mean + sd * rep(nodes[k, ], each = nrow(mean)))
+    shares <- class_probabilities(likelihood, mean + sd * rep(nodes[k, ], each = nrow(mean)))
     first <- first + shares / nrow(nodes)
     second <- second + shares^2 / nrow(nodes)
   }
@@ -51,25 +51,27 @@ normal_cloud <- function(dimension, pairs) {
   rbind(half, -half)
 }
 
-# A fit to one latent value, from `latent_fits()`, is not.
-is_multinomial <- function(fit) isTRUE(fit$model$family$latents > 1L) && is.null(fit$latent$column)
-
-#' Each later class's trend less the first's, named `class:term`
-#' @noRd
-class_coefficients <- function(fit) {
-  found <- lapply(latent_fits(fit), coef)
-  terms <- names(found[[1L]])
-  stats::setNames(
-    unlist(found[-1L]) - found[[1L]],
-    sprintf("%s:%s", rep(fit$model$family$levels[-1L], each = length(terms)), terms)
-  )
+#' @export
+bind_likelihood.family_multinomial <- function(likelihood, frame) {
+  likelihood <- NextMethod()
+  if (!is.null(frame$offset)) {
+    abort("unsupported", "An offset would move all classes alike. Put the variable in `trend`.")
+  }
+  revise(likelihood, latents = length(likelihood$levels))
 }
 
-class_covariance <- function(fit) {
-  found <- lapply(latent_fits(fit), vcov)
-  later <- seq_along(found)[-1L]
-  blocks <- lapply(later, function(k) {
-    do.call(cbind, lapply(later, function(l) found[[1L]] + (k == l) * found[[k]]))
-  })
-  structure(do.call(rbind, blocks), dimnames = rep(list(names(class_coefficients(fit))), 2L))
+# Each later class's trend less the first's, named `class:term`.
+#' @export
+reported_trend.family_multinomial <- function(likelihood, trends) {
+  first <- trends[[1L]]
+  terms <- names(first$estimate)
+  names <- sprintf("%s:%s", rep(likelihood$levels[-1L], each = length(terms)), terms)
+  later <- seq_along(trends)[-1L]
+  covariance <- do.call(rbind, lapply(later, function(k) {
+    do.call(cbind, lapply(later, function(l) {
+      first$covariance + if (k == l) trends[[k]]$covariance else 0
+    }))
+  }))
+  estimate <- unlist(lapply(trends[-1L], `[[`, "estimate")) - first$estimate
+  list(estimate = stats::setNames(estimate, names), covariance = covariance)
 }

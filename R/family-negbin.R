@@ -5,15 +5,15 @@ family_negbin <- function(size = NULL) {
 }
 
 #' @export
-own_parameters.family_negbin <- function(family, y, weights, scales) {
-  family_parameter("size", family$size, 3, 1e-3, 1e7)
+own_parameters.family_negbin <- function(likelihood, y, weights, scales) {
+  family_parameter("size", likelihood$size, 3, 1e-3, 1e7)
 }
 
 # As a function of the latent value less log(size), this is y successes and `size` failures.
 #' @export
-expected_density.family_negbin <- function(family, y, weights, mean, variance) {
-  size <- family$values
-  at <- expected_logistic(family, mean - log(size), variance)
+expected_density.family_negbin <- function(likelihood, y, weights, mean, variance) {
+  size <- likelihood$values
+  at <- expected_logistic(likelihood, mean - log(size), variance)
   slope <- weights * (y * at$q - size * at$p)
   list(
     value = weights * (y * at$log_p + size * at$log_q - lbeta(size, y + 1) - log(y + size)),
@@ -23,8 +23,8 @@ expected_density.family_negbin <- function(family, y, weights, mean, variance) {
 }
 
 #' @export
-response_given.family_negbin <- function(family, link, weights) {
-  size <- family$values
+response_given.family_negbin <- function(likelihood, link, weights) {
+  size <- likelihood$values
   mu <- bounded_exp(link)
   list(
     variance = (mu + mu^2 / size) / weights, cdf = function(y) stats::pnbinom(y, size, mu = mu),

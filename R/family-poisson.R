@@ -8,26 +8,31 @@ count_family <- function(name, label, ...) {
 }
 
 #' @export
-valid_response.family_counts <- function(family, y, weights) {
+valid_response.family_counts <- function(likelihood, y, weights) {
   y >= 0 & abs(y - round(y)) <= 1e-8 * pmax(y, 1)
 }
 
 #' @export
-working_response.family_counts <- function(family, y, weights) log(y + 0.3)
+working_response.family_counts <- function(likelihood, y, weights) log(y + 0.3)
 
 # Measuring the latent value from log(y) keeps the digits of counts in the millions.
 #' @export
-expected_density.family_poisson <- function(family, y, weights, mean, variance) {
+expected_density.family_poisson <- function(likelihood, y, weights, mean, variance) {
   rate <- bounded_exp(mean + variance / 2)
   value <- stats::dpois(round(y), y, log = TRUE) + y * (mean - log(pmax(y, 1))) + y - rate
   list(value = weights * value, slope = weights * (y - rate), precision = weights * rate)
 }
 
 #' @export
-response_given.family_poisson <- function(family, link, weights) {
+response_given.family_poisson <- function(likelihood, link, weights) {
   rate <- bounded_exp(link)
   list(
     variance = rate / weights, cdf = function(y) stats::ppois(y, rate),
     quantile = function(level) stats::qpois(level, rate)
   )
+}
+
+#' @export
+conventions.family_poisson <- function(likelihood) {
+  revise(NextMethod(), stats_family = stats::poisson())
 }

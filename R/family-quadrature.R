@@ -46,41 +46,29 @@ integrated_density <- function(mean, variance, at) {
 #' @return A list of the expected `log_p` and `p` for the logistic function p; `log_q` and `q` for
 #'   its complement; and their product `pq`.
 #' @noRd
-expected_logistic <- function(family, mean, variance) {
+expected_logistic <- function(likelihood, mean, variance) {
   tail <- call_core(core_expected_softplus(
-    -abs(mean), rep_len(variance, length(mean)), family$threads %||% 1L
+    -abs(mean), rep_len(variance, length(mean)), likelihood$threads
   ))
-  high <- mean > 0
+  high <- as.double(mean > 0) # a mask, since ifelse() would double the time
   rest <- 1 - 2 * tail$slope
   list(
-    log_p = mean * (!high) - tail$value, log_q = -mean * high - tail$value,
-    p = tail$slope + high * rest, q = tail$slope + (!high) * rest, pq = tail$curvature
+    log_p = mean * (1 - high) - tail$value, log_q = -mean * high - tail$value,
+    p = tail$slope + high * rest, q = tail$slope + (1 - high) * rest, pq = tail$curvature
   )
 }
 
-# Far beyond any count, yet small enough to add up and square.
-bounded_exp <- function(exponent) exp(pmin(exponent, 200))
-
-# The log link of make.link() never gives less than 2e-16, which would depend on the data's units.
-link_functions <- function(family) {
-  if (family$link != "log") {
-    return(stats::make.link(family$link))
-  }
-  list(linkfun = log, linkinv = bounded_exp, mu.eta = bounded_exp)
-}
-
-inverse_link <- function(family, link) link_functions(family)$linkinv(link)
-
 #' @export
-response_moments.gp_family <- function(family, mean, variance) {
-  if (family$link == "log") {
+response_moments.gp_likelihood <- function(likelihood, mean, variance) {
+  if (likelihood$link == "identity") {
+    return(list(mean = mean, sd = sqrt(variance)))
+  }
+  if (likelihood$link == "log") {
     mean <- bounded_exp(mean + variance / 2)
     return(list(mean = mean, sd = mean * sqrt(expm1(pmin(variance, 200)))))
   }
-  inverse <- link_functions(family)$linkinv
-  averaged_moments(mean, variance, function(link) {
-    cbind(if (length(link) > 0L) inverse(link) else link)
-  })
+  inverse <- link_functions(likelihood)$linkinv
+  averaged_moments(mean, variance, function(at) cbind(if (length(at) > 0L) inverse(at) else at))
 }
 
 #' @param at Function of latent values, which returns a matrix with a row for each.

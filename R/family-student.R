@@ -8,35 +8,35 @@ family_student <- function(df = NULL) {
 }
 
 #' @export
-valid_response.family_student <- function(family, y, weights) is.finite(y)
+valid_response.family_student <- function(likelihood, y, weights) is.finite(y)
 
 # Starting at a wild response would believe it.
 #' @export
-working_response.family_student <- function(family, y, weights) {
+working_response.family_student <- function(likelihood, y, weights) {
   usual <- range(usual_values(y))
   replace(y, y < usual[[1L]] | y > usual[[2L]], stats::median(y))
 }
 
 #' @export
-own_parameters.family_student <- function(family, y, weights, scales) {
+own_parameters.family_student <- function(likelihood, y, weights, scales) {
   join_parameters(
     family_parameter("scale", NULL, scales$noise / 3, 1e-4 * scales$noise, 100 * scales$noise),
-    family_parameter("df", family$df, 4, 1, 200)
+    family_parameter("df", likelihood$df, 4, 1, 200)
   )
 }
 
 # The noise is normal with a random precision. Giving that its own variational distribution puts the
 # mean squared error in place of the squared error, and keeps an outlier's precision positive.
 #' @export
-expected_density.family_student <- function(family, y, weights, mean, variance) {
-  spread <- family$values[[1L]]^2 / weights
-  df <- family$values[[2L]]
+expected_density.family_student <- function(likelihood, y, weights, mean, variance) {
+  scale2 <- likelihood$values[[1L]]^2 / weights
+  df <- likelihood$values[[2L]]
   squared <- (y - mean)^2 + variance
-  precision <- (df + 1) / (df * spread + squared)
-  excess <- log1p(squared / (df * spread))
+  precision <- (df + 1) / (df * scale2 + squared)
+  excess <- log1p(squared / (df * scale2))
   by_scale <- precision * squared - 1
   list(
-    value = -lbeta(df / 2, 1 / 2) - (log(df * spread) + (df + 1) * excess) / 2,
+    value = -lbeta(df / 2, 1 / 2) - (log(df * scale2) + (df + 1) * excess) / 2,
     slope = precision * (y - mean), precision = precision,
     gradient = c(
       sum(by_scale), sum(by_scale + df * (digamma((df + 1) / 2) - digamma(df / 2) - excess)) / 2
@@ -44,18 +44,18 @@ expected_density.family_student <- function(family, y, weights, mean, variance) 
   )
 }
 
-#' @export
-response_moments.family_student <- function(family, mean, variance) {
-  list(mean = mean, sd = sqrt(variance))
-}
-
 # The variance may be infinite, so Pearson residuals are measured in scales.
 #' @export
-response_given.family_student <- function(family, link, weights) {
-  scale <- family$values[[1L]] / sqrt(weights)
-  df <- family$values[[2L]]
+response_given.family_student <- function(likelihood, link, weights) {
+  scale <- likelihood$values[[1L]] / sqrt(weights)
+  df <- likelihood$values[[2L]]
   list(
     variance = scale^2, cdf = function(y) stats::pt((y - link) / scale, df),
     quantile = function(level) link + scale * stats::qt(level, df)
   )
+}
+
+#' @export
+conventions.family_student <- function(likelihood) {
+  revise(NextMethod(), sigma = likelihood$values[[1L]])
 }

@@ -49,41 +49,24 @@
 #' @name families
 NULL
 
-#' Make a family
+#' Make a family: a likelihood that is fitted through pseudo-responses
 #'
-#' A family is plain data with the class `family_<name>`, and answers the generics below. Once bound
-#' to data it has any class `levels` and its number of `latents`, and once in a model its
-#' parameters' `values`.
+#' A new family needs methods for `valid_response()`, `working_response()`, `expected_density()`
+#' and `response_given()`. Those of `gp_family` build all else on these.
 #'
-#' @param name,label,link Strings: the class's suffix, the name shown, and a link for `make.link()`.
-#' @param wanted String: what a response must be.
-#' @param discrete Logical: whether responses are whole numbers, or whole numbers of trials.
-#' @param counts_rows Logical: whether a weight repeats its row, rather than narrows it.
-#' @param ... The user's settings.
+#' @param name String: the suffix of the class `family_<name>`.
+#' @param ... Passed to `new_likelihood()`.
+#' @param parents Character: classes whose methods it inherits.
 #' @return A `gp_family`.
 #' @noRd
-new_family <- function(name, label, link, wanted, ..., discrete = FALSE, counts_rows = TRUE,
-                       parents = NULL) {
-  fields <- list(
-    name = name, label = label, link = link, wanted = wanted, discrete = discrete,
-    counts_rows = counts_rows, latents = 1L, ...
-  )
-  structure(fields, class = c(paste0("family_", name), parents, "gp_family"))
+new_family <- function(name, ..., parents = NULL) {
+  new_likelihood(c(paste0("family_", name), parents, "gp_family"), name, ...)
 }
-
-#' Whether each response is possible
-#' @param y,weights Numeric, with a value for each row. Classes count from zero.
-#' @noRd
-valid_response <- function(family, y, weights) UseMethod("valid_response")
-
-#' A finite latent value that suits each response, from which to start
-#' @noRd
-working_response <- function(family, y, weights) UseMethod("working_response")
 
 #' The family's entries in the table of parameters, or `NULL`
 #' @param scales List from `data_scales()`, for the working response.
 #' @noRd
-own_parameters <- function(family, y, weights, scales) UseMethod("own_parameters")
+own_parameters <- function(likelihood, y, weights, scales) UseMethod("own_parameters")
 
 #' Each row's log density, averaged over a normal latent value
 #' @param mean,variance Numeric, or matrices with a column for each latent value. A single variance
@@ -91,39 +74,55 @@ own_parameters <- function(family, y, weights, scales) UseMethod("own_parameters
 #' @return A list: the `value`; its derivative by the mean, `slope`; minus twice that by the
 #'   variance, `precision`; and the `gradient` of its sum by the logarithms of the parameters.
 #' @noRd
-expected_density <- function(family, y, weights, mean, variance) UseMethod("expected_density")
+expected_density <- function(likelihood, y, weights, mean, variance) UseMethod("expected_density")
 
 #' The response's distribution at known latent values
 #' @return A list of its `variance`, and functions `cdf(y)` and `quantile(p)`.
 #' @noRd
-response_given <- function(family, link, weights) UseMethod("response_given")
-
-#' The posterior `mean` and `sd` of the expected response, which for classes are matrices
-#' @noRd
-response_moments <- function(family, mean, variance) UseMethod("response_moments")
-
-#' The parameters as users see them
-#' @param values Named numeric: the family's entries in the table.
-#' @noRd
-reported_values <- function(family, values) UseMethod("reported_values")
+response_given <- function(likelihood, link, weights) UseMethod("response_given")
 
 #' @export
-own_parameters.gp_family <- function(family, y, weights, scales) NULL
-
-#' @export
-reported_values.gp_family <- function(family, values) values
+own_parameters.gp_family <- function(likelihood, y, weights, scales) NULL
 
 family_parameter <- function(name, given, usual, lower, upper) {
   value <- given %||% usual
   new_parameters(
     name, value, pmin(lower, value), pmax(upper, value), "shape",
-    given = !is.null(given), held = !is.null(given), group = "family"
+    given = !is.null(given), held = !is.null(given), group = "noise"
   )
 }
 
-#' Whether a family predicts a probability for each of several classes
-#' @noRd
-has_classes <- function(family) inherits(family, "family_classes")
+#' @export
+with_noise.gp_family <- function(likelihood, frame, noise_sd, varies) {
+  if (!is.null(noise_sd)) {
+    abort("argument", "`noise_sd` is for a normal response. Leave it out, or give `weights`.")
+  }
+  if (varies) {
+    abort(
+      "unsupported", "`dispersion` is for a normal response. Leave `family` out, or for extra ",
+      "spread use `family_negbin()`, `family_beta()` or `family_student()` alone."
+    )
+  }
+  likelihood
+}
+
+# The pseudo-responses' weights are their precisions.
+#' @export
+noise_of.gp_family <- function(likelihood) 1
+
+#' @export
+regression_noise.gp_family <- function(likelihood, weights, latent = NULL) {
+  1 / drop(latent$precision)
+}
+
+#' @export
+conventions.gp_family <- function(likelihood) {
+  list(
+    sigma = 1, residual_scale = 1, family = likelihood, stats_family = likelihood,
+    residuals = union("deviance", c(residual_types, "quantile")),
+    left_out = c("fit", "se.fit", "log_density"), component = "family", constant_normal = FALSE
+  )
+}
 
 #' @export
 format.gp_family <- function(x, ...) {

@@ -2,37 +2,38 @@
 #'
 #' The core checks sizes and indices as it reads them. This checks what R relies on.
 #' @noRd
-check_fit <- function(fit) {
+open_fit <- function(fit) {
   if (!inherits(fit, "sparse_gp") || !is.list(fit)) reject("fit", "a fit from `sparse_gp()`", fit)
-  if (has_responses(fit)) {
-    abort("unsupported", "This needs a fit to one response. See `?\"leangp-responses\"`.")
-  }
   version <- fit[["format_version"]]
   if (is_number(version) && version > format_version) {
     abort("version", "This fit was saved by a later version of leangp. Update the package.")
   }
+  check_whole(format_version = is.integer(version) && isTRUE(version >= 1L))
   parts <- c("approx", "blueprint", "data", "trend", "scales", "model", "posterior", "control")
-  whole <- vapply(parts, function(part) is.list(fit[[part]]), NA)
-  if (all(whole)) whole <- numeric_fields_whole(fit)
-  whole[["format_version"]] <- is.integer(version) && isTRUE(version >= 1L)
-  if (!all(whole)) {
-    abort("damaged", "The fit is damaged in ", enumerate(names(whole)[!whole]), ". Fit it again.")
+  check_whole(vapply(parts, function(part) is.list(fit[[part]]), NA))
+  if (version < format_version) {
+    fit <- tryCatch(from_format_2(fit), error = function(error) check_whole(model = FALSE))
   }
-  if (version == 1L) from_format_1(fit) else fit
+  check_whole(numeric_fields_whole(fit))
+  fit
 }
 
-# Format 1 kept the kernel's parameters with the kernel, and its approximations had only a name.
-from_format_1 <- function(fit) {
-  old <- fit$model$kernel$table
-  fit$model$kernel$table <- NULL
-  fit$model$parameters <- join_parameters(
-    new_parameters(old$name, old$value, old$lower, old$upper, old$role, old$given, !old$free),
-    noise_parameter(fit$model$noise_sd, fit$scales)
-  )
-  fit$model <- stored_model(learning(fit$model, fit$learned))
-  fit$scales[c("kind", "bare")] <- frame_columns(fit$blueprint)[c("kind", "bare")]
-  fit$approx <- as_approx(fit$approx)
-  fit$format_version <- 2L
+#' Open a fit for a verb that has no meaning with several responses
+#' @noRd
+check_fit <- function(fit) {
+  if (inherits(fit, "sparse_gp_responses")) {
+    abort("unsupported", "This needs a fit to one response. See `?\"leangp-responses\"`.")
+  }
+  open_fit(fit)
+}
+
+#' Open a fit for a verb that needs one latent function
+#' @param lack String: the rest of a sentence on what a fit with several does not have.
+#' @noRd
+check_one_latent <- function(fit, lack) {
+  fit <- check_fit(fit)
+  label <- likelihood_of(fit)$label
+  if (likelihood_of(fit)$latents > 1L) abort("unsupported", "A ", label, " fit has no one ", lack)
   fit
 }
 
@@ -45,9 +46,36 @@ numeric_fields_whole <- function(fit) {
     approx = inherits(fit$approx, "gp_approx"),
     blueprint = is.character(fit$blueprint$inputs),
     trend = finite(fit$trend$centre) && finite(fit$trend$removed, p) && finite(fit$trend$map, p^2),
-    model = finite(fit$model$noise_sd, 1L) && finite(fit$model$inducing) &&
-      is.list(fit$model$kernel) && is_string(fit$model$scheme),
+    model = inherits(likelihood_of(fit), "gp_likelihood") && is.list(fit$model$spec$kernel) &&
+      finite(noise_of(likelihood_of(fit)), 1L) && finite(fit$model$placement$inducing) &&
+      is_string(fit$model$placement$scheme),
     posterior = finite(fit$posterior$w) && length(fit$posterior$w) > p,
     log_lik = is.numeric(fit$log_lik) && length(fit$log_lik) == 1L
   )
 }
+
+#' A fit whose factors also have the levels of some new data
+#'
+#' The kernel needs nothing more: it says what a level that no training row has is like.
+#' @noRd
+with_new_levels <- function(fit, newdata) {
+  fit <- check_fit(fit)
+  blueprint <- fit$blueprint
+  factors <- Filter(function(type) type$kind == "factor", blueprint$types[blueprint$input_terms])
+  if (is.null(newdata) || length(factors) == 0L) {
+    return(fit)
+  }
+  columns <- new_columns(blueprint, newdata, names(blueprint$terms)[-1L], "newdata")$columns
+  for (label in names(factors)) {
+    seen <- utf8_labels(unique(columns[[label]][!is.na(columns[[label]])]))
+    type <- factors[[label]]
+    type$levels <- union(type$levels, seen)
+    if (!is.null(type$declared)) type$declared <- union(type$declared, seen)
+    fit$blueprint$types[[label]] <- type
+  }
+  fit
+}
+
+#' The fits of the further latent functions that have their own inputs and kernel
+#' @noRd
+side_fits <- function(fit) lapply(fit[likelihood_of(fit)$sides], function(side) open_fit(side$fit))

@@ -1,6 +1,16 @@
 # A normal likelihood prefers to explain one wild response by a spiky curve. So the default learns
 # its kernel without such rows, and then fits all rows, learning only the noise.
 
+#' @export
+fit_likelihood.likelihood_normal <- function(likelihood, request, frame) {
+  given <- c(request[c("kernel", "noise_sd", "learn", "start", "objective")], request$source$pool)
+  if (inherits(request$approx, "approx_auto") && all(vapply(given, is.null, NA))) {
+    resist_outliers(frame, function(frame, ...) fit_frame(likelihood, revise(request, ...), frame))
+  } else {
+    NextMethod()
+  }
+}
+
 #' Fit a frame by the default, guarding against a few wild responses
 #' @param refit Function of a frame, and perhaps a `start` and what to `learn`, which fits it.
 #' @return A fit.
@@ -13,8 +23,7 @@ resist_outliers <- function(frame, refit) {
   })
   on.exit(for (condition in held) warning(condition))
   suspects <- wild_rows(outlier_errors(fit), fit$scales$noise)
-  fields <- c("x", "y", "h", "weights", "offset", "rows")
-  some <- function(rows) replace(frame, fields, lapply(frame[fields], take_rows, rows))
+  some <- function(rows) utils::modifyList(frame, take_data(frame, rows))
   if (length(suspects) == 0L || !all(determined_columns(some(-suspects)$h))) {
     return(fit)
   }
@@ -23,9 +32,9 @@ resist_outliers <- function(frame, refit) {
   judged <- some(suspects)
   judged$x <- derive_inputs(tame$blueprint$derived, judged$x)
   found <- predict_encoded(tame, judged, "variance")
-  variance <- found$variance + sigma(tame)^2 / (frame$weights[suspects] %||% 1)
-  errors <- frame$y[suspects] - found$mean
-  wild <- frame$rows[suspects[errors^2 > 36 * variance & abs(errors) > fit$scales$response]]
+  sd <- predictive_sd(likelihood_of(tame), judged$weights %||% 1, found)
+  least <- pmax(tuning$outliers[["wild_sds"]] * sd, fit$scales$response)
+  wild <- judged$rows[abs(judged$y - found$mean) > least]
   if (length(wild) == 0L) {
     return(fit)
   }
@@ -35,18 +44,16 @@ resist_outliers <- function(frame, refit) {
     "predict, and inflates the noise. Check it, or use `family = family_student()`.",
     fields = list(rows = wild)
   )
-  fit <- quietly(refit(frame, tame, "noise"))
-  fit$model <- stored_model(learning(fit$model, tame$learned))
-  fit$model$df <- tame$model[["df"]]
-  replace(fit, c("learned", "df", "trace"), tame[c("learned", "df", "trace")])
+  fit <- quietly(refit(frame, start = tame, learn = "noise"))
+  fit$model <- saved_model(learning(model_of(fit), tame$learned))
+  fit$model$spec$likelihood$interval_df <- interval_df(tame)
+  revise(fit, learned = tame$learned, df = tame$df, trace = tame$trace)
 }
-
-quietly <- function(work) suppressWarnings(suppressMessages(work), classes = "leangp_warning")
 
 # Leaving rows out of a large fit is slow, and there only a response far from all others matters.
 outlier_errors <- function(fit) {
   data <- training_data(fit)
-  errors <- if (is_dense(fit$model) && fit$n <= 2000L) {
+  errors <- if (is_dense(fit$model) && fit$n <= auto_sizes(1)$exact_learning) {
     data$y - leave_out_latent(fit)$mean
   } else {
     detrended(fit$trend, data, trend_columns(fit$trend, data$h))
@@ -54,15 +61,13 @@ outlier_errors <- function(fit) {
   errors * sqrt(data$weights %||% 1)
 }
 
-#' The few rows whose errors dwarf all the others', and are not small beside the response's `spread`
+#' The few rows whose errors dwarf all the others', and are not small beside the response's `scale`
 #' @noRd
-wild_rows <- function(errors, spread) {
+wild_rows <- function(errors, scale) {
+  by <- as.list(tuning$outliers)
   squares <- replace(errors^2, is.na(errors), 0)
   n <- length(squares)
-  if (n < 15L) {
-    return(integer())
-  }
-  largest <- utils::head(order(squares, decreasing = TRUE), clamp(n %/% 40L, 1L, 5L))
-  rest <- sum(squares[-largest])
-  sort(largest[squares[largest] > max(rest * max(49 / n, 0.3), 4 * spread^2)])
+  largest <- utils::head(order(squares, decreasing = TRUE), clamp(n %/% by$rows, 1L, by$most))
+  least <- max(sum(squares[-largest]) * max(by$suspect_sds^2 / n, 0.3), 4 * scale^2)
+  sort(largest[n >= by$fewest & squares[largest] > least])
 }

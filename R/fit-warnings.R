@@ -1,22 +1,17 @@
-#' Say what had to differ from the request
+#' Say where a solution needed more jitter than was asked for
 #' @noRd
-report_adjustments <- function(solution, approx) {
-  model <- solution$model
-  if (isTRUE(solution$approx[["m"]] < approx[["m"]])) {
-    inform(
-      "size", "Using m = ", solution$approx$m, " rather than ", approx$m,
-      ": the data have no more points that the kernel can tell apart."
-    )
-  }
-  if (solution$posterior$jitter > model$jitter) {
+report_jitter <- function(solution) {
+  spec <- solution$model$spec
+  if (solution$posterior$jitter > solution$model$placement$jitter) {
     inform(
       "jitter", "The jitter was raised to ", format(solution$posterior$jitter),
       " of the signal variance, because some inducing points nearly coincide."
     )
   }
-  if (model$noise_floor > max(model$noise_sd, if (model$noise_sd == 0) 1e-6 * model$scales$noise)) {
+  noise_sd <- noise_of(spec$likelihood)
+  if (spec$likelihood$floor > max(noise_sd, if (noise_sd == 0) 1e-6 * spec$scales$noise)) {
     inform(
-      "jitter", "A noise sd of ", format(model$noise_floor, digits = 2L),
+      "jitter", "A noise sd of ", format(spec$likelihood$floor, digits = 2L),
       " was used as jitter, because the covariance is singular with less."
     )
   }
@@ -50,7 +45,7 @@ warn_of_poor_fit <- function(fit, model, outcome, control) {
       "the data have no noise, give `noise_sd` and leave \"noise\" out of `learn`, or use a ",
       "smoother kernel."
     )
-  } else if (all(c("kernel", "noise") %in% fit$learned) && explains_nothing(fit, model)) {
+  } else if ("kernel" %in% fit$learned && explains_nothing(fit, model)) {
     warn(
       "all_noise",
       "The kernel explains nothing: the fit calls all that the trend leaves noise. If ",
@@ -62,20 +57,20 @@ warn_of_poor_fit <- function(fit, model, outcome, control) {
 
 # A rough part can stand in for the noise, and the intervals then still hold.
 interpolates <- function(fit) {
-  "noise" %in% fit$learned && fit$model$noise_sd < 2e-4 * fit$scales$noise &&
+  learns_noise(fit$model$spec) && noise_of(likelihood_of(fit)) < 2e-4 * fit$scales$noise &&
     !has_feature(fit$model, "rough")
 }
 
 # Compares with independent noise. Each free parameter gains about half a unit by chance alone.
 explains_nothing <- function(fit, model) {
-  if (!holds_rows(fit)) {
-    return(FALSE) # a sample's variance is too rough for this
+  if (!holds_rows(fit) || !learns_noise(fit$model$spec)) {
+    return(FALSE) # the variance of a sample of shards is too rough for this
   }
-  n <- nrow(model$x)
-  weights <- model$weights %||% 1
+  n <- row_count(model)
+  weights <- model$rows$weights %||% 1
   variance <- mean(weights * model_response(model)^2)
   noise_only <- -(log(2 * pi * variance) + 1 - mean(log(weights))) / 2
-  gain <- fit$log_lik - attr(logLik(fit), "nobs") * noise_only
-  n >= 10L && fit$model$noise_sd^2 > 0.7 * variance &&
-    isTRUE(gain < (1 + sum(fit$model$parameters$free)) / 2)
+  gain <- fit$log_lik - counted_rows(fit) * noise_only
+  n >= 10L && noise_of(likelihood_of(fit))^2 > 0.7 * variance &&
+    isTRUE(gain < (1 + sum(fit$model$spec$parameters$free)) / 2)
 }

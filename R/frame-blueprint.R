@@ -18,9 +18,7 @@ new_blueprint <- function(parts, terms, columns, variables, env) {
   symbols <- setdiff(unlist(lapply(calls, all.names)), names(variables))
   inputs <- make.unique(unlist(labels, use.names = FALSE))
   owners <- rep(parts$inputs, lengths(labels))
-  factors <- Filter(function(column) {
-    is.factor(column) || is.character(column)
-  }, columns[parts$trend])
+  factors <- Filter(is_labels, columns[parts$trend])
   factors <- lapply(factors, function(column) {
     if (has_all_levels(column)) column else factor(column, exclude = NULL)
   })
@@ -86,11 +84,9 @@ encode_columns <- function(blueprint, columns, rows, response = FALSE) {
     as.double(numbers(label))
   })
   x <- bind_inputs(lapply(blueprint$input_terms, numbers), length(rows))
+  trend <- sapply(blueprint$trend_labels, numbers, simplify = FALSE)
   list(
-    x = derive_inputs(blueprint$derived, x),
-    h = trend_matrix(
-      blueprint, sapply(blueprint$trend_labels, numbers, simplify = FALSE), length(rows)
-    ),
+    x = derive_inputs(blueprint$derived, x), h = trend_matrix(blueprint, trend, length(rows)),
     offset = Reduce(`+`, offsets), y = if (response) encode_response(blueprint, columns, rows)
   )
 }
@@ -114,10 +110,8 @@ trend_matrix <- function(blueprint, encoded, n) {
     values <- blueprint$types[[label]]$levels[encoded[[label]]]
     levels <- blueprint$trend_levels[[label]]
     if (!all(values %in% levels)) {
-      abort(
-        "level", "The trend has no rows with `", label, "` ", enumerate(setdiff(values, levels)),
-        "."
-      )
+      unseen <- enumerate(setdiff(values, levels))
+      abort("level", "The trend has no rows with `", label, "` ", unseen, ".")
     }
     contrasts <- blueprint$trend_contrasts[[label]]
     if (length(levels) == 1L) { # model.matrix() refuses a lone level
@@ -147,20 +141,10 @@ decode_inputs <- function(blueprint, x) {
 
 # A type for each of the kernel's inputs, where a matrix gives several.
 input_types <- function(blueprint) {
-  types <- lapply(unname(blueprint$types[blueprint$input_terms]), function(type) {
-    if (type$kind == "matrix") {
-      rep(list(list(kind = "numeric")), length(input_names(type, "")))
-    } else {
-      list(type)
-    }
-  })
-  do.call(c, types)
-}
-
-#' A data frame of the raw variables for a fit's training rows, which `predict()` accepts
-#' @noRd
-training_variables <- function(fit) {
-  decode_variables(fit$blueprint, training_data(fit, sample = TRUE))
+  do.call(c, lapply(unname(blueprint$types[blueprint$input_terms]), function(type) {
+    count <- length(input_names(type, ""))
+    rep(list(if (type$kind == "matrix") list(kind = "numeric") else type), count)
+  }))
 }
 
 decode_variables <- function(blueprint, rows) {

@@ -174,11 +174,8 @@ conform_measure <- function(column, template, name) {
     refuse_change(name, describe_measure(template), describe_measure(column))
   }
   if (measure_of(column) != measure_of(template)) refuse()
-  if (inherits(column, "units")) {
-    tryCatch(units::set_units(column, units(template), mode = "standard"), error = refuse)
-  } else {
-    column
-  }
+  convert <- function() units::set_units(column, units(template), mode = "standard")
+  if (inherits(column, "units")) tryCatch(convert(), error = refuse) else column
 }
 
 describe_measure <- function(column) {

@@ -29,7 +29,7 @@ column_kind <- function(column) {
   if (NCOL(column) != 1L) {
     return(if (is.matrix(column) && is_numeric_like(column)) "matrix" else "other")
   }
-  if (is.factor(column) || is.character(column)) {
+  if (is_labels(column)) {
     return(if (is.ordered(column)) "ordered" else "factor")
   }
   times <- intersect(c("Date", "POSIXct", "difftime"), oldClass(column))
@@ -45,8 +45,6 @@ is_opaque <- function(column) {
   inherits(column, c("Surv", "Surv2", "booltype")) || length(dim(column)) > 2L ||
     (isS4(column) && measure_of(column) == "")
 }
-
-is_numeric_like <- function(value) is.numeric(value) || is.logical(value)
 
 #' Give a new column the type that it had in training, or refuse it
 #'
@@ -153,23 +151,16 @@ encode_column <- function(column, type, name) {
 #' @noRd
 decode_column <- function(values, type) {
   among <- function(allowed) all(values %in% c(allowed, NA))
-  codes <- seq_along(type$levels)
+  levels <- type$levels
   switch(type$kind,
-    factor = factor(
-      c(NA, type$levels)[values + 1], type$declared %||% sort(type$levels), # 0 is no level
-      exclude = NULL
-    ),
-    ordered = if (among(codes)) {
-      ordered(type$levels[values], type$levels, exclude = NULL)
-    } else {
-      values
-    },
-    logical = if (among(0:1)) as.logical(values) else values,
+    # A code of 0 is no level.
+    factor = factor(c(NA, levels)[values + 1], type$declared %||% sort(levels), exclude = NULL),
+    ordered = if (among(seq_along(levels))) ordered(levels[values], levels, exclude = NULL),
+    logical = if (among(0:1)) as.logical(values),
     Date = .Date(values),
     POSIXct = .POSIXct(values, type$zone),
-    difftime = .difftime(values, type$units),
-    values
-  )
+    difftime = .difftime(values, type$units)
+  ) %||% values
 }
 
 #' The names of the kernel's inputs that a column gives
@@ -179,17 +170,6 @@ input_names <- function(type, name) {
   if (length(labels) > 1L) paste0(name, labels) else name
 }
 
-take_rows <- function(column, rows) {
-  if (inherits(column, "zoo")) column <- zoo::coredata(column) # it would sort them by time
-  if (length(dim(column)) == 2L) column[rows, , drop = FALSE] else column[rows]
-}
+is_labels <- function(column) is.factor(column) || is.character(column)
 
-#' Join columns, or matrices, end to end
-#' @noRd
-bind_rows <- function(parts) do.call(if (is.matrix(parts[[1L]])) rbind else c, unname(parts))
-
-#' Make a data frame without copying, checking or renaming its columns
-#' @noRd
-as_frame <- function(columns, n) {
-  structure(columns, class = "data.frame", row.names = .set_row_names(n))
-}
+is_one_column <- function(value) is.atomic(value) && length(dim(value)) < 2L && !is.null(value)

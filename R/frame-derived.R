@@ -68,10 +68,10 @@ principal_components <- function(x, most = 16L) {
   if (ncol(x) < 3L || nrow(x) < 30L) {
     return(list(centre = centre, loadings = matrix(0, ncol(x), 0L)))
   }
-  spread <- apply(x, 2L, stats::sd)
-  parts <- svd(scale(x, centre, spread) / sqrt(nrow(x)), 0L, min(most, dim(x)))
+  sds <- apply(x, 2L, stats::sd)
+  parts <- svd(scale(x, centre, sds) / sqrt(nrow(x)), 0L, min(most, dim(x)))
   kept <- utils::head(which(parts$d > 1e-5), ncol(parts$v))
-  loadings <- parts$v[, kept, drop = FALSE] / outer(spread, parts$d[kept])
+  loadings <- parts$v[, kept, drop = FALSE] / outer(sds, parts$d[kept])
   list(centre = centre, loadings = loadings)
 }
 
@@ -118,4 +118,11 @@ pull_back_derived <- function(plan, x, gradient) {
 column_kinds <- function(plan, inputs) {
   warps <- length(plan$warped)
   rep(c("input", "warp", "component"), c(inputs, warps, length(plan$labels) - warps))
+}
+
+time_input <- function(blueprint) {
+  kinds <- vapply(input_types(blueprint), `[[`, "", "kind")
+  numbers <- free_numbers(blueprint)
+  times <- if (length(numbers) == 1L) numbers else numbers[kinds[numbers] %in% c("Date", "POSIXct")]
+  if (length(times) == 1L && !kinds[[times]] %in% c("logical", "ordered")) times
 }

@@ -34,12 +34,6 @@
 #' @name leangp-spatial
 NULL
 
-need_package <- function(package, work) {
-  if (!requireNamespace(package, quietly = TRUE)) {
-    abort("unsupported", work, " needs the ", package, " package.")
-  }
-}
-
 reads_coordinates <- function(term) "st_coordinates" %in% all.names(term)
 
 is_points <- function(column) {
@@ -162,4 +156,13 @@ keep_geometry <- function(table, given, blueprint) {
     }
   }
   if (is.null(name)) table else sf::st_as_sf(table, sf_column_name = name)
+}
+
+#' For each `lonlat()` of two plain variables, their names
+#' @noRd
+lonlat_variables <- function(blueprint) {
+  calls <- Filter(is.call, blueprint$terms[vapply(blueprint$types, on_sphere, NA)])
+  calls <- Filter(function(term) sub(".*:", "", deparse1(term[[1L]])) == "lonlat", calls)
+  pairs <- lapply(calls, function(term) as.list(match.call(lonlat, term))[c("lon", "lat")])
+  lapply(Filter(function(pair) all(vapply(pair, is.name, NA)), pairs), vapply, as.character, "")
 }

@@ -33,7 +33,7 @@ unicode_cause <- function(labels, composes = can_compose()) {
 #' Give one spelling to the training labels that differ only in Unicode form
 #' @noRd
 merge_label_forms <- function(column) {
-  if (!is.factor(column) && !is.character(column)) {
+  if (!is_labels(column)) {
     return(column)
   }
   given <- if (is.factor(column)) levels(column) else unique(as.vector(unclass(column)))

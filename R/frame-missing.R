@@ -46,25 +46,3 @@ with_fills <- function(blueprint, columns, flagged) {
 is_passable <- function(blueprint, labels) {
   !vapply(blueprint$types[labels], function(type) is.null(type$fill), NA)
 }
-
-#' A fit whose factors also have the levels of some new data
-#'
-#' The kernel needs nothing more: it says what a level that no training row has is like.
-#' @noRd
-with_new_levels <- function(fit, newdata) {
-  fit <- check_fit(fit)
-  blueprint <- fit$blueprint
-  factors <- Filter(function(type) type$kind == "factor", blueprint$types[blueprint$input_terms])
-  if (is.null(newdata) || length(factors) == 0L) {
-    return(fit)
-  }
-  columns <- new_columns(blueprint, newdata, names(blueprint$terms)[-1L], "newdata")$columns
-  for (label in names(factors)) {
-    seen <- utf8_labels(unique(columns[[label]][!is.na(columns[[label]])]))
-    type <- factors[[label]]
-    type$levels <- union(type$levels, seen)
-    if (!is.null(type$declared)) type$declared <- union(type$declared, seen)
-    fit$blueprint$types[[label]] <- type
-  }
-  fit
-}

@@ -91,3 +91,10 @@ per_row <- function(values, frame, name) {
   if (anyNA(values)) abort("argument", "`", name, "` has missing values.")
   values
 }
+
+#' Some rows of a frame, or of other encoded rows
+#' @return A list of those of the `data_fields` that it has.
+#' @noRd
+take_data <- function(data, rows) lapply(only_fields(data, data_fields), take_rows, rows)
+
+data_fields <- c("x", "y", "h", "weights", "offset", "rows")

@@ -24,7 +24,8 @@ read_stacked <- function(parts, variables, columns, env, weights, subset, na_act
   own <- utils::tail(make.unique(c(names(variables), names(parts$terms), "value", "response")), 2L)
   long <- lapply(variables, take_rows, rep(seq_len(n), ncol(y)))
   long[own] <- list(as.vector(y) / rep(units, each = n), factor(rep(names, each = n), names))
-  cells <- as.vector(outer(chosen$rows, n * (seq_along(names) - 1L), `+`))
+  places <- function(rows) as.vector(outer(rows, n * (seq_along(names) - 1L), `+`))
+  cells <- places(chosen$rows)
   frame <- read_training(
     stacked_parts(parts, own[[1L]], own[[2L]]), long, env, rep(weights, ncol(y)),
     cells[!is.na(y[cells])], na_action
@@ -33,9 +34,7 @@ read_stacked <- function(parts, variables, columns, env, weights, subset, na_act
   frame$responses <- list(
     labels = names, units = units, term = parts$terms[[1L]], y = y[shown, , drop = FALSE],
     captured = capture_symbols(setdiff(all.names(parts$terms[[1L]]), names(variables)), env),
-    cells = matrix(
-      match(outer(shown, n * (seq_along(names) - 1L), `+`), frame$rows), ncol = ncol(y)
-    ),
+    cells = matrix(match(places(shown), frame$rows), ncol = ncol(y)),
     variables = lapply(variables, function(column) take_rows(bare_column(column), shown)),
     weights = weights[shown], na_action = chosen$na_action, count = length(chosen$rows),
     names = as.character(if (length(labels) == n) labels[shown] else shown)
@@ -56,22 +55,19 @@ response_units <- function(y, names) {
   if (ncol(y) > most_responses) {
     abort("size", "There are ", ncol(y), " responses, and the most is ", most_responses, ".")
   }
-  spreads <- unname(apply(y, 2L, stats::sd, na.rm = TRUE))
-  flat <- is.na(spreads) | spreads == 0
+  sds <- unname(apply(y, 2L, stats::sd, na.rm = TRUE))
+  flat <- is.na(sds) | sds == 0
   if (any(flat)) {
     abort("data", "The response ", enumerate(names[flat]), " has fewer than two distinct values.")
   }
-  spreads / spreads[[1L]]
+  sds / sds[[1L]]
 }
 
 # Each response has a trend of its own.
 stacked_parts <- function(parts, value, index) {
   shared <- parts$trend_terms
-  rhs <- if (length(attr(shared, "term.labels")) > 0L) {
-    bquote(0 + .(as.name(index)):(.(shared[[2L]])))
-  } else {
-    0
-  }
+  sloped <- length(attr(shared, "term.labels")) > 0L
+  rhs <- if (sloped) bquote(0 + .(as.name(index)):(.(shared[[2L]]))) else 0
   if (attr(shared, "intercept") == 1L) rhs <- bquote(.(as.name(index)) + .(rhs))
   trend <- expand_formula(stats::as.formula(call("~", rhs), baseenv()), NULL)
   parts$terms <- c(
@@ -83,28 +79,9 @@ stacked_parts <- function(parts, value, index) {
   parts
 }
 
-#' A kernel times the responses' covariance, if there are several
-#'
-#' The first response's sd is the kernel's own. src/kernels/coregion.h describes the rest.
-#' @noRd
-with_coregion <- function(kernel, scales) {
-  if (is.null(scales$stacked)) {
-    return(kernel)
-  }
-  q <- scales$stacked$count
-  names <- c(sprintf("scale%d", seq_len(q)), sprintf("tie%d", seq_len(q * (q - 1L) / 2L)))
-  term <- new_kernel(
-    "coregion", "coregion",
-    sapply(names, function(name) kernel_parameter(NULL, "shape"), simplify = FALSE),
-    inputs = scales$stacked$input, fix = "scale1"
+refuse_for_responses <- function() {
+  abort(
+    "unsupported", "Several responses take neither `dispersion` nor a `noise_sd` for each row, ",
+    "and have no one objective. Give `weights`, or fit each alone."
   )
-  kernel * replace(term, c("prefix", "settled"), list("responses.", TRUE))
-}
-
-#' The covariance between responses, from the entries that `with_coregion()` adds
-#' @noRd
-coregion_matrix <- function(model, q, threads) {
-  term <- Find(function(term) term$type == "coregion", kernel_terms(model$kernel))
-  codes <- cbind(as.double(seq_len(q)))
-  call_core(core_kernel_matrix(replace(term, "columns", 1L), codes, codes, threads))
 }

@@ -19,14 +19,10 @@ frame_from_formula <- function(formula, data, trend, weights, subset, na_action,
   }
   labels <- row_labels(data)
   data <- if (!is.null(data)) table_columns(data, "data")
-  in_data <- function(value, name) {
-    tryCatch(eval(value, data, env), error = function(error) {
-      abort("argument", "`", name, "` cannot be computed: ", conditionMessage(error), ".")
-    })
-  }
   parts <- read_formulas(formula, trend, data)
-  weights <- in_data(weights, "weights")
-  read_training(parts, data, env, weights, in_data(subset, "subset"), na_action, labels, stacks)
+  weights <- evaluate_argument(weights, "weights", data, env)
+  subset <- evaluate_argument(subset, "subset", data, env)
+  read_training(parts, data, env, weights, subset, na_action, labels, stacks)
 }
 
 row_labels <- function(table) {
@@ -34,11 +30,7 @@ row_labels <- function(table) {
 }
 
 frame_from_xy <- function(x, y, trend, weights, subset, na_action, stacks = FALSE) {
-  if (is.atomic(x) && length(dim(x)) < 2L && !is.null(x)) {
-    data <- list(x = x)
-  } else {
-    data <- table_columns(x, "x")
-  }
+  data <- if (is_one_column(x)) list(x = x) else table_columns(x, "x")
   if (length(data) == 0L) abort("data", "`x` has no columns.")
   if (is.data.frame(y)) y <- if (ncol(y) == 1L) y[[1L]] else as.matrix(y)
   if (NROW(y) != NROW(data[[1L]])) {

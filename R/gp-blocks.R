@@ -13,9 +13,9 @@ gp_blocks <- function(fit, newdata = NULL) {
     abort("unsupported", "A fit by ", fit$approx$label, " has no blocks.")
   }
   if (is.null(newdata)) {
-    model <- training_model(fit)
-    return(pad_rows(fit, model$labels[model$sites %||% TRUE]))
+    placement <- training_model(fit)$placement
+    return(pad_rows(fit, placement$labels[placement$merged %||% TRUE]))
   }
   rows <- encode_new(fit$blueprint, newdata)
-  fill_incomplete(find_blocks(fit_source(fit), fit, rows$x), rows$complete)
+  fill_incomplete(find_blocks(source_of(fit), fit, rows$x), rows$complete)
 }

@@ -21,12 +21,16 @@
 gp_objective <- function(formula, data, ...) {
   call <- sys.call()
   call[[1L]] <- sparse_gp
-  call$.objective <- TRUE
+  call$.objective <- user_objective
   eval(call, parent.frame())
 }
 
 user_objective <- function(approx, model, control) {
-  objective <- model_objective(start_approx(approx, model, control)$model, control$threads)
+  model$rows$source$lent <- TRUE
+  control$pseudo_tol <- 1e-12 / 5 # the user's optimiser needs a smooth function
+  approx <- objective_approx(approx, model, control)
+  if (approx$merges) model <- merge_model(model)
+  objective <- model_objective(start_model(approx, model, control), control)
   check_par <- function(par) {
     if (!state$open) abort("argument", "The objective has been closed.")
     if (!is.numeric(par) || length(par) != length(objective$par) || anyNA(par)) {
@@ -36,7 +40,7 @@ user_objective <- function(approx, model, control) {
   }
   state <- new.env(parent = emptyenv())
   state$open <- TRUE
-  close <- closer(objective$release, model$source)
+  close <- closer(objective$release, model$rows$source)
   reg.finalizer(state, close)
   list(
     par = objective$par,
@@ -50,14 +54,15 @@ user_objective <- function(approx, model, control) {
 }
 
 # Made apart, so that the finalizer does not hold on to the state that it waits for.
-closer <- function(release, rows) {
+closer <- function(release, source) {
   force(release)
-  force(rows)
+  force(source)
   function(state, collected = TRUE) {
     if (state$open) {
       state$open <- FALSE
       release()
-      if (collected && !is.null(rows$pool$cluster)) close_later(rows$pool) else close_rows(rows)
+      pool <- source$pool
+      if (collected && !is.null(pool$cluster)) close_later(pool) else close_pool(pool)
     }
     invisible()
   }

@@ -19,27 +19,18 @@
 gp_importance <- function(fit) {
   fit <- check_fit(fit)
   table <- training_variables(fit)
-  budget <- if (fit$model$scheme == "neighbours") 4000 else 20000
+  budget <- if (fit$model$placement$scheme == "neighbours") 4000 else 20000
   pairs <- row_pairs(nrow(table), clamp(budget %/% ncol(table), 100, 1000))
   own <- lapply(table, take_rows, pairs$own)
   count <- length(pairs$own)
-  means <- function(columns) as.matrix(link_moments(fit, as_frame(columns, count), "mean")$mean)
+  means <- function(columns) as.matrix(predict_latent(fit, as_frame(columns, count), "mean")$mean)
   usual <- means(own)
-  spread <- function(values) sum(apply(values, 2L, stats::var, na.rm = TRUE))
+  variance <- function(values) sum(apply(values, 2L, stats::var, na.rm = TRUE))
   shares <- vapply(names(table), function(name) {
     changed <- means(replace(own, name, list(take_rows(table[[name]], pairs$other))))
-    total <- spread(rbind(usual, changed))
+    total <- variance(rbind(usual, changed))
     change <- sum(colMeans((changed - usual)^2, na.rm = TRUE)) / 2
     if (isTRUE(total > (1e-10 * fit$scales$response)^2)) min(change / total, 1) else 0
   }, 0)
   sort(shares, decreasing = TRUE)
-}
-
-# A sequence that fills the square evenly, from the plastic number.
-row_pairs <- function(n, count) {
-  step <- 1 / 1.324717957244746
-  list(
-    own = floor((seq_len(count) * step) %% 1 * n) + 1,
-    other = floor((seq_len(count) * step^2) %% 1 * n) + 1
-  )
 }

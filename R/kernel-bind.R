@@ -2,12 +2,13 @@
 #'
 #' @param kernel A `gp_kernel`.
 #' @param scales List from `data_scales()`.
+#' @param write_out Function of the kernel and `scales`, which replaces any automatic term.
 #' @return A list of its `parameters`, a table, and the `kernel`: a tree of terms, as the core reads
 #'   it once `fill_kernel()` has given it values. The root also has the `gp_kernel`, as `source`. A
 #'   term's `slots` are its entries in the table. If it has other values, which never change, they
 #'   are in its `template`, and the entries go to their `places` there.
 #' @noRd
-bind_kernel <- function(kernel, scales) {
+bind_kernel <- function(kernel, scales, write_out) {
   written <- with_coregion(with_formula_terms(write_out(kernel, scales), scales), scales)
   terms <- kernel_terms(written)
   types <- vapply(terms, function(term) paste0(term$prefix, sub("[0-9]+$", "", term$type)), "")
@@ -72,7 +73,7 @@ bind_term <- function(term, scales, amplitude, repeats) {
   }
   bound <- list(
     type = term$type, columns = columns, categorical = scales$categorical[columns],
-    constants = scales$centre[columns] * is.null(term$uncentred), slots = slots,
+    constants = scales$centre[columns] * if (is.null(term$uncentred)) 1 else 0, slots = slots,
     slot_columns = slot_columns, table = table
   )
   c(bound, unclass(term)[intersect(c("shown", "grouping", "template", "places"), names(term))])
@@ -161,16 +162,11 @@ given_values <- function(value, name, inputs) {
 #' @param values Numeric, in the order of the table of parameters.
 #' @noRd
 fill_kernel <- function(kernel, values) {
-  if (is.null(kernel$parts)) {
-    own <- values[kernel$slots]
-    kernel$values <- if (is.null(kernel$places)) {
-      own
-    } else {
-      replace(kernel$template, kernel$places, own)
-    }
-  } else {
-    kernel$parts <- lapply(kernel$parts, fill_kernel, values)
+  if (!is.null(kernel$parts)) {
+    return(replace(kernel, "parts", list(lapply(kernel$parts, fill_kernel, values))))
   }
+  own <- values[kernel$slots]
+  kernel$values <- if (is.null(kernel$places)) own else replace(kernel$template, kernel$places, own)
   kernel
 }
 

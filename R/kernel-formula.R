@@ -43,7 +43,7 @@ group_term <- function(special) {
   prefix <- paste0(special$name, ".")
   if (length(special$inputs) > 0L) {
     slope <- kernel_parameter(NULL, "slope", TRUE, 1 / 3)
-    first <- auto_term("linear", prefix, special$inputs, slope_sd = slope)
+    first <- written_term("linear", prefix, special$inputs, slope_sd = slope)
     first[c("factors", "uncentred")] <- list(FALSE, TRUE)
     return(Reduce(`*`, lapply(special$groups, same_level), first))
   }
@@ -56,6 +56,10 @@ same_level <- function(input) replace(fixed_term("levels", input, 1), "grouping"
 
 # A term with one value, which is no parameter.
 fixed_term <- function(type, input, value) {
-  term <- auto_term(type, paste0(type, ".", input), input)
+  term <- written_term(type, paste0(type, ".", input), input)
   replace(term, c("template", "places", "uncentred"), list(value, integer(), TRUE))
+}
+
+levels_term <- function(inputs, prefix) {
+  written_term("levels", prefix, inputs, sd = kernel_parameter(NULL, "signal", TRUE, 1 / 2))
 }

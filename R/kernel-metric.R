@@ -1,13 +1,13 @@
 #' The distance by which rows are clustered and neighbours found
 #'
-#' @param model A model, or just its spec.
+#' @param spec List from `new_spec()`.
 #' @return A list of each input's `scale`, by which differences are multiplied, and `categorical`.
 #' @noRd
-kernel_metric <- function(model) {
-  scales <- model$scales
+kernel_metric <- function(spec) {
+  scales <- spec$scales
   scale <- numeric(length(scales$inputs))
-  for (term in kernel_terms(model$kernel)) {
-    roles <- model$parameters$role[term$slots]
+  for (term in kernel_terms(spec$kernel)) {
+    roles <- spec$parameters$role[term$slots]
     # A group's own rows come first.
     if (isTRUE(term$grouping)) scale[term$columns] <- pmax(scale[term$columns], 3)
     lengths <- which(roles == "length")
@@ -24,9 +24,9 @@ kernel_metric <- function(model) {
 #' Coordinates in which distance also follows a kernel's learned directions
 #' @return A list: `place(x)` gives points their coordinates, and `metric` is for those.
 #' @noRd
-kernel_space <- function(model) {
-  metric <- kernel_metric(model)
-  term <- Find(function(term) !is.null(term$rank), kernel_terms(model$kernel))
+kernel_space <- function(spec) {
+  metric <- kernel_metric(spec)
+  term <- Find(function(term) !is.null(term$rank), kernel_terms(spec$kernel))
   if (is.null(term)) {
     return(list(place = identity, metric = metric))
   }
@@ -45,14 +45,4 @@ kernel_space <- function(model) {
 metric_shares <- function(metric, scales) {
   reach <- metric$scale * scales$spread
   if (any(reach > 0)) reach / sqrt(sum(reach^2)) else reach
-}
-
-#' Whether the length-scales have moved enough to change blocks or neighbours
-#' @noRd
-metric_moved <- function(model) {
-  if (is.null(model$metric)) {
-    return(FALSE)
-  }
-  now <- metric_shares(kernel_metric(model), model$scales)
-  sqrt(sum((now - metric_shares(model$metric, model$scales))^2)) > 0.1
 }

@@ -97,3 +97,27 @@ print.gp_kernel <- function(x, ...) {
 kernel_terms <- function(kernel) {
   if (is.null(kernel$parts)) list(kernel) else do.call(c, lapply(kernel$parts, kernel_terms))
 }
+
+#' Apply a function to each term of a kernel
+#' @noRd
+map_terms <- function(kernel, change) {
+  if (is.null(kernel$parts)) {
+    return(change(kernel))
+  }
+  kernel$parts <- lapply(kernel$parts, map_terms, change)
+  kernel
+}
+
+#' A sum whose terms each start with the whole amplitude
+#' @noRd
+add_kernels <- function(kernels) {
+  add <- function(left, right) replace(left + right, "shares", 1)
+  Reduce(add, Filter(Negate(is.null), kernels))
+}
+
+#' A term that the package writes itself, whose parameters' names start with `prefix`
+#' @noRd
+written_term <- function(type, prefix, inputs, ...) {
+  term <- new_kernel(type, type, list(...), inputs = inputs)
+  replace(term, c("prefix", "settled"), list(prefix, TRUE))
+}

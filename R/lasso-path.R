@@ -46,11 +46,11 @@ lasso_at <- function(fit, m = NULL, lambda = NULL, refit = NULL) {
       format(min(path$lambda)), "."
     )
   }
-  solution <- if (is.null(m)) path_at_penalty(path, lambda) else path_end(path, m)
+  knot <- if (is.null(m)) path_at_penalty(path, lambda) else path_end(path, m)
   model <- training_model(fit)
-  model$inducing <- model$x[checked_rows(solution$rows, nrow(model$x)), , drop = FALSE]
-  fit$approx$m <- length(solution$rows)
-  with_lasso_weights(solve_again(fit, model), solution)
+  model <- through_rows(model, checked_rows(knot$rows, row_count(model)))
+  fit$approx$m <- length(knot$rows)
+  with_lasso_weights(with_solution(fit, solve_model(model, at_work(fit$control))), knot)
 }
 
 path_of <- function(fit) {
@@ -58,45 +58,8 @@ path_of <- function(fit) {
     abort("unsupported", "Only a fit by `approx_gplasso()` has a path, and adding rows drops it.")
   whole <- length(path$lambda) > 0L && length(path$size) == length(path$lambda) &&
     all(sum(path$size) == c(length(path$rows), length(path$weights)))
-  if (!isTRUE(whole)) abort("damaged", "The fit is damaged in `path`. Fit it again.")
+  check_whole(path = whole)
   path
-}
-
-path_knot <- function(knot, path) {
-  entries <- sum(path$size[seq_len(knot - 1L)]) + seq_len(path$size[[knot]])
-  list(
-    lambda = path$lambda[[knot]], rows = path$rows[entries], weights = path$weights[entries],
-    trend = path$trend
-  )
-}
-
-# The last knot with `size` active rows, or as near below that as the path comes.
-path_end <- function(path, size = NULL) {
-  reached <- if (is.null(size)) {
-    path$size[[length(path$size)]]
-  } else {
-    max(path$size[path$size <= size])
-  }
-  path_knot(max(which(path$size == reached)), path)
-}
-
-path_at_penalty <- function(path, lambda) {
-  before <- sum(path$lambda > lambda)
-  if (before %in% c(0L, length(path$lambda))) {
-    return(path_knot(max(before, 1L), path))
-  }
-  ends <- lapply(before + 0:1, path_knot, path = path)
-  share <- (ends[[1L]]$lambda - lambda) / (ends[[1L]]$lambda - ends[[2L]]$lambda)
-  weights <- rowsum(
-    c((1 - share) * ends[[1L]]$weights, share * ends[[2L]]$weights),
-    c(ends[[1L]]$rows, ends[[2L]]$rows),
-    reorder = FALSE
-  )[, 1L]
-  weights <- weights[weights != 0]
-  list(
-    lambda = lambda, rows = as.integer(names(weights)), weights = unname(weights),
-    trend = path$trend
-  )
 }
 
 #' @export

@@ -14,7 +14,7 @@
 #'   the curvature.
 #' @noRd
 minimise <- function(objective, rows, tol, max_iter, watch, memory = NULL) {
-  patience <- stopping_rules[[1L + objective$moves_points]]
+  patience <- stopping_rule(objective)
   tol <- (tol %||% patience$tol) * min(1, rows / 1000)
   start <- unname(objective$par)
   bounds <- lapply(objective[c("lower", "upper")], function(bound) (bound - start) / objective$step)
@@ -54,15 +54,16 @@ minimise <- function(objective, rows, tol, max_iter, watch, memory = NULL) {
 
 longest_step <- 2
 
-# The gain for each row, over some steps, below which to stop: without and with inducing points.
-stopping_rules <- list(
-  list(tol = 1e-4, steps = 4L, loosest = Inf), list(tol = 1e-3, steps = 10L, loosest = 5e-3)
-)
+# The gain for each row, over some steps, below which to stop.
+stopping_rule <- function(objective) {
+  with_points <- list(tol = 1e-3, steps = 10L, loosest = 5e-3)
+  if (objective$moves_points) with_points else list(tol = 1e-4, steps = 4L, loosest = Inf)
+}
 
 # Hundreds of parameters go on gaining by chance, long after predictions have settled: about this
 # much for each row, over the steps of the stopping rule.
 settled_gain <- function(objective, rows) {
-  rule <- stopping_rules[[1L + objective$moves_points]]
+  rule <- stopping_rule(objective)
   clamp(rule$steps * length(objective$par) / 400 / max(rows, 1000), rule$tol, rule$loosest)
 }
 
@@ -136,10 +137,10 @@ recall <- function(memory, names) {
   if (length(memory$steps) == 0L || sum(!is.na(known)) < 3L) {
     return(if (identical(memory$names, names)) memory)
   }
-  spread <- function(values, other = 0) replace(values[known], is.na(known), other)
+  aligned <- function(values, other = 0) replace(values[known], is.na(known), other)
   list(
-    scale = spread(memory$scale, stats::median(memory$scale)),
-    steps = lapply(memory$steps, spread), changes = lapply(memory$changes, spread)
+    scale = aligned(memory$scale, stats::median(memory$scale)),
+    steps = lapply(memory$steps, aligned), changes = lapply(memory$changes, aligned)
   )
 }
 

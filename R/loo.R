@@ -20,51 +20,22 @@
 #' loo <- loo_predict(fit)
 #' gp_scores(cars$dist, loo$fit, sqrt(loo$se.fit^2 + sigma(fit)^2))
 #' @export
-loo_predict <- function(fit) {
-  if (has_responses(fit)) {
-    return(responses_leave_out(fit))
-  }
+loo_predict <- function(fit) UseMethod("loo_predict")
+
+#' @export
+loo_predict.default <- function(fit) {
   fit <- check_fit(fit)
-  family <- fit$model$family
+  likelihood <- likelihood_of(fit)
   latent <- leave_out_latent(fit)
   lost <- !stats::complete.cases(latent$mean)
   if (any(lost)) {
     warn(
       "loo", "Row ", enumerate(training_data(fit)$rows[lost], ""),
-      " alone determines part of the fit, so the ",
-      "other rows cannot predict it."
+      " alone determines part of the fit, so the other rows cannot predict it."
     )
   }
-  columns <- if (is.null(family)) {
-    list(fit = latent$mean, se.fit = sqrt(latent$variance))
-  } else {
-    found <- expected_response(family, latent)
-    list(fit = found$mean, se.fit = found$sd, log_density = left_out_density(fit, latent))
-  }
-  columns <- lapply(columns, pad_rows, fit = fit)
+  found <- expected_response(likelihood, latent)
+  columns <- list(fit = found$mean, se.fit = found$sd, log_density = left_out_density(fit, latent))
+  columns <- lapply(columns[conventions(likelihood)$left_out], pad_rows, fit = fit)
   as_frame(columns, NROW(columns$fit))
-}
-
-#' The latent `mean` and `variance` of each fitted row given the others, or `NA` if they cannot say
-#' @noRd
-leave_out_latent <- function(fit) {
-  data <- fit$data <- training_data(fit)
-  base <- drop(trend_columns(fit$trend, data$h) %*% fit$trend$removed) + (data$offset %||% 0)
-  over_latent_fits(fit, function(one) {
-    found <- leave_out_rows(one)
-    lapply(
-      list(mean = found$mean + base, variance = pmax(found$variance, 0)), replace,
-      is.na(found$mean), NA
-    )
-  })
-}
-
-#' Under a family, each row's log density given its `latent` value from `leave_out_latent()`
-#' @noRd
-left_out_density <- function(fit, latent) {
-  data <- training_data(fit)
-  weights <- response_weights(fit$model$family, data$weights, length(data$y))
-  where_known(latent, function(latent, known) {
-    predictive_log_density(fit$model$family, data$y[known], weights[known], latent)
-  })
 }

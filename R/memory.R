@@ -26,7 +26,7 @@ memory_limit <- function(control) control$memory_limit %||% getOption("leangp.me
 # These count the largest matrices for two threads at work, whatever the real number, so that a
 # call is accepted or refused alike on every machine.
 check_block_memory <- function(size, count, m, gradient, control) {
-  doubles <- min(count, 2) * size * ((1 + gradient) * size + 4 * m)
+  doubles <- min(count, 2) * size * (factor_where(gradient, 2) * size + 4 * m)
   if (count == 1L && m == 0L) {
     what <- paste("An exact GP on", format_count(size), "rows")
     check_memory(doubles, what, "`approx_auto()`, `approx_vecchia()` or `approx_vfe()`", control)
@@ -35,7 +35,6 @@ check_block_memory <- function(size, count, m, gradient, control) {
   check_memory(doubles, what, "a smaller `block_size`, or more `blocks`", control)
 }
 
-check_placed_blocks <- function(model, gradient, control) {
-  size <- max(tabulate(model$labels))
-  check_block_memory(size, model$block_count, nrow(model$inducing), gradient, control)
-}
+#' The most inducing points that `n` rows can afford beside their neighbours
+#' @noRd
+affordable_points <- function(n, control) floor(memory_limit(control) * 1e9 / 32 / n)

@@ -26,7 +26,7 @@ model.frame.sparse_gp <- function(formula, ...) {
   labels <- names(written_terms(blueprint))
   columns <- new_columns(blueprint, decode_variables(blueprint, rows), labels[-1L], "data")$columns
   weights <- rows$weights[rows$complete]
-  y <- decode_response(fit$model$family, rows$y[rows$complete], blueprint)
+  y <- decode_response(likelihood_of(fit), rows$y[rows$complete], blueprint)
   type <- blueprint$types[[1L]]
   if (type$kind == "matrix") {
     y <- `colnames<-`(cbind(y, 1 - y) * weights, type$labels)
@@ -99,27 +99,24 @@ hatvalues.sparse_gp <- function(model, ...) {
 
 leverages <- function(fit) {
   data <- fit$data <- training_data(fit)
-  noise <- if (is.null(fit$model$family)) {
-    fit_noise(fit, data$weights)
-  } else {
-    1 / drop(fit$latent$precision)
-  }
-  shares <- if (fit$model$scheme %in% c("blocks", "neighbours")) {
+  noise <- regression_noise(likelihood_of(fit), data$weights, fit$latent)
+  placement <- fit$model$placement
+  shares <- if (placement$scheme %in% c("blocks", "neighbours")) {
     1 - noise / (noise + leave_out_latent(fit)$variance)
   } else {
     # What the inducing points leave is no part of a fitted value, but may count as noise.
     variance <- function(scheme) {
       over_latent_fits(fit, function(one) {
-        model <- replace(global_model(one), "scheme", scheme)
+        model <- placing(model_of(one), scheme = scheme)
         engine_predict(one, model, data$x, trend_columns(fit$trend, data$h), NULL, "variance")
       })$variance
     }
     own <- variance("none")
-    if (fit$model$residual %in% c("diagonal", "blocks")) noise <- noise + variance("full") - own
+    if (placement$residual %in% c("diagonal", "blocks")) noise <- noise + variance("full") - own
     own / noise
   }
   shares[is.na(shares)] <- 1 # such a row alone determines part of the fit
-  unused <- !seq_len(fit$n) %in% (fit$model$subset %||% seq_len(fit$n))
+  unused <- !seq_len(fit$n) %in% (placement$subset %||% seq_len(fit$n))
   replace(rowSums(as.matrix(shares)), unused, 0)
 }
 
@@ -128,9 +125,9 @@ leverages <- function(fit) {
 #' @export
 rstandard.sparse_gp <- function(model, type = c("deviance", "pearson"), ...) {
   errors <- residuals(model, check_choice(type, c("deviance", "pearson")))
-  left <- 1 - hatvalues(model) / (model$model$family$latents %||% 1L)
-  scale <- if (inherits(model$model$family, "family_student")) 1 else sigma(model)
-  errors / (scale * sqrt(replace(left, left <= 0, NA)))
+  likelihood <- likelihood_of(check_fit(model))
+  left <- 1 - hatvalues(model) / likelihood$latents
+  errors / (conventions(likelihood)$residual_scale * sqrt(replace(left, left <= 0, NA)))
 }
 
 #' @rdname model.frame.sparse_gp

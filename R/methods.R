@@ -30,78 +30,44 @@
 #' confint(fit)
 #' AIC(fit)
 #' @export
-hyperparameters <- function(fit) {
-  if (has_responses(fit)) {
-    return(responses_hyperparameters(fit))
-  }
-  model_hyperparameters(check_fit(fit)$model)
-}
+hyperparameters <- function(fit) model_hyperparameters(open_fit(fit)$model)
 
-model_hyperparameters <- function(model) {
-  values <- parameter_values(model)
-  group <- model$parameters$group
-  if (is.null(model$family)) {
-    return(values)
-  }
-  c(values[group == "kernel"], reported_values(model$family, values[group == "family"]))
-}
+model_hyperparameters <- function(model) reported_values(model$spec$likelihood, model$spec)
 
 #' @rdname hyperparameters
 #' @export
 inducing_points <- function(fit) {
-  fit <- if (has_responses(fit)) long_fit(fit) else check_fit(fit)
-  model <- fit$model
-  decode_inputs(fit$blueprint, if (is.null(model$subset)) model$inducing else training_model(fit)$x)
+  fit <- open_fit(fit)
+  placed <- fit$model$placement
+  points <- if (is.null(placed$subset)) placed$inducing else training_model(fit)$rows$x
+  decode_inputs(fit$blueprint, points)
 }
 
 #' @rdname hyperparameters
 #' @importFrom stats logLik
 #' @export
 logLik.sparse_gp <- function(object, ...) {
-  subset <- check_fit(object)$model$subset
-  rows <- if (is.null(subset)) object$n else length(subset)
-  structure(object$log_lik, df = object$df, nobs = rows, class = "logLik")
+  fit <- open_fit(object)
+  value <- fit$log_lik + log_jacobian(likelihood_of(fit), fit)
+  structure(value, df = fit$df, nobs = counted_rows(fit), class = "logLik")
 }
 
 #' @rdname hyperparameters
 #' @importFrom stats sigma
 #' @export
-sigma.sparse_gp <- function(object, ...) {
-  model <- check_fit(object)$model
-  switch(model$family$name %||% "normal",
-    student = model$family$values[[1L]],
-    gamma = 1 / sqrt(model$family$values),
-    model$noise_sd
-  )
-}
+sigma.sparse_gp <- function(object, ...) conventions(likelihood_of(open_fit(object)))$sigma
 
 #' @rdname hyperparameters
 #' @importFrom stats coef
 #' @export
-coef.sparse_gp <- function(object, ...) {
-  trend <- check_fit(object)$trend
-  if (is_multinomial(object)) {
-    return(class_coefficients(object))
-  }
-  estimates <- drop(trend_to_user(trend) %*% (trend$removed + trend_weights(object)))
-  stats::setNames(
-    fill_incomplete(estimates, object$blueprint$trend_kept), object$blueprint$trend_names
-  )
-}
+coef.sparse_gp <- function(object, ...) trend_of(open_fit(object))$estimate
 
 #' @rdname hyperparameters
 #' @importFrom stats vcov
 #' @export
 vcov.sparse_gp <- function(object, ...) {
-  if (is_multinomial(check_fit(object))) {
-    return(class_covariance(object))
-  }
-  covariance <- tcrossprod(trend_to_user(object$trend) %*% trend_root(object))
-  labels <- object$blueprint$trend_names
-  structure(
-    fill_incomplete(covariance, object$blueprint$trend_kept),
-    dimnames = list(labels, labels)
-  )
+  trend <- trend_of(open_fit(object))
+  structure(trend$covariance, dimnames = rep(list(names(trend$estimate)), 2L))
 }
 
 #' @rdname hyperparameters
@@ -114,27 +80,27 @@ fitted.sparse_gp <- function(object, ...) predict(object)
 #' @export
 residuals.sparse_gp <- function(object, type = NULL, ...) {
   fit <- check_fit(object)
-  if (!is.null(fit$model$family)) {
-    return(name_rows(fit, family_residuals(fit, type)))
-  }
-  weighted <- check_choice(type %||% "response", residual_types) %in% c("pearson", "deviance")
+  likelihood <- likelihood_of(fit)
+  types <- conventions(likelihood)$residuals
+  type <- check_choice(type %||% types, types, "type")
   rows <- shown_rows(fit)
-  name_rows(fit, (rows$y - fitted(fit)) * if (weighted) sqrt(rows$weights %||% 1) else 1)
+  plain <- likelihood$link == "identity" && type != "quantile"
+  latent <- predict_latent(fit, NULL, if (plain) "mean" else "variance")
+  if (plain) latent$variance <- 0 * latent$mean # it has no bearing on the expected response
+  weights <- rep_len(rows$weights %||% 1, length(rows$y))
+  name_rows(fit, where_known(latent, usable = !is.na(rows$y), function(latent, known) {
+    if (type == "quantile") {
+      return(quantile_residuals(likelihood, rows$y[known], weights[known], latent))
+    }
+    expected <- expected_response(likelihood, latent)$mean
+    response_residuals(likelihood, type, rows$y[known], weights[known], expected)
+  }))
 }
 
 #' @rdname hyperparameters
 #' @importFrom stats family
 #' @export
-family.sparse_gp <- function(object, ...) {
-  family <- check_fit(object)$model$family
-  switch(family$name %||% "normal",
-    normal = stats::gaussian(),
-    binomial = stats::binomial(family$link),
-    poisson = stats::poisson(),
-    gamma = stats::Gamma("log"),
-    family
-  )
-}
+family.sparse_gp <- function(object, ...) conventions(likelihood_of(check_fit(object)))$stats_family
 
 #' @rdname hyperparameters
 #' @importFrom stats nobs
@@ -145,7 +111,21 @@ nobs.sparse_gp <- function(object, ...) check_fit(object)$n
 #' @importFrom stats formula
 #' @export
 formula.sparse_gp <- function(x, ...) {
-  blueprint <- check_fit(x)$blueprint
+  blueprint <- open_fit(x)$blueprint
   if (is.null(blueprint$formula)) abort("unsupported", "A fit from `x` and `y` has no formula.")
   eval(blueprint$formula, captured_environment(blueprint$captured))
+}
+
+#' The trend's `estimate` and its `covariance`, as users see them
+#' @noRd
+trend_of <- function(fit) {
+  map <- trend_to_user(fit$trend)
+  kept <- fit$blueprint$trend_kept
+  reported_trend(likelihood_of(fit), lapply(latent_fits(fit), function(one) {
+    estimate <- fill_rows(drop(map %*% (fit$trend$removed + trend_weights(one))), kept)
+    list(
+      estimate = stats::setNames(estimate, fit$blueprint$trend_names),
+      covariance = fill_incomplete(tcrossprod(map %*% trend_root(one)), kept)
+    )
+  }))
 }

@@ -1,96 +1,152 @@
-# A model is the plain list that the core reads: a spec from `new_spec()`, some rows, and what an
-# approximation has placed among them.
-#
-#   x, targets, weights    the rows: inputs, `trend_targets()`, and weights or NULL
-#   family                 NULL for a normal response; family-model.R has its further row fields
-#   source, size           where the rows live, if not here; how many the likelihood has, if not all
-#   learn, pilot           from `plan_learning()`
-#   jitter, inducing       the least relative jitter; and a matrix, perhaps with no rows
-#   residual, scheme       as in `new_approx()`
-#   labels, block_count    for blocks, which `partition` extends to new points
-#   neighbours, metric     for neighbours, found in the order `ordering`
-#   sites, repeats         if rows with the same inputs are merged: see `merge_repeats()`
-#   df                     the degrees of freedom of Student intervals, if they are not normal
-#   subset                 the rows of the frame that these are, if not all
+#' Make a model: a spec, some rows, and what an approximation has placed among them
+#'
+#' @param spec,rows,placement Lists from `new_spec()`, `new_rows()` and `new_placement()`.
+#' @param search List from `new_search()`, or `NULL`.
+#' @return A list of those, and the `curvature` that the optimiser remembers from run to run.
+#' @noRd
+new_model <- function(spec, rows, placement, search = NULL) {
+  list(spec = spec, rows = rows, placement = placement, search = search, curvature = NULL)
+}
+
+#' Make a model's rows
+#'
+#' @param x,targets,weights The inputs, `trend_targets()`, and weights or `NULL`.
+#' @param observed,marginals Matrices for a family, as model-pseudo.R describes.
+#' @param repeats List from `merge_rows()`, if rows with the same inputs have been merged.
+#' @return A list of those; the `source` where the rows live; their `size` in the likelihood, if
+#'   that is not the number held here; and any pseudo-responses that are `settled`.
+#' @noRd
+new_rows <- function(x, targets, weights = NULL, observed = NULL, marginals = NULL,
+                     repeats = NULL) {
+  c(as.list(environment()), list(source = rows_in_memory, size = NULL, settled = NULL))
+}
 
 row_fields <- c("x", "targets", "weights", "observed", "marginals")
 
-frame_rows <- function(frame, trend) {
-  list(x = frame$x, targets = trend_targets(trend, frame), weights = frame$weights)
+rows_in_memory <- structure(list(), class = "rows_memory")
+
+#' Some rows, held in memory
+#' @noRd
+subset_rows <- function(rows, chosen) {
+  some <- do.call(new_rows, lapply(rows[row_fields], take_rows, chosen))
+  if (!is.null(rows$repeats)) some$repeats <- lapply(rows$repeats, `*`, nrow(some$x) / nrow(rows$x))
+  some
 }
 
-frame_model <- function(frame, trend, jitter, family = NULL) {
-  c(
-    family_rows(family, frame, trend), list(jitter = jitter, inducing = frame$x[0L, , drop = FALSE])
-  )
+#' Make a placement: what an approximation has made of some rows
+#'
+#' @param inducing Matrix of inducing points, perhaps with no rows.
+#' @param jitter Number: the least jitter on their covariance, relative to its diagonal.
+#' @param residual,scheme Strings, as in `new_approx()`.
+#' @param merged Integer: for each row of the frame, the row that it was merged into.
+#' @param subset Integer: the rows of the frame that are used, if not all.
+#' @param labels,block_count,partition Each row's block, and the rule that gives new points theirs.
+#' @param neighbours,metric Each row's neighbours, and the distance by which those or the blocks
+#'   were found.
+#' @param regions Matrix of centres, around which an exact GP's variances are estimated.
+#' @return A list of those, which a fit keeps, and of what it does not: the rows' `ordering` and
+#'   their order of `elimination`, for neighbours; and GPLasso's `path`.
+#' @noRd
+new_placement <- function(inducing, jitter, residual = NULL, scheme = NULL, merged = NULL,
+                          subset = NULL, labels = NULL, block_count = NULL, partition = NULL,
+                          neighbours = NULL, metric = NULL, regions = NULL) {
+  c(as.list(environment()), list(ordering = NULL, elimination = NULL, path = NULL))
 }
+
+#' Change some fields of a model's placement
+#' @noRd
+placing <- function(model, ...) {
+  model$placement <- revise(model$placement, ...)
+  model
+}
+
+#' Flatten a model into the list that the core reads
+#' @noRd
+core_model <- function(model) {
+  spec <- model$spec
+  c(model$rows[c("x", "targets", "weights", "repeats")], model$placement, list(
+    kernel = spec$kernel, noise_sd = floored_noise(spec$likelihood), restricted = spec$restricted,
+    nugget = latent_nugget(spec$scales)
+  ))
+}
+
+# Keeps repeated inputs and smooth kernels solvable.
+latent_nugget <- function(scales) 1e-7 * scales$response^2
 
 #' A model on some of its rows, which it holds itself, with no change to its blocks or neighbours
 #' @noRd
 model_rows <- function(model, rows) {
-  before <- nrow(model$x)
-  model[row_fields] <- lapply(model[row_fields], take_rows, rows)
-  model[c("source", "size", "sites")] <- NULL
-  if (!is.null(model$repeats)) model$repeats <- lapply(model$repeats, `*`, nrow(model$x) / before)
-  model
+  model$rows <- subset_rows(model$rows, rows)
+  placing(model, merged = NULL)
 }
 
 # A sample may miss a rare level of a factor in the trend.
 model_sample <- function(model, rows) {
   model <- model_rows(model, rows)
-  kept <- determined_positions(spanning_targets(model))
-  model$targets <- model$targets[, kept, drop = FALSE]
-  if (!is.null(model$repeats)) {
-    model$repeats$scatter <- model$repeats$scatter[kept, kept, drop = FALSE]
-  }
+  kept <- determined_positions(spanning_targets(model$rows))
+  model$rows$targets <- model$rows$targets[, kept, drop = FALSE]
+  scatter <- model$rows$repeats$scatter
+  if (!is.null(scatter)) model$rows$repeats$scatter <- scatter[kept, kept, drop = FALSE]
   model
 }
 
-model_trend <- function(model) model$targets[, -ncol(model$targets), drop = FALSE]
+#' A merged model's targets, with rows that stand for the scatter among its repeats
+#' @noRd
+spanning_targets <- function(rows) {
+  own <- seq_len(ncol(rows$targets) - 1L)
+  rbind(rows$targets, if (!is.null(rows$repeats)) {
+    rows$repeats$scatter[own, , drop = FALSE] / (rows$repeats$rows * mean(rows$weights))
+  })
+}
 
-model_response <- function(model) model$targets[, ncol(model$targets)]
+row_count <- function(model) nrow(model$rows$x)
 
-model_size <- function(model) model$size %||% nrow(model$x)
+point_count <- function(model) nrow(model$placement$inducing)
+
+inputs_at <- function(model, rows) model$rows$x[rows, , drop = FALSE]
+
+model_trend <- function(model) model$rows$targets[, -ncol(model$rows$targets), drop = FALSE]
+
+model_response <- function(model) model$rows$targets[, ncol(model$rows$targets)]
+
+model_size <- function(model) model$rows$size %||% row_count(model)
+
+observed_count <- function(model) model_size(model) + (model$rows$repeats$rows %||% 0)
+
+row_noise <- function(model, rows = TRUE) {
+  floored_noise(model$spec$likelihood)^2 / (model$rows$weights[rows] %||% 1)
+}
 
 # Whether all the rows are one block, which is the exact GP on them.
-is_dense <- function(model) identical(model$block_count, 1L)
+is_dense <- function(model) identical(model$placement$block_count, 1L)
 
-observed_count <- function(model) model_size(model) + (model$repeats$rows %||% 0)
+as_exact <- function(model) {
+  placing(
+    model,
+    inducing = inputs_at(model, 0L), residual = "blocks", scheme = "blocks", block_count = 1L,
+    labels = rep(1L, row_count(model))
+  )
+}
 
-row_noise <- function(model, rows = TRUE) for_core(model)$noise_sd^2 / (model$weights[rows] %||% 1)
+#' Whether the length-scales have moved enough to change blocks or neighbours
+#' @noRd
+metric_moved <- function(model) {
+  if (is.null(model$placement$metric)) {
+    return(FALSE)
+  }
+  now <- metric_shares(kernel_metric(model$spec), model$spec$scales)
+  sqrt(sum((now - metric_shares(model$placement$metric, model$spec$scales))^2)) > 0.1
+}
 
-for_core <- function(model) {
-  model$noise_sd <- max(model$noise_sd, model$noise_floor)
+check_placed_blocks <- function(model, control, gradient = length(model$spec$learn) > 0L) {
+  size <- max(tabulate(model$placement$labels))
+  check_block_memory(size, model$placement$block_count, point_count(model), gradient, control)
+}
+
+#' Put a model's rows in blocks, unless those are too large
+#' @noRd
+with_blocks <- function(model, labels, control, count = max(labels)) {
+  model <- placing(model, labels = labels, block_count = count)
+  check_placed_blocks(model, control)
   model
-}
-
-#' Evaluate a model's negative objective
-#'
-#' @param threads Integer.
-#' @return A list: the `value`, and functions that give the `gradient(moves_points)`, the
-#'   `posterior()` and the `sums()`. Call `release()` when done.
-#' @noRd
-evaluate_model <- function(model, threads) {
-  if (!is.null(model$family)) {
-    return(evaluate_family(model, threads))
-  }
-  evaluate_rows(model$source %||% rows_in_memory, model, threads)
-}
-
-#' Evaluate a model, adding noise if it cannot be solved without
-#' @return As `evaluate_model()`, with the `model` that worked.
-#' @noRd
-evaluate_with_floor <- function(model, threads) {
-  repeat {
-    evaluation <- tryCatch(evaluate_model(model, threads), leangp_error_singular = identity)
-    if (!inherits(evaluation, "condition")) {
-      return(c(evaluation, list(model = model)))
-    }
-    model$noise_floor <- 10 * max(model$noise_sd, model$noise_floor, 1e-7 * model$scales$noise)
-    if (model$noise_floor > model$scales$noise || !is.null(model$family)) stop(evaluation)
-  }
-}
-
-unless_singular <- function(work, otherwise = NULL) {
-  tryCatch(work, leangp_error_singular = function(error) otherwise)
 }

@@ -29,3 +29,20 @@ nearest_rows <- function(x, metric, query, count, threads, skip = NULL) {
 earlier_neighbours <- function(x, metric, count, order, threads) {
   call_core(core_earlier_neighbours(x, metric, count, as.integer(order), threads))
 }
+
+#' Number the distinct rows of a matrix, in order of first appearance
+#' @return An integer for each row, or `NULL` if all differ.
+#' @noRd
+find_repeats <- function(x) {
+  if (!anyDuplicated(x[, 1L])) {
+    return(NULL)
+  }
+  columns <- lapply(seq_len(ncol(x)), function(k) x[, k])
+  ordering <- do.call(order, c(columns, method = "radix"))
+  tied <- seq_len(nrow(x))[-1L]
+  for (column in columns) tied <- tied[column[ordering[tied]] == column[ordering[tied - 1L]]]
+  if (length(tied) > 0L) {
+    numbers <- cumsum(!replace(logical(nrow(x)), tied, TRUE))[order(ordering)]
+    match(numbers, unique(numbers))
+  }
+}

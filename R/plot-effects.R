@@ -86,14 +86,10 @@ common_levels <- function(column, most) {
 
 # The band is that of the average over fewer rows, at fewer values.
 averaged_panel <- function(fit, rows, axis, level) {
-  slow <- fit$model$scheme == "neighbours"
+  slow <- fit$model$placement$scheme == "neighbours"
   count <- length(axis$values)
   means <- averaged_effect(fit, rows, axis$name, axis$values, if (slow) 25L else 200L, "mean")
-  some <- if (axis$smooth) {
-    round(seq(1, count, length.out = if (slow) 11L else 21L))
-  } else {
-    seq_len(count)
-  }
+  some <- round(seq(1, count, length.out = if (!axis$smooth) count else if (slow) 11L else 21L))
   sds <- averaged_effect(
     fit, rows, axis$name, axis$values[some], if (slow) 25L else 50L, "covariance"
   )
@@ -150,7 +146,7 @@ rug_layer <- function(axis) {
 }
 
 latent_label <- function(fit) {
-  link <- fit$model$family$link %||% "identity"
+  link <- likelihood_of(fit)$link
   response <- fit$blueprint$response
   if (link == "identity") response else paste0(sub(".* ", "", link), "(mean of ", response, ")")
 }

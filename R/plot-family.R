@@ -20,11 +20,11 @@ classes_figure <- function(fit, rows, variables, xlim) {
 #' Leave-one-out predictions against what was seen, in bins of like predictions
 #' @noRd
 calibration_figure <- function(fit) {
-  family <- fit$model$family
+  likelihood <- likelihood_of(fit)
   data <- training_data(fit)
   latent <- leave_out_latent(fit)
-  expected <- if (is.null(family)) latent$mean else expected_response(family, latent)$mean
-  seen <- if (has_classes(family)) col(expected) == data$y + 1 else data$y
+  expected <- expected_response(likelihood, latent)$mean
+  seen <- if (has_classes(likelihood)) col(expected) == data$y + 1 else data$y
   known <- which(!is.na(expected))
   if (length(known) == 0L) abort("data", "No row can be predicted from the others.")
   known <- known[order(expected[known])]
@@ -35,7 +35,7 @@ calibration_figure <- function(fit) {
   average <- total(seen[known]) / total(1)
   scatter <- total(weights * (seen[known] - average[match(bins, unique(bins))])^2)
   reach <- 2 * sqrt(scatter) / total(1)
-  what <- if (is_classifier(family)) c("probability", "share") else c("mean", "mean")
+  what <- if (is_classifier(likelihood)) c("probability", "share") else c("mean", "mean")
   list(new_panel(paste("Leave-one-out", what[[1L]]), paste("Observed", what[[2L]]), list(
     new_layer(
       "band", centre, average - reach, average + reach,

@@ -59,7 +59,7 @@ map_aspect <- function(coordinates, degrees, most) {
 map_figure <- function(fit, rows, axes) {
   seen <- stats::na.omit(axes$coordinates)
   grid <- expand.grid(x = span(seen[, 1L], 80L), y = span(seen[, 2L], 80L))
-  near <- is_near(as.matrix(grid), seen, axes$aspect, fit_threads(fit))
+  near <- is_near(as.matrix(grid), seen, axes$aspect, threads_of(fit))
   found <- predict_latent(
     fit, typical_table(rows, axes$columns(grid$x[near], grid$y[near])), "variance"
   )
@@ -101,17 +101,14 @@ is_near <- function(points, seen, aspect, threads) {
 #' The empirical semivariogram of what the trend leaves, and the model's for the same pairs of rows
 #' @noRd
 variogram_figure <- function(fit) {
-  if (!is.null(fit$model$family)) abort("unsupported", "A variogram needs a normal response.")
+  if (!likelihood_of(fit)$conjugate) abort("unsupported", "A variogram needs a normal response.")
   data <- training_data(fit, sample = TRUE)
   rows <- unique(row_pairs(length(data$y), 1500L)$own)
-  data <- lapply(
-    data[c("x", "h", "y", "offset", "weights")], take_rows,
-    if (length(data$y) > 1500L) rows else TRUE
-  )
+  data <- take_data(data, if (length(data$y) > 1500L) rows else TRUE)
   columns <- distance_columns(fit)
   h <- trend_columns(fit$trend, data$h)
   errors <- detrended(fit$trend, data, h) - drop(h %*% trend_weights(fit))
-  k <- call_core(core_kernel_matrix(fit$model$kernel, data$x, data$x, fit_threads(fit)))
+  k <- kernel_between(fit$model$spec$kernel, data$x, data$x, threads_of(fit))
   own <- (diag(k) + sigma(fit)^2 / (data$weights %||% 1)) / 2
   distance <- as.vector(stats::dist(data$x[, columns, drop = FALSE]))
   if (!isTRUE(max(distance, 0) > 0)) abort("data", "A variogram needs rows at different places.")
@@ -134,13 +131,8 @@ distance_columns <- function(fit) {
   scales <- fit$scales
   bundles <- input_bundles(scales)
   placed <- is_bundled(scales)
-  columns <- which(
-    if (any(placed)) {
-      bundles == bundles[placed][[1L]]
-    } else {
-      !scales$categorical & scales$kind == "input"
-    }
-  )
+  numbers <- !scales$categorical & scales$kind == "input"
+  columns <- which(if (any(placed)) bundles == bundles[placed][[1L]] else numbers)
   if (!length(columns) %in% 1:3) {
     abort("unsupported", "A variogram needs a place, or from one to three numeric inputs.")
   }

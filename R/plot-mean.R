@@ -3,7 +3,7 @@
 mean_figure <- function(fit, variables, effects, level, xlim) {
   rows <- training_variables(fit)
   rows <- rows[spaced_rows(nrow(rows), most_points), , drop = FALSE]
-  if (has_classes(fit$model$family)) {
+  if (has_classes(likelihood_of(fit))) {
     return(classes_figure(fit, rows, chosen_variables(fit, rows, variables), xlim))
   }
   axes <- if (!effects) map_axes(fit, rows, variables)
@@ -25,13 +25,8 @@ chosen_variables <- function(fit, rows, variables) {
     abort("unsupported", "Matrix columns cannot be plotted. Try another `type`.")
   }
   if (is.null(variables)) {
-    return(
-      if (length(usable) > 9L) {
-        intersect(usable, utils::head(intersect(names(gp_importance(fit)), usable), 9L))
-      } else {
-        usable
-      }
-    )
+    ranked <- if (length(usable) > 9L) intersect(names(gp_importance(fit)), usable) else usable
+    return(intersect(usable, utils::head(ranked, 9L)))
   }
   if (!is.character(variables) || length(variables) == 0L || !all(variables %in% usable)) {
     reject("variables", paste("among", enumerate(usable, most = 20L)), variables)
@@ -66,12 +61,11 @@ typical_row <- function(column) {
 #' The data, the mean and its bands along a fit's only variable, on the response's scale
 #' @noRd
 curve_figure <- function(fit, rows, level, xlim) {
-  axis <- variable_axis(fit, rows, names(rows), if (is.null(fit$model$family)) 601L else 101L, xlim)
+  # Quantiles that must be searched for are drawn at fewer points.
+  count <- if (likelihood_of(fit)$conjugate) 601L else 101L
+  axis <- variable_axis(fit, rows, names(rows), count, xlim)
   table <- stats::setNames(as_frame(list(axis$values), length(axis$values)), axis$name)
-  noise <- fit[["dispersion"]]$fit
-  if (!is.null(noise)) { # the noise may depend on further variables
-    table <- typical_table(training_variables(noise), table)
-  }
+  for (side in side_fits(fit)) table <- typical_table(training_variables(side), table)
   band <- function(kind, colour) {
     found <- predict(fit, table, interval = kind, level = level)
     new_layer(
@@ -81,7 +75,7 @@ curve_figure <- function(fit, rows, level, xlim) {
   }
   y <- training_data(fit, sample = TRUE)$y
   y <- y[spaced_rows(length(y), most_points)]
-  classifier <- is_classifier(fit$model$family)
+  classifier <- is_classifier(likelihood_of(fit))
   layers <- list(
     if (!classifier) band("prediction", "#DCEAF5"), band("confidence", "#9FC7E4"),
     new_layer("points", axis$seen, y),
@@ -105,28 +99,20 @@ near_curve <- function(layer, limits) {
 
 # Inducing points below the curve, any that they started from above it, and the edges of blocks.
 structure_layers <- function(fit, values, limits) {
-  at <- function(points) decode_inputs(fit$blueprint, points)[[1L]]
   limits <- limits + c(-0.04, 0.04) * diff(limits)
-  colours <- series_colours(3L)
+  crosses <- function(points, side, label) {
+    colour <- series_colours(3L)[[side + 1L]]
+    new_layer("crosses", points[[1L]], limits[[side]], label = label, colour = colour)
+  }
   initial <- fit$initial_inducing
-  moved <- !is.null(initial) && !identical(initial, fit$model$inducing)
-  edges <- if (!is.null(fit$model$partition)) {
+  moved <- !is.null(initial) && !identical(initial, fit$model$placement$inducing)
+  edges <- if (!is.null(fit$model$placement$partition)) {
     points <- derive_inputs(fit$blueprint$derived, matrix(as.double(values)))
-    values[c(FALSE, diff(find_blocks(fit_source(fit), fit, points)) != 0)]
+    values[c(FALSE, diff(find_blocks(source_of(fit), fit, points)) != 0)]
   }
   list(
     if (length(edges) > 0L) new_layer("edges", edges, label = "Block edges", colour = "grey55"),
-    if (moved) {
-      new_layer(
-        "crosses", at(initial), limits[[2L]],
-        label = "Initial inducing points",
-        colour = colours[[3L]]
-      )
-    },
-    new_layer(
-      "crosses", inducing_points(fit)[[1L]], limits[[1L]],
-      label = "Inducing points",
-      colour = colours[[2L]]
-    )
+    if (moved) crosses(decode_inputs(fit$blueprint, initial), 2L, "Initial inducing points"),
+    crosses(inducing_points(fit), 1L, "Inducing points")
   )
 }

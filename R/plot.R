@@ -38,7 +38,7 @@
 #' plot(fit, "loo")
 #' @export
 plot.sparse_gp <- function(x, type = "fit", variables = NULL, level = 0.95, xlim = NULL, ...) {
-  draw_figure(fit_figure(x, type, variables, level, xlim), ...)
+  draw_figure(figure_of(x, type, variables, level, xlim), ...)
   invisible(x)
 }
 
@@ -46,18 +46,16 @@ plot.sparse_gp <- function(x, type = "fit", variables = NULL, level = 0.95, xlim
 #' @exportS3Method ggplot2::autoplot
 autoplot.sparse_gp <- function(object, type = "fit", variables = NULL, level = 0.95, xlim = NULL,
                                ...) {
-  ggplot_figure(fit_figure(object, type, variables, level, xlim), ...)
+  ggplot_figure(figure_of(object, type, variables, level, xlim), ...)
 }
 
 figure_types <- c(
   "fit", "effects", "loo", "relevance", "trace", "calibration", "importance", "variogram"
 )
 
-fit_figure <- function(fit, type, variables, level, xlim) {
+#' @export
+figure_of.default <- function(fit, type, variables, level, xlim) {
   type <- check_choice(type, figure_types)
-  if (has_responses(fit)) {
-    return(responses_figure(fit, type, variables, level, xlim))
-  }
   fit <- check_fit(fit)
   if (!is.null(xlim) && (length(xlim) != 2L || !all(is.finite(xlim)))) {
     reject("xlim", "two numbers", xlim)
@@ -94,19 +92,15 @@ loo_figure <- function(fit) {
 }
 
 loo_errors <- function(fit) {
-  family <- fit$model$family
+  likelihood <- likelihood_of(fit)
   data <- training_data(fit)
   latent <- leave_out_latent(fit)
   weights <- rep_len(data$weights %||% 1, length(data$y))
-  if (is.null(family)) {
-    sd <- sqrt(latent$variance + fit$model$noise_sd^2 / weights)
-    return(data.frame(fit = latent$mean, z = (data$y - latent$mean) / sd))
-  }
-  expected <- expected_response(family, latent)$mean
+  expected <- expected_response(likelihood, latent)$mean
   data.frame(
-    fit = if (has_classes(family)) expected %*% seq_len(ncol(expected)) else expected,
+    fit = if (has_classes(likelihood)) expected %*% seq_len(ncol(expected)) else expected,
     z = where_known(latent, function(latent, known) {
-      with_seed(1L, quantile_residuals(family, data$y[known], weights[known], latent))
+      with_seed(1L, quantile_residuals(likelihood, data$y[known], weights[known], latent))
     })
   )
 }
@@ -125,11 +119,10 @@ trace_figure <- function(fit) {
   stages <- unique(trace$stage)
   layers <- Map(function(stage, colour) {
     own <- which(trace$stage == stage & shown)
-    lapply(
-      c("line", "points"), new_layer, own, value[own],
-      label = if (length(stages) > 1L) stage,
-      colour = colour
-    )
+    label <- if (length(stages) > 1L) stage
+    lapply(c("line", "points"), new_layer, own, value[own], label = label, colour = colour)
   }, stages, series_colours(length(stages)))
   list(new_panel("Evaluation", "Objective for each row", do.call(c, unname(layers))))
 }
+
+figure_of <- function(fit, type, variables, level, xlim) UseMethod("figure_of")

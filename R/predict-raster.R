@@ -110,12 +110,3 @@ centre_readers <- function(blueprint, raster) {
   })
   readers
 }
-
-#' For each `lonlat()` of two plain variables, their names
-#' @noRd
-lonlat_variables <- function(blueprint) {
-  calls <- Filter(is.call, blueprint$terms[vapply(blueprint$types, on_sphere, NA)])
-  calls <- Filter(function(term) sub(".*:", "", deparse1(term[[1L]])) == "lonlat", calls)
-  pairs <- lapply(calls, function(term) as.list(match.call(lonlat, term))[c("lon", "lat")])
-  lapply(Filter(function(pair) all(vapply(pair, is.name, NA)), pairs), vapply, as.character, "")
-}

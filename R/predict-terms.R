@@ -6,10 +6,9 @@
 #'   `fit` and the like `se.fit`.
 #' @noRd
 predict_terms <- function(fit, newdata, se, only = NULL) {
-  fit <- check_fit(fit)
-  if (is_multinomial(fit)) abort("unsupported", "A multinomial fit has no one set of terms.")
+  fit <- check_one_latent(fit, "set of terms.")
   training <- training_data(fit)
-  rows <- if (is.null(newdata)) shown_rows(fit) else encode_new(fit$blueprint, newdata)
+  rows <- asked_rows(fit, newdata)
   complete <- rows$complete
   gated <- gated_fit(fit)
   terms <- c(kernel_views(gated), trend_views(fit, length(gated$labels)))
@@ -21,7 +20,7 @@ predict_terms <- function(fit, newdata, se, only = NULL) {
   }
   # A picture does not need the centre to every digit.
   some <- if (is.null(only)) TRUE else spaced_rows(nrow(training$x), 1000L)
-  usual <- means(lapply(training[c("x", "h", "offset")], take_rows, some))
+  usual <- means(take_data(training, some))
   same <- is.null(only) && identical(rows[c("x", "h")], training[c("x", "h")])
   values <- (if (same) usual else means(rows)) - rep(colMeans(usual), each = nrow(rows$x))
   intercept <- sum(coef(fit)[fit$blueprint$trend_names == "(Intercept)"])
@@ -57,17 +56,15 @@ gated_fit <- function(fit) {
     )
     list(type = "product", parts = list(node, switch))
   }
-  fit$model$kernel <- gate(fit$model$kernel)
+  fit$model$spec$kernel <- gate(fit$model$spec$kernel)
   widen <- function(x) cbind(x, matrix(1, nrow(x), length(labels)))
   fit$data <- training_data(fit)
   fit$data$x <- widen(fit$data$x)
-  fit$model$inducing <- widen(fit$model$inducing)
+  fit$model$placement$inducing <- widen(fit$model$placement$inducing)
   fit$scales$inputs <- c(fit$scales$inputs, labels)
-  if (!is.null(fit$model$metric)) {
-    fit$model$metric <- Map(
-      c, fit$model$metric, list(numeric(length(labels)), logical(length(labels)))
-    )
-  }
+  metric <- fit$model$placement$metric
+  ignored <- list(numeric(length(labels)), logical(length(labels)))
+  if (!is.null(metric)) fit$model$placement$metric <- Map(c, metric, ignored)
   list(fit = fit, labels = labels)
 }
 
@@ -80,9 +77,8 @@ kernel_views <- function(gated) {
 
 trend_views <- function(fit, gates) {
   blueprint <- fit$blueprint
-  labels <- c(
-    "(Intercept)", attr(blueprint$trend_terms, "term.labels")
-  )[blueprint$trend_assign + 1L]
+  labels <- c("(Intercept)", attr(blueprint$trend_terms, "term.labels"))
+  labels <- labels[blueprint$trend_assign + 1L]
   labels <- (if (length(labels) > 0L) labels else blueprint$trend_names)[blueprint$trend_kept]
   lapply(stats::setNames(nm = setdiff(labels, "(Intercept)")), function(label) {
     function(rows) {
@@ -107,9 +103,9 @@ centred_errors <- function(fit, view, rows, training) {
   some <- function(rows, chosen) view(lapply(rows[c("x", "h")], take_rows, chosen))
   usual <- some(training, spaced_rows(nrow(training$x), 500L))
   own <- seq_len(nrow(usual$x))
-  unlist(lapply(row_chunks(nrow(rows$x), 1000L), function(chunk) {
+  in_chunks(nrow(rows$x), 1000L, function(chunk) {
     joint <- predict_view(fit, Map(rbind, usual, some(rows, chunk)), "covariance")$covariance
     across <- rowMeans(joint[-own, own, drop = FALSE])
     sqrt(pmax(diag(joint)[-own] - 2 * across + mean(joint[own, own]), 0))
-  }))
+  })
 }

@@ -44,99 +44,48 @@ predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
       interval = interval, level = level, type = type, allow_new_levels = allow_new_levels, ...
     ))
   }
-  family <- object$model[["family"]]
-  type <- check_choice(type, c("response", "link", "terms", if (!is.null(family)) "class"))
-  if (check_flag(allow_new_levels)) object <- with_new_levels(object, newdata)
+  fit <- if (check_flag(allow_new_levels)) with_new_levels(object, newdata) else check_fit(object)
+  type <- check_choice(type, c("response", "link", "terms", "class"))
   if (type == "terms") {
-    return(predict_terms(object, newdata, check_flag(se.fit)))
+    return(predict_terms(fit, newdata, check_flag(se.fit)))
   }
   interval <- check_choice(interval, c("none", "confidence", "prediction"))
   level <- check_probability(level)
   check_flag(se.fit)
   check_flag(cov.fit)
-  if (is.null(family)) {
-    return(predict_normal(object, newdata, se.fit, interval, level, cov.fit, weights, ...))
-  }
-  predict_family(check_fit(object), newdata, type, se.fit, interval, level, cov.fit, weights, ...)
+  check_prediction(likelihood_of(fit), type, se.fit, interval, cov.fit)
+  predict_values(fit, newdata, type, se.fit, interval, level, cov.fit, weights, ...)
 }
 
-predict_normal <- function(object, newdata, se.fit, interval, level, cov.fit, weights, ...) {
-  want <- if (cov.fit) "covariance" else if (se.fit || interval != "none") "variance" else "mean"
-  latent <- predict_latent(object, newdata, want, ...)
-  value <- latent$mean
+#' `predict()`, once its arguments have been checked
+#' @noRd
+predict_values <- function(fit, newdata, type, se, interval, level, joint, weights, ...) {
+  likelihood <- likelihood_of(fit)
+  plain <- type == "link" || likelihood$link == "identity"
+  want <- if (plain && !se && interval == "none") "mean" else "variance"
+  latent <- predict_latent(fit, newdata, if (joint) "covariance" else want, ...)
+  found <- if (plain) latent else expected_response(likelihood, latent)
+  if (plain && se) found$sd <- sqrt(latent$variance)
+  if (type == "class") {
+    return(likeliest_class(likelihood, found$mean, fit$blueprint))
+  }
+  value <- found$mean
   if (interval != "none") {
-    noise <- if (interval == "prediction") noise_variance(object, newdata, weights, length(value))
-    half_width <- stats::qt((1 + level) / 2, interval_df(object)) *
-      sqrt(latent$variance + (noise %||% 0))
-    value <- cbind(fit = value, lwr = value - half_width, upr = value + half_width)
+    weights <- if (interval == "prediction") new_weights(fit, newdata, weights, length(value))
+    ends <- lapply(c(lwr = 1 - level, upr = 1 + level) / 2, function(level) {
+      fitted_quantile(likelihood, level, latent, weights, type)
+    })
+    value <- do.call(cbind, c(list(fit = value), ends))
   }
-  if (!se.fit && !cov.fit) {
-    return(value)
-  }
-  c(
-    list(fit = value), if (se.fit) list(se.fit = sqrt(latent$variance)),
-    if (cov.fit) list(cov.fit = latent$covariance)
-  )
+  extras <- c(if (se) list(se.fit = found$sd), if (joint) list(cov.fit = latent$covariance))
+  if (is.null(extras)) value else c(list(fit = value), extras)
 }
 
-#' The predictive distribution of each row
-#' @param noise Logical: whether it is of a new observation, rather than of the function.
+#' The distribution of each row's new response, for a fit with normal errors
 #' @return A list of `mean` and `sd`.
 #' @noRd
-predictive_moments <- function(fit, newdata, noise = TRUE, weights = NULL) {
+predictive_moments <- function(fit, newdata) {
   latent <- predict_latent(fit, newdata, "variance")
-  extra <- if (noise) noise_variance(fit, newdata, weights, length(latent$mean)) else 0
-  list(mean = latent$mean, sd = sqrt(latent$variance + extra))
-}
-
-noise_variance <- function(fit, newdata, weights, n) {
-  fit$model$noise_sd^2 / new_weights(fit, newdata, weights, n)
-}
-
-#' The weights of new observations, which take in any noise that varies
-#' @noRd
-new_weights <- function(fit, newdata, weights, n) {
-  own <- if (is.null(weights) && is.null(newdata)) training_data(fit)$weights
-  if (!is.null(own)) {
-    return(pad_rows(fit, replace(own, own == 0, NA)))
-  }
-  check_new_weights(weights %||% 1, n) / relative_variance(fit, newdata)
-}
-
-check_new_weights <- function(weights, n) {
-  if (!is.numeric(weights) || !length(weights) %in% c(1L, n) || any(weights <= 0, na.rm = TRUE)) {
-    reject("weights", "positive, with one value or one for each row", weights)
-  }
-  weights
-}
-
-#' The function's `mean`, and its `variance` and `covariance` if wanted, for all the user's rows
-#' @param want String: "mean", "variance" or "covariance".
-#' @noRd
-predict_latent <- function(fit, newdata, want, ...) {
-  fit <- check_fit(fit)
-  if (want == "covariance") {
-    n <- if (is.null(newdata)) fit$n else NROW(newdata)
-    what <- paste("The joint covariance of", format_count(n), "rows")
-    check_memory(3 * as.double(n)^2, what, "`se.fit = TRUE`, or fewer rows", fit$control)
-  }
-  rows <- if (is.null(newdata)) shown_rows(fit) else encode_new(fit$blueprint, newdata)
-  lapply(predict_encoded(fit, rows, want, ...), fill_incomplete, rows$complete)
-}
-
-#' The same for encoded, complete rows
-#' @param rows List of `x`, `h` and `offset`.
-#' @param ... Passed to `predict_approx()`.
-#' @noRd
-predict_encoded <- function(fit, rows, want, ...) {
-  h <- trend_columns(fit$trend, rows$h)
-  found <- predict_approx(fit$approx, fit, rows$x, h, want, ...)
-  found$mean <- found$mean + drop(h %*% fit$trend$removed) + (rows$offset %||% 0)
-  if (want == "covariance") found$variance <- diag(found$covariance)
-  if (anyNA(found$mean) || anyNA(found$variance)) {
-    abort(
-      "damaged", "Some predictions are not numbers: the fit is damaged, or the inputs overflow."
-    )
-  }
-  found
+  weights <- new_weights(fit, newdata, NULL, length(latent$mean))
+  list(mean = latent$mean, sd = predictive_sd(likelihood_of(fit), weights, latent))
 }

@@ -17,26 +17,26 @@ prior_departures <- function(table) {
   scale <- unname(prior_widths[ifelse(table$role[entries] == "signal", "sd", "other")])
   # With many inputs, slightly short length-scales isolate every row, and would pass for noise.
   short <- table$role[entries][!duplicated(tie)] == "length" & means < 0
-  width <- prior_widths[["shared"]] / tabulate(tie)^(0.75 * short)
+  width <- prior_widths[["shared"]] / factor_where(short, tabulate(tie)^0.75)
   list(
     entries = entries, tie = tie, scale = scale, within = (logs - means[tie]) / scale,
     width = width, between = means / width
   )
 }
 
-#' A model's negative log prior, up to a constant
+#' A spec's negative log prior, up to a constant
 #' @return A list: the `value`, and its `gradient` by each entry of the table, on the learner's
 #'   scale.
 #' @noRd
-prior_penalty <- function(model) {
-  table <- model$parameters
+prior_penalty <- function(spec) {
+  table <- spec$parameters
   gradient <- numeric(length(table$value))
-  if (!identical(model$prior, "weak") || !any(table$free)) {
+  if (!identical(spec$prior, "weak") || !any(table$free)) {
     return(list(value = 0, gradient = gradient))
   }
-  df <- 4
-  cost <- function(z) sum((df + 1) / 2 * log1p(z^2 / df))
-  slope <- function(z) (df + 1) * z / (df + z^2)
+  tail <- 4 # the Student densities' degrees of freedom
+  cost <- function(z) sum((tail + 1) / 2 * log1p(z^2 / tail))
+  slope <- function(z) (tail + 1) * z / (tail + z^2)
   z <- prior_departures(table)
   own <- slope(z$within) / z$scale
   shared <- slope(z$between) / z$width - as.vector(rowsum(own, z$tie))
@@ -57,55 +57,17 @@ determined_count <- function(table) {
   length(z$between) + sum(pmin(z$within^2, 1)) + sum(table$free) - length(z$entries)
 }
 
-#' Widen a run's model for having estimated its own hyperparameters
-#'
-#' As in a linear model with q more coefficients, the residuals are too small by a factor of
-#' (n - p - q) / (n - p), predictions err by a further q / n, and intervals are Student's. Only a
-#' kernel with parts that were searched for, on few rows, is free enough for `chance_factor()` to
-#' matter.
-#'
-#' @param n Number: the rows that it was learned from.
+#' The prior that a call means
+#' @param start List from `as_start()`.
 #' @noRd
-allow_for_learning <- function(run, n, control) {
-  model <- run$model
-  learned <- learning(model, union(model$learn, model$pilot))
-  whole <- all(c("kernel", "noise") %in% learned$learn) && !any(model$parameters$given)
-  if (!identical(model$prior, "weak") || !is.null(model$family) || !whole || is.null(run$trace)) {
-    return(run)
-  }
-  rest <- max(n - ncol(model$targets) + 1, 1)
-  q <- determined_count(learned$parameters) - 1
-  searched <- n <= 3000 && length(auto_node(model$kernel$source)$features) > 0L
-  q <- min(if (searched) q * chance_factor(model, control) else q, rest / 2)
-  run$model <- amplify(model, sqrt(rest / (rest - q) * (1 + q / n)))
-  run$model$df <- max(rest - q, 1)
-  run
-}
-
-choose_prior <- function(prior, kernel, start) {
+choose_prior <- function(prior, kernel, likelihood, start) {
   if (!is.null(prior)) {
     return(check_choice(prior, c("none", "weak")))
   }
   if (is.null(kernel) && !is.null(start)) {
     return(start$prior %||% "none")
   }
-  if (is.null(kernel) || has_auto(kernel)) "weak" else "none"
-}
-
-#' How many times more a parameter gains by chance than it would under normal errors
-#'
-#' Where a few rows hold most of the error, those few determine the variances. Takeuchi's criterion
-#' then counts each parameter (kurtosis - 1) / 2 times.
-#' @noRd
-chance_factor <- function(model, control) {
-  if (!is_dense(model) || !is.null(model$family)) {
-    return(1)
-  }
-  evaluation <- evaluate_with_floor(model, control$threads)
-  on.exit(evaluation$release())
-  model <- for_core(evaluation$model)
-  found <- call_core(core_leave_one_out(model, evaluation$posterior(), NULL, control$threads))
-  squares <- (model_response(model) - found$mean)^2 / (pmax(found$variance, 0) + row_noise(model))
-  kurtosis <- mean(squares^2, na.rm = TRUE) / mean(squares, na.rm = TRUE)^2
-  if (is.finite(kurtosis)) clamp((kurtosis - 1) / 2, 1, 5) else 1
+  # Classes and counts say too little about their latent values for plain maximum likelihood.
+  weak <- is.null(kernel) || has_auto(kernel) || (!likelihood$conjugate && is.null(start))
+  if (weak) "weak" else "none"
 }

@@ -39,3 +39,16 @@ row_chunks <- function(n, size) {
   size <- max(size, 1)
   lapply(seq(0, max(n - 1, 0), by = size), function(done) done + seq_len(min(size, n - done)))
 }
+
+# A sequence that fills the square evenly, from the plastic number.
+row_pairs <- function(n, count) {
+  step <- 1 / 1.324717957244746
+  list(
+    own = floor((seq_len(count) * step) %% 1 * n) + 1,
+    other = floor((seq_len(count) * step^2) %% 1 * n) + 1
+  )
+}
+
+#' Apply `work` to such chunks, and join the numbers that it gives
+#' @noRd
+in_chunks <- function(n, size, work) as.double(unlist(lapply(row_chunks(n, size)[n > 0L], work)))

@@ -27,103 +27,157 @@
 #' @name leangp-responses
 NULL
 
-#' Fit a frame from `read_stacked()`
-#'
-#' The fit and the responses' relative noise take turns, as they do for `dispersion`.
-#' @param refit Function of a frame and perhaps a `start`, which fits it.
-#' @param learns Logical: whether the noise is learned.
-#' @param earlier The `responses` of the `start`, whose values are in its units, or `NULL`.
-#' @return A fit to the long table, with the further class `sparse_gp_responses`.
-#' @noRd
-fit_responses <- function(frame, refit, learns, earlier = NULL) {
-  responses <- frame$responses
-  frame$responses <- NULL
-  whose <- response_numbers(frame$blueprint, frame$x, responses$labels)
-  given <- frame$weights %||% rep(1, length(whose))
-  relative <- rep(1, length(responses$labels)) # each noise variance, over `sigma()`'s
-  if (identical(earlier$labels, responses$labels)) {
-    frame$y <- frame$y * (responses$units / earlier$units)[whose]
-    responses$units <- earlier$units
-    relative <- earlier$relative
-  }
-  weighted <- function() replace(frame, "weights", list(given / relative[whose]))
-  fit <- if (learns) quietly(refit(weighted())) else refit(weighted())
-  for (round in seq_len(8L * learns)) {
-    squares <- squared_residuals(fit, given)
-    variances <- as.vector(
-      rowsum(squares[[1L]] * squares[[2L]], whose) / rowsum(squares[[2L]], whose)
-    )
-    before <- relative
-    relative <- clamp(variances / sigma(fit)^2, 1e-6, 1e6)
-    last <- round == 8L || diff(range(log(relative / before))) < 0.05
-    fit <- if (last) refit(weighted(), fit) else quietly(refit(weighted(), fit))
-    if (last) break
-  }
-  fit$df <- fit$df + learns * (length(relative) - 1L)
-  as_responses(fit, c(responses, list(relative = relative)))
-}
+# Each verb whose answer has a column for each response asks the fit to the long table, and widens
+# the answer.
 
-response_numbers <- function(blueprint, x, labels) {
-  codes <- x[, match(blueprint$stacked, blueprint$inputs)]
-  match(blueprint$types[[blueprint$stacked]]$levels, utf8_labels(labels))[codes]
-}
-
-check_responses <- function(noise_sd = NULL, refused = FALSE) {
-  if (length(noise_sd) > 1L || refused) {
-    abort(
-      "unsupported", "Several responses take neither `dispersion` nor a `noise_sd` for each row, ",
-      "and have no one objective. Give `weights`, or fit each alone."
-    )
-  }
-}
-
-has_responses <- function(fit) inherits(fit, "sparse_gp_responses")
-
-as_responses <- function(fit, responses) {
-  fit$responses <- responses
-  structure(fit, class = c("sparse_gp_responses", "sparse_gp"))
-}
-
-#' The ordinary fit to the long table
+#' The fit to the long table
 #' @noRd
 long_fit <- function(fit) {
-  responses <- fit[["responses"]]
-  if (!is.character(responses$labels) || length(responses$units) != length(responses$labels)) {
-    abort("damaged", "The fit is damaged in `responses`. Fit it again.")
-  }
-  fit$responses <- NULL
-  check_fit(structure(fit, class = "sparse_gp"))
+  fit <- structure(open_fit(fit), class = "sparse_gp")
+  likelihood <- likelihood_of(fit)
+  whole <- is.character(likelihood$labels) && length(likelihood$units) == length(likelihood$labels)
+  check_whole(responses = whole && is.list(fit$responses))
+  fit
 }
 
-#' New rows, once for each of the responses `whose` numbers are given
+#' New rows, once for each of the responses with these `labels`
 #' @param newdata As in `predict()`.
 #' @noRd
-long_table <- function(fit, newdata, whose = seq_along(fit$responses$labels)) {
+long_table <- function(fit, newdata, labels = likelihood_of(fit)$labels) {
   blueprint <- fit$blueprint
   needed <- setdiff(predictor_variables(blueprint), blueprint$stacked)
   newdata <- with_geometry_name(newdata %||% fit$responses$variables, blueprint, needed)
   columns <- named_columns(newdata, needed, isTRUE(blueprint$by_position), "newdata")
   n <- NROW(columns[[1L]])
-  columns <- lapply(columns, take_rows, rep(seq_len(n), length(whose)))
-  columns[[blueprint$stacked]] <- rep(fit$responses$labels[whose], each = n)
-  as_frame(columns, n * length(whose))
+  columns <- lapply(columns, take_rows, rep(seq_len(n), length(labels)))
+  columns[[blueprint$stacked]] <- rep(labels, each = n)
+  as_frame(columns, n * length(labels))
 }
 
 #' Values for a long table as a matrix in the responses' own units
 #' @noRd
 widen <- function(fit, values) {
-  units <- fit$responses$units
-  n <- length(values) / length(units)
-  matrix(
-    values * rep(units, each = n), n, length(units), dimnames = list(NULL, fit$responses$labels)
-  )
+  likelihood <- likelihood_of(fit)
+  wide <- matrix(values, ncol = length(likelihood$units), dimnames = list(NULL, likelihood$labels))
+  wide * rep(likelihood$units, each = nrow(wide))
 }
 
-# The weights of a long table's new observations.
-long_weights <- function(fit, newdata, weights, count) {
-  relative <- fit$responses$relative
-  n <- count / length(relative)
+# The user's weights for each row of a long table.
+long_weights <- function(fit, newdata, weights, table) {
   own <- if (is.null(newdata)) fit$responses$weights
   weights <- weights %||% if (is.null(own)) 1 else replace(own, which(own == 0), NA)
-  rep_len(check_new_weights(weights, n), n) / rep(relative, each = n)
+  rep_len(check_new_weights(weights, nrow(table) / length(likelihood_of(fit)$labels)), nrow(table))
+}
+
+#' @export
+predict.sparse_gp_responses <- function(object, newdata = NULL, se.fit = FALSE, interval = "none",
+                                        level = 0.95, cov.fit = FALSE, weights = NULL, ...,
+                                        type = "response") {
+  check_choice(type, c("response", "link"))
+  if (inherits(newdata, "SpatRaster")) {
+    return(NextMethod())
+  }
+  fit <- long_fit(object)
+  table <- long_table(fit, newdata)
+  weights <- long_weights(fit, newdata, weights, table)
+  found <- predict(fit, table, se.fit, interval, level, cov.fit, weights, ...)
+  if (!is.list(found)) found <- list(fit = found)
+  parts <- lapply(as.data.frame(found$fit), widen, fit = fit)
+  found$fit <- if (length(parts) == 1L) parts[[1L]] else vapply(parts, identity, parts$fit)
+  if (se.fit) found$se.fit <- widen(fit, found$se.fit)
+  if (cov.fit) found$cov.fit <- found$cov.fit * tcrossprod(c(widen(fit, rep(1, nrow(table)))))
+  if (length(found) == 1L) found$fit else found
+}
+
+#' @export
+residuals.sparse_gp_responses <- function(object, type = "response", ...) {
+  likelihood <- likelihood_of(long_fit(object))
+  rows <- object$responses
+  type <- check_choice(type, residual_types)
+  values <- response_residuals(likelihood, type, rows$y, rows$weights %||% 1, fitted(object))
+  `dimnames<-`(values, list(rows$names, likelihood$labels))
+}
+
+#' @export
+simulate.sparse_gp_responses <- function(object, nsim = 1L, seed = NULL, newdata = NULL,
+                                         noise = TRUE, weights = NULL, ...) {
+  fit <- long_fit(object)
+  table <- long_table(fit, newdata)
+  weights <- long_weights(fit, newdata, weights, table)
+  draws <- simulate(fit, nsim, seed, table, noise, weights, ...)
+  wide <- lapply(draws, widen, fit = fit)
+  structure(as_frame(wide, nrow(wide[[1L]])), seed = attr(draws, "seed"))
+}
+
+#' @export
+nobs.sparse_gp_responses <- function(object, ...) object$responses$count
+
+#' @export
+summary.sparse_gp_responses <- function(object, ...) {
+  parts <- summary(long_fit(object))
+  parts$importance <- parts$importance[names(parts$importance) != object$blueprint$stacked]
+  revise(parts, n = nobs(object), omitted = length(object$responses$na_action))
+}
+
+#' @export
+print.sparse_gp_responses <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
+  fit <- long_fit(x)
+  omitted <- length(x$responses$na_action)
+  print_heading(fit$call, fit$approx, fit$choice, describe_structure(fit), nobs(x), omitted)
+  values <- hyperparameters(x)
+  print(values[grepl("^(correlation|noise_sd)[.]", names(values))], digits = digits)
+  cat(format_log_lik(fit$approx, logLik(x)), "\n", sep = "")
+  invisible(x)
+}
+
+#' @export
+loo_predict.sparse_gp_responses <- function(fit) {
+  fit <- long_fit(fit)
+  found <- leave_out_latent(fit)
+  cells <- fit$responses$cells
+  columns <- list(fit = found$mean, se.fit = sqrt(found$variance))
+  as_frame(lapply(columns, function(values) widen(fit, values[c(cells)])), nrow(cells))
+}
+
+#' @export
+average_table.sparse_gp_responses <- function(fit, new, asked, env) {
+  fit <- long_fit(fit)
+  new <- new %||% as_frame(fit$responses$variables, nrow(fit$responses$y))
+  region <- read_region(fit, new, asked, env)
+  do.call(rbind, Map(function(label, unit) {
+    found <- average_region(fit, revise(region, table = long_table(fit, region$table, label)))
+    found[c("fit", "se.fit")] <- found[c("fit", "se.fit")] * unit
+    cbind(response = label, found)
+  }, likelihood_of(fit)$labels, likelihood_of(fit)$units, USE.NAMES = FALSE))
+}
+
+#' @export
+add_table.sparse_gp_responses <- function(fit, newdata, weights, allow_new_levels) {
+  before <- long_fit(fit)
+  responses <- fit$responses
+  variables <- named_columns(
+    with_geometry_name(newdata, before$blueprint, names(responses$variables)),
+    names(responses$variables), FALSE, "newdata"
+  )
+  env <- captured_environment(responses$captured)
+  y <- as.matrix(evaluate_terms(list(y = responses$term), variables, NROW(variables[[1L]]), env)$y)
+  table <- long_table(before, newdata)
+  table[[before$blueprint$response]] <- c(y) / rep(likelihood_of(before)$units, each = nrow(y))
+  weights <- check_weights(weights, nrow(y))
+  fit <- add_table(before, table, rep(weights, ncol(y)), allow_new_levels)
+  rows <- training_data(fit)$rows
+  cells <- matrix(match(training_data(before)$n_given + seq_along(y), rows), nrow(y))
+  if (!is.null(weights %||% responses$weights)) {
+    responses$weights <- c(
+      responses$weights %||% rep(1, nrow(responses$y)), rep_len(weights %||% 1, nrow(y))
+    )
+  }
+  responses$variables <- Map(function(old, new, name) {
+    type <- before$blueprint$variables[[name]]
+    bind_rows(list(old, bare_column(if (is.null(type)) new else conform_column(new, type, name))))
+  }, responses$variables, variables, names(variables))
+  responses$names <- c(responses$names, nrow(responses$y) + seq_len(nrow(y)))
+  responses[c("y", "cells")] <- list(rbind(responses$y, y), rbind(responses$cells, cells))
+  responses$count <- responses$count + sum(rowSums(!is.na(cells)) > 0)
+  as_responses(fit, responses)
 }

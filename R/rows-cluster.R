@@ -1,22 +1,24 @@
 # Rows that the frame holds, and that are dealt out to the workers of a cluster.
 
 #' @export
-arrange_rows.rows_cluster <- function(rows, model) {
-  blocked <- !is.null(model$labels)
-  shares <- deal(if (blocked) tabulate(model$labels) else rep(1L, nrow(model$x)), rows$pool$size)
-  rows$dealt <- if (blocked) lapply(shares, function(own) which(model$labels %in% own)) else shares
+arrange_rows.rows_cluster <- function(source, model) {
+  labels <- model$placement$labels
+  blocked <- !is.null(labels)
+  shares <- deal(if (blocked) tabulate(labels) else rep(1L, row_count(model)), source$pool$size)
+  source$dealt <- if (blocked) lapply(shares, function(own) which(labels %in% own)) else shares
+  # The scatter among merged rows counts once, so one worker has it all.
+  rows <- revise(model$rows, repeats = NULL)
   pieces <- Map(function(own, dealt) {
-    blocks <- if (blocked) list(labels = match(model$labels[dealt], own), block_count = length(own))
-    c(model_rows(model[row_fields], dealt), blocks)
-  }, shares, rows$dealt)
-  pieces[[which.max(lengths(rows$dealt))]]$repeats <- model$repeats
-  ask_pool(rows$pool, "hold", pieces)
+    new_piece(subset_rows(rows, dealt), if (blocked) match(labels[dealt], own))
+  }, shares, source$dealt)
+  pieces[[which.max(lengths(source$dealt))]]$rows["repeats"] <- list(model$rows$repeats)
+  ask_pool(source$pool, "hold", pieces)
 }
 
 #' @export
-gather_weights.rows_cluster <- function(rows, posterior, total) {
-  parts <- ask_pool(rows$pool, "weights", total = total)
+gather_weights.rows_cluster <- function(source, posterior, totals) {
+  parts <- ask_pool(source$pool, "weights", totals = totals)
   posterior$block_weights <- do.call(cbind, lapply(parts, `[[`, "block_weights"))
-  posterior$row_weights[unlist(rows$dealt)] <- unlist(lapply(parts, `[[`, "row_weights"))
+  posterior$row_weights[unlist(source$dealt)] <- unlist(lapply(parts, `[[`, "row_weights"))
   posterior
 }

@@ -1,8 +1,8 @@
 # What a cluster and shards have in common: the rows are with the workers of a `pool`.
 
 #' @export
-check_rows.rows_pool <- function(rows, approx, known_noise) {
-  if (!approx$spreads) {
+check_rows.rows_pool <- function(source, approx, known_noise) {
+  if (!approx$on_workers) {
     abort(
       "unsupported", "`approx_", approx$name, "()` needs all rows in one process. A cluster or ",
       "shards work with SoR, DTC, VFE, FITC, local GPs, PITC and PIC."
@@ -12,40 +12,20 @@ check_rows.rows_pool <- function(rows, approx, known_noise) {
 
 #' Have the workers hold the rows in a model's blocks, if it has any
 #' @noRd
-arrange_rows <- function(rows, model) UseMethod("arrange_rows")
+arrange_rows <- function(source, model) UseMethod("arrange_rows")
 
-#' Give a posterior the weights of each block's mean, unless predictions will find them again
-#' @noRd
-gather_weights <- function(rows, posterior, total) UseMethod("gather_weights")
-
-# The workers return sums, and are sent the total. This process adds the terms that count only once.
-# Rows are arranged once, and again only if they have been put in new blocks.
+# Rows are arranged once, and again only if they have been put in new blocks. The model that is left
+# travels with every request, so it keeps only what an evaluation reads.
 #' @export
-evaluate_rows.rows_pool <- function(rows, model, threads) {
-  arrangement <- list(model$labels, model$metric)
-  if (!identical(arrangement, rows$arrangement)) arrange_rows(rows, model)
-  rows$arrangement <- arrangement
-  bare <- without_rows(for_core(model))
-  total <- Reduce(add_parts, ask_pool(rows$pool, "sums", model = bare))
-  evaluation <- evaluate_here(bare, threads, function(own) total)
-  shared <- evaluation[c("gradient", "posterior")]
-  evaluation$gradient <- function(moves_points) {
-    parts <- ask_pool(rows$pool, "gradient", total = total, moves_points = moves_points)
-    Reduce(add_parts, parts, shared$gradient(moves_points))
-  }
-  if (shares_blocks(model)) {
-    evaluation$posterior <- function() gather_weights(rows, shared$posterior(), total)
-  }
-  evaluation
+share_rows.rows_pool <- function(source, model) {
+  placement <- model$placement
+  arrangement <- placement[c("labels", "metric")]
+  if (!identical(arrangement, source$arrangement)) arrange_rows(source, model)
+  source$arrangement <- arrangement
+  spec <- revise(model$spec, parameters = NULL, scales = model$spec$scales["response"])
+  spec$kernel$source <- NULL
+  new_model(spec, subset_rows(model$rows, integer()), new_placement(
+    placement$inducing, placement$jitter, placement$residual, placement$scheme,
+    labels = integer(), block_count = 0L
+  ))
 }
-
-without_rows <- function(model) {
-  fields <- c(row_fields, "kernel", "noise_sd", "jitter", "inducing", "residual", "scheme")
-  bare <- model_rows(model[intersect(fields, names(model))], integer())
-  bare$restricted <- model$restricted
-  bare$kernel$source <- NULL
-  c(bare, list(labels = integer(), block_count = 0L))
-}
-
-#' @export
-close_rows.rows_pool <- function(rows) close_pool(rows$pool)

@@ -1,20 +1,18 @@
 # Blocks that lie in shards. A point belongs to the shard with the nearest centre.
 
 #' @export
-find_blocks.rows_shards <- function(rows, fit, x) shard_places(fit, x)$label
+find_blocks.rows_shards <- function(source, fit, x) shard_places(fit, x)$label
 
 # Shards are read one at a time, unless a joint covariance needs their blocks together.
 #' @export
-predict_blocks.rows_shards <- function(rows, fit, x, h, want, anchor) {
+predict_blocks.rows_shards <- function(source, fit, x, h, want, anchor) {
   places <- shard_places(fit, anchor)
   if (want == "covariance") {
     return(predict_in_shards(fit, x, h, want, places))
   }
   found <- sapply(unique(c("mean", want)), function(part) numeric(nrow(x)), simplify = FALSE)
   for (own in split(seq_len(nrow(x)), places$shard)) {
-    part <- predict_in_shards(
-      fit, x[own, , drop = FALSE], h[own, , drop = FALSE], want, places[own, ]
-    )
+    part <- predict_in_shards(fit, take_rows(x, own), take_rows(h, own), want, places[own, ])
     found <- Map(replace, found, list(own), part)
   }
   found
@@ -24,9 +22,9 @@ predict_blocks.rows_shards <- function(rows, fit, x, h, want, anchor) {
 #' @noRd
 shard_places <- function(fit, x) {
   partitions <- fit$shards$partitions
-  threads <- fit_threads(fit)
+  threads <- threads_of(fit)
   centres <- lapply(partitions, `[[`, "centres")
-  nearest <- nearest_rows(do.call(rbind, centres), fit$model$metric, x, 1L, threads)
+  nearest <- nearest_rows(do.call(rbind, centres), fit$model$placement$metric, x, 1L, threads)
   shard <- rep(seq_along(centres), vapply(centres, nrow, 0L))[nearest]
   block <- integer(nrow(x))
   for (number in unique(shard)) {
@@ -41,21 +39,17 @@ shard_places <- function(fit, x) {
 predict_in_shards <- function(fit, x, h, want, places) {
   wanted <- unique(places)
   pieces <- lapply(unique(wanted$shard), function(number) {
-    piece <- merge_repeats(reread_shard(fit, number))
-    blocks <- assign_blocks(fit$shards$partitions[[number]], piece$x, fit_threads(fit))
-    piece$weights <- piece$weights %||% rep(1, length(blocks))
+    rows <- merge_rows(reread_shard(fit, number))
+    blocks <- assign_blocks(fit$shards$partitions[[number]], rows$x, threads_of(fit))
+    rows$weights <- rows$weights %||% rep(1, length(blocks))
     own <- which(wanted$shard == number)
     labels <- own[match(blocks, wanted$block[own])]
-    c(model_rows(piece, which(!is.na(labels))), list(labels = labels[!is.na(labels)]))
+    c(subset_rows(rows, which(!is.na(labels))), list(labels = labels[!is.na(labels)]))
   })
-  model <- global_model(fit)
-  model[c("labels", "block_count")] <- list(integer(), nrow(wanted))
-  for (field in c(row_fields, "labels")[length(pieces) > 0L]) {
-    model[field] <- list(bind_rows(lapply(pieces, `[[`, field)))
-  }
-  evaluation <- evaluate_here(model, fit_threads(fit), function(own) fit$sums)
-  on.exit(evaluation$release())
-  fit$posterior <- evaluation$posterior()
+  rows <- if (length(pieces) > 0L) do.call(new_rows, lapply(row_fields, join_field, parts = pieces))
+  labels <- as.integer(unlist(lapply(pieces, `[[`, "labels")))
+  model <- placing(model_of(fit, rows), labels = labels, block_count = nrow(wanted))
+  fit$posterior <- solve_regression(model, threads_of(fit), function(own) fit$sums)$posterior
   predict_in_blocks(fit, model, x, h, match(places$label, wanted$label), want)
 }
 
@@ -63,10 +57,10 @@ reread_shard <- function(fit, number) {
   shards <- fit$shards
   in_shard(shards$files[[number]], {
     table <- read_shard(shards$files[[number]], shards$read, shards$recipe)
-    piece <- encode_shard(table, shards$recipe, fit$blueprint, fit$trend)
-    if (is.null(piece) || !isTRUE(all.equal(shard_mark(piece), shards$marks[[number]], 1e-12))) {
+    rows <- encode_shard(table, shards$recipe, fit$blueprint, fit$trend, likelihood_of(fit))
+    if (is.null(rows) || !isTRUE(all.equal(shard_mark(rows), shards$marks[[number]], 1e-12))) {
       abort("data", "It has changed since the fit.")
     }
-    piece
+    rows
   })
 }

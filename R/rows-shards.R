@@ -1,9 +1,9 @@
 # Rows in files, which only the workers read. The frame is a sample of them.
 
 #' @export
-read_frame.rows_shards <- function(rows, formula, data, trend, weights, subset, na_action, ...) {
+read_frame.rows_shards <- function(source, formula, data, trend, weights, subset, na_action, ...) {
   shards <- data
-  pool <- rows$pool
+  pool <- source$pool
   formula <- stats::as.formula(formula)
   symbols <- unlist(lapply(list(formula, trend, weights, subset), all.names))
   shards$recipe <- list(
@@ -20,7 +20,7 @@ read_frame.rows_shards <- function(rows, formula, data, trend, weights, subset, 
   if (length(samples) == 0L) abort("data", "The shards have no rows to fit.")
   # What the environment shares with a column is not needed.
   shards$recipe$captured$values[names(samples[[1L]])] <- NULL
-  rows$shards <- shards
+  source$shards <- shards
   frame_from_formula(formula, bind_samples(samples), trend, weights, NULL, na_action)
 }
 
@@ -41,11 +41,11 @@ bind_samples <- function(samples) {
       Map(conform_column, samples[[file]][names(first)], types, names(first))
     })
   }
-  lapply(stats::setNames(nm = names(first)), function(name) bind_rows(lapply(samples, `[[`, name)))
+  sapply(names(first), join_field, parts = samples, simplify = FALSE)
 }
 
 #' @export
-check_rows.rows_shards <- function(rows, approx, known_noise) {
+check_rows.rows_shards <- function(source, approx, known_noise) {
   NextMethod()
   if (known_noise) abort("unsupported", "With shards, give each row's noise through `weights`.")
   if (is_block_labels(approx[["blocks"]])) {
@@ -54,48 +54,41 @@ check_rows.rows_shards <- function(rows, approx, known_noise) {
 }
 
 #' @export
-attach_rows.rows_shards <- function(rows, model, blueprint, trend) {
+attach_rows.rows_shards <- function(source, model, blueprint, trend) {
   marks <- do.call(c, ask_pool(
-    rows$pool, "encode",
-    blueprint = blueprint, trend = trend, family = model$family
+    source$pool, "encode",
+    blueprint = blueprint, trend = trend, likelihood = model$spec$likelihood
   ))
-  rows$shards[c("files", "marks")] <- list(names(marks), unname(marks))
-  rows$size <- sum(vapply(marks, `[[`, 0, "rows"))
-  c(NextMethod(), list(size = rows$size))
+  source$shards[c("files", "marks")] <- list(names(marks), unname(marks))
+  source$size <- sum(vapply(marks, `[[`, 0, "rows"))
+  model$rows <- revise(model$rows, source = source, size = source$size)
+  model
 }
 
 #' @export
-divide_rows.rows_shards <- function(rows, rule, size, control) {
-  rows$blocking <- list(
+divide_rows.rows_shards <- function(source, rule, size, control) {
+  source$blocking <- list(
     rule = rule, size = size, seed = new_seeds(), control = control["memory_limit"]
   )
 }
 
 #' @export
-arrange_rows.rows_shards <- function(rows, model) {
-  if (!is.null(rows$blocking)) {
-    rows$shards$partitions <- do.call(c, ask_pool(
-      rows$pool, "block",
-      metric = model$metric, blocking = rows$blocking, m = nrow(model$inducing),
+arrange_rows.rows_shards <- function(source, model) {
+  if (!is.null(source$blocking)) {
+    source$shards$partitions <- do.call(c, ask_pool(
+      source$pool, "block",
+      metric = model$placement$metric, blocking = source$blocking, m = point_count(model),
       merges = shares_blocks(model)
     ))
   }
 }
 
-#' @export
-gather_weights.rows_shards <- function(rows, posterior, total) posterior
-
 # A fit keeps only a few of the sampled rows.
 #' @export
-keep_rows.rows_shards <- function(rows, fit) {
+keep_rows.rows_shards <- function(source, fit) {
   kept <- spaced_rows(nrow(fit$data$x), 200L)
-  fields <- c("x", "y", "h", "weights", "offset")
-  fit$data[fields] <- lapply(fit$data[fields], take_rows, kept)
-  fit$data$variables <- lapply(fit$data$variables, take_rows, kept)
-  fit$data[c("rows", "n_given")] <- list(seq_along(kept), length(kept))
-  fit$data[c("na_action", "idle", "labels", "omitted")] <- list(NULL)
-  fit$model[c("labels", "block_count", "partition", "sites")] <- NULL
-  fit$n <- rows$size
-  fit$shards <- rows$shards
-  fit
+  data <- revise(take_data(fit$data, kept), rows = seq_along(kept))
+  fit$model$placement[c("labels", "block_count", "partition", "merged")] <- list(NULL)
+  others <- list(variables = lapply(fit$data$variables, take_rows, kept), n_given = length(kept))
+  revise(fit, data = c(data, others), n = source$size)
 }

@@ -3,13 +3,13 @@
 #' @noRd
 choose_inducing <- function(model, rule, m, control) {
   if (rule == "kmeans") {
-    centres <- kmeans_points(model$x, kernel_metric(model), m, control$threads)
-    return(derive_inputs(model$scales$derived, centres))
+    centres <- kmeans_points(model$rows$x, kernel_metric(model$spec), m, control$threads)
+    return(derive_inputs(model$spec$scales$derived, centres))
   }
   if (rule == "random") {
-    return(model$x[distinct_random_rows(model$x, m), , drop = FALSE])
+    return(inputs_at(model, distinct_random_rows(model$rows$x, m)))
   }
-  points <- model$x[greedy_rows(model, rule, m, control), , drop = FALSE]
+  points <- inputs_at(model, greedy_rows(model, rule, m, control))
   if (rule == "entropy") unique(points) else points # noisy copies of a point can each be chosen
 }
 
@@ -22,18 +22,20 @@ choose_inducing <- function(model, rule, m, control) {
 #' @return Up to `m` row numbers in the order chosen; fewer if the kernel tells no more apart.
 #' @noRd
 greedy_rows <- function(model, rule, m, control) {
-  n <- nrow(model$x)
+  n <- row_count(model)
   most <- max(floor(2e7 / m), 2 * m)
   offered <- if (n > most) sort(random_rows(n, most)) else seq_len(n)
-  model <- learning(model_rows(model, offered), setdiff(model$learn, "inducing"))
+  model <- holding_points(model_rows(model, offered))
   chosen <- if (rule == "info_gain") {
     # DTC must count what its points miss as noise. Given less, the rule chases outlying rows.
-    model <- learning(set_noise(model, max(model$noise_sd, model$scales$noise)), "noise")
-    alternate_selection(model, rule, m, "noise", control)
-  } else if (rule == "variational" && length(model$learn) > 0L) {
+    value <- model$spec$parameters$value
+    noise <- model$spec$parameters$role == "noise"
+    model <- set_values(model, replace(value, noise, pmax(value[noise], model$spec$scales$noise)))
+    alternate_selection(learning(model, "noise", only = noise), rule, m, "noise", control)
+  } else if (rule == "variational" && length(model$spec$learn) > 0L) {
     alternate_selection(model, rule, m, "variational", control)
   } else {
-    select_rows(for_core(model), rule, m, control$threads)
+    select_rows(model, rule, m, control$threads)
   }
   offered[chosen]
 }
@@ -44,9 +46,9 @@ greedy_rows <- function(model, rule, m, control) {
 #' @noRd
 select_rows <- function(model, rule, m, threads, kept = integer(), candidates = 59L) {
   if (rule %in% c("variance", "entropy")) {
-    return(call_core(core_pivot_rows(model, m, 1e-10, rule == "entropy", threads)))
+    return(pivot_rows(model, m, 1e-10, threads, noisy = rule == "entropy"))
   }
-  call_core(core_greedy_rows(model, rule, kept, m, candidates, new_seeds(), threads))
+  call_core(core_greedy_rows(core_model(model), rule, kept, m, candidates, new_seeds(), threads))
 }
 
 #' Select rows and learn in turn
@@ -55,15 +57,47 @@ select_rows <- function(model, rule, m, threads, kept = integer(), candidates = 
 #' @param residual String: the objective to learn by, as in `new_approx()`.
 #' @noRd
 alternate_selection <- function(model, rule, m, residual, control) {
-  model <- model_sample(model, TRUE)
-  model[c("residual", "scheme")] <- list(residual, "full")
+  model <- placing(model_sample(model, TRUE), residual = residual, scheme = "full")
   rows <- integer()
   for (size in unique(ceiling(m / c(4, 2, 1)))) {
-    rows <- select_rows(for_core(model), rule, size, control$threads, rows)
+    rows <- select_rows(model, rule, size, control$threads, rows)
     if (size < m) {
-      model$inducing <- model$x[rows, , drop = FALSE]
+      model$placement$inducing <- inputs_at(model, rows)
       model <- optimise_model(model, control, "selection", max_iter = 2L)$model
     }
   }
   rows
+}
+
+#' The pivots of a Cholesky factor of the kernel matrix, until `most` or a relative tolerance
+#' @noRd
+pivot_rows <- function(model, most, tol, threads, noisy = FALSE) {
+  call_core(core_pivot_rows(core_model(model), most, tol, noisy, threads))
+}
+
+#' Up to `most` pivots, and the variance that they leave on average, over the noise's
+#'
+#' Many rows can reveal a detail that the prior thinks small, so points are added while they are
+#' allowed, until a fiftieth of `loss` is left.
+#' @return A list of the `points` and what is `left`.
+#' @noRd
+spanning_points <- function(model, most, loss, control) {
+  sample <- with_normal_errors(model_rows(model, spaced_rows(row_count(model), 8L * most)))
+  least <- max(1e-10, 1e-3 * loss * mean(row_noise(sample)) / model$spec$scales$response^2 / 100)
+  pivots <- pivot_rows(sample, most, min(least, 1e-6), control$threads)
+  points <- inputs_at(sample, pivots)
+  if (length(pivots) == 0L) {
+    return(list(points = points, left = 0))
+  }
+  # Other rows judge the points, since the pivots' own are explained whole.
+  sample$rows["repeats"] <- list(NULL)
+  others <- seq_len(row_count(sample))[-pivots]
+  probes <- model_rows(sample, others[spaced_rows(length(others), 1000L)])
+  probes <- placing(probes, inducing = points, residual = "variational", scheme = "full")
+  evaluation <- evaluate_with_floor(probes, control)
+  evaluation$release()
+  sums <- evaluation$sums()
+  left <- (sums$prior_trace - cumsum(diag(sums$gram)[seq_along(pivots)])) / sums$rows
+  enough <- min(which(left < loss / 50), length(left))
+  list(points = take_rows(points, seq_len(enough)), left = left[[enough]])
 }

@@ -20,9 +20,7 @@ read_by_format <- function(file, settings, recipe) {
   if (!starts_with(readBin(file, "raw", 4L), charToRaw("PAR1"))) {
     return(read_text_table(file, settings, recipe))
   }
-  if (!requireNamespace("nanoparquet", quietly = TRUE)) {
-    abort("unsupported", "Reading Parquet needs the nanoparquet package, or a `read` function.")
-  }
+  need_package("nanoparquet", "Reading Parquet without a `read` function")
   as.data.frame(nanoparquet::read_parquet(file))
 }
 

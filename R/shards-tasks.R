@@ -48,36 +48,31 @@ sample_shard <- function(table, recipe, size) {
   }
   numbers <- Filter(is.numeric, chosen$columns)
   Map(check_finite, numbers, names(numbers), list(chosen$rows))
-  factors <- Filter(function(column) {
-    column_kind(column) %in% c("factor", "ordered")
-  }, chosen$columns)
+  factors <- Filter(is_labels, chosen$columns)
   firsts <- unlist(lapply(factors, function(column) utils::head(which(!duplicated(column)), 5000L)))
   rows <- chosen$rows[sort(union(spaced_rows(length(chosen$rows), size), firsts))]
   used <- intersect(names(data), c(names(variables), all.vars(recipe$weights)))
   Map(plain_column, lapply(data[used], take_rows, rows), used)
 }
 
-task_encode <- function(state, own, blueprint, trend, family) {
+task_encode <- function(state, own, blueprint, trend, likelihood) {
   marks <- list()
   for (file in state$files) {
-    piece <- in_shard(
-      file,
-      encode_shard(
-        state$tables[[file]] %||% read_shard(file, state$read, state$recipe),
-        state$recipe, blueprint, trend, family
-      )
-    )
+    rows <- in_shard(file, {
+      table <- state$tables[[file]] %||% read_shard(file, state$read, state$recipe)
+      encode_shard(table, state$recipe, blueprint, trend, likelihood)
+    })
     state$tables[[file]] <- NULL
-    if (is.null(piece)) next
-    marks[[file]] <- shard_mark(piece)
-    store_piece(state, length(marks), piece)
+    if (is.null(rows)) next
+    marks[[file]] <- shard_mark(rows)
+    store_piece(state, length(marks), new_piece(rows))
   }
   marks
 }
 
-#' A shard as a model's row fields, or `NULL` if it has no rows to fit
+#' A shard as a model's rows, or `NULL` if it has no rows to fit
 #' @noRd
-encode_shard <- function(table, recipe, blueprint, trend, family = NULL) {
+encode_shard <- function(table, recipe, blueprint, trend, likelihood) {
   columns <- if (nrow(table) > 0L) {
     new_columns(blueprint, table, names(blueprint$terms), "data")$columns
   }
@@ -86,30 +81,28 @@ encode_shard <- function(table, recipe, blueprint, trend, family = NULL) {
     data <- encode_columns(blueprint, chosen$columns, chosen$rows, response = TRUE)
     data$h <- data$h[, blueprint$trend_kept, drop = FALSE]
     data <- c(data, list(weights = chosen$columns[["(weights)"]], rows = chosen$rows))
-    family_rows(family, observe_rows(family, data, blueprint), trend)
+    likelihood_rows(likelihood, observe_rows(likelihood, data, blueprint), trend)
   }
 }
 
 # Enough to notice that a file has changed since the fit.
-shard_mark <- function(piece) {
-  c(rows = nrow(piece$x), inputs = sum(abs(piece$x)), targets = sum(abs(piece$targets)))
+shard_mark <- function(rows) {
+  c(rows = nrow(rows$x), inputs = sum(abs(rows$x)), targets = sum(abs(rows$targets)))
 }
 
 # A shard's seed follows from its rows, so that blocks do not depend on which worker has it.
 task_block <- function(state, own, metric, blocking, m, merges) {
   lapply(seq_along(state$pieces), function(number) {
-    piece <- load_piece(state, number)
-    if (merges) piece <- merge_repeats(piece)
+    rows <- load_piece(state, number)$rows
+    if (merges && is.null(rows$repeats)) rows <- merge_rows(rows)
     partition <- with_seed(
-      (blocking$seed + nrow(piece$x)) %% .Machine$integer.max,
-      make_blocks(piece$x, metric, blocking$size %||% nrow(piece$x), blocking$rule, state$threads)
+      (blocking$seed + nrow(rows$x)) %% .Machine$integer.max,
+      make_blocks(rows$x, metric, blocking$size %||% nrow(rows$x), blocking$rule, state$threads)
     )
     partition$labels <- NULL
-    labels <- assign_blocks(partition, piece$x, state$threads)
-    piece$labels <- match(labels, unique(labels))
-    piece$block_count <- max(piece$labels)
-    check_block_memory(max(tabulate(labels)), piece$block_count, m, TRUE, blocking$control)
-    store_piece(state, number, piece)
+    labels <- assign_blocks(partition, rows$x, state$threads)
+    check_block_memory(max(tabulate(labels)), length(unique(labels)), m, TRUE, blocking$control)
+    store_piece(state, number, new_piece(rows, match(labels, unique(labels))))
     partition
   })
 }

@@ -76,11 +76,8 @@ find_separator <- function(lines) {
     counts <- nchar(lines) - nchar(gsub(mark, "", lines, fixed = TRUE))
     max(tabulate(counts))
   }, 0L)
-  if (max(agreement) >= max(2L, length(lines) / 4) || length(lines) == 1L) {
-    marks[[which.max(agreement)]]
-  } else {
-    ""
-  }
+  found <- max(agreement) >= max(2L, length(lines) / 4) || length(lines) == 1L
+  if (found) marks[[which.max(agreement)]] else ""
 }
 
 #' The number of the header's line

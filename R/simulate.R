@@ -20,20 +20,29 @@
 simulate.sparse_gp <- function(object, nsim = 1L, seed = NULL, newdata = NULL, noise = TRUE,
                                weights = NULL, ..., allow_new_levels = FALSE) {
   check_dots_empty(...)
-  if (check_flag(allow_new_levels)) object <- with_new_levels(object, newdata)
+  fit <- if (check_flag(allow_new_levels)) with_new_levels(object, newdata) else check_fit(object)
   nsim <- check_count(nsim)
-  prepare <- if (is.null(check_fit(object)$model$family)) normal_sampler else family_sampler
-  draw <- prepare(object, newdata, check_flag(noise), weights)
+  draw <- response_sampler(fit, newdata, check_flag(noise), weights)
   if (is.null(seed) && is.null(globalenv()$.Random.seed)) stats::runif(1L)
   state <- seed %||% globalenv()$.Random.seed
   draws <- if (is.null(seed)) draw(nsim) else with_seed(check_number(seed), draw(nsim))
   structure(as_frame(draws, NROW(draws[[1L]])), names = paste0("sim_", seq_len(nsim)), seed = state)
 }
 
-# As `family_sampler()`.
-normal_sampler <- function(fit, newdata, noise, weights, ...) {
-  sampler <- latent_sampler(fit, newdata, ...)
-  n <- sampler$n
-  noise_sd <- if (noise) sqrt(noise_variance(fit, newdata, weights, n)) else 0
-  function(nsim) as.list(as.data.frame(sampler$draw(nsim) + noise_sd * stats::rnorm(n * nsim)))
+#' Prepare draws of new responses, or without `noise` of their latent values
+#' @return A function of the number of draws, which gives a list with a column for each.
+#' @noRd
+response_sampler <- function(fit, newdata, noise, weights) {
+  likelihood <- likelihood_of(fit)
+  samplers <- lapply(latent_fits(fit), latent_sampler, newdata)
+  n <- samplers[[1L]]$n
+  if (noise) weights <- response_weights(likelihood, new_weights(fit, newdata, weights, n), n)
+  function(nsim) {
+    draws <- lapply(samplers, function(sampler) sampler$draw(nsim))
+    lapply(seq_len(nsim), function(k) {
+      link <- do.call(cbind, lapply(draws, function(one) one[, k]))
+      link <- if (ncol(link) == 1L) link[, 1L] else `colnames<-`(link, likelihood$levels)
+      if (noise) draw_responses(likelihood, link, weights, fit$blueprint) else link
+    })
+  }
 }

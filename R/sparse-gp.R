@@ -92,16 +92,16 @@ sparse_gp.formula <- function(formula, data = NULL, approx = approx_auto(), kern
                               dispersion = ~1, prior = NULL) {
   call <- match.call()
   control <- as_control(control)
-  rows <- open_rows(data, control)
-  on.exit(if (!rows$lent) close_rows(rows))
+  source <- open_rows(data, control)
+  on.exit(if (!source$lent) close_rows(source))
   frame <- read_frame(
-    rows, formula, data, trend, call[["weights"]], call[["subset"]],
-    if (!missing(na.action)) na.action, is_normal(family)
+    source, formula, data, trend, call[["weights"]], call[["subset"]],
+    if (!missing(na.action)) na.action, stacks_responses(family)
   )
-  run_call(
-    call, frame, rows, approx, kernel, noise_sd, learn, start, prior, control, ...,
-    family = family, .spread = dispersion_frame(dispersion, data, frame)
-  )
+  fit_request(frame = frame, new_request(
+    call, source, approx, kernel, noise_sd, learn, start, prior, control, ...,
+    family = family, noise_frame = dispersion_frame(dispersion, data, frame)
+  ))
 }
 
 #' @rdname sparse_gp
@@ -119,83 +119,12 @@ sparse_gp.default <- function(x, y, approx = approx_auto(), kernel = NULL, trend
     abort("formula", "The formula is a string. Wrap it in `as.formula()`.")
   }
   control <- as_control(control)
-  rows <- open_rows(x, control)
-  on.exit(if (!rows$lent) close_rows(rows))
-  frame <- frame_from_xy(x, y, trend, weights, subset, na.action, is_normal(family))
+  source <- open_rows(x, control)
+  on.exit(if (!source$lent) close_rows(source))
+  frame <- frame_from_xy(x, y, trend, weights, subset, na.action, stacks_responses(family))
   call <- match.call()
-  run_call(
-    call, frame, rows, approx, kernel, noise_sd, learn, start, prior, control, ...,
-    family = family, .spread = dispersion_frame(dispersion, x, frame)
-  )
-}
-
-#' Take a call from its frame to its fit
-#' @param .objective Logical: whether to stop at the objective, as `gp_objective()` asks, which thus
-#'   reads its arguments in just the same way.
-#' @param .spread List from `dispersion_frame()`.
-#' @noRd
-run_call <- function(call, frame, rows, approx, kernel, noise_sd, learn, start, prior, control,
-                     ..., family = NULL, .spread = NULL, .objective = FALSE) {
-  check_dots_empty(...)
-  on.exit(release_scratch())
-  family <- bind_family(family, frame)
-  frame <- observe_frame(family, frame)
-  approx <- family_approx(as_approx(approx), family)
-  check_family(family, frame, approx, rows, noise_sd)
-  refit <- function(frame, from = start, what = learn) {
-    fit_frame(
-      call, frame, rows, approx, kernel, noise_sd, what, from, prior, control, family, .objective
-    )
-  }
-  if (!is.null(frame$responses)) {
-    check_responses(noise_sd, !is.null(.spread) || .objective)
-    learns <- "noise" %in% (learn %||% c(approx$learn, approx$pilot)) && control$max_iter > 0L
-    return(fit_responses(frame, refit, learns, if (has_responses(start)) start$responses))
-  }
-  if (!is.null(.spread)) {
-    check_dispersion(family, noise_sd, .objective)
-    return(fit_dispersion(frame, .spread, refit, control))
-  }
-  usual <- inherits(approx, "approx_auto") && !rows$spread && !.objective &&
-    is.null(kernel %||% noise_sd %||% learn %||% start %||% family)
-  if (usual) resist_outliers(frame, refit) else refit(frame)
-}
-
-#' Fit a frame whose response is in its family's terms
-#' @noRd
-fit_frame <- function(call, frame, rows, approx, kernel, noise_sd, learn, start, prior, control,
-                      family, .objective) {
-  start <- as_start(start)
-  chosen <- choose_kernel(kernel, start, if (!.objective) approx[["kernel"]])
-  prior <- prior %||% if (.objective) "none" else family_prior(family, start)
-  prior <- choose_prior(prior, kernel, start)
-  if (has_auto(chosen$source)) frame <- with_derived(frame, start$derived)
-  noise <- if (is.null(family)) read_noise(noise_sd, frame) else list(value = 1, known = TRUE)
-  frame["weights"] <- list(noise$weights %||% frame$weights)
-  check_rows(rows, approx, !is.null(noise$weights))
-  approx <- resume_points(bind_approx(approx, frame), start, dim(frame$x))
-  trend <- family_trend(family, frame)
-  model <- frame_model(frame, trend, control$jitter, family)
-  scales <- response_scales(model, frame, family)
-  spec <- new_spec(chosen, noise, start, prior, scales)
-  model <- with_family(c(model, spec), family, start, if (.objective) 1e-12 else control$tol)
-  model <- plan_learning(model, approx, learn, !is.null(start))
-  model <- attach_rows(rows, model, frame$blueprint, trend)
-  if (.objective) {
-    rows$lent <- TRUE
-    return(user_objective(approx, model, at_work(control)))
-  }
-  solution <- fit_approx(approx, model, at_work(control))
-  fit <- keep_rows(rows, new_fit(lean_call(call), frame, trend, solution, control))
-  warn_of_poor_fit(fit, model, solution$outcome %||% "converged", control)
-  fit
-}
-
-# A call made by do.call() holds values, and a formula among them holds its whole environment.
-lean_call <- function(call) {
-  call[[1L]] <- quote(sparse_gp)
-  for (name in intersect(c("formula", "trend", "dispersion"), names(call))) {
-    if (inherits(call[[name]], "formula")) attributes(call[[name]]) <- NULL
-  }
-  call
+  fit_request(frame = frame, new_request(
+    call, source, approx, kernel, noise_sd, learn, start, prior, control, ...,
+    family = family, noise_frame = dispersion_frame(dispersion, x, frame)
+  ))
 }

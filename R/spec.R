@@ -1,28 +1,30 @@
-#' Make a spec: the statistical model at its starting values
+#' Make a spec: the statistical model, which does not know how it is solved
 #'
-#' @param kernel List from `choose_kernel()`.
-#' @param start,prior As in `sparse_gp()`, the first from `as_start()`.
-#' @param noise List from `read_noise()`.
+#' @param kernel,parameters As from `bind_kernel()`, with the likelihood's parameters last.
+#'   `set_values()` keeps the kernel and the likelihood in step with the table.
+#' @param likelihood A `gp_likelihood`.
+#' @param prior String, as in `sparse_gp()`.
 #' @param scales List from `data_scales()`.
-#' @return A list: the table of `parameters`; the `kernel` and `noise_sd`, which `set_values()`
-#'   keeps in step with it; the least noise sd that the core is given, `noise_floor`; the
-#'   `prior`; and `scales`.
+#' @return A list of those; the groups of parameters to `learn`; and whether the objective is
+#'   `restricted`, which is to say that the trend is integrated out.
 #' @noRd
-new_spec <- function(kernel, noise, start, prior, scales) {
-  bound <- bind_kernel(kernel$source, scales)
+new_spec <- function(kernel, parameters, likelihood, prior, scales) {
+  c(as.list(environment()), list(learn = character(), restricted = FALSE))
+}
+
+#' A spec with its kernel's parameters at their starting values, and as yet no others
+#' @param kernel List from `choose_kernel()`.
+#' @param start List from `as_start()`.
+#' @param write_out As for `bind_kernel()`.
+#' @noRd
+start_spec <- function(kernel, likelihood, prior, scales, start, write_out) {
+  bound <- bind_kernel(kernel$source, scales, write_out)
   if (kernel$named && !any(scales$bare)) {
     abort("kernel", "`kernel` is for the formula's bare inputs, and it has none. Give it to `s()`.")
   }
-  bound$kernel$open <- kernel$open && any(scales$bare)
   table <- bound$parameters
   if (!is.null(start)) table <- take_start(table, start$values, kernel$named)
-  noise_sd <- noise$value %||% start$noise_sd
-  table <- join_parameters(table, noise_parameter(noise_sd, scales, held = noise$known))
-  spec <- list(
-    kernel = bound$kernel, parameters = table, prior = prior, scales = scales,
-    noise_floor = if (identical(noise_sd, 0)) 1e-6 * scales$noise else 0
-  )
-  set_values(spec, table$value)
+  new_spec(bound$kernel, table, likelihood, prior, scales)
 }
 
 #' The kernel that a call means
@@ -42,28 +44,6 @@ choose_kernel <- function(kernel, start, usual) {
   list(source = source, named = !is.null(kernel), open = has_auto(source) && is.null(start))
 }
 
-noise_parameter <- function(value, scales, held = FALSE) {
-  new_parameters(
-    "noise_sd", value %||% (scales$noise / 3), 1e-5 * scales$noise,
-    100 * max(scales$noise, scales$total), "noise",
-    given = !is.null(value), held = held, typical = scales$noise / 2, group = "noise"
-  )
-}
-
-# Known noise for each row becomes weights, scaled so that a new row has the rows' mean variance.
-read_noise <- function(noise_sd, frame) {
-  if (length(noise_sd) <= 1L) {
-    return(list(value = if (!is.null(noise_sd)) check_number(noise_sd, 0), known = FALSE))
-  }
-  if (!is.numeric(noise_sd)) reject("noise_sd", "numeric", noise_sd)
-  noise_sd <- per_row(noise_sd, frame, "noise_sd")
-  if (!all(is.finite(noise_sd) & noise_sd > 0)) {
-    abort("argument", "A `noise_sd` for each row must be positive and finite.")
-  }
-  variance <- noise_sd^2 / (frame$weights %||% 1)
-  list(value = sqrt(mean(variance)), weights = mean(variance) / variance, known = TRUE)
-}
-
 # The values and bounds of a `named` kernel come before those of the start.
 take_start <- function(table, values, named) {
   taken <- table$name %in% names(values) & !(named & table$given)
@@ -76,21 +56,4 @@ take_start <- function(table, values, named) {
   table$lower <- pmin(table$lower, table$value)
   table$upper <- pmax(table$upper, table$value)
   table
-}
-
-#' Say what the optimiser is to `learn`, and what else comes from the `pilot` and is then held
-#' @param started Logical: whether the user gave a `start`.
-#' @noRd
-plan_learning <- function(model, approx, learn, started) {
-  choices <- c("kernel", "noise", "inducing")
-  if (!is.null(learn) && (!is.character(learn) || !all(learn %in% choices))) {
-    reject("learn", paste("any of", enumerate(choices, "\"")), learn)
-  }
-  known <- if (model$parameters$held[model$parameters$group == "noise"]) "noise"
-  # A family's own parameters take the place of the noise.
-  groups <- function(words) {
-    setdiff(c(words, if (!is.null(model$family) && "noise" %in% words) "family"), known)
-  }
-  model$pilot <- if (is.null(learn) && !started) groups(approx$pilot) else character()
-  learning(model, groups(learn %||% approx$learn))
 }

@@ -5,7 +5,8 @@
 #' @return A number: the geometric mean ratio of predictive variances, with noise.
 #' @noRd
 variance_ratio <- function(fit) {
-  if (!holds_rows(fit) || !is.null(fit$model$family) && !is.null(fit$model$subset)) {
+  # Rows outside a subset have no pseudo-responses.
+  if (!holds_rows(fit) || (!is.null(fit$latent) && !is.null(fit$model$placement$subset))) {
     return(NA_real_)
   }
   fit$data <- training_data(fit)
@@ -13,46 +14,27 @@ variance_ratio <- function(fit) {
   if (is.null(own)) {
     return(1)
   }
-  model <- training_model(replace(fit, "model", list(replace(fit$model, "subset", list(NULL)))))
+  model <- training_model(revise(fit, model = placing(fit$model, subset = NULL)))
   ratio <- function(other) {
-    local <- unless_singular(local_variances(other, own$rows, 300L, fit_threads(fit)), NA)
+    local <- unless_singular(local_variances(other, own$rows, 300L, threads_of(fit)), NA)
     total <- own$variance + row_noise(model, own$rows)
     exp(mean(log(total / (local + row_noise(other, own$rows)))))
   }
-  absorbs <- model$residual %in% c("noise", "variational") && "noise" %in% fit$learned &&
-    fit$n >= 100L && is.null(fit$model$family)
-  max(ratio(model), if (absorbs) ratio(learned_locally(model, fit)))
+  absorbs <- model$placement$residual %in% c("noise", "variational") && learns_noise(model$spec)
+  max(ratio(model), if (absorbs && fit$n >= 100L) ratio(learned_locally(model, fit)))
 }
 
 # The model with the values that near neighbours support, free of its inducing points.
 learned_locally <- function(model, fit) {
   control <- at_work(gp_control(threads = fit$control$threads, max_iter = 20L))
   approx <- approx_vecchia()
-  local <- learning(model_sample(model, spaced_rows(nrow(model$x), 20000L)), fit$learned)
-  local$inducing <- local$x[0L, , drop = FALSE]
+  local <- learning(model_sample(model, spaced_rows(row_count(model), 20000L)), fit$learned)
   local <- with_seed(1L, {
-    local <- place_approx(approx, local, control)
-    if (nrow(local$x) > 2000L) sample_model(approx, local, 2000L) else local
+    local <- place_approx(approx, placing(local, inducing = inputs_at(local, 0L)), control)
+    if (row_count(local) > 2000L) sample_model(approx, local, 2000L) else local
   })
   run <- allow_for_learning(optimise_model(local, control, "summary", 1e-3), fit$n, control)
-  set_values(model, run$model$parameters$value)
-}
-
-#' The latent variance at some of a model's rows, given the `count` nearest others
-#' @noRd
-local_variances <- function(model, rows, count, threads) {
-  x <- model$x[rows, , drop = FALSE]
-  metric <- kernel_metric(model)
-  nearest <- nearest_rows(model$x, metric, x, min(count, nrow(model$x) - 1L), threads, rows)
-  used <- unique(as.vector(nearest))
-  nearest[] <- match(nearest, used)
-  model <- for_core(replace(model, "repeats", list(NULL)))
-  model[c("x", "targets", "weights", "inducing", "scheme")] <- list(
-    model$x[used, , drop = FALSE], matrix(0, length(used), 1L), model$weights[used],
-    x[0L, , drop = FALSE], "neighbours"
-  )
-  prior <- list(whitener = diag(0), w = 1, root = diag(0))
-  call_core(core_predict(model, prior, x, x[, 0L, drop = FALSE], nearest, 1L, threads))$variance
+  set_values(model, run$model$spec$parameters$value)
 }
 
 size_advice <- function(fit, ratio) {

@@ -36,16 +36,16 @@ summary.sparse_gp <- function(object, ...) {
   fit <- check_fit(object)
   ratio <- variance_ratio(fit)
   parts <- list(
-    call = fit$call, approx = fit$approx, choice = fit$choice, kernel = fit$model$kernel$source,
-    n = fit$n, omitted = omitted_count(fit),
+    call = fit$call, approx = fit$approx, choice = fit$choice,
+    kernel = fit$model$spec$kernel$source, n = fit$n, omitted = omitted_count(fit),
     hyperparameters = hyperparameters(fit), log_lik = logLik(fit),
     coefficients = cbind(Estimate = coef(fit), "Std. Error" = sqrt(diag(vcov(fit)))),
     structure = describe_structure(fit), points = describe_points(fit),
-    held = fit$model$parameters$name[!fit$model$parameters$free],
-    anisotropy = kernel_anisotropy(fit$model$kernel), importance = gp_importance(fit),
+    held = fit$model$spec$parameters$name[!fit$model$spec$parameters$free],
+    anisotropy = kernel_anisotropy(fit$model$spec$kernel), importance = gp_importance(fit),
     relevance = sort(input_relevance(fit), decreasing = TRUE),
     variance_ratio = ratio, advice = if (isTRUE(ratio > 1.1)) size_advice(fit, ratio),
-    family = fit$model$family, noise_range = noise_range(fit),
+    family = conventions(likelihood_of(fit))$family, noise_range = noise_range(fit),
     noise_advice = dispersion_advice(fit),
     converged = fit$converged, evaluations = NROW(fit$trace)
   )
@@ -57,8 +57,7 @@ input_relevance <- function(fit) {
   varies <- apply(x[spaced_rows(nrow(x), 1e5), , drop = FALSE], 2L, function(column) {
     any(column != column[[1L]])
   })
-  relevance <- kernel_metric(fit_model(check_fit(fit)))$scale * fit$scales$spread
-  relevance <- relevance * varies
+  relevance <- ifelse(varies, kernel_metric(spec_of(fit))$scale * fit$scales$spread, 0)
   warped <- fit$scales$derived$warped
   relevance[warped] <- sqrt(relevance[warped]^2 + relevance[fit$scales$kind == "warp"]^2)
   stats::setNames(relevance, fit$scales$inputs)[fit$scales$kind == "input"]
@@ -68,7 +67,8 @@ input_relevance <- function(fit) {
 #' @export
 print.summary.sparse_gp <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   print_heading(x$call, x$approx, x$choice, x$structure, x$n, x$omitted)
-  print_response(x$family, x$noise_range, digits)
+  if (!is.null(x$family)) print(x$family)
+  print_noise_range(x$noise_range, digits)
   writeLines(c(x$points, character()))
   print_hyperparameters(x$hyperparameters, x$held, digits)
   if (length(x$importance) > 1L) {
@@ -94,10 +94,9 @@ print.sparse_gp <- function(x, digits = max(3L, getOption("digits") - 3L), ...) 
   fit <- check_fit(x)
   omitted <- omitted_count(fit)
   print_heading(fit$call, fit$approx, fit$choice, describe_structure(fit), fit$n, omitted)
-  family <- fit$model$family
-  if (is.null(family)) cat("Noise sd: ", format(sigma(x), digits = digits), "\n", sep = "")
-  print_response(family, noise_range(fit), digits)
-  cat(format_log_lik(fit$approx, fit$log_lik, family), "\n", sep = "")
+  likelihood <- print(likelihood_of(fit), digits = digits)
+  print_noise_range(noise_range(fit), digits)
+  cat(format_log_lik(fit$approx, fit$log_lik, conventions(likelihood)$family), "\n", sep = "")
   invisible(x)
 }
 
@@ -105,11 +104,8 @@ print_heading <- function(call, approx, choice, structure, n, omitted) {
   lines <- deparse(call, nlines = 5L) # a call made by do.call() holds the data
   left_out <- if (omitted > 0L) paste0(" (", format_count(omitted), " more were left out)")
   cat("Gaussian process regression on ", format_count(n), " rows", left_out, "\n", sep = "")
-  cat(
-    "Call: ", paste(c(utils::head(lines, 4L), if (length(lines) > 4L) "    ..."), collapse = "\n"),
-    "\n",
-    sep = ""
-  )
+  lines[[1L]] <- paste("Call:", lines[[1L]])
+  writeLines(c(utils::head(lines, 4L), if (length(lines) > 4L) "    ..."))
   print(approx)
   if (!is.null(choice)) cat(strwrap(choice, indent = 2L, exdent = 2L), sep = "\n")
   writeLines(strwrap(paste("Kernel:", structure[[1L]]), exdent = 2L))
@@ -140,10 +136,11 @@ format_log_lik <- function(approx, log_lik, family = NULL) {
 
 omitted_count <- function(fit) length(fit$data$na_action) + length(fit$data[["idle"]]$places)
 
-print_response <- function(family, noise_range, digits) {
-  if (!is.null(family)) print(family)
+print_noise_range <- function(noise_range, digits) {
   if (!is.null(noise_range)) {
     ends <- vapply(noise_range, format, "", digits = digits)
     cat("The noise sd varies from ", ends[[1L]], " to ", ends[[2L]], "\n", sep = "")
   }
 }
+
+noise_range <- function(fit) if (!is.null(fit[["dispersion"]])) sigma(fit) * fit$dispersion$range

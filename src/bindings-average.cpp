@@ -1,5 +1,5 @@
 // What training rows say about weighted sums of new points. prediction.h has the notation, and
-// R/average-variance.R puts the parts together.
+// R/approx-average.R puts the parts together.
 #include "conversions-engine.h"
 #include "engine/prediction.h"
 #include "linalg/cholesky.h"

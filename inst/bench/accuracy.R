@@ -21,7 +21,7 @@ write_table("accuracy", rbind(
     learn = character()
   ),
   on_kin(
-    "kin40k: its local half", approx_local(blocks = pic_fit$model$partition$centres),
+    "kin40k: its local half", approx_local(blocks = pic_fit$model$placement$partition$centres),
     start = pic_fit, learn = character()
   ),
   measure(

@@ -6,3 +6,5 @@ for_each_instruction_set <- function(check) {
 }
 
 random_matrix <- function(rows, cols) matrix(stats::rnorm(rows * cols), rows, cols)
+
+on_threads <- function(count) at_work(gp_control(threads = count))

@@ -12,8 +12,8 @@ test_that("estimated standard errors are within 2%, in any batch and on any thre
   new <- wide_rows(300, 2)
   new$X1[1:5] <- 3 # where the trend's uncertainty leads
   fit <- fit_wide(data)
-  fit$model$regions <- withr::with_seed(
-    1, kmeans_points(fit$data$x, kernel_metric(fit_model(fit)), 32, 1)
+  fit$model$placement$regions <- withr::with_seed(
+    1, kmeans_points(fit$data$x, kernel_metric(spec_of(fit)), 32, 1)
   )
   kernel <- dense_kernel("matern52", rep(0.8, 6), 1)
   truth <- sqrt(diag(dense_method("exact", data, new, kernel, NULL, 0.05^2 / data$w, ~X1)$cov))
@@ -34,10 +34,8 @@ test_that("estimated standard errors are within 2%, in any batch and on any thre
 test_that("regions are used only on many rows, and where nearby rows do most of the work", {
   has_regions <- function(n, lengthscale, noise_sd) {
     model <- training_model(fit_wide(wide_rows(50, 1), lengthscale, noise_sd))
-    model[c("x", "targets", "weights")] <- list(
-      as.matrix(wide_rows(n, 1)[1:6]), matrix(0, n, 1), NULL
-    )
-    !is.null(with_regions(list(model = model), at_work(gp_control()))$model$regions)
+    model$rows <- new_rows(as.matrix(wide_rows(n, 1)[1:6]), matrix(0, n, 1))
+    !is.null(with_regions(model, on_threads(2))$placement$regions)
   }
   expect_true(has_regions(5000, 0.5, 0.05))
   expect_false(has_regions(1000, 0.5, 0.05))

@@ -13,7 +13,7 @@ dense_vecchia <- function(fit, z, count) {
   k <- dense_kernel("matern32")
   q <- dense_low_rank(k, z)
   residual <- k(data) - q(data) + diag(0.09 / data$w)
-  earlier <- lapply(seq_len(nrow(data)), function(i) setdiff(fit$model$neighbours[, i], 0))
+  earlier <- lapply(seq_len(nrow(data)), function(i) setdiff(fit$model$placement$neighbours[, i], 0))
   contrasts <- diag(nrow(data)) - regression_rows(earlier, residual, residual)
   precision <- crossprod(contrasts / sqrt(diag(contrasts %*% residual %*% t(contrasts))))
 
@@ -51,7 +51,7 @@ test_that("all earlier rows as neighbours give the exact GP", {
 test_that("a sample of rows that keep their neighbours has a true gradient", {
   fit <- sparse_gp(y ~ a + b, data, approx_vecchia(3, neighbours = 4), learn = character())
   model <- learning(training_model(fit), c("kernel", "noise", "inducing"))
-  objective <- model_objective(sample_model(fit$approx, model, 10), 1L)
+  objective <- model_objective(sample_model(fit$approx, model, 10), on_threads(1))
   expect_true_gradient(list(par = objective$par, fn = objective$value, gr = objective$gradient))
 })
 
@@ -63,7 +63,7 @@ test_that("neighbours follow the length-scales as they move", {
     y ~ ., wide, approx_vecchia(neighbours = 8), kernel_se(c(0.3, 0.1), 1),
     noise_sd = 0.3
   )
-  nearest <- fit$model$neighbours[1, ]
+  nearest <- fit$model$placement$neighbours[1, ]
   gaps <- function(x) median(abs(x[nearest > 0] - x[nearest]))
   expect_lt(gaps(wide$a), gaps(wide$noise) / 10)
 })

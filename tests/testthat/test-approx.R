@@ -1,21 +1,12 @@
 data <- toy_data(80)
 new <- toy_data(7, seed = 2)
 
-local_methods <- function(class, ..., env = parent.frame()) {
-  methods <- list(...)
-  table <- environment(sparse_gp)[[".__S3MethodsTable__."]]
-  names(methods) <- paste0(names(methods), ".", class)
-  list2env(methods, table)
-  withr::defer(rm(list = names(methods), envir = table), env)
-}
-
 test_that("an approximation defined elsewhere fits, predicts and is summarised", {
   local_methods(
     "approx_every",
     place_points = function(approx, model, control) {
       model <- NextMethod()
-      model$inducing <- model$x[seq(1, nrow(model$x), approx$gap), , drop = FALSE]
-      model
+      placing(model, inducing = inputs_at(model, seq(1, row_count(model), approx$gap)))
     },
     predict_approx = function(approx, fit, x, h, want, ...) {
       found <- NextMethod()

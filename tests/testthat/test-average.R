@@ -21,7 +21,7 @@ test_that("an average is that of the joint covariance, under every approximation
 test_that("gathering many rows onto a few keeps the standard error", {
   fit <- fit_fixed(data, "exact")
   grid <- as.matrix(expand.grid(a = 0:49 / 25, b = 40 + 0:49 / 3))
-  nodes <- gather_nodes(fit, global_model(fit), grid, rep(1 / 2500, 2500), 300L)
+  nodes <- gather_nodes(fit, grid, rep(1 / 2500, 2500), 300L)
   expect_equal(
     gp_average(fit, `colnames<-`(nodes$x, c("a", "b")), nodes$weights)$se.fit,
     gp_average(fit, grid)$se.fit,

@@ -64,17 +64,20 @@ test_that("fits saved in format 1 open whole and predict the same", {
   expect_error(predict(later, saved$new), class = "leangp_error_version")
 })
 
-test_that("fits saved in format 2 open whole and predict the same", {
-  saved <- readRDS(test_path("fixtures", "fits-format-2.rds"))
-  expect_length(saved$fits, 37)
-  Map(function(fit, expected) {
-    expect_equal(predict(fit, saved$new, se.fit = TRUE), expected$predictions, tolerance = 1e-6)
-    expect_equal(
-      list(hyperparameters(fit), coef(fit), logLik(fit), inducing_points(fit)), expected$readings
-    )
-    expect_output(print(summary(fit)), "Hyperparameters")
-  }, saved$fits, saved$expected)
-})
+for (version in 2:3) {
+  test_that(paste("fits saved in format", version, "open whole and predict the same"), {
+    saved <- readRDS(test_path("fixtures", sprintf("fits-format-%d.rds", version)))
+    expect_length(saved$fits, 37)
+    Map(function(fit, expected) {
+      expect_identical(fit$format_version, version)
+      expect_equal(predict(fit, saved$new, se.fit = TRUE), expected$predictions, tolerance = 1e-6)
+      expect_equal(
+        list(hyperparameters(fit), coef(fit), logLik(fit), inducing_points(fit)), expected$readings
+      )
+      expect_output(print(summary(fit)), "Hyperparameters")
+    }, saved$fits, saved$expected)
+  })
+}
 
 test_that("a fresh process predicts the same bits", {
   withr::local_package("splines")

@@ -41,11 +41,11 @@ test_that("work that is too large is refused, with the memory and a remedy", {
 
 test_that("an error inside a thread is an ordinary condition", {
   model <- training_model(fit_fixed(toy_data(2000), "vecchia"))
-  before <- model_value(model, 2L)
+  before <- model_value(model, on_threads(2))
   broken <- model
-  broken$neighbours[1, 1900] <- 5000L
-  expect_error(model_value(broken, 2L), class = "leangp_error_damaged")
-  expect_identical(model_value(model, 2L), before)
+  broken$placement$neighbours[1, 1900] <- 5000L
+  expect_error(model_value(broken, on_threads(2)), class = "leangp_error_damaged")
+  expect_identical(model_value(model, on_threads(2)), before)
 })
 
 test_that("an interrupt stops the threads, and keeps the best values", {

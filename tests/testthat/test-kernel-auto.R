@@ -1,4 +1,4 @@
-features_of <- function(fit) auto_node(fit$model$kernel$source)$features
+features_of <- function(fit) auto_node(fit$model$spec$kernel$source)$features
 
 skewed <- withr::with_seed(1, data.frame(
   u = exp(2 * rnorm(80)), v = runif(80), z = rnorm(80), g = sample(c("p", "q", "r"), 80, TRUE)

@@ -29,5 +29,5 @@ test_that("readings at few places do not fill a set of neighbours", {
   new <- uniform_rows(300, 2, f, 0, seed = 2)
   fit <- sparse_gp(y ~ ., rows, "vecchia")
   expect_lt(rmse(predict(fit, new), new$y), 0.08)
-  expect_gt(fit$model$df, 3000)
+  expect_gt(interval_df(fit), 3000)
 })

@@ -1,7 +1,7 @@
 data <- transform(toy_data(), group = c("u", "v", "w"), day = as.Date("2024-01-01") + 1:60)
 labels_of <- function(figure) vapply(legend_layers(figure), `[[`, "", "label")
-figure_of <- function(fit, type = "fit", variables = NULL) {
-  fit_figure(fit, type, variables, 0.9, NULL)
+panels_of <- function(fit, type = "fit", variables = NULL) {
+  figure_of(fit, type, variables, 0.9, NULL)
 }
 
 test_that("a curve shows the fit's own predictions, points and blocks", {
@@ -9,7 +9,7 @@ test_that("a curve shows the fit's own predictions, points and blocks", {
     y ~ a, data, approx_pic(4, block_size = 20),
     learn = c("kernel", "noise", "inducing")
   )
-  figure <- figure_of(fit)
+  figure <- panels_of(fit)
   expect_setequal(labels_of(figure), c(
     "90% prediction", "90% confidence", "Mean", "Block edges", "Initial inducing points",
     "Inducing points"
@@ -21,7 +21,7 @@ test_that("a curve shows the fit's own predictions, points and blocks", {
 
 test_that("two inputs give maps, which are blank far from the data", {
   fit <- sparse_gp(y ~ a + b + group, data)
-  map <- figure_of(fit, variables = c("a", "b"))[[2]]$layers[[1]]$data
+  map <- panels_of(fit, variables = c("a", "b"))[[2]]$layers[[1]]$data
   expect_true(anyNA(map$z))
   map <- na.omit(map)
   expect_equal(
@@ -29,10 +29,10 @@ test_that("two inputs give maps, which are blank far from the data", {
   )
   expect_error(plot(fit, variables = "z"), class = "leangp_error_argument")
   globe <- sparse_gp(y ~ lonlat(a, b), transform(data, b = 60 + (b - mean(range(b))) / 10))
-  expect_equal(figure_of(globe)[[1]]$aspect, 2)
+  expect_equal(panels_of(globe)[[1]]$aspect, 2)
   aspect <- function(names) {
     strip <- setNames(data.frame(data$a, 5 * rev(data$a), data$y), c(names, "z"))
-    figure_of(quietly(sparse_gp(z ~ ., strip, "exact", kernel_se())))[[1]]$aspect
+    panels_of(quietly(sparse_gp(z ~ ., strip, "exact", kernel_se())))[[1]]$aspect
   }
   expect_identical(aspect(c("heat", "wind")), NA)
   expect_identical(c(aspect(c("Xloc", "Yloc")), aspect(c("easting", "northing"))), c(1, 1))
@@ -40,19 +40,19 @@ test_that("two inputs give maps, which are blank far from the data", {
 
 test_that("an effect is the average over the data, with that average's band", {
   fit <- sparse_gp(y ~ a + b + group, data[1:45, ])
-  figure <- figure_of(fit)
+  figure <- panels_of(fit)
   expect_identical(vapply(figure, `[[`, "", "xlab"), c("a", "b", "group"))
   expect_identical(figure[[1]]$title, "Averaged over the data")
   bars <- figure[[3]]$layers[[1]]$data
   average <- gp_average(fit, transform(data[1:45, ], group = "v"))
   expect_equal(
-    c(bars$y[[2]], bars$z[[2]]), average$fit + c(-1, 1) * qt(0.95, fit$model$df) * average$se.fit
+    c(bars$y[[2]], bars$z[[2]]), average$fit + c(-1, 1) * qt(0.95, interval_df(fit)) * average$se.fit
   )
 })
 
 test_that("a term of the formula gets a panel of its own", {
   fit <- sparse_gp(y ~ s(a) + s(b) + (1 | group), data)
-  figure <- figure_of(fit)
+  figure <- panels_of(fit)
   expect_identical(
     sub(",.*", "", vapply(figure, `[[`, "", "title")), c("s(a)", "s(b)", "(1 | group)")
   )
@@ -64,7 +64,7 @@ test_that("a term of the formula gets a panel of its own", {
 test_that("the variogram is that of the kernel's formula and of the data", {
   steps <- withr::with_seed(1, data.frame(a = 1:31, y = rnorm(31)))
   fit <- sparse_gp(y ~ a, steps, "exact", kernel_matern(1 / 2, 3, 2), ~0, 0.5, character())
-  layers <- figure_of(fit, "variogram")[[1]]$layers
+  layers <- panels_of(fit, "variogram")[[1]]$layers
   expect_equal(layers[[2]]$data$y, 0.25 + 4 * (1 - exp(-(1:12) / 3)))
   expect_equal(layers[[3]]$data$y, sapply(1:12, function(lag) mean(diff(steps$y, lag)^2) / 2))
 })

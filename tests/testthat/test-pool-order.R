@@ -35,14 +35,14 @@ test_that("a fit does not depend on which process a node leads to", {
 
 test_that("large shares reach their own workers", {
   real <- local_cluster()
-  shares <- list(list(x = matrix(1, 1e5, 2)), list(x = matrix(2, 1e5, 2)))
+  shares <- lapply(1:2, function(value) new_piece(new_rows(matrix(value + 0, 1e5, 2), NULL)))
   for (route in routes) {
     pool <- new_pool(wandering_cluster(real, route), 1L)
     for (time in 1:3) {
       ask_pool(pool, "hold", shares)
       look <- function(id) {
         core <- asNamespace("leangp")
-        stats::setNames(core$worker_states[[id]]$pieces[[1]]$x[[1]], core$worker_name())
+        stats::setNames(core$worker_states[[id]]$pieces[[1]]$rows$x[[1]], core$worker_name())
       }
       environment(look) <- baseenv()
       held <- unlist(parallel::clusterCall(real, look, pool$id))

@@ -5,8 +5,10 @@ test_that("the weak prior's objective is the restricted likelihood, and has a tr
     gp_objective(y ~ a + b, data, "exact", package_kernel(), ~b, 0.3, ...)
   }
   model <- learning(training_model(fit_fixed(data, "exact", trend = ~b)), character())
+  model$spec$prior <- "weak"
   restricted <- function(noise_sd) {
-    model_value(set_noise(replace(model, "prior", "weak"), noise_sd), 1L)
+    values <- replace(parameter_values(model$spec), "noise_sd", noise_sd)
+    model_value(set_values(model, values), on_threads(1))
   }
   dense <- function(noise_sd) {
     h <- model.matrix(~b, data)
@@ -57,7 +59,7 @@ test_that("intervals are wider where a searched kernel meets heavy tails", {
   truth <- sin(7 * data$a) + cos(9 * data$b) + abs(data$c - 0.5)
   df <- function(sd) {
     data$y <- truth + rnorm(200, sd = sd)
-    quietly(sparse_gp(y ~ ., data))$model$df
+    interval_df(quietly(sparse_gp(y ~ ., data)))
   }
   expect_lt(df(ifelse(runif(200) < 0.2, 0.3, 0.03)), df(0.14) - 20)
 })

@@ -69,7 +69,7 @@ test_that("random models learn without fault, and never end below their start", 
     problem$arguments$control <- gp_control(max_iter = 15, restarts = seed %% 2)
     fit <- quietly(do.call(sparse_gp, problem$arguments))
     expect_sound(fit, problem$new)
-    if (is.null(fit$model$metric)) expect_gte(c(logLik(fit)), fit$trace$objective[[1]] - 1e-6)
+    if (is.null(fit$model$placement$metric)) expect_gte(c(logLik(fit)), fit$trace$objective[[1]] - 1e-6)
   }
 })
 

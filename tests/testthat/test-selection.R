@@ -101,3 +101,13 @@ test_that("rules stop, and say so, when only copies are left", {
     expect_identical(nrow(inducing_points(fit)), 5L)
   }
 })
+
+test_that("information gain picks the same points in any unit of a Student response", {
+  points <- lapply(c(1, 1000), function(unit) {
+    rows <- transform(toy_data(100), y = unit * y)
+    approx <- approx_dtc(8, "info_gain")
+    fit <- withr::with_seed(1, sparse_gp(y ~ a + b, rows, approx, family = "student"))
+    inducing_points(fit)
+  })
+  expect_equal(points[[1]], points[[2]])
+})

@@ -136,7 +136,7 @@ test_that("both back ends give the same bits", {
 test_that("an interrupt stops one call to the core, with either back end", {
   skip_on_os("windows")
   skip_on_cran()
-  kernel <- fit_fixed(toy_data(), "exact")$model$kernel
+  kernel <- fit_fixed(toy_data(), "exact")$model$spec$kernel
   x <- random_matrix(2e5, 2)
   for (backend in c(NA, "tinythread")) {
     withr::local_envvar(RCPP_PARALLEL_BACKEND = backend)
@@ -159,8 +159,8 @@ test_that("a fit gives back its scratch memory, but for a little", {
   idle_megabytes <- function() core_trim_scratch(.Machine$integer.max) / 2^20
   fit <- fit_fixed(toy_data(3200), "exact")
   expect_lte(idle_megabytes(), 64)
-  before <- model_value(training_model(fit), 2L)
+  before <- model_value(training_model(fit), on_threads(2))
   expect_gt(idle_megabytes(), 64)
   expect_identical(core_trim_scratch(0L), 0)
-  expect_identical(model_value(training_model(fit), 2L), before)
+  expect_identical(model_value(training_model(fit), on_threads(2)), before)
 })

@@ -1,0 +1,47 @@
+# Checks that the R layer's calls run only downwards. Run it from the package's folder.
+
+# From the bottom up: the starts of the names of each layer's files.
+layers <- list(
+  support = c(
+    "check", "clustering", "conditions", "conjugate", "control", "core", "factor", "loss", "memory",
+    "neighbours", "pool", "progress", "random", "threads", "values"
+  ),
+  frame = "frame",
+  spec = c("family", "kernel", "likelihood", "parameters", "prior", "scales", "spec", "trend"),
+  model = c("model", "solved"),
+  rows = c("rows", "shards"),
+  evaluation = "evaluate",
+  learner = "learner",
+  approximations = c("approx", "selection"),
+  search = "search",
+  fit = c("fit", "sparse-gp"),
+  verbs = c(
+    "add", "anova", "average", "confint", "decide", "derivatives", "draws", "gp", "importance",
+    "lasso", "loo", "methods", "predict", "responses", "scores", "simulate", "summary"
+  ),
+  adapters = c("compare", "ecosystem", "figure", "leangp", "plot")
+)
+
+layer_of <- function(file) {
+  starts <- unlist(layers)
+  found <- which(startsWith(file, starts))
+  if (length(found) != 1L) stop("Give R/", file, " one layer in .ci/layers.R.", call. = FALSE)
+  rep(seq_along(layers), lengths(layers))[[found]]
+}
+
+files <- setdiff(list.files("R", "[.]R$"), "RcppExports.R")
+definitions <- lapply(file.path("R", files), function(file) {
+  Filter(function(code) is.call(code) && identical(code[[1L]], quote(`<-`)), as.list(parse(file)))
+})
+home <- rep(files, lengths(definitions))
+definitions <- do.call(c, definitions)
+names(home) <- vapply(definitions, function(code) as.character(code[[2L]]), "")
+layer <- vapply(home, layer_of, 0L)
+
+upward <- unlist(Map(function(code, name) {
+  used <- intersect(codetools::findGlobals(as.function(list(code[[3L]]))), names(home))
+  above <- used[layer[used] > layer[[name]]]
+  sprintf("%s in R/%s uses %s from R/%s", name, home[[name]], above, home[above])
+}, definitions, names(home)))
+writeLines(upward)
+quit(status = as.integer(length(upward) > 0L))

@@ -1,0 +1,94 @@
+# Finding the pseudo-responses of model-pseudo.R. Moving them towards those that the present
+# marginals call for is a natural-gradient step.
+#
+# A track holds some rows' `pseudo`-responses, the `marginals` and `step` that they led to, and the
+# `history` of earlier ones. All else adds over rows, so each holder of rows keeps its own track.
+
+#' @export
+evaluate_likelihood.gp_family <- function(likelihood, model, control, final) {
+  model$spec$restricted <- FALSE
+  if (!is.null(model$rows$settled)) {
+    return(evaluate_settled(model, control$threads))
+  }
+  evaluation <- evaluate_pseudo(model, control)
+  if (!final || evaluation$vague == 0) {
+    return(evaluation)
+  }
+  # The trend is a point estimate, as in glm(). Where the data push it without limit, the curvature
+  # at that point would make absurd values likely, so it then joins the variational distribution.
+  evaluation$release()
+  model$spec$restricted <- TRUE
+  revise(evaluate_pseudo(model, control), value = evaluation$value)
+}
+
+evaluate_pseudo <- function(model, control) {
+  size <- model_size(model)
+  # Classes compete, so steps that each takes alone overshoot when they are taken together.
+  longest <- if (model$spec$likelihood$latents > 1L) 0.7 else 1
+  tol <- control$pseudo_tol * size * min(1, size / 1000)
+  source <- model$rows$source
+  found <- evaluate_rows(with_marginals(model), control$threads, function(solve, ask) {
+    report <- settle_pseudo(tol, longest, function(move) {
+      value <- solve(move)
+      report <- Reduce(add_parts, ask("judge"))
+      revise(report, value = report$value + value)
+    })
+    list(
+      value = report$value, vague = report$vague, own = report$gradient, ask = ask,
+      restart = if (!with_workers(source)) ask("restart")[[1L]],
+      latent = function(posteriors) {
+        rows <- if (is.null(source$shards)) do.call(Map, c(rbind, Filter(length, ask("latent"))))
+        do.call(new_latent, c(rows, list(posteriors = posteriors)))
+      }
+    )
+  })
+  revise(found, sums = function() NULL, gradient = function(moves_points) {
+    # A gradient is asked only at a point that could be solved, so workers next start from there.
+    if (with_workers(source)) found$ask("restart")
+    revise(found$gradient(moves_points), noise = found$own)
+  })
+}
+
+# Pseudo-responses that one approximation has found can be used, unchanged, by another. Rows that
+# are `settled` have them as their `latent`, with the negative bound as their `value`.
+evaluate_settled <- function(model, threads) {
+  likelihood <- model$spec$likelihood
+  settled <- model$rows$settled
+  posteriors <- lapply(seq_len(likelihood$latents), function(k) {
+    solve_regression(latent_model(likelihood, model, settled$latent, k), threads, function(own) {
+      with_trend_prior(likelihood, own, model)
+    })$posterior
+  })
+  rows <- settled$latent[c("precision", "pull", "mean", "variance")]
+  list(
+    value = settled$value, posteriors = function() posteriors, sums = function() NULL,
+    release = function() NULL,
+    latent = function(found) do.call(new_latent, c(rows, list(found, settled = TRUE)))
+  )
+}
+
+task_judge <- function(state, own, totals) {
+  over_pieces(state, function(piece, number) {
+    marginals <- use_regressions(state, number, piece, totals, function(one) one$marginals())
+    piece$track <- judge_track(piece$track, piece_model(state, piece), marginals)
+    store_piece(state, number, piece)
+    piece$track$report
+  })
+}
+
+# Later evaluations start from the present marginals, which a lone holder returns.
+task_restart <- function(state, own, totals) {
+  over_pieces(state, function(piece, number) {
+    piece$rows$marginals <- cbind(piece$track$marginals$mean, piece$track$marginals$variance)
+    store_piece(state, number, piece)
+    if (is.null(state$id)) piece$rows$marginals
+  })
+}
+
+# A cluster's workers each hold one piece, of consecutive rows.
+task_latent <- function(state, own, totals) {
+  over_pieces(state, function(piece, number) {
+    marginals <- piece$track$marginals
+    c(piece$track$pseudo, list(mean = marginals$mean, variance = marginals$total))
+  })
+}

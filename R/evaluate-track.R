@@ -1,0 +1,99 @@
+# The steps of the search in evaluate-pseudo.R.
+
+#' Record where a track's pseudo-responses have led
+#' @param marginals List with a result of `core_marginals()` for each latent value.
+#' @return The track, with a `report`: its share of the negative bound beyond the regression's
+#'   `value`, and of the family's `gradient`; at how many rows the trend is `vague`; and the inner
+#'   `products` of its steps, newest first, in a metric in which the square of a step overstates its
+#'   gain.
+#' @noRd
+judge_track <- function(track, model, marginals) {
+  found <- lapply(stats::setNames(nm = names(marginals[[1L]])), function(part) {
+    do.call(cbind, lapply(marginals, `[[`, part))
+  })
+  vague <- sum(found$trend_variance > 2 * (link_unit(model$spec)^2 + found$variance))
+  found$total <- found$variance + found$trend_variance
+  if (model$spec$restricted) found$variance <- found$total
+  pseudo <- track$pseudo
+  wanted <- wanted_pseudo(model, found$mean, found$variance)
+  track$marginals <- found
+  track$step <- Map(`-`, wanted[names(pseudo)], pseudo)
+  misfit <- (pseudo$pull - pseudo$precision * found$mean)^2 / pseudo$precision
+  own <- sum(log(pseudo$precision / (2 * pi)) - misfit - pseudo$precision * found$variance) / 2
+  unit <- 1 / sqrt(2 * pmax(pseudo$precision, wanted$precision))
+  by_sd <- sqrt(found$variance / 2) * unit
+  steps <- vapply(c(list(track), track$history), function(past) {
+    c((past$step$pull - past$step$precision * found$mean) * unit, past$step$precision * by_sd)
+  }, numeric(2L * length(unit)))
+  track$report <- list(
+    value = own - wanted$value, gradient = -(wanted$gradient %||% numeric()),
+    products = crossprod(steps), vague = vague
+  )
+  track
+}
+
+# A `move` is `NULL` to start, or a list: which entries of the history are `kept`, the newest being
+# the first; the weights that `mix` those; and the `rate` at which to take their steps.
+#' @export
+move_track.gp_family <- function(likelihood, model, track, move) {
+  if (is.null(move)) {
+    return(list(pseudo = starting_pseudo(model)))
+  }
+  history <- c(list(track[c("pseudo", "step", "marginals")]), track$history)[move$kept]
+  pseudo <- lapply(c(precision = "precision", pull = "pull"), function(part) {
+    Reduce(`+`, Map(function(past, share) {
+      share * (past$pseudo[[part]] + move$rate * past$step[[part]])
+    }, history, move$mix))
+  })
+  # Extrapolation can overshoot zero. Raising a precision keeps the pull at the present mean.
+  last <- history[[1L]]
+  least <- (last$pseudo$precision + pmin(last$step$precision, 0)) / 2
+  raise <- pmax(least - pseudo$precision, 0)
+  pseudo <- list(
+    precision = pseudo$precision + raise, pull = pseudo$pull + raise * last$marginals$mean
+  )
+  list(pseudo = pseudo, history = history)
+}
+
+#' Find the best pseudo-responses, by natural-gradient steps with Anderson's acceleration
+#' @param pass Function of a move, which takes it and returns the report of all rows, with the
+#'   negative bound as its `value`.
+#' @param tol Number: the gain that is not worth another step.
+#' @param longest Number: the largest rate.
+#' @return The last report.
+#' @noRd
+settle_pseudo <- function(tol, longest, pass) {
+  best <- report <- pass(NULL)
+  rate <- longest
+  for (passes in seq_len(most_passes)) {
+    distance <- report$products[[1L]]
+    gained <- report$value <= best$value + tol ||
+      (distance < best$products[[1L]] / 2 && report$value < best$value + best$products[[1L]])
+    if (isTRUE(gained) && is.finite(distance)) {
+      best <- report
+      if (distance < tol) break
+      kept <- seq_len(min(nrow(report$products), 5L))
+      move <- list(kept = kept, mix = anderson_mix(report$products[kept, kept, drop = FALSE]))
+      rate <- min(1.25 * rate, longest)
+    } else {
+      if (passes == 1L) abort("singular", "The model cannot be solved: its likelihood overflows.")
+      rate <- rate / if (length(move$kept) == 1L) 3 else 1.5
+      move <- list(kept = 2L, mix = 1)
+    }
+    if (rate < 1e-4 || passes == most_passes) {
+      return(pass(list(kept = move$kept[[1L]], mix = 1, rate = 0)))
+    }
+    report <- unless_singular(pass(c(move, rate = rate)), list(value = Inf, products = Inf))
+  }
+  report
+}
+
+most_passes <- 150L
+
+#' The weights, adding to one, whose mixture of steps is shortest
+#' @noRd
+anderson_mix <- function(products) {
+  sizes <- sqrt(diag(products))
+  mix <- solve(products / outer(sizes, sizes) + diag(1e-6, length(sizes)), 1 / sizes) / sizes
+  mix / sum(mix)
+}

@@ -1,0 +1,45 @@
+# What the ordinal and multinomial families share: a probability for each class.
+
+class_family <- function(name, link) {
+  new_family(name, name, link, "a class", discrete = TRUE, parents = "family_classes")
+}
+
+#' Each class's probability at known latent values, as a matrix
+#' @noRd
+class_probabilities <- function(likelihood, link) UseMethod("class_probabilities")
+
+#' @export
+bind_likelihood.family_classes <- function(likelihood, frame) with_classes(likelihood, frame)
+
+#' @export
+response_given.family_classes <- function(likelihood, link, weights) {
+  cumulative <- cumulative_shares(class_probabilities(likelihood, link))
+  list(quantile = function(level) rowSums(cumulative[, -ncol(cumulative), drop = FALSE] < level))
+}
+
+cumulative_shares <- function(shares) shares %*% upper.tri(diag(ncol(shares)), diag = TRUE)
+
+#' @export
+predictive_log_density.family_classes <- function(likelihood, y, weights, latent) {
+  shares <- response_moments(likelihood, latent$mean, latent$variance)$mean
+  log(pmax(shares[cbind(seq_along(y), y + 1)], 1e-300))
+}
+
+#' @export
+predictive_cdf.family_classes <- function(likelihood, y, weights, latent) {
+  shares <- response_moments(likelihood, latent$mean, latent$variance)$mean
+  cbind(0, cumulative_shares(shares))[cbind(seq_along(y), y + 2)]
+}
+
+# Only classes on one latent scale have an order, which gives a residual its sign.
+#' @export
+response_residuals.family_classes <- function(likelihood, type, y, weights, expected) {
+  seen <- col(expected) == y + 1
+  low <- likelihood$latents == 1L & y + 1 < drop(expected %*% seq_len(ncol(expected)))
+  switch(type,
+    response = seen - expected,
+    pearson = (seen - expected) * sqrt(weights / expected),
+    deviance = ifelse(low, -1, 1) * sqrt(-2 * weights * log(rowSums(seen * expected))),
+    abort("unsupported", "Classes have no working residuals. Try `type = \"response\"`.")
+  )
+}

@@ -1,0 +1,106 @@
+# A fit's latent values at encoded rows. Every verb is built on these and on the likelihood.
+
+#' One latent function's `mean`, and its `variance` and `covariance` if wanted
+#' @param rows List of `x`, `h` and `offset`, for complete rows.
+#' @param want String: "mean", "variance" or "covariance".
+#' @param ... Passed to `predict_approx()`.
+#' @noRd
+predict_encoded <- function(fit, rows, want, ...) {
+  h <- trend_columns(fit$trend, rows$h)
+  found <- predict_approx(fit$approx, fit, rows$x, h, want, ...)
+  found$mean <- found$mean + drop(h %*% fit$trend$removed) + (rows$offset %||% 0)
+  if (want == "covariance") found$variance <- diag(found$covariance)
+  if (anyNA(found$mean) || anyNA(found$variance)) {
+    abort(
+      "damaged", "Some predictions are not numbers: the fit is damaged, or the inputs overflow."
+    )
+  }
+  found
+}
+
+#' The same for every latent value, as from `over_latent_fits()`
+#' @noRd
+latent_at <- function(fit, rows, want, ...) {
+  over_latent_fits(fit, function(one) predict_encoded(one, rows, want, ...))
+}
+
+#' The same for all the user's rows, with `NA` for incomplete ones
+#' @param newdata As in `predict()`.
+#' @noRd
+predict_latent <- function(fit, newdata, want, ...) {
+  if (want == "covariance") {
+    n <- if (is.null(newdata)) fit$n else NROW(newdata)
+    what <- paste("The joint covariance of", format_count(n), "rows")
+    check_memory(3 * as.double(n)^2, what, "`se.fit = TRUE`, or fewer rows", fit$control)
+  }
+  rows <- asked_rows(fit, newdata)
+  over_latent_fits(fit, function(one) {
+    lapply(predict_encoded(one, rows, want, ...), fill_incomplete, rows$complete)
+  })
+}
+
+#' The latent `mean` and `variance` of each fitted row given the others, or `NA` if they cannot say
+#' @noRd
+leave_out_latent <- function(fit) {
+  data <- fit$data <- training_data(fit)
+  base <- drop(trend_columns(fit$trend, data$h) %*% fit$trend$removed) + (data$offset %||% 0)
+  over_latent_fits(fit, function(one) {
+    found <- leave_out_rows(one)
+    variance <- replace(pmax(found$variance, 0), is.na(found$mean), NA)
+    list(mean = replace(found$mean + base, is.na(found$mean), NA), variance = variance)
+  })
+}
+
+#' Leave out each row of a fit whose rows may be merged
+#'
+#' A row with company leaves its merged row behind, so its own share is taken out of the posterior.
+#' @return As `leave_out_approx()`.
+#' @noRd
+leave_out_rows <- function(fit) {
+  found <- leave_out_approx(fit$approx, fit)
+  merged <- fit$model$placement$merged
+  if (is.null(merged)) {
+    return(found)
+  }
+  found <- lapply(found, `[`, merged)
+  rows <- which(tabulate(merged)[merged] > 1L)
+  data <- take_data(fit$data, rows)
+  h <- trend_columns(fit$trend, data$h)
+  distinct <- find_repeats(cbind(merged[rows], h)) %||% seq_along(rows)
+  first <- lapply(list(x = data$x, h = h), take_rows, !duplicated(distinct))
+  whole <- predict_approx(fit$approx, fit, first$x, first$h, "variance")
+  whole <- lapply(whole, `[`, distinct)
+  rest <- 1 - whole$variance / regression_noise(likelihood_of(fit), data$weights)
+  rest[rest < 1e-9] <- NA
+  y <- detrended(fit$trend, data, h)
+  found$mean[rows] <- y - (y - whole$mean) / rest
+  found$variance[rows] <- whole$variance / rest
+  found
+}
+
+#' Each row's log density given its `latent` value from `leave_out_latent()`
+#' @noRd
+left_out_density <- function(fit, latent) {
+  data <- training_data(fit)
+  weights <- response_weights(likelihood_of(fit), data$weights, length(data$y))
+  where_known(latent, function(latent, known) {
+    predictive_log_density(likelihood_of(fit), data$y[known], weights[known], latent)
+  })
+}
+
+#' The weights of new observations, which take in any noise that varies
+#' @noRd
+new_weights <- function(fit, newdata, weights, n) {
+  own <- if (is.null(weights) && is.null(newdata)) training_data(fit)$weights
+  if (!is.null(own)) {
+    return(pad_rows(fit, replace(own, own == 0, NA)))
+  }
+  noise_weights(likelihood_of(fit), fit, newdata, check_new_weights(weights %||% 1, n))
+}
+
+check_new_weights <- function(weights, n) {
+  if (!is.numeric(weights) || !length(weights) %in% c(1L, n) || any(weights <= 0, na.rm = TRUE)) {
+    reject("weights", "positive, with one value or one for each row", weights)
+  }
+  weights
+}

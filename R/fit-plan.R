@@ -1,0 +1,43 @@
+#' Learn, place and solve a model, as a plan says
+#'
+#' @param plan List from `plan_approx()`.
+#' @param control List from `at_work()`.
+#' @return A solution, as from `solve_approx()`. It also has the learning's `outcome`, `trace` and
+#'   `initial_inducing` points, and sentences on the `choice` of approximation.
+#' @noRd
+follow_plan <- function(plan, model, control) {
+  unmerged <- model$rows
+  if (plan$holds_points) model <- holding_points(model)
+  run <- learn_plan(plan, merge_model(model, plan$merged), control)
+  run <- allow_for_learning(run, run$rows, control)
+  choice <- list(approx = plan$predict_by, model = run$model)
+  if (plan$learn_by != "itself") {
+    choice <- choose_approx(plan$predict_by, learning(run$model, character()), control)
+    if (!is.null(plan$merged) && !choice$approx$merges) {
+      choice$model <- placing(revise(choice$model, rows = unmerged), merged = NULL)
+    }
+    check_cost(choice$approx, choice$model, control)
+    choice$model <- place_approx(choice$approx, choice$model, control)
+  }
+  solution <- solve_approx(choice$approx, choice$model, control)
+  solution$model <- all_learned(learning(solution$model, run$model$spec$learn))
+  report_jitter(solution)
+  sentences <- c(plan$why, choice[["why"]], run$method, choice[["note"]], solution[["note"]])
+  c(solution, only_fields(run, c("outcome", "trace", "initial_inducing")), list(
+    choice = if (length(sentences) > 0L) paste(sentences, collapse = " ")
+  ))
+}
+
+#' @return A run. Unless the plan learns by "itself", its model is not placed.
+#' @noRd
+learn_plan <- function(plan, model, control) {
+  if (plan$learn_by == "itself") {
+    return(learn_by_itself(plan$predict_by, model, control))
+  }
+  check_cost(plan$predict_by, learning(model, character()), control)
+  if (plan$learn_by == "sample") {
+    return(learn_by_sample(model, control, auto_sizes(plan$effort)))
+  }
+  model$search$pilot <- holding_points(all_learned(model))$spec$learn
+  list(model = pilot_model(learning(model, character()), control, tuning$factor_pilot_rows))
+}

@@ -1,0 +1,101 @@
+#' Make a request: the arguments of a call, other than its data
+#'
+#' @param source Environment from `open_rows()`.
+#' @param noise_frame List from `dispersion_frame()`.
+#' @param .objective `NULL` to make a fit, or a function of the approximation, the model and the
+#'   control, which makes something else. Through it, `gp_objective()` reads its arguments in just
+#'   the same way.
+#' @inheritParams sparse_gp
+#' @noRd
+new_request <- function(call, source, approx, kernel, noise_sd, learn, start, prior, control, ...,
+                        family = NULL, noise_frame = NULL, .objective = NULL) {
+  check_dots_empty(...)
+  list(
+    call = call, source = source, approx = as_approx(approx), kernel = kernel, noise_sd = noise_sd,
+    learn = learn, start = start, prior = prior, control = control, family = family,
+    noise_frame = noise_frame, objective = .objective
+  )
+}
+
+#' Take a call from its frame to its fit
+#' @noRd
+fit_request <- function(request, frame) {
+  on.exit(release_scratch())
+  likelihood <- choose_likelihood(request$family, frame)
+  frame <- observe_frame(likelihood, frame)
+  likelihood <- with_noise(likelihood, frame, request$noise_sd, !is.null(request$noise_frame))
+  fit_likelihood(likelihood, request, frame)
+}
+
+#' Fit a frame whose response is in its likelihood's terms, by one or more calls of `fit_frame()`
+#' @noRd
+fit_likelihood <- function(likelihood, request, frame) UseMethod("fit_likelihood")
+
+#' @export
+fit_likelihood.gp_likelihood <- function(likelihood, request, frame) {
+  fit_frame(likelihood, request, frame)
+}
+
+fit_frame <- function(likelihood, request, frame) {
+  control <- at_work(request$control)
+  made <- make_model(likelihood, request, frame)
+  if (!is.null(request$objective)) {
+    return(request$objective(made$approx, made$model, control))
+  }
+  solution <- follow_plan(plan_approx(made$approx, made$model, control), made$model, control)
+  fit <- new_fit(request, made$frame, made$trend, solution)
+  warn_of_poor_fit(fit, made$model, solution$outcome %||% "converged", control)
+  fit
+}
+
+#' The model that a request asks for, at its starting values
+#' @return A list of the `model`, the `approx` that suits it, its `frame` and its `trend`.
+#' @noRd
+make_model <- function(likelihood, request, frame) {
+  start <- as_start(request$start)
+  fits <- is.null(request$objective)
+  kernel <- choose_kernel(request$kernel, start, if (fits) request$approx[["kernel"]])
+  prior <- choose_prior(request$prior %||% if (!fits) "none", request$kernel, likelihood, start)
+  if (has_auto(kernel$source)) frame <- with_derived(frame, start$derived)
+  noise <- read_noise(request$noise_sd, frame)
+  frame["weights"] <- list(noise$weights %||% frame$weights)
+  check_rows(request$source, request$approx, !is.null(noise$weights))
+  approx <- resume_points(bind_approx(request$approx, frame), start, dim(frame$x))
+  read <- read_likelihood(likelihood, frame)
+  learn <- groups_to_learn(approx, request$learn, !is.null(start), noise$known)
+  model <- new_model(
+    start_spec(kernel, likelihood, prior, read$scales, start, write_out), read$rows,
+    new_placement(frame$x[0L, , drop = FALSE], request$control$jitter),
+    new_search(kernel$open && any(read$scales$bare), learn$pilot)
+  )
+  model <- learning(start_likelihood(likelihood, model, noise, start), learn$learn)
+  model <- attach_rows(request$source, model, frame$blueprint, read$trend)
+  approx <- suit_approx(likelihood, approx, model)
+  list(model = model, approx = approx, frame = frame, trend = read$trend)
+}
+
+#' What the optimiser is to `learn`, and what else comes from the `pilot` and is then held
+#' @param started,known Logical: whether the user gave a `start`, and each row's noise.
+#' @noRd
+groups_to_learn <- function(approx, learn, started, known) {
+  choices <- c("kernel", "noise", "inducing")
+  if (!is.null(learn) && (!is.character(learn) || !all(learn %in% choices))) {
+    reject("learn", paste("any of", enumerate(choices, "\"")), learn)
+  }
+  pilot <- if (is.null(learn) && !started) approx$pilot else character()
+  lapply(list(learn = learn %||% approx$learn, pilot = pilot), setdiff, if (known) "noise")
+}
+
+as_start <- function(start) {
+  if (is.null(start) || inherits(start, "gp_start")) {
+    return(start)
+  }
+  if (!inherits(start, "sparse_gp")) reject("start", "an earlier fit", start)
+  new_start(spec_of(open_fit(start)))
+}
+
+resume_points <- function(approx, start, size) {
+  wanted <- as.integer(c(inducing_count(approx, size[[1L]]), size[[2L]]))
+  if (identical(dim(start$inducing), wanted)) approx$bound$points <- start$inducing
+  approx
+}

@@ -1,0 +1,54 @@
+# From latent values, some of which may be missing, to the response's scale.
+
+latent_rows <- function(latent, rows) lapply(latent[c("mean", "variance")], take_rows, rows)
+
+#' Apply a function to the rows that have latent values, and give the others `NA`
+#' @param work Function of those rows' `latent` values and their logical index.
+#' @param usable Logical: which rows have all else that it needs.
+#' @noRd
+where_known <- function(latent, work, usable = TRUE) {
+  known <- stats::complete.cases(latent$mean, latent$variance) & usable
+  found <- work(latent_rows(latent, known), known)
+  if (is.list(found)) lapply(found, fill_rows, known) else fill_rows(found, known)
+}
+
+#' The posterior `mean` and `sd` of the expected response
+#' @noRd
+expected_response <- function(likelihood, latent) {
+  found <- where_known(latent, function(latent, known) {
+    response_moments(likelihood, latent$mean, latent$variance)
+  })
+  if (has_classes(likelihood)) lapply(found, `colnames<-`, likelihood$levels) else found
+}
+
+#' Each class's probability, as a matrix, from the expected response
+#' @noRd
+class_shares <- function(likelihood, expected) {
+  if (has_classes(likelihood)) expected else cbind(1 - expected, expected, deparse.level = 0L)
+}
+
+#' A quantile for each row: of a new response with these `weights`, or without them of its mean
+#' @noRd
+fitted_quantile <- function(likelihood, level, latent, weights, type = "response") {
+  if (!is.null(weights)) weights <- response_weights(likelihood, weights, length(latent$mean))
+  where_known(latent, usable = !is.na(weights %||% 1), function(latent, known) {
+    if (!is.null(weights) && any(known)) {
+      return(predictive_quantile(likelihood, level, weights[known], latent))
+    }
+    link <- latent$mean + sqrt(latent$variance) * stats::qt(level, likelihood$interval_df)
+    if (type == "link" || !any(known)) link else inverse_link(likelihood, link)
+  })
+}
+
+# Far beyond any count, yet small enough to add up and square.
+bounded_exp <- function(exponent) exp(pmin(exponent, 200))
+
+# The log link of make.link() never gives less than 2e-16, which would depend on the data's units.
+link_functions <- function(likelihood) {
+  if (likelihood$link != "log") {
+    return(stats::make.link(likelihood$link))
+  }
+  list(linkfun = log, linkinv = bounded_exp, mu.eta = bounded_exp)
+}
+
+inverse_link <- function(likelihood, link) link_functions(likelihood)$linkinv(link)

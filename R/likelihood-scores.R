@@ -1,0 +1,65 @@
+#' Each row's part in each of the scores that suit a likelihood, as a matrix
+#' @param level Number: the level of the intervals whose coverage is scored.
+#' @param baseline Numeric: the training responses.
+#' @noRd
+score_rows <- function(likelihood, y, weights, latent, level, baseline) UseMethod("score_rows")
+
+#' @export
+score_rows.likelihood_normal <- function(likelihood, y, weights, latent, level, baseline) {
+  sd <- density_sd(likelihood, weights, latent)
+  row_scores(y, latent$mean, sd, level, baseline, likelihood$interval_df)
+}
+
+# A weight that repeats its row does so in the scores too.
+#' @export
+score_rows.gp_family <- function(likelihood, y, weights, latent, level, baseline) {
+  repeats <- if (likelihood$counts_rows) weights / mean(weights) else 1
+  weights <- response_weights(likelihood, weights, length(y))
+  expected <- expected_response(likelihood, latent)$mean
+  nlpd <- -predictive_log_density(likelihood, y, weights, latent)
+  if (is_classifier(likelihood)) {
+    shares <- class_shares(likelihood, expected)
+    seen <- if (has_classes(likelihood)) col(shares) == y + 1 else cbind(1 - y, y)
+    return(repeats * class_scores(seen, shares, nlpd))
+  }
+  below <- function(y) predictive_cdf(likelihood, y, weights, latent)
+  before <- if (likelihood$discrete) y - 1 else y
+  inside <- below(y) >= (1 - level) / 2 & below(before) < (1 + level) / 2
+  errors <- row_scores(y, y + (expected - y) * sqrt(repeats), 1, level, y)
+  cbind(errors[, c("rmse", "smse"), drop = FALSE], repeats * cbind(nlpd = nlpd, coverage = inside))
+}
+
+#' Each row's part in each score
+#'
+#' The RMSE is linearised, so that every score is its column's mean and has that mean's error.
+#' @noRd
+row_scores <- function(y, centre, sd, level, baseline, interval_df = Inf) {
+  variance <- function(values) {
+    found <- mean((values - mean(values))^2)
+    if (isTRUE(found > 0)) found else NA_real_
+  }
+  squared <- (y - centre)^2
+  rmse <- sqrt(mean(squared))
+  z <- (y - centre) / sd
+  nlpd <- -stats::dnorm(y, centre, sd, log = TRUE)
+  cbind(
+    rmse = if (rmse > 0) (rmse + squared / rmse) / 2 else 0, smse = squared / variance(y),
+    nlpd = nlpd,
+    msll = nlpd + stats::dnorm(y, mean(baseline), sqrt(variance(baseline)), log = TRUE),
+    crps = sd * (z * (2 * stats::pnorm(z) - 1) + 2 * stats::dnorm(z) - 1 / sqrt(pi)),
+    coverage = abs(z) <= stats::qt((1 + level) / 2, interval_df)
+  )
+}
+
+#' @param seen,shares Matrices with a column for each class: what was observed, and predicted.
+#' @noRd
+class_scores <- function(seen, shares, nlpd) {
+  cbind(
+    nlpd = nlpd, brier = (1 + rowSums(shares^2)) / 2 - rowSums(seen * shares),
+    error = 1 - seen[cbind(seq_along(nlpd), max.col(shares, "first"))]
+  )
+}
+
+score_names <- c("rmse", "smse", "nlpd", "msll", "crps", "coverage")
+
+class_score_names <- c("brier", "error")

@@ -1,0 +1,106 @@
+#' Give a model's parameters new values
+#' @param values Numeric, in the order of the table.
+#' @noRd
+set_values <- function(model, values) {
+  spec <- model$spec
+  spec$parameters$value <- values <- unname(values)
+  spec$kernel <- fill_kernel(spec$kernel, values)
+  spec$likelihood$values <- values[spec$parameters$group == "noise"]
+  model$spec <- spec
+  model
+}
+
+#' Free the parameters in some groups, and hold the rest
+#' @param learn Character, as in `sparse_gp()`.
+#' @param only Logical: which entries of the table may be freed.
+#' @noRd
+learning <- function(model, learn, only = TRUE) {
+  table <- model$spec$parameters
+  table$free <- only & !table$held & table$group %in% learn
+  model$spec <- revise(model$spec, parameters = table, learn = learn)
+  model
+}
+
+holding_points <- function(model) learning(model, setdiff(model$spec$learn, "inducing"))
+
+# The parameters that are to be learned and that the user has not given.
+unguided <- function(model) model$spec$parameters$free & !model$spec$parameters$given
+
+#' Give a model what another has learned, and if asked its inducing points
+#' @noRd
+with_parameters <- function(model, other, inducing = TRUE) {
+  model$spec[c("kernel", "parameters")] <- other$spec[c("kernel", "parameters")]
+  model[c("curvature", "search")] <- other[c("curvature", "search")]
+  if (inducing) model$placement$inducing <- other$placement$inducing
+  learning(set_values(model, model$spec$parameters$value), model$spec$learn)
+}
+
+#' What is being learned, as one vector: the free logarithms or loadings, then the points
+#'
+#' @return A list of `par`, its `lower` and `upper` bounds and natural `step` sizes; whether it
+#'   `moves_points`; `model(par)`; and `gradient(found, par)`, which arranges the core's gradient.
+#' @noRd
+parameter_layout <- function(model) {
+  table <- model$spec$parameters
+  scales <- model$spec$scales
+  free <- table$free
+  noise <- table$role == "noise"
+  floor <- model$spec$likelihood$floor
+  least_noise <- max(table$lower[noise], floor)
+  value <- replace(table$value, noise & table$value == 0, least_noise)
+  table$lower[noise] <- least_noise
+
+  inducing <- model$placement$inducing
+  m <- nrow(inducing)
+  scale <- kernel_metric(model$spec)$scale
+  movable <- !scales$categorical & scale > 0 & scales$kind == "input"
+  moving <- which(movable & "inducing" %in% model$spec$learn & m > 0L)
+  coordinates <- m * length(moving)
+  # A point bears on one row in m, and a period on every cycle that the data span. In few
+  # dimensions a long step throws points clear of the data, where no gradient brings them back.
+  reach <- pmin(1 / scale, 3 * scales$spread)[moving]
+  cycles <- max(1, scale * scales$spread)
+  logged <- table$role[free] != "loading"
+  transform <- function(values) replace(values[free], logged, log(values[free][logged]))
+  points <- function(par) {
+    inducing[, moving] <- par[sum(free) + seq_len(coordinates)]
+    if (coordinates > 0L) derive_inputs(scales$derived, inducing) else inducing
+  }
+  list(
+    par = stats::setNames(c(transform(value), inducing[, moving]), c(
+      paste0(ifelse(logged, "log_", ""), table$name[free]),
+      sprintf("inducing.%s.%d", rep(scales$inputs[moving], each = m), seq_len(m))
+    )),
+    lower = c(transform(pmin(table$lower, value)), rep(-Inf, coordinates)),
+    upper = c(transform(pmax(table$upper, value)), rep(Inf, coordinates)),
+    step = c(
+      ifelse(table$role[free] == "period", 0.05 / cycles, 1),
+      rep(reach * sqrt(m) * min(1, length(moving) / 8), each = m)
+    ),
+    moves_points = coordinates > 0L,
+    model = function(par) {
+      model$placement$inducing <- points(par)
+      par <- par[seq_len(sum(free))]
+      set_values(model, replace(table$value, free, ifelse(logged, exp(par), par)))
+    },
+    gradient = function(found, par) {
+      floored <- any(free & noise) && exp(par[[sum(free)]]) < floor
+      by_kernel <- gradient_by_entry(model$spec$kernel, found$kernel)
+      by_entry <- c(by_kernel, if (floored) 0 else found$noise) + found$prior
+      c(by_entry[free], pull_back_derived(scales$derived, points(par), found$inducing)[, moving])
+    }
+  )
+}
+
+#' Multiply the sds of a model's kernel and noise by one factor, which changes no predicted mean
+#' @noRd
+amplify <- function(model, factor) {
+  table <- model$spec$parameters
+  # A product has its scale from one side.
+  sds <- function(node) {
+    parts <- if (node$type == "product") node$parts[1L] else node$parts
+    c(node$slots[table$role[node$slots] %in% c("signal", "slope")], unlist(lapply(parts, sds)))
+  }
+  scaled <- table$role == "noise" | seq_along(table$value) %in% sds(model$spec$kernel)
+  set_values(model, table$value * factor_where(scaled, factor))
+}

@@ -1,0 +1,128 @@
+# A pseudo-response z is a normal observation of one row's latent value, which stands in for the
+# row's response. It is kept as its `precision` w and its `pull` w z. Regression on pseudo-responses
+# gives each latent value a mean m and a variance v. The lower bound on the log likelihood is that
+# regression's objective, plus for each row
+#
+#   E log p(y | f) - E log N(z | f, 1 / w).
+#
+# It is greatest where w is the family's `precision` and z = m + slope / w. At that optimum, the
+# bound's gradient by the kernel is the regression's.
+#
+# Under a family, a model's `targets` hold the working response, and its rows have two more fields:
+#
+#   observed     a matrix: the response, its weight, and the offset with the least-squares trend
+#   marginals    a matrix: each latent value's mean, less that offset, and then its variance
+
+#' @export
+likelihood_rows.gp_family <- function(likelihood, data, trend) {
+  targets <- trend_targets(trend, working_data(likelihood, data))
+  last <- ncol(targets)
+  base <- (data$offset %||% 0) + drop(targets[, -last, drop = FALSE] %*% trend$removed)
+  count <- likelihood$latents
+  start <- matrix(if (count == 1L) targets[, last] else 0, length(base), count)
+  # The selection rules divide by the weights, and a row with no trials has none.
+  weights <- if (!is.null(data$weights)) pmax(data$weights, 1e-6 * max(data$weights))
+  observed <- cbind(data$y, data$weights %||% 1, base, deparse.level = 0L)
+  new_rows(data$x, targets, weights, observed, cbind(start, 0 * start))
+}
+
+#' @export
+start_likelihood.gp_family <- function(likelihood, model, noise, start) {
+  observed <- model$rows$observed
+  own <- own_parameters(likelihood, observed[, 1L], observed[, 2L], model$spec$scales)
+  if (!is.null(own) && identical(start$family$name, likelihood$name)) {
+    earlier <- start$family$values
+    taken <- own$name %in% names(earlier) & !own$held
+    own$value[taken] <- clamp(earlier[own$name], own$lower, own$upper)[taken]
+    own$given <- own$given | taken
+  }
+  model <- with_own_parameters(model, own)
+  model$rows$weights <- starting_pseudo(model)$precision[, 1L]
+  model
+}
+
+#' @export
+latent_model.gp_family <- function(likelihood, model, pseudo, column) {
+  rows <- model$rows
+  check_whole(latent = NROW(pseudo$precision) == nrow(rows$x))
+  weights <- as.double(pseudo$precision[, column])
+  rows$targets[, ncol(rows$targets)] <- as.double(pseudo$pull[, column]) / weights
+  model$rows <- new_rows(rows$x, rows$targets, weights)
+  with_normal_errors(model)
+}
+
+#' A model as the regression that its `targets` and `weights` now describe
+#' @noRd
+with_normal_errors <- function(model) {
+  likelihood <- model$spec$likelihood
+  model$spec$likelihood <- revise(
+    normal_likelihood(),
+    values = noise_of(likelihood), floor = likelihood$floor
+  )
+  model
+}
+
+# The trend's columns have a mean square of one, so this prior has no units but the link's.
+#' @export
+with_trend_prior.gp_family <- function(likelihood, sums, model) {
+  own <- point_count(model) + seq_len(ncol(model$rows$targets) - 1L)
+  sums$gram[cbind(own, own)] <- sums$gram[cbind(own, own)] + (30 * link_unit(model$spec))^-2
+  sums
+}
+
+link_unit <- function(spec) max(spec$scales$response, if (spec$likelihood$link != "identity") 1)
+
+#' The pseudo-responses that given marginals call for, with the family's `value` and `gradient`
+#' @param centred Logical: whether to move to any `centre` that the family knows the optimum to
+#'   have.
+#' @noRd
+wanted_pseudo <- function(model, mean, variance, centred = TRUE) {
+  rows <- model$rows$observed
+  single <- function(values) if (ncol(values) == 1L) values[, 1L] else values
+  found <- expected_density(
+    model$spec$likelihood, rows[, 1L], rows[, 2L], single(mean + rows[, 3L]), single(variance)
+  )
+  # Beyond these limits the regression would lose its digits.
+  limits <- c(1e-6, 1e10) / model$spec$scales$response^2
+  precision <- array(clamp(found$precision, limits[[1L]], limits[[2L]]), dim(mean))
+  slope <- found$slope * pmin(1, limits[[2L]] / pmax(found$precision, limits[[1L]]))
+  centre <- if (centred) found$centre
+  list(
+    precision = precision, pull = precision * (mean - (centre %||% 0)) + slope,
+    value = sum(found$value), gradient = found$gradient
+  )
+}
+
+starting_pseudo <- function(model) {
+  means <- seq_len(model$spec$likelihood$latents)
+  start <- model$rows$marginals
+  found <- wanted_pseudo(model, start[, means, drop = FALSE], start[, -means, drop = FALSE])
+  found[c("precision", "pull")]
+}
+
+#' The pseudo-responses and marginals of rows that each meet their prediction alone
+#' @param mean,variance Matrices: the predictions, less the rows' offsets.
+#' @noRd
+lone_pseudo <- function(model, mean, variance) {
+  pseudo <- starting_pseudo(model)
+  for (step in 1:40) {
+    shrink <- 1 / (1 + variance * pseudo$precision)
+    found <- list(mean = (mean + variance * pseudo$pull) * shrink, variance = variance * shrink)
+    wanted <- wanted_pseudo(model, found$mean, found$variance, centred = FALSE)
+    pseudo <- Map(function(old, new) (old + new) / 2, pseudo, wanted[names(pseudo)])
+  }
+  c(pseudo, found)
+}
+
+#' Make what a fit keeps of its pseudo-responses
+#' @param precision,pull,mean,variance Matrices with a column for each latent value, or `NULL` if
+#'   the rows are in shards.
+#' @param posteriors List of each latent value's posterior, if there are several.
+#' @param settled Logical: whether another approximation found them, and they are to stay.
+#' @return A list of those, and the `column` of the latent value that the fit's `posterior` is for.
+#' @noRd
+new_latent <- function(precision = NULL, pull = NULL, mean = NULL, variance = NULL,
+                       posteriors = NULL, settled = FALSE) {
+  if (length(posteriors) < 2L) posteriors <- NULL
+  c(as.list(environment()), column = 1L)
+}

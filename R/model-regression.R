@@ -1,0 +1,88 @@
+#' Make the engine's first pass over the rows of a normal model
+#'
+#' @return A list of functions. `solve(total)` gives the negative objective, from the `sums()` of
+#'   all rows if these are only some. Then come `marginals()`, `posterior()` and, last of all,
+#'   `gradient()`, in which only the `lead` adds the terms that count once. Call `release()` after.
+#' @noRd
+open_regression <- function(model, threads) {
+  handle <- call_core(core_accumulate(core_model(model), threads))
+  value <- NULL
+  list(
+    sums = function() call_core(core_sums(handle)),
+    solve = function(total) value <<- value %||% call_core(core_solve(handle, total, threads)),
+    marginals = function() call_core(core_marginals(handle, threads)),
+    posterior = function() call_core(core_posterior(handle, shares_blocks(model), threads)),
+    gradient = function(moves_points, lead) {
+      call_core(core_gradient(handle, moves_points, lead, threads))
+    },
+    release = function() core_release(handle)
+  )
+}
+
+# Whether new points join the blocks, whose means then have weights of their own.
+shares_blocks <- function(model) model$placement$scheme == "blocks"
+
+#' Solve a normal model whose rows are here
+#' @param total Function of these rows' sums, which returns the sums of all rows.
+#' @return A list of the `log_lik`, the `posterior` and those `sums`.
+#' @noRd
+solve_regression <- function(model, threads, total) {
+  regression <- open_regression(model, threads)
+  on.exit(regression$release())
+  sums <- total(regression$sums())
+  list(log_lik = -regression$solve(sums), posterior = regression$posterior(), sums = sums)
+}
+
+#' A model whose regressions can give each row's marginal
+#'
+#' With neighbours, the approximation then applies to the latent process. A pseudo-response may say
+#' almost nothing, so conditioning on a few of those would lose most of what the data know.
+#' @noRd
+with_marginals <- function(model) {
+  placement <- model$placement
+  if (placement$residual != "neighbours") {
+    return(model)
+  }
+  order <- placement$elimination %||% call_core(core_elimination(placement$neighbours))$places
+  placing(model, residual = "latent", elimination = order)
+}
+
+#' Simple kriging from each point's `nearest` rows, with no trend or inducing points
+#' @param values Numeric: a response for each of the model's rows.
+#' @noRd
+krige <- function(model, values, x, nearest, want, threads) {
+  model$rows <- new_rows(model$rows$x, matrix(values), model$rows$weights)
+  core <- core_model(placing(model, inducing = x[0L, , drop = FALSE], scheme = "neighbours"))
+  prior <- list(whitener = diag(0), w = 1, root = diag(0))
+  call_core(core_predict(core, prior, x, x[, 0L, drop = FALSE], nearest, want_code(want), threads))
+}
+
+want_code <- function(want) match(want, c("mean", "variance", "covariance")) - 1L
+
+#' The latent variance at some of a model's rows, given the `count` nearest others
+#' @noRd
+local_variances <- function(model, rows, count, threads) {
+  x <- inputs_at(model, rows)
+  count <- min(count, row_count(model) - 1L)
+  nearest <- nearest_rows(model$rows$x, kernel_metric(model$spec), x, count, threads, rows)
+  used <- unique(as.vector(nearest))
+  nearest[] <- match(nearest, used)
+  krige(model_rows(model, used), numeric(length(used)), x, nearest, "variance", threads)$variance
+}
+
+#' Leave out each row of a solved model
+#' @param nearest Integer matrix of each row's neighbours, or `NULL`.
+#' @return A list of `mean` and `variance`.
+#' @noRd
+engine_leave_out <- function(model, posterior, threads, nearest = NULL) {
+  found <- call_core(core_leave_one_out(core_model(model), posterior, nearest, threads))
+  found[c("mean", "variance")]
+}
+
+#' Multiply by the covariance of a model's responses, in memory linear in its rows
+#' @param columns Matrix with a row for each of the model's.
+#' @noRd
+times_covariance <- function(model, columns, threads) {
+  call_core(core_symmetric_product(model$spec$kernel, model$rows$x, columns, threads)) +
+    row_noise(model) * columns
+}

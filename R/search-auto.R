@@ -1,0 +1,164 @@
+#' What the default does
+#'
+#' The default builds a kernel, learns its hyperparameters cheaply, and then predicts with the
+#' cheapest approximation that loses little. `print()` says what it chose and why. The choice
+#' depends on the data, `effort` and the seed, never on the clock, and may improve between releases.
+#'
+#' Rows with the same inputs count as one. Unless you name a kernel, [kernel_auto()] finds its parts
+#' on at most 1,000 rows, under the weak prior that [sparse_gp()] describes.
+#'
+#' Up to 2,000 rows it is then the exact GP. Beyond that it learns on about 12,000 rows: by
+#' Vecchia's approximation if at most three inputs matter, and otherwise by PIC. It predicts with
+#' the first of these that suits:
+#'
+#' 1. PIC with groups as blocks, if there are groups and few points span the other terms.
+#' 2. VFE, if at most 1,000 points leave little of the kernel unexplained beside the noise.
+#' 3. Vecchia, if a row's 200 nearest rows predict it almost as surely as its 800 nearest.
+#' 4. The exact GP, up to 12,000 rows.
+#' 5. Vecchia on top of 400 inducing points. Where there is little noise, [approx_exact()] with this
+#'    fit as its `start` can lower the error further, in several times as long.
+#'
+#' With a cluster or shards it is VFE with 400 points. With a [family][families] and many rows, PIC
+#' finds the pseudo-responses and the same list is applied to those. A multinomial divides the
+#' effort among its classes.
+#'
+#' On a large map or series with a rough part, the smooth part stays at the long distances that the
+#' pilot saw, unless short ones gain much. Near neighbours would favour the short, and fill gaps
+#' worse.
+#'
+#' @param effort Positive number: roughly, a multiplier of the time to spend. It scales every size
+#'   in Details.
+#' @return A `gp_approx`, for the `approx` argument of [sparse_gp()].
+#' @examples
+#' sparse_gp(depth ~ lat + long, quakes, approx_auto(effort = 0.1))
+#' @family approximations
+#' @export
+approx_auto <- function(effort = 1) {
+  new_approx("auto", "automatic choice", effort = check_positive(effort), kernel = kernel_auto())
+}
+
+# What suits the number of rows alone, and where they are
+#' @export
+objective_approx.approx_auto <- function(approx, model, control) {
+  sizes <- auto_sizes(approx$effort)
+  n <- row_count(model)
+  if (with_workers(model$rows$source)) {
+    sharing_approx(sizes, n)
+  } else if (are_few(n, sizes, control)) {
+    approx_exact()
+  } else if (model$spec$likelihood$conjugate) {
+    approx_vecchia(neighbours = sizes$neighbours)
+  } else {
+    pseudo_finder(sizes, n)
+  }
+}
+
+sharing_approx <- function(sizes, n) approx_vfe(min(sizes$inducing, ceiling(n / 2)))
+
+pseudo_finder <- function(sizes, n) {
+  approx_pic(min(sizes$inducing, n) %/% tuning$rows_per_point, block_size = sizes$block)
+}
+
+are_few <- function(n, sizes, control) n <= sizes$exact_learning && fits_memory(2 * n^2, control)
+
+#' @export
+plan_approx.approx_auto <- function(approx, model, control) {
+  effort <- approx$effort / model$spec$likelihood$latents
+  sizes <- auto_sizes(effort)
+  n <- row_count(model)
+  if (with_workers(model$rows$source)) {
+    why <- "Chosen because its sums add over workers, and it predicts without the rows."
+    return(new_plan(sharing_approx(sizes, n), why = why))
+  }
+  merged <- mergeable_rows(model)
+  if (!are_few(max(merged %||% n), sizes, control)) {
+    return(new_plan(approx, "sample", merged, holds_points = TRUE, effort = effort))
+  }
+  few <- if (are_few(n, sizes, control)) "rows" else "distinct rows"
+  why <- paste("Chosen because the", few, "are few.")
+  new_plan(approx_exact(), merged = merged, holds_points = TRUE, why = why)
+}
+
+#' @export
+choose_approx.approx_auto <- function(approx, model, control) {
+  choose_for(model$spec$likelihood, model, control, auto_sizes(approx$effort))
+}
+
+choose_for <- function(likelihood, model, control, sizes) UseMethod("choose_for")
+
+#' @export
+choose_for.likelihood_normal <- function(likelihood, model, control, sizes) {
+  choice <- choose_predictor(model, control, sizes)
+  if (inherits(choice$approx, "approx_exact")) model <- with_regions(model, control)
+  estimated <- !is.null(model$placement$regions)
+  note <- if (estimated) "Standard errors are estimated, to within about 2%."
+  c(choice, list(model = model, note = note))
+}
+
+# The best predictor may be too slow to solve many times, so a cheaper one finds the
+# pseudo-responses.
+#' @export
+choose_for.gp_family <- function(likelihood, model, control, sizes) {
+  finder <- suited_groups(model, control, sizes) %||% pseudo_finder(sizes, row_count(model))
+  found <- solve_model(place_approx(finder, model, control), control, finer = 1)
+  latent <- found$latent
+  model$rows$marginals <- found$restart
+  sharpest <- which.max(colMeans(latent$precision))
+  # A pseudo-response's noise can dwarf the latent variance, beside which a loss is then measured.
+  # Means need variances too, for which the exact GP is factored at every call.
+  leverage <- mean(latent$precision[, sharpest] * latent$variance[, sharpest])
+  share <- clamp(2 * leverage, tuning$least_leverage, 1)
+  sizes <- revise(sizes, loss = sizes$loss * share, exact = sizes$exact %/% 2L)
+  choice <- choose_predictor(latent_model(likelihood, model, latent, sharpest), control, sizes)
+  cheap <- choice$approx$adds_up && choice$approx$m <= sizes$inducing
+  if (!cheap && !inherits(choice$approx, "approx_groups")) {
+    model$rows$settled <- list(latent = latent, value = -found$log_lik)
+    choice$note <- paste0("The pseudo-responses and the bound are from ", format(finder), ".")
+  }
+  c(choice, list(model = model))
+}
+
+#' Choose the approximation to predict with
+#' @param model A normal model with its final hyperparameters.
+#' @return A list of the `approx`, and a sentence on `why`.
+#' @noRd
+choose_predictor <- function(model, control, sizes) {
+  choice <- function(approx, ...) list(approx = approx, why = paste0("Chosen because ", ..., "."))
+  n <- row_count(model)
+  exact <- n <= sizes$exact && fits_memory(as.double(n)^2, control)
+  grouped <- suited_groups(model, control, sizes, if (exact) sizes$loss)
+  if (!is.null(grouped)) {
+    return(choice(grouped, "groups make small blocks, and few points span the rest"))
+  }
+  most <- n %/% tuning$rows_per_point
+  span <- spanning_points(model, min(sizes$rank, most), sizes$loss, control)
+  if (span$left < sizes$loss) {
+    approx <- approx_vfe(nrow(span$points), "variance")
+    approx$bound$points <- span$points
+    leave <- ngettext(approx$m, " point leaves", " points leave")
+    return(choice(approx, approx$m, leave, " little unexplained beside the noise"))
+  }
+  count <- min(sizes$predict_neighbours, n)
+  rule <- if (has_feature(model, "seasons")) "variance" else "kmeans"
+  vecchia <- function(m) approx_vecchia(m, rule, sizes$neighbours, count)
+  local <- !has_feature(model, c("effects", "seasons")) && is.null(grouping_columns(model))
+  if (local && neighbour_loss(model, count, control) < sizes$loss) {
+    return(choice(vecchia(0L), "rows beyond a point's neighbours add little"))
+  }
+  distant <- "many distant rows inform each point, "
+  if (exact) {
+    return(choice(approx_exact(), distant, "and one exact solve is affordable"))
+  }
+  m <- min(sizes$inducing, most, affordable_points(n, control))
+  choice(vecchia(m), distant, "too many for an exact solve")
+}
+
+#' By what share `count` neighbours leave a larger predictive variance than four times as many
+#' @noRd
+neighbour_loss <- function(model, count, control) {
+  rows <- spaced_rows(row_count(model), tuning$probe_rows)
+  variances <- function(count) {
+    local_variances(model, rows, count, control$threads) + row_noise(model, rows)
+  }
+  unless_singular(mean(log(variances(count) / variances(4 * count))), 0)
+}

@@ -1,0 +1,66 @@
+# Writing the automatic kernel out from its parts.
+
+# Their order is that of their terms, and of their sentences in a summary.
+kernel_parts <- function() {
+  list(
+    rough = rough_part(), effects = effects_part(), warps = warps_part(),
+    components = components_part(), directions = directions_part(), groups = groups_part(),
+    seasons = seasons_part()
+  )
+}
+
+present_parts <- function(node) {
+  parts <- kernel_parts()
+  present <- vapply(parts, function(part) !is.null(part$present) && part$present(node), NA)
+  parts[present | names(parts) %in% node$features]
+}
+
+#' A kernel with any automatic term replaced by the terms that its parts stand for
+#' @noRd
+write_out <- function(kernel, scales) {
+  map_terms(kernel, function(node) {
+    if (node$type != "auto") {
+      return(node)
+    }
+    parts <- present_parts(node)
+    columns <- scales$bare | scales$kind %in% unlist(lapply(parts, `[[`, "columns"))
+    joint <- written_term(
+      "matern52", "", scales$inputs[columns],
+      lengthscale = kernel_parameter(NULL, "length", TRUE),
+      signal_sd = kernel_parameter(NULL, "signal")
+    )
+    for (part in parts) joint <- part$joint(joint, node)
+    others <- lapply(unname(parts), function(part) part$terms(node, scales))
+    add_kernels(c(list(joint), do.call(c, others)))
+  })
+}
+
+#' The sentences that describe a fit's automatic term
+#' @noRd
+describe_auto <- function(node, fit) {
+  parts <- unname(present_parts(node))
+  clauses <- paste(unlist(lapply(parts, `[[`, "clause")), collapse = "")
+  c(
+    paste0("A joint Matern 5/2 term", clauses, "."),
+    unlist(lapply(parts, function(part) part$describe(node, fit)))
+  )
+}
+
+#' A model whose automatic kernel has other settings, and keeps the values that it can
+#' @param settings Named list: fields of the automatic term.
+#' @noRd
+restructure <- function(model, settings) {
+  source <- map_terms(model$spec$kernel$source, function(term) {
+    if (term$type == "auto") replace(term, names(settings), settings) else term
+  })
+  bound <- bind_kernel(source, model$spec$scales, write_out)
+  old <- model$spec$parameters
+  table <- join_parameters(bound$parameters, lapply(old, `[`, old$group != "kernel"))
+  kept <- match(table$name, old$name)
+  fresh <- is.na(kept) | (table$held & !old$held[kept])
+  values <- ifelse(fresh, table$value, clamp(old$value[kept], table$lower, table$upper))
+  raised <- which(table$role == "length" & old$lower[kept] > table$lower) # by try_shorter()
+  table$lower[raised] <- old$lower[kept[raised]]
+  model$spec <- revise(model$spec, kernel = bound$kernel, parameters = table)
+  learning(set_values(model, values), model$spec$learn)
+}

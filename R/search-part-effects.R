@@ -1,0 +1,47 @@
+# A main effect for each input. Many small ones are lost in a sample's noise, yet add up on all the
+# rows.
+effects_part <- function() {
+  new_part(
+    turn = 2, trusted = TRUE, clause = ", and a main effect for each input", terms = effect_terms,
+    applies = function(model) {
+      scales <- model$spec$scales
+      several <- length(unique(input_bundles(scales)[scales$bare])) > 1L
+      several && any(scales$bare & !is_bundled(scales))
+    },
+    second_start = additive_start, starts = function(model, new) {
+      table <- model$spec$parameters
+      list(
+        rescaled(model, factor_where(new & table$role == "signal", 0.2)),
+        rescaled(model, factor_where(table$name == "signal_sd", 1 / 3))
+      )
+    }
+  )
+}
+
+# An effect is named for its input, whether or not it sees that through a warp.
+effect_terms <- function(node, scales) {
+  seen <- scales$inputs
+  if ("warps" %in% node$features) seen[scales$derived$warped] <- seen[scales$kind == "warp"]
+  numbers <- scales$derived$numbers
+  factors <- setdiff(scales$inputs[scales$bare & scales$categorical], node$groups)
+  curves <- if (length(numbers) > 0L) {
+    written_term(
+      "effects", "effect.", seen[numbers],
+      scale = kernel_parameter(NULL, "effect_scale", TRUE),
+      smooth_sd = kernel_parameter(NULL, "signal", TRUE),
+      rough_sd = kernel_parameter(NULL, "signal", TRUE, 1 / 3)
+    )
+  }
+  if (!is.null(curves)) curves$labels <- scales$inputs[numbers]
+  list(curves, if (length(factors) > 0L) levels_term(factors, "effect."))
+}
+
+# A joint term that has learned to mimic main effects keeps hold of them. In this start it is small.
+additive_start <- function(start) {
+  table <- start$spec$parameters
+  own <- startsWith(table$name, "effect.")
+  joint <- table$tie %in% c("lengthscale", "signal_sd", "rough.signal_sd")
+  afresh <- factor_where(own | joint, table$typical / table$value)
+  small <- factor_where(joint & table$role == "signal", 0.1)
+  revise(rescaled(start, afresh * small), curvature = NULL)
+}

@@ -1,0 +1,31 @@
+# A rough Matern term beside the smooth one, on the same length-scales times a common stretch. Only
+# many rows show the short distances that call for it. On a map it is tried before main effects,
+# which would take the long distances from the joint term.
+rough_part <- function() {
+  new_part(
+    turn = 3, map_turn = 1.5, retried = TRUE, clause = ", with a rough part", starts = rough_starts,
+    applies = function(model) any(model$spec$scales$bare & !model$spec$scales$categorical),
+    joint = function(term, node) {
+      term$type <- term$label <- "two_scales"
+      term$parameters$rough.signal_sd <- kernel_parameter(NULL, "signal", times = 1 / 3)
+      term$parameters$rough.stretch <- kernel_parameter(NULL, "shape")
+      term
+    }
+  )
+}
+
+# The rough part may be slow and large, or take what was noise, or take the smooth part's place.
+rough_starts <- function(model, new) {
+  value <- parameter_values(model$spec)
+  signal <- value[["signal_sd"]]
+  noise <- min(noise_of(model$spec$likelihood), signal)
+  start <- function(stretch, rough_sd, smooth = 1, quiet = 1) {
+    value[c("rough.stretch", "rough.signal_sd")] <- c(stretch, rough_sd)
+    factors <- factor_where(names(value) == "signal_sd", smooth)
+    rescaled(set_values(model, value), replace(factors, names(value) == "noise_sd", quiet))
+  }
+  list(
+    start(20, min(signal, model$spec$scales$response)), start(1, 2 * noise, quiet = 0.7),
+    start(0.1, 0.7 * noise, quiet = 0.7), start(3, signal, smooth = 0.3, quiet = 0.5)
+  )
+}

@@ -1,0 +1,82 @@
+#' Learn the hyperparameters on a bounded share of a cheap approximation
+#'
+#' @param model A model with no blocks or neighbours.
+#' @param sizes List from `auto_sizes()`.
+#' @return A run with that model at new values, the `rows` that it saw, and a sentence on the
+#'   `method`.
+#' @noRd
+learn_by_sample <- function(model, control, sizes) {
+  model <- pilot_model(with_large_factors(model), control, sizes$pilot)
+  run <- list(model = model)
+  if (length(model$spec$learn) == 0L || control$max_iter == 0L) {
+    return(run)
+  }
+  approx <- learning_approx(model, control, sizes)
+  tol <- control$tol %||% tuning$sample_tol
+  draw <- function(run) {
+    learning_sample(approx, with_parameters(model, run$model, FALSE), control, sizes)
+  }
+  sample <- shed_effects(draw(run), control)
+  sample <- adapt_start(sample, control, min(row_count(model), tuning$pool_times * sizes$learning))
+  run <- optimise_model(sample, control, "fit", max(tol, tuning$rough_tol))
+  run <- with_restarts(run, control, function(run, stage) {
+    optimise_model(perturbed_model(run$model), control, stage)
+  })
+  run <- grow_kernel(run, control, second_parts(model), tuning$trial_steps[["sample"]])
+  for (round in seq_len(tuning$rounds - 1L)) {
+    if (!metric_moved(run$model) && run$outcome == "converged") break
+    run <- continue_run(run, optimise_model(draw(run), control, "fit", tol))
+  }
+  rows <- observed_count(run$model)
+  method <- sprintf("Learned by %s on %s rows.", approx$label, format_count(round(rows)))
+  run$model <- with_parameters(model, run$model, inducing = FALSE)
+  c(run, list(rows = rows, method = method))
+}
+
+learning_approx <- function(model, control, sizes) {
+  grouped <- suited_groups(model, control, sizes, slack = tuning$group_slack)
+  if (!is.null(grouped)) {
+    return(grouped)
+  }
+  if (has_feature(model, "seasons")) {
+    return(approx_pic(sizes$block, "variance", block_size = sizes$block))
+  }
+  # In many dimensions a few neighbours miss most of what informs a row, and bias the length-scales.
+  if (effective_dimension(model) <= tuning$neighbour_dimensions) {
+    return(approx_vecchia(neighbours = sizes$neighbours))
+  }
+  approx_pic(sizes$block %/% tuning$rows_per_point, block_size = sizes$block)
+}
+
+# Neighbours are found among many more rows, and so see nearly the shortest distances.
+learning_sample <- function(approx, model, control, sizes) {
+  pool <- model_sample(model, spaced_rows(row_count(model), tuning$pool_times * sizes$learning))
+  pool <- place_approx(approx, pool, control)
+  size <- learning_rows(pool, sizes)
+  approx <- suit_approx(pool$spec$likelihood, approx, pool)
+  if (row_count(pool) > size) sample_model(approx, pool, size) else pool
+}
+
+# Small blocks of groups are cheap, so more of them can be afforded.
+learning_rows <- function(model, sizes) {
+  if (is.null(model$placement$partition$by_level)) {
+    return(sizes$learning)
+  }
+  width <- point_count(model) + row_count(model) / model$placement$block_count
+  round(sizes$learning * max(1, (1.25 * sizes$block / width)^2))
+}
+
+#' Groups as blocks, if a model has groups and the inducing points leave little
+#' @param loss Number: what they may leave, over the noise variance. `NULL` is the groups' own
+#'   variance, which any other approximation would lose.
+#' @return A `gp_approx`, or `NULL`.
+#' @noRd
+suited_groups <- function(model, control, sizes, loss = NULL, slack = 1) {
+  if (is.null(grouping_columns(model))) {
+    return(NULL)
+  }
+  approx <- approx_groups(sizes$rank, slack * sizes$loss)
+  sds <- model$spec$parameters$value[grouping_field(model, "slots")]
+  own <- sum(sds^2) / mean(row_noise(model))
+  if (span_population(approx, model, control)$left < (loss %||% max(own, approx$loss))) approx
+}

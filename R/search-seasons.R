@@ -1,0 +1,146 @@
+# Finding cycles. The periodogram proposes periods, a regression on harmonics picks among them and
+# their multiples, and the GP's own forecasts have the last word.
+
+#' Up to two cycles in a model's rows
+#' @return A list, in which each has its `period`, its `sd`, and whether it is a `whole` number of
+#'   the series' steps.
+#' @noRd
+find_cycles <- function(model) {
+  series <- as_series(model$rows$x[, model$spec$scales$time], model_response(model))
+  limits <- tuning$cycles
+  cycles <- list()
+  while (length(cycles) < limits[["most"]] && length(series$y) >= limits[["fewest_times"]]) {
+    cycle <- best_cycle(series, if (length(cycles) > 0L) cycle$steps)
+    if (is.null(cycle)) break
+    series$y <- series$y - cycle$fitted
+    cycles <- c(cycles, list(list(
+      period = cycle$steps * series$step, sd = stats::sd(cycle$fitted), whole = cycle$whole
+    )))
+  }
+  cycles
+}
+
+# The mean at each time, in order and in units of the usual step. The latest are enough.
+as_series <- function(time, y) {
+  times <- sort(unique(time))
+  place <- match(time, times)
+  y <- utils::tail(as.vector(rowsum(y, place)) / tabulate(place), tuning$cycles[["most_times"]])
+  times <- utils::tail(times, length(y))
+  step <- stats::median(diff(times))
+  counts <- round(diff(times) / step)
+  regular <- isTRUE(all(abs(diff(times) / step - counts) < 0.15))
+  if (regular) step <- diff(range(times)) / sum(counts) # months differ in length
+  list(t = (times - times[1L]) / step, y = y, step = step, regular = regular)
+}
+
+# A peak is too blunt to tell whole numbers apart, but cycles tend to divide one another.
+best_cycle <- function(series, earlier = NULL) {
+  span <- max(series$t) + 1
+  if (span > 2^18) {
+    return(NULL)
+  }
+  steps <- outer(peak_periods(series), seq_len(tuning$periods[["multiples"]]))
+  near <- steps[steps < tuning$periods[["whole_below"]]]
+  near <- c(floor(near), ceiling(near), round(steps / earlier) * earlier)
+  steps <- c(if (series$regular) unique(near), steps)
+  steps <- steps[steps >= 2 & steps <= span / tuning$cycle_repeats]
+  fits <- lapply(steps, harmonic_fit, series)
+  whole <- series$regular & steps == round(steps)
+  # A period that had to be estimated costs as much as two coefficients, and so does one that is
+  # out of step with the first.
+  cost <- 2 * log(span)
+  out_of_step <- if (!is.null(earlier)) pmax(steps, earlier) %% pmin(steps, earlier) != 0 else FALSE
+  scores <- vapply(fits, `[[`, 0, "score") + ifelse(whole, 0, cost) + ifelse(out_of_step, cost, 0)
+  best <- which.min(scores)
+  if (isTRUE(scores[best] < harmonic_fit(NULL, series)$score - cost)) {
+    list(steps = steps[[best]], whole = whole[[best]], fitted = fits[[best]]$fitted)
+  }
+}
+
+# The highest peaks of the periodogram, both of the series and of its changes.
+peak_periods <- function(series) {
+  cell <- round(series$t) + 1
+  rest <- stats::lm.fit(outer(series$t / max(cell), 0:2, `^`), series$y)$residuals
+  size <- stats::nextn(16 * max(cell))
+  unique(unlist(lapply(list(rest, c(0, diff(rest))), function(values) {
+    power <- Mod(stats::fft(replace(numeric(size), cell, values)))[1L + seq_len(size %/% 2 + 1)]
+    peaks <- which(diff(sign(diff(power))) < 0) + 1L
+    peaks <- peaks[size / peaks <= max(cell) / tuning$cycle_repeats]
+    size / utils::head(peaks[order(-power[peaks])], tuning$periods[["peaks"]])
+  })))
+}
+
+#' Regress a series on a parabola and on the harmonics of a period
+#'
+#' The errors may be independent, persistent or a random walk, so that none of these passes for a
+#' cycle.
+#' @return A list: the best BIC as the `score`, and the harmonics' `fitted` values.
+#' @noRd
+harmonic_fit <- function(steps, series) {
+  n <- length(series$y)
+  count <- min(floor((steps %||% 0) / 2), tuning$harmonics, n %/% tuning$harmonics)
+  angles <- outer(series$t, 2 * pi * seq_len(count) / (steps %||% 1))
+  waves <- cbind(cos(angles), sin(angles))[, order(rep(seq_len(count), 2L)), drop = FALSE]
+  waves <- waves[, colMeans(waves^2) > 0.01, drop = FALSE]
+  columns <- cbind(outer(series$t / max(series$t), 0:2, `^`), waves, series$y)
+  fits <- lapply(tuning$persistence, function(persistence) {
+    white <- columns[-1L, ] - persistence * columns[-n, ]
+    fit <- stats::.lm.fit(white[, -ncol(white)], white[, ncol(white)], tol = 1e-12)
+    sizes <- min(count, 1L):ncol(waves)
+    left <- sum(fit$residuals^2) + rev(cumsum(rev(c(fit$effects[3L + seq_len(ncol(waves))], 0)^2)))
+    scores <- n * log(left[sizes + 1L] + 1e-20 * sum(white[, ncol(white)]^2)) + log(n) * sizes
+    list(score = min(scores), fitted = drop(waves %*% fit$coefficients[-(1:3)]))
+  })
+  fits[[which.min(vapply(fits, `[[`, 0, "score"))]]
+}
+
+#' Add each cycle to a run's kernel, if the likelihood and forecasts both support it
+#' @param run A run of an exact GP.
+#' @noRd
+grow_seasons <- function(run, cycles, control, max_iter) {
+  for (cycle in cycles) {
+    node <- node_of(run$model)
+    grown <- restructure(run$model, list(
+      features = union(node$features, c("seasons", "rough")), cycles = c(node$cycles, list(cycle))
+    ))
+    trial <- unless_singular(
+      race(season_starts(grown, length(node$cycles) + 1L, control), control, "seasons", max_iter)
+    )
+    if (is.null(trial)) next
+    error <- function(model) forecast_error(model, 2 * cycle$period, control)
+    helps <- error(trial$model) < error(run$model)
+    cost <- kernel_cost(trial$model) - kernel_cost(run$model) + log(model_size(run$model))
+    run <- better_run(run, trial, margin = if (isTRUE(helps)) cost else Inf)
+  }
+  run
+}
+
+# The joint term may have been following the cycle, so it starts afresh. The new cycle's shape may
+# be smooth or sharp.
+season_starts <- function(model, number, control) {
+  table <- model$spec$parameters
+  joint <- table$tie %in% c("lengthscale", "signal_sd", "rough.signal_sd", "rough.stretch")
+  afresh <- rescaled(model, factor_where(joint, table$typical / table$value))
+  shape <- table$name == sprintf("season%d.lengthscale", number)
+  lapply(c(1, 0.1), function(length) {
+    lowest_start(Map(function(size, sharpness) {
+      sizes <- replace(factor_where(joint & table$role == "signal", size), shape, sharpness)
+      rescaled(afresh, replace(sizes, table$tie == "lengthscale", length))
+    }, c(1, 0.3, 0.1, 0.03), rep(c(1, 0.3, 0.1), each = 4L)), control)
+  })
+}
+
+# The sd of the errors in forecasting the last rows. Their mean is the trend's doing.
+forecast_error <- function(model, horizon, control) {
+  time <- model$rows$x[, model$spec$scales$time]
+  span <- diff(range(time))
+  late <- time > max(time) - clamp(horizon, span / 10, span / 4)
+  y <- model_response(model)
+  model$rows <- revise(model$rows, targets = matrix(y), repeats = NULL)
+  early <- as_exact(model_rows(model, !late))
+  evaluation <- evaluate_with_floor(early, control)
+  on.exit(evaluation$release())
+  weights <- evaluation$posteriors()[[1L]]$row_weights
+  means <- kernel_sum(model$spec$kernel, inputs_at(model, late), early$rows$x, weights, control)
+  stats::sd(y[late] - means)
+}

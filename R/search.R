@@ -1,0 +1,64 @@
+# The search finds starting values and builds the automatic kernel. It is a client of the learner
+# and the approximations, and nothing of its own is saved.
+
+#' Make the search's state, which a model carries while it is fitted
+#' @param open Logical: whether the kernel may gain and lose parts.
+#' @param pilot Character: the groups of parameters that come from the pilot and are then held.
+#' @return A list of those; the parts that fell short but were `promising`; and the pilot's `trace`,
+#'   if it saw all the rows.
+#' @noRd
+new_search <- function(open, pilot) list(open = open, pilot = pilot, promising = NULL, trace = NULL)
+
+is_open <- function(model) {
+  isTRUE(model$search$open) && "kernel" %in% model$spec$learn && !model$spec$scales$flat
+}
+
+# All that is being learned, or was by the pilot.
+all_learned <- function(model) learning(model, union(model$spec$learn, model$search$pilot))
+
+#' Multiply the values that are open to a search
+#' @param factors Numeric, in the order of the table.
+#' @noRd
+rescaled <- function(model, factors) {
+  table <- model$spec$parameters
+  moved <- clamp(table$value * factors, table$lower, table$upper)
+  set_values(model, ifelse(unguided(model), moved, table$value))
+}
+
+lowest_start <- function(starts, control) {
+  starts <- distinct_starts(starts)
+  starts[[if (length(starts) > 1L) which.min(vapply(starts, model_value, 0, control)) else 1L]]
+}
+
+distinct_starts <- function(starts) {
+  starts[!duplicated(lapply(starts, function(start) parameter_values(start$spec)))]
+}
+
+#' Optimise a model to the loose tolerance at which starts and parts are compared
+#' @noRd
+optimise_roughly <- function(model, control, stage, max_iter) {
+  optimise_model(model, control, stage, tuning$rough_tol, min(max_iter, control$max_iter))
+}
+
+#' Optimise each start for a few steps, more on few rows, and the best of them to a loose tolerance
+#' @noRd
+race <- function(starts, control, stage, max_iter, fewest = tuning$race_steps[["fewest"]]) {
+  starts <- distinct_starts(starts)
+  most <- tuning$race_steps[["most"]]
+  affordable <- most * (tuning$race_steps[["rows"]] / model_size(starts[[1L]]))^2
+  steps <- min(max_iter, round(clamp(affordable, fewest, most)))
+  run <- Reduce(better_run, lapply(starts, optimise_roughly, control, stage, steps))
+  if (run$outcome != "max_iter" || steps == max_iter) {
+    return(run)
+  }
+  continue_run(run, optimise_roughly(run$model, control, stage, max_iter - steps))
+}
+
+effective_dimension <- function(model) {
+  scales <- model$spec$scales
+  shares <- metric_shares(kernel_metric(model$spec), scales)
+  derived <- scales$derived
+  shares[derived$warped] <- pmax(shares[derived$warped], shares[scales$kind == "warp"])
+  matter <- shares > tuning$relevant_share * max(shares) & scales$kind != "warp"
+  clamp(sum(matter), 1L, sum(scales$kind == "input"))
+}

@@ -1,0 +1,161 @@
+# Reading and writing the solved model within a fit. Approximations predict from a fit, so this lies
+# below them. A posterior is as from `core_posterior()`: the trend's coefficients are minus the
+# entries of its `w` before the last, and the last rows of its `root` are a square root of their
+# covariance.
+
+#' The fields of a model that a fit keeps. Its rows are in the fit's `data`.
+#' @noRd
+saved_model <- function(model) {
+  list(
+    spec = model$spec[c("kernel", "parameters", "likelihood", "prior")],
+    placement = model$placement[names(formals(new_placement))]
+  )
+}
+
+#' Write a solution, or some of one, into a fit
+#' @param solution List from `solve_approx()`.
+#' @noRd
+with_solution <- function(fit, solution) {
+  fields <- intersect(solution_fields, names(solution))
+  fit[fields] <- solution[fields]
+  if (!is.null(solution$model)) fit$model <- saved_model(solution$model)
+  fit$approx$bound <- NULL
+  if (holds_rows(fit) && !fit$approx$adds_up) fit["sums"] <- list(NULL)
+  fit
+}
+
+likelihood_of <- function(fit) fit$model$spec$likelihood
+
+spec_of <- function(fit) do.call(new_spec, c(fit$model$spec, list(scales = fit$scales)))
+
+threads_of <- function(fit) thread_count(fit$control$threads)
+
+#' The source of a fit's rows
+#' @noRd
+source_of <- function(fit) {
+  if (is.null(fit[["shards"]])) rows_in_memory else structure(list(), class = "rows_shards")
+}
+
+#' Whether a fit holds all its rows, rather than a few for plots
+#' @noRd
+holds_rows <- function(fit) inherits(source_of(fit), "rows_memory")
+
+#' A fit's model with some `rows`, or with none for predictions that need only the posterior
+#' @noRd
+model_of <- function(fit, rows = NULL) {
+  rows <- rows %||% new_rows(
+    matrix(0, 0L, length(fit$scales$inputs)), matrix(0, 0L, length(fit$trend$centre) + 1L)
+  )
+  new_model(spec_of(fit), rows, do.call(new_placement, fit$model$placement))
+}
+
+#' A fit's model with its own rows
+#' @noRd
+observed_model <- function(fit) {
+  data <- training_data(fit)
+  n <- nrow(data$x)
+  model <- model_of(fit, likelihood_rows(likelihood_of(fit), data, fit$trend))
+  merged <- model$placement$merged
+  subset <- model$placement$subset
+  if (!is.null(merged)) {
+    check_whole(merged = length(merged) == n && !is.unsorted(unique(checked_rows(merged, n))))
+  }
+  if (is.null(subset)) merge_model(model, merged) else model_rows(model, checked_rows(subset, n))
+}
+
+#' The regression that a fit's `posterior` solves
+#' @noRd
+training_model <- function(fit) {
+  latent_model(likelihood_of(fit), observed_model(fit), fit$latent, fit$latent$column)
+}
+
+#' Start a model's next evaluation from any pseudo-responses that a fit has
+#' @param latent List from `new_latent()`, or `NULL`.
+#' @noRd
+resume_model <- function(model, latent) {
+  if (!is.null(latent)) {
+    model$rows$marginals <- cbind(latent$mean, latent$variance)
+    model$rows$weights <- latent$precision[, 1L]
+  }
+  model
+}
+
+checked_rows <- function(rows, n) {
+  check_whole(rows = is.integer(rows) && all(rows >= 1L & rows <= n))
+  rows
+}
+
+#' A fit for each latent value, with that value's posterior
+#' @noRd
+latent_fits <- function(fit) {
+  posteriors <- fit$latent$posteriors
+  if (is.null(posteriors)) {
+    return(list(fit))
+  }
+  lapply(seq_along(posteriors), function(k) {
+    revise(fit, posterior = posteriors[[k]], latent = revise(fit$latent, column = k))
+  })
+}
+
+#' Gather what each latent value's fit gives
+#' @param work Function of such a fit, which returns a list of vectors.
+#' @return That list, of matrices with a column for each class if there are several latent values.
+#' @noRd
+over_latent_fits <- function(fit, work) {
+  found <- lapply(latent_fits(fit), work)
+  by_class <- function(...) `colnames<-`(cbind(...), likelihood_of(fit)$levels)
+  if (length(found) == 1L) found[[1L]] else do.call(Map, c(by_class, found))
+}
+
+#' The positions of the trend in the posterior, and its coefficients there
+#' @noRd
+trend_positions <- function(fit) {
+  p <- length(fit$trend$centre)
+  length(fit$posterior$w) - p - 1L + seq_len(p)
+}
+
+trend_weights <- function(fit) -fit$posterior$w[trend_positions(fit)]
+
+#' A square root of the covariance of those coefficients
+#' @noRd
+trend_root <- function(fit) fit$posterior$root[trend_positions(fit), , drop = FALSE]
+
+#' The degrees of freedom of a fit's intervals, which are infinite if those are normal
+#' @noRd
+interval_df <- function(fit) likelihood_of(fit)$interval_df
+
+#' Predict by the engine from a fit's posterior
+#' @param sets Each point's block or neighbours, a kept factor, or `NULL`.
+#' @noRd
+engine_predict <- function(fit, model, x, h, sets, want) {
+  code <- want_code(want)
+  call_core(core_predict(core_model(model), fit$posterior, x, h, sets, code, threads_of(fit)))
+}
+
+complete_prediction <- function(mean, fit, model, x, h, sets, want) {
+  found <- list(mean = mean + drop(h %*% trend_weights(fit)))
+  if (want != "mean") found[[want]] <- engine_predict(fit, model, x, h, sets, want)[[want]]
+  found
+}
+
+predict_in_blocks <- function(fit, model, x, h, labels, want) {
+  mean <- call_core(core_block_means(core_model(model), fit$posterior, x, labels, threads_of(fit)))
+  complete_prediction(mean, fit, model, x, h, labels, want)
+}
+
+#' The mean of a fit that has a weight for every row
+#' @noRd
+mean_from_rows <- function(fit, x, h) {
+  model <- training_model(fit)
+  drop(h %*% trend_weights(fit)) +
+    kernel_sum(model$spec$kernel, x, model$rows$x, fit$posterior$row_weights, fit$control)
+}
+
+#' How many rows a fit's likelihood has
+#' @noRd
+counted_rows <- function(fit) {
+  subset <- fit$model$placement$subset
+  if (is.null(subset)) fit$n else length(subset)
+}
+
+solution_fields <- c("approx", "posterior", "log_lik", "sums", "latent", "path")
