@@ -91,8 +91,8 @@ quietly <- function(work) suppressWarnings(suppressMessages(work), classes = "le
 #' @param ... Logical, by the part's name.
 #' @noRd
 check_whole <- function(...) {
-  whole <- c(...) %in% TRUE
-  if (!all(whole)) {
-    abort("damaged", "The fit is damaged in ", enumerate(names(c(...))[!whole]), ". Fit it again.")
+  if (!isTRUE(all(...))) {
+    damaged <- names(Filter(Negate(isTRUE), c(...)))
+    abort("damaged", "The fit is damaged in ", enumerate(damaged), ". Fit it again.")
   }
 }

@@ -41,10 +41,8 @@ hyperparameter_intervals <- function(fit, names, quantiles) {
   table <- fit$model$spec$parameters
   held <- intersect(names, table$name[!table$free])
   if (length(held) > 0L || !any(table$free)) {
-    abort(
-      "argument", enumerate(if (length(held) > 0L) held else names),
-      " was held, so has no interval."
-    )
+    shown <- enumerate(if (length(held) > 0L) held else names)
+    abort("argument", shown, " was held, so has no interval.")
   }
   on.exit(release_scratch())
   control <- at_work(do.call(gp_control, fit$control))

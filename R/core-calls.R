@@ -1,7 +1,10 @@
 #' The instruction set in use, after applying the cap in `LEANGP_SIMD`
 #' @return A string.
 #' @noRd
-instruction_set <- function() core_instruction_set(tolower(Sys.getenv("LEANGP_SIMD")))
+instruction_set <- function() {
+  cap <- Sys.getenv("LEANGP_SIMD")
+  core_instruction_set(if (nzchar(cap)) tolower(cap) else cap)
+}
 
 #' Call the compiled core
 #'
@@ -11,6 +14,10 @@ instruction_set <- function() core_instruction_set(tolower(Sys.getenv("LEANGP_SI
 #' @noRd
 call_core <- function(call) {
   instruction_set()
+  with_core_errors(call)
+}
+
+with_core_errors <- function(call) {
   withCallingHandlers(call, "C++Error" = function(error) {
     cause <- conditionMessage(error)
     if (inherits(error, "leangp::SingularMatrix")) {

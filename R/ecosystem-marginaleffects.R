@@ -38,10 +38,7 @@ linear_rows <- function(fit, newdata) {
   if (is.null(seen)) {
     own <- seq_len(nrow(view$whitener))
     cross <- with_factor_cache(lapply(row_chunks(nrow(rows$x), 500L), function(chunk) {
-      joint <- Map(
-        function(anchors, new) rbind(anchors, take_rows(new, chunk)), view$anchors,
-        rows[c("x", "h")]
-      )
+      joint <- Map(rbind, view$anchors, take_data(rows[c("x", "h")], chunk))
       predict_encoded(fit, joint, "covariance")$covariance[-own, own, drop = FALSE]
     }))
     seen <- c(

@@ -69,9 +69,6 @@ mlr3_predict <- function(fit, task, type) {
     return(list(response = found))
   }
   shares <- as.matrix(class_table(fit, found, task$class_names))
-  if (type == "prob") {
-    list(prob = shares)
-  } else {
-    list(response = as.character(likeliest_class(likelihood_of(fit), found, fit$blueprint)))
-  }
+  classes <- likeliest_class(likelihood_of(fit), found, fit$blueprint)
+  if (type == "prob") list(prob = shares) else list(response = as.character(classes))
 }

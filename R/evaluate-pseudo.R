@@ -30,8 +30,8 @@ evaluate_pseudo <- function(model, control) {
   found <- evaluate_rows(with_marginals(model), control$threads, function(solve, ask) {
     report <- settle_pseudo(tol, longest, function(move) {
       value <- solve(move)
-      report <- Reduce(add_parts, ask("judge"))
-      revise(report, value = report$value + value)
+      report <- add_all(ask("judge"))
+      replace(report, "value", report$value + value)
     })
     list(
       value = report$value, vague = report$vague, own = report$gradient, ask = ask,

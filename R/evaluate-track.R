@@ -8,19 +8,20 @@
 #'   gain.
 #' @noRd
 judge_track <- function(track, model, marginals) {
-  found <- lapply(stats::setNames(nm = names(marginals[[1L]])), function(part) {
-    do.call(cbind, lapply(marginals, `[[`, part))
-  })
+  found <- marginals[[1L]]
+  for (part in names(found)) found[[part]] <- do.call(cbind, lapply(marginals, `[[`, part))
   vague <- sum(found$trend_variance > 2 * (link_unit(model$spec)^2 + found$variance))
   found$total <- found$variance + found$trend_variance
   if (model$spec$restricted) found$variance <- found$total
   pseudo <- track$pseudo
   wanted <- wanted_pseudo(model, found$mean, found$variance)
   track$marginals <- found
-  track$step <- Map(`-`, wanted[names(pseudo)], pseudo)
+  track$step <- list(
+    precision = wanted$precision - pseudo$precision, pull = wanted$pull - pseudo$pull
+  )
   misfit <- (pseudo$pull - pseudo$precision * found$mean)^2 / pseudo$precision
   own <- sum(log(pseudo$precision / (2 * pi)) - misfit - pseudo$precision * found$variance) / 2
-  unit <- 1 / sqrt(2 * pmax(pseudo$precision, wanted$precision))
+  unit <- 1 / sqrt(2 * pmax.int(pseudo$precision, wanted$precision))
   by_sd <- sqrt(found$variance / 2) * unit
   steps <- vapply(c(list(track), track$history), function(past) {
     c((past$step$pull - past$step$precision * found$mean) * unit, past$step$precision * by_sd)
@@ -40,18 +41,18 @@ move_track.gp_family <- function(likelihood, model, track, move) {
     return(list(pseudo = starting_pseudo(model)))
   }
   history <- c(list(track[c("pseudo", "step", "marginals")]), track$history)[move$kept]
-  pseudo <- lapply(c(precision = "precision", pull = "pull"), function(part) {
-    Reduce(`+`, Map(function(past, share) {
-      share * (past$pseudo[[part]] + move$rate * past$step[[part]])
-    }, history, move$mix))
-  })
+  precision <- pull <- 0
+  for (k in seq_along(history)) {
+    past <- history[[k]]
+    share <- move$mix[[k]]
+    precision <- precision + share * (past$pseudo$precision + move$rate * past$step$precision)
+    pull <- pull + share * (past$pseudo$pull + move$rate * past$step$pull)
+  }
   # Extrapolation can overshoot zero. Raising a precision keeps the pull at the present mean.
   last <- history[[1L]]
-  least <- (last$pseudo$precision + pmin(last$step$precision, 0)) / 2
-  raise <- pmax(least - pseudo$precision, 0)
-  pseudo <- list(
-    precision = pseudo$precision + raise, pull = pseudo$pull + raise * last$marginals$mean
-  )
+  least <- (last$pseudo$precision + pmin.int(last$step$precision, 0)) / 2
+  raise <- pmax.int(least - precision, 0)
+  pseudo <- list(precision = precision + raise, pull = pull + raise * last$marginals$mean)
   list(pseudo = pseudo, history = history)
 }
 

@@ -43,11 +43,8 @@ draw_panel <- function(panel, keys, given) {
   do.call(graphics::plot, utils::modifyList(settings, given), quote = TRUE)
   if (!is.null(panel$ticks)) {
     crowded <- is_crowded(panel$ticks)
-    graphics::axis(
-      1L, seq_along(panel$ticks), panel$ticks,
-      las = if (crowded) 2L else 1L,
-      cex.axis = if (crowded) 0.7 else 1
-    )
+    style <- if (crowded) list(las = 2L, cex.axis = 0.7) else list(las = 1L, cex.axis = 1)
+    do.call(graphics::axis, c(list(1L, seq_along(panel$ticks), panel$ticks), style))
   }
   lapply(panel$layers, draw_layer)
   if (length(keys) > 0L) draw_legend(keys, filled)

@@ -69,10 +69,8 @@ panel_geoms <- function(panel, strip, among_several) {
   if (among_several && !is.null(panel$ticks)) {
     shown <- spaced_rows(length(panel$ticks), if (is_crowded(panel$ticks)) 8L else Inf)
     names <- data.frame(x = shown, y = -Inf, z = panel$ticks[shown], panel = strip)
-    geoms <- c(
-      geoms,
-      ggplot2::geom_text(aesthetics(x = "x", y = "y", label = "z"), names, vjust = -0.4, size = 3)
-    )
+    mapping <- aesthetics(x = "x", y = "y", label = "z")
+    geoms <- c(geoms, ggplot2::geom_text(mapping, names, vjust = -0.4, size = 3))
   }
   geoms
 }
@@ -99,10 +97,8 @@ layer_geom <- function(layer, data) {
     data$key <- layer$label
     geom[[2L]][[paint]] <- "key"
   }
-  do.call(
-    geom[[1L]],
-    c(list(mapping = do.call(aesthetics, as.list(geom[[2L]])), data = data), geom[-(1:2)])
-  )
+  mapping <- do.call(aesthetics, as.list(geom[[2L]]))
+  do.call(geom[[1L]], c(list(mapping = mapping, data = data), geom[-(1:2)]))
 }
 
 # A plot has one scale of fill, so the second map takes its shades through that of colour. More maps

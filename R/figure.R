@@ -26,6 +26,7 @@ series_colours <- function(count) {
 }
 
 point_shapes <- c(points = 16L, dots = 16L, crosses = 3L)
+
 line_types <- c(line = 1L, level = 2L, edges = 2L)
 
 is_crowded <- function(ticks) length(ticks) * max(nchar(ticks) + 1L) > 55L
@@ -65,8 +66,6 @@ overall_title <- function(figure, main) if (length(main) != length(figure)) main
 
 # The first layer with each label.
 legend_layers <- function(figure) {
-  layers <- Filter(
-    function(layer) !is.null(layer$label), do.call(c, lapply(figure, `[[`, "layers"))
-  )
+  layers <- Filter(function(layer) !is.null(layer$label), join_field(figure, "layers"))
   layers[!duplicated(lapply(layers, `[[`, "label"))]
 }

@@ -35,7 +35,8 @@ predict_latent <- function(fit, newdata, want, ...) {
   }
   rows <- asked_rows(fit, newdata)
   over_latent_fits(fit, function(one) {
-    lapply(predict_encoded(one, rows, want, ...), fill_incomplete, rows$complete)
+    found <- predict_encoded(one, rows, want, ...)
+    if (all(rows$complete)) found else lapply(found, fill_incomplete, rows$complete)
   })
 }
 

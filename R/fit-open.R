@@ -10,11 +10,11 @@ open_fit <- function(fit) {
   }
   check_whole(format_version = is.integer(version) && isTRUE(version >= 1L))
   parts <- c("approx", "blueprint", "data", "trend", "scales", "model", "posterior", "control")
-  check_whole(vapply(parts, function(part) is.list(fit[[part]]), NA))
+  check_whole(stats::setNames(vapply(unclass(fit)[parts], is.list, NA), parts))
   if (version < format_version) {
     fit <- tryCatch(from_format_2(fit), error = function(error) check_whole(model = FALSE))
   }
-  check_whole(numeric_fields_whole(fit))
+  check_whole(numeric_fields_whole(unclass(fit)))
   fit
 }
 
@@ -42,12 +42,13 @@ numeric_fields_whole <- function(fit) {
     is.numeric(value) && length(value) == size && is.finite(sum(value))
   }
   p <- length(fit$trend$centre)
+  spec <- fit$model$spec
   c(
     approx = inherits(fit$approx, "gp_approx"),
     blueprint = is.character(fit$blueprint$inputs),
     trend = finite(fit$trend$centre) && finite(fit$trend$removed, p) && finite(fit$trend$map, p^2),
-    model = inherits(likelihood_of(fit), "gp_likelihood") && is.list(fit$model$spec$kernel) &&
-      finite(noise_of(likelihood_of(fit)), 1L) && finite(fit$model$placement$inducing) &&
+    model = inherits(spec$likelihood, "gp_likelihood") && is.list(spec$kernel) &&
+      finite(noise_of(spec$likelihood), 1L) && finite(fit$model$placement$inducing) &&
       is_string(fit$model$placement$scheme),
     posterior = finite(fit$posterior$w) && length(fit$posterior$w) > p,
     log_lik = is.numeric(fit$log_lik) && length(fit$log_lik) == 1L

@@ -40,10 +40,9 @@ warn_of_poor_fit <- function(fit, model, outcome, control) {
     warn("constant", "The trend fits the response exactly, so there is nothing to learn.")
   } else if (interpolates(fit)) {
     warn(
-      "noise_collapsed",
-      "The noise sd has collapsed towards zero, so the fit interpolates. Unless ",
-      "the data have no noise, give `noise_sd` and leave \"noise\" out of `learn`, or use a ",
-      "smoother kernel."
+      "noise_collapsed", "The noise sd has collapsed towards zero, so the fit interpolates. ",
+      "Unless the data have no noise, give `noise_sd` and leave \"noise\" out of `learn`, or use ",
+      "a smoother kernel."
     )
   } else if ("kernel" %in% fit$learned && explains_nothing(fit, model)) {
     warn(

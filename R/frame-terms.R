@@ -161,9 +161,8 @@ check_rowwise <- function(terms, columns, variables, env) {
   agrees <- function(label) {
     alone <- evaluate_terms(terms[label], lapply(variables, take_rows, rows), length(rows), env)
     plain <- function(column) as.vector(if (is.factor(column)) column else unclass(column))
-    isTRUE(
-      all.equal(plain(alone[[1L]]), plain(take_rows(columns[[label]], rows)), tolerance = 1e-6)
-    )
+    among <- take_rows(columns[[label]], rows)
+    isTRUE(all.equal(plain(alone[[1L]]), plain(among), tolerance = 1e-6))
   }
   for (label in names(Filter(is.call, terms[n > 1L]))) {
     if (!tryCatch(suppressWarnings(agrees(label)), error = function(error) FALSE)) {

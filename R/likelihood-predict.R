@@ -7,6 +7,9 @@ latent_rows <- function(latent, rows) lapply(latent[c("mean", "variance")], take
 #' @param usable Logical: which rows have all else that it needs.
 #' @noRd
 where_known <- function(latent, work, usable = TRUE) {
+  if (!anyNA(latent$mean) && !anyNA(latent$variance) && all(usable)) {
+    return(work(latent, rep_len(TRUE, NROW(latent$mean))))
+  }
   known <- stats::complete.cases(latent$mean, latent$variance) & usable
   found <- work(latent_rows(latent, known), known)
   if (is.list(found)) lapply(found, fill_rows, known) else fill_rows(found, known)

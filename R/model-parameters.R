@@ -81,7 +81,7 @@ parameter_layout <- function(model) {
     model = function(par) {
       model$placement$inducing <- points(par)
       par <- par[seq_len(sum(free))]
-      set_values(model, replace(table$value, free, ifelse(logged, exp(par), par)))
+      set_values(model, replace(table$value, free, replace(par, logged, exp(par[logged]))))
     },
     gradient = function(found, par) {
       floored <- any(free & noise) && exp(par[[sum(free)]]) < floor

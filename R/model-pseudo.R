@@ -46,8 +46,8 @@ latent_model.gp_family <- function(likelihood, model, pseudo, column) {
   rows <- model$rows
   check_whole(latent = NROW(pseudo$precision) == nrow(rows$x))
   weights <- as.double(pseudo$precision[, column])
-  rows$targets[, ncol(rows$targets)] <- as.double(pseudo$pull[, column]) / weights
-  model$rows <- new_rows(rows$x, rows$targets, weights)
+  model$rows$targets[, ncol(rows$targets)] <- as.double(pseudo$pull[, column]) / weights
+  model$rows$weights <- weights
   with_normal_errors(model)
 }
 
@@ -55,10 +55,8 @@ latent_model.gp_family <- function(likelihood, model, pseudo, column) {
 #' @noRd
 with_normal_errors <- function(model) {
   likelihood <- model$spec$likelihood
-  model$spec$likelihood <- revise(
-    normal_likelihood(),
-    values = noise_of(likelihood), floor = likelihood$floor
-  )
+  noise <- list(values = noise_of(likelihood), floor = likelihood$floor)
+  model$spec$likelihood <- replace(normal_likelihood(), names(noise), noise)
   model
 }
 
@@ -66,7 +64,8 @@ with_normal_errors <- function(model) {
 #' @export
 with_trend_prior.gp_family <- function(likelihood, sums, model) {
   own <- point_count(model) + seq_len(ncol(model$rows$targets) - 1L)
-  sums$gram[cbind(own, own)] <- sums$gram[cbind(own, own)] + (30 * link_unit(model$spec))^-2
+  diagonal <- (own - 1) * nrow(sums$gram) + own
+  sums$gram[diagonal] <- sums$gram[diagonal] + (30 * link_unit(model$spec))^-2
   sums
 }
 
@@ -85,7 +84,7 @@ wanted_pseudo <- function(model, mean, variance, centred = TRUE) {
   # Beyond these limits the regression would lose its digits.
   limits <- c(1e-6, 1e10) / model$spec$scales$response^2
   precision <- array(clamp(found$precision, limits[[1L]], limits[[2L]]), dim(mean))
-  slope <- found$slope * pmin(1, limits[[2L]] / pmax(found$precision, limits[[1L]]))
+  slope <- found$slope * pmin.int(1, limits[[2L]] / pmax.int(found$precision, limits[[1L]]))
   centre <- if (centred) found$centre
   list(
     precision = precision, pull = precision * (mean - (centre %||% 0)) + slope,

@@ -1,16 +1,16 @@
 #' Make the engine's first pass over the rows of a normal model
 #'
-#' @return A list of functions. `solve(total)` gives the negative objective, from the `sums()` of
-#'   all rows if these are only some. Then come `marginals()`, `posterior()` and, last of all,
+#' @return A list of functions. `solve(sums)` gives the negative objective, from all rows' total of
+#'   these rows' `sums()`. Then come `marginals()`, `posterior()` and, last of all,
 #'   `gradient()`, in which only the `lead` adds the terms that count once. Call `release()` after.
 #' @noRd
 open_regression <- function(model, threads) {
   handle <- call_core(core_accumulate(core_model(model), threads))
   value <- NULL
   list(
-    sums = function() call_core(core_sums(handle)),
-    solve = function(total) value <<- value %||% call_core(core_solve(handle, total, threads)),
-    marginals = function() call_core(core_marginals(handle, threads)),
+    sums = function() with_core_errors(core_sums(handle)),
+    solve = function(sums) value <<- value %||% with_core_errors(core_solve(handle, sums, threads)),
+    marginals = function() with_core_errors(core_marginals(handle, threads)),
     posterior = function() call_core(core_posterior(handle, shares_blocks(model), threads)),
     gradient = function(moves_points, lead) {
       call_core(core_gradient(handle, moves_points, lead, threads))

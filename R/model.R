@@ -18,7 +18,7 @@ new_model <- function(spec, rows, placement, search = NULL) {
 #' @noRd
 new_rows <- function(x, targets, weights = NULL, observed = NULL, marginals = NULL,
                      repeats = NULL) {
-  c(as.list(environment()), list(source = rows_in_memory, size = NULL, settled = NULL))
+  c(as.list.environment(environment()), list(source = rows_in_memory, size = NULL, settled = NULL))
 }
 
 row_fields <- c("x", "targets", "weights", "observed", "marginals")
@@ -50,7 +50,7 @@ subset_rows <- function(rows, chosen) {
 new_placement <- function(inducing, jitter, residual = NULL, scheme = NULL, merged = NULL,
                           subset = NULL, labels = NULL, block_count = NULL, partition = NULL,
                           neighbours = NULL, metric = NULL, regions = NULL) {
-  c(as.list(environment()), list(ordering = NULL, elimination = NULL, path = NULL))
+  c(as.list.environment(environment()), list(ordering = NULL, elimination = NULL, path = NULL))
 }
 
 #' Change some fields of a model's placement

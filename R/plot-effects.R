@@ -36,9 +36,8 @@ most_levels <- 100L
 #' @noRd
 own_terms <- function(fit, name) {
   blueprint <- fit$blueprint
-  bare <- rep(
-    blueprint$input_terms, lengths(Map(input_names, blueprint$types[blueprint$input_terms], ""))
-  )
+  terms <- blueprint$input_terms
+  bare <- rep(terms, lengths(Map(input_names, blueprint$types[terms], "")))
   joint <- predictor_variables(blueprint, c(bare[blueprint$bare %||% TRUE], blueprint$trend_labels))
   if (name %in% joint || !holds_rows(fit) || !is.null(blueprint$stacked)) {
     return(list())
@@ -66,11 +65,9 @@ term_panel <- function(special, fit, rows, axis, level) {
     effect_layers(fit, axis, curves[[1L]], level)
   } else {
     colours <- series_colours(count)
+    faint <- paste0(substr(colours, 1L, 7L), "22")
     c(
-      Map(
-        band_layer, curves, list(axis), band_reach(fit, level),
-        paste0(substr(colours, 1L, 7L), "22")
-      ),
+      Map(band_layer, curves, list(axis), band_reach(fit, level), faint),
       Map(mean_layer, curves, list(axis), colours, paste(by, groups)), list(rug_layer(axis))
     )
   }
@@ -135,9 +132,8 @@ band_layer <- function(curve, axis, reach, colour, label = NULL) {
 }
 
 mean_layer <- function(curve, axis, colour, label) {
-  new_layer(
-    if (axis$smooth) "line" else "dots", axis$at, curve$mean, label = label, colour = colour
-  )
+  type <- if (axis$smooth) "line" else "dots"
+  new_layer(type, axis$at, curve$mean, label = label, colour = colour)
 }
 
 rug_layer <- function(axis) {

@@ -21,16 +21,12 @@ map_axes <- function(fit, rows, variables = NULL) {
   compass <- tolower(variables)
   planar <- chartr("x", "y", compass[[1L]]) == compass[[2L]] ||
     all(startsWith(compass, c("east", "north")))
+  types <- lapply(rows[variables], column_type)
   plain <- !any(vapply(rows[variables], is.object, NA))
   list(
     labels = variables, variables = variables, coordinates = coordinates,
     aspect = if (plain) map_aspect(coordinates, degrees, if (degrees || planar) 20 else 2) else NA,
-    columns = function(x, y) {
-      Map(
-        function(column, values) decode_column(values, column_type(column)), rows[variables],
-        list(x, y)
-      )
-    }
+    columns = function(x, y) stats::setNames(Map(decode_column, list(x, y), types), variables)
   )
 }
 

@@ -6,9 +6,8 @@ worker_states <- new.env(parent = emptyenv())
 
 serve_request <- function(own, request) {
   if (request$task == "open") worker_states[[request$pool]] <- list2env(list(id = request$pool))
-  task <- get(paste0("task_", request$task), mode = "function")
   arguments <- c(list(worker_states[[request$pool]], own), request$arguments)
-  value <- tryCatch(do.call(task, arguments, quote = TRUE), error = identity)
+  value <- tryCatch(do.call(find_task(request$task), arguments, quote = TRUE), error = identity)
   list(request = request[c("pool", "number")], value = value)
 }
 
@@ -45,6 +44,8 @@ load_piece <- function(state, number) {
 }
 
 release_regressions <- function(state) {
-  for (regression in unlist(state$regressions, recursive = FALSE)) regression$release()
+  for (piece in state$regressions) for (regression in piece) regression$release()
   state$regressions <- list()
 }
+
+find_task <- function(name) get(paste0("task_", name), mode = "function")

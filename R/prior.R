@@ -13,8 +13,9 @@ prior_departures <- function(table) {
   entries <- which(table$free & !table$role %in% c("period", "loading"))
   tie <- match(table$tie[entries], unique(table$tie[entries]))
   logs <- log(table$value[entries] / table$typical[entries])
-  means <- as.vector(rowsum(logs, tie)) / tabulate(tie)
-  scale <- unname(prior_widths[ifelse(table$role[entries] == "signal", "sd", "other")])
+  means <- c(rowsum(logs, tie, reorder = FALSE)) / tabulate(tie)
+  scale <- rep(prior_widths[["other"]], length(entries))
+  scale[table$role[entries] == "signal"] <- prior_widths[["sd"]]
   # With many inputs, slightly short length-scales isolate every row, and would pass for noise.
   short <- table$role[entries][!duplicated(tie)] == "length" & means < 0
   width <- prior_widths[["shared"]] / factor_where(short, tabulate(tie)^0.75)
@@ -39,7 +40,7 @@ prior_penalty <- function(spec) {
   slope <- function(z) (tail + 1) * z / (tail + z^2)
   z <- prior_departures(table)
   own <- slope(z$within) / z$scale
-  shared <- slope(z$between) / z$width - as.vector(rowsum(own, z$tie))
+  shared <- slope(z$between) / z$width - c(rowsum(own, z$tie, reorder = FALSE))
   gradient[z$entries] <- own + (shared / tabulate(z$tie))[z$tie]
   loadings <- table$free & table$role == "loading"
   loaded <- table$value[loadings] / table$typical[loadings]

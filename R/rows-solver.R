@@ -20,17 +20,22 @@ evaluate_rows <- function(model, threads, work) {
   lead <- list2env(list(
     model = model, pieces = list(new_piece(model$rows)), threads = threads, stream = FALSE
   ))
-  workers <- function(task, ...) if (with_workers(source)) ask_pool(source$pool, task, ...)
+  pool <- source$pool
+  workers <- function(task, ...) if (!is.null(pool)) ask_pool(pool, task, ...)
   ask <- function(task, ...) {
-    workers(task, ...) %||% list(get(paste0("task_", task))(lead, NULL, ...))
+    workers(task, ...) %||% list(find_task(task)(lead, NULL, ...))
   }
   totals <- NULL
-  led <- function(use) use_regressions(lead, 1L, lead$pieces[[1L]], totals, use)
   solve <- function(move = NULL) {
     release_regressions(lead)
-    sums <- Reduce(add_parts, ask("sums", model = model, move = move))
-    totals <<- lapply(sums, with_trend_prior, likelihood = model$spec$likelihood, model = model)
-    sum(unlist(led(function(regression) regression$solve(NULL))))
+    totals <<- add_all(ask("sums", model = model, move = move))
+    if (length(lead$regressions) == 0L) open_piece(lead, 1L, lead$pieces[[1L]])
+    value <- 0
+    for (k in seq_along(totals)) {
+      totals[[k]] <<- with_trend_prior(model$spec$likelihood, totals[[k]], model)
+      value <- value + lead$regressions[[1L]][[k]]$solve(totals[[k]])
+    }
+    value
   }
   solved <- FALSE
   on.exit(if (!solved) release_regressions(lead))
@@ -38,11 +43,11 @@ evaluate_rows <- function(model, threads, work) {
   solved <- TRUE
   c(found, list(
     gradient = function(moves_points) {
-      own <- led(function(regression) regression$gradient(moves_points, TRUE))
-      Reduce(add_parts, c(own, workers("gradient", totals = totals, moves_points = moves_points)))
+      own <- lapply(lead$regressions[[1L]], function(one) one$gradient(moves_points, TRUE))
+      add_all(c(own, workers("gradient", totals = totals, moves_points = moves_points)))
     },
     posteriors = function() {
-      found <- led(function(regression) regression$posterior())
+      found <- lapply(lead$regressions[[1L]], function(one) one$posterior())
       if (shares_blocks(model)) found[[1L]] <- gather_weights(source, found[[1L]], totals)
       found
     },
@@ -61,27 +66,32 @@ over_pieces <- function(state, work) {
 }
 
 piece_model <- function(state, piece) {
-  model <- revise(state$model, rows = piece$rows)
+  model <- state$model
+  model$rows <- piece$rows
   labels <- piece$labels
   if (is.null(labels)) model else placing(model, labels = labels, block_count = max(labels))
+}
+
+# Each is recorded as it is opened, so that an error in a later one leaves none unreleased.
+open_piece <- function(state, number, piece) {
+  model <- piece_model(state, piece)
+  likelihood <- model$spec$likelihood
+  state$regressions[[number]] <- list()
+  for (k in seq_len(likelihood$latents)) {
+    one <- latent_model(likelihood, model, piece$track$pseudo, k)
+    state$regressions[[number]][[k]] <- open_regression(one, state$threads)
+  }
 }
 
 #' Apply a function to each latent value's regression on a piece
 #' @param totals List of the sums with which to solve each first, or `NULL`.
 #' @noRd
 use_regressions <- function(state, number, piece, totals, use) {
-  if (length(state$regressions) < number) state$regressions[[number]] <- list()
   if (state$stream) on.exit(release_regressions(state))
-  likelihood <- state$model$spec$likelihood
-  lapply(seq_len(likelihood$latents), function(k) {
-    if (length(state$regressions[[number]]) < k) {
-      model <- latent_model(likelihood, piece_model(state, piece), piece$track$pseudo, k)
-      state$regressions[[number]][[k]] <- open_regression(model, state$threads)
-    }
-    regression <- state$regressions[[number]][[k]]
-    if (!is.null(totals)) regression$solve(totals[[k]])
-    use(regression)
-  })
+  if (length(state$regressions) < number) open_piece(state, number, piece)
+  regressions <- state$regressions[[number]]
+  for (k in seq_along(totals)) regressions[[k]]$solve(totals[[k]])
+  lapply(regressions, use)
 }
 
 task_sums <- function(state, own, model, move) {
@@ -98,7 +108,7 @@ task_sums <- function(state, own, model, move) {
 task_gradient <- function(state, own, totals, moves_points) {
   on.exit(release_regressions(state))
   over_pieces(state, function(piece, number) {
-    Reduce(add_parts, use_regressions(state, number, piece, totals, function(regression) {
+    add_all(use_regressions(state, number, piece, totals, function(regression) {
       regression$gradient(moves_points, FALSE)
     }))
   })

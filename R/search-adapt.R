@@ -35,7 +35,8 @@ low_rank_start <- function(model, control) {
   room <- model$spec$scales$noise / floored_noise(model$spec$likelihood)
   by <- as.list(tuning$low_rank)
   model <- scan(model, "noise", by$noise^(0:log(max(room, 1), by$noise)))
-  if (model$placement$residual == "variational") scan(model, "signal", 2^-(0:by$halvings)) else model
+  pays <- model$placement$residual == "variational"
+  if (pays) scan(model, "signal", 2^-(0:by$halvings)) else model
 }
 
 #' The better of a model and its best start with length-scales shorter by one of these `factors`

@@ -67,8 +67,8 @@ tuning <- list(
   shorter_ladder = 4^-(1:12), # multiples of the length-scales that all the rows may call for
   shorter = c(noise = 0.4, lead = 0.05, margin = 0.25, steps = 4, floor = 4), # see `try_shorter()`
 
-  # Wild responses: the fewest rows to look in; the rows for each suspect, and the most suspects; how
-  # far one must lie, in the others' sds; and in those of a fit without it.
+  # Wild responses: the fewest rows to look in; the rows for each suspect, and the most suspects;
+  # and how far one must lie, in the others' sds and in those of a fit without it.
   outliers = c(fewest = 15L, rows = 40L, most = 5L, suspect_sds = 7, wild_sds = 6),
 
   # Allowing for what was learned.

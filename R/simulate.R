@@ -38,11 +38,9 @@ response_sampler <- function(fit, newdata, noise, weights) {
   n <- samplers[[1L]]$n
   if (noise) weights <- response_weights(likelihood, new_weights(fit, newdata, weights, n), n)
   function(nsim) {
-    draws <- lapply(samplers, function(sampler) sampler$draw(nsim))
-    lapply(seq_len(nsim), function(k) {
-      link <- do.call(cbind, lapply(draws, function(one) one[, k]))
-      link <- if (ncol(link) == 1L) link[, 1L] else `colnames<-`(link, likelihood$levels)
-      if (noise) draw_responses(likelihood, link, weights, fit$blueprint) else link
-    })
+    drawn <- do.call(cbind, lapply(samplers, function(sampler) c(sampler$draw(nsim))))
+    drawn <- if (ncol(drawn) == 1L) c(drawn) else `colnames<-`(drawn, likelihood$levels)
+    if (noise) drawn <- draw_responses(likelihood, drawn, rep(weights, nsim), fit$blueprint)
+    lapply(n * (seq_len(nsim) - 1), function(before) take_rows(drawn, before + seq_len(n)))
   }
 }

@@ -102,9 +102,11 @@ latent_fits <- function(fit) {
 #' @return That list, of matrices with a column for each class if there are several latent values.
 #' @noRd
 over_latent_fits <- function(fit, work) {
-  found <- lapply(latent_fits(fit), work)
+  if (is.null(fit$latent$posteriors)) {
+    return(work(fit))
+  }
   by_class <- function(...) `colnames<-`(cbind(...), likelihood_of(fit)$levels)
-  if (length(found) == 1L) found[[1L]] else do.call(Map, c(by_class, found))
+  do.call(Map, c(by_class, lapply(latent_fits(fit), work)))
 }
 
 #' The positions of the trend in the posterior, and its coefficients there

@@ -9,7 +9,7 @@
 #'   `restricted`, which is to say that the trend is integrated out.
 #' @noRd
 new_spec <- function(kernel, parameters, likelihood, prior, scales) {
-  c(as.list(environment()), list(learn = character(), restricted = FALSE))
+  c(as.list.environment(environment()), list(learn = character(), restricted = FALSE))
 }
 
 #' A spec with its kernel's parameters at their starting values, and as yet no others

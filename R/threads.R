@@ -6,9 +6,7 @@ thread_count <- function(threads = NULL) {
   process <- this_process()
   threads <- threads %||% threads_option() %||% threads_variable() %||%
     min(RcppParallel::defaultNumThreads(), process$cpu_quota)
-  checking <- nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_")) ||
-    !tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_")) %in% c("", "false")
-  as.integer(min(threads, if (checking) 2L, if (process$forked) 1L))
+  as.integer(min(threads, if (threads > 2L && under_check()) 2L, if (process$forked) 1L))
 }
 
 threads_option <- function() {
@@ -18,7 +16,7 @@ threads_option <- function() {
 
 # The variable is RcppParallel's, where anything but a count means the default.
 threads_variable <- function() {
-  threads <- suppressWarnings(as.integer(Sys.getenv("RCPP_PARALLEL_NUM_THREADS")))
+  threads <- strtoi(Sys.getenv("RCPP_PARALLEL_NUM_THREADS"), 10L)
   if (isTRUE(threads >= 1L)) threads
 }
 
@@ -77,6 +75,11 @@ read_system_file <- function(path) {
 }
 
 split_words <- function(lines) unlist(strsplit(lines, " ", fixed = TRUE))
+
+under_check <- function() {
+  nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_")) ||
+    !tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_")) %in% c("", "false")
+}
 
 #' Give the core's idle scratch memory back to the system
 #'

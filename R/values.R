@@ -6,8 +6,11 @@
 #' @param ... The new values, by name.
 #' @noRd
 revise <- function(.value, ...) {
-  stopifnot(...names() %in% names(.value))
-  replace(.value, ...names(), list(...))
+  changes <- list(...)
+  places <- match(names(changes), names(.value))
+  if (anyNA(places)) stop("There is no field ", toString(names(changes)[is.na(places)]), ".")
+  .value[places] <- changes
+  .value
 }
 
 #' Those of the named `fields` that a list has
@@ -25,11 +28,16 @@ add_parts <- function(first, second) {
 
 #' A multiplier for each entry: `factor` where a condition holds, and one elsewhere
 #' @noRd
-factor_where <- function(condition, factor) ifelse(condition, factor, 1)
+factor_where <- function(condition, factor) {
+  replace(rep_len(factor, length(condition)), !condition, 1)
+}
 
 `%||%` <- function(value, fallback) if (is.null(value)) fallback else value
 
-clamp <- function(values, lower, upper) pmin(pmax(values, lower), upper)
+# pmin() and pmax() would spend most of their time on the attributes.
+clamp <- function(values, lower, upper) {
+  `attributes<-`(pmin.int(pmax.int(values, lower), upper), attributes(values))
+}
 
 take_rows <- function(column, rows) {
   if (inherits(column, "zoo")) column <- zoo::coredata(column) # it would sort them by time
@@ -63,3 +71,5 @@ fill_incomplete <- function(values, complete) {
 #' One field of each of some lists, joined end to end
 #' @noRd
 join_field <- function(parts, field) bind_rows(lapply(parts, `[[`, field))
+
+add_all <- function(parts) if (length(parts) == 1L) parts[[1L]] else Reduce(add_parts, parts)

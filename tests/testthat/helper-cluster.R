@@ -23,3 +23,23 @@ expect_same_model <- function(fit, single, new) {
   same(function(model) predict(model, new, se.fit = TRUE))
   same(function(model) predict(model, new, cov.fit = TRUE))
 }
+
+fit_with <- function(cluster) {
+  withr::with_seed(1, quietly(sparse_gp(
+    y ~ a + b, toy_data(300), approx_pic(8, block_size = 40),
+    control = gp_control(max_iter = 3, cluster = cluster)
+  )))
+}
+
+# nolint start: object_usage_linter. Columns are found in the data.
+fit_to <- function(rows, approx, cluster = NULL, formula = y ~ poly(a, 2) + scale(b) + group) {
+  withr::with_seed(1, suppressWarnings(
+    sparse_gp(
+      formula, rows, approx,
+      trend = ~group, weights = w, subset = a > 0.1,
+      control = gp_control(max_iter = 3, cluster = cluster)
+    ),
+    classes = "leangp_warning_convergence"
+  ))
+}
+# nolint end

@@ -57,3 +57,10 @@ uniform_rows <- function(n, d, f, noise, seed = 1) {
     data.frame(x, y = f(x) + rnorm(n, sd = noise))
   })
 }
+
+# expect_equal()'s tolerance turns absolute when the expected values are no larger than it, and then
+# almost anything passes. This one is always a share of their mean size.
+expect_within <- function(found, expected, share) {
+  testthat::expect_length(found, length(expected))
+  testthat::expect_lt(mean(abs(found - expected)) / mean(abs(expected)), share)
+}

@@ -124,3 +124,14 @@ fixed_approximations <- function(z = toy_inducing) {
 fit_fixed <- function(data, approx, kernel = package_kernel(), noise_sd = 0.3, ...) {
   sparse_gp(y ~ a + b, data, approx, kernel, noise_sd = noise_sd, learn = character(), ...)
 }
+
+dense_terms <- function(fit) {
+  h <- hyperparameters(fit)
+  same <- function(p, q, name) outer(as.character(p[[name]]), as.character(q[[name]]), `==`)
+  list(
+    function(p, q) dense_kernel("se", 0.9, 1.3)(p["a"], q["a"]),
+    function(p, q) dense_kernel("se", 14, 0.5)(p["b"], q["b"]) * same(p, q, "f"),
+    function(p, q) h[["g.sd"]]^2 * same(p, q, "g"),
+    function(p, q) h[["g.slope_sd.a"]]^2 * outer(p$a, q$a) * same(p, q, "g")
+  )
+}

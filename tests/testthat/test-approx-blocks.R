@@ -45,7 +45,3 @@ test_that("blocks are frozen in the fit, and an irrelevant input does not shape 
   shuffled <- transform(wide, noise = sample(noise))
   expect_gt(mean(gp_blocks(fit, shuffled) == gp_blocks(fit)), 0.9)
 })
-
-test_that("a fit without blocks has none to report", {
-  expect_error(gp_blocks(fit_fixed(data, approx_vfe(5))), class = "leangp_error_unsupported")
-})

@@ -50,7 +50,7 @@ test_that("the tolerance is in predictive sds, and the rest is close to exact", 
   fit <- fit_weighted(approx_exact("cg"))
   found <- predict(fit, new, se.fit = TRUE, cov.fit = TRUE)
   expect_lt(sqrt(mean((found$fit - truth$mean)^2 / (diag(truth$cov) + 0.05^2))), 0.02)
-  expect_equal(found$cov.fit, truth$cov, tolerance = 0.02, ignore_attr = TRUE)
+  expect_within(found$cov.fit, truth$cov, 0.02)
   expect_equal(loo_predict(fit), loo_predict(fit_weighted("exact")), tolerance = 0.01)
   expect_output(print(summary(fit)), "conjugate gradients.*steps.*Vecchia")
 })
@@ -86,7 +86,7 @@ test_that("the solver follows the memory limit", {
 
 test_that("it learns, takes new rows, and is the same after saving and on any threads", {
   learned <- sparse_gp(y ~ a + b, toy_data(600), approx_exact("cg"))
-  expect_equal(sigma(learned), 0.2, tolerance = 0.15)
+  expect_within(sigma(learned), 0.2, 0.15)
   part <- fit_weighted(tight, rows = data[1:350, ])
   whole <- suppressMessages(add_rows(part, data[351:400, ], weights = w))
   expect_equal(

@@ -23,5 +23,5 @@ test_that("names that are unknown or held are refused", {
 
 test_that("a large default fit has an interval for its noise", {
   fit <- sparse_gp(y ~ ., uniform_rows(2500, 2, function(x) sin(9 * x[, 1]) * x[, 2], 0.3))
-  expect_equal(diff(log(c(confint(fit, "noise_sd")))), 2 * 1.96 / sqrt(5000), tolerance = 0.1)
+  expect_within(diff(log(c(confint(fit, "noise_sd")))), 2 * 1.96 / sqrt(5000), 0.1)
 })

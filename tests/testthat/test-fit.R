@@ -29,5 +29,5 @@ test_that("every kind of fit has the listed fields, and no state of the search",
 test_that("a field that no constructor made cannot be set", {
   placement <- new_placement(matrix(0, 0, 1), 1e-10)
   expect_named(revise(placement, jitter = NULL), names(placement))
-  expect_error(revise(placement, jiter = 1), "names")
+  expect_error(revise(placement, jiter = 1), "no field jiter")
 })

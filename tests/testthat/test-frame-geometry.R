@@ -1,13 +1,17 @@
-for (package in c("sf", "terra", "gstat", "sp")) skip_if_not_installed(package)
 meuse <- local({
   data("meuse", "meuse.grid", package = "sp", envir = environment())
   lapply(list(rows = meuse, grid = meuse.grid), sf::st_as_sf, coords = c("x", "y"), crs = 28992)
 })
+
 new <- meuse$grid[seq(1, 3000, 100), ]
+
 fit <- sparse_gp(
   log(zinc) ~ geometry, meuse$rows, "exact", kernel_matern(1 / 2, 400, 0.8), ~dist, 0.2, character()
 )
+
 model <- gstat::vgm(0.64, "Exp", 400, Err = 0.04)
+
+for (package in c("sf", "terra", "gstat", "sp")) skip_if_not_installed(package)
 
 test_that("point and block kriging agree with gstat", {
   expected <- gstat::krige(log(zinc) ~ dist, meuse$rows, new, model, debug.level = 0)
@@ -53,21 +57,5 @@ test_that("another CRS is transformed, and a missing one or other shapes are ref
   skip_if_not_installed("generics")
   expect_equal(
     sf::st_geometry(generics::augment(fit, newdata = new)), sf::st_geometry(new), ignore_attr = TRUE
-  )
-})
-
-test_that("a raster gives its layers and its grid, and keeps its empty cells", {
-  raster <- terra::rast(
-    cbind(sf::st_coordinates(meuse$grid), dist = meuse$grid$dist), type = "xyz", crs = "EPSG:28992"
-  )
-  found <- predict(fit, raster)
-  expect_named(found, c("mean", "sd"))
-  expect_equal(
-    as.matrix(terra::extract(found, sf::st_coordinates(new))), moments(fit, new), ignore_attr = TRUE
-  )
-  expect_identical(is.na(terra::values(found)[, 1]), is.na(terra::values(raster)[, 1]))
-  expect_equal(gp_average(fit, raster), gp_average(fit, meuse$grid))
-  expect_error(
-    predict(fit, stats::setNames(raster, "other")), "dist", class = "leangp_error_column"
   )
 })

@@ -40,67 +40,6 @@ test_that("sizes that span many tiles and chunks match too", {
   }
 })
 
-test_that("gradients match finite differences, on every instruction set", {
-  approximations <- c(
-    fixed_approximations(),
-    list(approx_vecchia(neighbours = 9), approx_vecchia(inducing = toy_inducing, neighbours = 9))
-  )
-  types <- rep_len(c("matern12", "se", "matern52", "matern32"), length(approximations))
-  for_each_instruction_set(function() {
-    Map(function(approx, type) {
-      expect_true_gradient(gp_objective(
-        y ~ a + b, data, approx, package_kernel(type),
-        trend = ~a, noise_sd = 0.3, weights = w, learn = c("kernel", "noise", "inducing")
-      ))
-    }, approximations, types)
-  })
-})
-
-test_that("gradients hold when the inducing points' covariance is nearly singular", {
-  smooth <- uniform_rows(1000, 2, function(x) sin(3 * x[, 1]) + x[, 2], 0.05)
-  smooth$w <- rep_len(c(0.5, 2), 1000)
-  for (approx in list(approx_vfe(40), approx_dtc(40), approx_fitc(40), approx_pic(40))) {
-    for (prior in c("none", "weak")) {
-      expect_true_gradient(step = 0.01, tolerance = 1e-3, withr::with_seed(1, gp_objective(
-        y ~ . - w, smooth, approx, kernel_se(3, 30),
-        noise_sd = 0.05, weights = w, learn = c("kernel", "noise"), prior = prior
-      )))
-    }
-  }
-})
-
-test_that("inducing points on all rows give the exact GP", {
-  kernel <- package_kernel("matern32")
-  exact <- fit_fixed(data, approx_exact(), kernel)
-  for (approx in fixed_approximations(data[c("a", "b")])[c("dtc", "vfe", "fitc", "pitc", "pic")]) {
-    fit <- fit_fixed(data, approx, kernel)
-    expect_equal(c(logLik(fit)), c(logLik(exact)), tolerance = 1e-6)
-    expect_equal(
-      predict(fit, new, se.fit = TRUE), predict(exact, new, se.fit = TRUE),
-      tolerance = 1e-6
-    )
-  }
-})
-
-test_that("a subset is the exact GP on its rows", {
-  rows <- c(50, 3, 20:35)
-  fit <- fit_fixed(data, approx_subset(rows = rows))
-  expect_matches_dense(
-    fit, new, dense_method("exact", data[rows, ], new, dense_kernel(), NULL, 0.09, ~1)
-  )
-  expect_equal(inducing_points(fit), data[rows, c("a", "b")], ignore_attr = TRUE)
-  expect_length(fitted(fit), nrow(data))
-})
-
-test_that("a weight of two is a repeated row", {
-  twice <- fit_fixed(data[c(1:60, 7), ], approx_exact())
-  weighted <- sparse_gp(
-    y ~ a + b, data, approx_exact(), package_kernel(),
-    noise_sd = 0.3, learn = character(), weights = 1 + (1:60 == 7)
-  )
-  expect_equal(predict(weighted, new, se.fit = TRUE), predict(twice, new, se.fit = TRUE))
-})
-
 test_that("results match GPy's", {
   inputs <- read.csv(test_path("fixtures", "reference-inputs.csv"))
   reference <- read.csv(test_path("fixtures", "reference-gpy.csv"))

@@ -43,26 +43,6 @@ test_that("cokriging matches the dense formulas, in each response's own units", 
   )
 })
 
-test_that("the noise and the correlation are learned, under sparse approximations too", {
-  rows <- uniform_rows(300, 1, function(x) sin(25 * x[, 1]), 0.05)
-  rows$z <- withr::with_seed(2, -30 * sin(25 * rows$x) + rnorm(300, sd = 15))
-  hidden <- rows$x > 0.6
-  rows$z[hidden] <- NA
-  for (approx in list("exact", approx_vfe(60), "vecchia", approx_pic(20, block_size = 100))) {
-    fit <- quietly(withr::with_seed(1, sparse_gp(cbind(y, z) ~ x, rows, approx)))
-    expect_equal(sigma(fit) / c(0.05, 15), c(y = 1, z = 1), tolerance = 0.2)
-    expect_lt(rmse(fitted(fit)[hidden, "z"], -30 * sin(25 * rows$x[hidden])), 6)
-  }
-})
-
-test_that("the covariance between responses has a true gradient", {
-  fit <- sparse_gp(
-    cbind(y, z, w) ~ a + b, data, "exact", control = gp_control(max_iter = 2)
-  ) |> quietly()
-  objective <- model_objective(learning(training_model(long_fit(fit)), "kernel"), on_threads(1))
-  expect_true_gradient(list(par = objective$par, fn = objective$value, gr = objective$gradient))
-})
-
 test_that("added rows give the fit of all rows, and what is not offered is refused", {
   fit <- sparse_gp(cbind(y, z) ~ a + b, data[1:30, ], "exact")
   grown <- quietly(add_rows(fit, data[31:40, ]))

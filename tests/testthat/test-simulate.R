@@ -8,10 +8,7 @@ test_that("draws have the predicted mean and covariance, with or without noise",
     for (noise in c(TRUE, FALSE)) {
       draws <- t(simulate(fit, 20000, seed = 1, newdata = new, noise = noise))
       expect_equal(colMeans(draws), truth$fit, tolerance = 0.01, ignore_attr = TRUE)
-      expect_equal(
-        cov(draws), truth$cov.fit + diag(0.09 * noise, 4),
-        tolerance = 0.05, ignore_attr = TRUE
-      )
+      expect_within(cov(draws), truth$cov.fit + diag(if (noise) 0.09 else 0, 4), 0.05)
     }
   }
 })

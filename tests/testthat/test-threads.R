@@ -164,3 +164,18 @@ test_that("a fit gives back its scratch memory, but for a little", {
   expect_identical(core_trim_scratch(0L), 0)
   expect_identical(model_value(training_model(fit), on_threads(2)), before)
 })
+
+test_that("a forked child fits after its parent has used threads", {
+  skip_on_os("windows")
+  fit_one <- function(...) c(logLik(fit_fixed(toy_data(3000), approx_vfe(inducing = toy_inducing))))
+  expected <- fit_one()
+  expect_identical(unlist(parallel::mclapply(1:2, fit_one, mc.cores = 2)), rep(expected, 2))
+})
+
+test_that("threads are capped by the setting, and at two under R CMD check", {
+  withr::local_envvar(`_R_CHECK_PACKAGE_NAME_` = "", `_R_CHECK_LIMIT_CORES_` = "")
+  withr::local_options(leangp.threads = 5)
+  expect_identical(c(thread_count(), thread_count(1L)), c(5L, 1L))
+  withr::local_envvar(`_R_CHECK_LIMIT_CORES_` = "TRUE")
+  expect_identical(thread_count(8L), 2L)
+})

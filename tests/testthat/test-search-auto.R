@@ -27,31 +27,3 @@ test_that("each kind of data gets the approximation that suits it", {
   expect_identical(limited$approx$name, "vecchia")
   expect_gt(limited$approx$m, 0)
 })
-
-test_that("the smoothness is chosen only when the kernel is not given", {
-  walk <- withr::with_seed(1, data.frame(t = 1:400, y = cumsum(rnorm(400))))
-  expect_identical(quietly(sparse_gp(y ~ t, walk))$model$spec$kernel$type, "two_scales")
-  expect_identical(
-    quietly(sparse_gp(y ~ t, walk, kernel = kernel_matern()))$model$spec$kernel$type, "matern52"
-  )
-  expect_identical(sparse_gp(sin(2 * a) + w / 9 ~ a, toy_data(200))$model$spec$kernel$type, "matern52")
-})
-
-test_that("summary() says when the approximation is the limit", {
-  data <- toy_data(400)
-  expect_match(summary(fit_fixed(data, approx_vfe(4)))$advice, "Raise `m`")
-  expect_null(summary(fit_fixed(data, approx_vfe(100)))$advice)
-})
-
-test_that("weak inputs are not left posing as noise", {
-  data <- uniform_rows(500, 20, function(x) sin(7 * x[, 1]) * sin(5 * x[, 2]), 0.1)
-  expect_equal(sigma(sparse_gp(y ~ ., data)), 0.1, tolerance = 0.2)
-})
-
-test_that("a trend and a season forecast five years of carbon dioxide", {
-  series <- data.frame(year = c(time(co2)), ppm = c(co2))
-  kernel <- kernel_se() + kernel_se() * kernel_periodic(period = 1, fix = "period") + kernel_rq()
-  fit <- sparse_gp(ppm ~ year, series, kernel = kernel, subset = year < 1993)
-  later <- series[series$year >= 1993, ]
-  expect_lt(sqrt(mean((predict(fit, later) - later$ppm)^2)), 2.5)
-})

@@ -39,3 +39,12 @@ test_that("a matrix that is not positive definite is reported", {
 test_that("errors in the core become classed R errors", {
   expect_error(call_core(core_cholesky(matrix(1, 2, 3), 1L)), class = "leangp_error_damaged")
 })
+
+test_that("an error inside a thread is an ordinary condition", {
+  model <- training_model(fit_fixed(toy_data(2000), "vecchia"))
+  before <- model_value(model, on_threads(2))
+  broken <- model
+  broken$placement$neighbours[1, 1900] <- 5000L
+  expect_error(model_value(broken, on_threads(2)), class = "leangp_error_damaged")
+  expect_identical(model_value(model, on_threads(2)), before)
+})

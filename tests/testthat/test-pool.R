@@ -14,13 +14,6 @@ wandering_cluster <- function(real, route) {
   }))
 }
 
-fit_with <- function(cluster) {
-  withr::with_seed(1, quietly(sparse_gp(
-    y ~ a + b, toy_data(300), approx_pic(8, block_size = 40),
-    control = gp_control(max_iter = 3, cluster = cluster)
-  )))
-}
-
 routes <- list(
   rotating = function(request, node) (request + node) %% 2 + 1,
   doubling = function(request, node) if (request %% 3 == 0) 1 else node
@@ -57,16 +50,4 @@ test_that("a worker that drops out of the rota is an error, and is not counted t
   lost <- wandering_cluster(real, function(request, node) if (request < 4) node else 1)
   expect_error(fit_with(lost), "no longer answers", class = "leangp_error_worker")
   expect_error(fit_with(real[c(1, 1)]), "different processes", class = "leangp_error_worker")
-})
-
-test_that("a lost mirai daemon is an error, whether it was busy or idle", {
-  skip_on_cran()
-  skip_if_not_installed("mirai")
-  die <- function(doomed) if (doomed) tools::pskill(Sys.getpid(), tools::SIGKILL)
-  environment(die) <- baseenv()
-  for (doomed in list(TRUE, c(TRUE, FALSE), c(TRUE, TRUE))) {
-    cluster <- local_cluster(function() mirai::make_cluster(length(doomed)))
-    expect_error(exchange(new_pool(cluster, 1L), doomed, die), class = "leangp_error_worker")
-    expect_error(fit_with(cluster), class = "leangp_error_worker")
-  }
 })

@@ -1,0 +1,25 @@
+data <- toy_data(120)
+
+test_that("kernels, formulas, families and rivals are scored on the same rows", {
+  linear <- function(train, test) list(mean = predict(lm(y ~ a + b, train), test), sd = 0.7)
+  entries <- list(
+    kernel_se(), y ~ s(a) + b, family_student(4), lm = linear, list(approx = "vfe", trend = ~b)
+  )
+  study <- compare_approx(y ~ a + b, data, entries, 1:30)
+  expect_identical(study$approx[1:4], c("squared exponential", "y ~ s(a) + b", "Student", "lm"))
+  expect_false(any(study$failed))
+  by_hand <- gp_scores(data$y[1:30], linear(data[-(1:30), ], data[1:30, ])$mean, 0.7)
+  expect_equal(study$nlpd[[4]], by_hand[["nlpd"]])
+  student <- sparse_gp(y ~ a + b, data[-(1:30), ], family = family_student(4))
+  expect_equal(study$nlpd[[3]], gp_scores(student, data[1:30, ])[["nlpd"]])
+  expect_error(compare_approx(y ~ a, data, list(log(y) ~ a)), class = "leangp_error_argument")
+})
+
+test_that("classes are scored by their probabilities", {
+  data$high <- factor(data$y > 2.5)
+  study <- compare_approx(
+    high ~ a + b, data, list("exact", half = function(train, test) 0.5 + 0 * test$a)
+  )
+  expect_equal(c(study$nlpd[[2]], study$brier[[2]]), c(log(2), 0.25))
+  expect_output(print(summary(study)), "nlpd from exact")
+})

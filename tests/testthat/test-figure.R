@@ -1,0 +1,28 @@
+data <- transform(toy_data(), group = c("u", "v", "w"), day = as.Date("2024-01-01") + 1:60)
+
+test_that("every figure draws in both systems, and leaves the layout alone", {
+  skip_if_not_installed("ggplot2")
+  withr::local_pdf(NULL)
+  draw <- function(object, ...) {
+    expect_silent(plot(object, ...))
+    expect_silent(print(ggplot2::autoplot(object, ...)))
+    expect_identical(par("mfrow"), c(1L, 1L))
+  }
+  for (formula in c(y ~ a, y ~ day, y ~ group, y ~ log(b) + a, y ~ day + a + group)) {
+    draw(suppressWarnings(sparse_gp(formula, data, approx_vfe(3))))
+  }
+  for (type in figure_types) {
+    draw(sparse_gp(y ~ a + b, data, "vfe"), type)
+  }
+  draw(sparse_gp(y ~ a + b, data), main = "Map", xlab = "East", col = c("white", "red"))
+  draw(sparse_gp(y ~ s(a, by = group) + b, data), main = "Terms", col = "red")
+  draw(sparse_gp(cbind(y, w) ~ a + b, data, "exact"))
+  draw(sparse_gp(y ~ a, data, dispersion = ~b))
+  for (formula in c(factor(y > 2.5) ~ a, cut(y, 3) ~ a + b)) {
+    for (type in c("fit", "loo", "calibration")) {
+      draw(quietly(sparse_gp(formula, data, "exact")), type)
+    }
+  }
+  draw(compare_approx(y ~ a, data, expand.grid(approx = c("dtc", "exact"), m = 3:4)))
+  expect_silent(plot(lasso_path(sparse_gp(y ~ a + b, data, approx_gplasso(8)))))
+})

@@ -1,0 +1,12 @@
+test_that("an ambiguous mark is settled by the file or by `dec`, never by a guess", {
+  unsure <- local_text(c("x;y", "1,234;1", "12,500;2"))
+  expect_refusal(unsure, "`x`.*\"1,234\".*`dec`")
+  expect_identical(read_for(unsure, dec = ",")$x, c(1.234, 12.5))
+  expect_identical(read_for(unsure, dec = ".")$x, c(1234L, 12500L))
+  expect_identical(read_for(unsure, y ~ 1)$y, 1:2)
+  expect_identical(read_for(local_text(c("x;y", "1,234;0,5")))$x, 1.234)
+  expect_identical(read_for(local_text(c("x;y", "1,234;0.5")))$x, 1234L)
+  expect_identical(read_for(local_text(c("x;y", "1.234;0,5")))$x, 1234L)
+  expect_identical(read_for(local_text(c("x,y", "1.234,\"0,5\"")))$x, 1.234)
+  expect_refusal(local_text(c("x;u;y", "1.234;0,5;0.5")), "`dec`")
+})
