@@ -21,7 +21,7 @@ gp_derivatives <- function(fit, newdata = NULL, variables = NULL) {
   if (is.null(newdata)) training_data(fit) # refuses if the rows are in shards
   training <- training_variables(fit)
   smooth <- smooth_variables(blueprint)
-  variables <- variables %||% smooth
+  variables <- variables %||% as.character(smooth)
   if (!is.character(variables) || !all(variables %in% smooth)) {
     reject(
       "variables", paste("among the numeric variables,", enumerate(smooth, most = 20L)), variables

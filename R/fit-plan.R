@@ -1,11 +1,14 @@
 #' Learn, place and solve a model, as a plan says
 #'
-#' @param plan List from `plan_approx()`.
+#' @param plan List from `plan_approx()`. It is not evaluated if the model has no kernel.
 #' @param control List from `at_work()`.
 #' @return A solution, as from `solve_approx()`. It also has the learning's `outcome`, `trace` and
 #'   `initial_inducing` points, and sentences on the `choice` of approximation.
 #' @noRd
 follow_plan <- function(plan, model, control) {
+  if (lacks_kernel(model$spec$scales)) {
+    return(solve_trend(model, control))
+  }
   unmerged <- model$rows
   if (plan$holds_points) model <- holding_points(model)
   run <- learn_plan(plan, merge_model(model, plan$merged), control)

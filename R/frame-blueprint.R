@@ -16,7 +16,7 @@ new_blueprint <- function(parts, terms, columns, variables, env) {
   kinds <- vapply(types[parts$inputs], `[[`, "", "kind")
   calls <- c(Filter(is.call, terms), lapply(parts$specials, `[[`, "kernel"))
   symbols <- setdiff(unlist(lapply(calls, all.names)), names(variables))
-  inputs <- make.unique(unlist(labels, use.names = FALSE))
+  inputs <- make.unique(as.character(unlist(labels, use.names = FALSE)))
   owners <- rep(parts$inputs, lengths(labels))
   factors <- Filter(is_labels, columns[parts$trend])
   factors <- lapply(factors, function(column) {

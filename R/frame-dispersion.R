@@ -12,12 +12,14 @@ dispersion_frame <- function(dispersion, data, frame) {
   env <- if (is.environment(data)) data else environment(dispersion)
   if (is_one_column(data)) data <- list(x = data)
   columns <- if (!is.null(data) && !is.environment(data)) table_columns(data, "data")
-  inputs <- predictor_variables(frame$blueprint, frame$blueprint$input_terms)
+  labels <- frame$blueprint[[if (ncol(frame$x) > 0L) "input_terms" else "trend_labels"]]
+  inputs <- predictor_variables(frame$blueprint, labels)
   columns <- columns[names(columns) %in% c(inputs, all.vars(dispersion))]
   name <- utils::tail(make.unique(c(names(columns), all.vars(dispersion), "noise_variance")), 1L)
   columns[[name]] <- numeric(frame$n_given)
   formula <- stats::as.formula(call("~", as.name(name), dispersion[[2L]]), env)
   noise <- frame_from_formula(formula, as.list(columns), ~1, NULL, frame$rows, stats::na.omit)
+  if (ncol(noise$x) == 0L) abort("formula", "`dispersion` names no inputs.")
   if (length(noise$rows) < length(frame$rows)) {
     abort(
       "data", "`dispersion` has missing values in row ",

@@ -106,6 +106,7 @@ named_columns <- function(table, needed, by_position, argument) {
 #' @noRd
 encode_locations <- function(blueprint, table, argument) {
   labels <- blueprint$input_terms
+  if (length(labels) == 0L) abort("argument", "The formula names no inputs for `", argument, "`.")
   raw <- predictor_variables(blueprint, labels)
   if (all(blueprint$inputs %in% colnames(table)) || identical(raw, blueprint$inputs)) {
     labels <- blueprint$inputs

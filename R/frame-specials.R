@@ -20,10 +20,31 @@
 #' inducing points, so thousands of groups stay fast. A second, crossed factor needs a point for
 #' each of its levels.
 #'
+#' @section A trend with no kernel:
+#' `y ~ 1, trend = ~ a * b` has no Gaussian process. It is the linear model or the GLM, and serves
+#' as a baseline. It takes time linear in the rows, whatever `approx` says. A `.` in its `trend`
+#' stands for all the other columns. Several responses need a kernel.
+#'
+#' The coefficients, standard errors, predictions, intervals and log likelihood are those of [lm()],
+#' [glm()] or `MASS::glm.nb()`. Intervals under a family are Wald's, as from [confint.default()]. A
+#' Gamma's shape maximises the likelihood, as in `MASS::gamma.shape()`, so its standard errors and
+#' log likelihood differ a little from those of `glm()`. The ordinal, multinomial, beta and Student
+#' families also have the maximum likelihood estimates, but their standard errors are approximate.
+#'
+#' Its [AIC()] can be compared with that of `lm()` or `glm()` for the same response on the same
+#' rows. So can the AIC of an exact fit with a kernel and a normal response, which integrates the
+#' Gaussian process out as a mixed model does its random effects. With a kernel and a
+#' [family][families], or under [approx_vfe()], the log likelihood is a lower bound, so the
+#' comparison favours the baseline. Under other approximations, compare by [compare_approx()]. The
+#' AIC of `mgcv::gam()` is conditional on its smooths, and cannot be compared with any of these.
+#'
 #' @seealso [predict.sparse_gp()] for `type = "terms"` and `allow_new_levels`.
 #' @examples
 #' fit <- sparse_gp(weight ~ s(Time) + s(Time, by = Diet) + (Time | Chick), ChickWeight)
 #' hyperparameters(fit)
+#'
+#' line <- sparse_gp(mpg ~ 1, mtcars, trend = ~hp)
+#' anova(line, update(line, . ~ hp))
 #' @name leangp-formula
 NULL
 

@@ -13,6 +13,9 @@ read_stacked <- function(parts, variables, columns, env, weights, subset, na_act
   if (length(parts$offsets) > 0L) {
     abort("unsupported", "Several responses cannot share an offset. Subtract it from each.")
   }
+  if (length(parts$inputs) == 0L) {
+    abort("unsupported", "Without a kernel, several responses share nothing. Fit each alone.")
+  }
   y <- columns[[parts$response]]
   n <- nrow(y)
   check_finite(replace(y, is.na(y), 0), parts$response, seq_len(n))

@@ -22,9 +22,11 @@ read_formulas <- function(formula, trend, data) {
   bare <- used_variables(main)
   inputs <- c(bare, taken$terms[setdiff(names(taken$terms), names(bare))])
   if (attr(main, "intercept") == 0L) trend[[2L]] <- call("-", trend[[2L]], 1)
-  if (length(inputs) == 0L) abort("formula", "The formula names no inputs for the kernel.")
+  if (length(inputs) == 0L) check_no_inputs(formula, trend, data)
   if ("." %in% all.vars(trend)) {
-    trend[[2L]] <- do.call(substitute, list(trend[[2L]], list(. = call("(", add_calls(inputs)))))
+    others <- lapply(setdiff(names(data), all.vars(formula)), as.name)
+    dot <- call("(", add_calls(if (length(inputs) > 0L) inputs else others))
+    trend[[2L]] <- do.call(substitute, list(trend[[2L]], list(. = dot)))
   }
   mean <- expand_formula(trend, NULL)
   offsets <- c(offset_variables(main), offset_variables(mean))
@@ -33,13 +35,25 @@ read_formulas <- function(formula, trend, data) {
     abort("formula", "The response `", names(terms)[[1L]], "` is also among the predictors.")
   }
   list(
-    terms = terms[!duplicated(names(terms))], response = names(terms)[[1L]], inputs = names(inputs),
-    trend = names(used_variables(mean)), offsets = names(offsets),
-    trend_terms = structure(mean, .Environment = baseenv()),
+    terms = terms[!duplicated(names(terms))], response = names(terms)[[1L]],
+    inputs = as.character(names(inputs)), trend = names(used_variables(mean)),
+    offsets = names(offsets), trend_terms = structure(mean, .Environment = baseenv()),
     formula = with_specials(as.call(as.list(stats::formula(main))), taken$calls),
     from_dot = setdiff(names(inputs), all.vars(formula)), bare = names(bare),
     specials = taken$specials
   )
+}
+
+# Only `y ~ 1` asks for no kernel, and on an sf table gstat's users mean kriging by it.
+check_no_inputs <- function(formula, trend, data) {
+  if ("." %in% all.vars(formula)) abort("formula", "`.` stands for no column of the data.")
+  places <- names(Filter(function(column) inherits(column, "sfc"), data))
+  if (length(places) > 0L && length(all.vars(trend)) == 0L) {
+    inform(
+      "formula", "This formula fits a constant, and does not use the locations. To krige, write `",
+      deparse1(call("~", formula[[2L]], as.name(places[[1L]]))), "`."
+    )
+  }
 }
 
 with_specials <- function(formula, calls) {

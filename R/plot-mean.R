@@ -21,6 +21,7 @@ mean_figure <- function(fit, variables, effects, level, xlim) {
 
 chosen_variables <- function(fit, rows, variables) {
   usable <- names(Filter(function(column) is.null(dim(column)), rows))
+  if (ncol(rows) == 0L) abort("unsupported", "This fit has no predictors. Try `type = \"loo\"`.")
   if (length(usable) == 0L) {
     abort("unsupported", "Matrix columns cannot be plotted. Try another `type`.")
   }

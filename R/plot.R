@@ -106,6 +106,7 @@ loo_errors <- function(fit) {
 }
 
 bars_figure <- function(values, label) {
+  if (length(values) == 0L) abort("unsupported", "This fit has no inputs to rank.")
   values <- utils::head(sort(values, decreasing = TRUE), 40L)
   bars <- new_layer("bars", seq_along(values), 0, unname(values), colour = series_colours(1L))
   list(new_panel("", label, list(bars), ticks = names(values)))

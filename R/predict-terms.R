@@ -12,8 +12,9 @@ predict_terms <- function(fit, newdata, se, only = NULL) {
   complete <- rows$complete
   gated <- gated_fit(fit)
   terms <- c(kernel_views(gated), trend_views(fit, length(gated$labels)))
-  terms <- terms[only %||% TRUE]
+  if (!is.null(only)) terms <- terms[only]
   offset <- !is.null(training$offset) && is.null(only)
+  if (length(terms) == 0L && !offset) abort("unsupported", "This fit is a constant, with no terms.")
   means <- function(rows) {
     values <- lapply(terms, function(view) predict_view(gated$fit, view(rows), "mean")$mean)
     do.call(cbind, c(values, offset = if (offset) list(rows$offset %||% numeric())))
@@ -56,7 +57,7 @@ gated_fit <- function(fit) {
     )
     list(type = "product", parts = list(node, switch))
   }
-  fit$model$spec$kernel <- gate(fit$model$spec$kernel)
+  if (!lacks_kernel(fit$scales)) fit$model$spec$kernel <- gate(fit$model$spec$kernel)
   widen <- function(x) cbind(x, matrix(1, nrow(x), length(labels)))
   fit$data <- training_data(fit)
   fit$data$x <- widen(fit$data$x)

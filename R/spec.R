@@ -18,6 +18,11 @@ new_spec <- function(kernel, parameters, likelihood, prior, scales) {
 #' @param write_out As for `bind_kernel()`.
 #' @noRd
 start_spec <- function(kernel, likelihood, prior, scales, start, write_out) {
+  if (lacks_kernel(scales)) {
+    if (kernel$named) abort("kernel", "The formula names no inputs for `kernel`. Leave it out.")
+    bound <- bind_no_kernel()
+    return(new_spec(bound$kernel, bound$parameters, as_in_glm(likelihood), prior, scales))
+  }
   bound <- bind_kernel(kernel$source, scales, write_out)
   if (kernel$named && !any(scales$bare)) {
     abort("kernel", "`kernel` is for the formula's bare inputs, and it has none. Give it to `s()`.")
@@ -36,6 +41,7 @@ choose_kernel <- function(kernel, start, usual) {
   if (!is.null(kernel) && !inherits(kernel, "gp_kernel")) {
     reject("kernel", "a `kernel_*()` value", kernel)
   }
+  if (identical(start$kernel$type, "none")) start$kernel <- NULL
   source <- kernel %||% start$kernel %||% usual %||% kernel_matern()
   earlier <- auto_node(start$kernel)
   if (!is.null(earlier)) {

@@ -27,9 +27,32 @@ With many rows, \code{\link[=approx_auto]{approx_auto()}} makes blocks of the gr
 inducing points, so thousands of groups stay fast. A second, crossed factor needs a point for
 each of its levels.
 }
+\section{A trend with no kernel}{
+
+\verb{y ~ 1, trend = ~ a * b} has no Gaussian process. It is the linear model or the GLM, and serves
+as a baseline. It takes time linear in the rows, whatever \code{approx} says. A \code{.} in its \code{trend}
+stands for all the other columns. Several responses need a kernel.
+
+The coefficients, standard errors, predictions, intervals and log likelihood are those of \code{\link[=lm]{lm()}},
+\code{\link[=glm]{glm()}} or \code{MASS::glm.nb()}. Intervals under a family are Wald's, as from \code{\link[=confint.default]{confint.default()}}. A
+Gamma's shape maximises the likelihood, as in \code{MASS::gamma.shape()}, so its standard errors and
+log likelihood differ a little from those of \code{glm()}. The ordinal, multinomial, beta and Student
+families also have the maximum likelihood estimates, but their standard errors are approximate.
+
+Its \code{\link[=AIC]{AIC()}} can be compared with that of \code{lm()} or \code{glm()} for the same response on the same
+rows. So can the AIC of an exact fit with a kernel and a normal response, which integrates the
+Gaussian process out as a mixed model does its random effects. With a kernel and a
+\link[=families]{family}, or under \code{\link[=approx_vfe]{approx_vfe()}}, the log likelihood is a lower bound, so the
+comparison favours the baseline. Under other approximations, compare by \code{\link[=compare_approx]{compare_approx()}}. The
+AIC of \code{mgcv::gam()} is conditional on its smooths, and cannot be compared with any of these.
+}
+
 \examples{
 fit <- sparse_gp(weight ~ s(Time) + s(Time, by = Diet) + (Time | Chick), ChickWeight)
 hyperparameters(fit)
+
+line <- sparse_gp(mpg ~ 1, mtcars, trend = ~hp)
+anova(line, update(line, . ~ hp))
 }
 \seealso{
 \code{\link[=predict.sparse_gp]{predict.sparse_gp()}} for \code{type = "terms"} and \code{allow_new_levels}.

@@ -11,7 +11,7 @@ test_that("update() and inducing points go back into a call", {
 })
 
 test_that("impossible calls get an error of the right class", {
-  expect_error(sparse_gp(y ~ 1, data), class = "leangp_error_formula")
+  expect_error(sparse_gp(y ~ ., data["y"]), class = "leangp_error_formula")
   expect_error(sparse_gp("y ~ a", data), class = "leangp_error_formula")
   expect_error(sparse_gp(~a, data), class = "leangp_error_formula")
   expect_error(sparse_gp(y ~ absent, data), "absent", class = "leangp_error_column")

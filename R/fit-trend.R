@@ -1,0 +1,48 @@
+# Without a kernel there is nothing to approximate or to search for. The engine's regression through
+# no inducing points is weighted least squares, in time linear in the rows.
+
+no_approx <- function() {
+  new_approx("none", "exact regression", "noise", "none", learn = "noise")
+}
+
+#' Learn and solve a model that has no kernel
+#' @return As `follow_plan()`.
+#' @noRd
+solve_trend <- function(model, control) {
+  approx <- no_approx()
+  model <- learning(model, intersect(all_learned(model)$spec$learn, "noise"))
+  model <- place_approx(approx, model, control)
+  control$pseudo_tol <- 1e-10
+  if (learns_noise(model$spec) && control$max_iter > 0L) {
+    return(solve_least_squares(approx, model, control))
+  }
+  model$spec$prior <- "none"
+  run <- optimise_model(model, control, "fit", control$tol %||% 1e-9)
+  c(solve_approx(approx, run$model, control), only_fields(run, c("outcome", "trace")))
+}
+
+# As in lm(), the noise is the unbiased one, but the log likelihood is the greatest.
+solve_least_squares <- function(approx, model, control) {
+  first <- solve_model(model, control)
+  gram <- first$sums$gram
+  w <- first$posterior$w
+  misfit <- sum((outer(w, w) * gram * (2 - diag(length(w))))[lower.tri(gram, TRUE)])
+  squares <- max(misfit, 0) * floored_noise(first$model$spec$likelihood)^2
+  n <- model_size(model)
+  restricted <- identical(model$spec$prior, "weak")
+  rest <- if (restricted) max(n - length(w) + 1, 1) else n
+  noise_sd <- max(sqrt(squares / rest), model$spec$parameters$lower)
+  model <- set_values(model, noise_sd)
+  if (restricted) model$spec$likelihood$interval_df <- rest
+  solution <- solve_approx(approx, model, control)
+  solution$log_lik <- solution$log_lik + (n * log(n / rest) - (n - rest)) / 2
+  solution
+}
+
+#' @export
+plan_approx.approx_none <- function(approx, model, control) {
+  abort("argument", "This `approx` is from a fit with no kernel. Name another, or leave it out.")
+}
+
+#' @export
+probe_approx.approx_none <- function(approx, fit) NULL

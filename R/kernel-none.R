@@ -1,0 +1,52 @@
+# A model with a trend and no kernel. Its frame's `x` has no columns, and the engine sees a
+# constant kernel with no inducing points to carry it. fit-trend.R fits it.
+
+lacks_kernel <- function(scales) length(scales$inputs) == 0L
+
+#' The kernel of such a model, as from `bind_kernel()`
+#' @noRd
+bind_no_kernel <- function() {
+  none <- integer()
+  kernel <- list(
+    type = "constant", columns = none, categorical = logical(), constants = numeric(), slots = none,
+    slot_columns = none, template = 1e-150, places = none, # the core takes no sd of zero
+    source = new_kernel("none", "none", list())
+  )
+  empty <- numeric()
+  table <- new_parameters(character(), empty, empty, empty, character(), logical(), logical())
+  list(kernel = kernel, parameters = table)
+}
+
+#' A likelihood that follows `glm()` where a Gaussian process would differ from it
+#' @noRd
+as_in_glm <- function(likelihood) {
+  if (likelihood$link == "identity") {
+    return(likelihood)
+  }
+  scored <- inherits(likelihood, c("family_binomial", "family_counts", "family_gamma"))
+  class(likelihood) <- c(if (scored) "family_scored", "family_plug_in", class(likelihood))
+  likelihood
+}
+
+# The mean is that at the estimated coefficients, and its sd is by the delta method.
+#' @export
+response_moments.family_plug_in <- function(likelihood, mean, variance) {
+  shrink <- 1e-5
+  variance <- variance * shrink^2
+  class(likelihood) <- class(likelihood)[-seq_len(match("family_plug_in", class(likelihood)))]
+  found <- response_moments(likelihood, mean, variance)
+  replace(found, "sd", list(found$sd / shrink))
+}
+
+# Fisher scoring: the expected information leaves the estimates as they are, and sets their errors.
+# Where the data push the trend without limit, it has a variance and the family's own rule holds.
+#' @export
+expected_density.family_scored <- function(likelihood, y, weights, mean, variance) {
+  found <- NextMethod()
+  if (!identical(variance, 0) && all(variance == 0)) {
+    slope <- link_functions(likelihood)$mu.eta(mean)
+    expected <- slope * (slope / response_given(likelihood, mean, weights)$variance)
+    found$precision <- ifelse(is.finite(expected), expected, found$precision)
+  }
+  found
+}
