@@ -16,19 +16,36 @@ stop_with_logs <- function(logs, ...) {
   stop(..., call. = FALSE)
 }
 
-install_missing <- function(packages) {
+install_missing <- function(packages, ...) {
   is_absent <- function(name) system.file(package = name) == ""
   for (name in packages) {
     if (!is_absent(name)) next
     message("Installing ", name, " and what it needs...")
     folder <- tempfile("logs")
-    utils::install.packages(name, quiet = TRUE, keep_outputs = folder)
+    utils::install.packages(name, quiet = TRUE, keep_outputs = folder, ...)
     if (is_absent(name)) {
       logs <- list.files(folder, "\\.out$", full.names = TRUE)
       failed <- Filter(function(log) is_absent(sub("\\.out$", "", basename(log))), logs)
       stop_with_logs(failed, "Could not install ", name, ".")
     }
   }
+}
+
+# Installs a package that only the tests use, unoptimised because that compiles sooner. It and
+# what it needs enter `library` together, so a failure cannot leave versions that disagree.
+install_optional <- function(package, library) {
+  staging <- paste0(library, "-staging")
+  unlink(staging, recursive = TRUE)
+  for (folder in c(library, staging)) dir.create(folder, showWarnings = FALSE, recursive = TRUE)
+  .libPaths(c(staging, library, .libPaths()))
+  makevars <- tempfile("Makevars")
+  writeLines(paste0(c("C", "CXX", "CXX11", "CXX14", "CXX17", "CXX20"), "FLAGS = -O0"), makevars)
+  Sys.setenv(R_MAKEVARS_USER = makevars)
+  install_missing(package, Ncpus = 2L, INSTALL_opts = c("--no-docs", "--no-byte-compile"))
+  built <- list.files(staging)
+  unlink(file.path(library, built), recursive = TRUE)
+  stopifnot(file.rename(file.path(staging, built), file.path(library, built)))
+  unlink(staging, recursive = TRUE)
 }
 
 # Builds a copy, so that no objects are left in the sources and none left there are used.

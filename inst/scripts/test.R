@@ -5,6 +5,11 @@ install_missing(c("testthat", "withr"))
 library <- tempfile("library")
 dir.create(library)
 install_leangp(library)
+
+# This library comes after the build, which must not see it. Workers find it through R_LIBS.
+optional <- Filter(dir.exists, Sys.getenv("LEANGP_TEST_LIBRARY"))
+.libPaths(c(optional, .libPaths()))
+Sys.setenv(R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep))
 .libPaths(c(library, .libPaths()))
 Sys.setenv(NOT_CRAN = "true")
 
