@@ -8,21 +8,32 @@
 #' change, with the standard error `se` over the rows.
 #'
 #' A p-value is given only when the fits differ in nothing but their trends, and one trend contains
-#' the other. It is Wald's test in the larger fit. A kernel's term vanishes on the boundary of its
-#' parameters, where the usual tests do not hold: judge it by `dLOO` and `dAIC`.
+#' the other. A kernel's term vanishes on the boundary of its parameters, where the usual tests do
+#' not hold: judge it by `dLOO` and `dAIC`.
 #'
 #' @param object,... Fits from [sparse_gp()], with the same response on the same rows.
-#' @param scope Character: the terms to drop. The default is all.
+#' @param scope Character or formula: the terms to drop. The default is all.
+#' @param test String: `"F"` for Wald's test in the larger fit, `"Chisq"` or `"LRT"` for the
+#'   likelihood ratio test, or `"none"`. The likelihood ratio needs both fits to have the same
+#'   approximation, and is rough where that approximation is.
+#' @param k Number: the penalty for each degree of freedom in `AIC`.
+#' @param trace Logical: whether to name each term as it is dropped.
+#' @param scale,dispersion,all.cols As for [lm()] and [glm()]. Only the defaults can be used.
 #' @return A data frame of class `anova`, with `Df`, `logLik`, `AIC` and `LOO`, their changes
-#'   `dlogLik`, `dAIC` and `dLOO`, `se`, and `Pr(>F)`.
+#'   `dlogLik`, `dAIC` and `dLOO`, `se`, and `Pr(>F)` or `Pr(>Chi)`.
 #' @examples
 #' fit <- sparse_gp(mpg ~ wt + hp, mtcars, trend = ~am)
 #' anova(update(fit, trend = ~1), fit)
 #' drop1(fit)
 #' @importFrom stats anova
 #' @export
-anova.sparse_gp <- function(object, ...) {
-  fits <- lapply(list(object, ...), check_fit)
+anova.sparse_gp <- function(object, ..., test = "F", scale = 0, dispersion = NULL) {
+  check_only(scale, 0, "scale")
+  check_only(dispersion, NULL, "dispersion")
+  test <- check_test(test)
+  fits <- list(object, ...)
+  do.call(check_dots_empty, fits[nzchar(names(fits)) & !vapply(fits, is.list, NA)])
+  fits <- lapply(fits, check_fit)
   models <- vapply(fits, function(fit) {
     formula <- deparse1(fit$blueprint$formula %||% quote(y ~ x))
     trend <- paste("trend", deparse1(trend_formula(fit)))
@@ -32,17 +43,25 @@ anova.sparse_gp <- function(object, ...) {
   heading <- c(
     "Comparison of Gaussian process fits\n", paste0("Model ", seq_along(fits), ": ", models)
   )
-  compare_fits(stats::setNames(fits, seq_along(fits)), seq_along(fits) - 1L, heading)
+  compare_fits(stats::setNames(fits, seq_along(fits)), seq_along(fits) - 1L, heading, test)
 }
 
 #' @rdname anova.sparse_gp
 #' @importFrom stats drop1
 #' @export
-drop1.sparse_gp <- function(object, scope = NULL, ...) {
+drop1.sparse_gp <- function(object, scope = NULL, ..., test = "F", k = 2, trace = FALSE, scale = 0,
+                            all.cols = TRUE) {
   check_dots_empty(...)
+  check_only(scale, 0, "scale")
+  check_only(all.cols, TRUE, "all.cols")
+  test <- check_test(test)
+  k <- check_number(k, 0)
   fit <- check_fit(object)
   calls <- reduced_calls(fit)
-  if (inherits(scope, "formula")) scope <- attr(stats::terms(scope), "term.labels")
+  if (inherits(scope, "formula")) {
+    every <- call("~", add_calls(lapply(calls, attr, "dropped")))
+    scope <- labels(stats::terms(stats::update.formula(every, scope)))
+  }
   if (!is.null(scope)) {
     known <- match(scope, names(calls), nomatch = 0L)
     known[known == 0L] <- match(sprintf("(%s)", scope), names(calls), nomatch = 0L)[known == 0L]
@@ -51,47 +70,63 @@ drop1.sparse_gp <- function(object, scope = NULL, ...) {
     }
     calls <- calls[known]
   }
-  fits <- c(list("<none>" = fit), lapply(calls, eval, parent.frame()))
-  compare_fits(fits, c(0L, rep(1L, length(calls))), "Single term deletions\n")
+  env <- parent.frame()
+  fits <- c(list("<none>" = fit), Map(function(call, label) {
+    if (isTRUE(trace > 0)) inform("progress", "Fitting without ", label, ".")
+    eval(`attr<-`(call, "dropped", NULL), env)
+  }, calls, names(calls)))
+  compare_fits(fits, c(0L, rep(1L, length(calls))), "Single term deletions\n", test, k)
+}
+
+#' @return `"F"`, `"Chisq"` or `"none"`.
+#' @noRd
+check_test <- function(test) {
+  if (is.null(test) || isFALSE(test)) test <- "none"
+  test <- check_choice(test, c("F", "Chisq", "LRT", "none"))
+  if (test == "LRT") "Chisq" else test
 }
 
 trend_formula <- function(fit) as.call(as.list(fit$blueprint$trend_terms))
 
 #' A fit's call without each of its terms, and with its own rows
+#' @return A list of calls, named by label. Each has the term as its attribute `dropped`.
 #' @noRd
 reduced_calls <- function(fit) {
   formula <- formula(fit)
   whole <- fit$call
-  whole$subset <- sort(training_data(fit)$rows)
-  reduced <- function(rhs, trend) {
+  whole$subset <- training_data(fit)$rows
+  chosen <- fit$model$placement$subset
+  if (!is.null(chosen)) whole$approx <- approx_subset(rows = whole$subset[chosen])
+  reduced <- function(rhs, trend, dropped) {
     formula[[3L]] <- rhs
     call <- whole
     call$formula <- formula
     call$trend <- stats::as.formula(call("~", trend), environment(formula))
-    call
+    structure(call, dropped = dropped)
   }
   terms <- stats::terms(formula)
   parts <- lapply(unname(used_variables(terms)), function(term) {
     if (called(term) %in% c("|", "||")) call("(", term) else term
   })
   kernels <- lapply(seq_along(parts)[length(parts) > 1L], function(k) {
-    reduced(add_calls(c(parts[-k], offset_variables(terms))), trend_formula(fit)[[2L]])
+    reduced(add_calls(c(parts[-k], offset_variables(terms))), trend_formula(fit)[[2L]], parts[[k]])
   })
   names(kernels) <- names(label_terms(parts))[length(parts) > 1L]
   trend <- fit$blueprint$trend_terms
   labels <- if (length(attr(trend, "factors")) > 0L) stats::drop.scope(trend)
   trends <- sapply(labels, simplify = FALSE, function(label) {
-    members <- term_variables(trend)[attr(trend, "factors")[, label] > 0]
-    term <- Reduce(function(left, right) call(":", left, right), members)
-    reduced(formula[[3L]], call("-", trend[[2L]], term))
+    term <- cross_calls(term_variables(trend)[trend_members(fit$blueprint)[[label]]])
+    reduced(formula[[3L]], call("-", trend[[2L]], term), term)
   })
   names(trends) <- ifelse(labels %in% names(kernels), paste(labels, "(trend)"), labels)
   c(kernels, trends)
 }
 
 #' @param against Integer: the fit that each is compared with, or 0.
+#' @param test String from `check_test()`.
+#' @param penalty Number: what each degree of freedom adds to the AIC.
 #' @noRd
-compare_fits <- function(fits, against, heading) {
+compare_fits <- function(fits, against, heading, test, penalty = 2) {
   for (fit in fits[-1L]) check_same_rows(fits[[1L]], fit)
   against[against == 0L] <- NA
   densities <- vapply(fits, left_out_densities, numeric(fits[[1L]]$n))
@@ -99,13 +134,16 @@ compare_fits <- function(fits, against, heading) {
   changes <- densities - densities[, against, drop = FALSE]
   table <- data.frame(
     Df = vapply(fits, `[[`, 0, "df"), logLik = vapply(fits, `[[`, 0, "log_lik"),
-    AIC = vapply(fits, stats::AIC, 0), LOO = colSums(densities), row.names = names(fits)
+    AIC = vapply(fits, stats::AIC, 0, k = penalty), LOO = colSums(densities),
+    row.names = names(fits)
   )
   table[c("dlogLik", "dAIC", "dLOO")] <- table[-1L] - table[against, -1L]
   table$se <- apply(changes, 2L, stats::sd) * sqrt(nrow(changes))
-  table[["Pr(>F)"]] <- vapply(seq_along(fits), function(k) {
-    if (is.na(against[[k]])) NA_real_ else trend_test(fits[[k]], fits[[against[[k]]]])
-  }, 0)
+  if (test != "none") {
+    table[[if (test == "F") "Pr(>F)" else "Pr(>Chi)"]] <- vapply(seq_along(fits), function(k) {
+      if (is.na(against[[k]])) NA_real_ else trend_test(fits[[k]], fits[[against[[k]]]], test)
+    }, 0)
+  }
   structure(table, heading = heading, class = c("anova", "data.frame"))
 }
 
@@ -132,11 +170,12 @@ left_out_densities <- function(fit) {
 
 #' The p-value of the part of one fit's trend that the other lacks, or `NA` if they differ otherwise
 #' @noRd
-trend_test <- function(first, second) {
+trend_test <- function(first, second, test) {
   rest_of <- function(fit) {
     list(
       fit$blueprint$inputs, fit$blueprint$specials, format(fit$model$spec$kernel$source),
-      likelihood_of(fit)[c("name", "link")], training_data(fit)[c("offset", "weights")]
+      likelihood_of(fit)[c("name", "link")], training_data(fit)[c("offset", "weights")],
+      if (test == "Chisq") list(format(fit$approx), fit$df - ncol(fit$data$h))
     )
   }
   if (!isTRUE(all.equal(rest_of(first), rest_of(second))) || likelihood_of(first)$latents > 1L) {
@@ -149,6 +188,9 @@ trend_test <- function(first, second) {
   extra <- diff(dim(overlap))
   if (extra == 0L || abs(sum(overlap^2) - nrow(overlap)) > 1e-6) {
     return(NA_real_)
+  }
+  if (test == "Chisq") {
+    return(stats::pchisq(2 * (fits[[2L]]$log_lik - fits[[1L]]$log_lik), extra, lower.tail = FALSE))
   }
   lacking <- eigen(crossprod(overlap), symmetric = TRUE)$vectors[, nrow(overlap) + seq_len(extra)]
   larger <- fits[[2L]]

@@ -11,7 +11,7 @@
 #' @param parm Character: names from `coef()` or [hyperparameters()]. Or positions in `coef()`. The
 #'   default is all of the trend.
 #' @param level Number: the intervals' probability.
-#' @param ... Not used.
+#' @param ... Other arguments give a warning.
 #' @return A matrix with a row for each of `parm`, and its lower and upper ends.
 #' @examples
 #' fit <- sparse_gp(dist ~ speed, cars)
@@ -19,6 +19,7 @@
 #' @importFrom stats confint
 #' @export
 confint.sparse_gp <- function(object, parm, level = 0.95, ...) {
+  check_unused(...)
   ends <- (1 + c(-1, 1) * check_probability(level)) / 2
   trend <- coef(object)
   if (missing(parm)) parm <- names(trend)

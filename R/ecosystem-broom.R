@@ -8,7 +8,15 @@
 #' @param data Data frame that the fit was made from. `NULL` is the variables that the fit holds.
 #' @param newdata Data frame of new rows, instead of `data`.
 #' @param se_fit,interval Logical and string, as in [predict.sparse_gp()].
-#' @param ... Not used.
+#' @param exponentiate Logical: whether to give the exponentials of the trend's estimates and
+#'   intervals, such as odds ratios. Standard errors and hyperparameters stay as they are.
+#' @param p.values Logical: whether to add the `statistic` and `p.value` of Wald's test of each of
+#'   the trend's coefficients.
+#' @param type.predict String: `"response"` or `"link"`, the scale of `.fitted`. `"class"` makes it
+#'   the likeliest class.
+#' @param type.residuals String: a `type` of [residuals()][hyperparameters] for `.resid`, which
+#'   needs the training rows. `NULL` is the response less its expected value.
+#' @param ... Other arguments give a warning, or an error if they ask for a different answer.
 #' @return A tibble if that package is installed, and otherwise a data frame.
 #'   * `tidy()`: the `term`, `component`, `estimate` and `std.error` of each of the trend's
 #'     coefficients and each hyperparameter. Hyperparameters have no standard errors.
@@ -24,7 +32,9 @@
 #' generics::glance(fit)
 #' head(generics::augment(fit, interval = "prediction"))
 #' @exportS3Method generics::tidy
-tidy.sparse_gp <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
+tidy.sparse_gp <- function(x, conf.int = FALSE, conf.level = 0.95, ..., exponentiate = FALSE,
+                           p.values = FALSE) {
+  check_unused(...)
   x <- check_fit(x)
   trend <- coef(x)
   others <- hyperparameters(x)
@@ -37,9 +47,17 @@ tidy.sparse_gp <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
     ),
     estimate = unname(c(trend, others)), std.error = unname(c(sqrt(diag(vcov(x))), others * NA))
   )
+  if (check_flag(p.values)) {
+    table$statistic <- table$estimate / table$std.error
+    table$p.value <- 2 * stats::pt(-abs(table$statistic), interval_df(x))
+  }
   if (check_flag(conf.int)) {
     reach <- stats::qt((1 + check_probability(conf.level)) / 2, interval_df(x)) * table$std.error
     table[c("conf.low", "conf.high")] <- list(table$estimate - reach, table$estimate + reach)
+  }
+  if (check_flag(exponentiate)) {
+    scaled <- intersect(c("estimate", "conf.low", "conf.high"), names(table))
+    table[seq_along(trend), scaled] <- exp(table[seq_along(trend), scaled])
   }
   as_tidy(table)
 }
@@ -47,6 +65,7 @@ tidy.sparse_gp <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
 #' @rdname tidy.sparse_gp
 #' @exportS3Method generics::glance
 glance.sparse_gp <- function(x, ...) {
+  check_unused(..., .only = no_new_rows)
   as_tidy(data.frame(
     approx = format(check_fit(x)$approx), sigma = sigma(x), df = x$df, logLik = x$log_lik,
     AIC = stats::AIC(x), BIC = stats::BIC(x), converged = x$converged, nobs = nobs(x)
@@ -57,15 +76,45 @@ glance.sparse_gp <- function(x, ...) {
 #' @exportS3Method generics::augment
 augment.sparse_gp <- function(x, data = NULL, newdata = NULL, se_fit = FALSE,
                               interval = c("none", "confidence", "prediction"), conf.level = 0.95,
-                              ...) {
+                              ..., type.predict = "response", type.residuals = NULL) {
+  check_unused(..., .only = list(new_data = NULL, level = conf.level, type = type.predict))
+  type <- check_choice(type.predict, c("response", "link", "class"))
   x <- check_fit(x)
-  blueprint <- x$blueprint
   likelihood <- likelihood_of(x)
-  table <- newdata %||% data
+  read <- augmented_rows(x, newdata %||% data)
+  table <- read$table
+  interval <- check_choice(interval, c("none", "confidence", "prediction"))
+  weights <- if (is.null(newdata) && interval == "prediction") training_weights(x, data)
+  # The fit's weights have taken in any noise that varies, which predict() would do again.
+  if (!is.null(weights)) weights <- weights / noise_weights(likelihood, x, table, 1)
+  rows <- newdata %||% data %||% table
+  found <- predict(x, rows, se_fit, interval, conf.level, weights = weights, type = type)
+  if (!se_fit) found <- list(fit = found)
+  expected <- if (type == "response") found$fit else predict(x, rows)
+  if (interval != "none" && type == "response") expected <- expected[, 1L]
+  columns <- c(fitted_columns(likelihood, found), outcome_columns(x, expected, read$y))
+  table[names(columns)] <- columns
+  if (!is.null(type.residuals)) {
+    kind <- check_choice(type.residuals, residual_types)
+    if (is.null(newdata)) {
+      table$.resid <- training_residuals(x, kind, data, expected)
+    } else {
+      check_only(kind, "response", "type.residuals")
+    }
+  }
+  keep_geometry(as_tidy(table), newdata %||% data, x$blueprint)
+}
+
+#' The `table` that `augment()` adds to, and its numeric responses `y` if it has them
+#' @param table The user's rows, or `NULL` for the fit's.
+#' @noRd
+augmented_rows <- function(fit, table) {
+  blueprint <- fit$blueprint
+  likelihood <- likelihood_of(fit)
   if (is.null(table)) {
-    y <- training_data(x)$y
-    table <- training_variables(x)
-    for (side in Filter(function(side) side$n == x$n, side_fits(x))) {
+    y <- training_data(fit)$y
+    table <- training_variables(fit)
+    for (side in Filter(function(side) side$n == fit$n, side_fits(fit))) {
       others <- training_variables(side)
       table[names(others)] <- others
     }
@@ -78,40 +127,50 @@ augment.sparse_gp <- function(x, data = NULL, newdata = NULL, se_fit = FALSE,
     }
     y <- if (NCOL(y) == 2L) y[, 1L] / rowSums(y) else if (!is.null(y)) as.double(y)
   }
-  interval <- check_choice(interval, c("none", "confidence", "prediction"))
-  weights <- if (is.null(newdata) && interval == "prediction") training_weights(x, data)
-  # The fit's weights have taken in any noise that varies, which predict() would do again.
-  if (!is.null(weights)) weights <- weights / noise_weights(likelihood, x, table, 1)
-  found <- predict(x, newdata %||% data %||% table, se_fit, interval, conf.level, weights = weights)
-  columns <- prediction_columns(x, if (se_fit) found else list(fit = found), y)
-  table[names(columns)] <- columns
-  keep_geometry(as_tidy(table), newdata %||% data, blueprint)
+  list(table = table, y = y)
 }
 
 #' @param found List from `predict()`.
+#' @noRd
+fitted_columns <- function(likelihood, found) {
+  named <- function(values, names) {
+    if (!is.null(values)) stats::setNames(as.list(as.data.frame(values)), names)
+  }
+  banded <- identical(colnames(found$fit), c("fit", "lwr", "upr"))
+  suffixes <- if (is.matrix(found$fit) && !banded) paste0("_", likelihood$levels)
+  c(
+    named(found$fit, c(paste0(".fitted", suffixes), if (banded) c(".lower", ".upper"))),
+    named(found$se.fit, paste0(".se.fit", suffixes))
+  )
+}
+
+#' @param expected Each row's expected response.
 #' @param y Numeric or `NULL`: the rows' responses.
 #' @noRd
-prediction_columns <- function(fit, found, y) {
+outcome_columns <- function(fit, expected, y) {
   likelihood <- likelihood_of(fit)
-  if (has_classes(likelihood)) {
-    by_class <- function(shares, name) {
-      stats::setNames(as.list(as.data.frame(shares)), paste0(name, "_", likelihood$levels))
-    }
-    return(c(
-      by_class(found$fit, ".fitted"), if (!is.null(found$se.fit)) by_class(found$se.fit, ".se.fit"),
-      list(.class = likeliest_class(likelihood, found$fit, fit$blueprint))
-    ))
+  if (!is.null(likelihood$levels)) {
+    list(.class = likeliest_class(likelihood, expected, fit$blueprint))
+  } else if (!is.null(y)) {
+    list(.resid = y - unname(expected))
   }
-  means <- unname(as.matrix(found$fit))
-  columns <- list(.fitted = means[, 1L])
-  if (ncol(means) > 1L) columns[c(".lower", ".upper")] <- list(means[, 2L], means[, 3L])
-  columns$.se.fit <- found$se.fit
-  if (is.null(likelihood$levels)) {
-    columns$.resid <- if (!is.null(y)) y - columns$.fitted
-  } else {
-    columns$.class <- likeliest_class(likelihood, columns$.fitted, fit$blueprint)
+}
+
+#' Residuals of one `type`, with `NA` for rows that the fit did not use
+#' @param data Data frame that the fit was made from, or `NULL` for the rows that it holds.
+#' @param expected Those rows' expected responses.
+#' @noRd
+training_residuals <- function(fit, type, data, expected) {
+  held <- training_data(fit)
+  n <- NROW(expected)
+  places <- if (!is.null(data) && n == held$n_given) held$rows else seq_len(n)
+  own <- predict(fit, training_variables(fit))
+  if (!isTRUE(all.equal(c(take_rows(expected, places)), c(own), check.attributes = FALSE))) {
+    abort("argument", "`type.residuals` needs the `data` that the fit was made from.")
   }
-  columns
+  weights <- held$weights %||% rep(1, fit$n)
+  found <- response_residuals(likelihood_of(fit), type, held$y, weights, own)
+  take_rows(found, match(seq_len(n), places))
 }
 
 #' The weight of each row of the data that a fit was made from

@@ -1,15 +1,24 @@
-#' emmeans and marginaleffects
+#' emmeans, marginaleffects and car
 #'
-#' Both packages accept a fit, and their standard errors allow for the uncertainty of the whole
-#' function and not just of the trend.
+#' emmeans and marginaleffects accept a fit, and their standard errors allow for the uncertainty of
+#' the whole function and not just of the trend.
 #'
 #' emmeans gets the exact joint covariance of its grid, on the link's scale. Groups such as
-#' `(1 | g)` are left out of the grid, so its means are the population's.
+#' `(1 | g)` are left out of the grid, so its means are the population's. An offset is taken at the
+#' grid's values unless `offset` gives another, so `offset = 0` turns counts into rates. An ordinal
+#' fit has only `mode = "latent"`, on the scale of `predict(type = "link")`.
 #'
 #' marginaleffects needs coefficients. It gets the function's values at up to 150 of the training
 #' rows, chosen to determine the rest, and whitened. With few inputs these carry nearly all the
 #' uncertainty, and they always carry most of an average's. A warning says when the standard errors
 #' of single rows would be much too small: use [predict()][predict.sparse_gp] for those.
+#'
+#' Neither package can be given another covariance, such as a sandwich estimate. Both hold a
+#' family's own parameters fixed, so their standard errors leave out the uncertainty of an ordinal
+#' fit's cut-points.
+#'
+#' `car::Anova()`, `car::vif()` and `car::linearHypothesis()` describe the trend's coefficients, and
+#' their tests are Wald's. Judge the kernel's terms by [drop1()][anova.sparse_gp].
 #'
 #' @examplesIf requireNamespace("emmeans", quietly = TRUE)
 #' fit <- sparse_gp(len ~ supp + dose, ToothGrowth)
@@ -31,31 +40,100 @@ group_variables <- function(blueprint) {
   list(inputs = groups, variables = variables)
 }
 
+#' The terms from which emmeans lays out its grid
+#'
+#' They name the raw variables, which of them act together, and the offsets.
+#' @param table Data frame from `training_variables()`.
+#' @noRd
+grid_terms <- function(blueprint, table) {
+  groups <- group_variables(blueprint)
+  names <- setdiff(names(table), groups$variables)
+  variables <- lapply(stats::setNames(nm = names), as.name)
+  for (label in setdiff(names(blueprint$terms)[-1L], groups$inputs)) {
+    name <- predictor_variables(blueprint, label)
+    if (length(name) == 1L && codes_levels(table[[name]], blueprint$types[[label]])) {
+      variables[[name]] <- call("factor", as.name(name))
+    }
+  }
+  owners <- rep(blueprint$input_terms, lengths(lapply(
+    blueprint$types[blueprint$input_terms], input_names, ""
+  )))
+  joint <- c(
+    list(owners[blueprint$bare]), trend_members(blueprint), as.list(blueprint$trend_labels),
+    lapply(blueprint$specials, function(special) {
+      if (is.null(special$groups)) owners[blueprint$inputs %in% c(special$inputs, special$by)]
+    })
+  )
+  joint <- lapply(joint, function(labels) {
+    cross_calls(variables[intersect(predictor_variables(blueprint, labels), names)])
+  })
+  # emmeans evaluates an offset without the formula's environment.
+  constants <- Filter(is.atomic, blueprint$captured$values)
+  offsets <- lapply(blueprint$terms[blueprint$offsets], function(term) {
+    do.call(substitute, list(term, constants[names(constants) %in% all.vars(term)]))
+  })
+  right <- add_calls(c(variables, Filter(is.call, joint), offsets))
+  stats::terms(stats::as.formula(call("~", right), captured_environment(blueprint$captured)))
+}
+
+# Whether each of a column's numbers stands for one level of a term, as in `factor(cyl)`.
+codes_levels <- function(column, type) {
+  count <- function(values) sum(!is.na(unique(values)))
+  column_kind(column) %in% c("numeric", "Date") && count(column) == count(type$levels)
+}
+
 #' @exportS3Method emmeans::recover_data
 recover_data.sparse_gp <- function(object, data = NULL, ...) {
   fit <- check_fit(object)
   table <- training_variables(fit)
-  names <- setdiff(names(table), group_variables(fit$blueprint)$variables)
-  formula <- stats::as.formula(call("~", add_calls(lapply(names, as.name))), baseenv())
-  call <- call("sparse_gp", fit$blueprint$formula %||% formula)
-  emmeans::recover_data(call, stats::terms(formula), NULL, data = data %||% table, ...)
+  terms <- grid_terms(fit$blueprint, table)
+  call <- call("sparse_gp", fit$blueprint$formula %||% stats::formula(terms))
+  found <- emmeans::recover_data(call, terms, NULL, data = data %||% table, ...)
+  # Where the noise varies, the weights are not the user's alone.
+  if (is.null(data) && !is.null(fit$call$weights) && length(side_fits(fit)) == 0L) {
+    found[["(weights)"]] <- training_data(fit, sample = TRUE)$weights[as.integer(rownames(found))]
+  }
+  found
 }
 
 #' @exportS3Method emmeans::emm_basis
 emm_basis.sparse_gp <- function(object, trms, xlev, grid, ...) {
   fit <- check_one_latent(object, "mean. Use `predict()`.")
+  ordinal <- if (has_classes(likelihood_of(fit))) list(mode = "latent", rescale = c(0, 1))
+  check_unused(..., .only = c(list(vcov. = NULL), ordinal), .idle = ...names())
   check_memory(3 * nrow(grid)^2, "The covariance of the grid", "fewer values in `at`", fit$control)
-  groups <- group_variables(fit$blueprint)
-  grid[groups$variables] <- lapply(training_variables(fit)[groups$variables], `[`, 1L)
-  rows <- encode_new(fit$blueprint, grid)
-  rows$x[, match(groups$inputs, fit$blueprint$inputs)] <- 0 # no level
-  found <- lapply(predict_encoded(fit, rows, "covariance"), fill_incomplete, rows$complete)
+  rows <- encode_grid(fit, grid)
+  found <- predict_encoded(fit, rows, "covariance")
   link <- likelihood_of(fit)$link
   known <- link %in% c("log", "logit", "probit", "cloglog")
   label <- if (is_classifier(likelihood_of(fit))) "prob" else "response"
+  # The coefficients are the first row's mean and the others' differences from it, because emmeans
+  # averages over a nuisance factor by adding its coefficients to those of other rows.
+  from_first <- function(values) values - outer(seq_len(nrow(values)) > 1L, values[1L, ])
+  x <- diag(length(found$mean))
+  x[, 1L] <- 1
   list(
-    X = diag(nrow(grid)), bhat = found$mean, V = found$covariance, nbasis = matrix(NA),
+    X = fill_rows(x, rows$complete), bhat = drop(from_first(cbind(found$mean))),
+    V = from_first(t(from_first(found$covariance))), nbasis = matrix(NA),
     dffun = function(k, dfargs) dfargs$df, dfargs = list(df = interval_df(fit)),
     misc = if (known) list(tran = link, inv.lbl = label) else list()
   )
+}
+
+#' Encode emmeans' grid as rows of the population, and without the offset, which emmeans adds
+#' @noRd
+encode_grid <- function(fit, grid) {
+  table <- training_variables(fit)
+  # emmeans reduces a date, a time or a measurement to a plain number.
+  for (name in intersect(names(grid), names(table))) {
+    if (is.numeric(grid[[name]]) && !is.object(grid[[name]]) && is.double(table[[name]])) {
+      if (is.object(table[[name]])) attributes(grid[[name]]) <- attributes(table[[name]][1L])
+    }
+  }
+  groups <- group_variables(fit$blueprint)
+  grid[groups$variables] <- lapply(table[groups$variables], `[`, 1L)
+  rows <- encode_new(fit$blueprint, grid)
+  if (!any(rows$complete)) abort("data", "Every row of the grid has a missing value.")
+  rows$x[, match(groups$inputs, fit$blueprint$inputs)] <- 0 # no level
+  rows[names(rows) != "offset"]
 }

@@ -77,13 +77,16 @@ get_vcov.sparse_gp <- function(model, vcov = NULL, ...) {
 }
 
 #' @exportS3Method marginaleffects::get_predict
-get_predict.sparse_gp <- function(model, newdata = NULL, type = NULL, ...) {
-  fit <- check_fit(model)
+get_predict.sparse_gp <- function(model, newdata = NULL, type = NULL, ...,
+                                  allow_new_levels = FALSE) {
+  check_unused(..., .only = list(re.form = NULL), .idle = ...names())
+  type <- check_choice(type %||% "response", c("response", "probs", "link"), "type")
+  fit <- if (isTRUE(allow_new_levels)) with_new_levels(model, newdata) else check_fit(model)
   newdata <- newdata %||% training_variables(fit)
   latent <- linear_rows(fit, newdata)
   if (!is.null(fit[["shift"]])) latent$mean <- latent$mean + drop(latent$basis %*% fit$shift)
   likelihood <- likelihood_of(fit)
-  values <- (if (identical(type, "link")) latent else expected_response(likelihood, latent))$mean
+  values <- (if (type == "link") latent else expected_response(likelihood, latent))$mean
   complete <- latent$rows$complete
   values <- fill_rows(values, complete)
   found <- data.frame(rowid = newdata[["rowid"]] %||% seq_along(complete), estimate = c(values))
@@ -100,6 +103,13 @@ get_data.sparse_gp <- function(x, ...) {
   y <- training_data(x, sample = TRUE)$y
   table[[x$blueprint$response]] <- decode_response(likelihood_of(x), y, x$blueprint)
   table
+}
+
+# formula() lacks the trend's variables, and a fit from `x` and `y` has none.
+#' @exportS3Method insight::find_formula
+find_formula.sparse_gp <- function(x, verbose = TRUE, ...) {
+  whole <- stats::formula(if (inherits(x, "sparse_gp_responses")) x else terms(x))
+  structure(list(conditional = whole), class = c("insight_formula", "list"))
 }
 
 register_marginaleffects <- function(...) {

@@ -1,7 +1,9 @@
 #' The data and the leverages of a fit
 #'
 #' These answer as they do for [lm()]. `model.frame()` and `terms()` cover the response and every
-#' variable of the formula and the trend, and `model.matrix()` is the trend's, to match `coef()`.
+#' variable of the formula and the trend. `model.matrix()` is the trend's, to match `coef()`, and
+#' its attribute `assign` gives each column's place among the labels of `terms()`. A variable that
+#' only the kernel uses is a term with no columns.
 #'
 #' A row's hat value is the slope of its fitted value by its own response, at the fitted
 #' hyperparameters. Their sum is the effective degrees of freedom, and `df.residual()` is the number
@@ -9,8 +11,13 @@
 #' They cost as much as [loo_predict()], and are approximate for PITC and Vecchia.
 #'
 #' @param formula,object,x,model A fit from [sparse_gp()].
-#' @param type String: `"deviance"` or `"pearson"`, the residuals to divide by their sd.
-#' @param ... Not used.
+#' @param data Data frame of other rows. `NULL` is the training rows.
+#' @param type String. For `rstandard()`, `"deviance"` or `"pearson"` names the residuals to divide
+#'   by their sd. `"sd.1"` is the first, and `"predictive"` divides it only by one minus the hat
+#'   value. For `weights()`, `"prior"` or `"working"`, as for [glm()].
+#' @param sd Number: the residuals' scale. `NULL` is the fit's own.
+#' @param ... With `data`, `model.frame()` takes `subset` and `na.action`. Other arguments give a
+#'   warning, or an error if they ask for a different answer.
 #' @return As for [lm()].
 #' @examples
 #' fit <- sparse_gp(Ozone ~ Temp, airquality)
@@ -19,8 +26,13 @@
 #' plot(fitted(fit), rstandard(fit))
 #' @importFrom stats model.frame
 #' @export
-model.frame.sparse_gp <- function(formula, ...) {
+model.frame.sparse_gp <- function(formula, data = NULL, ...) {
   fit <- check_fit(formula)
+  if (!is.null(data)) {
+    return(model.frame(terms(fit), data, xlev = fit$blueprint$trend_levels, ...))
+  }
+  refused <- list(subset = NULL, na.action = NULL, xlev = NULL, newdata = NULL)
+  check_unused(..., .only = refused, .idle = "drop.unused.levels")
   blueprint <- fit$blueprint
   rows <- shown_rows(fit)
   labels <- names(written_terms(blueprint))
@@ -42,49 +54,93 @@ model.frame.sparse_gp <- function(formula, ...) {
   )
 }
 
-# Fits of format 1 have only the frozen terms.
-written_terms <- function(blueprint) blueprint$written %||% blueprint$terms
+#' A model's variables as they were written, by label, with the trend's in the trend's order
+#' @noRd
+written_terms <- function(blueprint) {
+  written <- blueprint$written %||% blueprint$terms # fits of format 1 have only the frozen terms
+  labels <- names(written)
+  written[replace(labels, labels %in% blueprint$trend_labels, blueprint$trend_labels)]
+}
+
+#' The variables of each of the trend's terms, as labels
+#' @noRd
+trend_members <- function(blueprint) {
+  trend <- blueprint$trend_terms
+  sapply(attr(trend, "term.labels"), simplify = FALSE, function(label) {
+    names(term_variables(trend))[attr(trend, "factors")[, label] > 0]
+  })
+}
+
+cross_calls <- function(calls) Reduce(function(left, right) call(":", left, right), calls)
 
 #' @rdname model.frame.sparse_gp
 #' @importFrom stats terms
 #' @export
 terms.sparse_gp <- function(x, ...) {
+  check_unused(...)
   blueprint <- check_fit(x)$blueprint
-  written <- unname(written_terms(blueprint))
-  formula <- stats::as.formula(
-    call("~", written[[1L]], add_calls(written[-1L])), captured_environment(blueprint$captured)
-  )
-  frozen <- unname(blueprint$terms[names(written_terms(blueprint))])
-  structure(stats::terms(formula), predvars = as.call(c(quote(list), frozen)))
+  written <- written_terms(blueprint)
+  members <- trend_members(blueprint)
+  crossed <- lapply(members[lengths(members) > 1L], function(labels) cross_calls(written[labels]))
+  # Naming every variable first puts them in the order of the model frame's columns.
+  right <- add_calls(c(written[-1L], crossed))
+  lacking <- written[setdiff(blueprint$trend_labels, unlist(members[lengths(members) == 1L]))]
+  if (attr(blueprint$trend_terms, "intercept") == 0L) lacking <- c(lacking, 1)
+  for (term in lacking) right <- call("-", right, term)
+  env <- captured_environment(blueprint$captured)
+  terms <- stats::terms(stats::as.formula(call("~", written[[1L]], right), env))
+  structure(terms, predvars = as.call(c(quote(list), unname(blueprint$terms[names(written)]))))
 }
 
 #' @rdname model.frame.sparse_gp
 #' @importFrom stats model.matrix
 #' @export
-model.matrix.sparse_gp <- function(object, ...) {
-  frame <- model.frame(object)
-  h <- encode_columns(object$blueprint, with_flags(object$blueprint, frame), seq_len(nrow(frame)))$h
-  structure(h, dimnames = list(rownames(frame), object$blueprint$trend_names))
+model.matrix.sparse_gp <- function(object, data = NULL, ...) {
+  refused <- list(contrasts.arg = NULL, xlev = NULL, subset = NULL, newdata = NULL)
+  check_unused(..., .only = refused)
+  blueprint <- check_fit(object)$blueprint
+  labels <- blueprint$trend_labels
+  frame <- if (is.null(data)) model.frame(object) else trend_frame(blueprint, data)
+  encoded <- Map(encode_column, as.list(frame)[labels], blueprint$types[labels], labels)
+  h <- trend_matrix(blueprint, encoded, nrow(frame))
+  places <- c(0L, match(names(trend_members(blueprint)), labels(terms(object))))
+  structure(
+    h, dimnames = list(rownames(frame), blueprint$trend_names),
+    assign = places[(attr(h, "assign") %||% integer(ncol(h))) + 1L]
+  )
 }
 
-with_flags <- function(blueprint, columns) {
-  columns <- as.list(columns)
-  columns[sprintf("is.na(%s)", blueprint$flagged)] <- lapply(columns[blueprint$flagged], is.na)
-  columns
+#' The trend's variables in the complete rows of a table, which may be a model frame
+#' @noRd
+trend_frame <- function(blueprint, data) {
+  labels <- blueprint$trend_labels
+  evaluated <- !is.null(attr(data, "terms")) && all(labels %in% names(data))
+  columns <- if (evaluated) data[labels] else new_columns(blueprint, data, labels, "data")$columns
+  frame <- as_frame(as.list(columns), NROW(data))
+  rownames(frame) <- rownames(data)
+  frame[complete_rows(frame, nrow(frame)), , drop = FALSE]
 }
 
 #' @rdname model.frame.sparse_gp
 #' @importFrom stats weights
 #' @export
-weights.sparse_gp <- function(object, ...) {
-  weights <- training_data(check_fit(object))$weights
-  if (!is.null(weights)) pad_rows(object, weights, 0)
+weights.sparse_gp <- function(object, type = c("prior", "working"), ...) {
+  check_unused(...)
+  fit <- check_fit(object)
+  weights <- training_data(fit)$weights
+  if (check_choice(type, c("prior", "working")) == "working") {
+    likelihood <- likelihood_of(fit)
+    noise <- regression_noise(likelihood, weights %||% rep(1, fit$n), fit$latent)
+    weights <- conventions(likelihood)$residual_scale^2 / noise
+  }
+  if (!is.null(weights)) pad_rows(fit, weights, 0)
 }
 
 #' @rdname model.frame.sparse_gp
 #' @importFrom stats na.action
 #' @export
 na.action.sparse_gp <- function(object, ...) {
+  check_unused(...)
   omitted <- check_fit(object)$data$na_action
   if (!is.null(omitted)) names(omitted) <- object$data[["omitted"]][seq_along(omitted)]
   omitted
@@ -123,19 +179,31 @@ leverages <- function(fit) {
 #' @rdname model.frame.sparse_gp
 #' @importFrom stats rstandard
 #' @export
-rstandard.sparse_gp <- function(model, type = c("deviance", "pearson"), ...) {
-  errors <- residuals(model, check_choice(type, c("deviance", "pearson")))
+rstandard.sparse_gp <- function(model, type = c("deviance", "pearson"), ..., sd = NULL) {
+  check_unused(..., .only = c(no_new_rows, list(infl = NULL)))
+  types <- c("deviance", "pearson")
+  if (identical(type, types) || identical(type, "p")) type <- check_choice(type, types)
+  type <- check_choice(type, c(types, "sd.1", "predictive"))
+  errors <- residuals(model, if (type == "pearson") type else "deviance")
   likelihood <- likelihood_of(check_fit(model))
   left <- 1 - hatvalues(model) / likelihood$latents
-  errors / (conventions(likelihood)$residual_scale * sqrt(replace(left, left <= 0, NA)))
+  left[left <= 0] <- NA
+  scale <- if (is.null(sd)) conventions(likelihood)$residual_scale else check_positive(sd)
+  errors / if (type == "predictive") left else scale * sqrt(left)
 }
 
 #' @rdname model.frame.sparse_gp
 #' @importFrom stats df.residual
 #' @export
-df.residual.sparse_gp <- function(object, ...) nobs(object) - sum(leverages(check_fit(object)))
+df.residual.sparse_gp <- function(object, ...) {
+  check_unused(...)
+  nobs(object) - sum(leverages(check_fit(object)))
+}
 
 #' @rdname model.frame.sparse_gp
 #' @importFrom stats deviance
 #' @export
-deviance.sparse_gp <- function(object, ...) sum(residuals(object, "deviance")^2, na.rm = TRUE)
+deviance.sparse_gp <- function(object, ...) {
+  check_unused(..., .only = no_new_rows)
+  sum(residuals(object, "deviance")^2, na.rm = TRUE)
+}

@@ -13,8 +13,11 @@
 #' @param type String: `"response"`, `"pearson"`, `"deviance"` or `"working"`, as for [lm()] and
 #'   [glm()]. `NULL` is the first, or with a [family][families] the deviance. A family also has
 #'   `"quantile"`: normal scores of the predictive distribution, randomised for discrete responses.
-#'   With more than two classes, the first two types give a column for each.
-#' @param ... Not used.
+#'   With more than two classes, the first two types give a column for each. `"partial"` adds the
+#'   working residuals to each column of `predict(type = "terms")`.
+#' @param complete Logical: whether to keep aliased coefficients, as `NA`.
+#' @param ... Other arguments give a warning. Those that ask for a different answer, such as
+#'   `REML = TRUE` or `newdata`, give an error.
 #' @return `hyperparameters()`: a named numeric vector of the kernel's parameters, and `noise_sd`
 #'   or those of the family.
 #'
@@ -47,6 +50,7 @@ inducing_points <- function(fit) {
 #' @importFrom stats logLik
 #' @export
 logLik.sparse_gp <- function(object, ...) {
+  check_unused(..., .only = c(no_new_rows, REML = FALSE))
   fit <- open_fit(object)
   value <- fit$log_lik + log_jacobian(likelihood_of(fit), fit)
   structure(value, df = fit$df, nobs = counted_rows(fit), class = "logLik")
@@ -55,34 +59,52 @@ logLik.sparse_gp <- function(object, ...) {
 #' @rdname hyperparameters
 #' @importFrom stats sigma
 #' @export
-sigma.sparse_gp <- function(object, ...) conventions(likelihood_of(open_fit(object)))$sigma
+sigma.sparse_gp <- function(object, ...) {
+  check_unused(..., .idle = "use.fallback")
+  conventions(likelihood_of(open_fit(object)))$sigma
+}
 
 #' @rdname hyperparameters
 #' @importFrom stats coef
 #' @export
-coef.sparse_gp <- function(object, ...) trend_of(open_fit(object))$estimate
+coef.sparse_gp <- function(object, complete = TRUE, ...) {
+  check_unused(...)
+  estimate <- trend_of(open_fit(object))$estimate
+  estimate[check_flag(complete) | !is.na(estimate)]
+}
 
 #' @rdname hyperparameters
 #' @importFrom stats vcov
 #' @export
-vcov.sparse_gp <- function(object, ...) {
+vcov.sparse_gp <- function(object, complete = TRUE, ...) {
+  check_unused(...)
   trend <- trend_of(open_fit(object))
-  structure(trend$covariance, dimnames = rep(list(names(trend$estimate)), 2L))
+  kept <- check_flag(complete) | !is.na(trend$estimate)
+  covariance <- trend$covariance[kept, kept, drop = FALSE]
+  structure(covariance, dimnames = rep(list(names(trend$estimate)[kept]), 2L))
 }
 
 #' @rdname hyperparameters
 #' @importFrom stats fitted
 #' @export
-fitted.sparse_gp <- function(object, ...) predict(object)
+fitted.sparse_gp <- function(object, ...) {
+  check_unused(..., .only = c(no_new_rows, type = "response"))
+  predict(object)
+}
 
 #' @rdname hyperparameters
 #' @importFrom stats residuals
 #' @export
 residuals.sparse_gp <- function(object, type = NULL, ...) {
+  check_unused(..., .only = no_new_rows)
   fit <- check_fit(object)
   likelihood <- likelihood_of(fit)
   types <- conventions(likelihood)$residuals
-  type <- check_choice(type %||% types, types, "type")
+  if (identical(type, "p")) type <- "pearson" # though "partial" begins so too
+  type <- check_choice(type %||% types[[1L]], c(types, "partial"), "type")
+  if (type == "partial") {
+    return(name_rows(fit, predict(fit, type = "terms") + residuals(fit, "working")))
+  }
   rows <- shown_rows(fit)
   plain <- likelihood$link == "identity" && type != "quantile"
   latent <- predict_latent(fit, NULL, if (plain) "mean" else "variance")
@@ -100,17 +122,24 @@ residuals.sparse_gp <- function(object, type = NULL, ...) {
 #' @rdname hyperparameters
 #' @importFrom stats family
 #' @export
-family.sparse_gp <- function(object, ...) conventions(likelihood_of(check_fit(object)))$stats_family
+family.sparse_gp <- function(object, ...) {
+  check_unused(...)
+  conventions(likelihood_of(check_fit(object)))$stats_family
+}
 
 #' @rdname hyperparameters
 #' @importFrom stats nobs
 #' @export
-nobs.sparse_gp <- function(object, ...) check_fit(object)$n
+nobs.sparse_gp <- function(object, ...) {
+  check_unused(..., .idle = "use.fallback")
+  check_fit(object)$n
+}
 
 #' @rdname hyperparameters
 #' @importFrom stats formula
 #' @export
 formula.sparse_gp <- function(x, ...) {
+  check_unused(..., .idle = "env")
   blueprint <- open_fit(x)$blueprint
   if (is.null(blueprint$formula)) abort("unsupported", "A fit from `x` and `y` has no formula.")
   eval(blueprint$formula, captured_environment(blueprint$captured))

@@ -5,18 +5,37 @@
 \alias{drop1.sparse_gp}
 \title{Compare fits to the same rows}
 \usage{
-\method{anova}{sparse_gp}(object, ...)
+\method{anova}{sparse_gp}(object, ..., test = "F", scale = 0, dispersion = NULL)
 
-\method{drop1}{sparse_gp}(object, scope = NULL, ...)
+\method{drop1}{sparse_gp}(
+  object,
+  scope = NULL,
+  ...,
+  test = "F",
+  k = 2,
+  trace = FALSE,
+  scale = 0,
+  all.cols = TRUE
+)
 }
 \arguments{
 \item{object, ...}{Fits from \code{\link[=sparse_gp]{sparse_gp()}}, with the same response on the same rows.}
 
-\item{scope}{Character: the terms to drop. The default is all.}
+\item{test}{String: \code{"F"} for Wald's test in the larger fit, \code{"Chisq"} or \code{"LRT"} for the
+likelihood ratio test, or \code{"none"}. The likelihood ratio needs both fits to have the same
+approximation, and is rough where that approximation is.}
+
+\item{scale, dispersion, all.cols}{As for \code{\link[=lm]{lm()}} and \code{\link[=glm]{glm()}}. Only the defaults can be used.}
+
+\item{scope}{Character or formula: the terms to drop. The default is all.}
+
+\item{k}{Number: the penalty for each degree of freedom in \code{AIC}.}
+
+\item{trace}{Logical: whether to name each term as it is dropped.}
 }
 \value{
 A data frame of class \code{anova}, with \code{Df}, \code{logLik}, \code{AIC} and \code{LOO}, their changes
-\code{dlogLik}, \code{dAIC} and \code{dLOO}, \code{se}, and \verb{Pr(>F)}.
+\code{dlogLik}, \code{dAIC} and \code{dLOO}, \code{se}, and \verb{Pr(>F)} or \verb{Pr(>Chi)}.
 }
 \description{
 \code{anova()} compares each fit with the one before it. \code{drop1()} fits again without each term of the
@@ -28,8 +47,8 @@ better. It suits any two models, though it holds their hyperparameters fixed. \c
 change, with the standard error \code{se} over the rows.
 
 A p-value is given only when the fits differ in nothing but their trends, and one trend contains
-the other. It is Wald's test in the larger fit. A kernel's term vanishes on the boundary of its
-parameters, where the usual tests do not hold: judge it by \code{dLOO} and \code{dAIC}.
+the other. A kernel's term vanishes on the boundary of its parameters, where the usual tests do
+not hold: judge it by \code{dLOO} and \code{dAIC}.
 }
 \examples{
 fit <- sparse_gp(mpg ~ wt + hp, mtcars, trend = ~am)

@@ -14,7 +14,7 @@ default is all of the trend.}
 
 \item{level}{Number: the intervals' probability.}
 
-\item{...}{Not used.}
+\item{...}{Other arguments give a warning.}
 }
 \value{
 A matrix with a row for each of \code{parm}, and its lower and upper ends.

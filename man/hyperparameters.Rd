@@ -22,9 +22,9 @@ inducing_points(fit)
 
 \method{sigma}{sparse_gp}(object, ...)
 
-\method{coef}{sparse_gp}(object, ...)
+\method{coef}{sparse_gp}(object, complete = TRUE, ...)
 
-\method{vcov}{sparse_gp}(object, ...)
+\method{vcov}{sparse_gp}(object, complete = TRUE, ...)
 
 \method{fitted}{sparse_gp}(object, ...)
 
@@ -39,12 +39,16 @@ inducing_points(fit)
 \arguments{
 \item{fit, object, x}{A fit from \code{\link[=sparse_gp]{sparse_gp()}}.}
 
-\item{...}{Not used.}
+\item{...}{Other arguments give a warning. Those that ask for a different answer, such as
+\code{REML = TRUE} or \code{newdata}, give an error.}
+
+\item{complete}{Logical: whether to keep aliased coefficients, as \code{NA}.}
 
 \item{type}{String: \code{"response"}, \code{"pearson"}, \code{"deviance"} or \code{"working"}, as for \code{\link[=lm]{lm()}} and
 \code{\link[=glm]{glm()}}. \code{NULL} is the first, or with a \link[=families]{family} the deviance. A family also has
 \code{"quantile"}: normal scores of the predictive distribution, randomised for discrete responses.
-With more than two classes, the first two types give a column for each.}
+With more than two classes, the first two types give a column for each. \code{"partial"} adds the
+working residuals to each column of \code{predict(type = "terms")}.}
 }
 \value{
 \code{hyperparameters()}: a named numeric vector of the kernel's parameters, and \code{noise_sd}

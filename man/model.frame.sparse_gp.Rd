@@ -12,19 +12,19 @@
 \alias{deviance.sparse_gp}
 \title{The data and the leverages of a fit}
 \usage{
-\method{model.frame}{sparse_gp}(formula, ...)
+\method{model.frame}{sparse_gp}(formula, data = NULL, ...)
 
 \method{terms}{sparse_gp}(x, ...)
 
-\method{model.matrix}{sparse_gp}(object, ...)
+\method{model.matrix}{sparse_gp}(object, data = NULL, ...)
 
-\method{weights}{sparse_gp}(object, ...)
+\method{weights}{sparse_gp}(object, type = c("prior", "working"), ...)
 
 \method{na.action}{sparse_gp}(object, ...)
 
 \method{hatvalues}{sparse_gp}(model, ...)
 
-\method{rstandard}{sparse_gp}(model, type = c("deviance", "pearson"), ...)
+\method{rstandard}{sparse_gp}(model, type = c("deviance", "pearson"), ..., sd = NULL)
 
 \method{df.residual}{sparse_gp}(object, ...)
 
@@ -33,16 +33,25 @@
 \arguments{
 \item{formula, object, x, model}{A fit from \code{\link[=sparse_gp]{sparse_gp()}}.}
 
-\item{...}{Not used.}
+\item{data}{Data frame of other rows. \code{NULL} is the training rows.}
 
-\item{type}{String: \code{"deviance"} or \code{"pearson"}, the residuals to divide by their sd.}
+\item{...}{With \code{data}, \code{model.frame()} takes \code{subset} and \code{na.action}. Other arguments give a
+warning, or an error if they ask for a different answer.}
+
+\item{type}{String. For \code{rstandard()}, \code{"deviance"} or \code{"pearson"} names the residuals to divide
+by their sd. \code{"sd.1"} is the first, and \code{"predictive"} divides it only by one minus the hat
+value. For \code{weights()}, \code{"prior"} or \code{"working"}, as for \code{\link[=glm]{glm()}}.}
+
+\item{sd}{Number: the residuals' scale. \code{NULL} is the fit's own.}
 }
 \value{
 As for \code{\link[=lm]{lm()}}.
 }
 \description{
 These answer as they do for \code{\link[=lm]{lm()}}. \code{model.frame()} and \code{terms()} cover the response and every
-variable of the formula and the trend, and \code{model.matrix()} is the trend's, to match \code{coef()}.
+variable of the formula and the trend. \code{model.matrix()} is the trend's, to match \code{coef()}, and
+its attribute \code{assign} gives each column's place among the labels of \code{terms()}. A variable that
+only the kernel uses is a term with no columns.
 }
 \details{
 A row's hat value is the slope of its fitted value by its own response, at the fitted

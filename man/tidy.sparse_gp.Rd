@@ -6,7 +6,14 @@
 \alias{augment.sparse_gp}
 \title{Tidy summaries of a fit}
 \usage{
-tidy.sparse_gp(x, conf.int = FALSE, conf.level = 0.95, ...)
+tidy.sparse_gp(
+  x,
+  conf.int = FALSE,
+  conf.level = 0.95,
+  ...,
+  exponentiate = FALSE,
+  p.values = FALSE
+)
 
 glance.sparse_gp(x, ...)
 
@@ -17,7 +24,9 @@ augment.sparse_gp(
   se_fit = FALSE,
   interval = c("none", "confidence", "prediction"),
   conf.level = 0.95,
-  ...
+  ...,
+  type.predict = "response",
+  type.residuals = NULL
 )
 }
 \arguments{
@@ -26,13 +35,25 @@ augment.sparse_gp(
 \item{conf.int, conf.level}{Logical and number: whether to give intervals for the trend's
 coefficients, and their probability.}
 
-\item{...}{Not used.}
+\item{...}{Other arguments give a warning, or an error if they ask for a different answer.}
+
+\item{exponentiate}{Logical: whether to give the exponentials of the trend's estimates and
+intervals, such as odds ratios. Standard errors and hyperparameters stay as they are.}
+
+\item{p.values}{Logical: whether to add the \code{statistic} and \code{p.value} of Wald's test of each of
+the trend's coefficients.}
 
 \item{data}{Data frame that the fit was made from. \code{NULL} is the variables that the fit holds.}
 
 \item{newdata}{Data frame of new rows, instead of \code{data}.}
 
 \item{se_fit, interval}{Logical and string, as in \code{\link[=predict.sparse_gp]{predict.sparse_gp()}}.}
+
+\item{type.predict}{String: \code{"response"} or \code{"link"}, the scale of \code{.fitted}. \code{"class"} makes it
+the likeliest class.}
+
+\item{type.residuals}{String: a \code{type} of \link[=hyperparameters]{residuals()} for \code{.resid}, which
+needs the training rows. \code{NULL} is the response less its expected value.}
 }
 \value{
 A tibble if that package is installed, and otherwise a data frame.

@@ -27,3 +27,35 @@ test_that("drop1() drops each term, on the rows that the whole model had", {
   expect_lt(table["s(a)", "dLOO"], -20)
   expect_identical(rownames(table)[!is.na(table[["Pr(>F)"]])], "b")
 })
+
+test_that("`test`, `k` and `scope` mean what they do for lm() and glm()", {
+  rows <- linear_data(150)
+  pair <- linear_pair(yes ~ z + f, rows, binomial())
+  found <- lapply(pair, drop1, test = "Chisq", k = 5)
+  expect_equal(found$fit[["Pr(>Chi)"]], found$usual[["Pr(>Chi)"]], tolerance = 0.02)
+  expect_equal(found$fit$AIC, found$usual$AIC, tolerance = 1e-3)
+  smaller <- update(pair$fit, trend = ~z)
+  expect_equal(anova(smaller, pair$fit, test = "LRT")[2, "Pr(>Chi)"], found$fit["f", "Pr(>Chi)"])
+  expect_identical(anova(smaller, pair$fit, test = "F"), anova(smaller, pair$fit))
+  expect_false("Pr(>F)" %in% names(anova(smaller, pair$fit, test = "none")))
+  expect_identical(rownames(drop1(pair$fit, ~ . - z)), c("<none>", "f"))
+  for (other in list(list(test = "Rao"), list(scale = 2), list(tset = "F"))) {
+    for (method in c(anova, drop1)) {
+      expect_error(do.call(method, c(list(pair$fit), other)), class = "leangp_error_argument")
+    }
+  }
+})
+
+test_that("likelihoods from different approximations are given no ratio test", {
+  table <- anova(fit_fixed(data, approx_vfe(4)), fit_fixed(data, "exact", trend = ~w), test = "LRT")
+  expect_true(is.na(table[2, "Pr(>Chi)"]))
+})
+
+test_that("drop1() of a subset fit keeps its rows, in whatever order they came", {
+  data$w[1:5] <- NA
+  fit <- sparse_gp(y ~ a, data, approx_subset(25), kernel_se(1, 1), ~w, 0.3, character(), NULL,
+                   subset = 60:1)
+  used <- (60:6)[fit$model$placement$subset]
+  without <- sparse_gp(y ~ a, data[used, ], "exact", kernel_se(1, 1), ~1, 0.3, character())
+  expect_equal(drop1(fit)["w", "logLik"], c(logLik(without)))
+})

@@ -28,3 +28,46 @@ test_that("augment() keeps each row's weight when rows are left out", {
   expect_equal(upper(computed, data), replace(expected, 9, NA), tolerance = 1e-4)
   expect_error(upper(computed, data[1:5, ]), "weights", class = "leangp_error_argument")
 })
+
+test_that("tidy() gives the odds ratios and tests of glm() and polr()", {
+  for (package in c("broom", "MASS")) skip_if_not_installed(package)
+  rows <- linear_data()
+  pair <- linear_pair(yes ~ z + f, rows, binomial())
+  found <- broom::tidy(pair$fit, conf.int = TRUE, exponentiate = TRUE, p.values = TRUE)
+  usual <- broom::tidy(pair$usual, exponentiate = TRUE)
+  expect_equal(found[1:4, names(usual)], usual, tolerance = 0.01)
+  expect_equal(found$conf.low[1:4], unname(exp(confint.default(pair$usual)[, 1])), tolerance = 0.01)
+  expect_equal(found$estimate[-(1:4)], unname(hyperparameters(pair$fit)))
+  pair <- linear_pair(grade ~ z + f, rows, family_ordinal())
+  found <- lapply(pair, broom::tidy, exponentiate = TRUE)
+  columns <- c("term", "estimate", "std.error")
+  expect_equal(found$fit[2:4, columns], found$usual[1:3, columns], tolerance = 0.02)
+  expect_warning(broom::tidy(pair$fit, conf_int = TRUE), class = "leangp_warning_argument")
+  expect_warning(broom::glance(pair$fit, mistyped = 1), class = "leangp_warning_argument")
+})
+
+test_that("augment() takes glm()'s types of prediction and residual", {
+  skip_if_not_installed("broom")
+  rows <- linear_data()
+  rows$z[[3]] <- NA
+  for (pair in list(
+    linear_pair(count ~ z + f, rows, poisson(), weights = quote(w)),
+    linear_pair(yes ~ z + f, rows, binomial())
+  )) {
+    for (type in c("deviance", "pearson")) {
+      found <- lapply(pair, broom::augment, type.predict = "link", type.residuals = type,
+                      se_fit = TRUE)
+      for (column in c(".fitted", ".se.fit", ".resid")) {
+        expect_equal(found$fit[[column]], found$usual[[column]], tolerance = 0.01)
+      }
+    }
+    whole <- broom::augment(pair$fit, rows, type.residuals = "pearson")
+    expect_equal(whole$.resid, append(found$fit$.resid, NA, 2))
+  }
+  for (other in list(
+    list(new_data = rows), list(level = 0.5), list(newdata = rows, type.residuals = "pearson"),
+    list(data = rows[300:1, ], type.residuals = "pearson")
+  )) {
+    expect_error(do.call(broom::augment, c(list(pair$fit), other)), class = "leangp_error_argument")
+  }
+})

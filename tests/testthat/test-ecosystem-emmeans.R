@@ -14,3 +14,59 @@ test_that("emmeans has the fit's joint covariance, and leaves groups out", {
     predict(grouped, data.frame(a = 1, g = 99), allow_new_levels = TRUE)
   )
 })
+
+# Estimates and standard errors, from both models of a pair.
+expect_same_means <- function(pair, ask, tolerance = 1e-5) {
+  found <- lapply(pair, function(model) {
+    table <- as.data.frame(suppressMessages(ask(model)))
+    unname(as.list(table[match("SE", names(table)) - 1:0]))
+  })
+  expect_equal(found$fit, found$usual, tolerance = tolerance)
+}
+
+test_that("emmeans' offset is glm()'s, and otherwise the grid's", {
+  skip_if_not_installed("emmeans")
+  per <- 10
+  rows <- linear_data()
+  pair <- linear_pair(count ~ f + x + offset(log(e)), rows, poisson())
+  for (offset in c(0, log(1000))) {
+    ask <- function(model) emmeans::emmeans(model, "f", type = "response", offset = offset)
+    expect_same_means(pair, ask, 1e-3)
+  }
+  fit <- sparse_gp(count ~ f + offset(log(e / per)), rows, family = poisson)
+  expect_equal(
+    summary(emmeans::emmeans(fit, "f", at = list(e = 3)))$emmean,
+    predict(fit, data.frame(f = levels(rows$f), e = 3), type = "link")
+  )
+})
+
+test_that("emmeans treats coded factors, dates, weights and nuisance factors as for lm()", {
+  skip_if_not_installed("emmeans")
+  rows <- transform(linear_data(), time = as.POSIXct(day))
+  pair <- linear_pair(y ~ factor(k) + f + day, rows, input = quote(day))
+  expect_same_means(pair, function(model) emmeans::emmeans(model, "k"))
+  expect_same_means(pair, function(model) emmeans::emmeans(model, "k", nuisance = "f"))
+  pair$fit <- linear_pair(y ~ factor(k) + f + time, rows, input = quote(time))$fit
+  expect_same_means(pair, function(model) emmeans::emmeans(model, "k"))
+  pair <- linear_pair(y ~ factor(k) * f + x, rows, weights = quote(w))
+  expect_same_means(pair, function(model) emmeans::emmeans(model, "f", weights = "proportional"))
+  expect_same_means(pair, function(model) emmeans::emtrends(model, "f", "x"), 1e-3)
+  expect_error(
+    emmeans::emmeans(pair$fit, "f", vcov. = 2 * vcov(pair$fit)), class = "leangp_error_argument"
+  )
+})
+
+test_that("a factor that the kernel crosses with others is averaged over the whole grid", {
+  skip_if_not_installed("emmeans")
+  fit <- sparse_gp(y ~ f + factor(k), linear_data(), "exact", kernel_se(1, 1), learn = "noise")
+  grid <- expand.grid(f = c("u", "v", "w"), k = c(4, 6, 8))
+  found <- suppressMessages(emmeans::emmeans(fit, "f", nuisance = "k"))
+  expect_equal(summary(found)$emmean, rowMeans(matrix(predict(fit, grid), 3)))
+})
+
+test_that("a variable that is cut into bands stays a covariate", {
+  skip_if_not_installed("emmeans")
+  fit <- fit_fixed(data, "exact", trend = ~ cut(a, c(0, 2, 4)))
+  found <- suppressMessages(emmeans::emmeans(fit, "a", at = list(a = 1, b = 50)))
+  expect_equal(summary(found)$emmean, predict(fit, data.frame(a = 1, b = 50)))
+})

@@ -31,3 +31,47 @@ test_that("a hat value is the slope of a fitted value by its own response", {
     expect_equal(hatvalues(fit)[[9]], fitted(nudged)[[9]] - fitted(fit)[[9]], tolerance = 1e-6)
   }
 })
+
+test_that("each column of the model matrix is assigned to its own term", {
+  data <- linear_data(80)
+  for (trend in c(~1, ~ f * z, ~ z:f + x, ~ 0 + f + poly(z, 2), ~ z + x + offset(e))) {
+    fit <- sparse_gp(y ~ x + e, data, "exact", kernel_se(1, 1), trend, 1, character())
+    found <- model.matrix(fit)
+    usual <- model.matrix(trend, data)
+    owners <- function(matrix, terms) c("", labels(terms))[attr(matrix, "assign") + 1]
+    expect_identical(owners(found, terms(fit)), owners(usual, terms(trend)))
+    expect_identical(colnames(found), names(coef(fit)))
+    expect_identical(attr(terms(fit), "intercept"), attr(terms(trend), "intercept"))
+    expect_equal(lapply(model.frame(terms(fit), data), c), lapply(model.frame(fit), c))
+  }
+})
+
+test_that("terms() gives the trend's own matrix when the trend has every variable", {
+  data <- linear_data(80)
+  fit <- sparse_gp(y ~ x + z, data, "exact", kernel_se(1, 1), ~ z * x, 1, character())
+  expect_equal(model.matrix(terms(fit), data), model.matrix(fit))
+})
+
+test_that("model.frame() and model.matrix() read other data as for lm()", {
+  pair <- linear_pair(y ~ x + poly(z, 2) + factor(k), linear_data())
+  new <- subset(linear_data(12, seed = 2), k > 4)
+  new$z[[2]] <- NA
+  expected <- model.matrix(pair$usual, data = new)
+  expect_equal(model.matrix(pair$fit, data = new), expected, ignore_attr = "contrasts")
+  frame <- model.frame(pair$fit, data = new)
+  expect_equal(model.matrix(pair$fit, data = frame), expected, ignore_attr = "contrasts")
+  expect_equal(c(frame), c(model.frame(pair$usual, data = new)))
+})
+
+test_that("weights() and rstandard() take the arguments that they do for lm() and glm()", {
+  data <- linear_data()
+  pair <- linear_pair(count ~ z + f, data, poisson(), weights = quote(w))
+  found <- lapply(pair, weights, type = "working")
+  expect_equal(found$fit, unname(found$usual), tolerance = 1e-3)
+  pair <- linear_pair(y ~ z + f, data, weights = quote(w))
+  expect_equal(weights(pair$fit, "working"), data$w)
+  for (arguments in list(list(type = "predictive"), list(type = "sd.1"), list(sd = 3))) {
+    found <- lapply(pair, function(model) do.call(rstandard, c(list(model), arguments)))
+    expect_equal(found$fit, found$usual)
+  }
+})
