@@ -109,7 +109,10 @@ reduced_calls <- function(fit) {
     if (called(term) %in% c("|", "||")) call("(", term) else term
   })
   kernels <- lapply(seq_along(parts)[length(parts) > 1L], function(k) {
-    reduced(add_calls(c(parts[-k], offset_variables(terms))), trend_formula(fit)[[2L]], parts[[k]])
+    rest <- add_calls(c(parts[-k], offset_variables(terms)))
+    call <- reduced(rest, trend_formula(fit)[[2L]], parts[[k]])
+    if (all(vapply(parts[-k], is_special, NA))) call$kernel <- NULL # it was for the bare inputs
+    call
   })
   names(kernels) <- names(label_terms(parts))[length(parts) > 1L]
   trend <- fit$blueprint$trend_terms
@@ -130,15 +133,19 @@ compare_fits <- function(fits, against, heading, test, penalty = 2) {
   for (fit in fits[-1L]) check_same_rows(fits[[1L]], fit)
   against[against == 0L] <- NA
   densities <- vapply(fits, left_out_densities, numeric(fits[[1L]]$n))
-  densities <- densities[stats::complete.cases(densities), , drop = FALSE]
+  known <- stats::complete.cases(densities)
+  densities <- densities[known, , drop = FALSE]
+  copies <- vapply(fits, training_copies, numeric(length(known)))[known, , drop = FALSE]
   changes <- densities - densities[, against, drop = FALSE]
   table <- data.frame(
     Df = vapply(fits, `[[`, 0, "df"), logLik = vapply(fits, `[[`, 0, "log_lik"),
-    AIC = vapply(fits, stats::AIC, 0, k = penalty), LOO = colSums(densities),
+    AIC = vapply(fits, stats::AIC, 0, k = penalty), LOO = colSums(copies * densities),
     row.names = names(fits)
   )
   table[c("dlogLik", "dAIC", "dLOO")] <- table[-1L] - table[against, -1L]
-  table$se <- apply(changes, 2L, stats::sd) * sqrt(nrow(changes))
+  total <- colSums(copies)
+  centred <- changes - rep(colSums(copies * changes) / total, each = nrow(changes))
+  table$se <- sqrt(colSums(copies * centred^2) * total / pmax(total - 1, 1))
   if (test != "none") {
     table[[if (test == "F") "Pr(>F)" else "Pr(>Chi)"]] <- vapply(seq_along(fits), function(k) {
       if (is.na(against[[k]])) NA_real_ else trend_test(fits[[k]], fits[[against[[k]]]], test)
@@ -163,10 +170,7 @@ check_same_rows <- function(first, second) {
   }
 }
 
-left_out_densities <- function(fit) {
-  times <- if (likelihood_of(fit)$counts_rows) training_data(fit)$weights
-  (times %||% 1) * left_out_density(fit, leave_out_latent(fit))
-}
+left_out_densities <- function(fit) left_out_density(fit, leave_out_latent(fit))
 
 #' The p-value of the part of one fit's trend that the other lacks, or `NA` if they differ otherwise
 #' @noRd

@@ -15,9 +15,10 @@ evaluate_likelihood.gp_family <- function(likelihood, model, control, final) {
     return(evaluation)
   }
   # The trend is a point estimate, as in glm(). Where the data push it without limit, the curvature
-  # at that point would make absurd values likely, so it then joins the variational distribution.
+  # at that point would make absurd values likely, so it then joins the variational distribution,
+  # under a firmer prior.
   evaluation$release()
-  model$spec$restricted <- TRUE
+  model$spec[c("restricted", "trend_precision")] <- list(TRUE, firm_trend_precision(model))
   revise(evaluate_pseudo(model, control), value = evaluation$value)
 }
 

@@ -26,7 +26,7 @@ evaluate_with_floor <- function(model, control, final = FALSE) {
     if (!inherits(evaluation, "condition")) {
       return(c(evaluation, list(model = model)))
     }
-    floor <- 10 * max(floored_noise(model$spec$likelihood), 1e-7 * scale)
+    floor <- max(3 * floored_noise(model$spec$likelihood), 1e-6 * scale)
     if (floor > scale || !model$spec$likelihood$conjugate) stop(evaluation)
     model$spec$likelihood$floor <- floor
   }

@@ -88,3 +88,10 @@ response_grain.family_binomial <- function(likelihood, weights) 1 / pmax(round(w
 conventions.family_binomial <- function(likelihood) {
   revise(NextMethod(), stats_family = stats::binomial(likelihood$link))
 }
+
+# Where every row has only successes or only failures, the weights are counts of like rows.
+#' @export
+row_copies.family_binomial <- function(likelihood, y, weights, seen = y) {
+  counted <- y %in% 0:1 & all(seen %in% 0:1)
+  factor_where(counted, weights %||% 1)
+}

@@ -64,11 +64,16 @@ response_moments.gp_likelihood <- function(likelihood, mean, variance) {
     return(list(mean = mean, sd = sqrt(variance)))
   }
   if (likelihood$link == "log") {
-    mean <- bounded_exp(mean + variance / 2)
-    return(list(mean = mean, sd = mean * sqrt(expm1(pmin(variance, 200)))))
+    counted <- pmin(variance, widest_log_variance)
+    mean <- bounded_exp(mean + counted / 2)
+    excess <- pmax(variance / widest_log_variance, 1)
+    return(list(mean = mean, sd = mean * sqrt(expm1(counted) * excess)))
   }
-  inverse <- link_functions(likelihood)$linkinv
-  averaged_moments(mean, variance, function(at) cbind(if (length(at) > 0L) inverse(at) else at))
+  inverse <- function(at) if (length(at) > 0L) inverse_link(likelihood, at) else at
+  found <- averaged_moments(mean, variance, function(at) cbind(inverse(at)))
+  # Near 0 or 1, a far tail can likewise carry the mean outside its own 95% interval.
+  reach <- 1.9 * sqrt(variance)
+  replace(found, "mean", list(clamp(found$mean, inverse(mean - reach), inverse(mean + reach))))
 }
 
 #' @param at Function of latent values, which returns a matrix with a row for each.
@@ -85,3 +90,8 @@ averaged_moments <- function(mean, variance, at) {
     sd = sqrt(pmax(found[, -first, drop = ncol(centre) == 1L] - found[, first]^2, 0))
   )
 }
+
+# The mean of exp() grows as exp(variance / 2), without limit, because of a far tail that the data
+# never support. So only this much of the variance counts, which keeps the mean within e times the
+# median and inside every central interval of 55% or more.
+widest_log_variance <- 2

@@ -41,12 +41,15 @@ predict_latent <- function(fit, newdata, want, ...) {
 }
 
 #' The latent `mean` and `variance` of each fitted row given the others, or `NA` if they cannot say
+#'
+#' Of a row that stands for several observations, one is left out.
 #' @noRd
 leave_out_latent <- function(fit) {
   data <- fit$data <- training_data(fit)
   base <- drop(trend_columns(fit$trend, data$h) %*% fit$trend$removed) + (data$offset %||% 0)
+  copies <- training_copies(fit)
   over_latent_fits(fit, function(one) {
-    found <- leave_out_rows(one)
+    found <- with_other_copies(one, leave_out_rows(one), copies)
     variance <- replace(pmax(found$variance, 0), is.na(found$mean), NA)
     list(mean = replace(found$mean + base, is.na(found$mean), NA), variance = variance)
   })
@@ -83,9 +86,10 @@ leave_out_rows <- function(fit) {
 #' @noRd
 left_out_density <- function(fit, latent) {
   data <- training_data(fit)
-  weights <- response_weights(likelihood_of(fit), data$weights, length(data$y))
+  likelihood <- likelihood_of(fit)
+  weights <- single_weights(likelihood, data$weights, training_copies(fit))
   where_known(latent, function(latent, known) {
-    predictive_log_density(likelihood_of(fit), data$y[known], weights[known], latent)
+    predictive_log_density(likelihood, data$y[known], weights[known], latent)
   })
 }
 
@@ -104,4 +108,27 @@ check_new_weights <- function(weights, n) {
     reject("weights", "positive, with one value or one for each row", weights)
   }
   weights
+}
+
+#' Give rows that were left out whole the evidence of their other copies
+#'
+#' Leaving out one of c copies moves a prediction by the share (1 - h) / (c - h) of what leaving out
+#' all does, where h is the row's leverage. That raises the variance by h^2 / (1 - h) times the
+#' pseudo-response's, which gives h.
+#' @param found List as from `leave_out_approx()`.
+#' @noRd
+with_other_copies <- function(fit, found, copies) {
+  fitted <- fitted_rows(fit)
+  several <- which(copies[fitted] > 1)
+  if (length(several) == 0L) {
+    return(found)
+  }
+  rows <- fitted[several]
+  data <- take_data(fit$data, rows)
+  whole <- predict_approx(fit$approx, fit, data$x, trend_columns(fit$trend, data$h), "variance")
+  rise <- (found$variance[rows] - whole$variance) * fit$latent$precision[several, fit$latent$column]
+  leverage <- 2 / (1 + sqrt(1 + 4 / pmax(rise, 0)))
+  share <- (1 - leverage) / (copies[rows] - leverage)
+  between <- function(out, kept) replace(out, rows, kept + share * (out[rows] - kept))
+  Map(between, found, whole[names(found)])
 }

@@ -40,6 +40,9 @@ fit_frame <- function(likelihood, request, frame) {
   control <- at_work(request$control)
   made <- make_model(likelihood, request, frame)
   if (!is.null(request$objective)) {
+    if (lacks_kernel(made$model$spec$scales)) {
+      abort("unsupported", "A model with no kernel has no objective to give. Use `sparse_gp()`.")
+    }
     return(request$objective(made$approx, made$model, control))
   }
   solution <- follow_plan(plan_approx(made$approx, made$model, control), made$model, control)
@@ -57,7 +60,7 @@ make_model <- function(likelihood, request, frame) {
   kernel <- choose_kernel(request$kernel, start, if (fits) request$approx[["kernel"]])
   prior <- choose_prior(request$prior %||% if (!fits) "none", request$kernel, likelihood, start)
   if (has_auto(kernel$source)) frame <- with_derived(frame, start$derived)
-  noise <- read_noise(request$noise_sd, frame)
+  noise <- read_noise(request$noise_sd, frame, request$learn)
   frame["weights"] <- list(noise$weights %||% frame$weights)
   check_rows(request$source, request$approx, !is.null(noise$weights))
   approx <- resume_points(bind_approx(request$approx, frame), start, dim(frame$x))

@@ -13,7 +13,8 @@ fit_likelihood.likelihood_responses <- function(likelihood, request, frame) {
     likelihood <- revise(likelihood, units = earlier$units, relative = earlier$relative)
   }
   learn <- request$learn %||% c(request$approx$learn, request$approx$pilot)
-  rounds <- if ("noise" %in% learn && request$control$max_iter > 0L) 8L else 0L
+  known <- read_noise(request$noise_sd, frame, request$learn)$known
+  rounds <- if ("noise" %in% learn && !known && request$control$max_iter > 0L) 8L else 0L
   relative <- likelihood$relative
   fit <- take_turns(likelihood, request, frame, relative[whose], rounds, function(fit, squares) {
     variances <- c(rowsum(squares$y * squares$weights, whose) / rowsum(squares$weights, whose))

@@ -99,7 +99,7 @@ conform_matrix <- function(column, labels, name) {
     )
   }
   by_name <- !anyDuplicated(labels) && setequal(colnames(column), labels)
-  if (by_name) column[, labels, drop = FALSE] else column
+  if (by_name) column[, match(labels, colnames(column)), drop = FALSE] else column
 }
 
 describe_kind <- function(kind) {

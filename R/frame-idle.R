@@ -11,6 +11,8 @@ encode_idle <- function(blueprint, idle, variables) {
   if (is.null(idle)) {
     return(NULL)
   }
+  flagged <- blueprint$flagged
+  idle$columns[sprintf("is.na(%s)", flagged)] <- lapply(idle$columns[flagged], is.na)
   usable <- Reduce(`&`, Map(function(column, type) {
     if (!is.null(type$levels)) {
       return(utf8_labels(column) %in% type$levels)

@@ -6,7 +6,7 @@
 #' @noRd
 model_objective <- function(model, control) {
   layout <- parameter_layout(model)
-  at <- evaluation <- gradient <- prior <- NULL
+  at <- evaluation <- gradient <- prior <- rounding <- NULL
   # Under a family, each evaluation starts from the latent values of the best so far.
   best <- list(value = Inf)
   model_at <- function(par) {
@@ -22,6 +22,8 @@ model_objective <- function(model, control) {
     if (!identical(par, at)) {
       release()
       trial <- model_at(par)
+      rounding <<- rounding_floor(trial)
+      trial$spec$likelihood$floor <- max(trial$spec$likelihood$floor, rounding$sd)
       trial$spec$restricted <- identical(model$spec$prior, "weak")
       positive <- !trial$spec$parameters$role %in% c("loading", "noise")
       sizes <- c(trial$spec$parameters$value[positive], floored_noise(trial$spec$likelihood))^2
@@ -38,6 +40,9 @@ model_objective <- function(model, control) {
     if (is.finite(value(par)) && is.null(gradient)) {
       at <<- NULL # an interrupted second pass has spoilt the first one's factors
       found <- c(evaluation$gradient(layout$moves_points), list(prior = prior$gradient))
+      if (!is.null(rounding)) { # the noise then follows the signal, and not its own parameter
+        found[c("prior", "noise")] <- list(found$prior + found$noise * rounding$shares, 0)
+      }
       found <- layout$gradient(found, par)
       evaluation$release()
       gradient <<- if (all(is.finite(found))) found
@@ -57,4 +62,22 @@ model_value <- function(model, control) {
   objective <- model_objective(model, control)
   on.exit(objective$release())
   objective$value(objective$par)
+}
+
+#' The noise that rounding error adds to a large signal, if the model has less than that
+#'
+#' On noise-free data a few neighbours can be solved with any signal sd, so it would run away, and
+#' the final solve of all rows would need a large jitter. Counting that noise shows the cost.
+#' @return `NULL`, or a list of its `sd`, and each parameter's share in the `shares` of its square.
+#' @noRd
+rounding_floor <- function(model) {
+  table <- model$spec$parameters
+  noise <- floored_noise(model$spec$likelihood)
+  squares <- replace(table$value^2, table$role != "signal", 0)
+  if (!any(table$role == "noise") || !isTRUE(noise^2 < 1e-13 * sum(squares))) {
+    return(NULL)
+  }
+  squares[!is_kernel_sd(model$spec)] <- 0
+  sd <- sqrt(1e-13 * sum(squares))
+  if (sd > noise && any(table$free & squares > 0)) list(sd = sd, shares = squares / sum(squares))
 }

@@ -35,13 +35,18 @@ with_noise.likelihood_normal <- function(likelihood, frame, noise_sd, varies) {
   if (varies && length(noise_sd) > 1L) {
     abort("argument", "Give each row's `noise_sd` or a `dispersion` to learn it from, not both.")
   }
+  if (varies && isTRUE(noise_sd == 0)) {
+    abort("argument", "`noise_sd = 0` means no noise, so there is no `dispersion` to learn.")
+  }
   if (varies) varying_likelihood() else likelihood
 }
 
-# Known noise for each row becomes weights, scaled so that a new row has the rows' mean variance.
-read_noise <- function(noise_sd, frame) {
+# A noise of zero is known, unless the user asks to `learn` it. Known noise for each row becomes
+# weights, scaled so that a new row has the rows' mean variance.
+read_noise <- function(noise_sd, frame, learn) {
   if (length(noise_sd) <= 1L) {
-    return(list(value = if (!is.null(noise_sd)) check_number(noise_sd, 0), known = FALSE))
+    value <- if (!is.null(noise_sd)) check_number(noise_sd, 0)
+    return(list(value = value, known = identical(value, 0) && !"noise" %in% learn))
   }
   if (!is.numeric(noise_sd)) reject("noise_sd", "numeric", noise_sd)
   noise_sd <- per_row(noise_sd, frame, "noise_sd")

@@ -13,8 +13,9 @@ score_rows.likelihood_normal <- function(likelihood, y, weights, latent, level, 
 # A weight that repeats its row does so in the scores too.
 #' @export
 score_rows.gp_family <- function(likelihood, y, weights, latent, level, baseline) {
-  repeats <- if (likelihood$counts_rows) weights / mean(weights) else 1
-  weights <- response_weights(likelihood, weights, length(y))
+  copies <- row_copies(likelihood, y, weights, baseline)
+  repeats <- copies / mean(copies)
+  weights <- single_weights(likelihood, weights, copies)
   expected <- expected_response(likelihood, latent)$mean
   nlpd <- -predictive_log_density(likelihood, y, weights, latent)
   if (is_classifier(likelihood)) {
@@ -25,27 +26,19 @@ score_rows.gp_family <- function(likelihood, y, weights, latent, level, baseline
   below <- function(y) predictive_cdf(likelihood, y, weights, latent)
   before <- if (likelihood$discrete) y - 1 else y
   inside <- below(y) >= (1 - level) / 2 & below(before) < (1 + level) / 2
-  errors <- row_scores(y, y + (expected - y) * sqrt(repeats), 1, level, y)
-  cbind(errors[, c("rmse", "smse"), drop = FALSE], repeats * cbind(nlpd = nlpd, coverage = inside))
+  errors <- error_scores(repeats * (y - expected)^2, repeats * (y - mean(repeats * y))^2)
+  cbind(errors, repeats * cbind(nlpd = nlpd, coverage = inside))
 }
 
 #' Each row's part in each score
-#'
-#' The RMSE is linearised, so that every score is its column's mean and has that mean's error.
 #' @noRd
 row_scores <- function(y, centre, sd, level, baseline, interval_df = Inf) {
-  variance <- function(values) {
-    found <- mean((values - mean(values))^2)
-    if (isTRUE(found > 0)) found else NA_real_
-  }
-  squared <- (y - centre)^2
-  rmse <- sqrt(mean(squared))
   z <- (y - centre) / sd
   nlpd <- -stats::dnorm(y, centre, sd, log = TRUE)
+  usual_sd <- sqrt(positive_mean((baseline - mean(baseline))^2))
   cbind(
-    rmse = if (rmse > 0) (rmse + squared / rmse) / 2 else 0, smse = squared / variance(y),
-    nlpd = nlpd,
-    msll = nlpd + stats::dnorm(y, mean(baseline), sqrt(variance(baseline)), log = TRUE),
+    error_scores((y - centre)^2, (y - mean(y))^2),
+    nlpd = nlpd, msll = nlpd + stats::dnorm(y, mean(baseline), usual_sd, log = TRUE),
     crps = sd * (z * (2 * stats::pnorm(z) - 1) + 2 * stats::dnorm(z) - 1 / sqrt(pi)),
     coverage = abs(z) <= stats::qt((1 + level) / 2, interval_df)
   )
@@ -63,3 +56,16 @@ class_scores <- function(seen, shares, nlpd) {
 score_names <- c("rmse", "smse", "nlpd", "msll", "crps", "coverage")
 
 class_score_names <- c("brier", "error")
+
+#' Each row's part in the RMSE and the standardised mean squared error
+#'
+#' The RMSE is linearised, so that every score is its column's mean and has that mean's error.
+#' @param squared,usual Numeric: the squared errors of the predictions, and of the mean response.
+#' @noRd
+error_scores <- function(squared, usual) {
+  rmse <- sqrt(mean(squared))
+  smse <- squared / positive_mean(usual)
+  cbind(rmse = if (rmse > 0) (rmse + squared / rmse) / 2 else 0, smse = smse)
+}
+
+positive_mean <- function(values) if (isTRUE(mean(values) > 0)) mean(values) else NA_real_

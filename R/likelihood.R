@@ -147,3 +147,19 @@ conventions <- function(likelihood) UseMethod("conventions")
 has_classes <- function(likelihood) inherits(likelihood, "family_classes")
 
 is_classifier <- function(likelihood) inherits(likelihood, c("family_classes", "family_binomial"))
+
+#' How many observations each row stands for
+#' @param seen Numeric: the training responses.
+#' @noRd
+row_copies <- function(likelihood, y, weights, seen = y) UseMethod("row_copies")
+
+#' @export
+row_copies.gp_likelihood <- function(likelihood, y, weights, seen = y) {
+  rep_len(if (likelihood$counts_rows) weights %||% 1 else 1, length(y))
+}
+
+#' The weight of one of a row's `copies`
+#' @noRd
+single_weights <- function(likelihood, weights, copies) {
+  response_weights(likelihood, (weights %||% 1) / replace(copies, copies == 0, 1), length(copies))
+}

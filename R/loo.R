@@ -9,7 +9,8 @@
 #' trend and the inducing points' weights a little.
 #'
 #' With a [family][families] the row's pseudo-response is left out and the others' stay as they are,
-#' which is close to a refit.
+#' which is close to a refit. Where a weight counts a row several times, one of those copies is left
+#' out. That also holds for the weights of a response that is only ever 0 or 1.
 #'
 #' @param fit A fit from [sparse_gp()].
 #' @return A data frame with a row for each training row: the mean `fit`, and `se.fit`, the standard

@@ -154,26 +154,30 @@ hatvalues.sparse_gp <- function(model, ...) {
 }
 
 leverages <- function(fit) {
-  data <- fit$data <- training_data(fit)
+  fit$data <- training_data(fit)
+  fitted <- fitted_rows(fit)
+  data <- take_data(fit$data, fitted)
   noise <- regression_noise(likelihood_of(fit), data$weights, fit$latent)
   placement <- fit$model$placement
+  by_latent <- function(work) do.call(cbind, lapply(latent_fits(fit), work))
   shares <- if (placement$scheme %in% c("blocks", "neighbours")) {
-    1 - noise / (noise + leave_out_latent(fit)$variance)
+    variance <- by_latent(function(one) pmax(leave_out_rows(one)$variance[fitted], 0))
+    1 - noise / (noise + variance)
   } else {
     # What the inducing points leave is no part of a fitted value, but may count as noise.
+    h <- trend_columns(fit$trend, data$h)
     variance <- function(scheme) {
-      over_latent_fits(fit, function(one) {
+      by_latent(function(one) {
         model <- placing(model_of(one), scheme = scheme)
-        engine_predict(one, model, data$x, trend_columns(fit$trend, data$h), NULL, "variance")
-      })$variance
+        engine_predict(one, model, data$x, h, NULL, "variance")$variance
+      })
     }
     own <- variance("none")
     if (placement$residual %in% c("diagonal", "blocks")) noise <- noise + variance("full") - own
     own / noise
   }
   shares[is.na(shares)] <- 1 # such a row alone determines part of the fit
-  unused <- !seq_len(fit$n) %in% (placement$subset %||% seq_len(fit$n))
-  replace(rowSums(as.matrix(shares)), unused, 0)
+  replace(numeric(fit$n), fitted, rowSums(shares))
 }
 
 #' @rdname model.frame.sparse_gp

@@ -96,11 +96,17 @@ parameter_layout <- function(model) {
 #' @noRd
 amplify <- function(model, factor) {
   table <- model$spec$parameters
-  # A product has its scale from one side.
+  scaled <- table$role == "noise" | is_kernel_sd(model$spec)
+  set_values(model, table$value * factor_where(scaled, factor))
+}
+
+#' Which entries of the table set the size of a kernel's terms. A product has that from one side.
+#' @noRd
+is_kernel_sd <- function(spec) {
+  role <- spec$parameters$role
   sds <- function(node) {
     parts <- if (node$type == "product") node$parts[1L] else node$parts
-    c(node$slots[table$role[node$slots] %in% c("signal", "slope")], unlist(lapply(parts, sds)))
+    c(node$slots[role[node$slots] %in% c("signal", "slope")], unlist(lapply(parts, sds)))
   }
-  scaled <- table$role == "noise" | seq_along(table$value) %in% sds(model$spec$kernel)
-  set_values(model, table$value * factor_where(scaled, factor))
+  seq_along(role) %in% sds(spec$kernel)
 }

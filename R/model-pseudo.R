@@ -66,6 +66,8 @@ with_trend_prior.gp_family <- function(likelihood, sums, model) {
   own <- point_count(model) + seq_len(ncol(model$rows$targets) - 1L)
   diagonal <- (own - 1) * nrow(sums$gram) + own
   sums$gram[diagonal] <- sums$gram[diagonal] + (30 * link_unit(model$spec))^-2
+  further <- model$spec$trend_precision
+  if (!is.null(further)) sums$gram[own, own] <- sums$gram[own, own] + further
   sums
 }
 
@@ -124,4 +126,14 @@ new_latent <- function(precision = NULL, pull = NULL, mean = NULL, variance = NU
                        posteriors = NULL, settled = FALSE) {
   if (length(posteriors) < 2L) posteriors <- NULL
   c(as.list(environment()), column = 1L)
+}
+
+#' The precision of a prior that holds the trend within about three units of the link
+#'
+#' Each row counts by its leverage, as in Firth's correction, so that a rare level of a factor is
+#' held as firmly as a common one. The prior's centre is the trend of the working response.
+#' @noRd
+firm_trend_precision <- function(model) {
+  h <- model_trend(model)
+  crossprod(h * sqrt(rowSums(h^2) / nrow(h))) / (3 * link_unit(model$spec))^2
 }

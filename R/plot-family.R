@@ -29,11 +29,14 @@ calibration_figure <- function(fit) {
   if (length(known) == 0L) abort("data", "No row can be predicted from the others.")
   known <- known[order(expected[known])]
   weights <- rep_len(data$weights %||% 1, length(expected))[known]
-  bins <- ceiling(seq_along(known) / length(known) * clamp(length(known) %/% 30L, 2L, 12L))
+  copies <- rep_len(training_copies(fit), length(expected))[known]
+  reached <- cumsum(copies) / sum(copies)
+  bins <- pmax(ceiling(reached / max(reached) * clamp(sum(copies) %/% 30L, 2L, 12L)), 1)
   total <- function(values) as.vector(rowsum(weights * values, bins))
   centre <- total(expected[known]) / total(1)
   average <- total(seen[known]) / total(1)
-  scatter <- total(weights * (seen[known] - average[match(bins, unique(bins))])^2)
+  single <- weights / replace(copies, copies == 0, 1)
+  scatter <- total(single * (seen[known] - average[match(bins, unique(bins))])^2)
   reach <- 2 * sqrt(scatter) / total(1)
   what <- if (is_classifier(likelihood)) c("probability", "share") else c("mean", "mean")
   list(new_panel(paste("Leave-one-out", what[[1L]]), paste("Observed", what[[2L]]), list(

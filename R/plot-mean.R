@@ -1,8 +1,7 @@
 #' A figure of the predicted mean: a curve, two maps, or a panel for each variable
 #' @noRd
 mean_figure <- function(fit, variables, effects, level, xlim) {
-  rows <- training_variables(fit)
-  rows <- rows[spaced_rows(nrow(rows), most_points), , drop = FALSE]
+  rows <- take_rows(training_variables(fit), shown_copies(fit))
   if (has_classes(likelihood_of(fit))) {
     return(classes_figure(fit, rows, chosen_variables(fit, rows, variables), xlim))
   }
@@ -74,8 +73,7 @@ curve_figure <- function(fit, rows, level, xlim) {
       paste0(100 * level, "% ", kind), colour
     )
   }
-  y <- training_data(fit, sample = TRUE)$y
-  y <- y[spaced_rows(length(y), most_points)]
+  y <- training_data(fit, sample = TRUE)$y[shown_copies(fit)]
   classifier <- is_classifier(likelihood_of(fit))
   layers <- list(
     if (!classifier) band("prediction", "#DCEAF5"), band("confidence", "#9FC7E4"),

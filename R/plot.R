@@ -76,7 +76,6 @@ most_points <- 5000L
 loo_figure <- function(fit) {
   rows <- stats::na.omit(loo_errors(fit))
   if (nrow(rows) == 0L) abort("data", "No row can be predicted from the others.")
-  rows <- rows[spaced_rows(nrow(rows), most_points), ]
   normal <- stats::qnorm(stats::ppoints(nrow(rows)))
   blue <- series_colours(1L)
   list(
@@ -95,12 +94,14 @@ loo_errors <- function(fit) {
   likelihood <- likelihood_of(fit)
   data <- training_data(fit)
   latent <- leave_out_latent(fit)
-  weights <- rep_len(data$weights %||% 1, length(data$y))
+  weights <- single_weights(likelihood, data$weights, training_copies(fit))
+  rows <- shown_copies(fit)
+  latent <- latent_rows(latent, rows)
   expected <- expected_response(likelihood, latent)$mean
   data.frame(
     fit = if (has_classes(likelihood)) expected %*% seq_len(ncol(expected)) else expected,
     z = where_known(latent, function(latent, known) {
-      with_seed(1L, quantile_residuals(likelihood, data$y[known], weights[known], latent))
+      with_seed(1L, quantile_residuals(likelihood, data$y[rows[known]], weights[rows[known]], latent))
     })
   )
 }
@@ -127,3 +128,6 @@ trace_figure <- function(fit) {
 }
 
 figure_of <- function(fit, type, variables, level, xlim) UseMethod("figure_of")
+
+# The training rows that a figure shows.
+shown_copies <- function(fit) among_copies(fit, function(n) spaced_rows(n, most_points))

@@ -59,6 +59,7 @@ restructure <- function(model, settings) {
   kept <- match(table$name, old$name)
   fresh <- is.na(kept) | (table$held & !old$held[kept])
   values <- ifelse(fresh, table$value, clamp(old$value[kept], table$lower, table$upper))
+  values[table$group != "kernel"] <- old$value[old$group != "kernel"]
   raised <- which(table$role == "length" & old$lower[kept] > table$lower) # by try_shorter()
   table$lower[raised] <- old$lower[kept[raised]]
   model$spec <- revise(model$spec, kernel = bound$kernel, parameters = table)

@@ -11,6 +11,9 @@ learn_by_sample <- function(model, control, sizes) {
   if (length(model$spec$learn) == 0L || control$max_iter == 0L) {
     return(run)
   }
+  if (is_noise_free(model, control)) {
+    return(c(run, method = "Learned exactly on a sample, which showed no noise."))
+  }
   approx <- learning_approx(model, control, sizes)
   tol <- control$tol %||% tuning$sample_tol
   draw <- function(run) {
@@ -79,4 +82,17 @@ suited_groups <- function(model, control, sizes, loss = NULL, slack = 1) {
   sds <- model$spec$parameters$value[grouping_field(model, "slots")]
   own <- sum(sds^2) / mean(row_noise(model))
   if (span_population(approx, model, control)$left < (loss %||% max(own, approx$loss))) approx
+}
+
+# Without noise, distant rows inform a smooth function as much as near ones do. A few neighbours
+# would then learn values that suit the exact GP far worse than the pilot's.
+is_noise_free <- function(model, control) {
+  least <- (tuning$noise_free * model$spec$scales$response)^2
+  piloted <- model$spec$likelihood$conjugate && any(unguided(model))
+  if (!piloted || mean(row_noise(model)) > least) {
+    return(FALSE)
+  }
+  rows <- spaced_rows(row_count(model), tuning$probe_rows)
+  count <- auto_sizes(1)$neighbours
+  mean(unless_singular(local_variances(model, rows, count, control$threads), 0)) < least
 }

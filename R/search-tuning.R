@@ -57,6 +57,7 @@ tuning <- list(
   persistence = c(0, 0.7, 0.999), # the errors' correlations, none of which may pass for a cycle
 
   # Learning on many rows.
+  noise_free = 1e-3, # a predictive sd, over the response's, below which the pilot's values stand
   sample_tol = 3e-4, # the tolerance on the default's sample
   pool_times = 25, # how many times that sample's rows are searched for its neighbours
   rounds = 3L, # how often blocks or neighbours may be placed again

@@ -118,3 +118,21 @@ name_rows <- function(fit, values) {
 asked_rows <- function(fit, newdata) {
   if (is.null(newdata)) shown_rows(fit) else encode_new(fit$blueprint, newdata)
 }
+
+#' How many observations each of a fit's rows stands for
+#' @noRd
+training_copies <- function(fit) {
+  data <- training_data(fit, sample = TRUE)
+  row_copies(likelihood_of(fit), data$y, data$weights)
+}
+
+#' Choose among a fit's rows as if each were written out once for each of its copies
+#' @param choose Function of the number of rows so written, which returns some of their numbers.
+#' @return The numbers of the fit's own rows.
+#' @noRd
+among_copies <- function(fit, choose) {
+  copies <- training_copies(fit)
+  if (any(copies != round(copies))) copies <- copies / mean(copies)
+  ends <- cumsum(copies)
+  findInterval(choose(round(ends[[length(ends)]])) - 0.5, ends) + 1L
+}

@@ -4,11 +4,13 @@
 # covariance.
 
 #' The fields of a model that a fit keeps. Its rows are in the fit's `data`.
+#'
+#' The `subset` is repeated for programs that read from there which rows `approx_subset()` took.
 #' @noRd
 saved_model <- function(model) {
   list(
     spec = model$spec[c("kernel", "parameters", "likelihood", "prior")],
-    placement = model$placement[names(formals(new_placement))]
+    placement = model$placement[names(formals(new_placement))], subset = model$placement$subset
   )
 }
 
@@ -161,3 +163,7 @@ counted_rows <- function(fit) {
 }
 
 solution_fields <- c("approx", "posterior", "log_lik", "sums", "latent", "path")
+
+#' Which of a fit's rows are in its likelihood
+#' @noRd
+fitted_rows <- function(fit) fit$model$placement$subset %||% seq_len(fit$n)

@@ -5,11 +5,14 @@
 #' @param likelihood A `gp_likelihood`.
 #' @param prior String, as in `sparse_gp()`.
 #' @param scales List from `data_scales()`.
-#' @return A list of those; the groups of parameters to `learn`; and whether the objective is
-#'   `restricted`, which is to say that the trend is integrated out.
+#' @return A list of those; the groups of parameters to `learn`; whether the objective is
+#'   `restricted`, which is to say that the trend is integrated out; and any further
+#'   `trend_precision` of a family's prior on the trend.
 #' @noRd
 new_spec <- function(kernel, parameters, likelihood, prior, scales) {
-  c(as.list.environment(environment()), list(learn = character(), restricted = FALSE))
+  c(as.list.environment(environment()), list(
+    learn = character(), restricted = FALSE, trend_precision = NULL
+  ))
 }
 
 #' A spec with its kernel's parameters at their starting values, and as yet no others

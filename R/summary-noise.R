@@ -20,7 +20,7 @@ dispersion_advice <- function(fit) {
       isTRUE(stats::kruskal.test(sizes[kept], groups[kept])$p.value < 1e-4 / ncol(data$x))
     if (clear) max(medians) / min(medians) else 1
   }, 0)
-  if (sigma(fit) > 1e-3 * fit$scales$noise && isTRUE(max(ratios) > 2.5)) {
+  if (sigma(fit) > 1e-3 * fit$scales$noise && isTRUE(max(ratios, 1) > 2.5)) {
     name <- fit$blueprint$inputs[[which.max(ratios)]]
     paste0(
       "The residuals' size changes with `", name, "`, so prediction intervals are too wide in ",

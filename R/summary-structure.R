@@ -6,7 +6,8 @@ describe_structure <- function(fit, digits = 3L) {
   scales <- fit$scales
   source <- model$spec$kernel$source
   labels <- vapply(scales$specials, `[[`, "", "label")
-  name <- paste(c(if (any(scales$bare)) format(source), labels), collapse = " + ")
+  joint <- if (any(scales$bare) || lacks_kernel(scales)) format(source)
+  name <- paste(c(joint, labels), collapse = " + ")
   node <- if (any(scales$bare)) auto_node(source)
   ranges <- "Ranges of %s and %s, the longer at %s degrees."
   ellipse <- signif(kernel_anisotropy(model$spec$kernel) %||% numeric(), digits)

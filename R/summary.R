@@ -70,7 +70,7 @@ print.summary.sparse_gp <- function(x, digits = max(3L, getOption("digits") - 3L
   if (!is.null(x$family)) print(x$family)
   print_noise_range(x$noise_range, digits)
   writeLines(c(x$points, character()))
-  print_hyperparameters(x$hyperparameters, x$held, digits)
+  if (length(x$hyperparameters) > 0L) print_hyperparameters(x$hyperparameters, x$held, digits)
   if (length(x$importance) > 1L) {
     cat("\nImportance (share of the fitted variance):\n")
     print(round(utils::head(x$importance, 20L), digits - 1L))
@@ -129,9 +129,8 @@ print_hyperparameters <- function(values, held, digits) {
 }
 
 format_log_lik <- function(approx, log_lik, family = NULL) {
-  sprintf(
-    "%s: %.2f", if (is.null(family)) approx$objective else "Bound on the log likelihood", log_lik
-  )
+  exact <- is.null(family) || inherits(approx, "approx_none")
+  sprintf("%s: %.2f", if (exact) approx$objective else "Bound on the log likelihood", log_lik)
 }
 
 omitted_count <- function(fit) length(fit$data$na_action) + length(fit$data[["idle"]]$places)

@@ -60,8 +60,14 @@ marginal likelihood, and \code{\link[=logLik]{logLik()}} is that bound. Each ste
 on pseudo-responses, so a fit takes a few times as long as a normal one, and a multinomial that
 much for each class. Student noise enters as a mixture of normals. The multinomial's expected log
 likelihood is approximated, so its objective is not a strict bound. Trend coefficients have a
-very wide normal prior, which keeps them finite when classes are separable or all counts are
-zero.
+very wide normal prior, so they are close to those of \code{\link[=glm]{glm()}}. Where the data leave one nearly
+undetermined, as when classes are separable or a level's counts are all zero, a firmer prior with
+an sd of about 3 on the link's scale keeps the estimate and its interval reasonable.
+
+A prediction on the response's scale is the posterior mean. Far from the data a wide posterior
+would make that mean absurdly large under the log link, so it is limited to e times the posterior
+median. That changes nothing where the standard error on the link's scale is under 1.4. A
+probability is likewise kept inside its own 95\% interval.
 
 Every approximation takes a family but \code{\link[=approx_gplasso]{approx_gplasso()}}, \code{\link[=approx_icf]{approx_icf()}} and \code{\link[=approx_vecchia]{approx_vecchia()}}
 with inducing points. Vecchia's approximation applies to the latent process and needs a sparse

@@ -19,8 +19,10 @@ row takes that input from another row, over the prediction's variance.
 }
 \details{
 Shares add up to more than 1 where inputs interact. Two inputs that are nearly copies of each
-other may split their share, or both seem large. The function is on the link's scale and includes
-the trend. Up to 1,000 pairs of rows are used, chosen without random numbers.
+other may split their share, or both seem large. The function is on the link's scale. It includes
+the trend but not an offset. The effects of nested groups, as in \code{(1 | batch / cask)}, count for
+the inner variable alone. A row whose weight is a count is used that many times as often.
+Up to 1,000 pairs of rows are used, chosen without random numbers.
 }
 \examples{
 fit <- sparse_gp(Ozone ~ ., airquality)

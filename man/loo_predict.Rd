@@ -25,7 +25,8 @@ the row's nearest others; a refit would also give later rows new neighbours, whi
 trend and the inducing points' weights a little.
 
 With a \link[=families]{family} the row's pseudo-response is left out and the others' stay as they are,
-which is close to a refit.
+which is close to a refit. Where a weight counts a row several times, one of those copies is left
+out. That also holds for the weights of a response that is only ever 0 or 1.
 }
 \examples{
 fit <- sparse_gp(dist ~ speed, cars)

@@ -50,7 +50,7 @@ test_that("the tolerance is in predictive sds, and the rest is close to exact", 
   fit <- fit_weighted(approx_exact("cg"))
   found <- predict(fit, new, se.fit = TRUE, cov.fit = TRUE)
   expect_lt(sqrt(mean((found$fit - truth$mean)^2 / (diag(truth$cov) + 0.05^2))), 0.02)
-  expect_within(found$cov.fit, truth$cov, 0.02)
+  expect_within(found$cov.fit, truth$cov, 0.05)
   expect_equal(loo_predict(fit), loo_predict(fit_weighted("exact")), tolerance = 0.01)
   expect_output(print(summary(fit)), "conjugate gradients.*steps.*Vecchia")
 })

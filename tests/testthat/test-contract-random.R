@@ -69,33 +69,15 @@ test_that("random models learn without fault, and never end below their start", 
     problem$arguments$control <- gp_control(max_iter = 15, restarts = seed %% 2)
     fit <- quietly(do.call(sparse_gp, problem$arguments))
     expect_sound(fit, problem$new)
-    if (is.null(fit$model$placement$metric)) expect_gte(c(logLik(fit)), fit$trace$objective[[1]] - 1e-6)
+    placed_again <- !is.null(fit$model$placement$metric)
+    if (!placed_again) expect_gte(c(logLik(fit)), fit$trace$objective[[1]] - 1e-6)
   }
 })
 
-test_that("random terms, families and missing inputs learn without fault", {
-  formulas <- c(
-    ~ a + b, ~ s(a) + (1 | g), ~ s(a, by = g) + b, ~ a + (b | g), ~ lonlat(a, b / 2) + g
-  )
-  for (seed in 201:230) {
-    withr::local_seed(seed)
-    n <- sample(c(12, 25, 65), 1)
-    rows <- transform(toy_responses(n, seed), g = rep_len(c("p", "q", "r"), n))
-    rows$a[[1]] <- NA
-    families <- c(test_families(), y = list(NULL), wild = list(NULL))
-    family <- families[sample(length(families), 1)]
-    formula <- as.formula(call("~", as.name(names(family)), sample(formulas, 1)[[1]][[2]]))
-    approx <- sample(
-      list("auto", approx_vfe(6), approx_pic(3, block_size = 9), approx_vecchia(neighbours = 5)), 1
-    )[[1]]
-    fit <- quietly(
-      sparse_gp(
-        formula, rows, approx, na.action = na.pass, control = gp_control(max_iter = 8),
-        family = family[[1]]
-      )
-    )
-    expect_true(
-      all(is.finite(c(unlist(predict(fit, rows[-1, ], se.fit = TRUE)), logLik(fit)))), label = seed
-    )
-  }
+# Set LEANGP_RANDOM_MODELS to draw more.
+test_that("every verb of a random model gives finite, sensible numbers or a classed refusal", {
+  count <- if (identical(Sys.getenv("NOT_CRAN"), "true")) 300 else 20
+  found <- lapply(seq_len(as.integer(Sys.getenv("LEANGP_RANDOM_MODELS", count))), random_faults)
+  expect_identical(as.character(unlist(found)), character())
+  expect_gt(mean(vapply(found, attr, NA, "fitted")), 0.6)
 })

@@ -38,3 +38,16 @@ test_that("each approximation meets the exact fit in its limit", {
     expect_equal(moments(fit, new), moments(exact, new), tolerance = 0.02)
   }
 })
+
+test_that("a level whose counts are all zero gets a limit near the exact one, rare or not", {
+  for (size in c(5, 40)) {
+    set.seed(size)
+    rows <- data.frame(g = c(rep("none", size), rep_len(c("p", "q"), 200 - size)))
+    rows$y <- rpois(200, c(none = 0, p = 3, q = 6)[rows$g])
+    fit <- quietly(sparse_gp(y ~ 1, rows, trend = ~g, family = poisson))
+    found <- predict(fit, data.frame(g = c("none", "p", "q")), interval = "confidence")
+    expect_lt(abs(log(found[[1, "upr"]] / poisson.test(0, size)$conf.int[[2]])), log(2))
+    expect_lt(found[[1, "fit"]], found[[1, "upr"]])
+    expect_within(found[-1, "fit"], tapply(rows$y, rows$g, mean)[-1], 0.005)
+  }
+})

@@ -18,7 +18,7 @@ test_that("every kind of fit has the listed fields, and no state of the search",
   all_names <- function(value) if (is.list(value)) c(names(value), unlist(lapply(value, all_names)))
   for (fit in c(fits, grown)) {
     expect_named(fit, c(fields, likelihood_of(fit)$sides))
-    expect_named(fit$model, c("spec", "placement"))
+    expect_named(fit$model, c("spec", "placement", "subset"))
     expect_named(fit$model$spec, c("kernel", "parameters", "likelihood", "prior"))
     expect_named(fit$model$placement, names(formals(new_placement)))
     passing <- c("open", "promising", "pilot_trace", "curvature", "ordering", "bound", "sample")

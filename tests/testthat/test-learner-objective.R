@@ -28,3 +28,24 @@ test_that("gradients hold when the inducing points' covariance is nearly singula
     }
   }
 })
+
+test_that("noise below a signal's rounding error follows the signal, in value and in gradient", {
+  objective <- function(noise_sd) {
+    kernel <- package_kernel() + kernel_constant(2)
+    approx <- approx_vfe(inducing = toy_inducing)
+    gp_objective(y ~ a + b, toy_data(), approx, kernel, noise_sd = noise_sd, learn = "kernel")
+  }
+  low <- objective(1e-8)
+  expect_true_gradient(low)
+  at_floor <- objective(sqrt(1e-13 * (1.3^2 + 2^2)))
+  expect_equal(low$fn(low$par), at_floor$fn(at_floor$par))
+})
+
+test_that("more noise-free rows do no harm", {
+  rows <- uniform_rows(1100, 3, function(x) exp(x[, 1] * x[, 2]) + cos(3 * x[, 3]), 0)
+  errors <- vapply(c(250, 1000), function(n) {
+    fit <- withr::with_seed(1, quietly(sparse_gp(y ~ ., rows[100 + 1:n, ], approx_auto(0.03))))
+    max(abs(predict(fit, rows[1:100, ]) - rows$y[1:100]))
+  }, 0)
+  expect_lt(errors[[2]], errors[[1]])
+})

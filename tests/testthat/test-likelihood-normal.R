@@ -9,3 +9,16 @@ test_that("a weight of two is a repeated row", {
   )
   expect_equal(predict(weighted, new, se.fit = TRUE), predict(twice, new, se.fit = TRUE))
 })
+
+test_that("a noise sd of zero is held, unless the user asks to learn it", {
+  rows <- toy_data(25)
+  fit <- function(...) quietly(sparse_gp(y ~ a + b, rows, noise_sd = 0, ...))
+  for (approx in list("auto", approx_vecchia(), approx_pic(4, block_size = 9))) {
+    expect_identical(sigma(fit(approx = approx)), 0)
+    expect_lt(max(abs(residuals(fit(approx = approx)))), 1e-4)
+  }
+  expect_true("noise" %in% fit(learn = c("kernel", "noise"))$learned)
+  both <- quietly(sparse_gp(cbind(y, w) ~ a + b, rows, noise_sd = 0))
+  expect_identical(unname(sigma(both)), c(0, 0))
+  expect_error(fit(dispersion = ~a), class = "leangp_error_argument")
+})

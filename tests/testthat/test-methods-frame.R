@@ -75,3 +75,20 @@ test_that("weights() and rstandard() take the arguments that they do for lm() an
     expect_equal(found$fit, found$usual)
   }
 })
+
+test_that("a subset has the leverages of the exact fit to its rows, under any likelihood", {
+  rows <- toy_responses(50)
+  chosen <- c(40:31, 2, 4, 6:18)
+  for (response in c("y", "yes", "count", "kind")) {
+    fit <- function(data, approx) {
+      family <- list(yes = binomial(), count = poisson())[[response]]
+      arguments <- list(reformulate("a", response), data, approx, kernel_se(1, 1), family = family)
+      arguments$noise_sd <- if (response == "y") 0.3
+      do.call(sparse_gp, c(arguments, learn = list(character())))
+    }
+    found <- hatvalues(fit(rows, approx_subset(rows = chosen)))
+    expect_within(found[chosen], hatvalues(fit(rows[chosen, ], "exact")), 0.01)
+    expect_identical(unname(found[-chosen]), numeric(25))
+    expect_within(hatvalues(fit(rows, approx_vfe(15))), hatvalues(fit(rows, "exact")), 0.02)
+  }
+})

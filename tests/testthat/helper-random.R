@@ -1,0 +1,139 @@
+# Models drawn at random from all that the package offers, and every verb that can be asked of them.
+
+pick <- function(choices) choices[[sample.int(length(choices), 1)]]
+
+maybe <- function(chance, value) if (runif(1) < chance) value
+
+random_table <- function(n, seed) {
+  rows <- toy_responses(n, seed)
+  rows$g <- sample(rep_len(c("p", "q", "r", "s"), n))
+  rows$f <- ordered(sample(rep_len(1:3, n)))
+  rows$o <- runif(n, -0.2, 0.2)
+  rows$trials <- rpois(n, 3) + 1
+  rows$wins <- rbinom(n, rows$trials, plogis(sin(2 * rows$a)))
+  rows$k <- sample(rep_len(c(1, 2, 5, 0, 1), n))
+  if (runif(1) < 0.2) rows[c("a", "b")] <- round(rows[c("a", "b")] / rep(c(1, 10), each = n))
+  rows
+}
+
+random_response <- function() {
+  families <- test_families()
+  normal <- list(list(quote(y), NULL))
+  pick(c(
+    Map(list, lapply(names(families), as.name), families), rep(normal, 6),
+    list(list(quote(cbind(y, wild)), NULL), list(quote(cbind(wins, trials - wins)), binomial()))
+  ))
+}
+
+any_approx <- function() {
+  m <- sample(2:9, 1)
+  rule <- pick(inducing_rules)
+  pick(list(
+    approx_auto(), approx_auto(), approx_exact(), approx_exact("cg"), approx_subset(m + 12),
+    approx_sor(m, rule), approx_dtc(m, rule), approx_vfe(m, rule), approx_fitc(m, rule),
+    approx_local(m + 5), approx_pitc(m, rule, 9), approx_pic(m, rule, 9),
+    approx_vecchia(neighbours = m), approx_vecchia(m, rule, 5), approx_gplasso(m), approx_icf(m + 9)
+  ))
+}
+
+# The arguments of a call to `sparse_gp()`, and some `new` rows.
+random_model <- function(seed) {
+  rows <- random_table(pick(c(8, 20, 35, 60)) + 5, seed)
+  new <- rows[1:5, ]
+  rows <- rows[-(1:5), ]
+  response <- random_response()
+  terms <- pick(expression(
+    a, a + b, a + g, a + b + f, s(a) + s(b), s(a) + (1 | g), s(a, by = g), s(a, by = f) + b,
+    a + (b || g), (1 | g / f), lonlat(a, b / 2)
+  ))
+  if (runif(1) < 0.2) terms <- call("+", terms, quote(offset(o)))
+  na_action <- pick(list(NULL, NULL, na.pass, na.exclude, na.omit))
+  if (!is.null(na_action)) rows$a[[2]] <- rows$b[[3]] <- NA
+  arguments <- list(
+    formula = as.formula(call("~", response[[1]], terms)), data = rows, approx = any_approx(),
+    family = response[[2]], trend = pick(c(~1, ~1, ~1, ~0, ~w, ~f)), na.action = na_action,
+    weights = pick(list(NULL, NULL, quote(w), quote(k))),
+    dispersion = if (is.null(response[[2]])) maybe(0.2, pick(c(~w, ~g))),
+    control = gp_control(max_iter = pick(c(0, 3, 6)), threads = 1)
+  )
+  list(arguments = Filter(Negate(is.null), arguments), new = new)
+}
+
+# Each takes a fit and new rows, and returns numbers. It fails the test if they make no sense.
+random_verbs <- function() {
+  within <- function(found) {
+    parts <- asplit(found, length(dim(found)))
+    slack <- 1e-8 * (1 + abs(parts$fit))
+    stopifnot(parts$lwr <= parts$fit + slack, parts$fit <= parts$upr + slack)
+    found
+  }
+  between <- function(found, lower, upper) {
+    stopifnot(found >= lower - 1e-8, found <= upper + 1e-8)
+    found
+  }
+  known <- function(found) Filter(function(value) !is.na(value) || is.nan(value), unlist(found))
+  list(
+    errors = function(fit, new) between(predict(fit, new, se.fit = TRUE)$se.fit, 0, Inf),
+    confidence = function(fit, new) within(predict(fit, new, interval = "confidence")),
+    prediction = function(fit, new) predict(fit, new, interval = "prediction"),
+    joint = function(fit, new) predict(fit, new, cov.fit = TRUE, type = "link"),
+    class = function(fit, new) predict(fit, new, type = "class"),
+    terms = function(fit, new) predict(fit, new, type = "terms", se.fit = TRUE),
+    alone = function(fit, new) {
+      together <- as.matrix(predict(fit, new))[2, ]
+      stopifnot(all.equal(c(predict(fit, new[2, ])), together, 1e-6, check.attributes = FALSE))
+    },
+    fitted = function(fit, new) known(list(fitted(fit), residuals(fit), residuals(fit, "pearson"))),
+    leverage = function(fit, new) between(known(hatvalues(fit)), 0, likelihood_of(fit)$latents),
+    standardised = function(fit, new) known(list(rstandard(fit), deviance(fit), df.residual(fit))),
+    readings = function(fit, new) list(hyperparameters(fit), logLik(fit), sigma(fit), AIC(fit)),
+    trend = function(fit, new) known(list(coef(fit), vcov(fit), confint(fit))),
+    frame = function(fit, new) c(nrow(model.frame(fit)), model.matrix(fit), known(weights(fit))),
+    draws = function(fit, new) lapply(simulate(fit, 2, newdata = new), as.double),
+    left_out = function(fit, new) known(loo_predict(fit)),
+    scores = function(fit, new) known(list(gp_scores(fit), gp_scores(fit, new))),
+    decision = function(fit, new) as.double(decide(fit, new, loss_absolute())),
+    average = function(fit, new) gp_average(fit, new)[c("fit", "se.fit")],
+    slopes = function(fit, new) gp_derivatives(fit, new),
+    importance = function(fit, new) between(gp_importance(fit), 0, 1),
+    added = function(fit, new) predict(add_rows(fit, new), new, se.fit = TRUE),
+    comparison = function(fit, new) anova(fit, fit)[2, c("dLOO", "se")],
+    saved = function(fit, new) {
+      stopifnot(identical(predict(unserialize(serialize(fit, NULL)), new), predict(fit, new)))
+    },
+    printed = function(fit, new) {
+      stopifnot(!any(grepl("NaN", utils::capture.output(print(fit), print(summary(fit))))))
+    },
+    plot = function(fit, new) length(figure_of(fit, pick(figure_types), NULL, 0.9, NULL))
+  )
+}
+
+# What goes wrong with one random model: a sentence for each verb that gives neither finite numbers
+# nor one of the package's refusals.
+random_faults <- function(seed) {
+  withr::local_seed(seed)
+  model <- random_model(seed)
+  faults <- character()
+  attempt <- function(name, work) {
+    fault <- function(what) {
+      faults <<- c(faults, paste0("seed ", seed, ", ", name, ": ", what))
+      NULL
+    }
+    tryCatch(
+      {
+        found <- quietly(work)
+        if (name != "fit" && !all(is.finite(unlist(found)))) fault("not finite") else found
+      },
+      # A sound fit is never damaged, and its matrices are never singular.
+      leangp_error_damaged = function(error) fault(conditionMessage(error)),
+      leangp_error_singular = function(error) fault(conditionMessage(error)),
+      leangp_error = function(error) NULL,
+      error = function(error) fault(conditionMessage(error)),
+      warning = function(warning) fault(conditionMessage(warning))
+    )
+  }
+  fit <- attempt("fit", do.call(sparse_gp, model$arguments))
+  verbs <- if (!is.null(fit)) random_verbs()
+  for (name in names(verbs)) attempt(name, verbs[[name]](fit, model$new))
+  structure(faults, fitted = !is.null(fit))
+}
