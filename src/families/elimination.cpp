@@ -3,7 +3,13 @@
 #include <Eigen/OrderingMethods>
 #include <Eigen/SparseCore>
 #include <algorithm>
+#include <chrono>
+#include <future>
+#include <memory>
 #include <numeric>
+#include <system_error>
+#include <thread>
+#include <utility>
 
 #include "support/errors.h"
 
@@ -12,6 +18,36 @@ namespace {
 
 // A wider panel makes faster products, which repays storing some zeros.
 constexpr double kShareOfZeros = 0.15;
+
+using Entries = std::vector<Eigen::Triplet<float>>;
+
+std::vector<int> minimum_degree_places(const Entries& entries, int n) {
+  Eigen::SparseMatrix<float> cliques(n, n);
+  cliques.setFromTriplets(entries.begin(), entries.end());
+  const Eigen::SparseMatrix<float> pattern = cliques * cliques.transpose();
+  Eigen::AMDOrdering<int>::PermutationType order;
+  Eigen::AMDOrdering<int>()(pattern.selfadjointView<Eigen::Lower>(), order);
+  std::vector<int> places(n);
+  for (int place = 0; place < n; ++place) places[order.indices()[place]] = place;
+  return places;
+}
+
+// Eigen's ordering can take many seconds and cannot be stopped. So it runs on a thread that owns
+// its input, and an interrupt leaves that thread to finish alone.
+std::vector<int> interruptible_places(Entries entries, int n) {
+  const auto task = std::make_shared<std::packaged_task<std::vector<int>()>>(
+      [entries = std::move(entries), n] { return minimum_degree_places(entries, n); });
+  std::future<std::vector<int>> places = task->get_future();
+  try {
+    std::thread([task] { (*task)(); }).detach();
+  } catch (const std::system_error&) {
+    (*task)();  // the system has no more threads
+  }
+  while (places.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready) {
+    check_interrupt();
+  }
+  return places.get();
+}
 
 }  // namespace
 
@@ -31,20 +67,14 @@ std::vector<int> elimination_places(Neighbours neighbours) {
   const int n = static_cast<int>(neighbours.points);
   std::vector<int> places(n);
   std::iota(places.begin(), places.end(), 0);
-  std::vector<Eigen::Triplet<float>> entries;
+  Entries entries;
   for (int row = 0; row < n; ++row) {
+    check_interrupt();
     for (const int member : clique_of(neighbours, row, places)) {
       entries.emplace_back(member, row, 1);
     }
   }
-  Eigen::SparseMatrix<float> cliques(n, n);
-  cliques.setFromTriplets(entries.begin(), entries.end());
-  const Eigen::SparseMatrix<float> pattern = cliques * cliques.transpose();
-  check_interrupt();
-  Eigen::AMDOrdering<int>::PermutationType order;
-  Eigen::AMDOrdering<int>()(pattern.selfadjointView<Eigen::Lower>(), order);
-  for (int place = 0; place < n; ++place) places[order.indices()[place]] = place;
-  return places;
+  return interruptible_places(std::move(entries), n);
 }
 
 // A column's rows are those of the cliques that start there, and of the panels whose first row

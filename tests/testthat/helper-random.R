@@ -38,19 +38,21 @@ any_approx <- function() {
 
 # The arguments of a call to `sparse_gp()`, and some `new` rows.
 random_model <- function(seed) {
-  rows <- random_table(pick(c(8, 20, 35, 60)) + 5, seed)
+  large <- runif(1) < 0.08 # for the default at a low effort, which then learns on a sample
+  rows <- random_table(5 + if (large) 270 else pick(c(8, 20, 35, 60)), seed)
   new <- rows[1:5, ]
   rows <- rows[-(1:5), ]
   response <- random_response()
   terms <- pick(expression(
-    a, a + b, a + g, a + b + f, s(a) + s(b), s(a) + (1 | g), s(a, by = g), s(a, by = f) + b,
+    1, a, a + b, a + g, a + b + f, s(a) + s(b), s(a) + (1 | g), s(a, by = g), s(a, by = f) + b,
     a + (b || g), (1 | g / f), lonlat(a, b / 2)
   ))
   if (runif(1) < 0.2) terms <- call("+", terms, quote(offset(o)))
   na_action <- pick(list(NULL, NULL, na.pass, na.exclude, na.omit))
   if (!is.null(na_action)) rows$a[[2]] <- rows$b[[3]] <- NA
   arguments <- list(
-    formula = as.formula(call("~", response[[1]], terms)), data = rows, approx = any_approx(),
+    formula = as.formula(call("~", response[[1]], terms)), data = rows,
+    approx = if (large) approx_auto(0.001) else any_approx(),
     family = response[[2]], trend = pick(c(~1, ~1, ~1, ~0, ~w, ~f)), na.action = na_action,
     weights = pick(list(NULL, NULL, quote(w), quote(k))),
     dispersion = if (is.null(response[[2]])) maybe(0.2, pick(c(~w, ~g))),

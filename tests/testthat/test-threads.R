@@ -155,6 +155,28 @@ test_that("an interrupt stops one call to the core, with either back end", {
   }
 })
 
+test_that("an interrupt stops a solve or an ordering for good", {
+  skip_on_os("windows")
+  skip_on_cran()
+  # Work that started again would warn of an interrupted promise.
+  interrupted_in <- function(work) {
+    calls <- list()
+    seen <- function(condition) calls <<- c(calls, list(as.character(lapply(sys.calls(), `[[`, 1))))
+    system(paste("(sleep 0.5; kill -INT", Sys.getpid(), ")"), wait = FALSE)
+    expect_silent(tryCatch(
+      withCallingHandlers(c(work, Sys.sleep(5)), interrupt = seen),
+      interrupt = function(condition) NULL
+    ))
+    expect_length(calls, 1)
+    calls[[1]]
+  }
+  withr::local_options(leangp.threads = 1)
+  data <- toy_data(10000)
+  expect_true("core_accumulate" %in% interrupted_in(fit_fixed(data, "exact")))
+  neighbours <- earlier_neighbours(random_matrix(6e4, 2), unit_metric(2), 30L, 1:6e4, 2L)
+  expect_true("core_elimination" %in% interrupted_in(core_elimination(neighbours)))
+})
+
 test_that("a fit gives back its scratch memory, but for a little", {
   idle_megabytes <- function() core_trim_scratch(.Machine$integer.max) / 2^20
   fit <- fit_fixed(toy_data(3200), "exact")
