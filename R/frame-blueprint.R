@@ -7,8 +7,9 @@
 #' @return A list: the kernel's `inputs`, which are `categorical` and `bare`, and the `bundle` whose
 #'   length-scale each has; the formula's `specials`; the `terms`, also as `written`, and their
 #'   `types`; any `stacked` factor; the labels of the `response`, `input_terms`, `trend_labels` and
-#'   `offsets`; the types of the raw `variables`; what was `captured`; and what rebuilds the trend.
-#'   It is `plain` if new rows need no more than putting side by side.
+#'   `offsets`; the types of the raw `variables`; what was `captured`; the `options` that spell
+#'   labels; and what rebuilds the trend. It is `plain` if new rows need no more than putting side
+#'   by side.
 #' @noRd
 new_blueprint <- function(parts, terms, columns, variables, env) {
   types <- lapply(columns[names(terms)], column_type)
@@ -29,7 +30,8 @@ new_blueprint <- function(parts, terms, columns, variables, env) {
     categorical = rep(unname(kinds == "factor"), lengths(labels)),
     terms = terms, types = types, response = parts$response, input_terms = parts$inputs,
     trend_labels = parts$trend, offsets = parts$offsets, variables = lapply(variables, column_type),
-    captured = capture_symbols(symbols, env), formula = parts$formula, written = parts$terms,
+    captured = capture_symbols(symbols, env), formula = parts$formula,
+    written = lapply(parts$terms, as_written), options = spelling_options(),
     stacked = parts$stacked, trend_terms = parts$trend_terms,
     trend_levels = lapply(factors, function(column) utf8_labels(levels(column))),
     trend_contrasts = lapply(factors, trend_contrasts),

@@ -122,3 +122,24 @@ check_weights <- function(weights, n) {
   }
   as.double(weights)
 }
+
+#' Refuse a trend whose matrix would be too large, before it or its contrasts are made
+#' @param columns Named list: the values of the trend's variables on the `n` rows.
+#' @noRd
+check_trend_size <- function(terms, columns, n, control) {
+  if (length(columns) == 0L) {
+    return(invisible())
+  }
+  labelled <- vapply(columns, is_labels, NA)
+  widths <- vapply(columns, function(one) if (is_labels(one)) length(unique(one)) else NCOL(one), 0)
+  # In this table, 1 stands for contrasts and 2 for a column for every level.
+  coding <- attr(terms, "factors")
+  coding <- coding[rowSums(coding) > 0, , drop = FALSE]
+  p <- 1 + sum(apply(coding, 2L, function(code) prod((widths - labelled * (code == 1))[code > 0])))
+  widest <- names(which.max(widths * labelled))
+  remedy <- if (any(labelled)) paste0("`(1 | ", widest, ")` in the formula instead")
+  check_memory(
+    3 * n * p + 6 * p^2, paste("A trend with", format_count(p), "columns"),
+    remedy %||% "fewer columns", control
+  )
+}

@@ -24,7 +24,11 @@
 #' response's is refused as an offset, and so are codes whose value labels have moved.
 #'
 #' An ordered factor's levels are thus evenly spaced, near levels are alike, and no contrasts are
-#' involved. In `trend`, and as a group, it is read as [lm()] and lme4 read it.
+#' involved. In `trend` it is read as [lm()] reads it. As a group or a `by`, its order is ignored.
+#'
+#' A level of a factor or a group may be given in new data as a number, date, time, text or factor,
+#' whichever it was in training. So `100000`, `"100000"` and `"1e+05"` are one level, but the labels
+#' `"007"` and `"7"` are two. R's options and the session's time zone make no difference.
 #'
 #' Labels that differ only in Unicode form are one level if the utf8 package is installed.
 #'

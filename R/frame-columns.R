@@ -1,8 +1,8 @@
 #' Record a column's type, so that later data can be read in the same way
 #'
 #' @param column A column from `plain_column()`.
-#' @return A list: the `kind`, and as it needs `levels`, `units`, `zone`, a matrix's `labels`
-#'   or a `template`, or what `geometry_type()` gives.
+#' @return A list: the `kind`, and as it needs `levels`, `units`, `zone`, `session_zone`, `storage`,
+#'   a matrix's `labels` or a `template`, or what `geometry_type()` gives.
 #' @noRd
 column_type <- function(column) {
   kind <- column_kind(column)
@@ -14,7 +14,8 @@ column_type <- function(column) {
     ),
     ordered = list(kind = kind, levels = utf8_labels(levels(column))),
     difftime = list(kind = kind, units = units(column)),
-    POSIXct = list(kind = kind, zone = attr(column, "tzone")),
+    POSIXct = list(kind = kind, zone = attr(column, "tzone"), session_zone = session_zone(column)),
+    numeric = list(kind = kind, storage = typeof(column)),
     matrix = list(kind = kind, labels = colnames(column) %||% as.character(seq_len(ncol(column)))),
     list(kind = kind)
   )
@@ -73,12 +74,15 @@ conform_kind <- function(column, type, name) {
   if (all(kinds %in% c("factor", "ordered"))) {
     return(conform_labels(column, type))
   }
+  if (could_spell(kind, type$levels)) {
+    return(conform_labels(label_text(column), type))
+  }
   if (kind != type$kind && !all(kinds %in% c("numeric", "logical"))) refuse_kind(column, type, name)
   if (kind == "difftime" && units(column) != type$units) {
     oldClass(column) <- "difftime" # an hms would stay in seconds
     units(column) <- type$units
   }
-  if (kind == "POSIXct") attr(column, "tzone") <- type$zone
+  if (kind == "POSIXct") attr(column, "tzone") <- zone_of(type)
   if (kind == "matrix") conform_matrix(column, type$labels, name) else column
 }
 

@@ -49,7 +49,8 @@ merge_label_forms <- function(column) {
   `attributes<-`(merged[match(unclass(column), given)], attributes(column))
 }
 
-#' Spell labels as the known ones from which they differ only in Unicode form or outer spaces
+#' Spell labels as the known ones from which they differ only in Unicode form, outer spaces or
+#' the way a number is written
 #' @param labels,known Character, from `utf8_labels()`.
 #' @noRd
 respell_labels <- function(labels, known) {
@@ -57,7 +58,7 @@ respell_labels <- function(labels, known) {
   if (length(unseen) == 0L) {
     return(labels)
   }
-  key <- function(text) trimws(composed_labels(replace(text, !validUTF8(text), NA)))
+  key <- function(text) plain_spelling(trimws(composed_labels(replace(text, !validUTF8(text), NA))))
   found <- known[match(key(unseen), key(known), incomparables = NA)][match(labels, unseen)]
   replace(labels, !is.na(found), found[!is.na(found)])
 }

@@ -48,11 +48,19 @@ new_columns <- function(blueprint, table, labels, argument) {
   for (name in intersect(needed, labels)) {
     check_value_labels(variables[[name]], blueprint$variables[[name]]$template, name)
   }
+  for (name in intersect(needed, label_variables(blueprint))) {
+    type <- blueprint$variables[[name]]
+    variables[[name]] <- restore_kind(plain_column(variables[[name]], name), type)
+  }
   variables <- Map(conform_column, variables, blueprint$variables[needed], needed)
   n <- if (length(variables) > 0L) NROW(variables[[1L]]) else NROW(table)
   terms <- blueprint$terms[labels]
   calls <- labels[!vapply(terms, is.name, NA)]
   env <- if (length(calls) > 0L) captured_environment(blueprint$captured)
+  if (length(calls) > 0L && !is.null(blueprint$options)) {
+    before <- options(blueprint$options)
+    on.exit(options(before))
+  }
   columns <- if (n > 0L) {
     evaluate_terms(terms, points_for_calls(variables, blueprint, calls), n, env)
   }

@@ -5,8 +5,8 @@
 #'
 #' * `s(x)`, `s(x, z)`: a smooth function of those inputs. It is a Matern 5/2, or the kernel in
 #'   `kernel =`. Its parameters are `s(x).*`.
-#' * `s(x, by = f)`: for a factor, a separate function for each level, all equally smooth. For a
-#'   number, a function that multiplies it. Its parameters are `s(x):f.*`.
+#' * `s(x, by = f)`: for a factor, ordered or not, a separate function for each level, all equally
+#'   smooth. For a number, a function that multiplies it. Its parameters are `s(x):f.*`.
 #' * `(1 | g)`: a random intercept for each value of `g`, whatever its type, with sd `g.sd`.
 #' * `(x | g)`, `(x || g)`: that, and an independent random slope with sd `g.slope_sd.x`.
 #'   `(0 + x | g)` is the slope alone.
@@ -76,7 +76,11 @@ split_specials <- function(formula, data) {
     names(expressions)
   }
   specials <- unlist(recursive = FALSE, lapply(calls, function(call) {
-    if (called(call) == "s") read_smooth(call, note) else read_bar(call[[2L]], note, data, formula)
+    if (called(call) == "s") {
+      read_smooth(call, note, data, formula)
+    } else {
+      read_bar(call[[2L]], note, data, formula)
+    }
   }))
   list(formula = formula, calls = calls, terms = terms, specials = unique(specials))
 }
@@ -122,7 +126,7 @@ refuse_specials <- function(node, bars = TRUE) {
   }
 }
 
-read_smooth <- function(call, note) {
+read_smooth <- function(call, note, data, formula) {
   arguments <- as.list(call)[-1L]
   named <- names(arguments) %||% character(length(arguments))
   unknown <- setdiff(named, c("", "kernel", "by"))
@@ -139,8 +143,10 @@ read_smooth <- function(call, note) {
   }
   lapply(c(inputs, arguments[["by"]]), refuse_specials)
   inputs <- note(label_terms(unname(inputs)))
-  by <- if (!is.null(arguments[["by"]])) note(label_terms(list(arguments[["by"]])))
-  label <- paste(c(paste0("s(", toString(inputs), ")"), by), collapse = ":")
+  given <- unname(arguments[named == "by"])
+  by <- if (!is.null(arguments[["by"]])) note(as_by(given[[1L]], data, environment(formula)))
+  shown <- if (!is.null(by)) names(label_terms(given))
+  label <- paste(c(paste0("s(", toString(inputs), ")"), shown), collapse = ":")
   list(list(label = label, inputs = inputs, by = by, kernel = arguments[["kernel"]]))
 }
 
@@ -176,13 +182,20 @@ read_bar <- function(bar, note, data, formula) {
   }))
 }
 
-# Adding zero makes an integer and the equal double one level.
+term_value <- function(term, data, env) {
+  tryCatch(suppressWarnings(eval(term, data, env)), error = function(error) factor(NULL))
+}
+
 as_grouping <- function(term, data, env) {
-  value <- tryCatch(suppressWarnings(eval(term, data, env)), error = function(error) factor(NULL))
-  if (column_kind(value) %in% c("factor", "other", "matrix")) {
-    return(label_terms(list(term)))
+  value <- term_value(term, data, env)
+  if (inherits(value, "integer64") && any(abs(plain_column(value, "")) >= 2^53, na.rm = TRUE)) {
+    abort("column", "`", deparse1(term), "` has more digits than a number holds. Make it text.")
   }
-  plain <- is.numeric(value) && !is.object(value)
-  levels <- call("as.character", if (plain) call("+", term, 0) else term)
-  stats::setNames(list(levels), deparse1(call("factor", term)))
+  as_it_is <- column_kind(value) %in% c("factor", "other", "matrix")
+  if (as_it_is) label_terms(list(term)) else labels_term(term)
+}
+
+# An ordered factor would otherwise be its ranks, and multiply one curve.
+as_by <- function(term, data, env) {
+  if (is.ordered(term_value(term, data, env))) labels_term(term) else label_terms(list(term))
 }

@@ -9,7 +9,8 @@
 #'   `variables`, `weights`, `na_action`, `names`, and the `cells` that give their places in the
 #'   frame.
 #' @noRd
-read_stacked <- function(parts, variables, columns, env, weights, subset, na_action, labels) {
+read_stacked <- function(parts, variables, columns, env, weights, subset, na_action, labels,
+                         control) {
   if (length(parts$offsets) > 0L) {
     abort("unsupported", "Several responses cannot share an offset. Subtract it from each.")
   }
@@ -31,7 +32,8 @@ read_stacked <- function(parts, variables, columns, env, weights, subset, na_act
   cells <- places(chosen$rows)
   frame <- read_training(
     stacked_parts(parts, own[[1L]], own[[2L]]), long, env, rep(weights, ncol(y)),
-    cells[!is.na(y[cells])], na_action
+    cells[!is.na(y[cells])], na_action,
+    control = control
   )
   shown <- chosen$shown
   frame$responses <- list(

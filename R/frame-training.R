@@ -9,7 +9,8 @@
 #'   any `idle` rows; the `labels` of residuals and of the rows `omitted`; and the
 #'   `blueprint` by which `encode_new()` reads later data.
 #' @noRd
-frame_from_formula <- function(formula, data, trend, weights, subset, na_action, stacks = FALSE) {
+frame_from_formula <- function(formula, data, trend, weights, subset, na_action, stacks = FALSE,
+                               control = NULL) {
   formula <- tryCatch(stats::as.formula(formula), error = function(error) NULL) %||%
     reject("formula", "a formula", formula)
   env <- environment(formula) %||% globalenv()
@@ -22,14 +23,15 @@ frame_from_formula <- function(formula, data, trend, weights, subset, na_action,
   parts <- read_formulas(formula, trend, data)
   weights <- evaluate_argument(weights, "weights", data, env)
   subset <- evaluate_argument(subset, "subset", data, env)
-  read_training(parts, data, env, weights, subset, na_action, labels, stacks)
+  read_training(parts, data, env, weights, subset, na_action, labels, stacks, control)
 }
 
 row_labels <- function(table) {
   if (is.data.frame(table)) attr(table, "row.names") else if (is.matrix(table)) rownames(table)
 }
 
-frame_from_xy <- function(x, y, trend, weights, subset, na_action, stacks = FALSE) {
+frame_from_xy <- function(x, y, trend, weights, subset, na_action, stacks = FALSE,
+                          control = NULL) {
   data <- if (is_one_column(x)) list(x = x) else table_columns(x, "x")
   if (length(data) == 0L) abort("data", "`x` has no columns.")
   if (is.data.frame(y)) y <- if (ncol(y) == 1L) y[[1L]] else as.matrix(y)
@@ -44,7 +46,7 @@ frame_from_xy <- function(x, y, trend, weights, subset, na_action, stacks = FALS
   formula <- stats::as.formula(call("~", as.name(response), quote(.)), baseenv())
   parts <- read_formulas(formula, trend, data)
   training <- read_training(
-    parts, data, environment(trend), weights, subset, na_action, row_labels(x), stacks
+    parts, data, environment(trend), weights, subset, na_action, row_labels(x), stacks, control
   )
   training$blueprint$formula <- NULL
   training$blueprint$by_position <- is.null(colnames(x))
@@ -52,7 +54,7 @@ frame_from_xy <- function(x, y, trend, weights, subset, na_action, stacks = FALS
 }
 
 read_training <- function(parts, data, env, weights, subset, na_action, labels = NULL,
-                          stacks = FALSE) {
+                          stacks = FALSE, control = NULL) {
   variables <- find_variables(parts, data, env)
   n <- NROW(variables[[1L]])
   columns <- evaluate_terms(parts$terms, variables, n, env)
@@ -60,7 +62,9 @@ read_training <- function(parts, data, env, weights, subset, na_action, labels =
   check_offset_units(parts, variables)
   columns[["(weights)"]] <- weights <- check_weights(weights, n)
   if (stacks && NCOL(columns[[parts$response]]) > 1L) {
-    return(read_stacked(parts, variables, columns, env, weights, subset, na_action, labels))
+    return(read_stacked(
+      parts, variables, columns, env, weights, subset, na_action, labels, control
+    ))
   }
   terms <- lapply(parts$terms, freeze_term, variables, n, env)
   passable <- passable_inputs(parts, columns, na_action)
@@ -73,6 +77,7 @@ read_training <- function(parts, data, env, weights, subset, na_action, labels =
     if (kind == "factor" && !name %in% c(groups, parts$stacked)) check_labels(columns[[name]], name)
     if (kind == "numeric" && name %in% parts$from_dot) check_numeric_id(columns[[name]], name)
   }
+  check_trend_size(parts$trend_terms, columns[parts$trend], length(chosen$rows), control)
   flags <- missing_flags(terms, columns[passable])
   parts[c("inputs", "bare")] <- lapply(parts[c("inputs", "bare")], c, names(flags$terms))
   columns <- c(columns, flags$columns)

@@ -68,8 +68,8 @@ kernel_matern <- function(nu = 5 / 2, lengthscale = NULL, signal_sd = NULL, ard 
                           projection = NULL) {
   parameters <- stationary_parameters(lengthscale, signal_sd)
   if (is_number(nu) && nu %in% c(0.5, 1.5, 2.5)) {
-    type <- paste0("matern", 2 * nu, "2")
-    label <- paste0("Matern ", 2 * nu, "/2")
+    type <- sprintf("matern%d2", 2 * nu)
+    label <- sprintf("Matern %d/2", 2 * nu)
     return(new_kernel(type, label, parameters, ard, inputs, fix, lower, upper, TRUE, projection))
   }
   nu <- check_smoothness(nu)

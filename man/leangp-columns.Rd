@@ -31,7 +31,11 @@ user-defined missing values. A call in the formula sees a column with its class,
 response's is refused as an offset, and so are codes whose value labels have moved.
 
 An ordered factor's levels are thus evenly spaced, near levels are alike, and no contrasts are
-involved. In \code{trend}, and as a group, it is read as \code{\link[=lm]{lm()}} and lme4 read it.
+involved. In \code{trend} it is read as \code{\link[=lm]{lm()}} reads it. As a group or a \code{by}, its order is ignored.
+
+A level of a factor or a group may be given in new data as a number, date, time, text or factor,
+whichever it was in training. So \code{100000}, \code{"100000"} and \code{"1e+05"} are one level, but the labels
+\code{"007"} and \code{"7"} are two. R's options and the session's time zone make no difference.
 
 Labels that differ only in Unicode form are one level if the utf8 package is installed.
 }

@@ -11,8 +11,8 @@ These terms add to it, under every approximation and family:
 \itemize{
 \item \code{s(x)}, \code{s(x, z)}: a smooth function of those inputs. It is a Matern 5/2, or the kernel in
 \verb{kernel =}. Its parameters are \verb{s(x).*}.
-\item \code{s(x, by = f)}: for a factor, a separate function for each level, all equally smooth. For a
-number, a function that multiplies it. Its parameters are \verb{s(x):f.*}.
+\item \code{s(x, by = f)}: for a factor, ordered or not, a separate function for each level, all equally
+smooth. For a number, a function that multiplies it. Its parameters are \verb{s(x):f.*}.
 \item \code{(1 | g)}: a random intercept for each value of \code{g}, whatever its type, with sd \code{g.sd}.
 \item \code{(x | g)}, \code{(x || g)}: that, and an independent random slope with sd \code{g.slope_sd.x}.
 \code{(0 + x | g)} is the slope alone.

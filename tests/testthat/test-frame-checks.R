@@ -25,3 +25,11 @@ test_that("doubtful columns give a warning, and factor() says that labels are me
   expect_silent(sparse_gp(y ~ a + b + factor(zip), transform(data, zip = as.character(101:114))))
   expect_warning(sparse_gp(y ~ rank(a), data), "rank", class = "leangp_warning_term")
 })
+
+test_that("a trend with too many columns is refused before it is made", {
+  data <- data.frame(x = runif(60000L), g = factor(rep(1:20000, 3L)), y = rnorm(60000L))
+  data[c("a", "b")] <- list(gl(300L, 200L), gl(200L, 1L, 60000L))
+  expect_error(sparse_gp(y ~ x, data, trend = ~g), "1 . g", class = "leangp_error_size")
+  expect_error(sparse_gp(y ~ 1, data, trend = ~ a * b), "60,000 col", class = "leangp_error_size")
+  expect_error(sparse_gp(data["g"], data$y, trend = ~.), class = "leangp_error_size")
+})
