@@ -183,10 +183,8 @@ training_weights <- function(fit, data) {
     return(held$weights)
   }
   n <- NROW(data)
-  named <- is.name(fit$call$weights) && !is.null(fit$blueprint$formula)
-  column <- if (named) table_columns(data, "data")[[as.character(fit$call$weights)]]
-  # Such weights are not the user's alone.
-  if (length(side_fits(fit)) > 0L || fit$blueprint$types[[1L]]$kind == "matrix") column <- NULL
+  name <- weights_column(fit)
+  column <- if (!is.null(name)) table_columns(data, "data")[[name]]
   weights <- check_weights(column, n)
   if (is.null(fit$shards) && n == held$n_given) {
     weights <- replace(weights %||% rep(NA_real_, n), held$rows, held$weights)
@@ -199,6 +197,15 @@ training_weights <- function(fit, data) {
     )
   }
   replace(weights, which(weights == 0), NA)
+}
+
+#' The name of the user's column that a fit's weights equal, or `NULL`
+#' @noRd
+weights_column <- function(fit) {
+  named <- is.name(fit$call$weights) && !is.null(fit$blueprint$formula)
+  # Noise that varies, and numbers of trials, multiply the user's weights.
+  plain <- length(side_fits(fit)) == 0L && fit$blueprint$types[[1L]]$kind != "matrix"
+  if (named && plain) as.character(fit$call$weights)
 }
 
 as_tidy <- function(table) {

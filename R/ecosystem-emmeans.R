@@ -6,16 +6,17 @@
 #' emmeans gets the exact joint covariance of its grid, on the link's scale. Groups such as
 #' `(1 | g)` are left out of the grid, so its means are the population's. An offset is taken at the
 #' grid's values unless `offset` gives another, so `offset = 0` turns counts into rates. An ordinal
-#' fit has only `mode = "latent"`, on the scale of `predict(type = "link")`.
+#' fit takes each `mode` that `MASS::polr()` does. Its default, `"latent"`, is on the scale of
+#' `predict(type = "link")`, where the first cut-point is zero.
 #'
-#' marginaleffects needs coefficients. It gets the function's values at up to 150 of the training
-#' rows, chosen to determine the rest, and whitened. With few inputs these carry nearly all the
-#' uncertainty, and they always carry most of an average's. A warning says when the standard errors
-#' of single rows would be much too small: use [predict()][predict.sparse_gp] for those.
+#' marginaleffects needs coefficients. It gets the trend's, and the function's values at up to 200
+#' rows that are chosen to determine the rest, all whitened. With few inputs these carry nearly all
+#' the uncertainty, and they always carry most of an average's. A warning says when the standard
+#' errors of single rows would be much too small: use [predict()][predict.sparse_gp] for those.
+#' They are not the coefficients of `coef()`, for which `hypotheses()` gives no standard errors.
 #'
-#' Neither package can be given another covariance, such as a sandwich estimate. Both hold a
-#' family's own parameters fixed, so their standard errors leave out the uncertainty of an ordinal
-#' fit's cut-points.
+#' Neither package can be given another covariance, such as a sandwich estimate. In both, the
+#' standard errors of an ordinal fit's probabilities allow for its cut-points.
 #'
 #' `car::Anova()`, `car::vif()` and `car::linearHypothesis()` describe the trend's coefficients, and
 #' their tests are Wald's. Judge the kernel's terms by [drop1()][anova.sparse_gp].
@@ -87,7 +88,7 @@ recover_data.sparse_gp <- function(object, data = NULL, ...) {
   fit <- check_fit(object)
   table <- training_variables(fit)
   terms <- grid_terms(fit$blueprint, table)
-  call <- call("sparse_gp", fit$blueprint$formula %||% stats::formula(terms))
+  call <- call("sparse_gp", fit$blueprint$formula %||% quote(y ~ x))
   found <- emmeans::recover_data(call, terms, NULL, data = data %||% table, ...)
   # Where the noise varies, the weights are not the user's alone.
   if (is.null(data) && !is.null(fit$call$weights) && length(side_fits(fit)) == 0L) {
@@ -97,27 +98,56 @@ recover_data.sparse_gp <- function(object, data = NULL, ...) {
 }
 
 #' @exportS3Method emmeans::emm_basis
-emm_basis.sparse_gp <- function(object, trms, xlev, grid, ...) {
+emm_basis.sparse_gp <- function(object, trms, xlev, grid, ..., mode = "latent") {
+  check_unused(..., .only = list(vcov. = NULL, rescale = c(0, 1)), .idle = ...names())
   fit <- check_one_latent(object, "mean. Use `predict()`.")
-  ordinal <- if (has_classes(likelihood_of(fit))) list(mode = "latent", rescale = c(0, 1))
-  check_unused(..., .only = c(list(vcov. = NULL), ordinal), .idle = ...names())
   check_memory(3 * nrow(grid)^2, "The covariance of the grid", "fewer values in `at`", fit$control)
   rows <- encode_grid(fit, grid)
   found <- predict_encoded(fit, rows, "covariance")
   link <- likelihood_of(fit)$link
   known <- link %in% c("log", "logit", "probit", "cloglog")
   label <- if (is_classifier(likelihood_of(fit))) "prob" else "response"
-  # The coefficients are the first row's mean and the others' differences from it, because emmeans
-  # averages over a nuisance factor by adding its coefficients to those of other rows.
-  from_first <- function(values) values - outer(seq_len(nrow(values)) > 1L, values[1L, ])
   x <- diag(length(found$mean))
   x[, 1L] <- 1
-  list(
+  basis <- list(
     X = fill_rows(x, rows$complete), bhat = drop(from_first(cbind(found$mean))),
     V = from_first(t(from_first(found$covariance))), nbasis = matrix(NA),
     dffun = function(k, dfargs) dfargs$df, dfargs = list(df = interval_df(fit)),
     misc = if (known) list(tran = link, inv.lbl = label) else list()
   )
+  modes <- c("latent", "linear.predictor", "cum.prob", "exc.prob", "prob", "mean.class")
+  mode <- if (has_classes(likelihood_of(fit))) check_choice(mode, modes) else "latent"
+  if (mode == "latent") basis else with_cut_points(basis, fit, rows, mode)
+}
+
+# The coefficients are the first row's mean and the others' differences from it, because emmeans
+# averages over a nuisance factor by adding its coefficients to those of other rows.
+from_first <- function(values) values - outer(seq_len(nrow(values)) > 1L, values[1L, ])
+
+#' Turn the basis of an ordinal fit's latent means into that of its cumulative logits
+#' @param rows List from `encode_grid()`.
+#' @noRd
+with_cut_points <- function(basis, fit, rows, mode) {
+  training_data(fit) # the cut-points' uncertainty needs every row
+  likelihood <- likelihood_of(fit)
+  cuts <- cut_points(likelihood)
+  moves <- linear_cuts(fit)
+  sums <- outer(seq_along(cuts), seq_along(likelihood$values), ">")
+  root <- rbind(
+    from_first(linear_rows(fit, rows)$basis %*% moves$pull),
+    sums %*% (likelihood$values * moves$root)
+  )
+  own <- seq_along(basis$bhat)
+  covariance <- tcrossprod(root)
+  covariance[own, own] <- covariance[own, own] + basis$V
+  levels <- likelihood$levels
+  misc <- list(
+    ylevs = list(cut = paste(levels[-length(levels)], levels[-1L], sep = "|")), tran = "logit",
+    inv.lbl = "cumprob", offset.mult = -1, respName = fit$blueprint$response
+  )
+  if (mode != "linear.predictor") misc[c("mode", "postGridHook")] <- list(mode, ".clm.postGrid")
+  x <- cbind(rep(-1, length(cuts)) %x% basis$X, diag(length(cuts)) %x% rep(1, nrow(basis$X)))
+  revise(basis, X = x, bhat = c(basis$bhat, cuts), V = covariance, misc = misc)
 }
 
 #' Encode emmeans' grid as rows of the population, and without the offset, which emmeans adds

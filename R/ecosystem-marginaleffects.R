@@ -1,58 +1,9 @@
-# The posterior as a linear model: the latent function is its mean plus Cov(x, anchors) R z, where R
-# whitens the anchors' covariance and the coefficients z are standard normal.
-
-most_anchors <- 150L
-
-# marginaleffects predicts the same few tables once for each coefficient.
-linear_views <- new.env(parent = emptyenv())
-
-#' What is remembered of a fit, which is forgotten when another is asked for
-#' @return An environment with the `anchors`, their `whitener`, the `share` of the variance that
-#'   they explain, and the `tables` seen.
-#' @noRd
-linear_view <- function(fit) {
-  key <- fit[c("posterior", "model", "log_lik", "n")]
-  if (!identical(key, linear_views$key)) {
-    check_one_latent(fit, "function.")
-    data <- training_data(fit, sample = TRUE)
-    rows <- lapply(data[c("x", "h")], take_rows, spaced_rows(nrow(data$x), 1000L))
-    covariance <- predict_encoded(fit, rows, "covariance")$covariance
-    least <- 1e-8 * max(diag(covariance))
-    factor <- suppressWarnings(chol(covariance, pivot = TRUE, tol = least))
-    kept <- seq_len(min(attr(factor, "rank"), most_anchors))
-    list2env(list(
-      key = key, anchors = lapply(rows, take_rows, attr(factor, "pivot")[kept]), tables = list(),
-      whitener = backsolve(factor[kept, kept, drop = FALSE], diag(length(kept))),
-      share = sum(factor[kept, ]^2) / sum(diag(covariance))
-    ), linear_views)
-  }
-  linear_views
-}
-
-#' The latent `mean` and `variance` at new rows, and their `basis` for the coefficients
-#' @noRd
-linear_rows <- function(fit, newdata) {
-  view <- linear_view(fit)
-  rows <- encode_new(fit$blueprint, newdata)
-  seen <- Find(function(table) identical(table$rows, rows), view$tables)
-  if (is.null(seen)) {
-    own <- seq_len(nrow(view$whitener))
-    cross <- with_factor_cache(lapply(row_chunks(nrow(rows$x), 500L), function(chunk) {
-      joint <- Map(rbind, view$anchors, take_data(rows[c("x", "h")], chunk))
-      predict_encoded(fit, joint, "covariance")$covariance[-own, own, drop = FALSE]
-    }))
-    seen <- c(
-      predict_encoded(fit, rows, "variance"),
-      list(rows = rows, basis = bind_rows(cross) %*% view$whitener)
-    )
-    view$tables <- c(list(seen), utils::head(view$tables, 3L))
-  }
-  seen
-}
+# marginaleffects sees the coefficients of `linear_view()` and `linear_cuts()`, and sets a fit's
+# `shift` to move them.
 
 #' @exportS3Method marginaleffects::get_coef
 get_coef.sparse_gp <- function(model, ...) {
-  count <- nrow(linear_view(check_fit(model))$whitener)
+  count <- sum(dim(linear_cuts(check_fit(model))$pull))
   stats::setNames(model[["shift"]] %||% numeric(count), paste0("z", seq_len(count)))
 }
 
@@ -72,6 +23,9 @@ get_vcov.sparse_gp <- function(model, vcov = NULL, ...) {
       "rows, so their standard errors are too small. Averages are less affected."
     )
   }
+  if (has_classes(likelihood_of(check_fit(model))) && !holds_rows(model)) {
+    warn("anchors", "For a fit to shards, standard errors leave out those of the cut-points.")
+  }
   names <- names(get_coef.sparse_gp(model))
   structure(diag(length(names)), dimnames = list(names, names))
 }
@@ -83,9 +37,15 @@ get_predict.sparse_gp <- function(model, newdata = NULL, type = NULL, ...,
   type <- check_choice(type %||% "response", c("response", "probs", "link"), "type")
   fit <- if (isTRUE(allow_new_levels)) with_new_levels(model, newdata) else check_fit(model)
   newdata <- newdata %||% training_variables(fit)
-  latent <- linear_rows(fit, newdata)
-  if (!is.null(fit[["shift"]])) latent$mean <- latent$mean + drop(latent$basis %*% fit$shift)
+  latent <- linear_rows(fit, encode_new(fit$blueprint, newdata))
   likelihood <- likelihood_of(fit)
+  if (!is.null(fit[["shift"]])) {
+    cuts <- linear_cuts(fit)
+    own <- seq_len(nrow(cuts$pull))
+    moved <- fit$shift[own] + cuts$pull %*% fit$shift[-own]
+    latent$mean <- latent$mean + drop(latent$basis %*% moved)
+    likelihood$values <- likelihood$values * exp(drop(cuts$root %*% fit$shift[-own]))
+  }
   values <- (if (type == "link") latent else expected_response(likelihood, latent))$mean
   complete <- latent$rows$complete
   values <- fill_rows(values, complete)
@@ -100,8 +60,10 @@ get_predict.sparse_gp <- function(model, newdata = NULL, type = NULL, ...,
 get_data.sparse_gp <- function(x, ...) {
   x <- check_fit(x)
   table <- training_variables(x)
-  y <- training_data(x, sample = TRUE)$y
-  table[[x$blueprint$response]] <- decode_response(likelihood_of(x), y, x$blueprint)
+  held <- training_data(x, sample = TRUE)
+  table[[x$blueprint$response]] <- decode_response(likelihood_of(x), held$y, x$blueprint)
+  name <- weights_column(x)
+  if (!is.null(name) && !name %in% names(table)) table[[name]] <- held$weights
   table
 }
 

@@ -130,8 +130,11 @@ weights.sparse_gp <- function(object, type = c("prior", "working"), ...) {
   weights <- training_data(fit)$weights
   if (check_choice(type, c("prior", "working")) == "working") {
     likelihood <- likelihood_of(fit)
-    noise <- regression_noise(likelihood, weights %||% rep(1, fit$n), fit$latent)
-    weights <- conventions(likelihood)$residual_scale^2 / noise
+    fitted <- fitted_rows(fit)
+    noise <- regression_noise(likelihood, (weights %||% rep(1, fit$n))[fitted], fit$latent)
+    working <- conventions(likelihood)$residual_scale^2 / noise
+    weights <- take_rows(working, match(seq_len(fit$n), fitted))
+    weights[is.na(weights)] <- 0 # rows outside a subset
   }
   if (!is.null(weights)) pad_rows(fit, weights, 0)
 }

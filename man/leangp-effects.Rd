@@ -11,16 +11,17 @@ the whole function and not just of the trend.
 emmeans gets the exact joint covariance of its grid, on the link's scale. Groups such as
 \code{(1 | g)} are left out of the grid, so its means are the population's. An offset is taken at the
 grid's values unless \code{offset} gives another, so \code{offset = 0} turns counts into rates. An ordinal
-fit has only \code{mode = "latent"}, on the scale of \code{predict(type = "link")}.
+fit takes each \code{mode} that \code{MASS::polr()} does. Its default, \code{"latent"}, is on the scale of
+\code{predict(type = "link")}, where the first cut-point is zero.
 
-marginaleffects needs coefficients. It gets the function's values at up to 150 of the training
-rows, chosen to determine the rest, and whitened. With few inputs these carry nearly all the
-uncertainty, and they always carry most of an average's. A warning says when the standard errors
-of single rows would be much too small: use \link[=predict.sparse_gp]{predict()} for those.
+marginaleffects needs coefficients. It gets the trend's, and the function's values at up to 200
+rows that are chosen to determine the rest, all whitened. With few inputs these carry nearly all
+the uncertainty, and they always carry most of an average's. A warning says when the standard
+errors of single rows would be much too small: use \link[=predict.sparse_gp]{predict()} for those.
+They are not the coefficients of \code{coef()}, for which \code{hypotheses()} gives no standard errors.
 
-Neither package can be given another covariance, such as a sandwich estimate. Both hold a
-family's own parameters fixed, so their standard errors leave out the uncertainty of an ordinal
-fit's cut-points.
+Neither package can be given another covariance, such as a sandwich estimate. In both, the
+standard errors of an ordinal fit's probabilities allow for its cut-points.
 
 \code{car::Anova()}, \code{car::vif()} and \code{car::linearHypothesis()} describe the trend's coefficients, and
 their tests are Wald's. Judge the kernel's terms by \link[=anova.sparse_gp]{drop1()}.

@@ -4,7 +4,7 @@ test_that("emmeans has the fit's joint covariance, and leaves groups out", {
   skip_if_not_installed("emmeans")
   fit <- sparse_gp(y ~ a + f, data)
   joint <- predict(fit, data.frame(a = 1, f = c("u", "v")), cov.fit = TRUE)
-  contrast <- summary(pairs(emmeans::emmeans(fit, "f", at = list(a = 1))))
+  contrast <- summary(pairs(suppressMessages(emmeans::emmeans(fit, "f", at = list(a = 1)))))
   expect_equal(
     c(contrast$estimate, contrast$SE^2), c(-diff(joint$fit), sum(joint$cov.fit * c(1, -1, -1, 1)))
   )
@@ -69,4 +69,27 @@ test_that("a variable that is cut into bands stays a covariate", {
   fit <- fit_fixed(data, "exact", trend = ~ cut(a, c(0, 2, 4)))
   found <- suppressMessages(emmeans::emmeans(fit, "a", at = list(a = 1, b = 50)))
   expect_equal(summary(found)$emmean, predict(fit, data.frame(a = 1, b = 50)))
+})
+
+test_that("an ordinal fit has polr()'s contrasts, and its probabilities in every mode", {
+  for (package in c("emmeans", "MASS")) skip_if_not_installed(package)
+  rows <- transform(linear_data(), grade = cut(y, c(-Inf, -0.5, 0.5, 1, Inf), ordered = TRUE))
+  pair <- linear_pair(grade ~ f + x, rows, family_ordinal(), weights = quote(w))
+  expect_same_means(pair, function(model) pairs(emmeans::emmeans(model, "f")), 0.02)
+  for (mode in c("linear.predictor", "cum.prob", "exc.prob", "prob", "mean.class")) {
+    expect_same_means(pair, function(model) emmeans::ref_grid(model, mode = mode), 0.01)
+  }
+  fit <- update(pair$fit, trend = ~ f + offset(z))
+  grid <- emmeans::ref_grid(fit, mode = "prob", at = list(f = "u", z = 1))
+  expected <- predict(fit, data.frame(f = "u", x = 0.5, z = 1))
+  expect_equal(summary(grid)$prob, c(expected), tolerance = 0.01)
+})
+
+test_that("a fit from `x` and `y` has the means of the same fit from a formula", {
+  skip_if_not_installed("emmeans")
+  pair <- list(
+    fit = sparse_gp(data[c("a", "f")], data$y, "exact"), usual = sparse_gp(y ~ a + f, data, "exact")
+  )
+  ask <- function(model) emmeans::emmeans(model, "f", type = "response")
+  expect_silent(expect_same_means(pair, ask))
 })

@@ -70,6 +70,8 @@ test_that("weights() and rstandard() take the arguments that they do for lm() an
   expect_equal(found$fit, unname(found$usual), tolerance = 1e-3)
   pair <- linear_pair(y ~ z + f, data, weights = quote(w))
   expect_equal(weights(pair$fit, "working"), data$w)
+  some <- update(pair$fit, approx = approx_subset(rows = 40:11))
+  expect_equal(weights(some, "working"), data$w * (1:300 %in% 11:40))
   for (arguments in list(list(type = "predictive"), list(type = "sd.1"), list(sd = 3))) {
     found <- lapply(pair, function(model) do.call(rstandard, c(list(model), arguments)))
     expect_equal(found$fit, found$usual)
