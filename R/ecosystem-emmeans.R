@@ -7,7 +7,8 @@
 #' `(1 | g)` are left out of the grid, so its means are the population's. An offset is taken at the
 #' grid's values unless `offset` gives another, so `offset = 0` turns counts into rates. An ordinal
 #' fit takes each `mode` that `MASS::polr()` does. Its default, `"latent"`, is on the scale of
-#' `predict(type = "link")`, where the first cut-point is zero.
+#' `predict(type = "link")`, where the first cut-point is zero. The inputs of one kernel interact,
+#' and emmeans notes that unless the others are named in `by`.
 #'
 #' marginaleffects needs coefficients. It gets the trend's, and the function's values at up to 200
 #' rows that are chosen to determine the rest, all whitened. With few inputs these carry nearly all
