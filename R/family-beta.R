@@ -17,6 +17,7 @@ working_response.family_beta <- function(likelihood, y, weights) {
 
 #' @export
 own_parameters.family_beta <- function(likelihood, y, weights, scales) {
+  if (max(y) < 1e-40) abort("data", "The proportions are too near zero. Use `Gamma()`.")
   usual <- 4 / (scales$response^2 * mean(y) * (1 - mean(y)))
   family_parameter("precision", likelihood$precision, usual, 1e-2, 1e8)
 }

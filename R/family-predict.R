@@ -44,6 +44,8 @@ draw_responses.gp_family <- function(likelihood, link, weights, blueprint) {
 #' @export
 response_residuals.gp_family <- function(likelihood, type, y, weights, expected) {
   link <- link_functions(likelihood)
+  idle <- weights == 0
+  weights[idle] <- 1
   at <- link$linkfun(expected)
   density <- function(link) expected_density(likelihood, y, weights, link, 0)$value
   found <- switch(type,
@@ -56,7 +58,7 @@ response_residuals.gp_family <- function(likelihood, type, y, weights, expected)
       sign(y - expected) * sqrt(2 * pmax(saturated - density(at), 0))
     }
   )
-  replace(found, weights == 0, 0) * conventions(likelihood)$residual_scale
+  replace(found, idle, 0) * conventions(likelihood)$residual_scale
 }
 
 # A discrete response takes a random place within its own step.

@@ -24,7 +24,7 @@ fit_likelihood.likelihood_varying <- function(likelihood, request, frame) {
     before <- relative
     relative <<- bounded_variance(variance, mean(variance))
     dispersion <<- list(fit = noise, unit = mean(variance), range = sqrt(range(relative)))
-    list(relative = relative, settled = stats::sd(log(relative / before)) < 0.1)
+    list(relative = relative, settled = !isTRUE(stats::sd(log(relative / before)) >= 0.1))
   })
   # The noise's level is the noise sd, and its shape is not the data's.
   replace(fit, c("df", "dispersion"), list(fit$df + dispersion$fit$df - 2L, dispersion))

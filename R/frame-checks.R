@@ -120,6 +120,10 @@ check_weights <- function(weights, n) {
   if (length(bad) > 0L) {
     abort("argument", "`weights` is negative or infinite in row ", enumerate(bad, ""), ".")
   }
+  bad <- which(weights > 0 & weights < .Machine$double.xmin)
+  if (length(bad) > 0L) {
+    abort("argument", "`weights` is too small to divide by in row ", enumerate(bad, ""), ". Use 0.")
+  }
   as.double(weights)
 }
 

@@ -20,6 +20,9 @@ encode_response <- function(blueprint, columns, rows) {
   label <- blueprint$response
   values <- encode_column(columns[[label]], blueprint$types[[label]], label)
   check_finite(values, label, rows)
+  if (max(abs(range(values, 0))) > 1e150) {
+    abort("data", "`", label, "` has values too large to square. Check them, or change its units.")
+  }
   if (NCOL(values) == 2L) matrix(as.double(values), ncol = 2L) else as.double(values)
 }
 

@@ -34,6 +34,9 @@ read_formulas <- function(formula, trend, data) {
   if (names(terms)[[1L]] %in% names(terms)[-1L]) {
     abort("formula", "The response `", names(terms)[[1L]], "` is also among the predictors.")
   }
+  if ("(weights)" %in% names(terms)) {
+    abort("column", "`(weights)` is the name that a model gives its weights. Rename that column.")
+  }
   list(
     terms = terms[!duplicated(names(terms))], response = names(terms)[[1L]],
     inputs = as.character(names(inputs)), trend = names(used_variables(mean)),

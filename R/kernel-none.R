@@ -43,7 +43,7 @@ response_moments.family_plug_in <- function(likelihood, mean, variance) {
 #' @export
 expected_density.family_scored <- function(likelihood, y, weights, mean, variance) {
   found <- NextMethod()
-  if (!identical(variance, 0) && all(variance == 0)) {
+  if (length(variance) == length(mean) && all(variance == 0) && !is.null(found$precision)) {
     slope <- link_functions(likelihood)$mu.eta(mean)
     expected <- slope * (slope / response_given(likelihood, mean, weights)$variance)
     found$precision <- ifelse(is.finite(expected), expected, found$precision)

@@ -89,9 +89,12 @@ map_figure <- function(fit, rows, axes) {
 is_near <- function(points, seen, aspect, threads) {
   sides <- apply(points, 2L, function(values) diff(range(values)))
   scale <- if (is.na(aspect)) 1 / sides else c(1, aspect) / max(sides * c(1, aspect))
-  metric <- list(scale = unname(scale), categorical = c(FALSE, FALSE))
-  nearest <- drop(nearest_rows(unname(seen), metric, unname(points), 1L, threads))
-  drop((points - seen[nearest, , drop = FALSE])^2 %*% scale^2) <= max(1 / 144, 1 / nrow(seen))
+  scaled <- function(x) unname(x * rep(scale, each = nrow(x)))
+  points <- scaled(points)
+  seen <- scaled(seen)
+  metric <- list(scale = c(1, 1), categorical = c(FALSE, FALSE))
+  nearest <- drop(nearest_rows(seen, metric, points, 1L, threads))
+  rowSums((points - seen[nearest, , drop = FALSE])^2) <= max(1 / 144, 1 / nrow(seen))
 }
 
 #' The empirical semivariogram of what the trend leaves, and the model's for the same pairs of rows
@@ -108,6 +111,7 @@ variogram_figure <- function(fit) {
   own <- (diag(k) + sigma(fit)^2 / (data$weights %||% 1)) / 2
   distance <- as.vector(stats::dist(data$x[, columns, drop = FALSE]))
   if (!isTRUE(max(distance, 0) > 0)) abort("data", "A variogram needs rows at different places.")
+  if (max(distance) == Inf) abort("data", "Some rows are too far apart to measure.")
   bin <- pmax(ceiling(15 * distance / (max(distance) / if (length(own) > 30L) 2.5 else 1)), 1)
   pairs <- cbind(
     1, distance, as.vector(stats::dist(errors))^2 / 2, (outer(own, own, `+`) - k)[lower.tri(k)]

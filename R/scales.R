@@ -20,6 +20,7 @@ data_scales <- function(data, blueprint, level) {
   }, numeric(3L))
   response <- data$targets[, ncol(data$targets)]
   total <- sqrt(mean(response^2))
+  if (is.na(total)) abort("data", "The responses or their weights are too extreme to fit.")
   flat <- total <= 1e-14 * level
   usual <- usual_values(response[rows])
   # Far-out rows also shift the least-squares trend, and with it all the other rows.
