@@ -8,8 +8,9 @@
 #' on at most 1,000 rows, under the weak prior that [sparse_gp()] describes.
 #'
 #' Up to 2,000 rows it is then the exact GP. Beyond that it learns on about 12,000 rows: by
-#' Vecchia's approximation if at most three inputs matter, and otherwise by PIC. It predicts with
-#' the first of these that suits:
+#' Vecchia's approximation if at most three inputs matter, and otherwise by PIC. If the sample
+#' of 1,000 showed a smooth function with no noise, its values are kept instead. It predicts
+#' with the first of these that suits:
 #'
 #' 1. PIC with groups as blocks, if there are groups and few points span the other terms.
 #' 2. VFE, if at most 1,000 points leave little of the kernel unexplained beside the noise.
