@@ -116,3 +116,6 @@ solve_all_rows <- function(fit, new, prepare = identity) {
   model <- prepare(extend_placement(fit$approx, fit, length(new$y)))
   with_solution(fit, solve_approx(fit$approx, model, at_work(fit$control)))
 }
+
+#' @export
+needs_noise.gp_approx <- function(approx, source) approx$residual %in% c("noise", "variational")

@@ -52,3 +52,6 @@ extend_placement.approx_factor <- function(approx, fit, added) {
   check_cost(approx, model, fit$control)
   place_points(approx, model, at_work(fit$control))
 }
+
+#' @export
+needs_noise.approx_factor <- function(approx, source) TRUE

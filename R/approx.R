@@ -216,3 +216,8 @@ print.gp_approx <- function(x, ...) {
   cat("Approximation: ", format(x), "\n", sep = "")
   invisible(x)
 }
+
+#' Whether an approximation is of low rank, and so must count what it misses as noise
+#' @param source Environment from `open_rows()`.
+#' @noRd
+needs_noise <- function(approx, source) UseMethod("needs_noise")

@@ -29,7 +29,7 @@
 #' | `unfinished` | A study was cut short |
 #'
 #' The messages are `progress`, `size` (fewer points than asked for), `jitter`, `refit`,
-#' `empty_rows`, `formula` and `link`.
+#' `empty_rows`, `noise`, `formula` and `link`.
 #'
 #' @examples
 #' tryCatch(sparse_gp(Height ~ Width, trees), leangp_error_column = conditionMessage)

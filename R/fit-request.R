@@ -24,7 +24,7 @@ fit_request <- function(request, frame) {
   likelihood <- choose_likelihood(request$family, frame)
   frame <- observe_frame(likelihood, frame)
   likelihood <- with_noise(likelihood, frame, request$noise_sd, !is.null(request$noise_frame))
-  fit_likelihood(likelihood, request, frame)
+  fit_likelihood(likelihood, revise(request, learn = learning_zero_noise(request)), frame)
 }
 
 #' Fit a frame whose response is in its likelihood's terms, by one or more calls of `fit_frame()`
@@ -101,4 +101,19 @@ resume_points <- function(approx, start, size) {
   wanted <- as.integer(c(inducing_count(approx, size[[1L]]), size[[2L]]))
   if (identical(dim(start$inducing), wanted)) approx$bound$points <- start$inducing
   approx
+}
+
+#' What a request learns, where a noise sd of zero is one that its approximation cannot hold
+#' @noRd
+learning_zero_noise <- function(request) {
+  approx <- request$approx
+  zero <- is_number(request$noise_sd) && request$noise_sd == 0
+  if (!zero || !is.null(request$learn) || !needs_noise(approx, request$source)) {
+    return(request$learn)
+  }
+  inform(
+    "noise", "An approximation of low rank cannot pass through every row, so `noise_sd = 0` is ",
+    "only a starting value. To interpolate, use `approx_exact()` or `approx_vecchia()`."
+  )
+  union(approx$learn, approx$pilot)
 }

@@ -163,3 +163,6 @@ neighbour_loss <- function(model, count, control) {
   }
   unless_singular(mean(log(variances(count) / variances(4 * count))), 0)
 }
+
+#' @export
+needs_noise.approx_auto <- function(approx, source) with_workers(source)

@@ -41,8 +41,8 @@
 #' @param trend One-sided formula for the mean; `~ 0` is a mean of zero. Its coefficients are
 #'   estimated by generalised least squares, and their uncertainty enters predictions.
 #' @param noise_sd Number: the starting noise sd. Row `i` has variance `noise_sd^2 / weights[i]`.
-#'   Zero means that there is no noise, so the fit interpolates. A vector with a value for each row
-#'   is known noise, which is never learned.
+#'   Zero means that there is no noise, so the fit interpolates, if its approximation can. A vector
+#'   with a value for each row is known noise, which is never learned.
 #' @param learn Character: any of `"kernel"`, `"noise"` and `"inducing"`. The rest stay as given, so
 #'   `character()` learns nothing. `NULL` is what suits the approximation.
 #' @param start An earlier fit, whose kernel and noise are the starting values, or [last_start()].

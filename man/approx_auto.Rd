@@ -23,8 +23,9 @@ Rows with the same inputs count as one. Unless you name a kernel, \code{\link[=k
 on at most 1,000 rows, under the weak prior that \code{\link[=sparse_gp]{sparse_gp()}} describes.
 
 Up to 2,000 rows it is then the exact GP. Beyond that it learns on about 12,000 rows: by
-Vecchia's approximation if at most three inputs matter, and otherwise by PIC. It predicts with
-the first of these that suits:
+Vecchia's approximation if at most three inputs matter, and otherwise by PIC. If the sample
+of 1,000 showed a smooth function with no noise, its values are kept instead. It predicts
+with the first of these that suits:
 \enumerate{
 \item PIC with groups as blocks, if there are groups and few points span the other terms.
 \item VFE, if at most 1,000 points leave little of the kernel unexplained beside the noise.

@@ -36,7 +36,7 @@ Each has a class \verb{leangp_<type>_<kind>}, such as \code{leangp_error_size}, 
 
 
 The messages are \code{progress}, \code{size} (fewer points than asked for), \code{jitter}, \code{refit},
-\code{empty_rows}, \code{formula} and \code{link}.
+\code{empty_rows}, \code{noise}, \code{formula} and \code{link}.
 }
 \examples{
 tryCatch(sparse_gp(Height ~ Width, trees), leangp_error_column = conditionMessage)

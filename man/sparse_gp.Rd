@@ -67,8 +67,8 @@ a Matern 5/2.}
 estimated by generalised least squares, and their uncertainty enters predictions.}
 
 \item{noise_sd}{Number: the starting noise sd. Row \code{i} has variance \code{noise_sd^2 / weights[i]}.
-Zero means that there is no noise, so the fit interpolates. A vector with a value for each row
-is known noise, which is never learned.}
+Zero means that there is no noise, so the fit interpolates, if its approximation can. A vector
+with a value for each row is known noise, which is never learned.}
 
 \item{learn}{Character: any of \code{"kernel"}, \code{"noise"} and \code{"inducing"}. The rest stay as given, so
 \code{character()} learns nothing. \code{NULL} is what suits the approximation.}

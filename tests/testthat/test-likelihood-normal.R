@@ -18,6 +18,11 @@ test_that("a noise sd of zero is held, unless the user asks to learn it", {
     expect_lt(max(abs(residuals(fit(approx = approx)))), 1e-4)
   }
   expect_true("noise" %in% fit(learn = c("kernel", "noise"))$learned)
+  expect_message(
+    low_rank <- suppressWarnings(sparse_gp(y ~ a + b, rows, approx_vfe(5), noise_sd = 0)),
+    class = "leangp_message_noise"
+  )
+  expect_gt(sigma(low_rank), 0.05)
   both <- quietly(sparse_gp(cbind(y, w) ~ a + b, rows, noise_sd = 0))
   expect_identical(unname(sigma(both)), c(0, 0))
   expect_error(fit(dispersion = ~a), class = "leangp_error_argument")
