@@ -12,36 +12,17 @@ read_frame.rows_shards <- function(source, formula, data, trend, weights, subset
     captured = capture_symbols(symbols, environment(formula))
   )
   files <- lapply(deal(rep(1L, length(shards$files)), pool$size), function(own) shards$files[own])
-  size <- max(20000 %/% length(shards$files), 20)
-  samples <- do.call(
-    c, ask_pool(pool, "sample", files, read = shards$read, recipe = shards$recipe, size = size)
-  )
-  samples <- Filter(Negate(is.null), samples)
-  if (length(samples) == 0L) abort("data", "The shards have no rows to fit.")
-  # What the environment shares with a column is not needed.
-  shards$recipe$captured$values[names(samples[[1L]])] <- NULL
-  source$shards <- shards
-  frame_from_formula(formula, bind_samples(samples), trend, weights, NULL, na_action)
-}
-
-bind_samples <- function(samples) {
-  first <- samples[[1L]]
-  types <- lapply(first, column_type)
-  for (file in names(samples)[-1L]) {
-    samples[[file]] <- in_shard(file, {
-      differing <- c(
-        setdiff(names(first), names(samples[[file]])), setdiff(names(samples[[file]]), names(first))
-      )
-      if (length(differing) > 0L) {
-        abort(
-          "column", "It and `", names(samples)[[1L]], "` do not both have ", enumerate(differing),
-          "."
-        )
-      }
-      Map(conform_column, samples[[file]][names(first)], types, names(first))
-    })
+  ask <- function(task, ...) {
+    found <- ask_pool(pool, task, files, read = shards$read, recipe = shards$recipe, ...)
+    Filter(Negate(is.null), do.call(c, found))
   }
-  sapply(names(first), join_field, parts = samples, simplify = FALSE)
+  if (!is.function(shards$read)) shards$recipe$schema <- settle_schema(ask("survey"))
+  samples <- ask("sample", size = max(20000 %/% length(shards$files), 20))
+  sample <- join_samples(samples, shards$recipe)
+  # What the environment shares with a column is not needed.
+  shards$recipe$captured$values[names(sample$variables)] <- NULL
+  source$shards <- shards
+  frame_from_formula(formula, sample$variables, trend, sample$weights, sample$fitted, na_action)
 }
 
 #' @export

@@ -3,7 +3,8 @@
 #' @param file String: the path.
 #' @param read The user's function; otherwise `NULL`, or a list of `encoding` and `dec`.
 #' @param recipe List or `NULL`: the fit's `formula`, `trend`, `weights`, `subset` and what they
-#'   `captured`. Their names pick out a text file's header, and say how to spell it.
+#'   `captured`. Their names pick out a text file's header, and say how to spell it. Its `schema`
+#'   says how to read each column.
 #' @return A data frame or matrix.
 #' @noRd
 read_shard <- function(file, read, recipe = NULL) {
@@ -13,15 +14,21 @@ read_shard <- function(file, read, recipe = NULL) {
 }
 
 read_by_format <- function(file, settings, recipe) {
+  format <- file_format(file)
+  if (format == "parquet") need_package("nanoparquet", "Reading Parquet without a `read` function")
+  switch(format,
+    rds = readRDS(file),
+    parquet = as.data.frame(nanoparquet::read_parquet(file)),
+    text = read_text_table(file, settings, recipe)
+  )
+}
+
+file_format <- function(file) {
   if (!utils::file_test("-f", file)) abort("data", "There is no such file.")
   if (grepl("\\.rds$", file, ignore.case = TRUE)) {
-    return(readRDS(file))
+    return("rds")
   }
-  if (!starts_with(readBin(file, "raw", 4L), charToRaw("PAR1"))) {
-    return(read_text_table(file, settings, recipe))
-  }
-  need_package("nanoparquet", "Reading Parquet without a `read` function")
-  as.data.frame(nanoparquet::read_parquet(file))
+  if (starts_with(readBin(file, "raw", 4L), charToRaw("PAR1"))) "parquet" else "text"
 }
 
 starts_with <- function(bytes, mark) identical(utils::head(bytes, length(mark)), as.raw(mark))
@@ -76,7 +83,20 @@ text_encoding <- function(file, given) {
       "format a `read` function."
     )
   }
-  "UTF-8"
+  declared_encoding(start) %||% "UTF-8"
+}
+
+# A comment in the first lines, such as `# encoding: latin1`.
+declared_encoding <- function(start) {
+  text <- rawToChar(start[start > 0 & start < 128])
+  pattern <- "(?i)^(?:#.*\\R)*?#.*\\b(?:(?:en)?coding|charset) *[:=] *\"?([-\\w]+)"
+  name <- regmatches(text, regexec(pattern, text, perl = TRUE))[[1L]][2L]
+  name <- sub("^LATIN-", "LATIN", sub("^UTF-?8.*", "UTF-8", toupper(name)))
+  if (is_encoding(name)) name
+}
+
+is_encoding <- function(name) {
+  is_string(name) && !is.na(tryCatch(iconv("", name, "UTF-8"), error = function(error) NA))
 }
 
 #' A file's lines in UTF-8

@@ -4,6 +4,7 @@
 #' @noRd
 in_shard <- function(file, work) {
   tryCatch(work, error = function(error) {
+    if (inherits(error, "leangp_error_shard")) stop(error)
     abort(
       "shard", "The shard `", file, "` cannot be used. ", conditionMessage(error),
       fields = list(file = file)
@@ -11,16 +12,51 @@ in_shard <- function(file, work) {
   })
 }
 
-# Applies `subset`, `weights` and `na.action` to a shard's columns.
-shard_rows <- function(columns, table, recipe) {
+recipe_parts <- function(recipe, data) {
   env <- captured_environment(recipe$captured)
-  data <- table_columns(table, "data")
-  columns[["(weights)"]] <- check_weights(eval(recipe$weights, data, env), nrow(table))
-  subset <- eval(recipe$subset, data, env)
-  if (!is.null(subset) && !is.logical(subset)) reject("subset", "logical, with shards", subset)
-  if (any(subset %||% TRUE, na.rm = TRUE)) {
-    choose_rows(columns, nrow(table), subset, recipe$na_action)
+  quietly(read_formulas(eval(recipe$formula, env), eval(recipe$trend, env), data))
+}
+
+#' The `weights`, and whether each row is in the `subset`, for `n` rows of these columns
+#' @noRd
+row_arguments <- function(data, n, recipe) {
+  env <- captured_environment(recipe$captured)
+  subset <- eval(recipe$subset, data, env) %||% TRUE
+  if (!is.logical(subset)) reject("subset", "logical, with shards", subset)
+  list(
+    weights = check_weights(eval(recipe$weights, data, env), n),
+    subset = seq_len(n) %in% subset_positions(subset, n)
+  )
+}
+
+#' Apply `subset`, `weights` and `na.action` to a shard's columns
+#' @param given List from `row_arguments()`.
+#' @param passable Character: columns whose missing values stay.
+#' @return A list of the remaining `columns` and their `rows`, or `NULL` if none remain. What
+#'   `choose_rows()` refuses in a whole table, such as an empty column, is no fault in a part.
+#' @noRd
+shard_rows <- function(columns, given, na_action, passable) {
+  n <- length(given$subset)
+  columns[["(weights)"]] <- given$weights
+  needed <- columns[!names(columns) %in% passable]
+  complete <- given$subset & complete_rows(needed, n)
+  subset <- if (length(passable) > 0L) complete else given$subset
+  if (!any(complete & (given$weights %||% 1) > 0)) {
+    rows <- which(subset & !complete) # na.fail() must still fail
+    if (length(rows) > 0L) {
+      apply_na_action(as_frame(lapply(needed, take_rows, rows), length(rows)), na_action, NULL)
+    }
+    return(NULL)
   }
+  chosen <- choose_rows(needed, n, if (!all(subset)) subset, na_action)
+  chosen$columns[passable] <- lapply(columns[passable], take_rows, chosen$rows)
+  chosen
+}
+
+task_survey <- function(state, files, read, recipe) {
+  sapply(files, simplify = FALSE, function(file) {
+    in_shard(file, if (file_format(file) == "text") survey_fields(read_fields(file, read, recipe)))
+  })
 }
 
 task_sample <- function(state, files, read, recipe, size) {
@@ -34,25 +70,6 @@ task_sample <- function(state, files, read, recipe, size) {
       if (nrow(table) > 0L) sample_shard(table, recipe, size)
     })
   })
-}
-
-# Spaced rows of the columns in use, and the first row with each level of a factor.
-sample_shard <- function(table, recipe, size) {
-  env <- captured_environment(recipe$captured)
-  data <- table_columns(table, "data")
-  parts <- read_formulas(eval(recipe$formula, env), eval(recipe$trend, env), data)
-  variables <- find_variables(parts, data, env)
-  chosen <- shard_rows(evaluate_terms(parts$terms, variables, nrow(table), env), table, recipe)
-  if (is.null(chosen)) {
-    return(NULL)
-  }
-  numbers <- Filter(is.numeric, chosen$columns)
-  Map(check_finite, numbers, names(numbers), list(chosen$rows))
-  factors <- Filter(is_labels, chosen$columns)
-  firsts <- unlist(lapply(factors, function(column) utils::head(which(!duplicated(column)), 5000L)))
-  rows <- chosen$rows[sort(union(spaced_rows(length(chosen$rows), size), firsts))]
-  used <- intersect(names(data), c(names(variables), all.vars(recipe$weights)))
-  Map(plain_column, lapply(data[used], take_rows, rows), used)
 }
 
 task_encode <- function(state, own, blueprint, trend, likelihood) {
@@ -76,7 +93,11 @@ encode_shard <- function(table, recipe, blueprint, trend, likelihood) {
   columns <- if (nrow(table) > 0L) {
     new_columns(blueprint, table, names(blueprint$terms), "data")$columns
   }
-  chosen <- if (!is.null(columns)) shard_rows(columns, table, recipe)
+  chosen <- if (!is.null(columns)) {
+    given <- row_arguments(table_columns(table, "data"), nrow(table), recipe)
+    passable <- names(columns)[is_passable(blueprint, names(columns))]
+    shard_rows(columns, given, recipe$na_action, passable)
+  }
   if (!is.null(chosen)) {
     data <- encode_columns(blueprint, chosen$columns, chosen$rows, response = TRUE)
     data$h <- data$h[, blueprint$trend_kept, drop = FALSE]

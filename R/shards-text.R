@@ -1,9 +1,24 @@
-#' Read a table in text, finding its layout from its first lines
-#' @inheritParams read_shard
-#' @param settings List of `encoding` and `dec`, either of which may be absent.
+#' Read a table in text
+#'
+#' A fit that was saved without a `schema` read each file by itself, and left dates as text.
+#' @inheritParams read_fields
 #' @return A data frame.
 #' @noRd
 read_text_table <- function(file, settings, recipe) {
+  text <- read_fields(file, settings, recipe)
+  schema <- recipe[["schema"]] %||%
+    quietly(settle_schema(stats::setNames(list(survey_fields(text[names(text) != "roles"])), file)))
+  columns <- Map(convert_column, text$fields, schema[names(text$fields)], list(text$style))
+  as_frame(columns, length(text$fields[[1L]]))
+}
+
+#' Split a table in text, finding its layout from its first lines
+#' @inheritParams read_shard
+#' @param settings List of `encoding` and `dec`, either of which may be absent.
+#' @return A list: the columns' `fields`, which are text unless they can only be numbers; which are
+#'   `used`; their `roles`; and the `style` of the file's numbers.
+#' @noRd
+read_fields <- function(file, settings, recipe) {
   encoding <- text_encoding(file, settings$encoding)
   top <- text_lines(file, encoding, 200L)
   if (!any(grepl("\\S", top))) abort("data", "It is empty.")
@@ -14,18 +29,23 @@ read_text_table <- function(file, settings, recipe) {
     abort("data", "Its header is not valid ", encoding, ". Give `gp_shards()` its `encoding`.")
   }
   labels <- column_names(header, recipe)
-  columns <- if (encoding == "UTF-8" && !identical(settings$dec, ",")) {
-    read_plain_numbers(file, top[-seq_len(line)], sep, line, length(header))
+  roles <- column_roles(labels, recipe)
+  style <- number_style(sep, settings$dec)
+  fields <- if (encoding == "UTF-8" && !identical(settings$dec, ",")) {
+    texts <- c(roles$groups, names(Filter(function(type) type$kind == "text", recipe[["schema"]])))
+    read_plain_numbers(file, top[-seq_len(line)], sep, line, style, labels %in% texts)
   }
-  if (is.null(columns)) {
+  if (is.null(fields)) {
     fields <- split_body(text_lines(file, encoding), sep, line, length(header))
     if (has_units_row(fields)) fields <- lapply(fields, `[`, -1L)
-    symbols <- recipe_symbols(recipe) %||% "."
-    used <- labels %in% symbols | "." %in% symbols
-    columns <- convert_fields(stats::setNames(fields, labels), used, sep, settings$dec)
   }
-  kept <- header != "" | !vapply(columns, function(column) all(is.na(column)), NA)
-  as_frame(stats::setNames(columns, labels)[kept], length(columns[[1L]]))
+  kept <- header != ""
+  kept[!kept] <- lengths(lapply(fields[!kept], present_values)) > 0L
+  symbols <- recipe_symbols(recipe) %||% "."
+  list(
+    fields = stats::setNames(fields, labels)[kept], roles = roles, style = style,
+    used = labels[kept] %in% symbols | "." %in% symbols
+  )
 }
 
 recipe_symbols <- function(recipe) {
@@ -149,29 +169,39 @@ check_quotes <- function(lines, counts, sep, line) {
 
 #' Read a table of nothing but numbers with data.table
 #'
-#' Its guesses about text and dates differ from R's, and a fit must not depend on what is installed.
+#' A fit must not depend on what is installed, so a column stays text if another file could change
+#' its meaning, and anything unexpected is left to the general reader.
 #' @param top Character: the first lines below the header.
+#' @param as_text Logical: for each column, whether it must stay text.
 #' @return A list of columns, or `NULL` if the general reader is needed.
 #' @noRd
-read_plain_numbers <- function(file, top, sep, line, width) {
+read_plain_numbers <- function(file, top, sep, line, style, as_text) {
   plain <- c(
     sep != "", grepl(paste0("^[-+.0-9eE", sep, "]+$"), top),
-    identical(unique(count_fields(top, sep)), width), !is_compressed(file)
+    identical(unique(count_fields(top, sep)), length(as_text)), !is_compressed(file)
   )
   if (!all(plain) || !requireNamespace("data.table", quietly = TRUE)) {
     return(NULL)
   }
+  first <- scan_fields(top, sep, rep(list(""), length(as_text)))
+  as_text <- as_text | (!style$points & vapply(first, fits_mark, NA, mark = ","))
   doubted <- FALSE
   table <- withCallingHandlers(
     tryCatch(error = function(error) NULL, data.table::fread(
       file = file, sep = sep, dec = ".", header = FALSE, skip = line, integer64 = "double",
-      data.table = FALSE, nThread = 1L, showProgress = FALSE
+      colClasses = list(character = which(as_text)), data.table = FALSE, nThread = 1L,
+      showProgress = FALSE, logical01 = FALSE, keepLeadingZeros = FALSE
     )),
     warning = function(warning) {
       doubted <<- TRUE
       invokeRestart("muffleWarning")
     }
   )
-  whole <- function(column) all(is.numeric(column), !is.object(column), !anyNA(column))
-  if (!doubted && length(table) == width && all(vapply(table, whole, NA))) as.list(table)
+  whole <- function(column, text) {
+    expected <- if (text) all_match("^[-+.0-9eE]+$", unique(column)) else is.numeric(column)
+    expected && !is.object(column) && !anyNA(column)
+  }
+  if (!doubted && length(table) == length(as_text) && all(mapply(whole, table, as_text))) {
+    as.list(table)
+  }
 }

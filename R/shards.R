@@ -4,9 +4,11 @@
 #' cluster in [gp_control()], each worker reads its own files and keeps their rows. Without one, the
 #' files are read in turn, and each step streams copies of them from `tempdir()`.
 #'
-#' It works with SoR, DTC, VFE, FITC, local GPs, PITC and PIC. The fitting process sees only a
-#' sample of about 20,000 rows, with every level of each factor. That sample sets the starting
-#' values, and the constants of terms such as `poly()` and `scale()`, for all shards alike.
+#' The files are read as one table, however its rows are divided among them. It works with SoR, DTC,
+#' VFE, FITC, local GPs, PITC and PIC. The fitting process sees only a sample of about 20,000 rows,
+#' and a row for every level of each factor. That sample sets the starting values, the constants of
+#' terms such as `poly()` and `scale()`, and the medians that `na.pass` fills in, for all shards
+#' alike. `weights` and `subset` must be computed from each row alone, so `w / mean(w)` is refused.
 #'
 #' A block never spans two shards, so shards that cover separate regions give the best blocks.
 #' Predictions by local GPs and PIC read the shards that they touch again, in the calling process.
@@ -21,18 +23,25 @@
 #'   below it, empty rows and spaces around a field are left out.
 #' * A formula may name a column as the header does, in another case, or as [utils::read.csv()]
 #'   would: `` `y val` `` or `y.val`. Columns that come from `.` have the last of these names.
-#' * Numbers may have a decimal comma and marks between thousands. If a file does not show whether
-#'   `1,234` is about one or about a thousand, an error asks for `dec`.
-#' * Text is UTF-8, or UTF-16 or UTF-32 with a byte-order mark. A code page needs `encoding`.
-#' * Dates stay text, so give their format in the formula: `as.Date(day, "%d/%m/%Y")`.
+#' * A column has one type in all the files. If it is text in any, it is text in all. A group stays
+#'   text where numbers would merge its labels, as with `1.1` and `1.10`.
+#' * Numbers may have a decimal comma and marks between thousands. Whether `1,234` is about one or
+#'   about a thousand is settled by the other numbers in all the files. If they do not agree or do
+#'   not say, an error asks for `dec`. An unsettled `1.234` is read as R reads it, with a warning.
+#' * A column that is a term by itself may hold dates, such as `2024-03-15`, `15.3.2024`,
+#'   `3/15/2024` or `15 Mar 2024`. A time may follow, and is in UTC unless it gives its offset. If
+#'   no file shows whether the day or the month comes first, or the year has two digits, give the
+#'   format in the formula: `as.Date(day, "%d/%m/%y")`. A column that only calls use stays text.
+#' * Text is UTF-8, or UTF-16 or UTF-32 with a byte-order mark. A code page needs `encoding`, or a
+#'   first line such as `# encoding: latin1`.
 #'
-#' Files that hold only numbers are read by data.table if it is installed.
+#' Files that hold only numbers are read faster if data.table is installed.
 #'
 #' @param files Character: the paths, as the workers see them.
 #' @param read Function of one path that returns a data frame. `NULL` follows the file's format.
 #' @param encoding String: the encoding of text files that have no byte-order mark, such as
 #'   `"CP1252"`; see [iconv()]. `NULL` is UTF-8.
-#' @param dec String: the decimal mark in text files, `"."` or `","`. `NULL` finds it in each file.
+#' @param dec String: the decimal mark in text files, `"."` or `","`. `NULL` finds it in the files.
 #' @return A `gp_shards`.
 #' @examples
 #' files <- replicate(4, tempfile(fileext = ".rds"))
@@ -57,9 +66,9 @@ gp_shards <- function(files, read = NULL, encoding = NULL, dec = NULL) {
 }
 
 text_settings <- function(encoding, dec) {
-  known <- is.null(encoding) ||
-    (is_string(encoding) && !is.na(tryCatch(iconv("", encoding, "UTF-8"), error = function(e) NA)))
-  if (!known) reject("encoding", "one of `iconvlist()`", encoding)
+  if (!is.null(encoding) && !is_encoding(encoding)) {
+    reject("encoding", "one of `iconvlist()`", encoding)
+  }
   as.list(c(encoding = encoding, dec = if (!is.null(dec)) check_choice(dec, c(".", ","))))
 }
 

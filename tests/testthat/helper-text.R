@@ -7,10 +7,14 @@ local_text <- function(lines, encoding = "UTF-8", end = "\n", open = file, env =
   path
 }
 
-read_for <- function(path, formula = y ~ ., ...) {
-  read_shard(path, gp_shards(path, ...)$read, list(formula = formula))
+# The files as one table, read as a fit reads them.
+read_for <- function(paths, formula = y ~ ., ...) {
+  read <- gp_shards(paths, ...)$read
+  recipe <- list(formula = formula, trend = ~1, captured = capture_symbols(NULL, baseenv()))
+  recipe$schema <- settle_schema(Filter(length, task_survey(NULL, paths, read, recipe)))
+  do.call(rbind, lapply(paths, read_shard, read, recipe))
 }
 
-expect_refusal <- function(path, pattern) {
-  testthat::expect_error(read_for(path), pattern, class = "leangp_error_data")
+expect_refusal <- function(paths, pattern) {
+  testthat::expect_error(read_for(paths), pattern, class = "leangp_error_shard")
 }

@@ -8,6 +8,7 @@ test_that("marked or stated encodings are decoded, and others are named", {
   }
   legacy <- local_text(lines, "latin1")
   expect_identical(read_for(legacy, encoding = "latin1"), clean)
+  expect_identical(read_for(local_text(c("# coding: latin-1", lines), "latin1")), clean)
   expect_identical(read_for(legacy)$x, clean$x)
   expect_error(sparse_gp(y ~ ., gp_shards(legacy), "vfe"), "`encoding`", class = "leangp_error")
   expect_refusal(local_text(sub("town", "Gr\u00f6\u00dfe", lines), "latin1"), "`encoding`")

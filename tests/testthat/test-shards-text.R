@@ -36,7 +36,8 @@ test_that("tables of numbers are the same by either reader", {
   }
   expect_refusal(local_text(append(rows, "1,2,3", 250)), "Line 251")
   skip_if_not_installed("data.table")
-  fast <- read_plain_numbers(local_text(rows), rows[2:9], ",", 1L, 2L)
+  style <- number_style(",", NULL)
+  fast <- read_plain_numbers(local_text(rows), rows[2:9], ",", 1L, style, logical(2))
   expect_identical(unname(fast), unname(as.list(numbers)))
 })
 
