@@ -17,6 +17,7 @@
 #' @param by A vector with each row's group, or a list or data frame of several. Rows with a missing
 #'   group are left out. Like `weights`, it may be computed from the columns or layers of `new`, or
 #'   be a raster on the same grid.
+#' @param ... Beside a raster, values of variables that are the same in every cell.
 #' @return A data frame with a row for each group: its columns of `by`, then `fit` and `se.fit`.
 #' @references Cressie, N. (1993) *Statistics for Spatial Data*. Wiley.
 #' @examples
@@ -25,8 +26,10 @@
 #' gp_average(fit, grid)
 #' gp_average(fit, grid, weights = cospi(lat / 180), by = list(north = lat > -20))
 #' @export
-gp_average <- function(fit, new = NULL, weights = NULL, by = NULL) {
-  average_table(fit, new, list(weights = substitute(weights), by = substitute(by)), parent.frame())
+gp_average <- function(fit, new = NULL, weights = NULL, by = NULL, ...) {
+  if (!is_raster(new)) check_dots_empty(...)
+  asked <- list(weights = substitute(weights), by = substitute(by), constants = list(...))
+  average_table(fit, new, asked, parent.frame())
 }
 
 average_table <- function(fit, new, asked, env) UseMethod("average_table")
@@ -38,16 +41,19 @@ average_table.default <- function(fit, new, asked, env) {
 }
 
 #' The rows to average
-#' @param asked List of the expressions for `weights` and `by`, and `env` their environment.
+#' @param asked List of the expressions for `weights` and `by`, and a raster's `constants`.
+#' @param env The expressions' environment.
 #' @return A list of the `table` of variables, and the `weights` and the list `by` for its rows.
 #' @noRd
 read_region <- function(fit, new, asked, env) {
   if (is.null(new)) training_data(fit) # refuses if the rows are in shards
   new <- new %||% training_variables(fit)
-  gridded <- inherits(new, "SpatRaster")
+  gridded <- is_raster(new)
+  constants <- asked$constants
+  asked$constants <- NULL
   used <- unlist(lapply(asked, all.vars))
   columns <- if (gridded) {
-    sapply(intersect(names(new), used), function(name) new[[name]], simplify = FALSE)
+    raster_columns(fit, new, used)
   } else if (!inherits(new, "sfc") && (is.list(new) || is.matrix(new))) {
     table_columns(new, "new")
   }
@@ -60,25 +66,32 @@ read_region <- function(fit, new, asked, env) {
   }
   if (!is.null(by)) by <- table_columns(by, "by")
   region <- list(table = new, weights = given$weights, by = by)
-  if (gridded) raster_region(fit$blueprint, region) else region
+  if (gridded) raster_region(fit, region, constants) else region
 }
 
-raster_region <- function(blueprint, region) {
-  raster <- region$table
-  cells <- raster_reader(blueprint, raster)(seq_len(terra::nrow(raster)))
-  at_cells <- function(values, name) {
-    if (inherits(values, "SpatRaster") && terra::compareGeom(values, raster, stopOnError = FALSE)) {
-      values <- terra::values(values[[1L]], dataframe = TRUE)[[1L]]
-    }
-    if (!is.atomic(values) || length(values) != terra::ncell(raster)) {
-      reject(name, "a raster on the same grid, or a value for each cell", values)
-    }
-    values[cells$filled]
+# The layers with these names, and those of the fit's variables that the cells' centres give.
+raster_columns <- function(fit, raster, names) {
+  types <- raster_variables(fit, FALSE)
+  placed <- setdiff(intersect(names, names(types)), names(raster))
+  readers <- centre_readers(list(fit$blueprint), types, raster)
+  readers <- readers[names(readers) %in% placed]
+  layers <- sapply(intersect(names(raster), names), function(name) raster[[name]], simplify = FALSE)
+  if (length(readers) == 0L) {
+    return(layers)
   }
+  # terra would not pair a layer with a vector cell by cell.
+  centres <- terra::xyFromCell(raster, seq_len(terra::ncell(raster)))
+  c(lapply(layers, cell_values, "new", raster), lapply(readers, function(read) read(centres)))
+}
+
+raster_region <- function(fit, region, constants) {
+  raster <- region$table
+  cells <- raster_reader(fit, raster, constants, FALSE)(seq_len(terra::nrow(raster)))
+  at_cells <- function(values, name) cell_values(values, name, raster)[cells$numbers]
   weights <- if (!is.null(region$weights)) {
     at_cells(region$weights, "weights")
-  } else if (nzchar(terra::crs(raster)) && isTRUE(terra::is.lonlat(raster))) {
-    cospi(terra::yFromCell(raster, cells$filled) / 180)
+  } else if (is_geographic(raster)) {
+    cospi(terra::yFromCell(raster, cells$numbers) * degrees_per_unit(terra::crs(raster)) / 180)
   }
   list(table = cells$table, weights = weights, by = lapply(region$by, at_cells, "by"))
 }

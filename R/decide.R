@@ -23,7 +23,8 @@
 #' @param noise Logical: whether the truth is a new observation, or with `FALSE` the function.
 #' @param tau Number between 0 and 1: the quantile.
 #' @param a Number other than zero. If positive, guessing too high costs exponentially.
-#' @return `decide()`: a numeric vector, or a factor.
+#' @param ... Beside a raster, values of variables that are the same in every cell.
+#' @return `decide()`: a numeric vector or a factor, or for a raster the layer `decision`.
 #'   `loss_*()`: a function of `truth` and `guess`.
 #' @examples
 #' fit <- sparse_gp(dist ~ speed, cars)
@@ -31,11 +32,16 @@
 #' decide(fit, speeds, loss_pinball(0.99))
 #' decide(fit, speeds, function(truth, guess) guess + 500 * (truth > guess))
 #' @export
-decide <- function(fit, newdata = NULL, loss = loss_squared(), noise = TRUE, weights = NULL) {
+decide <- function(fit, newdata = NULL, loss = loss_squared(), noise = TRUE, weights = NULL, ...) {
   if (!is.function(loss) || length(formals(args(loss))) < 2L) {
     reject("loss", "a `loss_*()` value, or a function of the truth and the guess", loss)
   }
   fit <- check_fit(fit)
+  if (is_raster(newdata)) {
+    work <- function(table, weights) list(decision = decide(fit, table, loss, noise, weights))
+    return(over_cells(fit, newdata, list(...), check_flag(noise), weights, work))
+  }
+  check_dots_empty(...)
   likelihood <- likelihood_of(fit)
   latent <- predict_latent(fit, newdata, "variance")
   n <- NROW(latent$mean)

@@ -3,10 +3,12 @@
 #' The geometry of an sf table of points is an input like any other, as in
 #' `z ~ geometry + elevation`. It has one length-scale: in the units of a projected CRS, or in km on
 #' the sphere for a geographic one, as for [lonlat()]. An empty point is a missing value.
+#' Neither the CRS's unit of angle nor `sf::st_axis_order()` changes a fit.
 #'
 #' The fit records the CRS, and new points in another are transformed to it. If only one side has a
 #' CRS, a `leangp_error_crs` says so. New data may be an sf table, whatever the name of its
-#' geometry, or the points alone. [augment()][tidy.sparse_gp] keeps the geometry.
+#' geometry, or the points alone. Points also supply the columns of [lonlat()], if those are absent.
+#' [augment()][tidy.sparse_gp] keeps the geometry.
 #'
 #' @section Rasters:
 #' `predict(fit, raster)` takes a terra `SpatRaster` and returns one on the same grid, with the
@@ -14,13 +16,23 @@
 #' `se.fit = FALSE` saves its cost. An `interval` adds `lwr` and `upr`. Several responses or classes
 #' get layers of their own. Cells are read and written in chunks.
 #'
+#' [simulate()][simulate.sparse_gp] gives a layer for each draw, [decide()] gives one layer, and
+#' [gp_average()] averages over the cells. Each gives what it would for a data frame of the cells.
+#' `weights` may be a raster on the same grid, or a value for each cell.
+#'
 #' | The fit's variable | Comes from |
 #' |---|---|
+#' | An argument, as in `predict(fit, raster, depth = 5)` | That value, in every cell |
 #' | One with the name of a layer | That layer; a categorical layer gives its labels |
 #' | The geometry, or the columns in [lonlat()] | The cells' centres, transformed |
 #' | `x` and `y`; on a geographic raster also `lon` and `lat` | The cells' centres as they are |
 #'
+#' A date or time is best given as an argument. In a layer it is R's number for it: days or seconds
+#' since 1970. A variable whose name begins one of the function's own arguments, such as `weight`,
+#' must be a layer.
+#'
 #' A cell stays empty if it is empty in a layer that is used or, when none is used, in the first.
+#' After `na.action = na.pass`, a cell needs a value in only one of the layers that are used.
 #'
 #' @seealso [gp_average()] for block kriging, [plot()][plot.sparse_gp] for maps and variograms, and
 #'   `vignette("kriging")`.
@@ -41,25 +53,63 @@ is_points <- function(column) {
 }
 
 #' What a fit records of a geometry column
-#' @return A list of its `crs`, as text or `NA`, and for points the `labels` of their coordinates.
+#' @return A list of its `crs`, as text or `NA`, and for points the `labels` of their coordinates,
+#'   and the `unit` by which those are multiplied. A fit without one read them as they were.
 #' @noRd
 geometry_type <- function(column) {
-  list(crs = sf::st_crs(column)$wkt, labels = if (is_points(column)) coordinate_labels(column))
+  crs <- sf::st_crs(column)$wkt
+  list(
+    crs = crs, labels = if (is_points(column)) coordinate_labels(column),
+    unit = coordinate_unit(column)
+  )
+}
+
+coordinate_unit <- function(column) {
+  crs <- sf::st_crs(column)
+  if (isTRUE(sf::st_is_longlat(crs))) degrees_per_unit(crs$wkt) else 1
+}
+
+#' The size of a geographic CRS's unit, such as a grad, in degrees
+#' @param wkt String: the CRS, whose axes give their unit in radians.
+#' @noRd
+degrees_per_unit <- function(wkt) {
+  pattern <- "(?s)\\bCS\\[.*?ANGLEUNIT\\[\"[^\"]*\",([-+.0-9eE]+)"
+  radians <- as.double(regmatches(wkt, regexec(pattern, wkt, perl = TRUE))[[1L]][2L])
+  if (is.na(radians)) 1 else signif(radians * 180 / pi, 12L)
+}
+
+#' Which of sf's coordinates point east and north, which is reversed where sf follows a CRS that
+#' puts north first
+#' @noRd
+axis_order <- function(crs) {
+  first <- "(?s)^(?:(?!AXIS\\[).)*AXIS\\[\"(?:(?i:northing)|[^\"]*\",north,\\s*ORDER)"
+  if (sf::st_axis_order() && grepl(first, sf::st_crs(crs)$wkt, perl = TRUE)) 2:1 else 1:2
 }
 
 coordinate_labels <- function(column) {
   if (isTRUE(sf::st_is_longlat(sf::st_crs(column)))) sphere_labels else plane_labels
 }
 
-point_coordinates <- function(column) {
-  values <- as.double(unlist(column, use.names = FALSE))
-  matrix(values, ncol = 2L, byrow = TRUE, dimnames = list(NULL, coordinate_labels(column)))
+stored_coordinates <- function(column) {
+  matrix(as.double(unlist(column, use.names = FALSE)), ncol = 2L, byrow = TRUE)
 }
 
-as_points <- function(coordinates, crs) {
+# East and then north, with angles in degrees.
+point_coordinates <- function(column) {
+  values <- stored_coordinates(column)[, axis_order(column), drop = FALSE] * coordinate_unit(column)
+  `colnames<-`(values, coordinate_labels(column))
+}
+
+#' The inverse of `point_coordinates()`
+#' @param type List from `column_type()`.
+#' @noRd
+as_points <- function(coordinates, type) {
   need_package("sf", "Geometry")
+  if (!is.null(type[["unit"]])) {
+    coordinates <- coordinates[, axis_order(type$crs), drop = FALSE] / type$unit
+  }
   table <- data.frame(x = coordinates[, 1L], y = coordinates[, 2L])
-  sf::st_geometry(sf::st_as_sf(table, coords = 1:2, crs = sf::st_crs(crs), na.fail = FALSE))
+  sf::st_geometry(sf::st_as_sf(table, coords = 1:2, crs = sf::st_crs(type$crs), na.fail = FALSE))
 }
 
 refuse_geometry <- function(column, name) {
@@ -92,7 +142,9 @@ conform_geometry <- function(column, type, name) {
     return(column)
   }
   if (!is.null(type$labels) && !is_points(column)) refuse_geometry(column, name)
-  if (crs_differs(sf::st_crs(column), type$crs)) sf::st_transform(column, type$crs) else column
+  if (crs_differs(sf::st_crs(column), type$crs)) column <- sf::st_transform(column, type$crs)
+  as_stored <- is.null(type[["unit"]]) && !is.null(type$labels)
+  if (as_stored) `colnames<-`(stored_coordinates(column), type$labels) else column
 }
 
 #' Whether new data must be transformed to training's CRS
@@ -115,20 +167,24 @@ geometry_variables <- function(blueprint) {
   names(Filter(function(type) !is.null(type$crs), blueprint$variables))
 }
 
-#' Give a new table's geometry the name that it had in training
+#' Give a new table's geometry the name that it had in training, or the names in `lonlat()`
 #' @param needed Character: the variables to be read.
 #' @noRd
 with_geometry_name <- function(table, blueprint, needed) {
   name <- intersect(geometry_variables(blueprint), needed)
-  if (length(name) != 1L || !inherits(table, c("sf", "sfc"))) {
+  if (!inherits(table, c("sf", "sfc"))) {
     return(table)
   }
-  if (inherits(table, "sfc")) {
-    return(stats::setNames(list(table), name))
+  columns <- if (inherits(table, "sf")) table_columns(table, "newdata") else list(geometry = table)
+  points <- columns[[attr(table, "sf_column") %||% "geometry"]]
+  if (length(name) == 1L && !name %in% names(columns)) columns[[name]] <- points
+  for (pair in lonlat_variables(blueprint)) {
+    if (any(pair %in% names(columns)) || !all(pair %in% needed) || !is_points(points)) next
+    need_package("sf", "Geometry")
+    degrees <- conform_geometry(points, list(crs = "OGC:CRS84", unit = 1), "geometry")
+    columns[pair] <- table_columns(point_coordinates(degrees), "newdata")
   }
-  columns <- table_columns(table, "newdata")
-  if (!name %in% names(columns)) columns[[name]] <- columns[[attr(table, "sf_column")]]
-  columns
+  if (length(needed) > 0L) columns else table
 }
 
 #' Turn coordinates back into points, where a call such as `st_coordinates(geometry)` needs them
@@ -137,7 +193,7 @@ points_for_calls <- function(variables, blueprint, calls) {
   called <- unlist(lapply(blueprint$terms[calls], all.vars))
   for (name in intersect(geometry_variables(blueprint), called)) {
     if (is.matrix(variables[[name]])) {
-      variables[[name]] <- as_points(variables[[name]], blueprint$variables[[name]]$crs)
+      variables[[name]] <- as_points(variables[[name]], blueprint$variables[[name]])
     }
   }
   variables
@@ -151,7 +207,7 @@ keep_geometry <- function(table, given, blueprint) {
   if (is.null(given)) {
     for (name in intersect(geometry_variables(blueprint), names(table))) {
       if (is.matrix(table[[name]])) {
-        table[[name]] <- as_points(table[[name]], blueprint$variables[[name]]$crs)
+        table[[name]] <- as_points(table[[name]], blueprint$variables[[name]])
       }
     }
   }

@@ -1,29 +1,53 @@
 #' Predict at the cells of a raster, as `?leangp-spatial` describes
 #'
-#' @param raster A terra `SpatRaster`.
-#' @param ... Passed to `predict()`.
+#' @param .fit,.raster A fit and a terra `SpatRaster`. The dots keep a constant named `r` from
+#'   being taken for one of them.
+#' @param ... Constants for the fit's variables, and arguments for `predict()`.
 #' @return A `SpatRaster`.
 #' @noRd
-predict_raster <- function(fit, raster, se.fit = TRUE, cov.fit = FALSE, ...) {
+predict_raster <- function(.fit, .raster, se.fit, cov.fit, interval, weights, ...) {
   if (check_flag(cov.fit)) abort("unsupported", "A raster cannot hold a joint covariance.")
-  read_cells <- raster_reader(fit$blueprint, raster)
+  fit <- open_fit(.fit)
+  dots <- list(...)
+  constant <- (names(dots) %||% character(length(dots))) %in% names(raster_variables(fit, TRUE))
+  interval <- check_choice(interval, c("none", "confidence", "prediction"))
+  noise <- interval == "prediction"
+  over_cells(fit, .raster, dots[constant], noise, weights, function(table, weights) {
+    ask <- function(...) predict(fit, table, se.fit, interval, weights = weights, ...)
+    prediction_layers(do.call(ask, dots[!constant]))
+  })
+}
+
+#' Make a raster of what a verb gives for the table of another's cells
+#'
+#' @param constants Named list: values of variables that are the same in every cell.
+#' @param noise Logical: whether the verb needs the noise, and so the variables of any `dispersion`.
+#' @param weights `NULL`, one number, or as for `cell_values()`.
+#' @param work Function of a table and its rows' weights, which gives a named list of layers, each
+#'   of numbers or a factor.
+#' @param chunk Number: about how many cells to take at once.
+#' @noRd
+over_cells <- function(fit, raster, constants, noise, weights, work, chunk = raster_chunk) {
+  read_cells <- raster_reader(fit, raster, constants, noise)
+  varying <- is.object(weights) || length(weights) > 1L
+  if (varying) weights <- cell_values(weights, "weights", raster)
   width <- terra::ncol(raster)
   result <- NULL
-  for (lines in row_chunks(terra::nrow(raster), max(1L, raster_chunk %/% width))) {
+  for (lines in row_chunks(terra::nrow(raster), chunk %/% width)) {
     cells <- read_cells(lines)
-    found <- predict(fit, cells$table, se.fit = se.fit, ...)
-    layers <- raster_layers(found)
+    layers <- work(cells$table, if (varying) weights[cells$numbers] else weights)
     if (is.null(result)) {
-      result <- terra::rast(raster, nlyrs = ncol(layers), names = colnames(layers))
+      result <- terra::rast(raster, nlyrs = length(layers), names = names(layers))
       terra::writeStart(result, "", datatype = "FLT8S", progress = 0L)
     }
-    values <- matrix(NA_real_, length(lines) * width, ncol(layers))
-    values[cells$filled, ] <- layers
+    values <- matrix(NA_real_, length(lines) * width, length(layers))
+    values[cells$numbers - (lines[[1L]] - 1) * width, ] <- unlist(lapply(layers, as.double))
     terra::writeValues(result, values, lines[[1L]], length(lines))
   }
   result <- terra::writeStop(result)
-  if (is.factor(found)) {
-    levels(result) <- data.frame(id = seq_len(nlevels(found)), class = levels(found))
+  for (k in which(vapply(layers, is.factor, NA))) {
+    classes <- data.frame(seq_len(nlevels(layers[[k]])), levels(layers[[k]]))
+    terra::set.cats(result, k, stats::setNames(classes, c("id", names(layers)[[k]])))
   }
   result
 }
@@ -31,82 +55,30 @@ predict_raster <- function(fit, raster, se.fit = TRUE, cov.fit = FALSE, ...) {
 # Large, because an exact GP that cannot keep its factor makes it for each chunk.
 raster_chunk <- 200000L
 
-# What predict() returned, as a matrix with a named column for each layer.
-raster_layers <- function(found) {
-  if (is.factor(found)) {
-    return(cbind(class = as.double(found)))
-  }
-  if (!is.list(found)) found <- list(fit = found)
-  columns <- function(values, single, prefix) {
-    if (length(dim(values)) == 3L) { # rows, responses and the interval's parts
-      labels <- outer(colnames(values), c("", ".lwr", ".upr"), paste0)
-      return(matrix(values, nrow(values), length(labels), dimnames = list(NULL, labels)))
-    }
-    labels <- if (is.matrix(values)) paste0(sub("^fit$", single, colnames(values)), prefix)
-    matrix(values, NROW(values), NCOL(values), dimnames = list(NULL, labels %||% single))
-  }
-  cbind(
-    columns(found$fit, "mean", ""), if (!is.null(found$se.fit)) columns(found$se.fit, "sd", ".sd")
-  )
-}
+is_raster <- function(value) inherits(value, "SpatRaster")
 
-#' Plan how a raster supplies a fit's variables
-#' @return A function of consecutive line numbers. It gives a list: which of their cells are
-#'   `filled`, and a `table` of the variables for those.
+#' A vector as one layer, or a matrix as a layer for each column
+#' @param single String: the name of a vector's layer.
+#' @param labels Character: the names of a matrix's layers.
 #' @noRd
-raster_reader <- function(blueprint, raster) {
-  needed <- setdiff(predictor_variables(blueprint), blueprint$stacked)
-  layers <- if (terra::hasValues(raster)) intersect(needed, names(raster))
-  repeated <- intersect(layers, names(raster)[duplicated(names(raster))])
-  if (length(repeated) > 0L) abort("column", "Several layers are named ", enumerate(repeated), ".")
-  from_centres <- centre_readers(blueprint, raster)
-  absent <- setdiff(needed, c(layers, names(from_centres)))
-  if (length(absent) > 0L) {
-    abort(
-      "column", "The raster has no layer ", enumerate(absent), ". Its layers are ",
-      enumerate(names(raster), most = 10L), "."
-    )
+as_layers <- function(values, single, labels = colnames(values)) {
+  if (!is.matrix(values)) {
+    return(stats::setNames(list(values), single))
   }
-  from_centres <- from_centres[setdiff(needed, layers)]
-  source <- if (terra::hasValues(raster)) raster[[if (length(layers) > 0L) layers else 1L]]
-  width <- terra::ncol(raster)
-  function(lines) {
-    filled <- seq_len(length(lines) * width)
-    columns <- list()
-    if (!is.null(source)) {
-      values <- terra::values(source, dataframe = TRUE, row = lines[[1L]], nrows = length(lines))
-      filled <- which(stats::complete.cases(values))
-      if (length(layers) > 0L) columns[layers] <- lapply(values, `[`, filled)
-    }
-    centres <- terra::xyFromCell(raster, (lines[[1L]] - 1) * width + filled)
-    columns <- c(columns, lapply(from_centres, function(read) read(centres)))
-    list(filled = filled, table = as_frame(columns, length(filled)))
-  }
+  stats::setNames(lapply(seq_len(ncol(values)), function(k) values[, k]), labels)
 }
 
-# For each variable that the cells' centres can give, a function of those.
-centre_readers <- function(blueprint, raster) {
-  crs <- if (nzchar(terra::crs(raster))) terra::crs(raster) else NA
-  moved <- function(centres, to) {
-    if (nrow(centres) == 0L) centres else sf::sf_project(crs, to, centres, TRUE, FALSE, FALSE)
+# What predict() returned, as a named list of layers.
+prediction_layers <- function(found) {
+  if (!is.list(found)) found <- list(fit = found)
+  values <- found$fit
+  if (length(dim(values)) == 3L) { # rows, responses and the interval's parts
+    labels <- outer(colnames(values), c("", ".lwr", ".upr"), paste0)
+    values <- matrix(values, nrow(values), length(labels), dimnames = list(NULL, labels))
   }
-  geographic <- !is.na(crs) && isTRUE(terra::is.lonlat(raster))
-  axes <- c(x = 1L, y = 2L, if (geographic) c(lon = 1L, long = 1L, lat = 2L))
-  readers <- lapply(axes, function(k) function(centres) centres[, k])
-  for (pair in lonlat_variables(blueprint)) {
-    readers[pair] <- lapply(1:2, function(k) {
-      function(centres) {
-        if (is.na(crs)) abort("crs", "The raster has no CRS. Set it with `terra::crs()`.")
-        if (!geographic) need_package("sf", "Finding the longitudes of a projected raster")
-        (if (geographic) centres else moved(centres, "OGC:CRS84"))[, k]
-      }
-    })
-  }
-  points <- Filter(function(type) !is.null(type$crs) && is_place(type), blueprint$variables)
-  readers[names(points)] <- lapply(points, function(type) {
-    need_package("sf", "Geometry")
-    differs <- crs_differs(crs, type$crs)
-    function(centres) `colnames<-`(if (differs) moved(centres, type$crs) else centres, type$labels)
-  })
-  readers
+  single <- if (is.factor(values)) "class" else "mean"
+  c(
+    as_layers(values, single, sub("^fit$", "mean", colnames(values))),
+    if (!is.null(found$se.fit)) as_layers(found$se.fit, "sd", paste0(colnames(found$se.fit), ".sd"))
+  )
 }

@@ -18,7 +18,8 @@
 #' @param cov.fit Logical: whether to return the function's joint covariance at the rows.
 #' @param weights Numeric: the new rows' weights, for prediction intervals. `NULL` is 1, or for the
 #'   training rows their own weights.
-#' @param ... Settings of particular approximations, such as [approx_gplasso()].
+#' @param ... Beside a raster, values of variables that are the same in every cell. `predict()` also
+#'   takes the settings of particular approximations, such as [approx_gplasso()].
 #' @param type String: `"response"` for the expected response, `"link"` for the latent mean,
 #'   `"class"` for the likeliest class, or `"terms"` for a column for each term. Those are centred
 #'   over the training rows, and with the attribute `"constant"` add up to the latent mean.
@@ -38,10 +39,10 @@ predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
                               interval = c("none", "confidence", "prediction"), level = 0.95,
                               cov.fit = FALSE, weights = NULL, ..., type = "response",
                               allow_new_levels = FALSE) {
-  if (inherits(newdata, "SpatRaster")) {
+  if (is_raster(newdata)) {
     return(predict_raster(
       object, newdata, if (missing(se.fit)) !identical(type, "class") else se.fit, cov.fit,
-      interval = interval, level = level, type = type, allow_new_levels = allow_new_levels, ...
+      interval, weights, level = level, type = type, allow_new_levels = allow_new_levels, ...
     ))
   }
   fit <- if (check_flag(allow_new_levels)) with_new_levels(object, newdata) else check_fit(object)

@@ -3,16 +3,21 @@
 with_seed <- function(seed, work) {
   force(seed)
   before <- globalenv()$.Random.seed
+  kinds <- RNGkind()
   on.exit({
+    # R keeps the kinds apart from `.Random.seed`, and uses them whenever that is absent.
+    if (!identical(kinds, seed_kinds)) suppressWarnings(do.call(RNGkind, as.list(kinds)))
     if (is.null(before)) {
       rm(".Random.seed", envir = globalenv())
     } else {
       assign(".Random.seed", before, globalenv())
     }
   })
-  set.seed(seed, kind = "Mersenne-Twister", normal.kind = "Inversion", sample.kind = "Rejection")
+  set.seed(seed, seed_kinds[[1L]], seed_kinds[[2L]], seed_kinds[[3L]])
   work
 }
+
+seed_kinds <- c("Mersenne-Twister", "Inversion", "Rejection")
 
 new_seeds <- function(count = 1L) sample.int(1e9L, count)
 

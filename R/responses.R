@@ -74,7 +74,7 @@ predict.sparse_gp_responses <- function(object, newdata = NULL, se.fit = FALSE, 
                                         level = 0.95, cov.fit = FALSE, weights = NULL, ...,
                                         type = "response") {
   check_choice(type, c("response", "link"))
-  if (inherits(newdata, "SpatRaster")) {
+  if (is_raster(newdata)) {
     return(NextMethod())
   }
   fit <- long_fit(object)
@@ -101,6 +101,9 @@ residuals.sparse_gp_responses <- function(object, type = "response", ...) {
 #' @export
 simulate.sparse_gp_responses <- function(object, nsim = 1L, seed = NULL, newdata = NULL,
                                          noise = TRUE, weights = NULL, ...) {
+  if (is_raster(newdata)) {
+    return(NextMethod())
+  }
   fit <- long_fit(object)
   table <- long_table(fit, newdata)
   weights <- long_weights(fit, newdata, weights, table)

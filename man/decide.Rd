@@ -13,7 +13,8 @@ decide(
   newdata = NULL,
   loss = loss_squared(),
   noise = TRUE,
-  weights = NULL
+  weights = NULL,
+  ...
 )
 
 loss_squared()
@@ -37,12 +38,14 @@ training rows.}
 \item{weights}{Numeric: the new rows' weights, for prediction intervals. \code{NULL} is 1, or for the
 training rows their own weights.}
 
+\item{...}{Beside a raster, values of variables that are the same in every cell.}
+
 \item{tau}{Number between 0 and 1: the quantile.}
 
 \item{a}{Number other than zero. If positive, guessing too high costs exponentially.}
 }
 \value{
-\code{decide()}: a numeric vector, or a factor.
+\code{decide()}: a numeric vector or a factor, or for a raster the layer \code{decision}.
 \verb{loss_*()}: a function of \code{truth} and \code{guess}.
 }
 \description{

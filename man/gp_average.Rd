@@ -4,7 +4,7 @@
 \alias{gp_average}
 \title{Averages over a region}
 \usage{
-gp_average(fit, new = NULL, weights = NULL, by = NULL)
+gp_average(fit, new = NULL, weights = NULL, by = NULL, ...)
 }
 \arguments{
 \item{fit}{A fit from \code{\link[=sparse_gp]{sparse_gp()}}.}
@@ -18,6 +18,8 @@ group. \code{NULL} is equal shares, or for a geographic raster the cells' areas.
 \item{by}{A vector with each row's group, or a list or data frame of several. Rows with a missing
 group are left out. Like \code{weights}, it may be computed from the columns or layers of \code{new}, or
 be a raster on the same grid.}
+
+\item{...}{Beside a raster, values of variables that are the same in every cell.}
 }
 \value{
 A data frame with a row for each group: its columns of \code{by}, then \code{fit} and \code{se.fit}.

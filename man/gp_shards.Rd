@@ -14,7 +14,7 @@ gp_shards(files, read = NULL, encoding = NULL, dec = NULL)
 \item{encoding}{String: the encoding of text files that have no byte-order mark, such as
 \code{"CP1252"}; see \code{\link[=iconv]{iconv()}}. \code{NULL} is UTF-8.}
 
-\item{dec}{String: the decimal mark in text files, \code{"."} or \code{","}. \code{NULL} finds it in each file.}
+\item{dec}{String: the decimal mark in text files, \code{"."} or \code{","}. \code{NULL} finds it in the files.}
 }
 \value{
 A \code{gp_shards}.
@@ -25,9 +25,11 @@ cluster in \code{\link[=gp_control]{gp_control()}}, each worker reads its own fi
 files are read in turn, and each step streams copies of them from \code{tempdir()}.
 }
 \details{
-It works with SoR, DTC, VFE, FITC, local GPs, PITC and PIC. The fitting process sees only a
-sample of about 20,000 rows, with every level of each factor. That sample sets the starting
-values, and the constants of terms such as \code{poly()} and \code{scale()}, for all shards alike.
+The files are read as one table, however its rows are divided among them. It works with SoR, DTC,
+VFE, FITC, local GPs, PITC and PIC. The fitting process sees only a sample of about 20,000 rows,
+and a row for every level of each factor. That sample sets the starting values, the constants of
+terms such as \code{poly()} and \code{scale()}, and the medians that \code{na.pass} fills in, for all shards
+alike. \code{weights} and \code{subset} must be computed from each row alone, so \code{w / mean(w)} is refused.
 
 A block never spans two shards, so shards that cover separate regions give the best blocks.
 Predictions by local GPs and PIC read the shards that they touch again, in the calling process.
@@ -43,13 +45,20 @@ package. Any other is a table in text, perhaps compressed by gzip, bzip2, xz or 
 below it, empty rows and spaces around a field are left out.
 \item A formula may name a column as the header does, in another case, or as \code{\link[utils:read.table]{utils::read.csv()}}
 would: \code{`y val`} or \code{y.val}. Columns that come from \code{.} have the last of these names.
-\item Numbers may have a decimal comma and marks between thousands. If a file does not show whether
-\verb{1,234} is about one or about a thousand, an error asks for \code{dec}.
-\item Text is UTF-8, or UTF-16 or UTF-32 with a byte-order mark. A code page needs \code{encoding}.
-\item Dates stay text, so give their format in the formula: \code{as.Date(day, "\%d/\%m/\%Y")}.
+\item A column has one type in all the files. If it is text in any, it is text in all. A group stays
+text where numbers would merge its labels, as with \code{1.1} and \code{1.10}.
+\item Numbers may have a decimal comma and marks between thousands. Whether \verb{1,234} is about one or
+about a thousand is settled by the other numbers in all the files. If they do not agree or do
+not say, an error asks for \code{dec}. An unsettled \code{1.234} is read as R reads it, with a warning.
+\item A column that is a term by itself may hold dates, such as \code{2024-03-15}, \verb{15.3.2024},
+\code{3/15/2024} or \verb{15 Mar 2024}. A time may follow, and is in UTC unless it gives its offset. If
+no file shows whether the day or the month comes first, or the year has two digits, give the
+format in the formula: \code{as.Date(day, "\%d/\%m/\%y")}. A column that only calls use stays text.
+\item Text is UTF-8, or UTF-16 or UTF-32 with a byte-order mark. A code page needs \code{encoding}, or a
+first line such as \verb{# encoding: latin1}.
 }
 
-Files that hold only numbers are read by data.table if it is installed.
+Files that hold only numbers are read faster if data.table is installed.
 }
 
 \examples{

@@ -7,26 +7,38 @@
 The geometry of an sf table of points is an input like any other, as in
 \code{z ~ geometry + elevation}. It has one length-scale: in the units of a projected CRS, or in km on
 the sphere for a geographic one, as for \code{\link[=lonlat]{lonlat()}}. An empty point is a missing value.
+Neither the CRS's unit of angle nor \code{sf::st_axis_order()} changes a fit.
 }
 \details{
 The fit records the CRS, and new points in another are transformed to it. If only one side has a
 CRS, a \code{leangp_error_crs} says so. New data may be an sf table, whatever the name of its
-geometry, or the points alone. \link[=tidy.sparse_gp]{augment()} keeps the geometry.
+geometry, or the points alone. Points also supply the columns of \code{\link[=lonlat]{lonlat()}}, if those are absent.
+\link[=tidy.sparse_gp]{augment()} keeps the geometry.
 }
 \section{Rasters}{
 
 \code{predict(fit, raster)} takes a terra \code{SpatRaster} and returns one on the same grid, with the
 layers \code{mean} and \code{sd}. The latter is the standard error of the function, without noise, and
 \code{se.fit = FALSE} saves its cost. An \code{interval} adds \code{lwr} and \code{upr}. Several responses or classes
-get layers of their own. Cells are read and written in chunks.\tabular{ll}{
+get layers of their own. Cells are read and written in chunks.
+
+\link[=simulate.sparse_gp]{simulate()} gives a layer for each draw, \code{\link[=decide]{decide()}} gives one layer, and
+\code{\link[=gp_average]{gp_average()}} averages over the cells. Each gives what it would for a data frame of the cells.
+\code{weights} may be a raster on the same grid, or a value for each cell.\tabular{ll}{
    The fit's variable \tab Comes from \cr
+   An argument, as in \code{predict(fit, raster, depth = 5)} \tab That value, in every cell \cr
    One with the name of a layer \tab That layer; a categorical layer gives its labels \cr
    The geometry, or the columns in \code{\link[=lonlat]{lonlat()}} \tab The cells' centres, transformed \cr
    \code{x} and \code{y}; on a geographic raster also \code{lon} and \code{lat} \tab The cells' centres as they are \cr
 }
 
 
+A date or time is best given as an argument. In a layer it is R's number for it: days or seconds
+since 1970. A variable whose name begins one of the function's own arguments, such as \code{weight},
+must be a layer.
+
 A cell stays empty if it is empty in a layer that is used or, when none is used, in the first.
+After \code{na.action = na.pass}, a cell needs a value in only one of the layers that are used.
 }
 
 \examples{

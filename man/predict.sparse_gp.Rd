@@ -34,7 +34,8 @@ training rows.}
 \item{weights}{Numeric: the new rows' weights, for prediction intervals. \code{NULL} is 1, or for the
 training rows their own weights.}
 
-\item{...}{Settings of particular approximations, such as \code{\link[=approx_gplasso]{approx_gplasso()}}.}
+\item{...}{Beside a raster, values of variables that are the same in every cell. \code{predict()} also
+takes the settings of particular approximations, such as \code{\link[=approx_gplasso]{approx_gplasso()}}.}
 
 \item{type}{String: \code{"response"} for the expected response, \code{"link"} for the latent mean,
 \code{"class"} for the likeliest class, or \code{"terms"} for a column for each term. Those are centred

@@ -20,7 +20,8 @@
 
 \item{nsim}{Integer: the number of draws.}
 
-\item{seed}{Integer or \code{NULL}, as in \code{\link[stats:simulate]{stats::simulate()}}.}
+\item{seed}{Integer or \code{NULL}, as in \code{\link[stats:simulate]{stats::simulate()}}. A seed always uses R's default
+generator, and leaves the session's random numbers as they were.}
 
 \item{newdata}{Data frame or matrix of inputs, or \link[=leangp-spatial]{a raster}. \code{NULL} is the
 training rows.}
@@ -32,13 +33,15 @@ scale.}
 \item{weights}{Numeric: the new rows' weights, for prediction intervals. \code{NULL} is 1, or for the
 training rows their own weights.}
 
-\item{...}{Settings of particular approximations, such as \code{\link[=approx_gplasso]{approx_gplasso()}}.}
+\item{...}{Beside a raster, values of variables that are the same in every cell. \code{predict()} also
+takes the settings of particular approximations, such as \code{\link[=approx_gplasso]{approx_gplasso()}}.}
 
 \item{allow_new_levels}{Logical: whether a factor may have levels that training did not. Such a
 level gets the population's prediction, and a wider band. In \code{trend} it is always an error.}
 }
 \value{
 A data frame with a column \code{sim_1}, \code{sim_2}, ... for each draw and a row for each row.
+For a raster, a raster with those layers. The attribute \code{"seed"} is as in \code{\link[stats:simulate]{stats::simulate()}}.
 }
 \description{
 Draws are joint over the rows. Up to about 13,000 rows, as \code{memory_limit} allows, they come from
