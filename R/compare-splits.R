@@ -12,26 +12,33 @@
 #' @param data Data frame.
 #' @param by One-sided formula: the group; the coordinates, such as `~ x + y`, `~ lonlat(lon, lat)`
 #'   or `~ geometry`; or the time. Rows where it is missing are in no fold.
-#' @param type String, as in the table.
+#' @param type String, as in the table. If it is not given, a geometry, `lonlat()` or several
+#'   numeric variables are `"space"`, and anything else is `"group"`. Whole numbers whose
+#'   combinations repeat, as in `~ site + year`, are groups unless they are named as coordinates.
 #' @param k Integer: the number of folds.
 #' @return A list for the `folds` argument of [compare_approx()]. Each element has the row numbers
 #'   `train` and `test`.
 #' @references Roberts, D. R. and others (2017) Cross-validation strategies for data with temporal,
 #'   spatial, hierarchical, or phylogenetic structure. *Ecography*, 40, 913-929.
 #' @examples
-#' folds <- gp_folds(quakes, ~ long + lat, "space", 4)
+#' folds <- gp_folds(quakes, ~ long + lat, k = 4)
 #' lengths(lapply(folds, `[[`, "test"))
 #' @export
 gp_folds <- function(data, by, type = c("group", "space", "time"), k = 5L) {
   if (!is.data.frame(data)) reject("data", "a data frame", data)
   if (!inherits(by, "formula") || length(by) != 2L) reject("by", "a one-sided formula", by)
-  type <- check_choice(type, c("group", "space", "time"))
-  k <- check_count(k, if (type == "time") 1L else 2L)
   parts <- list(terms = used_variables(expand_formula(by, NULL)))
   variables <- find_variables(parts, table_columns(data, "data"), environment(by))
   columns <- evaluate_terms(parts$terms, variables, nrow(data), environment(by))
+  columns <- lapply(columns, function(column) {
+    if (inherits(column, "sfc")) shape_centres(column) else column
+  })
   rows <- which(complete_rows(columns, nrow(data)))
+  if (length(rows) == 0L) abort("data", "`by` is missing in every row.")
   columns <- lapply(columns, take_rows, rows)
+  if (missing(type) && are_coordinates(columns)) type <- "space"
+  type <- check_choice(type, c("group", "space", "time"))
+  k <- check_count(k, if (type == "time") 1L else 2L)
   fold <- switch(type,
     group = group_folds(columns, k),
     space = space_folds(columns, k),
@@ -47,7 +54,23 @@ gp_folds <- function(data, by, type = c("group", "space", "time"), k = 5L) {
   })
 }
 
+shape_centres <- function(shapes) {
+  point_coordinates(suppressWarnings(sf::st_centroid(sf::st_zm(shapes))))
+}
+
+are_coordinates <- function(columns) {
+  if (any(vapply(columns, function(column) is_place(column_type(column)), NA))) {
+    return(TRUE)
+  }
+  x <- if (all(vapply(columns, is.numeric, NA))) do.call(cbind, unname(columns))
+  named <- grepl("^(x|y|lng|lon(g|gitude)?|lat(itude)?|(east|north)(ing)?)$", names(columns), TRUE)
+  NCOL(x) > 1L && (all(named) || any(x != round(x)) || mean(duplicated(x)) < 0.5)
+}
+
 group_folds <- function(columns, k) {
+  columns <- do.call(c, lapply(columns, function(column) {
+    if (is.matrix(column)) table_columns(column, "by") else list(column)
+  }))
   codes <- vapply(columns, function(column) match(column, column), integer(NROW(columns[[1L]])))
   group <- find_repeats(matrix(codes, ncol = length(columns))) %||% seq_len(NROW(columns[[1L]]))
   sizes <- tabulate(group)

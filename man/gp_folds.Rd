@@ -12,7 +12,9 @@ gp_folds(data, by, type = c("group", "space", "time"), k = 5L)
 \item{by}{One-sided formula: the group; the coordinates, such as \code{~ x + y}, \code{~ lonlat(lon, lat)}
 or \code{~ geometry}; or the time. Rows where it is missing are in no fold.}
 
-\item{type}{String, as in the table.}
+\item{type}{String, as in the table. If it is not given, a geometry, \code{lonlat()} or several
+numeric variables are \code{"space"}, and anything else is \code{"group"}. Whole numbers whose
+combinations repeat, as in \code{~ site + year}, are groups unless they are named as coordinates.}
 
 \item{k}{Integer: the number of folds.}
 }
@@ -33,7 +35,7 @@ places or the future. These hold out such rows.
 }
 }
 \examples{
-folds <- gp_folds(quakes, ~ long + lat, "space", 4)
+folds <- gp_folds(quakes, ~ long + lat, k = 4)
 lengths(lapply(folds, `[[`, "test"))
 }
 \references{

@@ -16,3 +16,23 @@ test_that("folds keep groups whole, make compact blocks, and never look ahead", 
   expect_false(any(study$failed))
   expect_error(gp_folds(data, ~ I(0 * a)), class = "leangp_error_data")
 })
+
+test_that("coordinates give spatial folds unless told otherwise, and codes give groups", {
+  same <- function(data, by, type, other = by) {
+    expect_identical(with_seed(1, gp_folds(data, by)), with_seed(1, gp_folds(data, other, type)))
+  }
+  grid <- expand.grid(x = 1:8, y = 1:8, year = 1:3)
+  same(quakes, ~ long + lat, "space")
+  same(quakes, ~ lonlat(long, lat), "space")
+  same(grid, ~ x + y, "space")
+  same(grid, ~ x + year, "group")
+  same(quakes, ~mag, "group")
+  skip_if_not_installed("sf")
+  points <- cbind(sf::st_as_sf(grid, coords = c("x", "y")), grid[1:2])
+  same(points, ~geometry, "space", ~ x + y)
+  expect_length(gp_folds(sf::st_buffer(points, 0.2), ~geometry), 5)
+  expect_identical(
+    with_seed(1, gp_folds(points, ~geometry, "group")),
+    with_seed(1, gp_folds(grid, ~ x + y, "group"))
+  )
+})
