@@ -10,8 +10,8 @@ test_that("parsnip's std_error gives each interval's standard deviation", {
   expect_named(predict(fitted, data, "conf_int"), c(".pred_lower", ".pred_upper"))
 })
 
-test_that("the parsnip model runs in a workflow and under tune_grid()", {
-  for (package in c("parsnip", "workflows", "tune", "rsample")) skip_if_not_installed(package)
+test_that("the parsnip model runs in a workflow", {
+  for (package in c("parsnip", "workflows")) skip_if_not_installed(package)
   model <- parsnip::set_engine(gp_reg(approx = "dtc", size = 6), "leangp", kernel = kernel_se())
   flow <- workflows::workflow(y ~ a + b + group, model)
   fitted <- withr::with_seed(1, parsnip::fit(flow, data))
@@ -21,8 +21,13 @@ test_that("the parsnip model runs in a workflow and under tune_grid()", {
     predict(fitted, data, type = "pred_int", level = 0.8)$.pred_lower,
     predict(direct, interval = "prediction", level = 0.8)[, "lwr"]
   )
+})
+
+test_that("the parsnip model runs under tune_grid()", {
+  for (package in c("parsnip", "workflows", "tune", "rsample")) skip_if_not_installed(package)
+  model <- parsnip::set_engine(gp_reg(approx = "dtc", size = 6), "leangp", kernel = kernel_se())
   withr::local_seed(1)
-  flow <- workflows::update_model(flow, update(model, size = tune::tune()))
+  flow <- workflows::workflow(y ~ a + b + group, update(model, size = tune::tune()))
   tuned <- tune::tune_grid(flow, rsample::vfold_cv(data, 3), grid = data.frame(size = c(3L, 30L)))
   expect_identical(tune::select_best(tuned, metric = "rmse")$size, 30L)
   expect_identical(nrow(tune::extract_parameter_set_dials(flow)), 1L)
