@@ -78,7 +78,7 @@ enumerate <- function(values, quote = "`", most = 5L) {
 }
 
 format_count <- function(count) {
-  format(count, big.mark = ",", scientific = FALSE, trim = TRUE)
+  format(count, big.mark = ",", decimal.mark = ".", scientific = FALSE, trim = TRUE)
 }
 
 unless_singular <- function(work, otherwise = NULL) {

@@ -28,7 +28,7 @@ normal_average <- function(mean, sd, at) {
 #'   its derivative by the latent value, and those by the logarithms of any parameters.
 #' @noRd
 integrated_density <- function(mean, variance, at) {
-  if (identical(variance, 0)) {
+  if (identical(variance, 0) && length(mean) != 1L) { # a lone row may start with no variance
     return(list(value = at(seq_along(mean), mean)[, 1L]))
   }
   sd <- pmax(sqrt(variance), 1e-4)

@@ -19,6 +19,9 @@ optimise_model <- function(model, control, stage, tol = control$tol, max_iter = 
   if (!is.finite(with_rescue(objective$value(best), function() model))) {
     solvable <- evaluate_with_floor(objective$model(best), control)
     solvable$release()
+    if (!is.finite(solvable$value)) {
+      abort("singular", "The model cannot be solved: its likelihood overflows.")
+    }
     model <- solvable$model
     model$spec$likelihood$floor <- 3 * model$spec$likelihood$floor # leaves room to move
     return(optimise_model(model, control, stage, tol, max_iter))

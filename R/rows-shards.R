@@ -1,7 +1,8 @@
 # Rows in files, which only the workers read. The frame is a sample of them.
 
 #' @export
-read_frame.rows_shards <- function(source, formula, data, trend, weights, subset, na_action, ...) {
+read_frame.rows_shards <- function(source, formula, data, trend, weights, subset, na_action,
+                                   stacks, control) {
   shards <- data
   pool <- source$pool
   formula <- stats::as.formula(formula)
@@ -22,7 +23,9 @@ read_frame.rows_shards <- function(source, formula, data, trend, weights, subset
   # What the environment shares with a column is not needed.
   shards$recipe$captured$values[names(sample$variables)] <- NULL
   source$shards <- shards
-  frame_from_formula(formula, sample$variables, trend, sample$weights, sample$fitted, na_action)
+  frame_from_formula(
+    formula, sample$variables, trend, sample$weights, sample$fitted, na_action, FALSE, control
+  )
 }
 
 #' @export

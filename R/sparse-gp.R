@@ -97,7 +97,7 @@ sparse_gp.formula <- function(formula, data = NULL, approx = approx_auto(), kern
   on.exit(if (!source$lent) close_rows(source))
   frame <- read_frame(
     source, formula, data, trend, call[["weights"]], call[["subset"]],
-    if (!missing(na.action)) na.action, stacks_responses(family)
+    if (!missing(na.action)) na.action, stacks_responses(family), control
   )
   fit_request(frame = frame, new_request(
     call, source, approx, kernel, noise_sd, learn, start, prior, control, ...,
@@ -122,7 +122,7 @@ sparse_gp.default <- function(x, y, approx = approx_auto(), kernel = NULL, trend
   control <- as_control(control)
   source <- open_rows(x, control)
   on.exit(if (!source$lent) close_rows(source))
-  frame <- frame_from_xy(x, y, trend, weights, subset, na.action, stacks_responses(family))
+  frame <- frame_from_xy(x, y, trend, weights, subset, na.action, stacks_responses(family), control)
   call <- match.call()
   fit_request(frame = frame, new_request(
     call, source, approx, kernel, noise_sd, learn, start, prior, control, ...,

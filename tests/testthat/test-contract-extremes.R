@@ -54,3 +54,10 @@ test_that("a column cannot take the name of the weights", {
   names(data)[[1L]] <- "(weights)"
   expect_error(sparse_gp(y ~ ., data), class = "leangp_error_column")
 })
+
+test_that("one proportion can be fitted or added", {
+  fit <- quietly(sparse_gp(y ~ x, data[1L, ], family = family_beta()))
+  expect_true(is.finite(predict(fit)))
+  fit <- sparse_gp(y ~ x, data[-1L, ], family = family_beta())
+  expect_identical(nobs(suppressMessages(add_rows(fit, data[1L, ]))), 24L)
+})

@@ -33,3 +33,11 @@ test_that("a trend with too many columns is refused before it is made", {
   expect_error(sparse_gp(y ~ 1, data, trend = ~ a * b), "60,000 col", class = "leangp_error_size")
   expect_error(sparse_gp(data["g"], data$y, trend = ~.), class = "leangp_error_size")
 })
+
+test_that("the trend's size is held to the call's own limit", {
+  small <- gp_control(memory_limit = 1e-6)
+  expect_error(
+    sparse_gp(mpg ~ 1, mtcars, trend = ~., control = small),
+    class = "leangp_error_size"
+  )
+})

@@ -18,7 +18,7 @@ with_session <- function(zone, work) {
     options(before)
     if (is.na(own)) Sys.unsetenv("TZ") else Sys.setenv(TZ = own)
   })
-  suppressWarnings(work)
+  work
 }
 
 zones <- c("UTC", "America/New_York", "Asia/Kolkata")
