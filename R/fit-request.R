@@ -17,6 +17,14 @@ new_request <- function(call, source, approx, kernel, noise_sd, learn, start, pr
   )
 }
 
+#' Answer the user's call. Only the finished fit is checked, and none of those on the way to it.
+#' @noRd
+answer_request <- function(request, frame) {
+  fit <- fit_request(request, frame)
+  if (is.null(request$objective)) report_failures(fit, request$control)
+  fit
+}
+
 #' Take a call from its frame to its fit
 #' @noRd
 fit_request <- function(request, frame) {
@@ -47,7 +55,7 @@ fit_frame <- function(likelihood, request, frame) {
   }
   solution <- follow_plan(plan_approx(made$approx, made$model, control), made$model, control)
   fit <- new_fit(request, made$frame, made$trend, solution)
-  warn_of_poor_fit(fit, made$model, solution$outcome %||% "converged", control)
+  report_outcome(fit, solution$outcome %||% "converged", control)
   fit
 }
 

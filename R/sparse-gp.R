@@ -99,7 +99,7 @@ sparse_gp.formula <- function(formula, data = NULL, approx = approx_auto(), kern
     source, formula, data, trend, call[["weights"]], call[["subset"]],
     if (!missing(na.action)) na.action, stacks_responses(family), control
   )
-  fit_request(frame = frame, new_request(
+  answer_request(frame = note_unused_geometry(frame, data), new_request(
     call, source, approx, kernel, noise_sd, learn, start, prior, control, ...,
     family = family, noise_frame = dispersion_frame(dispersion, data, frame)
   ))
@@ -124,7 +124,7 @@ sparse_gp.default <- function(x, y, approx = approx_auto(), kernel = NULL, trend
   on.exit(if (!source$lent) close_rows(source))
   frame <- frame_from_xy(x, y, trend, weights, subset, na.action, stacks_responses(family), control)
   call <- match.call()
-  fit_request(frame = frame, new_request(
+  answer_request(frame = frame, new_request(
     call, source, approx, kernel, noise_sd, learn, start, prior, control, ...,
     family = family, noise_frame = dispersion_frame(dispersion, x, frame)
   ))

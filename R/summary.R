@@ -3,11 +3,7 @@
 #' The summary shows the model's structure, its hyperparameters with those that were held marked,
 #' and each input's [importance][gp_importance].
 #'
-#' It also asks whether the approximation, rather than the data, limits the fit. At up to 100
-#' training rows it compares the fit's predictive variance with that of an exact GP on the 300
-#' nearest other rows. Too few inducing points can hide in a learned noise, so for those the
-#' hyperparameters are also learned again from near neighbours. If the fit's variance is over 10%
-#' larger, it says what to raise.
+#' It ends with the advice of each check in [gp_check()] that the fit fails.
 #'
 #' @param object A fit from [sparse_gp()].
 #' @param x A fit, or its summary.
@@ -25,16 +21,18 @@
 #'   * `importance`, from [gp_importance()];
 #'   * `relevance`: each input's sd over its length-scale. This says how quickly the function bends
 #'     along it, not how much it matters: a steep straight line has a relevance near zero;
-#'   * `variance_ratio` and `advice`, from the comparison with an exact GP; `advice` may be `NULL`;
+#'   * `checks`, from [gp_check()]. `variance_ratio` is the figure of its check `approximation`, and
+#'     `advice` and `noise_advice` are `NULL` unless that check or `constant_noise` fails;
 #'   * `family`, which is `NULL` for a normal response, and the range of any noise sd that varies,
-#'     `noise_range`; or else perhaps `noise_advice`, if the residuals suggest that it does;
+#'     `noise_range`;
 #'   * `converged`, and the number of `evaluations` of the objective.
 #' @examples
 #' summary(sparse_gp(depth ~ lat + long + mag, quakes, approx_vfe(10)))
 #' @export
 summary.sparse_gp <- function(object, ...) {
   fit <- check_fit(object)
-  ratio <- variance_ratio(fit)
+  checks <- gp_check(fit)
+  advice <- as.list(stats::setNames(checks$advice, checks$check)[!checks$ok])
   parts <- list(
     call = fit$call, approx = fit$approx, choice = fit$choice,
     kernel = fit$model$spec$kernel$source, n = fit$n, omitted = omitted_count(fit),
@@ -44,10 +42,11 @@ summary.sparse_gp <- function(object, ...) {
     held = fit$model$spec$parameters$name[!fit$model$spec$parameters$free],
     anisotropy = kernel_anisotropy(fit$model$spec$kernel), importance = gp_importance(fit),
     relevance = sort(input_relevance(fit), decreasing = TRUE),
-    variance_ratio = ratio, advice = if (isTRUE(ratio > 1.1)) size_advice(fit, ratio),
+    variance_ratio = checks$value[match("approximation", checks$check)],
+    advice = advice[["approximation"]],
     family = conventions(likelihood_of(fit))$family, noise_range = noise_range(fit),
-    noise_advice = dispersion_advice(fit),
-    converged = fit$converged, evaluations = NROW(fit$trace)
+    noise_advice = advice[["constant_noise"]],
+    converged = fit$converged, evaluations = NROW(fit$trace), checks = checks
   )
   structure(parts, class = "summary.sparse_gp")
 }
@@ -84,7 +83,7 @@ print.summary.sparse_gp <- function(x, digits = max(3L, getOption("digits") - 3L
     outcome <- if (x$converged) "Converged after" else "Not converged after"
     cat(outcome, x$evaluations, ngettext(x$evaluations, "evaluation\n", "evaluations\n"))
   }
-  for (advice in c(x$advice, x$noise_advice)) cat("", strwrap(advice), sep = "\n")
+  print_advice(x$checks)
   invisible(x)
 }
 

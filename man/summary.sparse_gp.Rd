@@ -35,9 +35,10 @@ that were not learned; and \code{points}: a line on the inducing points, or \cod
 \item \code{importance}, from \code{\link[=gp_importance]{gp_importance()}};
 \item \code{relevance}: each input's sd over its length-scale. This says how quickly the function bends
 along it, not how much it matters: a steep straight line has a relevance near zero;
-\item \code{variance_ratio} and \code{advice}, from the comparison with an exact GP; \code{advice} may be \code{NULL};
+\item \code{checks}, from \code{\link[=gp_check]{gp_check()}}. \code{variance_ratio} is the figure of its check \code{approximation}, and
+\code{advice} and \code{noise_advice} are \code{NULL} unless that check or \code{constant_noise} fails;
 \item \code{family}, which is \code{NULL} for a normal response, and the range of any noise sd that varies,
-\code{noise_range}; or else perhaps \code{noise_advice}, if the residuals suggest that it does;
+\code{noise_range};
 \item \code{converged}, and the number of \code{evaluations} of the objective.
 }
 }
@@ -46,11 +47,7 @@ The summary shows the model's structure, its hyperparameters with those that wer
 and each input's \link[=gp_importance]{importance}.
 }
 \details{
-It also asks whether the approximation, rather than the data, limits the fit. At up to 100
-training rows it compares the fit's predictive variance with that of an exact GP on the 300
-nearest other rows. Too few inducing points can hide in a learned noise, so for those the
-hyperparameters are also learned again from near neighbours. If the fit's variance is over 10\%
-larger, it says what to raise.
+It ends with the advice of each check in \code{\link[=gp_check]{gp_check()}} that the fit fails.
 }
 \examples{
 summary(sparse_gp(depth ~ lat + long + mag, quakes, approx_vfe(10)))

@@ -1,14 +1,11 @@
 data <- toy_data()
 
-test_that("poor fits warn, and say what to try", {
+test_that("an optimiser that stops short warns, and says what to try", {
   few_steps <- gp_control(max_iter = 1)
   expect_warning(
     sparse_gp(y ~ a + b, data, control = few_steps), "max_iter",
     class = "leangp_warning_convergence"
   )
-  expect_warning(sparse_gp(sin(a) ~ a, data), "noise_sd", class = "leangp_warning_noise_collapsed")
-  noise <- withr::with_seed(3, rnorm(60))
-  expect_warning(sparse_gp(noise ~ a, data), "restarts", class = "leangp_warning_all_noise")
 })
 
 test_that("coincident inducing points raise the jitter, and say so", {

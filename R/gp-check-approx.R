@@ -1,3 +1,18 @@
+# The check that the approximation, rather than the data, does not limit a fit.
+
+judge_approximation <- function(evidence) {
+  fit <- evidence$fit
+  ratio <- variance_ratio(fit)
+  remedy <- if (is.null(fit$choice)) fit$approx$remedy else "Raise `effort` in `approx_auto()`."
+  if (!is.na(ratio)) {
+    new_verdict(
+      ratio, ratio > 1.1,
+      "The approximation, not the data, limits this fit: its predictive variance is ",
+      format_figure(ratio), " times what the nearest rows allow. ", remedy
+    )
+  }
+}
+
 #' How much wider the fit's predictions are than a rich local GP's
 #'
 #' The local GP knows less than the exact GP, so the ratio understates what is lost.
@@ -9,7 +24,6 @@ variance_ratio <- function(fit) {
   if (!holds_rows(fit) || (!is.null(fit$latent) && !is.null(fit$model$placement$subset))) {
     return(NA_real_)
   }
-  fit$data <- training_data(fit)
   own <- if (fit$n >= 3L) probe_approx(fit$approx, fit)
   if (is.null(own)) {
     return(1)
@@ -35,12 +49,4 @@ learned_locally <- function(model, fit) {
   })
   run <- allow_for_learning(optimise_model(local, control, "summary", 1e-3), fit$n, control)
   set_values(model, run$model$spec$parameters$value)
-}
-
-size_advice <- function(fit, ratio) {
-  remedy <- if (is.null(fit$choice)) fit$approx$remedy else "Raise `effort` in `approx_auto()`."
-  paste0(
-    "The approximation, not the data, limits this fit: its predictive variance is ",
-    format(ratio, digits = 3L), " times what the nearest rows allow. ", remedy
-  )
 }

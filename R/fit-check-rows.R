@@ -1,0 +1,82 @@
+# The rows by which checks judge a fit, each predicted without its own response.
+
+#' A sample of a fit's rows, in which a row with a frequency weight appears that many times
+#' @return A list of their `index` among the fit's rows, `y`, the `weights` that shape a response,
+#'   and their left-out `latent` values. It is `NULL` if the errors could say nothing: with classes,
+#'   with fewer than ten rows, or if the trend fits exactly.
+#' @noRd
+left_out_sample <- function(fit) {
+  likelihood <- likelihood_of(fit)
+  data <- fit$data
+  if (fit$scales$flat || has_classes(likelihood) || is_binary(likelihood, data)) {
+    return(NULL)
+  }
+  whole <- holds_rows(fit) && fit$n <= if (has_own_marginals(fit)) 1000L else 5000L
+  index <- sample_copies(training_copies(fit), if (whole) 5000L else 1000L)
+  if (!whole) index <- index[!index %in% fit$model$placement$subset]
+  if (length(index) < 10L) {
+    return(NULL)
+  }
+  latent <- if (whole) latent_rows(leave_out_latent(fit), index) else leave_out_few(fit, index)
+  known <- is.finite(latent$mean + latent$variance)
+  index <- index[known]
+  if (length(index) >= 10L) {
+    list(
+      index = index, y = data$y[index], latent = latent_rows(latent, known),
+      weights = response_weights(likelihood, data$weights[index], length(index))
+    )
+  }
+}
+
+#' Each left-out response's place in its predictive distribution, as a standard normal value
+#' @noRd
+left_out_errors <- function(likelihood, left) {
+  if (!is.null(left)) {
+    errors <- with_seed(1L, quantile_residuals(likelihood, left$y, left$weights, left$latent))
+    clamp(replace(errors, is.na(errors), 0), -1e6, 1e6) # a fit without noise can have an sd of zero
+  }
+}
+
+# With responses of only 0 and 1, a binomial's weights can only be repeated rows.
+is_binary <- function(likelihood, data) {
+  is_classifier(likelihood) && all(data$y == 0 | data$y == 1)
+}
+
+#' At most `most` row numbers, spread evenly over rows that are each repeated `copies` times
+#' @noRd
+sample_copies <- function(copies, most) {
+  ends <- cumsum(as.double(copies))
+  findInterval(spaced_rows(floor(sum(copies) + 1e-6), most) - 0.5, ends) + 1L
+}
+
+# Whether a prediction at a row leans on that row. Through inducing points alone it barely does.
+uses_own_row <- function(fit) {
+  placement <- fit$model$placement
+  placement$scheme %in% c("blocks", "neighbours") && is.null(placement$subset)
+}
+
+# Such a fit under a family keeps all that is needed to leave a row out.
+has_own_marginals <- function(fit) !is.null(fit$latent$mean) && uses_own_row(fit)
+
+#' Leave out a few rows of a large fit, by taking each one's own share out of its prediction
+#' @noRd
+leave_out_few <- function(fit, index) {
+  rows <- take_data(fit$data, index)
+  if (has_own_marginals(fit)) {
+    own <- lapply(fit$latent[c("mean", "variance", "precision", "pull")], `[`, index)
+    copies <- pmax(training_copies(fit)[index], 1)
+    variance <- own$variance / pmax(1 - own$precision * own$variance / copies, 1e-12)
+    base <- drop(trend_columns(fit$trend, rows$h) %*% fit$trend$removed) + (rows$offset %||% 0)
+    mean <- base + own$mean - variance * (own$pull - own$precision * own$mean) / copies
+    return(list(mean = mean, variance = variance))
+  }
+  # The means from conjugate gradients do not go with their variances.
+  if (!is.null(fit$approx[["nearby"]])) fit <- nearby_fit(fit)
+  found <- predict_encoded(fit, rows, "variance")
+  if (!uses_own_row(fit)) {
+    return(found)
+  }
+  rest <- 1 - found$variance / regression_noise(likelihood_of(fit), rows$weights)
+  rest[rest < 1e-6] <- NA
+  list(mean = rows$y - (rows$y - found$mean) / rest, variance = found$variance / rest)
+}

@@ -1,0 +1,60 @@
+# A check is a function of the evidence about a fit. It returns a verdict, or `NULL` if it does not
+# apply. Those here are cheap and run after every fit. `gp_check()` adds the rest.
+
+fit_time_checks <- function() {
+  list(
+    signal = judge_signal, interpolation = judge_interpolation, weights = judge_weights,
+    overdispersion = judge_overdispersion, overlap = judge_overlap, geometry = judge_geometry
+  )
+}
+
+#' Make a check's verdict
+#' @param value Number: the figure behind it.
+#' @param fails Logical. `NA`, from too few rows, is no failure.
+#' @param ... Pieces of the advice, which are evaluated only on failure.
+#' @param kind String or `NULL`: the kind of condition that a failure gives at fit time.
+#' @param signal `warn` or `inform`.
+#' @noRd
+new_verdict <- function(value, fails, ..., kind = NULL, signal = warn) {
+  fails <- isTRUE(fails)
+  list(
+    ok = !fails, value = as.double(value), advice = if (fails) paste0(...) else "",
+    kind = if (fails) kind, signal = signal
+  )
+}
+
+#' Gather the evidence about a fit. What is costly is computed when a check first asks for it.
+#' @param learned Logical: whether the optimiser set any of the fit's parameters.
+#' @return An environment: the `fit`, its `likelihood`, its rows as `data`, and `learned`; `left`,
+#'   from `left_out_sample()`; and those rows' `errors`, as standard normal values.
+#' @noRd
+new_evidence <- function(fit, learned = length(fit$learned) > 0L) {
+  likelihood <- likelihood_of(fit)
+  data <- fit$data <- training_data(fit, sample = TRUE)
+  delayedAssign("left", left_out_sample(fit))
+  delayedAssign("errors", left_out_errors(likelihood, left))
+  environment()
+}
+
+#' @param checks Named list of checks.
+#' @return The verdicts of those that apply.
+#' @noRd
+run_checks <- function(checks, evidence) {
+  Filter(Negate(is.null), lapply(checks, function(check) check(evidence)))
+}
+
+#' Warn of the failures that make a finished fit's results wrong
+#' @param control A `gp_control()`.
+#' @noRd
+report_failures <- function(fit, control) {
+  evidence <- new_evidence(fit, length(fit$learned) > 0L && control$max_iter > 0L)
+  for (verdict in run_checks(fit_time_checks(), evidence)) {
+    if (!is.null(verdict$kind)) verdict$signal(verdict$kind, verdict$advice)
+  }
+}
+
+is_stacked <- function(evidence) !is.null(evidence$fit$blueprint$stacked)
+
+format_share <- function(share) paste0(format(100 * share, digits = 2L), "%")
+
+format_figure <- function(value) format(signif(value, 3L), big.mark = ",")

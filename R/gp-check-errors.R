@@ -1,0 +1,118 @@
+# Checks of the left-out errors, which under a sound model are a standard normal sample. Each fails
+# only if its figure is both far enough out to matter and unlikely to be chance.
+
+judge_coverage <- function(evidence) {
+  errors <- evidence$errors
+  if (is.null(errors)) {
+    return(NULL)
+  }
+  n <- length(errors)
+  inside <- sum(abs(errors) <= stats::qt(0.975, evidence$likelihood$interval_df))
+  narrow <- inside < 0.9 * n && stats::pbinom(inside, n, 0.95) < 0.002
+  wide <- inside > 0.99 * n && stats::pbinom(n - inside, n, 0.05) < 0.002 && has_noise(evidence)
+  table <- evidence$fit$model$spec$parameters
+  remedy <- if (any(!table$free & !table$held)) {
+    "Let the data set the parameters, with `learn = c(\"kernel\", \"noise\")`."
+  } else if (is_stacked(evidence)) {
+    "Try transforming the responses."
+  } else {
+    "Mend any other check that fails, or look for a pattern in `plot(fit, \"loo\")`."
+  }
+  new_verdict(
+    inside / n, narrow || wide, "The 95% prediction intervals are too ",
+    if (narrow) "narrow" else "wide", ": they cover ", format_share(inside / n), " of the rows ",
+    "when each is left out. ", remedy
+  )
+}
+
+judge_skew <- function(evidence) {
+  errors <- if (!evidence$likelihood$discrete && has_noise(evidence)) evidence$errors
+  if (is.null(errors)) {
+    return(NULL)
+  }
+  # A few outliers are not skew.
+  errors <- errors - stats::median(errors)
+  errors <- clamp(errors, -3.5 * usual_size(errors), 3.5 * usual_size(errors))
+  skew <- mean((errors - mean(errors))^3) / stats::sd(errors)^3
+  remedy <- if (isTRUE(skew > 0) && is_plain_scale(evidence) && all(evidence$data$y > 0)) {
+    positive_remedy(evidence)
+  } else {
+    "Try a transformation of the response, or another `family`."
+  }
+  new_verdict(
+    skew, abs(skew) > max(0.5, 3.3 * sqrt(6 / length(errors))), "The errors are skewed to the ",
+    if (skew > 0) "right" else "left", ", so prediction intervals miss mostly on that side. ",
+    remedy
+  )
+}
+
+# Compares the errors' sizes in fifths of each input's range, by their ranks, so that a few outliers
+# do not count.
+judge_constant_noise <- function(evidence) {
+  fit <- evidence$fit
+  inputs <- fit$blueprint$inputs
+  applies <- conventions(evidence$likelihood)$constant_normal && has_noise(evidence)
+  if (!applies || length(inputs) == 0L || length(evidence$errors) < 50L) {
+    return(NULL)
+  }
+  sizes <- abs(evidence$errors)
+  found <- vapply(seq_along(inputs), function(k) {
+    column <- evidence$data$x[evidence$left$index, k]
+    groups <- if (fit$scales$categorical[[k]]) column else ceiling(5 * rank(column) / length(sizes))
+    kept <- groups %in% which(tabulate(groups) >= 10L)
+    medians <- tapply(sizes[kept], groups[kept], stats::median)
+    if (length(medians) < 2L) {
+      return(c(ratio = 1, chance = 1))
+    }
+    chance <- stats::kruskal.test(sizes[kept], groups[kept])$p.value
+    c(ratio = max(medians) / min(medians), chance = chance)
+  }, c(ratio = 0, chance = 0))
+  # Only a ratio that is not chance counts.
+  ratios <- replace(found["ratio", ], !(found["chance", ] < 1e-3 / length(inputs)) %in% TRUE, 1)
+  name <- input_owners(fit$blueprint)[[which.max(ratios)]]
+  new_verdict(
+    max(ratios), max(ratios) > 2, "The residuals' size changes with `", name, "`, so prediction ",
+    "intervals are too wide in some places and too narrow in others. Try `dispersion = ~ ",
+    term_code(fit$blueprint, name), "`."
+  )
+}
+
+# A term as the user would type it.
+term_code <- function(blueprint, label) {
+  deparse1((blueprint[["written"]] %||% blueprint$terms)[[label]], backtick = TRUE)
+}
+
+judge_outliers <- function(evidence) {
+  errors <- if (has_noise(evidence)) evidence$errors
+  if (is.null(errors)) {
+    return(NULL)
+  }
+  n <- length(errors)
+  sizes <- abs(errors) / usual_size(errors)
+  wild <- sizes > max(5, stats::qt(0.002 / n, n / 2, lower.tail = FALSE)) & abs(errors) > 3
+  rows <- unique(user_rows(evidence, evidence$left$index[wild][order(-sizes[wild])]))
+  robust <- evidence$likelihood$conjugate && !is_stacked(evidence)
+  new_verdict(
+    max(sizes), any(wild), "The response in row ", enumerate(rows, ""), " lies far from what the ",
+    "other rows predict. Check it, or ",
+    if (robust) "use `family = family_student()`." else "leave it out with `subset`."
+  )
+}
+
+#' The sd of normal errors, from the nine tenths that are smallest
+#' @noRd
+usual_size <- function(errors) {
+  squares <- sort(errors^2)[seq_len(ceiling(0.9 * length(errors)))]
+  sqrt(mean(squares) / (stats::pchisq(stats::qchisq(0.9, 1), 3) / 0.9))
+}
+
+user_rows <- function(evidence, index) {
+  cells <- evidence$fit$responses$cells
+  if (is.null(cells)) evidence$data$rows[index] else row(cells)[match(index, cells)]
+}
+
+# Without noise the errors are those of interpolation, which need not look like a normal sample.
+has_noise <- function(evidence) {
+  likelihood <- evidence$likelihood
+  !likelihood$conjugate || noise_of(likelihood) > 1e-3 * evidence$fit$scales$noise
+}

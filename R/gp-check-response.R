@@ -1,0 +1,111 @@
+# Checks that the family suits the values that the response takes.
+
+judge_zeros <- function(evidence) {
+  likelihood <- evidence$likelihood
+  y <- evidence$data$y
+  amounts <- is_never_negative(evidence) && !is_whole(y)
+  left <- if (likelihood$discrete || amounts) evidence$left
+  if (is.null(left)) {
+    return(NULL)
+  }
+  n <- length(left$y)
+  chances <- if (amounts) 0 else predictive_cdf(likelihood, numeric(n), left$weights, left$latent)
+  seen <- sum(left$y == 0)
+  expected <- sum(chances)
+  response <- response_code(evidence)
+  parts <- if (is_classifier(likelihood)) {
+    "whether a row has any success, and then the rows that have, chosen by `subset`."
+  } else {
+    paste0(
+      "`I(", response, " > 0)` with `family = binomial()`, and then the other values with ",
+      "`subset = ", response, " > 0`."
+    )
+  }
+  counts <- has_fixed_spread(likelihood) && !is_classifier(likelihood)
+  sd <- sqrt(sum(chances * (1 - chances)))
+  new_verdict(
+    (seen - expected) / n, seen - expected > max(0.05 * n, 3 * sd, 4),
+    "The response is zero in ", format_share(seen / n), " of the rows, where the fit expects ",
+    format_share(expected / n), ". ",
+    if (counts) "Try `family = family_negbin()`, or fit" else "Fit", " two models: ", parts
+  )
+}
+
+# Whole numbers may be rounded measurements, so they fail only if they also behave like counts.
+judge_counts <- function(evidence) {
+  y <- evidence$data$y
+  below <- if (is_never_negative(evidence) && is_whole(y)) below_zero(evidence)
+  if (is.null(below)) {
+    return(NULL)
+  }
+  if (all(y <= 1)) {
+    return(new_verdict(
+      below$share, TRUE, "The response is always 0 or 1, but is fitted as a number that could ",
+      "take any value. Use `family = binomial()`."
+    ))
+  }
+  errors <- evidence$errors
+  # Left-out means that barely vary are ranked by the very responses that they leave out.
+  means <- evidence$left$latent$mean
+  varies <- stats::sd(means) > 0.3 * stats::sd(evidence$left$y) && stats::sd(abs(errors)) > 0
+  grows <- varies &&
+    stats::cor(means, abs(errors), method = "spearman") * sqrt(length(errors)) > 3.3
+  new_verdict(
+    below$share, below$fails || (grows && length(evidence$likelihood$sides) == 0L),
+    "The response looks like a count, and ",
+    if (below$fails) below$text else "its spread grows with its mean",
+    ". Use `family = family_negbin()` or `family = poisson()`.",
+    if (all(y > 0)) paste(" Or is it a rounded amount?", positive_remedy(evidence))
+  )
+}
+
+judge_positive <- function(evidence) {
+  below <- if (is_never_negative(evidence) && !is_whole(evidence$data$y)) below_zero(evidence)
+  if (!is.null(below)) {
+    new_verdict(
+      below$share, below$fails, "The response is never negative, but ", below$text, ". ",
+      positive_remedy(evidence)
+    )
+  }
+}
+
+#' How far a fit's predictions reach below zero
+#' @return `NULL`, or a list of the `share` of lower limits that are negative; whether that `fails`,
+#'   as it does only if the fit also expects several negative responses; and its `text`.
+#' @noRd
+below_zero <- function(evidence) {
+  left <- if (has_noise(evidence)) evidence$left
+  if (!is.null(left)) {
+    chances <- stats::pnorm(left_out_errors(evidence$likelihood, revise(left, y = 0 * left$y)))
+    share <- mean(chances > 0.025)
+    list(
+      share = share, fails = share > 0.1 && sum(chances) > 3,
+      text = paste(format_share(share), "of the 95% prediction intervals reach below zero")
+    )
+  }
+}
+
+positive_remedy <- function(evidence) {
+  y <- evidence$data$y
+  response <- response_code(evidence)
+  if (any(y == 0)) {
+    paste0("Fit `sqrt(", response, ")`.")
+  } else if (all(y < 1)) {
+    paste0("Fit `log(", response, ")`, or for a proportion use `family = family_beta()`.")
+  } else {
+    paste0("Fit `log(", response, ")`, or use `family = Gamma(\"log\")`.")
+  }
+}
+
+# Whether one response is fitted on its own scale, by a family that allows any number.
+is_plain_scale <- function(evidence) {
+  evidence$likelihood$link == "identity" && !is_stacked(evidence)
+}
+
+is_never_negative <- function(evidence) is_plain_scale(evidence) && all(evidence$data$y >= 0)
+
+is_whole <- function(y) all(y == round(y))
+
+response_code <- function(evidence) {
+  term_code(evidence$fit$blueprint, evidence$fit$blueprint$response)
+}

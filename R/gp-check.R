@@ -1,0 +1,94 @@
+#' Check a fit
+#'
+#' Asks whether the model suits the data, and says what to type where it does not.
+#' [summary()][summary.sparse_gp] prints the same advice.
+#'
+#' Checks that do not apply to a fit are left out. A check of the errors fails only if the fault is
+#' both large enough to matter and unlikely to be chance, so few rows rarely fail one.
+#'
+#' | `check` | `value` | Fails when |
+#' |---|---|---|
+#' | `signal` | Noise variance over the variance about the trend | The kernel finds nothing |
+#' | `interpolation` | Noise sd over the sd about the trend | A learned noise sd is nearly zero |
+#' | `weights` | Mean weight | It is far from 1, unless the weights look like frequencies |
+#' | `overdispersion` | Variance over what a Poisson or binomial allows | It is over 1.5 |
+#' | `overlap` | Variables in both kernel and trend | There is one |
+#' | `geometry` | 1 if an sf table's geometry is unused | It is unused |
+#' | `convergence` | Evaluations of the objective | The optimiser stopped short |
+#' | `bounds` | Parameters that a bound holds back | There is one |
+#' | `approximation` | Predictive variance over that of an exact GP | It is over 1.1 |
+#' | `coverage` | Share of rows within their 95% intervals | It is under 0.9 or over 0.99 |
+#' | `zeros` | Share of rows that are zero, less the share expected | It is over 0.05 |
+#' | `counts` | Share of lower 95% limits below zero | Counts are fitted as normal, and it shows |
+#' | `positive` | The same, for other responses that are never negative | It is over 0.1 |
+#' | `skew` | Skewness of the errors | Its size is over 0.5 |
+#' | `constant_noise` | Largest ratio of the errors' sizes along one input | It is over 2 |
+#' | `outliers` | Largest error, in sds of the other errors | It is over 5 |
+#'
+#' @section Warnings while fitting:
+#' [sparse_gp()] runs the first six checks itself, and warns of the failures that make its results
+#' wrong. The warnings' [kinds][leangp-conditions] are `all_noise` and `constant` for `signal`,
+#' `noise_collapsed` for `interpolation`, and `weights`, `overdispersion` and `overlap`. Weights
+#' warn only if the family counts them as repeated rows, and an overlap only if the variable is a
+#' factor or has two values. An unused geometry gives a message.
+#'
+#' @section How the figures are found:
+#' The errors are those of [leave-one-out predictions][loo_predict], put on a normal scale. A row
+#' with a frequency weight counts that many times. A large fit is judged by a sample of about 1,000
+#' rows, and a fit to shards by the 200 rows that it keeps, so a rare outlier may be missed. The
+#' errors of a response that is a class are not checked.
+#'
+#' A kernel can hide overdispersion by giving each row a value of its own, so that variance is
+#' counted too. A bound does not count if it only marks a simpler model, as when the length-scale of
+#' an irrelevant input grows without limit.
+#'
+#' The approximation's predictive variance is compared at up to 100 rows with that of an exact GP on
+#' the 300 nearest other rows. Too few inducing points can hide in a learned noise, so for those the
+#' hyperparameters are also learned again from near neighbours.
+#'
+#' @param fit A fit from [sparse_gp()].
+#' @return A data frame of class `gp_check`, with a row for each check: its name in `check`, a
+#'   logical `ok`, the figure behind it in `value`, and `advice`, which is `""` if the fit passes.
+#' @seealso [plot()][plot.sparse_gp] to see the errors, and [gp_scores()] to compare fits.
+#' @examples
+#' gp_check(sparse_gp(Ozone ~ Temp + Wind, airquality))
+#' gp_check(sparse_gp(Ozone ~ Temp + Wind, airquality, family = Gamma("log")))
+#' @export
+gp_check <- function(fit) {
+  fit <- if (inherits(fit, "sparse_gp_responses")) long_fit(fit) else open_fit(fit)
+  verdicts <- run_checks(all_checks(), new_evidence(fit))
+  field <- function(name, type) vapply(verdicts, `[[`, type, name, USE.NAMES = FALSE)
+  table <- data.frame(
+    check = as.character(names(verdicts)), ok = field("ok", NA), value = field("value", 0),
+    advice = field("advice", "")
+  )
+  structure(table, class = c("gp_check", "data.frame"))
+}
+
+all_checks <- function() {
+  c(fit_time_checks(), list(
+    convergence = judge_convergence, bounds = judge_bounds, approximation = judge_approximation,
+    coverage = judge_coverage, zeros = judge_zeros, counts = judge_counts,
+    positive = judge_positive, skew = judge_skew, constant_noise = judge_constant_noise,
+    outliers = judge_outliers
+  ))
+}
+
+#' @export
+print.gp_check <- function(x, digits = 3L, ...) {
+  if (!all(c("check", "ok", "value", "advice") %in% names(x))) {
+    return(NextMethod())
+  }
+  table <- as.data.frame(x)[names(x) != "advice"]
+  table$value <- vapply(table$value, format, "", digits = digits)
+  print(table, row.names = FALSE)
+  print_advice(x)
+  invisible(x)
+}
+
+print_advice <- function(checks) {
+  for (row in which(checks$ok %in% FALSE)) {
+    text <- paste0("Check `", checks$check[[row]], "` fails. ", checks$advice[[row]])
+    writeLines(c("", strwrap(text, exdent = 2L)))
+  }
+}

@@ -1,0 +1,15 @@
+test_that("only the finished fit is checked, and the checks draw no random numbers", {
+  rows <- curve_rows(80, with_normal_noise)
+  calls <- 0
+  local_mocked_bindings(judge_signal = function(evidence) {
+    calls <<- calls + 1
+    NULL
+  })
+  sparse_gp(y ~ x, rows, dispersion = ~x)
+  expect_equal(calls, 1)
+  counts <- sparse_gp(y ~ x, curve_rows(60, function(f) rpois(60, exp(f))), family = poisson)
+  withr::local_seed(1)
+  before <- .Random.seed
+  expect_identical(gp_check(counts), gp_check(counts))
+  expect_identical(.Random.seed, before)
+})

@@ -1,0 +1,26 @@
+test_that("a skewed positive response is sent to a logarithm or Gamma, which pass", {
+  rows <- curve_rows(150, function(f) exp(1.5 * f + rnorm(150, sd = 0.4)))
+  fit <- sparse_gp(y ~ x, rows)
+  found <- check_row(fit, "positive")
+  expect_match(found$advice, "`log(y)`, or use `family = Gamma", fixed = TRUE)
+  expect_within(found$value, mean(predict(fit, interval = "prediction")[, "lwr"] < 0), 0.1)
+  expect_length(failures(sparse_gp(log(y) ~ x, rows)), 0)
+})
+
+test_that("counts fitted as normal fail, and rounded measurements do not", {
+  advice <- function(draw) check_row(sparse_gp(y ~ x, curve_rows(150, draw)), "counts")$advice
+  expect_match(advice(function(f) rpois(150, exp(f))), "poisson")
+  expect_match(advice(function(f) rbinom(150, 1, plogis(2 * f))), "binomial")
+  expect_identical(advice(function(f) round(170 + 10 * with_normal_noise(f))), "")
+})
+
+test_that("too many zeros are found in counts and in amounts", {
+  zeros <- function(share, draw, ...) {
+    rows <- curve_rows(200, function(f) draw(exp(2 + f)) * (runif(200) > share))
+    check_row(quietly(sparse_gp(y ~ x, rows, approx_vfe(8), ...)), "zeros")
+  }
+  counts <- function(mean) rpois(200, mean)
+  expect_true(zeros(0, counts, family = poisson)$ok)
+  expect_false(zeros(0.3, counts, family = poisson)$ok)
+  expect_match(zeros(0.3, function(mean) rgamma(200, mean))$advice, "subset = y > 0")
+})
