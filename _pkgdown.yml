@@ -12,6 +12,7 @@ reference:
     contents:
       - predict.sparse_gp
       - summary.sparse_gp
+      - gp_check
       - plot.sparse_gp
       - hyperparameters
       - model.frame.sparse_gp

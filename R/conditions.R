@@ -21,6 +21,8 @@
 #' | Warning | Cause |
 #' |---|---|
 #' | `convergence`, `noise_collapsed`, `all_noise`, `constant` | The fit may be poor |
+#' | `overdispersion`, `weights`, `overlap` | The results would mislead; see [gp_check()] |
+#' | `argument` | A method ignores that argument |
 #' | `column`, `term` | An input may not be what was meant |
 #' | `outlier` | The responses in the field `rows` lie wildly far from the rest |
 #' | `tolerance` | Conjugate gradients stopped short |

@@ -67,3 +67,9 @@ interpolates <- function(fit) {
   learns_noise(fit$model$spec) && noise_of(likelihood_of(fit)) < 2e-4 * fit$scales$noise &&
     !has_feature(fit$model, "rough")
 }
+
+# Without noise, rounding error always ends the optimiser's search, which is then no fault.
+lacks_noise <- function(fit) {
+  likelihood <- likelihood_of(fit)
+  interpolates(fit) || (likelihood$conjugate && noise_of(likelihood) == 0)
+}

@@ -26,7 +26,7 @@ report_outcome <- function(fit, outcome, control) {
       "convergence", "The optimiser had not converged after ", control$max_iter,
       " iterations. Raise `max_iter` in `gp_control()`, or continue with `start = fit`."
     )
-  } else if (outcome == "stalled" && !interpolates(fit)) {
+  } else if (outcome == "stalled" && !lacks_noise(fit)) {
     warn(
       "convergence", "The optimiser stopped short of an optimum, where rounding error hides any ",
       "further gain. The data may have almost no noise: try giving a small `noise_sd`."

@@ -4,7 +4,7 @@ judge_convergence <- function(evidence) {
   fit <- evidence$fit
   if (NROW(fit$trace) > 0L) {
     new_verdict(
-      NROW(fit$trace), !fit$converged && !interpolates(fit),
+      NROW(fit$trace), !fit$converged && !lacks_noise(fit),
       "The optimiser stopped short of an optimum. Continue with `start = fit`, or raise ",
       "`max_iter` in `gp_control()`."
     )

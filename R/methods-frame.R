@@ -153,6 +153,7 @@ na.action.sparse_gp <- function(object, ...) {
 #' @importFrom stats hatvalues
 #' @export
 hatvalues.sparse_gp <- function(model, ...) {
+  check_unused(..., .only = c(no_new_rows, list(infl = NULL)))
   name_rows(model, pad_rows(model, leverages(check_fit(model)), 0))
 }
 

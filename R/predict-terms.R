@@ -34,6 +34,22 @@ predict_terms <- function(fit, newdata, se, only = NULL) {
   list(fit = found, se.fit = fill_rows(errors, complete))
 }
 
+#' Keep some columns of what `predict_terms()` returns
+#' @param terms Labels or numbers, or `NULL` for all.
+#' @noRd
+chosen_terms <- function(found, terms) {
+  if (is.null(terms)) {
+    return(found)
+  }
+  if (is.list(found)) {
+    return(lapply(found, chosen_terms, terms))
+  }
+  known <- if (is.numeric(terms)) seq_len(ncol(found)) else colnames(found)
+  if (!all(terms %in% known)) reject("terms", paste("among", enumerate(colnames(found))), terms)
+  if (!is.numeric(terms)) terms <- as.character(terms)
+  structure(found[, terms, drop = FALSE], constant = attr(found, "constant"))
+}
+
 #' A fit in which each term of the kernel is multiplied by a further column, its gate
 #'
 #' The gates are 1 for training rows and inducing points, which changes nothing. A new point with

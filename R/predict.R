@@ -25,6 +25,7 @@
 #'   over the training rows, and with the attribute `"constant"` add up to the latent mean.
 #' @param allow_new_levels Logical: whether a factor may have levels that training did not. Such a
 #'   level gets the population's prediction, and a wider band. In `trend` it is always an error.
+#' @param terms Character or `NULL`: with `type = "terms"`, the labels of the terms to return.
 #' @return A numeric vector with a value for each row, and `NA` for incomplete rows. With an
 #'   interval, a matrix with the columns `fit`, `lwr` and `upr`. With `se.fit` or `cov.fit`, a list
 #'   of that as `fit`, and `se.fit` or `cov.fit`.
@@ -38,19 +39,27 @@
 predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
                               interval = c("none", "confidence", "prediction"), level = 0.95,
                               cov.fit = FALSE, weights = NULL, ..., type = "response",
-                              allow_new_levels = FALSE) {
+                              allow_new_levels = FALSE, terms = NULL) {
+  if (!is.null(terms) && !identical(type, "terms")) {
+    abort("argument", "`terms` chooses among the columns of `type = \"terms\"`. Give that too.")
+  }
   if (is_raster(newdata)) {
     return(predict_raster(
       object, newdata, if (missing(se.fit)) !identical(type, "class") else se.fit, cov.fit,
-      interval, weights, level = level, type = type, allow_new_levels = allow_new_levels, ...
+      interval, weights, level = level, type = type, allow_new_levels = allow_new_levels,
+      terms = terms, ...
     ))
   }
   fit <- if (check_flag(allow_new_levels)) with_new_levels(object, newdata) else check_fit(object)
   type <- check_choice(type, c("response", "link", "terms", "class"))
-  if (type == "terms") {
-    return(predict_terms(fit, newdata, check_flag(se.fit)))
-  }
   interval <- check_choice(interval, c("none", "confidence", "prediction"))
+  if (type == "terms") {
+    check_unused(...)
+    if (interval != "none" || !isFALSE(cov.fit)) {
+      warn("argument", "`type = \"terms\"` ignores `interval` and `cov.fit`. Use `se.fit = TRUE`.")
+    }
+    return(chosen_terms(predict_terms(fit, newdata, check_flag(se.fit)), terms))
+  }
   level <- check_probability(level)
   check_flag(se.fit)
   check_flag(cov.fit)

@@ -91,6 +91,7 @@ predict.sparse_gp_responses <- function(object, newdata = NULL, se.fit = FALSE, 
 
 #' @export
 residuals.sparse_gp_responses <- function(object, type = "response", ...) {
+  check_unused(..., .only = no_new_rows)
   likelihood <- likelihood_of(long_fit(object))
   rows <- object$responses
   type <- check_choice(type, residual_types)
@@ -113,10 +114,14 @@ simulate.sparse_gp_responses <- function(object, nsim = 1L, seed = NULL, newdata
 }
 
 #' @export
-nobs.sparse_gp_responses <- function(object, ...) object$responses$count
+nobs.sparse_gp_responses <- function(object, ...) {
+  check_unused(..., .idle = "use.fallback")
+  object$responses$count
+}
 
 #' @export
 summary.sparse_gp_responses <- function(object, ...) {
+  check_unused(..., .only = list(dispersion = NULL))
   parts <- summary(long_fit(object))
   parts$importance <- parts$importance[names(parts$importance) != object$blueprint$stacked]
   revise(parts, n = nobs(object), omitted = length(object$responses$na_action))

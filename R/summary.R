@@ -30,6 +30,7 @@
 #' summary(sparse_gp(depth ~ lat + long + mag, quakes, approx_vfe(10)))
 #' @export
 summary.sparse_gp <- function(object, ...) {
+  check_unused(..., .only = list(dispersion = NULL))
   fit <- check_fit(object)
   checks <- gp_check(fit)
   advice <- as.list(stats::setNames(checks$advice, checks$check)[!checks$ok])

@@ -106,6 +106,11 @@ random_verbs <- function() {
     printed = function(fit, new) {
       stopifnot(!any(grepl("NaN", utils::capture.output(print(fit), print(summary(fit))))))
     },
+    checks = function(fit, new) {
+      checks <- gp_check(fit)
+      stopifnot(!anyNA(checks$ok), nzchar(checks$advice) != checks$ok, !grepl("NA", checks$advice))
+      known(checks$value)
+    },
     plot = function(fit, new) length(figure_of(fit, pick(figure_types), NULL, 0.9, NULL))
   )
 }

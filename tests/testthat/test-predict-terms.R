@@ -23,3 +23,15 @@ test_that("each term is centred, has its own standard error, and they add up", {
     expect_equal(rowSums(parts) + attr(parts, "constant"), predict(fit, new), tolerance = 1e-6)
   }
 })
+
+test_that("terms can be chosen, and no argument is ignored in silence", {
+  fit <- sparse_gp(mpg ~ s(wt) + s(hp), mtcars)
+  all <- predict(fit, type = "terms", se.fit = TRUE)
+  one <- predict(fit, type = "terms", se.fit = TRUE, terms = "s(hp)")
+  expect_identical(one$fit[, 1], all$fit[, "s(hp)"])
+  expect_identical(one$se.fit, all$se.fit[, 2, drop = FALSE])
+  expect_error(predict(fit, type = "terms", terms = "hp"), class = "leangp_error_argument")
+  expect_error(predict(fit, terms = "s(hp)"), class = "leangp_error_argument")
+  expect_warning(predict(fit, type = "terms", exclude = "s(hp)"), class = "leangp_warning_argument")
+  expect_warning(predict(fit, type = "terms", interval = "c"), class = "leangp_warning_argument")
+})
