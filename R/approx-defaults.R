@@ -3,7 +3,8 @@
 #' @export
 bind_approx.gp_approx <- function(approx, frame) {
   if (!is_string(approx[["inducing"]] %||% "")) {
-    approx$bound$points <- encode_locations(frame$blueprint, approx$inducing, "inducing")
+    approx$bound$points <- given_points(approx, frame)
+    approx$m <- nrow(approx$bound$points)
   }
   approx
 }

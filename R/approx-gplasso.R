@@ -5,7 +5,10 @@
 #' \eqn{K} is replaced by a factor of rank \eqn{r}, which takes \eqn{O(nr^2)} time and \eqn{O(nr)}
 #' memory. Least angle regression then follows the solution as \eqn{\lambda} falls, at no more than
 #' \eqn{O(nr)} a step. Rows leave the active set often, and it cannot outgrow the kernel's numerical
-#' rank. [lasso_path()] gives the whole path. A trend is estimated first, under the factor.
+#' rank. [lasso_path()] gives the whole path.
+#'
+#' The trend has no penalty. At each point of the path it is the least squares fit to what the
+#' active rows leave, so the path starts from the best constant and ends at the exact GP.
 #'
 #' With neither `m` nor `lambda`, a fifth of the rows is held out, and the size is the smallest, up
 #' to 500, whose error on them is within 0.5% of the least.
@@ -95,13 +98,13 @@ solve_approx.approx_gplasso <- function(approx, model, control) {
   if (!path$stalled && !is.null(approx$lambda)) approx["m"] <- list(NULL) # either limit may end it
   approx[c("inducing", "rank")] <- list("lasso", path$rank)
   solution <- c(solve_approx.gp_approx(approx, model, control), list(path = path))
-  with_lasso_weights(solution, path_end(path, point_count(model)))
+  with_lasso_weights(solution, path_end(path, point_count(model)), model, control)
 }
 
 #' Follow the lasso's path
 #' @param size Integer or `NULL`: the most active rows.
 #' @return A list as from `core_lasso_path()`: each knot's `lambda` and `size`, their `rows` and
-#'   `weights` end to end, the `trend`'s coefficients, the `rank`, and whether the path `stalled`.
+#'   `weights` end to end, the `rank`, and whether the path `stalled`.
 #' @noRd
 trace_path <- function(model, approx, size, control) {
   rank <- min(approx$rank, row_count(model))
@@ -134,11 +137,12 @@ validated_size <- function(approx, model, control) {
 
 held_out_error <- function(model, held_out, knot, refit, control) {
   model <- through_rows(model, knot$rows)
-  w <- c(-knot$trend, 1)
   if (refit) {
     posterior <- solve_model(model, control)$posterior
     knot$weights <- posterior$inducing_weights
-    w <- utils::tail(posterior$w, length(w))
+    w <- utils::tail(posterior$w, ncol(model$rows$targets))
+  } else {
+    w <- c(-knot_trend(knot, model, control), 1)
   }
   rows <- held_out$rows
   means <- kernel_sum(model$spec$kernel, rows$x, model$placement$inducing, knot$weights, control)
@@ -146,14 +150,28 @@ held_out_error <- function(model, held_out, knot, refit, control) {
 }
 
 # A fit or solution has DTC's posterior on the active rows, whose mean the paper's weights replace.
-with_lasso_weights <- function(fit, knot) {
+with_lasso_weights <- function(fit, knot, model, control) {
   fit$approx$lambda <- knot$lambda
   if (!fit$approx$refit) {
     fit$posterior$inducing_weights <- knot$weights
-    fit$posterior$w[length(knot$weights) + seq_along(knot$trend)] <- -knot$trend
+    trend <- knot_trend(knot, model, control)
+    fit$posterior$w[length(knot$weights) + seq_along(trend)] <- -trend
     fit["sums"] <- list(NULL)
   }
   fit
+}
+
+#' The trend that best fits what a knot's weights leave. Paths saved in format 2 have one of their own.
+#' @param model A model whose inducing points are the knot's rows.
+#' @noRd
+knot_trend <- function(knot, model, control) {
+  if (!is.null(knot$trend)) {
+    return(knot$trend)
+  }
+  rows <- model$rows
+  means <- kernel_sum(model$spec$kernel, rows$x, model$placement$inducing, knot$weights, control)
+  roots <- sqrt(rows$weights %||% 1)
+  qr.coef(qr(roots * model_trend(model), tol = 0), roots * (model_response(model) - means))
 }
 
 #' @export

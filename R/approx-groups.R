@@ -16,7 +16,11 @@ grouping_field <- function(model, field) {
   unlist(lapply(terms, `[[`, field))
 }
 
-grouping_columns <- function(model) unique(grouping_field(model, "columns"))
+# A table relates a factor's levels, so their effects do not lie within blocks.
+grouping_columns <- function(model) {
+  columns <- setdiff(grouping_field(model, "columns"), tabled_columns(model$spec$scales$derived))
+  if (length(columns) > 0L) columns
+}
 
 #' Choose the grouping that leaves the fewest levels for the inducing points to carry
 #' @return A list of that `column`; which of its levels are `small` enough for a block; the columns

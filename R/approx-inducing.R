@@ -36,8 +36,10 @@
 #'
 #' @param m Integer: the number of inducing points. `NULL` is 200, or half the rows if that is
 #'   fewer, or the number given in `inducing`.
-#' @param inducing String naming a rule, or a data frame or matrix of locations with columns named
-#'   like the predictors.
+#' @param inducing String naming a rule; a data frame or matrix of locations, with columns named
+#'   like the predictors; row numbers of the data; or your own rule, `function(x, m)`, which gets a
+#'   data frame of the fitted rows' inputs and returns row numbers of it or locations. With only one
+#'   input, a vector is read as locations, so give rows as `data[rows, ]`.
 #' @param joint String: whether new points keep their whole residual covariance (`"fitc"`) or only
 #'   its diagonal (`"fic"`). Means and standard errors are the same.
 #' @return A `gp_approx`, for the `approx` argument of [sparse_gp()].
@@ -110,8 +112,10 @@ new_inducing_approx <- function(name, label, residual, scheme, m, inducing,
       learn <- c("kernel", "noise")
       pilot <- character()
     }
+  } else if (is.function(inducing)) {
+    inducing <- portable_function(inducing)
   } else {
-    if (!is_locations(inducing)) reject("inducing", "a rule's name or a table of points", inducing)
+    if (!is_locations(inducing)) reject("inducing", "a rule, rows or a table of points", inducing)
     if (!is.null(m) && m != NROW(inducing)) {
       abort("argument", "`m` is ", m, " but `inducing` has ", NROW(inducing), " rows.")
     }
@@ -127,5 +131,5 @@ inducing_count <- function(approx, n) {
     return(0L)
   }
   m <- approx[["m"]] %||% min(200L, ceiling(n / 2))
-  if (is_string(approx$inducing)) min(m, n) else m
+  if (is_string(approx$inducing) || is.function(approx$inducing)) min(m, n) else m
 }

@@ -28,10 +28,10 @@
 #' | `tolerance` | Conjugate gradients stopped short |
 #' | `anchors` | marginaleffects sees too little of a fit's variance |
 #' | `loo` | A row cannot be predicted from the others |
-#' | `unfinished` | A study was cut short |
+#' | `unfinished`, `unpaired` | A study was cut short, or its entries have different splits |
 #'
 #' The messages are `progress`, `size` (fewer points than asked for), `jitter`, `refit`,
-#' `empty_rows`, `noise`, `formula` and `link`.
+#' `empty_rows`, `noise`, `formula`, `family` and `link`.
 #'
 #' @examples
 #' tryCatch(sparse_gp(Height ~ Width, trees), leangp_error_column = conditionMessage)

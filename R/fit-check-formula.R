@@ -43,12 +43,6 @@ free_inputs <- function(fit) {
   stats::setNames(columns, input_owners(blueprint)[columns])
 }
 
-# For each of the kernel's inputs, the label of the term that gives it.
-input_owners <- function(blueprint) {
-  labels <- blueprint$input_terms
-  rep(labels, lengths(Map(input_names, blueprint$types[labels], labels)))
-}
-
 # The one column of the data from which a term is made, or else the term's label.
 lone_variable <- function(label, blueprint) {
   names <- predictor_variables(blueprint, label)

@@ -75,7 +75,7 @@ judge_overdispersion <- function(evidence) {
     ratio, ratio > max(1.5, exp(2.5 * error)), "The response varies ", format_figure(ratio),
     " times as much as the ", likelihood$label, " family allows, so the fit follows the noise ",
     "or its intervals are too narrow. ", remedy,
-    kind = "overdispersion"
+    kind = if (ratio > 2) "overdispersion"
   )
 }
 

@@ -48,7 +48,11 @@ run_checks <- function(checks, evidence) {
 #' @noRd
 report_failures <- function(fit, control) {
   evidence <- new_evidence(fit, length(fit$learned) > 0L && control$max_iter > 0L)
-  for (verdict in run_checks(fit_time_checks(), evidence)) {
+  # Only so wide a response can have most of its intervals reach below zero.
+  y <- evidence$data$y
+  wide <- evidence$learned && is_never_negative(evidence) && isTRUE(stats::sd(y) > mean(y))
+  checks <- c(fit_time_checks(), if (wide) list(judge_counts, judge_positive))
+  for (verdict in run_checks(checks, evidence)) {
     if (!is.null(verdict$kind)) verdict$signal(verdict$kind, verdict$advice)
   }
 }
@@ -58,3 +62,14 @@ is_stacked <- function(evidence) !is.null(evidence$fit$blueprint$stacked)
 format_share <- function(share) paste0(format(100 * share, digits = 2L), "%")
 
 format_figure <- function(value) format(signif(value, 3L), big.mark = ",")
+
+# A term as the user would type it.
+term_code <- function(blueprint, label) {
+  deparse1((blueprint[["written"]] %||% blueprint$terms)[[label]], backtick = TRUE)
+}
+
+# Without noise the errors are those of interpolation, which need not look like a normal sample.
+has_noise <- function(evidence) {
+  likelihood <- evidence$likelihood
+  !likelihood$conjugate || noise_of(likelihood) > 1e-3 * evidence$fit$scales$noise
+}

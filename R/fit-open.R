@@ -61,18 +61,9 @@ numeric_fields_whole <- function(fit) {
 #' @noRd
 with_new_levels <- function(fit, newdata) {
   fit <- check_fit(fit)
-  blueprint <- fit$blueprint
-  factors <- Filter(function(type) type$kind == "factor", blueprint$types[blueprint$input_terms])
-  if (is.null(newdata) || length(factors) == 0L) {
-    return(fit)
-  }
-  columns <- new_columns(blueprint, newdata, names(blueprint$terms)[-1L], "newdata")$columns
-  for (label in names(factors)) {
-    seen <- utf8_labels(unique(columns[[label]][!is.na(columns[[label]])]))
-    type <- factors[[label]]
-    type$levels <- union(type$levels, seen)
-    if (!is.null(type$declared)) type$declared <- union(type$declared, seen)
-    fit$blueprint$types[[label]] <- type
+  if (!is.null(newdata)) {
+    labels <- names(fit$blueprint$terms)[-1L]
+    fit$blueprint <- with_seen_levels(fit$blueprint, newdata, labels, "newdata")
   }
   fit
 }

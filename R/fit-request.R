@@ -54,6 +54,7 @@ fit_frame <- function(likelihood, request, frame) {
     return(request$objective(made$approx, made$model, control))
   }
   solution <- follow_plan(plan_approx(made$approx, made$model, control), made$model, control)
+  check_custom(solution$model$spec$kernel, made$frame$x)
   fit <- new_fit(request, made$frame, made$trend, solution)
   report_outcome(fit, solution$outcome %||% "converged", control)
   fit
@@ -68,10 +69,11 @@ make_model <- function(likelihood, request, frame) {
   kernel <- choose_kernel(request$kernel, start, if (fits) request$approx[["kernel"]])
   prior <- choose_prior(request$prior %||% if (!fits) "none", request$kernel, likelihood, start)
   if (has_auto(kernel$source)) frame <- with_derived(frame, start$derived)
+  frame <- with_tables(frame, kernel$source)
   noise <- read_noise(request$noise_sd, frame, request$learn)
   frame["weights"] <- list(noise$weights %||% frame$weights)
-  check_rows(request$source, request$approx, !is.null(noise$weights))
-  approx <- resume_points(bind_approx(request$approx, frame), start, dim(frame$x))
+  check_rows(request$source, request$approx, frame, !is.null(noise$weights))
+  approx <- resume_points(bind_approx(request$approx, frame), start, frame)
   read <- read_likelihood(likelihood, frame)
   learn <- groups_to_learn(approx, request$learn, !is.null(start), noise$known)
   model <- new_model(
@@ -80,6 +82,8 @@ make_model <- function(likelihood, request, frame) {
     new_search(kernel$open && any(read$scales$bare), learn$pilot)
   )
   model <- learning(start_likelihood(likelihood, model, noise, start), learn$learn)
+  check_named_start(start, model, learn)
+  check_custom(model$spec$kernel, frame$x)
   model <- attach_rows(request$source, model, frame$blueprint, read$trend)
   approx <- suit_approx(likelihood, approx, model)
   list(model = model, approx = approx, frame = frame, trend = read$trend)
@@ -95,20 +99,6 @@ groups_to_learn <- function(approx, learn, started, known) {
   }
   pilot <- if (is.null(learn) && !started) approx$pilot else character()
   lapply(list(learn = learn %||% approx$learn, pilot = pilot), setdiff, if (known) "noise")
-}
-
-as_start <- function(start) {
-  if (is.null(start) || inherits(start, "gp_start")) {
-    return(start)
-  }
-  if (!inherits(start, "sparse_gp")) reject("start", "an earlier fit", start)
-  new_start(spec_of(open_fit(start)))
-}
-
-resume_points <- function(approx, start, size) {
-  wanted <- as.integer(c(inducing_count(approx, size[[1L]]), size[[2L]]))
-  if (identical(dim(start$inducing), wanted)) approx$bound$points <- start$inducing
-  approx
 }
 
 #' What a request learns, where a noise sd of zero is one that its approximation cannot hold

@@ -141,6 +141,12 @@ decode_inputs <- function(blueprint, x) {
   as_frame(stats::setNames(columns, blueprint$inputs), nrow(x))
 }
 
+# For each of the kernel's inputs, the label of the term that gives it.
+input_owners <- function(blueprint) {
+  labels <- blueprint$input_terms
+  rep(labels, lengths(Map(input_names, blueprint$types[labels], labels)))
+}
+
 # A type for each of the kernel's inputs, where a matrix gives several.
 input_types <- function(blueprint) {
   do.call(c, lapply(unname(blueprint$types[blueprint$input_terms]), function(type) {

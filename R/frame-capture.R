@@ -27,6 +27,13 @@ capture_symbols <- function(symbols, env, seen = character()) {
   captured
 }
 
+#' A user's function that can be saved, or sent to a worker, with just what it needs
+#' @noRd
+portable_function <- function(fun) {
+  packaged <- is.primitive(fun) || isNamespace(environment(fun))
+  if (packaged) fun else lean_function(fun, ".self", character())
+}
+
 lean_function <- function(fun, name, seen) {
   fun <- utils::removeSource(fun)
   used <- c(all.names(body(fun)), unlist(lapply(formals(fun), all.names)))

@@ -1,15 +1,20 @@
 # Columns derived from the inputs alone, which `kernel_auto()` may use beside them: a monotone warp
-# of each skewed input, and principal components. They follow the inputs in a frame's `x`.
+# of each skewed input, and principal components. After those come the coordinates of the levels of
+# any `tables`, from `with_tables()`. They follow the inputs in a frame's `x`.
 
 #' Give a frame derived columns
 #' @param plan List from `plan_derived()` for a frame with the same inputs, or `NULL` for a new one.
 #' @noRd
 with_derived <- function(frame, plan = NULL) {
   blueprint <- frame$blueprint
-  if (!identical(plan$inputs, blueprint$inputs)) {
+  if (!identical(plan$inputs, blueprint$inputs) || is.null(plan$labels)) {
     sample <- frame$x[spaced_rows(nrow(frame$x), 1000L), , drop = FALSE]
     plan <- plan_derived(sample, blueprint$inputs, free_numbers(blueprint))
   }
+  with_plan(frame, plan[names(plan) != "tables"])
+}
+
+with_plan <- function(frame, plan) {
   frame$blueprint$derived <- plan
   frame$x <- derive_inputs(plan, frame$x)
   if (!is.null(frame[["idle"]]$x)) frame$idle$x <- derive_inputs(plan, frame$idle$x)
@@ -86,15 +91,24 @@ warp_inputs <- function(plan, x) {
 #' Points with their derived columns, made afresh from the inputs' own
 #' @noRd
 derive_inputs <- function(plan, x) {
-  if (length(plan$labels) == 0L) {
+  if (length(plan$labels) + length(plan$tables) == 0L) {
     return(x)
   }
   if (ncol(x) > length(plan$inputs)) x <- x[, seq_along(plan$inputs), drop = FALSE]
   warped <- warp_inputs(plan, x)
-  components <- if (ncol(plan$loadings) > 0L) {
+  components <- if (length(plan$loadings) > 0L) {
     (warped[, plan$numbers, drop = FALSE] - rep(plan$centre, each = nrow(x))) %*% plan$loadings
   }
-  unname(cbind(x, warped[, plan$warped, drop = FALSE], components))
+  nearness <- lapply(plan$tables, function(table) {
+    codes <- match(x[, table$column], seq_len(nrow(table$coordinates)), 0L)
+    rbind(0, table$coordinates)[codes + 1L, , drop = FALSE]
+  })
+  unname(do.call(cbind, c(list(x, warped[, plan$warped, drop = FALSE], components), nearness)))
+}
+
+derived_labels <- function(plan) {
+  count <- sum(vapply(plan$tables, function(table) ncol(table$coordinates), 0L))
+  c(plan$labels, sprintf("table(%d)", seq_len(count)))
 }
 
 #' Take a gradient by all the columns of the points `x` back to the inputs' own
@@ -117,7 +131,8 @@ pull_back_derived <- function(plan, x, gradient) {
 
 column_kinds <- function(plan, inputs) {
   warps <- length(plan$warped)
-  rep(c("input", "warp", "component"), c(inputs, warps, length(plan$labels) - warps))
+  counts <- diff(c(0L, warps, length(plan$labels), length(derived_labels(plan))))
+  rep(c("input", "warp", "component", "table"), c(inputs, counts))
 }
 
 time_input <- function(blueprint) {

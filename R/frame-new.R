@@ -22,12 +22,49 @@ encode_new <- function(blueprint, newdata, response = FALSE) {
     encode_columns(blueprint, kept(new$columns), rows, response)
   } else {
     empty <- function(columns) matrix(0, 0L, length(columns))
-    x <- empty(c(blueprint$inputs, blueprint$derived$labels))
+    x <- empty(c(blueprint$inputs, derived_labels(blueprint$derived)))
     list(x = x, h = empty(blueprint$trend_kept), y = numeric())
   }
   encoded$h <- encoded$h[, blueprint$trend_kept, drop = FALSE]
   if (response) encoded$variables <- kept(new$variables[unheld_variables(blueprint)])
   c(encoded, list(complete = complete, n = new$n))
+}
+
+#' Read only the kernel's inputs from new rows
+#' @param argument String: the argument, for messages.
+#' @return A list: which rows are `complete`, and for those `x`.
+#' @noRd
+encode_inputs <- function(blueprint, table, argument) {
+  labels <- blueprint$input_terms
+  new <- new_columns(blueprint, table, labels, argument)
+  complete <- complete_rows(new$columns[!is_passable(blueprint, names(new$columns))], new$n)
+  values <- lapply(labels[any(complete)], function(label) {
+    column <- take_rows(new$columns[[label]], complete)
+    values <- encode_column(column, blueprint$types[[label]], label)
+    check_finite(values, label, which(complete))
+    values
+  })
+  x <- matrix(as.double(unlist(values)), sum(complete), length(blueprint$inputs))
+  list(x = derive_inputs(blueprint$derived, x), complete = complete)
+}
+
+#' A blueprint whose factors also have the levels in some new rows
+#' @param labels Character: the terms to read.
+#' @noRd
+with_seen_levels <- function(blueprint, table, labels, argument) {
+  factors <- Filter(function(type) type$kind == "factor", blueprint$types[blueprint$input_terms])
+  columns <- if (length(factors) > 0L) new_columns(blueprint, table, labels, argument)$columns
+  for (label in names(factors)) {
+    seen <- utf8_labels(unique(columns[[label]][!is.na(columns[[label]])]))
+    blueprint$types[[label]] <- with_levels(factors[[label]], seen)
+  }
+  blueprint
+}
+
+with_levels <- function(type, levels) {
+  type$levels <- union(type$levels, levels)
+  if (!is.null(type$declared)) type$declared <- union(type$declared, levels)
+  type
 }
 
 is_ready_matrix <- function(blueprint, table) {

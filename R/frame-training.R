@@ -2,6 +2,7 @@
 #'
 #' @param weights,subset For a formula, expressions to evaluate in `data`; otherwise values.
 #' @param stacks Logical: whether a matrix is several responses, rather than a family's one.
+#' @param listed Character: labels that the kernel lists, so that a column of them is no mistake.
 #' @inheritParams sparse_gp
 #' @return A list for the rows kept: the kernel's inputs `x`, a matrix in the user's units with one
 #'   column of codes for a factor; `y`, the trend's matrix `h`, `weights` and `offset`; the raw
@@ -10,7 +11,7 @@
 #'   `blueprint` by which `encode_new()` reads later data.
 #' @noRd
 frame_from_formula <- function(formula, data, trend, weights, subset, na_action, stacks = FALSE,
-                               control = NULL) {
+                               control = NULL, listed = NULL) {
   formula <- tryCatch(stats::as.formula(formula), error = function(error) NULL) %||%
     reject("formula", "a formula", formula)
   env <- environment(formula) %||% globalenv()
@@ -20,7 +21,7 @@ frame_from_formula <- function(formula, data, trend, weights, subset, na_action,
   }
   labels <- row_labels(data)
   data <- if (!is.null(data)) table_columns(data, "data")
-  parts <- read_formulas(formula, trend, data)
+  parts <- c(read_formulas(formula, trend, data), list(listed = listed))
   weights <- evaluate_argument(weights, "weights", data, env)
   subset <- evaluate_argument(subset, "subset", data, env)
   read_training(parts, data, env, weights, subset, na_action, labels, stacks, control)
@@ -31,7 +32,7 @@ row_labels <- function(table) {
 }
 
 frame_from_xy <- function(x, y, trend, weights, subset, na_action, stacks = FALSE,
-                          control = NULL) {
+                          control = NULL, listed = NULL) {
   data <- if (is_one_column(x)) list(x = x) else table_columns(x, "x")
   if (length(data) == 0L) abort("data", "`x` has no columns.")
   if (is.data.frame(y)) y <- if (ncol(y) == 1L) y[[1L]] else as.matrix(y)
@@ -44,7 +45,7 @@ frame_from_xy <- function(x, y, trend, weights, subset, na_action, stacks = FALS
   response <- make.unique(c(names(data), "y"))[[length(data) + 1L]]
   data[[response]] <- y
   formula <- stats::as.formula(call("~", as.name(response), quote(.)), baseenv())
-  parts <- read_formulas(formula, trend, data)
+  parts <- c(read_formulas(formula, trend, data), list(listed = listed))
   training <- read_training(
     parts, data, environment(trend), weights, subset, na_action, row_labels(x), stacks, control
   )
@@ -71,10 +72,13 @@ read_training <- function(parts, data, env, weights, subset, na_action, labels =
   chosen <- choose_rows(columns, n, subset, na_action, passable)
   check_rowwise(terms[-1L], columns, variables, env)
   columns <- chosen$columns
-  groups <- unlist(lapply(parts$specials, `[[`, "groups"))
+  meant <- c(parts$stacked, unlist(lapply(parts$specials, function(special) {
+    c(special$groups, if (!is.null(special$kernel)) special$inputs)
+  })))
   for (name in intersect(c(parts$inputs, parts$trend), names(variables))) {
     kind <- column_kind(columns[[name]])
-    if (kind == "factor" && !name %in% c(groups, parts$stacked)) check_labels(columns[[name]], name)
+    doubtful <- kind == "factor" && !name %in% meant
+    if (doubtful && !any(parts$listed %in% columns[[name]])) check_labels(columns[[name]], name)
     if (kind == "numeric" && name %in% parts$from_dot) check_numeric_id(columns[[name]], name)
   }
   check_trend_size(parts$trend_terms, columns[parts$trend], length(chosen$rows), control)

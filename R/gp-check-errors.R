@@ -77,11 +77,6 @@ judge_constant_noise <- function(evidence) {
   )
 }
 
-# A term as the user would type it.
-term_code <- function(blueprint, label) {
-  deparse1((blueprint[["written"]] %||% blueprint$terms)[[label]], backtick = TRUE)
-}
-
 judge_outliers <- function(evidence) {
   errors <- if (has_noise(evidence)) evidence$errors
   if (is.null(errors)) {
@@ -109,10 +104,4 @@ usual_size <- function(errors) {
 user_rows <- function(evidence, index) {
   cells <- evidence$fit$responses$cells
   if (is.null(cells)) evidence$data$rows[index] else row(cells)[match(index, cells)]
-}
-
-# Without noise the errors are those of interpolation, which need not look like a normal sample.
-has_noise <- function(evidence) {
-  likelihood <- evidence$likelihood
-  !likelihood$conjugate || noise_of(likelihood) > 1e-3 * evidence$fit$scales$noise
 }

@@ -12,11 +12,15 @@
 #'   * `fn`: a function of such a vector, giving the negative log marginal likelihood or bound. It
 #'     is `Inf` where the covariance is numerically singular.
 #'   * `gr`: a function giving the gradient. At one point, `fn` and `gr` share their work.
+#'   * `start`: a function of such a vector, giving the `start` for [sparse_gp()]. It also has the
+#'     values and points that the objective held. Where it held none, the named vector will do.
 #'   * `close`: a function that frees the objective's memory, and has any workers forget their rows.
 #'     If you do not, that follows garbage collection, and on a cluster waits for its next fit.
 #' @examples
 #' objective <- gp_objective(dist ~ speed, cars, approx_vfe(4))
-#' optim(objective$par, objective$fn, objective$gr, method = "BFGS")$value
+#' best <- optim(objective$par, objective$fn, objective$gr, method = "BFGS")
+#' fit <- sparse_gp(dist ~ speed, cars, approx_vfe(4), start = best$par, learn = character())
+#' c(best$value, -logLik(fit))
 #' @export
 gp_objective <- function(formula, data, ...) {
   call <- sys.call()
@@ -30,9 +34,10 @@ user_objective <- function(approx, model, control) {
   control$pseudo_tol <- 1e-12 / 5 # the user's optimiser needs a smooth function
   approx <- objective_approx(approx, model, control)
   if (approx$merges) model <- merge_model(model)
-  objective <- model_objective(start_model(approx, model, control), control)
-  check_par <- function(par) {
-    if (!state$open) abort("argument", "The objective has been closed.")
+  model <- start_model(approx, model, control)
+  objective <- model_objective(model, control)
+  check_par <- function(par, open = TRUE) {
+    if (open && !state$open) abort("argument", "The objective has been closed.")
     if (!is.numeric(par) || length(par) != length(objective$par) || anyNA(par)) {
       reject("par", paste(length(objective$par), "numbers"), par)
     }
@@ -49,7 +54,11 @@ user_objective <- function(approx, model, control) {
       objective$gradient(check_par(par)) %||%
         abort("singular", "There is no gradient here: the covariance is numerically singular.")
     },
-    close = function() close(state, FALSE)
+    close = function() close(state, FALSE),
+    start = function(par) {
+      at <- parameter_layout(model)$model(check_par(par, open = FALSE))
+      new_start(at$spec, at$placement$inducing)
+    }
   )
 }
 

@@ -14,14 +14,15 @@ bind_kernel <- function(kernel, scales, write_out) {
   types <- vapply(terms, function(term) paste0(term$prefix, sub("[0-9]+$", "", term$type)), "")
   repeats <- stats::ave(seq_along(types), types, FUN = seq_along)
   prefixes <- term_prefixes(terms, types, repeats)
-  table <- NULL
+  table <- no_parameters()
   seen <- 0L
 
   # `amplitude` is the sd that a node starts with, and NULL where a product's other side has it.
   bind <- function(node, amplitude) {
     if (!is.null(node$parts)) {
       shared <- (amplitude %||% 1) / sqrt(node$shares %||% 2)
-      amplitudes <- if (node$type == "sum") list(shared, shared) else list(amplitude, NULL)
+      first <- if (!is.null(amplitude)) amplitude / sqrt(node[["times"]] %||% 1)
+      amplitudes <- if (node$type == "sum") list(shared, shared) else list(first, NULL)
       parts <- Map(bind, node$parts, amplitudes)
       return(c(list(type = node$type, parts = parts), unclass(node)[names(node) == "shown"]))
     }
@@ -46,13 +47,16 @@ term_prefixes <- function(terms, types, repeats) {
   own <- vapply(terms, function(term) term$prefix %||% "", "")
   shares <- function(labels) labels %in% labels[duplicated(labels)]
   settled <- vapply(terms, function(term) isTRUE(term$settled), NA)
-  ifelse(shares(own) & !settled, paste0(types, ifelse(shares(types), repeats, ""), "."), own)
+  scalars <- vapply(terms, is_scalar, NA)
+  typed <- paste0(types, ifelse(shares(types), repeats, ""), ".")
+  ifelse(shares(replace(own, scalars, NA)) & !settled, typed, own)
 }
 
 bind_term <- function(term, scales, amplitude, repeats) {
+  if (term$type == "table") term <- settle_table(term, scales, amplitude)
   columns <- term_columns(term, scales)
   bundles <- input_bundles(scales)[columns]
-  table <- NULL
+  table <- no_parameters()
   slots <- slot_columns <- integer()
   for (name in names(term$parameters)) {
     per_input <- term$parameters[[name]]$per_input
@@ -73,13 +77,18 @@ bind_term <- function(term, scales, amplitude, repeats) {
   }
   bound <- list(
     type = term$type, columns = columns, categorical = scales$categorical[columns],
-    constants = scales$centre[columns] * if (is.null(term$uncentred)) 1 else 0, slots = slots,
-    slot_columns = slot_columns, table = table
+    constants = term[["rows"]] %||% (scales$centre[columns] * is.null(term$uncentred)),
+    slots = slots, slot_columns = slot_columns, table = table
   )
-  c(bound, unclass(term)[intersect(c("shown", "grouping", "template", "places"), names(term))])
+  if (term$type == "custom") bound <- bind_custom(bound, term, scales)
+  kept <- c("shown", "grouping", "template", "places", "covariances", "nearness")
+  c(bound, only_fields(unclass(term), kept))
 }
 
 term_columns <- function(term, scales) {
+  if (is_scalar(term)) {
+    return(integer())
+  }
   usable <- term$factors | !scales$categorical
   if (is.null(term$inputs)) {
     usable <- usable & scales$bare
@@ -89,10 +98,7 @@ term_columns <- function(term, scales) {
   bundles <- input_bundles(scales)
   columns <- lapply(term$inputs, function(name) which(bundles == name | scales$inputs == name))
   if (any(lengths(columns) == 0L)) {
-    abort(
-      "kernel", "The kernel names ", enumerate(term$inputs[lengths(columns) == 0L]),
-      ", but the inputs are ", enumerate(unique(bundles), most = 20L), "."
-    )
+    refuse_inputs(term$inputs[lengths(columns) == 0L], unique(bundles[scales$kind != "table"]))
   }
   columns <- unique(unlist(columns))
   if (!all(usable[columns])) {
@@ -100,6 +106,13 @@ term_columns <- function(term, scales) {
     abort("kernel", "The ", term$label, " kernel cannot use the factor ", enumerate(factors), ".")
   }
   columns
+}
+
+refuse_inputs <- function(unknown, inputs) {
+  abort(
+    "kernel", "The kernel names ", enumerate(unknown), ", but the inputs are ",
+    enumerate(inputs, most = 20L), "."
+  )
 }
 
 bind_parameter <- function(term, name, columns, scales, amplitude, repeats) {

@@ -1,6 +1,8 @@
 #' Kernels
 #'
-#' A kernel is the prior covariance of the function at two points. Kernels combine by `+` and `*`.
+#' A kernel is the prior covariance of the function at two points. Kernels combine by `+` and `*`,
+#' and `2 * kernel_se()` has twice the covariance. For others, see [kernel_custom()] and
+#' [kernel_table()].
 #'
 #' With \eqn{\delta_k} the difference in input \eqn{k}, \eqn{r^2 = \sum_k (\delta_k / \ell_k)^2},
 #' and \eqn{s} the `signal_sd`:

@@ -19,11 +19,13 @@ smooth_term <- function(special, scales) {
   if (!inherits(kernel, "gp_kernel") || has_auto(kernel)) {
     abort("kernel", "The kernel of `", special$label, "` must be one such as `kernel_se()`.")
   }
+  tabled <- if (length(table_terms(kernel)) > 0L) scales$inputs[tabled_columns(scales$derived)]
+  others <- if (all(special$inputs %in% tabled)) special$inputs else setdiff(special$inputs, tabled)
   kernel <- map_terms(kernel, function(term) {
     if (!all(term$inputs %in% special$inputs)) {
       abort("kernel", "The kernel of `", special$label, "` names inputs that the term does not.")
     }
-    term$inputs <- term$inputs %||% special$inputs
+    term$inputs <- term$inputs %||% if (term$type == "table") special$inputs else others
     replace(term, "prefix", paste0(special$label, "."))
   })
   by <- match(special$by, scales$inputs)

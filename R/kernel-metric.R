@@ -10,6 +10,9 @@ kernel_metric <- function(spec) {
     roles <- spec$parameters$role[term$slots]
     # A group's own rows come first.
     if (isTRUE(term$grouping)) scale[term$columns] <- pmax(scale[term$columns], 3)
+    own <- switch(term$type, custom = custom_scales(term), table = 0.5)
+    if (!is.null(own)) scale[term$columns] <- pmax(scale[term$columns], own)
+    scale[term[["nearness"]]] <- 1
     lengths <- which(roles == "length")
     term$values[lengths] <- term$values[lengths] / projection_gains(term)
     for (slot in which(roles %in% c("length", "period", "slope"))) {

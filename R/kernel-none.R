@@ -12,9 +12,7 @@ bind_no_kernel <- function() {
     slot_columns = none, template = 1e-150, places = none, # the core takes no sd of zero
     source = new_kernel("none", "none", list())
   )
-  empty <- numeric()
-  table <- new_parameters(character(), empty, empty, empty, character(), logical(), logical())
-  list(kernel = kernel, parameters = table)
+  list(kernel = kernel, parameters = no_parameters())
 }
 
 #' A likelihood that follows `glm()` where a Gaussian process would differ from it

@@ -19,7 +19,8 @@ new_kernel <- function(type, label, parameters, ard = TRUE, inputs = NULL, fix =
   if (!is.null(fix) && !is.character(fix)) reject("fix", "the names of parameters", fix)
   lower <- check_bounds(lower, "lower")
   upper <- check_bounds(upper, "upper")
-  unknown <- setdiff(sub("\\..*", "", c(fix, names(lower), names(upper))), names(parameters))
+  named <- setdiff(c(fix, names(lower), names(upper)), names(parameters))
+  unknown <- setdiff(sub("\\..*", "", named), names(parameters))
   if (length(unknown) > 0L) {
     abort(
       "kernel", "The ", label, " kernel has no parameter ", enumerate(unknown), ". It has ",
@@ -65,13 +66,26 @@ check_bounds <- function(bounds, name) {
 #' @export
 Ops.gp_kernel <- function(e1, e2) {
   operator <- .Generic # nolint: object_usage_linter. Dispatch defines it.
-  both <- !missing(e2) && inherits(e1, "gp_kernel") && inherits(e2, "gp_kernel")
-  if (!both || !operator %in% c("+", "*")) {
-    abort("kernel", "A kernel combines only with another kernel, by `+` or `*`.")
+  kernels <- c(inherits(e1, "gp_kernel"), !missing(e2) && inherits(e2, "gp_kernel"))
+  if (operator == "*" && !all(kernels)) {
+    return(if (kernels[[1L]]) scaled_kernel(e1, e2) else scaled_kernel(e2, e1))
+  }
+  if (!all(kernels) || !operator %in% c("+", "*")) {
+    abort("kernel", "A kernel combines with another by `+` or `*`, and with a number by `*`.")
   }
   type <- if (operator == "+") "sum" else "product"
   structure(list(type = type, parts = list(e1, e2)), class = "gp_kernel")
 }
+
+# The number becomes a constant term that has no parameter.
+scaled_kernel <- function(kernel, times) {
+  if (!is_number(times) || !is.finite(times) || times <= 0) {
+    abort("kernel", "A kernel can be multiplied only by a kernel or by one positive number.")
+  }
+  replace(kernel * fixed_term("constant", NULL, sqrt(times)), "times", times)
+}
+
+is_scalar <- function(term) term$type == "constant" && isTRUE(term$settled)
 
 #' @export
 format.gp_kernel <- function(x, ...) {
@@ -83,6 +97,7 @@ format.gp_kernel <- function(x, ...) {
     bracket <- x$type == "product" && part$type == "sum"
     if (bracket) paste0("(", format(part), ")") else format(part)
   }, "")
+  if (!is.null(x[["times"]])) parts <- c(format(x$times), parts[[1L]])
   paste(parts, collapse = if (x$type == "sum") " + " else " * ")
 }
 

@@ -50,7 +50,8 @@ lasso_at <- function(fit, m = NULL, lambda = NULL, refit = NULL) {
   model <- training_model(fit)
   model <- through_rows(model, checked_rows(knot$rows, row_count(model)))
   fit$approx$m <- length(knot$rows)
-  with_lasso_weights(with_solution(fit, solve_model(model, at_work(fit$control))), knot)
+  control <- at_work(fit$control)
+  with_lasso_weights(with_solution(fit, solve_model(model, control)), knot, model, control)
 }
 
 path_of <- function(fit) {

@@ -15,7 +15,8 @@ new_start <- function(spec, inducing = NULL) {
 
 #' @export
 print.gp_start <- function(x, ...) {
-  cat("Starting values for sparse_gp(), with a", format(x$kernel), "kernel\n")
+  kernel <- if (!is.null(x$kernel)) paste(", with a", format(x$kernel), "kernel")
+  cat("Starting values for sparse_gp()", kernel, "\n", sep = "")
   print(c(x$values, noise_sd = x$noise_sd), ...)
   invisible(x)
 }

@@ -54,6 +54,7 @@ parameter_layout <- function(model) {
   m <- nrow(inducing)
   scale <- kernel_metric(model$spec)$scale
   movable <- !scales$categorical & scale > 0 & scales$kind == "input"
+  movable[unlist(lapply(custom_terms(model$spec$kernel), `[[`, "columns"))] <- FALSE
   moving <- which(movable & "inducing" %in% model$spec$learn & m > 0L)
   coordinates <- m * length(moving)
   # A point bears on one row in m, and a period on every cycle that the data span. In few

@@ -30,7 +30,8 @@ likelihood_rows.gp_family <- function(likelihood, data, trend) {
 start_likelihood.gp_family <- function(likelihood, model, noise, start) {
   observed <- model$rows$observed
   own <- own_parameters(likelihood, observed[, 1L], observed[, 2L], model$spec$scales)
-  if (!is.null(own) && identical(start$family$name, likelihood$name)) {
+  same <- identical(start$family$name, likelihood$name) || !is.null(start$named)
+  if (!is.null(own) && same) {
     earlier <- start$family$values
     taken <- own$name %in% names(earlier) & !own$held
     own$value[taken] <- clamp(earlier[own$name], own$lower, own$upper)[taken]

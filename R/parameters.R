@@ -19,6 +19,11 @@ new_parameters <- function(name, value, lower, upper, role, given, held, typical
   lapply(c(as.list(environment()), free = FALSE), rep_len, length(name))
 }
 
+no_parameters <- function() {
+  empty <- numeric()
+  new_parameters(character(), empty, empty, empty, character(), logical(), logical())
+}
+
 join_parameters <- function(first, second) {
   if (is.null(first) || is.null(second)) first %||% second else Map(c, first, second)
 }

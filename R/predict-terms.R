@@ -58,7 +58,7 @@ chosen_terms <- function(found, terms) {
 #' @noRd
 gated_fit <- function(fit) {
   width <- length(fit$scales$inputs)
-  bare <- paste(fit$scales$inputs[fit$scales$bare], collapse = " + ")
+  bare <- paste(fit$blueprint$inputs[fit$blueprint$bare %||% TRUE], collapse = " + ")
   labels <- character()
   gate <- function(node) {
     label <- node[["shown"]]

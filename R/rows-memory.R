@@ -6,7 +6,7 @@ read_frame.rows_memory <- function(source, formula, data, ...) {
 }
 
 #' @export
-check_rows.rows_memory <- function(source, approx, known_noise) invisible()
+check_rows.rows_memory <- function(source, approx, frame, known_noise) invisible()
 
 #' @export
 attach_rows.rows_memory <- function(source, model, blueprint, trend) {

@@ -1,7 +1,7 @@
 # What a cluster and shards have in common: the rows are with the workers of a `pool`.
 
 #' @export
-check_rows.rows_pool <- function(source, approx, known_noise) {
+check_rows.rows_pool <- function(source, approx, frame, known_noise) {
   if (!approx$on_workers) {
     abort(
       "unsupported", "`approx_", approx$name, "()` needs all rows in one process. A cluster or ",

@@ -2,7 +2,7 @@
 
 #' @export
 read_frame.rows_shards <- function(source, formula, data, trend, weights, subset, na_action,
-                                   stacks, control) {
+                                   stacks, control, listed) {
   shards <- data
   pool <- source$pool
   formula <- stats::as.formula(formula)
@@ -24,16 +24,20 @@ read_frame.rows_shards <- function(source, formula, data, trend, weights, subset
   shards$recipe$captured$values[names(sample$variables)] <- NULL
   source$shards <- shards
   frame_from_formula(
-    formula, sample$variables, trend, sample$weights, sample$fitted, na_action, FALSE, control
+    formula, sample$variables, trend, sample$weights, sample$fitted, na_action, FALSE, control,
+    listed
   )
 }
 
 #' @export
-check_rows.rows_shards <- function(source, approx, known_noise) {
+check_rows.rows_shards <- function(source, approx, frame, known_noise) {
   NextMethod()
   if (known_noise) abort("unsupported", "With shards, give each row's noise through `weights`.")
   if (is_block_labels(approx[["blocks"]])) {
     abort("unsupported", "With shards, `blocks` must be a rule or a table of centres.")
+  }
+  if (lists_rows(approx[["inducing"]], frame)) {
+    abort("unsupported", "With shards, `inducing` must be a rule or a table of points.")
   }
 }
 

@@ -26,7 +26,7 @@ read_frame <- function(source, formula, data, ...) UseMethod("read_frame")
 #' Refuse what these rows cannot serve
 #' @param known_noise Logical: whether the user gave each row's noise.
 #' @noRd
-check_rows <- function(source, approx, known_noise) UseMethod("check_rows")
+check_rows <- function(source, approx, frame, known_noise) UseMethod("check_rows")
 
 #' Make a model of the frame's rows stand for all of them
 #' @noRd
@@ -58,3 +58,13 @@ find_blocks <- function(source, fit, x) UseMethod("find_blocks")
 predict_blocks <- function(source, fit, x, h, want, anchor) UseMethod("predict_blocks")
 
 is_block_labels <- function(blocks) !is.null(blocks) && is.null(dim(blocks)) && !is_string(blocks)
+
+are_row_numbers <- function(value) {
+  is.numeric(value) && is.null(dim(value)) && !is.object(value) && length(value) > 0L &&
+    all(is.finite(value) & value == round(value)) && !any(grepl("[^0-9]", names(value)))
+}
+
+# With one input, a vector of inducing points is their locations.
+lists_rows <- function(inducing, frame) {
+  are_row_numbers(inducing) && length(setdiff(frame$blueprint$inputs, frame$blueprint$stacked)) > 1L
+}

@@ -42,18 +42,22 @@ data_scales <- function(data, blueprint, level) {
 
 #' What the columns of a frame's `x` are
 #' @return A list: for each column, its name in `inputs`, its `bundle` and `kind`, and whether it
-#'   is `categorical` and `bare` in the formula; how some are `derived`; the formula's `specials`;
-#'   which is the `time`, if any; and any `stacked` responses' `input` and `count`.
+#'   is `categorical` and `bare` in the formula, unless a table has taken it; how some are
+#'   `derived`; the formula's `specials`; which is the `time`, if any; and any `stacked` responses'
+#'   `input` and `count`.
 #' @noRd
 frame_columns <- function(blueprint) {
   derived <- blueprint$derived
   count <- length(blueprint$inputs)
-  more <- logical(length(derived$labels))
+  labels <- derived_labels(derived)
+  more <- logical(length(labels))
+  bare <- rep_len(blueprint$bare %||% TRUE, count)
+  untabled <- replace(bare, tabled_columns(derived, bare = TRUE), FALSE)
   list(
-    inputs = c(blueprint$inputs, derived$labels), kind = column_kinds(derived, count),
-    bundle = c(blueprint$bundle %||% blueprint$inputs, derived$labels),
+    inputs = c(blueprint$inputs, labels), kind = column_kinds(derived, count),
+    bundle = c(blueprint$bundle %||% blueprint$inputs, labels),
     categorical = c(blueprint$categorical, more),
-    bare = c(rep_len(blueprint$bare %||% TRUE, count), more), derived = derived,
+    bare = c(if (any(untabled)) untabled else bare, more), derived = derived,
     specials = blueprint$specials, time = time_input(blueprint),
     stacked = if (!is.null(blueprint$stacked)) {
       list(input = blueprint$stacked, count = length(blueprint$types[[blueprint$stacked]]$levels))

@@ -11,7 +11,8 @@ allow_for_learning <- function(run, n, control) {
   model <- run$model
   learned <- all_learned(model)$spec
   whole <- "kernel" %in% learned$learn && learns_noise(learned) && !any(learned$parameters$given)
-  if (!identical(learned$prior, "weak") || !whole || is.null(run$trace)) {
+  scalable <- length(custom_terms(learned$kernel)) == 0L
+  if (!identical(learned$prior, "weak") || !whole || !scalable || is.null(run$trace)) {
     return(run)
   }
   rest <- max(n - ncol(model$rows$targets) + 1, 1)

@@ -142,7 +142,8 @@ choose_predictor <- function(model, control, sizes) {
   count <- min(sizes$predict_neighbours, n)
   rule <- if (has_feature(model, "seasons")) "variance" else "kmeans"
   vecchia <- function(m) approx_vecchia(m, rule, sizes$neighbours, count)
-  local <- !has_feature(model, c("effects", "seasons")) && is.null(grouping_columns(model))
+  local <- !has_feature(model, c("effects", "seasons")) && is.null(grouping_columns(model)) &&
+    is.null(model$spec$scales$derived$tables)
   if (local && neighbour_loss(model, count, control) < sizes$loss) {
     return(choice(vecchia(0L), "rows beyond a point's neighbours add little"))
   }

@@ -45,7 +45,8 @@
 #'   with a value for each row is known noise, which is never learned.
 #' @param learn Character: any of `"kernel"`, `"noise"` and `"inducing"`. The rest stay as given, so
 #'   `character()` learns nothing. `NULL` is what suits the approximation.
-#' @param start An earlier fit, whose kernel and noise are the starting values, or [last_start()].
+#' @param start An earlier fit, whose kernel and noise are the starting values; [last_start()]; or
+#'   parameters that you have optimised through [gp_objective()].
 #' @param weights Numeric: each row's relative precision. Rows of weight zero are left out.
 #' @param subset Logical or integer: the rows to use.
 #' @param na.action Function or its name, as in [lm()]. With `na.pass`, rows with missing inputs
@@ -97,7 +98,8 @@ sparse_gp.formula <- function(formula, data = NULL, approx = approx_auto(), kern
   on.exit(if (!source$lent) close_rows(source))
   frame <- read_frame(
     source, formula, data, trend, call[["weights"]], call[["subset"]],
-    if (!missing(na.action)) na.action, stacks_responses(family), control
+    if (!missing(na.action)) na.action, stacks_responses(family), control,
+    listed_levels(kernel %||% as_start(start)$kernel)
   )
   answer_request(frame = note_unused_geometry(frame, data), new_request(
     call, source, approx, kernel, noise_sd, learn, start, prior, control, ...,
@@ -122,7 +124,10 @@ sparse_gp.default <- function(x, y, approx = approx_auto(), kernel = NULL, trend
   control <- as_control(control)
   source <- open_rows(x, control)
   on.exit(if (!source$lent) close_rows(source))
-  frame <- frame_from_xy(x, y, trend, weights, subset, na.action, stacks_responses(family), control)
+  frame <- frame_from_xy(
+    x, y, trend, weights, subset, na.action, stacks_responses(family), control,
+    listed_levels(kernel %||% as_start(start)$kernel)
+  )
   call <- match.call()
   answer_request(frame = frame, new_request(
     call, source, approx, kernel, noise_sd, learn, start, prior, control, ...,

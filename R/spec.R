@@ -30,6 +30,7 @@ start_spec <- function(kernel, likelihood, prior, scales, start, write_out) {
   if (kernel$named && !any(scales$bare)) {
     abort("kernel", "`kernel` is for the formula's bare inputs, and it has none. Give it to `s()`.")
   }
+  check_inputs_used(bound$kernel, scales)
   table <- bound$parameters
   if (!is.null(start)) table <- take_start(table, start$values, kernel$named)
   new_spec(bound$kernel, table, likelihood, prior, scales)
@@ -56,7 +57,7 @@ choose_kernel <- function(kernel, start, usual) {
 # The values and bounds of a `named` kernel come before those of the start.
 take_start <- function(table, values, named) {
   taken <- table$name %in% names(values) & !(named & table$given)
-  if (!any(taken) && !all(table$given)) {
+  if (!any(taken) && !all(table$given) && length(values) > 0L) {
     abort("argument", "`start` has none of this kernel's parameters: ", enumerate(table$name), ".")
   }
   table$value[taken] <- values[table$name[taken]]

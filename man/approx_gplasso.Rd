@@ -42,9 +42,12 @@ GPLasso writes the mean as \eqn{K(x, X) \alpha} and makes \eqn{\alpha} sparse, b
 \eqn{K} is replaced by a factor of rank \eqn{r}, which takes \eqn{O(nr^2)} time and \eqn{O(nr)}
 memory. Least angle regression then follows the solution as \eqn{\lambda} falls, at no more than
 \eqn{O(nr)} a step. Rows leave the active set often, and it cannot outgrow the kernel's numerical
-rank. \code{\link[=lasso_path]{lasso_path()}} gives the whole path. A trend is estimated first, under the factor.
+rank. \code{\link[=lasso_path]{lasso_path()}} gives the whole path.
 }
 \details{
+The trend has no penalty. At each point of the path it is the least squares fit to what the
+active rows leave, so the path starts from the best constant and ends at the exact GP.
+
 With neither \code{m} nor \code{lambda}, a fifth of the rows is held out, and the size is the smallest, up
 to 500, whose error on them is within 0.5\% of the least.
 

@@ -14,8 +14,10 @@ approx_vecchia(
 \arguments{
 \item{m}{Integer: the number of inducing points. \code{NULL} is none, or the number in \code{inducing}.}
 
-\item{inducing}{String naming a rule, or a data frame or matrix of locations with columns named
-like the predictors.}
+\item{inducing}{String naming a rule; a data frame or matrix of locations, with columns named
+like the predictors; row numbers of the data; or your own rule, \verb{function(x, m)}, which gets a
+data frame of the fitted rows' inputs and returns row numbers of it or locations. With only one
+input, a vector is read as locations, so give rows as \code{data[rows, ]}.}
 
 \item{neighbours}{Integer: how many earlier rows each row is conditioned on.}
 

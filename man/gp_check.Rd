@@ -51,9 +51,9 @@ factor or has two values. An unused geometry gives a message.
 \section{How the figures are found}{
 
 The errors are those of \link[=loo_predict]{leave-one-out predictions}, put on a normal scale. A row
-with a frequency weight counts that many times. Beyond 5,000 rows a sample of at least 1,000 is
-used, and for shards the 200 rows that the fit keeps, so a rare outlier may be missed. The errors
-of a response that is a class are not checked.
+with a frequency weight counts that many times. A large fit is judged by a sample of about 1,000
+rows, and a fit to shards by the 200 rows that it keeps, so a rare outlier may be missed. The
+errors of a response that is a class are not checked.
 
 A kernel can hide overdispersion by giving each row a value of its own, so that variance is
 counted too. A bound does not count if it only marks a simpler model, as when the length-scale of

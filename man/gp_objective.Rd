@@ -21,6 +21,8 @@ learned, then the coordinates of any learned inducing points, in the data's unit
 \item \code{fn}: a function of such a vector, giving the negative log marginal likelihood or bound. It
 is \code{Inf} where the covariance is numerically singular.
 \item \code{gr}: a function giving the gradient. At one point, \code{fn} and \code{gr} share their work.
+\item \code{start}: a function of such a vector, giving the \code{start} for \code{\link[=sparse_gp]{sparse_gp()}}. It also has the
+values and points that the objective held. Where it held none, the named vector will do.
 \item \code{close}: a function that frees the objective's memory, and has any workers forget their rows.
 If you do not, that follows garbage collection, and on a cluster waits for its next fit.
 }
@@ -31,5 +33,7 @@ stay as they are at the starting values.
 }
 \examples{
 objective <- gp_objective(dist ~ speed, cars, approx_vfe(4))
-optim(objective$par, objective$fn, objective$gr, method = "BFGS")$value
+best <- optim(objective$par, objective$fn, objective$gr, method = "BFGS")
+fit <- sparse_gp(dist ~ speed, cars, approx_vfe(4), start = best$par, learn = character())
+c(best$value, -logLik(fit))
 }

@@ -98,7 +98,9 @@ Values other than 1/2, 3/2 and 5/2 use a table that is good to about ten digits.
 A \code{gp_kernel}, for the \code{kernel} argument of \code{\link[=sparse_gp]{sparse_gp()}}.
 }
 \description{
-A kernel is the prior covariance of the function at two points. Kernels combine by \code{+} and \code{*}.
+A kernel is the prior covariance of the function at two points. Kernels combine by \code{+} and \code{*},
+and \code{2 * kernel_se()} has twice the covariance. For others, see \code{\link[=kernel_custom]{kernel_custom()}} and
+\code{\link[=kernel_table]{kernel_table()}}.
 }
 \details{
 With \eqn{\delta_k} the difference in input \eqn{k}, \eqn{r^2 = \sum_k (\delta_k / \ell_k)^2},

@@ -26,6 +26,8 @@ Each has a class \verb{leangp_<type>_<kind>}, such as \code{leangp_error_size}, 
 \tabular{ll}{
    Warning \tab Cause \cr
    \code{convergence}, \code{noise_collapsed}, \code{all_noise}, \code{constant} \tab The fit may be poor \cr
+   \code{overdispersion}, \code{weights}, \code{overlap} \tab The results would mislead; see \code{\link[=gp_check]{gp_check()}} \cr
+   \code{argument} \tab A method ignores that argument \cr
    \code{column}, \code{term} \tab An input may not be what was meant \cr
    \code{outlier} \tab The responses in the field \code{rows} lie wildly far from the rest \cr
    \code{tolerance} \tab Conjugate gradients stopped short \cr

@@ -14,7 +14,8 @@
   weights = NULL,
   ...,
   type = "response",
-  allow_new_levels = FALSE
+  allow_new_levels = FALSE,
+  terms = NULL
 )
 }
 \arguments{
@@ -43,6 +44,8 @@ over the training rows, and with the attribute \code{"constant"} add up to the l
 
 \item{allow_new_levels}{Logical: whether a factor may have levels that training did not. Such a
 level gets the population's prediction, and a wider band. In \code{trend} it is always an error.}
+
+\item{terms}{Character or \code{NULL}: with \code{type = "terms"}, the labels of the terms to return.}
 }
 \value{
 A numeric vector with a value for each row, and \code{NA} for incomplete rows. With an

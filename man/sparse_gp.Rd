@@ -73,7 +73,8 @@ with a value for each row is known noise, which is never learned.}
 \item{learn}{Character: any of \code{"kernel"}, \code{"noise"} and \code{"inducing"}. The rest stay as given, so
 \code{character()} learns nothing. \code{NULL} is what suits the approximation.}
 
-\item{start}{An earlier fit, whose kernel and noise are the starting values, or \code{\link[=last_start]{last_start()}}.}
+\item{start}{An earlier fit, whose kernel and noise are the starting values; \code{\link[=last_start]{last_start()}}; or
+parameters that you have optimised through \code{\link[=gp_objective]{gp_objective()}}.}
 
 \item{weights}{Numeric: each row's relative precision. Rows of weight zero are left out.}
 

@@ -24,7 +24,7 @@ SEXP core_kernel_matrix(SEXP kernel, SEXP a, SEXP b, int threads) {
   const auto covariance = as_kernel(kernel, left.cols());
   Rcpp::NumericMatrix out = Rcpp::no_init(Rf_nrows(a), Rf_nrows(b));
   Span result = span_of(out);
-  run_core(threads, [&] { kernel_matrix(*covariance, left, right, result); });
+  run_core(*covariance, threads, [&] { kernel_matrix(*covariance, left, right, result); });
   return out;
 }
 

@@ -14,7 +14,7 @@ SEXP core_neighbour_weights(SEXP model, SEXP whitener, SEXP x, SEXP nearest, int
   const Neighbours neighbours = as_neighbours(nearest, points.rows());
   Rcpp::NumericMatrix out(Rf_nrows(nearest), Rf_ncols(nearest));
   Span weights = span_of(out);
-  run_core(threads, [&] {
+  run_core(*parts.kernel, threads, [&] {
     const Matrix features = all_features(parts);
     parallel_ranges(points.rows(), kNewRowsTile / 4, [&](Range tile) {
       Conditional conditional(parts, features, neighbours, false);
@@ -43,7 +43,7 @@ SEXP core_block_reduction(SEXP model, SEXP whitener, SEXP cross, SEXP v, int thr
   const ConstSpan features = as_matrix(v, white.rows(), parts.m());
   const Groups all(std::vector<int>(parts.n(), 0), 1);
   Matrix shift(white.rows(), parts.q());
-  run_core(threads, [&] {
+  run_core(*parts.kernel, threads, [&] {
     Scratch scratch;
     const Block block(parts, all, 0, scratch);
     Span factor = scratch.matrix(block.size(), block.size());

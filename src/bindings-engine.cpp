@@ -69,7 +69,7 @@ SEXP core_accumulate(SEXP model, int threads) {
   Model& parts = evaluation->model;
   const double least_jitter = as_number(field(model, "jitter"));
   evaluation->residual = as_residual(model, parts);
-  run_core(threads, [&] {
+  run_core(*parts.kernel, threads, [&] {
     parts.basis = make_basis(*parts.kernel, parts.basis.points, least_jitter);
     evaluation->sums = evaluation->residual->accumulate();
     if (evaluation->repeats) evaluation->repeats->add_to(evaluation->sums.value(), parts);
@@ -117,7 +117,7 @@ SEXP core_gradient(SEXP handle, bool moves_points, bool lead, int threads) {
   const Model& model = evaluation.model;
   const Posterior& posterior = evaluation.posterior.value();
   Gradient gradient(model, false, false);
-  run_core(threads, [&] {
+  run_core(*model.kernel, threads, [&] {
     gradient = evaluation.residual->pull_back(posterior, moves_points);
     if (evaluation.repeats) gradient.noise += evaluation.repeats->noise_gradient(posterior, model);
     if (lead) evaluation.residual->add_shared(evaluation.sums.value(), posterior, gradient);
@@ -135,7 +135,7 @@ SEXP core_gradient(SEXP handle, bool moves_points, bool lead, int threads) {
 SEXP core_marginals(SEXP handle, int threads) {
   Evaluation& evaluation = solved_evaluation_of(handle);
   Marginals out(evaluation.model.n());
-  run_core(threads,
+  run_core(*evaluation.model.kernel, threads,
            [&] { evaluation.residual->fill_marginals(evaluation.posterior.value(), out); });
   return Record()
       .add("mean", out.mean)
@@ -152,7 +152,7 @@ SEXP core_posterior(SEXP handle, bool local, int threads) {
   const Posterior& posterior = evaluation.posterior.value();
   Vector inducing_weights(basis.size());
   MeanWeights by_block;
-  run_core(threads, [&] {
+  run_core(*evaluation.model.kernel, threads, [&] {
     dot_columns(inducing_weights, basis.whitener, posterior.w.head(basis.size()));
     scale(inducing_weights, -1);
     if (local) by_block = evaluation.residual->mean_weights(posterior);

@@ -77,7 +77,8 @@ SEXP core_kernel_sum(SEXP kernel, SEXP x, SEXP points, SEXP weights, int threads
   const auto covariance = as_kernel(kernel, new_x.cols());
   Rcpp::NumericVector out(new_x.rows());
   VectorSpan sum(out.begin(), out.size());
-  run_core(threads, [&] { add_kernel_sum(*covariance, new_x, known, known_weights, sum); });
+  run_core(*covariance, threads,
+           [&] { add_kernel_sum(*covariance, new_x, known, known_weights, sum); });
   return out;
 }
 
@@ -93,7 +94,7 @@ SEXP core_block_means(SEXP model, SEXP posterior, SEXP x, SEXP labels, int threa
   const ConstVectorSpan rows = as_vector(field(posterior, "row_weights"), parts.n());
   Rcpp::NumericVector out(new_x.rows());
   VectorSpan mean(out.begin(), out.size());
-  run_core(threads,
+  run_core(*parts.kernel, threads,
            [&] { predict_block_means(parts, blocks, inducing, rows, new_x, new_blocks, mean); });
   return out;
 }
@@ -112,17 +113,21 @@ SEXP core_predict(SEXP model, SEXP posterior, SEXP x, SEXP trend, SEXP sets, int
   Prediction& out = output.prediction();
   if (scheme == "neighbours") {
     const Neighbours neighbours = as_neighbours(sets, rows.size());
-    run_core(threads, [&] { predict_neighbours(solution, rows, neighbours, out); });
+    run_core(*solution.model.kernel, threads,
+             [&] { predict_neighbours(solution, rows, neighbours, out); });
   } else if (scheme == "blocks" && TYPEOF(sets) == EXTPTRSXP) {
     const KeptFactor& kept = as_kept_factor(sets, solution.model);
-    run_core(threads, [&] { predict_exactly(solution, kept.factor(), rows, out); });
+    run_core(*solution.model.kernel, threads,
+             [&] { predict_exactly(solution, kept.factor(), rows, out); });
   } else if (scheme == "blocks") {
     const Groups blocks = as_blocks(model, solution.model.n());
     const Groups new_blocks = as_groups(sets, rows.size(), blocks.count());
-    run_core(threads, [&] { predict_blocks(solution, blocks, rows, new_blocks, out); });
+    run_core(*solution.model.kernel, threads,
+             [&] { predict_blocks(solution, blocks, rows, new_blocks, out); });
   } else {
     const NewResidual residual = as_new_residual(scheme);
-    run_core(threads, [&] { predict_global(solution, rows, residual, out); });
+    run_core(*solution.model.kernel, threads,
+             [&] { predict_global(solution, rows, residual, out); });
   }
   return output.list();
 }
@@ -133,7 +138,7 @@ SEXP core_keep_factor(SEXP model, int threads) {
   const Model parts = as_model(model);
   require(parts.m() == 0, "an exact GP has no inducing points");
   std::unique_ptr<KeptFactor> kept;
-  run_core(threads, [&] { kept = std::make_unique<KeptFactor>(parts); });
+  run_core(*parts.kernel, threads, [&] { kept = std::make_unique<KeptFactor>(parts); });
   return Rcpp::XPtr<KeptFactor>(kept.release());
 }
 
@@ -149,7 +154,8 @@ SEXP core_estimate_variance(SEXP model, SEXP posterior, SEXP x, SEXP trend, SEXP
   KeptFactor& kept = as_kept_factor(handle, solution.model);
   const std::vector<int> near = as_indices(region, solution.model.n());
   Vector variance;
-  run_core(threads, [&] { variance = kept.estimate_variance(solution, near, rows); });
+  run_core(*solution.model.kernel, threads,
+           [&] { variance = kept.estimate_variance(solution, near, rows); });
   return to_r(variance);
 }
 
@@ -165,13 +171,16 @@ SEXP core_leave_one_out(SEXP model, SEXP posterior, SEXP nearest, int threads) {
   if (residual == "neighbours") {
     const Neighbours earlier = as_neighbours(field(model, "neighbours"), n);
     const Neighbours others = as_neighbours(nearest, n);
-    run_core(threads, [&] { leave_out_neighbours(solution, earlier, others, out); });
+    run_core(*solution.model.kernel, threads,
+             [&] { leave_out_neighbours(solution, earlier, others, out); });
   } else if (residual == "blocks") {
     const Groups blocks = as_blocks(model, n);
-    run_core(threads, [&] { leave_out_blocks(solution, blocks, scheme == "blocks", out); });
+    run_core(*solution.model.kernel, threads,
+             [&] { leave_out_blocks(solution, blocks, scheme == "blocks", out); });
   } else {
     const NewResidual kept = as_new_residual(scheme);
-    run_core(threads, [&] { leave_out_global(solution, residual == "diagonal", kept, out); });
+    run_core(*solution.model.kernel, threads,
+             [&] { leave_out_global(solution, residual == "diagonal", kept, out); });
   }
   return output.list();
 }

@@ -42,7 +42,7 @@ SEXP core_pivot_rows(SEXP model, int rank, double tolerance, bool noisy, int thr
   const Vector noise = noisy ? noise_of(parts) : Vector();
   require(rank >= 0, "the rank is negative");
   std::vector<int> pivots;
-  run_core(threads, [&] {
+  run_core(*parts.kernel, threads, [&] {
     pivots = pivoted_cholesky(*parts.kernel, parts.x, noise, rank, tolerance).pivots;
   });
   return indices_to_r(pivots);
@@ -58,7 +58,7 @@ SEXP core_greedy_rows(SEXP model, SEXP rule, SEXP kept, int size, int candidates
   require(size >= static_cast<Index>(first.size()) && candidates > 0, "the sizes are too small");
   ActiveSet set(*parts.kernel, parts.x, parts.targets.col(parts.targets.cols() - 1),
                 noise_of(parts), size);
-  run_core(threads, [&] {
+  run_core(*parts.kernel, threads, [&] {
     for (const int row : first) {
       if (set.is_eligible(row)) set.add(row);
     }
@@ -74,9 +74,9 @@ SEXP core_lasso_path(SEXP model, int rank, double tolerance, int most, double la
   const Vector noise = noise_of(parts);
   const double least_jitter = as_number(field(model, "jitter"));
   require(rank >= 0 && most >= 0, "a size is negative");
-  LassoTarget target;
+  Vector target;
   LassoPath path;
-  run_core(threads, [&] {
+  run_core(*parts.kernel, threads, [&] {
     PivotedFactor factor;
     if (parts.m() > 0) {
       factor.storage = nystrom_factor(parts, least_jitter);
@@ -85,15 +85,14 @@ SEXP core_lasso_path(SEXP model, int rank, double tolerance, int most, double la
     }
     View columns = parts.m() > 0 ? View(factor.storage) : factor.columns();
     target = reduce_to_lasso(columns, parts.targets, noise);
-    path = lasso_path(columns, target.d, most, lambda);
+    path = lasso_path(columns, target, most, lambda);
   });
   return Record()
       .add("lambda", as_dense(path.lambda))
       .add("size", as_dense(path.size))
       .add("rows", indices_to_r(path.rows))
       .add("weights", as_dense(path.weights))
-      .add("trend", target.trend)
-      .add("rank", static_cast<double>(target.d.size()))
+      .add("rank", static_cast<double>(target.size()))
       .add("stalled", Rf_ScalarLogical(static_cast<int>(path.stalled)))
       .list();
 }

@@ -12,7 +12,7 @@ SEXP core_symmetric_product(SEXP kernel, SEXP x, SEXP v, int threads) {
   const ConstSpan columns = as_matrix(v, points.rows(), -1);
   const auto covariance = as_kernel(kernel, points.cols());
   Matrix out;
-  run_core(threads, [&] { out = symmetric_product(*covariance, points, columns); });
+  run_core(*covariance, threads, [&] { out = symmetric_product(*covariance, points, columns); });
   return to_r(out);
 }
 
@@ -23,7 +23,7 @@ SEXP core_preconditioner(SEXP model, int threads) {
   const Neighbours neighbours = as_neighbours(field(model, "neighbours"), parts.n());
   const double least_jitter = as_number(field(model, "jitter"));
   std::unique_ptr<Preconditioner> made;
-  run_core(threads, [&] {
+  run_core(*parts.kernel, threads, [&] {
     parts.basis = make_basis(*parts.kernel, parts.basis.points, least_jitter);
     made = std::make_unique<Preconditioner>(parts, neighbours);
   });

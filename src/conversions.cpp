@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <thread>
 
 #include "support/errors.h"
 #include "support/parallel.h"
@@ -12,6 +13,37 @@ namespace {
 std::vector<double> as_doubles(SEXP value) {
   const ConstVectorSpan span = as_vector(value);
   return {span.data(), span.data() + span.size()};
+}
+
+SEXP columns_to_r(const ConstView& x, const std::vector<int>& columns) {
+  SEXP out = Rf_allocMatrix(REALSXP, static_cast<int>(x.rows()), static_cast<int>(columns.size()));
+  double* next = REAL(out);
+  for (const int column : columns) next = std::copy_n(x.col(column).data(), x.rows(), next);
+  return out;
+}
+
+// Calls custom_covariance() in R/kernel-custom.R. The caller keeps `term` alive. R may leave the
+// protected block by a long jump, so nothing in that block has a destructor.
+Covariance r_covariance(SEXP term, const std::vector<int>& columns) {
+  const std::thread::id r_thread = std::this_thread::get_id();
+  return [=](const ConstView& a, const ConstView& b, const std::vector<double>& values, View out) {
+    require(std::this_thread::get_id() == r_thread, "a kernel in R was called from a worker");
+    if (out.size() == 0) return;
+    const Rcpp::Shield<SEXP> found(Rcpp::unwindProtect([&] {
+      SEXP left = PROTECT(columns_to_r(a, columns));
+      SEXP right = PROTECT(columns_to_r(b, columns));
+      SEXP parameters = PROTECT(Rf_allocVector(REALSXP, static_cast<Index>(values.size())));
+      std::copy(values.begin(), values.end(), REAL(parameters));
+      SEXP call = PROTECT(Rf_lang5(Rf_install("custom_covariance"), term, left, right, parameters));
+      SEXP package = PROTECT(Rf_mkString("leangp"));
+      SEXP result = Rf_eval(call, R_FindNamespace(package));
+      UNPROTECT(5);
+      return result;
+    }));
+    const ConstVectorSpan entries = as_vector(found);
+    require(entries.size() == out.size(), "a kernel in R gave the wrong size");
+    out = ConstSpan(entries.data(), out.rows(), out.cols());
+  };
 }
 
 KernelSpec as_kernel_spec(SEXP list, Index inputs) {
@@ -36,6 +68,13 @@ KernelSpec as_kernel_spec(SEXP list, Index inputs) {
   spec.rank = static_cast<Index>(directions);
   if (spec.rank > 0) spec.projected = as_flags(field(list, "projected"));
   spec.constants = as_doubles(field(list, "constants"));
+  if (spec.type == "custom") spec.covariance = r_covariance(list, spec.columns);
+  if (spec.type == "table") {
+    const ConstSpan table = as_matrix(field(list, "covariances"));
+    require(table.rows() == table.cols(), "a table of covariances is not square");
+    spec.table = table.data();
+    spec.table_size = table.rows();
+  }
   return spec;
 }
 

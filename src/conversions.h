@@ -33,6 +33,11 @@ inline Span span_of(Rcpp::NumericMatrix& matrix) {
 // Runs `work`, which must not call R, on at most `threads` threads and open to interrupts.
 void run_core(int threads, const std::function<void()>& work);
 
+// The same for work that evaluates a kernel. A kernel written in R keeps it to this thread.
+inline void run_core(const Kernel& kernel, int threads, const std::function<void()>& work) {
+  run_core(kernel.is_serial() ? 1 : threads, work);
+}
+
 // A named list, built one protected element at a time.
 class Record {
  public:

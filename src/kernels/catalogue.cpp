@@ -5,10 +5,12 @@
 #include "kernels/combination.h"
 #include "kernels/coregion.h"
 #include "kernels/effects.h"
+#include "kernels/external.h"
 #include "kernels/linear.h"
 #include "kernels/matern.h"
 #include "kernels/periodic.h"
 #include "kernels/stationary.h"
+#include "kernels/table.h"
 #include "linalg/product.h"
 #include "support/errors.h"
 
@@ -165,6 +167,8 @@ std::unique_ptr<Kernel> make_kernel(const KernelSpec& spec, Index inputs) {
   if (type == "rq") return std::make_unique<RationalQuadratic>(spec);
   if (type == "periodic") return periodic_kernel(spec);
   if (type == "linear") return linear_kernel(spec);
+  if (type == "table") return table_kernel(spec);
+  if (type == "custom") return external_kernel(spec);
   if (type == "constant") return std::make_unique<Constant>(spec);
   throw std::invalid_argument("unknown kernel type");
 }

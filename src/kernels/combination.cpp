@@ -16,6 +16,8 @@ class Combination final : public Kernel {
     return left_->parameter_count() + right_->parameter_count();
   }
 
+  bool is_serial() const override { return left_->is_serial() || right_->is_serial(); }
+
   void fill(const Pairs& pairs, View out, Tape& tape) const override {
     Span left = tape.temporary(out.rows(), out.cols());
     Span right = tape.temporary(out.rows(), out.cols());

@@ -1,6 +1,7 @@
 // A covariance function, evaluated and differentiated one tile at a time.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
@@ -62,6 +63,9 @@ class Kernel {
 
   virtual Index parameter_count() const = 0;
 
+  // Whether only the thread that made the kernel may evaluate it.
+  virtual bool is_serial() const { return false; }
+
   // out = K(a, b), starting the tape afresh.
   void evaluate(const Pairs& pairs, View out, Tape& tape) const {
     tape.clear();
@@ -80,6 +84,10 @@ class Kernel {
                                   double* parameters) const = 0;
 };
 
+// Sets out = K(a, b) for the given parameters. The points have all the inputs.
+using Covariance = std::function<void(const ConstView& a, const ConstView& b,
+                                      const std::vector<double>& parameters, View out)>;
+
 // One term of a kernel, or with type "sum" or "product" a combination of two.
 struct KernelSpec {
   std::string type;
@@ -89,6 +97,9 @@ struct KernelSpec {
   Index rank = 0;               // of a stationary kernel's projection
   std::vector<bool> projected;  // for each input, if there is a rank
   std::vector<double> constants;
+  const double* table = nullptr;  // a square matrix, which must outlive the kernel
+  Index table_size = 0;
+  Covariance covariance;  // of an external kernel
   std::vector<KernelSpec> parts;
 };
 

@@ -1,7 +1,9 @@
-// GPLasso minimises a'(K + K N^-1 K)a - 2 a'K N^-1 y + lambda |a|_1, where N is the noise. With
-// K = L L' and C C' = I + L' N^-1 L, that is the lasso
+// GPLasso minimises a'Ka + r'N^-1 r + lambda |a|_1, where r = y - H b - K a and N is the noise. The
+// trend b has no penalty, so it is the weighted least squares fit to y - K a, and taking it out
+// turns N^-1 into P = N^-1 - N^-1 H (H'N^-1 H)^-1 H'N^-1. With K = L L' and C C' = I + L' P L, what
+// is left is the lasso
 //
-//   |X'a - d|^2 + lambda |a|_1,   X = L C,   d = C^-1 L' N^-1 y,
+//   |X'a - d|^2 + lambda |a|_1,   X = L C,   d = C^-1 L' P y,
 //
 // which has only as many equations as L has columns.
 #pragma once
@@ -10,12 +12,7 @@
 
 namespace leangp {
 
-struct LassoTarget {
-  Vector d;
-  Vector trend;  // its generalised least squares coefficients under L L' + N, taken out of y
-};
-
-// Overwrites the factor L with X. `targets` is [H y].
-LassoTarget reduce_to_lasso(View factor, const ConstView& targets, const ConstVectorView& noise);
+// Overwrites the factor L with X, and returns d. `targets` is [H y].
+Vector reduce_to_lasso(View factor, const ConstView& targets, const ConstVectorView& noise);
 
 }  // namespace leangp

@@ -7,7 +7,8 @@ SIMD = simd/avx2.o simd/avx512.o simd/dispatch.o simd/generic.o
 LINALG = linalg/cholesky.o linalg/product.o
 
 KERNELS = kernels/catalogue.o kernels/combination.o kernels/coregion.o kernels/effects.o \
-  kernels/linear.o kernels/matern.o kernels/matrices.o kernels/periodic.o kernels/stationary.o
+  kernels/external.o kernels/linear.o kernels/matern.o kernels/matrices.o kernels/periodic.o \
+  kernels/stationary.o kernels/table.o
 
 ENGINE = bindings-engine.o bindings-predict.o engine/basis.o engine/conditional.o \
   engine/leave_one_out.o engine/model.o engine/prediction.o engine/prediction_blocks.o \

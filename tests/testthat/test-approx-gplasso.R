@@ -148,3 +148,17 @@ test_that("validation chooses a small size that predicts nearly as well as the e
   expect_lt(nrow(inducing_points(fit)), 80)
   expect_lt(error(fit), 1.15 * error(sparse_gp(y ~ a + b, many, "exact")))
 })
+
+test_that("the trend has no penalty, so the path starts from the best trend and stays optimal", {
+  fit <- fit_lasso(approx_gplasso(25, rank = Inf, refit = FALSE), ~a)
+  path <- lasso_path(fit)
+  k <- kernel(data)
+  for (knot in c(1, 4, nrow(path))) {
+    alpha <- path_weights(path, knot)
+    rest <- lm(drop(y - k %*% alpha) ~ a, data, weights = w)
+    expect_equal(coef(lasso_at(fit, lambda = path$lambda[[knot]])), coef(rest))
+    pull <- 2 * drop(k %*% (residuals(rest) / noise - alpha))
+    expect_equal(max(abs(pull)), path$lambda[[knot]])
+    expect_equal(pull[alpha != 0], path$lambda[[knot]] * sign(alpha[alpha != 0]))
+  }
+})

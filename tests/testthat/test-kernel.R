@@ -25,7 +25,7 @@ test_that("bad kernels are refused", {
   expect_error(kernel_matern(0), class = "leangp_error_argument")
   expect_error(kernel_se(fix = "period"), class = "leangp_error_kernel")
   expect_error(kernel_se() - kernel_se(), class = "leangp_error_kernel")
-  expect_error(2 * kernel_se(), class = "leangp_error_kernel")
+  expect_error(2 + kernel_se(), class = "leangp_error_kernel")
   for (kernel in list(
     kernel_se(1:2), kernel_se(c(z = 1)), kernel_se(inputs = "z"), kernel_linear(inputs = "g"),
     kernel_se(fix = "lengthscale.z"), kernel_se(1, lower = c(lengthscale = 2))

@@ -55,7 +55,8 @@ judge_counts <- function(evidence) {
     "The response looks like a count, and ",
     if (below$fails) below$text else "its spread grows with its mean",
     ". Use `family = family_negbin()` or `family = poisson()`.",
-    if (all(y > 0)) paste(" Or is it a rounded amount?", positive_remedy(evidence))
+    if (all(y > 0)) paste(" Or is it a rounded amount?", positive_remedy(evidence)),
+    kind = below$kind, signal = inform
   )
 }
 
@@ -64,14 +65,16 @@ judge_positive <- function(evidence) {
   if (!is.null(below)) {
     new_verdict(
       below$share, below$fails, "The response is never negative, but ", below$text, ". ",
-      positive_remedy(evidence)
+      positive_remedy(evidence),
+      kind = below$kind, signal = inform
     )
   }
 }
 
 #' How far a fit's predictions reach below zero
 #' @return `NULL`, or a list of the `share` of lower limits that are negative; whether that `fails`,
-#'   as it does only if the fit also expects several negative responses; and its `text`.
+#'   as it does only if the fit also expects several negative responses; its `text`; and the `kind`
+#'   of message to give at fit time, if most limits are negative.
 #' @noRd
 below_zero <- function(evidence) {
   left <- if (has_noise(evidence)) evidence$left
@@ -79,7 +82,7 @@ below_zero <- function(evidence) {
     chances <- stats::pnorm(left_out_errors(evidence$likelihood, revise(left, y = 0 * left$y)))
     share <- mean(chances > 0.025)
     list(
-      share = share, fails = share > 0.1 && sum(chances) > 3,
+      share = share, fails = share > 0.1 && sum(chances) > 3, kind = if (share > 0.5) "family",
       text = paste(format_share(share), "of the 95% prediction intervals reach below zero")
     )
   }
