@@ -1,89 +1,101 @@
 # What a study compares. An entry is a list of arguments for `sparse_gp()`, which always has an
-# `approx`, or else a list of the user's `rival`.
+# `approx`, or else a list of the user's `rival` and perhaps its size `m`. Either has `shared`.
 
 passed_arguments <- c(
   "kernel", "trend", "noise_sd", "learn", "start", "weights", "na.action", "family", "dispersion",
   "prior"
 )
 
-#' @param columns Character: the names of the data's columns.
+entry_fields <- c("formula", "approx", setdiff(passed_arguments, "weights"), "shared")
+
+#' @param study List, as in `new_design()`.
 #' @return A list of entries, named by their labels.
 #' @noRd
-as_entries <- function(given, columns = character()) {
+as_entries <- function(given, study = list(shared = FALSE)) {
   if (is.data.frame(given)) given <- expand_approximations(given)
-  if (is.object(given) || is.function(given)) given <- list(given)
+  if (is.object(given) || is.function(given) || is_sized_rival(given)) given <- list(given)
   if (length(given) == 0L || !is.vector(given)) reject("approximations", "a list or a grid", given)
-  entries <- lapply(given, as_entry, columns)
   labels <- names(given) %||% character(length(given))
-  labels[labels == ""] <- vapply(entries[labels == ""], entry_label, "")
-  stats::setNames(entries, make.unique(labels, " #"))
+  entries <- lapply(given, as_entry, study)
+  for (entry in entries) check_entry(entry, study)
+  mixed <- length(unique(lapply(entries, `[[`, "shared"))) > 1L || entries[[1L]]$shared != study$shared
+  labels[labels == ""] <- vapply(entries[labels == ""], entry_label, "", study, mixed)
+  entries <- do.call(c, unname(Map(entry_sizes, entries, labels)))
+  stats::setNames(entries, make.unique(names(entries), " #"))
 }
 
-as_entry <- function(given, columns) {
-  if (is.function(given) && length(formals(args(given))) > 0L && !makes_family(given)) {
-    return(list(rival = given))
+is_rival <- function(entry) !is.null(entry[["rival"]])
+
+is_sized_rival <- function(given) {
+  is.list(given) && is.function(given[["rival"]]) && is.numeric(given[["m"]] %||% given[["size"]])
+}
+
+as_entry <- function(given, study) {
+  if (is.function(given) && length(argument_names(given)) > 0L && !makes_family(given)) {
+    given <- list(rival = given)
   }
   if (is.function(given)) given <- given()
   roles <- c(gp_kernel = "kernel", formula = "formula", family = "family", gp_family = "family")
   role <- c(roles[intersect(class(given), names(roles))], "approx")[[1L]]
   entry <- if (is.list(given) && !is.object(given)) given else stats::setNames(list(given), role)
-  allowed <- c("formula", "approx", setdiff(passed_arguments, "weights"))
+  allowed <- if (is_rival(entry)) c("rival", "m", "size", "shared") else entry_fields
   if (length(entry) > 0L && !all((names(entry) %||% "") %in% allowed)) {
     abort("argument", "A list to compare may hold only ", enumerate(allowed, most = 20L), ".")
   }
-  entry$approx <- as_approx(entry$approx %||% "auto")
-  lean_arguments(entry, columns)
+  shared <- entry[["shared"]] %||% study$shared
+  entry$shared <- NULL
+  if (is_rival(entry)) {
+    names(entry)[names(entry) == "size"] <- "m"
+  } else {
+    entry$approx <- as_approx(entry$approx %||% "auto")
+    entry <- lean_arguments(entry, names(study$arguments$data))
+  }
+  c(entry, list(shared = check_flag(shared)))
 }
 
 makes_family <- function(fun) any(vapply(family_makers(), identical, NA, fun))
 
-entry_label <- function(entry) {
-  if (!is.null(entry$rival)) {
-    return("rival")
-  }
-  approx <- entry$approx
-  rule <- setdiff(Filter(is_string, approx[c("inducing", "rows")]), "kmeans")
-  family <- entry[["family"]]
-  others <- entry[!names(entry) %in% c("approx", "family", "start")]
-  parts <- c(
-    if (length(entry) == 1L || !inherits(approx, "approx_auto")) c(format(approx), rule),
-    if (!is.null(family)) suppressMessages(as_likelihood(family))$label,
-    vapply(others, function(value) {
-      if (inherits(value, "gp_kernel")) format(value) else substr(deparse1(value), 1L, 60L)
-    }, "")
-  )
-  paste(parts, collapse = ", ")
-}
-
-expand_approximations <- function(grid) {
-  if (is.null(grid[["approx"]])) abort("argument", "A grid needs a column `approx` of names.")
-  grid <- lapply(grid, function(column) if (is.factor(column)) as.character(column) else column)
-  makers <- lapply(grid$approx, approx_maker)
-  unknown <- setdiff(names(grid), c("approx", unlist(lapply(makers, argument_names))))
-  if (length(unknown) > 0L) {
-    abort("argument", "No approximation in the grid takes ", enumerate(unknown), ".")
-  }
-  unique(lapply(seq_along(makers), function(row) {
-    settings <- lapply(grid[intersect(names(grid), argument_names(makers[[row]]))], `[[`, row)
-    do.call(makers[[row]], Filter(Negate(anyNA), settings))
-  }))
-}
-
-approx_maker <- function(name) getExportedValue("leangp", paste0("approx_", as_approx(name)$name))
-
-argument_names <- function(fun) names(formals(fun))
-
-#' Refuse entries whose scores could not be compared
+#' A named list of one entry, or of a rival at each of its sizes
 #' @noRd
-check_entries <- function(entries, formula, shared) {
-  for (entry in entries) {
-    if (!identical((entry[["formula"]] %||% formula)[[2L]], formula[[2L]])) {
-      abort("argument", "All formulas must have the response `", deparse1(formula[[2L]]), "`.")
-    }
-    if (shared && is.null(entry$rival) && length(entry) > 1L) {
-      abort("argument", "With `shared`, the fits can differ only in their approximations.")
-    }
+entry_sizes <- function(entry, label) {
+  sizes <- entry[["m"]]
+  if (is.null(sizes)) {
+    return(stats::setNames(list(entry), label))
   }
+  entries <- lapply(sizes, function(m) replace(entry, "m", check_positive(m)))
+  stats::setNames(entries, paste0(label, " (m = ", vapply(sizes, format_count, ""), ")"))
+}
+
+#' Refuse an entry whose scores could not be compared, or that could not be run
+#' @noRd
+check_entry <- function(entry, study) {
+  response <- study$arguments$formula[[2L]]
+  if (!identical(entry[["formula"]][[2L]] %||% response, response)) {
+    abort("argument", "All formulas must have the response `", deparse1(response), "`.")
+  }
+  if (is_rival(entry)) {
+    return(check_rival(entry))
+  }
+  groups_to_learn(entry$approx, entry[["learn"]], FALSE, FALSE)
+  if (entry$shared && !all(names(entry) %in% c("approx", "learn", "shared"))) {
+    abort("argument", "With `shared`, the fits can differ only in their approximations.")
+  }
+}
+
+#' Add entries to a study's, unless it has them
+#' @return A list of all the `entries`, and the `labels` that the `new` ones have among them.
+#' @noRd
+join_entries <- function(entries, new) {
+  labels <- names(new)
+  for (k in seq_along(new)) {
+    named <- entries[sub(" #[0-9]+$", "", names(entries)) == sub(" #[0-9]+$", "", labels[[k]])]
+    # Rivals with the same code may have closed over different values.
+    mark <- function(entry) if (is_rival(entry)) entry else digest_of(entry)
+    same <- names(Filter(function(entry) isTRUE(all.equal(mark(entry), mark(new[[k]]))), named))
+    labels[[k]] <- c(same, utils::tail(make.unique(c(names(entries), labels[[k]]), " #"), 1L))[[1L]]
+    entries[[labels[[k]]]] <- new[[k]]
+  }
+  list(entries = entries, labels = labels)
 }
 
 # Values, rather than expressions, so that they can travel to workers.
@@ -115,4 +127,11 @@ lean_arguments <- function(arguments, columns) {
 lean_formula <- function(formula, columns) {
   captured <- capture_symbols(setdiff(all.names(formula), columns), environment(formula))
   structure(formula, .Environment = captured_environment(captured))
+}
+
+study_response <- function(study, rows) {
+  formula <- study$arguments$formula
+  tryCatch(suppressWarnings(eval(formula[[2L]], rows, environment(formula))), error = function(error) {
+    abort("column", "The response cannot be found: ", conditionMessage(error))
+  })
 }

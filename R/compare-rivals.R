@@ -6,9 +6,14 @@ run_rival <- function(study, entry, split) {
   arguments <- study$arguments
   train <- arguments$data[split$train, , drop = FALSE]
   test <- test_table(study, split)
-  response <- function(rows) eval(arguments$formula[[2L]], rows, environment(arguments$formula))
-  y <- response(test)
-  time <- seconds(found <- entry$rival(train, test))
+  y <- study_response(study, test)
+  seen <- study_response(study, train)
+  takes <- argument_names(entry$rival)
+  given <- list()
+  if (!is.null(entry[["m"]])) given[[c(intersect(c("m", "size"), takes), "m")[[1L]]]] <- entry$m
+  shared <- if (entry$shared && "hyperparameters" %in% takes) check_shared(split)
+  given$hyperparameters <- shared$hyperparameters
+  time <- seconds(found <- do.call(function(...) entry$rival(train, test, ...), given))
   if (!is.list(found) || is.data.frame(found) && is.null(found[["mean"]] %||% found[["fit"]])) {
     found <- list(mean = found)
   }
@@ -19,18 +24,55 @@ run_rival <- function(study, entry, split) {
   known <- which(stats::complete.cases(y, mean))
   if (length(known) == 0L) abort("data", "No test row has both a response and a prediction.")
   classes <- is_labels(y) || is_classifier(suppressMessages(as_likelihood(arguments[["family"]])))
-  scores <- if (classes) {
-    rival_class_scores(take_rows(y, known), mean[known, , drop = FALSE], response(train))
+  if (classes) {
+    columns <- list(probability = rival_shares(mean[known, , drop = FALSE], seen))
+    scores <- rival_class_scores(take_rows(y, known), columns$probability, seen)
   } else {
-    sd <- rep_len(found[["sd"]] %||% NA_real_, nrow(test))[known]
-    row_scores(y[known], mean[known, 1L], sd, study$level, stats::na.omit(response(train)))
+    columns <- list(mean = mean[known, 1L])
+    columns$sd <- per_test_row(found[["sd"]], "sd", nrow(test))[known]
+    if (any(columns$sd <= 0, na.rm = TRUE)) abort("argument", "A rival's `sd` must be positive.")
+    sd <- columns$sd %||% NA_real_
+    scores <- row_scores(y[known], columns$mean, sd, study$level, stats::na.omit(seen))
   }
-  if (!is.null(found[["log_density"]])) scores[, "nlpd"] <- -found$log_density[known]
-  list(scores = `rownames<-`(scores, known), fit_time = time, predict_time = 0)
+  densities <- per_test_row(found[["log_density"]], "log_density", nrow(test))
+  if (!is.null(densities)) scores[, "nlpd"] <- -densities[known]
+  list(
+    scores = scores, predictions = predictions_at(study, split, known, columns), fit_time = time,
+    predict_time = 0, pilot_time = shared$time %||% 0, hyperparameters = shared$hyperparameters
+  )
+}
+
+per_test_row <- function(values, name, n) {
+  if (!is.null(values) && (!is.numeric(values) || !length(values) %in% c(1L, n))) {
+    abort("argument", "A rival's `", name, "` must be one number, or one for each test row.")
+  }
+  if (!is.null(values)) rep_len(as.double(values), n)
+}
+
+check_rival <- function(entry) {
+  if (!is.function(entry$rival)) reject("rival", "a function", entry$rival)
+  takes <- formals(args(entry$rival))
+  if (!is.null(entry[["m"]]) && !any(c("m", "size", "...") %in% names(takes))) {
+    abort("argument", "A rival with a size must have an argument `m`.")
+  }
+  if (!entry$shared && identical(deparse1(takes$hyperparameters), "")) {
+    abort("argument", "A rival can receive `hyperparameters` only with `shared = TRUE`.")
+  }
+}
+
+# Probabilities in the order of the training rows' classes.
+rival_shares <- function(shares, training) {
+  if (ncol(shares) == 1L) {
+    return(cbind(1 - shares, shares, deparse.level = 0L))
+  }
+  levels <- if (!is.matrix(training)) levels(factor(training))
+  if (length(levels) == 0L || !all(levels %in% colnames(shares))) {
+    return(shares)
+  }
+  shares[, union(levels, colnames(shares)), drop = FALSE]
 }
 
 rival_class_scores <- function(y, shares, training) {
-  if (ncol(shares) == 1L) shares <- cbind(1 - shares, shares, deparse.level = 0L)
   if (is.matrix(y)) y <- y[, 1L] / rowSums(y)
   seen <- if (is_numeric_like(y) && ncol(shares) == 2L) {
     cbind(1 - y, y)

@@ -120,6 +120,19 @@ make_splits <- function(n, test, folds, repeats) {
   }, splits, new_seeds(length(splits)))
 }
 
+#' Give a split its `n_test`, and an `id` that it shares only with splits of the same rows
+#' @noRd
+identify_split <- function(split, study) {
+  rows <- lapply(split[c("train", "test")], function(own) sort(as.integer(own)))
+  response <- function(table) {
+    y <- study_response(study, table)
+    unname(if (is_labels(y)) as.character(y) else as.double(unclass(y)))
+  }
+  test <- study[["test"]] %||% study$arguments$data[rows$test, , drop = FALSE]
+  id <- digest_of(list(rows, response(study$arguments$data), response(test)))
+  c(split, list(id = substr(id, 1L, 12L), n_test = nrow(test)))
+}
+
 held_out_rows <- function(n, test) {
   if (is.data.frame(test)) {
     return(integer())

@@ -9,41 +9,73 @@
 #' | A kernel, a formula or a family | The default, with that |
 #' | A list such as `list(approx = "vfe", trend = ~x)` | Those arguments of [sparse_gp()] |
 #' | `function(train, test)` | A rival: any other model |
+#' | `list(rival = f, m = c(20, 50))` | That rival, once for each size |
 #'
+#' A list may also have its own `shared`. All entries must have the same response. A test row with a
+#' level that training lacks gets the population's prediction.
+#'
+#' An entry that you do not name is labelled by its settings. With shared hyperparameters, the label
+#' says "points learned" if the entry still optimises its inducing points, as VFE and FITC do. Give
+#' `learn = character()` to hold those too.
+#'
+#' @section Rivals:
 #' A rival gets two data frames. It returns a prediction for each test row, or a list of those as
 #' `mean` with perhaps their `sd`, noise included, or each response's `log_density`. For classes it
 #' returns a matrix of probabilities, or for two classes the second's. All its time is `fit_time`.
 #'
-#' All entries must have the same response. A test row with a level that training lacks gets the
-#' population's prediction.
+#' A rival with an argument `m` or `size` gets its size there. With `shared`, one with an argument
+#' `hyperparameters` gets the shared values, named as by [hyperparameters()].
+#'
+#' @section The exact GP:
+#' Each split has one exact GP, against which every entry is measured. It has the shared
+#' hyperparameters if all entries share them. Otherwise it is `approx = "exact"` with the study's
+#' formula and other arguments, and learns its own.
+#'
+#' `kl_exact` is the mean, over the test rows, of the Kullback-Leibler divergence from the exact
+#' GP's predictive distribution to the entry's. It is found for normal predictions, whose variances
+#' include the noise, and for class probabilities. `rmse_exact` is the root mean squared difference
+#' of their means.
 #'
 #' @inheritParams sparse_gp
 #' @param data Data frame that holds the variables.
-#' @param approximations A list of entries, whose own names label them.
-#'   Or a grid: a data frame with a column `approx` of names and further columns of arguments, of
-#'   which each approximation takes those that it has.
+#' @param approximations A list of entries, whose own names label them. Or a grid: a data frame with
+#'   a column `approx` of names or rivals, and further columns such as `m`, `block_size` and
+#'   `neighbours`, of which each approximation takes those that it has. A grid may also have the
+#'   columns `shared` and `learn`, the latter as a list or as text such as `"kernel + noise"` or
+#'   `"none"`.
 #' @param test The rows held out: a share of `data` to draw at random, their row numbers, a logical
 #'   for each row, or another data frame.
 #' @param folds Integer: the number of folds for cross-validation, instead of `test`. Or a vector
 #'   with each row's fold. Or a list from [gp_folds()], or of each fold's test rows.
 #' @param repeats Integer: how many times to draw the random split or folds.
 #' @param shared Logical: whether all take the kernel and noise from `start`, or else from an exact
-#'   GP on up to 2,000 rows of each split. They then learn only inducing points, if they would
-#'   anyway, and the shared fit's time is not counted.
-#' @param exact Logical: whether to find the distance from the exact GP. `NULL` does so up to 4,000
-#'   training rows, or 12,000 if `shared`.
+#'   GP on up to 2,000 rows of each split.
+#' @param exact Logical: whether to fit the exact GP. `NULL` does so up to 4,000 training rows, or
+#'   12,000 if `shared`, or 1,000 with a family.
 #' @param level Number: the probability of the intervals whose coverage is counted.
 #' @param control A [gp_control()]. Whole fits are spread over its cluster, with the same results.
 #' @param ... Passed to [sparse_gp()]: `kernel`, `trend`, `weights` and so on.
-#' @return A data frame of class `gp_comparison`, with a row for each approximation and `split`:
-#'   * `approx`, its label; `method`, its name; and `size`, the first that it has of inducing
-#'     points, rank, rows in a block and neighbours;
+#' @param checkpoint String: a file to which each fit is added as it ends. If the study is killed,
+#'   the same call resumes from there, on the splits that the file holds. A file from a study with
+#'   other data or settings is refused.
+#' @param predictions Logical: whether to keep each fit's predictions.
+#' @return A data frame of class `gp_comparison`, with a row for each entry and `split`. You may
+#'   filter it, sort it and bind it to others, and its summary stays right. Its columns are:
+#'   * `approx`, the label; `method`, the approximation's name; and `size`, whichever of `m`,
+#'     `block_size`, `neighbours` and `rank` varies among that method's entries;
 #'   * the scores of [gp_scores()], which are `NA` where they do not apply;
+#'   * `kl_exact` and `rmse_exact`, as above;
 #'   * `exact_distance`: the root mean squared difference from the mean of the exact GP with the
-#'     same hyperparameters;
-#'   * `fit_time` and `predict_time` in seconds, the latter with variances;
-#'   * whether it `failed`, and the `message` of any error or warnings.
-#' @seealso [summary.gp_comparison()] for paired differences and plots.
+#'     entry's own hyperparameters. It does not rank entries that have different ones;
+#'   * seconds: `pilot_time`, to find the shared or starting values; `fit_time`, for the rest of the
+#'     fit; and `predict_time`, with variances;
+#'   * whether it `failed`, and the `message` of any error or warnings;
+#'   * whether it `shared`, what it `learned`, its `log_lik`, and whether that is only a `bound`;
+#'   * `split_id`, a digest of the split's rows and responses, and its `n_train` and `n_test`;
+#'   * the lists `hyperparameters`, `row_scores` and on request `predictions`. Each of the last has
+#'     the `row` of the data, and its predictive `mean` and `sd` or its class probabilities.
+#' @seealso [summary.gp_comparison()] for paired differences, tables and plots, and
+#'   [update.gp_comparison()] to add entries or repeats.
 #' @examples
 #' grid <- expand.grid(approx = c("vfe", "fitc"), m = c(5, 20))
 #' study <- compare_approx(depth ~ lat + long, quakes[1:400, ], grid, folds = 3)
@@ -56,34 +88,113 @@
 #' @export
 compare_approx <- function(formula, data, approximations, test = 0.2, folds = NULL, repeats = 1L,
                            shared = FALSE, exact = NULL, level = 0.95, control = gp_control(),
-                           ...) {
+                           ..., checkpoint = NULL, predictions = FALSE) {
   if (!is.data.frame(data)) reject("data", "a data frame", data)
-  approximations <- as_entries(approximations, names(data))
   formula <- stats::as.formula(formula, parent.frame())
-  check_entries(approximations, formula, check_flag(shared))
   control <- as_control(control)
   study <- list(
     arguments = study_arguments(formula, data, control, substitute(list(...)), parent.frame(), ...),
-    test = if (is.data.frame(test) && is.null(folds)) test, shared = shared,
-    exact = if (!is.null(exact)) check_flag(exact), level = check_probability(level)
+    test = if (is.data.frame(test) && is.null(folds)) test, shared = check_flag(shared),
+    exact = if (!is.null(exact)) check_flag(exact), level = check_probability(level),
+    predictions = check_flag(predictions)
   )
-  splits <- make_splits(nrow(data), test, folds, check_count(repeats))
-  jobs <- expand.grid(approx = seq_along(approximations), split = seq_along(splits))
-  results <- run_study(study, approximations, splits, jobs, control)
-  done <- seq_along(results)
-  methods <- vapply(approximations, function(entry) entry$approx$name %||% "rival", "")
-  table <- data.frame(
-    approx = names(approximations)[jobs$approx[done]],
-    method = unname(methods)[jobs$approx[done]],
-    split = jobs$split[done], do.call(rbind, lapply(results, `[[`, "row"))
+  entries <- as_entries(approximations, study)
+  study$all_shared <- all(vapply(entries, function(entry) entry$shared || is_rival(entry), NA)) &&
+    any(vapply(entries, `[[`, NA, "shared"))
+  design <- new_design(study, entries, list(test = test, folds = folds))
+  journal <- open_checkpoint(checkpoint, design)
+  design <- with_repeats(design, check_count(repeats), journal$splits)
+  jobs <- expand.grid(entry = seq_along(entries), split = seq_along(design$splits))
+  found <- run_study(design, jobs, control, journal)
+  new_comparison(found$table, found$design)
+}
+
+#' Make a design: all that is needed to run a study, or to add to it
+#'
+#' @param study List of the `arguments` to `sparse_gp()`, and `compare_approx()`'s settings.
+#' @param entries List from `as_entries()`.
+#' @param division List of the user's `test` and `folds`.
+#' @return A list of those; the `splits`, which make up some whole `repeats`; and whether the last
+#'   run was left `unfinished`.
+#' @noRd
+new_design <- function(study, entries, division) {
+  list(
+    study = study, entries = entries, division = division, splits = list(), repeats = 0L,
+    unfinished = FALSE
   )
-  if (all(is.na(table$brier))) table[class_score_names] <- NULL
-  structure(
-    table,
-    class = c("gp_comparison", "data.frame"),
-    test_ratio = mean(vapply(splits, function(split) length(split$test) / length(split$train), 0)),
-    row_scores = if (length(splits) == 1L) {
-      stats::setNames(lapply(results, `[[`, "scores"), table$approx)
-    }
-  )
+}
+
+#' Give a design more splits
+#' @param saved List or `NULL`: splits from a checkpoint, which take the place of new ones.
+#' @noRd
+with_repeats <- function(design, repeats, saved = NULL) {
+  n <- nrow(design$study$arguments$data)
+  more <- repeats - design$repeats
+  new <- if (more > 0L) make_splits(n, design$division$test, design$division$folds, more)
+  splits <- c(design$splits, lapply(new, identify_split, design$study))
+  taken <- setdiff(which(lengths(saved) > 0L), seq_along(design$splits))
+  taken <- taken[taken <= length(splits)]
+  splits[taken] <- saved[taken]
+  revise(design, splits = splits, repeats = repeats)
+}
+
+#' Add to a comparison study
+#'
+#' Fits further entries on a study's splits, or its entries on further splits. Nothing that the
+#' study already holds is fitted again. With no other argument, it finishes a study that was
+#' interrupted.
+#'
+#' @param object A result of [compare_approx()]. If you have filtered it, only the entries and
+#'   splits that remain are extended.
+#' @param approximations Further entries, as in [compare_approx()]. Any that the study has are
+#'   passed over.
+#' @param repeats Integer: the number of repeats that the study is to have in all.
+#' @param ... Not used. The data and the other settings cannot change.
+#' @inheritParams compare_approx
+#' @return The study, with the new rows.
+#' @examples
+#' study <- compare_approx(waiting ~ eruptions, faithful, approx_dtc(3), repeats = 2)
+#' summary(update(study, list("exact"), repeats = 4))
+#' @export
+update.gp_comparison <- function(object, approximations = NULL, repeats = NULL, ...,
+                                 control = NULL, checkpoint = NULL) {
+  check_dots_empty(...)
+  design <- design_of(object)
+  known <- length(design$splits)
+  labels <- if (design$unfinished) names(design$entries) else unique(object$approx)
+  if (!is.null(approximations)) {
+    added <- join_entries(design$entries, as_entries(approximations, design$study))
+    design$entries <- added$entries
+    labels <- union(labels, added$labels)
+  }
+  repeats <- check_count(repeats %||% design$repeats, design$repeats)
+  journal <- open_checkpoint(checkpoint, design)
+  design <- with_repeats(design, repeats, journal$splits)
+  splits <- seq_along(design$splits)
+  splits <- splits[splits > known | splits %in% object$split | design$unfinished]
+  jobs <- expand.grid(entry = match(labels, names(design$entries)), split = splits)
+  done <- paste(jobs$entry, jobs$split) %in%
+    paste(match(object$approx, names(design$entries)), object$split)
+  if (all(done)) {
+    inform("size", "The study already has all those fits. `repeats` is the number in all.")
+    return(object)
+  }
+  own <- gp_control(threads = design$study$arguments$control$threads)
+  found <- run_study(design, jobs[!done, ], as_control(control %||% own), journal)
+  table <- bind_studies(object, found$table)
+  new_comparison(table[order(table$split, match(table$approx, labels)), ], found$design)
+}
+
+design_of <- function(study) {
+  design <- attr(study, "design")
+  ids <- vapply(design$splits, `[[`, "", "id")
+  whole <- all(c("approx", "split", "split_id") %in% names(study)) && !is.null(design) &&
+    all(study$approx %in% names(design$entries)) && identical(ids[study$split], study$split_id)
+  if (!whole) {
+    abort(
+      "unsupported", "`update()` needs the rows of one study, with their columns and labels as ",
+      "`compare_approx()` gave them. Update a study before you rename it or bind it to another."
+    )
+  }
+  design
 }

@@ -15,16 +15,34 @@ draw_figure <- function(figure, ...) {
     )
     on.exit(graphics::par(before))
   }
-  labels <- character()
+  below <- if (isTRUE(figure[[1L]]$legend_below)) legend_layers(figure)
+  labels <- vapply(below, `[[`, "", "label")
+  if (length(below) > 0L) {
+    width <- graphics::par(if (length(figure) > 1L) "din" else "fin")[[1L]]
+    columns <- clamp(width %/% legend_width(below), 1L, length(below))
+    margins <- graphics::par(mar = c(5 + 0.8 * ceiling(length(below) / columns), 4, 2, 1))
+    on.exit(graphics::par(margins), add = TRUE, after = FALSE)
+  }
   for (panel in figure) {
     keys <- Filter(function(key) !key$label %in% labels, legend_layers(list(panel)))
     labels <- c(labels, vapply(keys, `[[`, "", "label"))
     draw_panel(panel, keys, given[!styled])
   }
+  if (length(below) > 0L) {
+    region <- if (length(figure) > 1L) "ndc" else "nfc"
+    draw_legend(
+      below, FALSE, graphics::grconvertX(0.5, region), graphics::grconvertY(0, region),
+      columns = columns, xjust = 0.5, yjust = 0, xpd = NA
+    )
+  }
   if (length(title) > 0L) graphics::title(title, outer = TRUE)
 }
 
 draw_panel <- function(panel, keys, given) {
+  if (isTRUE(panel$log_y)) {
+    before <- options(scipen = 3L)
+    on.exit(options(before))
+  }
   x <- bind_rows(Filter(Negate(is.null), lapply(panel$layers, function(layer) layer$data$x))) %||% 1
   y <- range(unlist(lapply(panel$layers, function(layer) {
     c(layer$data$y, if (layer$type != "raster") layer$data$z)
@@ -35,8 +53,9 @@ draw_panel <- function(panel, keys, given) {
   }
   if (!is.null(panel$ticks)) x <- c(0.5, length(panel$ticks) + 0.5)
   settings <- list(
-    x = range(x), y = y, type = "n", xlab = panel$xlab, ylab = panel$ylab, main = panel$title,
-    log = if (panel$log_x) "x" else "", xaxt = if (!is.null(panel$ticks)) "n", font.main = 1L,
+    x = range(x), y = y, ylim = panel[["ylim"]], type = "n", xlab = panel$xlab, ylab = panel$ylab, main = panel$title,
+    log = paste0(if (panel$log_x) "x", if (isTRUE(panel$log_y)) "y", ""),
+    xaxt = if (!is.null(panel$ticks)) "n", font.main = 1L,
     cex.main = 1, xaxs = if (filled) "i" else "r", yaxs = if (filled) "i" else "r",
     asp = panel[["aspect"]]
   )
@@ -47,14 +66,16 @@ draw_panel <- function(panel, keys, given) {
     do.call(graphics::axis, c(list(1L, seq_along(panel$ticks), panel$ticks), style))
   }
   lapply(panel$layers, draw_layer)
-  if (length(keys) > 0L) draw_legend(keys, filled)
+  if (length(keys) > 0L) draw_legend(keys, filled, "top")
 }
 
 draw_layer <- function(layer) {
   data <- layer$data
   colour <- layer$colour
   switch(layer$type,
-    line = graphics::lines(data$x, data$y, col = colour, lwd = 2),
+    line = ,
+    stairs = graphics::lines(data$x, data$y, col = colour, lwd = line_widths[[layer$type]]),
+    errors = graphics::segments(data$x, data$y, data$x, data$z, col = colour),
     band = graphics::polygon(
       c(data$x, rev(data$x)), c(data$y, rev(data$z)),
       col = colour, border = NA
@@ -64,11 +85,7 @@ draw_layer <- function(layer) {
     edges = graphics::abline(v = data$x, col = colour, lty = 2L),
     rug = graphics::rug(as.double(data$x), 0.025, col = colour, quiet = TRUE),
     raster = draw_raster(data, colour),
-    graphics::points(
-      data$x, data$y,
-      pch = point_shapes[[layer$type]],
-      cex = if (layer$type == "points") 0.5 else 1, col = colour
-    )
+    graphics::points(data$x, data$y, pch = layer$shape, cex = point_sizes[[layer$type]], col = colour)
   )
 }
 
@@ -105,22 +122,28 @@ draw_raster <- function(data, colours) {
 
 is_even <- function(values) diff(range(diff(values))) < 1e-9 * mean(diff(values))
 
-legend_columns <- function(keys) {
+# The inches that one column of a legend needs.
+legend_width <- function(keys) {
   labels <- c("", vapply(keys, `[[`, "", "label"))
-  width <- 1.15 * max(graphics::strwidth(paste0(labels, "MMM"), "inches", cex = 0.8))
-  max(min(length(keys), 2L + (length(keys) > 6L), graphics::par("pin")[[1L]] %/% width), 1L)
+  1.15 * max(graphics::strwidth(paste0(labels, "MMM"), "inches", cex = 0.8))
 }
 
-draw_legend <- function(keys, boxed) {
+legend_columns <- function(keys) {
+  fitting <- graphics::par("pin")[[1L]] %/% legend_width(keys)
+  max(min(length(keys), 2L + (length(keys) > 6L), fitting), 1L)
+}
+
+#' @param ... Where to put it, as for `legend()`.
+#' @noRd
+draw_legend <- function(keys, boxed, ..., columns = legend_columns(keys)) {
   labels <- vapply(keys, `[[`, "", "label")
   types <- vapply(keys, `[[`, "", "type")
   graphics::legend(
-    "top", labels,
-    col = vapply(keys, `[[`, "", "colour"), ncol = legend_columns(keys), cex = 0.8,
+    ...,
+    legend = labels, col = vapply(keys, `[[`, "", "colour"), ncol = columns, cex = 0.8,
     text.width = 1.15 * max(graphics::strwidth(labels, cex = 0.8)),
-    pch = c(point_shapes, band = 15L, bars = 15L)[types],
-    pt.cex = ifelse(types %in% c("band", "bars"), 2, 1),
-    lty = line_types[types], lwd = ifelse(types == "line", 2, 1),
+    pch = vapply(keys, `[[`, 0L, "shape"), pt.cex = ifelse(types %in% c("band", "bars", "rings"), 2, 1),
+    lty = line_types[types], lwd = ifelse(types %in% names(line_widths), line_widths[types], 1),
     bty = if (boxed) "o" else "n", bg = "white"
   )
 }

@@ -27,7 +27,7 @@ ggplot_figure <- function(figure, ..., main = NULL, xlab = NULL, ylab = NULL, co
   types <- vapply(keys, `[[`, "", "type")
   filled <- types %in% c("band", "bars")
   glyphs <- list(
-    shape = unname(point_shapes[types[!filled]]),
+    shape = vapply(keys[!filled], `[[`, 0L, "shape"),
     linetype = unname(
       replace(line_types[types[!filled]], types[!filled] %in% names(point_shapes), 0L)
     )
@@ -51,6 +51,8 @@ ggplot_figure <- function(figure, ..., main = NULL, xlab = NULL, ylab = NULL, co
         ggplot2::scale_fill_manual(NULL, values = colours, breaks = names(colours)[filled])
       },
       if (isTRUE(shared("log_x"))) ggplot2::scale_x_log10(),
+      if (isTRUE(shared("log_y"))) ggplot2::scale_y_log10(),
+      if (!is.null(shared("ylim"))) ggplot2::coord_cartesian(ylim = shared("ylim")),
       if (!is.null(ticks)) {
         guide <- ggplot2::guide_axis(angle = if (is_crowded(ticks)) 90 else 0)
         ggplot2::scale_x_continuous(breaks = seq_along(ticks), labels = ticks, guide = guide)
@@ -79,6 +81,8 @@ layer_geom <- function(layer, data) {
   if (layer$type == "bars") data <- cbind(data, left = data$x - 0.3, right = data$x + 0.3)
   geom <- switch(layer$type,
     line = list(ggplot2::geom_path, c(x = "x", y = "y")),
+    stairs = list(ggplot2::geom_path, c(x = "x", y = "y"), lwd = 1.6, show.legend = FALSE),
+    errors = list(ggplot2::geom_linerange, c(x = "x", ymin = "y", ymax = "z")),
     band = list(ggplot2::geom_ribbon, c(x = "x", ymin = "y", ymax = "z")),
     bars = list(ggplot2::geom_rect, c(xmin = "left", xmax = "right", ymin = "y", ymax = "z")),
     rug = list(ggplot2::geom_rug, c(x = "x")),
@@ -86,8 +90,8 @@ layer_geom <- function(layer, data) {
     edges = list(ggplot2::geom_vline, c(xintercept = "x"), linetype = 2L, key_glyph = "path"),
     list(
       ggplot2::geom_point, c(x = "x", y = "y"),
-      shape = point_shapes[[layer$type]],
-      size = if (layer$type == "points") 0.8 else 2
+      shape = layer$shape, show.legend = if (layer$type == "rings") FALSE else NA,
+      size = if (layer$type == "points") 0.8 else 2 * point_sizes[[layer$type]]
     )
   )
   paint <- if (layer$type %in% c("band", "bars")) "fill" else "colour"

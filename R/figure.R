@@ -1,5 +1,6 @@
 # A figure is a list of panels, described once and drawn by base graphics or by ggplot2.
 
+#' A panel may also be given a `ylim`, `log_y`, an `aspect` ratio, and a `legend_below` the figure.
 #' @param xlab,ylab,title Strings.
 #' @param layers List of `new_layer()` values, from back to front. `NULL`s are dropped.
 #' @param ticks Character or `NULL`: names for the positions 1, 2, ... along x.
@@ -9,14 +10,17 @@ new_panel <- function(xlab, ylab, layers, title = NULL, ticks = NULL, log_x = FA
   list(xlab = xlab, ylab = ylab, layers = layers, title = title, ticks = ticks, log_x = log_x)
 }
 
-#' @param type String: "line", "points" (many), "dots" (few), "crosses"; a "band" or "bars" from `y`
-#'   to `z`; a "raster" of `z` on a grid; a "level" at `y`; or "edges" or a "rug" at `x`.
+#' @param type String: "line", "stairs" (a broad line), "points" (many), "dots" (few), "crosses",
+#'   "rings"; a "band", "bars" or "errors" from `y` to `z`; a "raster" of `z` on a grid; a "level" at
+#'   `y`; or "edges" or a "rug" at `x`.
 #' @param label String or `NULL`: the entry in the legend.
+#' @param shape Integer: the symbol of its points, and of its entry in the legend.
 #' @noRd
-new_layer <- function(type, x = NULL, y = NULL, z = NULL, label = NULL, colour = "grey25") {
+new_layer <- function(type, x = NULL, y = NULL, z = NULL, label = NULL, colour = "grey25",
+                      shape = unname(point_shapes[type])) {
   data <- Filter(Negate(is.null), list(x = x, y = y, z = z))
   if (all(lengths(data) > 0L)) {
-    list(type = type, data = as.data.frame(data), label = label, colour = colour)
+    list(type = type, data = as.data.frame(data), label = label, colour = colour, shape = shape)
   }
 }
 
@@ -25,9 +29,13 @@ series_colours <- function(count) {
   if (count <= length(safe)) safe[seq_len(count)] else grDevices::hcl.colors(count, "Dark 3")
 }
 
-point_shapes <- c(points = 16L, dots = 16L, crosses = 3L)
+point_shapes <- c(points = 16L, dots = 16L, crosses = 3L, rings = 1L, band = 15L, bars = 15L)
 
-line_types <- c(line = 1L, level = 2L, edges = 2L)
+line_types <- c(line = 1L, stairs = 1L, level = 2L, edges = 2L)
+
+point_sizes <- c(points = 0.5, dots = 1, crosses = 1, rings = 2.2)
+
+line_widths <- c(line = 2, stairs = 5, level = 1, edges = 1)
 
 is_crowded <- function(ticks) length(ticks) * max(nchar(ticks) + 1L) > 55L
 
@@ -37,9 +45,7 @@ is_map <- function(panel) identical(panel$layers[[1L]]$type, "raster")
 #' @param col A map's palette, or the colours of the lines and dots.
 #' @noRd
 restyle <- function(figure, main = NULL, xlab = NULL, ylab = NULL, col = NULL, asp = NULL) {
-  if (!is.null(col) && is.null(tryCatch(grDevices::col2rgb(col), error = function(error) NULL))) {
-    reject("col", "colours", col)
-  }
+  check_colours(col)
   lapply(seq_along(figure), function(number) {
     panel <- figure[[number]]
     own <- function(values) values[[(number - 1L) %% length(values) + 1L]]
@@ -59,13 +65,21 @@ restyle <- function(figure, main = NULL, xlab = NULL, ylab = NULL, col = NULL, a
   })
 }
 
+check_colours <- function(col) {
+  if (!is.null(col) && is.null(tryCatch(grDevices::col2rgb(col), error = function(error) NULL))) {
+    reject("col", "colours", col)
+  }
+  col
+}
+
 style_names <- c("main", "xlab", "ylab", "col", "asp")
 
 # One title for several panels goes above them all.
 overall_title <- function(figure, main) if (length(main) != length(figure)) main[1L]
 
-# The first layer with each label.
+# The first layer with each label, and those that only annotate last.
 legend_layers <- function(figure) {
   layers <- Filter(function(layer) !is.null(layer$label), join_field(figure, "layers"))
-  layers[!duplicated(lapply(layers, `[[`, "label"))]
+  layers <- layers[!duplicated(lapply(layers, `[[`, "label"))]
+  layers[order(vapply(layers, `[[`, "", "type") %in% c("stairs", "rings"))]
 }

@@ -30,7 +30,9 @@
 #' wrong. The warnings' [kinds][leangp-conditions] are `all_noise` and `constant` for `signal`,
 #' `noise_collapsed` for `interpolation`, and `weights`, `overdispersion` and `overlap`. Weights
 #' warn only if the family counts them as repeated rows, and an overlap only if the variable is a
-#' factor or has two values. An unused geometry gives a message.
+#' factor or has two values. Overdispersion warns from twice the family's variance. An unused
+#' geometry gives a message, and so does a response that is never negative if most of its
+#' prediction intervals reach below zero.
 #'
 #' @section How the figures are found:
 #' The errors are those of [leave-one-out predictions][loo_predict], put on a normal scale. A row

@@ -32,7 +32,7 @@ bind_kernel <- function(kernel, scales, write_out) {
       term <- bind_projection(term, node$projection, node$projected, scales)
     }
     for (field in intersect(c("name", "tie"), names(term$table))) {
-      term$table[[field]] <- paste0(prefixes[[seen]], term$table[[field]])
+      term$table[[field]] <- paste0(prefixes[[seen]], term$table[[field]], recycle0 = TRUE)
     }
     term$slots <- term$slots + length(table$name)
     table <<- join_parameters(table, term$table)

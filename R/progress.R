@@ -15,3 +15,9 @@ progress_reporter <- function(progress) {
     }
   }
 }
+
+seconds <- function(work) {
+  started <- as.double(Sys.time())
+  force(work)
+  as.double(Sys.time()) - started
+}

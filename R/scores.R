@@ -55,18 +55,29 @@ gp_scores <- function(y, mean, sd, level = 0.95, baseline = y, newdata = NULL, w
 }
 
 #' Each complete row's part in a fit's scores: on new rows, or on its own rows left out in turn
-#' @return A matrix as from `score_rows()`, whose rows are named by their numbers, with their latent
-#'   `mean` as an attribute.
+#' @return A matrix as from `score_rows()`, whose rows are named by their numbers.
 #' @noRd
 row_scores_of <- function(fit, newdata, weights, level) {
   fit <- check_fit(fit)
+  rows <- scored_rows(fit, newdata, weights)
+  `rownames<-`(score_fitted_rows(fit, rows, level), rows$rows)
+}
+
+#' @return A list for the complete rows: their numbers as `rows`, `y`, `weights` and `latent` values.
+#' @noRd
+scored_rows <- function(fit, newdata, weights) {
   rows <- if (is.null(newdata)) training_data(fit) else observed_table(fit, newdata, weights)
   latent <- if (is.null(newdata)) leave_out_latent(fit) else latent_at(fit, rows, "variance")
   weights <- rep_len(rows$weights %||% 1, length(rows$y))
   known <- stats::complete.cases(latent$mean) & weights > 0
   if (!any(known)) abort("data", "There are no complete rows to score.")
-  latent <- latent_rows(latent, known)
+  list(
+    rows = rows$rows[known], y = rows$y[known], weights = weights[known],
+    latent = latent_rows(latent, known)
+  )
+}
+
+score_fitted_rows <- function(fit, rows, level) {
   baseline <- training_data(fit, sample = TRUE)$y
-  scores <- score_rows(likelihood_of(fit), rows$y[known], weights[known], latent, level, baseline)
-  structure(`rownames<-`(scores, rows$rows[known]), mean = latent$mean)
+  score_rows(likelihood_of(fit), rows$y, rows$weights, rows$latent, level, baseline)
 }

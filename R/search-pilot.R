@@ -13,6 +13,16 @@ pilot_model <- function(model, control, rows = auto_sizes(1)$pilot) {
   if ((length(model$search$pilot) == 0L && !any(unguided(model))) || control$max_iter == 0L) {
     return(model)
   }
+  pilots$seconds <- pilots$seconds + seconds(model <- run_pilot(model, control, rows))
+  model
+}
+
+# Studies report the pilots' time apart from the rest of a fit's.
+pilots <- list2env(list(seconds = 0), parent = emptyenv())
+
+pilot_seconds <- function() pilots$seconds
+
+run_pilot <- function(model, control, rows) {
   small <- all_learned(model)
   if (small$spec$likelihood$conjugate && is.null(small$rows$repeats)) {
     small <- merge_model(model_rows(small, some_rows(small, tuning$merge_rows)))

@@ -129,8 +129,12 @@ print_hyperparameters <- function(values, held, digits) {
 }
 
 format_log_lik <- function(approx, log_lik, family = NULL) {
+  sprintf("%s: %.2f", objective_name(approx, family), log_lik)
+}
+
+objective_name <- function(approx, family) {
   exact <- is.null(family) || inherits(approx, "approx_none")
-  sprintf("%s: %.2f", if (exact) approx$objective else "Bound on the log likelihood", log_lik)
+  if (exact) approx$objective else "Bound on the log likelihood"
 }
 
 omitted_count <- function(fit) length(fit$data$na_action) + length(fit$data[["idle"]]$places)

@@ -15,7 +15,9 @@ compare_approx(
   exact = NULL,
   level = 0.95,
   control = gp_control(),
-  ...
+  ...,
+  checkpoint = NULL,
+  predictions = FALSE
 )
 }
 \arguments{
@@ -26,9 +28,11 @@ the same as \code{a + b}. It may also have \link[=leangp-formula]{terms and grou
 
 \item{data}{Data frame that holds the variables.}
 
-\item{approximations}{A list of entries, whose own names label them.
-Or a grid: a data frame with a column \code{approx} of names and further columns of arguments, of
-which each approximation takes those that it has.}
+\item{approximations}{A list of entries, whose own names label them. Or a grid: a data frame with
+a column \code{approx} of names or rivals, and further columns such as \code{m}, \code{block_size} and
+\code{neighbours}, of which each approximation takes those that it has. A grid may also have the
+columns \code{shared} and \code{learn}, the latter as a list or as text such as \code{"kernel + noise"} or
+\code{"none"}.}
 
 \item{test}{The rows held out: a share of \code{data} to draw at random, their row numbers, a logical
 for each row, or another data frame.}
@@ -39,28 +43,40 @@ with each row's fold. Or a list from \code{\link[=gp_folds]{gp_folds()}}, or of 
 \item{repeats}{Integer: how many times to draw the random split or folds.}
 
 \item{shared}{Logical: whether all take the kernel and noise from \code{start}, or else from an exact
-GP on up to 2,000 rows of each split. They then learn only inducing points, if they would
-anyway, and the shared fit's time is not counted.}
+GP on up to 2,000 rows of each split.}
 
-\item{exact}{Logical: whether to find the distance from the exact GP. \code{NULL} does so up to 4,000
-training rows, or 12,000 if \code{shared}.}
+\item{exact}{Logical: whether to fit the exact GP. \code{NULL} does so up to 4,000 training rows, or
+12,000 if \code{shared}, or 1,000 with a family.}
 
 \item{level}{Number: the probability of the intervals whose coverage is counted.}
 
 \item{control}{A \code{\link[=gp_control]{gp_control()}}. Whole fits are spread over its cluster, with the same results.}
 
 \item{...}{Passed to \code{\link[=sparse_gp]{sparse_gp()}}: \code{kernel}, \code{trend}, \code{weights} and so on.}
+
+\item{checkpoint}{String: a file to which each fit is added as it ends. If the study is killed,
+the same call resumes from there, on the splits that the file holds. A file from a study with
+other data or settings is refused.}
+
+\item{predictions}{Logical: whether to keep each fit's predictions.}
 }
 \value{
-A data frame of class \code{gp_comparison}, with a row for each approximation and \code{split}:
+A data frame of class \code{gp_comparison}, with a row for each entry and \code{split}. You may
+filter it, sort it and bind it to others, and its summary stays right. Its columns are:
 \itemize{
-\item \code{approx}, its label; \code{method}, its name; and \code{size}, the first that it has of inducing
-points, rank, rows in a block and neighbours;
+\item \code{approx}, the label; \code{method}, the approximation's name; and \code{size}, whichever of \code{m},
+\code{block_size}, \code{neighbours} and \code{rank} varies among that method's entries;
 \item the scores of \code{\link[=gp_scores]{gp_scores()}}, which are \code{NA} where they do not apply;
+\item \code{kl_exact} and \code{rmse_exact}, as above;
 \item \code{exact_distance}: the root mean squared difference from the mean of the exact GP with the
-same hyperparameters;
-\item \code{fit_time} and \code{predict_time} in seconds, the latter with variances;
-\item whether it \code{failed}, and the \code{message} of any error or warnings.
+entry's own hyperparameters. It does not rank entries that have different ones;
+\item seconds: \code{pilot_time}, to find the shared or starting values; \code{fit_time}, for the rest of the
+fit; and \code{predict_time}, with variances;
+\item whether it \code{failed}, and the \code{message} of any error or warnings;
+\item whether it \code{shared}, what it \code{learned}, its \code{log_lik}, and whether that is only a \code{bound};
+\item \code{split_id}, a digest of the split's rows and responses, and its \code{n_train} and \code{n_test};
+\item the lists \code{hyperparameters}, \code{row_scores} and on request \code{predictions}. Each of the last has
+the \code{row} of the data, and its predictive \code{mean} and \code{sd} or its class probabilities.
 }
 }
 \description{
@@ -74,16 +90,39 @@ that fails becomes a row with its message. An interrupt returns the rows finishe
    A kernel, a formula or a family \tab The default, with that \cr
    A list such as \code{list(approx = "vfe", trend = ~x)} \tab Those arguments of \code{\link[=sparse_gp]{sparse_gp()}} \cr
    \verb{function(train, test)} \tab A rival: any other model \cr
+   \code{list(rival = f, m = c(20, 50))} \tab That rival, once for each size \cr
 }
 
+
+A list may also have its own \code{shared}. All entries must have the same response. A test row with a
+level that training lacks gets the population's prediction.
+
+An entry that you do not name is labelled by its settings. With shared hyperparameters, the label
+says "points learned" if the entry still optimises its inducing points, as VFE and FITC do. Give
+\code{learn = character()} to hold those too.
+}
+\section{Rivals}{
 
 A rival gets two data frames. It returns a prediction for each test row, or a list of those as
 \code{mean} with perhaps their \code{sd}, noise included, or each response's \code{log_density}. For classes it
 returns a matrix of probabilities, or for two classes the second's. All its time is \code{fit_time}.
 
-All entries must have the same response. A test row with a level that training lacks gets the
-population's prediction.
+A rival with an argument \code{m} or \code{size} gets its size there. With \code{shared}, one with an argument
+\code{hyperparameters} gets the shared values, named as by \code{\link[=hyperparameters]{hyperparameters()}}.
 }
+
+\section{The exact GP}{
+
+Each split has one exact GP, against which every entry is measured. It has the shared
+hyperparameters if all entries share them. Otherwise it is \code{approx = "exact"} with the study's
+formula and other arguments, and learns its own.
+
+\code{kl_exact} is the mean, over the test rows, of the Kullback-Leibler divergence from the exact
+GP's predictive distribution to the entry's. It is found for normal predictions, whose variances
+include the noise, and for class probabilities. \code{rmse_exact} is the root mean squared difference
+of their means.
+}
+
 \examples{
 grid <- expand.grid(approx = c("vfe", "fitc"), m = c(5, 20))
 study <- compare_approx(depth ~ lat + long, quakes[1:400, ], grid, folds = 3)
@@ -95,5 +134,6 @@ entries <- list(gp = "auto", additive = Volume ~ s(Girth) + s(Height), linear = 
 summary(compare_approx(Volume ~ Girth + Height, trees, entries, folds = 4))
 }
 \seealso{
-\code{\link[=summary.gp_comparison]{summary.gp_comparison()}} for paired differences and plots.
+\code{\link[=summary.gp_comparison]{summary.gp_comparison()}} for paired differences, tables and plots, and
+\code{\link[=update.gp_comparison]{update.gp_comparison()}} to add entries or repeats.
 }

@@ -33,12 +33,12 @@ Each has a class \verb{leangp_<type>_<kind>}, such as \code{leangp_error_size}, 
    \code{tolerance} \tab Conjugate gradients stopped short \cr
    \code{anchors} \tab marginaleffects sees too little of a fit's variance \cr
    \code{loo} \tab A row cannot be predicted from the others \cr
-   \code{unfinished} \tab A study was cut short \cr
+   \code{unfinished}, \code{unpaired} \tab A study was cut short, or its entries have different splits \cr
 }
 
 
 The messages are \code{progress}, \code{size} (fewer points than asked for), \code{jitter}, \code{refit},
-\code{empty_rows}, \code{noise}, \code{formula} and \code{link}.
+\code{empty_rows}, \code{noise}, \code{formula}, \code{family} and \code{link}.
 }
 \examples{
 tryCatch(sparse_gp(Height ~ Width, trees), leangp_error_column = conditionMessage)

@@ -36,6 +36,12 @@ any_approx <- function() {
   ))
 }
 
+random_custom <- kernel_custom(
+  function(a, b, p) p[["sd"]]^2 * exp(-abs(outer(a[, 1], b[, 1], "-")) / p[["range"]]),
+  c(sd = 1, range = 2)
+)
+random_related <- kernel_table(`rownames<-`(0.6^abs(outer(1:5, 1:5, "-")), letters[16:20]))
+
 # The arguments of a call to `sparse_gp()`, and some `new` rows.
 random_model <- function(seed) {
   large <- runif(1) < 0.08 # for the default at a low effort, which then learns on a sample
@@ -45,7 +51,8 @@ random_model <- function(seed) {
   response <- random_response()
   terms <- pick(expression(
     1, a, a + b, a + g, a + b + f, s(a) + s(b), s(a) + (1 | g), s(a, by = g), s(a, by = f) + b,
-    a + (b || g), (1 | g / f), lonlat(a, b / 2)
+    a + (b || g), (1 | g / f), lonlat(a, b / 2), s(a, kernel = random_custom) + g,
+    a + s(g, kernel = random_related), s(a, g, kernel = 2 * random_custom * random_related) + (1 | g)
   ))
   if (runif(1) < 0.2) terms <- call("+", terms, quote(offset(o)))
   na_action <- pick(list(NULL, NULL, na.pass, na.exclude, na.omit))
@@ -96,6 +103,7 @@ random_verbs <- function() {
     scores = function(fit, new) known(list(gp_scores(fit), gp_scores(fit, new))),
     decision = function(fit, new) as.double(decide(fit, new, loss_absolute())),
     average = function(fit, new) gp_average(fit, new)[c("fit", "se.fit")],
+    prior = function(fit, new) between(diag(kernel_matrix(fit, new)), 0, Inf),
     slopes = function(fit, new) gp_derivatives(fit, new),
     importance = function(fit, new) between(gp_importance(fit), 0, 1),
     added = function(fit, new) predict(add_rows(fit, new), new, se.fit = TRUE),

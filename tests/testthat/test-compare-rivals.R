@@ -23,3 +23,18 @@ test_that("classes are scored by their probabilities", {
   expect_equal(c(study$nlpd[[2]], study$brier[[2]]), c(log(2), 0.25))
   expect_output(print(summary(study)), "nlpd from exact")
 })
+
+test_that("a rival gets the shared hyperparameters and each of its sizes", {
+  first_rows <- function(train, test, hyperparameters, m) {
+    fit <- sparse_gp(y ~ a + b, train[1:m, ], "exact", start = hyperparameters, learn = character())
+    predict(fit, test)
+  }
+  entries <- list(own = list(rival = first_rows, m = c(20, 40)), approx_subset(rows = 31:70))
+  study <- compare_approx(y ~ a + b, data, entries, 1:30, shared = TRUE)
+  expect_identical(study$approx[1:2], c("own (m = 20)", "own (m = 40)"))
+  expect_identical(study$size, c(20, 40, 40))
+  expect_equal(study$rmse[[2]], study$rmse[[3]])
+  grid <- expand.grid(approx = list(own = first_rows), m = c(20, 40))
+  expect_equal(compare_approx(y ~ a + b, data, grid, 1:30, shared = TRUE)$rmse, study$rmse[1:2])
+  expect_error(compare_approx(y ~ a + b, data, entries), "shared", class = "leangp_error_argument")
+})

@@ -1,0 +1,78 @@
+# A checkpoint is a file of serialised records, so that adding a fit does not rewrite the others.
+# The first record identifies the study. Each later one is a split or a finished fit.
+
+#' @return A journal: a list of the `splits` and the `results` that the file holds, and a function
+#'   that will `add` a record.
+#' @noRd
+open_checkpoint <- function(path, design) {
+  if (is.null(path)) {
+    return(list(add = function(record) NULL))
+  }
+  if (!is_string(path) || dir.exists(path)) reject("checkpoint", "the name of a file", path)
+  study <- design$study
+  study$arguments$control[c("threads", "memory_limit")] <- NULL
+  study$all_shared <- NULL
+  header <- list(leangp_checkpoint = 1L, study = digest_of(list(study, design$division)))
+  records <- if (isTRUE(file.size(path) > 0)) read_records(path) else list(header)
+  if (length(records) == 0L || !identical(names(records[[1L]]), names(header))) {
+    abort("argument", "`checkpoint` names a file that is not a study's checkpoint: ", path, ".")
+  }
+  if (!identical(records[[1L]], header)) {
+    abort(
+      "argument", "The checkpoint ", path, " is from a study with other data or settings. Name ",
+      "another file, or delete this one."
+    )
+  }
+  # A killed run may have left half a record, behind which new ones could not be read.
+  whole <- paste0(path, ".part")
+  write_records(records, whole, "wb")
+  file.rename(whole, path)
+  journal <- list(splits = list(), results = list())
+  for (record in records[-1L]) journal[[record$kind]][[record$key]] <- record$value
+  c(journal, list(add = function(record) write_records(list(record), path, "ab")))
+}
+
+read_records <- function(path) {
+  connection <- file(path, "rb")
+  on.exit(close(connection))
+  records <- list()
+  repeat {
+    record <- tryCatch(unserialize(connection), error = function(error) NULL)
+    if (!is.list(record)) break
+    records[[length(records) + 1L]] <- record
+  }
+  records
+}
+
+write_records <- function(records, path, mode) {
+  connection <- tryCatch(suppressWarnings(file(path, mode)), error = function(error) {
+    abort("argument", "The checkpoint cannot be written in ", dirname(path), ".")
+  })
+  on.exit(close(connection))
+  for (record in records) serialize(record, connection)
+}
+
+#' A digest of a value, which is the same in every session
+#'
+#' Functions and formulas count by their code alone.
+#' @return A string.
+#' @noRd
+digest_of <- function(value) {
+  path <- tempfile()
+  on.exit(unlink(path))
+  connection <- file(path, "wb")
+  write <- function(value) {
+    if (is.function(value)) value <- utils::removeSource(value)
+    if (is.function(value) || is.language(value)) value <- deparse(value, control = NULL)
+    writeBin(c(typeof(value), names(value), as.character(length(value))), connection)
+    if (is.factor(value)) value <- as.character(value)
+    if (is.list(value)) {
+      lapply(unclass(value), write)
+    } else if (is.atomic(value) && !is.null(value)) {
+      values <- as.vector(unclass(value))
+      writeBin(if (is.character(values)) enc2utf8(values) else values, connection, endian = "little")
+    }
+  }
+  tryCatch(write(value), finally = close(connection))
+  unname(tools::md5sum(path))
+}
