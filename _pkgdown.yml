@@ -6,6 +6,8 @@ reference:
     contents: [sparse_gp, approx_auto, kernel_auto, gp_control, last_start, gp_objective]
   - title: Say the model
     contents: [leangp-formula, families, kernels, leangp-responses, leangp-columns]
+  - title: Your own kernels
+    contents: [kernel_custom, kernel_table, kernel_matrix]
   - title: Approximations
     contents: [leangp-approximations, 'starts_with("approx_")', lasso_path, gp_blocks]
   - title: Use a fit
@@ -25,7 +27,8 @@ reference:
   - title: Maps
     contents: [leangp-spatial, lonlat, gp_average]
   - title: Compare
-    contents: [anova.sparse_gp, compare_approx, gp_folds, summary.gp_comparison, gp_scores]
+    contents:
+      [anova.sparse_gp, compare_approx, gp_folds, summary.gp_comparison, update.gp_comparison, gp_scores]
   - title: Large data
     contents: [add_rows, gp_shards]
   - title: Other packages

@@ -99,6 +99,12 @@ task_prepare <- function(state, split, shares) {
 shared_values <- function(study, split) {
   start <- study$arguments[["start"]]
   time <- 0
+  # `learn` holds the values that the user gave. It does not make the study share mere guesses.
+  kernel <- study$arguments[["kernel"]]
+  terms <- if (inherits(kernel, "gp_kernel")) kernel_terms(kernel)
+  given <- unlist(lapply(terms, function(term) lapply(term$parameters, `[[`, "value")))
+  guessed <- c("kernel", "noise")[c(is.null(given), is.null(study$arguments$noise_sd))]
+  if (!is.null(study$arguments[["learn"]])) study$arguments$learn <- union(study$arguments$learn, guessed)
   attempt <- collect_conditions(if (is.null(start)) {
     approx <- approx_subset(min(2000L, length(split$train)))
     time <- seconds(start <- with_seed(split$seed, as_start(fit_split(study, split, approx))))

@@ -8,7 +8,8 @@ passable_inputs <- function(parts, columns, na_action) {
   na_action <- na_action %||% getOption("na.action")
   if (identical(na_action, stats::na.pass) || identical(na_action, "na.pass")) {
     single <- Filter(function(column) NCOL(column) == 1L, columns[parts$inputs])
-    setdiff(names(single), c(parts$trend, unlist(lapply(parts$specials, `[[`, "groups"))))
+    groups <- unlist(lapply(parts$specials, `[[`, "groups"))
+    setdiff(names(single), c(parts$trend, groups, parts$stacked))
   }
 }
 

@@ -131,7 +131,7 @@ table_column <- function(term, offered, blueprint) {
   }
   levels <- lapply(input_types(blueprint)[columns], `[[`, "levels")
   absent <- lapply(levels, function(own) {
-    setdiff(own, respell_labels(rownames(term$covariances), own))
+    setdiff(own, c(respell_labels(rownames(term$covariances), own), NA))
   })
   best <- which.min(lengths(absent) / lengths(levels))
   if (length(absent[[best]]) > 0L) {

@@ -45,7 +45,9 @@ both large enough to matter and unlikely to be chance, so few rows rarely fail o
 wrong. The warnings' \link[=leangp-conditions]{kinds} are \code{all_noise} and \code{constant} for \code{signal},
 \code{noise_collapsed} for \code{interpolation}, and \code{weights}, \code{overdispersion} and \code{overlap}. Weights
 warn only if the family counts them as repeated rows, and an overlap only if the variable is a
-factor or has two values. An unused geometry gives a message.
+factor or has two values. Overdispersion warns from twice the family's variance. An unused
+geometry gives a message, and so does a response that is never negative if most of its
+prediction intervals reach below zero.
 }
 
 \section{How the figures are found}{

@@ -51,3 +51,12 @@ test_that("a cluster gives the same study", {
   }
   expect_equal(untimed(run(local_cluster())), untimed(run(NULL)))
 })
+
+test_that("shared values are learned even if the entries learn nothing, unless they are given", {
+  shared <- function(...) {
+    compare_approx(y ~ a + b, data, approx_vfe(4), 1:20, shared = TRUE, ...)$hyperparameters[[1]]
+  }
+  expect_equal(shared(learn = character()), shared(), tolerance = 1e-3)
+  held <- shared(learn = character(), kernel = package_kernel(), noise_sd = 0.3)
+  expect_equal(unname(held), c(toy_scales, 1.3, 0.3))
+})

@@ -55,3 +55,8 @@ test_that("added rows give the fit of all rows, and what is not offered is refus
   expect_error(update(fit, dispersion = ~a), class = "leangp_error_unsupported")
   expect_error(sparse_gp(cbind(y, 0 * a) ~ b, data), class = "leangp_error_data")
 })
+
+test_that("na.pass adds no level to the factor of responses, even with no trend", {
+  fit <- sparse_gp(cbind(y, w) ~ a, toy_data(30), trend = ~0, na.action = na.pass)
+  expect_true("correlation.y.w" %in% names(hyperparameters(fit)))
+})
