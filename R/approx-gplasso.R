@@ -161,7 +161,7 @@ with_lasso_weights <- function(fit, knot, model, control) {
   fit
 }
 
-#' The trend that best fits what a knot's weights leave. Paths saved in format 2 have one of their own.
+#' The trend that best fits what a knot's weights leave. A path from format 2 has its own.
 #' @param model A model whose inducing points are the knot's rows.
 #' @noRd
 knot_trend <- function(knot, model, control) {

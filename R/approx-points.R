@@ -13,7 +13,7 @@ given_points <- function(approx, frame) {
   encode_locations(frame$blueprint, given, "inducing")
 }
 
-#' @param rows Numeric: rows of the user's data. With several responses, each gives a point for each.
+#' @param rows Numeric: rows of the user's data. Each gives a point for every response.
 #' @noRd
 points_at_rows <- function(rows, frame) {
   n <- frame$n_given / max(length(frame$responses$labels), 1L)
@@ -34,8 +34,9 @@ check_point_rows <- function(rows, n, what) {
 }
 
 points_by_rule <- function(rule, m, frame) {
-  found <- withCallingHandlers(rule(decode_inputs(frame$blueprint, frame$x), m), error = function(e) {
-    abort("argument", "The function in `inducing` stopped: ", conditionMessage(e))
+  inputs <- decode_inputs(frame$blueprint, frame$x)
+  found <- withCallingHandlers(rule(inputs, m), error = function(error) {
+    abort("argument", "The function in `inducing` stopped: ", conditionMessage(error))
   })
   if (are_row_numbers(unname(found))) {
     check_point_rows(found, nrow(frame$x), "What `inducing` returns")

@@ -70,7 +70,8 @@ digest_of <- function(value) {
       lapply(unclass(value), write)
     } else if (is.atomic(value) && !is.null(value)) {
       values <- as.vector(unclass(value))
-      writeBin(if (is.character(values)) enc2utf8(values) else values, connection, endian = "little")
+      if (is.character(values)) values <- enc2utf8(values)
+      writeBin(values, connection, endian = "little")
     }
   }
   tryCatch(write(value), finally = close(connection))

@@ -18,7 +18,7 @@ as_entries <- function(given, study = list(shared = FALSE)) {
   labels <- names(given) %||% character(length(given))
   entries <- lapply(given, as_entry, study)
   for (entry in entries) check_entry(entry, study)
-  mixed <- length(unique(lapply(entries, `[[`, "shared"))) > 1L || entries[[1L]]$shared != study$shared
+  mixed <- any(vapply(entries, `[[`, NA, "shared") != study$shared)
   labels[labels == ""] <- vapply(entries[labels == ""], entry_label, "", study, mixed)
   entries <- do.call(c, unname(Map(entry_sizes, entries, labels)))
   stats::setNames(entries, make.unique(names(entries), " #"))
@@ -131,7 +131,8 @@ lean_formula <- function(formula, columns) {
 
 study_response <- function(study, rows) {
   formula <- study$arguments$formula
-  tryCatch(suppressWarnings(eval(formula[[2L]], rows, environment(formula))), error = function(error) {
+  env <- environment(formula)
+  tryCatch(suppressWarnings(eval(formula[[2L]], rows, env)), error = function(error) {
     abort("column", "The response cannot be found: ", conditionMessage(error))
   })
 }

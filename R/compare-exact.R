@@ -42,7 +42,8 @@ exact_scores <- function(exact, own) {
 #' @return A number, or `NULL`.
 #' @noRd
 own_exact_distance <- function(study, entry, split, fit, predictions) {
-  if (!conventions(likelihood_of(fit))$constant_normal || !wants_exact(study, split, entry$shared)) {
+  normal <- conventions(likelihood_of(fit))$constant_normal
+  if (!normal || !wants_exact(study, split, entry$shared)) {
     return(NULL)
   }
   if (identical(entry$approx, approx_exact())) {

@@ -12,7 +12,8 @@ run_job <- function(study, entry, split) {
     scores <- cbind(found$scores, exact_scores(reference, predicted))
     found[c("scores", "predictions")] <- list(NULL)
     found <- c(as.list(colMeans(scores)), found[lengths(found) > 0L], list(
-      row_scores = kept_scores(scores, predicted$row), predictions = if (study$predictions) predicted
+      row_scores = kept_scores(scores, predicted$row),
+      predictions = if (study$predictions) predicted
     ))
     row[names(found)] <- found
   })
@@ -119,5 +120,6 @@ test_weights <- function(study, split, fit) {
 }
 
 approx_sizes <- function(approx) {
-  lapply(Filter(function(size) isTRUE(size > 0), only_fields(unclass(approx), size_names)), as.double)
+  sizes <- only_fields(unclass(approx), size_names)
+  lapply(Filter(function(size) isTRUE(size > 0), sizes), as.double)
 }

@@ -25,7 +25,7 @@ entry_label <- function(entry, study, mixed) {
 # The settings, other than sizes, in which an approximation departs from its usual form.
 approx_variant <- function(approx) {
   usual <- usual_approx(approx$name)
-  rules <- Filter(is_string, only_fields(unclass(approx), c("inducing", "rows", "blocks", "factor")))
+  rules <- Filter(is_string, unclass(approx)[c("inducing", "rows", "blocks", "factor")])
   c(
     setdiff(unlist(rules), c("kmeans", usual[["factor"]])),
     if (is.function(approx[["inducing"]])) "own rule",

@@ -24,8 +24,10 @@ open_study <- function(study) {
     mixed <- counts[table$approx] > 1L & !is.na(values) & nzchar(text)
     replace(table$approx, mixed, paste0(table$approx, text)[mixed])
   }
-  if (!is.null(table[["shared"]])) table$approx <- mark(table$shared, ifelse(table$shared, ", shared", ""))
-  if (!is.null(table[["learned"]])) table$approx <- mark(table$learned, paste0(", ", table$learned, " learned"))
+  if (all(c("shared", "learned") %in% names(table))) {
+    table$approx <- mark(table$shared, ifelse(table$shared, ", shared", ""))
+    table$approx <- mark(table$learned, paste0(", ", table$learned, " learned"))
+  }
   table
 }
 

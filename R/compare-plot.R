@@ -35,7 +35,8 @@ comparison_figure <- function(study, score, against, ylim = NULL, col = NULL) {
   if (all(is.na(points$size))) against <- "time"
   lapply(against, function(axis) {
     points$x <- points[[axis]]
-    layers <- Map(series_layers, split(points, factor(points$series, series)), colours, shapes, list(range(limits)))
+    lines <- split(points, factor(points$series, series))
+    layers <- Map(series_layers, lines, colours, shapes, list(range(limits)))
     frontier <- if (axis == "time" && score != "coverage") frontier_layer(points, score, limits)
     xlab <- if (axis == "size") size_label(points$sized_by) else "Seconds to fit and predict"
     layers <- c(list(frontier), do.call(c, unname(layers)))
@@ -53,7 +54,8 @@ comparison_figure <- function(study, score, against, ylim = NULL, col = NULL) {
 study_points <- function(study, score) {
   column <- function(name, otherwise) study[[name]] %||% rep(otherwise, nrow(study))
   pilot <- column("pilot_time", 0) * !column("shared", FALSE)
-  study$.time <- column("fit_time", NA) + column("predict_time", 0) + replace(pilot, is.na(pilot), 0)
+  pilot[is.na(pilot)] <- 0
+  study$.time <- column("fit_time", NA) + column("predict_time", 0) + pilot
   study[size_names] <- c(list(column("m", NA_real_)), lapply(size_names[-1L], column, NA_real_))
   if (all(is.na(study[size_names]))) study$m <- column("size", NA_real_)
   means <- entry_means(study, unique(c(score, ".time", size_names)))

@@ -31,7 +31,9 @@ run_study <- function(design, jobs, control, journal) {
       report("Fit ", batch[[1L]], " of ", nrow(jobs), ": ", names(own)[[1L]])
       work <- Map(list, entry = own, split = design$splits[jobs$split[batch]])
       results[batch] <<- run_batch(pool, "job", work)
-      for (job in batch) journal$add(list(kind = "results", key = keys[[job]], value = results[[job]]))
+      for (job in batch) {
+        journal$add(list(kind = "results", key = keys[[job]], value = results[[job]]))
+      }
     }
   }
   cut_short <- function(condition) {
@@ -72,7 +74,8 @@ warm_up <- function(threads) {
     for (package in c("leangp", "stats")) eapply(asNamespace(package), is.null)
     rows <- data.frame(a = sin(1:300), b = cos(7 * 1:300), y = sin(1:300) + cos(1:300) / 2)
     control <- gp_control(threads = threads, max_iter = 2L, progress = FALSE)
-    with_seed(1L, quietly(gp_scores(sparse_gp(y ~ ., rows, approx_pic(8L), control = control), rows)))
+    fit <- with_seed(1L, quietly(sparse_gp(y ~ ., rows, approx_pic(8L), control = control)))
+    gp_scores(fit, rows)
     warmed$done <- TRUE
   }
 }
@@ -104,13 +107,15 @@ shared_values <- function(study, split) {
   terms <- if (inherits(kernel, "gp_kernel")) kernel_terms(kernel)
   given <- unlist(lapply(terms, function(term) lapply(term$parameters, `[[`, "value")))
   guessed <- c("kernel", "noise")[c(is.null(given), is.null(study$arguments$noise_sd))]
-  if (!is.null(study$arguments[["learn"]])) study$arguments$learn <- union(study$arguments$learn, guessed)
+  learn <- study$arguments[["learn"]]
+  if (!is.null(learn)) study$arguments$learn <- union(learn, guessed)
   attempt <- collect_conditions(if (is.null(start)) {
     approx <- approx_subset(min(2000L, length(split$train)))
     time <- seconds(start <- with_seed(split$seed, as_start(fit_split(study, split, approx))))
   })
   values <- start$family$values %||% c(start$values, noise_sd = start$noise_sd)
-  list(start = start, hyperparameters = values, time = time, problem = attempt$message[attempt$failed])
+  problem <- attempt$message[attempt$failed]
+  list(start = start, hyperparameters = values, time = time, problem = problem)
 }
 
 task_job <- function(state, job) {
@@ -119,7 +124,7 @@ task_job <- function(state, job) {
   }
   study <- state$study
   exact <- job$split[["exact"]]
-  if (!is.null(exact) && identical(job$entry, list(approx = approx_exact(), shared = exact$shared))) {
+  if (identical(job$entry, list(approx = approx_exact(), shared = exact$shared))) {
     return(replace(exact, "predictions", list(if (study$predictions) exact$predictions)))
   }
   with_seed(job$split$seed, run_job(study, job$entry, job$split))

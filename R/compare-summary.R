@@ -111,7 +111,8 @@ shown_scores <- function(x) {
 }
 
 is_whole_summary <- function(x) {
-  !is.null(attr(x, "score")) && all(c("approx", "difference", "se", attr(x, "scores")) %in% names(x))
+  needed <- c("approx", "difference", "se", attr(x, "scores"))
+  !is.null(attr(x, "score")) && all(needed %in% names(x))
 }
 
 #' @export
@@ -142,7 +143,8 @@ format.summary.gp_comparison <- function(x, digits = 2L, ...) {
   columns <- lapply(scores, function(name) plus_minus(x[[name]], x[[paste0(name, "_se")]], digits))
   difference <- plus_minus(x$difference, x$se, digits)
   difference[x$approx == attr(x, "reference")] <- "reference"
-  columns <- append(stats::setNames(columns, score_label(scores)), list(Difference = difference), 1L)
+  names(columns) <- score_label(scores)
+  columns <- append(columns, list(Difference = difference), 1L)
   failed <- if (any(x$failed > 0L)) list(Failed = as.character(x$failed))
   as_frame(c(list(Method = x$approx), columns, failed), nrow(x))
 }

@@ -6,11 +6,12 @@ exact_names <- c("kl_exact", "rmse_exact")
 
 list_names <- c("hyperparameters", "row_scores", "predictions")
 
-# A job's row before it has run. The later columns are newer, and so come after the first release's.
+# A job's row before it has run. Programs may rely on the order of its columns.
 blank_row <- function() {
   numbers <- function(names) as.list(stats::setNames(rep(NA_real_, length(names)), names))
   c(
-    numbers(c("size", score_names, class_score_names, "exact_distance", "fit_time", "predict_time")),
+    numbers(c("size", score_names, class_score_names)),
+    numbers(c("exact_distance", "fit_time", "predict_time")),
     list(failed = FALSE, message = NA_character_), numbers(c(exact_names, "pilot_time", "log_lik")),
     list(bound = NA, shared = FALSE, learned = NA_character_), numbers(size_names)
   )
@@ -75,7 +76,8 @@ print.gp_comparison <- function(x, ...) {
     "exact_distance", "bound", "shared", "learned", size_names, "split_id", "n_train", "n_test",
     list_names, "pilot_time", "log_lik"
   )
-  hidden <- if (all(others[-match("predictions", others)] %in% names(x))) intersect(names(x), others)
+  whole <- all(setdiff(others, "predictions") %in% names(x))
+  hidden <- if (whole) intersect(names(x), others)
   print(as.data.frame(x)[setdiff(names(x), hidden)], ...)
   if (length(hidden) > 0L) writeLines(strwrap(paste0("Also ", toString(hidden), ".")))
   invisible(x)

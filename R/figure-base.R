@@ -53,7 +53,8 @@ draw_panel <- function(panel, keys, given) {
   }
   if (!is.null(panel$ticks)) x <- c(0.5, length(panel$ticks) + 0.5)
   settings <- list(
-    x = range(x), y = y, ylim = panel[["ylim"]], type = "n", xlab = panel$xlab, ylab = panel$ylab, main = panel$title,
+    x = range(x), y = y, ylim = panel[["ylim"]], type = "n",
+    xlab = panel$xlab, ylab = panel$ylab, main = panel$title,
     log = paste0(if (panel$log_x) "x", if (isTRUE(panel$log_y)) "y", ""),
     xaxt = if (!is.null(panel$ticks)) "n", font.main = 1L,
     cex.main = 1, xaxs = if (filled) "i" else "r", yaxs = if (filled) "i" else "r",
@@ -85,7 +86,7 @@ draw_layer <- function(layer) {
     edges = graphics::abline(v = data$x, col = colour, lty = 2L),
     rug = graphics::rug(as.double(data$x), 0.025, col = colour, quiet = TRUE),
     raster = draw_raster(data, colour),
-    graphics::points(data$x, data$y, pch = layer$shape, cex = point_sizes[[layer$type]], col = colour)
+    graphics::points(data[1:2], pch = layer$shape, cex = point_sizes[[layer$type]], col = colour)
   )
 }
 
@@ -142,7 +143,8 @@ draw_legend <- function(keys, boxed, ..., columns = legend_columns(keys)) {
     ...,
     legend = labels, col = vapply(keys, `[[`, "", "colour"), ncol = columns, cex = 0.8,
     text.width = 1.15 * max(graphics::strwidth(labels, cex = 0.8)),
-    pch = vapply(keys, `[[`, 0L, "shape"), pt.cex = ifelse(types %in% c("band", "bars", "rings"), 2, 1),
+    pch = vapply(keys, `[[`, 0L, "shape"),
+    pt.cex = ifelse(types %in% c("band", "bars", "rings"), 2, 1),
     lty = line_types[types], lwd = ifelse(types %in% names(line_widths), line_widths[types], 1),
     bty = if (boxed) "o" else "n", bg = "white"
   )

@@ -11,8 +11,8 @@ new_panel <- function(xlab, ylab, layers, title = NULL, ticks = NULL, log_x = FA
 }
 
 #' @param type String: "line", "stairs" (a broad line), "points" (many), "dots" (few), "crosses",
-#'   "rings"; a "band", "bars" or "errors" from `y` to `z`; a "raster" of `z` on a grid; a "level" at
-#'   `y`; or "edges" or a "rug" at `x`.
+#'   "rings"; a "band", "bars" or "errors" from `y` to `z`; a "raster" of `z` on a grid; a "level"
+#'   at `y`; or "edges" or a "rug" at `x`.
 #' @param label String or `NULL`: the entry in the legend.
 #' @param shape Integer: the symbol of its points, and of its entry in the legend.
 #' @noRd

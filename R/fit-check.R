@@ -30,7 +30,8 @@ new_verdict <- function(value, fails, ..., kind = NULL, signal = warn) {
 #' @noRd
 new_evidence <- function(fit, learned = length(fit$learned) > 0L) {
   likelihood <- likelihood_of(fit)
-  data <- fit$data <- training_data(fit, sample = TRUE)
+  fit$data <- training_data(fit, sample = TRUE)
+  assign("data", fit$data)
   delayedAssign("left", left_out_sample(fit))
   delayedAssign("errors", left_out_errors(likelihood, left))
   environment()

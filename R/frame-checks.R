@@ -28,6 +28,20 @@ check_finite <- function(values, name, rows) {
   abort("data", "`", name, "` is infinite in row ", enumerate(bad, ""), ".")
 }
 
+#' Look for badly read columns and IDs among those that the formula uses as they are
+#' @noRd
+check_columns <- function(parts, columns) {
+  meant <- c(parts$stacked, unlist(lapply(parts$specials, function(special) {
+    c(special$groups, if (!is.null(special$kernel)) special$inputs)
+  })))
+  for (name in intersect(c(parts$inputs, parts$trend), names(columns))) {
+    kind <- column_kind(columns[[name]])
+    doubtful <- kind == "factor" && !name %in% meant
+    if (doubtful && !any(parts$listed %in% columns[[name]])) check_labels(columns[[name]], name)
+    if (kind == "numeric" && name %in% parts$from_dot) check_numeric_id(columns[[name]], name)
+  }
+}
+
 #' Look for signs that a factor or text column comes from a badly read file
 #'
 #' Writing `factor(name)` in the formula says that the labels are meant.

@@ -72,15 +72,7 @@ read_training <- function(parts, data, env, weights, subset, na_action, labels =
   chosen <- choose_rows(columns, n, subset, na_action, passable)
   check_rowwise(terms[-1L], columns, variables, env)
   columns <- chosen$columns
-  meant <- c(parts$stacked, unlist(lapply(parts$specials, function(special) {
-    c(special$groups, if (!is.null(special$kernel)) special$inputs)
-  })))
-  for (name in intersect(c(parts$inputs, parts$trend), names(variables))) {
-    kind <- column_kind(columns[[name]])
-    doubtful <- kind == "factor" && !name %in% meant
-    if (doubtful && !any(parts$listed %in% columns[[name]])) check_labels(columns[[name]], name)
-    if (kind == "numeric" && name %in% parts$from_dot) check_numeric_id(columns[[name]], name)
-  }
+  check_columns(parts, columns[names(columns) %in% names(variables)])
   check_trend_size(parts$trend_terms, columns[parts$trend], length(chosen$rows), control)
   flags <- missing_flags(terms, columns[passable])
   parts[c("inputs", "bare")] <- lapply(parts[c("inputs", "bare")], c, names(flags$terms))

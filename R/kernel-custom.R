@@ -65,7 +65,8 @@ custom_terms <- function(kernel) {
 bind_custom <- function(bound, term, scales) {
   x <- scales$sample$x
   c(replace(bound, "constants", list(as.double(bound$table$upper * !bound$table$held))), list(
-    f = term$f, parameter_names = names(term$parameters), input_names = scales$inputs[bound$columns],
+    f = term$f, parameter_names = names(term$parameters),
+    input_names = scales$inputs[bound$columns],
     probe = x[spaced_rows(nrow(x), 40L), bound$columns, drop = FALSE]
   ))
 }
@@ -87,9 +88,10 @@ custom_covariance <- function(term, a, b, values = term$values) {
   dropped <- is.null(dim(found)) && min(size) == 1L && length(found) == max(size)
   if (!(is.numeric(found) || is.logical(found)) || !(dropped || identical(dim(found), size))) {
     shape <- if (is.null(dim(found))) "vector of length" else "array of size"
+    shape <- paste(shape, paste(dim(found) %||% length(found), collapse = " x "))
     refuse_custom(
-      values, "must return a numeric matrix of ", size[[1L]], " x ", size[[2L]], ", but returned a ",
-      mode(found), " ", shape, " ", paste(dim(found) %||% length(found), collapse = " x ")
+      values, "must return a numeric matrix of ", size[[1L]], " x ", size[[2L]],
+      ", but returned a ", mode(found), " ", shape
     )
   }
   if (!is.double(found)) storage.mode(found) <- "double"

@@ -52,6 +52,10 @@ read_covariances <- function(given) {
   columns <- match(levels, utf8_labels(colnames(table)))
   if (!anyNA(columns) && is.unsorted(columns)) table <- table[, columns]
   table <- matrix(as.double(table), nrow(table), dimnames = list(levels, NULL))
+  check_covariances(table)
+}
+
+check_covariances <- function(table) {
   if (!all(is.finite(table))) abort("kernel", "`K` has missing or infinite values.")
   if (max(abs(table - t(table))) > 1e-6 * max(abs(table))) abort("kernel", "`K` is not symmetric.")
   table[] <- (table + t(table)) / 2
@@ -87,7 +91,8 @@ with_tables <- function(frame, kernel) {
   blueprint <- frame$blueprint
   find <- function(kernel, offered, bare) {
     lapply(table_terms(kernel), function(term) {
-      list(term = term, column = table_column(term, term$inputs %||% offered, blueprint), bare = bare)
+      column <- table_column(term, term$inputs %||% offered, blueprint)
+      list(term = term, column = column, bare = bare)
     })
   }
   bare <- blueprint$inputs[blueprint$bare %||% TRUE]
@@ -141,10 +146,8 @@ table_column <- function(term, offered, blueprint) {
     )
   }
   if (sum(lengths(absent) == 0L) > 1L) {
-    abort(
-      "kernel", "`K` has the levels of ", enumerate(blueprint$inputs[columns[lengths(absent) == 0L]]),
-      ". Say which is meant by `inputs`."
-    )
+    both <- enumerate(blueprint$inputs[columns[lengths(absent) == 0L]])
+    abort("kernel", "`K` has the levels of ", both, ". Say which is meant by `inputs`.")
   }
   columns[[best]]
 }
@@ -171,7 +174,8 @@ table_coordinates <- function(covariances, most = 12L) {
 settle_table <- function(term, scales, amplitude) {
   tables <- scales$derived$tables
   own <- Position(function(table) {
-    offered <- if (is.null(term$inputs)) table$bare else scales$inputs[table$column] %in% term$inputs
+    named <- scales$inputs[table$column] %in% term$inputs
+    offered <- if (is.null(term$inputs)) table$bare else named
     offered && identical(table$names, rownames(term$covariances))
   }, tables)
   widths <- vapply(tables, function(table) ncol(table$coordinates), 0L)

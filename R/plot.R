@@ -101,7 +101,8 @@ loo_errors <- function(fit) {
   data.frame(
     fit = if (has_classes(likelihood)) expected %*% seq_len(ncol(expected)) else expected,
     z = where_known(latent, function(latent, known) {
-      with_seed(1L, quantile_residuals(likelihood, data$y[rows[known]], weights[rows[known]], latent))
+      own <- rows[known]
+      with_seed(1L, quantile_residuals(likelihood, data$y[own], weights[own], latent))
     })
   )
 }

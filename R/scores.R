@@ -63,7 +63,7 @@ row_scores_of <- function(fit, newdata, weights, level) {
   `rownames<-`(score_fitted_rows(fit, rows, level), rows$rows)
 }
 
-#' @return A list for the complete rows: their numbers as `rows`, `y`, `weights` and `latent` values.
+#' @return A list for the complete rows: their numbers as `rows`, `y`, `weights` and `latent`.
 #' @noRd
 scored_rows <- function(fit, newdata, weights) {
   rows <- if (is.null(newdata)) training_data(fit) else observed_table(fit, newdata, weights)

@@ -32,7 +32,9 @@ start_spec <- function(kernel, likelihood, prior, scales, start, write_out) {
   }
   check_inputs_used(bound$kernel, scales)
   table <- bound$parameters
-  if (!is.null(start)) table <- take_start(table, start$values, kernel$named)
+  # Named values may be the noise's alone, and `check_named_start()` judges them.
+  taken <- !is.null(start) && (is.null(start$named) || any(start$named %in% table$name))
+  if (taken) table <- take_start(table, start$values, kernel$named)
   new_spec(bound$kernel, table, likelihood, prior, scales)
 }
 
@@ -57,7 +59,7 @@ choose_kernel <- function(kernel, start, usual) {
 # The values and bounds of a `named` kernel come before those of the start.
 take_start <- function(table, values, named) {
   taken <- table$name %in% names(values) & !(named & table$given)
-  if (!any(taken) && !all(table$given) && length(values) > 0L) {
+  if (!any(taken) && !all(table$given)) {
     abort("argument", "`start` has none of this kernel's parameters: ", enumerate(table$name), ".")
   }
   table$value[taken] <- values[table$name[taken]]

@@ -41,7 +41,8 @@ write_table("study-custom", stack_rows(c(2, 8), function(d) {
   start <- c(stats::setNames(rep(2, d), names(rows)[seq_len(d)]), sd = 1)
   kernels <- list(kernel_se(2, 1), kernel_custom(squared_exponential, start))
   held <- lapply(kernels, function(kernel) {
-    predict(sparse_gp(y ~ ., rows, "exact", kernel, noise_sd = 0.2, learn = character()), kin[-1:-9000, ])
+    fit <- sparse_gp(y ~ ., rows, "exact", kernel, noise_sd = 0.2, learn = character())
+    predict(fit, kin[9001:10000, ])
   })
   times <- vapply(kernels, function(kernel) {
     stats::median(replicate(3, seconds(sparse_gp(y ~ ., rows, "exact", kernel, noise_sd = 0.2))))

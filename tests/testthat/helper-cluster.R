@@ -39,7 +39,7 @@ fit_to <- function(rows, approx, cluster = NULL, formula = y ~ poly(a, 2) + scal
       trend = ~group, weights = w, subset = a > 0.1,
       control = gp_control(max_iter = 3, cluster = cluster)
     ),
-    classes = "leangp_warning_convergence"
+    classes = c("leangp_warning_convergence", "leangp_warning_overlap")
   ))
 }
 # nolint end

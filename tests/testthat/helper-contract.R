@@ -41,6 +41,14 @@ mixed_rows <- function(n = 70, seed = 1) {
 
 quietly <- function(work) suppressMessages(suppressWarnings(work, classes = "leangp_warning"))
 
+# For a fit whose advice is not what the test is about.
+quiet_gp <- function(...) {
+  call <- sys.call()
+  call[[1]] <- sparse_gp
+  caller <- parent.frame()
+  quietly(eval(call, caller))
+}
+
 moments <- function(fit, new) do.call(cbind, predict(fit, new, se.fit = TRUE))
 
 expect_sound <- function(fit, new) {

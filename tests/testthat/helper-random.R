@@ -52,7 +52,8 @@ random_model <- function(seed) {
   terms <- pick(expression(
     1, a, a + b, a + g, a + b + f, s(a) + s(b), s(a) + (1 | g), s(a, by = g), s(a, by = f) + b,
     a + (b || g), (1 | g / f), lonlat(a, b / 2), s(a, kernel = random_custom) + g,
-    a + s(g, kernel = random_related), s(a, g, kernel = 2 * random_custom * random_related) + (1 | g)
+    a + s(g, kernel = random_related),
+    s(a, g, kernel = 2 * random_custom * random_related) + (1 | g)
   ))
   if (runif(1) < 0.2) terms <- call("+", terms, quote(offset(o)))
   na_action <- pick(list(NULL, NULL, na.pass, na.exclude, na.omit))

@@ -13,7 +13,7 @@ dense_vecchia <- function(fit, z, count) {
   k <- dense_kernel("matern32")
   q <- dense_low_rank(k, z)
   residual <- k(data) - q(data) + diag(0.09 / data$w)
-  earlier <- lapply(seq_len(nrow(data)), function(i) setdiff(fit$model$placement$neighbours[, i], 0))
+  earlier <- apply(fit$model$placement$neighbours, 2, setdiff, 0, simplify = FALSE)
   contrasts <- diag(nrow(data)) - regression_rows(earlier, residual, residual)
   precision <- crossprod(contrasts / sqrt(diag(contrasts %*% residual %*% t(contrasts))))
 

@@ -3,7 +3,8 @@ untimed <- function(study) as.data.frame(study)[!grepl("_time", names(study))]
 calls <- new.env()
 counted <- function(train, test) {
   calls$count <- calls$count + 1
-  if (calls$count == calls$fatal) signalCondition(structure(list(), class = c("interrupt", "condition")))
+  interrupt <- structure(list(), class = c("interrupt", "condition"))
+  if (calls$count == calls$fatal) signalCondition(interrupt)
   rep(mean(train$y), nrow(test))
 }
 run <- function(seed, entries = list(approx_dtc(4), mean = counted), ..., fatal = 0) {
@@ -15,7 +16,7 @@ run <- function(seed, entries = list(approx_dtc(4), mean = counted), ..., fatal 
 test_that("a killed study resumes from its checkpoint, even with half a record at the end", {
   whole <- run(1, repeats = 3)
   file <- withr::local_tempfile()
-  expect_warning(run(1, repeats = 3, checkpoint = file, fatal = 3), class = "leangp_warning_unfinished")
+  expect_warning(run(1, repeats = 3, checkpoint = file, fatal = 3), "after 5 of 6")
   writeBin(head(readBin(file, "raw", 1e7), -50), file)
   expect_equal(untimed(run(2, repeats = 3, checkpoint = file)), untimed(whole))
   expect_identical(calls$count, 1)

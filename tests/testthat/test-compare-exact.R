@@ -14,7 +14,8 @@ test_that("every entry, and a rival with an sd, is measured against one exact GP
   divergence <- function(other) {
     mean(vapply(1:20, function(i) {
       density <- function(y, side) dnorm(y, side$mean[[i]], side$sd[[i]], log = TRUE)
-      integrate(function(y) exp(density(y, exact)) * (density(y, exact) - density(y, other)), -2, 8)$value
+      term <- function(y) exp(density(y, exact)) * (density(y, exact) - density(y, other))
+      integrate(term, -2, 8)$value
     }, 0))
   }
   expect_equal(study$kl_exact, vapply(own, divergence, 0), tolerance = 1e-4)

@@ -33,7 +33,7 @@ test_that("emmeans' offset is glm()'s, and otherwise the grid's", {
     ask <- function(model) emmeans::emmeans(model, "f", type = "response", offset = offset)
     expect_same_means(pair, ask, 1e-3)
   }
-  fit <- sparse_gp(count ~ f + offset(log(e / per)), rows, family = poisson)
+  fit <- quiet_gp(count ~ f + offset(log(e / per)), rows, family = poisson)
   expect_equal(
     summary(emmeans::emmeans(fit, "f", at = list(e = 3)))$emmean,
     predict(fit, data.frame(f = levels(rows$f), e = 3), type = "link")

@@ -10,7 +10,7 @@ test_that("as the kernel vanishes, the fit is glm()'s, with offsets and weights"
     list(cbind(hits, trials - hits) ~ a, binomial()), list(count ~ a + offset(log(w)), poisson())
   )
   for (case in cases) {
-    fit <- sparse_gp(
+    fit <- quiet_gp(
       case[[1]], data, "exact", kernel_se(1, 1e-5), ~a, learn = character(), weights = trials,
       family = case[[2]]
     )

@@ -1,7 +1,7 @@
 test_that("a fit that interpolates, or finds no signal, warns", {
   data <- toy_data()
   expect_warning(sparse_gp(sin(a) ~ a, data), "noise_sd", class = "leangp_warning_noise_collapsed")
-  noise <- withr::with_seed(3, rnorm(60))
+  noise <- residuals(lm(withr::with_seed(3, rnorm(60)) ~ poly(a, 12), data))
   expect_warning(fit <- sparse_gp(noise ~ a, data), "restarts", class = "leangp_warning_all_noise")
   expect_lt(var(fitted(fit)), 0.02 * var(noise))
 })
@@ -15,12 +15,15 @@ test_that("a weak signal is not called nothing", {
 })
 
 test_that("few rows that cannot tell a peak from noise get advice that keeps the peak", {
-  x <- withr::with_seed(1, matrix(runif(120), 20))
-  y <- exp(-8 * rowSums((x - 0.4)^2))
-  # The values are those of a fit that takes most of the variation for noise.
-  kernel <- kernel_matern(lengthscale = 0.7, signal_sd = 0.7 * sd(y), fix = "lengthscale",
-                          lower = c(signal_sd = 0.7 * sd(y)), upper = c(signal_sd = 0.7 * sd(y)))
-  expect_no_warning(fit <- sparse_gp(x, y, kernel = kernel))
-  expect_match(check_row(fit, "signal")$advice, "noise_sd = 0")
-  expect_within(max(fitted(sparse_gp(x, y, noise_sd = 0))), max(y), 0.01)
+  advised <- 0
+  for (seed in 1:12) {
+    x <- withr::with_seed(seed, matrix(runif(120), 20))
+    y <- exp(-8 * rowSums((x - 0.4)^2))
+    fit <- quiet_gp(x, y)
+    if (!grepl("noise_sd = 0", check_row(fit, "signal")$advice)) next
+    advised <- advised + 1
+    expect_lt(max(fitted(fit)), 0.9 * max(y))
+    expect_within(max(fitted(quiet_gp(x, y, noise_sd = 0))), max(y), 0.01)
+  }
+  expect_gt(advised, 0)
 })

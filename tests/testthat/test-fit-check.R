@@ -1,12 +1,7 @@
 test_that("only the finished fit is checked, and the checks draw no random numbers", {
   rows <- curve_rows(80, with_normal_noise)
-  calls <- 0
-  local_mocked_bindings(judge_signal = function(evidence) {
-    calls <<- calls + 1
-    NULL
-  })
-  sparse_gp(y ~ x, rows, dispersion = ~x)
-  expect_equal(calls, 1)
+  rows$g <- gl(2, 40)
+  expect_length(capture_warnings(sparse_gp(y ~ x + g, rows, trend = ~g, dispersion = ~x)), 1)
   counts <- sparse_gp(y ~ x, curve_rows(60, function(f) rpois(60, exp(f))), family = poisson)
   withr::local_seed(1)
   before <- .Random.seed

@@ -8,7 +8,7 @@ test_that("an objective's optimised parameters start a fit with that objective",
   )
   for (case in cases) {
     objective <- do.call(gp_objective, case)
-    best <- optim(objective$par, objective$fn, objective$gr, method = "BFGS", control = list(maxit = 5))
+    best <- with(objective, optim(par, fn, gr, method = "BFGS", control = list(maxit = 5)))
     for (start in list(best$par, best, objective$start(best$par))) {
       fit <- do.call(sparse_gp, c(case, list(start = start, learn = character(), prior = "none")))
       expect_equal(-c(logLik(fit)), best$value, tolerance = 1e-4)

@@ -2,7 +2,8 @@ data <- toy_responses(70)
 new <- toy_responses(6, seed = 2)
 
 own_se <- function(a, b, p) {
-  squares <- outer(a[, "a"], b[, "a"], "-")^2 / p[["la"]]^2 + outer(a[, 2], b[, 2], "-")^2 / p[[2]]^2
+  squares <- outer(a[, "a"], b[, "a"], "-")^2 / p[["la"]]^2 +
+    outer(a[, 2], b[, 2], "-")^2 / p[[2]]^2
   p[["sd"]]^2 * exp(-squares / 2)
 }
 custom <- kernel_custom(own_se, c(la = 0.9, lb = 14, sd = 1.3))
@@ -65,7 +66,8 @@ test_that("it goes in s(), is saved with what it names, and may hold or lack par
 
 test_that("it works on a cluster", {
   fit <- function(cluster) {
-    fit_fixed(data, approx_vfe(inducing = toy_inducing), custom, control = gp_control(cluster = cluster))
+    control <- gp_control(cluster = cluster)
+    fit_fixed(data, approx_vfe(inducing = toy_inducing), custom, control = control)
   }
   expect_equal(moments(fit(local_cluster()), new), moments(fit(NULL), new))
 })

@@ -24,7 +24,8 @@ test_that("a table is its dense GP, also for levels that had no rows", {
   expect_matches_dense(held(y ~ a + id, kernel_se(0.9, 1.3) + table), new, truth(sum))
   expect_matches_dense(held(y ~ a + s(id, kernel = table), kernel_se(0.9, 1.3)), new, truth(sum))
   product <- function(p, q = p) related(p, q) * smooth(p, q)
-  expect_matches_dense(held(y ~ s(id, a, kernel = kernel_se(0.9, 1.3) * table), NULL), new, truth(product))
+  fit <- held(y ~ s(id, a, kernel = kernel_se(0.9, 1.3) * table), NULL)
+  expect_matches_dense(fit, new, truth(product))
 })
 
 test_that("blocks and neighbours keep relatives together", {

@@ -8,7 +8,9 @@ test_that("a kernel with values gives its textbook matrix, times any number", {
   expect_equal(kernel_matrix(kernel_linear(2, inputs = "a"), new), 4 * outer(new$a, new$a))
   expect_equal(kernel_matrix(kernel_se(1), new["group"], new[2, ])[1:2], c(exp(-0.5), 1))
   expect_error(kernel_matrix(kernel_se(), a), "lengthscale.a", class = "leangp_error_kernel")
-  for (times in list(0, -1, 1:2, NA)) expect_error(times * kernel_se(), class = "leangp_error_kernel")
+  for (times in list(0, -1, 1:2, NA)) {
+    expect_error(times * kernel_se(), class = "leangp_error_kernel")
+  }
 })
 
 test_that("a multiple of a kernel keeps its parameters' names and its fit", {
@@ -16,7 +18,7 @@ test_that("a multiple of a kernel keeps its parameters' names and its fit", {
   twice <- sparse_gp(y ~ a + s(b, kernel = 4 * kernel_se()), data, kernel = 4 * kernel_se())
   expect_identical(names(hyperparameters(twice)), names(hyperparameters(once)))
   expect_equal(predict(twice, new), predict(once, new), tolerance = 1e-3)
-  expect_identical(format(2 * (kernel_se() + kernel_linear())), "2 * (squared exponential + linear)")
+  expect_identical(format(2 * (kernel_constant() + kernel_linear())), "2 * (constant + linear)")
 })
 
 test_that("a fit's matrix gives its predictions, with terms, missing inputs and new groups", {

@@ -8,7 +8,8 @@ test_that("an effect is the average over the data, with that average's band", {
   bars <- figure[[3]]$layers[[1]]$data
   average <- gp_average(fit, transform(data[1:45, ], group = "v"))
   expect_equal(
-    c(bars$y[[2]], bars$z[[2]]), average$fit + c(-1, 1) * qt(0.95, interval_df(fit)) * average$se.fit
+    c(bars$y[[2]], bars$z[[2]]),
+    average$fit + c(-1, 1) * qt(0.95, interval_df(fit)) * average$se.fit
   )
 })
 

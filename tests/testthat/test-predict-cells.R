@@ -24,8 +24,8 @@ fit_to_cells <- function(response, ...) {
 
 expect_cells <- function(found, expected) {
   values <- unname(terra::values(found))
-  expect_true(all(is.na(values[c(1, 12), ])))
-  expect_equal(c(values[2:11, ]), as.double(unlist(expected)))
+  testthat::expect_true(all(is.na(values[c(1, 12), ])))
+  testthat::expect_equal(c(values[2:11, ]), as.double(unlist(expected)))
 }
 
 test_that("a raster gives what its cells give as a table", {

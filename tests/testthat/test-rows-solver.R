@@ -3,7 +3,7 @@ new <- toy_responses(6, seed = 2)
 
 test_that("a cluster and shards give the fit of one process", {
   fit <- function(rows, ...) {
-    sparse_gp(
+    quiet_gp(
       count ~ a + b, rows, approx_vfe(inducing = toy_inducing), package_kernel(), learn = "kernel",
       family = poisson, ...
     )

@@ -4,5 +4,6 @@ test_that("the smoothness is chosen only when the kernel is not given", {
   expect_identical(
     quietly(sparse_gp(y ~ t, walk, kernel = kernel_matern()))$model$spec$kernel$type, "matern52"
   )
-  expect_identical(sparse_gp(sin(2 * a) + w / 9 ~ a, toy_data(200))$model$spec$kernel$type, "matern52")
+  plain <- sparse_gp(sin(2 * a) + w / 9 ~ a, toy_data(200))
+  expect_identical(plain$model$spec$kernel$type, "matern52")
 })
