@@ -93,6 +93,34 @@ core_elimination <- function(neighbours) {
     .Call(`_leangp_core_elimination`, neighbours)
 }
 
+core_order_effects <- function(model) {
+    .Call(`_leangp_core_order_effects`, model)
+}
+
+core_group_means <- function(model, posterior, points, threads) {
+    .Call(`_leangp_core_group_means`, model, posterior, points, threads)
+}
+
+core_factor_groups <- function(model, whitener, threads) {
+    .Call(`_leangp_core_factor_groups`, model, whitener, threads)
+}
+
+core_release_groups <- function(handle) {
+    invisible(.Call(`_leangp_core_release_groups`, handle))
+}
+
+core_predict_groups <- function(handle, posterior, points, trend, want, threads) {
+    .Call(`_leangp_core_predict_groups`, handle, posterior, points, trend, want, threads)
+}
+
+core_effect_sums <- function(handle, points, weights, sums, count, threads) {
+    .Call(`_leangp_core_effect_sums`, handle, points, weights, sums, count, threads)
+}
+
+core_leave_out_groups <- function(model, posterior, threads) {
+    .Call(`_leangp_core_leave_out_groups`, model, posterior, threads)
+}
+
 core_trim_scratch <- function(kept_bytes) {
     .Call(`_leangp_core_trim_scratch`, kept_bytes)
 }

@@ -3,6 +3,10 @@
 #' `anova()` compares each fit with the one before it. `drop1()` fits again without each term of the
 #' formula and of the trend in turn, and compares each with the whole model.
 #'
+#' Given one fit whose trend has terms, `anova()` instead tests each of those terms by Wald's test,
+#' allowing for all other terms that do not contain it (type II). The test is an F test for a normal
+#' response, with Satterthwaite's degrees of freedom if there are groups, and otherwise chi-squared.
+#'
 #' `LOO` is the sum of the rows' log densities when each is predicted from the others, so higher is
 #' better. It suits any two models, though it holds their hyperparameters fixed. `dLOO` is its
 #' change, with the standard error `se` over the rows.
@@ -20,7 +24,9 @@
 #' @param trace Logical: whether to name each term as it is dropped.
 #' @param scale,dispersion,all.cols As for [lm()] and [glm()]. Only the defaults can be used.
 #' @return A data frame of class `anova`, with `Df`, `logLik`, `AIC` and `LOO`, their changes
-#'   `dlogLik`, `dAIC` and `dLOO`, `se`, and `Pr(>F)` or `Pr(>Chi)`.
+#'   `dlogLik`, `dAIC` and `dLOO`, `se`, and `Pr(>F)` or `Pr(>Chi)`. The tests of one fit have a row
+#'   for each term, with `NumDF`, any `DenDF`, the statistic and its p-value. The whole fit's `Df`,
+#'   `logLik`, `AIC` and `LOO` follow in each row, and are not printed.
 #' @examples
 #' fit <- sparse_gp(mpg ~ wt + hp, mtcars, trend = ~am)
 #' anova(update(fit, trend = ~1), fit)
@@ -43,7 +49,8 @@ anova.sparse_gp <- function(object, ..., test = "F", scale = 0, dispersion = NUL
   heading <- c(
     "Comparison of Gaussian process fits\n", paste0("Model ", seq_along(fits), ": ", models)
   )
-  compare_fits(stats::setNames(fits, seq_along(fits)), seq_along(fits) - 1L, heading, test)
+  table <- compare_fits(stats::setNames(fits, seq_along(fits)), seq_along(fits) - 1L, heading, test)
+  if (length(fits) == 1L) test_terms(fits[[1L]], test, table) else table
 }
 
 #' @rdname anova.sparse_gp
@@ -94,6 +101,7 @@ trend_formula <- function(fit) as.call(as.list(fit$blueprint$trend_terms))
 reduced_calls <- function(fit) {
   formula <- formula(fit)
   whole <- fit$call
+  whole$offset <- NULL # it is in the formula
   whole$subset <- training_data(fit)$rows
   chosen <- fit$model$placement$subset
   if (!is.null(chosen)) whole$approx <- approx_subset(rows = whole$subset[chosen])
@@ -198,8 +206,7 @@ trend_test <- function(first, second, test) {
   }
   lacking <- eigen(crossprod(overlap), symmetric = TRUE)$vectors[, nrow(overlap) + seq_len(extra)]
   larger <- fits[[2L]]
-  estimate <- crossprod(lacking, larger$trend$removed + trend_weights(larger))
-  covariance <- tcrossprod(crossprod(lacking, trend_root(larger)))
-  statistic <- sum(estimate * solve(covariance, estimate)) / extra
-  stats::pf(statistic, extra, interval_df(larger), lower.tail = FALSE)
+  slopes <- covariance_slopes(larger, function(one) tcrossprod(trend_root(one)))
+  found <- wald_test(t(lacking), larger$trend$removed + trend_weights(larger), slopes)
+  stats::pf(found[[3L]], extra, found[[2L]], lower.tail = FALSE)
 }

@@ -87,17 +87,28 @@ sum_errors.gp_approx <- function(approx, fit, sums) {
 # Residuals are independent between blocks, so each block takes its own part of every sum.
 #' @export
 sum_errors.approx_blocks <- function(approx, fit, sums) {
-  model <- training_model(fit)
+  blocks <- find_blocks(source_of(fit), fit, join_field(sums, "x"))
+  block_sum_errors(fit, training_model(fit), sums, blocks)
+}
+
+#' @param blocks Integer: each point's block, or 0 for none.
+#' @return As `sum_errors()`, and the `weights` that are `taken` from training `rows` by the `sums`.
+#' @noRd
+block_sum_errors <- function(fit, model, sums, blocks) {
+  fit$model$spec$kernel <- model$spec$kernel
+  taken <- list()
   x <- join_field(sums, "x")
   weights <- lapply(sums, `[[`, "weights")
   group <- rep(seq_along(sums), lengths(weights))
   weights <- unlist(weights)
-  points <- split(seq_along(group), find_blocks(source_of(fit), fit, x))
-  members <- split(seq_along(model$placement$labels), model$placement$labels)
+  points <- split(seq_along(group), blocks)
+  used <- which(model$placement$labels %in% blocks)
+  members <- split(used, model$placement$labels[used])
   residual <- numeric(length(sums))
   phi <- matrix(0, length(sums), nrow(fit$posterior$root))
   for (label in names(points)) {
-    block <- model_rows(model, members[[label]] %||% integer())
+    rows <- members[[label]] %||% integer()
+    block <- model_rows(model, rows)
     pieces <- split(points[[label]], group[points[[label]]])
     for (batch in row_chunks(length(pieces), 2e7 %/% max(row_count(block), 1L))) {
       own <- as.integer(names(pieces)[batch])
@@ -106,9 +117,13 @@ sum_errors.approx_blocks <- function(approx, fit, sums) {
       }))
       residual[own] <- residual[own] + parts$residual
       phi[own, ] <- phi[own, ] + parts$phi
+      taken[[length(taken) + 1L]] <- list(
+        rows = rep(rows, length(own)), weights = c(parts$weights),
+        sums = rep(own, each = length(rows))
+      )
     }
   }
-  list(residual = residual, phi = phi)
+  list(residual = residual, phi = phi, taken = do.call(Map, c(list(c), taken)))
 }
 
 reduce_in_block <- function(fit, block, sums) {
@@ -118,7 +133,7 @@ reduce_in_block <- function(fit, block, sums) {
     core_model(block), fit$posterior$whitener, cross, parts$v, threads_of(fit)
   ))
   list(
-    residual = parts$residual - found$explained,
+    residual = parts$residual - found$explained, weights = found$weights,
     phi = with_trend_columns(parts$v, fit) - found$shift[, -ncol(found$shift), drop = FALSE]
   )
 }

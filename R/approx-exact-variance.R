@@ -66,7 +66,9 @@ kept_factor <- function(model, control) {
     n <- row_count(model)
     check_block_memory(n, 1L, 0L, FALSE, control)
     handle <- call_core(core_keep_factor(core, thread_count(control$threads)))
-    factor_cache$entry <- list(key = key, handle = handle, gigabytes = 8 * n^2 / 1e9)
+    factor_cache$entry <- list(
+      key = key, handle = handle, gigabytes = 8 * n^2 / 1e9, release = core_release_factor
+    )
   }
   factor_cache$entry$handle
 }

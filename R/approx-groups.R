@@ -9,29 +9,24 @@ approx_groups <- function(most, loss) {
   )
 }
 
-#' The `field` of all a model's grouping terms: their "columns", or their parameters' "slots"
-#' @noRd
-grouping_field <- function(model, field) {
-  terms <- Filter(function(term) isTRUE(term$grouping), kernel_terms(model$spec$kernel))
-  unlist(lapply(terms, `[[`, field))
-}
-
 # A table relates a factor's levels, so their effects do not lie within blocks.
 grouping_columns <- function(model) {
-  columns <- setdiff(grouping_field(model, "columns"), tabled_columns(model$spec$scales$derived))
+  terms <- Filter(function(term) isTRUE(term$grouping), kernel_terms(model$spec$kernel))
+  tabled <- tabled_columns(model$spec$scales$derived)
+  columns <- setdiff(unlist(lapply(terms, `[[`, "columns")), tabled)
   if (length(columns) > 0L) columns
 }
 
 #' Choose the grouping that leaves the fewest levels for the inducing points to carry
+#' @param columns,among Integer: the columns of all groupings, and of those to choose among.
 #' @return A list of that `column`; which of its levels are `small` enough for a block; the columns
 #'   `nested` in it; and the count of levels `carried`.
 #' @noRd
-choose_grouping <- function(model) {
-  columns <- grouping_columns(model)
+choose_grouping <- function(model, columns = grouping_columns(model), among = columns) {
   x <- model$rows$x
-  choices <- lapply(columns, function(column) {
+  choices <- lapply(among, function(column) {
     codes <- x[, column]
-    small <- tabulate(codes) <= max(128, sqrt(length(codes)))
+    small <- tabulate(codes) <= largest_level(length(codes))
     nested <- Filter(function(k) all(codes == codes[match(x[, k], x[, k])]), columns)
     carried <- vapply(columns, function(k) {
       length(unique(x[!k %in% nested | !small[codes], k]))
@@ -41,16 +36,63 @@ choose_grouping <- function(model) {
   choices[[which.min(vapply(choices, `[[`, 0L, "carried"))]]
 }
 
+largest_level <- function(n) max(128, sqrt(n))
+
+#' Decide which groups are blocks, and which effects go in a sparse factor
+#' @return A list: the numbers of the `sparse` effects among `kernel_effects()`, and how many
+#'   `sparse_levels` those have; if their blocks are levels too, the `grouping` and its `column`; and
+#'   whether the kernel has `only_groups`.
+#' @noRd
+group_layout <- function(model) {
+  terms <- summands(model$spec$kernel)
+  effects <- lapply(terms, as_effect)
+  others <- do.call(c, lapply(terms[lengths(effects) == 0L], kernel_terms))
+  effects <- Filter(length, effects)
+  columns <- grouping_columns(model)
+  curved <- unlist(lapply(Filter(function(term) isTRUE(term$grouping), others), `[[`, "columns"))
+  x <- model$rows$x
+  curved <- Filter(function(column) {
+    stats::median(tabulate(x[, column])[x[, column]]) <= largest_level(nrow(x))
+  }, intersect(curved, columns))
+  grouping <- if (length(others) > 0L && length(columns) > 0L) {
+    choose_grouping(model, columns, if (length(curved) > 0L) curved else columns)
+  }
+  inside <- vapply(effects, function(term) {
+    any(term$groups %in% grouping$nested) && all(grouping$small)
+  }, NA)
+  if (length(curved) == 0L && !all(inside)) inside[] <- FALSE
+  if (length(curved) == 0L) grouping <- NULL
+  levels <- lapply(effects[!inside], function(term) apply(x[, term$groups, drop = FALSE], 2L, max))
+  list(
+    sparse = which(!inside), sparse_levels = sum(vapply(levels, max, 0)), grouping = grouping,
+    column = grouping$column, only_groups = length(others) == 0L
+  )
+}
+
 #' @export
 check_cost.approx_groups <- function(approx, model, control) invisible()
 
 #' The points that carry what a model's groups do not, as from `spanning_points()`
+#' @param layout List from `group_layout()`.
 #' @noRd
-span_population <- function(approx, model, control) {
-  grouping <- choose_grouping(model)
-  model$rows$x[grouping$small[model$rows$x[, grouping$column]], grouping$nested] <- 0
-  most <- min(approx$most + grouping$carried, 3L * approx$most, row_count(model) %/% 2L)
-  spanning_points(model, most, approx$loss, control)
+span_population <- function(approx, model, control, layout = group_layout(model)) {
+  sparse <- inherits(approx, "approx_effects")
+  grouping <- if (sparse) layout$grouping else choose_grouping(model)
+  if (!is.null(grouping)) {
+    model$rows$x[grouping$small[model$rows$x[, grouping$column]], grouping$nested] <- 0
+  }
+  carried <- if (sparse) 0L else grouping$carried
+  most <- min(approx$most + carried, 3L * approx$most, row_count(model) %/% 2L)
+  if (most == 0L || layout$only_groups) {
+    return(list(points = inputs_at(model, 0L), left = 0))
+  }
+  model <- placing(model, residual = NULL)
+  if (sparse) model$spec$kernel <- split_effects(model$spec$kernel, layout$sparse)$kernel
+  span <- spanning_points(model, most, approx$loss, control)
+  # Pivots that fall far short of spanning a kernel lie on its outskirts.
+  short <- sparse && span$left > approx$loss
+  if (short) span$points <- choose_inducing(model, "kmeans", most, control)
+  span
 }
 
 #' @export

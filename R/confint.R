@@ -27,7 +27,8 @@ confint.sparse_gp <- function(object, parm, level = 0.95, ...) {
   known <- c(names(trend), names(hyperparameters(object)))
   if (!all(parm %in% known)) reject("parm", paste("among", enumerate(known, most = 12L)), parm)
   quantiles <- stats::qt(ends, interval_df(open_fit(object)))
-  found <- trend + outer(sqrt(diag(vcov(object))), quantiles)
+  df <- if (any(parm %in% names(trend))) trend_df(open_fit(object)) else 1 + 0 * trend
+  found <- trend + sqrt(diag(vcov(object))) * outer(df, ends, function(df, end) stats::qt(end, df))
   others <- setdiff(parm, names(trend))
   if (length(others) > 0L) {
     found <- rbind(found, hyperparameter_intervals(check_fit(object), others, quantiles))
@@ -51,8 +52,11 @@ hyperparameter_intervals <- function(fit, names, quantiles) {
   objective <- model_objective(learned_model(fit, control), control)
   on.exit(objective$release(), add = TRUE)
   logged <- names %in% table$name[table$role != "loading"]
+  slots <- unlist(lapply(correlated_terms(fit$model$spec$kernel), `[[`, "slots"))
+  correlations <- names %in% table$name[slots] & !logged
   reported <- function(par) {
     values <- model_hyperparameters(objective$model(par))[names]
+    values[correlations] <- atanh(clamp(values[correlations], -1 + 1e-15, 1 - 1e-15))
     replace(values, logged, log(values[logged]))
   }
   gradient <- function(par) {
@@ -68,6 +72,7 @@ hyperparameter_intervals <- function(fit, names, quantiles) {
   errors <- sqrt((slopes(reported) %*% parts$vectors)^2 %*% (1 / pmax(parts$values, 1e-2)))
   found <- reported(objective$par) + outer(drop(errors), quantiles)
   found[logged, ] <- exp(found[logged, ])
+  found[correlations, ] <- tanh(found[correlations, ])
   found
 }
 
@@ -75,7 +80,7 @@ hyperparameter_intervals <- function(fit, names, quantiles) {
 learned_model <- function(fit, control) {
   model <- holding_points(learning(resume_model(observed_model(fit), fit$latent), fit$learned))
   sizes <- auto_sizes(1)
-  if (is.null(fit$choice) || row_count(model) <= sizes$exact_learning) {
+  if (is.null(fit$choice) || row_count(model) <= sizes$exact_learning || is_mixed(model)) {
     return(model)
   }
   model <- placing(model, inducing = inputs_at(model, 0L))

@@ -47,12 +47,13 @@ tidy.sparse_gp <- function(x, conf.int = FALSE, conf.level = 0.95, ..., exponent
     ),
     estimate = unname(c(trend, others)), std.error = unname(c(sqrt(diag(vcov(x))), others * NA))
   )
-  if (check_flag(p.values)) {
+  df <- if (check_flag(p.values) || check_flag(conf.int)) c(trend_df(x), others * NA)
+  if (p.values) {
     table$statistic <- table$estimate / table$std.error
-    table$p.value <- 2 * stats::pt(-abs(table$statistic), interval_df(x))
+    table$p.value <- 2 * stats::pt(-abs(table$statistic), unname(df))
   }
   if (check_flag(conf.int)) {
-    reach <- stats::qt((1 + check_probability(conf.level)) / 2, interval_df(x)) * table$std.error
+    reach <- stats::qt((1 + check_probability(conf.level)) / 2, unname(df)) * table$std.error
     table[c("conf.low", "conf.high")] <- list(table$estimate - reach, table$estimate + reach)
   }
   if (check_flag(exponentiate)) {

@@ -104,7 +104,10 @@ emm_basis.sparse_gp <- function(object, trms, xlev, grid, ..., mode = "latent") 
   fit <- check_one_latent(object, "mean. Use `predict()`.")
   check_memory(3 * nrow(grid)^2, "The covariance of the grid", "fewer values in `at`", fit$control)
   rows <- encode_grid(fit, grid)
-  found <- predict_encoded(fit, rows, "covariance")
+  found <- predict_encoded(fit, rows, "mean")
+  slopes <- covariance_slopes(fit, function(one) {
+    from_first(t(from_first(predict_encoded(one, rows, "covariance")$covariance)))
+  })
   link <- likelihood_of(fit)$link
   known <- link %in% c("log", "logit", "probit", "cloglog")
   label <- if (is_classifier(likelihood_of(fit))) "prob" else "response"
@@ -112,8 +115,7 @@ emm_basis.sparse_gp <- function(object, trms, xlev, grid, ..., mode = "latent") 
   x[, 1L] <- 1
   basis <- list(
     X = fill_rows(x, rows$complete), bhat = drop(from_first(cbind(found$mean))),
-    V = from_first(t(from_first(found$covariance))), nbasis = matrix(NA),
-    dffun = function(k, dfargs) dfargs$df, dfargs = list(df = interval_df(fit)),
+    V = slopes$covariance, nbasis = matrix(NA), dffun = contrast_df, dfargs = slopes,
     misc = if (known) list(tran = link, inv.lbl = label) else list()
   )
   modes <- c("latent", "linear.predictor", "cum.prob", "exc.prob", "prob", "mean.class")

@@ -1,5 +1,5 @@
-# The exact GP's last factor. It is kept here, so that a fit stays a small plain list, and is found
-# by all that it was computed from, so that no change to a fit can meet a stale one.
+# The last factor of an exact GP or of groups. It is kept here, so that a fit stays a small plain
+# list, and is found by all that it was computed from, so that no change to a fit meets a stale one.
 factor_cache <- new.env(parent = emptyenv())
 
 #' Free the factor if it takes more than `room` gigabytes
@@ -8,7 +8,7 @@ trim_factor_cache <- function(room) {
   entry <- factor_cache$entry
   if (!is.null(entry) && entry$gigabytes > room) {
     factor_cache$entry <- NULL
-    core_release_factor(entry$handle)
+    entry$release(entry$handle)
   }
 }
 

@@ -9,6 +9,7 @@
 #' @noRd
 new_request <- function(call, source, approx, kernel, noise_sd, learn, start, prior, control, ...,
                         family = NULL, noise_frame = NULL, .objective = NULL) {
+  refuse_foreign(...names())
   check_dots_empty(...)
   list(
     call = call, source = source, approx = as_approx(approx), kernel = kernel, noise_sd = noise_sd,
@@ -67,7 +68,8 @@ make_model <- function(likelihood, request, frame) {
   start <- as_start(request$start)
   fits <- is.null(request$objective)
   kernel <- choose_kernel(request$kernel, start, if (fits) request$approx[["kernel"]])
-  prior <- choose_prior(request$prior %||% if (!fits) "none", request$kernel, likelihood, start)
+  prior <- request$prior %||% if (!fits) "none"
+  prior <- choose_prior(prior, request$kernel, likelihood, start, frame$blueprint)
   if (has_auto(kernel$source)) frame <- with_derived(frame, start$derived)
   frame <- with_tables(frame, kernel$source)
   noise <- read_noise(request$noise_sd, frame, request$learn)
@@ -84,6 +86,9 @@ make_model <- function(likelihood, request, frame) {
   model <- learning(start_likelihood(likelihood, model, noise, start), learn$learn)
   check_named_start(start, model, learn)
   check_custom(model$spec$kernel, frame$x)
+  if (prior == "flat" && likelihood$conjugate && length(learn$learn) > 0L) {
+    model$spec$likelihood$interval_df <- max(nrow(frame$x) - ncol(frame$h), 1)
+  }
   model <- attach_rows(request$source, model, frame$blueprint, read$trend)
   approx <- suit_approx(likelihood, approx, model)
   list(model = model, approx = approx, frame = frame, trend = read$trend)

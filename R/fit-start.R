@@ -18,7 +18,8 @@ as_start <- function(start) {
 }
 
 #' Starting values from a vector named like an objective's `par`, or like `hyperparameters()`
-#' @return A `gp_start`, with the `coordinates` of any points and the `named` parameters.
+#' @return A `gp_start`, with the `coordinates` of any points and the `named` parameters. An
+#'   objective's are `centred`, as kernel-random.R describes.
 #' @noRd
 start_from_names <- function(par) {
   placed <- grepl("^inducing[.].+[.][0-9]+$", names(par))
@@ -26,14 +27,16 @@ start_from_names <- function(par) {
   logged <- startsWith(names(values), "log_")
   values[logged] <- exp(values[logged])
   names(values) <- sub("^log_", "", names(values))
-  invalid <- !is.finite(values) | (values <= 0 & !grepl("loading[.]|^noise_sd$", names(values)))
+  signed <- grepl("loading[.]|[.]cor[.]|^noise_sd$", names(values))
+  invalid <- !is.finite(values) | (values <= 0 & !signed)
   if (any(invalid)) {
     abort("argument", "In `start`, ", enumerate(names(values)[invalid]), " must be positive.")
   }
   noise <- names(values) == "noise_sd"
   structure(class = "gp_start", list(
     values = values[!noise], noise_sd = if (any(noise)) check_number(values[["noise_sd"]], 0),
-    family = list(values = values), coordinates = par[placed], named = names(values)
+    family = list(values = values), coordinates = par[placed], named = names(values),
+    centred = any(logged)
   ))
 }
 

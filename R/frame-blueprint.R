@@ -26,7 +26,7 @@ new_blueprint <- function(parts, terms, columns, variables, env) {
   list(
     inputs = inputs, bare = owners %in% parts$bare,
     bundle = ifelse(vapply(types[owners], is_place, NA, USE.NAMES = FALSE), owners, inputs),
-    specials = lapply(parts$specials, settle_special, split(inputs, owners), env),
+    specials = lapply(parts$specials, settle_special, split(inputs, owners), types, env),
     categorical = rep(unname(kinds == "factor"), lengths(labels)),
     terms = terms, types = types, response = parts$response, input_terms = parts$inputs,
     trend_labels = parts$trend, offsets = parts$offsets, variables = lapply(variables, column_type),
@@ -41,8 +41,15 @@ new_blueprint <- function(parts, terms, columns, variables, env) {
   )
 }
 
-# Gives a term the names of its columns, and its kernel.
-settle_special <- function(special, columns, env) {
+# Gives a term the names of its columns, its kernel, and the `codes` of any factor's slopes.
+settle_special <- function(special, columns, types, env) {
+  type <- if (!is.null(special$groups)) types[special$inputs]
+  if (length(type) == 1L && type[[1L]]$kind == "factor") {
+    seen <- type[[1L]]$levels
+    levels <- intersect(type[[1L]]$declared %||% sort(seen), seen)
+    if (is.null(special$every_level) && length(levels) > 1L) levels <- levels[-1L]
+    special$codes <- stats::setNames(match(levels, seen), levels)
+  }
   for (field in c("inputs", "by", "groups")) {
     special[[field]] <- unlist(columns[special[[field]]], use.names = FALSE)
   }

@@ -58,7 +58,7 @@ check_labels <- function(column, name) {
   if (!is.null(forms)) warn("column", "`", name, "` may have a level spelt in two ways.", forms)
   meant <- paste0("If its values really are categories, write `factor(", name, ")`.")
   count <- length(labels)
-  nearly_unique <- count > 10L && count > 0.8 * length(column)
+  nearly_unique <- count > 10L && count > 0.95 * length(column)
   tidy_numbers <- is.factor(column) && !anyNA(suppressWarnings(as.double(labels)))
   cause <- if (nearly_unique || !tidy_numbers) text_cause(column)
   if (!is.null(cause) && (count > 10L || !is.factor(column))) {

@@ -8,17 +8,35 @@
 #' * `s(x, by = f)`: for a factor, ordered or not, a separate function for each level, all equally
 #'   smooth. For a number, a function that multiplies it. Its parameters are `s(x):f.*`.
 #' * `(1 | g)`: a random intercept for each value of `g`, whatever its type, with sd `g.sd`.
-#' * `(x | g)`, `(x || g)`: that, and an independent random slope with sd `g.slope_sd.x`.
-#'   `(0 + x | g)` is the slope alone.
+#' * `(x | g)`: that, and a random slope with sd `g.slope_sd.x`. Their correlation is `g.cor.x`.
+#'   The intercept refers to `x = 0`, but the fit is the same wherever `x` has its zero.
+#' * `(x || g)`: an intercept and slope that are independent at `x = 0`, which suits only a
+#'   predictor whose zero means something. `(0 + x | g)` is the slope alone.
+#' * `(0 + f | g)`, `(f | g)`: for an unordered factor, correlated effects for each of its levels, or
+#'   an intercept and differences from its first level.
 #' * `(1 | a/b)`, `(1 | a:b)`: groups `b` within `a`, with and without `a` itself.
 #'
 #' `s()` is read by leangp and never called, so it does not matter whether mgcv is attached. A
 #' straight line belongs in `trend`, and `- 1` removes the trend's intercept. `.` stands for the
 #' columns that are not in an `s()` or a group. Write a logical OR as `I(a | b)`.
 #'
-#' With many rows, [approx_auto()] makes blocks of the groups and carries the other terms on
-#' inducing points, so thousands of groups stay fast. A second, crossed factor needs a point for
-#' each of its levels.
+#' @section Groups:
+#' A formula with only groups is a mixed model. It is fitted to all its rows by restricted maximum
+#' likelihood with no prior, as `lme4::lmer()` does, and under a family by a variational bound.
+#' [ranef()], [fixef()], [VarCorr()] and `re.form` in [predict()][predict.sparse_gp] read it.
+#'
+#' With many rows, [approx_auto()] solves the groups exactly through one sparse Cholesky factor,
+#' however they are crossed, and carries any other terms on inducing points. Several large factors
+#' that are crossed at random can fill that factor in. The fit is refused if it would then pass the
+#' memory limit.
+#'
+#' With groups and a normal response, the tests and intervals of trend coefficients and of emmeans
+#' contrasts have Satterthwaite's degrees of freedom.
+#'
+#' @section mgcv's smooths:
+#' `te()`, `ti()` and `t2()` are read as `s()`. The arguments that describe a basis, such as `k`,
+#' `m` and `bs = "cr"`, are ignored, because there is no basis. `bs = "re"` is a random intercept or
+#' slope, `"fs"` is `by`, `"sos"` is [lonlat()], and `"cc"` is a cycle over the input's range.
 #'
 #' @section A trend with no kernel:
 #' `y ~ 1, trend = ~ a * b` has no Gaussian process. It is the linear model or the GLM, and serves
@@ -53,12 +71,14 @@ NULL
 #' @param data Named list of columns, or `NULL`.
 #' @return A list: the `formula` of the rest; the `calls` taken out; the `terms` that they need
 #'   evaluated, by label; and the `specials`, each a list of its `label` and the labels of its
-#'   `inputs`, `by` and `groups`, with perhaps an unevaluated `kernel`.
+#'   `inputs`, `by` and `groups`, with perhaps an unevaluated `kernel`. Correlated effects share
+#'   a `tied`. A factor's slopes are for all but its first level, unless it has `every_level`.
 #' @noRd
 split_specials <- function(formula, data) {
   calls <- list()
   strip <- function(node) {
     if (is_special(node)) {
+      if (called(node) != "(") node <- translate_smooth(node, data, environment(formula))
       calls <<- c(calls, node)
       return(NULL)
     }
@@ -103,17 +123,15 @@ without_nulls <- function(node) {
 called <- function(node) if (is.call(node)) sub("^mgcv::", "", deparse1(node[[1L]])) else ""
 
 is_special <- function(node) {
-  called(node) == "s" || (called(node) == "(" && called(node[[2L]]) %in% c("|", "||"))
+  called(node) %in% smooth_names ||
+    (called(node) == "(" && called(node[[2L]]) %in% c("|", "||"))
 }
 
 #' Refuse terms and groups where they would be misread
 #' @noRd
 refuse_specials <- function(node, bars = TRUE) {
   name <- called(node)
-  if (name %in% c("te", "ti", "t2")) {
-    abort("formula", "`", name, "()` is not offered. `s(x, z)` has a length-scale for each input.")
-  }
-  if (name == "s" || (bars && name %in% c("|", "||"))) {
+  if (name %in% smooth_names || (bars && name %in% c("|", "||"))) {
     abort(
       "formula", "`", deparse1(node), "` must be a term of its own in the model's formula, as in ",
       "`y ~ x + s(z) + (1 | g)`. Write an interaction as `s(x, z)` or `s(x, by = f)`, and a ",
@@ -129,14 +147,6 @@ refuse_specials <- function(node, bars = TRUE) {
 read_smooth <- function(call, note, data, formula) {
   arguments <- as.list(call)[-1L]
   named <- names(arguments) %||% character(length(arguments))
-  unknown <- setdiff(named, c("", "kernel", "by"))
-  if (length(unknown) > 0L) {
-    abort(
-      "formula", "`s()` has no argument ", enumerate(unknown), ". The data set its smoothness, so ",
-      "it needs no basis. Choose its shape by `kernel =`, such as `kernel_periodic()` for a ",
-      "cycle, and write a random effect as `(1 | g)`."
-    )
-  }
   inputs <- arguments[named == ""]
   if (length(inputs) == 0L || !all(lengths(lapply(inputs, all.vars)) > 0L)) {
     abort("formula", "`", deparse1(call), "` must list its inputs, as in `s(x, z)`.")
@@ -163,22 +173,21 @@ read_bar <- function(bar, note, data, formula) {
     length(slopes) + intercept == 0L) {
     abort("formula", "`(", deparse1(bar), ")` cannot be read. Write `(1 | g)` or `(x | g)`.")
   }
-  if (called(bar) == "|" && called(bar[[2L]]) == "+" && length(slopes) + intercept > 1L) {
-    inform(
-      "formula", "The effects in `(", deparse1(bar), ")` are independent, not correlated. Write ",
-      "`||` to say so, or `s(x, by = g)` for a curve in each group."
-    )
-  }
+  factors <- vapply(lapply(slopes, term_value, data, environment(formula)), is_labels, NA)
+  first_factor <- factors & cumsum(factors) == 1L
   variables <- term_variables(sides[[2L]])
   unlist(recursive = FALSE, lapply(seq_len(ncol(members)), function(k) {
     own <- variables[members[, k]]
     groups <- note(do.call(c, lapply(unname(own), as_grouping, data, environment(formula))))
     name <- paste(names(own), collapse = ":")
     effects <- c(if (intercept) "1", note(slopes))
-    lapply(effects, function(effect) {
+    Map(function(effect, every_level) {
       label <- paste0("(", if (effect != "1") "0 + ", effect, " | ", name, ")")
-      list(label = label, name = name, inputs = setdiff(effect, "1"), groups = groups)
-    })
+      special <- list(label = label, name = name, inputs = setdiff(effect, "1"), groups = groups)
+      special$tied <- if (called(bar) == "|") paste(c(effects, name), collapse = " ")
+      special$every_level <- if (every_level) TRUE
+      special
+    }, effects, c(FALSE[intercept], first_factor & !intercept), USE.NAMES = FALSE)
   }))
 }
 

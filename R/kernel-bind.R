@@ -53,6 +53,9 @@ term_prefixes <- function(terms, types, repeats) {
 }
 
 bind_term <- function(term, scales, amplitude, repeats) {
+  if (term$type == "random") {
+    return(bind_random(term, scales, amplitude))
+  }
   if (term$type == "table") term <- settle_table(term, scales, amplitude)
   columns <- term_columns(term, scales)
   bundles <- input_bundles(scales)[columns]

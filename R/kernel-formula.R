@@ -7,9 +7,12 @@ with_formula_terms <- function(kernel, scales) {
   if (length(scales$specials) == 0L) {
     return(kernel)
   }
-  terms <- lapply(scales$specials, function(special) {
-    term <- if (is.null(special$groups)) smooth_term(special, scales) else group_term(special)
-    replace(term, "shown", special$label)
+  ties <- vapply(scales$specials, function(special) special[["tied"]] %||% NA_character_, "")
+  owners <- ifelse(is.na(ties), seq_along(ties), match(ties, ties))
+  terms <- lapply(unname(split(scales$specials, owners)), function(specials) {
+    first <- specials[[1L]]
+    term <- if (is.null(first$groups)) smooth_term(first, scales) else bar_term(specials)
+    replace(term, "shown", first$label)
   })
   add_kernels(c(if (any(scales$bare)) list(kernel), terms))
 }
@@ -39,6 +42,15 @@ smooth_term <- function(special, scales) {
     size <- sqrt(scales$centre[[by]]^2 + scales$spread[[by]]^2)
     kernel * fixed_term("linear", special$by, 1 / size)
   }
+}
+
+#' @param specials List of one of a bar's effects, or of all those that are `tied` together.
+#' @noRd
+bar_term <- function(specials) {
+  first <- specials[[1L]]
+  tied <- !is.null(first[["tied"]])
+  several <- length(specials) > 1L || (tied && length(first$inputs) > 1L)
+  if (several || !is.null(first[["codes"]])) random_term(specials, tied) else group_term(first)
 }
 
 group_term <- function(special) {

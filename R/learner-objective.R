@@ -24,7 +24,7 @@ model_objective <- function(model, control) {
       trial <- model_at(par)
       rounding <<- rounding_floor(trial)
       trial$spec$likelihood$floor <- max(trial$spec$likelihood$floor, rounding$sd)
-      trial$spec$restricted <- identical(model$spec$prior, "weak")
+      trial$spec$restricted <- model$spec$prior %in% c("weak", "flat")
       positive <- !trial$spec$parameters$role %in% c("loading", "noise")
       sizes <- c(trial$spec$parameters$value[positive], floored_noise(trial$spec$likelihood))^2
       prior <<- prior_penalty(trial$spec)

@@ -10,6 +10,10 @@
 #' @return A run.
 #' @noRd
 optimise_model <- function(model, control, stage, tol = control$tol, max_iter = control$max_iter) {
+  if (is_mixed(model) && is.null(tol)) {
+    tol <- absolute_tol(model, if (model$spec$likelihood$conjugate) 1e-3 else 1e-2)
+    control$pseudo_tol <- min(control$pseudo_tol, tol)
+  }
   objective <- model_objective(model, control)
   on.exit(objective$release())
   if (length(objective$par) == 0L || max_iter == 0L) {
@@ -74,4 +78,14 @@ better_run <- function(first, second, margin = 0) {
 continue_run <- function(earlier, later) {
   later$trace <- rbind(earlier$trace, later$trace)
   later
+}
+
+#' The `tol` at which the optimiser stops for a given gain in the whole objective
+#'
+#' The usual tolerance is for each row. That would leave the sd of a few groups among many rows far
+#' from its optimum.
+#' @noRd
+absolute_tol <- function(model, gain) {
+  rows <- model_size(model)
+  min(gain / (rows * min(1, rows / 1000)), 1e-4)
 }

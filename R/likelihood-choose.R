@@ -38,7 +38,22 @@ as_likelihood <- function(family) {
   if (!inherits(found, "family") || !is_string(found$family) || !is_string(found$link)) {
     reject("family", paste("a family or one of", enumerate(names(makers), "\"", 20L)), family)
   }
+  if (grepl("^negative binomial", found$family, ignore.case = TRUE) && found$link == "log") {
+    return(from_negative_binomial(found))
+  }
   from_glm_family(found$family, found$link)
+}
+
+# MASS's family holds its size, and mgcv's does if it has none to learn.
+from_negative_binomial <- function(family) {
+  learned <- isTRUE(family$n.theta > 0)
+  size <- if (!learned && is.function(family$getTheta)) {
+    if (is.null(family$n.theta)) family$getTheta() else family$getTheta(TRUE)
+  } else if (!learned) {
+    1 / (family$variance(1) - 1)
+  }
+  inform("family", "Using `family_negbin(", if (!learned) signif(size[[1L]], 6L), ")`.")
+  family_negbin(size[1L])
 }
 
 from_glm_family <- function(name, link) {
@@ -51,9 +66,14 @@ from_glm_family <- function(name, link) {
     Gamma = "log"
   )[[name]]
   if (is.null(links)) {
+    nearest <- c(
+      quasipoisson = "family_negbin()", quasibinomial = "family_beta()", Beta = "family_beta()",
+      scaled = "family_student()", Ordered = "family_ordinal()", multinom = "family_multinomial()",
+      gaulss = "gaussian(), dispersion = ~ x", inverse.gaussian = "Gamma(\"log\")"
+    )[sub("[ (].*", "", name)]
     abort(
-      "unsupported", "There is no ", name, " family. For extra spread use `family_negbin()` with ",
-      "counts and `family_beta()` with proportions. See `?families`."
+      "unsupported", "There is no ", name, " family. ",
+      if (!is.na(nearest)) paste0("The nearest is `family = ", nearest, "`. "), "See `?families`."
     )
   }
   if (!link %in% links) {

@@ -13,7 +13,9 @@ open_regression <- function(model, threads) {
     marginals = function() with_core_errors(core_marginals(handle, threads)),
     posterior = function() call_core(core_posterior(handle, shares_blocks(model), threads)),
     gradient = function(moves_points, lead) {
-      call_core(core_gradient(handle, moves_points, lead, threads))
+      found <- call_core(core_gradient(handle, moves_points, lead, threads))
+      if (has_sparse_effects(model)) found$kernel <- whole_gradient(model, found$kernel)
+      found
     },
     release = function() core_release(handle)
   )
@@ -52,7 +54,8 @@ with_marginals <- function(model) {
 #' @noRd
 krige <- function(model, values, x, nearest, want, threads) {
   model$rows <- new_rows(model$rows$x, matrix(values), model$rows$weights)
-  core <- core_model(placing(model, inducing = x[0L, , drop = FALSE], scheme = "neighbours"))
+  none <- x[0L, , drop = FALSE]
+  core <- core_model(placing(model, inducing = none, residual = NULL, scheme = "neighbours"))
   prior <- list(whitener = diag(0), w = 1, root = diag(0))
   call_core(core_predict(core, prior, x, x[, 0L, drop = FALSE], nearest, want_code(want), threads))
 }

@@ -44,12 +44,14 @@ subset_rows <- function(rows, chosen) {
 #' @param neighbours,metric Each row's neighbours, and the distance by which those or the blocks
 #'   were found.
 #' @param regions Matrix of centres, around which an exact GP's variances are estimated.
+#' @param effects,effect_levels,effect_places Groups' effects, as model-effects.R describes.
 #' @return A list of those, which a fit keeps, and of what it does not: the rows' `ordering` and
 #'   their order of `elimination`, for neighbours; and GPLasso's `path`.
 #' @noRd
 new_placement <- function(inducing, jitter, residual = NULL, scheme = NULL, merged = NULL,
                           subset = NULL, labels = NULL, block_count = NULL, partition = NULL,
-                          neighbours = NULL, metric = NULL, regions = NULL) {
+                          neighbours = NULL, metric = NULL, regions = NULL, effects = NULL,
+                          effect_levels = NULL, effect_places = NULL) {
   c(as.list.environment(environment()), list(ordering = NULL, elimination = NULL, path = NULL))
 }
 
@@ -64,11 +66,14 @@ placing <- function(model, ...) {
 #' @noRd
 core_model <- function(model) {
   spec <- model$spec
-  c(model$rows[c("x", "targets", "weights", "repeats")], model$placement, list(
-    kernel = spec$kernel, noise_sd = floored_noise(spec$likelihood), restricted = spec$restricted,
+  kernel <- if (has_sparse_effects(model)) core_effects(model) else spec["kernel"]
+  c(model$rows[c("x", "targets", "weights", "repeats")], model$placement, kernel, list(
+    noise_sd = floored_noise(spec$likelihood), restricted = spec$restricted,
     nugget = latent_nugget(spec$scales)
   ))
 }
+
+has_sparse_effects <- function(model) identical(model$placement$residual, "groups")
 
 # Keeps repeated inputs and smooth kernels solvable.
 latent_nugget <- function(scales) 1e-7 * scales$response^2
@@ -118,7 +123,9 @@ row_noise <- function(model, rows = TRUE) {
 }
 
 # Whether all the rows are one block, which is the exact GP on them.
-is_dense <- function(model) identical(model$placement$block_count, 1L)
+is_dense <- function(model) {
+  identical(model$placement$block_count, 1L) && !has_sparse_effects(model)
+}
 
 as_exact <- function(model) {
   placing(

@@ -30,7 +30,7 @@ join_parameters <- function(first, second) {
 
 parameter_values <- function(spec, groups = c("kernel", "noise")) {
   table <- spec$parameters
-  stats::setNames(table$value, table$name)[table$group %in% groups]
+  stats::setNames(uncentred_values(spec$kernel, table$value), table$name)[table$group %in% groups]
 }
 
 #' Whether the sd of normal errors is among the parameters being learned

@@ -66,15 +66,35 @@ gated_fit <- function(fit) {
       return(replace(node, "parts", list(lapply(node$parts, gate))))
     }
     label <- if (is.null(label)) bare else make.unique(c(labels, label))[[length(labels) + 1L]]
-    labels <<- union(labels, label)
-    switch <- list(
-      type = "linear", columns = width + match(label, labels), categorical = FALSE, values = 1,
-      constants = 0
-    )
-    list(type = "product", parts = list(node, switch))
+    first <- kernel_terms(node)[[1L]]
+    own <- if (first$type == "random") first$labels else label
+    labels <<- union(labels, own)
+    gates <- width + match(own, labels)
+    if (first$type != "random") {
+      return(gated_term(node, gates))
+    }
+    map_terms(node, function(term) { # correlated effects are separate terms to the user
+      if (term$type == "random") term$constants[c(FALSE, FALSE, TRUE)] <- gates
+      term
+    })
   }
   if (!lacks_kernel(fit$scales)) fit$model$spec$kernel <- gate(fit$model$spec$kernel)
-  widen <- function(x) cbind(x, matrix(1, nrow(x), length(labels)))
+  ones <- function(x) matrix(1, nrow(x), length(labels))
+  list(fit = with_more_inputs(fit, labels, ones), labels = labels)
+}
+
+gated_term <- function(node, column) {
+  gate <- list(
+    type = "linear", columns = column, categorical = FALSE, values = 1, constants = 0, gate = TRUE
+  )
+  list(type = "product", parts = list(node, gate))
+}
+
+#' A fit whose rows and inducing points have further columns, which distances ignore
+#' @param make Function of a matrix of points, which returns their new columns.
+#' @noRd
+with_more_inputs <- function(fit, labels, make) {
+  widen <- function(x) cbind(x, make(x))
   fit$data <- training_data(fit)
   fit$data$x <- widen(fit$data$x)
   fit$model$placement$inducing <- widen(fit$model$placement$inducing)
@@ -82,7 +102,7 @@ gated_fit <- function(fit) {
   metric <- fit$model$placement$metric
   ignored <- list(numeric(length(labels)), logical(length(labels)))
   if (!is.null(metric)) fit$model$placement$metric <- Map(c, metric, ignored)
-  list(fit = fit, labels = labels)
+  fit
 }
 
 # A view turns rows into the points at which the prediction is one term.

@@ -26,6 +26,11 @@
 #' @param allow_new_levels Logical: whether a factor may have levels that training did not. Such a
 #'   level gets the population's prediction, and a wider band. In `trend` it is always an error.
 #' @param terms Character or `NULL`: with `type = "terms"`, the labels of the terms to return.
+#' @param re.form `NULL` uses each row's groups. `NA` or `~ 0` gives the population's prediction,
+#'   for which `newdata` needs no groups. A formula such as `~ (1 | g)` keeps just those groupings.
+#'   The intervals leave out the variance of any that are dropped, so for a group that has not been
+#'   seen use `allow_new_levels`.
+#' @param allow.new.levels lme4's name for `allow_new_levels`.
 #' @return A numeric vector with a value for each row, and `NA` for incomplete rows. With an
 #'   interval, a matrix with the columns `fit`, `lwr` and `upr`. With `se.fit` or `cov.fit`, a list
 #'   of that as `fit`, and `se.fit` or `cov.fit`.
@@ -39,7 +44,9 @@
 predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
                               interval = c("none", "confidence", "prediction"), level = 0.95,
                               cov.fit = FALSE, weights = NULL, ..., type = "response",
-                              allow_new_levels = FALSE, terms = NULL) {
+                              allow_new_levels = FALSE, terms = NULL, re.form = NULL,
+                              allow.new.levels = allow_new_levels) {
+  allow_new_levels <- allow.new.levels
   if (!is.null(terms) && !identical(type, "terms")) {
     abort("argument", "`terms` chooses among the columns of `type = \"terms\"`. Give that too.")
   }
@@ -47,10 +54,14 @@ predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
     return(predict_raster(
       object, newdata, if (missing(se.fit)) !identical(type, "class") else se.fit, cov.fit,
       interval, weights, level = level, type = type, allow_new_levels = allow_new_levels,
-      terms = terms, ...
+      terms = terms, re.form = re.form, ...
     ))
   }
-  fit <- if (check_flag(allow_new_levels)) with_new_levels(object, newdata) else check_fit(object)
+  fit <- check_fit(object)
+  population <- without_groups(fit, newdata, dropped_groups(fit, re.form))
+  newdata <- population$newdata
+  fit <- population$fit
+  if (check_flag(allow_new_levels)) fit <- with_new_levels(fit, newdata)
   type <- check_choice(type, c("response", "link", "terms", "class"))
   interval <- check_choice(interval, c("none", "confidence", "prediction"))
   if (type == "terms") {

@@ -60,15 +60,27 @@ determined_count <- function(table) {
 
 #' The prior that a call means
 #' @param start List from `as_start()`.
+#' @return "none", "weak", or for a mixed model "flat": the restricted likelihood alone.
 #' @noRd
-choose_prior <- function(prior, kernel, likelihood, start) {
+choose_prior <- function(prior, kernel, likelihood, start, blueprint) {
   if (!is.null(prior)) {
     return(check_choice(prior, c("none", "weak")))
   }
-  if (is.null(kernel) && !is.null(start)) {
-    return(start$prior %||% "none")
+  earlier <- if (is.null(kernel) && !is.null(start)) start$prior %||% "none"
+  if (!is.null(earlier) && earlier != "flat") {
+    return(earlier)
+  }
+  if (has_only_groups(blueprint)) {
+    return("flat")
   }
   # Classes and counts say too little about their latent values for plain maximum likelihood.
   weak <- is.null(kernel) || has_auto(kernel) || (!likelihood$conjugate && is.null(start))
   if (weak) "weak" else "none"
 }
+
+has_only_groups <- function(blueprint) {
+  smooth <- vapply(blueprint$specials, function(special) is.null(special$groups), NA)
+  length(smooth) > 0L && !any(smooth, blueprint$bare) && is.null(blueprint$stacked)
+}
+
+is_mixed <- function(model) identical(model$spec$prior, "flat")

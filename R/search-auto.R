@@ -12,12 +12,15 @@
 #' of 1,000 showed a smooth function with no noise, its values are kept instead. It predicts
 #' with the first of these that suits:
 #'
-#' 1. PIC with groups as blocks, if there are groups and few points span the other terms.
+#' 1. With groups, an exact solve for their effects, if they are many or if few inducing points span
+#'    the other terms. One factor's levels are PIC's blocks, and crossed ones share a sparse factor.
 #' 2. VFE, if at most 1,000 points leave little of the kernel unexplained beside the noise.
 #' 3. Vecchia, if a row's 200 nearest rows predict it almost as surely as its 800 nearest.
 #' 4. The exact GP, up to 12,000 rows.
 #' 5. Vecchia on top of 400 inducing points. Where there is little noise, [approx_exact()] with this
 #'    fit as its `start` can lower the error further, in several times as long.
+#'
+#' A formula with only groups is solved exactly on all its rows, through that sparse factor.
 #'
 #' With a cluster or shards it is VFE with 400 points. With a [family][families] and many rows, PIC
 #' finds the pseudo-responses and the same list is applied to those. A multinomial divides the
@@ -72,6 +75,10 @@ plan_approx.approx_auto <- function(approx, model, control) {
     return(new_plan(sharing_approx(sizes, n), why = why))
   }
   merged <- mergeable_rows(model)
+  if (is_mixed(model) && max(merged %||% n) > tuning$mixed_rows) {
+    why <- "Chosen because the model has only groups, for which it is exact."
+    return(new_plan(approx_effects(0L, 0), merged = merged, holds_points = TRUE, why = why))
+  }
   if (!are_few(max(merged %||% n), sizes, control)) {
     return(new_plan(approx, "sample", merged, holds_points = TRUE, effort = effort))
   }
@@ -129,7 +136,12 @@ choose_predictor <- function(model, control, sizes) {
   exact <- n <= sizes$exact && fits_memory(as.double(n)^2, control)
   grouped <- suited_groups(model, control, sizes, if (exact) sizes$loss)
   if (!is.null(grouped)) {
-    return(choice(grouped, "groups make small blocks, and few points span the rest"))
+    sparse <- inherits(grouped, "approx_effects")
+    return(choice(grouped, if (sparse) {
+      "it solves the groups exactly, while inducing points carry the rest"
+    } else {
+      "groups make small blocks, and few points span the rest"
+    }))
   }
   most <- n %/% tuning$rows_per_point
   span <- spanning_points(model, min(sizes$rank, most), sizes$loss, control)

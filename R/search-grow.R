@@ -101,5 +101,10 @@ with_large_factors <- function(model) {
   factors <- which(scales$bare & scales$categorical)
   levels <- vapply(factors, function(k) max(model$rows$x[, k]), 0)
   many <- scales$inputs[factors[levels > tuning$group_levels]]
-  if (is_open(model) && length(many) > 0L) restructure(model, list(groups = many)) else model
+  if (!is_open(model) || length(many) == 0L || !is.null(node_of(model)$groups)) {
+    return(model)
+  }
+  # Only one factor's levels can be blocks, within which a curve of their own is cheap.
+  blocked <- choose_grouping(model, match(many, scales$inputs))$column
+  restructure(model, list(groups = many, courses = scales$inputs[blocked]))
 }

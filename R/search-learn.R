@@ -11,7 +11,7 @@ start_model <- function(approx, model, control) {
 #' @noRd
 learn_by_itself <- function(approx, model, control) {
   model <- start_model(approx, model, control)
-  if (any(unguided(model)) && !is_dense(model)) {
+  if (any(unguided(model)) && !is_dense(model) && !is_mixed(model)) {
     n <- row_count(model)
     size <- tuning$adapt_rows
     sample <- if (n > size) sample_model(approx, model, size) else model_sample(model, TRUE)
@@ -51,7 +51,7 @@ learn_model <- function(approx, model, control, stage = "fit") {
 # On large data, the optimiser's early steps use growing samples of the rows.
 learn_on_samples <- function(approx, model, control) {
   run <- list(model = model)
-  if (length(model$spec$learn) == 0L || is_dense(model)) {
+  if (length(model$spec$learn) == 0L || is_dense(model) || is_mixed(model)) {
     return(run)
   }
   by <- as.list(tuning$growing_samples)

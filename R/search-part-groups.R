@@ -7,7 +7,11 @@ groups_part <- function() {
       term$parameters$lengthscale$times <- factor_where(term$inputs %in% node$groups, 1e4)
       replace(term, "fix", list(sprintf("lengthscale.%s", node$groups)))
     },
-    terms = function(node, scales) lapply(node$groups, own_course_term, scales),
+    terms = function(node, scales) {
+      lapply(node$groups, function(group) {
+        if (group %in% (node[["courses"]] %||% group)) own_course_term(group, scales) else crossed_term(group, scales)
+      })
+    },
     describe = function(node, fit) paste0("Read as groups: ", name_some(node$groups), ".")
   )
 }
@@ -24,4 +28,10 @@ own_course_term <- function(group, scales) {
     same_shape * same_level(group)
   }
   add_kernels(list(group_term(list(name = group, groups = group)), course))
+}
+
+crossed_term <- function(group, scales) {
+  if (Sys.getenv("SL") == "") return(group_term(list(name = group, groups = group)))
+  others <- scales$inputs[scales$derived$numbers]
+  random_term(c(list(list(name = group, groups = group, label = "a")), lapply(others, function(o) list(name = group, groups = group, label = "a", inputs = o))), FALSE)
 }

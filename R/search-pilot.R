@@ -13,6 +13,10 @@ pilot_model <- function(model, control, rows = auto_sizes(1)$pilot) {
   if ((length(model$search$pilot) == 0L && !any(unguided(model))) || control$max_iter == 0L) {
     return(model)
   }
+  # A mixed model's likelihood is well behaved, and a sample would part its groups' rows.
+  if (is_mixed(model) && length(model$search$pilot) == 0L && row_count(model) > tuning$mixed_rows) {
+    return(model)
+  }
   pilots$seconds <- pilots$seconds + seconds(model <- run_pilot(model, control, rows))
   model
 }
@@ -23,6 +27,7 @@ pilots <- list2env(list(seconds = 0), parent = emptyenv())
 pilot_seconds <- function() pilots$seconds
 
 run_pilot <- function(model, control, rows) {
+  model <- with_large_factors(model)
   small <- all_learned(model)
   if (small$spec$likelihood$conjugate && is.null(small$rows$repeats)) {
     small <- merge_model(model_rows(small, some_rows(small, tuning$merge_rows)))

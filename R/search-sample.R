@@ -33,7 +33,29 @@ learn_by_sample <- function(model, control, sizes) {
   rows <- observed_count(run$model)
   method <- sprintf("Learned by %s on %s rows.", approx$label, format_count(round(rows)))
   run$model <- with_parameters(model, run$model, inducing = FALSE)
+  # Groups that the user wrote are there to be read, and crossed ones are few in a sample.
+  written <- any(lengths(lapply(model$spec$scales$specials, `[[`, "groups")) > 0L)
+  if (inherits(approx, "approx_effects") || (written && inherits(approx, "approx_groups"))) {
+    run <- settle_groups(approx, run, control)
+    if (rows < observed_count(model)) method <- paste(method, "The groups' sds are from all rows.")
+  }
   c(run, list(rows = rows, method = method))
+}
+
+#' Learn the groups' variances and the noise closely, on all the rows
+#' @param run A run whose model has all the rows, and is not placed.
+#' @noRd
+settle_groups <- function(approx, run, control) {
+  model <- run$model
+  table <- model$spec$parameters
+  slots <- unlist(lapply(kernel_effects(model$spec$kernel), `[[`, "slots"))
+  only <- seq_along(table$name) %in% slots | table$group == "noise"
+  placed <- learning(place_approx(approx, model, control), model$spec$learn, only)
+  by <- as.list(tuning$group_steps)
+  tol <- control$tol %||% absolute_tol(placed, by$gain)
+  last <- optimise_model(placed, control, "groups", tol, min(by$most, control$max_iter))
+  run$model <- with_parameters(model, last$model, inducing = FALSE)
+  replace(run, "trace", list(rbind(run$trace, last$trace)))
 }
 
 learning_approx <- function(model, control, sizes) {
@@ -62,14 +84,14 @@ learning_sample <- function(approx, model, control, sizes) {
 
 # Small blocks of groups are cheap, so more of them can be afforded.
 learning_rows <- function(model, sizes) {
-  if (is.null(model$placement$partition$by_level)) {
+  if (is.null(model$placement$partition$by_level) && !has_sparse_effects(model)) {
     return(sizes$learning)
   }
   width <- point_count(model) + row_count(model) / model$placement$block_count
   round(sizes$learning * max(1, (1.25 * sizes$block / width)^2))
 }
 
-#' Groups as blocks, if a model has groups and the inducing points leave little
+#' An approximation that solves a model's groups exactly, if the inducing points leave little
 #' @param loss Number: what they may leave, over the noise variance. `NULL` is the groups' own
 #'   variance, which any other approximation would lose.
 #' @return A `gp_approx`, or `NULL`.
@@ -78,10 +100,27 @@ suited_groups <- function(model, control, sizes, loss = NULL, slack = 1) {
   if (is.null(grouping_columns(model))) {
     return(NULL)
   }
-  approx <- approx_groups(sizes$rank, slack * sizes$loss)
-  sds <- model$spec$parameters$value[grouping_field(model, "slots")]
+  layout <- group_layout(model)
+  approx <- if (length(layout$sparse) == 0L) {
+    approx_groups(sizes$rank, slack * sizes$loss)
+  } else {
+    approx_effects(if (slack > 1) sizes$block else sizes$rank, slack * sizes$loss)
+  }
+  if (is.null(loss) && layout$sparse_levels > sizes$inducing) { # nothing else could carry them
+    return(approx)
+  }
+  effects <- kernel_effects(model$spec$kernel)
+  sds <- vapply(effects, function(term) effect_size(term, model$spec$scales), 0)
   own <- sum(sds^2) / mean(row_noise(model))
-  if (span_population(approx, model, control)$left < (loss %||% max(own, approx$loss))) approx
+  left <- span_population(approx, model, control, layout)$left
+  if (left < (loss %||% max(own, approx$loss))) approx
+}
+
+# The sd that a random term has at a typical row.
+effect_size <- function(term, scales) {
+  numeric <- effect_constants(term)["kind", ] == 0
+  sds <- term$values[seq_along(numeric)] * factor_where(numeric, scales$spread[term$columns])
+  sqrt(sum(sds^2))
 }
 
 # Without noise, distant rows inform a smooth function as much as near ones do. A few neighbours

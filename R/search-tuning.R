@@ -17,11 +17,13 @@ tuning <- list(
 
   # Choosing the approximation.
   loss = 0.02, # the variance that an approximation may leave, over the noise's
+  group_steps = c(most = 15, gain = 0.05), # the last steps for groups on all rows, and their gain
   group_slack = 5, # how many times more it may leave while only learning groups
   neighbour_dimensions = 3L, # the most dimensions in which a few neighbours inform a row well
   relevant_share = 0.03, # the share of the leading input's distance at which another one counts
   probe_rows = 48L, # rows at which the neighbours' loss is measured
   rows_per_point = 4L, # a block's rows, or the data's, for each inducing point
+  mixed_rows = 300L, # the most rows on which a mixed model is solved as a dense GP
   least_leverage = 0.02, # the least share of `loss` that is allowed under a family
 
   # The pilot.

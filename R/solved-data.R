@@ -116,7 +116,13 @@ name_rows <- function(fit, values) {
 #' The encoded rows of `newdata`, or a fit's own if it is `NULL`
 #' @noRd
 asked_rows <- function(fit, newdata) {
-  if (is.null(newdata)) shown_rows(fit) else encode_new(fit$blueprint, newdata)
+  rows <- if (is.null(newdata)) shown_rows(fit) else encode_new(fit$blueprint, newdata)
+  levelless <- fit$blueprint[["levelless"]] # see `without_groups()`
+  if (length(levelless) > 0L) {
+    rows$x[, levelless] <- 0
+    rows$x <- derive_inputs(fit$blueprint$derived, rows$x)
+  }
+  rows
 }
 
 #' How many observations each of a fit's rows stands for

@@ -61,7 +61,9 @@
 #'   Its log variance is then a second Gaussian process, fitted in turn with the mean, and
 #'   prediction intervals follow it. [sigma()] is the root mean square over the rows.
 #' @param prior String: `"weak"`, or `"none"` for plain maximum likelihood. `NULL` is `"none"` if
-#'   you name a kernel for a normal response, and otherwise `"weak"`. [logLik()] never includes it.
+#'   you name a kernel for a normal response, and otherwise `"weak"`, except that a formula with
+#'   only groups has the restricted likelihood and no prior. [logLik()] never includes the prior.
+#' @param offset Numeric: added to the formula as `offset()`, and so also looked for in new data.
 #' @return A fit of class `sparse_gp`, which [saveRDS()] can store. Read it through
 #'   [predict()][predict.sparse_gp], [summary()][summary.sparse_gp] and the
 #'   [other methods][hyperparameters].
@@ -91,8 +93,9 @@ sparse_gp <- function(x, ...) {
 sparse_gp.formula <- function(formula, data = NULL, approx = approx_auto(), kernel = NULL,
                               trend = ~1, noise_sd = NULL, learn = NULL, start = NULL, weights,
                               subset, na.action, control = gp_control(), ..., family = NULL,
-                              dispersion = ~1, prior = NULL) {
+                              dispersion = ~1, prior = NULL, offset) {
   call <- match.call()
+  formula <- with_offset(formula, call[["offset"]])
   control <- as_control(control)
   source <- open_rows(data, control)
   on.exit(if (!source$lent) close_rows(source))

@@ -34,7 +34,11 @@ start_spec <- function(kernel, likelihood, prior, scales, start, write_out) {
   table <- bound$parameters
   # Named values may be the noise's alone, and `check_named_start()` judges them.
   taken <- !is.null(start) && (is.null(start$named) || any(start$named %in% table$name))
-  if (taken) table <- take_start(table, start$values, kernel$named)
+  if (taken) {
+    values <- start$values
+    if (!isTRUE(start$centred)) values <- centred_values(bound$kernel, values, table$name)
+    table <- take_start(table, values, kernel$named)
+  }
   new_spec(bound$kernel, table, likelihood, prior, scales)
 }
 

@@ -38,7 +38,7 @@ summary.sparse_gp <- function(object, ...) {
     call = fit$call, approx = fit$approx, choice = fit$choice,
     kernel = fit$model$spec$kernel$source, n = fit$n, omitted = omitted_count(fit),
     hyperparameters = hyperparameters(fit), log_lik = logLik(fit),
-    coefficients = cbind(Estimate = coef(fit), "Std. Error" = sqrt(diag(vcov(fit)))),
+    coefficients = coefficient_table(fit),
     structure = describe_structure(fit), points = describe_points(fit),
     held = fit$model$spec$parameters$name[!fit$model$spec$parameters$free],
     anisotropy = kernel_anisotropy(fit$model$spec$kernel), importance = gp_importance(fit),
@@ -47,7 +47,8 @@ summary.sparse_gp <- function(object, ...) {
     advice = advice[["approximation"]],
     family = conventions(likelihood_of(fit))$family, noise_range = noise_range(fit),
     noise_advice = advice[["constant_noise"]],
-    converged = fit$converged, evaluations = NROW(fit$trace), checks = checks
+    converged = fit$converged, evaluations = NROW(fit$trace), checks = checks,
+    components = variance_components(fit), notes = slope_notes(fit)
   )
   structure(parts, class = "summary.sparse_gp")
 }
@@ -75,10 +76,16 @@ print.summary.sparse_gp <- function(x, digits = max(3L, getOption("digits") - 3L
     cat("\nImportance (share of the fitted variance):\n")
     print(round(utils::head(x$importance, 20L), digits - 1L))
   }
+  if (length(x$components) > 0L) {
+    cat("\nVariance components:\n")
+    print(x$components, digits = digits)
+  }
   if (nrow(x$coefficients) > 0L) {
     cat("\nTrend:\n")
-    print(x$coefficients, digits = digits)
+    tests <- grep("value$", colnames(x$coefficients))
+    stats::printCoefmat(x$coefficients, digits, FALSE, cs.ind = 1:2, tst.ind = tests)
   }
+  for (note in x$notes) writeLines(c("", strwrap(note)))
   cat("\n", format_log_lik(x$approx, x$log_lik, x$family), "\n", sep = "")
   if (x$evaluations > 0L) {
     outcome <- if (x$converged) "Converged after" else "Not converged after"

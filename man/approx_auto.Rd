@@ -27,13 +27,16 @@ Vecchia's approximation if at most three inputs matter, and otherwise by PIC. If
 of 1,000 showed a smooth function with no noise, its values are kept instead. It predicts
 with the first of these that suits:
 \enumerate{
-\item PIC with groups as blocks, if there are groups and few points span the other terms.
+\item With groups, an exact solve for their effects, if they are many or if few inducing points span
+the other terms. One factor's levels are PIC's blocks, and crossed ones share a sparse factor.
 \item VFE, if at most 1,000 points leave little of the kernel unexplained beside the noise.
 \item Vecchia, if a row's 200 nearest rows predict it almost as surely as its 800 nearest.
 \item The exact GP, up to 12,000 rows.
 \item Vecchia on top of 400 inducing points. Where there is little noise, \code{\link[=approx_exact]{approx_exact()}} with this
 fit as its \code{start} can lower the error further, in several times as long.
 }
+
+A formula with only groups is solved exactly on all its rows, through that sparse factor.
 
 With a cluster or shards it is VFE with 400 points. With a \link[=families]{family} and many rows, PIC
 finds the pseudo-responses and the same list is applied to those. A multinomial divides the

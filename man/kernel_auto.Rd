@@ -35,8 +35,9 @@ clearly rejects them.
 An input is time-like if it is the only number, or the only date or time. A cycle must repeat at
 least three times, and improve forecasts of the last rows from the others.
 
-Beyond 2,000 rows, \code{\link[=approx_auto]{approx_auto()}} reads a factor with over 100 levels as groups: each level has
-its own height (\verb{<factor>.sd}) and its own departure from the joint term.
+A factor with over 100 levels is read as groups: each level has its own height (\verb{<factor>.sd}).
+The levels of one such factor, usually that with the most, also have their own departures from
+the joint term.
 
 Warps and components are fixed when the model is fitted, and everything that you pass or get
 back stays in the units of your data. \code{print()} says which parts were kept. \code{start = fit} keeps

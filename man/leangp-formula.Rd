@@ -14,19 +14,41 @@ These terms add to it, under every approximation and family:
 \item \code{s(x, by = f)}: for a factor, ordered or not, a separate function for each level, all equally
 smooth. For a number, a function that multiplies it. Its parameters are \verb{s(x):f.*}.
 \item \code{(1 | g)}: a random intercept for each value of \code{g}, whatever its type, with sd \code{g.sd}.
-\item \code{(x | g)}, \code{(x || g)}: that, and an independent random slope with sd \code{g.slope_sd.x}.
-\code{(0 + x | g)} is the slope alone.
+\item \code{(x | g)}: that, and a random slope with sd \code{g.slope_sd.x}. Their correlation is \code{g.cor.x}.
+The intercept refers to \code{x = 0}, but the fit is the same wherever \code{x} has its zero.
+\item \code{(x || g)}: an intercept and slope that are independent at \code{x = 0}, which suits only a
+predictor whose zero means something. \code{(0 + x | g)} is the slope alone.
+\item \code{(0 + f | g)}, \code{(f | g)}: for an unordered factor, correlated effects for each of its levels, or
+an intercept and differences from its first level.
 \item \code{(1 | a/b)}, \code{(1 | a:b)}: groups \code{b} within \code{a}, with and without \code{a} itself.
 }
 
 \code{s()} is read by leangp and never called, so it does not matter whether mgcv is attached. A
 straight line belongs in \code{trend}, and \code{- 1} removes the trend's intercept. \code{.} stands for the
 columns that are not in an \code{s()} or a group. Write a logical OR as \code{I(a | b)}.
-
-With many rows, \code{\link[=approx_auto]{approx_auto()}} makes blocks of the groups and carries the other terms on
-inducing points, so thousands of groups stay fast. A second, crossed factor needs a point for
-each of its levels.
 }
+\section{Groups}{
+
+A formula with only groups is a mixed model. It is fitted to all its rows by restricted maximum
+likelihood with no prior, as \code{lme4::lmer()} does, and under a family by a variational bound.
+\code{\link[=ranef]{ranef()}}, \code{\link[=fixef]{fixef()}}, \code{\link[=VarCorr]{VarCorr()}} and \code{re.form} in \link[=predict.sparse_gp]{predict()} read it.
+
+With many rows, \code{\link[=approx_auto]{approx_auto()}} solves the groups exactly through one sparse Cholesky factor,
+however they are crossed, and carries any other terms on inducing points. Several large factors
+that are crossed at random can fill that factor in. The fit is refused if it would then pass the
+memory limit.
+
+With groups and a normal response, the tests and intervals of trend coefficients and of emmeans
+contrasts have Satterthwaite's degrees of freedom.
+}
+
+\section{mgcv's smooths}{
+
+\code{te()}, \code{ti()} and \code{t2()} are read as \code{s()}. The arguments that describe a basis, such as \code{k},
+\code{m} and \code{bs = "cr"}, are ignored, because there is no basis. \code{bs = "re"} is a random intercept or
+slope, \code{"fs"} is \code{by}, \code{"sos"} is \code{\link[=lonlat]{lonlat()}}, and \code{"cc"} is a cycle over the input's range.
+}
+
 \section{A trend with no kernel}{
 
 \verb{y ~ 1, trend = ~ a * b} has no Gaussian process. It is the linear model or the GLM, and serves

@@ -15,7 +15,9 @@
   ...,
   type = "response",
   allow_new_levels = FALSE,
-  terms = NULL
+  terms = NULL,
+  re.form = NULL,
+  allow.new.levels = allow_new_levels
 )
 }
 \arguments{
@@ -46,6 +48,13 @@ over the training rows, and with the attribute \code{"constant"} add up to the l
 level gets the population's prediction, and a wider band. In \code{trend} it is always an error.}
 
 \item{terms}{Character or \code{NULL}: with \code{type = "terms"}, the labels of the terms to return.}
+
+\item{re.form}{\code{NULL} uses each row's groups. \code{NA} or \code{~ 0} gives the population's prediction,
+for which \code{newdata} needs no groups. A formula such as \code{~ (1 | g)} keeps just those groupings.
+The intervals leave out the variance of any that are dropped, so for a group that has not been
+seen use \code{allow_new_levels}.}
+
+\item{allow.new.levels}{lme4's name for \code{allow_new_levels}.}
 }
 \value{
 A numeric vector with a value for each row, and \code{NA} for incomplete rows. With an

@@ -24,7 +24,8 @@ sparse_gp(x, ...)
   ...,
   family = NULL,
   dispersion = ~1,
-  prior = NULL
+  prior = NULL,
+  offset
 )
 
 \method{sparse_gp}{default}(
@@ -95,7 +96,10 @@ Its log variance is then a second Gaussian process, fitted in turn with the mean
 prediction intervals follow it. \code{\link[=sigma]{sigma()}} is the root mean square over the rows.}
 
 \item{prior}{String: \code{"weak"}, or \code{"none"} for plain maximum likelihood. \code{NULL} is \code{"none"} if
-you name a kernel for a normal response, and otherwise \code{"weak"}. \code{\link[=logLik]{logLik()}} never includes it.}
+you name a kernel for a normal response, and otherwise \code{"weak"}, except that a formula with
+only groups has the restricted likelihood and no prior. \code{\link[=logLik]{logLik()}} never includes the prior.}
+
+\item{offset}{Numeric: added to the formula as \code{offset()}, and so also looked for in new data.}
 
 \item{y}{Vector: the response. Or a matrix of several.}
 }

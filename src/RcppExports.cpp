@@ -295,6 +295,92 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_order_effects
+SEXP core_order_effects(SEXP model);
+RcppExport SEXP _leangp_core_order_effects(SEXP modelSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_order_effects(model));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_group_means
+SEXP core_group_means(SEXP model, SEXP posterior, SEXP points, int threads);
+RcppExport SEXP _leangp_core_group_means(SEXP modelSEXP, SEXP posteriorSEXP, SEXP pointsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type posterior(posteriorSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_group_means(model, posterior, points, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_factor_groups
+SEXP core_factor_groups(SEXP model, SEXP whitener, int threads);
+RcppExport SEXP _leangp_core_factor_groups(SEXP modelSEXP, SEXP whitenerSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type whitener(whitenerSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_factor_groups(model, whitener, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_release_groups
+void core_release_groups(SEXP handle);
+RcppExport SEXP _leangp_core_release_groups(SEXP handleSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    core_release_groups(handle);
+    return R_NilValue;
+END_RCPP
+}
+// core_predict_groups
+SEXP core_predict_groups(SEXP handle, SEXP posterior, SEXP points, SEXP trend, int want, int threads);
+RcppExport SEXP _leangp_core_predict_groups(SEXP handleSEXP, SEXP posteriorSEXP, SEXP pointsSEXP, SEXP trendSEXP, SEXP wantSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type posterior(posteriorSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type trend(trendSEXP);
+    Rcpp::traits::input_parameter< int >::type want(wantSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_predict_groups(handle, posterior, points, trend, want, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_effect_sums
+SEXP core_effect_sums(SEXP handle, SEXP points, SEXP weights, SEXP sums, int count, int threads);
+RcppExport SEXP _leangp_core_effect_sums(SEXP handleSEXP, SEXP pointsSEXP, SEXP weightsSEXP, SEXP sumsSEXP, SEXP countSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type sums(sumsSEXP);
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_effect_sums(handle, points, weights, sums, count, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_leave_out_groups
+SEXP core_leave_out_groups(SEXP model, SEXP posterior, int threads);
+RcppExport SEXP _leangp_core_leave_out_groups(SEXP modelSEXP, SEXP posteriorSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type posterior(posteriorSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_leave_out_groups(model, posterior, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_trim_scratch
 double core_trim_scratch(int kept_bytes);
 RcppExport SEXP _leangp_core_trim_scratch(SEXP kept_bytesSEXP) {
@@ -513,6 +599,13 @@ static const R_CallMethodDef CallEntries[] = {
     {"_leangp_core_expected_softplus", (DL_FUNC) &_leangp_core_expected_softplus, 3},
     {"_leangp_core_expected_log_sum", (DL_FUNC) &_leangp_core_expected_log_sum, 3},
     {"_leangp_core_elimination", (DL_FUNC) &_leangp_core_elimination, 1},
+    {"_leangp_core_order_effects", (DL_FUNC) &_leangp_core_order_effects, 1},
+    {"_leangp_core_group_means", (DL_FUNC) &_leangp_core_group_means, 4},
+    {"_leangp_core_factor_groups", (DL_FUNC) &_leangp_core_factor_groups, 3},
+    {"_leangp_core_release_groups", (DL_FUNC) &_leangp_core_release_groups, 1},
+    {"_leangp_core_predict_groups", (DL_FUNC) &_leangp_core_predict_groups, 6},
+    {"_leangp_core_effect_sums", (DL_FUNC) &_leangp_core_effect_sums, 6},
+    {"_leangp_core_leave_out_groups", (DL_FUNC) &_leangp_core_leave_out_groups, 3},
     {"_leangp_core_trim_scratch", (DL_FUNC) &_leangp_core_trim_scratch, 1},
     {"_leangp_core_kernel_sum", (DL_FUNC) &_leangp_core_kernel_sum, 5},
     {"_leangp_core_block_means", (DL_FUNC) &_leangp_core_block_means, 5},

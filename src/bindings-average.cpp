@@ -35,7 +35,7 @@ SEXP core_neighbour_weights(SEXP model, SEXP whitener, SEXP x, SEXP nearest, int
 }
 
 // All the model's rows are J. Each sum has a row of `cross`, its K_*J, and a row of `v`. Gives r'a
-// as `explained`, and a row of T_J a as `shift`.
+// as `explained`, a row of T_J a as `shift`, and a column of a as `weights`.
 // [[Rcpp::export(rng = false)]]
 SEXP core_block_reduction(SEXP model, SEXP whitener, SEXP cross, SEXP v, int threads) {
   const Model parts = with_whitener(model, whitener);
@@ -43,6 +43,7 @@ SEXP core_block_reduction(SEXP model, SEXP whitener, SEXP cross, SEXP v, int thr
   const ConstSpan features = as_matrix(v, white.rows(), parts.m());
   const Groups all(std::vector<int>(parts.n(), 0), 1);
   Matrix shift(white.rows(), parts.q());
+  Matrix weights(parts.n(), white.rows());
   run_core(*parts.kernel, threads, [&] {
     Scratch scratch;
     const Block block(parts, all, 0, scratch);
@@ -51,7 +52,13 @@ SEXP core_block_reduction(SEXP model, SEXP whitener, SEXP cross, SEXP v, int thr
     multiply(white, full(features), full(block.v()), -1, 1);
     solve_right(white, factor);
     multiply(shift, full(white), transposed(block.decorrelated(factor, scratch)));
+    transpose(weights, white);
+    solve_left_transposed(weights, factor);
   });
   const Vector explained = white.rowwise().squaredNorm();
-  return Record().add("explained", to_r(explained)).add("shift", to_r(shift)).list();
+  return Record()
+      .add("explained", to_r(explained))
+      .add("shift", shift)
+      .add("weights", weights)
+      .list();
 }

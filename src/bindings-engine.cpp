@@ -2,7 +2,7 @@
 // between them and can skip the gradient.
 #include <optional>
 
-#include "conversions-engine.h"
+#include "conversions-groups.h"
 #include "engine/repeats.h"
 #include "engine/residual.h"
 #include "families/residual_latent.h"
@@ -31,6 +31,7 @@ struct Evaluation {
 std::unique_ptr<Residual> as_residual(SEXP list, const Model& model) {
   const std::string kind = as_word(field(list, "residual"));
   if (kind == "blocks") return block_residual(model, as_blocks(list, model.n()));
+  if (kind == "groups") return as_group_residual(list, model);
   if (kind == "latent") {
     Model prior{model.x,
                 model.targets,

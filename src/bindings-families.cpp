@@ -1,7 +1,9 @@
 // What the families need beyond the engine's passes.
+#include <numeric>
+
 #include "conversions-engine.h"
-#include "families/elimination.h"
 #include "families/expectations.h"
+#include "families/residual_latent.h"
 
 using namespace leangp;
 
@@ -50,18 +52,9 @@ SEXP core_expected_log_sum(SEXP mean, SEXP variance, int threads) {
 SEXP core_elimination(SEXP neighbours) {
   const Neighbours lists =
       as_neighbours(neighbours, Rf_isMatrix(neighbours) != 0 ? Rf_ncols(neighbours) : 0);
-  std::vector<int> places;
-  Index entries = 0;
-  Index tallest = 0;
-  run_core(1, [&] {
-    places = elimination_places(lists);
-    for (const Panel& panel : find_panels(lists, places)) {
-      entries += panel.height() * panel.width;
-      tallest = std::max(tallest, panel.height());
-    }
-  });
-  return Record()
-      .add("places", indices_to_r(places))
-      .add("doubles", static_cast<double>(entries + tallest * tallest))
-      .list();
+  std::vector<int> rows(lists.points);
+  std::iota(rows.begin(), rows.end(), 0);
+  Ordering found;
+  run_core(1, [&] { found = order_cliques(neighbour_cliques(lists, rows)); });
+  return Record().add("places", indices_to_r(found.places)).add("doubles", found.doubles).list();
 }

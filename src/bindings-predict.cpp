@@ -1,5 +1,5 @@
 // Predictions and leave-one-out predictions from a model and its posterior.
-#include "conversions-engine.h"
+#include "conversions-predict.h"
 #include "engine/leave_one_out.h"
 #include "engine/prediction.h"
 #include "kernels/matrices.h"
@@ -9,51 +9,12 @@ using namespace leangp;
 
 namespace {
 
-Solution as_solution(SEXP model, SEXP posterior) {
-  Model parts = with_whitener(model, field(posterior, "whitener"));
-  const Index q = parts.q();
-  return {std::move(parts), as_vector(field(posterior, "w"), q),
-          as_matrix(field(posterior, "root"), q - 1, q - 1)};
-}
-
 NewResidual as_new_residual(const std::string& scheme) {
   if (scheme == "none") return NewResidual::kNone;
   if (scheme == "diagonal") return NewResidual::kDiagonal;
   require(scheme == "full", "unknown way to predict");
   return NewResidual::kFull;
 }
-
-// R's memory for a prediction.
-class Output {
- public:
-  Output(Want want, Index size)
-      : mean_(size),
-        variance_(want == Want::kVariance ? size : 0),
-        covariance_(joint_size(want, size), joint_size(want, size)),
-        prediction_{want,
-                    {mean_.begin(), size},
-                    {variance_.begin(), variance_.size()},
-                    span_of(covariance_)} {}
-
-  Prediction& prediction() { return prediction_; }
-  SEXP list() const {
-    return Record()
-        .add("mean", mean_)
-        .add("variance", variance_)
-        .add("covariance", covariance_)
-        .list();
-  }
-
- private:
-  static int joint_size(Want want, Index size) {
-    return want == Want::kCovariance ? static_cast<int>(size) : 0;
-  }
-
-  Rcpp::NumericVector mean_;
-  Rcpp::NumericVector variance_;
-  Rcpp::NumericMatrix covariance_;
-  Prediction prediction_;
-};
 
 NewRows as_new_rows(SEXP x, SEXP trend, const Model& model) {
   const ConstSpan new_x = as_matrix(x, -1, model.x.cols());

@@ -46,38 +46,6 @@ Covariance r_covariance(SEXP term, const std::vector<int>& columns) {
   };
 }
 
-KernelSpec as_kernel_spec(SEXP list, Index inputs) {
-  SEXP type = field(list, "type");
-  require(TYPEOF(type) == STRSXP && Rf_xlength(type) == 1, "a kernel has no type");
-  KernelSpec spec;
-  spec.type = CHAR(STRING_ELT(type, 0));
-  SEXP parts = field(list, "parts");
-  if (TYPEOF(parts) == VECSXP) {
-    for (Index i = 0; i < Rf_xlength(parts); ++i) {
-      spec.parts.push_back(as_kernel_spec(VECTOR_ELT(parts, i), inputs));
-    }
-    return spec;
-  }
-  spec.columns = as_indices(field(list, "columns"), inputs);
-  spec.categorical = as_flags(field(list, "categorical"));
-  spec.parameters = as_doubles(field(list, "values"));
-  SEXP rank = field(list, "rank");
-  const double directions = rank == R_NilValue ? 0 : as_number(rank);
-  require(directions >= 0 && directions <= static_cast<double>(inputs),
-          "a projection is too large");
-  spec.rank = static_cast<Index>(directions);
-  if (spec.rank > 0) spec.projected = as_flags(field(list, "projected"));
-  spec.constants = as_doubles(field(list, "constants"));
-  if (spec.type == "custom") spec.covariance = r_covariance(list, spec.columns);
-  if (spec.type == "table") {
-    const ConstSpan table = as_matrix(field(list, "covariances"));
-    require(table.rows() == table.cols(), "a table of covariances is not square");
-    spec.table = table.data();
-    spec.table_size = table.rows();
-  }
-  return spec;
-}
-
 // R leaves by a long jump, which Rcpp turns into an exception that unwinds the threads.
 void poll_r() {
   Rcpp::unwindProtect([] {
@@ -128,6 +96,38 @@ std::vector<int> as_indices(SEXP value, Index limit) {
     --index;
   }
   return indices;
+}
+
+KernelSpec as_kernel_spec(SEXP list, Index inputs) {
+  SEXP type = field(list, "type");
+  require(TYPEOF(type) == STRSXP && Rf_xlength(type) == 1, "a kernel has no type");
+  KernelSpec spec;
+  spec.type = CHAR(STRING_ELT(type, 0));
+  SEXP parts = field(list, "parts");
+  if (TYPEOF(parts) == VECSXP) {
+    for (Index i = 0; i < Rf_xlength(parts); ++i) {
+      spec.parts.push_back(as_kernel_spec(VECTOR_ELT(parts, i), inputs));
+    }
+    return spec;
+  }
+  spec.columns = as_indices(field(list, "columns"), inputs);
+  spec.categorical = as_flags(field(list, "categorical"));
+  spec.parameters = as_doubles(field(list, "values"));
+  SEXP rank = field(list, "rank");
+  const double directions = rank == R_NilValue ? 0 : as_number(rank);
+  require(directions >= 0 && directions <= static_cast<double>(inputs),
+          "a projection is too large");
+  spec.rank = static_cast<Index>(directions);
+  if (spec.rank > 0) spec.projected = as_flags(field(list, "projected"));
+  spec.constants = as_doubles(field(list, "constants"));
+  if (spec.type == "custom") spec.covariance = r_covariance(list, spec.columns);
+  if (spec.type == "table") {
+    const ConstSpan table = as_matrix(field(list, "covariances"));
+    require(table.rows() == table.cols(), "a table of covariances is not square");
+    spec.table = table.data();
+    spec.table_size = table.rows();
+  }
+  return spec;
 }
 
 std::unique_ptr<Kernel> as_kernel(SEXP spec, Index inputs) {

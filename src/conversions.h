@@ -20,6 +20,7 @@ ConstVectorSpan as_vector(SEXP value);  // NULL is empty
 double as_number(SEXP value);
 std::vector<bool> as_flags(SEXP value);
 std::vector<int> as_indices(SEXP value, Index limit);  // each from 1 to `limit`
+KernelSpec as_kernel_spec(SEXP list, Index inputs);
 std::unique_ptr<Kernel> as_kernel(SEXP spec, Index inputs);
 
 SEXP to_r(const Matrix& value);

@@ -7,10 +7,23 @@
 #include <numeric>
 #include <utility>
 
-#include "families/sparse_factor.h"
+#include "sparse/sparse_factor.h"
 
 namespace leangp {
 namespace {
+
+// A row's neighbours and then the row itself, as their places in the order of elimination.
+std::vector<int> clique_of(Neighbours neighbours, Index row, const std::vector<int>& places) {
+  std::vector<int> members;
+  members.reserve(neighbours.most + 1);
+  const int* listed = neighbours.data + row * neighbours.most;
+  for (Index j = 0; j < neighbours.most && listed[j] != 0; ++j) {
+    require(listed[j] > 0 && listed[j] <= neighbours.points, "a neighbour is out of range");
+    members.push_back(places[listed[j] - 1]);
+  }
+  members.push_back(places[row]);
+  return members;
+}
 
 class LatentResidual final : public Residual {
  public:
@@ -34,7 +47,7 @@ class LatentResidual final : public Residual {
         log_variances[row] = std::log(conditional.variance() * model_.noise(row));
       }
     });
-    matrix_ = std::make_unique<SparseFactor>(find_panels(neighbours_, places_));
+    matrix_ = std::make_unique<SparseFactor>(find_panels(neighbour_cliques(neighbours_, places_)));
     smoothed_.resize(model_.q(), n);
     for (Index row = 0; row < n; ++row) {
       const auto c = contrasts.col(row);
@@ -46,7 +59,8 @@ class LatentResidual final : public Residual {
     sums.log_det = matrix_->factor() + log_variances.sum();
     sums.rows = static_cast<double>(n);
     const Matrix weighted = smoothed_;
-    matrix_->solve(smoothed_);
+    matrix_->solve_forward(smoothed_);
+    matrix_->solve_backward(smoothed_);
     matrix_->invert();
     Matrix errors(model_.q(), n);
     for (Index row = 0; row < n; ++row) errors.col(places_[row]) = unsmoothed(row);
@@ -131,12 +145,18 @@ class LatentResidual final : public Residual {
 
 }  // namespace
 
+Cliques neighbour_cliques(Neighbours neighbours, const std::vector<int>& places) {
+  Cliques cliques(neighbours.points);
+  for (Index row = 0; row < neighbours.points; ++row) {
+    check_interrupt();
+    cliques.add(clique_of(neighbours, row, places));
+  }
+  return cliques;
+}
+
 std::unique_ptr<Residual> latent_residual(const Model& model, Model prior, Neighbours neighbours,
                                           std::vector<int> places) {
-  std::vector<bool> taken(model.n());
-  for (const int place : places) taken[place] = true;
-  require(static_cast<Index>(places.size()) == model.n() && model.m() == 0 &&
-              std::count(taken.begin(), taken.end(), true) == model.n(),
+  require(is_order(places, model.n()) && model.m() == 0,
           "the order of elimination does not match the rows");
   return std::make_unique<LatentResidual>(model, std::move(prior), neighbours, std::move(places));
 }

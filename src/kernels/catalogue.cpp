@@ -9,6 +9,7 @@
 #include "kernels/linear.h"
 #include "kernels/matern.h"
 #include "kernels/periodic.h"
+#include "kernels/random_effects.h"
 #include "kernels/stationary.h"
 #include "kernels/table.h"
 #include "linalg/product.h"
@@ -154,6 +155,7 @@ std::unique_ptr<Kernel> make_kernel(const KernelSpec& spec, Index inputs) {
     return combine_kernels(type == "product", make_kernel(spec.parts[0], inputs),
                            make_kernel(spec.parts[1], inputs));
   }
+  if (type == "random") return std::make_unique<RandomEffects>(spec, inputs);
   check_term(spec, inputs);
   if (type == "se") return std::make_unique<Vectorised>(spec, Profile::kSquaredExponential);
   if (type == "matern12") return std::make_unique<Vectorised>(spec, Profile::kMatern12);

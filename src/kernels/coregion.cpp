@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/covariance_root.h"
 #include "linalg/product.h"
 #include "support/errors.h"
 
@@ -11,27 +12,25 @@ namespace {
 
 using simd::first_row;
 
+CovarianceRoot root_of(const KernelSpec& spec) {
+  const auto count = static_cast<Index>(spec.parameters.size());
+  Index levels = 1;
+  while (levels * (levels + 1) / 2 < count) ++levels;
+  require(levels * (levels + 1) / 2 == count && spec.columns.size() == 1,
+          "a kernel has the wrong parameters");
+  std::vector<double> angles(spec.parameters.begin() + levels, spec.parameters.end());
+  for (double& angle : angles) angle = std::log(angle);
+  return {{spec.parameters.begin(), spec.parameters.begin() + levels}, angles};
+}
+
 class Coregion final : public Kernel {
  public:
-  explicit Coregion(const KernelSpec& spec) : count_(static_cast<Index>(spec.parameters.size())) {
-    while (levels_ * (levels_ + 1) / 2 < count_) ++levels_;
-    require(levels_ * (levels_ + 1) / 2 == count_ && spec.columns.size() == 1,
-            "a kernel has the wrong parameters");
-    column_ = spec.columns[0];
-    root_ = partial_ = direct_ = Matrix::Zero(levels_, levels_);
-    for (Index i = 0; i < levels_; ++i) {
-      double left = spec.parameters[i];
-      for (Index k = 0; k < i; ++k) {
-        const double angle = std::log(spec.parameters[slot(i, k)]);
-        partial_(i, k) = std::tanh(angle);
-        root_(i, k) = left * partial_(i, k);
-        left /= std::cosh(angle);
-        direct_(i, k) = left / std::cosh(angle);
-      }
-      root_(i, i) = left;
-    }
-    covariance_ = root_.lazyProduct(root_.transpose());
-  }
+  explicit Coregion(const KernelSpec& spec)
+      : root_(root_of(spec)),
+        count_(static_cast<Index>(spec.parameters.size())),
+        levels_(root_.root().rows()),
+        column_(spec.columns[0]),
+        covariance_(root_.root().lazyProduct(root_.root().transpose())) {}
 
   Index parameter_count() const override { return count_; }
 
@@ -71,36 +70,26 @@ class Coregion final : public Kernel {
   }
 
  private:
-  Index slot(Index i, Index k) const { return levels_ + i * (i - 1) / 2 + k; }
-
   // A damaged code must not index past the matrix.
   Index level(const ConstView& x, Index row) const {
     const double code = x(row, column_);
     return code >= 1 ? static_cast<Index>(std::min(code, static_cast<double>(levels_))) - 1 : 0;
   }
 
-  // log p_ik moves L_ik directly, and shrinks the later entries of that row.
   void pull_back_covariance(const ConstView& adjoint, double* parameters) const {
-    for (Index i = 0; i < levels_; ++i) {
-      double later = 0;
-      for (Index k = i; k >= 0; --k) {
-        double by_root = 0;
-        for (Index j = k; j < levels_; ++j) {
-          by_root += (adjoint(i, j) + adjoint(j, i)) * root_(j, k);
-        }
-        if (k < i) parameters[slot(i, k)] += by_root * direct_(i, k) - partial_(i, k) * later;
-        later += by_root * root_(i, k);
-      }
-      parameters[i] += later;
-    }
+    const auto by_root = [&](Index i, Index k) {
+      double sum = 0;
+      for (Index j = k; j < levels_; ++j)
+        sum += (adjoint(i, j) + adjoint(j, i)) * root_.root()(j, k);
+      return sum;
+    };
+    root_.pull_back(by_root, parameters);
   }
 
+  CovarianceRoot root_;
   Index count_;
-  Index levels_ = 1;
-  int column_ = 0;
-  Matrix root_;
-  Matrix partial_;
-  Matrix direct_;  // dL_ik / dlog p_ik
+  Index levels_;
+  int column_;
   Matrix covariance_;
 };
 

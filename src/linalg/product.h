@@ -63,6 +63,12 @@ inline void combine(VectorView out, double alpha, const ConstVectorView& x, doub
 
 inline void scale(VectorView x, double factor) { combine(x, factor, x, 0, x); }
 
+inline Vector row_squares(const ConstView& x) {
+  Vector sums = Vector::Zero(x.rows());
+  for (Index j = 0; j < x.cols(); ++j) sums.array() += x.col(j).array().square();
+  return sums;
+}
+
 inline double trace(const ConstView& x) {
   double sum = 0;
   for (Index i = 0; i < x.cols(); ++i) sum += x(i, i);

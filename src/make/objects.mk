@@ -8,7 +8,7 @@ LINALG = linalg/cholesky.o linalg/product.o
 
 KERNELS = kernels/catalogue.o kernels/combination.o kernels/coregion.o kernels/effects.o \
   kernels/external.o kernels/linear.o kernels/matern.o kernels/matrices.o kernels/periodic.o \
-  kernels/stationary.o kernels/table.o
+  kernels/random_effects.o kernels/stationary.o kernels/table.o
 
 ENGINE = bindings-engine.o bindings-predict.o engine/basis.o engine/conditional.o \
   engine/leave_one_out.o engine/model.o engine/prediction.o engine/prediction_blocks.o \
@@ -23,12 +23,16 @@ SELECTION = bindings-selection.o selection/active_set.o selection/greedy.o \
 
 LASSO = lasso/active_gram.o lasso/lars.o lasso/problem.o
 
-FAMILIES = bindings-families.o families/elimination.o families/expectations.o \
-  families/residual_latent.o families/sparse_factor.o
+FAMILIES = bindings-families.o families/expectations.o families/residual_latent.o
+
+SPARSE = sparse/elimination.o sparse/sparse_factor.o
+
+GROUPS = bindings-groups.o groups/effects.o groups/pack.o groups/prediction_groups.o \
+  groups/residual_groups.o
 
 SOLVE = bindings-solve.o engine/prediction_contrasts.o solve/kept_factor.o \
   solve/preconditioner.o solve/symmetric_product.o
 
 ALL_OBJECTS = RcppExports.o conversions.o bindings-algebra.o bindings-average.o bindings-memory.o \
   $(SUPPORT) $(SIMD) $(LINALG) $(KERNELS) $(ENGINE) $(CLUSTERING) $(SELECTION) $(LASSO) \
-  $(FAMILIES) $(SOLVE)
+  $(FAMILIES) $(SPARSE) $(GROUPS) $(SOLVE)

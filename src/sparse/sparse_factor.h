@@ -3,11 +3,16 @@
 #pragma once
 
 #include <algorithm>
+#include <utility>
 #include <vector>
 
-#include "families/elimination.h"
+#include "sparse/elimination.h"
+#include "support/scratch.h"
 
 namespace leangp {
+
+// Places and values. A place may come several times, and its values then add.
+using SparseVector = std::vector<std::pair<int, double>>;
 
 class SparseFactor {
  public:
@@ -17,7 +22,11 @@ class SparseFactor {
   // be a clique, or the rows of a panel.
   template <class Body>
   void visit(const int* places, Index count, const Body& body) {
-    std::vector<Index> within(count);
+    constexpr Index kFew =
+        32;  // most cliques are small, and an allocation would be their whole cost
+    Index few[kFew];
+    std::vector<Index> many(count > kFew ? count : 0);
+    Index* within = count > kFew ? many.data() : few;
     for (Index j = 0; j < count;) {
       const Panel& panel = panels_[panel_of_[places[j]]];
       Span entries = entries_of(panel_of_[places[j]]);
@@ -36,18 +45,27 @@ class SparseFactor {
   }
 
   double& diagonal(Index place);
+  Index entries() const { return static_cast<Index>(entries_.size()); }
 
   // Returns the log determinant.
   double factor();
 
-  // Multiplies each row of b by the inverse, after factor().
-  void solve(View b);
+  // b = b L^-T and b = b L^-1, after factor(). Together they multiply by the inverse.
+  void solve_forward(View b) const;
+  void solve_backward(View b) const;
+
+  // The rows (L^-1 c)', less columns that are zero in all. Beyond the matrix's places, L is I.
+  Matrix whiten(const std::vector<SparseVector>& vectors) const;
 
   // Takahashi's recursion, after factor().
   void invert();
 
  private:
   Span entries_of(Index panel);
+  ConstSpan entries_of(Index panel) const;
+
+  template <class ColumnOf>
+  void eliminate(Index index, View b, const ColumnOf& column_of) const;
 
   std::vector<Panel> panels_;
   std::vector<Index> panel_of_;

@@ -1,4 +1,4 @@
-#include "families/elimination.h"
+#include "sparse/elimination.h"
 
 #include <Eigen/OrderingMethods>
 #include <Eigen/SparseCore>
@@ -6,12 +6,11 @@
 #include <chrono>
 #include <future>
 #include <memory>
-#include <numeric>
 #include <system_error>
 #include <thread>
 #include <utility>
 
-#include "support/errors.h"
+#include "support/parallel.h"
 
 namespace leangp {
 namespace {
@@ -21,8 +20,8 @@ constexpr double kShareOfZeros = 0.15;
 
 using Entries = std::vector<Eigen::Triplet<float>>;
 
-std::vector<int> minimum_degree_places(const Entries& entries, int n) {
-  Eigen::SparseMatrix<float> cliques(n, n);
+std::vector<int> minimum_degree_places(const Entries& entries, int n, Index count) {
+  Eigen::SparseMatrix<float> cliques(n, count);
   cliques.setFromTriplets(entries.begin(), entries.end());
   const Eigen::SparseMatrix<float> pattern = cliques * cliques.transpose();
   Eigen::AMDOrdering<int>::PermutationType order;
@@ -34,9 +33,11 @@ std::vector<int> minimum_degree_places(const Entries& entries, int n) {
 
 // Eigen's ordering can take many seconds and cannot be stopped. So it runs on a thread that owns
 // its input, and an interrupt leaves that thread to finish alone.
-std::vector<int> interruptible_places(Entries entries, int n) {
+std::vector<int> interruptible_places(Entries entries, int n, Index count) {
   const auto task = std::make_shared<std::packaged_task<std::vector<int>()>>(
-      [entries = std::move(entries), n] { return minimum_degree_places(entries, n); });
+      [entries = std::move(entries), n, count] {
+        return minimum_degree_places(entries, n, count);
+      });
   std::future<std::vector<int>> places = task->get_future();
   try {
     std::thread([task] { (*task)(); }).detach();
@@ -51,43 +52,48 @@ std::vector<int> interruptible_places(Entries entries, int n) {
 
 }  // namespace
 
-std::vector<int> clique_of(Neighbours neighbours, Index row, const std::vector<int>& places) {
-  std::vector<int> members;
-  members.reserve(neighbours.most + 1);
-  const int* listed = neighbours.data + row * neighbours.most;
-  for (Index j = 0; j < neighbours.most && listed[j] != 0; ++j) {
-    require(listed[j] > 0 && listed[j] <= neighbours.points, "a neighbour is out of range");
-    members.push_back(places[listed[j] - 1]);
-  }
-  members.push_back(places[row]);
-  return members;
-}
-
-std::vector<int> elimination_places(Neighbours neighbours) {
-  const int n = static_cast<int>(neighbours.points);
-  std::vector<int> places(n);
-  std::iota(places.begin(), places.end(), 0);
+Ordering order_cliques(Cliques cliques) {
   Entries entries;
-  for (int row = 0; row < n; ++row) {
+  for (Index clique = 0; clique < cliques.count(); ++clique) {
     check_interrupt();
-    for (const int member : clique_of(neighbours, row, places)) {
-      entries.emplace_back(member, row, 1);
+    for (Index j = 0; j < cliques.size(clique); ++j) {
+      entries.emplace_back(cliques.members(clique)[j], static_cast<int>(clique), 1);
     }
   }
-  return interruptible_places(std::move(entries), n);
+  Ordering found;
+  const auto size = static_cast<int>(cliques.places());
+  found.places = interruptible_places(std::move(entries), size, cliques.count());
+  cliques.rename(found.places);
+  double tallest = 0;
+  for (const Panel& panel : find_panels(cliques)) {
+    found.doubles += static_cast<double>(panel.height() * panel.width);
+    tallest = std::max(tallest, static_cast<double>(panel.height()));
+  }
+  found.doubles += tallest * tallest;
+  return found;
+}
+
+bool is_order(const std::vector<int>& places, Index size) {
+  std::vector<bool> taken(size);
+  for (const int place : places) taken[place] = true;
+  return static_cast<Index>(places.size()) == size &&
+         std::count(taken.begin(), taken.end(), true) == size;
 }
 
 // A column's rows are those of the cliques that start there, and of the panels whose first row
 // below their own columns it is.
-std::vector<Panel> find_panels(Neighbours neighbours, const std::vector<int>& places) {
-  const Index n = neighbours.points;
+std::vector<Panel> find_panels(const Cliques& cliques) {
+  const Index n = cliques.places();
   std::vector<std::vector<int>> arriving(n);
-  for (Index row = 0; row < n; ++row) {
-    const std::vector<int> members = clique_of(neighbours, row, places);
-    std::vector<int>& list = arriving[*std::min_element(members.begin(), members.end())];
-    list.insert(list.end(), members.begin(), members.end());
+  for (Index clique = 0; clique < cliques.count(); ++clique) {
+    const int* members = cliques.members(clique);
+    const int* end = members + cliques.size(clique);
+    if (members == end) continue;
+    std::vector<int>& list = arriving[*std::min_element(members, end)];
+    list.insert(list.end(), members, end);
   }
   std::vector<Panel> panels;
+  std::vector<Index> seen(n, -1);    // the last column to have each row
   std::vector<Index> holder(n, -1);  // the first column of the last panel to have each row
   Panel open{0, 0, {}};
   Index zeros = 0;
@@ -103,8 +109,8 @@ std::vector<Panel> find_panels(Neighbours neighbours, const std::vector<int>& pl
     check_interrupt();
     std::vector<int>& rows = arriving[column];
     rows.push_back(static_cast<int>(column));
-    std::sort(rows.begin(), rows.end());
-    rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
+    const auto is_repeat = [&](int row) { return std::exchange(seen[row], column) == column; };
+    rows.erase(std::remove_if(rows.begin(), rows.end(), is_repeat), rows.end());
     zeros += open.width * std::count_if(rows.begin(), rows.end(),
                                         [&](int row) { return holder[row] != open.first; });
     const double allowed = kShareOfZeros * static_cast<double>((open.width + 4) * open.height());

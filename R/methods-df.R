@@ -1,0 +1,114 @@
+# Satterthwaite's degrees of freedom. An estimate's variance v depends on the variance parameters,
+# whose own covariance W is the inverse of the objective's curvature. With g the gradient of v, the
+# estimated v behaves as a chi-squared variable with 2 v^2 / g'Wg degrees of freedom.
+
+#' How a covariance matrix that a fit gives depends on its variance parameters
+#'
+#' @param covariance Function of a fit, which returns that matrix.
+#' @return A list of its `slopes`, one matrix for each of some independent combinations of the
+#'   parameters that have unit variance; the `covariance` itself; and the `most` degrees of freedom.
+#'   There are no slopes unless the fit has normal errors and has learned about groups.
+#' @noRd
+covariance_slopes <- function(fit, covariance) {
+  found <- list(covariance = covariance(fit), slopes = list(), most = interval_df(fit))
+  model <- variance_model(fit)
+  if (is.null(model)) {
+    return(found)
+  }
+  on.exit(release_scratch())
+  control <- at_work(do.call(gp_control, fit$control))
+  objective <- model_objective(model, control)
+  on.exit(objective$release(), add = TRUE)
+  step <- 1e-4
+  moved <- lapply(seq_along(objective$par), function(k) {
+    replace(objective$par, k, objective$par[[k]] + step)
+  })
+  gradients <- lapply(c(list(objective$par), moved), objective$gradient)
+  if (any(lengths(gradients) == 0L)) {
+    return(found)
+  }
+  curvature <- (do.call(cbind, gradients[-1L]) - gradients[[1L]]) / step
+  parts <- eigen((curvature + t(curvature)) / 2, symmetric = TRUE)
+  changes <- lapply(moved, function(par) {
+    solution <- quietly(solve_approx(fit$approx, objective$model(par), control))
+    (covariance(with_solution(fit, solution)) - found$covariance) / step
+  })
+  # A variance at its boundary of zero has no curvature, and no bearing on anything.
+  found$slopes <- lapply(which(parts$values > 1e-6), function(k) {
+    add_all(Map(`*`, changes, parts$vectors[, k] / sqrt(parts$values[[k]])))
+  })
+  found
+}
+
+#' A fit's model with its groups' parameters and its noise free, and any few other sds
+#' @return `NULL` if the degrees of freedom do not apply, or cannot be found.
+#' @noRd
+variance_model <- function(fit) {
+  slots <- unlist(lapply(kernel_effects(fit$model$spec$kernel), `[[`, "slots"))
+  table <- fit$model$spec$parameters
+  solvable <- holds_rows(fit) && likelihood_of(fit)$conjugate &&
+    !inherits(fit$approx, c("approx_factor", "approx_cg"))
+  if (!solvable || !any(table$free[slots])) {
+    return(NULL)
+  }
+  model <- observed_model(fit)
+  if (is_dense(model) && !fits_memory(2 * row_count(model)^2, fit$control)) {
+    return(NULL)
+  }
+  grouped <- seq_along(table$name) %in% slots
+  others <- table$free & table$role == "signal" & !grouped
+  only <- grouped | table$role == "noise" | (others & sum(others) <= 4L)
+  learning(model, setdiff(fit$learned, "inducing"), table$free & only)
+}
+
+#' The degrees of freedom of one linear combination
+#'
+#' emmeans calls this in an empty environment, so it uses base R alone.
+#' @param k Numeric: its coefficients.
+#' @param dfargs List from `covariance_slopes()`.
+#' @noRd
+contrast_df <- function(k, dfargs) {
+  used <- k != 0
+  variance <- function(matrix) sum(k[used] * (matrix[used, used, drop = FALSE] %*% k[used]))
+  df <- 2 * variance(dfargs$covariance)^2 / sum(vapply(dfargs$slopes, variance, 0)^2)
+  if (length(dfargs$slopes) == 0L || is.na(df)) dfargs$most else min(max(df, 1), dfargs$most)
+}
+
+#' The degrees of freedom of each of a fit's trend coefficients
+#' @noRd
+trend_df <- function(fit) {
+  count <- length(coef(fit))
+  slopes <- if (count > 0L) covariance_slopes(fit, function(one) trend_of(one)$covariance)
+  vapply(seq_len(count), function(k) contrast_df(as.double(seq_len(count) == k), slopes), 0)
+}
+
+#' The table of a fit's trend coefficients, with their tests
+#' @noRd
+coefficient_table <- function(fit) {
+  table <- cbind(Estimate = coef(fit), "Std. Error" = sqrt(diag(vcov(fit))))
+  statistic <- table[, 1L] / table[, 2L]
+  if (!likelihood_of(fit)$conjugate) {
+    return(cbind(table, "z value" = statistic, "Pr(>|z|)" = 2 * stats::pnorm(-abs(statistic))))
+  }
+  df <- replace(trend_df(fit), is.na(statistic), NA)
+  cbind(table, df = df, "t value" = statistic, "Pr(>|t|)" = 2 * stats::pt(-abs(statistic), df))
+}
+
+#' A Wald test that some linear combinations are all zero
+#'
+#' Independent combinations each have their own degrees of freedom, which are pooled by matching the
+#' statistic's mean (Fai and Cornelius, 1996).
+#' @param contrasts Matrix with a row for each.
+#' @param slopes List from `covariance_slopes()`.
+#' @return Numeric: the degrees of freedom above and below, and the F statistic.
+#' @noRd
+wald_test <- function(contrasts, estimate, slopes) {
+  covariance <- contrasts %*% slopes$covariance %*% t(contrasts)
+  sds <- sqrt(diag(covariance))
+  parts <- eigen(covariance / outer(sds, sds), symmetric = TRUE)
+  independent <- crossprod(parts$vectors / sds, contrasts) / sqrt(parts$values)
+  df <- apply(independent, 1L, contrast_df, slopes)
+  means <- 1 + 2 / (df - 2)
+  pooled <- if (any(df <= 2)) min(df) else 2 + 2 / (mean(means) - 1)
+  c(nrow(contrasts), pooled, mean((independent %*% estimate)^2))
+}

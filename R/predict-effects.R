@@ -1,0 +1,146 @@
+#' Each level's effects, as `ranef()` returns them
+#'
+#' The fit gains a column for each effect, which holds what multiplies that effect in each row, and
+#' one that multiplies all other terms. A point with a one in an effect's column, and zeros in the
+#' others, is then that effect alone, under any approximation.
+#' @param effects List from `described_effects()`.
+#' @param variances Logical: whether to find each level's covariance matrix.
+#' @noRd
+predict_effects <- function(fit, effects, variances) {
+  width <- length(fit$scales$inputs)
+  counts <- lengths(lapply(effects, `[[`, "columns"))
+  gates <- split(seq_len(sum(counts)), rep(seq_along(effects), counts))
+  terms <- summands(fit$model$spec$kernel)
+  random <- lengths(lapply(terms, as_effect)) > 0L
+  terms[!random] <- lapply(terms[!random], gated_term, width + sum(counts) + 1L)
+  terms[random] <- Map(effect_by_gates, effects, lapply(gates, `+`, width))
+  fit$model$spec$kernel <- join_terms(terms)
+  fit$posterior$root[, trend_positions(fit)] <- 0 # as in lme4, the trend counts as known
+  x <- training_data(fit)$x
+  fit <- with_more_inputs(fit, character(sum(counts) + 1L), function(x) {
+    do.call(cbind, c(lapply(effects, effect_multipliers, x), list(rep(1, nrow(x)))))
+  })
+  groups <- vapply(effects, `[[`, "", "group")
+  lapply(split(seq_along(effects), factor(groups, unique(groups))), function(own) {
+    levels <- level_rows(fit$blueprint, x, effects[[own[[1L]]]]$groups)
+    columns <- unlist(gates[own])
+    at <- function(open, want) {
+      points <- with_gates(x[levels, , drop = FALSE], seq_len(sum(counts) + 1L) %in% columns[open])
+      h <- matrix(0, length(levels), length(fit$trend$centre))
+      predict_view(fit, list(x = points, h = h), want)[[want]]
+    }
+    means <- lapply(seq_along(columns), at, "mean")
+    table <- as_frame(stats::setNames(means, join_field(effects[own], "names")), length(levels))
+    structure(
+      table,
+      row.names = names(levels),
+      postVar = if (variances) with_factor_cache(level_covariances(at, length(columns), length(levels)))
+    )
+  })
+}
+
+effect_by_gates <- function(term, gates) {
+  constants <- effect_constants(term)
+  constants[c("kind", "gate"), ] <- rbind(-1, gates)
+  levels <- lapply(term$groups, function(column) {
+    list(type = "levels", columns = column, categorical = TRUE, values = 1, constants = 0, grouping = TRUE)
+  })
+  term[c("constants", "grouping")] <- list(c(constants), FALSE)
+  join_terms(c(list(term), levels), "product")
+}
+
+effect_multipliers <- function(term, x) {
+  kinds <- rep(effect_constants(term)["kind", ], each = nrow(x))
+  values <- x[, term$columns, drop = FALSE]
+  replace(values, kinds != 0, (kinds < 0 | values == kinds)[kinds != 0])
+}
+
+#' The first row of each level of some factors, in the user's order and named by their labels
+#' @noRd
+level_rows <- function(blueprint, x, columns) {
+  codes <- x[, columns, drop = FALSE]
+  rows <- which(!duplicated(find_repeats(codes) %||% seq_len(nrow(x))))
+  factors <- Map(decode_column, asplit(codes[rows, , drop = FALSE], 2L), input_types(blueprint)[columns])
+  keys <- lapply(factors, function(labels) { # numbers that were read as labels sort as numbers
+    numbers <- suppressWarnings(as.double(as.character(labels)))
+    if (anyNA(numbers) || is.unsorted(levels(labels))) labels else numbers
+  })
+  stats::setNames(rows, make.unique(do.call(paste, c(factors, sep = ":"))))[do.call(order, keys)]
+}
+
+# A covariance follows from the variances of two effects and of their sum.
+level_covariances <- function(at, count, levels) {
+  found <- array(0, c(count, count, levels))
+  for (k in seq_len(count)) {
+    found[k, k, ] <- at(k, "variance")
+    for (j in seq_len(k - 1L)) {
+      found[j, k, ] <- found[k, j, ] <- (at(c(j, k), "variance") - found[j, j, ] - found[k, k, ]) / 2
+    }
+  }
+  found
+}
+
+#' The columns of the groupings that `re.form` leaves out of a prediction
+#' @param form The user's `re.form`.
+#' @noRd
+dropped_groups <- function(fit, form) {
+  if (is.null(form)) {
+    return(integer())
+  }
+  none <- identical(form, NA)
+  if (!none && !(inherits(form, "formula") && length(form) == 2L)) {
+    reject("re.form", "`NULL`, `NA` or a formula such as `~ (1 | g)`", form)
+  }
+  if (!is.null(fit$scales$stacked)) { # several responses have every term multiplied
+    fit$model$spec$kernel <- fit$model$spec$kernel$parts[[1L]]
+  }
+  effects <- described_effects(fit, FALSE)
+  groups <- vapply(effects, `[[`, "", "group")
+  asked <- if (!none) {
+    whole <- stats::as.formula(call("~", quote(y), form[[2L]]), baseenv())
+    split_specials(whole, NULL)$specials
+  }
+  kept <- groups %in% vapply(asked, function(special) special$name %||% "", "")
+  columns <- function(chosen) unlist(lapply(effects[chosen], `[[`, "groups"))
+  dropped <- setdiff(columns(!kept), columns(kept))
+  labels <- function(specials) {
+    own <- Filter(function(special) isTRUE(special$name %in% groups[kept]), specials)
+    vapply(own, `[[`, "", "label")
+  }
+  whole <- all(vapply(effects[!kept], function(term) any(term$groups %in% dropped), NA)) &&
+    length(labels(asked)) == length(asked) && all(labels(fit$blueprint$specials) %in% labels(asked))
+  if (!whole) {
+    abort(
+      "unsupported", "`re.form` must list whole groupings of the fit, each with all its slopes and ",
+      "with any grouping in which it is nested. Or add up the columns of `type = \"terms\"`."
+    )
+  }
+  dropped
+}
+
+#' A fit that predicts with no level of some groupings, and new rows that need not name one
+#' @param columns Integer from `dropped_groups()`.
+#' @return A list of the `fit` and the `newdata`.
+#' @noRd
+without_groups <- function(fit, newdata, columns) {
+  blueprint <- fit$blueprint
+  if (length(columns) > 0L) fit$blueprint$levelless <- columns
+  if (is.null(newdata) || length(columns) == 0L) {
+    return(list(fit = fit, newdata = newdata))
+  }
+  effects <- Filter(function(special) {
+    any(special$groups %in% blueprint$inputs[columns])
+  }, blueprint$specials)
+  others <- setdiff(blueprint$specials, effects)
+  used <- c(
+    blueprint$inputs[blueprint$bare %||% TRUE], blueprint$stacked,
+    unlist(lapply(others, `[`, c("inputs", "by", "groups")))
+  )
+  used <- input_owners(blueprint)[blueprint$inputs %in% setdiff(used, blueprint$inputs[columns])]
+  needed <- predictor_variables(blueprint, c(used, blueprint$trend_labels, blueprint$offsets))
+  idle <- setdiff(predictor_variables(blueprint), needed)
+  if (!is.data.frame(newdata)) newdata <- as.data.frame(table_columns(newdata, "newdata"), optional = TRUE)
+  first <- decode_variables(blueprint, take_data(training_data(fit, sample = TRUE), 1L))
+  newdata[idle] <- lapply(first[idle], take_rows, rep(1L, nrow(newdata)))
+  list(fit = fit, newdata = newdata)
+}

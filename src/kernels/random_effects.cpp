@@ -1,0 +1,119 @@
+#include "kernels/random_effects.h"
+
+#include <algorithm>
+
+#include "linalg/product.h"
+#include "support/errors.h"
+
+namespace leangp {
+namespace {
+
+CovarianceRoot root_of(const KernelSpec& spec) {
+  const std::size_t rank = spec.columns.size();
+  const std::vector<double>& values = spec.parameters;
+  require(rank > 0 && spec.constants.size() == 3 * rank &&
+              (values.size() == rank || values.size() == rank * (rank + 1) / 2) &&
+              std::all_of(values.begin(), values.end(), [](double v) { return std::isfinite(v); }),
+          "a kernel has the wrong parameters");
+  const auto angles = values.begin() + static_cast<Index>(rank);
+  return {{values.begin(), angles}, {angles, values.end()}};
+}
+
+}  // namespace
+
+RandomEffects::RandomEffects(const KernelSpec& spec, Index inputs)
+    : count_(static_cast<Index>(spec.parameters.size())), root_(root_of(spec)) {
+  for (std::size_t k = 0; k < spec.columns.size(); ++k) {
+    const double gate = spec.constants[3 * k + 2];
+    require(spec.columns[k] >= 0 && spec.columns[k] < inputs && gate >= 0 &&
+                gate <= static_cast<double>(inputs),
+            "a kernel has the wrong inputs");
+    entries_.push_back({spec.columns[k], spec.constants[3 * k], spec.constants[3 * k + 1],
+                        static_cast<int>(gate) - 1});
+  }
+}
+
+void RandomEffects::design(const ConstView& x, View z) const {
+  for (Index k = 0; k < rank(); ++k) {
+    const Entry& entry = entries_[k];
+    for (Index i = 0; i < x.rows(); ++i) {
+      double value = x(i, entry.column);
+      if (entry.kind != 0) value = entry.kind < 0 || value == entry.kind ? 1 : 0;
+      if (entry.gate >= 0) value *= x(i, entry.gate);
+      z(i, k) = k > 0 ? value - entry.centre * z(i, 0) : value;
+    }
+  }
+}
+
+// L is lower triangular, so each column of the product needs only z's later ones.
+void RandomEffects::features(const ConstView& x, View out) const {
+  design(x, out);
+  const Matrix& root = root_.root();
+  for (Index k = 0; k < rank(); ++k) {
+    scale(out.col(k), root(k, k));
+    for (Index j = k + 1; j < rank(); ++j) {
+      if (root(j, k) != 0) combine(out.col(k), 1, out.col(k), root(j, k), out.col(j));
+    }
+  }
+}
+
+void RandomEffects::pull_back_features(const ConstView& x, const ConstView& adjoint,
+                                       KernelGradient gradient) const {
+  Scratch scratch;
+  Span z = scratch.matrix(x.rows(), rank());
+  design(x, z);
+  root_.pull_back([&](Index i, Index k) { return dot(z.col(i), adjoint.col(k)); },
+                  gradient.parameters);
+  for (Index j = 0; j < rank() && gradient.points.rows() > 0; ++j) {
+    for (Index k = 0; k <= j && entries_[j].kind == 0; ++k) {
+      VectorView pull = gradient.points.col(entries_[j].column);
+      combine(pull, 1, pull, root_.root()(j, k), adjoint.col(k));
+    }
+  }
+}
+
+void RandomEffects::fill(const Pairs& pairs, View out, Tape& tape) const {
+  Span a = tape.push(pairs.a.rows(), rank());
+  Span b = tape.push(pairs.b.rows(), rank());
+  features(pairs.a, a);
+  features(pairs.b, b);
+  multiply(out, full(a), transposed(b));
+}
+
+void RandomEffects::pull_back(const Pairs& pairs, const ConstView& /*value*/, View adjoint,
+                              Tape& tape, KernelGradient gradient) const {
+  const Span b = tape.pop();
+  const Span a = tape.pop();
+  if (pairs.lower) zero_upper(adjoint);
+  Span by_a = tape.temporary(a.rows(), rank());
+  Span by_b = tape.temporary(b.rows(), rank());
+  multiply(by_a, full(adjoint), full(b));
+  multiply(by_b, transposed(adjoint), full(a));
+  Matrix no_points;
+  pull_back_features(pairs.a, by_a, gradient);
+  pull_back_features(pairs.b, by_b, {gradient.parameters, no_points});
+}
+
+void RandomEffects::diagonal(const ConstView& x, VectorView out) const {
+  Scratch scratch;
+  Span own = scratch.matrix(x.rows(), rank());
+  features(x, own);
+  out.setZero();
+  for (Index k = 0; k < rank(); ++k) {
+    for (Index i = 0; i < x.rows(); ++i) out[i] += own(i, k) * own(i, k);
+  }
+}
+
+void RandomEffects::pull_back_diagonal(const ConstView& x, const ConstVectorView& adjoint,
+                                       double* parameters) const {
+  Scratch scratch;
+  Span own = scratch.matrix(x.rows(), rank());
+  features(x, own);
+  for (Index k = 0; k < rank(); ++k) {
+    for (Index i = 0; i < x.rows(); ++i) own(i, k) *= 2 * adjoint[i];
+  }
+  Matrix no_points;
+  pull_back_features(x, own, {parameters, no_points});
+}
+
+}  // namespace leangp

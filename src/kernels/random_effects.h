@@ -1,0 +1,50 @@
+// The kernel z(x)' G z(x') of one group's intercept and slopes, where G = L L'. R multiplies it by
+// a kernel that is one within a group and zero between groups.
+//
+// Each entry of z has a column of the spec and three constants:
+//   kind     -1 for the intercept, 0 for the column's value, or the code that it indicates
+//   centre   what is subtracted from it, as a multiple of the first entry
+//   gate     the column, counting from one, that multiplies it first, or 0
+// The parameters are those of CovarianceRoot.
+#pragma once
+
+#include "kernels/covariance_root.h"
+#include "kernels/kernel.h"
+
+namespace leangp {
+
+class RandomEffects final : public Kernel {
+ public:
+  RandomEffects(const KernelSpec& spec, Index inputs);
+
+  Index parameter_count() const override { return count_; }
+  Index rank() const { return static_cast<Index>(entries_.size()); }
+
+  // out = z(x)' L, with a row for each point, so that the kernel is the rows' inner product.
+  void features(const ConstView& x, View out) const;
+  void pull_back_features(const ConstView& x, const ConstView& adjoint,
+                          KernelGradient gradient) const;
+
+  void fill(const Pairs& pairs, View out, Tape& tape) const override;
+  void pull_back(const Pairs& pairs, const ConstView& value, View adjoint, Tape& tape,
+                 KernelGradient gradient) const override;
+  void diagonal(const ConstView& x, VectorView out) const override;
+  void pull_back_diagonal(const ConstView& x, const ConstVectorView& adjoint,
+                          double* parameters) const override;
+
+ private:
+  struct Entry {
+    int column;
+    double kind;
+    double centre;
+    int gate;  // from zero, or -1
+  };
+
+  void design(const ConstView& x, View z) const;
+
+  Index count_;
+  std::vector<Entry> entries_;
+  CovarianceRoot root_;
+};
+
+}  // namespace leangp
