@@ -4,7 +4,7 @@
 
 approx_effects <- function(most, loss) {
   new_approx(
-    "effects", "sparse factor for groups", "groups", "blocks",
+    "effects", "sparse Cholesky for groups", "groups", "blocks",
     most = most, loss = loss, parents = "approx_groups", adds_up = FALSE, merges = TRUE,
     on_workers = FALSE
   )

@@ -26,7 +26,10 @@ new_blueprint <- function(parts, terms, columns, variables, env) {
   list(
     inputs = inputs, bare = owners %in% parts$bare,
     bundle = ifelse(vapply(types[owners], is_place, NA, USE.NAMES = FALSE), owners, inputs),
-    specials = lapply(parts$specials, settle_special, split(inputs, owners), types, env),
+    specials = lapply(parts$specials, function(special) {
+      special$treatments <- find_treatments(special, parts, types)
+      settle_special(special, split(inputs, owners), types, env)
+    }),
     categorical = rep(unname(kinds == "factor"), lengths(labels)),
     terms = terms, types = types, response = parts$response, input_terms = parts$inputs,
     trend_labels = parts$trend, offsets = parts$offsets, variables = lapply(variables, column_type),
@@ -57,6 +60,29 @@ settle_special <- function(special, columns, types, env) {
     abort("kernel", "The kernel of `", special$label, "` cannot be made: ", conditionMessage(error))
   })
   special
+}
+
+most_treatments <- 8L
+
+#' Whether a term's `by` factor has a few levels whose differences nothing else in the model is for
+#' @return `NULL`, or a list of their `count`, and whether their `heights` are still to be fitted.
+#' @noRd
+find_treatments <- function(special, parts, types) {
+  type <- if (!is.null(special$by)) types[[special$by]]
+  if (!identical(type$kind, "factor") || !length(type$levels) %in% 2:most_treatments) {
+    return(NULL)
+  }
+  uses <- function(labels) {
+    own <- all.vars(parts$terms[[special$by]])
+    vapply(parts$terms[labels], function(term) any(all.vars(term) %in% own), NA)
+  }
+  in_trend <- parts$trend[uses(parts$trend)]
+  coding <- attr(parts$trend_terms, "factors")
+  rows <- names(term_variables(parts$trend_terms)) %in% in_trend
+  interacts <- any(rows) && any(attr(parts$trend_terms, "order")[colSums(coding * rows) > 0] > 1L)
+  if (!interacts && !any(uses(unlist(lapply(parts$specials, `[[`, "groups"))))) {
+    list(count = length(type$levels), heights = length(in_trend) == 0L)
+  }
 }
 
 has_all_levels <- function(column) is.factor(column) && all(tabulate(column, nlevels(column)) > 0L)

@@ -6,7 +6,9 @@
 #' * `s(x)`, `s(x, z)`: a smooth function of those inputs. It is a Matern 5/2, or the kernel in
 #'   `kernel =`. Its parameters are `s(x).*`.
 #' * `s(x, by = f)`: for a factor, ordered or not, a separate function for each level, all equally
-#'   smooth. For a number, a function that multiplies it. Its parameters are `s(x):f.*`.
+#'   smooth. For a number, a function that multiplies it. Its parameters are `s(x):f.*`. If the
+#'   factor has at most eight levels and you name no kernel, the levels' differences in height and
+#'   slope are not shrunk, as in mgcv.
 #' * `(1 | g)`: a random intercept for each value of `g`, whatever its type, with sd `g.sd`.
 #' * `(x | g)`: that, and a random slope with sd `g.slope_sd.x`. Their correlation is `g.cor.x`.
 #'   The intercept refers to `x = 0`, but the fit is the same wherever `x` has its zero.

@@ -56,7 +56,7 @@ bind_term <- function(term, scales, amplitude, repeats) {
   if (term$type == "random") {
     return(bind_random(term, scales, amplitude))
   }
-  if (term$type == "table") term <- settle_table(term, scales, amplitude)
+  if (term$type == "table" && is.null(term[["rows"]])) term <- settle_table(term, scales, amplitude)
   columns <- term_columns(term, scales)
   bundles <- input_bundles(scales)[columns]
   table <- no_parameters()

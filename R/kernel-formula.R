@@ -36,11 +36,37 @@ smooth_term <- function(special, scales) {
   if (length(by) == 0L) {
     kernel
   } else if (scales$categorical[[by]]) {
-    kernel * same_level(special$by)
+    curves <- kernel * same_level(special$by)
+    add_kernels(list(curves, if (is.null(special$kernel)) treatment_lines(special, scales)))
   } else {
     # The scaling leaves the term's sd in the units of the response.
     size <- sqrt(scales$centre[[by]]^2 + scales$spread[[by]]^2)
     kernel * fixed_term("linear", special$by, 1 / size)
+  }
+}
+
+#' Differences in height and slope between a few levels, under a prior too wide to shrink them
+#'
+#' The curves of a `by` factor are draws from one learned distribution, and a few draws cannot show
+#' that it is wide. The differences add to zero, so they take nothing from the other terms.
+#' @return A `gp_kernel` with no parameters, or `NULL`.
+#' @noRd
+treatment_lines <- function(special, scales) {
+  count <- special$treatments$count
+  if (is.null(count)) {
+    return(NULL)
+  }
+  columns <- match(special$inputs, scales$inputs)
+  numbers <- columns[!scales$categorical[columns] & !is_bundled(scales)[columns]]
+  slopes <- lapply(numbers, function(k) {
+    line <- fixed_term("linear", scales$inputs[[k]], 1 / scales$spread[[k]])
+    `[[<-`(line, "uncentred", NULL)
+  })
+  lines <- c(if (special$treatments$heights) list(fixed_term("constant", NULL, 1)), slopes)
+  if (length(lines) > 0L) {
+    contrasts <- fixed_term("table", special$by, 2 * scales$response)
+    contrasts[c("covariances", "rows")] <- list(diag(count) - 1 / count, as.double(seq_len(count)))
+    contrasts * add_kernels(lines)
   }
 }
 

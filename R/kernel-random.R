@@ -8,10 +8,10 @@ most_random_effects <- 20L
 
 #' The term for the effects that one bar gives one grouping
 #' @param specials List of the formula's terms for those effects.
-#' @param correlated Logical.
+#' @param correlated,centred Logical. Independent effects are so at zero, unless they are `centred`.
 #' @return A `gp_kernel`. Its `design` has each effect's `input`, `kind`, `name` and `shown` label.
 #' @noRd
-random_term <- function(specials, correlated) {
+random_term <- function(specials, correlated, centred = correlated) {
   design <- do.call(rbind, lapply(specials, effect_design))
   name <- specials[[1L]]$name
   if (nrow(design) > most_random_effects) {
@@ -21,7 +21,7 @@ random_term <- function(specials, correlated) {
     )
   }
   first <- written_term("random", paste0(name, "."), unique(design$input))
-  first[c("design", "correlated")] <- list(design, correlated)
+  first[c("design", "correlated", "centred")] <- list(design, correlated, centred)
   Reduce(`*`, lapply(specials[[1L]]$groups, same_level), first)
 }
 
@@ -55,7 +55,7 @@ bind_random <- function(term, scales, amplitude) {
       given = FALSE, held = FALSE, typical = 1
     ))
   }
-  centred <- numeric & term$correlated & design$kind[[1L]] < 0
+  centred <- numeric & term$centred & design$kind[[1L]] < 0
   list(
     type = "random", columns = columns, categorical = scales$categorical[columns],
     constants = c(rbind(design$kind, scales$centre[columns] * centred, 0)),

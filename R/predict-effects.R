@@ -140,7 +140,8 @@ without_groups <- function(fit, newdata, columns) {
   needed <- predictor_variables(blueprint, c(used, blueprint$trend_labels, blueprint$offsets))
   idle <- setdiff(predictor_variables(blueprint), needed)
   if (!is.data.frame(newdata)) newdata <- as.data.frame(table_columns(newdata, "newdata"), optional = TRUE)
-  first <- decode_variables(blueprint, take_data(training_data(fit, sample = TRUE), 1L))
+  first <- list(x = take_rows(fit$data$x, 1L), variables = lapply(fit$data$variables, take_rows, 1L))
+  first <- decode_variables(blueprint, first)
   newdata[idle] <- lapply(first[idle], take_rows, rep(1L, nrow(newdata)))
   list(fit = fit, newdata = newdata)
 }

@@ -67,10 +67,11 @@ gated_fit <- function(fit) {
     }
     label <- if (is.null(label)) bare else make.unique(c(labels, label))[[length(labels) + 1L]]
     first <- kernel_terms(node)[[1L]]
-    own <- if (first$type == "random") first$labels else label
+    apart <- first$type == "random" && !is.null(node[["shown"]])
+    own <- if (apart) first$labels else label
     labels <<- union(labels, own)
     gates <- width + match(own, labels)
-    if (first$type != "random") {
+    if (!apart) {
       return(gated_term(node, gates))
     }
     map_terms(node, function(term) { # correlated effects are separate terms to the user

@@ -93,18 +93,3 @@ shed_effects <- function(model, control) {
   # The plain model has not been learned again, so this overstates its loss.
   if (isTRUE(loss < tuning$shed_gains * least_gain(model))) plain else model
 }
-
-#' A model whose automatic kernel reads factors with many levels as groups
-#' @noRd
-with_large_factors <- function(model) {
-  scales <- model$spec$scales
-  factors <- which(scales$bare & scales$categorical)
-  levels <- vapply(factors, function(k) max(model$rows$x[, k]), 0)
-  many <- scales$inputs[factors[levels > tuning$group_levels]]
-  if (!is_open(model) || length(many) == 0L || !is.null(node_of(model)$groups)) {
-    return(model)
-  }
-  # Only one factor's levels can be blocks, within which a curve of their own is cheap.
-  blocked <- choose_grouping(model, match(many, scales$inputs))$column
-  restructure(model, list(groups = many, courses = scales$inputs[blocked]))
-}

@@ -1,4 +1,5 @@
-# Factors with many levels, each read as groups with a level and a course of their own.
+# Factors with many levels, each read as groups. Every level has its own height. The levels of the
+# factors in `courses` also have their own curves, and those of the factors in `sloped` their slopes.
 groups_part <- function() {
   new_part(
     present = function(node) length(node$groups) > 0L,
@@ -7,19 +8,19 @@ groups_part <- function() {
       term$parameters$lengthscale$times <- factor_where(term$inputs %in% node$groups, 1e4)
       replace(term, "fix", list(sprintf("lengthscale.%s", node$groups)))
     },
-    terms = function(node, scales) {
-      lapply(node$groups, function(group) {
-        if (group %in% (node[["courses"]] %||% group)) own_course_term(group, scales) else crossed_term(group, scales)
-      })
-    },
+    terms = function(node, scales) lapply(node$groups, large_factor_term, node, scales),
     describe = function(node, fit) paste0("Read as groups: ", name_some(node$groups), ".")
   )
 }
 
-# A group's level, and its own departure from the joint term.
-own_course_term <- function(group, scales) {
+large_factor_term <- function(group, node, scales) {
   others <- scales$inputs[scales$derived$numbers]
-  course <- if (length(others) > 0L) {
+  height <- list(name = group, groups = group, label = group)
+  if (group %in% node[["sloped"]]) {
+    slopes <- lapply(others, function(input) c(height, inputs = input))
+    return(random_term(c(list(height), slopes), correlated = FALSE, centred = TRUE))
+  }
+  course <- if (length(others) > 0L && group %in% (node[["courses"]] %||% group)) {
     same_shape <- written_term(
       "matern52", paste0(group, "."), others,
       lengthscale = kernel_parameter(NULL, "length", TRUE),
@@ -27,11 +28,29 @@ own_course_term <- function(group, scales) {
     )
     same_shape * same_level(group)
   }
-  add_kernels(list(group_term(list(name = group, groups = group)), course))
+  add_kernels(list(group_term(height), course))
 }
 
-crossed_term <- function(group, scales) {
-  if (Sys.getenv("SL") == "") return(group_term(list(name = group, groups = group)))
-  others <- scales$inputs[scales$derived$numbers]
-  random_term(c(list(list(name = group, groups = group, label = "a")), lapply(others, function(o) list(name = group, groups = group, label = "a", inputs = o))), FALSE)
+#' A model whose automatic kernel reads its large factors as groups
+#' @noRd
+with_large_factors <- function(model) {
+  scales <- model$spec$scales
+  factors <- which(scales$bare & scales$categorical)
+  levels <- vapply(factors, function(k) max(model$rows$x[, k]), 0)
+  many <- levels > tuning$group_levels
+  if (!is_open(model) || !any(many) || !is.null(node_of(model)$groups)) {
+    return(model)
+  }
+  # Only one factor's levels can be blocks, within which a curve of their own is cheap.
+  blocked <- choose_grouping(model, factors[many])$column
+  crossed <- many & factors != blocked
+  effects <- 1L + length(scales$derived$numbers)
+  by <- as.list(tuning$group_slopes)
+  affordable <- effects > 1L && effects <= most_random_effects &&
+    sum(levels[crossed]) * effects <= by$most
+  sloped <- crossed & affordable & levels * effects * by$rows <= row_count(model)
+  restructure(model, list(
+    groups = scales$inputs[factors[many]], courses = scales$inputs[blocked],
+    sloped = scales$inputs[factors[sloped]]
+  ))
 }

@@ -94,6 +94,7 @@ learning_rows <- function(model, sizes) {
 #' An approximation that solves a model's groups exactly, if the inducing points leave little
 #' @param loss Number: what they may leave, over the noise variance. `NULL` is the groups' own
 #'   variance, which any other approximation would lose.
+#' @param slack Number: above one while only learning, which allows more loss and fewer points.
 #' @return A `gp_approx`, or `NULL`.
 #' @noRd
 suited_groups <- function(model, control, sizes, loss = NULL, slack = 1) {
@@ -101,11 +102,8 @@ suited_groups <- function(model, control, sizes, loss = NULL, slack = 1) {
     return(NULL)
   }
   layout <- group_layout(model)
-  approx <- if (length(layout$sparse) == 0L) {
-    approx_groups(sizes$rank, slack * sizes$loss)
-  } else {
-    approx_effects(if (slack > 1) sizes$block else sizes$rank, slack * sizes$loss)
-  }
+  make <- if (length(layout$sparse) == 0L) approx_groups else approx_effects
+  approx <- make(if (slack > 1) sizes$block else sizes$rank, slack * sizes$loss)
   if (is.null(loss) && layout$sparse_levels > sizes$inducing) { # nothing else could carry them
     return(approx)
   }

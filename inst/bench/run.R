@@ -2,7 +2,7 @@
 # README.md describes the parts, the data and how the peers are set up.
 parts <- c(
   "engine", "accuracy", "peers", "learning", "tables", "families", "families-gpboost", "terms",
-  "spatial", "checks", "study", "exact", "scale", "spgp", "pic", "gplasso"
+  "groups", "spatial", "checks", "study", "exact", "scale", "spgp", "pic", "gplasso"
 )
 arguments <- commandArgs(trailingOnly = TRUE)
 if (length(arguments) < 2 || !all(arguments[-(1:2)] %in% parts)) {

@@ -8,6 +8,8 @@ random_table <- function(n, seed) {
   rows <- toy_responses(n, seed)
   rows$g <- sample(rep_len(c("p", "q", "r", "s"), n))
   rows$f <- ordered(sample(rep_len(1:3, n)))
+  rows[c("id", "other")] <- replicate(2, paste0("n", sample(n %/% 2, n, TRUE)), FALSE)
+  rows[1:5, c("id", "other")] <- rows[6:10, c("id", "other")]
   rows$o <- runif(n, -0.2, 0.2)
   rows$trials <- rpois(n, 3) + 1
   rows$wins <- rbinom(n, rows$trials, plogis(sin(2 * rows$a)))
@@ -44,8 +46,8 @@ random_related <- kernel_table(`rownames<-`(0.6^abs(outer(1:5, 1:5, "-")), lette
 
 # The arguments of a call to `sparse_gp()`, and some `new` rows.
 random_model <- function(seed) {
-  large <- runif(1) < 0.08 # for the default at a low effort, which then learns on a sample
-  rows <- random_table(5 + if (large) 270 else pick(c(8, 20, 35, 60)), seed)
+  large <- runif(1) < 0.12 # for the default at a low effort, which then learns on a sample
+  rows <- random_table(5 + if (large) 330 else pick(c(8, 20, 35, 60)), seed)
   new <- rows[1:5, ]
   rows <- rows[-(1:5), ]
   response <- random_response()
@@ -53,7 +55,8 @@ random_model <- function(seed) {
     1, a, a + b, a + g, a + b + f, s(a) + s(b), s(a) + (1 | g), s(a, by = g), s(a, by = f) + b,
     a + (b || g), (1 | g / f), lonlat(a, b / 2), s(a, kernel = random_custom) + g,
     a + s(g, kernel = random_related),
-    s(a, g, kernel = 2 * random_custom * random_related) + (1 | g)
+    s(a, g, kernel = 2 * random_custom * random_related) + (1 | g), (a | g) + (1 | id),
+    s(a) + (0 + g | id) + (1 | f), s(a, by = id) + (b | g), a + id + other
   ))
   if (runif(1) < 0.2) terms <- call("+", terms, quote(offset(o)))
   na_action <- pick(list(NULL, NULL, na.pass, na.exclude, na.omit))
@@ -105,6 +108,11 @@ random_verbs <- function() {
     decision = function(fit, new) as.double(decide(fit, new, loss_absolute())),
     average = function(fit, new) gp_average(fit, new)[c("fit", "se.fit")],
     prior = function(fit, new) between(diag(kernel_matrix(fit, new)), 0, Inf),
+    effects = function(fit, new) {
+      list(as.data.frame(ranef(fit))[4:5], as.data.frame(VarCorr(fit))$sdcor)
+    },
+    population = function(fit, new) predict(fit, new, se.fit = TRUE, re.form = NA),
+    tests = function(fit, new) known(anova(fit)[names(anova(fit)) != "DenDF"]),
     slopes = function(fit, new) gp_derivatives(fit, new),
     importance = function(fit, new) between(gp_importance(fit), 0, 1),
     added = function(fit, new) predict(add_rows(fit, new), new, se.fit = TRUE),
