@@ -19,6 +19,7 @@ reference:
       - hyperparameters
       - model.frame.sparse_gp
       - confint.sparse_gp
+      - ranef.sparse_gp
       - gp_importance
       - loo_predict
       - simulate.sparse_gp

@@ -24,8 +24,8 @@
 #'
 #' A factor with over 100 levels is read as groups: each level has its own height (`<factor>.sd`).
 #' The levels of one such factor, usually that with the most, also have their own departures from
-#' the joint term. Those of the others have independent slopes about the inputs' means, if they have
-#' enough rows and are not too many.
+#' the joint term, if they average three rows. Those of the others have independent slopes about the
+#' inputs' means, if they have enough rows and are not too many.
 #'
 #' Warps and components are fixed when the model is fitted, and everything that you pass or get
 #' back stays in the units of your data. `print()` says which parts were kept. `start = fit` keeps

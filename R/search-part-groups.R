@@ -42,15 +42,16 @@ with_large_factors <- function(model) {
     return(model)
   }
   # Only one factor's levels can be blocks, within which a curve of their own is cheap.
-  blocked <- choose_grouping(model, factors[many])$column
-  crossed <- many & factors != blocked
+  by <- as.list(tuning$group_terms)
+  blocked <- factors == choose_grouping(model, factors[many])$column &
+    levels * by$rows <= observed_count(model)
+  crossed <- many & !blocked
   effects <- 1L + length(scales$derived$numbers)
-  by <- as.list(tuning$group_slopes)
   affordable <- effects > 1L && effects <= most_random_effects &&
     sum(levels[crossed]) * effects <= by$most
-  sloped <- crossed & affordable & levels * effects * by$rows <= row_count(model)
+  sloped <- crossed & affordable & levels * effects * by$rows <= observed_count(model)
   restructure(model, list(
-    groups = scales$inputs[factors[many]], courses = scales$inputs[blocked],
+    groups = scales$inputs[factors[many]], courses = scales$inputs[factors[blocked]],
     sloped = scales$inputs[factors[sloped]]
   ))
 }

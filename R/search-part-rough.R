@@ -16,7 +16,7 @@ rough_part <- function() {
 
 # The rough part may be slow and large, or take what was noise, or take the smooth part's place.
 rough_starts <- function(model, new) {
-  value <- parameter_values(model$spec)
+  value <- stats::setNames(model$spec$parameters$value, model$spec$parameters$name)
   signal <- value[["signal_sd"]]
   noise <- min(noise_of(model$spec$likelihood), signal)
   start <- function(stretch, rough_sd, smooth = 1, quiet = 1) {

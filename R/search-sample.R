@@ -84,7 +84,7 @@ learning_sample <- function(approx, model, control, sizes) {
 
 # Small blocks of groups are cheap, so more of them can be afforded.
 learning_rows <- function(model, sizes) {
-  if (is.null(model$placement$partition$by_level) && !has_sparse_effects(model)) {
+  if (is.null(model$placement$partition$by_level) || has_sparse_effects(model)) {
     return(sizes$learning)
   }
   width <- point_count(model) + row_count(model) / model$placement$block_count
@@ -102,8 +102,11 @@ suited_groups <- function(model, control, sizes, loss = NULL, slack = 1) {
     return(NULL)
   }
   layout <- group_layout(model)
-  make <- if (length(layout$sparse) == 0L) approx_groups else approx_effects
-  approx <- make(if (slack > 1) sizes$block else sizes$rank, slack * sizes$loss)
+  approx <- if (length(layout$sparse) == 0L) {
+    approx_groups(if (slack > 1) sizes$block else sizes$rank, slack * sizes$loss)
+  } else {
+    approx_effects(if (slack > 1) sizes$block %/% 2L else sizes$rank, slack * sizes$loss)
+  }
   if (is.null(loss) && layout$sparse_levels > sizes$inducing) { # nothing else could carry them
     return(approx)
   }

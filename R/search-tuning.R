@@ -48,7 +48,7 @@ tuning <- list(
   least_gain = 0.002, # a gain for each row that would change no prediction noticeably
   shed_gains = 5, # main effects are shed if they gain fewer of those than this
   group_levels = 100, # a factor with more levels is read as groups
-  group_slopes = c(most = 6000, rows = 5), # effects of crossed groups with slopes; rows for each
+  group_terms = c(most = 6000, rows = 3), # effects of groups with slopes; rows for each, or a curve
   rows_per_loading = 20, # rows that each learned direction's loading needs
   most_directions = 16L, # inputs among which directions are learned
 

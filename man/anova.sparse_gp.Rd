@@ -35,13 +35,19 @@ approximation, and is rough where that approximation is.}
 }
 \value{
 A data frame of class \code{anova}, with \code{Df}, \code{logLik}, \code{AIC} and \code{LOO}, their changes
-\code{dlogLik}, \code{dAIC} and \code{dLOO}, \code{se}, and \verb{Pr(>F)} or \verb{Pr(>Chi)}.
+\code{dlogLik}, \code{dAIC} and \code{dLOO}, \code{se}, and \verb{Pr(>F)} or \verb{Pr(>Chi)}. The tests of one fit have a row
+for each term, with \code{NumDF}, any \code{DenDF}, the statistic and its p-value. The whole fit's \code{Df},
+\code{logLik}, \code{AIC} and \code{LOO} follow in each row, and are not printed.
 }
 \description{
 \code{anova()} compares each fit with the one before it. \code{drop1()} fits again without each term of the
 formula and of the trend in turn, and compares each with the whole model.
 }
 \details{
+Given one fit whose trend has terms, \code{anova()} instead tests each of those terms by Wald's test,
+allowing for all other terms that do not contain it (type II). The test is an F test for a normal
+response, with Satterthwaite's degrees of freedom if there are groups, and otherwise chi-squared.
+
 \code{LOO} is the sum of the rows' log densities when each is predicted from the others, so higher is
 better. It suits any two models, though it holds their hyperparameters fixed. \code{dLOO} is its
 change, with the standard error \code{se} over the rows.

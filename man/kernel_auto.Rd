@@ -37,7 +37,8 @@ least three times, and improve forecasts of the last rows from the others.
 
 A factor with over 100 levels is read as groups: each level has its own height (\verb{<factor>.sd}).
 The levels of one such factor, usually that with the most, also have their own departures from
-the joint term.
+the joint term, if they average three rows. Those of the others have independent slopes about the
+inputs' means, if they have enough rows and are not too many.
 
 Warps and components are fixed when the model is fitted, and everything that you pass or get
 back stays in the units of your data. \code{print()} says which parts were kept. \code{start = fit} keeps

@@ -12,7 +12,9 @@ These terms add to it, under every approximation and family:
 \item \code{s(x)}, \code{s(x, z)}: a smooth function of those inputs. It is a Matern 5/2, or the kernel in
 \verb{kernel =}. Its parameters are \verb{s(x).*}.
 \item \code{s(x, by = f)}: for a factor, ordered or not, a separate function for each level, all equally
-smooth. For a number, a function that multiplies it. Its parameters are \verb{s(x):f.*}.
+smooth. For a number, a function that multiplies it. Its parameters are \verb{s(x):f.*}. If the
+factor has at most eight levels and you name no kernel, the levels' differences in height and
+slope are not shrunk, as in mgcv.
 \item \code{(1 | g)}: a random intercept for each value of \code{g}, whatever its type, with sd \code{g.sd}.
 \item \code{(x | g)}: that, and a random slope with sd \code{g.slope_sd.x}. Their correlation is \code{g.cor.x}.
 The intercept refers to \code{x = 0}, but the fit is the same wherever \code{x} has its zero.

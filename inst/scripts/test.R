@@ -9,9 +9,9 @@ install_leangp(library)
 # This library comes after the build, which must not see it. Workers find it through R_LIBS.
 optional <- Filter(dir.exists, Sys.getenv("LEANGP_TEST_LIBRARY"))
 .libPaths(c(optional, .libPaths()))
-Sys.setenv(R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep))
 .libPaths(c(library, .libPaths()))
-Sys.setenv(NOT_CRAN = "true")
+Sys.setenv(R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep), NOT_CRAN = "true")
+if (!nzchar(Sys.getenv("TESTTHAT_PARALLEL"))) Sys.setenv(TESTTHAT_PARALLEL = "TRUE")
 
 filter <- commandArgs(trailingOnly = TRUE)
 results <- as.data.frame(testthat::test_dir(

@@ -8,6 +8,21 @@
 #include "support/parallel.h"
 
 namespace leangp {
+namespace {
+
+// A narrow panel's products are quicker than passing their results from one core to another.
+bool is_narrow(const Panel& panel) { return panel.width < 96; }
+
+// The rows of a right-hand side are independent.
+template <class Body>
+void for_each_strip(View b, const Body& body) {
+  const Partition strips({0, b.rows()}, b.rows() < 64 ? 1 : 2 * ceil_div(b.rows(), Index{256}));
+  parallel_for(strips.parts(), [&](Index part) {
+    run_alone_if(true, [&] { body(b.middleRows(strips[part].begin, strips[part].size)); });
+  });
+}
+
+}  // namespace
 
 SparseFactor::SparseFactor(std::vector<Panel> panels) : panels_(std::move(panels)) {
   Index size = 0;
@@ -38,18 +53,22 @@ double SparseFactor::factor() {
   double log_det = 0;
   for (Index index = 0; index < static_cast<Index>(panels_.size()); ++index) {
     check_interrupt();
-    const Panel& panel = panels_[index];
-    const Index below = panel.height() - panel.width;
-    Span entries = entries_of(index);
-    cholesky(entries);
-    log_det += log_determinant(entries.topRows(panel.width));
-    Scratch scratch;
-    Span update = scratch.matrix(below, below);
-    multiply_lower(update, full(entries.bottomRows(below)), transposed(entries.bottomRows(below)));
-    visit(panel.rows.data() + panel.width, below,
-          [&](double& entry, Index i, Index j) { entry -= update(i, j); });
+    run_alone_if(is_narrow(panels_[index]), [&] { log_det += factor_panel(index); });
   }
   return log_det;
+}
+
+double SparseFactor::factor_panel(Index index) {
+  const Panel& panel = panels_[index];
+  const Index below = panel.height() - panel.width;
+  Span entries = entries_of(index);
+  cholesky(entries);
+  Scratch scratch;
+  Span update = scratch.matrix(below, below);
+  multiply_lower(update, full(entries.bottomRows(below)), transposed(entries.bottomRows(below)));
+  visit(panel.rows.data() + panel.width, below,
+        [&](double& entry, Index i, Index j) { entry -= update(i, j); });
+  return log_determinant(entries.topRows(panel.width));
 }
 
 // One panel's step of b L^-T, where column_of(place) says which column of b a place has.
@@ -71,12 +90,18 @@ void SparseFactor::eliminate(Index index, View b, const ColumnOf& column_of) con
 }
 
 void SparseFactor::solve_forward(View b) const {
-  for (Index index = 0; index < static_cast<Index>(panels_.size()); ++index) {
-    eliminate(index, b, [](Index place) { return place; });
-  }
+  for_each_strip(b, [&](View strip) {
+    for (Index index = 0; index < static_cast<Index>(panels_.size()); ++index) {
+      eliminate(index, strip, [](Index place) { return place; });
+    }
+  });
 }
 
 void SparseFactor::solve_backward(View b) const {
+  for_each_strip(b, [&](View strip) { substitute_back(strip); });
+}
+
+void SparseFactor::substitute_back(View b) const {
   for (auto index = static_cast<Index>(panels_.size()) - 1; index >= 0; --index) {
     check_interrupt();
     const Panel& panel = panels_[index];
@@ -124,32 +149,38 @@ Matrix SparseFactor::whiten(const std::vector<SparseVector>& vectors) const {
   for (Index j = 0; j < out.rows(); ++j) {
     for (const auto& [place, value] : vectors[j]) out(j, column_of(place)) += value;
   }
-  for (const auto& [index, first] : firsts) eliminate(index, out, column_of);
+  for_each_strip(out, [&](View strip) {
+    for (const auto& reached : firsts) eliminate(reached.first, strip, column_of);
+  });
   return out;
 }
 
-// With Y = L_21 L_11^-1, the inverse has Z_21 = -Z_22 Y and Z_11 = L_11^-T L_11^-1 - Y' Z_21.
 void SparseFactor::invert() {
   for (auto index = static_cast<Index>(panels_.size()) - 1; index >= 0; --index) {
     check_interrupt();
-    const Panel& panel = panels_[index];
-    const Index below = panel.height() - panel.width;
-    Span entries = entries_of(index);
-    View top = entries.topRows(panel.width);
-    Scratch scratch;
-    Span root = scratch.matrix(panel.width, panel.width);
-    invert_transposed(root, top);
-    multiply_lower(top, upper(root), transposed(upper(root)));
-    if (below == 0) continue;
-    Span later = scratch.matrix(below, below);
-    Span y = scratch.matrix(below, panel.width);
-    visit(panel.rows.data() + panel.width, below,
-          [&](double entry, Index i, Index j) { later(i, j) = entry; });
-    mirror_lower(later);
-    multiply(y, full(entries.bottomRows(below)), transposed(upper(root)));
-    multiply(entries.bottomRows(below), full(later), full(y), -1);
-    multiply_lower(top, transposed(y), full(entries.bottomRows(below)), -1, 1);
+    run_alone_if(is_narrow(panels_[index]), [&] { invert_panel(index); });
   }
+}
+
+// With Y = L_21 L_11^-1, the inverse has Z_21 = -Z_22 Y and Z_11 = L_11^-T L_11^-1 - Y' Z_21.
+void SparseFactor::invert_panel(Index index) {
+  const Panel& panel = panels_[index];
+  const Index below = panel.height() - panel.width;
+  Span entries = entries_of(index);
+  View top = entries.topRows(panel.width);
+  Scratch scratch;
+  Span root = scratch.matrix(panel.width, panel.width);
+  invert_transposed(root, top);
+  multiply_lower(top, upper(root), transposed(upper(root)));
+  if (below == 0) return;
+  Span later = scratch.matrix(below, below);
+  Span y = scratch.matrix(below, panel.width);
+  visit(panel.rows.data() + panel.width, below,
+        [&](double entry, Index i, Index j) { later(i, j) = entry; });
+  mirror_lower(later);
+  multiply(y, full(entries.bottomRows(below)), transposed(upper(root)));
+  multiply(entries.bottomRows(below), full(later), full(y), -1);
+  multiply_lower(top, transposed(y), full(entries.bottomRows(below)), -1, 1);
 }
 
 }  // namespace leangp

@@ -64,6 +64,9 @@ class SparseFactor {
   Span entries_of(Index panel);
   ConstSpan entries_of(Index panel) const;
 
+  double factor_panel(Index index);
+  void invert_panel(Index index);
+  void substitute_back(View b) const;
   template <class ColumnOf>
   void eliminate(Index index, View b, const ColumnOf& column_of) const;
 

@@ -94,6 +94,11 @@ void with_threads(int threads, const std::function<void()>& poll,
   work();
 }
 
+void run_alone_if(bool alone, const std::function<void()>& work) {
+  const StateGuard guard({alone ? 1 : state.threads, state.poll, state.cancelled, state.last_poll});
+  work();
+}
+
 int available_threads() { return state.threads; }
 
 void check_interrupt() {

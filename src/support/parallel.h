@@ -16,6 +16,9 @@ namespace leangp {
 void with_threads(int threads, const std::function<void()>& poll,
                   const std::function<void()>& work);
 
+// Runs `work` with no more than this thread, if `alone`.
+void run_alone_if(bool alone, const std::function<void()>& work);
+
 // How many threads a loop started here would get: one inside another parallel loop.
 int available_threads();
 

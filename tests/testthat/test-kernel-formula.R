@@ -2,7 +2,7 @@ data <- transform(toy_data(), g = rep(1:6, 10), f = factor(rep(c("u", "v"), each
 new <- transform(toy_data(6, seed = 2), g = 6:1, f = c("u", "v"))
 
 formula <- y ~ s(a, kernel = kernel_se(0.9, 1.3)) + s(b, by = f, kernel = kernel_se(14, 0.5)) +
-  (a | g)
+  (a || g)
 
 test_that("terms and groups add, as their formulas say, and a new level is the population", {
   fit <- sparse_gp(formula, data, noise_sd = 0.3, learn = character())
@@ -25,10 +25,10 @@ test_that("terms and groups add, as their formulas say, and a new level is the p
 
 test_that("mixed models agree with lme4", {
   skip_if_not_installed("lme4")
-  fit <- sparse_gp(Reaction ~ (Days | Subject), lme4::sleepstudy, trend = ~Days)
+  fit <- sparse_gp(Reaction ~ (Days || Subject), lme4::sleepstudy, trend = ~Days)
   mixed <- lme4::lmer(Reaction ~ Days + (Days || Subject), lme4::sleepstudy)
   expect_equal(
-    hyperparameters(fit), as.data.frame(lme4::VarCorr(mixed))$sdcor, tolerance = 0.05,
+    hyperparameters(fit), as.data.frame(lme4::VarCorr(mixed))$sdcor, tolerance = 1e-3,
     ignore_attr = TRUE
   )
   expect_equal(fitted(fit), unname(fitted(mixed)), tolerance = 1e-3)
@@ -39,4 +39,17 @@ test_that("mixed models agree with lme4", {
   expect_equal(
     hyperparameters(fit)[["herd.sd"]], lme4::getME(mixed, "theta")[[1]], tolerance = 0.03
   )
+})
+
+test_that("a difference between a few treatments is not shrunk away", {
+  skip_if_not_installed("emmeans")
+  gap <- function(fit) {
+    means <- suppressMessages(emmeans::emmeans(fit, "Diet", at = list(Time = 21)))
+    unlist(summary(pairs(means))[2, c("estimate", "SE")])
+  }
+  growth <- sparse_gp(weight ~ s(Time) + s(Time, by = Diet) + (Time | Chick), ChickWeight)
+  fixed <- update(growth, trend = ~ Time * Diet)
+  expect_lt(gap(growth)[[1]], -90)
+  expect_within(gap(growth), gap(fixed), 0.05)
+  expect_lt(sqrt(vcov(fixed)["Time:Diet3", "Time:Diet3"]), 3)
 })
