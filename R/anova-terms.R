@@ -34,8 +34,9 @@ test_terms <- function(fit, test, whole) {
     list(NumDF = count, Chisq = count * found[3L, ], "Pr(>Chisq)" = chance)
   }
   if (test == "none") table[[length(table)]] <- NULL
+  table <- c(table, whole[whole_fit_columns])
   structure(
-    data.frame(table, as.list(whole[whole_fit_columns]), row.names = names(members)[tested], check.names = FALSE),
+    data.frame(table, row.names = names(members)[tested], check.names = FALSE),
     heading = "Wald tests of the trend's terms (type II)\n",
     class = c("gp_anova", "anova", "data.frame")
   )

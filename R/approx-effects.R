@@ -37,7 +37,8 @@ place_residual.approx_effects <- function(approx, model, control) {
   model <- placing(
     model,
     labels = labels, block_count = max(labels), effect_levels = effect_levels(model, x),
-    effect_places = NULL, partition = if (!is.null(column)) list(column = column, by_level = by_level)
+    effect_places = NULL,
+    partition = if (!is.null(column)) list(column = column, by_level = by_level)
   )
   found <- call_core(core_order_effects(core_model(model)))
   size <- length(found$places)

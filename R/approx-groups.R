@@ -40,8 +40,8 @@ largest_level <- function(n) max(128, sqrt(n))
 
 #' Decide which groups are blocks, and which effects go in a sparse factor
 #' @return A list: the numbers of the `sparse` effects among `kernel_effects()`, and how many
-#'   `sparse_levels` those have; if their blocks are levels too, the `grouping` and its `column`; and
-#'   whether the kernel has `only_groups`.
+#'   `sparse_levels` those have; if their blocks are levels too, the `grouping` and its `column`;
+#'   and whether the kernel has `only_groups`.
 #' @noRd
 group_layout <- function(model) {
   terms <- summands(model$spec$kernel)

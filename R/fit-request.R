@@ -84,6 +84,7 @@ make_model <- function(likelihood, request, frame) {
     new_search(kernel$open && any(read$scales$bare), learn$pilot)
   )
   model <- learning(start_likelihood(likelihood, model, noise, start), learn$learn)
+  if (is.null(start) && !"kernel" %in% unlist(learn)) model <- with_independent_effects(model)
   check_named_start(start, model, learn)
   check_custom(model$spec$kernel, frame$x)
   if (prior == "flat" && likelihood$conjugate && length(learn$learn) > 0L) {

@@ -36,7 +36,9 @@ translate_smooth <- function(call, data, env) {
     },
     cc = ,
     cp = if (length(inputs) == 1L && is.numeric(values[[1L]])) cyclic_smooth(plain, values[[1L]]),
-    sos = if (length(inputs) == 2L) as.call(c(quote(s), as.call(c(quote(lonlat), rev(inputs))), own))
+    sos = if (length(inputs) == 2L) {
+      as.call(c(quote(s), as.call(c(quote(lonlat), rev(inputs))), own))
+    }
   )
   found %||% abort(
     "formula", "`", deparse1(call), "` has no plain meaning here. Write `", deparse1(plain), "` ",

@@ -14,8 +14,8 @@
 #'   The intercept refers to `x = 0`, but the fit is the same wherever `x` has its zero.
 #' * `(x || g)`: an intercept and slope that are independent at `x = 0`, which suits only a
 #'   predictor whose zero means something. `(0 + x | g)` is the slope alone.
-#' * `(0 + f | g)`, `(f | g)`: for an unordered factor, correlated effects for each of its levels, or
-#'   an intercept and differences from its first level.
+#' * `(0 + f | g)`, `(f | g)`: for an unordered factor, correlated effects for each of its levels,
+#'   or an intercept and differences from its first level.
 #' * `(1 | a/b)`, `(1 | a:b)`: groups `b` within `a`, with and without `a` itself.
 #'
 #' `s()` is read by leangp and never called, so it does not matter whether mgcv is attached. A

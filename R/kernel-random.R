@@ -1,8 +1,8 @@
 # A group's correlated intercept and slopes, for src/kernels/random_effects.h.
 #
 # The table of parameters describes them about the predictors' means, so that a fit does not depend
-# on where a predictor has its zero. It has their sds, and then an angle for each pair, whose tanh is
-# a partial correlation. Users see sds and correlations about zero, under the same names.
+# on where a predictor has its zero. It has their sds, and then an angle for each pair, whose tanh
+# is a partial correlation. Users see sds and correlations about zero, under the same names.
 
 most_random_effects <- 20L
 
@@ -142,7 +142,7 @@ join_terms <- function(terms, type = "sum") {
 }
 
 #' A summand as groups' intercepts or slopes, if that is what it is
-#' @return `NULL`, or a random term that also has its `groups`, the columns that it is multiplied by.
+#' @return `NULL`, or a random term that also has its `groups`: the columns of its factors.
 #' @noRd
 as_effect <- function(summand) {
   factors <- kernel_terms(summand)

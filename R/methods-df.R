@@ -68,10 +68,13 @@ variance_model <- function(fit) {
 #' @param dfargs List from `covariance_slopes()`.
 #' @noRd
 contrast_df <- function(k, dfargs) {
+  if (length(dfargs$slopes) == 0L) {
+    return(dfargs$most)
+  }
   used <- k != 0
   variance <- function(matrix) sum(k[used] * (matrix[used, used, drop = FALSE] %*% k[used]))
   df <- 2 * variance(dfargs$covariance)^2 / sum(vapply(dfargs$slopes, variance, 0)^2)
-  if (length(dfargs$slopes) == 0L || is.na(df)) dfargs$most else min(max(df, 1), dfargs$most)
+  if (is.na(df)) dfargs$most else min(max(df, 1), dfargs$most)
 }
 
 #' The degrees of freedom of each of a fit's trend coefficients

@@ -31,7 +31,7 @@ ranef.sparse_gp <- function(object, condVar = TRUE, ...) { # nolint: object_name
   check_unused(...)
   fit <- check_one_latent(object, "set of effects.")
   effects <- described_effects(fit)
-  found <- predict_effects(fit, effects, check_flag(condVar))
+  found <- with_factor_cache(predict_effects(fit, effects, check_flag(condVar)))
   structure(found, class = "gp_ranef")
 }
 
@@ -131,7 +131,9 @@ as.data.frame.gp_ranef <- function(x, ...) {
       condval = unlist(table, use.names = FALSE)
     )
     variances <- attr(table, "postVar")
-    if (!is.null(variances)) long$condsd <- sqrt(c(t(apply(variances, 3L, function(one) diag(cbind(one))))))
+    long$condsd <- unlist(lapply(seq_along(table)[!is.null(variances)], function(k) {
+      sqrt(variances[k, k, ])
+    }))
     long
   }, x, names(x)))))
 }

@@ -111,3 +111,13 @@ is_kernel_sd <- function(spec) {
   }
   seq_along(role) %in% sds(spec$kernel)
 }
+
+#' A model whose correlated effects are independent where each predictor is zero
+#'
+#' That is for correlations that are neither learned nor given.
+#' @noRd
+with_independent_effects <- function(model) {
+  table <- model$spec$parameters
+  values <- centred_values(model$spec$kernel, stats::setNames(table$value, table$name), table$name)
+  set_values(model, values)
+}

@@ -31,11 +31,8 @@ predict_effects <- function(fit, effects, variances) {
     }
     means <- lapply(seq_along(columns), at, "mean")
     table <- as_frame(stats::setNames(means, join_field(effects[own], "names")), length(levels))
-    structure(
-      table,
-      row.names = names(levels),
-      postVar = if (variances) with_factor_cache(level_covariances(at, length(columns), length(levels)))
-    )
+    covariances <- if (variances) level_covariances(at, length(columns), length(levels))
+    structure(table, row.names = names(levels), postVar = covariances)
   })
 }
 
@@ -43,7 +40,10 @@ effect_by_gates <- function(term, gates) {
   constants <- effect_constants(term)
   constants[c("kind", "gate"), ] <- rbind(-1, gates)
   levels <- lapply(term$groups, function(column) {
-    list(type = "levels", columns = column, categorical = TRUE, values = 1, constants = 0, grouping = TRUE)
+    list(
+      type = "levels", columns = column, categorical = TRUE, values = 1, constants = 0,
+      grouping = TRUE
+    )
   })
   term[c("constants", "grouping")] <- list(c(constants), FALSE)
   join_terms(c(list(term), levels), "product")
@@ -60,7 +60,8 @@ effect_multipliers <- function(term, x) {
 level_rows <- function(blueprint, x, columns) {
   codes <- x[, columns, drop = FALSE]
   rows <- which(!duplicated(find_repeats(codes) %||% seq_len(nrow(x))))
-  factors <- Map(decode_column, asplit(codes[rows, , drop = FALSE], 2L), input_types(blueprint)[columns])
+  types <- input_types(blueprint)[columns]
+  factors <- Map(decode_column, asplit(codes[rows, , drop = FALSE], 2L), types)
   keys <- lapply(factors, function(labels) { # numbers that were read as labels sort as numbers
     numbers <- suppressWarnings(as.double(as.character(labels)))
     if (anyNA(numbers) || is.unsorted(levels(labels))) labels else numbers
@@ -74,7 +75,8 @@ level_covariances <- function(at, count, levels) {
   for (k in seq_len(count)) {
     found[k, k, ] <- at(k, "variance")
     for (j in seq_len(k - 1L)) {
-      found[j, k, ] <- found[k, j, ] <- (at(c(j, k), "variance") - found[j, j, ] - found[k, k, ]) / 2
+      both <- at(c(j, k), "variance")
+      found[j, k, ] <- found[k, j, ] <- (both - found[j, j, ] - found[k, k, ]) / 2
     }
   }
   found
@@ -111,8 +113,8 @@ dropped_groups <- function(fit, form) {
     length(labels(asked)) == length(asked) && all(labels(fit$blueprint$specials) %in% labels(asked))
   if (!whole) {
     abort(
-      "unsupported", "`re.form` must list whole groupings of the fit, each with all its slopes and ",
-      "with any grouping in which it is nested. Or add up the columns of `type = \"terms\"`."
+      "unsupported", "`re.form` must list whole groupings of the fit, each with all its slopes ",
+      "and with any grouping in which it is nested. Or add up the columns of `type = \"terms\"`."
     )
   }
   dropped
@@ -139,9 +141,12 @@ without_groups <- function(fit, newdata, columns) {
   used <- input_owners(blueprint)[blueprint$inputs %in% setdiff(used, blueprint$inputs[columns])]
   needed <- predictor_variables(blueprint, c(used, blueprint$trend_labels, blueprint$offsets))
   idle <- setdiff(predictor_variables(blueprint), needed)
-  if (!is.data.frame(newdata)) newdata <- as.data.frame(table_columns(newdata, "newdata"), optional = TRUE)
-  first <- list(x = take_rows(fit$data$x, 1L), variables = lapply(fit$data$variables, take_rows, 1L))
-  first <- decode_variables(blueprint, first)
+  if (!is.data.frame(newdata)) {
+    given <- table_columns(newdata, "newdata")
+    newdata <- as_frame(given, NROW(given[[1L]]))
+  }
+  variables <- lapply(fit$data$variables, take_rows, 1L)
+  first <- decode_variables(blueprint, list(x = take_rows(fit$data$x, 1L), variables = variables))
   newdata[idle] <- lapply(first[idle], take_rows, rep(1L, nrow(newdata)))
   list(fit = fit, newdata = newdata)
 }

@@ -1,5 +1,5 @@
 # Factors with many levels, each read as groups. Every level has its own height. The levels of the
-# factors in `courses` also have their own curves, and those of the factors in `sloped` their slopes.
+# factors in `courses` also have their own curves, and those in `sloped` their own slopes.
 groups_part <- function() {
   new_part(
     present = function(node) length(node$groups) > 0L,

@@ -20,8 +20,8 @@ slope are not shrunk, as in mgcv.
 The intercept refers to \code{x = 0}, but the fit is the same wherever \code{x} has its zero.
 \item \code{(x || g)}: an intercept and slope that are independent at \code{x = 0}, which suits only a
 predictor whose zero means something. \code{(0 + x | g)} is the slope alone.
-\item \code{(0 + f | g)}, \code{(f | g)}: for an unordered factor, correlated effects for each of its levels, or
-an intercept and differences from its first level.
+\item \code{(0 + f | g)}, \code{(f | g)}: for an unordered factor, correlated effects for each of its levels,
+or an intercept and differences from its first level.
 \item \code{(1 | a/b)}, \code{(1 | a:b)}: groups \code{b} within \code{a}, with and without \code{a} itself.
 }
 

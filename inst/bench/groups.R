@@ -63,12 +63,12 @@ write_table("groups-scale", stack_rows(c(2.5e5, 1e6), function(n) {
 }))
 
 write_table("groups-coverage", stack_rows(c(4, 6, 10), function(count) {
-  set.seed(count)
   g <- gl(count, 17)
   treated <- rep_len(0:1, count)[g]
-  covers <- replicate(400, {
+  covers <- parallel::mclapply(1:400, mc.cores = threads, function(seed) {
+    set.seed(seed)
     rows <- data.frame(g, treated, y = stats::rnorm(count)[g] + stats::rnorm(length(g)))
     prod(confint(quietly(sparse_gp(y ~ (1 | g), rows, trend = ~treated)), "treated")) < 0
   })
-  data.frame(groups = count, coverage = mean(covers))
+  data.frame(groups = count, coverage = mean(unlist(covers)))
 }))
