@@ -34,6 +34,10 @@ evaluate_pseudo <- function(model, control) {
       report <- add_all(ask("judge"))
       replace(report, "value", report$value + value)
     })
+    # `bounded_exp()` keeps a search that has run away finite, though it never comes back.
+    if (!isTRUE(report$value < 1e50)) {
+      abort("singular", "The model cannot be solved: its likelihood overflows.")
+    }
     list(
       value = report$value, vague = report$vague, own = report$gradient, ask = ask,
       restart = if (!with_workers(source)) ask("restart")[[1L]],

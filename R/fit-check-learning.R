@@ -14,7 +14,8 @@ judge_signal <- function(evidence) {
   # The variance of a sample of shards is too rough for this.
   applies <- holds_rows(fit) && fit$n >= 10L && learns_noise(fit$model$spec) &&
     any(table$free & table$group == "kernel")
-  if (applies) judge_against_noise(fit)
+  # A mixed model whose variances are near zero has simply found no effects of its groups.
+  if (applies && !is_mixed(fit$model)) judge_against_noise(fit)
 }
 
 judge_against_noise <- function(fit) {

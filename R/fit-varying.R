@@ -19,7 +19,10 @@ fit_likelihood.likelihood_varying <- function(likelihood, request, frame) {
       noise_sd = NULL, learn = NULL, start = dispersion$fit, prior = "weak", control = control,
       family = gamma_family()
     )
-    noise <- quietly(fit_request(asked, replace(request$noise_frame, names(squares), squares)))
+    squares <- replace(request$noise_frame, names(squares), squares)
+    # The last round's values may be far too sure for these residuals.
+    noise <- quietly(unless_singular(fit_request(asked, squares))) %||%
+      quietly(fit_request(revise(asked, start = NULL), squares))
     variance <- as.vector(predict(noise))
     before <- relative
     relative <<- bounded_variance(variance, mean(variance))

@@ -12,3 +12,7 @@ test_that("the noise sd and the intervals follow the data", {
     ignore_attr = TRUE
   )
 })
+
+test_that("a round whose start overflows is fitted afresh", {
+  expect_length(random_faults(1197), 0)
+})
