@@ -142,8 +142,9 @@ Matrix account_for_effects(const GroupResidual& residual, const std::vector<Spar
   const Matrix& explained = residual.explained();
   parallel_for(phi.cols(), [&](Index j) {
     for (const auto& [place, value] : left[j]) {
-      if (place < explained.cols())
+      if (place < explained.cols()) {
         combine(phi.col(j), 1, phi.col(j), -value, explained.col(place));
+      }
     }
   });
   return residual.factor().whiten(left);

@@ -323,8 +323,9 @@ MeanWeights GroupResidual::mean_weights(const Posterior& posterior) const {
       pack.invert(precision);
       subtract_effects(pack, rest);
       dot_columns(residual, rest, posterior.w);
-      for (Index j = 0; j < pack.size(); ++j)
+      for (Index j = 0; j < pack.size(); ++j) {
         out.rows[pack.rows[j]] = dot(precision.col(j), residual);
+      }
     });
   });
   return out;

@@ -79,8 +79,9 @@ class Coregion final : public Kernel {
   void pull_back_covariance(const ConstView& adjoint, double* parameters) const {
     const auto by_root = [&](Index i, Index k) {
       double sum = 0;
-      for (Index j = k; j < levels_; ++j)
+      for (Index j = k; j < levels_; ++j) {
         sum += (adjoint(i, j) + adjoint(j, i)) * root_.root()(j, k);
+      }
       return sum;
     };
     root_.pull_back(by_root, parameters);

@@ -138,8 +138,9 @@ Matrix SparseFactor::whiten(const std::vector<SparseVector>& vectors) const {
     }
   }
   Index columns = 0;
-  for (auto& [index, first] : firsts)
+  for (auto& [index, first] : firsts) {
     first = std::exchange(columns, columns + panels_[index].width);
+  }
   for (auto& [place, column] : beyond) column = columns++;
   const auto column_of = [&](Index place) {
     if (place >= size) return beyond.at(place);

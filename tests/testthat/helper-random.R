@@ -38,11 +38,14 @@ any_approx <- function() {
   ))
 }
 
-random_custom <- kernel_custom(
+# These are made at their first use, since the linter reads this file without the compiled core.
+delayedAssign("random_custom", kernel_custom(
   function(a, b, p) p[["sd"]]^2 * exp(-abs(outer(a[, 1], b[, 1], "-")) / p[["range"]]),
   c(sd = 1, range = 2)
+))
+delayedAssign(
+  "random_related", kernel_table(`rownames<-`(0.6^abs(outer(1:5, 1:5, "-")), letters[16:20]))
 )
-random_related <- kernel_table(`rownames<-`(0.6^abs(outer(1:5, 1:5, "-")), letters[16:20]))
 
 # The arguments of a call to `sparse_gp()`, and some `new` rows.
 random_model <- function(seed) {
