@@ -31,10 +31,11 @@ new_verdict <- function(value, fails, ..., kind = NULL, signal = warn) {
 new_evidence <- function(fit, learned = length(fit$learned) > 0L) {
   likelihood <- likelihood_of(fit)
   fit$data <- training_data(fit, sample = TRUE)
-  assign("data", fit$data)
+  evidence <- environment()
+  evidence$data <- fit$data
   delayedAssign("left", left_out_sample(fit))
   delayedAssign("errors", left_out_errors(likelihood, left))
-  environment()
+  evidence
 }
 
 #' @param checks Named list of checks.

@@ -2,7 +2,8 @@ crossed_rows <- function(n, seed = 1) {
   withr::with_seed(seed, {
     rows <- data.frame(x = runif(n), g = sample(n / 6, n, TRUE), h = sample(20, n, TRUE))
     rows[c("f", "w")] <- list(sample(c("a", "b", "c"), n, TRUE), runif(n, 0.5, 2))
-    link <- with(rows, sin(6 * x) + rnorm(n)[g] * (1 + sin(9 * x * g) / 2) + rnorm(20)[h] * (1 + x))
+    link <- sin(6 * rows$x) + rnorm(n)[rows$g] * (1 + sin(9 * rows$x * rows$g) / 2) +
+      rnorm(20)[rows$h] * (1 + rows$x)
     transform(rows, y = link + rnorm(n, sd = 0.3), count = rpois(n, exp(link / 2)))
   })
 }
