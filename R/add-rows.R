@@ -44,12 +44,16 @@ observed_table <- function(fit, newdata, weights) {
   likelihood <- likelihood_of(fit)
   new <- encode_new(fit$blueprint, newdata, response = TRUE)
   weights <- noise_weights(likelihood, fit, newdata, check_weights(weights, new$n))
-  usable <- new$complete & !is.na(weights %||% 1) & (weights %||% 1) > 0
-  kept <- usable[new$complete]
-  observe_rows(likelihood, blueprint = fit$blueprint, c(take_data(new, kept), list(
-    weights = weights[usable], variables = lapply(new$variables, take_rows, kept), usable = usable,
-    rows = which(usable)
-  )))
+  zero <- encode_zero_rows(fit, newdata)
+  usable <- new$complete & (zero$complete %||% TRUE) & !is.na(weights %||% 1) & (weights %||% 1) > 0
+  used <- function(rows) {
+    kept <- usable[rows$complete]
+    c(take_data(rows, kept), list(variables = lapply(rows$variables, take_rows, kept)))
+  }
+  new <- c(used(new), list(weights = weights[usable], usable = usable, rows = which(usable)))
+  if (!is.null(zero)) new$zero <- used(zero)
+  if (varies(likelihood)) new$relative <- relative_noise_at(fit, newdata)[usable]
+  observe_rows(likelihood, new, fit$blueprint)
 }
 
 #' Solve a fit for its rows and some `new` ones, from `observed_table()`

@@ -103,6 +103,8 @@ reduced_calls <- function(fit) {
   whole <- fit$call
   whole$offset <- NULL # it is in the formula
   whole$subset <- training_data(fit)$rows
+  likelihood <- likelihood_of(fit) # which `family = "auto"` must not choose again
+  whole$family <- if (!is_normal(likelihood)) likelihood[["asked"]] %||% whole$family
   chosen <- fit$model$placement$subset
   if (!is.null(chosen)) whole$approx <- approx_subset(rows = whole$subset[chosen])
   reduced <- function(rhs, trend, dropped) {
@@ -146,7 +148,7 @@ compare_fits <- function(fits, against, heading, test, penalty = 2) {
   copies <- vapply(fits, training_copies, numeric(length(known)))[known, , drop = FALSE]
   changes <- densities - densities[, against, drop = FALSE]
   table <- data.frame(
-    Df = vapply(fits, `[[`, 0, "df"), logLik = vapply(fits, `[[`, 0, "log_lik"),
+    Df = vapply(fits, `[[`, 0, "df"), logLik = vapply(fits, logLik, 0),
     AIC = vapply(fits, stats::AIC, 0, k = penalty), LOO = colSums(copies * densities),
     row.names = names(fits)
   )
@@ -165,7 +167,7 @@ compare_fits <- function(fits, against, heading, test, penalty = 2) {
 check_same_rows <- function(first, second) {
   seen <- function(fit) {
     data <- training_data(fit)
-    list(as.double(data$rows), data$y, fit$model$placement$subset)
+    list(as.double(data$rows), unmarked(data$y), fit$model$placement$subset)
   }
   if (!isTRUE(all.equal(seen(first), seen(second), tolerance = 1e-12))) {
     abort(
@@ -173,7 +175,13 @@ check_same_rows <- function(first, second) {
       "compared. If missing values differ, give all the same `subset`."
     )
   }
-  if (likelihood_of(first)$discrete != likelihood_of(second)$discrete) {
+  measure <- function(fit) {
+    likelihood <- likelihood_of(fit)
+    y <- training_data(fit)$y
+    limits <- limits_of(if (is_censored(fit$blueprint)) y else unmarked(y))
+    likelihood$discrete | (has_atom(likelihood) & y == 0) | limits$lower < limits$upper
+  }
+  if (any(measure(first) != measure(second))) {
     abort("data", "One fit gives probabilities and another densities. Use `compare_approx()`.")
   }
 }
@@ -186,7 +194,8 @@ trend_test <- function(first, second, test) {
   rest_of <- function(fit) {
     list(
       fit$blueprint$inputs, fit$blueprint$specials, format(fit$model$spec$kernel$source),
-      likelihood_of(fit)[c("name", "link")], training_data(fit)[c("offset", "weights")],
+      likelihood_of(fit)[c("label", "link")], power_of(likelihood_of(fit)),
+      training_data(fit)[c("offset", "weights")],
       if (test == "Chisq") list(format(fit$approx), fit$df - ncol(fit$data$h))
     )
   }
@@ -202,7 +211,7 @@ trend_test <- function(first, second, test) {
     return(NA_real_)
   }
   if (test == "Chisq") {
-    return(stats::pchisq(2 * (fits[[2L]]$log_lik - fits[[1L]]$log_lik), extra, lower.tail = FALSE))
+    return(stats::pchisq(2 * c(logLik(fits[[2L]]) - logLik(fits[[1L]])), extra, lower.tail = FALSE))
   }
   lacking <- eigen(crossprod(overlap), symmetric = TRUE)$vectors[, nrow(overlap) + seq_len(extra)]
   larger <- fits[[2L]]

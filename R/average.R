@@ -18,7 +18,8 @@
 #'   group are left out. Like `weights`, it may be computed from the columns or layers of `new`, or
 #'   be a raster on the same grid.
 #' @param ... Beside a raster, values of variables that are the same in every cell.
-#' @return A data frame with a row for each group: its columns of `by`, then `fit` and `se.fit`.
+#' @return A data frame with a row for each group: its columns of `by`, then `fit` and `se.fit`. A
+#'   multinomial fit has those rows for each `class`.
 #' @references Cressie, N. (1993) *Statistics for Spatial Data*. Wiley.
 #' @examples
 #' fit <- sparse_gp(depth ~ lonlat(long, lat), quakes[1:300, ])
@@ -36,8 +37,13 @@ average_table <- function(fit, new, asked, env) UseMethod("average_table")
 
 #' @export
 average_table.default <- function(fit, new, asked, env) {
-  fit <- check_one_latent(fit, "latent function.")
-  average_region(fit, read_region(fit, new, asked, env))
+  fit <- check_fit(fit)
+  found <- lapply(latent_fits(fit), average_region, read_region(fit, new, asked, env))
+  if (length(found) == 1L) {
+    return(found[[1L]])
+  }
+  levels <- likelihood_of(fit)$levels
+  cbind(class = factor(rep(levels, each = nrow(found[[1L]])), levels), do.call(rbind, found))
 }
 
 #' The rows to average

@@ -3,7 +3,8 @@
 wants_exact <- function(study, split, shared = study$all_shared) {
   arguments <- study$arguments
   normal <- !is_labels(study_response(study, arguments$data)) &&
-    (suppressMessages(as_likelihood(arguments[["family"]]))$conjugate %||% TRUE)
+    !inherits(study_response(study, arguments$data), "Surv") &&
+    suppressMessages(as_likelihood(arguments[["family"]]))$conjugate
   most <- if (!normal) 1000 else if (shared) 12000 else 4000
   study$exact %||% (length(split$train) <= most)
 }

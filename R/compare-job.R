@@ -76,7 +76,7 @@ check_shared <- function(split) {
 #' @param rows List from `scored_rows()`.
 #' @noRd
 predictive_summary <- function(likelihood, rows) {
-  if (likelihood$conjugate) {
+  if (is_normal(likelihood)) {
     return(list(mean = rows$latent$mean, sd = density_sd(likelihood, rows$weights, rows$latent)))
   }
   expected <- expected_response(likelihood, rows$latent)$mean

@@ -108,5 +108,5 @@ usual_score <- function(study) if (is.null(study[["brier"]])) "rmse" else "nlpd"
 #' A score turned so that less is better
 #' @noRd
 as_loss <- function(values, score, level = 0.95) {
-  switch(score, coverage = abs(values - level), log_lik = -values, values)
+  switch(score, coverage = abs(values - level), log_lik = , concordance = -values, values)
 }

@@ -8,6 +8,8 @@ run_rival <- function(study, entry, split) {
   test <- test_table(study, split)
   y <- study_response(study, test)
   seen <- study_response(study, train)
+  censored <- inherits(y, "Surv")
+  if (censored) y <- seen <- numeric(nrow(test)) # only its `log_density` can score a rival
   takes <- argument_names(entry$rival)
   given <- list()
   if (!is.null(entry[["m"]])) given[[c(intersect(c("m", "size"), takes), "m")[[1L]]]] <- entry$m
@@ -35,6 +37,7 @@ run_rival <- function(study, entry, split) {
     scores <- row_scores(y[known], columns$mean, sd, study$level, stats::na.omit(seen))
   }
   densities <- per_test_row(found[["log_density"]], "log_density", nrow(test))
+  if (censored) scores[] <- NA
   if (!is.null(densities)) scores[, "nlpd"] <- -densities[known]
   list(
     scores = scores, predictions = predictions_at(study, split, known, columns), fit_time = time,

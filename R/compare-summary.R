@@ -47,7 +47,7 @@ summary.gp_comparison <- function(object, score = "rmse", reference = NULL, ...)
   if (length(score) == 0L) reject("score", "the name of a score", score)
   scores <- unname(vapply(score, check_choice, "", study_scores(study), "score"))
   score <- scores[[1L]]
-  first <- c(score_names, class_score_names, "exact_distance", "fit_time", "predict_time", "size")
+  first <- c(score_names, special_score_names, "exact_distance", "fit_time", "predict_time", "size")
   first <- intersect(first, names(study))
   means <- entry_means(study, union(first, study_scores(study)))
   level <- attr(object, "design")$study$level %||% 0.95
@@ -164,7 +164,8 @@ plus_minus <- function(mean, se, digits) {
 score_label <- function(scores) {
   labels <- c(
     stats::setNames(toupper(score_names), score_names)[1:5],
-    coverage = "Coverage", brier = "Brier score", error = "Error rate", kl_exact = "KL from exact",
+    coverage = "Coverage", brier = "Brier score", error = "Error rate",
+    concordance = "Concordance", kl_exact = "KL from exact",
     rmse_exact = "RMSE from exact", fit_time = "Seconds to fit", log_lik = "Log likelihood",
     predict_time = "Seconds to predict", pilot_time = "Seconds for the pilot"
   )

@@ -10,7 +10,7 @@ list_names <- c("hyperparameters", "row_scores", "predictions")
 blank_row <- function() {
   numbers <- function(names) as.list(stats::setNames(rep(NA_real_, length(names)), names))
   c(
-    numbers(c("size", score_names, class_score_names)),
+    numbers(c("size", score_names, special_score_names)),
     numbers(c("exact_distance", "fit_time", "predict_time")),
     list(failed = FALSE, message = NA_character_), numbers(c(exact_names, "pilot_time", "log_lik")),
     list(bound = NA, shared = FALSE, learned = NA_character_), numbers(size_names)
@@ -40,7 +40,7 @@ study_table <- function(design, jobs, results) {
 }
 
 new_comparison <- function(table, design) {
-  if (all(is.na(table$brier))) table[class_score_names] <- NULL
+  table[setdiff(special_score_names, special_scores(table))] <- NULL
   if (all(size_names %in% names(table))) {
     for (rows in split(seq_len(nrow(table)), table$method)) {
       table$size[rows] <- table[[varying_size(table[rows, ])]][rows]
@@ -51,6 +51,10 @@ new_comparison <- function(table, design) {
     class = c("gp_comparison", "data.frame"), row.names = .set_row_names(nrow(table)),
     design = design
   )
+}
+
+special_scores <- function(table) {
+  Filter(function(name) !all(is.na(table[[name]])), special_score_names)
 }
 
 #' The first of `size_names` that differs between some entries, or else the first that they have
@@ -64,8 +68,7 @@ varying_size <- function(table) {
 # The user may have added columns to the first, or taken some out.
 bind_studies <- function(first, second) {
   first <- as.data.frame(first)
-  classes <- if (!all(is.na(second$brier))) setdiff(class_score_names, names(first))
-  first[classes] <- NA_real_
+  first[setdiff(special_scores(second), names(first))] <- NA_real_
   second[setdiff(names(first), names(second))] <- NA
   rbind(first, second[names(first)])
 }

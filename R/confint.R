@@ -41,6 +41,10 @@ confint.sparse_gp <- function(object, parm, level = 0.95, ...) {
 
 hyperparameter_intervals <- function(fit, names, quantiles) {
   table <- fit$model$spec$parameters
+  settled <- intersect(names, names(likelihood_of(fit)[["settled"]]))
+  if (length(settled) > 0L) {
+    abort("unsupported", enumerate(settled), " is chosen before the fit, and has no interval.")
+  }
   held <- intersect(names, table$name[!table$free])
   if (length(held) > 0L || !any(table$free)) {
     shown <- enumerate(if (length(held) > 0L) held else names)

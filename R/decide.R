@@ -43,7 +43,7 @@ decide <- function(fit, newdata = NULL, loss = loss_squared(), noise = TRUE, wei
   }
   check_dots_empty(...)
   likelihood <- likelihood_of(fit)
-  latent <- predict_latent(fit, newdata, "variance")
+  latent <- predict_with_sides(fit, newdata, "variance")
   n <- NROW(latent$mean)
   weights <- if (check_flag(noise)) {
     response_weights(likelihood, new_weights(fit, newdata, weights, n), n)

@@ -10,13 +10,17 @@
 #' @param fit A fit from [sparse_gp()].
 #' @param variables Character: the variables to differentiate by. `NULL` is all that are numbers,
 #'   dates (by the day) or times (by the second).
-#' @return A matrix with a row for each row and a column for each variable.
+#' @return A matrix with a row for each row and a column for each variable. A multinomial fit
+#'   gives an array, with such a matrix for each class.
 #' @examples
 #' fit <- sparse_gp(mpg ~ log(hp) + wt, mtcars)
 #' gp_derivatives(fit, data.frame(hp = c(100, 200), wt = 3))
 #' @export
 gp_derivatives <- function(fit, newdata = NULL, variables = NULL) {
-  fit <- check_one_latent(fit, "slope. Compare `predict()` at two points.")
+  stack_latent_fits(check_fit(fit), function(one) latent_slopes(one, newdata, variables))
+}
+
+latent_slopes <- function(fit, newdata, variables) {
   blueprint <- fit$blueprint
   if (is.null(newdata)) training_data(fit) # refuses if the rows are in shards
   training <- training_variables(fit)

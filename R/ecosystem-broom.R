@@ -68,7 +68,7 @@ tidy.sparse_gp <- function(x, conf.int = FALSE, conf.level = 0.95, ..., exponent
 glance.sparse_gp <- function(x, ...) {
   check_unused(..., .only = no_new_rows)
   as_tidy(data.frame(
-    approx = format(check_fit(x)$approx), sigma = sigma(x), df = x$df, logLik = x$log_lik,
+    approx = format(check_fit(x)$approx), sigma = sigma(x), df = x$df, logLik = c(logLik(x)),
     AIC = stats::AIC(x), BIC = stats::BIC(x), converged = x$converged, nobs = nobs(x)
   ))
 }
@@ -119,7 +119,7 @@ augmented_rows <- function(fit, table) {
       others <- training_variables(side)
       table[names(others)] <- others
     }
-    table[[blueprint$response]] <- decode_response(likelihood, y, blueprint)
+    table[[blueprint$response]] <- decode_observed(likelihood, y, blueprint)
   } else {
     table <- as.data.frame(table)
     known <- all(predictor_variables(blueprint, 1L) %in% names(table)) && nrow(table) > 0L
@@ -165,12 +165,13 @@ training_residuals <- function(fit, type, data, expected) {
   held <- training_data(fit)
   n <- NROW(expected)
   places <- if (!is.null(data) && n == held$n_given) held$rows else seq_len(n)
-  own <- predict(fit, training_variables(fit))
+  latent <- training_latent(fit)
+  own <- expected_response(likelihood_of(fit), latent)$mean
   if (!isTRUE(all.equal(c(take_rows(expected, places)), c(own), check.attributes = FALSE))) {
     abort("argument", "`type.residuals` needs the `data` that the fit was made from.")
   }
   weights <- held$weights %||% rep(1, fit$n)
-  found <- response_residuals(likelihood_of(fit), type, held$y, weights, own)
+  found <- response_residuals(likelihood_of(fit), type, held$y, weights, latent)
   take_rows(found, match(seq_len(n), places))
 }
 

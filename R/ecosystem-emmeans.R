@@ -7,8 +7,10 @@
 #' `(1 | g)` are left out of the grid, so its means are the population's. An offset is taken at the
 #' grid's values unless `offset` gives another, so `offset = 0` turns counts into rates. An ordinal
 #' fit takes each `mode` that `MASS::polr()` does. Its default, `"latent"`, is on the scale of
-#' `predict(type = "link")`, where the first cut-point is zero. The inputs of one kernel interact,
-#' and emmeans notes that unless the others are named in `by`.
+#' `predict(type = "link")`, where the first cut-point is zero. A multinomial fit takes the modes of
+#' `nnet::multinom()`, `"prob"` and `"latent"`. With a part for the zeros, the means are the other
+#' part's. The inputs of one kernel interact, and emmeans notes that unless the others are named in
+#' `by`.
 #'
 #' marginaleffects needs coefficients. It gets the trend's, and the function's values at up to 200
 #' rows that are chosen to determine the rest, all whitened. With few inputs these carry nearly all
@@ -101,9 +103,21 @@ recover_data.sparse_gp <- function(object, data = NULL, ...) {
 #' @exportS3Method emmeans::emm_basis
 emm_basis.sparse_gp <- function(object, trms, xlev, grid, ..., mode = "latent") {
   check_unused(..., .only = list(vcov. = NULL, rescale = c(0, 1)), .idle = ...names())
-  fit <- check_one_latent(object, "mean. Use `predict()`.")
-  check_memory(3 * nrow(grid)^2, "The covariance of the grid", "fewer values in `at`", fit$control)
+  fit <- check_fit(object)
+  size <- nrow(grid) * likelihood_of(fit)$latents
+  check_memory(3 * size^2, "The covariance of the grid", "fewer values in `at`", fit$control)
   rows <- encode_grid(fit, grid)
+  if (likelihood_of(fit)$latents > 1L) {
+    mode <- if (missing(mode)) "prob" else check_choice(mode, c("prob", "latent"))
+    return(multinomial_basis(fit, lapply(latent_fits(fit), latent_basis, rows), mode))
+  }
+  basis <- latent_basis(fit, rows)
+  modes <- c("latent", "linear.predictor", "cum.prob", "exc.prob", "prob", "mean.class")
+  mode <- if (has_classes(likelihood_of(fit))) check_choice(mode, modes) else "latent"
+  if (mode == "latent") basis else with_cut_points(basis, fit, rows, mode)
+}
+
+latent_basis <- function(fit, rows) {
   found <- predict_encoded(fit, rows, "mean")
   slopes <- covariance_slopes(fit, function(one) {
     from_first(t(from_first(predict_encoded(one, rows, "covariance")$covariance)))
@@ -113,14 +127,25 @@ emm_basis.sparse_gp <- function(object, trms, xlev, grid, ..., mode = "latent") 
   label <- if (is_classifier(likelihood_of(fit))) "prob" else "response"
   x <- diag(length(found$mean))
   x[, 1L] <- 1
-  basis <- list(
+  list(
     X = fill_rows(x, rows$complete), bhat = drop(from_first(cbind(found$mean))),
     V = slopes$covariance, nbasis = matrix(NA), dffun = contrast_df, dfargs = slopes,
     misc = if (known) list(tran = link, inv.lbl = label) else list()
   )
-  modes <- c("latent", "linear.predictor", "cum.prob", "exc.prob", "prob", "mean.class")
-  mode <- if (has_classes(likelihood_of(fit))) check_choice(mode, modes) else "latent"
-  if (mode == "latent") basis else with_cut_points(basis, fit, rows, mode)
+}
+
+# As for nnet::multinom(), the classes' latent values are measured from their mean.
+multinomial_basis <- function(fit, bases, mode) {
+  count <- length(bases)
+  blocks <- lapply(seq_len(count), function(k) diag(+(seq_len(count) == k)) %x% bases[[k]]$V)
+  misc <- list(ylevs = stats::setNames(list(likelihood_of(fit)$levels), fit$blueprint$response))
+  misc <- c(misc, list(tran = "log", inv.lbl = "e^y"))
+  if (mode == "prob") misc$postGridHook <- ".multinom.postGrid"
+  revise(
+    bases[[1L]],
+    X = (diag(count) - 1 / count) %x% bases[[1L]]$X, bhat = join_field(bases, "bhat"),
+    V = Reduce(`+`, blocks), misc = misc
+  )
 }
 
 # The coefficients are the first row's mean and the others' differences from it, because emmeans

@@ -61,7 +61,7 @@ get_data.sparse_gp <- function(x, ...) {
   x <- check_fit(x)
   table <- training_variables(x)
   held <- training_data(x, sample = TRUE)
-  table[[x$blueprint$response]] <- decode_response(likelihood_of(x), held$y, x$blueprint)
+  table[[x$blueprint$response]] <- decode_observed(likelihood_of(x), held$y, x$blueprint)
   name <- weights_column(x)
   if (!is.null(name) && !name %in% names(table)) table[[name]] <- held$weights
   table

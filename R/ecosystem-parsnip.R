@@ -112,7 +112,7 @@ parsnip_bounds <- function(type) {
     table <- data.frame(.pred_lower = found[, "lwr"], .pred_upper = found[, "upr"])
     if (isTRUE(asked$std_error)) {
       fit <- check_fit(object$fit)
-      if (!likelihood_of(fit)$conjugate) {
+      if (!is_normal(likelihood_of(fit))) {
         abort("unsupported", "With a family, get `se.fit` from `type = \"raw\"`.")
       }
       width <- table$.pred_upper - table$.pred_lower

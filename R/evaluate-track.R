@@ -51,6 +51,7 @@ move_track.gp_family <- function(likelihood, model, track, move) {
   # Extrapolation can overshoot zero. Raising a precision keeps the pull at the present mean.
   last <- history[[1L]]
   least <- (last$pseudo$precision + pmin.int(last$step$precision, 0)) / 2
+  least <- pmax.int(least, 1e-14 * last$pseudo$precision) # a long step rounds to zero
   raise <- pmax.int(least - precision, 0)
   pseudo <- list(precision = precision + raise, pull = pull + raise * last$marginals$mean)
   list(pseudo = pseudo, history = history)

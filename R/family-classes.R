@@ -33,7 +33,8 @@ predictive_cdf.family_classes <- function(likelihood, y, weights, latent) {
 
 # Only classes on one latent scale have an order, which gives a residual its sign.
 #' @export
-response_residuals.family_classes <- function(likelihood, type, y, weights, expected) {
+response_residuals.family_classes <- function(likelihood, type, y, weights, latent) {
+  expected <- expected_response(likelihood, latent)$mean
   seen <- col(expected) == y + 1
   low <- likelihood$latents == 1L & y + 1 < drop(expected %*% seq_len(ncol(expected)))
   switch(type,
@@ -42,4 +43,21 @@ response_residuals.family_classes <- function(likelihood, type, y, weights, expe
     deviance = ifelse(low, -1, 1) * sqrt(-2 * weights * log(rowSums(seen * expected))),
     abort("unsupported", "Classes have no working residuals. Try `type = \"response\"`.")
   )
+}
+
+# A class's probability need not rise with any latent value, so it is read from a cloud of them.
+#' @export
+mean_quantile.family_classes <- function(likelihood, level, latent) {
+  nodes <- normal_cloud(likelihood$latents, 256L)
+  place <- clamp(level * nrow(nodes) + 0.5, 1, nrow(nodes))
+  sd <- sqrt(as.matrix(latent$variance))
+  found <- vapply(seq_len(nrow(sd)), function(row) {
+    link <- t(c(take_rows(latent$mean, row)) + sd[row, ] * t(nodes))
+    shares <- class_probabilities(likelihood, drop(link))
+    sorted <- matrix(shares[order(col(shares), shares)], nrow(shares))
+    colMeans(sorted[c(floor(place), ceiling(place)), ])
+  }, numeric(length(likelihood$levels)))
+  # A far tail can carry a small probability's mean beyond its quantile.
+  outermost <- if (level < 0.5) pmin else pmax
+  outermost(expected_response(likelihood, latent)$mean, t(found))
 }

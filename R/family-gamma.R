@@ -40,3 +40,6 @@ conventions.family_gamma <- function(likelihood) {
   scale <- 1 / sqrt(likelihood$values)
   revise(NextMethod(), sigma = scale, residual_scale = scale, stats_family = stats::Gamma("log"))
 }
+
+#' @export
+scale_of.family_gamma <- function(likelihood) new_scale("shape", 1)

@@ -31,7 +31,7 @@ class_probabilities.family_multinomial <- function(likelihood, link) {
 }
 
 #' @export
-response_moments.family_multinomial <- function(likelihood, mean, variance) {
+response_moments.family_multinomial <- function(likelihood, mean, variance, weights = 1) {
   nodes <- normal_cloud(ncol(mean), 256L)
   sd <- sqrt(variance)
   first <- second <- 0

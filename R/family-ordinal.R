@@ -50,8 +50,8 @@ expected_density.family_ordinal <- function(likelihood, y, weights, mean, varian
 }
 
 #' @export
-response_moments.family_ordinal <- function(likelihood, mean, variance) {
-  averaged_moments(mean, variance, function(link) class_probabilities(likelihood, link))
+response_moments.family_ordinal <- function(likelihood, mean, variance, weights = 1) {
+  averaged_moments(mean, variance, function(link, rows) class_probabilities(likelihood, link))
 }
 
 #' @export

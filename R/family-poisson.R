@@ -7,6 +7,16 @@ count_family <- function(name, label, ...) {
   )
 }
 
+#' The log chance that a count is zero, at known latent values
+#' @return A matrix of that, and its derivatives by the latent value and the parameters' logarithms.
+#' @noRd
+log_zero_chance <- function(likelihood, link, weights) UseMethod("log_zero_chance")
+
+#' @export
+log_zero_chance.family_poisson <- function(likelihood, link, weights) {
+  matrix(-bounded_exp(link), length(link), 2L)
+}
+
 #' @export
 valid_response.family_counts <- function(likelihood, y, weights) {
   y >= 0 & abs(y - round(y)) <= 1e-8 * pmax(y, 1)

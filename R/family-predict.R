@@ -13,12 +13,12 @@ check_prediction.gp_family <- function(likelihood, type, se, interval, joint) {
     "A new observation has no link scale. Ask for `type = \"response\"`."
   )
   refuse(
-    likelihood$latents > 1L && any(banded, joint),
-    "A ", label, " fit has no interval or joint covariance. Use `se.fit` or `simulate()`."
+    likelihood$latents > 1L && joint,
+    "A ", label, " fit has no joint covariance. Use `se.fit` or `simulate()`."
   )
   refuse(
-    has_classes(likelihood) && type == "response" && banded,
-    "Class probabilities have `se.fit`. For an interval, ask for `type = \"link\"`."
+    has_classes(likelihood) && (interval == "prediction" || type %in% c("quantile", "survival")),
+    "A new class has only its probabilities. For their interval, ask for \"confidence\"."
   )
   refuse(
     joint && type == "response" && likelihood$link != "identity",
@@ -27,11 +27,10 @@ check_prediction.gp_family <- function(likelihood, type, se, interval, joint) {
 }
 
 #' @export
-draw_responses.gp_family <- function(likelihood, link, weights, blueprint) {
-  drawn <- list(mean = link, variance = link)
+draw_responses.gp_family <- function(likelihood, drawn, weights, blueprint) {
   y <- where_known(drawn, usable = !is.na(weights), function(at, known) {
     levels <- stats::runif(sum(known))
-    if (any(known)) response_given(likelihood, at$mean, weights[known])$quantile(levels) else levels
+    if (any(known)) given_quantile(likelihood, levels, weights[known], at) else levels
   })
   type <- response_type(blueprint)
   if (type$kind != "matrix") {
@@ -40,9 +39,19 @@ draw_responses.gp_family <- function(likelihood, link, weights, blueprint) {
   `colnames<-`(round(cbind(y, 1 - y) * round(weights)), type$labels)
 }
 
+#' Quantiles of responses whose latent values are known
+#' @noRd
+given_quantile <- function(likelihood, level, weights, latent) UseMethod("given_quantile")
+
+#' @export
+given_quantile.gp_family <- function(likelihood, level, weights, latent) {
+  response_given(likelihood, latent$mean, weights)$quantile(level)
+}
+
 # As in glm(), these are not divided by the family's dispersion.
 #' @export
-response_residuals.gp_family <- function(likelihood, type, y, weights, expected) {
+response_residuals.gp_family <- function(likelihood, type, y, weights, latent) {
+  expected <- expected_response(likelihood, latent)$mean
   link <- link_functions(likelihood)
   idle <- weights == 0
   weights[idle] <- 1
@@ -53,7 +62,7 @@ response_residuals.gp_family <- function(likelihood, type, y, weights, expected)
     working = return((y - expected) / link$mu.eta(at)),
     pearson = (y - expected) / sqrt(response_given(likelihood, at, weights)$variance),
     deviance = {
-      reach <- if (likelihood$discrete) 50 else Inf
+      reach <- if (likelihood$discrete) 50 else if (has_atom(likelihood)) 5000 else Inf
       saturated <- density(clamp(link$linkfun(y), -reach, reach))
       sign(y - expected) * sqrt(2 * pmax(saturated - density(at), 0))
     }
@@ -61,14 +70,21 @@ response_residuals.gp_family <- function(likelihood, type, y, weights, expected)
   replace(found, idle, 0) * conventions(likelihood)$residual_scale
 }
 
-# A discrete response takes a random place within its own step.
+# A count, a zero or a censored response takes a random place within its own step.
 #' @export
 quantile_residuals.gp_family <- function(likelihood, y, weights, latent) {
   weights <- response_weights(likelihood, replace(weights, weights == 0, 1), length(y))
-  below <- predictive_cdf(likelihood, y, weights, latent)
+  span <- predictive_span(likelihood, y, weights, latent)
+  width <- span$up_to - span$before
+  place <- span$before + if (any(width > 0)) stats::runif(length(y)) * width else 0
+  stats::qnorm(clamp(place, 1e-16, 1 - 1e-16))
+}
+
+#' @export
+predictive_span.gp_family <- function(likelihood, y, weights, latent) {
+  before <- up_to <- predictive_cdf(likelihood, y, weights, latent)
   if (likelihood$discrete) {
     before <- predictive_cdf(likelihood, y - response_grain(likelihood, weights), weights, latent)
-    below <- before + stats::runif(length(y)) * (below - before)
   }
-  stats::qnorm(clamp(below, 1e-16, 1 - 1e-16))
+  list(before = replace(before, has_atom(likelihood) & y == 0, 0), up_to = up_to)
 }

@@ -10,6 +10,7 @@
 #' @noRd
 response_nodes <- function(likelihood, y, weights, latent, count, follow = FALSE) {
   link <- link_functions(likelihood)
+  y <- unmarked(y)
   if (likelihood$discrete) {
     y <- if (likelihood$link == "log") y + 0.5 else (weights * y + 0.5) / (weights + 1)
   }
@@ -71,7 +72,7 @@ response_grain.gp_family <- function(likelihood, weights) rep(1, length(weights)
 # two bounds to search between.
 #' @export
 predictive_quantile.gp_family <- function(likelihood, level, weights, latent) {
-  ends <- lapply(c(1 - sqrt(1 - level), sqrt(level)), function(level) {
+  ends <- lapply(list(1 - sqrt(1 - level), sqrt(level)), function(level) {
     link <- latent$mean + sqrt(latent$variance) * stats::qnorm(level)
     response_given(likelihood, link, weights)$quantile(level)
   })

@@ -59,29 +59,29 @@ expected_logistic <- function(likelihood, mean, variance) {
 }
 
 #' @export
-response_moments.gp_likelihood <- function(likelihood, mean, variance) {
+response_moments.gp_likelihood <- function(likelihood, mean, variance, weights = 1) {
   if (likelihood$link == "identity") {
     return(list(mean = mean, sd = sqrt(variance)))
   }
   if (likelihood$link == "log") {
     counted <- pmin(variance, widest_log_variance)
-    mean <- bounded_exp(mean + counted / 2)
+    mean <- mean_given(likelihood, mean + counted / 2, weights)
     excess <- pmax(variance / widest_log_variance, 1)
     return(list(mean = mean, sd = mean * sqrt(expm1(counted) * excess)))
   }
   inverse <- function(at) if (length(at) > 0L) inverse_link(likelihood, at) else at
-  found <- averaged_moments(mean, variance, function(at) cbind(inverse(at)))
+  found <- averaged_moments(mean, variance, function(at, rows) cbind(inverse(at)))
   # Near 0 or 1, a far tail can likewise carry the mean outside its own 95% interval.
   reach <- 1.9 * sqrt(variance)
   replace(found, "mean", list(clamp(found$mean, inverse(mean - reach), inverse(mean + reach))))
 }
 
-#' @param at Function of latent values, which returns a matrix with a row for each.
+#' @param at Function of latent values and their rows, which returns a matrix with a row for each.
 #' @noRd
 averaged_moments <- function(mean, variance, at) {
-  centre <- at(mean)
+  centre <- at(mean, seq_along(mean))
   found <- normal_average(mean, sqrt(variance), function(rows, link, z) {
-    change <- at(link) - centre[rows, , drop = FALSE]
+    change <- at(link, rows) - centre[rows, , drop = FALSE]
     cbind(change, change^2)
   })
   first <- seq_len(ncol(centre))

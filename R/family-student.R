@@ -59,3 +59,6 @@ response_given.family_student <- function(likelihood, link, weights) {
 conventions.family_student <- function(likelihood) {
   revise(NextMethod(), sigma = likelihood$values[[1L]])
 }
+
+#' @export
+scale_of.family_student <- function(likelihood) new_scale("scale", -1 / 2)

@@ -1,4 +1,4 @@
-#' Classes, counts, proportions and heavy tails
+#' Classes, counts, amounts, proportions and heavy tails
 #'
 #' Give one of these as the `family` of [sparse_gp()]. The trend, any offset and the Gaussian
 #' process add up to a latent value, which a link turns into the response's mean, as in [glm()].
@@ -9,6 +9,10 @@
 #' | `poisson()` | counts | log | |
 #' | `family_negbin()` | counts with variance \eqn{\mu + \mu^2 / size} | log | `size` |
 #' | `Gamma()` | positive numbers with variance \eqn{\mu^2 / shape} | log | `shape` |
+#' | `family_lognormal()` | positive numbers whose logarithm is normal | log | `noise_sd` |
+#' | `family_boxcox()` | positive numbers with a normal power | Box-Cox | `lambda`, `noise_sd` |
+#' | `family_tweedie()` | amounts and [zeros][leangp-zeros] | log | `dispersion`, `power` |
+#' | `family_weibull()` | times, which may be [censored][leangp-censoring] | log | `shape` |
 #' | `family_beta()` | proportions strictly between 0 and 1 | logit | `precision` |
 #' | `family_student()` | numbers with outliers | identity | `scale`, `df` |
 #' | `family_ordinal()` | ordered classes | cumulative logit | cut-points |
@@ -20,8 +24,28 @@
 #' compare with `MASS::polr()`. A multinomial's classes share one kernel, and its [coef()] are
 #' differences from the first class, with standard errors that err on the large side.
 #'
-#' Weights are the numbers of trials of a proportion. They multiply a Gamma's shape and a Student's
-#' precision, and otherwise count a row that many times. Levels with no rows are dropped.
+#' Weights are the numbers of trials of a proportion. They multiply a Gamma's shape, and divide the
+#' noise variance of a Student, Tweedie, log-normal, Box-Cox or censored normal response. Otherwise
+#' they count a row that many times. Levels with no rows are dropped.
+#'
+#' The families of other packages are mapped to the nearest of these, with a message: `quasipoisson`,
+#' `quasibinomial`, `gaussian("log")`, and mgcv's `nb()`, `tw()`, `betar()` and `scat()`.
+#'
+#' @section Skewed amounts:
+#' The log-normal and Box-Cox families are normal fits to a transformed response, so they are as
+#' fast as those and take every approximation. Their latent value is the mean of the transformed
+#' response. Predicted means, intervals, draws and log densities are on the response's own scale, so
+#' they compare with any other family's. The Box-Cox power is found first, between -2 and 2 and on
+#' up to 1,000 rows, and is then held. A `start` brings its own.
+#'
+#' A Tweedie response has the variance \eqn{dispersion \times \mu^{power}}, with a power between 1
+#' and 2.
+#'
+#' @section Choosing a family:
+#' `family = "auto"` fits each family that suits the response's values to up to 1,000 rows, and
+#' compares their leave-one-out log densities. It keeps the simplest one that is close to the best,
+#' and says which that was. A fit given as `start` keeps its family. Weights and `noise_sd` mean
+#' different things in different families, so they cannot go with it.
 #'
 #' @section Inference:
 #' The posterior is approximated by the normal distribution that maximises a lower bound on the
@@ -42,7 +66,7 @@
 #' with inducing points. Vecchia's approximation applies to the latent process and needs a sparse
 #' Cholesky factor, so it suits up to three inputs. Clusters and shards take VFE, DTC, SoR and FITC.
 #'
-#' @param size,precision,df Positive number to hold the parameter at, or `NULL` to learn it.
+#' @param size,precision,df,power,lambda Number to hold the parameter at, or `NULL` to learn it.
 #' @return A `gp_family`, for the `family` argument of [sparse_gp()].
 #' @references Khan, M. E. and Lin, W. (2017) Conjugate-computation variational inference.
 #'   *Artificial Intelligence and Statistics*.
@@ -103,13 +127,22 @@ with_noise.gp_family <- function(likelihood, frame, noise_sd, varies) {
   if (!is.null(noise_sd)) {
     abort("argument", "`noise_sd` is for a normal response. Leave it out, or give `weights`.")
   }
-  if (varies) {
+  if (!varies) {
+    return(likelihood)
+  }
+  if (is.null(scale_of(likelihood))) {
     abort(
-      "unsupported", "`dispersion` is for a normal response. Leave `family` out, or for extra ",
-      "spread use `family_negbin()`, `family_beta()` or `family_student()` alone."
+      "unsupported", "The ", likelihood$label, " family has no scale for `dispersion` to vary. ",
+      "For counts use `family_negbin()`, and for proportions `family_beta()`."
     )
   }
-  likelihood
+  if (likelihood$counts_rows && !is.null(frame$weights)) {
+    abort(
+      "unsupported", "Under the ", likelihood$label, " family `weights` repeat a row, and cannot ",
+      "go with `dispersion`. Repeat the rows in the data."
+    )
+  }
+  varying_likelihood(likelihood)
 }
 
 # The pseudo-responses' weights are their precisions.

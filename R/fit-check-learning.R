@@ -15,11 +15,11 @@ judge_signal <- function(evidence) {
   applies <- holds_rows(fit) && fit$n >= 10L && learns_noise(fit$model$spec) &&
     any(table$free & table$group == "kernel")
   # A mixed model whose variances are near zero has simply found no effects of its groups.
-  if (applies && !is_mixed(fit$model)) judge_against_noise(fit)
+  if (applies && !is_mixed(fit$model)) judge_against_noise(modelled_fit(fit))
 }
 
 judge_against_noise <- function(fit) {
-  data <- fit$data
+  data <- regression_data(fit)
   weights <- data$weights %||% 1
   variance <- mean(weights * detrended(fit$trend, data, trend_columns(fit$trend, data$h))^2)
   noise_share <- noise_of(likelihood_of(fit))^2 / variance

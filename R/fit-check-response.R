@@ -3,7 +3,7 @@
 judge_zeros <- function(evidence) {
   likelihood <- evidence$likelihood
   y <- evidence$data$y
-  amounts <- is_never_negative(evidence) && !is_whole(y)
+  amounts <- is_never_negative(evidence) && !is_whole(y) && !is_marked(y)
   left <- if (likelihood$discrete || amounts) evidence$left
   if (is.null(left)) {
     return(NULL)
@@ -12,29 +12,31 @@ judge_zeros <- function(evidence) {
   chances <- if (amounts) 0 else predictive_cdf(likelihood, numeric(n), left$weights, left$latent)
   seen <- sum(left$y == 0)
   expected <- sum(chances)
-  response <- response_code(evidence)
-  parts <- if (is_classifier(likelihood)) {
-    "whether a row has any success, and then the rows that have, chosen by `subset`."
-  } else {
-    paste0(
-      "`I(", response, " > 0)` with `family = binomial()`, and then the other values with ",
-      "`subset = ", response, " > 0`."
-    )
-  }
-  counts <- has_fixed_spread(likelihood) && !is_classifier(likelihood)
   sd <- sqrt(sum(chances * (1 - chances)))
   new_verdict(
     (seen - expected) / n, seen - expected > max(0.05 * n, 3 * sd, 4),
     "The response is zero in ", format_share(seen / n), " of the rows, where the fit expects ",
-    format_share(expected / n), ". ",
-    if (counts) "Try `family = family_negbin()`, or fit" else "Fit", " two models: ", parts
+    format_share(expected / n), ". ", zeros_remedy(likelihood)
   )
+}
+
+zeros_remedy <- function(likelihood) {
+  if (is_classifier(likelihood)) {
+    "Fit two models: whether a row has any success, and then the rows that have, chosen by `subset`."
+  } else if (!likelihood$discrete) {
+    "Use `family = family_tweedie()` or `family = family_hurdle(family_lognormal())`."
+  } else {
+    paste0(
+      "Use ", if (has_fixed_spread(likelihood)) "`family = family_negbin()` or ",
+      "`family = family_hurdle(family_negbin())`."
+    )
+  }
 }
 
 # Whole numbers may be rounded measurements, so they fail only if they also behave like counts.
 judge_counts <- function(evidence) {
   y <- evidence$data$y
-  below <- if (is_never_negative(evidence) && is_whole(y)) below_zero(evidence)
+  below <- if (is_never_negative(evidence) && could_be_counts(y)) below_zero(evidence)
   if (is.null(below)) {
     return(NULL)
   }
@@ -51,7 +53,7 @@ judge_counts <- function(evidence) {
   grows <- varies &&
     stats::cor(means, abs(errors), method = "spearman") * sqrt(length(errors)) > 3.3
   new_verdict(
-    below$share, below$fails || (grows && length(evidence$likelihood$sides) == 0L),
+    below$share, below$fails || (grows && !varies(evidence$likelihood)),
     "The response looks like a count, and ",
     if (below$fails) below$text else "its spread grows with its mean",
     ". Use `family = family_negbin()` or `family = poisson()`.",
@@ -61,7 +63,7 @@ judge_counts <- function(evidence) {
 }
 
 judge_positive <- function(evidence) {
-  below <- if (is_never_negative(evidence) && !is_whole(evidence$data$y)) below_zero(evidence)
+  below <- if (is_never_negative(evidence) && !could_be_counts(evidence$data$y)) below_zero(evidence)
   if (!is.null(below)) {
     new_verdict(
       below$share, below$fails, "The response is never negative, but ", below$text, ". ",
@@ -90,13 +92,14 @@ below_zero <- function(evidence) {
 
 positive_remedy <- function(evidence) {
   y <- evidence$data$y
-  response <- response_code(evidence)
-  if (any(y == 0)) {
-    paste0("Fit `sqrt(", response, ")`.")
+  if (is_marked(y)) {
+    "Use `family = family_lognormal()` or `family = family_weibull()`."
+  } else if (any(y == 0)) {
+    "Use `family = family_tweedie()`, or let `family = \"auto\"` choose."
   } else if (all(y < 1)) {
-    paste0("Fit `log(", response, ")`, or for a proportion use `family = family_beta()`.")
+    "Use `family = family_lognormal()`, or for a proportion `family = family_beta()`."
   } else {
-    paste0("Fit `log(", response, ")`, or use `family = Gamma(\"log\")`.")
+    "Use `family = family_lognormal()`, or let `family = \"auto\"` choose."
   }
 }
 
@@ -105,10 +108,12 @@ is_plain_scale <- function(evidence) {
   evidence$likelihood$link == "identity" && !is_stacked(evidence)
 }
 
-is_never_negative <- function(evidence) is_plain_scale(evidence) && all(evidence$data$y >= 0)
+# A response that is censored at zero may be negative.
+is_never_negative <- function(evidence) {
+  y <- evidence$data$y
+  is_plain_scale(evidence) && all(if (is_marked(y)) y > 0 else y >= 0)
+}
 
 is_whole <- function(y) all(y == round(y))
 
-response_code <- function(evidence) {
-  term_code(evidence$fit$blueprint, evidence$fit$blueprint$response)
-}
+could_be_counts <- function(y) !is_marked(y) && is_whole(y)

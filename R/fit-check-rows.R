@@ -13,12 +13,13 @@ left_out_sample <- function(fit) {
   }
   whole <- holds_rows(fit) && fit$n <= if (has_own_marginals(fit)) 1000L else 5000L
   index <- sample_copies(training_copies(fit), if (whole) 5000L else 1000L)
-  if (!whole) index <- index[!index %in% fit$model$placement$subset]
+  modelled <- which(modelled_rows(likelihood, data$y) %||% rep(TRUE, length(data$y)))
+  if (!whole) index <- index[!index %in% modelled[fit$model$placement$subset]]
   if (length(index) < 10L) {
     return(NULL)
   }
   latent <- if (whole) latent_rows(leave_out_latent(fit), index) else leave_out_few(fit, index)
-  known <- is.finite(latent$mean + latent$variance)
+  known <- is.finite(latent$mean + latent$variance) & is_known(latent)
   index <- index[known]
   if (length(index) >= 10L) {
     list(
@@ -61,6 +62,19 @@ has_own_marginals <- function(fit) !is.null(fit$latent$mean) && uses_own_row(fit
 #' Leave out a few rows of a large fit, by taking each one's own share out of its prediction
 #' @noRd
 leave_out_few <- function(fit, index) {
+  part <- modelled_fit(fit)
+  places <- among_all_rows(part, seq_len(nrow(part$data$x)))[index]
+  own <- !is.na(places)
+  found <- lapply(leave_out_few_modelled(part, places[own])[c("mean", "variance")], fill_rows, own)
+  if (!all(own)) {
+    others <- predict_encoded(fit, take_data(fit$data, index[!own]), "variance")
+    found <- Map(replace, found, list(!own), others[names(found)])
+  }
+  of_side <- function(side) leave_out_few(revise(side, data = training_data(side)), index)
+  c(found, side_values(fit, of_side, 1 / fit$dispersion$rows[index]))
+}
+
+leave_out_few_modelled <- function(fit, index) {
   rows <- take_data(fit$data, index)
   if (has_own_marginals(fit)) {
     own <- lapply(fit$latent[c("mean", "variance", "precision", "pull")], `[`, index)
@@ -78,5 +92,6 @@ leave_out_few <- function(fit, index) {
   }
   rest <- 1 - found$variance / regression_noise(likelihood_of(fit), rows$weights)
   rest[rest < 1e-6] <- NA
-  list(mean = rows$y - (rows$y - found$mean) / rest, variance = found$variance / rest)
+  y <- working_data(likelihood_of(fit), rows)$y
+  list(mean = y - (y - found$mean) / rest, variance = found$variance / rest)
 }

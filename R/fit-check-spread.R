@@ -19,7 +19,7 @@ judge_weights <- function(evidence) {
       ". For survey weights, ", rescale,
       kind = "weights"
     )
-  } else if (!likelihood$discrete && length(likelihood$sides) == 0L && !is_stacked(evidence)) {
+  } else if (!likelihood$discrete && !varies(likelihood) && !is_stacked(evidence)) {
     # With `dispersion` or several responses, the fit's weights also hold the noise's variances.
     new_verdict(
       size, min(data$weights) > 10 || max(data$weights) < 0.1,
@@ -54,9 +54,18 @@ judge_overdispersion <- function(evidence) {
   if (is.null(left)) {
     return(NULL)
   }
+  label <- likelihood$label
+  parted <- "zero" %in% likelihood$sides
+  if (parted) { # the zeros' own variance would hide that of the counts
+    likelihood <- truncated_family(untruncated(without_zeros(likelihood)))
+    rows <- left$y > 0
+    left <- c(lapply(left[c("index", "y", "weights")], `[`, rows), list(
+      latent = latent_rows(left$latent, rows)
+    ))
+  }
   link <- link_functions(likelihood)
   expected <- expected_response(likelihood, left$latent)
-  at <- link$linkfun(expected$mean)
+  at <- if (parted) left$latent$mean + left$latent$variance / 2 else link$linkfun(expected$mean)
   variance <- response_given(likelihood, at, left$weights)$variance
   absorbed <- left$latent$variance * link$mu.eta(at)^2 / variance
   if (isTRUE(mean(absorbed) > 0.05)) absorbed <- absorbed * unshared_variance(evidence$fit, left)
@@ -66,20 +75,27 @@ judge_overdispersion <- function(evidence) {
   ratio <- mean(squares) * (1 + mean(absorbed[known]))
   # The standard error of its logarithm is at least that under normal errors.
   error <- max(stats::sd(squares) / mean(squares), sqrt(2)) / sqrt(length(squares))
-  remedy <- if (is_classifier(likelihood)) {
-    "Give each row a group of its own, by adding `(1 | row)` with a column `row` that numbers them."
-  } else {
-    "Use `family = family_negbin()`."
-  }
   new_verdict(
     ratio, ratio > max(1.5, exp(2.5 * error)), "The response varies ", format_figure(ratio),
-    " times as much as the ", likelihood$label, " family allows, so the fit follows the noise ",
-    "or its intervals are too narrow. ", remedy,
-    kind = if (ratio > 2) "overdispersion"
+    " times as much as the ", label, " family allows, so the fit follows the noise ",
+    "or its intervals are too narrow. ", spread_remedy(evidence$likelihood),
+    kind = if (isTRUE(ratio > 2)) "overdispersion"
   )
 }
 
-has_fixed_spread <- function(likelihood) likelihood$discrete && length(likelihood$values) == 0L
+spread_remedy <- function(likelihood) {
+  if (is_classifier(likelihood)) {
+    "Give each row a group of its own, by adding `(1 | row)` with a column `row` that numbers them."
+  } else if ("zero" %in% likelihood$sides) {
+    "Give it `family_negbin()` in place of `poisson()`."
+  } else {
+    "Use `family = family_negbin()`."
+  }
+}
+
+has_fixed_spread <- function(likelihood) {
+  likelihood$discrete && length(uninflated(likelihood)$values) == 0L
+}
 
 #' The share of the rows' left-out latent variance that the kernel treats as independent noise
 #'

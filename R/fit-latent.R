@@ -40,11 +40,63 @@ predict_latent <- function(fit, newdata, want, ...) {
   })
 }
 
+#' The same with the values of any sides that bear on the response's mean
+#' @noRd
+predict_with_sides <- function(fit, newdata, want, ...) {
+  c(predict_latent(fit, newdata, want, ...), sides_at(fit, newdata))
+}
+
+sides_at <- function(fit, newdata) {
+  side_values(
+    fit, function(side) predict_latent(side, newdata, "variance"),
+    noise_weights(likelihood_of(fit), fit, newdata, 1)
+  )
+}
+
+#' The further fields of some rows' latent values
+#' @param latent_of Function of a side's fit, which gives its latent values at those rows.
+#' @param weights Numeric: the rows' weights from any dispersion. It is evaluated only if needed.
+#' @return A list, with perhaps the `zero` part's, from `zero_values()`, and the `weights`.
+#' @noRd
+side_values <- function(fit, latent_of, weights) {
+  sides <- mean_sides(likelihood_of(fit))
+  zero <- if ("zero" %in% sides) open_fit(fit$zero$fit)
+  c(
+    if (!is.null(zero)) list(zero = zero_values(likelihood_of(zero), latent_of(zero))),
+    if ("dispersion" %in% sides) list(weights = weights)
+  )
+}
+
+#' The sides on which the expected response depends
+#' @noRd
+mean_sides <- function(likelihood) {
+  sides <- likelihood$sides
+  sides[sides != "dispersion" | isTRUE(scale_of(likelihood)$moves_mean)]
+}
+
+#' The latent values of a fit's own rows, with no padding
+#' @noRd
+training_latent <- function(fit) {
+  own <- function(fit) latent_at(fit, training_data(fit), "variance")
+  c(own(fit), side_values(fit, own, 1 / fit$dispersion$rows))
+}
+
 #' The latent `mean` and `variance` of each fitted row given the others, or `NA` if they cannot say
 #'
 #' Of a row that stands for several observations, one is left out.
 #' @noRd
 leave_out_latent <- function(fit) {
+  part <- modelled_fit(fit)
+  found <- leave_out_modelled(part)
+  if (part$n < fit$n) {
+    others <- predict_encoded(fit, take_data(training_data(fit), !attr(part, "rows")), "variance")
+    found <- Map(among_all_rows, list(part), found, others[names(found)])
+    names(found) <- c("mean", "variance")
+  }
+  c(found, side_values(fit, leave_out_latent, 1 / fit$dispersion$rows))
+}
+
+leave_out_modelled <- function(fit) {
   data <- fit$data <- training_data(fit)
   base <- drop(trend_columns(fit$trend, data$h) %*% fit$trend$removed) + (data$offset %||% 0)
   copies <- training_copies(fit)
@@ -76,7 +128,7 @@ leave_out_rows <- function(fit) {
   whole <- lapply(whole, `[`, distinct)
   rest <- 1 - whole$variance / regression_noise(likelihood_of(fit), data$weights)
   rest[rest < 1e-9] <- NA
-  y <- detrended(fit$trend, data, h)
+  y <- detrended(fit$trend, working_data(likelihood_of(fit), data), h)
   found$mean[rows] <- y - (y - whole$mean) / rest
   found$variance[rows] <- whole$variance / rest
   found

@@ -64,6 +64,11 @@ with_new_levels <- function(fit, newdata) {
   if (!is.null(newdata)) {
     labels <- names(fit$blueprint$terms)[-1L]
     fit$blueprint <- with_seen_levels(fit$blueprint, newdata, labels, "newdata")
+    for (name in likelihood_of(fit)$sides) {
+      side <- fit[[name]]$fit
+      given <- all(predictor_variables(side$blueprint) %in% (colnames(newdata) %||% names(newdata)))
+      if (given) fit[[name]]$fit <- with_new_levels(side, newdata)
+    }
   }
   fit
 }

@@ -23,13 +23,13 @@ resist_outliers <- function(frame, refit) {
   })
   on.exit(for (condition in held) warning(condition))
   suspects <- wild_rows(outlier_errors(fit), fit$scales$noise)
-  some <- function(rows) utils::modifyList(frame, take_data(frame, rows))
+  some <- function(rows) frame_rows(frame, rows)
   if (length(suspects) == 0L || !all(determined_columns(some(-suspects)$h))) {
     return(fit)
   }
   # A spike also spoils its neighbours' predictions, so a fit without any of them is the judge.
   tame <- quietly(refit(some(-suspects)))
-  judged <- some(suspects)
+  judged <- working_data(likelihood_of(fit), some(suspects))
   judged$x <- derive_inputs(tame$blueprint$derived, judged$x)
   found <- predict_encoded(tame, judged, "variance")
   sd <- predictive_sd(likelihood_of(tame), judged$weights %||% 1, found)
@@ -41,7 +41,7 @@ resist_outliers <- function(frame, refit) {
   held <- list() # those warnings were of the fit that is dropped
   warn(
     "outlier", "The response in row ", enumerate(wild, ""), " lies far from what the other rows ",
-    "predict, and inflates the noise. Check it, or use `family = family_student()`.",
+    "predict, and inflates the noise. Check it, or ", outlier_remedy(likelihood_of(fit)),
     fields = list(rows = wild)
   )
   fit <- quietly(refit(frame, start = tame, learn = "noise"))
@@ -50,9 +50,14 @@ resist_outliers <- function(frame, refit) {
   revise(fit, learned = tame$learned, df = tame$df, trace = tame$trace)
 }
 
+outlier_remedy <- function(likelihood) {
+  robust <- is_normal(likelihood) && !inherits(likelihood, "likelihood_responses")
+  if (robust) "use `family = family_student()`." else "leave it out with `subset`."
+}
+
 # Leaving rows out of a large fit is slow, and there only a response far from all others matters.
 outlier_errors <- function(fit) {
-  data <- training_data(fit)
+  data <- regression_data(fit)
   errors <- if (is_dense(fit$model) && fit$n <= auto_sizes(1)$exact_learning) {
     data$y - leave_out_latent(fit)$mean
   } else {

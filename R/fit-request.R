@@ -2,19 +2,20 @@
 #'
 #' @param source Environment from `open_rows()`.
 #' @param noise_frame List from `dispersion_frame()`.
+#' @param .data The user's data, or `x`, in which a family's own formula is read.
 #' @param .objective `NULL` to make a fit, or a function of the approximation, the model and the
 #'   control, which makes something else. Through it, `gp_objective()` reads its arguments in just
 #'   the same way.
 #' @inheritParams sparse_gp
 #' @noRd
 new_request <- function(call, source, approx, kernel, noise_sd, learn, start, prior, control, ...,
-                        family = NULL, noise_frame = NULL, .objective = NULL) {
+                        family = NULL, noise_frame = NULL, .data = NULL, .objective = NULL) {
   refuse_foreign(...names())
   check_dots_empty(...)
   list(
     call = call, source = source, approx = as_approx(approx), kernel = kernel, noise_sd = noise_sd,
     learn = learn, start = start, prior = prior, control = control, family = family,
-    noise_frame = noise_frame, objective = .objective
+    noise_frame = noise_frame, data = .data, objective = .objective
   )
 }
 
@@ -30,9 +31,17 @@ answer_request <- function(request, frame) {
 #' @noRd
 fit_request <- function(request, frame) {
   on.exit(release_scratch())
+  if (identical(request$family, "auto")) {
+    found <- find_family(request, frame)
+    if (!is.null(found$why)) inform("family", found$why)
+    fit <- fit_request(replace(request, "family", list(found$family)), frame)
+    if (!is.null(found$why)) fit$choice <- paste(c(fit$choice, found$why), collapse = " ")
+    return(fit)
+  }
   likelihood <- choose_likelihood(request$family, frame)
   frame <- observe_frame(likelihood, frame)
   likelihood <- with_noise(likelihood, frame, request$noise_sd, !is.null(request$noise_frame))
+  likelihood <- settle_likelihood(likelihood, request, frame)
   fit_likelihood(likelihood, revise(request, learn = learning_zero_noise(request)), frame)
 }
 

@@ -16,12 +16,17 @@ fit_likelihood.likelihood_responses <- function(likelihood, request, frame) {
   known <- read_noise(request$noise_sd, frame, request$learn)$known
   rounds <- if ("noise" %in% learn && !known && request$control$max_iter > 0L) 8L else 0L
   relative <- likelihood$relative
-  fit <- take_turns(likelihood, request, frame, relative[whose], rounds, function(fit, squares) {
+  constant <- revise(without_class(likelihood, "likelihood_varying"), sides = character())
+  fit <- take_turns(constant, request, frame, relative[whose], rounds, function(fit, squares) {
     variances <- c(rowsum(squares$y * squares$weights, whose) / rowsum(squares$weights, whose))
     before <- relative
     relative <<- clamp(variances / noise_of(likelihood_of(fit))^2, 1e-6, 1e6)
     list(relative = relative[whose], settled = diff(range(log(relative / before))) < 0.05)
   })
+  if (varies(likelihood)) {
+    frame$weights <- (frame$weights %||% 1) / relative[whose]
+    fit <- fit_likelihood.likelihood_varying(likelihood, revise(request, start = fit), frame)
+  }
   fit$model$spec$likelihood$relative <- relative
   if (rounds > 0L) fit$df <- fit$df + length(relative) - 1L
   as_responses(fit, frame$responses[!names(frame$responses) %in% c("labels", "units")])
@@ -37,7 +42,8 @@ as_responses <- function(fit, responses) {
 
 #' @export
 noise_weights.likelihood_responses <- function(likelihood, fit, newdata, weights) {
-  (weights %||% 1) / likelihood$relative[match(newdata[[likelihood$stacked]], likelihood$labels)]
+  whose <- match(newdata[[likelihood$stacked]], likelihood$labels)
+  (NextMethod() %||% 1) / likelihood$relative[whose]
 }
 
 #' @export
@@ -80,7 +86,7 @@ reported_trend.likelihood_responses <- function(likelihood, trends) {
 }
 
 #' @export
-log_jacobian.likelihood_responses <- function(likelihood, fit) {
+whole_log_lik.likelihood_responses <- function(likelihood, fit) {
   whose <- whose_rows(likelihood, fit$blueprint, training_data(fit)$x)
-  -sum(log(likelihood$units[whose[fit$model$placement$subset %||% TRUE]]))
+  fit$log_lik - sum(log(likelihood$units[whose[fit$model$placement$subset %||% TRUE]]))
 }

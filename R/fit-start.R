@@ -5,7 +5,10 @@ as_start <- function(start) {
     return(start)
   }
   if (inherits(start, "sparse_gp")) {
-    return(new_start(spec_of(open_fit(start))))
+    fit <- open_fit(start)
+    start <- new_start(spec_of(fit))
+    start$zero <- as_start(fit[["zero"]]$fit)
+    return(start)
   }
   par <- if (is.list(start) && !is.object(start)) start[["par"]] else start # as from optim()
   if (!is.numeric(par) || length(par) == 0L || !all(is.finite(par))) {

@@ -1,6 +1,6 @@
-# Normal errors whose variance is a latent function of its own, from a Gamma fit to the squared
-# residuals. A fit's `dispersion` has that `fit`; the `unit` by which its mean is divided to give a
-# variance relative to `sigma()`'s; and the `range` of the relative sd.
+# Noise whose variance is a latent function of its own, from a Gamma fit to the squared residuals. A
+# fit's `dispersion` has that `fit`; the `unit` by which its mean is divided to give a relative
+# variance, which divides a row's weight; that variance for its `rows`; and the `range` of its root.
 
 #' @export
 fit_likelihood.likelihood_varying <- function(likelihood, request, frame) {
@@ -23,10 +23,12 @@ fit_likelihood.likelihood_varying <- function(likelihood, request, frame) {
     # The last round's values may be far too sure for these residuals.
     noise <- quietly(unless_singular(fit_request(asked, squares))) %||%
       quietly(fit_request(revise(asked, start = NULL), squares))
-    variance <- as.vector(predict(noise))
+    variance <- mean_variance(noise, noise$data)
     before <- relative
     relative <<- bounded_variance(variance, mean(variance))
-    dispersion <<- list(fit = noise, unit = mean(variance), range = sqrt(range(relative)))
+    dispersion <<- list(
+      fit = noise, unit = mean(variance), rows = relative, range = sqrt(range(relative))
+    )
     list(relative = relative, settled = !isTRUE(stats::sd(log(relative / before)) >= 0.1))
   })
   # The noise's level is the noise sd, and its shape is not the data's.
@@ -36,13 +38,34 @@ fit_likelihood.likelihood_varying <- function(likelihood, request, frame) {
 # A stretch of equal responses would drive its variance to zero.
 bounded_variance <- function(variance, unit) pmax(variance / unit, 1e-6)
 
+mean_variance <- function(noise, rows) {
+  expected_response(likelihood_of(noise), latent_at(noise, rows, "variance"))$mean
+}
+
+#' The relative variance at the encoded rows of a frame of the noise's inputs
+#' @noRd
+relative_noise <- function(fit, rows) {
+  bounded_variance(mean_variance(open_fit(fit$dispersion$fit), rows), fit$dispersion$unit)
+}
+
+#' The same at the user's rows
+#' @noRd
+relative_noise_at <- function(fit, newdata) {
+  noise <- open_fit(fit$dispersion$fit)
+  if (is.null(newdata)) {
+    relative <- fit$dispersion$rows %||% relative_noise(fit, training_data(noise))
+    if (length(relative) < fit$n) { # a fit of format 2 has no `rows`
+      abort("unsupported", "Rows have been added to this fit. Give `newdata` with `weights`.")
+    }
+    return(pad_rows(fit, relative))
+  }
+  rows <- asked_rows(noise, newdata)
+  fill_rows(relative_noise(fit, rows), rows$complete)
+}
+
 #' @export
 noise_weights.likelihood_varying <- function(likelihood, fit, newdata, weights) {
-  relative <- bounded_variance(predict(fit$dispersion$fit, newdata), fit$dispersion$unit)
-  if (is.null(newdata) && length(relative) < fit$n) {
-    abort("unsupported", "Rows have been added to this fit. Give `newdata` with `weights`.")
-  }
-  (weights %||% 1) / if (is.null(newdata)) pad_rows(fit, relative) else relative
+  (weights %||% 1) / relative_noise_at(fit, newdata)
 }
 
 #' @export

@@ -18,7 +18,8 @@ new_fit <- function(request, frame, trend, solution) {
     format_version = format_version, call = lean_call(request$call), blueprint = frame$blueprint,
     data = only_fields(frame, c(data_fields, kept_frame_fields)), n = nrow(frame$x), trend = trend,
     scales = only_fields(spec$scales, kept_scales), learned = spec$learn,
-    df = length(parameter_layout(solution$model)$par) + coefficients,
+    df = length(parameter_layout(solution$model)$par) + coefficients +
+      sum(spec$likelihood[["further_df"]]),
     converged = identical(solution$outcome %||% "converged", "converged"), trace = solution$trace,
     initial_inducing = solution$initial_inducing, choice = solution$choice,
     control = request$control[c("threads", "memory_limit", "jitter", "tol")],

@@ -15,7 +15,8 @@
 #' | haven's labelled values | Their codes, with user-defined missing values as `NA` |
 #' | A matrix | An input for each column; with one column, a vector |
 #' | sf points, [lonlat()] | One place; see [leangp-spatial] |
-#' | Lists, data frames, records, other geometry, `Surv`, `Interval`, complex, raw | Refused |
+#' | `Surv` | As the response only, [censored][leangp-censoring] |
+#' | Lists, data frames, records, other geometry, `Interval`, complex, raw | Refused |
 #'
 #' Where training had one of the classes from `units` to `yearqtr`, new data must have that class or
 #' be bare numbers, which are taken to be in training's unit. Bare numbers also take on training's

@@ -2,7 +2,7 @@
 #'
 #' @param column A column from `plain_column()`.
 #' @return A list: the `kind`, and as it needs `levels`, `units`, `zone`, `session_zone`, `storage`,
-#'   a matrix's `labels` or a `template`, or what `geometry_type()` gives.
+#'   `censored`, a matrix's `labels` or a `template`, or what `geometry_type()` gives.
 #' @noRd
 column_type <- function(column) {
   kind <- column_kind(column)
@@ -19,6 +19,7 @@ column_type <- function(column) {
     matrix = list(kind = kind, labels = colnames(column) %||% as.character(seq_len(ncol(column)))),
     list(kind = kind)
   )
+  if (is_marked(column)) type$censored <- TRUE
   if (kind != "other") type$template <- column_template(column)
   if (inherits(column, "sfc")) c(type, geometry_type(column)) else type
 }

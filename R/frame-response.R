@@ -23,7 +23,10 @@ encode_response <- function(blueprint, columns, rows) {
   if (max(abs(range(values, 0))) > 1e150) {
     abort("data", "`", label, "` has values too large to square. Check them, or change its units.")
   }
-  if (NCOL(values) == 2L) matrix(as.double(values), ncol = 2L) else as.double(values)
+  if (NCOL(values) == 2L) {
+    return(matrix(as.double(values), ncol = 2L))
+  }
+  with_marks(values, marks_of(columns[[label]]))
 }
 
 #' Refuse a column as an offset if its numbers cannot be added to the response's

@@ -86,7 +86,7 @@ stacked_parts <- function(parts, value, index) {
 
 refuse_for_responses <- function() {
   abort(
-    "unsupported", "Several responses take neither `dispersion` nor a `noise_sd` for each row, ",
-    "and have no one objective. Give `weights`, or fit each alone."
+    "unsupported", "Several responses take no `noise_sd` for each row, and have no one ",
+    "objective. Give `weights`, or fit each alone."
   )
 }

@@ -106,6 +106,7 @@ evaluate_terms <- function(terms, variables, n, env) {
     column <- if (is.name(term) && label %in% names(variables)) {
       variables[[label]]
     } else {
+      if (is.call(term)) check_interval_ends(term, label, variables, env)
       evaluate_call(term, label, variables[intersect(all.vars(term), names(variables))], n, env)
     }
     if (NROW(column) != n) {
@@ -113,6 +114,9 @@ evaluate_terms <- function(terms, variables, n, env) {
         "data", "`", label, "` has ", format_count(NROW(column)), " values, but there are ",
         format_count(n), " rows."
       )
+    }
+    if (inherits(column, "Surv")) {
+      return(read_censored(column, label))
     }
     bare_column(plain_column(column, label))
   }, terms, names(terms))

@@ -60,6 +60,10 @@ read_training <- function(parts, data, env, weights, subset, na_action, labels =
   n <- NROW(variables[[1L]])
   columns <- evaluate_terms(parts$terms, variables, n, env)
   check_response(columns[[parts$response]], parts$response, stacks)
+  censored <- names(Filter(is_marked, columns[names(columns) != parts$response]))
+  if (length(censored) > 0L) {
+    abort("column", enumerate(censored), " is of class Surv, which only a response can be.")
+  }
   check_offset_units(parts, variables)
   columns[["(weights)"]] <- weights <- check_weights(weights, n)
   if (stacks && NCOL(columns[[parts$response]]) > 1L) {

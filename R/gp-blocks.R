@@ -14,7 +14,8 @@ gp_blocks <- function(fit, newdata = NULL) {
   }
   if (is.null(newdata)) {
     placement <- training_model(fit)$placement
-    return(pad_rows(fit, placement$labels[placement$merged %||% TRUE]))
+    labels <- placement$labels[placement$merged %||% TRUE]
+    return(pad_rows(fit, among_all_rows(modelled_fit(fit), labels)))
   }
   rows <- encode_new(fit$blueprint, newdata)
   fill_incomplete(find_blocks(source_of(fit), fit, rows$x), rows$complete)

@@ -2,7 +2,7 @@
 
 judge_approximation <- function(evidence) {
   fit <- evidence$fit
-  ratio <- variance_ratio(fit)
+  ratio <- variance_ratio(modelled_fit(fit))
   remedy <- if (is.null(fit$choice)) fit$approx$remedy else "Raise `effort` in `approx_auto()`."
   if (!is.na(ratio)) {
     new_verdict(

@@ -51,7 +51,7 @@ judge_skew <- function(evidence) {
 judge_constant_noise <- function(evidence) {
   fit <- evidence$fit
   inputs <- fit$blueprint$inputs
-  applies <- conventions(evidence$likelihood)$constant_normal && has_noise(evidence)
+  applies <- could_vary(evidence$likelihood) && has_noise(evidence) && !is_stacked(evidence)
   if (!applies || length(inputs) == 0L || length(evidence$errors) < 50L) {
     return(NULL)
   }
@@ -77,6 +77,10 @@ judge_constant_noise <- function(evidence) {
   )
 }
 
+could_vary <- function(likelihood) {
+  !is.null(scale_of(likelihood)) && !varies(likelihood) && !inherits(likelihood, "family_inflated")
+}
+
 judge_outliers <- function(evidence) {
   errors <- if (has_noise(evidence)) evidence$errors
   if (is.null(errors)) {
@@ -86,11 +90,9 @@ judge_outliers <- function(evidence) {
   sizes <- abs(errors) / usual_size(errors)
   wild <- sizes > max(5, stats::qt(0.002 / n, n / 2, lower.tail = FALSE)) & abs(errors) > 3
   rows <- unique(user_rows(evidence, evidence$left$index[wild][order(-sizes[wild])]))
-  robust <- evidence$likelihood$conjugate && !is_stacked(evidence)
   new_verdict(
     max(sizes), any(wild), "The response in row ", enumerate(rows, ""), " lies far from what the ",
-    "other rows predict. Check it, or ",
-    if (robust) "use `family = family_student()`." else "leave it out with `subset`."
+    "other rows predict. Check it, or ", outlier_remedy(evidence$likelihood)
   )
 }
 

@@ -21,18 +21,18 @@ as_in_glm <- function(likelihood) {
   if (likelihood$link == "identity") {
     return(likelihood)
   }
-  scored <- inherits(likelihood, c("family_binomial", "family_counts", "family_gamma"))
+  scored <- likelihood$name %in% c("binomial", "poisson", "negbin", "gamma", "tweedie")
   class(likelihood) <- c(if (scored) "family_scored", "family_plug_in", class(likelihood))
   likelihood
 }
 
 # The mean is that at the estimated coefficients, and its sd is by the delta method.
 #' @export
-response_moments.family_plug_in <- function(likelihood, mean, variance) {
+response_moments.family_plug_in <- function(likelihood, mean, variance, weights = 1) {
   shrink <- 1e-5
   variance <- variance * shrink^2
   class(likelihood) <- class(likelihood)[-seq_len(match("family_plug_in", class(likelihood)))]
-  found <- response_moments(likelihood, mean, variance)
+  found <- response_moments(likelihood, mean, variance, weights)
   replace(found, "sd", list(found$sd / shrink))
 }
 

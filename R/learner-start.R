@@ -7,7 +7,9 @@ new_start <- function(spec, inducing = NULL) {
   start <- list(
     kernel = spec$kernel$source, values = parameter_values(spec, "kernel"),
     noise_sd = noise_of(spec$likelihood), prior = spec$prior, derived = spec$scales$derived,
-    family = if (!is.null(family)) list(name = family$name, values = parameter_values(spec)),
+    family = if (!is.null(family)) {
+      c(only_fields(unclass(family), c("name", "settled")), list(values = parameter_values(spec)))
+    },
     inducing = inducing
   )
   structure(start, class = "gp_start")

@@ -9,18 +9,37 @@ choose_likelihood <- function(family, frame) {
     by_order <- if (type$kind == "ordered") family_ordinal else family_multinomial
     family <- if (count <= 2L) stats::binomial else by_order
   }
-  bind_likelihood(as_likelihood(family), frame)
+  likelihood <- as_likelihood(family)
+  if (inherits(likelihood, "family_by_response")) likelihood <- likelihood$choose(frame)
+  asked <- likelihood
+  if (is_censored(frame$blueprint)) {
+    likelihood <- censored_form(likelihood, frame$blueprint$response)
+  }
+  likelihood <- bind_likelihood(likelihood, frame)
+  if (!is.null(asked[["zero"]])) environment(asked$zero) <- globalenv() # or a fit would save it
+  if (inherits(likelihood, "gp_family")) likelihood$asked <- asked
+  likelihood
 }
 
 #' Whether a `family` reads a matrix as several responses
 #' @noRd
-stacks_responses <- function(family) suppressMessages(as_likelihood(family))$conjugate
+stacks_responses <- function(family) is_normal(suppressMessages(as_likelihood(family)))
+
+#' A stand-in for the family that suits the response, which has not yet been read
+#' @param choose Function of a frame, which gives that family.
+#' @noRd
+family_by_response <- function(name, choose) {
+  new_family(name, name, "unknown", "a number", choose = choose, parents = "family_by_response")
+}
 
 family_makers <- function() {
   list(
     gaussian = stats::gaussian, binomial = stats::binomial, poisson = stats::poisson,
     Gamma = stats::Gamma, negbin = family_negbin, beta = family_beta, student = family_student,
-    ordinal = family_ordinal, multinomial = family_multinomial
+    ordinal = family_ordinal, multinomial = family_multinomial, tweedie = family_tweedie,
+    lognormal = family_lognormal, boxcox = family_boxcox, weibull = family_weibull,
+    quasipoisson = stats::quasipoisson, quasibinomial = stats::quasibinomial,
+    auto = function() family_by_response("auto", NULL)
   )
 }
 
@@ -29,7 +48,7 @@ as_likelihood <- function(family) {
   found <- if (is_string(family)) makers[[sub("^family_", "", family)]] %||% family else family
   if (is.function(found)) found <- tryCatch(found(), error = function(error) family)
   if (is.null(found) || inherits(found, "gp_likelihood")) {
-    return(found %||% normal_likelihood())
+    return(found[["asked"]] %||% found %||% normal_likelihood())
   }
   if (inherits(found, "gp_family")) { # saved in format 2, with fewer fields
     usual <- new_likelihood(class(found), found$name, found$label, found$link, found$wanted)
@@ -38,10 +57,55 @@ as_likelihood <- function(family) {
   if (!inherits(found, "family") || !is_string(found$family) || !is_string(found$link)) {
     reject("family", paste("a family or one of", enumerate(names(makers), "\"", 20L)), family)
   }
-  if (grepl("^negative binomial", found$family, ignore.case = TRUE) && found$link == "log") {
-    return(from_negative_binomial(found))
+  nearest_family(found) %||% from_glm_family(found$family, found$link)
+}
+
+#' Our nearest family to one of another package that we lack, with a message, or `NULL`
+#' @noRd
+nearest_family <- function(family) {
+  name <- tolower(sub("[ (].*", "", family$family))
+  switch(paste(name, family$link),
+    "negative log" = from_negative_binomial(family),
+    "tweedie log" = from_tweedie(family),
+    "beta logit" = using("family_beta()", family_beta()),
+    "scaled identity" = using("family_student()", family_student()),
+    "gaussian log" = using(
+      "family_lognormal()", family_lognormal(), ", whose noise grows with the mean"
+    ),
+    "quasipoisson log" = family_by_response(name, function(frame) {
+      whole <- all(frame$y == round(frame$y))
+      if (whole) using("family_negbin()", family_negbin()) else from_tweedie(NULL)
+    }),
+    if (name == "quasibinomial") from_quasibinomial(family$link)
+  )
+}
+
+using <- function(text, family, ...) {
+  inform("family", "Using `", text, "`", ..., ".")
+  family
+}
+
+# mgcv's Tweedie() holds its power, and its tw() does if it has none to learn.
+from_tweedie <- function(family) {
+  power <- if (is.function(family$getTheta)) {
+    if (!isTRUE(family$n.theta > 0)) family$getTheta(TRUE)
+  } else if (!is.null(family)) {
+    log2(family$variance(2))
   }
-  from_glm_family(found$family, found$link)
+  shown <- if (!is.null(power)) signif(power, 6L)
+  using(paste0("family_tweedie(", shown, ")"), family_tweedie(power))
+}
+
+from_quasibinomial <- function(link) {
+  family_by_response("quasibinomial", function(frame) {
+    shares <- !is.matrix(frame$y) && !is_labelled(response_type(frame$blueprint)) &&
+      is.null(frame$weights) && any(frame$y > 0 & frame$y < 1)
+    if (shares && link == "logit") {
+      return(using("family_beta()", family_beta()))
+    }
+    note <- ", which has no extra spread. For that, add `(1 | id)` with a level for each row"
+    using("binomial()", from_glm_family("binomial", link), note)
+  })
 }
 
 # MASS's family holds its size, and mgcv's does if it has none to learn.
@@ -52,8 +116,7 @@ from_negative_binomial <- function(family) {
   } else if (!learned) {
     1 / (family$variance(1) - 1)
   }
-  inform("family", "Using `family_negbin(", if (!learned) signif(size[[1L]], 6L), ")`.")
-  family_negbin(size[1L])
+  using(paste0("family_negbin(", if (!learned) signif(size[[1L]], 6L), ")"), family_negbin(size[1L]))
 }
 
 from_glm_family <- function(name, link) {
@@ -69,7 +132,8 @@ from_glm_family <- function(name, link) {
     nearest <- c(
       quasipoisson = "family_negbin()", quasibinomial = "family_beta()", Beta = "family_beta()",
       scaled = "family_student()", Ordered = "family_ordinal()", multinom = "family_multinomial()",
-      gaulss = "gaussian(), dispersion = ~ x", inverse.gaussian = "Gamma(\"log\")"
+      gaulss = "gaussian(), dispersion = ~ x", inverse.gaussian = "Gamma(\"log\")",
+      Tweedie = "family_tweedie()", Zero = "family_hurdle(poisson())", Cox = "family_weibull()"
     )[sub("[ (].*", "", name)]
     abort(
       "unsupported", "There is no ", name, " family. ",

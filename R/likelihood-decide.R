@@ -65,9 +65,10 @@ class_losses <- function(likelihood, loss) {
 #' @noRd
 even_sample <- function(likelihood, latent, weight) {
   steps <- 0:2583
-  link <- latent$mean + sqrt(latent$variance) * stats::qnorm((steps + 0.5) / 2584)
+  latent <- latent_rows(latent, rep(1L, 2584L))
   if (is.null(weight)) {
-    return(inverse_link(likelihood, link))
+    return(mean_quantile(likelihood, (steps + 0.5) / 2584, latent))
   }
-  response_given(likelihood, link, weight)$quantile(((steps * 1597) %% 2584 + 0.5) / 2584)
+  latent$mean <- link_quantile(likelihood, (steps + 0.5) / 2584, latent)
+  given_quantile(likelihood, ((steps * 1597) %% 2584 + 0.5) / 2584, rep(weight, 2584L), latent)
 }

@@ -11,7 +11,10 @@ normal_likelihood <- function(kind = NULL, ...) {
 }
 
 # fit-varying.R and fit-responses.R have the methods of these two.
-varying_likelihood <- function() normal_likelihood("likelihood_varying", sides = "dispersion")
+varying_likelihood <- function(likelihood = normal_likelihood()) {
+  sides <- c(likelihood$sides, "dispersion")
+  with_class(revise(likelihood, sides = sides, counts_rows = FALSE), "likelihood_varying")
+}
 
 #' @param responses List of the `labels` and `units`, and perhaps each one's noise variance
 #'   `relative` to that of the long table.
@@ -30,7 +33,7 @@ responses_likelihood <- function(responses, blueprint) {
 with_noise.likelihood_normal <- function(likelihood, frame, noise_sd, varies) {
   if (!is.null(frame$responses)) {
     if (length(noise_sd) > 1L) refuse_for_responses()
-    return(responses_likelihood(frame$responses, frame$blueprint))
+    likelihood <- responses_likelihood(frame$responses, frame$blueprint)
   }
   if (varies && length(noise_sd) > 1L) {
     abort("argument", "Give each row's `noise_sd` or a `dispersion` to learn it from, not both.")
@@ -38,7 +41,10 @@ with_noise.likelihood_normal <- function(likelihood, frame, noise_sd, varies) {
   if (varies && isTRUE(noise_sd == 0)) {
     abort("argument", "`noise_sd = 0` means no noise, so there is no `dispersion` to learn.")
   }
-  if (varies) varying_likelihood() else likelihood
+  if (!varies) {
+    return(likelihood)
+  }
+  with_class(varying_likelihood(likelihood), intersect("likelihood_responses", class(likelihood)))
 }
 
 # A noise of zero is known, unless the user asks to `learn` it. Known noise for each row becomes
@@ -108,19 +114,27 @@ quantile_residuals.likelihood_normal <- function(likelihood, y, weights, latent)
 }
 
 #' @export
-draw_responses.likelihood_normal <- function(likelihood, link, weights, blueprint) {
-  link + likelihood$values / sqrt(weights) * stats::rnorm(length(link))
+draw_responses.likelihood_normal <- function(likelihood, drawn, weights, blueprint) {
+  drawn$mean + likelihood$values / sqrt(weights) * stats::rnorm(length(drawn$mean))
 }
 
 #' @export
-response_residuals.likelihood_normal <- function(likelihood, type, y, weights, expected) {
-  (y - expected) * if (type %in% c("pearson", "deviance")) sqrt(weights) else 1
+response_residuals.likelihood_normal <- function(likelihood, type, y, weights, latent) {
+  (y - latent$mean) * if (type %in% c("pearson", "deviance")) sqrt(weights) else 1
 }
 
 #' @export
 check_prediction.likelihood_normal <- function(likelihood, type, se, interval, joint) {
-  check_choice(type, c("response", "link", "terms"))
+  check_choice(type, c("response", "link", "terms", "quantile", "survival"))
 }
+
+#' @export
+predictive_cdf.likelihood_normal <- function(likelihood, y, weights, latent) {
+  stats::pt((y - latent$mean) / density_sd(likelihood, weights, latent), likelihood$interval_df)
+}
+
+#' @export
+scale_of.likelihood_normal <- function(likelihood) new_scale("noise sd", -1 / 2)
 
 #' @export
 conventions.likelihood_normal <- function(likelihood) {

@@ -1,7 +1,5 @@
 # Between the user's response and the numbers that a likelihood reads.
 
-response_type <- function(blueprint) blueprint$types[[blueprint$response]]
-
 is_labelled <- function(type) type$kind %in% c("factor", "ordered")
 
 #' @export
@@ -113,6 +111,12 @@ decode_response <- function(likelihood, y, blueprint, levels = likelihood$levels
   }
   ordered <- inherits(likelihood, "family_ordinal") || response_type(blueprint)$kind == "ordered"
   factor(levels[y + 1], levels, exclude = if (!anyNA(levels)) NA, ordered = ordered)
+}
+
+#' The same for responses that were observed, and so may be censored
+#' @noRd
+decode_observed <- function(likelihood, y, blueprint) {
+  if (is_censored(blueprint)) as_surv(y) else decode_response(likelihood, unmarked(y), blueprint)
 }
 
 likeliest_class <- function(likelihood, expected, blueprint) {

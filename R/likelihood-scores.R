@@ -23,9 +23,8 @@ score_rows.gp_family <- function(likelihood, y, weights, latent, level, baseline
     seen <- if (has_classes(likelihood)) col(shares) == y + 1 else cbind(1 - y, y)
     return(repeats * class_scores(seen, shares, nlpd))
   }
-  below <- function(y) predictive_cdf(likelihood, y, weights, latent)
-  before <- if (likelihood$discrete) y - 1 else y
-  inside <- below(y) >= (1 - level) / 2 & below(before) < (1 + level) / 2
+  span <- predictive_span(likelihood, y, weights, latent)
+  inside <- span$up_to >= (1 - level) / 2 & span$before < (1 + level) / 2
   errors <- error_scores(repeats * (y - expected)^2, repeats * (y - mean(repeats * y))^2)
   cbind(errors, repeats * cbind(nlpd = nlpd, coverage = inside))
 }
@@ -55,7 +54,8 @@ class_scores <- function(seen, shares, nlpd) {
 
 score_names <- c("rmse", "smse", "nlpd", "msll", "crps", "coverage")
 
-class_score_names <- c("brier", "error")
+# Only classes and censored responses have these.
+special_score_names <- c("brier", "error", "concordance")
 
 #' Each row's part in the RMSE and the standardised mean squared error
 #'

@@ -30,7 +30,7 @@ new_likelihood <- function(class, name, label, link, wanted, ..., discrete = FAL
 
 # In the generics, `y` and `weights` have a value for each row, and classes count from zero.
 # `latent` is a list of each row's `mean` and `variance` on the link's scale, with none missing.
-# With several latent values these are matrices.
+# With several latent values these are matrices. It may have further fields from `side_values()`.
 
 #' Give a likelihood what it needs of a frame's response, or refuse that response
 #' @noRd
@@ -76,8 +76,64 @@ response_weights <- function(likelihood, weights, n) {
 }
 
 #' The posterior `mean` and `sd` of the expected response, which for classes are matrices
+#' @param weights Numeric: from any dispersion, for a likelihood whose mean depends on its scale.
 #' @noRd
-response_moments <- function(likelihood, mean, variance) UseMethod("response_moments")
+response_moments <- function(likelihood, mean, variance, weights = 1) UseMethod("response_moments")
+
+#' The expected response at known latent values
+#' @inheritParams response_moments
+#' @noRd
+mean_given <- function(likelihood, link, weights = 1) UseMethod("mean_given")
+
+#' @export
+mean_given.gp_likelihood <- function(likelihood, link, weights = 1) inverse_link(likelihood, link)
+
+#' What a likelihood has that `dispersion` can vary
+#' @return `NULL`, or a list: its `name` for users; the `power` of a row's weight to which it is
+#'   proportional; and whether it `moves_mean`, as a log-normal's noise does.
+#' @noRd
+scale_of <- function(likelihood) UseMethod("scale_of")
+
+#' @export
+scale_of.gp_likelihood <- function(likelihood) NULL
+
+new_scale <- function(name, power, moves_mean = FALSE) as.list(environment())
+
+#' A likelihood with one more class in front, whose methods then come first
+#' @noRd
+with_class <- function(likelihood, class) `class<-`(likelihood, union(class, class(likelihood)))
+
+without_class <- function(likelihood, class) {
+  `class<-`(likelihood, setdiff(class(likelihood), class))
+}
+
+varies <- function(likelihood) inherits(likelihood, "likelihood_varying")
+
+#' Whether responses are normal on the user's own scale
+#' @noRd
+is_normal <- function(likelihood) likelihood$conjugate && likelihood$link == "identity"
+
+#' Whether a response is zero with some probability, though it is not a count
+#' @noRd
+has_atom <- function(likelihood) !likelihood$discrete && isTRUE(likelihood[["has_zeros"]])
+
+#' Which rows the latent function explains, or `NULL` if all
+#' @noRd
+modelled_rows <- function(likelihood, y) UseMethod("modelled_rows")
+
+#' @export
+modelled_rows.gp_likelihood <- function(likelihood, y) NULL
+
+#' What the latent value means, for the axis of a plot
+#' @param response String.
+#' @noRd
+latent_name <- function(likelihood, response) UseMethod("latent_name")
+
+#' @export
+latent_name.gp_likelihood <- function(likelihood, response) {
+  link <- likelihood$link
+  if (link == "identity") response else paste0(sub(".* ", "", link), "(mean of ", response, ")")
+}
 
 #' The distribution of new responses
 #' @noRd
@@ -87,18 +143,24 @@ predictive_log_density <- function(likelihood, y, weights, latent) {
 
 predictive_quantile <- function(likelihood, level, weights, latent) UseMethod("predictive_quantile")
 
+#' The chance that a new response comes `before` each one seen, and that it is `up_to` that one
+#'
+#' They differ for a count, an exact zero or a censored response.
+#' @noRd
+predictive_span <- function(likelihood, y, weights, latent) UseMethod("predictive_span")
+
 #' Each response's place in that distribution, as a standard normal value
 #' @noRd
 quantile_residuals <- function(likelihood, y, weights, latent) UseMethod("quantile_residuals")
 
 #' One new response for each row, as the user would give it
-#' @param link Latent values. These and the `weights` may be missing.
+#' @param drawn Latent values with no variance. These and the `weights` may be missing.
 #' @noRd
-draw_responses <- function(likelihood, link, weights, blueprint) UseMethod("draw_responses")
+draw_responses <- function(likelihood, drawn, weights, blueprint) UseMethod("draw_responses")
 
-#' Residuals of one of the `residual_types`, from the `expected` responses
+#' Residuals of one of the `residual_types`
 #' @noRd
-response_residuals <- function(likelihood, type, y, weights, expected) {
+response_residuals <- function(likelihood, type, y, weights, latent) {
   UseMethod("response_residuals")
 }
 
@@ -127,12 +189,19 @@ reported_trend <- function(likelihood, trends) UseMethod("reported_trend")
 #' @export
 reported_trend.gp_likelihood <- function(likelihood, trends) trends[[1L]]
 
-#' What to add to a fit's log likelihood, if its responses were rescaled for fitting
+#' A fit's log likelihood for the user's responses, which the engine may have seen transformed
 #' @noRd
-log_jacobian <- function(likelihood, fit) UseMethod("log_jacobian")
+whole_log_lik <- function(likelihood, fit) UseMethod("whole_log_lik")
 
 #' @export
-log_jacobian.gp_likelihood <- function(likelihood, fit) 0
+whole_log_lik.gp_likelihood <- function(likelihood, fit) fit$log_lik
+
+#' What a transformation adds to the log density of some responses, in all, or `NULL`
+#' @noRd
+log_jacobian <- function(likelihood, y) UseMethod("log_jacobian")
+
+#' @export
+log_jacobian.gp_likelihood <- function(likelihood, y) NULL
 
 #' How results are reported: as `lm()` does for normal responses, and as `glm()` does for others
 #' @return A list: `sigma`, and the `residual_scale` by which residuals are standardised; the
@@ -156,6 +225,20 @@ row_copies <- function(likelihood, y, weights, seen = y) UseMethod("row_copies")
 #' @export
 row_copies.gp_likelihood <- function(likelihood, y, weights, seen = y) {
   rep_len(if (likelihood$counts_rows) weights %||% 1 else 1, length(y))
+}
+
+#' What weights do under a family that counts rows unless its scale varies
+#' @return A list of each row's `copies`, and the `precision` that multiplies that of the family.
+#' @noRd
+weight_roles <- function(likelihood, weights) {
+  roles <- list(weights, rep(1, length(weights)))
+  stats::setNames(if (likelihood$counts_rows) roles else rev(roles), c("copies", "precision"))
+}
+
+#' Such a family's one parameter, which is each row's own if the scale varies
+#' @noRd
+scaled_value <- function(likelihood, weights) {
+  likelihood$values * if (likelihood$counts_rows) 1 else weights
 }
 
 #' The weight of one of a row's `copies`

@@ -28,7 +28,7 @@ loo_predict.default <- function(fit) {
   fit <- check_fit(fit)
   likelihood <- likelihood_of(fit)
   latent <- leave_out_latent(fit)
-  lost <- !stats::complete.cases(latent$mean)
+  lost <- !is_known(latent)
   if (any(lost)) {
     warn(
       "loo", "Row ", enumerate(training_data(fit)$rows[lost], ""),

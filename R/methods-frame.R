@@ -38,7 +38,7 @@ model.frame.sparse_gp <- function(formula, data = NULL, ...) {
   labels <- names(written_terms(blueprint))
   columns <- new_columns(blueprint, decode_variables(blueprint, rows), labels[-1L], "data")$columns
   weights <- rows$weights[rows$complete]
-  y <- decode_response(likelihood_of(fit), rows$y[rows$complete], blueprint)
+  y <- decode_observed(likelihood_of(fit), rows$y[rows$complete], blueprint)
   type <- blueprint$types[[1L]]
   if (type$kind == "matrix") {
     y <- `colnames<-`(cbind(y, 1 - y) * weights, type$labels)
@@ -129,11 +129,13 @@ weights.sparse_gp <- function(object, type = c("prior", "working"), ...) {
   fit <- check_fit(object)
   weights <- training_data(fit)$weights
   if (check_choice(type, c("prior", "working")) == "working") {
-    likelihood <- likelihood_of(fit)
-    fitted <- fitted_rows(fit)
-    noise <- regression_noise(likelihood, (weights %||% rep(1, fit$n))[fitted], fit$latent)
+    part <- modelled_fit(fit)
+    likelihood <- likelihood_of(part)
+    fitted <- fitted_rows(part)
+    own <- training_data(part)$weights %||% rep(1, part$n)
+    noise <- regression_noise(likelihood, own[fitted], fit$latent)
     working <- conventions(likelihood)$residual_scale^2 / noise
-    weights <- take_rows(working, match(seq_len(fit$n), fitted))
+    weights <- among_all_rows(part, take_rows(working, match(seq_len(part$n), fitted)))
     weights[is.na(weights)] <- 0 # rows outside a subset
   }
   if (!is.null(weights)) pad_rows(fit, weights, 0)
@@ -158,6 +160,7 @@ hatvalues.sparse_gp <- function(model, ...) {
 }
 
 leverages <- function(fit) {
+  fit <- modelled_fit(fit)
   fit$data <- training_data(fit)
   fitted <- fitted_rows(fit)
   data <- take_data(fit$data, fitted)
@@ -181,7 +184,7 @@ leverages <- function(fit) {
     own / noise
   }
   shares[is.na(shares)] <- 1 # such a row alone determines part of the fit
-  replace(numeric(fit$n), fitted, rowSums(shares))
+  among_all_rows(fit, replace(numeric(fit$n), fitted, rowSums(shares)), 0)
 }
 
 #' @rdname model.frame.sparse_gp

@@ -52,7 +52,7 @@ inducing_points <- function(fit) {
 logLik.sparse_gp <- function(object, ...) {
   check_unused(..., .only = c(no_new_rows, REML = FALSE))
   fit <- open_fit(object)
-  value <- fit$log_lik + log_jacobian(likelihood_of(fit), fit)
+  value <- whole_log_lik(likelihood_of(fit), fit)
   structure(value, df = fit$df, nobs = counted_rows(fit), class = "logLik")
 }
 
@@ -107,15 +107,14 @@ residuals.sparse_gp <- function(object, type = NULL, ...) {
   }
   rows <- shown_rows(fit)
   plain <- likelihood$link == "identity" && type != "quantile"
-  latent <- predict_latent(fit, NULL, if (plain) "mean" else "variance")
+  latent <- predict_with_sides(fit, NULL, if (plain) "mean" else "variance")
   if (plain) latent$variance <- 0 * latent$mean # it has no bearing on the expected response
   weights <- rep_len(rows$weights %||% 1, length(rows$y))
   name_rows(fit, where_known(latent, usable = !is.na(rows$y), function(latent, known) {
     if (type == "quantile") {
       return(quantile_residuals(likelihood, rows$y[known], weights[known], latent))
     }
-    expected <- expected_response(likelihood, latent)$mean
-    response_residuals(likelihood, type, rows$y[known], weights[known], expected)
+    response_residuals(likelihood, type, rows$y[known], weights[known], latent)
   }))
 }
 

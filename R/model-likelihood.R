@@ -30,7 +30,7 @@ move_track <- function(likelihood, model, track, move) UseMethod("move_track")
 
 #' @export
 likelihood_rows.likelihood_normal <- function(likelihood, data, trend) {
-  new_rows(data$x, trend_targets(trend, data), data$weights)
+  new_rows(data$x, trend_targets(trend, working_data(likelihood, data)), data$weights)
 }
 
 #' @export
@@ -57,7 +57,8 @@ with_own_parameters <- function(model, own) {
 #' Rows whose response is the working one, which sets scales and starts
 #' @noRd
 working_data <- function(likelihood, data) {
-  y <- working_response(likelihood, data$y, data$weights %||% rep(1, length(data$y)))
+  y <- unmarked(data$y)
+  y <- working_response(likelihood, y, data$weights %||% rep(1, length(y)))
   replace(data, "y", list(y))
 }
 

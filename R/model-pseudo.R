@@ -10,7 +10,8 @@
 #
 # Under a family, a model's `targets` hold the working response, and its rows have two more fields:
 #
-#   observed     a matrix: the response, its weight, and the offset with the least-squares trend
+#   observed     a matrix: the response, its weight, the offset with the least-squares trend, and
+#                any marks of the response
 #   marginals    a matrix: each latent value's mean, less that offset, and then its variance
 
 #' @export
@@ -22,7 +23,7 @@ likelihood_rows.gp_family <- function(likelihood, data, trend) {
   start <- matrix(if (count == 1L) targets[, last] else 0, length(base), count)
   # The selection rules divide by the weights, and a row with no trials has none.
   weights <- if (!is.null(data$weights)) pmax(data$weights, 1e-6 * max(data$weights))
-  observed <- cbind(data$y, data$weights %||% 1, base, deparse.level = 0L)
+  observed <- cbind(data$y, data$weights %||% 1, base, marks_of(data$y), deparse.level = 0L)
   new_rows(data$x, targets, weights, observed, cbind(start, 0 * start))
 }
 
@@ -81,8 +82,9 @@ link_unit <- function(spec) max(spec$scales$response, if (spec$likelihood$link !
 wanted_pseudo <- function(model, mean, variance, centred = TRUE) {
   rows <- model$rows$observed
   single <- function(values) if (ncol(values) == 1L) values[, 1L] else values
+  y <- with_marks(rows[, 1L], if (ncol(rows) > 3L) rows[, -(1:3), drop = FALSE])
   found <- expected_density(
-    model$spec$likelihood, rows[, 1L], rows[, 2L], single(mean + rows[, 3L]), single(variance)
+    model$spec$likelihood, y, rows[, 2L], single(mean + rows[, 3L]), single(variance)
   )
   # Beyond these limits the regression would lose its digits.
   limits <- c(1e-6, 1e10) / model$spec$scales$response^2

@@ -141,8 +141,4 @@ rug_layer <- function(axis) {
   if (axis$smooth) near_curve(new_layer("rug", seen), range(as.double(axis$at)))
 }
 
-latent_label <- function(fit) {
-  link <- likelihood_of(fit)$link
-  response <- fit$blueprint$response
-  if (link == "identity") response else paste0(sub(".* ", "", link), "(mean of ", response, ")")
-}
+latent_label <- function(fit) latent_name(likelihood_of(fit), fit$blueprint$response)

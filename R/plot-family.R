@@ -20,11 +20,14 @@ classes_figure <- function(fit, rows, variables, xlim) {
 #' Leave-one-out predictions against what was seen, in bins of like predictions
 #' @noRd
 calibration_figure <- function(fit) {
+  if (is_censored(fit$blueprint)) {
+    abort("unsupported", "Censored responses have no observed mean. Try `type = \"survival\"`.")
+  }
   likelihood <- likelihood_of(fit)
   data <- training_data(fit)
   latent <- leave_out_latent(fit)
   expected <- expected_response(likelihood, latent)$mean
-  seen <- if (has_classes(likelihood)) col(expected) == data$y + 1 else data$y
+  seen <- if (has_classes(likelihood)) col(expected) == data$y + 1 else unmarked(data$y)
   known <- which(!is.na(expected))
   if (length(known) == 0L) abort("data", "No row can be predicted from the others.")
   known <- known[order(expected[known])]

@@ -101,7 +101,7 @@ is_near <- function(points, seen, aspect, threads) {
 #' @noRd
 variogram_figure <- function(fit) {
   if (!likelihood_of(fit)$conjugate) abort("unsupported", "A variogram needs a normal response.")
-  data <- training_data(fit, sample = TRUE)
+  data <- regression_data(fit, sample = TRUE)
   rows <- unique(row_pairs(length(data$y), 1500L)$own)
   data <- take_data(data, if (length(data$y) > 1500L) rows else TRUE)
   columns <- distance_columns(fit)

@@ -51,6 +51,13 @@ typical_table <- function(rows, slice) {
   as_frame(replace(columns, names(slice), slice), count)
 }
 
+#' A table in which the variables that only a fit's sides use take typical values
+#' @noRd
+with_side_variables <- function(fit, table) {
+  for (side in side_fits(fit)) table <- typical_table(training_variables(side), table)
+  table
+}
+
 typical_row <- function(column) {
   key <- if (is.matrix(column)) rowSums(column) else column
   if (column_kind(key) == "factor") {
@@ -66,7 +73,7 @@ curve_figure <- function(fit, rows, level, xlim) {
   count <- if (likelihood_of(fit)$conjugate) 601L else 101L
   axis <- variable_axis(fit, rows, names(rows), count, xlim)
   table <- stats::setNames(as_frame(list(axis$values), length(axis$values)), axis$name)
-  for (side in side_fits(fit)) table <- typical_table(training_variables(side), table)
+  table <- with_side_variables(fit, table)
   band <- function(kind, colour) {
     found <- predict(fit, table, interval = kind, level = level)
     new_layer(
@@ -75,10 +82,13 @@ curve_figure <- function(fit, rows, level, xlim) {
     )
   }
   y <- training_data(fit, sample = TRUE)$y[shown_copies(fit)]
+  exact <- if (is_censored(fit$blueprint)) do.call(`==`, limits_of(y)) else rep(TRUE, length(y))
+  y <- unmarked(y)
   classifier <- is_classifier(likelihood_of(fit))
   layers <- list(
     if (!classifier) band("prediction", "#DCEAF5"), band("confidence", "#9FC7E4"),
-    new_layer("points", axis$seen, y),
+    new_layer("points", axis$seen[exact], y[exact]),
+    new_layer("crosses", axis$seen[!exact], y[!exact], label = "Censored", colour = "grey45"),
     mean_layer(list(mean = predict(fit, table)), axis, series_colours(1L), "Mean")
   )
   if (axis$smooth && identical(fit$blueprint$inputs, axis$name)) {

@@ -9,6 +9,7 @@
 #' | `"variogram"` | the semivariogram of what the trend leaves, and the model's for those pairs |
 #' | `"loo"` | leave-one-out errors over their standard deviations, which should look normal |
 #' | `"calibration"` | observed means or shares against leave-one-out predictions, in bins |
+#' | `"survival"` | the chance of a greater response, at several values of one variable |
 #' | `"relevance"` | each input's relevance, as in [summary.sparse_gp()] |
 #' | `"trace"` | the optimiser's objective for each row, at each evaluation |
 #'
@@ -50,7 +51,7 @@ autoplot.sparse_gp <- function(object, type = "fit", variables = NULL, level = 0
 }
 
 figure_types <- c(
-  "fit", "effects", "loo", "relevance", "trace", "calibration", "importance", "variogram"
+  "fit", "effects", "loo", "relevance", "trace", "calibration", "importance", "variogram", "survival"
 )
 
 #' @export
@@ -66,6 +67,7 @@ figure_of.default <- function(fit, type, variables, level, xlim) {
     relevance = bars_figure(input_relevance(fit), "Relevance (sd / length-scale)"),
     importance = bars_figure(gp_importance(fit), "Share of the fitted variance"),
     variogram = variogram_figure(fit),
+    survival = survival_figure(fit, variables, xlim),
     trace = trace_figure(fit),
     mean_figure(fit, variables, type == "effects", check_probability(level), xlim)
   )

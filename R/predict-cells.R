@@ -1,7 +1,9 @@
 # A raster's cells as a table of a fit's variables.
 
 raster_blueprints <- function(fit, noise) {
-  lapply(c(list(fit), if (noise) unname(side_fits(fit))), `[[`, "blueprint")
+  sides <- side_fits(fit)
+  if (!noise) sides <- sides[mean_sides(likelihood_of(fit))]
+  lapply(c(list(fit), unname(sides)), `[[`, "blueprint")
 }
 
 #' The types of the variables that a raster must supply, by name

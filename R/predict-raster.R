@@ -11,7 +11,7 @@ predict_raster <- function(.fit, .raster, se.fit, cov.fit, interval, weights, ..
   dots <- list(...)
   constant <- (names(dots) %||% character(length(dots))) %in% names(raster_variables(fit, TRUE))
   interval <- check_choice(interval, c("none", "confidence", "prediction"))
-  noise <- interval == "prediction"
+  noise <- interval == "prediction" || isTRUE(dots[["type"]] %in% c("quantile", "survival"))
   over_cells(fit, .raster, dots[constant], noise, weights, function(table, weights) {
     ask <- function(...) predict(fit, table, se.fit, interval, weights = weights, ...)
     prediction_layers(do.call(ask, dots[!constant]))

@@ -6,7 +6,10 @@
 #'   `fit` and the like `se.fit`.
 #' @noRd
 predict_terms <- function(fit, newdata, se, only = NULL) {
-  fit <- check_one_latent(fit, "set of terms.")
+  stack_latent_fits(check_fit(fit), function(one) latent_terms(one, newdata, se, only))
+}
+
+latent_terms <- function(fit, newdata, se, only) {
   training <- training_data(fit)
   rows <- asked_rows(fit, newdata)
   complete <- rows$complete
@@ -24,7 +27,9 @@ predict_terms <- function(fit, newdata, se, only = NULL) {
   usual <- means(take_data(training, some))
   same <- is.null(only) && identical(rows[c("x", "h")], training[c("x", "h")])
   values <- (if (same) usual else means(rows)) - rep(colMeans(usual), each = nrow(rows$x))
-  intercept <- sum(coef(fit)[fit$blueprint$trend_names == "(Intercept)"])
+  coefficients <- trend_to_user(fit$trend) %*% (fit$trend$removed + trend_weights(fit))
+  names <- fit$blueprint$trend_names[fit$blueprint$trend_kept]
+  intercept <- sum(coefficients[names == "(Intercept)"])
   found <- structure(fill_rows(values, complete), constant = sum(colMeans(usual)) + intercept)
   if (!se) {
     return(found)
@@ -47,7 +52,8 @@ chosen_terms <- function(found, terms) {
   known <- if (is.numeric(terms)) seq_len(ncol(found)) else colnames(found)
   if (!all(terms %in% known)) reject("terms", paste("among", enumerate(colnames(found))), terms)
   if (!is.numeric(terms)) terms <- as.character(terms)
-  structure(found[, terms, drop = FALSE], constant = attr(found, "constant"))
+  chosen <- if (is.matrix(found)) found[, terms, drop = FALSE] else found[, terms, , drop = FALSE]
+  structure(chosen, constant = attr(found, "constant"))
 }
 
 #' A fit in which each term of the kernel is multiplied by a further column, its gate

@@ -23,6 +23,10 @@
 #' @param type String: `"response"` for the expected response, `"link"` for the latent mean,
 #'   `"class"` for the likeliest class, or `"terms"` for a column for each term. Those are centred
 #'   over the training rows, and with the attribute `"constant"` add up to the latent mean.
+#'   `"quantile"` gives quantiles of a new response, and `"survival"` its chance of being greater
+#'   than `times`. `"zero"` and `"conditional"` give the two parts of [a fit to zeros][leangp-zeros].
+#' @param p,times Numeric: the levels of the quantiles, by default 0.1, 0.5 and 0.9, and the values
+#'   to be exceeded. Several give a matrix with a column for each.
 #' @param allow_new_levels Logical: whether a factor may have levels that training did not. Such a
 #'   level gets the population's prediction, and a wider band. In `trend` it is always an error.
 #' @param terms Character or `NULL`: with `type = "terms"`, the labels of the terms to return.
@@ -33,7 +37,9 @@
 #' @param allow.new.levels lme4's name for `allow_new_levels`.
 #' @return A numeric vector with a value for each row, and `NA` for incomplete rows. With an
 #'   interval, a matrix with the columns `fit`, `lwr` and `upr`. With `se.fit` or `cov.fit`, a list
-#'   of that as `fit`, and `se.fit` or `cov.fit`.
+#'   of that as `fit`, and `se.fit` or `cov.fit`. For more than two classes, an interval or the
+#'   terms give an array whose dimensions are the rows, classes and limits, or the rows, terms and
+#'   classes.
 #' @examples
 #' fit <- sparse_gp(dist ~ speed, cars)
 #' speeds <- data.frame(speed = c(10, 20, 30))
@@ -45,24 +51,23 @@ predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
                               interval = c("none", "confidence", "prediction"), level = 0.95,
                               cov.fit = FALSE, weights = NULL, ..., type = "response",
                               allow_new_levels = FALSE, terms = NULL, re.form = NULL,
-                              allow.new.levels = allow_new_levels) {
+                              allow.new.levels = allow_new_levels, p = NULL, times = NULL) {
   allow_new_levels <- allow.new.levels
   if (!is.null(terms) && !identical(type, "terms")) {
     abort("argument", "`terms` chooses among the columns of `type = \"terms\"`. Give that too.")
   }
   if (is_raster(newdata)) {
     return(predict_raster(
-      object, newdata, if (missing(se.fit)) !identical(type, "class") else se.fit, cov.fit,
-      interval, weights, level = level, type = type, allow_new_levels = allow_new_levels,
-      terms = terms, re.form = re.form, ...
+      object, newdata, if (missing(se.fit)) has_errors(type) else se.fit, cov.fit, interval,
+      weights, level = level, type = type, allow_new_levels = allow_new_levels, terms = terms,
+      re.form = re.form, p = p, times = times, ...
     ))
   }
-  fit <- check_fit(object)
-  population <- without_groups(fit, newdata, dropped_groups(fit, re.form))
+  population <- for_population(check_fit(object), newdata, re.form)
   newdata <- population$newdata
   fit <- population$fit
   if (check_flag(allow_new_levels)) fit <- with_new_levels(fit, newdata)
-  type <- check_choice(type, c("response", "link", "terms", "class"))
+  type <- check_type(type, fit, p, times)
   interval <- check_choice(interval, c("none", "confidence", "prediction"))
   if (type == "terms") {
     check_unused(...)
@@ -74,8 +79,83 @@ predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
   level <- check_probability(level)
   check_flag(se.fit)
   check_flag(cov.fit)
+  if (type == "zero") {
+    if (interval == "prediction") reject("interval", "\"confidence\" for a probability", interval)
+    return(predict(zero_part(fit), newdata, se.fit, interval, level, cov.fit, ...))
+  }
   check_prediction(likelihood_of(fit), type, se.fit, interval, cov.fit)
+  if (type %in% c("quantile", "survival")) {
+    banded <- se.fit || cov.fit || interval != "none"
+    return(predict_distribution(fit, newdata, type, p, times, weights, banded, ...))
+  }
   predict_values(fit, newdata, type, se.fit, interval, level, cov.fit, weights, ...)
+}
+
+has_errors <- function(type) !isTRUE(type %in% c("class", "quantile", "survival"))
+
+check_type <- function(type, fit, p, times) {
+  if (identical(type, "c")) type <- "class" # though "conditional" begins so too
+  parts <- c("zero", "conditional")
+  type <- check_choice(type, c("response", "link", "terms", "class", "quantile", "survival", parts))
+  if (type %in% parts) zero_part(fit)
+  if (!is.null(p) && type != "quantile") abort("argument", "`p` is for `type = \"quantile\"`.")
+  if (!is.null(times) && type != "survival") {
+    abort("argument", "`times` is for `type = \"survival\"`.")
+  }
+  type
+}
+
+#' Leave out of a fit, and of its part for the zeros, the groupings that `re.form` lacks
+#' @return As `without_groups()`.
+#' @noRd
+for_population <- function(fit, newdata, form) {
+  found <- without_groups(fit, newdata, dropped_groups(fit, form))
+  if (!is.null(form) && "zero" %in% likelihood_of(fit)$sides) {
+    zero <- zero_part(fit)
+    if (length(kernel_effects(zero$model$spec$kernel)) > 0L) {
+      own <- without_groups(zero, found$newdata, dropped_groups(zero, form))
+      found$fit$zero$fit <- own$fit
+      found["newdata"] <- own["newdata"]
+    }
+  }
+  found
+}
+
+#' Quantiles of new responses, or their chances of exceeding some `times`
+#' @param banded Logical: whether the user asked for any uncertainty.
+#' @noRd
+predict_distribution <- function(fit, newdata, type, p, times, weights, banded, ...) {
+  if (banded) {
+    abort("unsupported", "These take in the fit's uncertainty, and have no interval of their own.")
+  }
+  likelihood <- likelihood_of(fit)
+  at <- times
+  if (type == "quantile") at <- vapply(p %||% c(0.1, 0.5, 0.9), check_probability, 0, "p")
+  if (!is.numeric(at) || length(at) == 0L || !all(is.finite(at))) {
+    reject(if (type == "quantile") "p" else "times", "one or more finite numbers", at)
+  }
+  latent <- predict_with_sides(fit, newdata, "variance", ...)
+  n <- length(latent$mean)
+  weights <- response_weights(likelihood, new_weights(fit, newdata, weights, n), n)
+  found <- lapply(stats::setNames(nm = at), function(value) {
+    if (type == "quantile") {
+      return(fitted_quantile(likelihood, value, latent, weights))
+    }
+    where_known(latent, usable = !is.na(weights), function(latent, known) {
+      if (any(known)) exceedance(likelihood, value, weights[known], latent) else numeric()
+    })
+  })
+  if (length(found) == 1L) found[[1L]] else do.call(cbind, found)
+}
+
+exceedance <- function(likelihood, value, weights, latent) {
+  if (value < 0 && likelihood$link != "identity") {
+    return(rep(1, length(weights)))
+  }
+  if (value >= 1 && likelihood$link %in% c("logit", "probit", "cloglog")) {
+    return(numeric(length(weights)))
+  }
+  clamp(1 - predictive_cdf(likelihood, rep(value, length(weights)), weights, latent), 0, 1)
 }
 
 #' `predict()`, once its arguments have been checked
@@ -85,6 +165,11 @@ predict_values <- function(fit, newdata, type, se, interval, level, joint, weigh
   plain <- type == "link" || likelihood$link == "identity"
   want <- if (plain && !se && interval == "none") "mean" else "variance"
   latent <- predict_latent(fit, newdata, if (joint) "covariance" else want, ...)
+  if (type == "conditional") {
+    likelihood <- without_zeros(likelihood)
+    fit$model$spec$likelihood <- likelihood
+  }
+  if (!plain) latent <- c(latent, sides_at(fit, newdata))
   found <- if (plain) latent else expected_response(likelihood, latent)
   if (plain && se) found$sd <- sqrt(latent$variance)
   if (type == "class") {
@@ -96,7 +181,8 @@ predict_values <- function(fit, newdata, type, se, interval, level, joint, weigh
     ends <- lapply(c(lwr = 1 - level, upr = 1 + level) / 2, function(level) {
       fitted_quantile(likelihood, level, latent, weights, type)
     })
-    value <- do.call(cbind, c(list(fit = value), ends))
+    parts <- c(list(fit = value), ends)
+    value <- if (is.matrix(value)) stack_matrices(parts) else do.call(cbind, parts)
   }
   extras <- c(if (se) list(se.fit = found$sd), if (joint) list(cov.fit = latent$covariance))
   if (is.null(extras)) value else c(list(fit = value), extras)

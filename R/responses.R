@@ -16,7 +16,8 @@
 #' * [gp_average()] has a row for each group and `response`.
 #' * `sigma()`, `logLik()`, `nobs()`, `summary()`, `plot()`, [add_rows()] and `start` work as usual.
 #'
-#' Other verbs give a `leangp_error_unsupported`, as do offsets, shards and `dispersion`.
+#' Other verbs give a `leangp_error_unsupported`, as do offsets and shards. With `dispersion`, whose
+#' variables must be in the formula, each response's noise has a shape of its own.
 #'
 #' @references Goovaerts, P. (1997) *Geostatistics for Natural Resources Evaluation*. Oxford
 #'   University Press.
@@ -95,7 +96,8 @@ residuals.sparse_gp_responses <- function(object, type = "response", ...) {
   likelihood <- likelihood_of(long_fit(object))
   rows <- object$responses
   type <- check_choice(type, residual_types)
-  values <- response_residuals(likelihood, type, rows$y, rows$weights %||% 1, fitted(object))
+  latent <- list(mean = fitted(object))
+  values <- response_residuals(likelihood, type, rows$y, rows$weights %||% 1, latent)
   `dimnames<-`(values, list(rows$names, likelihood$labels))
 }
 

@@ -68,8 +68,9 @@ row_scores_of <- function(fit, newdata, weights, level) {
 scored_rows <- function(fit, newdata, weights) {
   rows <- if (is.null(newdata)) training_data(fit) else observed_table(fit, newdata, weights)
   latent <- if (is.null(newdata)) leave_out_latent(fit) else latent_at(fit, rows, "variance")
+  if (!is.null(newdata)) latent <- c(latent, latent_rows(sides_at(fit, newdata), rows$rows))
   weights <- rep_len(rows$weights %||% 1, length(rows$y))
-  known <- stats::complete.cases(latent$mean) & weights > 0
+  known <- is_known(latent) & weights > 0
   if (!any(known)) abort("data", "There are no complete rows to score.")
   list(
     rows = rows$rows[known], y = rows$y[known], weights = weights[known],

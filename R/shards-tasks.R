@@ -102,13 +102,18 @@ encode_shard <- function(table, recipe, blueprint, trend, likelihood) {
     data <- encode_columns(blueprint, chosen$columns, chosen$rows, response = TRUE)
     data$h <- data$h[, blueprint$trend_kept, drop = FALSE]
     data <- c(data, list(weights = chosen$columns[["(weights)"]], rows = chosen$rows))
-    likelihood_rows(likelihood, observe_rows(likelihood, data, blueprint), trend)
+    data <- observe_rows(likelihood, data, blueprint)
+    rows <- likelihood_rows(likelihood, data, trend)
+    structure(rows, jacobian = log_jacobian(likelihood, data$y))
   }
 }
 
-# Enough to notice that a file has changed since the fit.
+# Enough to notice that a file has changed since the fit, and its part in `log_jacobian()`.
 shard_mark <- function(rows) {
-  c(rows = nrow(rows$x), inputs = sum(abs(rows$x)), targets = sum(abs(rows$targets)))
+  c(
+    rows = nrow(rows$x), inputs = sum(abs(rows$x)), targets = sum(abs(rows$targets)),
+    jacobian = attr(rows, "jacobian")
+  )
 }
 
 # A shard's seed follows from its rows, so that blocks do not depend on which worker has it.

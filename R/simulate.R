@@ -63,10 +63,15 @@ response_sampler <- function(fit, newdata, noise, weights) {
   samplers <- lapply(latent_fits(fit), latent_sampler, newdata)
   n <- samplers[[1L]]$n
   if (noise) weights <- response_weights(likelihood, new_weights(fit, newdata, weights, n), n)
+  zero <- if (noise && "zero" %in% likelihood$sides) latent_sampler(side_fits(fit)$zero, newdata)
   function(nsim) {
     drawn <- do.call(cbind, lapply(samplers, function(sampler) c(sampler$draw(nsim))))
     drawn <- if (ncol(drawn) == 1L) c(drawn) else `colnames<-`(drawn, likelihood$levels)
-    if (noise) drawn <- draw_responses(likelihood, drawn, rep(weights, nsim), fit$blueprint)
+    if (noise) {
+      latent <- list(mean = drawn, variance = 0 * drawn)
+      if (!is.null(zero)) latent$zero <- cbind(c(zero$draw(nsim)), numeric(n * nsim))
+      drawn <- draw_responses(likelihood, latent, rep(weights, nsim), fit$blueprint)
+    }
     lapply(n * (seq_len(nsim) - 1), function(before) take_rows(drawn, before + seq_len(n)))
   }
 }

@@ -26,15 +26,17 @@ append_rows <- function(fit, new) {
   before <- sum(fit$n, length(data$na_action), length(data[["idle"]]$places))
   fit$n <- fit$n + length(new$y)
   if (!holds_rows(fit)) {
+    fit$shards$jacobian <- c(fit$shards$jacobian, log_jacobian(likelihood_of(fit), new$y))
     return(fit)
   }
+  if (!is.null(fit[["dispersion"]]$rows)) fit$dispersion$rows <- c(fit$dispersion$rows, new$relative)
   new$labels <- new$rows <- data$n_given + which(new$usable)
   if (inherits(data$na_action, "exclude")) {
     data$na_action <- structure(c(data$na_action, before + which(!new$usable)), class = "exclude")
     new$labels <- data$n_given + seq_along(new$usable)
   }
   data$n_given <- data$n_given + length(new$usable)
-  data$added <- c(data$added, list(new[names(new) != "usable"]))
+  data$added <- c(data$added, list(new[!names(new) %in% c("usable", "relative")]))
   revise(fit, data = data)
 }
 
@@ -141,4 +143,37 @@ among_copies <- function(fit, choose) {
   if (any(copies != round(copies))) copies <- copies / mean(copies)
   ends <- cumsum(copies)
   findInterval(choose(round(ends[[length(ends)]])) - 0.5, ends) + 1L
+}
+
+#' A fit as it was solved, before a part for the zeros was joined to it
+#'
+#' It lacks a hurdle's zeros, and then the attribute `"rows"` says which rows it has.
+#' @noRd
+modelled_fit <- function(fit) {
+  likelihood <- likelihood_of(fit)
+  if (!"zero" %in% likelihood$sides) {
+    return(fit)
+  }
+  data <- training_data(fit)
+  rows <- modelled_rows(likelihood, data$y)
+  fit$model$spec$likelihood <- solved_part(likelihood)
+  if (is.null(rows)) {
+    return(revise(fit, data = revise(data, y = with_marks(data$y, fit$zero$marks))))
+  }
+  structure(revise(fit, data = frame_rows(data, rows), n = sum(rows)), rows = rows)
+}
+
+#' Spread values for the rows of a `modelled_fit()` over all rows
+#' @noRd
+among_all_rows <- function(fit, values, others = NA) {
+  rows <- attr(fit, "rows") %||% TRUE
+  values <- fill_rows(values, rows)
+  values[!rows] <- others
+  values
+}
+
+#' A normal fit's rows as the engine saw them, after any transformation of the response
+#' @noRd
+regression_data <- function(fit, sample = FALSE) {
+  working_data(likelihood_of(fit), training_data(modelled_fit(fit), sample))
 }

@@ -54,6 +54,7 @@ model_of <- function(fit, rows = NULL) {
 #' A fit's model with its own rows
 #' @noRd
 observed_model <- function(fit) {
+  fit <- modelled_fit(fit)
   data <- training_data(fit)
   n <- nrow(data$x)
   model <- model_of(fit, likelihood_rows(likelihood_of(fit), data, fit$trend))
@@ -109,6 +110,22 @@ over_latent_fits <- function(fit, work) {
   }
   by_class <- function(...) `colnames<-`(cbind(...), likelihood_of(fit)$levels)
   do.call(Map, c(by_class, lapply(latent_fits(fit), work)))
+}
+
+#' The same for work that returns a matrix, or a list of them, which gain a dimension for the class
+#'
+#' Each matrix's attribute `"constant"` is gathered too.
+#' @noRd
+stack_latent_fits <- function(fit, work) {
+  if (is.null(fit$latent$posteriors)) {
+    return(work(fit))
+  }
+  stack <- function(...) {
+    parts <- stats::setNames(list(...), likelihood_of(fit)$levels)
+    structure(stack_matrices(parts), constant = unlist(lapply(parts, attr, "constant")))
+  }
+  found <- lapply(latent_fits(fit), work)
+  if (is.list(found[[1L]])) do.call(Map, c(stack, found)) else do.call(stack, found)
 }
 
 #' The positions of the trend in the posterior, and its coefficients there

@@ -56,10 +56,11 @@
 #' @param ... Passed to the method. Any that it does not know are an error.
 #' @param family The response's distribution: see [families]. `gaussian()`, `binomial()`,
 #'   `poisson()` and `Gamma()` may be given in any way that [glm()] accepts. `NULL` is binomial,
-#'   ordinal or multinomial for a factor, and otherwise normal.
-#' @param dispersion One-sided formula: the inputs on which the noise of a normal response depends.
-#'   Its log variance is then a second Gaussian process, fitted in turn with the mean, and
-#'   prediction intervals follow it. [sigma()] is the root mean square over the rows.
+#'   ordinal or multinomial for a factor, and otherwise normal. `"auto"` chooses from the data.
+#' @param dispersion One-sided formula: the inputs on which the noise depends, or a family's shape,
+#'   size, precision or dispersion. Its logarithm is then a second Gaussian process, fitted in turn
+#'   with the mean, and prediction intervals follow it. [sigma()] is the root mean square over the
+#'   rows. Binomial, Poisson, ordinal and multinomial responses have no such scale.
 #' @param prior String: `"weak"`, or `"none"` for plain maximum likelihood. `NULL` is `"none"` if
 #'   you name a kernel for a normal response, and otherwise `"weak"`, except that a formula with
 #'   only groups has the restricted likelihood and no prior. [logLik()] never includes the prior.
@@ -106,7 +107,7 @@ sparse_gp.formula <- function(formula, data = NULL, approx = approx_auto(), kern
   )
   answer_request(frame = note_unused_geometry(frame, data), new_request(
     call, source, approx, kernel, noise_sd, learn, start, prior, control, ...,
-    family = family, noise_frame = dispersion_frame(dispersion, data, frame)
+    family = family, noise_frame = dispersion_frame(dispersion, data, frame), .data = data
   ))
 }
 
@@ -134,6 +135,6 @@ sparse_gp.default <- function(x, y, approx = approx_auto(), kernel = NULL, trend
   call <- match.call()
   answer_request(frame = frame, new_request(
     call, source, approx, kernel, noise_sd, learn, start, prior, control, ...,
-    family = family, noise_frame = dispersion_frame(dispersion, x, frame)
+    family = family, noise_frame = dispersion_frame(dispersion, x, frame), .data = x
   ))
 }

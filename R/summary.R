@@ -23,8 +23,9 @@
 #'     along it, not how much it matters: a steep straight line has a relevance near zero;
 #'   * `checks`, from [gp_check()]. `variance_ratio` is the figure of its check `approximation`, and
 #'     `advice` and `noise_advice` are `NULL` unless that check or `constant_noise` fails;
-#'   * `family`, which is `NULL` for a normal response, and the range of any noise sd that varies,
-#'     `noise_range`;
+#'   * `family`, which is `NULL` for a normal response, the `noise_range` of any scale that
+#'     varies, and its `noise_name`;
+#'   * `zero`: the `structure` and `coefficients` of any part for the zeros;
 #'   * `converged`, and the number of `evaluations` of the objective.
 #' @examples
 #' summary(sparse_gp(depth ~ lat + long + mag, quakes, approx_vfe(10)))
@@ -46,6 +47,7 @@ summary.sparse_gp <- function(object, ...) {
     variance_ratio = checks$value[match("approximation", checks$check)],
     advice = advice[["approximation"]],
     family = conventions(likelihood_of(fit))$family, noise_range = noise_range(fit),
+    noise_name = scale_of(likelihood_of(fit))$name, zero = describe_zeros(fit),
     noise_advice = advice[["constant_noise"]],
     converged = fit$converged, evaluations = NROW(fit$trace), checks = checks,
     components = variance_components(fit), notes = slope_notes(fit)
@@ -69,7 +71,7 @@ input_relevance <- function(fit) {
 print.summary.sparse_gp <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   print_heading(x$call, x$approx, x$choice, x$structure, x$n, x$omitted)
   if (!is.null(x$family)) print(x$family)
-  print_noise_range(x$noise_range, digits)
+  print_noise_range(x$noise_range, x$noise_name, digits)
   writeLines(c(x$points, character()))
   if (length(x$hyperparameters) > 0L) print_hyperparameters(x$hyperparameters, x$held, digits)
   if (length(x$importance) > 1L) {
@@ -80,11 +82,8 @@ print.summary.sparse_gp <- function(x, digits = max(3L, getOption("digits") - 3L
     cat("\nVariance components:\n")
     print(x$components, digits = digits)
   }
-  if (nrow(x$coefficients) > 0L) {
-    cat("\nTrend:\n")
-    tests <- grep("value$", colnames(x$coefficients))
-    stats::printCoefmat(x$coefficients, digits, FALSE, cs.ind = 1:2, tst.ind = tests)
-  }
+  print_coefficients(x$coefficients, "Trend", digits)
+  print_zeros(x$zero, digits)
   for (note in x$notes) writeLines(c("", strwrap(note)))
   cat("\n", format_log_lik(x$approx, x$log_lik, x$family), "\n", sep = "")
   if (x$evaluations > 0L) {
@@ -102,8 +101,9 @@ print.sparse_gp <- function(x, digits = max(3L, getOption("digits") - 3L), ...) 
   omitted <- omitted_count(fit)
   print_heading(fit$call, fit$approx, fit$choice, describe_structure(fit), fit$n, omitted)
   likelihood <- print(likelihood_of(fit), digits = digits)
-  print_noise_range(noise_range(fit), digits)
-  cat(format_log_lik(fit$approx, fit$log_lik, conventions(likelihood)$family), "\n", sep = "")
+  print_noise_range(noise_range(fit), scale_of(likelihood)$name, digits)
+  print_zeros(describe_zeros(fit)["structure"], digits)
+  cat(format_log_lik(fit$approx, logLik(fit), conventions(likelihood)$family), "\n", sep = "")
   invisible(x)
 }
 
@@ -140,17 +140,48 @@ format_log_lik <- function(approx, log_lik, family = NULL) {
 }
 
 objective_name <- function(approx, family) {
-  exact <- is.null(family) || inherits(approx, "approx_none")
+  exact <- is.null(family) || inherits(approx, "approx_none") ||
+    (family$conjugate && !"zero" %in% family$sides)
   if (exact) approx$objective else "Bound on the log likelihood"
 }
 
 omitted_count <- function(fit) length(fit$data$na_action) + length(fit$data[["idle"]]$places)
 
-print_noise_range <- function(noise_range, digits) {
-  if (!is.null(noise_range)) {
-    ends <- vapply(noise_range, format, "", digits = digits)
-    cat("The noise sd varies from ", ends[[1L]], " to ", ends[[2L]], "\n", sep = "")
+print_coefficients <- function(table, title, digits) {
+  if (NROW(table) > 0L) {
+    cat("\n", title, ":\n", sep = "")
+    stats::printCoefmat(table, digits, FALSE, cs.ind = 1:2, tst.ind = grep("value$", colnames(table)))
   }
 }
 
-noise_range <- function(fit) if (!is.null(fit[["dispersion"]])) sigma(fit) * fit$dispersion$range
+print_noise_range <- function(noise_range, name, digits) {
+  if (!is.null(noise_range)) {
+    ends <- vapply(noise_range, format, "", digits = digits)
+    cat("The", name %||% "noise sd", "varies from", ends[[1L]], "to", paste0(ends[[2L]], "\n"))
+  }
+}
+
+noise_range <- function(fit) {
+  if (is.null(fit[["dispersion"]])) {
+    return(NULL)
+  }
+  scale <- scale_of(likelihood_of(fit))
+  usual <- if (scale$name == "noise sd") sigma(fit) else hyperparameters(fit)[[scale$name]]
+  range(outer(usual, fit$dispersion$range^(-2 * scale$power)))
+}
+
+#' The `structure` and `coefficients` of any part for the zeros
+#' @noRd
+describe_zeros <- function(fit) {
+  zero <- side_fits(fit)[["zero"]]
+  if (!is.null(zero)) {
+    list(structure = describe_structure(zero), coefficients = coefficient_table(zero))
+  }
+}
+
+print_zeros <- function(zero, digits) {
+  print_coefficients(zero$coefficients, "Trend of the log odds of a zero", digits)
+  if (!is.null(zero)) {
+    writeLines(strwrap(paste("Kernel of the zero part:", zero$structure[[1L]]), exdent = 2L))
+  }
+}

@@ -73,3 +73,11 @@ fill_incomplete <- function(values, complete) {
 join_field <- function(parts, field) bind_rows(lapply(parts, `[[`, field))
 
 add_all <- function(parts) if (length(parts) == 1L) parts[[1L]] else Reduce(add_parts, parts)
+
+#' Like matrices as the layers of an array, with the names of their list
+#' @noRd
+stack_matrices <- function(parts) {
+  first <- parts[[1L]]
+  names <- c(dimnames(first) %||% list(NULL, NULL), list(names(parts)))
+  array(unlist(parts, use.names = FALSE), c(dim(first), length(parts)), names)
+}

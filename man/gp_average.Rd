@@ -22,7 +22,8 @@ be a raster on the same grid.}
 \item{...}{Beside a raster, values of variables that are the same in every cell.}
 }
 \value{
-A data frame with a row for each group: its columns of \code{by}, then \code{fit} and \code{se.fit}.
+A data frame with a row for each group: its columns of \code{by}, then \code{fit} and \code{se.fit}. A
+multinomial fit has those rows for each \code{class}.
 }
 \description{
 Block kriging: the mean of the latent function over some rows, such as a grid of points in a

@@ -16,7 +16,8 @@ training rows.}
 dates (by the day) or times (by the second).}
 }
 \value{
-A matrix with a row for each row and a column for each variable.
+A matrix with a row for each row and a column for each variable. A multinomial fit
+gives an array, with such a matrix for each class.
 }
 \description{
 The slope of the predicted mean in each numeric variable, through any transformations, trend and

@@ -20,7 +20,8 @@ A column is read in the same way when fitting and predicting. If that is impossi
    haven's labelled values \tab Their codes, with user-defined missing values as \code{NA} \cr
    A matrix \tab An input for each column; with one column, a vector \cr
    sf points, \code{\link[=lonlat]{lonlat()}} \tab One place; see \link{leangp-spatial} \cr
-   Lists, data frames, records, other geometry, \code{Surv}, \code{Interval}, complex, raw \tab Refused \cr
+   \code{Surv} \tab As the response only, \link[=leangp-censoring]{censored} \cr
+   Lists, data frames, records, other geometry, \code{Interval}, complex, raw \tab Refused \cr
 }
 
 

@@ -12,8 +12,10 @@ emmeans gets the exact joint covariance of its grid, on the link's scale. Groups
 \code{(1 | g)} are left out of the grid, so its means are the population's. An offset is taken at the
 grid's values unless \code{offset} gives another, so \code{offset = 0} turns counts into rates. An ordinal
 fit takes each \code{mode} that \code{MASS::polr()} does. Its default, \code{"latent"}, is on the scale of
-\code{predict(type = "link")}, where the first cut-point is zero. The inputs of one kernel interact,
-and emmeans notes that unless the others are named in \code{by}.
+\code{predict(type = "link")}, where the first cut-point is zero. A multinomial fit takes the modes of
+\code{nnet::multinom()}, \code{"prob"} and \code{"latent"}. With a part for the zeros, the means are the other
+part's. The inputs of one kernel interact, and emmeans notes that unless the others are named in
+\code{by}.
 
 marginaleffects needs coefficients. It gets the trend's, and the function's values at up to 200
 rows that are chosen to determine the rest, all whitened. With few inputs these carry nearly all

@@ -23,7 +23,8 @@ the rows for each response in turn. Each draw of \code{simulate()} is a matrix.
 \item \code{sigma()}, \code{logLik()}, \code{nobs()}, \code{summary()}, \code{plot()}, \code{\link[=add_rows]{add_rows()}} and \code{start} work as usual.
 }
 
-Other verbs give a \code{leangp_error_unsupported}, as do offsets, shards and \code{dispersion}.
+Other verbs give a \code{leangp_error_unsupported}, as do offsets and shards. With \code{dispersion}, whose
+variables must be in the formula, each response's noise has a shape of its own.
 }
 \examples{
 fit <- sparse_gp(cbind(Ozone, Solar.R) ~ Temp + Wind, airquality)

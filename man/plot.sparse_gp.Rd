@@ -43,6 +43,7 @@ autoplot.sparse_gp(
    \code{"variogram"} \tab the semivariogram of what the trend leaves, and the model's for those pairs \cr
    \code{"loo"} \tab leave-one-out errors over their standard deviations, which should look normal \cr
    \code{"calibration"} \tab observed means or shares against leave-one-out predictions, in bins \cr
+   \code{"survival"} \tab the chance of a greater response, at several values of one variable \cr
    \code{"relevance"} \tab each input's relevance, as in \code{\link[=summary.sparse_gp]{summary.sparse_gp()}} \cr
    \code{"trace"} \tab the optimiser's objective for each row, at each evaluation \cr
 }

@@ -17,7 +17,9 @@
   allow_new_levels = FALSE,
   terms = NULL,
   re.form = NULL,
-  allow.new.levels = allow_new_levels
+  allow.new.levels = allow_new_levels,
+  p = NULL,
+  times = NULL
 )
 }
 \arguments{
@@ -42,7 +44,9 @@ takes the settings of particular approximations, such as \code{\link[=approx_gpl
 
 \item{type}{String: \code{"response"} for the expected response, \code{"link"} for the latent mean,
 \code{"class"} for the likeliest class, or \code{"terms"} for a column for each term. Those are centred
-over the training rows, and with the attribute \code{"constant"} add up to the latent mean.}
+over the training rows, and with the attribute \code{"constant"} add up to the latent mean.
+\code{"quantile"} gives quantiles of a new response, and \code{"survival"} its chance of being greater
+than \code{times}. \code{"zero"} and \code{"conditional"} give the two parts of \link[=leangp-zeros]{a fit to zeros}.}
 
 \item{allow_new_levels}{Logical: whether a factor may have levels that training did not. Such a
 level gets the population's prediction, and a wider band. In \code{trend} it is always an error.}
@@ -55,11 +59,16 @@ The intervals leave out the variance of any that are dropped, so for a group tha
 seen use \code{allow_new_levels}.}
 
 \item{allow.new.levels}{lme4's name for \code{allow_new_levels}.}
+
+\item{p, times}{Numeric: the levels of the quantiles, by default 0.1, 0.5 and 0.9, and the values
+to be exceeded. Several give a matrix with a column for each.}
 }
 \value{
 A numeric vector with a value for each row, and \code{NA} for incomplete rows. With an
 interval, a matrix with the columns \code{fit}, \code{lwr} and \code{upr}. With \code{se.fit} or \code{cov.fit}, a list
-of that as \code{fit}, and \code{se.fit} or \code{cov.fit}.
+of that as \code{fit}, and \code{se.fit} or \code{cov.fit}. For more than two classes, an interval or the
+terms give an array whose dimensions are the rows, classes and limits, or the rows, terms and
+classes.
 }
 \description{
 Only the work asked for is done, in chunks, and a row is predicted the same alone and in any

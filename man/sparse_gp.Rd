@@ -89,11 +89,12 @@ are fitted and predicted: a missing number becomes its median and sets a further
 
 \item{family}{The response's distribution: see \link{families}. \code{gaussian()}, \code{binomial()},
 \code{poisson()} and \code{Gamma()} may be given in any way that \code{\link[=glm]{glm()}} accepts. \code{NULL} is binomial,
-ordinal or multinomial for a factor, and otherwise normal.}
+ordinal or multinomial for a factor, and otherwise normal. \code{"auto"} chooses from the data.}
 
-\item{dispersion}{One-sided formula: the inputs on which the noise of a normal response depends.
-Its log variance is then a second Gaussian process, fitted in turn with the mean, and
-prediction intervals follow it. \code{\link[=sigma]{sigma()}} is the root mean square over the rows.}
+\item{dispersion}{One-sided formula: the inputs on which the noise depends, or a family's shape,
+size, precision or dispersion. Its logarithm is then a second Gaussian process, fitted in turn
+with the mean, and prediction intervals follow it. \code{\link[=sigma]{sigma()}} is the root mean square over the
+rows. Binomial, Poisson, ordinal and multinomial responses have no such scale.}
 
 \item{prior}{String: \code{"weak"}, or \code{"none"} for plain maximum likelihood. \code{NULL} is \code{"none"} if
 you name a kernel for a normal response, and otherwise \code{"weak"}, except that a formula with

@@ -37,8 +37,9 @@ that were not learned; and \code{points}: a line on the inducing points, or \cod
 along it, not how much it matters: a steep straight line has a relevance near zero;
 \item \code{checks}, from \code{\link[=gp_check]{gp_check()}}. \code{variance_ratio} is the figure of its check \code{approximation}, and
 \code{advice} and \code{noise_advice} are \code{NULL} unless that check or \code{constant_noise} fails;
-\item \code{family}, which is \code{NULL} for a normal response, and the range of any noise sd that varies,
-\code{noise_range};
+\item \code{family}, which is \code{NULL} for a normal response, the \code{noise_range} of any scale that
+varies, and its \code{noise_name};
+\item \code{zero}: the \code{structure} and \code{coefficients} of any part for the zeros;
 \item \code{converged}, and the number of \code{evaluations} of the objective.
 }
 }

@@ -8,7 +8,9 @@ toy_responses <- function(n = 60, seed = 1) {
     amount = rgamma(n, 4, 4 / exp(link)), share = rbeta(n, 9 * plogis(link), 9 * plogis(-link)),
     wild = link + rt(n, 3) / 4,
     grade = cut(2 * link + rlogis(n), c(-Inf, -1, 1, Inf), ordered_result = TRUE),
-    kind = factor(max.col(cbind(0, link, -link) * 2 + rlogis(3 * n)))
+    kind = factor(max.col(cbind(0, link, -link) * 2 + rlogis(3 * n))),
+    catch = rgamma(n, 2 * rpois(n, exp(link / 2)), 2 / exp(link / 2)),
+    visits = rbinom(n, 1, 0.7) * rpois(n, exp(1.5 + link))
   ))
 }
 
@@ -16,7 +18,16 @@ test_families <- function() {
   list(
     yes = binomial(), yes = binomial("probit"), yes = binomial("cloglog"), count = poisson(),
     count = family_negbin(), amount = Gamma("log"), share = family_beta(), wild = family_student(),
-    grade = family_ordinal(), kind = family_multinomial()
+    grade = family_ordinal(), kind = family_multinomial(), catch = family_tweedie(),
+    amount = family_weibull(), amount = family_lognormal(), amount = family_boxcox()
+  )
+}
+
+two_part_families <- function() {
+  list(
+    visits = family_hurdle(poisson()), visits = family_hurdle(family_negbin()),
+    catch = family_hurdle(Gamma("log")), catch = family_hurdle(family_lognormal()),
+    visits = family_inflated(poisson()), visits = family_inflated(family_negbin(), ~a)
   )
 }
 

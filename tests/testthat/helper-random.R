@@ -19,10 +19,17 @@ random_table <- function(n, seed) {
 }
 
 random_response <- function() {
-  families <- test_families()
+  families <- c(test_families(), two_part_families(), visits = "auto", amount = "auto")
   normal <- list(list(quote(y), NULL))
+  censored <- if (requireNamespace("survival", quietly = TRUE)) {
+    responses <- expression(
+      survival::Surv(y, yes, type = "left"), survival::Surv(amount, yes),
+      survival::Surv(amount, amount + count / 4, type = "interval2")
+    )
+    Map(list, responses, list(NULL, family_weibull(), family_lognormal()))
+  }
   pick(c(
-    Map(list, lapply(names(families), as.name), families), rep(normal, 6),
+    Map(list, lapply(names(families), as.name), families), rep(normal, 9), censored,
     list(list(quote(cbind(y, wild)), NULL), list(quote(cbind(wins, trials - wins)), binomial()))
   ))
 }
@@ -69,7 +76,7 @@ random_model <- function(seed) {
     approx = if (large) approx_auto(0.001) else any_approx(),
     family = response[[2]], trend = pick(c(~1, ~1, ~1, ~0, ~w, ~f)), na.action = na_action,
     weights = pick(list(NULL, NULL, quote(w), quote(k))),
-    dispersion = if (is.null(response[[2]])) maybe(0.2, pick(c(~w, ~g))),
+    dispersion = maybe(if (is.null(response[[2]])) 0.2 else 0.1, pick(c(~w, ~g))),
     control = gp_control(max_iter = pick(c(0, 3, 6)), threads = 1)
   )
   list(arguments = Filter(Negate(is.null), arguments), new = new)
@@ -93,6 +100,9 @@ random_verbs <- function() {
     confidence = function(fit, new) within(predict(fit, new, interval = "confidence")),
     prediction = function(fit, new) predict(fit, new, interval = "prediction"),
     joint = function(fit, new) predict(fit, new, cov.fit = TRUE, type = "link"),
+    quantiles = function(fit, new) between(diff(t(predict(fit, new, type = "quantile"))), 0, Inf),
+    survival = function(fit, new) between(predict(fit, new, type = "survival", times = 0:2), 0, 1),
+    zeros = function(fit, new) within(predict(fit, new, type = "zero", interval = "confidence")),
     class = function(fit, new) predict(fit, new, type = "class"),
     terms = function(fit, new) predict(fit, new, type = "terms", se.fit = TRUE),
     alone = function(fit, new) {

@@ -1,10 +1,10 @@
-test_that("a skewed positive response is sent to a logarithm or Gamma, which pass", {
+test_that("a skewed positive response is sent to the log-normal family, which passes", {
   rows <- curve_rows(150, function(f) exp(1.5 * f + rnorm(150, sd = 0.4)))
   fit <- quietly(sparse_gp(y ~ x, rows))
   found <- check_row(fit, "positive")
-  expect_match(found$advice, "`log(y)`, or use `family = Gamma", fixed = TRUE)
+  expect_match(found$advice, "family_lognormal")
   expect_within(found$value, mean(predict(fit, interval = "prediction")[, "lwr"] < 0), 0.1)
-  expect_length(failures(sparse_gp(log(y) ~ x, rows)), 0)
+  expect_length(failures(sparse_gp(y ~ x, rows, family = "lognormal")), 0)
 })
 
 test_that("counts fitted as normal fail, and rounded measurements do not", {
@@ -22,11 +22,11 @@ test_that("too many zeros are found in counts and in amounts", {
   counts <- function(mean) rpois(200, mean)
   expect_true(zeros(0, counts, family = poisson)$ok)
   expect_false(zeros(0.3, counts, family = poisson)$ok)
-  expect_match(zeros(0.3, function(mean) rgamma(200, mean))$advice, "subset = y > 0")
+  expect_match(zeros(0.3, function(mean) rgamma(200, mean))$advice, "family_tweedie")
 })
 
 test_that("the fit itself gives a hint when most limits for a positive response are negative", {
   rows <- curve_rows(200, function(f) exp(2 * f + rnorm(200, sd = 0.8)))
-  expect_message(sparse_gp(y ~ x, rows, "exact"), "Gamma", class = "leangp_message_family")
+  expect_message(sparse_gp(y ~ x, rows, "exact"), "lognormal", class = "leangp_message_family")
   expect_silent(sparse_gp(dist ~ speed, cars))
 })

@@ -152,8 +152,9 @@ test_that("columns that are not numbers or labels are refused by name and class"
   for (class in names(columns)) {
     pattern <- paste0("`x`.* of class ", class)
     expect_column_error(sparse_gp(y ~ x, list(y = data$y, x = columns[[class]])), pattern)
-    expect_column_error(sparse_gp(x ~ a, list(a = data$a, x = columns[[class]])), pattern)
     expect_column_error(at(fit, columns[[class]]), pattern)
+    if (class == "Surv") next # which may be a response
+    expect_column_error(sparse_gp(x ~ a, list(a = data$a, x = columns[[class]])), pattern)
   }
 })
 

@@ -8,10 +8,30 @@ test_that("a combination that makes no sense names one that does", {
     )
   }
   expect_error(
-    sparse_gp(count ~ a, data, family = quasipoisson), "negbin", class = "leangp_error_unsupported"
+    sparse_gp(count ~ a, data, family = inverse.gaussian), "Gamma",
+    class = "leangp_error_unsupported"
   )
   expect_error(
     sparse_gp(count ~ a, data, family = poisson, dispersion = ~a),
     class = "leangp_error_unsupported"
   )
+})
+
+test_that("other packages' families become the nearest of ours, with a message", {
+  skip_if_not_installed("mgcv")
+  cases <- list(
+    list("count", quasipoisson(), "negbin"), list("catch", quasipoisson(), "tweedie"),
+    list("share", quasibinomial(), "beta"), list("yes", quasibinomial(), "binomial"),
+    list("amount", gaussian("log"), "lognormal"), list("count", mgcv::nb(), "negbin"),
+    list("catch", mgcv::tw(), "tweedie"), list("share", mgcv::betar(), "beta"),
+    list("wild", mgcv::scat(), "student"), list("catch", mgcv::Tweedie(1.3, "log"), "tweedie")
+  )
+  for (case in cases) {
+    expect_message(
+      fit <- sparse_gp(reformulate("1", case[[1]]), data, trend = ~a, family = case[[2]]),
+      case[[3]], class = "leangp_message_family"
+    )
+    expect_identical(likelihood_of(fit)$name, case[[3]])
+  }
+  expect_equal(hyperparameters(fit)[["power"]], 1.3)
 })

@@ -52,7 +52,7 @@ test_that("added rows give the fit of all rows, and what is not offered is refus
   expect_equal(predict(grown, new), predict(whole, new))
   expect_output(print(summary(fit)), "correlation.y.z")
   expect_error(hatvalues(fit), class = "leangp_error_unsupported")
-  expect_error(update(fit, dispersion = ~a), class = "leangp_error_unsupported")
+  expect_error(update(fit, dispersion = ~w), class = "leangp_error_unsupported")
   expect_error(sparse_gp(cbind(y, 0 * a) ~ b, data), class = "leangp_error_data")
 })
 

@@ -1,0 +1,140 @@
+# `family = "auto"`: a trial of each family that suits the response, judged by leave-one-out density.
+
+#' The chosen `family`, and a sentence on `why`
+#' @noRd
+find_family <- function(request, frame) {
+  if (inherits(request$start, "sparse_gp")) { # its values mean nothing to another family
+    earlier <- likelihood_of(open_fit(request$start))
+    return(list(family = earlier[["asked"]]))
+  }
+  if (is_labelled(response_type(frame$blueprint))) {
+    return(list())
+  }
+  check_auto_family(request, frame)
+  candidates <- Filter(function(family) can_fit(family, request, frame), family_candidates(frame))
+  if (length(candidates) == 1L) {
+    return(list(family = candidates[[1L]], why = paste0(
+      "The family is ", candidates[[1L]]$label, ", the only one that suits the response."
+    )))
+  }
+  scores <- trial_scores(candidates, trial_request(request, frame), trial_frame(frame))
+  if (is.null(scores)) {
+    return(list(why = "The family is normal, because there are too few rows to compare others."))
+  }
+  verdict <- judge_families(scores)
+  labels <- vapply(candidates, `[[`, "", "label")
+  list(family = candidates[[match(verdict$label, labels)]], why = verdict$why)
+}
+
+check_auto_family <- function(request, frame) {
+  given <- c(
+    weights = !is.null(frame$weights), noise_sd = !is.null(request$noise_sd),
+    `a matrix response` = is.matrix(frame$y)
+  )
+  if (any(given)) {
+    abort(
+      "unsupported", "`family = \"auto\"` cannot go with ", enumerate(names(which(given)), ""),
+      ", whose meaning depends on the family. Name a family."
+    )
+  }
+}
+
+#' The families that suit a frame's response, the simplest first
+#' @noRd
+family_candidates <- function(frame) {
+  y <- unmarked(frame$y)
+  normal <- list(normal_likelihood())
+  if (is_censored(frame$blueprint)) {
+    return(c(normal, list(family_lognormal(), family_weibull())))
+  }
+  if (all(y %in% 0:1)) {
+    return(list(binomial_family("logit")))
+  }
+  counts <- if (is_whole(y)) list(poisson_family(), family_negbin())
+  amounts <- list(family_lognormal(), gamma_family())
+  zeros <- if (any(y == 0)) {
+    # Whole numbers that are mostly large may be rounded amounts.
+    large <- is.null(counts) || isTRUE(stats::median(y[y > 0]) > 20)
+    c(
+      if (large) c(list(family_tweedie()), lapply(amounts, family_hurdle)),
+      lapply(counts, family_inflated), lapply(counts[2L], family_hurdle)
+    )
+  }
+  others <- list(family_beta(), family_student(), family_boxcox())
+  c(counts[1L], normal, amounts, counts[2L], others, zeros)
+}
+
+can_fit <- function(family, request, frame) {
+  tryCatch(leangp_error = function(error) FALSE, {
+    likelihood <- choose_likelihood(family, frame)
+    observe_rows(likelihood, frame, frame$blueprint)
+    with_noise(likelihood, frame, NULL, !is.null(request$noise_frame))
+    if (inherits(likelihood, "family_two_part")) check_two_parts(likelihood, request, frame)
+    TRUE
+  })
+}
+
+#' A matrix of each row's leave-one-out log density, with a column for each family that could be
+#' fitted
+#' @noRd
+trial_scores <- function(candidates, request, frame) {
+  starts <- list()
+  scores <- list()
+  for (family in candidates) {
+    start <- starts[[family$link]]
+    asked <- revise(request, family = family, start = start)
+    if (!is.null(start)) asked$control$max_iter <- 10L
+    fit <- tryCatch(quietly(fit_request(asked, frame)), leangp_error = function(error) NULL)
+    if (!is.null(fit)) {
+      starts[[family$link]] <- as_start(fit)
+      scores[[family$label]] <- left_out_chances(fit, frame$y)
+    }
+  }
+  scores <- do.call(cbind, scores)
+  known <- if (!is.null(scores)) stats::complete.cases(scores)
+  if (sum(known) > 2L) pmax(scores[known, , drop = FALSE], -1e4)
+}
+
+#' Each row's log chance of being recorded as it was
+#'
+#' A density and a probability compare only once the density is taken over the data's resolution.
+#' @noRd
+left_out_chances <- function(fit, y) {
+  likelihood <- likelihood_of(fit)
+  latent <- leave_out_latent(fit)
+  found <- left_out_density(fit, latent)
+  if (likelihood$discrete || is_marked(y)) {
+    return(found)
+  }
+  if (!is_whole(y)) {
+    gap <- min(diff(sort(unique(y))), max(abs(y)))
+    return(found + log(gap) * !(has_atom(likelihood) & y == 0))
+  }
+  # The density stands for the chance of rounding to a whole number, unless that chance is large.
+  rounded <- where_known(latent, usable = y != 0 | !has_atom(likelihood), function(latent, known) {
+    up_to <- function(y) predictive_cdf(likelihood, y, rep(1, length(y)), latent)
+    if (any(known)) up_to(y[known] + 0.5) - up_to(y[known] - 0.5) else numeric()
+  })
+  replace(found, which(rounded > 0.01), log(rounded[which(rounded > 0.01)]))
+}
+
+#' The `label` of the simplest family whose score is close to the best, and a sentence on `why`
+#'
+#' Close is within one standard error of the difference, but always 2 in all and never more than 8:
+#' a few wild rows make that error as large as the difference.
+#' @noRd
+judge_families <- function(scores) {
+  totals <- colSums(scores)
+  best <- which.max(totals)
+  errors <- apply(scores - scores[, best], 2L, stats::sd) * sqrt(nrow(scores))
+  chosen <- which(totals[[best]] - totals <= clamp(errors, 2, 8))[[1L]]
+  labels <- colnames(scores)
+  behind <- sort(totals[[best]] - totals[-best])
+  rest <- paste(names(behind), "by", vapply(round(behind, 1L), format_figure, ""), collapse = ", ")
+  list(label = labels[[chosen]], why = paste0(
+    "The family is ", labels[[chosen]], ". It has ",
+    if (chosen != best) paste0("nearly the score of ", labels[[best]], ", and is simpler. That has "),
+    "the best leave-one-out log density on ", format_count(nrow(scores)), " rows",
+    if (length(behind) > 0L) paste0(", and beats ", rest), "."
+  ))
+}

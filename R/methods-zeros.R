@@ -1,0 +1,60 @@
+#' Responses with many zeros
+#'
+#' Three families of [sparse_gp()] take a response that is often exactly zero, such as a catch, a
+#' claim or a count of visits.
+#'
+#' - [family_tweedie()] is for amounts whose zeros become rarer as the mean grows. It has one latent
+#'   function, and so is the simplest.
+#' - `family_hurdle()` has two parts. One gives the probability of a zero, and the other gives the
+#'   count or amount when it is not zero.
+#' - `family_inflated()` is for counts that may be zero by themselves, and that have extra zeros
+#'   besides.
+#'
+#' The zero part is a Gaussian process of its own, for the log odds of a zero, or under inflation of
+#' an extra zero. If the model has no kernel, the terms of `zero` are linear too. When a hurdle's
+#' parts share their terms, an offset lowers the log odds of a zero as much as it raises the log of
+#' the mean. An offset does not affect extra zeros unless `zero` has one.
+#'
+#' [predict()][predict.sparse_gp] gives the mean of the response, zeros included. With
+#' `type = "zero"` it gives the zero part's probability, and with `type = "conditional"` the other
+#' part's mean. Intervals, quantiles, draws, scores and [logLik()] take in both parts. The link
+#' scale, [coef()], [hyperparameters()], terms and derivatives describe the other part: call them on
+#' `zero_part(fit)` for the zeros.
+#'
+#' The two parts of an inflated model are fitted in turns, and each one's standard errors take the
+#' other as known. So those of its coefficients are too small when the counts are so low that the
+#' two kinds of zero are hard to tell apart. A hurdle's parts are independent, and have no such
+#' fault.
+#'
+#' Neither family takes shards or [approx_subset()], and an inflated one takes no `dispersion`.
+#'
+#' @param family The family of the other part: `poisson()` or [family_negbin()], and for a hurdle
+#'   also `Gamma("log")` or [family_lognormal()].
+#' @param zero One-sided formula of the zero part's inputs, or `NULL` for the same as the mean's.
+#' @param fit A fit with one of these two families.
+#' @return `family_hurdle()` and `family_inflated()` return a `gp_family`. `zero_part()` returns the
+#'   fit to the zeros, whose response is called `is_zero`.
+#' @examples
+#' set.seed(1)
+#' d <- data.frame(depth = runif(200, 0, 10))
+#' d$catch <- rbinom(200, 1, plogis(d$depth - 4)) * rlnorm(200, sin(d$depth), 0.4)
+#' fit <- sparse_gp(catch ~ depth, d, family = family_hurdle(family_lognormal()))
+#' new <- data.frame(depth = c(2, 5, 8))
+#' predict(fit, new, interval = "prediction")
+#' predict(fit, new, type = "zero")
+#' zero_part(fit)
+#' @name leangp-zeros
+NULL
+
+#' @rdname leangp-zeros
+#' @export
+zero_part <- function(fit) {
+  fit <- check_fit(fit)
+  if (!"zero" %in% likelihood_of(fit)$sides) {
+    abort(
+      "unsupported", "This fit has no part for the zeros. `family_hurdle()` and ",
+      "`family_inflated()` have one."
+    )
+  }
+  side_fits(fit)$zero
+}

@@ -1,0 +1,87 @@
+data <- toy_responses(150)
+new <- toy_responses(10, seed = 2)
+two_parts <- two_part_families()
+fits <- Map(
+  function(family, name) quiet_gp(reformulate(c("a", "b"), name), data, family = family),
+  two_parts, names(two_parts)
+)
+
+test_that("with no kernel, hurdles and inflated counts are pscl's", {
+  skip_if_not_installed("pscl")
+  rows <- toy_responses(600)
+  rows$y <- withr::with_seed(7, {
+    rbinom(600, 1, plogis(rows$a / 2)) * rnbinom(600, 4, mu = exp(rows$b / 30))
+  })
+  for (name in c("poisson", "negbin")) {
+    cases <- list(
+      list(family_hurdle(name), pscl::hurdle(y ~ a + b, rows, dist = name), -1),
+      list(family_inflated(name, ~a), pscl::zeroinfl(y ~ a + b | a, rows, dist = name), 1)
+    )
+    for (case in cases) {
+      fit <- quiet_gp(y ~ 1, rows, trend = ~ a + b, family = case[[1]])
+      peer <- case[[2]]
+      expect_equal(c(logLik(fit), AIC(fit)), c(logLik(peer), AIC(peer)), tolerance = 1e-5)
+      expect_equal(coef(fit), coef(peer, "count"), tolerance = 0.01)
+      expect_equal(coef(zero_part(fit)), case[[3]] * coef(peer, "zero"), tolerance = 0.02)
+      expect_equal(fitted(fit), fitted(peer), tolerance = 0.01, ignore_attr = TRUE)
+    }
+  }
+})
+
+test_that("a hurdle of amounts is a binary fit and a fit to the positive rows", {
+  fit <- fits[[3]]
+  positive <- quiet_gp(catch ~ a + b, data[data$catch > 0, ], family = Gamma("log"))
+  zeros <- quiet_gp(catch == 0 ~ a + b, data, family = binomial())
+  expect_equal(predict(fit, new, type = "zero"), predict(zeros, new), tolerance = 1e-4)
+  expect_equal(predict(fit, new, type = "conditional"), predict(positive, new), tolerance = 0.01)
+  expect_equal(c(logLik(fit)), c(logLik(positive) + logLik(zeros)), tolerance = 1e-3)
+  expect_equal(nobs(fit), nrow(data))
+})
+
+test_that("means, quantiles and densities agree with the draws", {
+  for (fit in fits) {
+    row <- new[3, ]
+    draws <- unlist(simulate(fit, 6000, seed = 1, newdata = row))
+    mean <- predict(fit, row)
+    expect_equal(
+      mean, (1 - predict(fit, row, type = "zero")) * predict(fit, row, type = "conditional")
+    )
+    expect_within(mean(draws), mean, 0.06)
+    top <- c(predict(fit, row, type = "quantile", p = 0.9))
+    expect_true(mean(draws <= top) > 0.88 && mean(draws < top) < 0.92)
+    row[c("visits", "catch")] <- 0
+    expect_within(exp(-gp_scores(fit, row)[["nlpd"]]), mean(draws == 0), 0.1)
+  }
+})
+
+test_that("the zeros' own function is found", {
+  rows <- withr::with_seed(1, data.frame(x = runif(800), z = runif(800)))
+  extra <- plogis(3 * cos(5 * rows$z) - 1)
+  counted <- exp(1 + sin(6 * rows$x))
+  rows$y <- withr::with_seed(2, rbinom(800, 1, 1 - extra) * rpois(800, counted))
+  fit <- quiet_gp(y ~ x, rows, family = family_inflated(poisson(), ~z))
+  expect_lt(rmse(predict(fit, rows, type = "zero"), extra), 0.06)
+  expect_lt(rmse(predict(fit, rows, type = "conditional"), counted), 0.3)
+})
+
+test_that("added rows reach both parts", {
+  zeros <- transform(new[rep(1, 30), ], visits = 0, catch = 0)
+  for (fit in fits) {
+    more <- add_rows(fit, zeros)
+    expect_equal(nobs(more), 180)
+    expect_gt(predict(more, new[1, ], type = "zero"), predict(fit, new[1, ], type = "zero"))
+    expect_equal(format(family(more)), format(family(fit)))
+    expect_length(residuals(add_rows(more, new)), 190)
+  }
+})
+
+test_that("what has no meaning is refused", {
+  expect_error(family_hurdle(binomial()), "binomial", class = "leangp_error_argument")
+  expect_error(family_inflated(poisson(), y ~ a), "one-sided", class = "leangp_error_argument")
+  expect_error(
+    sparse_gp(amount ~ a, data, family = two_parts[[3]]), "never 0", class = "leangp_error_data"
+  )
+  plain <- quiet_gp(count ~ a, data, family = poisson())
+  expect_error(zero_part(plain), class = "leangp_error_unsupported")
+  expect_error(predict(plain, type = "zero"), class = "leangp_error")
+})
