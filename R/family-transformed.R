@@ -164,6 +164,12 @@ latent_name.likelihood_transformed <- function(likelihood, response) {
 }
 
 #' @export
+format.family_boxcox <- function(x, ...) {
+  power <- as.list(x[["settled"]])[["lambda"]] %||% x[["lambda"]]
+  paste0(x$label, if (!is.null(power)) paste(" with the power", signif(power, 3L)))
+}
+
+#' @export
 reported_values.family_boxcox <- function(likelihood, spec) c(NextMethod(), likelihood$settled)
 
 #' @export

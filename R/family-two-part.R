@@ -181,7 +181,7 @@ whole_log_lik.likelihood_two_part <- function(likelihood, fit) {
 
 #' @export
 latent_name.likelihood_two_part <- function(likelihood, response) {
-  paste0(NextMethod(), ", apart from its zeros")
+  paste0("log(", response, "), zeros apart")
 }
 
 #' @export

@@ -132,9 +132,10 @@ judge_families <- function(scores) {
   behind <- sort(totals[[best]] - totals[-best])
   rest <- paste(names(behind), "by", vapply(round(behind, 1L), format_figure, ""), collapse = ", ")
   list(label = labels[[chosen]], why = paste0(
-    "The family is ", labels[[chosen]], ". It has ",
-    if (chosen != best) paste0("nearly the score of ", labels[[best]], ", and is simpler. That has "),
-    "the best leave-one-out log density on ", format_count(nrow(scores)), " rows",
+    "The family is ", labels[[chosen]],
+    if (chosen != best) paste0(", which is simpler than ", labels[[best]], " and nearly as good"),
+    ". On ", format_count(nrow(scores)), " rows, ", labels[[best]],
+    " has the best leave-one-out log density",
     if (length(behind) > 0L) paste0(", and beats ", rest), "."
   ))
 }

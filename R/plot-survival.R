@@ -15,7 +15,7 @@ survival_figure <- function(fit, variables, xlim) {
   }
   panel <- function(layers, title = NULL) {
     found <- new_panel(fit$blueprint$response, "Probability of a greater value", layers, title)
-    c(found, list(ylim = c(0, 1)))
+    c(found, list(ylim = c(0, 1.1))) # with room for the legend
   }
   if (ncol(rows) == 0L) {
     return(list(panel(list(curve(data.frame(row = 1L), NULL, series_colours(1L))))))

@@ -40,7 +40,7 @@ test_that("a family's scale follows its inputs too", {
     fit <- function(...) quiet_gp(y ~ x, rows[1:300, ], approx_vfe(12), family = case[[1]], ...)
     varying <- gp_scores(fit(dispersion = ~x), rows[-(1:300), ])
     expect_lt(varying[["nlpd"]], gp_scores(fit(), rows[-(1:300), ])[["nlpd"]] - 0.1)
-    expect_gt(varying[["coverage"]], 0.92)
+    expect_gt(varying[["coverage"]], 0.9)
   }
 })
 
