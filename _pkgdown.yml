@@ -5,7 +5,8 @@ reference:
   - title: Fit
     contents: [sparse_gp, approx_auto, kernel_auto, gp_control, last_start, gp_objective]
   - title: Say the model
-    contents: [leangp-formula, families, kernels, leangp-responses, leangp-columns]
+    contents:
+      [leangp-formula, families, leangp-zeros, leangp-censoring, kernels, leangp-responses, leangp-columns]
   - title: Your own kernels
     contents: [kernel_custom, kernel_table, kernel_matrix]
   - title: Approximations

@@ -17,7 +17,7 @@ find_family <- function(request, frame) {
       "The family is ", candidates[[1L]]$label, ", the only one that suits the response."
     )))
   }
-  scores <- trial_scores(candidates, trial_request(request, frame), trial_frame(frame))
+  scores <- race_families(candidates, trial_request(request, frame), frame)
   if (is.null(scores)) {
     return(list(why = "The family is normal, because there are too few rows to compare others."))
   }
@@ -74,25 +74,55 @@ can_fit <- function(family, request, frame) {
   })
 }
 
+#' Try all the families on a few rows, and those that are not far behind on more
+#' @return As `trial_scores()`, for the last round.
+#' @noRd
+race_families <- function(candidates, request, frame) {
+  starts <- new.env()
+  if (ncol(frame$x) > 0L && nrow(frame$x) > 2L * screened_rows) {
+    scores <- trial_scores(candidates, request, trial_frame(frame, screened_rows), starts)
+    if (!is.null(scores)) {
+      gaps <- score_gaps(scores)
+      lost <- names(which(gaps$behind > clamp(2 * gaps$error, 4, 12)))
+      if (length(lost) == length(candidates) - 1L) {
+        return(scores)
+      }
+      candidates <- Filter(function(family) !family$label %in% lost, candidates)
+    }
+  }
+  trial_scores(candidates, request, trial_frame(frame), starts)
+}
+
+screened_rows <- 300L
+
 #' A matrix of each row's leave-one-out log density, with a column for each family that could be
 #' fitted
+#' @param starts Environment: the values that trials have reached, by family and by link.
 #' @noRd
-trial_scores <- function(candidates, request, frame) {
-  starts <- list()
+trial_scores <- function(candidates, request, frame, starts) {
   scores <- list()
   for (family in candidates) {
-    start <- starts[[family$link]]
+    start <- starts[[family$label]] %||% starts[[family$link]]
     asked <- revise(request, family = family, start = start)
-    if (!is.null(start)) asked$control$max_iter <- 10L
+    if (!is.null(start)) asked$control$max_iter <- 8L
     fit <- tryCatch(quietly(fit_request(asked, frame)), leangp_error = function(error) NULL)
     if (!is.null(fit)) {
-      starts[[family$link]] <- as_start(fit)
+      starts[[family$label]] <- starts[[family$link]] <- as_start(fit)
       scores[[family$label]] <- left_out_chances(fit, frame$y)
     }
   }
   scores <- do.call(cbind, scores)
   known <- if (!is.null(scores)) stats::complete.cases(scores)
   if (sum(known) > 2L) pmax(scores[known, , drop = FALSE], -1e4)
+}
+
+#' Which family is `best`, how far each one's total is `behind`, and the standard `error` of that
+#' @noRd
+score_gaps <- function(scores) {
+  totals <- colSums(scores)
+  best <- which.max(totals)
+  error <- apply(scores - scores[, best], 2L, stats::sd) * sqrt(nrow(scores))
+  list(best = best, behind = totals[[best]] - totals, error = error)
 }
 
 #' Each row's log chance of being recorded as it was
@@ -124,12 +154,11 @@ left_out_chances <- function(fit, y) {
 #' a few wild rows make that error as large as the difference.
 #' @noRd
 judge_families <- function(scores) {
-  totals <- colSums(scores)
-  best <- which.max(totals)
-  errors <- apply(scores - scores[, best], 2L, stats::sd) * sqrt(nrow(scores))
-  chosen <- which(totals[[best]] - totals <= clamp(errors, 2, 8))[[1L]]
+  gaps <- score_gaps(scores)
+  best <- gaps$best
+  chosen <- which(gaps$behind <= clamp(gaps$error, 2, 8))[[1L]]
   labels <- colnames(scores)
-  behind <- sort(totals[[best]] - totals[-best])
+  behind <- sort(gaps$behind[-best])
   rest <- paste(names(behind), "by", vapply(round(behind, 1L), format_figure, ""), collapse = ", ")
   list(label = labels[[chosen]], why = paste0(
     "The family is ", labels[[chosen]],

@@ -38,7 +38,8 @@ fit_likelihood.family_inflated_counts <- function(likelihood, request, frame) {
   counts <- revise(likelihood$part, moves_odds = "(Intercept)" %in% colnames(zeros$frame$h))
   exact <- ncol(frame$x) + ncol(zeros$frame$x) == 0L
   odds <- rep(stats::qlogis(mean(frame$y == 0) / 2), length(frame$y))
-  for (round in seq_len(if (exact) 200L else 8L)) {
+  rounds <- if (exact) 200L else clamp(request$control$max_iter %/% 4L, 2L, 8L)
+  for (round in seq_len(rounds)) {
     request$start <- without_odds(as_start(request$start))
     fit <- quietly(fit_frame(counts, request, revise(frame, y = with_marks(frame$y, cbind(odds)))))
     side <- fit_excess(fit, zeros)

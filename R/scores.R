@@ -16,6 +16,7 @@
 #' [family][families] or `dispersion`. A family has `nlpd`. With numbers it also has `rmse`, `smse`
 #' and `coverage`, which for counts tends to exceed `level`. With classes it has `error`, the share
 #' of rows outside their likeliest class, and `brier`, half the squared error of all probabilities.
+#' A [censored][leangp-censoring] response has `nlpd`, `coverage` and `concordance`.
 #'
 #' @param y Numeric: the observed values. Rows with any missing value are left out. Or a fit from
 #'   [sparse_gp()], as in `gp_scores(fit, newdata)`.

@@ -88,10 +88,11 @@ and 2.
 
 \section{Choosing a family}{
 
-\code{family = "auto"} fits each family that suits the response's values to up to 1,000 rows, and
-compares their leave-one-out log densities. It keeps the simplest one that is close to the best,
-and says which that was. A fit given as \code{start} keeps its family. Weights and \code{noise_sd} mean
-different things in different families, so they cannot go with it.
+\code{family = "auto"} fits each family that suits the response's values to a few hundred rows, and
+those that are not far behind to up to 1,000. By their leave-one-out log densities it keeps the
+simplest one that is close to the best, and says which that was. A fit given as \code{start} keeps its
+family. Weights and \code{noise_sd} mean different things in different families, so they cannot go
+with it.
 }
 
 \section{Inference}{

@@ -52,6 +52,7 @@ Given a fit, it scores that fit's own predictive distribution, which follows any
 \link[=families]{family} or \code{dispersion}. A family has \code{nlpd}. With numbers it also has \code{rmse}, \code{smse}
 and \code{coverage}, which for counts tends to exceed \code{level}. With classes it has \code{error}, the share
 of rows outside their likeliest class, and \code{brier}, half the squared error of all probabilities.
+A \link[=leangp-censoring]{censored} response has \code{nlpd}, \code{coverage} and \code{concordance}.
 }
 \examples{
 fit <- sparse_gp(dist ~ speed, cars[c(TRUE, FALSE), ])

@@ -26,12 +26,12 @@ simulated <- function(case, n, d = 3) {
 write_table("choice-family", stack_rows(cases, function(case) {
   runs <- stack_rows(1:5, function(seed) {
     set.seed(seed)
-    data <- simulated(case, 2400)
+    data <- simulated(case, 2800)
     fits <- lapply(list("auto", case[[1]]), function(family) {
-      quietly(sparse_gp(y ~ ., data[1:400, ], family = family))
+      quietly(sparse_gp(y ~ ., data[1:800, ], family = family))
     })
     labels <- vapply(fits, function(fit) leangp:::likelihood_of(fit)$label, "")
-    nlpd <- vapply(fits, function(fit) gp_scores(fit, data[-(1:400), ])[["nlpd"]], 0)
+    nlpd <- vapply(fits, function(fit) gp_scores(fit, data[-(1:800), ])[["nlpd"]], 0)
     data.frame(made = labels[[2]], chosen = labels[[1]], good = nlpd[[1]] < nlpd[[2]] + 0.01)
   })
   data.frame(
