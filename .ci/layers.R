@@ -17,7 +17,8 @@ layers <- list(
   fit = c("fit", "sparse-gp"),
   verbs = c(
     "add", "anova", "average", "confint", "decide", "derivatives", "draws", "gp", "importance",
-    "lasso", "loo", "methods", "predict", "responses", "scores", "simulate", "summary"
+    "lasso", "loo", "methods", "optimise", "predict", "propose", "responses", "scores", "simulate",
+    "sobol", "space", "summary"
   ),
   adapters = c("compare", "ecosystem", "figure", "leangp", "plot")
 )
@@ -36,6 +37,8 @@ definitions <- lapply(file.path("R", files), function(file) {
 home <- rep(files, lengths(definitions))
 definitions <- do.call(c, definitions)
 names(home) <- vapply(definitions, function(code) as.character(code[[2L]]), "")
+twice <- names(home)[duplicated(names(home))]
+if (length(twice) > 0L) stop("Defined twice: ", toString(twice), call. = FALSE)
 layer <- vapply(home, layer_of, 0L)
 
 upward <- unlist(Map(function(code, name) {

@@ -16,6 +16,7 @@
 #' | `unsupported` | This approximation cannot do that |
 #' | `damaged`, `version` | A fit has been altered, or comes from a later release |
 #' | `worker` | A cluster's worker has failed; see [last_start()] |
+#' | `exhausted` | [gp_propose()] has too few runs left to choose from |
 #' | `shard` | The shard in the field `file` cannot be used |
 #'
 #' | Warning | Cause |
@@ -28,7 +29,7 @@
 #' | `tolerance` | Conjugate gradients stopped short |
 #' | `anchors` | marginaleffects sees too little of a fit's variance |
 #' | `loo` | A row cannot be predicted from the others |
-#' | `unfinished`, `unpaired` | A study was cut short, or its entries have different splits |
+#' | `unfinished`, `unpaired` | A study or an optimisation was cut short, or a study's entries have different splits |
 #'
 #' The messages are `progress`, `size` (fewer points than asked for), `jitter`, `refit`,
 #' `empty_rows`, `noise`, `formula`, `family` and `link`.

@@ -38,7 +38,7 @@ judge_against_noise <- function(fit) {
       noise_share, TRUE, "The kernel explains almost nothing: its fitted values have under 2% of ",
       "the variance that the trend leaves. If you expect a signal, try ",
       "`gp_control(restarts = 5)`, shorter starting length-scales, fewer inputs or a larger ",
-      "approximation.",
+      "approximation. For a simulator that has no noise, give `noise_sd = 0`.",
       kind = "all_noise"
     ))
   }

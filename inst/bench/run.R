@@ -3,7 +3,7 @@
 parts <- c(
   "engine", "accuracy", "peers", "learning", "tables", "families", "families-gpboost", "amounts",
   "choice", "terms", "groups", "spatial", "checks", "study", "exact", "scale", "spgp", "pic",
-  "gplasso"
+  "gplasso", "optimise", "sobol"
 )
 arguments <- commandArgs(trailingOnly = TRUE)
 if (length(arguments) < 2 || !all(arguments[-(1:2)] %in% parts)) {

@@ -1,0 +1,164 @@
+# A campaign is the state of `gp_optimise()`. It is an environment, so that an interrupt keeps every
+# run that has finished.
+
+#' @return An environment of the `space`; the `goal` and its `sign`; the `runs`; whether they are
+#'   `noisy`, or `NULL` if that is unknown; the `control`; a `seed`; and the last `fit`, with the
+#'   number of runs from which its parameters were `learned`.
+#' @noRd
+new_campaign <- function(space, goal, noisy, start, control) {
+  taken <- intersect(names(space), c("value", "error"))
+  if (length(taken) > 0L) {
+    abort("argument", "Rename the input ", enumerate(taken), ", which is a column of the results.")
+  }
+  if (!is.null(noisy)) check_flag(noisy)
+  if (inherits(start, "gp_optimum")) {
+    noisy <- noisy %||% start$noisy
+    start <- start$runs
+  }
+  campaign <- list2env(parent = emptyenv(), list(
+    space = space, goal = goal, sign = if (goal == "minimise") 1 else -1, noisy = noisy,
+    runs = earlier_runs(start, space), control = control, seed = new_seeds(), fit = NULL,
+    learned = 0L
+  ))
+  note_noise(campaign)
+  campaign
+}
+
+earlier_runs <- function(start, space) {
+  none <- from_cube(space, matrix(0, 0L, length(space)))
+  start <- start %||% cbind(none, value = numeric())
+  needed <- c(names(space), "value")
+  if (!is.data.frame(start) || !all(needed %in% names(start))) {
+    reject("start", paste("an earlier result, or a data frame of", enumerate(needed)), start)
+  }
+  runs <- as_frame(as.list(start)[needed], nrow(start))
+  numbers <- setdiff(needed, names(Filter(function(input) !is.null(input$levels), space)))
+  for (name in numbers) {
+    if (!is.numeric(runs[[name]])) reject(paste0("start$", name), "numbers", runs[[name]])
+  }
+  if (!all(is.finite(to_cube(space, runs)))) {
+    abort("data", "`start` has an input that is missing, or a level that `levels` lacks.")
+  }
+  for (name in setdiff(needed, numbers)) {
+    runs[[name]] <- space[[name]]$levels[match(runs[[name]], space[[name]]$levels)]
+  }
+  runs$value[!is.finite(runs$value)] <- NA
+  runs$error <- as.character(start[["error"]] %||% ifelse(is.na(runs$value), "No value.", NA))
+  runs
+}
+
+# Runs at the same inputs show whether there is noise. Rounding alone does not count.
+note_noise <- function(campaign) {
+  runs <- campaign$runs[!is.na(campaign$runs$value), ]
+  if (is.null(campaign$noisy) && anyDuplicated(runs[names(campaign$space)])) {
+    same <- find_repeats(to_cube(campaign$space, runs)) %||% seq_len(nrow(runs))
+    gap <- max(abs(runs$value - runs$value[match(same, same)]))
+    campaign$noisy <- gap > 1e-7 * diff(range(runs$value))
+  }
+}
+
+#' Make the function that runs a table of inputs, and records them in the campaign
+#' @param arguments List: further arguments of `fn`.
+#' @param pool Environment from `new_pool()`, or `NULL` to run in this process.
+#' @noRd
+simulator_runner <- function(campaign, fn, arguments, pool, budget) {
+  report <- progress_reporter(campaign$control$progress)
+  function(table) {
+    for (rows in row_chunks(nrow(table), pool$size %||% 1L)) {
+      points <- lapply(rows, function(row) run_inputs(campaign$space, table, row))
+      results <- if (is.null(pool)) {
+        lapply(points, task_simulate, state = NULL, fn = fn, arguments = arguments)
+      } else {
+        ask_pool(pool, "simulate", points[seq_len(pool$size)], fn = fn, arguments = arguments)
+      }
+      record_runs(campaign, table[rows, , drop = FALSE], results[seq_along(rows)])
+      best <- campaign$runs$value[which.min(campaign$sign * campaign$runs$value)]
+      report("Run ", nrow(campaign$runs), " of ", budget, ". Best value: ", format(best[1L]))
+    }
+  }
+}
+
+#' One row of a table, as `fn` takes it
+#' @noRd
+run_inputs <- function(space, table, row) {
+  point <- lapply(table[names(space)], `[`, row)
+  if (all(vapply(space, function(input) is.null(input$levels), NA))) unlist(point) else point
+}
+
+#' @return A list of the `value`, the `error`, and whether the result was `malformed`.
+#' @noRd
+task_simulate <- function(state, point, fn, arguments) {
+  if (is.null(point)) {
+    return(NULL)
+  }
+  failure <- function(text, malformed = FALSE) list(value = NA, error = text, malformed = malformed)
+  tryCatch(error = function(error) failure(conditionMessage(error)), {
+    value <- do.call(fn, c(list(point), arguments), quote = TRUE)
+    if (!is_numeric_like(value) || length(value) != 1L) {
+      failure(paste0("`fn` must return one number, not ", describe_value(value), "."), TRUE)
+    } else if (!is.finite(value)) {
+      failure(paste0("The value is ", value, "."))
+    } else {
+      list(value = as.double(value), error = NA, malformed = FALSE)
+    }
+  })
+}
+
+# A result of the wrong form is a fault in `fn`, unless `fn` has been seen to work.
+record_runs <- function(campaign, table, results) {
+  table$value <- as.double(join_field(results, "value"))
+  table$error <- as.character(join_field(results, "error"))
+  runs <- `rownames<-`(rbind(campaign$runs, table), NULL)
+  malformed <- join_field(results, "malformed")
+  if (any(malformed) && all(is.na(runs$value))) abort("argument", table$error[malformed][[1L]])
+  campaign$runs <- runs
+  note_noise(campaign)
+}
+
+#' Fit the runs that have succeeded, or give `NULL` if that cannot be done
+#'
+#' The parameters start from their last values. Each time the runs have grown by a half they are
+#' learned afresh, since the best values for a few runs can be a trap for more.
+#' @param final Logical: whether to learn them afresh anyway.
+#' @noRd
+refit_campaign <- function(campaign, final) {
+  inputs <- names(campaign$space)
+  runs <- campaign$runs[!is.na(campaign$runs$value), ]
+  exact <- isFALSE(campaign$noisy)
+  if (exact) runs <- runs[!duplicated(runs[inputs]), ]
+  if (nrow(runs) < 3L) {
+    return(NULL)
+  }
+  x <- as_frame(n = nrow(runs), Map(function(input, column) {
+    if (is.null(input$levels)) column else factor(column, input$levels)
+  }, campaign$space, runs[inputs]))
+  afresh <- final || nrow(runs) >= 1.5 * campaign$learned
+  control <- gp_control(if (afresh) 60L else 4L, threads = campaign$control$threads, progress = FALSE)
+  fit <- unless_singular(quietly(sparse_gp(
+    x, runs$value, approx_exact(), kernel_matern(5 / 2),
+    noise_sd = if (exact) 0, start = if (!afresh) campaign$fit, prior = "weak", control = control
+  )))
+  if (afresh) campaign$learned <- nrow(runs)
+  if (is.null(fit)) campaign$learned <- 0L
+  # A level that no run has had yet is a new one, rather than an error.
+  sizes <- space_sizes(campaign$space)
+  labelled <- vapply(x, is.factor, NA)
+  if (!is.null(fit) && any(labelled)) {
+    shares <- (seq_len(max(sizes[labelled])) - 0.5) / max(sizes[labelled])
+    fit <- with_new_levels(fit, from_cube(campaign$space, matrix(shares, length(shares), ncol(x))))
+  }
+  campaign$fit <- fit
+  fit
+}
+
+campaign_result <- function(campaign) {
+  runs <- campaign$runs
+  fit <- with_seed(campaign$seed, refit_campaign(campaign, TRUE))
+  values <- runs$value
+  if (isTRUE(campaign$noisy) && !is.null(fit)) values[!is.na(values)] <- stats::fitted(fit)
+  best <- which.min(campaign$sign * values)
+  structure(class = "gp_optimum", list(
+    par = if (length(best) > 0L) run_inputs(campaign$space, runs, best), value = values[best][1L],
+    runs = runs, fit = fit, noisy = campaign$noisy, goal = campaign$goal
+  ))
+}
