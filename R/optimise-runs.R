@@ -3,7 +3,7 @@
 
 #' @return An environment of the `space`; the `goal` and its `sign`; the `runs`; whether they are
 #'   `noisy`, or `NULL` if that is unknown; the `control`; a `seed`; and the last `fit`, with the
-#'   number of runs from which its parameters were `learned`.
+#'   numbers of runs at which its parameters were `learned`.
 #' @noRd
 new_campaign <- function(space, goal, noisy, start, control) {
   taken <- intersect(names(space), c("value", "error"))
@@ -18,7 +18,7 @@ new_campaign <- function(space, goal, noisy, start, control) {
   campaign <- list2env(parent = emptyenv(), list(
     space = space, goal = goal, sign = if (goal == "minimise") 1 else -1, noisy = noisy,
     runs = earlier_runs(start, space), control = control, seed = new_seeds(), fit = NULL,
-    learned = 0L
+    learned = c(afresh = 0, again = 0)
   ))
   note_noise(campaign)
   campaign
@@ -117,38 +117,47 @@ record_runs <- function(campaign, table, results) {
 
 #' Fit the runs that have succeeded, or give `NULL` if that cannot be done
 #'
-#' The parameters start from their last values. Each time the runs have grown by a half they are
-#' learned afresh, since the best values for a few runs can be a trap for more.
+#' New runs are added at the last parameters until they have grown by a tenth. Those are then
+#' learned again from where they were, or after growth by a half afresh, since the best values for a
+#' few runs can be a trap for more.
 #' @param final Logical: whether to learn them afresh anyway.
 #' @noRd
 refit_campaign <- function(campaign, final) {
   inputs <- names(campaign$space)
   runs <- campaign$runs[!is.na(campaign$runs$value), ]
-  exact <- isFALSE(campaign$noisy)
-  if (exact) runs <- runs[!duplicated(runs[inputs]), ]
-  if (nrow(runs) < 3L) {
+  if (isFALSE(campaign$noisy)) runs <- runs[!duplicated(to_cube(campaign$space, runs)), ]
+  n <- nrow(runs)
+  if (n < 3L) {
     return(NULL)
   }
-  x <- as_frame(n = nrow(runs), Map(function(input, column) {
+  table <- as_frame(n = n, c(Map(function(input, column) {
     if (is.null(input$levels)) column else factor(column, input$levels)
-  }, campaign$space, runs[inputs]))
-  afresh <- final || nrow(runs) >= 1.5 * campaign$learned
-  control <- gp_control(if (afresh) 60L else 4L, threads = campaign$control$threads, progress = FALSE)
-  fit <- unless_singular(quietly(sparse_gp(
-    x, runs$value, approx_exact(), kernel_matern(5 / 2),
-    noise_sd = if (exact) 0, start = if (!afresh) campaign$fit, prior = "weak", control = control
-  )))
-  if (afresh) campaign$learned <- nrow(runs)
-  if (is.null(fit)) campaign$learned <- 0L
+  }, campaign$space, runs[inputs]), runs["value"]))
+  last <- if (!final && n < 1.5 * campaign$learned[["afresh"]]) campaign$fit
+  campaign$fit <- unless_singular(quietly({
+    if (!is.null(last) && n < 1.1 * campaign$learned[["again"]] && !last$scales$flat) {
+      add_rows(last, table[-seq_len(last$n), ], allow_new_levels = TRUE)
+    } else {
+      campaign$learned[c("again", if (is.null(last)) "afresh")] <- n
+      fit_runs(campaign, table, last)
+    }
+  }))
+  campaign$fit
+}
+
+#' @param start An earlier fit, or `NULL`.
+#' @noRd
+fit_runs <- function(campaign, runs, start) {
+  steps <- if (is.null(start)) 40L else 6L
+  fit <- sparse_gp(
+    value ~ ., runs, approx_exact(), kernel_matern(5 / 2),
+    noise_sd = if (isFALSE(campaign$noisy)) 0, start = start, prior = "weak",
+    control = gp_control(steps, threads = campaign$control$threads, progress = FALSE)
+  )
   # A level that no run has had yet is a new one, rather than an error.
-  sizes <- space_sizes(campaign$space)
-  labelled <- vapply(x, is.factor, NA)
-  if (!is.null(fit) && any(labelled)) {
-    shares <- (seq_len(max(sizes[labelled])) - 0.5) / max(sizes[labelled])
-    fit <- with_new_levels(fit, from_cube(campaign$space, matrix(shares, length(shares), ncol(x))))
-  }
-  campaign$fit <- fit
-  fit
+  most <- max(vapply(runs, nlevels, 0L))
+  every <- matrix((seq_len(most) - 0.5) / most, most, length(campaign$space))
+  if (most > 0L) with_new_levels(fit, from_cube(campaign$space, every)) else fit
 }
 
 campaign_result <- function(campaign) {

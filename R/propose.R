@@ -186,7 +186,7 @@ climb <- function(score, starts, space) {
     last
   }
   # A short first step keeps each point on its own hill.
-  settings <- list(maxit = 15L, parscale = rep(0.03, size), factr = 1e11)
+  settings <- list(maxit = 10L, parscale = rep(0.03, size), factr = 1e11)
   starts[, free] <- clamp(lower = 0, upper = 1, stats::optim(
     c(starts[, free]), function(par) at(par)$value, function(par) at(par)$slope,
     method = "L-BFGS-B", lower = 0, upper = 1, control = settings

@@ -17,7 +17,7 @@ centres <- 1e-4 * cbind(
   c(2348, 1451, 3522, 2883, 3047, 6650), c(4047, 8828, 8732, 5743, 1091, 381)
 )
 hartmann <- function(x) {
-  3.32237 - sum(c(1, 1.2, 3, 3.2) * exp(-rowSums(widths * t(unlist(x) - centres)^2)))
+  3.32237 - sum(c(1, 1.2, 3, 3.2) * exp(-rowSums(widths * t(c(unlist(x)) - centres)^2)))
 }
 ackley <- function(x) {
   x <- unlist(x)
