@@ -26,6 +26,8 @@ reference:
       - simulate.sparse_gp
       - gp_derivatives
       - decide
+  - title: Simulators
+    contents: [gp_optimise, gp_propose, gp_sobol]
   - title: Maps
     contents: [leangp-spatial, lonlat, gp_average]
   - title: Compare

@@ -25,6 +25,7 @@
 #' nobs(add_rows(fit, quakes[801:1000, ]))
 #' @export
 add_rows <- function(fit, newdata, weights = NULL, allow_new_levels = FALSE) {
+  newdata <- as_sf_table(newdata)
   weights <- eval(substitute(weights), if (is.list(newdata)) newdata, parent.frame())
   add_table(fit, newdata, weights, check_flag(allow_new_levels))
 }

@@ -31,7 +31,9 @@ gather_nodes <- function(fit, x, weights, most = most_nodes) {
   mass <- drop(rowsum(weights, cell))
   # A row at its cell's centre of mass leaves far less error than one anywhere in the cell.
   cell <- match(cell, sort(unique(cell)))
-  gap <- (x - (rowsum(x * weights, cell) / mass)[cell, , drop = FALSE])^2 %*% metric$scale^2
+  sizes <- pmax(abs(weights), 1e-300)
+  centres <- rowsum(x * sizes, cell) / drop(rowsum(sizes, cell))
+  gap <- (x - centres[cell, , drop = FALSE])^2 %*% metric$scale^2
   central <- order(cell, gap)
   list(x = x[central[!duplicated(cell[central])], , drop = FALSE], weights = unname(mass))
 }

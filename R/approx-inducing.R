@@ -124,7 +124,9 @@ new_inducing_approx <- function(name, label, residual, scheme, m, inducing,
   new_approx(name, label, residual, scheme, learn, pilot, m = m, inducing = inducing, ...)
 }
 
-is_locations <- function(table) (is.data.frame(table) || is.atomic(table)) && NROW(table) > 0L
+is_locations <- function(table) {
+  (inherits(table, c("data.frame", "SpatVector")) || is.atomic(table)) && NROW(table) > 0L
+}
 
 inducing_count <- function(approx, n) {
   if (is.null(approx[["inducing"]])) {

@@ -1,25 +1,32 @@
 #' Averages over a region
 #'
-#' Block kriging: the mean of the latent function over some rows, such as a grid of points in a
-#' region, with its standard error. The errors at nearby points are correlated, so this cannot be
-#' had from their own standard errors. No joint covariance is formed.
+#' Block kriging: the mean of the fitted function over a region, with its standard error. The errors
+#' at nearby points are correlated, so this cannot be had from their own standard errors. No joint
+#' covariance is formed.
 #'
-#' `fit` is the weighted mean of the rows' predictions, on the scale of the link if there is one.
-#' Up to 30,000 rows in a group, `se.fit` is what `predict(cov.fit = TRUE)` would give. A larger
-#' group is gathered onto 30,000 of its rows, which errs a little high: by a few percent while the
-#' region holds under a tenth as many observations.
+#' `fit` is the weighted mean of the rows' predictions. Up to 30,000 rows in a group, `se.fit` on the
+#' link's scale is what `predict(cov.fit = TRUE)` would give. A larger group is gathered onto 30,000
+#' of its rows, which errs a little high: by a few percent while the region holds under a tenth as
+#' many observations. On the response's scale, `se.fit` takes the link to be straight near each row.
+#'
+#' Polygons may be given as `new`. Each is filled with a grid of about 1,000 points, which take any
+#' other variables from the polygon's own columns. If those variables change within a polygon, give
+#' a raster or points as `new`, and the polygons as `by`.
 #'
 #' @param fit A fit from [sparse_gp()].
-#' @param new Data frame, sf table or terra `SpatRaster`, as for `predict()`. `NULL` is the training
-#'   rows. Incomplete rows and empty cells are left out.
+#' @param new Data frame, terra `SpatRaster`, or sf or terra points or polygons. `NULL` is the
+#'   training rows. Incomplete rows and empty cells are left out.
 #' @param weights Numeric: each row's share, such as its area, which is scaled to add to 1 in each
-#'   group. `NULL` is equal shares, or for a geographic raster the cells' areas.
+#'   group. `NULL` is equal shares, or the areas of polygons and of a geographic raster's cells.
 #' @param by A vector with each row's group, or a list or data frame of several. Rows with a missing
 #'   group are left out. Like `weights`, it may be computed from the columns or layers of `new`, or
-#'   be a raster on the same grid.
+#'   be a raster on the same grid. It may also be polygons that do not overlap.
 #' @param ... Beside a raster, values of variables that are the same in every cell.
-#' @return A data frame with a row for each group: its columns of `by`, then `fit` and `se.fit`. A
-#'   multinomial fit has those rows for each `class`.
+#' @param type String: `"link"`, or `"response"` for the mean of the response itself, such as a
+#'   region's prevalence. They differ only under a [family][families].
+#' @return A data frame with a row for each group: its columns of `by`, then `fit` and `se.fit`, and
+#'   under a link the `scale` that they are on. Several classes have those rows for each `class`.
+#'   For polygons it is an sf table, whose `region` is the polygon's number.
 #' @references Cressie, N. (1993) *Statistics for Spatial Data*. Wiley.
 #' @examples
 #' fit <- sparse_gp(depth ~ lonlat(long, lat), quakes[1:300, ])
@@ -27,29 +34,40 @@
 #' gp_average(fit, grid)
 #' gp_average(fit, grid, weights = cospi(lat / 180), by = list(north = lat > -20))
 #' @export
-gp_average <- function(fit, new = NULL, weights = NULL, by = NULL, ...) {
+gp_average <- function(fit, new = NULL, weights = NULL, by = NULL, ..., type = "link") {
   if (!is_raster(new)) check_dots_empty(...)
   asked <- list(weights = substitute(weights), by = substitute(by), constants = list(...))
-  average_table(fit, new, asked, parent.frame())
+  type <- check_choice(type, c("link", "response"))
+  average_table(fit, as_sf_table(new), asked, parent.frame(), type)
 }
 
-average_table <- function(fit, new, asked, env) UseMethod("average_table")
+average_table <- function(fit, new, asked, env, type) UseMethod("average_table")
 
 #' @export
-average_table.default <- function(fit, new, asked, env) {
+average_table.default <- function(fit, new, asked, env, type) {
   fit <- check_fit(fit)
-  found <- lapply(latent_fits(fit), average_region, read_region(fit, new, asked, env))
-  if (length(found) == 1L) {
-    return(found[[1L]])
+  likelihood <- likelihood_of(fit)
+  region <- read_region(fit, new, asked, env)
+  linked <- likelihood$link != "identity"
+  found <- if (type == "response" && linked) {
+    average_responses(fit, region)
+  } else {
+    lapply(latent_fits(fit), average_region, region)
   }
-  levels <- likelihood_of(fit)$levels
-  cbind(class = factor(rep(levels, each = nrow(found[[1L]])), levels), do.call(rbind, found))
+  table <- do.call(rbind, found)
+  if (length(found) > 1L) {
+    levels <- likelihood$levels
+    table <- cbind(class = factor(rep(levels, each = nrow(found[[1L]])), levels), table)
+  }
+  if (linked) table$scale <- if (type == "response") type else likelihood$link
+  with_polygons(table, region$polygons)
 }
 
 #' The rows to average
 #' @param asked List of the expressions for `weights` and `by`, and a raster's `constants`.
 #' @param env The expressions' environment.
-#' @return A list of the `table` of variables, and the `weights` and the list `by` for its rows.
+#' @return A list of the `table` of variables, the `weights` and the list `by` for its rows, and any
+#'   `polygons` whose numbers are the groups.
 #' @noRd
 read_region <- function(fit, new, asked, env) {
   if (is.null(new)) training_data(fit) # refuses if the rows are in shards
@@ -64,15 +82,27 @@ read_region <- function(fit, new, asked, env) {
     table_columns(new, "new")
   }
   given <- Map(evaluate_argument, asked, names(asked), list(columns), list(env))
-  by <- given$by
-  if (is_string(by) && by %in% c(names(columns), if (gridded) names(new))) {
+  polygons <- as_sf_table(given$by)
+  if (!is_polygons(polygons)) polygons <- NULL
+  by <- if (is.null(polygons)) named_groups(given$by, asked$by, new, names(columns))
+  region <- list(table = new, weights = given$weights, by = by, polygons = polygons)
+  if (is_polygons(new)) {
+    return(polygon_region(fit, region))
+  }
+  if (!is.null(polygons)) region$by <- list(region = containing_polygons(fit, new, polygons))
+  if (gridded) raster_region(fit, region, constants) else region
+}
+
+#' The user's `by` as a named list
+#' @param written The expression that gave it.
+#' @noRd
+named_groups <- function(by, written, new, columns) {
+  if (is_string(by) && by %in% c(columns, if (is_raster(new)) names(new))) {
     by <- stats::setNames(list(new[[by]]), by)
   } else if (!is.null(by) && !is.list(by)) {
-    by <- stats::setNames(list(by), if (is.name(asked$by)) as.character(asked$by) else "group")
+    by <- stats::setNames(list(by), if (is.name(written)) as.character(written) else "group")
   }
-  if (!is.null(by)) by <- table_columns(by, "by")
-  region <- list(table = new, weights = given$weights, by = by)
-  if (gridded) raster_region(fit, region, constants) else region
+  if (!is.null(by)) table_columns(by, "by")
 }
 
 # The layers with these names, and those of the fit's variables that the cells' centres give.
@@ -99,10 +129,25 @@ raster_region <- function(fit, region, constants) {
   } else if (is_geographic(raster)) {
     cospi(terra::yFromCell(raster, cells$numbers) * degrees_per_unit(terra::crs(raster)) / 180)
   }
-  list(table = cells$table, weights = weights, by = lapply(region$by, at_cells, "by"))
+  revise(region, table = cells$table, weights = weights, by = lapply(region$by, at_cells, "by"))
 }
 
 average_region <- function(fit, region) {
+  groups <- region_groups(fit, region)
+  found <- average_encoded(fit, groups$rows, groups$weights, groups$group)
+  labelled_averages(groups, found$mean, found$variance)
+}
+
+labelled_averages <- function(groups, mean, variance) {
+  as_frame(c(groups$labels, list(fit = mean, se.fit = sqrt(variance))), length(mean))
+}
+
+#' The rows of a region that count
+#' @param usable Logical: which have all else that is needed.
+#' @return A list of which rows are `counted`; those `rows` encoded, with their `weights` and
+#'   `group`; and the groups' `labels`.
+#' @noRd
+region_groups <- function(fit, region, usable = TRUE) {
   rows <- encode_new(fit$blueprint, region$table)
   weights <- check_weights(region$weights, rows$n) %||% rep(1, rows$n)
   group <- rep(1, rows$n)
@@ -113,13 +158,14 @@ average_region <- function(fit, region) {
     values <- sort(unique(column))
     group <- (group - 1) * length(values) + match(column, values)
   }
-  counted <- rows$complete & !is.na(group) & !is.na(weights) & weights > 0
+  counted <- rows$complete & usable & !is.na(group) & !is.na(weights) & weights > 0
   if (!any(counted)) abort("data", "No row is complete and has a positive weight.")
   group <- match(group[counted], sort(unique(group[counted])))
-  rows <- take_data(rows, counted[rows$complete])
-  found <- average_encoded(fit, rows, weights[counted], group)
-  labels <- lapply(region$by, `[`, which(counted)[match(seq_len(max(group)), group)])
-  as_frame(c(labels, list(fit = found$mean, se.fit = sqrt(found$variance))), max(group))
+  list(
+    counted = counted, rows = take_data(rows, counted[rows$complete]), weights = weights[counted],
+    group = group,
+    labels = lapply(region$by, `[`, which(counted)[match(seq_len(max(group)), group)])
+  )
 }
 
 #' The latent function's weighted mean in each group of encoded, complete rows
@@ -129,10 +175,18 @@ average_region <- function(fit, region) {
 #' @return A list of each group's `mean` and `variance`.
 #' @noRd
 average_encoded <- function(fit, rows, weights, group) {
-  on.exit(release_scratch())
   weights <- weights / rowsum(weights, group)[group]
-  trend <- rowsum(trend_columns(fit$trend, rows$h) * weights, group)
-  variance <- average_variance(fit, rows$x, weights, group, unname(trend))
   means <- predict_encoded(fit, rows, "mean")$mean
-  list(mean = as.vector(rowsum(means * weights, group)), variance = variance)
+  list(
+    mean = as.vector(rowsum(means * weights, group)),
+    variance = sum_variance(fit, rows, weights, group)
+  )
+}
+
+#' The variance of the latent function's sum in each group, whose `weights` may have either sign
+#' @noRd
+sum_variance <- function(fit, rows, weights, group) {
+  on.exit(release_scratch())
+  trend <- rowsum(trend_columns(fit$trend, rows$h) * weights, group)
+  average_variance(fit, rows$x, weights, group, unname(trend))
 }

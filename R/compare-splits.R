@@ -25,6 +25,7 @@
 #' lengths(lapply(folds, `[[`, "test"))
 #' @export
 gp_folds <- function(data, by, type = c("group", "space", "time"), k = 5L) {
+  data <- as_sf_table(data)
   if (!is.data.frame(data)) reject("data", "a data frame", data)
   if (!inherits(by, "formula") || length(by) != 2L) reject("by", "a one-sided formula", by)
   parts <- list(terms = used_variables(expand_formula(by, NULL)))

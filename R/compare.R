@@ -89,6 +89,8 @@
 compare_approx <- function(formula, data, approximations, test = 0.2, folds = NULL, repeats = 1L,
                            shared = FALSE, exact = NULL, level = 0.95, control = gp_control(),
                            ..., checkpoint = NULL, predictions = FALSE) {
+  data <- as_sf_table(data)
+  test <- as_sf_table(test)
   if (!is.data.frame(data)) reject("data", "a data frame", data)
   formula <- stats::as.formula(formula, parent.frame())
   control <- as_control(control)

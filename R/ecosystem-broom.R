@@ -82,6 +82,8 @@ augment.sparse_gp <- function(x, data = NULL, newdata = NULL, se_fit = FALSE,
   type <- check_choice(type.predict, c("response", "link", "class"))
   x <- check_fit(x)
   likelihood <- likelihood_of(x)
+  data <- as_sf_table(data)
+  newdata <- as_sf_table(newdata)
   read <- augmented_rows(x, newdata %||% data)
   table <- read$table
   interval <- check_choice(interval, c("none", "confidence", "prediction"))

@@ -5,6 +5,9 @@
 #' take factors, missing inputs and weights. Their parameters are `approx` and `size`, as in
 #' [gp_reg()], and `kernel` and `threads`.
 #'
+#' The regression learner also has `noise_sd`, and `se = "latent"` for standard errors without the
+#' noise. Use that when it is the surrogate of mlr3mbo, with `noise_sd = 0` if the function has none.
+#'
 #' @examplesIf requireNamespace("mlr3", quietly = TRUE)
 #' \donttest{
 #' learner <- mlr3::lrn("regr.leangp", predict_type = "se")
@@ -26,7 +29,9 @@ mlr3_class <- function(kind) {
   train <- function(task) {
     mlr3_train(task, private$.get_weights(task), self$param_set$get_values(tags = "train"))
   }
-  predict <- function(task) mlr3_predict(self$model, task, self$predict_type)
+  predict <- function(task) {
+    mlr3_predict(self$model, task, self$predict_type, self$param_set$values[["se"]])
+  }
   R6::R6Class(
     c(regr = "LearnerRegrLeangp", classif = "LearnerClassifLeangp")[[kind]],
     inherit = if (kind == "regr") mlr3::LearnerRegr else mlr3::LearnerClassif,
@@ -36,14 +41,20 @@ mlr3_class <- function(kind) {
 }
 
 mlr3_description <- function(kind) {
+  own <- if (kind == "regr") {
+    list(
+      noise_sd = paradox::p_dbl(0, tags = "train"),
+      se = paradox::p_fct(c("observation", "latent"), default = "observation", tags = "predict")
+    )
+  }
   list(
     id = paste0(kind, ".leangp"), label = "Sparse Gaussian Process", packages = "leangp",
     man = "leangp::leangp-mlr3",
-    param_set = paradox::ps(
+    param_set = do.call(paradox::ps, c(own, list(
       approx = paradox::p_fct(approx_names(), default = "auto", tags = "train"),
       size = paradox::p_int(1L, tags = "train"), kernel = paradox::p_uty(tags = "train"),
       threads = paradox::p_int(1L, tags = c("train", "threads"))
-    ),
+    ))),
     feature_types = c("logical", "integer", "numeric", "character", "factor", "ordered", "POSIXct"),
     predict_types = c("response", if (kind == "regr") "se" else "prob"),
     properties = c("weights", "missings", if (kind == "classif") c("twoclass", "multiclass"))
@@ -54,15 +65,18 @@ mlr3_train <- function(task, weights, settings) {
   sparse_gp(
     as.data.frame(task$data(cols = task$feature_names)), task$truth(),
     sized_approx(settings$approx, settings$size), settings$kernel,
-    weights = weights, na.action = stats::na.pass, control = gp_control(threads = settings$threads)
+    noise_sd = settings$noise_sd, weights = weights, na.action = stats::na.pass,
+    control = gp_control(threads = settings$threads)
   )
 }
 
-mlr3_predict <- function(fit, task, type) {
+mlr3_predict <- function(fit, task, type, se) {
   newdata <- as.data.frame(task$data(cols = task$feature_names))
   fit <- with_new_levels(fit, newdata)
   if (type == "se") {
-    return(stats::setNames(predictive_moments(fit, newdata), c("response", "se")))
+    latent <- identical(se, "latent")
+    found <- if (latent) predict(fit, newdata, se.fit = TRUE) else predictive_moments(fit, newdata)
+    return(stats::setNames(found, c("response", "se")))
   }
   found <- predict(fit, newdata)
   if (!is_classifier(likelihood_of(fit))) {

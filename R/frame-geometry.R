@@ -8,7 +8,7 @@
 #' The fit records the CRS, and new points in another are transformed to it. If only one side has a
 #' CRS, a `leangp_error_crs` says so. New data may be an sf table, whatever the name of its
 #' geometry, or the points alone. Points also supply the columns of [lonlat()], if those are absent.
-#' [augment()][tidy.sparse_gp] keeps the geometry.
+#' [augment()][tidy.sparse_gp] keeps the geometry. A terra `SpatVector` is read as an sf table.
 #'
 #' @section Rasters:
 #' `predict(fit, raster)` takes a terra `SpatRaster` and returns one on the same grid, with the
@@ -47,6 +47,21 @@
 NULL
 
 reads_coordinates <- function(term) "st_coordinates" %in% all.names(term)
+
+#' A terra `SpatVector` as an sf table, and anything else as it is
+#' @noRd
+as_sf_table <- function(table) {
+  if (!inherits(table, "SpatVector")) {
+    return(table)
+  }
+  need_package("sf", "A `SpatVector`")
+  table <- sf::st_as_sf(table)
+  if (inherits(sf::st_geometry(table), "sfc_POINT")) {
+    points <- stored_coordinates(sf::st_geometry(table)) # terra always has east first
+    sf::st_geometry(table) <- as_points(points, list(crs = sf::st_crs(table), unit = 1))
+  }
+  table
+}
 
 is_points <- function(column) {
   inherits(column, "sfc_POINT") && all(lengths(unclass(column)) == 2L)
@@ -122,7 +137,7 @@ refuse_geometry <- function(column, name) {
   }
   abort(
     "column", "`", name, "` has ", shape, " geometry, but an input must be points. Use ",
-    "`sf::st_centroid()`, or for the mean over an area, `gp_average()` on a grid of points in it."
+    "`sf::st_centroid()`, or for the mean over an area, `gp_average()`."
   )
 }
 
@@ -172,6 +187,7 @@ geometry_variables <- function(blueprint) {
 #' @noRd
 with_geometry_name <- function(table, blueprint, needed) {
   name <- intersect(geometry_variables(blueprint), needed)
+  table <- as_sf_table(table)
   if (!inherits(table, c("sf", "sfc"))) {
     return(table)
   }

@@ -2,6 +2,7 @@
 #' @param name String: the argument, for messages.
 #' @noRd
 table_columns <- function(table, name) {
+  table <- as_sf_table(table)
   if (is.matrix(table) && is.atomic(table)) {
     columns <- lapply(seq_len(ncol(table)), function(k) as.vector(table[, k]))
     labels <- colnames(table)

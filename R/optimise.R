@@ -143,6 +143,9 @@ proposed_runs <- function(campaign, count) {
 }
 
 #' The log of the chance that a run succeeds: the share of successes, with near runs counting most
+#'
+#' The fit learns nothing where runs fail, so its expected improvement stays high there. A doubtful
+#' chance is therefore made far smaller.
 #' @noRd
 success_chance <- function(campaign) {
   made <- to_cube(campaign$space, campaign$runs)
@@ -154,7 +157,8 @@ success_chance <- function(campaign) {
   function(cube) {
     cube <- to_cube(campaign$space, from_cube(campaign$space, cube))
     weights <- (squared_gaps(cube, made[inside, , drop = FALSE]) + 1e-12)^-4
-    log(pmax(drop(weights %*% succeeded) / rowSums(weights), 1e-100))
+    chance <- pmax(drop(weights %*% succeeded) / rowSums(weights), 1e-100)
+    log(chance) + 50 * pmin(log(chance / 0.8), 0)
   }
 }
 

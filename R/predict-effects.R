@@ -141,6 +141,7 @@ without_groups <- function(fit, newdata, columns) {
   used <- input_owners(blueprint)[blueprint$inputs %in% setdiff(used, blueprint$inputs[columns])]
   needed <- predictor_variables(blueprint, c(used, blueprint$trend_labels, blueprint$offsets))
   idle <- setdiff(predictor_variables(blueprint), needed)
+  newdata <- as_sf_table(newdata)
   if (!is.data.frame(newdata)) {
     given <- table_columns(newdata, "newdata")
     newdata <- as_frame(given, NROW(given[[1L]]))

@@ -150,15 +150,16 @@ loo_predict.sparse_gp_responses <- function(fit) {
 }
 
 #' @export
-average_table.sparse_gp_responses <- function(fit, new, asked, env) {
+average_table.sparse_gp_responses <- function(fit, new, asked, env, type) {
   fit <- long_fit(fit)
   new <- new %||% as_frame(fit$responses$variables, nrow(fit$responses$y))
   region <- read_region(fit, new, asked, env)
-  do.call(rbind, Map(function(label, unit) {
+  table <- do.call(rbind, Map(function(label, unit) {
     found <- average_region(fit, revise(region, table = long_table(fit, region$table, label)))
     found[c("fit", "se.fit")] <- found[c("fit", "se.fit")] * unit
     cbind(response = label, found)
   }, likelihood_of(fit)$labels, likelihood_of(fit)$units, USE.NAMES = FALSE))
+  with_polygons(table, region$polygons)
 }
 
 #' @export

@@ -96,6 +96,7 @@ sparse_gp.formula <- function(formula, data = NULL, approx = approx_auto(), kern
                               subset, na.action, control = gp_control(), ..., family = NULL,
                               dispersion = ~1, prior = NULL, offset) {
   call <- match.call()
+  data <- as_sf_table(data)
   formula <- with_offset(formula, call[["offset"]])
   control <- as_control(control)
   source <- open_rows(data, control)

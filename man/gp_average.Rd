@@ -4,37 +4,45 @@
 \alias{gp_average}
 \title{Averages over a region}
 \usage{
-gp_average(fit, new = NULL, weights = NULL, by = NULL, ...)
+gp_average(fit, new = NULL, weights = NULL, by = NULL, ..., type = "link")
 }
 \arguments{
 \item{fit}{A fit from \code{\link[=sparse_gp]{sparse_gp()}}.}
 
-\item{new}{Data frame, sf table or terra \code{SpatRaster}, as for \code{predict()}. \code{NULL} is the training
-rows. Incomplete rows and empty cells are left out.}
+\item{new}{Data frame, terra \code{SpatRaster}, or sf or terra points or polygons. \code{NULL} is the
+training rows. Incomplete rows and empty cells are left out.}
 
 \item{weights}{Numeric: each row's share, such as its area, which is scaled to add to 1 in each
-group. \code{NULL} is equal shares, or for a geographic raster the cells' areas.}
+group. \code{NULL} is equal shares, or the areas of polygons and of a geographic raster's cells.}
 
 \item{by}{A vector with each row's group, or a list or data frame of several. Rows with a missing
 group are left out. Like \code{weights}, it may be computed from the columns or layers of \code{new}, or
-be a raster on the same grid.}
+be a raster on the same grid. It may also be polygons that do not overlap.}
 
 \item{...}{Beside a raster, values of variables that are the same in every cell.}
+
+\item{type}{String: \code{"link"}, or \code{"response"} for the mean of the response itself, such as a
+region's prevalence. They differ only under a \link[=families]{family}.}
 }
 \value{
-A data frame with a row for each group: its columns of \code{by}, then \code{fit} and \code{se.fit}. A
-multinomial fit has those rows for each \code{class}.
+A data frame with a row for each group: its columns of \code{by}, then \code{fit} and \code{se.fit}, and
+under a link the \code{scale} that they are on. Several classes have those rows for each \code{class}.
+For polygons it is an sf table, whose \code{region} is the polygon's number.
 }
 \description{
-Block kriging: the mean of the latent function over some rows, such as a grid of points in a
-region, with its standard error. The errors at nearby points are correlated, so this cannot be
-had from their own standard errors. No joint covariance is formed.
+Block kriging: the mean of the fitted function over a region, with its standard error. The errors
+at nearby points are correlated, so this cannot be had from their own standard errors. No joint
+covariance is formed.
 }
 \details{
-\code{fit} is the weighted mean of the rows' predictions, on the scale of the link if there is one.
-Up to 30,000 rows in a group, \code{se.fit} is what \code{predict(cov.fit = TRUE)} would give. A larger
-group is gathered onto 30,000 of its rows, which errs a little high: by a few percent while the
-region holds under a tenth as many observations.
+\code{fit} is the weighted mean of the rows' predictions. Up to 30,000 rows in a group, \code{se.fit} on the
+link's scale is what \code{predict(cov.fit = TRUE)} would give. A larger group is gathered onto 30,000
+of its rows, which errs a little high: by a few percent while the region holds under a tenth as
+many observations. On the response's scale, \code{se.fit} takes the link to be straight near each row.
+
+Polygons may be given as \code{new}. Each is filled with a grid of about 1,000 points, which take any
+other variables from the polygon's own columns. If those variables change within a polygon, give
+a raster or points as \code{new}, and the polygons as \code{by}.
 }
 \examples{
 fit <- sparse_gp(depth ~ lonlat(long, lat), quakes[1:300, ])

@@ -52,8 +52,9 @@ so an input with a small total can be held fixed.
 }
 \details{
 The indices are computed for 400 functions drawn from the posterior. The estimates are their
-medians, and the intervals show how much more runs could change them. Under a
-\link[=families]{family}, they are the indices of the expected response.
+medians, and the intervals show how much more runs could change them. For an exact fit to a
+normal response of up to 300 rows, the hyperparameters are drawn too. Under a \link[=families]{family},
+they are the indices of the expected response.
 }
 \examples{
 set.seed(1)

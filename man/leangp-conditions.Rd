@@ -21,6 +21,7 @@ Each has a class \verb{leangp_<type>_<kind>}, such as \code{leangp_error_size}, 
    \code{unsupported} \tab This approximation cannot do that \cr
    \code{damaged}, \code{version} \tab A fit has been altered, or comes from a later release \cr
    \code{worker} \tab A cluster's worker has failed; see \code{\link[=last_start]{last_start()}} \cr
+   \code{exhausted} \tab \code{\link[=gp_propose]{gp_propose()}} has too few runs left to choose from \cr
    \code{shard} \tab The shard in the field \code{file} cannot be used \cr
 }
 \tabular{ll}{
@@ -33,7 +34,7 @@ Each has a class \verb{leangp_<type>_<kind>}, such as \code{leangp_error_size}, 
    \code{tolerance} \tab Conjugate gradients stopped short \cr
    \code{anchors} \tab marginaleffects sees too little of a fit's variance \cr
    \code{loo} \tab A row cannot be predicted from the others \cr
-   \code{unfinished}, \code{unpaired} \tab A study was cut short, or its entries have different splits \cr
+   \code{unfinished}, \code{unpaired} \tab A study or an optimisation was cut short, or a study's entries have different splits \cr
 }
 
 

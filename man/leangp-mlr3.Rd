@@ -9,6 +9,10 @@ errors, which include the noise. \code{lrn("classif.leangp")} predicts classes a
 take factors, missing inputs and weights. Their parameters are \code{approx} and \code{size}, as in
 \code{\link[=gp_reg]{gp_reg()}}, and \code{kernel} and \code{threads}.
 }
+\details{
+The regression learner also has \code{noise_sd}, and \code{se = "latent"} for standard errors without the
+noise. Use that when it is the surrogate of mlr3mbo, with \code{noise_sd = 0} if the function has none.
+}
 \examples{
 \dontshow{if (requireNamespace("mlr3", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 \donttest{

@@ -13,7 +13,7 @@ Neither the CRS's unit of angle nor \code{sf::st_axis_order()} changes a fit.
 The fit records the CRS, and new points in another are transformed to it. If only one side has a
 CRS, a \code{leangp_error_crs} says so. New data may be an sf table, whatever the name of its
 geometry, or the points alone. Points also supply the columns of \code{\link[=lonlat]{lonlat()}}, if those are absent.
-\link[=tidy.sparse_gp]{augment()} keeps the geometry.
+\link[=tidy.sparse_gp]{augment()} keeps the geometry. A terra \code{SpatVector} is read as an sf table.
 }
 \section{Rasters}{
 

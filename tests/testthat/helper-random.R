@@ -120,6 +120,9 @@ random_verbs <- function() {
     scores = function(fit, new) known(list(gp_scores(fit), gp_scores(fit, new))),
     decision = function(fit, new) as.double(decide(fit, new, loss_absolute())),
     average = function(fit, new) gp_average(fit, new)[c("fit", "se.fit")],
+    mean = function(fit, new) gp_average(fit, new, type = "response")[c("fit", "se.fit")],
+    batch = function(fit, new) nrow(gp_propose(fit, n = 2, goal = "explore", candidates = new)),
+    proposal = function(fit, new) if (runif(1) < 0.3) predict(fit, gp_propose(fit)),
     prior = function(fit, new) between(diag(kernel_matrix(fit, new)), 0, Inf),
     effects = function(fit, new) {
       list(as.data.frame(ranef(fit))[4:5], as.data.frame(VarCorr(fit))$sdcor)

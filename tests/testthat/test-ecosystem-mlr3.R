@@ -16,3 +16,15 @@ test_that("the learners pass mlr3's own checks", {
     expect_true(isTRUE(result), label = if (is.list(result)) result$error)
   }
 })
+
+test_that("the learner can be a surrogate, with latent errors and no noise", {
+  skip_if_not_installed("mlr3")
+  task <- mlr3::as_task_regr(toy_data()[c("a", "b", "y")], "y")
+  errors <- function(...) {
+    learner <- mlr3::lrn("regr.leangp", predict_type = "se", ...)
+    list(se = quietly(learner$train(task))$predict(task)$se, noise = sigma(learner$model))
+  }
+  latent <- errors(se = "latent")
+  expect_equal(errors()$se^2, latent$se^2 + latent$noise^2, tolerance = 0.05)
+  expect_lt(max(errors(se = "latent", noise_sd = 0)$se), 0.01)
+})

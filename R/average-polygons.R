@@ -1,0 +1,95 @@
+# Polygons as the regions of `gp_average()`.
+
+is_polygons <- function(value) {
+  inherits(value, c("sf", "sfc")) && NROW(value) > 0L &&
+    all(sf::st_geometry_type(value) %in% c("POLYGON", "MULTIPOLYGON"))
+}
+
+#' Replace a region's polygons by points within them
+#' @param region List from `read_region()`.
+#' @noRd
+polygon_region <- function(fit, region) {
+  if (!is.null(region$polygons)) {
+    abort("argument", "Give polygons as either `new` or `by`, and not both.")
+  }
+  shapes <- sf::st_geometry(region$table)
+  grids <- lapply(seq_along(shapes), function(k) polygon_grid(shapes[k]))
+  owner <- rep(seq_along(grids), vapply(grids, nrow, 0L))
+  if (length(owner) == 0L) abort("data", "The polygons are empty.")
+  grid <- do.call(rbind, grids)
+  weights <- check_weights(region$weights, length(shapes))
+  shares <- grid$area * if (is.null(weights)) 1 else weights[owner] / stats::ave(grid$area, owner, FUN = sum)
+  columns <- if (inherits(region$table, "sf")) sf::st_drop_geometry(region$table)[owner, , drop = FALSE]
+  points <- sf::st_as_sf(grid[c("x", "y")], coords = 1:2, crs = sf::st_crs(shapes), remove = FALSE)
+  points[setdiff(names(columns), names(points))] <- columns[setdiff(names(columns), names(points))]
+  for (column in region$by) {
+    if (length(column) != length(shapes)) reject("by", "a group for each polygon", column)
+  }
+  by <- if (is.null(region$by)) list(region = owner) else lapply(region$by, `[`, owner)
+  list(table = points, weights = shares, by = by, polygons = if (is.null(region$by)) region$table)
+}
+
+#' The `x`, `y` and `area` of the cells of a regular grid whose centres lie in one polygon
+#'
+#' Each part has a grid of its own, so that far islands cost nothing.
+#' @noRd
+polygon_grid <- function(shape, count = 1000) {
+  flat <- sf::st_cast(sf::st_set_crs(shape[!sf::st_is_empty(shape)], NA), "POLYGON")
+  areas <- sf::st_area(flat)
+  grids <- lapply(which(areas > 0), function(k) {
+    box <- sf::st_bbox(flat[k])
+    sides <- c(box$xmax - box$xmin, box$ymax - box$ymin)
+    step <- sqrt(max(sum(areas) / count, prod(sides) / 2e5))
+    along <- function(from, side) from + side * stats::ppoints(ceiling(side / step), 0.5)
+    grid <- expand.grid(x = along(box$xmin, sides[[1L]]), y = along(box$ymin, sides[[2L]]))
+    grid <- grid[sf::st_intersects(flat[k], sf::st_as_sf(grid, coords = 1:2))[[1L]], ]
+    if (nrow(grid) == 0L) grid[1L, ] <- sf::st_coordinates(sf::st_point_on_surface(flat[k]))
+    cbind(grid, area = areas[[k]] / nrow(grid))
+  })
+  grid <- do.call(rbind, c(list(data.frame(x = 0, y = 0, area = 0)[0L, ]), grids))
+  if (isTRUE(sf::st_is_longlat(shape))) {
+    north <- grid[[axis_order(shape)[[2L]]]] * coordinate_unit(shape)
+    grid$area <- grid$area * cospi(north / 180)
+  }
+  grid
+}
+
+#' The number of the polygon in which each point or cell lies, or `NA`
+#' @noRd
+containing_polygons <- function(fit, new, polygons) {
+  shapes <- sf::st_geometry(polygons)
+  points <- if (is_raster(new)) {
+    crs <- if (nzchar(terra::crs(new))) terra::crs(new) else NA
+    as_points(terra::xyFromCell(new, seq_len(terra::ncell(new))), list(crs = crs, unit = 1))
+  } else if (inherits(new, c("sf", "sfc"))) {
+    sf::st_geometry(new)
+  } else {
+    name <- intersect(geometry_variables(fit$blueprint), names(new))
+    if (length(name) != 1L || !is.matrix(new[[name]])) {
+      abort("argument", "With polygons as `by`, `new` must be a raster, or sf or terra points.")
+    }
+    as_points(new[[name]], fit$blueprint$variables[[name]])
+  }
+  if (crs_differs(sf::st_crs(points), sf::st_crs(shapes))) {
+    points <- sf::st_transform(points, sf::st_crs(shapes))
+  }
+  flat <- lapply(list(points, shapes), sf::st_set_crs, NA)
+  if (any(lengths(sf::st_within(flat[[1L]], flat[[2L]])) > 1L)) {
+    abort("data", "The polygons in `by` overlap. Average over them one at a time.")
+  }
+  found <- vapply(sf::st_intersects(flat[[1L]], flat[[2L]]), `[`, 0L, 1L)
+  if (all(is.na(found))) abort("data", "No point or cell lies in any of the polygons.")
+  found
+}
+
+#' Give a table of averages the columns and shapes of its `polygons`, if it has any
+#' @noRd
+with_polygons <- function(table, polygons) {
+  if (is.null(polygons)) {
+    return(table)
+  }
+  columns <- if (inherits(polygons, "sf")) as.list(sf::st_drop_geometry(polygons))
+  columns <- lapply(columns[setdiff(names(columns), names(table))], take_rows, table$region)
+  shapes <- sf::st_geometry(polygons)[table$region]
+  sf::st_sf(as_frame(c(columns, table), nrow(table)), geometry = shapes)
+}

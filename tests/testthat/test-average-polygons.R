@@ -1,0 +1,51 @@
+for (package in c("sf", "terra")) skip_if_not_installed(package)
+rows <- uniform_rows(80, 2, function(x) sin(3 * x[, 1]) + x[, 2], 0.1)
+points <- sf::st_as_sf(rows, coords = 1:2, crs = 3857)
+fit <- sparse_gp(y ~ geometry, points)
+shapes <- sf::st_sf(name = c("low", "high"), geometry = sf::st_as_sfc(crs = 3857, c(
+  "POLYGON((0 0, 1 0, 0 0.6, 0 0))",
+  "MULTIPOLYGON(((0.5 0.5, 1 0.5, 1 1, 0.5 1, 0.5 0.5)), ((0 0.8, 0.1 0.8, 0.1 1, 0 1, 0 0.8)))"
+)))
+raster <- terra::rast(terra::ext(0, 1, 0, 1), resolution = 0.01, crs = "EPSG:3857")
+cells <- as.data.frame(terra::xyFromCell(raster, 1:10000))
+inside <- with(cells, ifelse(y < 0.6 * (1 - x), 1, ifelse(x > 0.5 & y > 0.5 | x < 0.1 & y > 0.8, 2, NA)))
+cells <- sf::st_as_sf(cells, coords = 1:2, crs = 3857)
+figures <- function(found) c(found$fit, found$se.fit)
+
+test_that("polygons are averaged as a fine grid within them is", {
+  expected <- gp_average(fit, cells, by = inside)
+  found <- gp_average(fit, shapes)
+  expect_within(found$fit, expected$fit, 0.005)
+  expect_within(found$se.fit, expected$se.fit, 0.02)
+  expect_identical(found[names(shapes)], shapes, ignore_attr = "agr")
+  expect_equal(figures(gp_average(fit, terra::vect(shapes))), figures(found))
+  expect_within(figures(gp_average(fit, sf::st_transform(shapes, 4326))), figures(found), 0.005)
+  for (new in list(cells, raster)) {
+    expect_equal(figures(gp_average(fit, new, by = shapes)), figures(expected), tolerance = 1e-3)
+  }
+})
+
+test_that("merged polygons count by their areas, or by their weights", {
+  each <- gp_average(fit, shapes)$fit
+  expect_equal(gp_average(fit, shapes, by = c(1, 1))$fit, weighted.mean(each, c(0.3, 0.27)))
+  expect_equal(gp_average(fit, shapes, 1:2, c(1, 1))$fit, weighted.mean(each, 1:2))
+  expect_error(gp_average(fit, cells, by = shapes[c(1, 1), ]), "overlap", class = "leangp_error_data")
+})
+
+test_that("terra's points serve wherever sf's do", {
+  verbs <- list(
+    function(table) fitted(sparse_gp(y ~ geometry, table)),
+    function(table) fitted(sparse_gp(y ~ geometry, points, approx_vfe(inducing = table[1:9, ]))),
+    function(table) predict(fit, table, cov.fit = TRUE), function(table) gp_scores(fit, table),
+    function(table) simulate(fit, newdata = table), function(table) gp_average(fit, table, by = y > 1),
+    function(table) fitted(add_rows(fit, table)), function(table) gp_folds(table, ~geometry),
+    function(table) decide(fit, table, loss_absolute()), function(table) kernel_matrix(fit, table),
+    function(table) compare_approx(y ~ geometry, table, "exact")$rmse,
+    function(table) sf::st_coordinates(augment.sparse_gp(fit, newdata = table)),
+    function(table) gp_propose(fit, goal = "explore", candidates = table)$y
+  )
+  for (verb in verbs) {
+    ask <- function(table) withr::with_seed(1, quietly(verb(table)))
+    expect_equal(ask(terra::vect(points)), ask(points), ignore_attr = TRUE)
+  }
+})

@@ -1,0 +1,96 @@
+bowl <- function(x) (x[["a"]] - 0.3)^2 + 2 * (x[["b"]] + 0.2)^2
+optimise_bowl <- function(fn = bowl, budget = 20, ...) {
+  withr::with_seed(1, gp_optimise(fn, c(a = -1, b = -1), c(a = 1, b = 1), budget, ...))
+}
+
+test_that("it finds the optimum within its budget, and finds out that there is no noise", {
+  calls <- 0
+  found <- optimise_bowl(function(x, top) {
+    calls <<- calls + 1
+    set.seed(1) # as a simulator may
+    top - bowl(x)
+  }, goal = "maximise", top = 5)
+  expect_equal(found$par, c(a = 0.3, b = -0.2), tolerance = 0.05)
+  expect_equal(c(calls, nrow(found$runs), found$value), c(20, 20, max(found$runs$value)))
+  expect_false(found$noisy)
+  expect_equal(sum(duplicated(found$runs)), 1)
+  expect_equal(predict(found$fit, found$runs), found$runs$value, tolerance = 1e-4)
+  expect_output(print(found), "Best of 20 runs, seeking the maximum")
+  line <- progress_figure(found)[[1]]$layers[[1]]$data
+  expect_equal(unique(line$y), unique(cummax(found$runs$value)))
+})
+
+test_that("with noise it reports a fitted value, and not the luckiest run", {
+  found <- optimise_bowl(function(x) bowl(x) + rnorm(1, sd = 0.1), 35)
+  expect_true(found$noisy)
+  expect_gt(found$value, min(found$runs$value))
+  expect_lt(bowl(found$par), 0.05)
+})
+
+test_that("runs that fail are recorded and avoided", {
+  found <- optimise_bowl(budget = 30, function(x) {
+    if (x[["a"]] > 0.5) stop("diverged") else if (x[["b"]] > 0.5) NA else bowl(x)
+  })
+  expect_setequal(found$runs$error, c(NA, "diverged", "The value is NA."))
+  expect_lt(mean(is.na(found$runs$value[-(1:8)])), 0.25)
+  expect_lt(found$value, 1e-3)
+  expect_error(optimise_bowl(function(x) stop("typo")), "typo", class = "leangp_error_data")
+})
+
+test_that("an interrupt keeps the runs, from which it continues", {
+  calls <- 0
+  interrupted <- function(x) {
+    calls <<- calls + 1
+    if (calls %in% c(4, 12)) signalCondition(structure(list(), class = c("interrupt", "condition")))
+    bowl(x)
+  }
+  found <- NULL
+  for (kept in c(3, 10)) {
+    expect_warning(
+      found <- optimise_bowl(interrupted, start = found), class = "leangp_warning_unfinished"
+    )
+    expect_equal(nrow(found$runs), kept)
+  }
+  whole <- optimise_bowl(interrupted, start = found)
+  expect_equal(whole$runs[1:10, ], found$runs)
+  expect_equal(calls, 22)
+  expect_lt(whole$value, 1e-3)
+  expect_equal(optimise_bowl(start = found$runs[1:3], budget = 11)$runs[1:10, ], found$runs)
+})
+
+test_that("integers and levels are searched, until none is left", {
+  cost <- function(x) (x$n - 3)^2 + match(x$`my kind`, c("v", "u", "w"))
+  expect_message(
+    found <- withr::with_seed(1, gp_optimise(
+      cost, c(n = 1), c(n = 4), 20, integers = "n", levels = list(`my kind` = c("u", "v", "w"))
+    )),
+    "Every possible run"
+  )
+  expect_equal(found$par, list(n = 3, `my kind` = "v"))
+  expect_equal(nrow(found$runs), 13)
+})
+
+test_that("a constant function is explored", {
+  expect_equal(nrow(unique(optimise_bowl(function(x) 2, 12, noisy = FALSE)$runs)), 12)
+})
+
+test_that("batches run on a cluster as they do in this process", {
+  skip_on_cran()
+  found <- optimise_bowl(budget = 15, control = gp_control(cluster = local_cluster()))
+  expect_equal(found$runs, optimise_bowl(budget = 15, batch = 2)$runs)
+})
+
+test_that("bad input is refused before runs are spent", {
+  calls <- 0
+  counted <- function(x) c(calls <<- calls + 1, 0)
+  refused <- function(pattern, lower, upper, budget = 10) {
+    expect_error(gp_optimise(counted, lower, upper, budget), pattern, class = "leangp_error_argument")
+  }
+  refused("above", c(a = 1), c(a = 0))
+  refused("named", 0, 1)
+  refused("finite", c(a = -Inf), c(a = 0))
+  refused("budget", c(a = 0), c(a = 1), 3)
+  expect_equal(calls, 0)
+  refused("one number", c(a = 0), c(a = 1))
+  expect_equal(calls, 1)
+})
