@@ -14,7 +14,7 @@ lints <- do.call(c, parallel::mclapply(setdiff(files, "R/RcppExports.R"), lint_f
 # lintr does not know an S3 method whose generic is in another file or a suggested package.
 methods <- parseNamespaceFile(basename(getwd()), dirname(getwd()))$S3methods
 is_method <- function(lint) {
-  lint$linter == "object_name_linter" &&
+  lint$linter %in% c("object_name_linter", "object_length_linter") &&
     sub(" <- .*", "", lint$line) %in% paste0(methods[, 1], ".", methods[, 2])
 }
 lints <- Filter(Negate(is_method), lints)

@@ -5,6 +5,8 @@ is_polygons <- function(value) {
     all(sf::st_geometry_type(value) %in% c("POLYGON", "MULTIPOLYGON"))
 }
 
+attributes_of <- function(shapes) if (inherits(shapes, "sf")) as.list(sf::st_drop_geometry(shapes))
+
 #' Replace a region's polygons by points within them
 #' @param region List from `read_region()`.
 #' @noRd
@@ -18,8 +20,9 @@ polygon_region <- function(fit, region) {
   if (length(owner) == 0L) abort("data", "The polygons are empty.")
   grid <- do.call(rbind, grids)
   weights <- check_weights(region$weights, length(shapes))
-  shares <- grid$area * if (is.null(weights)) 1 else weights[owner] / stats::ave(grid$area, owner, FUN = sum)
-  columns <- if (inherits(region$table, "sf")) sf::st_drop_geometry(region$table)[owner, , drop = FALSE]
+  shares <- grid$area
+  if (!is.null(weights)) shares <- weights[owner] * shares / stats::ave(shares, owner, FUN = sum)
+  columns <- lapply(attributes_of(region$table), take_rows, owner)
   points <- sf::st_as_sf(grid[c("x", "y")], coords = 1:2, crs = sf::st_crs(shapes), remove = FALSE)
   points[setdiff(names(columns), names(points))] <- columns[setdiff(names(columns), names(points))]
   for (column in region$by) {
@@ -88,7 +91,7 @@ with_polygons <- function(table, polygons) {
   if (is.null(polygons)) {
     return(table)
   }
-  columns <- if (inherits(polygons, "sf")) as.list(sf::st_drop_geometry(polygons))
+  columns <- attributes_of(polygons)
   columns <- lapply(columns[setdiff(names(columns), names(table))], take_rows, table$region)
   shapes <- sf::st_geometry(polygons)[table$region]
   sf::st_sf(as_frame(c(columns, table), nrow(table)), geometry = shapes)

@@ -4,10 +4,12 @@
 #' at nearby points are correlated, so this cannot be had from their own standard errors. No joint
 #' covariance is formed.
 #'
-#' `fit` is the weighted mean of the rows' predictions. Up to 30,000 rows in a group, `se.fit` on the
-#' link's scale is what `predict(cov.fit = TRUE)` would give. A larger group is gathered onto 30,000
-#' of its rows, which errs a little high: by a few percent while the region holds under a tenth as
-#' many observations. On the response's scale, `se.fit` takes the link to be straight near each row.
+#' `fit` is the weighted mean of the rows' predictions. Up to 30,000 rows in a group, `se.fit` on
+#' the link's scale is what `predict(cov.fit = TRUE)` would give. A larger group is gathered onto
+#' 30,000 of its rows, which errs a little high: by a few percent while the region holds under a
+#' tenth as many observations.
+#'
+#' On the response's scale, `se.fit` takes the link to be straight near each row.
 #'
 #' Polygons may be given as `new`. Each is filled with a grid of about 1,000 points, which take any
 #' other variables from the polygon's own columns. If those variables change within a polygon, give

@@ -29,7 +29,7 @@
 #' | `tolerance` | Conjugate gradients stopped short |
 #' | `anchors` | marginaleffects sees too little of a fit's variance |
 #' | `loo` | A row cannot be predicted from the others |
-#' | `unfinished`, `unpaired` | A study or an optimisation was cut short, or a study's entries have different splits |
+#' | `unfinished`, `unpaired` | A study or search was cut short, or entries' splits differ |
 #'
 #' The messages are `progress`, `size` (fewer points than asked for), `jitter`, `refit`,
 #' `empty_rows`, `noise`, `formula`, `family` and `link`.

@@ -3,6 +3,7 @@
 
 #' @exportS3Method marginaleffects::get_coef
 get_coef.sparse_gp <- function(model, ...) {
+  check_one_function(check_fit(model))
   count <- sum(dim(linear_cuts(check_fit(model))$pull))
   stats::setNames(model[["shift"]] %||% numeric(count), paste0("z", seq_len(count)))
 }
@@ -36,6 +37,7 @@ get_predict.sparse_gp <- function(model, newdata = NULL, type = NULL, ...,
   check_unused(..., .only = list(re.form = NULL), .idle = ...names())
   type <- check_choice(type %||% "response", c("response", "probs", "link"), "type")
   fit <- if (isTRUE(allow_new_levels)) with_new_levels(model, newdata) else check_fit(model)
+  check_one_function(fit)
   newdata <- newdata %||% training_variables(fit)
   latent <- linear_rows(fit, encode_new(fit$blueprint, newdata))
   likelihood <- likelihood_of(fit)
@@ -65,6 +67,15 @@ get_data.sparse_gp <- function(x, ...) {
   name <- weights_column(x)
   if (!is.null(name) && !name %in% names(table)) table[[name]] <- held$weights
   table
+}
+
+check_one_function <- function(fit) {
+  if (length(mean_sides(likelihood_of(fit))) > 0L) {
+    abort(
+      "unsupported", "This fit's mean depends on two functions, and marginaleffects can follow ",
+      "only one. Use `gp_average()` with `type = \"response\"`."
+    )
+  }
 }
 
 # formula() lacks the trend's variables, and a fit from `x` and `y` has none.

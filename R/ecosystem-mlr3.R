@@ -6,7 +6,7 @@
 #' [gp_reg()], and `kernel` and `threads`.
 #'
 #' The regression learner also has `noise_sd`, and `se = "latent"` for standard errors without the
-#' noise. Use that when it is the surrogate of mlr3mbo, with `noise_sd = 0` if the function has none.
+#' noise. Use that for mlr3mbo's surrogate, with `noise_sd = 0` if the function has no noise.
 #'
 #' @examplesIf requireNamespace("mlr3", quietly = TRUE)
 #' \donttest{

@@ -55,14 +55,6 @@ log_slopes <- function(likelihood, y) (power_of(likelihood) - 1) * log(y)
 log_jacobian.likelihood_transformed <- function(likelihood, y) sum(log_slopes(likelihood, y))
 
 #' @export
-whole_log_lik.likelihood_transformed <- function(likelihood, fit) {
-  if (!holds_rows(fit)) {
-    return(fit$log_lik + sum(vapply(fit$shards$marks, `[[`, 0, "jacobian"), fit$shards$jacobian))
-  }
-  fit$log_lik + log_jacobian(likelihood, training_data(fit)$y[fitted_rows(fit)])
-}
-
-#' @export
 predictive_log_density.likelihood_transformed <- function(likelihood, y, weights, latent) {
   transformed <- working_response(likelihood, y, weights)
   predictive_log_density.likelihood_normal(likelihood, transformed, weights, latent) +

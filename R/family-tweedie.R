@@ -1,4 +1,4 @@
-# A Tweedie response is the sum of a Poisson number of Gamma amounts, and so may be exactly zero. Its
+# A Tweedie response is the sum of a Poisson number of Gamma amounts, and so may be zero. Its
 # variance is dispersion * mean^power. The parameters that are learned are the dispersion when the
 # response is in its `settled` unit, which hardly moves with the power, and the Gamma's shape.
 

@@ -174,12 +174,6 @@ response_residuals.likelihood_two_part <- function(likelihood, type, y, weights,
 }
 
 #' @export
-whole_log_lik.likelihood_two_part <- function(likelihood, fit) {
-  part <- modelled_fit(fit)
-  whole_log_lik(likelihood_of(part), part) + fit$zero$log_lik
-}
-
-#' @export
 latent_name.likelihood_two_part <- function(likelihood, response) {
   paste0("log(", response, "), zeros apart")
 }

@@ -28,7 +28,7 @@
 #' noise variance of a Student, Tweedie, log-normal, Box-Cox or censored normal response. Otherwise
 #' they count a row that many times. Levels with no rows are dropped.
 #'
-#' The families of other packages are mapped to the nearest of these, with a message: `quasipoisson`,
+#' Other packages' families are mapped to the nearest of these, with a message: `quasipoisson`,
 #' `quasibinomial`, `gaussian("log")`, and mgcv's `nb()`, `tw()`, `betar()` and `scat()`.
 #'
 #' @section Skewed amounts:

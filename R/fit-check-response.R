@@ -22,7 +22,7 @@ judge_zeros <- function(evidence) {
 
 zeros_remedy <- function(likelihood) {
   if (is_classifier(likelihood)) {
-    "Fit two models: whether a row has any success, and then the rows that have, chosen by `subset`."
+    "Fit two models: whether a row has any success, and then the `subset` of rows that have."
   } else if (!likelihood$discrete) {
     "Use `family = family_tweedie()` or `family = family_hurdle(family_lognormal())`."
   } else {
@@ -63,7 +63,8 @@ judge_counts <- function(evidence) {
 }
 
 judge_positive <- function(evidence) {
-  below <- if (is_never_negative(evidence) && !could_be_counts(evidence$data$y)) below_zero(evidence)
+  y <- evidence$data$y
+  below <- if (is_never_negative(evidence) && !could_be_counts(y)) below_zero(evidence)
   if (!is.null(below)) {
     new_verdict(
       below$share, below$fails, "The response is never negative, but ", below$text, ". ",

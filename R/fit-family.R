@@ -1,4 +1,4 @@
-# `family = "auto"`: a trial of each family that suits the response, judged by leave-one-out density.
+# `family = "auto"`: a trial of each suitable family, scored by leave-one-out density.
 
 #' The chosen `family`, and a sentence on `why`
 #' @noRd

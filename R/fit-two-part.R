@@ -98,7 +98,8 @@ zero_problem <- function(likelihood, request, frame, multiple) {
     twin_frame(frame, "is_zero", multiple)
   } else {
     linear <- ncol(frame$x) == 0L
-    aligned_frame(side_frame(likelihood$zero, "zero", "is_zero", request$data, frame, linear), frame)
+    read <- side_frame(likelihood$zero, "zero", "is_zero", request$data, frame, linear)
+    aligned_frame(read, frame)
   }
   if (any(side[["idle"]]$usable)) side$idle$y <- as.double(side$idle$y == 0)
   side[c("y", "weights")] <- list(as.double(frame$y == 0), if (likelihood$discrete) frame$weights)

@@ -116,7 +116,8 @@ from_negative_binomial <- function(family) {
   } else if (!learned) {
     1 / (family$variance(1) - 1)
   }
-  using(paste0("family_negbin(", if (!learned) signif(size[[1L]], 6L), ")"), family_negbin(size[1L]))
+  shown <- if (!learned) signif(size[[1L]], 6L)
+  using(paste0("family_negbin(", shown, ")"), family_negbin(size[1L]))
 }
 
 from_glm_family <- function(name, link) {

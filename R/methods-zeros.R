@@ -27,6 +27,7 @@
 #' fault.
 #'
 #' Neither family takes shards or [approx_subset()], and an inflated one takes no `dispersion`.
+#' emmeans describes the other part, and marginaleffects is refused.
 #'
 #' @param family The family of the other part: `poisson()` or [family_negbin()], and for a hurdle
 #'   also `Gamma("log")` or [family_lognormal()].

@@ -53,7 +53,8 @@ gp_optimise <- function(fn, lower, upper, budget, goal = "minimise", ..., intege
   if (!is.function(fn)) reject("fn", "a function", fn)
   control <- as_control(control)
   space <- new_space(lower, upper, integers, levels)
-  campaign <- new_campaign(space, check_goal(goal, c("minimise", "maximise")), noisy, start, control)
+  goal <- check_goal(goal, c("minimise", "maximise"))
+  campaign <- new_campaign(space, goal, noisy, start, control)
   initial <- check_count(initial %||% (2L * length(space) + 4L), 2L, "initial")
   batch <- check_count(batch %||% max(length(control$cluster), 1L), name = "batch")
   if (check_count(budget) < initial) {

@@ -11,7 +11,8 @@ survival_figure <- function(fit, variables, xlim) {
   others <- rows[spaced_rows(nrow(rows), if (ncol(rows) > 1L) 50L else 1L), , drop = FALSE]
   curve <- function(table, label, colour) {
     chances <- predict(fit, with_side_variables(fit, table), type = "survival", times = times)
-    new_layer("line", times, unname(colMeans(chances, na.rm = TRUE)), label = label, colour = colour)
+    chances <- unname(colMeans(chances, na.rm = TRUE))
+    new_layer("line", times, chances, label = label, colour = colour)
   }
   panel <- function(layers, title = NULL) {
     found <- new_panel(fit$blueprint$response, "Probability of a greater value", layers, title)
@@ -31,7 +32,7 @@ survival_figure <- function(fit, variables, xlim) {
 survival_variable <- function(fit, rows, variables) {
   if (length(variables) > 1L) reject("variables", "one variable, for survival curves", variables)
   usable <- chosen_variables(fit, rows, variables)
-  if (length(usable) == 1L) usable else c(intersect(names(gp_importance(fit)), usable), usable)[[1L]]
+  c(if (length(usable) > 1L) intersect(names(gp_importance(fit)), usable), usable)[[1L]]
 }
 
 curve_values <- function(column, smooth) {

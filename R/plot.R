@@ -51,7 +51,8 @@ autoplot.sparse_gp <- function(object, type = "fit", variables = NULL, level = 0
 }
 
 figure_types <- c(
-  "fit", "effects", "loo", "relevance", "trace", "calibration", "importance", "variogram", "survival"
+  "fit", "effects", "loo", "relevance", "trace", "calibration", "importance", "variogram",
+  "survival"
 )
 
 #' @export

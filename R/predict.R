@@ -24,7 +24,7 @@
 #'   `"class"` for the likeliest class, or `"terms"` for a column for each term. Those are centred
 #'   over the training rows, and with the attribute `"constant"` add up to the latent mean.
 #'   `"quantile"` gives quantiles of a new response, and `"survival"` its chance of being greater
-#'   than `times`. `"zero"` and `"conditional"` give the two parts of [a fit to zeros][leangp-zeros].
+#'   than `times`. `"zero"` and `"conditional"` are the parts of [a fit to zeros][leangp-zeros].
 #' @param p,times Numeric: the levels of the quantiles, by default 0.1, 0.5 and 0.9, and the values
 #'   to be exceeded. Several give a matrix with a column for each.
 #' @param allow_new_levels Logical: whether a factor may have levels that training did not. Such a
@@ -53,9 +53,6 @@ predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
                               allow_new_levels = FALSE, terms = NULL, re.form = NULL,
                               allow.new.levels = allow_new_levels, p = NULL, times = NULL) {
   allow_new_levels <- allow.new.levels
-  if (!is.null(terms) && !identical(type, "terms")) {
-    abort("argument", "`terms` chooses among the columns of `type = \"terms\"`. Give that too.")
-  }
   if (is_raster(newdata)) {
     return(predict_raster(
       object, newdata, if (missing(se.fit)) has_errors(type) else se.fit, cov.fit, interval,
@@ -67,7 +64,7 @@ predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
   newdata <- population$newdata
   fit <- population$fit
   if (check_flag(allow_new_levels)) fit <- with_new_levels(fit, newdata)
-  type <- check_type(type, fit, p, times)
+  type <- check_type(type, fit, terms, p, times)
   interval <- check_choice(interval, c("none", "confidence", "prediction"))
   if (type == "terms") {
     check_unused(...)
@@ -93,11 +90,14 @@ predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
 
 has_errors <- function(type) !isTRUE(type %in% c("class", "quantile", "survival"))
 
-check_type <- function(type, fit, p, times) {
+check_type <- function(type, fit, terms, p, times) {
   if (identical(type, "c")) type <- "class" # though "conditional" begins so too
   parts <- c("zero", "conditional")
   type <- check_choice(type, c("response", "link", "terms", "class", "quantile", "survival", parts))
   if (type %in% parts) zero_part(fit)
+  if (!is.null(terms) && type != "terms") {
+    abort("argument", "`terms` chooses among the columns of `type = \"terms\"`. Give that too.")
+  }
   if (!is.null(p) && type != "quantile") abort("argument", "`p` is for `type = \"quantile\"`.")
   if (!is.null(times) && type != "survival") {
     abort("argument", "`times` is for `type = \"survival\"`.")
@@ -163,7 +163,7 @@ exceedance <- function(likelihood, value, weights, latent) {
 predict_values <- function(fit, newdata, type, se, interval, level, joint, weights, ...) {
   likelihood <- likelihood_of(fit)
   plain <- type == "link" || likelihood$link == "identity"
-  want <- if (plain && !se && interval == "none") "mean" else "variance"
+  want <- if (all(plain, !se, interval == "none")) "mean" else "variance"
   latent <- predict_latent(fit, newdata, if (joint) "covariance" else want, ...)
   if (type == "conditional") {
     likelihood <- without_zeros(likelihood)
@@ -178,14 +178,19 @@ predict_values <- function(fit, newdata, type, se, interval, level, joint, weigh
   value <- found$mean
   if (interval != "none") {
     weights <- if (interval == "prediction") new_weights(fit, newdata, weights, length(value))
-    ends <- lapply(c(lwr = 1 - level, upr = 1 + level) / 2, function(level) {
+    value <- with_interval(value, level, function(level) {
       fitted_quantile(likelihood, level, latent, weights, type)
     })
-    parts <- c(list(fit = value), ends)
-    value <- if (is.matrix(value)) stack_matrices(parts) else do.call(cbind, parts)
   }
-  extras <- c(if (se) list(se.fit = found$sd), if (joint) list(cov.fit = latent$covariance))
-  if (is.null(extras)) value else c(list(fit = value), extras)
+  extras <- list(se.fit = found$sd, cov.fit = latent$covariance)[c(se, joint)]
+  if (length(extras) == 0L) value else c(list(fit = value), extras)
+}
+
+#' @param quantile Function of a probability.
+#' @noRd
+with_interval <- function(value, level, quantile) {
+  parts <- c(list(fit = value), lapply(c(lwr = 1 - level, upr = 1 + level) / 2, quantile))
+  if (is.matrix(value)) stack_matrices(parts) else do.call(cbind, parts)
 }
 
 #' The distribution of each row's new response, for a fit with normal errors

@@ -51,7 +51,7 @@ join_encoded <- function(...) {
 }
 
 #' The posterior once the `pending` runs have come out at their means
-#' @return A list of the rows' `mean` and `variance`, and their `cross` covariances with `reference`.
+#' @return A list of the rows' `mean` and `variance`, and `cross` covariances with `reference`.
 #' @noRd
 given_pending <- function(fit, rows, pending, reference = NULL) {
   least <- (1e-8 * fit$scales$noise)^2

@@ -108,7 +108,8 @@ propose_in_space <- function(fit, space, n, goal, log_chance = function(cube) 0)
   encode <- function(cube) {
     table <- from_cube(space, cube)
     numbers <- if (all(vapply(table, is.double, NA))) do.call(cbind, table) # far quicker to read
-    rows <- encode_new(fit$blueprint, if (is_ready_matrix(fit$blueprint, numbers)) numbers else table)
+    if (is_ready_matrix(fit$blueprint, numbers)) table <- numbers
+    rows <- encode_new(fit$blueprint, table)
     if (!all(rows$complete)) abort("data", "The formula gives missing values within the bounds.")
     rows
   }
@@ -176,7 +177,9 @@ climb <- function(score, starts, space) {
       starts[, free] <- par
       ends <- list(pmin(par + 1e-4, 1), pmax(par - 1e-4, 0))
       copies <- starts[rep(seq_len(count), length(free)), , drop = FALSE]
-      found <- score(do.call(rbind, c(lapply(ends, replace, x = copies, list = moved), list(starts))))
+      found <- score(rbind(
+        replace(copies, moved, ends[[1L]]), replace(copies, moved, ends[[2L]]), starts
+      ))
       change <- found[seq_len(size)] - found[size + seq_len(size)]
       last <<- list(
         par = par, value = -sum(found[-seq_len(2L * size)]),

@@ -77,12 +77,13 @@ warn_dependent <- function(columns) {
   varies <- function(column) is.numeric(column) && NCOL(column) == 1L && length(unique(column)) > 1L
   numbers <- do.call(cbind, Filter(varies, columns))
   if (NCOL(numbers) > 1L) {
-    sizes <- abs(stats::cor(numbers, method = "spearman", use = "pairwise")) * upper.tri(diag(ncol(numbers)))
+    sizes <- abs(stats::cor(numbers, method = "spearman", use = "pairwise"))
+    sizes[!upper.tri(sizes)] <- 0
     if (max(sizes, na.rm = TRUE) > max(0.5, 3 / sqrt(nrow(numbers)))) {
       pair <- colnames(numbers)[arrayInd(which.max(sizes), dim(sizes))]
       warn(
-        "overlap", enumerate(pair), " are strongly correlated, but the indices are for inputs that ",
-        "vary independently. They rest on predictions at combinations that may never occur."
+        "overlap", enumerate(pair), " are strongly correlated, but the indices are for inputs ",
+        "that vary independently. They rest on predictions at combinations that may never occur."
       )
     }
   }

@@ -29,7 +29,8 @@ append_rows <- function(fit, new) {
     fit$shards$jacobian <- c(fit$shards$jacobian, log_jacobian(likelihood_of(fit), new$y))
     return(fit)
   }
-  if (!is.null(fit[["dispersion"]]$rows)) fit$dispersion$rows <- c(fit$dispersion$rows, new$relative)
+  relative <- fit[["dispersion"]]$rows
+  if (!is.null(relative)) fit$dispersion$rows <- c(relative, new$relative)
   new$labels <- new$rows <- data$n_given + which(new$usable)
   if (inherits(data$na_action, "exclude")) {
     data$na_action <- structure(c(data$na_action, before + which(!new$usable)), class = "exclude")

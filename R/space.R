@@ -103,8 +103,10 @@ space_of <- function(fit, lower, upper, integers, levels) {
 #' @noRd
 space_sizes <- function(space) {
   vapply(space, function(input) {
-    width <- input$upper - input$lower
-    if (!is.null(input$levels)) length(input$levels) else if (input$whole || width == 0) width + 1 else Inf
+    if (!is.null(input$levels)) {
+      return(length(input$levels))
+    }
+    if (input$whole || input$upper == input$lower) input$upper - input$lower + 1 else Inf
   }, 0)
 }
 

@@ -150,7 +150,8 @@ omitted_count <- function(fit) length(fit$data$na_action) + length(fit$data[["id
 print_coefficients <- function(table, title, digits) {
   if (NROW(table) > 0L) {
     cat("\n", title, ":\n", sep = "")
-    stats::printCoefmat(table, digits, FALSE, cs.ind = 1:2, tst.ind = grep("value$", colnames(table)))
+    tests <- grep("value$", colnames(table))
+    stats::printCoefmat(table, digits, FALSE, cs.ind = 1:2, tst.ind = tests)
   }
 }
 

@@ -71,7 +71,7 @@ Weights are the numbers of trials of a proportion. They multiply a Gamma's shape
 noise variance of a Student, Tweedie, log-normal, Box-Cox or censored normal response. Otherwise
 they count a row that many times. Levels with no rows are dropped.
 
-The families of other packages are mapped to the nearest of these, with a message: \code{quasipoisson},
+Other packages' families are mapped to the nearest of these, with a message: \code{quasipoisson},
 \code{quasibinomial}, \code{gaussian("log")}, and mgcv's \code{nb()}, \code{tw()}, \code{betar()} and \code{scat()}.
 }
 \section{Skewed amounts}{

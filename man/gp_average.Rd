@@ -35,10 +35,12 @@ at nearby points are correlated, so this cannot be had from their own standard e
 covariance is formed.
 }
 \details{
-\code{fit} is the weighted mean of the rows' predictions. Up to 30,000 rows in a group, \code{se.fit} on the
-link's scale is what \code{predict(cov.fit = TRUE)} would give. A larger group is gathered onto 30,000
-of its rows, which errs a little high: by a few percent while the region holds under a tenth as
-many observations. On the response's scale, \code{se.fit} takes the link to be straight near each row.
+\code{fit} is the weighted mean of the rows' predictions. Up to 30,000 rows in a group, \code{se.fit} on
+the link's scale is what \code{predict(cov.fit = TRUE)} would give. A larger group is gathered onto
+30,000 of its rows, which errs a little high: by a few percent while the region holds under a
+tenth as many observations.
+
+On the response's scale, \code{se.fit} takes the link to be straight near each row.
 
 Polygons may be given as \code{new}. Each is filled with a grid of about 1,000 points, which take any
 other variables from the polygon's own columns. If those variables change within a polygon, give

@@ -34,7 +34,7 @@ Each has a class \verb{leangp_<type>_<kind>}, such as \code{leangp_error_size}, 
    \code{tolerance} \tab Conjugate gradients stopped short \cr
    \code{anchors} \tab marginaleffects sees too little of a fit's variance \cr
    \code{loo} \tab A row cannot be predicted from the others \cr
-   \code{unfinished}, \code{unpaired} \tab A study or an optimisation was cut short, or a study's entries have different splits \cr
+   \code{unfinished}, \code{unpaired} \tab A study or search was cut short, or entries' splits differ \cr
 }
 
 

@@ -11,7 +11,7 @@ take factors, missing inputs and weights. Their parameters are \code{approx} and
 }
 \details{
 The regression learner also has \code{noise_sd}, and \code{se = "latent"} for standard errors without the
-noise. Use that when it is the surrogate of mlr3mbo, with \code{noise_sd = 0} if the function has none.
+noise. Use that for mlr3mbo's surrogate, with \code{noise_sd = 0} if the function has no noise.
 }
 \examples{
 \dontshow{if (requireNamespace("mlr3", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

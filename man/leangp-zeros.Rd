@@ -56,6 +56,7 @@ two kinds of zero are hard to tell apart. A hurdle's parts are independent, and 
 fault.
 
 Neither family takes shards or \code{\link[=approx_subset]{approx_subset()}}, and an inflated one takes no \code{dispersion}.
+emmeans describes the other part, and marginaleffects is refused.
 }
 \examples{
 set.seed(1)

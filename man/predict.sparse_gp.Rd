@@ -46,7 +46,7 @@ takes the settings of particular approximations, such as \code{\link[=approx_gpl
 \code{"class"} for the likeliest class, or \code{"terms"} for a column for each term. Those are centred
 over the training rows, and with the attribute \code{"constant"} add up to the latent mean.
 \code{"quantile"} gives quantiles of a new response, and \code{"survival"} its chance of being greater
-than \code{times}. \code{"zero"} and \code{"conditional"} give the two parts of \link[=leangp-zeros]{a fit to zeros}.}
+than \code{times}. \code{"zero"} and \code{"conditional"} are the parts of \link[=leangp-zeros]{a fit to zeros}.}
 
 \item{allow_new_levels}{Logical: whether a factor may have levels that training did not. Such a
 level gets the population's prediction, and a wider band. In \code{trend} it is always an error.}

@@ -61,12 +61,16 @@ visit_terms <- stats::reformulate(visits)
 card <- c("reports", "age", "income", "owner", "dependents", "months", "active")
 card_terms <- stats::reformulate(card)
 cards <- with_response(from("CreditCard", "AER"), "expenditure", card)
+meuse <- transform(from("meuse", "sp"), north = y)
 salamanders <- ~ spp * mined + cover + (1 | site)
 sets <- list(
   bioChemists = list(
     with_response(pscl::bioChemists, "art", c("fem", "mar", "kid5", "phd", "ment")), y ~ .,
     family_inflated(family_negbin()),
-    list(mgcv = gam_negbin, glmmTMB = tmb(y ~ fem + mar + kid5 + phd + ment, ~ment, glmmTMB::nbinom2()))
+    list(
+      mgcv = gam_negbin,
+      glmmTMB = tmb(y ~ fem + mar + kid5 + phd + ment, ~ment, glmmTMB::nbinom2())
+    )
   ),
   Salamanders = list(
     with_response(glmmTMB::Salamanders, "count", c("spp", "mined", "cover", "site")),
@@ -86,7 +90,7 @@ sets <- list(
     list(glmmTMB = tmb(stats::update(card_terms, y ~ .), card_terms, glmmTMB::ziGamma("log")))
   ),
   meuse = list(
-    with_response(transform(from("meuse", "sp"), north = y), "zinc", c("x", "north", "dist", "elev")),
+    with_response(meuse, "zinc", c("x", "north", "dist", "elev")),
     y ~ ., family_lognormal(), list(mgcv = gam_lognormal)
   ),
   veteran = list(

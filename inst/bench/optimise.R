@@ -1,4 +1,4 @@
-# gp_optimise() beside DiceOptim and mlr3mbo, with the same budget and the same number of first runs.
+# gp_optimise() beside DiceOptim and mlr3mbo, with the same budget and as many first runs.
 # Regret is the true value at the returned point, less the least possible. All have one thread.
 seeds <- seq_len(as.integer(Sys.getenv("LEANGP_BENCH_SEEDS", "20")))
 lgr::get_logger("mlr3")$set_threshold("error")
@@ -33,11 +33,11 @@ svm_error <- function(x) {
   log(mean((stats::predict(fit, houses[[2]]) - houses[[2]]$medv)^2))
 }
 problem <- function(truth, lower, upper, budget, noise = 0, integers = NULL, levels = NULL) {
-  lower <- named(lower)
-  upper <- named(upper)
-  fn <- function(x) truth(x) + stats::rnorm(1, sd = noise)
-  initial <- 2 * (length(lower) + length(levels)) + 4
-  as.list(environment())
+  list(
+    truth = truth, fn = function(x) truth(x) + stats::rnorm(1, sd = noise), lower = named(lower),
+    upper = named(upper), budget = budget, initial = 2 * (length(lower) + length(levels)) + 4,
+    noise = noise, integers = integers, levels = levels
+  )
 }
 problems <- list(
   Branin = problem(branin, c(-5, 0), c(10, 15), 30),
@@ -85,7 +85,8 @@ optimisers <- list(
       (if (name %in% task$integers) paradox::p_int else paradox::p_dbl)(lower, upper)
     }, names(task$lower), task$lower, task$upper)
     objective <- bbotk::ObjectiveRFun$new(
-      function(xs) list(y = fn(xs)), do.call(paradox::ps, c(numbers, lapply(task$levels, paradox::p_fct))),
+      function(xs) list(y = fn(xs)),
+      do.call(paradox::ps, c(numbers, lapply(task$levels, paradox::p_fct))),
       paradox::ps(y = paradox::p_dbl(tags = "minimize")),
       properties = if (task$noise > 0) "noisy" else "deterministic"
     )
@@ -111,7 +112,9 @@ one_run <- function(name, label, seed) {
   failed <- inherits(best, "error")
   if (failed) message(label, " fails on ", name, ": ", conditionMessage(best))
   step <- (cpu() - began - inside) / (task$budget - task$initial)
-  if (!is.null(best)) data.frame(name, label, seed, value = if (failed) NA else task$truth(best), step)
+  if (!is.null(best)) {
+    data.frame(name, label, seed, value = if (failed) NA else task$truth(best), step)
+  }
 }
 
 runs <- NULL
@@ -123,7 +126,8 @@ for (seed in seeds) {
 }
 tuned <- runs$name == "SVM"
 runs$value[tuned] <- runs$value[tuned] - min(runs$value[tuned], na.rm = TRUE)
-write_table("optimise", stack_rows(split(runs, runs[c("label", "name")], drop = TRUE), function(own) {
+cells <- split(runs, runs[c("label", "name")], drop = TRUE)
+write_table("optimise", stack_rows(cells, function(own) {
   data.frame(
     own[1, c("name", "label")], regret = stats::median(own$value, na.rm = TRUE),
     failed = sum(is.na(own$value)), step = stats::median(own$step[!is.na(own$value)])

@@ -4,11 +4,13 @@ box <- c(a = pi, b = pi, c = pi)
 write_table("sobol", stack_rows(c(40, 200), function(n) {
   found <- vapply(1:20, function(seed) {
     set.seed(100 + seed)
-    runs <- as.data.frame(lapply(box, function(end) end * (2 * (sample(n) - stats::runif(n)) / n - 1)))
+    spread <- function(end) end * (2 * (sample(n) - stats::runif(n)) / n - 1)
+    runs <- as.data.frame(lapply(box, spread))
     runs$y <- sin(runs$a) * (1 + runs$c^4 / 10) + 7 * sin(runs$b)^2
     indices <- gp_sobol(quietly(sparse_gp(y ~ ., runs, noise_sd = 0)), -box, box)
     both <- function(end) unlist(indices[paste0(c("first", "total"), end)])
     c(max(abs(both("") - truth)), mean(both("_lwr") <= truth & truth <= both("_upr")))
   }, numeric(2))
-  data.frame(n, median_error = stats::median(found[1, ]), worst = max(found[1, ]), coverage = mean(found[2, ]))
+  errors <- found[1, ]
+  data.frame(n, error = stats::median(errors), worst = max(errors), coverage = mean(found[2, ]))
 }))

@@ -8,7 +8,8 @@ shapes <- sf::st_sf(name = c("low", "high"), geometry = sf::st_as_sfc(crs = 3857
 )))
 raster <- terra::rast(terra::ext(0, 1, 0, 1), resolution = 0.01, crs = "EPSG:3857")
 cells <- as.data.frame(terra::xyFromCell(raster, 1:10000))
-inside <- with(cells, ifelse(y < 0.6 * (1 - x), 1, ifelse(x > 0.5 & y > 0.5 | x < 0.1 & y > 0.8, 2, NA)))
+high <- with(cells, x > 0.5 & y > 0.5 | x < 0.1 & y > 0.8)
+inside <- ifelse(cells$y < 0.6 * (1 - cells$x), 1, ifelse(high, 2, NA))
 cells <- sf::st_as_sf(cells, coords = 1:2, crs = 3857)
 figures <- function(found) c(found$fit, found$se.fit)
 
@@ -29,7 +30,8 @@ test_that("merged polygons count by their areas, or by their weights", {
   each <- gp_average(fit, shapes)$fit
   expect_equal(gp_average(fit, shapes, by = c(1, 1))$fit, weighted.mean(each, c(0.3, 0.27)))
   expect_equal(gp_average(fit, shapes, 1:2, c(1, 1))$fit, weighted.mean(each, 1:2))
-  expect_error(gp_average(fit, cells, by = shapes[c(1, 1), ]), "overlap", class = "leangp_error_data")
+  twice <- shapes[c(1, 1), ]
+  expect_error(gp_average(fit, cells, by = twice), "overlap", class = "leangp_error_data")
 })
 
 test_that("terra's points serve wherever sf's do", {
@@ -37,7 +39,8 @@ test_that("terra's points serve wherever sf's do", {
     function(table) fitted(sparse_gp(y ~ geometry, table)),
     function(table) fitted(sparse_gp(y ~ geometry, points, approx_vfe(inducing = table[1:9, ]))),
     function(table) predict(fit, table, cov.fit = TRUE), function(table) gp_scores(fit, table),
-    function(table) simulate(fit, newdata = table), function(table) gp_average(fit, table, by = y > 1),
+    function(table) simulate(fit, newdata = table),
+    function(table) gp_average(fit, table, by = y > 1),
     function(table) fitted(add_rows(fit, table)), function(table) gp_folds(table, ~geometry),
     function(table) decide(fit, table, loss_absolute()), function(table) kernel_matrix(fit, table),
     function(table) compare_approx(y ~ geometry, table, "exact")$rmse,

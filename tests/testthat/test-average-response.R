@@ -5,9 +5,10 @@ test_that("an average response has the mean and sd of the averages of draws", {
   cases <- list(amount = Gamma("log"), yes = binomial(), amount = family_lognormal(), kind = NULL)
   for (k in seq_along(cases)) {
     fit <- quiet_gp(reformulate(c("a", "b"), names(cases)[[k]]), data, family = cases[[k]])
+    given <- function(link) mean_given(likelihood_of(fit), link)
     found <- gp_average(fit, new, w, type = "response")
     draws <- vapply(simulate(fit, 1500, 1, new, noise = FALSE), function(link) {
-      mean <- if (is.matrix(link)) exp(link) / rowSums(exp(link)) else mean_given(likelihood_of(fit), link)
+      mean <- if (is.matrix(link)) proportions(exp(link), 1) else given(link)
       colSums(as.matrix(mean) * new$w) / sum(new$w)
     }, found$fit)
     expect_within(found$fit, rowMeans(rbind(draws)), 0.02)
@@ -19,7 +20,8 @@ test_that("an average response has the mean and sd of the averages of draws", {
 
 test_that("the average of one row is its prediction, with zeros or ordered classes too", {
   fits <- list(
-    quiet_gp(catch ~ a + b, data, family = family_hurdle(Gamma("log"))), quiet_gp(grade ~ a + b, data)
+    quiet_gp(catch ~ a + b, data, family = family_hurdle(Gamma("log"))),
+    quiet_gp(grade ~ a + b, data)
   )
   for (fit in fits) {
     found <- gp_average(fit, new[2, ], type = "response")

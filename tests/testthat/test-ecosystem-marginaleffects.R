@@ -47,3 +47,9 @@ test_that("insight finds the trend's variables, and those of a fit from `x` and 
     expect_identical(insight::find_response(fit), "y")
   }
 })
+
+test_that("a fit with a part for its zeros is refused", {
+  skip_if_not_installed("marginaleffects")
+  fit <- quiet_gp(visits ~ a, toy_responses(), family = family_hurdle(poisson()))
+  expect_error(marginaleffects::avg_slopes(fit), "two functions")
+})

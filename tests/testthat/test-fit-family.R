@@ -1,6 +1,7 @@
 test_that("the family that made the data is chosen, and the fit says why", {
   draws <- list(
-    normal = function(f) 10 + f + rnorm(300, sd = 0.3), Poisson = function(f) rpois(300, exp(1 + f)),
+    normal = function(f) 10 + f + rnorm(300, sd = 0.3),
+    Poisson = function(f) rpois(300, exp(1 + f)),
     `negative binomial` = function(f) rnbinom(300, 1.5, mu = exp(2 + f)),
     `log-normal` = function(f) rlnorm(300, f, 1), Gamma = function(f) rgamma(300, 0.8, exp(-f)),
     Student = function(f) f + rt(300, 2) / 3, binomial = function(f) rbinom(300, 1, plogis(f)),

@@ -84,7 +84,9 @@ test_that("bad input is refused before runs are spent", {
   calls <- 0
   counted <- function(x) c(calls <<- calls + 1, 0)
   refused <- function(pattern, lower, upper, budget = 10) {
-    expect_error(gp_optimise(counted, lower, upper, budget), pattern, class = "leangp_error_argument")
+    expect_error(
+      gp_optimise(counted, lower, upper, budget), pattern, class = "leangp_error_argument"
+    )
   }
   refused("above", c(a = 1), c(a = 0))
   refused("named", 0, 1)

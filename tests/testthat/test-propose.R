@@ -37,7 +37,8 @@ test_that("a batch is spread out, with or without noise", {
   withr::local_seed(1)
   rows <- uniform_rows(15, 2, function(x) sin(5 * x[, 1]) + x[, 2], 0.1)
   for (noise in list(0, NULL)) {
-    batch <- gp_propose(quiet_gp(y ~ ., rows, noise_sd = noise), c(X1 = 0, X2 = 0), c(X1 = 1, X2 = 1), 4)
+    fit <- quiet_gp(y ~ ., rows, noise_sd = noise)
+    batch <- gp_propose(fit, c(X1 = 0, X2 = 0), c(X1 = 1, X2 = 1), 4)
     expect_gt(min(dist(batch)), 0.01)
   }
 })
