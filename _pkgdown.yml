@@ -24,6 +24,7 @@ reference:
       - gp_importance
       - loo_predict
       - simulate.sparse_gp
+      - forecast.sparse_gp
       - gp_derivatives
       - decide
   - title: Simulators

@@ -16,9 +16,9 @@ layers <- list(
   search = "search",
   fit = c("fit", "sparse-gp"),
   verbs = c(
-    "add", "anova", "average", "confint", "decide", "derivatives", "draws", "gp", "importance",
-    "lasso", "loo", "methods", "optimise", "predict", "propose", "responses", "scores", "simulate",
-    "sobol", "space", "summary"
+    "add", "anova", "average", "confint", "decide", "derivatives", "draws", "forecast", "gp",
+    "importance", "lasso", "loo", "methods", "optimise", "predict", "propose", "responses",
+    "scores", "simulate", "sobol", "space", "summary"
   ),
   adapters = c("compare", "ecosystem", "figure", "leangp", "plot")
 )

@@ -3,7 +3,7 @@
 #' The fit solved again at values drawn from their posterior, by a random-walk Metropolis chain
 #' @return A list of `count` fits, or of the fit alone if its values were held or rest on many rows.
 #' @noRd
-plausible_fits <- function(fit, count = 10L, steps = 100L) {
+plausible_fits <- function(fit, count = 20L, steps = 75L) {
   few <- holds_rows(fit) && fit$n <= 300L && likelihood_of(fit)$conjugate
   if (!few || !inherits(fit$approx, "approx_exact") || !any(fit$model$spec$parameters$free)) {
     return(list(fit))

@@ -76,6 +76,17 @@ is_ready_matrix <- function(blueprint, table) {
     identical(colnames(table) %||% inputs[seq_len(ncol(table))], inputs)
 }
 
+#' A table that the package has made, as a matrix if that can be read without any checks
+#' @noRd
+quick_table <- function(blueprint, table) {
+  if (!isTRUE(blueprint$plain)) {
+    return(table)
+  }
+  values <- as.double(unlist(table, use.names = FALSE))
+  numbers <- matrix(values, nrow(table), dimnames = list(NULL, names(table)))
+  if (is_ready_matrix(blueprint, numbers)) numbers else table
+}
+
 # The terms with these labels, as `columns`, and the raw `variables` and `n` behind them.
 new_columns <- function(blueprint, table, labels, argument) {
   needed <- predictor_variables(blueprint, labels)

@@ -30,7 +30,7 @@ gp_importance <- function(fit) {
     lapply(table, take_rows, among_copies(fit, function(n) row_pairs(n, count)[[side]]))
   })
   means <- function(columns) {
-    rows <- encode_new(blueprint, as_frame(columns, count))
+    rows <- encode_new(blueprint, quick_table(blueprint, as_frame(columns, count)))
     found <- latent_at(fit, rows[names(rows) != "offset"], "mean")$mean
     fill_rows(as.matrix(found), rows$complete)
   }

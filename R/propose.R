@@ -106,10 +106,7 @@ best_unseen <- function(fit, rows, gains, pending) {
 #' @noRd
 propose_in_space <- function(fit, space, n, goal, log_chance = function(cube) 0) {
   encode <- function(cube) {
-    table <- from_cube(space, cube)
-    numbers <- if (all(vapply(table, is.double, NA))) do.call(cbind, table) # far quicker to read
-    if (is_ready_matrix(fit$blueprint, numbers)) table <- numbers
-    rows <- encode_new(fit$blueprint, table)
+    rows <- encode_new(fit$blueprint, quick_table(fit$blueprint, from_cube(space, cube)))
     if (!all(rows$complete)) abort("data", "The formula gives missing values within the bounds.")
     rows
   }

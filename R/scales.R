@@ -43,8 +43,8 @@ data_scales <- function(data, blueprint, level) {
 #' What the columns of a frame's `x` are
 #' @return A list: for each column, its name in `inputs`, its `bundle` and `kind`, and whether it
 #'   is `categorical` and `bare` in the formula, unless a table has taken it; how some are
-#'   `derived`; the formula's `specials`; which is the `time`, if any; and any `stacked` responses'
-#'   `input` and `count`.
+#'   `derived`; the formula's `specials`; which is the `time`, if any, and the periods of its
+#'   `calendar`; and any `stacked` responses' `input` and `count`.
 #' @noRd
 frame_columns <- function(blueprint) {
   derived <- blueprint$derived
@@ -59,8 +59,18 @@ frame_columns <- function(blueprint) {
     categorical = c(blueprint$categorical, more),
     bare = c(if (any(untabled)) untabled else bare, more), derived = derived,
     specials = blueprint$specials, time = time_input(blueprint),
+    calendar = calendar_periods(blueprint),
     stacked = if (!is.null(blueprint$stacked)) {
       list(input = blueprint$stacked, count = length(blueprint$types[[blueprint$stacked]]$levels))
     }
   )
+}
+
+#' A day, a week and a year in the units of the time input, if that is a date or a time
+#' @noRd
+calendar_periods <- function(blueprint) {
+  time <- time_input(blueprint)
+  kind <- if (!is.null(time)) input_types(blueprint)[[time]]$kind
+  days <- c(1, 7, 365.2425)
+  if (identical(kind, "Date")) days else if (identical(kind, "POSIXct")) 86400 * days
 }

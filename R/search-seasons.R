@@ -2,11 +2,12 @@
 # their multiples, and the GP's own forecasts have the last word.
 
 #' Up to two cycles in a model's rows
-#' @return A list, in which each has its `period`, its `sd`, and whether it is a `whole` number of
-#'   the series' steps.
+#' @return A list, in which each has its `period`, its `sd`, and whether it is `whole`: a
+#'   whole number of the series' steps, or a period of the calendar.
 #' @noRd
 find_cycles <- function(model) {
   series <- as_series(model$rows$x[, model$spec$scales$time], model_response(model))
+  series$calendar <- model$spec$scales$calendar / series$step
   limits <- tuning$cycles
   cycles <- list()
   while (length(cycles) < limits[["most"]] && length(series$y) >= limits[["fewest_times"]]) {
@@ -44,12 +45,20 @@ best_cycle <- function(series, earlier = NULL) {
   near <- c(floor(near), ceiling(near), round(steps / earlier) * earlier)
   steps <- c(if (series$regular) unique(near), steps)
   steps <- steps[steps >= 2 & steps <= span / tuning$cycle_repeats]
-  fits <- lapply(steps, harmonic_fit, series)
   whole <- series$regular & steps == round(steps)
+  # The calendar's periods are known beforehand, so they need fewer repeats and are held.
+  known <- as.double(series$calendar)
+  rounded <- series$regular & abs(known - round(known)) < 0.02 # as the months of a year are
+  known[rounded] <- round(known[rounded])
+  known <- setdiff(known[known >= 2 & known <= span / tuning$calendar_repeats], earlier)
+  whole <- c(rep(TRUE, length(known)), whole)
+  steps <- c(known, steps)
+  fits <- lapply(steps, harmonic_fit, series)
   # A period that had to be estimated costs as much as two coefficients, and so does one that is
   # out of step with the first.
   cost <- 2 * log(span)
   out_of_step <- if (!is.null(earlier)) pmax(steps, earlier) %% pmin(steps, earlier) != 0 else FALSE
+  out_of_step <- out_of_step & !steps %in% known
   scores <- vapply(fits, `[[`, 0, "score") + ifelse(whole, 0, cost) + ifelse(out_of_step, cost, 0)
   best <- which.min(scores)
   if (isTRUE(scores[best] < harmonic_fit(NULL, series)$score - cost)) {

@@ -55,6 +55,7 @@ tuning <- list(
   # Cycles.
   cycles = c(most = 2L, fewest_times = 16L, most_times = 30000L), # and the series that is searched
   cycle_repeats = 2.9, # how often a cycle must recur
+  calendar_repeats = 1.9, # the same for a day, a week or a year
   periods = c(peaks = 3L, multiples = 4L, whole_below = 400L), # those that the periodogram proposes
   harmonics = 6L, # the most that describe a cycle, and the fewest times for each
   persistence = c(0, 0.7, 0.999), # the errors' correlations, none of which may pass for a cycle

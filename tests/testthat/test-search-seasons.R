@@ -29,3 +29,13 @@ test_that("noise and random walks have no cycle", {
     for (y in list(steps, cumsum(steps))) expect_length(periods_of(quietly(sparse_gp(ts(y)))), 0)
   }
 })
+
+test_that("dates need only two years to show a yearly cycle", {
+  day <- seq(1, 1080, by = 3)
+  truth <- 100 + day / 100 + 10 * sinpi(day / 182.6) + 4 * cospi(day / 91.3)
+  noise <- withr::with_seed(1, rnorm(360))
+  rows <- data.frame(date = as.Date("2020-01-01") + day, y = truth + noise)
+  fit <- sparse_gp(y ~ date, rows[1:300, ])
+  expect_equal(hyperparameters(fit)[["season1.period"]], 365.2425)
+  expect_lt(rmse(predict(fit, rows[-(1:300), ]), truth[-(1:300)]), 1)
+})
