@@ -33,7 +33,8 @@ With over eight inputs and a normal response, main effects are kept unless a sam
 clearly rejects them.
 
 An input is time-like if it is the only number, or the only date or time. A cycle must repeat at
-least three times, and improve forecasts of the last rows from the others.
+least three times, or twice if it is a day, week or year of dates or times. It must also improve
+forecasts of the last rows from the others.
 
 A factor with over 100 levels is read as groups: each level has its own height (\verb{<factor>.sd}).
 The levels of one such factor, usually that with the most, also have their own departures from
