@@ -11,8 +11,8 @@
 #' @param level Numeric: the prediction intervals' levels, as percentages or as probabilities.
 #' @param ... Not used.
 #' @return A list of class `forecast`. Its `mean`, `lower` and `upper` are the forecasts and their
-#'   limits, at the `times`. Its `x` is the series. Its `fitted` values and `residuals` leave out one
-#'   value at a time, and so use later values too.
+#'   limits, at the `times`. Its `x` is the series. Its `fitted` values and `residuals` leave out
+#'   one value at a time, and so use later values too.
 #' @examplesIf requireNamespace("generics", quietly = TRUE)
 #' fit <- sparse_gp(window(AirPassengers, end = c(1958, 12)), family = family_lognormal())
 #' generics::forecast(fit, h = 6)$mean

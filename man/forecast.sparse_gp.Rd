@@ -17,8 +17,8 @@ forecast.sparse_gp(object, h = 10L, level = c(80, 95), ...)
 }
 \value{
 A list of class \code{forecast}. Its \code{mean}, \code{lower} and \code{upper} are the forecasts and their
-limits, at the \code{times}. Its \code{x} is the series. Its \code{fitted} values and \code{residuals} leave out one
-value at a time, and so use later values too.
+limits, at the \code{times}. Its \code{x} is the series. Its \code{fitted} values and \code{residuals} leave out
+one value at a time, and so use later values too.
 }
 \description{
 Predicts the next values of a fit whose only variable is time, in the form that the forecast
