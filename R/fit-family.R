@@ -107,7 +107,9 @@ trial_scores <- function(candidates, request, frame, starts) {
     if (!is.null(start)) asked$control$max_iter <- 8L
     fit <- tryCatch(quietly(fit_request(asked, frame)), leangp_error = function(error) NULL)
     if (!is.null(fit)) {
-      starts[[family$label]] <- starts[[family$link]] <- as_start(fit)
+      starts[[family$label]] <- as_start(fit)
+      # A Poisson's kernel may have taken in the extra spread, and would trap the others.
+      if (!has_fixed_spread(likelihood_of(fit))) starts[[family$link]] <- as_start(fit)
       scores[[family$label]] <- left_out_chances(fit, frame$y)
     }
   }

@@ -12,6 +12,8 @@ optional <- Filter(dir.exists, Sys.getenv("LEANGP_TEST_LIBRARY"))
 .libPaths(c(library, .libPaths()))
 Sys.setenv(R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep), NOT_CRAN = "true")
 if (!nzchar(Sys.getenv("TESTTHAT_PARALLEL"))) Sys.setenv(TESTTHAT_PARALLEL = "TRUE")
+# With many packages loaded, workers that start with a small heap spend long collecting garbage.
+Sys.setenv(R_NSIZE = "12M", R_VSIZE = "600M")
 
 filter <- commandArgs(trailingOnly = TRUE)
 results <- as.data.frame(testthat::test_dir(
