@@ -42,6 +42,7 @@ latent_slopes <- function(fit, newdata, variables) {
       if (!all(rows$complete)) {
         abort("data", "A row lies at the edge of the values that `", name, "` can take.")
       }
+      rows$x <- with_steps_of(fit$scales, rows$x, base$x)
       predict_encoded(fit, rows, "mean", anchor = base$x)$mean
     }
     slope <- (8 * (moved(1) - moved(-1)) - (moved(2) - moved(-2))) / (12 * step)

@@ -10,6 +10,9 @@ evaluate_likelihood.gp_family <- function(likelihood, model, control, final) {
   if (!is.null(model$rows$settled)) {
     return(evaluate_settled(model, control$threads))
   }
+  if (control$holds_pseudo) {
+    return(evaluate_held(model, control$threads))
+  }
   evaluation <- evaluate_pseudo(model, control)
   if (!final || evaluation$vague == 0) {
     return(evaluation)
@@ -51,6 +54,15 @@ evaluate_pseudo <- function(model, control) {
     # A gradient is asked only at a point that could be solved, so workers next start from there.
     if (with_workers(source)) found$ask("restart")
     revise(found$gradient(moves_points), noise = found$own)
+  })
+}
+
+# The regression on the pseudo-responses that the model's marginals call for. Near the values that
+# gave those marginals it changes with the kernel as the bound does, in one pass over the rows.
+evaluate_held <- function(model, threads) {
+  found <- evaluate_rows(with_marginals(model), threads, function(solve, ask) list(value = solve()))
+  revise(found, gradient = function(moves_points) {
+    revise(found$gradient(moves_points), noise = 0 * model$spec$likelihood$values)
   })
 }
 

@@ -79,7 +79,9 @@ make_model <- function(likelihood, request, frame) {
   kernel <- choose_kernel(request$kernel, start, if (fits) request$approx[["kernel"]])
   prior <- request$prior %||% if (!fits) "none"
   prior <- choose_prior(prior, request$kernel, likelihood, start, frame$blueprint)
-  if (has_auto(kernel$source)) frame <- with_derived(frame, start$derived)
+  if (has_auto(kernel$source)) {
+    frame <- with_derived(frame, start$derived, function(rows) step_target(likelihood, rows))
+  }
   frame <- with_tables(frame, kernel$source)
   noise <- read_noise(request$noise_sd, frame, request$learn)
   frame["weights"] <- list(noise$weights %||% frame$weights)
@@ -87,10 +89,11 @@ make_model <- function(likelihood, request, frame) {
   approx <- resume_points(bind_approx(request$approx, frame), start, frame)
   read <- read_likelihood(likelihood, frame)
   learn <- groups_to_learn(approx, request$learn, !is.null(start), noise$known)
+  searchable <- any(read$scales$bare) || !is.null(read$scales$time)
   model <- new_model(
     start_spec(kernel, likelihood, prior, read$scales, start, write_out), read$rows,
     new_placement(frame$x[0L, , drop = FALSE], request$control$jitter),
-    new_search(kernel$open && any(read$scales$bare), learn$pilot)
+    new_search(kernel$open && searchable, learn$pilot)
   )
   model <- learning(start_likelihood(likelihood, model, noise, start), learn$learn)
   if (is.null(start) && !"kernel" %in% unlist(learn)) model <- with_independent_effects(model)

@@ -1,15 +1,20 @@
-# Columns derived from the inputs alone, which `kernel_auto()` may use beside them: a monotone warp
-# of each skewed input, and principal components. After those come the coordinates of the levels of
-# any `tables`, from `with_tables()`. They follow the inputs in a frame's `x`.
+# Derived columns, which `kernel_auto()` may use beside the inputs: a monotone warp of each skewed
+# input, principal components, steps at thresholds, and the local clock. After those come the
+# coordinates of the levels of any `tables`, from `with_tables()`. They follow the inputs in a
+# frame's `x`.
 
 #' Give a frame derived columns
 #' @param plan List from `plan_derived()` for a frame with the same inputs, or `NULL` for a new one.
+#' @param target Function of some of the frame's rows, as for `plan_steps()`.
 #' @noRd
-with_derived <- function(frame, plan = NULL) {
+with_derived <- function(frame, plan, target) {
   blueprint <- frame$blueprint
   if (!identical(plan$inputs, blueprint$inputs) || is.null(plan$labels)) {
     sample <- frame$x[spaced_rows(nrow(frame$x), 1000L), , drop = FALSE]
     plan <- plan_derived(sample, blueprint$inputs, free_numbers(blueprint))
+    plan$steps <- plan_steps(frame, plan$numbers, target)
+    plan$clock <- plan_clock(blueprint, sample)
+    plan$labels <- plan_labels(plan)
   }
   with_plan(frame, plan[names(plan) != "tables"])
 }
@@ -28,7 +33,7 @@ free_numbers <- function(blueprint) {
 
 #' @param numbers Integer: the columns of `x` to derive from.
 #' @return A list of the `inputs`; those `numbers` that vary; the `warps` and which inputs are
-#'   `warped`; the components' `centre` and `loadings`; and the `labels` of the new columns.
+#'   `warped`; and the components' `centre` and `loadings`.
 #' @noRd
 plan_derived <- function(x, inputs, numbers) {
   numbers <- Filter(function(k) isTRUE(stats::sd(x[, k]) > 0 & stats::sd(x[, k]) < Inf), numbers)
@@ -37,11 +42,16 @@ plan_derived <- function(x, inputs, numbers) {
     inputs = inputs, numbers = numbers, warped = numbers[lengths(warps) > 0L],
     warps = Filter(length, warps)
   )
-  plan <- c(plan, principal_components(warp_inputs(plan, x)[, numbers, drop = FALSE]))
+  c(plan, principal_components(warp_inputs(plan, x)[, numbers, drop = FALSE]))
+}
+
+plan_labels <- function(plan) {
+  inputs <- plan$inputs
   labels <- c(
-    sprintf("warp(%s)", inputs[plan$warped]), sprintf("component%d", seq_len(ncol(plan$loadings)))
+    sprintf("warp(%s)", inputs[plan$warped]), sprintf("component%d", seq_len(ncol(plan$loadings))),
+    sprintf("step%d", seq_along(plan$steps)), sprintf("clock(%s)", inputs[plan$clock$column])
   )
-  c(plan, list(labels = make.unique(c(inputs, labels))[-seq_along(inputs)]))
+  make.unique(c(inputs, labels))[-seq_along(inputs)]
 }
 
 #' The inverse hyperbolic sine that makes a column most nearly normal, or `NULL` if none matters
@@ -103,7 +113,9 @@ derive_inputs <- function(plan, x) {
     codes <- match(x[, table$column], seq_len(nrow(table$coordinates)), 0L)
     rbind(0, table$coordinates)[codes + 1L, , drop = FALSE]
   })
-  unname(do.call(cbind, c(list(x, warped[, plan$warped, drop = FALSE], components), nearness)))
+  clock <- lapply(plan$clock$column, function(k) x[, k] + clock_offset(x[, k], plan$clock$zone))
+  smooth <- list(x, warped[, plan$warped, drop = FALSE], components)
+  unname(do.call(cbind, c(smooth, lapply(plan$steps, step_values, x), clock, nearness)))
 }
 
 derived_labels <- function(plan) {
@@ -126,18 +138,15 @@ pull_back_derived <- function(plan, x, gradient) {
     k <- plan$warped[[i]]
     through[, k] <- through[, k] * warp$gain / sqrt((x[, k] - warp$origin)^2 + warp$width^2)
   }
+  through[, plan$clock$column] <- through[, plan$clock$column] + gradient[, kinds == "clock"]
   gradient + through
 }
 
 column_kinds <- function(plan, inputs) {
-  warps <- length(plan$warped)
-  counts <- diff(c(0L, warps, length(plan$labels), length(derived_labels(plan))))
-  rep(c("input", "warp", "component", "table"), c(inputs, counts))
-}
-
-time_input <- function(blueprint) {
-  kinds <- vapply(input_types(blueprint), `[[`, "", "kind")
-  numbers <- free_numbers(blueprint)
-  times <- if (length(numbers) == 1L) numbers else numbers[kinds[numbers] %in% c("Date", "POSIXct")]
-  if (length(times) == 1L && !kinds[[times]] %in% c("logical", "ordered")) times
+  counts <- c(
+    input = inputs, warp = length(plan$warped), component = ncol(plan$loadings) %||% 0L,
+    step = length(plan$steps), clock = length(plan$clock$column),
+    table = length(derived_labels(plan)) - length(plan$labels)
+  )
+  rep(names(counts), counts)
 }

@@ -9,7 +9,8 @@
 #'   are in its `template`, and the entries go to their `places` there.
 #' @noRd
 bind_kernel <- function(kernel, scales, write_out) {
-  written <- with_coregion(with_formula_terms(write_out(kernel, scales), scales), scales)
+  own <- if (any(scales$bare) || length(auto_node(kernel)$cycles) > 0L) write_out(kernel, scales)
+  written <- with_coregion(with_formula_terms(own, scales), scales)
   terms <- kernel_terms(written)
   types <- vapply(terms, function(term) paste0(term$prefix, sub("[0-9]+$", "", term$type)), "")
   repeats <- stats::ave(seq_along(types), types, FUN = seq_along)

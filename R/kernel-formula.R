@@ -1,7 +1,7 @@
 # The kernels that a formula's terms stand for. Each carries its label in `shown`.
 
 #' The kernel of the bare inputs, plus those of the formula's terms
-#' @param kernel A `gp_kernel` with no automatic term.
+#' @param kernel A `gp_kernel` with no automatic term, or `NULL`.
 #' @noRd
 with_formula_terms <- function(kernel, scales) {
   if (length(scales$specials) == 0L) {
@@ -14,7 +14,7 @@ with_formula_terms <- function(kernel, scales) {
     term <- if (is.null(first$groups)) smooth_term(first, scales) else bar_term(specials)
     replace(term, "shown", first$label)
   })
-  add_kernels(c(if (any(scales$bare)) list(kernel), terms))
+  add_kernels(c(list(kernel), terms))
 }
 
 smooth_term <- function(special, scales) {

@@ -15,6 +15,7 @@
 #' @noRd
 minimise <- function(objective, rows, tol, max_iter, watch, memory = NULL) {
   patience <- stopping_rule(objective)
+  if (isTRUE(tol >= 1e-3) && !objective$moves_points) patience$steps <- 3L # a rough run
   tol <- (tol %||% patience$tol) * min(1, rows / 1000)
   start <- unname(objective$par)
   bounds <- lapply(objective[c("lower", "upper")], function(bound) (bound - start) / objective$step)

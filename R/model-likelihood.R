@@ -76,3 +76,12 @@ read_likelihood <- function(likelihood, frame) {
   }
   list(trend = trend, rows = rows, scales = scales)
 }
+
+#' What a tree is to predict when it looks for steps: classes, or else the working response
+#' @noRd
+step_target <- function(likelihood, data) {
+  if (likelihood$latents > 1L) {
+    return(factor(data$y))
+  }
+  stats::.lm.fit(data$h, working_data(likelihood, data)$y - (data$offset %||% 0))$residuals
+}

@@ -55,6 +55,8 @@ parameter_layout <- function(model) {
   scale <- kernel_metric(model$spec)$scale
   movable <- !scales$categorical & scale > 0 & scales$kind == "input"
   movable[unlist(lapply(custom_terms(model$spec$kernel), `[[`, "columns"))] <- FALSE
+  stepped <- scales$derived$steps[scale[scales$kind == "step"] > 0]
+  movable[vapply(stepped, `[[`, 0L, "column")] <- FALSE
   moving <- which(movable & "inducing" %in% model$spec$learn & m > 0L)
   coordinates <- m * length(moving)
   # A point bears on one row in m, and a period on every cycle that the data span. In few

@@ -3,13 +3,14 @@
 # Student density, and each one's departure from it a narrow one. Student tails give way when the
 # data insist. The trend has a flat prior, which makes the likelihood the restricted one.
 
-prior_widths <- c(shared = 1.5, sd = 0.8, other = 0.55)
+prior_widths <- c(shared = 1.5, series = 0.8, sd = 0.8, other = 0.55)
 
 #' Each free parameter's departure from its tie's mean, and those means, in units of their priors
+#' @param shared Number: the width for a tie's mean.
 #' @return A list of the `entries` in the table, their `tie`, `within` and its `scale`, and
 #'   `between` and its `width`.
 #' @noRd
-prior_departures <- function(table) {
+prior_departures <- function(table, shared = prior_widths[["shared"]]) {
   entries <- which(table$free & !table$role %in% c("period", "loading"))
   tie <- match(table$tie[entries], unique(table$tie[entries]))
   logs <- log(table$value[entries] / table$typical[entries])
@@ -18,7 +19,7 @@ prior_departures <- function(table) {
   scale[table$role[entries] == "signal"] <- prior_widths[["sd"]]
   # With many inputs, slightly short length-scales isolate every row, and would pass for noise.
   short <- table$role[entries][!duplicated(tie)] == "length" & means < 0
-  width <- prior_widths[["shared"]] / factor_where(short, tabulate(tie)^0.75)
+  width <- shared / factor_where(short, tabulate(tie)^0.75)
   list(
     entries = entries, tie = tie, scale = scale, within = (logs - means[tie]) / scale,
     width = width, between = means / width
@@ -38,7 +39,8 @@ prior_penalty <- function(spec) {
   tail <- 4 # the Student densities' degrees of freedom
   cost <- function(z) sum((tail + 1) / 2 * log1p(z^2 / tail))
   slope <- function(z) (tail + 1) * z / (tail + z^2)
-  z <- prior_departures(table)
+  series <- "series" %in% auto_node(spec$kernel$source)$features # whose typical values are surer
+  z <- prior_departures(table, prior_widths[[if (series) "series" else "shared"]])
   own <- slope(z$within) / z$scale
   shared <- slope(z$between) / z$width - c(rowsum(own, z$tie, reorder = FALSE))
   gradient[z$entries] <- own + (shared / tabulate(z$tie))[z$tie]

@@ -65,12 +65,3 @@ frame_columns <- function(blueprint) {
     }
   )
 }
-
-#' A day, a week and a year in the units of the time input, if that is a date or a time
-#' @noRd
-calendar_periods <- function(blueprint) {
-  time <- time_input(blueprint)
-  kind <- if (!is.null(time)) input_types(blueprint)[[time]]$kind
-  days <- c(1, 7, 365.2425)
-  if (identical(kind, "Date")) days else if (identical(kind, "POSIXct")) 86400 * days
-}

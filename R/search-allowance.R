@@ -18,8 +18,13 @@ allow_for_learning <- function(run, n, control) {
   rest <- max(n - ncol(model$rows$targets) + 1, 1)
   q <- determined_count(learned$parameters) - 1
   searched <- n <= tuning$kurtosis_rows && length(node_of(model)$features) > 0L
-  q <- min(if (searched) q * chance_factor(model, control) else q, rest / 2)
-  run$model <- amplify(model, sqrt(rest / (rest - q) * (1 + q / n)))
+  errors <- if (searched) exact_errors(model, control)
+  q <- min(q * chance_factor(errors), rest / 2)
+  latest <- if (has_feature(model, "series") && !is.null(errors)) latest_factor(model, errors) else 1
+  run$model <- amplify(model, latest * sqrt(rest / (rest - q) * (1 + q / n)))
+  if (sum(learned$scales$bare) >= n && is_dense(model)) {
+    run$model <- with_evident_noise(run$model, control)
+  }
   run$model$spec$likelihood$interval_df <- max(rest - q, 1)
   run
 }
@@ -28,15 +33,42 @@ allow_for_learning <- function(run, n, control) {
 #'
 #' Where a few rows hold most of the error, those few determine the variances. Takeuchi's criterion
 #' then counts each parameter (kurtosis - 1) / 2 times.
+#' @param errors Numeric, from `exact_errors()`.
 #' @noRd
-chance_factor <- function(model, control) {
-  if (!is_dense(model) || !model$spec$likelihood$conjugate) {
-    return(1)
-  }
-  solution <- solve_model(model, control)
-  model <- solution$model
-  found <- engine_leave_out(model, solution$posterior, control$threads)
-  squares <- (model_response(model) - found$mean)^2 / (pmax(found$variance, 0) + row_noise(model))
-  kurtosis <- mean(squares^2, na.rm = TRUE) / mean(squares, na.rm = TRUE)^2
+chance_factor <- function(errors) {
+  kurtosis <- mean(errors^4, na.rm = TRUE) / mean(errors^2, na.rm = TRUE)^2
   if (is.finite(kurtosis)) clamp((kurtosis - 1) / 2, 1, tuning$most_chance) else 1
+}
+
+#' An exact normal GP's standardised leave-one-out errors, or `NULL` for any other model
+#' @noRd
+exact_errors <- function(model, control) {
+  if (is_dense(model) && model$spec$likelihood$conjugate) {
+    found <- exact_leave_out(model, control)
+    (model_response(model) - found$mean) / sqrt(found$variance + found$noise)
+  }
+}
+
+exact_leave_out <- function(model, control) {
+  solution <- solve_model(model, control)
+  found <- engine_leave_out(solution$model, solution$posterior, control$threads)
+  list(mean = found$mean, variance = pmax(found$variance, 0), noise = row_noise(solution$model))
+}
+
+#' Call most of what the other rows cannot predict noise
+#'
+#' With more inputs than rows, every row is far from the rest, and the likelihood cannot tell the
+#' kernel from noise. The variance of a left-out row stays about as it was.
+#' @noRd
+with_evident_noise <- function(model, control) {
+  found <- exact_leave_out(model, control)
+  share <- mean(found$noise / (found$variance + found$noise), na.rm = TRUE)
+  least <- tuning$wide_noise
+  if (!isTRUE(share < least)) {
+    return(model)
+  }
+  model <- amplify(model, sqrt((1 - least) / (1 - share)))
+  table <- model$spec$parameters
+  odds <- least / (1 - least) * (1 - share) / share
+  set_values(model, table$value * factor_where(table$role == "noise", sqrt(odds)))
 }

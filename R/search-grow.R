@@ -3,10 +3,9 @@
 
 #' The parts that the pilot tries, in order
 #' @noRd
-first_parts <- function(model) {
-  turn <- if (sum(model$spec$scales$bare) <= tuning$map_inputs) "map_turn" else "turn"
+first_parts <- function() {
   parts <- kernel_parts()
-  parts[order(vapply(parts, `[[`, 0, turn), na.last = NA)]
+  parts[order(vapply(parts, `[[`, 0, "turn"), na.last = NA)]
 }
 
 #' The parts to try again on many rows, which alone show short distances and settle close calls
@@ -14,21 +13,17 @@ first_parts <- function(model) {
 #' @noRd
 second_parts <- function(pilot) {
   parts <- kernel_parts()
-  # Without normal errors there is no check on a loud part.
-  promising <- Filter(function(part) {
-    !part$loud || pilot$spec$likelihood$conjugate
-  }, parts[pilot$search$promising])
-  names <- c(names(Filter(function(part) part$retried, parts)), names(promising))
+  names <- c(names(Filter(function(part) part$retried, parts)), pilot$search$promising)
   parts[setdiff(names, node_of(pilot)$features)]
 }
 
 #' @param run A run that has ended.
 #' @param parts Named list of the parts to try.
 #' @param max_iter Integer: the length of each trial.
-#' @param races,trusts Logical: whether parts get their second start, and any trust.
+#' @param races Logical: whether parts get their second start.
 #' @return A run, whose search names the parts that were `promising`.
 #' @noRd
-grow_kernel <- function(run, control, parts, max_iter, races = FALSE, trusts = FALSE) {
+grow_kernel <- function(run, control, parts, max_iter, races = FALSE) {
   if (!is_open(run$model) || is.null(run$trace)) {
     return(run)
   }
@@ -36,12 +31,10 @@ grow_kernel <- function(run, control, parts, max_iter, races = FALSE, trusts = F
   for (name in names(parts)) {
     part <- parts[[name]]
     if (has_feature(run$model, name) || !part$applies(run$model)) next
-    trial <- unless_singular(try_part(run$model, name, part, control, max_iter, races))
-    if (is.null(trial)) next
-    trusted <- trusts && part$trusted
-    cost <- if (trusted) tuning$trusted_cost else part_cost(run, trial, part, control)
-    if (is_promising(run, trial, cost)) promising <- c(promising, name)
-    run <- better_run(run, trial, margin = cost)
+    judge <- if (run$model$spec$likelihood$conjugate) judge_part else screen_part
+    found <- unless_singular(judge(run, name, part, control, max_iter, races))
+    if (isTRUE(found$gain > found$cost * tuning$promising_share)) promising <- c(promising, name)
+    run <- better_run(run, found$trial, margin = found$cost)
   }
   run$model$search$promising <- promising
   run
@@ -51,6 +44,7 @@ try_part <- function(model, name, part, control, max_iter, races) {
   features <- c(node_of(model)$features, name)
   grown <- restructure(model, c(list(features = features), part$settings(model)))
   new <- !grown$spec$parameters$name %in% model$spec$parameters$name
+  if (control$holds_pseudo) grown <- learning_kernel(grown)
   start <- lowest_start(part$starts(grown, new), control)
   if (races && !is.null(part$second_start)) {
     starts <- list(start, part$second_start(start))
@@ -60,18 +54,39 @@ try_part <- function(model, name, part, control, max_iter, races) {
   }
 }
 
-is_promising <- function(run, trial, cost) {
-  isTRUE(run$value - trial$value > cost * tuning$promising_share)
+#' Try a part
+#' @return A list of the `trial` run, its `gain`, and the `cost` that this must exceed.
+#' @noRd
+judge_part <- function(run, name, part, control, max_iter, races) {
+  trial <- try_part(run$model, name, part, control, max_iter, races)
+  gain <- run$value - trial$value
+  chance <- max(kernel_cost(trial$model) - kernel_cost(run$model), 1) + part$cost(trial$model)
+  # This check is slow and only raises the cost, so a trial that already falls short is spared it.
+  if (part$loud && isTRUE(gain > chance * tuning$promising_share)) {
+    chance <- chance * chance_factor(exact_errors(trial$model, control))
+  }
+  list(trial = trial, gain = gain, cost = chance + least_gain(run$model))
 }
 
-# What a trial must gain for its part to be kept.
-part_cost <- function(run, trial, part, control) {
-  chance <- max(kernel_cost(trial$model) - kernel_cost(run$model), 1)
-  # This check is slow and only raises the cost, so a trial that already falls short is spared it.
-  if (part$loud && is_promising(run, trial, chance)) {
-    chance <- chance * chance_factor(trial$model, control)
+#' The same under a family, where a trial with the pseudo-responses held is several times cheaper
+#'
+#' It gains nearly as much, so only a part that comes close is then tried in earnest.
+#' @noRd
+screen_part <- function(run, name, part, control, max_iter, races) {
+  held <- revise(control, holds_pseudo = TRUE)
+  model <- learning_kernel(run$model)
+  before <- list(model = model, value = model_value(model, held))
+  found <- judge_part(before, name, part, held, max_iter, races)
+  if (!isTRUE(found$gain > found$cost / 2)) {
+    return(found[c("gain", "cost")])
   }
-  chance + least_gain(run$model)
+  model <- learning(found$trial$model, model$spec$learn)
+  trial <- optimise_model(model, control, name, tuning$rough_tol, max_iter)
+  revise(found, trial = trial, gain = run$value - trial$value)
+}
+
+learning_kernel <- function(model) {
+  learning(model, model$spec$learn, only = model$spec$parameters$group == "kernel")
 }
 
 least_gain <- function(model) tuning$least_gain * model_size(model)
@@ -80,16 +95,4 @@ least_gain <- function(model) tuning$least_gain * model_size(model)
 kernel_cost <- function(model) {
   table <- model$spec$parameters
   (determined_count(table) + sum(table$free & table$role == "loading")) / 2
-}
-
-#' Drop main effects that the pilot's sample wanted, if a dense map or series has no use for them
-#' @noRd
-shed_effects <- function(model, control) {
-  if (!is_open(model) || !has_feature(model, "effects") || model$placement$scheme != "neighbours") {
-    return(model)
-  }
-  plain <- restructure(model, list(features = setdiff(node_of(model)$features, "effects")))
-  loss <- model_value(plain, control) - model_value(model, control)
-  # The plain model has not been learned again, so this overstates its loss.
-  if (isTRUE(loss < tuning$shed_gains * least_gain(model))) plain else model
 }

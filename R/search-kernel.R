@@ -4,8 +4,8 @@
 kernel_parts <- function() {
   list(
     rough = rough_part(), effects = effects_part(), warps = warps_part(),
-    components = components_part(), directions = directions_part(), groups = groups_part(),
-    seasons = seasons_part()
+    steps = steps_part(), components = components_part(), directions = directions_part(),
+    groups = groups_part(), series = series_part(), seasons = seasons_part()
   )
 }
 
@@ -23,16 +23,19 @@ write_out <- function(kernel, scales) {
       return(node)
     }
     parts <- present_parts(node)
-    columns <- scales$bare | scales$kind %in% unlist(lapply(parts, `[[`, "columns"))
-    joint <- written_term(
-      "matern52", "", scales$inputs[columns],
-      lengthscale = kernel_parameter(NULL, "length", TRUE),
-      signal_sd = kernel_parameter(NULL, "signal")
-    )
-    for (part in parts) joint <- part$joint(joint, node)
     others <- lapply(unname(parts), function(part) part$terms(node, scales))
-    add_kernels(c(list(joint), do.call(c, others)))
+    add_kernels(c(if (any(scales$bare)) list(joint_term(node, parts, scales)), do.call(c, others)))
   })
+}
+
+joint_term <- function(node, parts, scales) {
+  columns <- scales$bare | scales$kind %in% unlist(lapply(parts, `[[`, "columns"))
+  joint <- written_term(
+    "matern52", "", scales$inputs[columns],
+    lengthscale = kernel_parameter(NULL, "length", TRUE),
+    signal_sd = kernel_parameter(NULL, "signal")
+  )
+  Reduce(function(term, part) part$joint(term, node), parts, joint)
 }
 
 #' The sentences that describe a fit's automatic term
@@ -41,7 +44,7 @@ describe_auto <- function(node, fit) {
   parts <- unname(present_parts(node))
   clauses <- paste(unlist(lapply(parts, `[[`, "clause")), collapse = "")
   c(
-    paste0("A joint Matern 5/2 term", clauses, "."),
+    if (any(fit$scales$bare)) paste0("A joint Matern 5/2 term", clauses, "."),
     unlist(lapply(parts, function(part) part$describe(node, fit)))
   )
 }

@@ -1,8 +1,7 @@
-# A main effect for each input. Many small ones are lost in a sample's noise, yet add up on all the
-# rows.
+# A main effect for each input.
 effects_part <- function() {
   new_part(
-    turn = 2, trusted = TRUE, clause = ", and a main effect for each input", terms = effect_terms,
+    turn = 3, clause = ", and a main effect for each input", terms = effect_terms,
     applies = function(model) {
       scales <- model$spec$scales
       several <- length(unique(input_bundles(scales)[scales$bare])) > 1L

@@ -1,14 +1,15 @@
 # Cycles in time, which `grow_seasons()` adds.
 seasons_part <- function() new_part(terms = season_terms, describe = describe_cycles)
 
-# Each cycle's shape drifts as a random walk would. The line lets a forecast keep rising.
+# Each cycle's shape drifts as a random walk would.
 season_terms <- function(node, scales) {
   cycles <- node$cycles
   time <- scales$inputs[scales$time]
   seasons <- lapply(seq_along(cycles), function(k) {
     prefix <- paste0("season", k, ".")
     shape <- written_term(
-      "periodic", prefix, time,
+      "periodic", prefix,
+      if (isTRUE(cycles[[k]]$local)) scales$inputs[scales$kind == "clock"] else time,
       lengthscale = kernel_parameter(NULL, "shape", TRUE),
       period = c(kernel_parameter(NULL, "period", TRUE), typical = cycles[[k]]$period),
       signal_sd = kernel_parameter(NULL, "signal", times = cycles[[k]]$sd / scales$response)
@@ -20,8 +21,7 @@ season_terms <- function(node, scales) {
     drift[c("template", "places")] <- list(c(0, 1), 1L)
     replace(shape * drift, "shown", sub("[.]$", "", prefix))
   })
-  slope <- kernel_parameter(NULL, "slope", TRUE)
-  c(seasons, list(written_term("linear", "", time, slope_sd = slope)))
+  c(seasons, if (scales$bare[[scales$time]]) list(line_term(node, scales)))
 }
 
 describe_cycles <- function(node, fit) {
@@ -33,5 +33,9 @@ describe_cycles <- function(node, fit) {
     POSIXct = " hours",
     paste(" in", fit$scales$inputs[[fit$scales$time]])
   )
-  paste0("A slowly changing cycle of period ", vapply(periods, format, "", digits = 4L), unit, ".")
+  local <- vapply(node$cycles, function(cycle) isTRUE(cycle$local), NA)
+  paste0(
+    "A slowly changing cycle of period ", vapply(periods, format, "", digits = 4L), unit,
+    ifelse(local, ", on the local clock.", ".")
+  )
 }

@@ -3,16 +3,16 @@
 #' The automatic term, or `node`, lists its parts as `features`. Each part is one such record, in a
 #' file of its own, and `kernel_parts()` names them all.
 #'
-#' @param turn,map_turn Numbers: its place in the order of trials, and that place on a map. A part
-#'   with none is added by code of its own.
+#' @param turn Number: its place in the order of trials. A part with none is added by code of its
+#'   own.
 #' @param applies Function of a model: whether the part can be tried.
 #' @param settings Function of that model, which gives a list of any further fields for the node.
 #' @param starts Function of the model with the part, and of which of its parameters are `new`. It
 #'   gives a list of guesses, from a slight change to a large one.
 #' @param second_start Function of the best guess, which gives another to race against it.
-#' @param trusted Logical: whether it is kept unless it clearly loses, on a sample of wide data.
 #' @param retried Logical: whether it is always tried again on many rows.
 #' @param loud Logical: whether its parameters can follow a few rows with large errors.
+#' @param cost Function of the model: what the part gains by chance, beyond its parameters' share.
 #' @param present Function of the node: whether it has the part, if `features` does not say.
 #' @param columns String: the `kind` of derived columns that it gives the joint term.
 #' @param joint Function of the joint term and the node, which changes that term.
@@ -20,9 +20,9 @@
 #' @param clause,describe For summaries: words that end the sentence on the joint term, and a
 #'   function of the node and a fit, which gives sentences of its own.
 #' @noRd
-new_part <- function(turn = NA, map_turn = turn, applies = NULL, settings = function(model) NULL,
-                     starts = NULL, second_start = NULL, trusted = FALSE, retried = FALSE,
-                     loud = FALSE, present = NULL, columns = NULL,
+new_part <- function(turn = NA, applies = NULL, settings = function(model) NULL, starts = NULL,
+                     second_start = NULL, retried = FALSE, loud = FALSE, cost = function(model) 0,
+                     present = NULL, columns = NULL,
                      joint = function(term, node) term, terms = function(node, scales) NULL,
                      clause = NULL, describe = function(node, fit) NULL) {
   as.list(environment())

@@ -33,9 +33,9 @@ run_pilot <- function(model, control, rows) {
     small <- merge_model(model_rows(small, some_rows(small, tuning$merge_rows)))
   }
   sampled <- row_count(small) > rows
-  cycles <- if (is_open(small) && !is.null(model$spec$scales$time)) find_cycles(model)
+  series <- if (is_open(small) && !is.null(model$spec$scales$time)) find_cycles(model)
   small <- as_exact(model_sample(small, some_rows(small, rows)))
-  run <- explore_model(small, control, cycles, sampled)
+  run <- explore_model(small, control, series, sampled)
   model <- with_parameters(model, run$model, inducing = FALSE)
   if (!sampled) model$search <- revise(model$search, trace = run$trace)
   model
@@ -46,18 +46,26 @@ some_rows <- function(model, most) {
 }
 
 #' Learn a small model roughly, from several starts
+#' @param series List from `find_cycles()`, or `NULL`.
 #' @param sampled Logical: whether its rows are a sample.
 #' @return A run.
 #' @noRd
-explore_model <- function(model, control, cycles, sampled) {
+explore_model <- function(model, control, series, sampled) {
   max_iter <- min(control$max_iter, tuning$pilot_steps)
-  starts <- grid_starts(model, control)
-  run <- race(c(starts, term_starts(model)), control, "pilot", max_iter)
-  run <- insist_on_signal(run, starts$some_noise, control, max_iter)
-  run <- grow_seasons(run, cycles, control, max_iter)
-  wide <- sum(model$spec$scales$bare) > tuning$wide_inputs && model$spec$likelihood$conjugate
+  plain <- function() {
+    starts <- grid_starts(model, control)
+    run <- race(c(starts, term_starts(model)), control, "pilot", max_iter)
+    insist_on_signal(run, starts$some_noise, control, max_iter)
+  }
+  summary <- if (!is.null(series) && !sampled) series_summary(model, series)
+  run <- if (is.null(summary)) plain() else learn_series(model, summary, control, max_iter)
+  run <- grow_seasons(run, series$cycles, control, max_iter)
+  # Evenly spaced numbers may only be a grid on which a curve was measured.
+  if (!is.null(summary) && !has_feature(run$model, "seasons") && !is_dated(model$spec$scales)) {
+    run <- better_run(run, plain(), tuning$series[["margin"]])
+  }
   steps <- min(max_iter, tuning$trial_steps[["pilot"]])
-  grow_kernel(run, control, first_parts(model), steps, races = TRUE, trusts = sampled && wide)
+  grow_kernel(run, control, first_parts(), steps, races = TRUE)
 }
 
 #' The better of a run that found little signal, and one that must first look for some
@@ -94,12 +102,13 @@ grid_starts <- function(model, control) {
   counts <- vapply(terms, function(term) sum(role[term$slots] == "length"), 0L)
   spacing <- 2 * model_size(model)^(-1 / min(counts[counts > 0L], ncol(model$rows$x)))
   factors <- tuning$length_ladder[tuning$length_ladder >= min(spacing, 1)]
+  tried <- if (any(role == "noise")) TRUE else "some_noise"
   Map(function(noise, signal) {
     sizes <- factor_where(role == "noise", noise) * factor_where(role == "signal", signal)
     lowest_start(lapply(factors, function(factor) {
       rescaled(model, replace(sizes, role == "length", factor))
     }), control)
-  }, tuning$noise_grid, tuning$signal_grid)
+  }, tuning$noise_grid[tried], tuning$signal_grid[tried])
 }
 
 # For a combined kernel, starts in each of which one term is small and quick and the rest slow.

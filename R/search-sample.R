@@ -6,7 +6,8 @@
 #'   `method`.
 #' @noRd
 learn_by_sample <- function(model, control, sizes) {
-  model <- pilot_model(with_large_factors(model), control, sizes$pilot)
+  piloted <- if (model$spec$likelihood$conjugate) sizes$pilot else sizes$family_pilot
+  model <- pilot_model(with_large_factors(model), control, piloted)
   run <- list(model = model)
   if (length(model$spec$learn) == 0L || control$max_iter == 0L) {
     return(run)
@@ -19,15 +20,14 @@ learn_by_sample <- function(model, control, sizes) {
   draw <- function(run) {
     learning_sample(approx, with_parameters(model, run$model, FALSE), control, sizes)
   }
-  sample <- shed_effects(draw(run), control)
-  sample <- adapt_start(sample, control, min(row_count(model), tuning$pool_times * sizes$learning))
+  pooled <- min(row_count(model), tuning$pool_times * sizes$learning)
+  sample <- adapt_start(draw(run), control, pooled)
   run <- optimise_model(sample, control, "fit", max(tol, tuning$rough_tol))
   run <- with_restarts(run, control, function(run, stage) {
     optimise_model(perturbed_model(run$model), control, stage)
   })
   run <- grow_kernel(run, control, second_parts(model), tuning$trial_steps[["sample"]])
-  for (round in seq_len(tuning$rounds - 1L)) {
-    if (!metric_moved(run$model) && run$outcome == "converged") break
+  if (metric_moved(run$model) || run$outcome != "converged") {
     run <- continue_run(run, optimise_model(draw(run), control, "fit", tol))
   }
   rows <- observed_count(run$model)

@@ -2,26 +2,32 @@
 # their multiples, and the GP's own forecasts have the last word.
 
 #' Up to two cycles in a model's rows
-#' @return A list, in which each has its `period`, its `sd`, and whether it is `whole`: a
-#'   whole number of the series' steps, or a period of the calendar.
+#' @return A list as from `as_series()`, whose `y` has lost its `cycles`. Each of those has its
+#'   `period`; its `sd`; whether it is `whole`, which is a whole number of the series' steps;
+#'   whether it is `known` from the calendar; and whether it follows the `local` clock.
 #' @noRd
 find_cycles <- function(model) {
-  series <- as_series(model$rows$x[, model$spec$scales$time], model_response(model))
-  series$calendar <- model$spec$scales$calendar / series$step
+  scales <- model$spec$scales
+  series <- as_series(model$rows$x[, scales$time], model_response(model))
+  series$calendar <- known_periods(scales, series)
+  if (!is.null(scales$derived$clock)) {
+    series$local <- series$t + clock_offset(series$times, scales$derived$clock$zone) / series$step
+  }
   limits <- tuning$cycles
-  cycles <- list()
-  while (length(cycles) < limits[["most"]] && length(series$y) >= limits[["fewest_times"]]) {
-    cycle <- best_cycle(series, if (length(cycles) > 0L) cycle$steps)
+  while (length(series$cycles) < limits[["most"]] && length(series$y) >= limits[["fewest_times"]]) {
+    cycle <- best_cycle(series, if (length(series$cycles) > 0L) cycle$steps)
     if (is.null(cycle)) break
     series$y <- series$y - cycle$fitted
-    cycles <- c(cycles, list(list(
-      period = cycle$steps * series$step, sd = stats::sd(cycle$fitted), whole = cycle$whole
-    )))
+    sizes <- list(period = cycle$steps * series$step, sd = stats::sd(cycle$fitted))
+    series$cycles <- c(series$cycles, list(c(sizes, cycle[c("whole", "known", "local")])))
   }
-  cycles
+  series
 }
 
-# The mean at each time, in order and in units of the usual step. The latest are enough.
+#' The mean at each time, in order. The latest are enough.
+#' @return A list of the `times`; the usual `step` between them, and whether they are `regular`; and
+#'   the means `y`, at `t` steps from the first.
+#' @noRd
 as_series <- function(time, y) {
   times <- sort(unique(time))
   place <- match(time, times)
@@ -29,9 +35,17 @@ as_series <- function(time, y) {
   times <- utils::tail(times, length(y))
   step <- stats::median(diff(times))
   counts <- round(diff(times) / step)
-  regular <- isTRUE(all(abs(diff(times) / step - counts) < 0.15))
+  regular <- isTRUE(all(counts > 0 & abs(diff(times) / step - counts) < 0.15))
   if (regular) step <- diff(range(times)) / sum(counts) # months differ in length
-  list(t = (times - times[1L]) / step, y = y, step = step, regular = regular)
+  list(times = times, t = (times - times[1L]) / step, y = y, step = step, regular = regular)
+}
+
+# The calendar's periods, in steps. The times of a `ts` count its cycles, so its period is one.
+known_periods <- function(scales, series) {
+  steps <- (scales$calendar %||% 1) / series$step
+  rounded <- series$regular & abs(steps - round(steps)) < 0.02 # as the months of a year are
+  steps[rounded] <- round(steps[rounded])
+  steps[is_dated(scales) | rounded]
 }
 
 # A peak is too blunt to tell whole numbers apart, but cycles tend to divide one another.
@@ -47,22 +61,29 @@ best_cycle <- function(series, earlier = NULL) {
   steps <- steps[steps >= 2 & steps <= span / tuning$cycle_repeats]
   whole <- series$regular & steps == round(steps)
   # The calendar's periods are known beforehand, so they need fewer repeats and are held.
-  known <- as.double(series$calendar)
-  rounded <- series$regular & abs(known - round(known)) < 0.02 # as the months of a year are
-  known[rounded] <- round(known[rounded])
+  known <- series$calendar
   known <- setdiff(known[known >= 2 & known <= span / tuning$calendar_repeats], earlier)
-  whole <- c(rep(TRUE, length(known)), whole)
-  steps <- c(known, steps)
-  fits <- lapply(steps, harmonic_fit, series)
+  # The local clock comes first, and so wins unless the rows cross a change of it and disagree.
+  by_clock <- if (!is.null(series$local)) known[known * series$step < 8 * 86400]
+  local <- seq_along(c(by_clock, known, steps)) <= length(by_clock)
+  whole <- c(rep(TRUE, length(c(by_clock, known))), whole)
+  steps <- c(by_clock, known, steps)
+  fits <- Map(function(steps, local) {
+    harmonic_fit(steps, series, if (local) series$local - series$local[[1L]] else series$t)
+  }, steps, local)
   # A period that had to be estimated costs as much as two coefficients, and so does one that is
   # out of step with the first.
   cost <- 2 * log(span)
   out_of_step <- if (!is.null(earlier)) pmax(steps, earlier) %% pmin(steps, earlier) != 0 else FALSE
   out_of_step <- out_of_step & !steps %in% known
   scores <- vapply(fits, `[[`, 0, "score") + ifelse(whole, 0, cost) + ifelse(out_of_step, cost, 0)
+  scores <- scores - ifelse(steps %in% known, cost, 0) - 2 * local
   best <- which.min(scores)
   if (isTRUE(scores[best] < harmonic_fit(NULL, series)$score - cost)) {
-    list(steps = steps[[best]], whole = whole[[best]], fitted = fits[[best]]$fitted)
+    list(
+      steps = steps[[best]], whole = whole[[best]], known = steps[[best]] %in% known,
+      local = local[[best]], fitted = fits[[best]]$fitted
+    )
   }
 }
 
@@ -85,10 +106,10 @@ peak_periods <- function(series) {
 #' cycle.
 #' @return A list: the best BIC as the `score`, and the harmonics' `fitted` values.
 #' @noRd
-harmonic_fit <- function(steps, series) {
+harmonic_fit <- function(steps, series, clock = series$t) {
   n <- length(series$y)
   count <- min(floor((steps %||% 0) / 2), tuning$harmonics, n %/% tuning$harmonics)
-  angles <- outer(series$t, 2 * pi * seq_len(count) / (steps %||% 1))
+  angles <- outer(clock, 2 * pi * seq_len(count) / (steps %||% 1))
   waves <- cbind(cos(angles), sin(angles))[, order(rep(seq_len(count), 2L)), drop = FALSE]
   waves <- waves[, colMeans(waves^2) > 0.01, drop = FALSE]
   columns <- cbind(outer(series$t / max(series$t), 0:2, `^`), waves, series$y)
@@ -109,16 +130,17 @@ harmonic_fit <- function(steps, series) {
 grow_seasons <- function(run, cycles, control, max_iter) {
   for (cycle in cycles) {
     node <- node_of(run$model)
-    grown <- restructure(run$model, list(
-      features = union(node$features, c("seasons", "rough")), cycles = c(node$cycles, list(cycle))
-    ))
+    scales <- run$model$spec$scales
+    features <- union(node$features, c("seasons", if (scales$bare[[scales$time]]) "rough"))
+    grown <- restructure(run$model, list(features = features, cycles = c(node$cycles, list(cycle))))
     trial <- unless_singular(
       race(season_starts(grown, length(node$cycles) + 1L, control), control, "seasons", max_iter)
     )
     if (is.null(trial)) next
     error <- function(model) forecast_error(model, 2 * cycle$period, control)
-    helps <- error(trial$model) < error(run$model)
-    cost <- kernel_cost(trial$model) - kernel_cost(run$model) + log(model_size(run$model))
+    helps <- cycle$known || error(trial$model) < error(run$model)
+    cost <- kernel_cost(trial$model) - kernel_cost(run$model)
+    if (!cycle$known) cost <- cost + log(model_size(run$model))
     run <- better_run(run, trial, margin = if (isTRUE(helps)) cost else Inf)
   }
   run
@@ -128,13 +150,17 @@ grow_seasons <- function(run, cycles, control, max_iter) {
 # be smooth or sharp.
 season_starts <- function(model, number, control) {
   table <- model$spec$parameters
-  joint <- table$tie %in% c("lengthscale", "signal_sd", "rough.signal_sd", "rough.stretch")
+  scales <- model$spec$scales
+  smooth <- if (!scales$bare[[scales$time]]) plain_smooth(scales$specials, scales$inputs[scales$time])
+  prefix <- if (!is.null(smooth)) paste0(smooth$label, ".")
+  ties <- paste0(prefix, c("lengthscale", "signal_sd", "rough.signal_sd", "rough.stretch"))
+  joint <- table$tie %in% ties
   afresh <- rescaled(model, factor_where(joint, table$typical / table$value))
   shape <- table$name == sprintf("season%d.lengthscale", number)
   lapply(c(1, 0.1), function(length) {
     lowest_start(Map(function(size, sharpness) {
       sizes <- replace(factor_where(joint & table$role == "signal", size), shape, sharpness)
-      rescaled(afresh, replace(sizes, table$tie == "lengthscale", length))
+      rescaled(afresh, replace(sizes, table$tie == ties[[1L]], length))
     }, c(1, 0.3, 0.1, 0.03), rep(c(1, 0.3, 0.1), each = 4L)), control)
   })
 }

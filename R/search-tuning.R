@@ -5,6 +5,7 @@ tuning <- list(
   # the inverse of its cost's, and the least size.
   sizes = list(
     pilot = c(1000, 1 / 3, 100), # rows of the pilot's sample
+    family_pilot = c(700, 1 / 3, 100), # the same under a family, if the rows are many
     exact_learning = c(2000, 1 / 3, 200), # the most rows on which the exact GP is learned
     exact = c(12000, 1 / 3, 200), # the most rows on which it is solved once
     learning = c(12000, 1 / 2, 2000), # rows of the sample on which larger data are learned
@@ -33,7 +34,7 @@ tuning <- list(
   rough_tol = 1e-3, # the tolerance of every run that only compares starts or parts
   race_steps = c(fewest = 4, most = 30, rows = 300), # steps for each start, the most up to 300 rows
   noise_grid = c(much_noise = 2.5, some_noise = 0.5, little_noise = 0.05), # its three starts' noise
-  signal_grid = c(0.3, 1, 1), # and their signal, both as multiples of the usual start
+  signal_grid = c(much_noise = 0.3, some_noise = 1, little_noise = 1), # both over the usual start
   length_ladder = 3^-(0:12), # multiples of the usual length-scale, tried down to the rows' spacing
   quick_term = c(slow = 3, length = 50, signal = 10, noise = 7), # a start with one small quick term
   little_signal = c(noise = 0.85, signal = 0.3), # shares of the response that suggest a bad optimum
@@ -41,16 +42,18 @@ tuning <- list(
 
   # Parts of the kernel.
   trial_steps = c(pilot = 20L, raced = 10L, sample = 6L), # the steps that a part gets
-  map_inputs = 2L, # the most inputs of a map, where parts take their `map_turn`
-  wide_inputs = 8L, # above this many inputs, a sample's verdict on `trusted` parts is doubted
-  trusted_cost = -4, # what such a part must then gain
   promising_share = 1 / 4, # the share of its cost at which a part is tried again on more rows
   least_gain = 0.002, # a gain for each row that would change no prediction noticeably
-  shed_gains = 5, # main effects are shed if they gain fewer of those than this
+  step_cost = 3, # what a step gains by chance on the rows that chose its threshold
   group_levels = 100, # a factor with more levels is read as groups
   group_terms = c(most = 6000, rows = 3), # effects of groups with slopes; rows for each, or a curve
   rows_per_loading = 20, # rows that each learned direction's loading needs
   most_directions = 16L, # inputs among which directions are learned
+
+  # A series: its fewest times; each part's sd over that of a random walk with the same changes; the
+  # drift's length-scale over the span, and the walk's over that; how much better a plain curve must
+  # fit evenly spaced numbers; and the share of the rows whose errors set the intervals.
+  series = c(fewest = 8, share = 0.4, length = 0.5, stretch = 2, margin = 3, latest = 1 / 4),
 
   # Cycles.
   cycles = c(most = 2L, fewest_times = 16L, most_times = 30000L), # and the series that is searched
@@ -78,6 +81,7 @@ tuning <- list(
 
   # Allowing for what was learned.
   kurtosis_rows = 3000, # the most rows on which heavy tails widen intervals
+  wide_noise = 0.6, # with more inputs than rows, the noise's least share of a left-out row's variance
   most_chance = 5 # the most by which they multiply the count of parameters
 )
 

@@ -8,7 +8,7 @@ describe_structure <- function(fit, digits = 3L) {
   labels <- vapply(scales$specials, `[[`, "", "label")
   joint <- if (any(scales$bare) || lacks_kernel(scales)) format(source)
   name <- paste(c(joint, labels), collapse = " + ")
-  node <- if (any(scales$bare)) auto_node(source)
+  node <- auto_node(source)
   ranges <- "Ranges of %s and %s, the longer at %s degrees."
   ellipse <- signif(kernel_anisotropy(model$spec$kernel) %||% numeric(), digits)
   c(
