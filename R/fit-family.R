@@ -17,7 +17,15 @@ find_family <- function(request, frame) {
       "The family is ", candidates[[1L]]$label, ", the only one that suits the response."
     )))
   }
-  scores <- race_families(candidates, trial_request(request, frame), frame)
+  trial <- trial_request(request, frame)
+  searched <- is.null(request$kernel) || has_auto(request$kernel)
+  scores <- if (searched && holds_series(frame)) {
+    latest <- utils::tail(order(frame$x[, 1L]), trial_rows)
+    trial$kernel <- kernel_auto()
+    trial_scores(candidates, trial, trial_frame(frame, rows = sort(latest)), new.env())
+  } else {
+    race_families(candidates, trial, frame)
+  }
   if (is.null(scores)) {
     return(list(why = "The family is normal, because there are too few rows to compare others."))
   }
@@ -51,6 +59,10 @@ family_candidates <- function(frame) {
     return(list(binomial_family("logit")))
   }
   counts <- if (is_whole(y)) list(poisson_family(), family_negbin())
+  # On most series a square root forecasts best, so it counts as the simplest.
+  if (holds_series(frame) && all(y > 0) && (is.null(counts) || stats::median(y) > 20)) {
+    return(c(list(family_boxcox(1 / 2)), normal, list(family_lognormal())))
+  }
   amounts <- list(family_lognormal(), gamma_family())
   zeros <- if (any(y == 0)) {
     # Whole numbers that are mostly large may be rounded amounts.
@@ -63,6 +75,8 @@ family_candidates <- function(frame) {
   others <- list(family_beta(), family_student(), family_boxcox())
   c(counts[1L], normal, amounts, counts[2L], others, zeros)
 }
+
+holds_series <- function(frame) ncol(frame$x) > 0L && is_series(frame_columns(frame$blueprint), frame$x)
 
 can_fit <- function(family, request, frame) {
   tryCatch(leangp_error = function(error) FALSE, {
@@ -95,6 +109,17 @@ race_families <- function(candidates, request, frame) {
 
 screened_rows <- 300L
 
+#' Whether a series' trial under a log link has a season, and forecasts that can be relied on
+#'
+#' A forecast's variance grows with its horizon, and under a log link the mean grows with that.
+#' @noRd
+suits_logs <- function(fit) {
+  x <- training_data(fit)$x
+  ahead <- derive_inputs(fit$blueprint$derived, matrix(max(x[, 1L]) + diff(range(x[, 1L])) / 5))
+  rows <- list(x = ahead, h = training_data(fit)$h[nrow(x), , drop = FALSE])
+  has_feature(fit$model, "seasons") && predict_encoded(fit, rows, "variance")$variance < 0.3^2
+}
+
 #' A matrix of each row's leave-one-out log density, with a column for each family that could be
 #' fitted
 #' @param starts Environment: the values that trials have reached, by family and by link.
@@ -106,7 +131,8 @@ trial_scores <- function(candidates, request, frame, starts) {
     asked <- revise(request, family = family, start = start)
     if (!is.null(start)) asked$control$max_iter <- 8L
     fit <- tryCatch(quietly(fit_request(asked, frame)), leangp_error = function(error) NULL)
-    if (!is.null(fit)) {
+    logged <- inherits(family, "family_lognormal") && has_auto(request$kernel)
+    if (!is.null(fit) && (!logged || suits_logs(fit))) {
       starts[[family$label]] <- as_start(fit)
       # A Poisson's kernel may have taken in the extra spread, and would trap the others.
       if (!has_fixed_spread(likelihood_of(fit))) starts[[family$link]] <- as_start(fit)

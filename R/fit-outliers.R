@@ -3,8 +3,9 @@
 
 #' @export
 fit_likelihood.likelihood_normal <- function(likelihood, request, frame) {
-  given <- c(request[c("kernel", "noise_sd", "learn", "start", "objective")], request$source$pool)
-  if (inherits(request$approx, "approx_auto") && all(vapply(given, is.null, NA))) {
+  given <- c(request[c("noise_sd", "learn", "start", "objective")], request$source$pool)
+  automatic <- is.null(request$kernel) || identical(request$kernel, kernel_auto())
+  if (inherits(request$approx, "approx_auto") && automatic && all(vapply(given, is.null, NA))) {
     resist_outliers(frame, function(frame, ...) fit_frame(likelihood, revise(request, ...), frame))
   } else {
     NextMethod()

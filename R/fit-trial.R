@@ -4,11 +4,11 @@ trial_rows <- 1000L
 
 #' The rows of a trial. With no kernel, all rows are cheap enough.
 #' @noRd
-trial_frame <- function(frame, most = trial_rows) {
+trial_frame <- function(frame, most = trial_rows, rows = spaced_rows(nrow(frame$x), most)) {
   if (ncol(frame$x) == 0L || nrow(frame$x) <= most) {
     return(frame)
   }
-  frame <- frame_rows(frame, spaced_rows(nrow(frame$x), most))
+  frame <- frame_rows(frame, rows)
   decomposed <- qr(frame$h) # a rare level may be absent
   kept <- sort(decomposed$pivot[seq_len(decomposed$rank)])
   frame[c("idle", "labels", "na_action")] <- list(NULL)

@@ -32,6 +32,30 @@ calendar_periods <- function(blueprint) {
 
 is_dated <- function(scales) !is.null(scales$calendar)
 
+#' The usual `step` between some sorted, distinct times, and whether they are `regular` multiples of
+#' it
+#' @noRd
+time_spacing <- function(times) {
+  step <- stats::median(diff(times))
+  counts <- round(diff(times) / step)
+  regular <- isTRUE(all(counts > 0 & abs(diff(times) / step - counts) < 0.15))
+  if (regular) step <- diff(range(times)) / sum(counts) # months differ in length
+  list(step = step, regular = regular)
+}
+
+#' Whether the only input is evenly spaced time. Plain numbers that repeat are an experiment's
+#' settings instead.
+#' @param columns List from `frame_columns()`.
+#' @param count Number: how many rows `x` stands for.
+#' @noRd
+is_series <- function(columns, x, count = nrow(x)) {
+  if (!identical(which(columns$bare), columns$time) || length(columns$specials) > 0L) {
+    return(FALSE)
+  }
+  times <- sort(unique(x[, columns$time]))
+  length(times) >= 8L && (is_dated(columns) || length(times) == count) && time_spacing(times)$regular
+}
+
 #' The time input's `column` and `zone`, if that zone's clocks change within a year of its values
 #' @noRd
 plan_clock <- function(blueprint, x) {

@@ -46,7 +46,7 @@ steps_part <- function() {
 describe_steps <- function(node, fit) {
   scales <- fit$scales
   types <- input_types(fit$blueprint)
-  matter <- (kernel_metric(fit$model$spec)$scale)[scales$kind == "step"]
+  matter <- kernel_metric(spec_of(fit))$scale[scales$kind == "step"]
   said <- vapply(scales$derived$steps[order(-matter)], function(step) {
     type <- types[[step$column]]
     cut <- decode_column(if (type$kind == "ordered") floor(step$cut) else step$cut, type)

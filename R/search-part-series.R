@@ -40,12 +40,7 @@ line_term <- function(node, scales) {
 #' @noRd
 series_summary <- function(model, series) {
   scales <- model$spec$scales
-  alone <- identical(which(scales$bare), scales$time) && length(scales$specials) == 0L
-  if (!alone || !series$regular || length(series$y) < tuning$series[["fewest"]]) {
-    return(NULL)
-  }
-  # Plain numbers that repeat are an experiment's settings.
-  if (!is_dated(scales) && observed_count(model) > length(series$y)) {
+  if (!series$alone) {
     return(NULL)
   }
   change <- stats::sd(diff(series$y) / sqrt(diff(series$t)))

@@ -57,15 +57,23 @@ explore_model <- function(model, control, series, sampled) {
     run <- race(c(starts, term_starts(model)), control, "pilot", max_iter)
     insist_on_signal(run, starts$some_noise, control, max_iter)
   }
+  steps <- min(max_iter, tuning$trial_steps[["pilot"]])
+  grow <- function(run) grow_kernel(run, control, first_parts(), steps, races = TRUE)
   summary <- if (!is.null(series) && !sampled) series_summary(model, series)
-  run <- if (is.null(summary)) plain() else learn_series(model, summary, control, max_iter)
-  run <- grow_seasons(run, series$cycles, control, max_iter)
-  # Evenly spaced numbers may only be a grid on which a curve was measured.
-  if (!is.null(summary) && !has_feature(run$model, "seasons") && !is_dated(model$spec$scales)) {
+  first <- if (is.null(summary)) plain() else learn_series(model, summary, control, max_iter)
+  run <- grow_seasons(first, series$cycles, control, max_iter)
+  seasonal <- !is.null(series) && has_feature(run$model, "seasons")
+  if (!seasonal && !is.null(summary) && !is_dated(model$spec$scales)) {
+    # Evenly spaced numbers may only be a grid on which a curve was measured.
     run <- better_run(run, plain(), tuning$series[["margin"]])
   }
-  steps <- min(max_iter, tuning$trial_steps[["pilot"]])
-  grow_kernel(run, control, first_parts(), steps, races = TRUE)
+  run <- grow(run)
+  if (!seasonal || series$alone) {
+    return(run)
+  }
+  # Beside other inputs, a cycle may be standing in for whatever the rows share at each time.
+  rival <- grow(first)
+  better_run(rival, run, season_cost(rival, run))
 }
 
 #' The better of a run that found little signal, and one that must first look for some

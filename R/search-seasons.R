@@ -2,13 +2,14 @@
 # their multiples, and the GP's own forecasts have the last word.
 
 #' Up to two cycles in a model's rows
-#' @return A list as from `as_series()`, whose `y` has lost its `cycles`. Each of those has its
-#'   `period`; its `sd`; whether it is `whole`, which is a whole number of the series' steps;
-#'   whether it is `known` from the calendar; and whether it follows the `local` clock.
+#' @return A list as from `as_series()`, whose `y` has lost its `cycles`, and which says whether
+#'   time is the input `alone`, as `is_series()` means that. Each cycle has its `period`; its `sd`; whether it is `whole`, which is a whole number of the series' steps;
+#'   whether it is `expected` from the calendar; and whether it follows the `local` clock.
 #' @noRd
 find_cycles <- function(model) {
   scales <- model$spec$scales
   series <- as_series(model$rows$x[, scales$time], model_response(model))
+  series$alone <- is_series(scales, model$rows$x, observed_count(model))
   series$calendar <- known_periods(scales, series)
   if (!is.null(scales$derived$clock)) {
     series$local <- series$t + clock_offset(series$times, scales$derived$clock$zone) / series$step
@@ -19,7 +20,7 @@ find_cycles <- function(model) {
     if (is.null(cycle)) break
     series$y <- series$y - cycle$fitted
     sizes <- list(period = cycle$steps * series$step, sd = stats::sd(cycle$fitted))
-    series$cycles <- c(series$cycles, list(c(sizes, cycle[c("whole", "known", "local")])))
+    series$cycles <- c(series$cycles, list(c(sizes, cycle[c("whole", "expected", "local")])))
   }
   series
 }
@@ -33,11 +34,8 @@ as_series <- function(time, y) {
   place <- match(time, times)
   y <- utils::tail(as.vector(rowsum(y, place)) / tabulate(place), tuning$cycles[["most_times"]])
   times <- utils::tail(times, length(y))
-  step <- stats::median(diff(times))
-  counts <- round(diff(times) / step)
-  regular <- isTRUE(all(counts > 0 & abs(diff(times) / step - counts) < 0.15))
-  if (regular) step <- diff(range(times)) / sum(counts) # months differ in length
-  list(times = times, t = (times - times[1L]) / step, y = y, step = step, regular = regular)
+  spacing <- time_spacing(times)
+  c(spacing, list(times = times, t = (times - times[1L]) / spacing$step, y = y))
 }
 
 # The calendar's periods, in steps. The times of a `ts` count its cycles, so its period is one.
@@ -77,11 +75,13 @@ best_cycle <- function(series, earlier = NULL) {
   out_of_step <- if (!is.null(earlier)) pmax(steps, earlier) %% pmin(steps, earlier) != 0 else FALSE
   out_of_step <- out_of_step & !steps %in% known
   scores <- vapply(fits, `[[`, 0, "score") + ifelse(whole, 0, cost) + ifelse(out_of_step, cost, 0)
-  scores <- scores - ifelse(steps %in% known, cost, 0) - 2 * local
+  # A series is expected to follow its calendar, so there the GP alone decides.
+  expected <- series$alone & steps %in% known
+  scores <- scores - 2 * cost * expected - 2 * local
   best <- which.min(scores)
   if (isTRUE(scores[best] < harmonic_fit(NULL, series)$score - cost)) {
     list(
-      steps = steps[[best]], whole = whole[[best]], known = steps[[best]] %in% known,
+      steps = steps[[best]], whole = whole[[best]], expected = expected[[best]],
       local = local[[best]], fitted = fits[[best]]$fitted
     )
   }
@@ -138,12 +138,16 @@ grow_seasons <- function(run, cycles, control, max_iter) {
     )
     if (is.null(trial)) next
     error <- function(model) forecast_error(model, 2 * cycle$period, control)
-    helps <- cycle$known || error(trial$model) < error(run$model)
-    cost <- kernel_cost(trial$model) - kernel_cost(run$model)
-    if (!cycle$known) cost <- cost + log(model_size(run$model))
+    helps <- cycle$expected || error(trial$model) < error(run$model)
+    cost <- season_cost(run, trial, cycle$expected)
     run <- better_run(run, trial, margin = if (isTRUE(helps)) cost else Inf)
   }
   run
+}
+
+# A period that was not expected has been picked from many.
+season_cost <- function(run, trial, expected = FALSE) {
+  kernel_cost(trial$model) - kernel_cost(run$model) + if (expected) 0 else log(model_size(run$model))
 }
 
 # The joint term may have been following the cycle, so it starts afresh. The new cycle's shape may

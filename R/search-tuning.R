@@ -50,10 +50,10 @@ tuning <- list(
   rows_per_loading = 20, # rows that each learned direction's loading needs
   most_directions = 16L, # inputs among which directions are learned
 
-  # A series: its fewest times; each part's sd over that of a random walk with the same changes; the
+  # A series: each part's sd over that of a random walk with the same changes; the
   # drift's length-scale over the span, and the walk's over that; how much better a plain curve must
   # fit evenly spaced numbers; and the share of the rows whose errors set the intervals.
-  series = c(fewest = 8, share = 0.4, length = 0.5, stretch = 2, margin = 3, latest = 1 / 4),
+  series = c(share = 0.4, length = 0.5, stretch = 2, margin = 3, latest = 1 / 4),
 
   # Cycles.
   cycles = c(most = 2L, fewest_times = 16L, most_times = 30000L), # and the series that is searched

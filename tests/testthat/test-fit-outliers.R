@@ -8,3 +8,9 @@ test_that("one wild response leaves the curve alone, and is named", {
   grid <- 0:200 / 200
   expect_lt(rmse(predict(fit, grid), sin(10 * grid)), 0.2)
 })
+
+test_that("naming the automatic kernel keeps the guard", {
+  data <- replace(cars, "dist", list(replace(cars$dist, 20, 2000)))
+  named <- quietly(sparse_gp(dist ~ speed, data, kernel = kernel_auto()))
+  expect_equal(hyperparameters(named), hyperparameters(quietly(sparse_gp(dist ~ speed, data))))
+})

@@ -20,7 +20,7 @@ test_that("parameters count for more by the kurtosis of the leave-one-out errors
   errors <- drop(precision %*% data$y) / sqrt(diag(precision))
   expected <- (mean(errors^4) / mean(errors^2)^2 - 1) / 2
   expect_gt(expected, 3)
-  expect_equal(chance_factor(training_model(fit), at_work(gp_control())), min(expected, 5))
+  expect_equal(chance_factor(exact_errors(training_model(fit), at_work(gp_control()))), min(expected, 5))
 })
 
 test_that("intervals are wider where a searched kernel meets heavy tails", {
@@ -32,4 +32,13 @@ test_that("intervals are wider where a searched kernel meets heavy tails", {
     interval_df(quietly(sparse_gp(y ~ ., data)))
   }
   expect_lt(df(ifelse(runif(200) < 0.2, 0.3, 0.03)), df(0.14) - 20)
+})
+
+test_that("noise is not mistaken for signal among more inputs than rows", {
+  sds <- vapply(2:7, function(seed) {
+    withr::local_seed(seed)
+    sigma(quietly(sparse_gp(matrix(rnorm(35 * 80), 35), rnorm(35))))
+  }, 0)
+  expect_gt(stats::median(sds), 0.7)
+  expect_lt(max(sds), 1.5)
 })
