@@ -6,12 +6,13 @@
 draw_figure <- function(figure, ...) {
   given <- list(...)
   styled <- (names(given) %||% character(length(given))) %in% style_names
-  figure <- do.call(restyle, c(list(figure), given[styled]))
   title <- overall_title(figure, given[["main"]])
+  figure <- do.call(restyle, c(list(figure), given[styled]))
   if (length(figure) > 1L) {
+    top <- 2 + any(grepl("\n", unlist(lapply(figure, `[[`, "title")), fixed = TRUE))
     before <- graphics::par(
       mfrow = rev(grDevices::n2mfrow(length(figure))), oma = c(0, 0, 2 * length(title), 0),
-      mar = c(4, 4, 2, if (is_map(figure[[1L]])) 4.5 else 1)
+      mar = c(4, 4, top, if (is_map(figure[[1L]])) 4.5 else 1)
     )
     on.exit(graphics::par(before))
   }
@@ -20,7 +21,12 @@ draw_figure <- function(figure, ...) {
   if (length(below) > 0L) {
     width <- graphics::par(if (length(figure) > 1L) "din" else "fin")[[1L]]
     columns <- clamp(width %/% legend_width(below), 1L, length(below))
-    margins <- graphics::par(mar = c(5 + 0.8 * ceiling(length(below) / columns), 4, 2, 1))
+    lines <- 0.8 * ceiling(length(below) / columns)
+    margins <- if (length(figure) > 1L) {
+      graphics::par(oma = graphics::par("oma") + c(lines + 0.8, 0, 0, 0))
+    } else {
+      graphics::par(mar = c(5 + lines, 4, 2, 1))
+    }
     on.exit(graphics::par(margins), add = TRUE, after = FALSE)
   }
   for (panel in figure) {
@@ -44,30 +50,49 @@ draw_panel <- function(panel, keys, given) {
     on.exit(options(before))
   }
   x <- bind_rows(Filter(Negate(is.null), lapply(panel$layers, function(layer) layer$data$x))) %||% 1
-  y <- range(unlist(lapply(panel$layers, function(layer) {
-    c(layer$data$y, if (layer$type != "raster") layer$data$z)
-  })), finite = TRUE)
+  y <- y_extent(panel)
   filled <- is_map(panel)
   if (!filled) { # room for the legend
     y[[2L]] <- y[[2L]] + diff(y) * 0.13 * ceiling(length(keys) / legend_columns(keys))
   }
   if (!is.null(panel$ticks)) x <- c(0.5, length(panel$ticks) + 0.5)
+  turned <- turned_lines(panel$ticks)
+  if (turned > 0) {
+    margins <- graphics::par(mar = pmax(graphics::par("mar"), c(turned + 2.5, 0, 0, 0)))
+    on.exit(graphics::par(margins), add = TRUE)
+  }
   settings <- list(
     x = range(x), y = y, ylim = panel[["ylim"]], type = "n",
-    xlab = panel$xlab, ylab = panel$ylab, main = panel$title,
+    xlab = if (turned > 0) "" else panel$xlab, ylab = panel$ylab, main = panel$title,
     log = paste0(if (panel$log_x) "x", if (isTRUE(panel$log_y)) "y", ""),
     xaxt = if (!is.null(panel$ticks)) "n", font.main = 1L,
     cex.main = 1, xaxs = if (filled) "i" else "r", yaxs = if (filled) "i" else "r",
-    asp = panel[["aspect"]]
+    asp = panel[["aspect"]], cex.lab = fitting_size(panel$ylab)
   )
   do.call(graphics::plot, utils::modifyList(settings, given), quote = TRUE)
   if (!is.null(panel$ticks)) {
-    crowded <- is_crowded(panel$ticks)
-    style <- if (crowded) list(las = 2L, cex.axis = 0.7) else list(las = 1L, cex.axis = 1)
+    style <- if (turned > 0) list(las = 2L, cex.axis = 0.7) else list(las = 1L, cex.axis = 1)
     do.call(graphics::axis, c(list(1L, seq_along(panel$ticks), panel$ticks), style))
+    if (turned > 0) graphics::title(xlab = panel$xlab, line = turned + 1.3)
   }
   lapply(panel$layers, draw_layer)
   if (length(keys) > 0L) draw_legend(keys, filled, "top")
+}
+
+# A label is centred on its axis, and must not pass the top of its panel.
+fitting_size <- function(label) {
+  room <- graphics::par("pin")[[2L]] + 2 * graphics::par("mai")[[3L]]
+  clamp(room / max(graphics::strwidth(label, "inches"), 0.1), 0.6, 1)
+}
+
+# The lines of margin that an axis's names need if they must be turned, and otherwise zero.
+turned_lines <- function(ticks) {
+  widest <- max(graphics::strwidth(paste0(ticks, "m"), "inches"))
+  if (length(ticks) * widest <= graphics::par("pin")[[1L]]) {
+    return(0)
+  }
+  line <- graphics::par("csi") * graphics::par("mex")
+  min(0.7 * widest, graphics::par("fin")[[2L]] / 2.5) / line
 }
 
 draw_layer <- function(layer) {
@@ -77,6 +102,10 @@ draw_layer <- function(layer) {
     line = ,
     stairs = graphics::lines(data$x, data$y, col = colour, lwd = line_widths[[layer$type]]),
     errors = graphics::segments(data$x, data$y, data$x, data$z, col = colour),
+    spans = graphics::segments(
+      data$x, data$y, data$x, data$z,
+      col = colour, lwd = line_widths[["spans"]], lend = 1L
+    ),
     band = graphics::polygon(
       c(data$x, rev(data$x)), c(data$y, rev(data$z)),
       col = colour, border = NA

@@ -3,11 +3,12 @@
 #' Panels become facets. An axis label that they do not share moves into the facets' strips.
 #' @noRd
 ggplot_figure <- function(figure, ..., main = NULL, xlab = NULL, ylab = NULL, col = NULL,
-                          asp = NULL) {
+                          asp = NULL, ylim = NULL) {
   check_dots_empty(...)
-  figure <- restyle(figure, main, xlab, ylab, col, asp)
+  title <- overall_title(figure, main)
+  figure <- restyle(figure, main, xlab, ylab, col, asp, ylim)
   if (is_map(figure[[1L]])) {
-    return(ggplot_maps(figure, overall_title(figure, main)))
+    return(ggplot_maps(figure, title))
   }
   shared <- function(field) {
     values <- unique(lapply(figure, `[[`, field))
@@ -19,9 +20,8 @@ ggplot_figure <- function(figure, ..., main = NULL, xlab = NULL, ylab = NULL, co
     paste(c(if (length(axes) > 0L) paste(axes, collapse = " against "), title), collapse = ": ")
   }, "")
   strips <- make.unique(strips, " ")
-  geoms <- Map(
-    panel_geoms, figure, split(factor(strips, strips), seq_along(strips)), length(figure) > 1L
-  )
+  axes <- if (length(figure) > 1L) Map(facet_axis, figure, seq_along(figure)) else list(NULL)
+  geoms <- Map(panel_geoms, figure, split(factor(strips, strips), seq_along(strips)), axes)
   keys <- legend_layers(figure)
   colours <- stats::setNames(vapply(keys, `[[`, "", "colour"), vapply(keys, `[[`, "", "label"))
   types <- vapply(keys, `[[`, "", "type")
@@ -32,13 +32,13 @@ ggplot_figure <- function(figure, ..., main = NULL, xlab = NULL, ylab = NULL, co
       replace(line_types[types[!filled]], types[!filled] %in% names(point_shapes), 0L)
     )
   )
-  ticks <- shared("ticks")
+  same_y <- length(c(shared("y_range"), shared("ylim"))) > 0L
   ggplot2::ggplot() +
     unlist(geoms, recursive = FALSE) +
     list(
       ggplot2::labs(
         x = shared("xlab"), y = shared("ylab"),
-        title = overall_title(figure, main) %||% shared("title")
+        title = title %||% shared("title")
       ),
       if (any(!filled)) {
         ggplot2::scale_colour_manual(
@@ -53,28 +53,66 @@ ggplot_figure <- function(figure, ..., main = NULL, xlab = NULL, ylab = NULL, co
       if (isTRUE(shared("log_x"))) ggplot2::scale_x_log10(),
       if (isTRUE(shared("log_y"))) ggplot2::scale_y_log10(),
       if (!is.null(shared("ylim"))) ggplot2::coord_cartesian(ylim = shared("ylim")),
-      if (!is.null(ticks)) {
-        guide <- ggplot2::guide_axis(angle = if (is_crowded(ticks)) 90 else 0)
-        ggplot2::scale_x_continuous(breaks = seq_along(ticks), labels = ticks, guide = guide)
-      },
-      if (length(figure) > 1L) ggplot2::facet_wrap("panel", scales = "free")
+      named_x_scale(figure, axes),
+      if (length(figure) > 1L) {
+        wrapped <- ggplot2::label_wrap_gen(if (length(figure) %in% c(2L, 4L)) 36L else 22L)
+        ggplot2::facet_wrap("panel", scales = if (same_y) "free_x" else "free", labeller = wrapped)
+      }
     )
 }
 
-# Facets share one kind of x scale, so among several, dates become numbers and levels are written
-# in.
-panel_geoms <- function(panel, strip, among_several) {
-  geoms <- lapply(panel$layers, function(layer) {
-    if (among_several && !is.null(layer$data$x)) layer$data$x <- as.double(layer$data$x)
-    layer_geom(layer, data.frame(layer$data, panel = strip))
-  })
-  if (among_several && !is.null(panel$ticks)) {
-    shown <- spaced_rows(length(panel$ticks), if (is_crowded(panel$ticks)) 8L else Inf)
-    names <- data.frame(x = shown, y = -Inf, z = panel$ticks[shown], panel = strip)
-    mapping <- aesthetics(x = "x", y = "y", label = "z")
-    geoms <- c(geoms, ggplot2::geom_text(mapping, names, vjust = -0.4, size = 3))
+#' Where a facet puts its levels or dates
+#'
+#' Facets share one kind of x scale. So each such axis moves to a stretch of numbers of its own, far
+#' from any data, by which the scale then knows it.
+#' @return A list of the function `place`, and the `breaks` with their `labels`. `NULL` for numbers.
+#' @noRd
+facet_axis <- function(panel, number) {
+  x <- bind_rows(Filter(Negate(is.null), lapply(panel$layers, function(layer) layer$data$x)))
+  dated <- inherits(x, c("Date", "POSIXct"))
+  if (!dated && is.null(panel$ticks)) {
+    return(NULL)
   }
-  geoms
+  ends <- if (dated) range(as.double(x)) else c(0, 100)
+  place <- function(x) -7e10 - 1e4 * number + 100 * (as.double(x) - ends[[1L]]) / diff(ends)
+  marks <- if (dated) pretty(range(x), 4L) else seq_along(panel$ticks)
+  list(place = place, breaks = place(marks), labels = panel$ticks %||% attr(marks, "labels"))
+}
+
+named_x_scale <- function(figure, axes) {
+  ticks <- lapply(figure, `[[`, "ticks")
+  across <- ceiling(sqrt(length(figure)))
+  guide <- ggplot2::guide_axis(angle = if (any(vapply(ticks, is_crowded, NA, across))) 90)
+  if (length(figure) == 1L && !is.null(ticks[[1L]])) {
+    return(ggplot2::scale_x_continuous(breaks = seq_along(ticks[[1L]]), labels = ticks[[1L]], guide = guide))
+  }
+  breaks <- join_field(axes, "breaks")
+  labels <- join_field(axes, "labels")
+  if (length(breaks) > 0L) {
+    ggplot2::scale_x_continuous(
+      breaks = function(limits) {
+        own <- breaks[breaks >= limits[[1L]] & breaks <= limits[[2L]]]
+        if (length(own) > 0L && diff(limits) < 1e3) own else pretty(limits, 4L)
+      },
+      labels = function(at) ifelse(at %in% breaks, labels[match(at, breaks)], format(at, trim = TRUE)),
+      guide = guide, minor_breaks = NULL
+    )
+  }
+}
+
+panel_geoms <- function(panel, strip, axis) {
+  placed <- function(data) {
+    if (!is.null(axis) && !is.null(data$x)) data$x <- axis$place(data$x)
+    data.frame(data, panel = strip)
+  }
+  geoms <- lapply(panel$layers, function(layer) layer_geom(layer, placed(layer$data)))
+  cover <- function(name, values) {
+    data <- stats::setNames(list(values), name)
+    mapping <- do.call(aesthetics, stats::setNames(list(name), name))
+    if (!is.null(values)) ggplot2::geom_blank(mapping, placed(data))
+  }
+  margins <- if (!is.null(panel$ticks)) c(0.6, length(panel$ticks) + 0.4)
+  c(geoms, cover("y", panel$y_range), cover("x", margins))
 }
 
 layer_geom <- function(layer, data) {
@@ -83,6 +121,7 @@ layer_geom <- function(layer, data) {
     line = list(ggplot2::geom_path, c(x = "x", y = "y")),
     stairs = list(ggplot2::geom_path, c(x = "x", y = "y"), lwd = 1.6, show.legend = FALSE),
     errors = list(ggplot2::geom_linerange, c(x = "x", ymin = "y", ymax = "z")),
+    spans = list(ggplot2::geom_linerange, c(x = "x", ymin = "y", ymax = "z"), lwd = 2.5),
     band = list(ggplot2::geom_ribbon, c(x = "x", ymin = "y", ymax = "z")),
     bars = list(ggplot2::geom_rect, c(xmin = "left", xmax = "right", ymin = "y", ymax = "z")),
     rug = list(ggplot2::geom_rug, c(x = "x")),
@@ -138,10 +177,14 @@ ggplot_maps <- function(figure, title) {
     list(
       ggplot2::labs(x = first$xlab, y = first$ylab, title = title), ggplot2::facet_wrap("panel"),
       ggplot2::scale_fill_gradientn(
-        if (many) "Share of range" else strips[[1L]], colours = shades, guide = key(1L)
+        if (many) "Share of range" else sub("\n.*", "", strips[[1L]]), colours = shades, guide = key(1L)
       ),
       ggplot2::scale_colour_gradientn(strips[2L], colours = shades, guide = key(2L)),
-      if (!is.na(first$aspect)) ggplot2::coord_fixed(first$aspect)
+      if (is.na(first$aspect)) {
+        ggplot2::coord_cartesian(ylim = first[["ylim"]])
+      } else {
+        ggplot2::coord_fixed(first$aspect, ylim = first[["ylim"]])
+      }
     )
 }
 

@@ -1,18 +1,21 @@
 # A figure is a list of panels, described once and drawn by base graphics or by ggplot2.
 
-#' A panel may also be given a `ylim`, `log_y`, an `aspect` ratio, and a `legend_below` the figure.
+#' A panel may also be given a `ylim` that clips it, a `y_range` that it must cover, `log_y`, an
+#' `aspect` ratio, and a `legend_below` the figure.
 #' @param xlab,ylab,title Strings.
 #' @param layers List of `new_layer()` values, from back to front. `NULL`s are dropped.
 #' @param ticks Character or `NULL`: names for the positions 1, 2, ... along x.
 #' @noRd
 new_panel <- function(xlab, ylab, layers, title = NULL, ticks = NULL, log_x = FALSE) {
   layers <- Filter(Negate(is.null), layers)
+  long <- nchar(ticks) > 24L
+  if (any(long)) ticks[long] <- paste0(substr(ticks[long], 1L, 22L), "...")
   list(xlab = xlab, ylab = ylab, layers = layers, title = title, ticks = ticks, log_x = log_x)
 }
 
 #' @param type String: "line", "stairs" (a broad line), "points" (many), "dots" (few), "crosses",
-#'   "rings"; a "band", "bars" or "errors" from `y` to `z`; a "raster" of `z` on a grid; a "level"
-#'   at `y`; or "edges" or a "rug" at `x`.
+#'   "rings"; a "band", "bars", "errors" or "spans" (broad errors) from `y` to `z`; a "raster" of
+#'   `z` on a grid; a "level" at `y`; or "edges" or a "rug" at `x`.
 #' @param label String or `NULL`: the entry in the legend.
 #' @param shape Integer: the symbol of its points, and of its entry in the legend.
 #' @noRd
@@ -31,27 +34,55 @@ series_colours <- function(count) {
 
 point_shapes <- c(points = 16L, dots = 16L, crosses = 3L, rings = 1L, band = 15L, bars = 15L)
 
-line_types <- c(line = 1L, stairs = 1L, level = 2L, edges = 2L)
+line_types <- c(line = 1L, stairs = 1L, level = 2L, edges = 2L, errors = 1L, spans = 1L)
 
 point_sizes <- c(points = 0.5, dots = 1, crosses = 1, rings = 2.2)
 
-line_widths <- c(line = 2, stairs = 5, level = 1, edges = 1)
+line_widths <- c(line = 2, stairs = 5, level = 1, edges = 1, spans = 7)
 
-is_crowded <- function(ticks) length(ticks) * max(nchar(ticks) + 1L) > 55L
+#' Whether the names along an axis must be turned
+#' @param across Integer: how many panels stand side by side.
+#' @noRd
+is_crowded <- function(ticks, across = 1L) {
+  length(ticks) * max(nchar(ticks) + 1L, 0L) * across > 55L
+}
+
+y_extent <- function(panel) {
+  values <- lapply(panel$layers, function(layer) {
+    c(layer$data$y, if (layer$type != "raster") layer$data$z)
+  })
+  range(unlist(values), panel$y_range, finite = TRUE)
+}
+
+#' Give the panels that show the same quantity the same y axis
+#' @noRd
+share_y <- function(figure) {
+  labels <- vapply(figure, `[[`, "", "ylab")
+  lapply(figure, function(panel) {
+    panel$y_range <- range(lapply(figure[labels == panel$ylab], y_extent))
+    replace(panel, "legend_below", length(figure) > 1L) # inside, it would stretch one panel's axis
+  })
+}
 
 is_map <- function(panel) identical(panel$layers[[1L]]$type, "raster")
 
 #' Apply the user's labels, aspect ratio and colours
 #' @param col A map's palette, or the colours of the lines and dots.
 #' @noRd
-restyle <- function(figure, main = NULL, xlab = NULL, ylab = NULL, col = NULL, asp = NULL) {
+restyle <- function(figure, main = NULL, xlab = NULL, ylab = NULL, col = NULL, asp = NULL,
+                    ylim = NULL) {
   check_colours(col)
+  if (!is.null(ylim) && (length(ylim) != 2L || !all(is.finite(ylim)))) {
+    reject("ylim", "two numbers", ylim)
+  }
+  if (!is.null(overall_title(figure, NULL))) figure <- lapply(figure, replace, "title", list(NULL))
   lapply(seq_along(figure), function(number) {
     panel <- figure[[number]]
     own <- function(values) values[[(number - 1L) %% length(values) + 1L]]
     given <- Filter(length, list(xlab = xlab, ylab = ylab, aspect = asp))
     if (length(main) == length(figure)) given$title <- main
     panel[names(given)] <- lapply(given, own)
+    if (!is.null(ylim)) panel$ylim <- ylim
     if (is_map(panel)) {
       shades <- if (length(col) == 1L) c("white", col) else col %||% grDevices::hcl.colors(64L)
       panel$layers[[1L]]$colour <- grDevices::colorRampPalette(shades)(64L)
@@ -72,10 +103,14 @@ check_colours <- function(col) {
   col
 }
 
-style_names <- c("main", "xlab", "ylab", "col", "asp")
+style_names <- c("main", "xlab", "ylab", "col", "asp", "ylim")
 
 # One title for several panels goes above them all.
-overall_title <- function(figure, main) if (length(main) != length(figure)) main[1L]
+overall_title <- function(figure, main) {
+  titles <- unique(lapply(figure, `[[`, "title"))
+  common <- if (length(figure) > 1L && length(titles) == 1L) titles[[1L]]
+  if (length(main) != length(figure)) main[1L] %||% common
+}
 
 # The first layer with each label, and those that only annotate last.
 legend_layers <- function(figure) {

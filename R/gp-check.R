@@ -1,7 +1,8 @@
 #' Check a fit
 #'
 #' Asks whether the model suits the data, and says what to type where it does not.
-#' [summary()][summary.sparse_gp] prints the same advice.
+#' [summary()][summary.sparse_gp] prints the same advice, and `plot()` of the result draws the
+#' leave-one-out errors on one page.
 #'
 #' Checks that do not apply to a fit are left out. A check of the errors fails only if the fault is
 #' both large enough to matter and unlikely to be chance, so few rows rarely fail one.
@@ -54,17 +55,25 @@
 #' @seealso [plot()][plot.sparse_gp] to see the errors, and [gp_scores()] to compare fits.
 #' @examples
 #' gp_check(sparse_gp(Ozone ~ Temp + Wind, airquality))
-#' gp_check(sparse_gp(Ozone ~ Temp + Wind, airquality, family = Gamma("log")))
+#' plot(gp_check(sparse_gp(Ozone ~ Temp + Wind, airquality, family = Gamma("log"))))
 #' @export
 gp_check <- function(fit) {
   fit <- if (inherits(fit, "sparse_gp_responses")) long_fit(fit) else open_fit(fit)
-  verdicts <- run_checks(all_checks(), new_evidence(fit))
+  check_evidence(new_evidence(fit))
+}
+
+check_evidence <- function(evidence) {
+  verdicts <- run_checks(all_checks(), evidence)
   field <- function(name, type) vapply(verdicts, `[[`, type, name, USE.NAMES = FALSE)
   table <- data.frame(
     check = as.character(names(verdicts)), ok = field("ok", NA), value = field("value", 0),
     advice = field("advice", "")
   )
-  structure(table, class = c("gp_check", "data.frame"))
+  errors <- if (!is.null(evidence$errors)) {
+    expected <- expected_response(evidence$likelihood, evidence$left$latent)$mean
+    data.frame(fit = unname(expected), z = unname(evidence$errors))
+  }
+  structure(table, class = c("gp_check", "data.frame"), errors = errors)
 }
 
 all_checks <- function() {

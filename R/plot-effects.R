@@ -1,17 +1,23 @@
-#' A panel for each variable: its own terms if the formula gives it those, or else its effect
-#' averaged over the data
+# Effects: how the fitted function changes with each variable. A curve is a list of its `mean` and
+# its band's `lower` and `upper` ends, at the values of an axis.
+
+#' A panel for each variable: its own terms if the formula gives it those, or else its average
+#' effect. The groups' panels come last.
 #' @param rows Data frame: some of the training rows.
 #' @noRd
-effects_figure <- function(fit, rows, variables, level, xlim) {
+effects_figure <- function(fit, rows, variables, view) {
+  grouping <- intersect(variables, grouping_variables(fit))
+  variables <- setdiff(variables, grouping)
+  if (view$residuals) view$errors <- partial_errors(fit, rows, view)
   panels <- with_factor_cache(lapply(variables, function(name) {
-    axis <- variable_axis(fit, rows, name, 61L, if (length(variables) == 1L) xlim)
-    terms <- own_terms(fit, name)
+    axis <- variable_axis(fit, rows, name, 61L, if (length(variables) == 1L) view$xlim)
+    terms <- if (!on_response(fit, view)) own_terms(fit, name)
     if (length(terms) == 0L) {
-      return(list(averaged_panel(fit, rows, axis, level)))
+      return(list(averaged_panel(fit, rows, axis, view)))
     }
-    lapply(terms, term_panel, fit, rows, axis, level)
+    lapply(terms, term_panel, fit, rows, axis, view)
   }))
-  do.call(c, panels)
+  c(share_y(do.call(c, panels)), group_panels(fit, grouping, view))
 }
 
 #' Where to draw a variable
@@ -32,108 +38,169 @@ variable_axis <- function(fit, rows, name, count, xlim = NULL) {
 
 most_levels <- 100L
 
-#' The formula's terms in which a variable stands alone, if it is in no joint term
+#' The formula's `s()` terms in which a variable stands alone, if it is in no joint term
 #' @noRd
 own_terms <- function(fit, name) {
   blueprint <- fit$blueprint
-  terms <- blueprint$input_terms
-  bare <- rep(terms, lengths(Map(input_names, blueprint$types[terms], "")))
-  joint <- predictor_variables(blueprint, c(bare[blueprint$bare %||% TRUE], blueprint$trend_labels))
-  if (name %in% joint || !holds_rows(fit) || !is.null(blueprint$stacked)) {
+  bare <- input_owners(blueprint)[blueprint$bare %||% TRUE]
+  joint <- predictor_variables(blueprint, c(bare, blueprint$trend_labels))
+  seasonal <- has_feature(fit$model, "seasons") && name == blueprint$inputs[[fit$scales$time]]
+  if (name %in% joint || seasonal || !holds_rows(fit) || !is.null(blueprint$stacked)) {
     return(list())
   }
   Filter(function(special) {
-    own <- c(special$inputs, special$groups)
-    length(own) == 1L && identical(predictor_variables(blueprint, own), name) &&
+    alone <- length(special$inputs) == 1L && is.null(special$groups)
+    alone && identical(predictor_variables(blueprint, special$inputs), name) &&
       all(special$by %in% blueprint$inputs[blueprint$categorical])
   }, blueprint$specials)
 }
 
 # A term with a factor `by` has a curve for each of its commonest levels.
-term_panel <- function(special, fit, rows, axis, level) {
+term_panel <- function(special, fit, rows, axis, view) {
   by <- predictor_variables(fit$blueprint, special$by)
-  groups <- if (length(by) == 1L) common_levels(rows[[by]], 8L)
-  count <- max(length(groups), 1L)
-  slice <- stats::setNames(list(rep(axis$values, count)), axis$name)
-  if (!is.null(groups)) slice[[by]] <- rep(groups, each = length(axis$values))
-  found <- predict_terms(fit, typical_table(rows, slice), TRUE, special$label)
-  curves <- split(
-    data.frame(mean = c(found$fit), sd = c(found$se.fit)),
-    rep(seq_len(count), each = length(axis$values))
-  )
-  layers <- if (is.null(groups)) {
-    effect_layers(fit, axis, curves[[1L]], level)
+  levels <- if (length(by) == 1L) common_levels(rows[[by]])
+  curves <- lapply(seq_len(max(length(levels), 1L)), function(k) {
+    slice <- stats::setNames(list(axis$values), axis$name)
+    if (!is.null(levels)) slice[[by]] <- rep(levels[k], length(axis$values))
+    table <- typical_table(rows, slice)
+    found <- predict_terms(fit, table, TRUE, special$label)
+    level <- if (view$simultaneous) centred_level(fit, table, axis, view$level) else view$level
+    banded_curve(c(found$fit), c(found$se.fit), level, interval_df(fit))
+  })
+  layers <- if (is.null(levels)) {
+    effect_layers(curves[[1L]], axis, view)
   } else {
-    colours <- series_colours(count)
-    faint <- paste0(substr(colours, 1L, 7L), "22")
-    c(
-      Map(band_layer, curves, list(axis), band_reach(fit, level), faint),
-      Map(mean_layer, curves, list(axis), colours, paste(by, groups)), list(rug_layer(axis))
-    )
+    level_layers(curves, axis, view, paste(by, levels), match(rows[[by]], levels))
   }
-  new_panel(
-    axis$name, latent_label(fit), unname(layers), paste0(special$label, ", centred"), axis$ticks
-  )
+  new_panel(axis$name, paste("Effect on", latent_label(fit)), layers, special$label, axis$ticks)
 }
 
-common_levels <- function(column, most) {
+common_levels <- function(column, most = 8L) {
   values <- sort(unique(column))
   values[sort(utils::head(order(-tabulate(match(column, values))), most))]
 }
 
-# The band is that of the average over fewer rows, at fewer values.
-averaged_panel <- function(fit, rows, axis, level) {
-  slow <- fit$model$placement$scheme == "neighbours"
-  count <- length(axis$values)
-  means <- averaged_effect(fit, rows, axis$name, axis$values, if (slow) 25L else 200L, "mean")
-  some <- round(seq(1, count, length.out = if (!axis$smooth) count else if (slow) 11L else 21L))
-  sds <- averaged_effect(
-    fit, rows, axis$name, axis$values[some], if (slow) 25L else 50L, "covariance"
-  )
-  if (axis$smooth && sum(!is.na(sds)) > 1L) sds <- stats::approx(some, sds, seq_len(count))$y
-  layers <- effect_layers(fit, axis, list(mean = means, sd = rep_len(sds, count)), level)
-  new_panel(axis$name, latent_label(fit), layers, "Averaged over the data", axis$ticks)
+# Along a table in which only the term's variable changes, the function differs from its average
+# over the data just as the centred term does.
+centred_level <- function(fit, table, axis, level) {
+  covariance <- predict_latent(fit, table, "covariance")$covariance
+  at <- as.double(axis$at)
+  nearest <- findInterval(as.double(axis$seen), (at[-1L] + at[-length(at)]) / 2) + 1L
+  shares <- tabulate(nearest, length(at))
+  centring <- diag(length(at)) - rep(shares / sum(shares), each = length(at))
+  covariance <- centring %*% replace(covariance, is.na(covariance), 0) %*% t(centring)
+  simultaneous_level(covariance, level, interval_df(fit), threads_of(fit))
 }
 
-#' The function's average over `most` rows when one variable takes each value, or that average's sd
+averaged_panel <- function(fit, rows, axis, view) {
+  layers <- effect_layers(averaged_curves(fit, rows, axis, view)[[1L]], axis, view)
+  new_panel(axis$name, average_label(fit, view), layers, ticks = axis$ticks)
+}
+
+#' A numeric variable's average effect at each level of a factor, or `NULL` for any other variables
 #' @noRd
-averaged_effect <- function(fit, rows, name, values, most, want) {
-  others <- unique(row_pairs(nrow(rows), most)$own)
-  if (nrow(rows) <= most) others <- seq_len(nrow(rows))
-  size <- length(others)
-  batch <- if (want == "mean") length(values) else max(400L %/% size, 1L)
-  unlist(lapply(row_chunks(length(values), batch), function(own) {
-    table <- lapply(rows, take_rows, rep(others, length(own)))
-    table[[name]] <- rep(values[own], each = size)
-    found <- predict_latent(fit, as_frame(table, size * length(own)), want)
-    whose <- rep(seq_along(own), each = size)
-    known <- !is.na(found$mean)
-    shares <- outer(whose[known], seq_along(own), `==`)
-    shares <- shares / rep(colSums(shares), each = nrow(shares))
-    if (want == "mean") {
-      return(colSums(shares * found$mean[known]))
-    }
-    sqrt(pmax(colSums(shares * (found$covariance[known, known, drop = FALSE] %*% shares)), 0))
+interaction_figure <- function(fit, rows, variables, view) {
+  smooth <- variables %in% smooth_variables(fit$blueprint)
+  apart <- c(grouping_variables(fit), Filter(function(name) length(own_terms(fit, name)), variables))
+  by_own_term <- any(lengths(lapply(fit$blueprint$specials, `[[`, "by")) > 0L)
+  additive <- any(variables %in% if (by_own_term) grouping_variables(fit) else apart)
+  if (length(variables) != 2L || sum(smooth) != 1L || additive) {
+    return(NULL)
+  }
+  by <- variables[!smooth]
+  levels <- common_levels(rows[[by]])
+  axis <- variable_axis(fit, rows, variables[smooth], 61L, view$xlim)
+  if (view$residuals) view$errors <- partial_errors(fit, rows, view)
+  curves <- with_factor_cache(lapply(seq_along(levels), function(k) {
+    own <- replace(rows, by, list(rep(levels[k], nrow(rows))))
+    averaged_curves(fit, own, axis, view)[[1L]]
   }))
+  layers <- level_layers(curves, axis, view, paste(by, levels), match(rows[[by]], levels))
+  list(new_panel(axis$name, average_label(fit, view), layers))
 }
 
-effect_layers <- function(fit, axis, curve, level) {
+#' The residuals that are added to an effect, for the `rows` of a figure, most of them `NA`
+#' @noRd
+partial_errors <- function(fit, rows, view) {
+  likelihood <- likelihood_of(fit)
+  type <- if (on_response(fit, view)) "response" else "working"
+  if (!type %in% conventions(likelihood)$residuals || !is.null(fit$blueprint$stacked)) {
+    abort("unsupported", "This fit has no partial residuals. Try `type = \"loo\"`.")
+  }
+  some <- spaced_rows(nrow(rows), 1000L)
+  data <- take_data(training_data(fit, sample = TRUE), shown_copies(fit)[some])
+  table <- with_side_variables(fit, take_rows(rows, some))
+  latent <- c(latent_at(fit, data, "variance"), sides_at(fit, table))
+  weights <- rep_len(data$weights %||% 1, length(some))
+  errors <- response_residuals(likelihood, type, data$y, weights, latent)
+  replace(rep(NA_real_, nrow(rows)), some, errors)
+}
+
+banded_curve <- function(mean, sd, level, df) {
+  reach <- stats::qt((1 + level) / 2, df) * sd
+  list(mean = mean, lower = mean - reach, upper = mean + reach)
+}
+
+effect_layers <- function(curve, axis, view) {
+  colour <- if (axis$smooth) "#9FC7E4" else series_colours(1L)
   list(
-    band_layer(curve, axis, band_reach(fit, level), "#9FC7E4", paste0(100 * level, "% confidence")),
-    mean_layer(curve, axis, series_colours(1L), "Mean"), rug_layer(axis)
+    band_layer(curve, axis, colour, if (axis$smooth) band_label(view)),
+    residual_layer(curve, axis, view$errors, "#40404080"),
+    mean_layer(curve, axis, series_colours(1L), if (axis$smooth) "Mean"), rug_layer(axis)
   )
 }
 
-band_reach <- function(fit, level) stats::qt((1 + level) / 2, interval_df(fit))
+#' Several curves in one panel
+#' @param whose Integer: for each of the figure's rows, the curve that it belongs to.
+#' @noRd
+level_layers <- function(curves, axis, view, labels, whose = NULL) {
+  colours <- substr(series_colours(length(curves)), 1L, 7L)
+  each <- function(make) lapply(seq_along(curves), make)
+  # At a factor's level, the curves' points stand side by side.
+  placed <- function(k) {
+    aside <- if (axis$smooth) 0 else 0.5 * (k - (length(curves) + 1) / 2) / length(curves)
+    revise(axis, at = axis$at + aside)
+  }
+  c(
+    each(function(k) band_layer(curves[[k]], placed(k), paste0(colours[[k]], if (axis$smooth) "26"))),
+    each(function(k) {
+      own <- if (!is.null(view$errors)) replace(view$errors, !whose %in% k, NA)
+      residual_layer(curves[[k]], axis, own, paste0(colours[[k]], "80"))
+    }),
+    each(function(k) mean_layer(curves[[k]], placed(k), colours[[k]], labels[[k]])),
+    list(rug_layer(axis))
+  )
+}
 
-band_layer <- function(curve, axis, reach, colour, label = NULL) {
-  ends <- curve$mean + outer(curve$sd, c(-reach, reach))
-  new_layer(if (axis$smooth) "band" else "bars", axis$at, ends[, 1L], ends[, 2L], label, colour)
+band_label <- function(view) {
+  paste0(100 * view$level, "% ", if (view$simultaneous) "simultaneous" else "confidence")
+}
+
+band_layer <- function(curve, axis, colour, label = NULL) {
+  new_layer(if (axis$smooth) "band" else "errors", axis$at, curve$lower, curve$upper, label, colour)
 }
 
 mean_layer <- function(curve, axis, colour, label) {
   type <- if (axis$smooth) "line" else "dots"
   new_layer(type, axis$at, curve$mean, label = label, colour = colour)
+}
+
+residual_layer <- function(curve, axis, errors, colour) {
+  if (is.null(errors)) {
+    return(NULL)
+  }
+  effect <- if (axis$smooth) {
+    stats::approx(as.double(axis$at), curve$mean, as.double(axis$seen))$y
+  } else {
+    curve$mean[axis$seen]
+  }
+  known <- which(is.finite(effect + errors))
+  new_layer("points", spread_out(axis, axis$seen[known]), (effect + errors)[known], colour = colour)
+}
+
+# Points at one level of a factor would hide one another.
+spread_out <- function(axis, places) {
+  if (axis$smooth) places else places + 0.3 * ((seq_along(places) * 0.618034) %% 1 - 0.5)
 }
 
 rug_layer <- function(axis) {
@@ -142,3 +209,9 @@ rug_layer <- function(axis) {
 }
 
 latent_label <- function(fit) latent_name(likelihood_of(fit), fit$blueprint$response)
+
+response_label <- function(fit) {
+  likelihood <- likelihood_of(fit)
+  chance <- is_classifier(likelihood) || has_classes(likelihood)
+  paste0(if (chance) "probability of ", fit$blueprint$response)
+}

@@ -1,20 +1,16 @@
 #' Each class's probability along each variable, averaged over some of the rows
 #' @noRd
-classes_figure <- function(fit, rows, variables, xlim) {
-  others <- unique(row_pairs(nrow(rows), if (ncol(rows) > 1L) 30L else 1L)$own)
-  with_factor_cache(lapply(variables, function(name) {
-    axis <- variable_axis(fit, rows, name, 41L, if (length(variables) == 1L) xlim)
-    table <- rows[rep(others, length(axis$values)), , drop = FALSE]
-    table[[name]] <- rep(axis$values, each = length(others))
-    shares <- rowsum(predict(fit, table), rep(seq_along(axis$values), each = length(others)))
-    layers <- Map(function(class, colour) {
-      mean_layer(list(mean = unname(shares[, class]) / length(others)), axis, colour, class)
-    }, colnames(shares), series_colours(ncol(shares)), USE.NAMES = FALSE)
-    new_panel(
-      name, paste("Probability of", fit$blueprint$response), c(layers, list(rug_layer(axis))),
-      if (ncol(rows) > 1L) "Averaged over the data", axis$ticks
-    )
-  }))
+classes_figure <- function(fit, rows, variables, view) {
+  if (view$residuals || identical(view$scale, "link")) {
+    abort("unsupported", "Classes are drawn as probabilities, with no link scale or residuals.")
+  }
+  view$scale <- "response"
+  share_y(with_factor_cache(lapply(variables, function(name) {
+    axis <- variable_axis(fit, rows, name, 41L, if (length(variables) == 1L) view$xlim)
+    curves <- averaged_curves(fit, rows, axis, view)
+    layers <- level_layers(curves, axis, view, likelihood_of(fit)$levels)
+    new_panel(name, average_label(fit, view), layers, ticks = axis$ticks)
+  })))
 }
 
 #' Leave-one-out predictions against what was seen, in bins of like predictions

@@ -50,14 +50,17 @@ map_aspect <- function(coordinates, degrees, most) {
   if (isTRUE(abs(diff(log(drop(diff(ranges))))) > log(most))) NA else 1
 }
 
-#' Maps of the mean and its sd, which are blank far from the data
+#' Maps of the mean and its standard error, which are blank outside the data
+#' @param response Logical: whether they are on the response's scale.
 #' @noRd
-map_figure <- function(fit, rows, axes) {
+map_figure <- function(fit, rows, axes, response = FALSE) {
   seen <- stats::na.omit(axes$coordinates)
   grid <- expand.grid(x = span(seen[, 1L], 80L), y = span(seen[, 2L], 80L))
-  near <- is_near(as.matrix(grid), seen, axes$aspect, threads_of(fit))
-  found <- predict_latent(
-    fit, typical_table(rows, axes$columns(grid$x[near], grid$y[near])), "variance"
+  near <- within_hull(as.matrix(grid), seen)
+  table <- typical_table(rows, axes$columns(grid$x[near], grid$y[near]))
+  found <- predict(
+    fit, if (response) with_side_variables(fit, table) else table, TRUE,
+    type = if (response) "response" else "link"
   )
   panel <- function(title, values, marks) {
     raster <- new_layer("raster", grid$x, grid$y, replace(rep(NA_real_, nrow(grid)), near, values))
@@ -68,15 +71,16 @@ map_figure <- function(fit, rows, axes) {
   }
   shown <- seen[spaced_rows(nrow(seen), 1000L), , drop = FALSE]
   points <- inducing_points(fit)
-  held <- if (length(setdiff(names(rows), c(axes$variables, fit$blueprint$stacked))) > 0L) {
-    ", others typical"
+  others <- setdiff(names(rows), c(axes$variables, fit$blueprint$stacked))
+  held <- if (length(others) > 0L) {
+    paste("\nat typical", if (length(others) > 2L) "other predictors" else enumerate(others, ""))
   }
   list(
     panel(
-      paste0(latent_label(fit), held), found$mean,
+      paste0("Predicted ", if (response) response_label(fit) else latent_label(fit), held), found$fit,
       if (nrow(seen) <= 2000L) new_layer("points", shown[, 1L], shown[, 2L], colour = "#00000066")
     ),
-    panel("Its sd", sqrt(found$variance), if (all(axes$labels %in% names(points))) {
+    panel("Standard error", found$se.fit, if (all(axes$labels %in% names(points))) {
       new_layer(
         "crosses", as.double(points[[axes$labels[[1L]]]]), as.double(points[[axes$labels[[2L]]]]),
         colour = "#FF7F50"
@@ -85,16 +89,15 @@ map_figure <- function(fit, rows, axes) {
   )
 }
 
-# Near is within a twelfth of the map's size, or more if the rows are sparse.
-is_near <- function(points, seen, aspect, threads) {
+# Whether points lie in the convex hull of some others, widened by a twentieth of the map's sides.
+within_hull <- function(points, seen) {
   sides <- apply(points, 2L, function(values) diff(range(values)))
-  scale <- if (is.na(aspect)) 1 / sides else c(1, aspect) / max(sides * c(1, aspect))
-  scaled <- function(x) unname(x * rep(scale, each = nrow(x)))
-  points <- scaled(points)
-  seen <- scaled(seen)
-  metric <- list(scale = c(1, 1), categorical = c(FALSE, FALSE))
-  nearest <- drop(nearest_rows(seen, metric, points, 1L, threads))
-  rowSums((points - seen[nearest, , drop = FALSE])^2) <= max(1 / 144, 1 / nrow(seen))
+  scaled <- function(x) (x - rep(points[1L, ], each = nrow(x))) / rep(sides, each = nrow(x))
+  corners <- scaled(seen[grDevices::chull(seen), , drop = FALSE])
+  angles <- seq(0, 2 * pi, length.out = 181L)[-1L]
+  directions <- rbind(cos(angles), sin(angles))
+  farthest <- apply(corners %*% directions, 2L, max) + 1 / 20
+  rowSums(scaled(points) %*% directions > rep(farthest, each = nrow(points))) == 0
 }
 
 #' The empirical semivariogram of what the trend leaves, and the model's for the same pairs of rows

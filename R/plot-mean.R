@@ -1,21 +1,24 @@
 #' A figure of the predicted mean: a curve, two maps, or a panel for each variable
+#' @param effects Logical: whether the user asked for a panel for each variable.
+#' @param view List from `new_view()`.
 #' @noRd
-mean_figure <- function(fit, variables, effects, level, xlim) {
+mean_figure <- function(fit, variables, effects, view) {
   rows <- take_rows(training_variables(fit), shown_copies(fit))
   if (has_classes(likelihood_of(fit))) {
-    return(classes_figure(fit, rows, chosen_variables(fit, rows, variables), xlim))
+    return(classes_figure(fit, rows, chosen_variables(fit, rows, variables), view))
   }
-  axes <- if (!effects) map_axes(fit, rows, variables)
+  axes <- if (!effects && !view$residuals) map_axes(fit, rows, variables)
   separate <- is.null(variables) && any(lengths(lapply(axes$variables, own_terms, fit = fit)) > 0L)
   if (!is.null(axes) && !separate) {
-    return(map_figure(fit, rows, axes))
+    return(map_figure(fit, rows, axes, on_response(fit, view)))
   }
   variables <- chosen_variables(fit, rows, variables)
-  if (ncol(rows) > 1L) {
-    effects_figure(fit, rows, variables, level, xlim)
-  } else {
-    curve_figure(fit, rows, level, xlim)
+  linked <- identical(view$scale, "link") && likelihood_of(fit)$link != "identity"
+  if (ncol(rows) == 1L && !linked && length(grouping_variables(fit)) == 0L) {
+    return(curve_figure(fit, rows, view))
   }
+  crossed <- if (!effects) interaction_figure(fit, rows, variables, view)
+  crossed %||% effects_figure(fit, rows, variables, view)
 }
 
 chosen_variables <- function(fit, rows, variables) {
@@ -25,6 +28,9 @@ chosen_variables <- function(fit, rows, variables) {
     abort("unsupported", "Matrix columns cannot be plotted. Try another `type`.")
   }
   if (is.null(variables)) {
+    terms <- c(fit$blueprint$input_terms, fit$blueprint$trend_labels)
+    modelled <- intersect(usable, predictor_variables(fit$blueprint, terms)) # and so not an offset
+    if (length(modelled) > 0L) usable <- modelled
     ranked <- if (length(usable) > 9L) intersect(names(gp_importance(fit)), usable) else usable
     return(intersect(usable, utils::head(ranked, 9L)))
   }
@@ -68,26 +74,27 @@ typical_row <- function(column) {
 
 #' The data, the mean and its bands along a fit's only variable, on the response's scale
 #' @noRd
-curve_figure <- function(fit, rows, level, xlim) {
+curve_figure <- function(fit, rows, view) {
   # Quantiles that must be searched for are drawn at fewer points.
   count <- if (likelihood_of(fit)$conjugate) 601L else 101L
-  axis <- variable_axis(fit, rows, names(rows), count, xlim)
+  axis <- variable_axis(fit, rows, names(rows), count, view$xlim)
   table <- stats::setNames(as_frame(list(axis$values), length(axis$values)), axis$name)
   table <- with_side_variables(fit, table)
   band <- function(kind, colour) {
-    found <- predict(fit, table, interval = kind, level = level)
-    new_layer(
-      if (axis$smooth) "band" else "bars", axis$at, found[, "lwr"], found[, "upr"],
-      paste0(100 * level, "% ", kind), colour
-    )
+    whole <- view$simultaneous && kind == "confidence"
+    found <- predict(fit, table, interval = kind, level = view$level, simultaneous = whole)
+    type <- if (axis$smooth) "band" else if (kind == "confidence") "spans" else "errors"
+    label <- if (kind == "confidence") band_label(view) else paste0(100 * view$level, "% ", kind)
+    new_layer(type, axis$at, found[, "lwr"], found[, "upr"], label, colour)
   }
   y <- training_data(fit, sample = TRUE)$y[shown_copies(fit)]
   exact <- if (is_censored(fit$blueprint)) do.call(`==`, limits_of(y)) else rep(TRUE, length(y))
   y <- unmarked(y)
   classifier <- is_classifier(likelihood_of(fit))
   layers <- list(
-    if (!classifier) band("prediction", "#DCEAF5"), band("confidence", "#9FC7E4"),
-    new_layer("points", axis$seen[exact], y[exact]),
+    if (!classifier) band("prediction", if (axis$smooth) "#DCEAF5" else "grey45"),
+    band("confidence", "#9FC7E4"),
+    new_layer("points", spread_out(axis, axis$seen[exact]), y[exact]),
     new_layer("crosses", axis$seen[!exact], y[!exact], label = "Censored", colour = "grey45"),
     mean_layer(list(mean = predict(fit, table)), axis, series_colours(1L), "Mean")
   )

@@ -1,10 +1,10 @@
 # Each response's first map or its effects, from the long fit with that response in every row.
 #' @export
-figure_of.sparse_gp_responses <- function(fit, type, variables, level, xlim) {
+figure_of.sparse_gp_responses <- function(fit, type, variables, view) {
   type <- check_choice(type, figure_types)
   if (!type %in% c("fit", "effects")) {
     if (type %in% c("loo", "trace", "relevance")) fit <- long_fit(fit)
-    return(figure_of.default(fit, type, variables, level, xlim))
+    return(figure_of.default(fit, type, variables, view))
   }
   fit <- long_fit(fit)
   do.call(c, Map(function(label, unit) {
@@ -14,7 +14,7 @@ figure_of.sparse_gp_responses <- function(fit, type, variables, level, xlim) {
     fit$blueprint$response <- label
     axes <- if (type == "fit") map_axes(fit, own, variables)
     panels <- if (is.null(axes)) {
-      effects_figure(fit, rows, chosen_variables(fit, own, variables), level, xlim)
+      effects_figure(fit, rows, chosen_variables(fit, own, variables), view)
     } else {
       map_figure(fit, rows, axes)[1L]
     }
@@ -24,6 +24,7 @@ figure_of.sparse_gp_responses <- function(fit, type, variables, level, xlim) {
 
 scale_panel <- function(panel, unit) {
   mapped <- is_map(panel)
+  if (!is.null(panel$y_range)) panel$y_range <- panel$y_range * unit
   panel$layers <- lapply(panel$layers, function(layer) {
     values <- intersect(c(if (!mapped) "y", "z"), names(layer$data))
     layer$data[values] <- layer$data[values] * unit

@@ -2,52 +2,85 @@
 #'
 #' | `type` | Shows |
 #' |---|---|
-#' | `"fit"`, one variable | the data, mean, both bands, inducing points and the edges of blocks |
-#' | `"fit"`, a place or two numbers | maps of the mean and its sd, blank far from the data |
-#' | `"fit"`, otherwise; `"effects"` | each term, or each variable's effect averaged over the data |
-#' | `"importance"` | each variable's share, from [gp_importance()] |
-#' | `"variogram"` | the semivariogram of what the trend leaves, and the model's for those pairs |
-#' | `"loo"` | leave-one-out errors over their standard deviations, which should look normal |
-#' | `"calibration"` | observed means or shares against leave-one-out predictions, in bins |
-#' | `"survival"` | the chance of a greater response, at several values of one variable |
-#' | `"relevance"` | each input's relevance, as in [summary.sparse_gp()] |
-#' | `"trace"` | the optimiser's objective for each row, at each evaluation |
+#' | `"fit"`, one predictor | The data, the mean, both bands, and any inducing points and blocks |
+#' | `"fit"`, a location or two numeric predictors | Maps of the mean and its standard error |
+#' | `"fit"`, one numeric predictor and one factor | A curve for each level of the factor |
+#' | `"fit"`, otherwise; `"effects"` | A panel for each term or predictor, on a shared y axis |
+#' | `"importance"` | Each predictor's share of the fitted variance, from [gp_importance()] |
+#' | `"variogram"` | The empirical and fitted semivariograms, after removing the trend |
+#' | `"loo"` | Standardised leave-one-out errors, which should look like a normal sample |
+#' | `"calibration"` | Observed means or proportions against leave-one-out predictions, in bins |
+#' | `"survival"` | Survival curves at several values of one predictor |
+#' | `"relevance"` | Each predictor's relevance, as in [summary.sparse_gp()] |
+#' | `"trace"` | The optimiser's objective per row, at each evaluation |
 #'
-#' With a [family][families], a curve in the only variable is on the response's scale, and other
-#' curves and maps are on the link's. More than two classes get each one's probability, averaged
-#' over some rows. The errors of `"loo"` are then quantile residuals.
+#' A predictor with its own `s()` term is shown by that term, centred as in mgcv. Any other is shown
+#' by its average effect: the predictor is set to each value in up to 200 training rows, and their
+#' predictions are averaged. The band is a confidence interval for that average. With groups, this
+#' is the average for the population, and each random intercept and slope gets a panel of its own
+#' with the levels sorted.
 #'
-#' An averaged effect sets one variable to each value in up to 200 rows, and its band is that of
-#' their mean. A map holds other variables at their median or commonest level. It has a true aspect
-#' ratio for a place, or for two inputs with like ranges or the names of coordinates; `asp`
-#' overrides that. At most 5,000 rows are drawn as points, and 100 levels of a factor. Several
-#' responses get a map or panels each.
+#' Under a [family][families], effects and maps are on the link's scale unless you give
+#' `scale = "response"`. A curve in the only predictor is on the response's scale, and a response
+#' with more than two classes is shown by each class's probability. The errors of `"loo"` are then
+#' quantile residuals.
+#'
+#' A map covers the convex hull of the data, and holds other predictors at their median or commonest
+#' level. It has a true aspect ratio if its axes are coordinates or have similar ranges; `asp`
+#' overrides that. At most 5,000 rows are drawn as points, and 100 levels of a factor. With several
+#' responses, each gets its own map or panels.
 #'
 #' @param x,object A fit from [sparse_gp()].
 #' @param type String, as in the table.
-#' @param variables Character: the variables to vary. `NULL` is all, or the nine most important.
+#' @param variables Character: the predictors to show. `NULL` is all, or the nine most important.
 #' @param level Number: the bands' probability.
-#' @param xlim Two numbers: the range over which to draw a curve in one variable.
-#' @param ... `main`, `xlab` and `ylab`; `col`, which is a curve's colour or a map's palette; and
-#'   `asp`. `plot()` also takes other graphical parameters, such as `ylim`.
+#' @param xlim Two numbers: the range over which to draw a curve in one predictor.
+#' @param ... `main`, `xlab`, `ylab` and `ylim`; `col`, which is a curve's colour or a map's
+#'   palette; and `asp`. `plot()` also takes other graphical parameters.
+#' @param scale `NULL`, or `"link"` or `"response"`: the scale of effects and maps.
+#' @param residuals Logical: whether to add partial residuals to the effects, for up to 1,000 rows.
+#' @param simultaneous Logical: whether each confidence band is to hold along its whole curve, and
+#'   not just at each point.
 #' @return `plot()` returns the fit invisibly, and `autoplot()` a ggplot.
 #' @examples
 #' plot(sparse_gp(waiting ~ eruptions, faithful, approx_vfe(5)))
 #' fit <- sparse_gp(Ozone ~ Temp + Wind + Solar.R, airquality)
-#' plot(fit)
+#' plot(fit, residuals = TRUE)
 #' plot(fit, variables = c("Temp", "Wind"))
 #' plot(fit, "loo")
 #' @export
-plot.sparse_gp <- function(x, type = "fit", variables = NULL, level = 0.95, xlim = NULL, ...) {
-  draw_figure(figure_of(x, type, variables, level, xlim), ...)
+plot.sparse_gp <- function(x, type = "fit", variables = NULL, level = 0.95, xlim = NULL, ...,
+                           scale = NULL, residuals = FALSE, simultaneous = FALSE) {
+  view <- new_view(level, xlim, scale, residuals, simultaneous)
+  draw_figure(figure_of(x, type, variables, view), ...)
   invisible(x)
 }
 
 #' @rdname plot.sparse_gp
 #' @exportS3Method ggplot2::autoplot
 autoplot.sparse_gp <- function(object, type = "fit", variables = NULL, level = 0.95, xlim = NULL,
-                               ...) {
-  ggplot_figure(figure_of(object, type, variables, level, xlim), ...)
+                               ..., scale = NULL, residuals = FALSE, simultaneous = FALSE) {
+  view <- new_view(level, xlim, scale, residuals, simultaneous)
+  ggplot_figure(figure_of(object, type, variables, view), ...)
+}
+
+#' Make a view: how the user wants a fit's curves drawn
+#' @inheritParams plot.sparse_gp
+#' @noRd
+new_view <- function(level, xlim = NULL, scale = NULL, residuals = FALSE, simultaneous = FALSE) {
+  if (!is.null(xlim) && (length(xlim) != 2L || !all(is.finite(xlim)))) {
+    reject("xlim", "two numbers", xlim)
+  }
+  list(
+    level = check_probability(level), xlim = xlim,
+    scale = if (!is.null(scale)) check_choice(scale, c("link", "response")),
+    residuals = check_flag(residuals), simultaneous = check_flag(simultaneous)
+  )
+}
+
+# Whether a view asks for the response's scale, and that differs from the link's.
+on_response <- function(fit, view) {
+  identical(view$scale, "response") && likelihood_of(fit)$link != "identity"
 }
 
 figure_types <- c(
@@ -56,21 +89,18 @@ figure_types <- c(
 )
 
 #' @export
-figure_of.default <- function(fit, type, variables, level, xlim) {
+figure_of.default <- function(fit, type, variables, view) {
   type <- check_choice(type, figure_types)
   fit <- check_fit(fit)
-  if (!is.null(xlim) && (length(xlim) != 2L || !all(is.finite(xlim)))) {
-    reject("xlim", "two numbers", xlim)
-  }
   switch(type,
     calibration = calibration_figure(fit),
     loo = loo_figure(fit),
     relevance = bars_figure(input_relevance(fit), "Relevance (sd / length-scale)"),
     importance = bars_figure(gp_importance(fit), "Share of the fitted variance"),
     variogram = variogram_figure(fit),
-    survival = survival_figure(fit, variables, xlim),
+    survival = survival_figure(fit, variables, view$xlim),
     trace = trace_figure(fit),
-    mean_figure(fit, variables, type == "effects", check_probability(level), xlim)
+    mean_figure(fit, variables, type == "effects", view)
   )
 }
 
@@ -79,6 +109,12 @@ most_points <- 5000L
 loo_figure <- function(fit) {
   rows <- stats::na.omit(loo_errors(fit))
   if (nrow(rows) == 0L) abort("data", "No row can be predicted from the others.")
+  error_panels(rows)
+}
+
+#' @param rows Data frame of each row's leave-one-out prediction `fit` and standardised error `z`.
+#' @noRd
+error_panels <- function(rows) {
   normal <- stats::qnorm(stats::ppoints(nrow(rows)))
   blue <- series_colours(1L)
   list(
@@ -128,10 +164,10 @@ trace_figure <- function(fit) {
     label <- if (length(stages) > 1L) stage
     lapply(c("line", "points"), new_layer, own, value[own], label = label, colour = colour)
   }, stages, series_colours(length(stages)))
-  list(new_panel("Evaluation", "Objective for each row", do.call(c, unname(layers))))
+  list(new_panel("Evaluation", "Objective per row", do.call(c, unname(layers))))
 }
 
-figure_of <- function(fit, type, variables, level, xlim) UseMethod("figure_of")
+figure_of <- function(fit, type, variables, view) UseMethod("figure_of")
 
 # The training rows that a figure shows.
 shown_copies <- function(fit) among_copies(fit, function(n) spaced_rows(n, most_points))

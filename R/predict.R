@@ -34,6 +34,9 @@
 #'   for which `newdata` needs no groups. A formula such as `~ (1 | g)` keeps just those groupings.
 #'   The intervals leave out the variance of any that are dropped, so for a group that has not been
 #'   seen use `allow_new_levels`.
+#' @param simultaneous Logical: whether the confidence intervals are to hold at all the rows at
+#'   once, with probability `level`. Such a band is wider than the pointwise one, and depends on
+#'   which rows you ask for. It needs their joint covariance, so use at most a few thousand.
 #' @param allow.new.levels lme4's name for `allow_new_levels`.
 #' @return A numeric vector with a value for each row, and `NA` for incomplete rows. With an
 #'   interval, a matrix with the columns `fit`, `lwr` and `upr`. With `se.fit` or `cov.fit`, a list
@@ -51,9 +54,12 @@ predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
                               interval = c("none", "confidence", "prediction"), level = 0.95,
                               cov.fit = FALSE, weights = NULL, ..., type = "response",
                               allow_new_levels = FALSE, terms = NULL, re.form = NULL,
-                              allow.new.levels = allow_new_levels, p = NULL, times = NULL) {
+                              allow.new.levels = allow_new_levels, p = NULL, times = NULL,
+                              simultaneous = FALSE) {
   allow_new_levels <- allow.new.levels
+  check_flag(simultaneous)
   if (is_raster(newdata)) {
+    if (simultaneous) abort("unsupported", "A simultaneous band needs a data frame, not a raster.")
     return(predict_raster(
       object, newdata, if (missing(se.fit)) has_errors(type) else se.fit, cov.fit, interval,
       weights, level = level, type = type, allow_new_levels = allow_new_levels, terms = terms,
@@ -68,7 +74,7 @@ predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
   interval <- check_choice(interval, c("none", "confidence", "prediction"))
   if (type == "terms") {
     check_unused(...)
-    if (interval != "none" || !isFALSE(cov.fit)) {
+    if (interval != "none" || !isFALSE(cov.fit) || simultaneous) {
       warn("argument", "`type = \"terms\"` ignores `interval` and `cov.fit`. Use `se.fit = TRUE`.")
     }
     return(chosen_terms(predict_terms(fit, newdata, check_flag(se.fit)), terms))
@@ -78,9 +84,13 @@ predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
   check_flag(cov.fit)
   if (type == "zero") {
     if (interval == "prediction") reject("interval", "\"confidence\" for a probability", interval)
-    return(predict(zero_part(fit), newdata, se.fit, interval, level, cov.fit, ...))
+    return(predict(
+      zero_part(fit), newdata, se.fit, interval, level, cov.fit, ...,
+      simultaneous = simultaneous
+    ))
   }
   check_prediction(likelihood_of(fit), type, se.fit, interval, cov.fit)
+  if (simultaneous) level <- band_level(fit, newdata, type, interval, level, ...)
   if (type %in% c("quantile", "survival")) {
     banded <- se.fit || cov.fit || interval != "none"
     return(predict_distribution(fit, newdata, type, p, times, weights, banded, ...))

@@ -1,9 +1,9 @@
 #' Summarise a fit
 #'
-#' The summary shows the model's structure, its hyperparameters with those that were held marked,
-#' and each input's [importance][gp_importance].
-#'
-#' It ends with the advice of each check in [gp_check()] that the fit fails.
+#' The summary describes the model in words, and then gives its leave-one-out accuracy, each
+#' predictor's [importance][gp_importance], the trend's coefficients, and the advice of each check
+#' in [gp_check()] that fails. It ends with how the model was fitted, and with its hyperparameters if
+#' they are few. [hyperparameters()] gives them all.
 #'
 #' @param object A fit from [sparse_gp()].
 #' @param x A fit, or its summary.
@@ -12,6 +12,9 @@
 #' @return A list of class `summary.sparse_gp`, with
 #'   * `call`, `approx`, `kernel`, `n`, `hyperparameters` and `log_lik`;
 #'   * `omitted`: how many rows had missing values or no weight;
+#'   * `accuracy`: the leave-one-out `rmse`, `r_squared` and `coverage` of 95% prediction intervals,
+#'     or for classes the share that are `correct` and the `log_loss`, and the number of `rows` that
+#'     these are from. A large fit is judged by a sample, or not at all if it has classes;
 #'   * `choice`: why [approx_auto()] chose as it did, or `NULL`;
 #'   * `coefficients`: a matrix of the trend's estimates and standard errors;
 #'   * `structure`: the lines that describe the kernel; `held`: the names of the hyperparameters
@@ -33,7 +36,8 @@
 summary.sparse_gp <- function(object, ...) {
   check_unused(..., .only = list(dispersion = NULL))
   fit <- check_fit(object)
-  checks <- gp_check(fit)
+  evidence <- new_evidence(fit)
+  checks <- check_evidence(evidence)
   advice <- as.list(stats::setNames(checks$advice, checks$check)[!checks$ok])
   parts <- list(
     call = fit$call, approx = fit$approx, choice = fit$choice,
@@ -50,7 +54,8 @@ summary.sparse_gp <- function(object, ...) {
     noise_name = scale_of(likelihood_of(fit))$name, zero = describe_zeros(fit),
     noise_advice = advice[["constant_noise"]],
     converged = fit$converged, evaluations = NROW(fit$trace), checks = checks,
-    components = variance_components(fit), notes = slope_notes(fit)
+    components = variance_components(fit), notes = slope_notes(fit),
+    accuracy = left_out_accuracy(evidence, checks)
   )
   structure(parts, class = "summary.sparse_gp")
 }
@@ -73,11 +78,11 @@ input_relevance <- function(fit) {
 #' @rdname summary.sparse_gp
 #' @export
 print.summary.sparse_gp <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
-  print_heading(x$call, x$approx, x$choice, x$structure, x$n, x$omitted)
+  print_call(x$call, x$n, x$omitted)
+  print_structure(x$structure)
   if (!is.null(x$family)) print(x$family)
   print_noise_range(x$noise_range, x$noise_name, digits)
-  writeLines(c(x$points, character()))
-  if (length(x$hyperparameters) > 0L) print_hyperparameters(x$hyperparameters, x$held, digits)
+  print_accuracy(x[["accuracy"]], digits)
   if (length(x$importance) > 1L) {
     cat("\nImportance (share of the fitted variance):\n")
     print(round(utils::head(x$importance, 20L), digits - 1L))
@@ -89,12 +94,16 @@ print.summary.sparse_gp <- function(x, digits = max(3L, getOption("digits") - 3L
   print_coefficients(x$coefficients, "Trend", digits)
   print_zeros(x$zero, digits)
   for (note in x$notes) writeLines(c("", strwrap(note)))
-  cat("\n", format_log_lik(x$approx, x$log_lik, x$family), "\n", sep = "")
+  if (all(x$checks$ok)) cat("\nAll", nrow(x$checks), "checks of gp_check() pass.\n")
+  print_advice(x$checks)
+  cat("\n")
+  print_method(x$approx, x$choice)
+  writeLines(c(x$points, format_log_lik(x$approx, x$log_lik, x$family)))
   if (x$evaluations > 0L) {
     outcome <- if (x$converged) "Converged after" else "Not converged after"
     cat(outcome, x$evaluations, ngettext(x$evaluations, "evaluation\n", "evaluations\n"))
   }
-  print_advice(x$checks)
+  if (length(x$hyperparameters) > 0L) print_hyperparameters(x$hyperparameters, x$held, digits)
   invisible(x)
 }
 
@@ -112,13 +121,25 @@ print.sparse_gp <- function(x, digits = max(3L, getOption("digits") - 3L), ...) 
 }
 
 print_heading <- function(call, approx, choice, structure, n, omitted) {
+  print_call(call, n, omitted)
+  print_method(approx, choice)
+  print_structure(structure)
+}
+
+print_call <- function(call, n, omitted) {
   lines <- deparse(call, nlines = 5L) # a call made by do.call() holds the data
   left_out <- if (omitted > 0L) paste0(" (", format_count(omitted), " more were left out)")
   cat("Gaussian process regression on ", format_count(n), " rows", left_out, "\n", sep = "")
   lines[[1L]] <- paste("Call:", lines[[1L]])
   writeLines(c(utils::head(lines, 4L), if (length(lines) > 4L) "    ..."))
+}
+
+print_method <- function(approx, choice) {
   print(approx)
   if (!is.null(choice)) cat(strwrap(choice, indent = 2L, exdent = 2L), sep = "\n")
+}
+
+print_structure <- function(structure) {
   writeLines(strwrap(paste("Kernel:", structure[[1L]]), exdent = 2L))
   writeLines(strwrap(structure[-1L], indent = 2L, exdent = 4L))
 }
@@ -127,7 +148,7 @@ print_heading <- function(call, approx, choice, structure, n, omitted) {
 print_hyperparameters <- function(values, held, digits) {
   shown <- values
   for (kind in c("loading.", "effect.", "lengthscale.")) {
-    if (length(shown) > 20L) shown <- shown[!startsWith(names(shown), kind)]
+    if (length(shown) > 10L) shown <- shown[!startsWith(names(shown), kind)]
   }
   text <- paste0(
     vapply(shown, format, "", digits = digits), ifelse(names(shown) %in% held, "*", "")

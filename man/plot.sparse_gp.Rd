@@ -5,7 +5,17 @@
 \alias{autoplot.sparse_gp}
 \title{Plot a fit}
 \usage{
-\method{plot}{sparse_gp}(x, type = "fit", variables = NULL, level = 0.95, xlim = NULL, ...)
+\method{plot}{sparse_gp}(
+  x,
+  type = "fit",
+  variables = NULL,
+  level = 0.95,
+  xlim = NULL,
+  ...,
+  scale = NULL,
+  residuals = FALSE,
+  simultaneous = FALSE
+)
 
 autoplot.sparse_gp(
   object,
@@ -13,7 +23,10 @@ autoplot.sparse_gp(
   variables = NULL,
   level = 0.95,
   xlim = NULL,
-  ...
+  ...,
+  scale = NULL,
+  residuals = FALSE,
+  simultaneous = FALSE
 )
 }
 \arguments{
@@ -21,14 +34,21 @@ autoplot.sparse_gp(
 
 \item{type}{String, as in the table.}
 
-\item{variables}{Character: the variables to vary. \code{NULL} is all, or the nine most important.}
+\item{variables}{Character: the predictors to show. \code{NULL} is all, or the nine most important.}
 
 \item{level}{Number: the bands' probability.}
 
-\item{xlim}{Two numbers: the range over which to draw a curve in one variable.}
+\item{xlim}{Two numbers: the range over which to draw a curve in one predictor.}
 
-\item{...}{\code{main}, \code{xlab} and \code{ylab}; \code{col}, which is a curve's colour or a map's palette; and
-\code{asp}. \code{plot()} also takes other graphical parameters, such as \code{ylim}.}
+\item{...}{\code{main}, \code{xlab}, \code{ylab} and \code{ylim}; \code{col}, which is a curve's colour or a map's
+palette; and \code{asp}. \code{plot()} also takes other graphical parameters.}
+
+\item{scale}{\code{NULL}, or \code{"link"} or \code{"response"}: the scale of effects and maps.}
+
+\item{residuals}{Logical: whether to add partial residuals to the effects, for up to 1,000 rows.}
+
+\item{simultaneous}{Logical: whether each confidence band is to hold along its whole curve, and
+not just at each point.}
 }
 \value{
 \code{plot()} returns the fit invisibly, and \code{autoplot()} a ggplot.
@@ -36,33 +56,40 @@ autoplot.sparse_gp(
 \description{
 \tabular{ll}{
    \code{type} \tab Shows \cr
-   \code{"fit"}, one variable \tab the data, mean, both bands, inducing points and the edges of blocks \cr
-   \code{"fit"}, a place or two numbers \tab maps of the mean and its sd, blank far from the data \cr
-   \code{"fit"}, otherwise; \code{"effects"} \tab each term, or each variable's effect averaged over the data \cr
-   \code{"importance"} \tab each variable's share, from \code{\link[=gp_importance]{gp_importance()}} \cr
-   \code{"variogram"} \tab the semivariogram of what the trend leaves, and the model's for those pairs \cr
-   \code{"loo"} \tab leave-one-out errors over their standard deviations, which should look normal \cr
-   \code{"calibration"} \tab observed means or shares against leave-one-out predictions, in bins \cr
-   \code{"survival"} \tab the chance of a greater response, at several values of one variable \cr
-   \code{"relevance"} \tab each input's relevance, as in \code{\link[=summary.sparse_gp]{summary.sparse_gp()}} \cr
-   \code{"trace"} \tab the optimiser's objective for each row, at each evaluation \cr
+   \code{"fit"}, one predictor \tab The data, the mean, both bands, and any inducing points and blocks \cr
+   \code{"fit"}, a location or two numeric predictors \tab Maps of the mean and its standard error \cr
+   \code{"fit"}, one numeric predictor and one factor \tab A curve for each level of the factor \cr
+   \code{"fit"}, otherwise; \code{"effects"} \tab A panel for each term or predictor, on a shared y axis \cr
+   \code{"importance"} \tab Each predictor's share of the fitted variance, from \code{\link[=gp_importance]{gp_importance()}} \cr
+   \code{"variogram"} \tab The empirical and fitted semivariograms, after removing the trend \cr
+   \code{"loo"} \tab Standardised leave-one-out errors, which should look like a normal sample \cr
+   \code{"calibration"} \tab Observed means or proportions against leave-one-out predictions, in bins \cr
+   \code{"survival"} \tab Survival curves at several values of one predictor \cr
+   \code{"relevance"} \tab Each predictor's relevance, as in \code{\link[=summary.sparse_gp]{summary.sparse_gp()}} \cr
+   \code{"trace"} \tab The optimiser's objective per row, at each evaluation \cr
 }
 }
 \details{
-With a \link[=families]{family}, a curve in the only variable is on the response's scale, and other
-curves and maps are on the link's. More than two classes get each one's probability, averaged
-over some rows. The errors of \code{"loo"} are then quantile residuals.
+A predictor with its own \code{s()} term is shown by that term, centred as in mgcv. Any other is shown
+by its average effect: the predictor is set to each value in up to 200 training rows, and their
+predictions are averaged. The band is a confidence interval for that average. With groups, this
+is the average for the population, and each random intercept and slope gets a panel of its own
+with the levels sorted.
 
-An averaged effect sets one variable to each value in up to 200 rows, and its band is that of
-their mean. A map holds other variables at their median or commonest level. It has a true aspect
-ratio for a place, or for two inputs with like ranges or the names of coordinates; \code{asp}
-overrides that. At most 5,000 rows are drawn as points, and 100 levels of a factor. Several
-responses get a map or panels each.
+Under a \link[=families]{family}, effects and maps are on the link's scale unless you give
+\code{scale = "response"}. A curve in the only predictor is on the response's scale, and a response
+with more than two classes is shown by each class's probability. The errors of \code{"loo"} are then
+quantile residuals.
+
+A map covers the convex hull of the data, and holds other predictors at their median or commonest
+level. It has a true aspect ratio if its axes are coordinates or have similar ranges; \code{asp}
+overrides that. At most 5,000 rows are drawn as points, and 100 levels of a factor. With several
+responses, each gets its own map or panels.
 }
 \examples{
 plot(sparse_gp(waiting ~ eruptions, faithful, approx_vfe(5)))
 fit <- sparse_gp(Ozone ~ Temp + Wind + Solar.R, airquality)
-plot(fit)
+plot(fit, residuals = TRUE)
 plot(fit, variables = c("Temp", "Wind"))
 plot(fit, "loo")
 }

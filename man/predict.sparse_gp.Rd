@@ -19,7 +19,8 @@
   re.form = NULL,
   allow.new.levels = allow_new_levels,
   p = NULL,
-  times = NULL
+  times = NULL,
+  simultaneous = FALSE
 )
 }
 \arguments{
@@ -62,6 +63,10 @@ seen use \code{allow_new_levels}.}
 
 \item{p, times}{Numeric: the levels of the quantiles, by default 0.1, 0.5 and 0.9, and the values
 to be exceeded. Several give a matrix with a column for each.}
+
+\item{simultaneous}{Logical: whether the confidence intervals are to hold at all the rows at
+once, with probability \code{level}. Such a band is wider than the pointwise one, and depends on
+which rows you ask for. It needs their joint covariance, so use at most a few thousand.}
 }
 \value{
 A numeric vector with a value for each row, and \code{NA} for incomplete rows. With an

@@ -26,6 +26,9 @@ A list of class \code{summary.sparse_gp}, with
 \itemize{
 \item \code{call}, \code{approx}, \code{kernel}, \code{n}, \code{hyperparameters} and \code{log_lik};
 \item \code{omitted}: how many rows had missing values or no weight;
+\item \code{accuracy}: the leave-one-out \code{rmse}, \code{r_squared} and \code{coverage} of 95\% prediction intervals,
+or for classes the share that are \code{correct} and the \code{log_loss}, and the number of \code{rows} that
+these are from. A large fit is judged by a sample, or not at all if it has classes;
 \item \code{choice}: why \code{\link[=approx_auto]{approx_auto()}} chose as it did, or \code{NULL};
 \item \code{coefficients}: a matrix of the trend's estimates and standard errors;
 \item \code{structure}: the lines that describe the kernel; \code{held}: the names of the hyperparameters
@@ -44,11 +47,10 @@ varies, and its \code{noise_name};
 }
 }
 \description{
-The summary shows the model's structure, its hyperparameters with those that were held marked,
-and each input's \link[=gp_importance]{importance}.
-}
-\details{
-It ends with the advice of each check in \code{\link[=gp_check]{gp_check()}} that the fit fails.
+The summary describes the model in words, and then gives its leave-one-out accuracy, each
+predictor's \link[=gp_importance]{importance}, the trend's coefficients, and the advice of each check
+in \code{\link[=gp_check]{gp_check()}} that fails. It ends with how the model was fitted, and with its hyperparameters if
+they are few. \code{\link[=hyperparameters]{hyperparameters()}} gives them all.
 }
 \examples{
 summary(sparse_gp(depth ~ lat + long + mag, quakes, approx_vfe(10)))

@@ -1,3 +1,3 @@
-panels_of <- function(fit, type = "fit", variables = NULL) {
-  figure_of(fit, type, variables, 0.9, NULL)
+panels_of <- function(fit, type = "fit", variables = NULL, ...) {
+  figure_of(fit, type, variables, new_view(0.9, ...))
 }

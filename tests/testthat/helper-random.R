@@ -144,7 +144,10 @@ random_verbs <- function() {
       stopifnot(!anyNA(checks$ok), nzchar(checks$advice) != checks$ok, !grepl("NA", checks$advice))
       known(checks$value)
     },
-    plot = function(fit, new) length(figure_of(fit, pick(figure_types), NULL, 0.9, NULL))
+    plot = function(fit, new) {
+      view <- new_view(0.9, NULL, pick(c("link", "response")), runif(1) < 0.3, runif(1) < 0.3)
+      length(figure_of(fit, pick(c("fit", "effects", figure_types)), NULL, view))
+    }
   )
 }
 

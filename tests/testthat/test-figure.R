@@ -16,6 +16,8 @@ test_that("every figure draws in both systems, and leaves the layout alone", {
   }
   draw(sparse_gp(y ~ a + b, data), main = "Map", xlab = "East", col = c("white", "red"))
   draw(sparse_gp(y ~ s(a, by = group) + b, data), main = "Terms", col = "red")
+  draw(sparse_gp(y ~ a + day + (1 | group), data), residuals = TRUE, ylim = c(0, 5))
+  draw(gp_check(sparse_gp(y ~ a + b, data)))
   draw(sparse_gp(cbind(y, w) ~ a + b, data, "exact"))
   draw(sparse_gp(y ~ a, data, dispersion = ~b))
   for (formula in c(factor(y > 2.5) ~ a, cut(y, 3) ~ a + b)) {
@@ -25,4 +27,14 @@ test_that("every figure draws in both systems, and leaves the layout alone", {
   }
   draw(compare_approx(y ~ a, data, expand.grid(approx = c("dtc", "exact"), m = 3:4)))
   expect_silent(plot(lasso_path(sparse_gp(y ~ a + b, data, approx_gplasso(8)))))
+})
+
+test_that("facets keep their own levels and dates, and the user's limits", {
+  skip_if_not_installed("ggplot2")
+  fit <- quietly(sparse_gp(y ~ a + day + group, data))
+  panels <- ggplot2::ggplot_build(ggplot2::autoplot(fit, ylim = c(0, 10)))$layout$panel_params
+  labels <- lapply(panels, function(panel) stats::na.omit(panel$x$get_labels()))
+  expect_true(format(as.Date("2024-02-01"), "%b") %in% sub(" .*", "", labels[[2]]))
+  expect_equal(c(labels[[3]]), c("u", "v", "w"))
+  expect_equal(panels[[1]]$y.range, c(-0.5, 10.5))
 })

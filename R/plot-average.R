@@ -1,0 +1,118 @@
+# A variable's average effect: the mean prediction over some rows, when it takes each value in them.
+
+#' The curves of a variable's average effect: one, or on the response's scale one for each class
+#' @noRd
+averaged_curves <- function(fit, rows, axis, view) {
+  if (on_response(fit, view)) {
+    return(response_curves(fit, rows, axis, view))
+  }
+  df <- interval_df(fit)
+  if (is_population(fit, view)) {
+    df <- min(df, group_df(fit))
+    fit <- for_population(fit, NULL, NA)$fit
+  }
+  slow <- fit$model$placement$scheme == "neighbours"
+  means <- average_at(fit, rows, axis, TRUE, if (slow) 25L else 200L, "mean")
+  # The band is that of the average over fewer rows, at fewer values.
+  some <- fewer_values(axis, if (slow) 11L else 21L)
+  most <- if (slow) 25L else 50L
+  sds <- unlist(lapply(row_chunks(length(some), 400L %/% most), function(own) {
+    sqrt(pmax(diag(average_at(fit, rows, axis, some[own], most, "covariance")), 0))
+  }))
+  list(banded_curve(means, between_values(axis, some, sds), curve_level(fit, rows, axis, view), df))
+}
+
+fewer_values <- function(axis, most) {
+  count <- length(axis$values)
+  round(seq(1, count, length.out = if (axis$smooth) min(most, count) else count))
+}
+
+between_values <- function(axis, some, values) {
+  count <- length(axis$values)
+  if (!axis$smooth || sum(!is.na(values)) < 2L) {
+    return(rep_len(values, count))
+  }
+  stats::approx(some, values, seq_len(count))$y
+}
+
+#' Up to `most` of the rows, repeated with the variable at each of some values
+#' @param values Index among the axis's values.
+#' @return A list of that `table`, and the number of the value that each of its rows is `at`.
+#' @noRd
+crossed_rows <- function(rows, axis, values, most) {
+  values <- axis$values[values]
+  others <- if (nrow(rows) <= most) seq_len(nrow(rows)) else unique(row_pairs(nrow(rows), most)$own)
+  table <- lapply(rows, take_rows, rep(others, length(values)))
+  table[[axis$name]] <- rep(values, each = length(others))
+  at <- rep(seq_along(values), each = length(others))
+  list(table = as_frame(table, length(at)), at = at)
+}
+
+#' The latent function's averages at some of an axis's values
+#' @param want String: "mean" for the averages, or "covariance" for their joint covariance.
+#' @noRd
+average_at <- function(fit, rows, axis, values, most, want) {
+  crossed <- crossed_rows(rows, axis, values, most)
+  found <- predict_latent(fit, crossed$table, want)
+  known <- !is.na(found$mean)
+  shares <- outer(crossed$at[known], unique(crossed$at), `==`)
+  shares <- shares / rep(colSums(shares), each = nrow(shares))
+  if (want == "mean") {
+    return(colSums(shares * found$mean[known]))
+  }
+  crossprod(shares, found$covariance[known, known, drop = FALSE] %*% shares)
+}
+
+# The pointwise level of an average effect's band.
+curve_level <- function(fit, rows, axis, view) {
+  if (!view$simultaneous) {
+    return(view$level)
+  }
+  if (!allows_simultaneous(likelihood_of(fit), if (on_response(fit, view)) "response" else "link")) {
+    abort("unsupported", "A simultaneous band needs a mean that rises with one latent function.")
+  }
+  covariance <- average_at(fit, rows, axis, fewer_values(axis, 41L), 12L, "covariance")
+  simultaneous_level(covariance, view$level, interval_df(fit), threads_of(fit))
+}
+
+# Each band is made on the link's scale, so that it stays among the values that a mean can take.
+response_curves <- function(fit, rows, axis, view) {
+  likelihood <- likelihood_of(fit)
+  rows <- with_side_variables(fit, rows)
+  crossed <- crossed_rows(rows, axis, TRUE, 30L)
+  means <- as.matrix(predict(fit, crossed$table))
+  means <- rowsum(means, crossed$at, na.rm = TRUE) / c(rowsum(1 - is.na(means[, 1L]), crossed$at))
+  some <- fewer_values(axis, 11L)
+  crossed <- crossed_rows(rows, axis, some, 30L)
+  averages <- average_responses(fit, list(table = crossed$table, by = list(at = crossed$at)))
+  link <- if (has_classes(likelihood)) stats::make.link("logit") else link_functions(likelihood)
+  level <- curve_level(fit, rows, axis, view)
+  lapply(seq_along(averages), function(k) {
+    found <- averages[[k]][match(seq_along(some), averages[[k]]$at), ]
+    sds <- between_values(axis, some, found$se.fit / link$mu.eta(link$linkfun(found$fit)))
+    curve <- banded_curve(link$linkfun(unname(means[, k])), sds, level, interval_df(fit))
+    lapply(curve, link$linkinv)
+  })
+}
+
+# On the link's scale, groups that the user wrote average to nothing.
+is_population <- function(fit, view) {
+  !on_response(fit, view) && length(grouping_variables(fit)) > 0L &&
+    any(lengths(lapply(fit$blueprint$specials, `[[`, "groups")) > 0L)
+}
+
+# The population's mean is known no better than from the levels of the grouping that varies most.
+group_df <- function(fit) {
+  effects <- kernel_effects(spec_of(fit)$kernel)
+  largest <- effects[[which.max(vapply(effects, effect_size, 0, fit$scales))]]
+  max(length(level_rows(fit$blueprint, training_data(fit)$x, largest$groups)) - 1, 1)
+}
+
+average_label <- function(fit, view) {
+  grouped <- length(kernel_effects(fit$model$spec$kernel)) > 0L
+  paste0(
+    if (is_population(fit, view)) "Population average " else "Average ",
+    if (on_response(fit, view)) response_label(fit) else latent_label(fit),
+    if (grouped && !is_population(fit, view)) " in these groups"
+  )
+}
