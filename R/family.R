@@ -46,7 +46,8 @@
 #' those that are not far behind to up to 1,000. By their leave-one-out log densities it keeps the
 #' simplest one that is close to the best, and says which that was. A fit given as `start` keeps its
 #' family. Weights and `noise_sd` mean different things in different families, so they cannot go
-#' with it.
+#' with it. For a positive [series][kernel_auto], the choice is among a square root, the normal and,
+#' if there is a season, the log-normal.
 #'
 #' @section Inference:
 #' The posterior is approximated by the normal distribution that maximises a lower bound on the

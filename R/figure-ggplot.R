@@ -84,7 +84,8 @@ named_x_scale <- function(figure, axes) {
   across <- ceiling(sqrt(length(figure)))
   guide <- ggplot2::guide_axis(angle = if (any(vapply(ticks, is_crowded, NA, across))) 90)
   if (length(figure) == 1L && !is.null(ticks[[1L]])) {
-    return(ggplot2::scale_x_continuous(breaks = seq_along(ticks[[1L]]), labels = ticks[[1L]], guide = guide))
+    names <- ticks[[1L]]
+    return(ggplot2::scale_x_continuous(breaks = seq_along(names), labels = names, guide = guide))
   }
   breaks <- join_field(axes, "breaks")
   labels <- join_field(axes, "labels")
@@ -94,7 +95,9 @@ named_x_scale <- function(figure, axes) {
         own <- breaks[breaks >= limits[[1L]] & breaks <= limits[[2L]]]
         if (length(own) > 0L && diff(limits) < 1e3) own else pretty(limits, 4L)
       },
-      labels = function(at) ifelse(at %in% breaks, labels[match(at, breaks)], format(at, trim = TRUE)),
+      labels = function(at) {
+        ifelse(at %in% breaks, labels[match(at, breaks)], format(at, trim = TRUE))
+      },
       guide = guide, minor_breaks = NULL
     )
   }
@@ -177,7 +180,8 @@ ggplot_maps <- function(figure, title) {
     list(
       ggplot2::labs(x = first$xlab, y = first$ylab, title = title), ggplot2::facet_wrap("panel"),
       ggplot2::scale_fill_gradientn(
-        if (many) "Share of range" else sub("\n.*", "", strips[[1L]]), colours = shades, guide = key(1L)
+        if (many) "Share of range" else sub("\n.*", "", strips[[1L]]),
+        colours = shades, guide = key(1L)
       ),
       ggplot2::scale_colour_gradientn(strips[2L], colours = shades, guide = key(2L)),
       if (is.na(first$aspect)) {

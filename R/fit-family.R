@@ -76,7 +76,9 @@ family_candidates <- function(frame) {
   c(counts[1L], normal, amounts, counts[2L], others, zeros)
 }
 
-holds_series <- function(frame) ncol(frame$x) > 0L && is_series(frame_columns(frame$blueprint), frame$x)
+holds_series <- function(frame) {
+  ncol(frame$x) > 0L && is_series(frame_columns(frame$blueprint), frame$x)
+}
 
 can_fit <- function(family, request, frame) {
   tryCatch(leangp_error = function(error) FALSE, {
@@ -117,7 +119,8 @@ suits_logs <- function(fit) {
   x <- training_data(fit)$x
   ahead <- derive_inputs(fit$blueprint$derived, matrix(max(x[, 1L]) + diff(range(x[, 1L])) / 5))
   rows <- list(x = ahead, h = training_data(fit)$h[nrow(x), , drop = FALSE])
-  has_feature(fit$model, "seasons") && predict_encoded(fit, rows, "variance")$variance < 0.3^2
+  sd <- sqrt(predict_encoded(fit, rows, "variance")$variance)
+  has_feature(fit$model, "seasons") && sd < tuning$series[["log_sd"]]
 }
 
 #' A matrix of each row's leave-one-out log density, with a column for each family that could be

@@ -57,8 +57,8 @@ tree_splits <- function(data, numbers, factors, y) {
   nodes <- tree$frame[tree$frame$var != "<leaf>", ]
   if (nrow(nodes) > 0L) {
     gain <- tree$splits[, "improve"] * if (is.factor(y)) 1 else nodes$dev
-    found <- data.frame(column = columns[match(nodes$var, names(table))], cut = c(tree$splits[, "index"]))
-    found <- found[order(-signif(gain, 9L)), ]
+    column <- columns[match(nodes$var, names(table))]
+    found <- data.frame(column, cut = unname(tree$splits[, "index"]))[order(-signif(gain, 9L)), ]
     found[found$column %in% numbers, ]
   }
 }

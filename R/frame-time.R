@@ -53,7 +53,8 @@ is_series <- function(columns, x, count = nrow(x)) {
     return(FALSE)
   }
   times <- sort(unique(x[, columns$time]))
-  length(times) >= 8L && (is_dated(columns) || length(times) == count) && time_spacing(times)$regular
+  distinct <- is_dated(columns) || length(times) == count
+  length(times) >= 8L && distinct && time_spacing(times)$regular
 }
 
 #' The time input's `column` and `zone`, if that zone's clocks change within a year of its values
@@ -74,6 +75,7 @@ plan_clock <- function(blueprint, x) {
 clock_offset <- function(times, zone) {
   whole <- floor(as.double(times))
   local <- as.POSIXlt(.POSIXct(whole, zone))
-  offset <- 86400 * as.double(as.Date(local)) + 3600 * local$hour + 60 * local$min + local$sec - whole
+  of_day <- 3600 * local$hour + 60 * local$min + local$sec
+  offset <- 86400 * as.double(as.Date(local)) + of_day - whole
   replace(offset, is.na(offset), 0)
 }

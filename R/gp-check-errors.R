@@ -9,7 +9,9 @@ judge_coverage <- function(evidence) {
   n <- length(errors)
   inside <- sum(abs(errors) <= stats::qt(0.975, evidence$likelihood$interval_df))
   narrow <- inside < 0.9 * n && stats::pbinom(inside, n, 0.95) < 0.002
-  wide <- inside > 0.99 * n && stats::pbinom(n - inside, n, 0.05) < 0.002 && has_noise(evidence)
+  # A series' intervals are as wide as its latest rows need.
+  wide <- inside > 0.99 * n && stats::pbinom(n - inside, n, 0.05) < 0.002 && has_noise(evidence) &&
+    !has_feature(evidence$fit$model, "series")
   table <- evidence$fit$model$spec$parameters
   remedy <- if (any(!table$free & !table$held)) {
     "Let the data set the parameters, with `learn = c(\"kernel\", \"noise\")`."

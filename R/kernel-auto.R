@@ -1,36 +1,44 @@
 #' The kernel that the package builds
 #'
 #' This is the kernel when you name neither a kernel nor an approximation. It starts as one Matern
-#' 5/2 on all the inputs, with the parameters `lengthscale.<input>` and `signal_sd`. Each part below
-#' is then tried in turn, and kept if it raises the likelihood by more than its parameters cost:
-#' half a unit for each that the data determine, and 0.002 for each row. Directions cost more where
-#' the errors have heavy tails.
+#' 5/2 kernel in which all the predictors interact, which printed output calls the joint term. Its
+#' parameters are `lengthscale.<input>` and `signal_sd`. Each part below is then tried in turn, and
+#' kept if it raises the log likelihood by more than it would by chance.
 #'
-#' * **Seasons**, with one time-like input: one or two slowly changing cycles (`season<k>.*`) and a
-#'   line (`slope_sd.<input>`).
-#' * **Warps**: beside each skewed input, its inverse hyperbolic sine, which is like a logarithm
-#'   (`lengthscale.warp(<input>)`).
-#' * **Main effects**: a smooth and a rough curve for each number, and an effect for each level of a
-#'   factor (`effect.*`).
-#' * **A rough part**: a Matern 1/2 whose length-scales are `stretch` times as long (`rough.*`).
-#' * **Directions**: anisotropy at any angle, among up to 16 inputs (`loading.*`).
-#' * **Components**: up to 16 principal components, as further inputs (`lengthscale.component<k>`).
+#' | Part | What it adds | Parameters |
+#' |---|---|---|
+#' | Seasons | One or two slowly changing cycles in time, and a line | `season<k>.*`, `slope_sd.*` |
+#' | Warps | A log-like transformation of each skewed predictor | `lengthscale.warp(*)` |
+#' | Rough part | A Matern 1/2 kernel, for functions that are not smooth | `rough.*` |
+#' | Main effects | A curve for each numeric predictor, and an effect for each level | `effect.*` |
+#' | Steps | Up to eight indicators of thresholds, from a regression tree | `lengthscale.step<k>` |
+#' | Directions | Linear combinations of up to 16 predictors | `loading.*` |
+#' | Components | Up to 16 principal components | `lengthscale.component<k>` |
 #'
-#' With over eight inputs and a normal response, main effects are kept unless a sample of the rows
-#' clearly rejects them.
+#' Warps, steps and components are further inputs of the joint term. They are fixed when the model
+#' is fitted, and everything that you pass or get back stays in the units of your data. Steps need
+#' 200 rows. They count towards their predictor's importance, and [gp_derivatives()] gives the slope
+#' on either side of a step, not the jump.
 #'
-#' An input is time-like if it is the only number, or the only date or time. A cycle must repeat at
-#' least three times, or twice if it is a day, week or year of dates or times. It must also improve
-#' forecasts of the last rows from the others.
+#' `print()` says which parts were kept. `start = fit` keeps that fit's parts, and no part is tried
+#' unless the kernel is learned.
 #'
-#' A factor with over 100 levels is read as groups: each level has its own height (`<factor>.sd`).
-#' The levels of one such factor, usually that with the most, also have their own departures from
-#' the joint term, if they average three rows. Those of the others have independent slopes about the
-#' inputs' means, if they have enough rows and are not too many.
+#' @section Time:
+#' Time is the only date or date-time among the predictors, which may be written `s(date)`, or else
+#' the only numeric predictor. A cycle must repeat at least three times. Twice is enough for a day,
+#' a week or a year, or for the frequency of a `ts`. Daily and weekly cycles follow the local clock
+#' across changes to summer time, unless the data show otherwise.
 #'
-#' Warps and components are fixed when the model is fitted, and everything that you pass or get
-#' back stays in the units of your data. `print()` says which parts were kept. `start = fit` keeps
-#' that fit's parts, and none is tried unless the kernel is learned.
+#' If evenly spaced time is the only predictor, up to 1,000 rows are read as a series. The kernel is
+#' then a line, a smooth drift and a random walk, under a prior that suits forecasting. If the
+#' latest quarter of the series has larger errors than the whole, all intervals are widened to
+#' match.
+#'
+#' @section Factors with many levels:
+#' A factor with over 100 levels is read as groups, so each level has a random intercept
+#' (`<factor>.sd`). The levels of one such factor, usually the largest, also have their own curves
+#' if they average three rows. Those of the others have independent random slopes, if they have
+#' enough rows and are not too many.
 #'
 #' @return A `gp_kernel`, for the `kernel` argument of [sparse_gp()].
 #' @seealso [kernels] to name a kernel yourself, and [gp_importance()].

@@ -14,8 +14,7 @@
 #'   the curvature.
 #' @noRd
 minimise <- function(objective, rows, tol, max_iter, watch, memory = NULL) {
-  patience <- stopping_rule(objective)
-  if (isTRUE(tol >= 1e-3) && !objective$moves_points) patience$steps <- 3L # a rough run
+  patience <- stopping_rule(objective, tol)
   tol <- (tol %||% patience$tol) * min(1, rows / 1000)
   start <- unname(objective$par)
   bounds <- lapply(objective[c("lower", "upper")], function(bound) (bound - start) / objective$step)
@@ -56,9 +55,12 @@ minimise <- function(objective, rows, tol, max_iter, watch, memory = NULL) {
 longest_step <- 2
 
 # The gain for each row, over some steps, below which to stop.
-stopping_rule <- function(objective) {
-  with_points <- list(tol = 1e-3, steps = 10L, loosest = 5e-3)
-  if (objective$moves_points) with_points else list(tol = 1e-4, steps = 4L, loosest = Inf)
+stopping_rule <- function(objective, tol = NULL) {
+  if (objective$moves_points) {
+    return(list(tol = 1e-3, steps = 10L, loosest = 5e-3))
+  }
+  rough <- isTRUE(tol >= 1e-3)
+  list(tol = 1e-4, steps = if (rough) 3L else 4L, loosest = Inf)
 }
 
 # Hundreds of parameters go on gaining by chance, long after predictions have settled: about this

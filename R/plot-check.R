@@ -22,13 +22,14 @@ check_figure <- function(checks) {
   levels <- seq(0.05, 0.99, by = 0.01)
   covered <- stats::ecdf(abs(rows$z))(stats::qnorm((1 + levels) / 2))
   failed <- checks$check[!checks$ok]
-  title <- if (length(failed) == 0L) "All checks pass" else paste("Failed checks:", toString(failed))
+  title <- if (all(checks$ok)) "All checks pass" else paste("Failed checks:", toString(failed))
   panels <- c(error_panels(rows), list(
     new_panel("Leave-one-out prediction", "Root of absolute error", list(
       new_layer("points", rows$fit, size), new_layer("line", usual$x, usual$y, colour = blue)
     )),
     new_panel("Level of the interval", "Share of rows covered", list(
-      new_layer("line", 0:1, 0:1, colour = "grey70"), new_layer("line", levels, covered, colour = blue)
+      new_layer("line", 0:1, 0:1, colour = "grey70"),
+      new_layer("line", levels, covered, colour = blue)
     ))
   ))
   lapply(panels, replace, "title", title)

@@ -101,10 +101,10 @@ averaged_panel <- function(fit, rows, axis, view) {
 #' @noRd
 interaction_figure <- function(fit, rows, variables, view) {
   smooth <- variables %in% smooth_variables(fit$blueprint)
-  apart <- c(grouping_variables(fit), Filter(function(name) length(own_terms(fit, name)), variables))
-  by_own_term <- any(lengths(lapply(fit$blueprint$specials, `[[`, "by")) > 0L)
-  additive <- any(variables %in% if (by_own_term) grouping_variables(fit) else apart)
-  if (length(variables) != 2L || sum(smooth) != 1L || additive) {
+  if (length(variables) != 2L || sum(smooth) != 1L || any(variables %in% grouping_variables(fit))) {
+    return(NULL)
+  }
+  if (length(own_terms(fit, variables[smooth])) > 0L) { # those terms say how the two combine
     return(NULL)
   }
   by <- variables[!smooth]
@@ -155,6 +155,7 @@ effect_layers <- function(curve, axis, view) {
 #' @noRd
 level_layers <- function(curves, axis, view, labels, whose = NULL) {
   colours <- substr(series_colours(length(curves)), 1L, 7L)
+  faint <- paste0(colours, if (axis$smooth) "26")
   each <- function(make) lapply(seq_along(curves), make)
   # At a factor's level, the curves' points stand side by side.
   placed <- function(k) {
@@ -162,7 +163,7 @@ level_layers <- function(curves, axis, view, labels, whose = NULL) {
     revise(axis, at = axis$at + aside)
   }
   c(
-    each(function(k) band_layer(curves[[k]], placed(k), paste0(colours[[k]], if (axis$smooth) "26"))),
+    each(function(k) band_layer(curves[[k]], placed(k), faint[[k]])),
     each(function(k) {
       own <- if (!is.null(view$errors)) replace(view$errors, !whose %in% k, NA)
       residual_layer(curves[[k]], axis, own, paste0(colours[[k]], "80"))

@@ -77,7 +77,8 @@ map_figure <- function(fit, rows, axes, response = FALSE) {
   }
   list(
     panel(
-      paste0("Predicted ", if (response) response_label(fit) else latent_label(fit), held), found$fit,
+      paste0("Predicted ", if (response) response_label(fit) else latent_label(fit), held),
+      found$fit,
       if (nrow(seen) <= 2000L) new_layer("points", shown[, 1L], shown[, 2L], colour = "#00000066")
     ),
     panel("Standard error", found$se.fit, if (all(axes$labels %in% names(points))) {

@@ -28,17 +28,17 @@ band_level <- function(fit, newdata, type, interval, level, ...) {
   if (interval != "confidence") {
     abort("argument", "`simultaneous = TRUE` is for `interval = \"confidence\"`.")
   }
-  if (!allows_simultaneous(likelihood_of(fit), type)) {
+  check_simultaneous(likelihood_of(fit), type)
+  covariance <- predict_latent(fit, newdata, "covariance", ...)$covariance
+  simultaneous_level(covariance, level, interval_df(fit), threads_of(fit))
+}
+
+check_simultaneous <- function(likelihood, type) {
+  monotone <- !has_classes(likelihood) && length(mean_sides(likelihood)) == 0L
+  if (likelihood$latents > 1L || (type != "link" && !monotone)) {
     abort(
       "unsupported", "A simultaneous band needs a mean that rises with one latent function. ",
       "This fit has several classes, a part for the zeros, or a `dispersion` that moves the mean."
     )
   }
-  covariance <- predict_latent(fit, newdata, "covariance", ...)$covariance
-  simultaneous_level(covariance, level, interval_df(fit), threads_of(fit))
-}
-
-allows_simultaneous <- function(likelihood, type) {
-  monotone <- !has_classes(likelihood) && length(mean_sides(likelihood)) == 0L
-  likelihood$latents == 1L && (type == "link" || monotone)
 }

@@ -73,11 +73,8 @@ predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
   type <- check_type(type, fit, terms, p, times)
   interval <- check_choice(interval, c("none", "confidence", "prediction"))
   if (type == "terms") {
-    check_unused(...)
-    if (interval != "none" || !isFALSE(cov.fit) || simultaneous) {
-      warn("argument", "`type = \"terms\"` ignores `interval` and `cov.fit`. Use `se.fit = TRUE`.")
-    }
-    return(chosen_terms(predict_terms(fit, newdata, check_flag(se.fit)), terms))
+    banded <- any(interval != "none", !isFALSE(cov.fit), simultaneous)
+    return(asked_terms(fit, newdata, se.fit, terms, banded, ...))
   }
   level <- check_probability(level)
   check_flag(se.fit)
@@ -92,10 +89,20 @@ predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
   check_prediction(likelihood_of(fit), type, se.fit, interval, cov.fit)
   if (simultaneous) level <- band_level(fit, newdata, type, interval, level, ...)
   if (type %in% c("quantile", "survival")) {
-    banded <- se.fit || cov.fit || interval != "none"
+    banded <- any(se.fit, cov.fit, interval != "none")
     return(predict_distribution(fit, newdata, type, p, times, weights, banded, ...))
   }
   predict_values(fit, newdata, type, se.fit, interval, level, cov.fit, weights, ...)
+}
+
+#' @param banded Logical: whether the user asked for an interval or a covariance.
+#' @noRd
+asked_terms <- function(fit, newdata, se.fit, terms, banded, ...) {
+  check_unused(...)
+  if (banded) {
+    warn("argument", "`type = \"terms\"` ignores `interval` and `cov.fit`. Use `se.fit = TRUE`.")
+  }
+  chosen_terms(predict_terms(fit, newdata, check_flag(se.fit)), terms)
 }
 
 has_errors <- function(type) !isTRUE(type %in% c("class", "quantile", "survival"))

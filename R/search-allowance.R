@@ -10,9 +10,7 @@
 allow_for_learning <- function(run, n, control) {
   model <- run$model
   learned <- all_learned(model)$spec
-  whole <- "kernel" %in% learned$learn && learns_noise(learned) && !any(learned$parameters$given)
-  scalable <- length(custom_terms(learned$kernel)) == 0L
-  if (!identical(learned$prior, "weak") || !whole || !scalable || is.null(run$trace)) {
+  if (is.null(run$trace) || !is_wholly_learned(learned)) {
     return(run)
   }
   rest <- max(n - ncol(model$rows$targets) + 1, 1)
@@ -20,13 +18,19 @@ allow_for_learning <- function(run, n, control) {
   searched <- n <= tuning$kurtosis_rows && length(node_of(model)$features) > 0L
   errors <- if (searched) exact_errors(model, control)
   q <- min(q * chance_factor(errors), rest / 2)
-  latest <- if (has_feature(model, "series") && !is.null(errors)) latest_factor(model, errors) else 1
+  latest <- if (has_feature(model, "series")) latest_factor(model, errors) else 1
   run$model <- amplify(model, latest * sqrt(rest / (rest - q) * (1 + q / n)))
   if (sum(learned$scales$bare) >= n && is_dense(model)) {
     run$model <- with_evident_noise(run$model, control)
   }
   run$model$spec$likelihood$interval_df <- max(rest - q, 1)
   run
+}
+
+# Whether the weak prior and the data set every value of a spec, whose kernel can be rescaled.
+is_wholly_learned <- function(spec) {
+  whole <- "kernel" %in% spec$learn && learns_noise(spec) && !any(spec$parameters$given)
+  whole && identical(spec$prior, "weak") && length(custom_terms(spec$kernel)) == 0L
 }
 
 #' How many times more a parameter gains by chance than it would under normal errors

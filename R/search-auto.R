@@ -1,37 +1,61 @@
 #' What the default does
 #'
-#' The default builds a kernel, learns its hyperparameters cheaply, and then predicts with the
-#' cheapest approximation that loses little. `print()` says what it chose and why. The choice
-#' depends on the data, `effort` and the seed, never on the clock, and may improve between releases.
+#' The default builds a kernel from the data, estimates its hyperparameters, and predicts with the
+#' cheapest approximation that loses little accuracy. `print()` says what it chose and why. The
+#' choice depends on the data, `effort` and the random seed, never on the clock, and may improve
+#' between releases.
 #'
-#' Rows with the same inputs count as one. Unless you name a kernel, [kernel_auto()] finds its parts
-#' on at most 1,000 rows, under the weak prior that [sparse_gp()] describes.
+#' @section Building the kernel:
+#' A pilot fit, which is an exact GP on at most 1,000 rows, supplies the starting values. Three
+#' starting points, with high, medium and low noise, are each optimised for a few steps, and the
+#' best is kept. Unless you name a kernel, the pilot then tries each part that [kernel_auto()]
+#' lists. Under a [family][families], there is one starting point, and large data get a pilot of 700
+#' rows.
 #'
-#' Up to 2,000 rows it is then the exact GP. Beyond that it learns on about 12,000 rows: by
-#' Vecchia's approximation if at most three inputs matter, and otherwise by PIC. If the sample
-#' of 1,000 showed a smooth function with no noise, its values are kept instead. It predicts
-#' with the first of these that suits:
+#' @section Estimating the hyperparameters:
+#' Up to 2,000 distinct rows, the exact GP is used throughout. Larger data are sampled down to about
+#' 12,000 rows, on which the likelihood is Vecchia's if at most three predictors matter, and PIC's
+#' otherwise. Parts of the kernel that narrowly failed in the pilot get a second trial there. If the
+#' pilot finds a smooth function with no noise, its estimates are kept instead.
 #'
-#' 1. With groups, an exact solve for their effects, if they are many or if few inducing points span
-#'    the other terms. One factor's levels are PIC's blocks, and crossed ones share a sparse factor.
-#' 2. VFE, if at most 1,000 points leave little of the kernel unexplained beside the noise.
-#' 3. Vecchia, if a row's 200 nearest rows predict it almost as surely as its 800 nearest.
+#' Nearest-neighbour likelihoods prefer short length-scales, which predict poorly across wide gaps.
+#' So on a large map or series with a rough part, the smooth part keeps a long length-scale unless a
+#' short one raises the likelihood greatly.
+#'
+#' @section Choosing the approximation:
+#' Predictions use the first of these that suits the data.
+#'
+#' 1. With groups, their effects are solved exactly, and inducing points carry the other terms. A
+#'    formula with only groups is solved exactly on all its rows.
+#' 2. VFE, if at most 1,000 inducing points leave a variance that is small beside the noise.
+#' 3. Vecchia, if a row's 200 nearest rows predict it almost as well as its 800 nearest.
 #' 4. The exact GP, up to 12,000 rows.
-#' 5. Vecchia on top of 400 inducing points. Where there is little noise, [approx_exact()] with this
+#' 5. Vecchia on top of 400 inducing points. If there is little noise, [approx_exact()] with this
 #'    fit as its `start` can lower the error further, in several times as long.
 #'
-#' A formula with only groups is solved exactly on all its rows, through that sparse factor.
+#' With a cluster or shards, the choice is VFE with 400 points. Under a family with many rows, PIC
+#' first approximates the likelihood by a normal one, and the list above then applies to that. A
+#' multinomial divides the effort among its classes.
 #'
-#' With a cluster or shards it is VFE with 400 points. With a [family][families] and many rows, PIC
-#' finds the pseudo-responses and the same list is applied to those. A multinomial divides the
-#' effort among its classes.
+#' @section The prior and the intervals:
+#' The weak prior is on the logarithm of each hyperparameter over a typical value in the data's own
+#' units. Hyperparameters of one kind, such as a term's length-scales, are shrunk together. Their
+#' mean has a t density with 4 degrees of freedom and scale 1.5, or 0.8 for a series. Each one's
+#' departure from that mean has scale 0.55, or 0.8 for a standard deviation. With \eqn{d}
+#' predictors, the scale for a mean length-scale below the typical one is divided by \eqn{d^{3/4}},
+#' because short length-scales isolate every row and so imitate noise. The trend has a flat prior,
+#' which gives the restricted likelihood (REML).
 #'
-#' On a large map or series with a rough part, the smooth part stays at the long distances that the
-#' pilot saw, unless short ones gain much. Near neighbours would favour the short, and fill gaps
-#' worse.
+#' As in a linear model, intervals use a t distribution and are widened for the number of
+#' hyperparameters that the data determined. On up to 3,000 rows, heavy-tailed leave-one-out errors
+#' widen them further. With more predictors than rows, the likelihood cannot tell the kernel from
+#' noise, so at least 60% of a left-out row's variance is called noise.
 #'
-#' @param effort Positive number: roughly, a multiplier of the time to spend. It scales every size
-#'   in Details.
+#' If a few responses lie extremely far from the rest, the default warns, and estimates the kernel
+#' without them. They stay in the fit and inflate its noise, which [family_student()] avoids.
+#'
+#' @param effort Positive number: roughly, a multiplier of the time to spend. It scales the
+#'   numbers of rows, points and neighbours on this page.
 #' @return A `gp_approx`, for the `approx` argument of [sparse_gp()].
 #' @examples
 #' sparse_gp(depth ~ lat + long, quakes, approx_auto(effort = 0.1))

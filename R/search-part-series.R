@@ -39,12 +39,11 @@ line_term <- function(node, scales) {
 #'   step. `NULL` if the model is no such series.
 #' @noRd
 series_summary <- function(model, series) {
-  scales <- model$spec$scales
   if (!series$alone) {
     return(NULL)
   }
   change <- stats::sd(diff(series$y) / sqrt(diff(series$t)))
-  if (change > 1e-6 * scales$response) {
+  if (change > 1e-6 * model$spec$scales$response) {
     list(span = diff(range(series$t)) * series$step, steps = diff(range(series$t)), change = change)
   }
 }
@@ -67,9 +66,12 @@ learn_series <- function(model, summary, control, max_iter) {
 #' How many times larger a series' latest errors are than all its errors, if they are larger
 #'
 #' Most series vary more as they grow, and forecasts go on from the end.
-#' @param errors Numeric: standardised leave-one-out errors.
+#' @param errors Numeric: standardised leave-one-out errors, or `NULL`.
 #' @noRd
 latest_factor <- function(model, errors) {
+  if (is.null(errors)) {
+    return(1)
+  }
   errors <- errors[order(model$rows$x[, model$spec$scales$time])]
   latest <- utils::tail(errors, ceiling(length(errors) * tuning$series[["latest"]]))
   max(1, sqrt(mean(latest^2, na.rm = TRUE) / mean(errors^2, na.rm = TRUE)), na.rm = TRUE)

@@ -3,8 +3,9 @@
 
 #' Up to two cycles in a model's rows
 #' @return A list as from `as_series()`, whose `y` has lost its `cycles`, and which says whether
-#'   time is the input `alone`, as `is_series()` means that. Each cycle has its `period`; its `sd`; whether it is `whole`, which is a whole number of the series' steps;
-#'   whether it is `expected` from the calendar; and whether it follows the `local` clock.
+#'   time is the input `alone`, as `is_series()` means that. Each cycle has its `period`; its `sd`;
+#'   whether it is `whole`, which is a whole number of the series' steps; whether it is `expected`
+#'   from the calendar; and whether it follows the `local` clock.
 #' @noRd
 find_cycles <- function(model) {
   scales <- model$spec$scales
@@ -147,7 +148,8 @@ grow_seasons <- function(run, cycles, control, max_iter) {
 
 # A period that was not expected has been picked from many.
 season_cost <- function(run, trial, expected = FALSE) {
-  kernel_cost(trial$model) - kernel_cost(run$model) + if (expected) 0 else log(model_size(run$model))
+  picking <- if (expected) 0 else log(model_size(run$model))
+  kernel_cost(trial$model) - kernel_cost(run$model) + picking
 }
 
 # The joint term may have been following the cycle, so it starts afresh. The new cycle's shape may
@@ -155,7 +157,8 @@ season_cost <- function(run, trial, expected = FALSE) {
 season_starts <- function(model, number, control) {
   table <- model$spec$parameters
   scales <- model$spec$scales
-  smooth <- if (!scales$bare[[scales$time]]) plain_smooth(scales$specials, scales$inputs[scales$time])
+  time <- scales$inputs[scales$time]
+  smooth <- if (!scales$bare[[scales$time]]) plain_smooth(scales$specials, time)
   prefix <- if (!is.null(smooth)) paste0(smooth$label, ".")
   ties <- paste0(prefix, c("lengthscale", "signal_sd", "rough.signal_sd", "rough.stretch"))
   joint <- table$tie %in% ties

@@ -50,10 +50,15 @@ tuning <- list(
   rows_per_loading = 20, # rows that each learned direction's loading needs
   most_directions = 16L, # inputs among which directions are learned
 
-  # A series: each part's sd over that of a random walk with the same changes; the
-  # drift's length-scale over the span, and the walk's over that; how much better a plain curve must
-  # fit evenly spaced numbers; and the share of the rows whose errors set the intervals.
-  series = c(share = 0.4, length = 0.5, stretch = 2, margin = 3, latest = 1 / 4),
+  # A series. These were chosen on 150 series from the M3 and tourism competitions.
+  series = c(
+    share = 0.4, # each part's sd, over that of a random walk with the series' own changes
+    length = 0.5, # the drift's length-scale, over the span
+    stretch = 2, # the random walk's length-scale, over the drift's
+    margin = 3, # how much better a plain curve must fit evenly spaced numbers
+    latest = 1 / 4, # the share of the rows whose errors may widen the intervals
+    log_sd = 0.3 # the most uncertain forecast, a fifth of the span ahead, that a log link may have
+  ),
 
   # Cycles.
   cycles = c(most = 2L, fewest_times = 16L, most_times = 30000L), # and the series that is searched
@@ -81,7 +86,7 @@ tuning <- list(
 
   # Allowing for what was learned.
   kurtosis_rows = 3000, # the most rows on which heavy tails widen intervals
-  wide_noise = 0.6, # with more inputs than rows, the noise's least share of a left-out row's variance
+  wide_noise = 0.6, # the noise's least share of a left-out variance, if inputs outnumber rows
   most_chance = 5 # the most by which they multiply the count of parameters
 )
 

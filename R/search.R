@@ -59,6 +59,7 @@ effective_dimension <- function(model) {
   shares <- metric_shares(kernel_metric(model$spec), scales)
   derived <- scales$derived
   shares[derived$warped] <- pmax(shares[derived$warped], shares[scales$kind == "warp"])
-  matter <- shares > tuning$relevant_share * max(shares) & !scales$kind %in% c("warp", "step", "clock")
+  copies <- scales$kind %in% c("warp", "step", "clock") # each follows one input
+  matter <- shares > tuning$relevant_share * max(shares) & !copies
   clamp(sum(matter), 1L, sum(scales$kind == "input"))
 }

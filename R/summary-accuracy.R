@@ -48,6 +48,6 @@ print_accuracy <- function(accuracy, digits) {
   } else {
     c(share("correct"), " are classified correctly, and the log loss is ", figure("log_loss"), ".")
   }
-  cat("\nLeave-one-out accuracy, on ", format_count(round(accuracy[["rows"]])), " rows:\n", sep = "")
+  cat("\nLeave-one-out accuracy, on", format_count(round(accuracy[["rows"]])), "rows:\n")
   writeLines(strwrap(paste(said, collapse = ""), indent = 2L, exdent = 2L))
 }

@@ -2,8 +2,8 @@
 #'
 #' The summary describes the model in words, and then gives its leave-one-out accuracy, each
 #' predictor's [importance][gp_importance], the trend's coefficients, and the advice of each check
-#' in [gp_check()] that fails. It ends with how the model was fitted, and with its hyperparameters if
-#' they are few. [hyperparameters()] gives them all.
+#' in [gp_check()] that fails. It ends with how the model was fitted, and with its hyperparameters
+#' if they are few. [hyperparameters()] gives them all.
 #'
 #' @param object A fit from [sparse_gp()].
 #' @param x A fit, or its summary.

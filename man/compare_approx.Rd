@@ -21,10 +21,11 @@ compare_approx(
 )
 }
 \arguments{
-\item{formula}{Formula for the response and the kernel's inputs. \code{y ~ .}, transformations,
-factors and \code{offset()} work as in \code{\link[=lm]{lm()}}. The kernel lets all inputs interact, so \code{a * b} means
-the same as \code{a + b}. It may also have \link[=leangp-formula]{terms and groups},
-\link[=leangp-spatial]{places} and \link[=leangp-responses]{several responses}.}
+\item{formula}{Formula for the response and the predictors, which are also called the kernel's
+inputs. \code{y ~ .}, transformations, factors and \code{offset()} work as in \code{\link[=lm]{lm()}}. The kernel lets all
+predictors interact, so \code{a * b} means the same as \code{a + b}. The formula may also have
+\link[=leangp-formula]{smooth terms and groups}, \link[=leangp-spatial]{locations} and
+\link[=leangp-responses]{several responses}.}
 
 \item{data}{Data frame that holds the variables.}
 

@@ -92,7 +92,8 @@ and 2.
 those that are not far behind to up to 1,000. By their leave-one-out log densities it keeps the
 simplest one that is close to the best, and says which that was. A fit given as \code{start} keeps its
 family. Weights and \code{noise_sd} mean different things in different families, so they cannot go
-with it.
+with it. For a positive \link[=kernel_auto]{series}, the choice is among a square root, the normal and,
+if there is a season, the log-normal.
 }
 
 \section{Inference}{

@@ -11,40 +11,52 @@ A \code{gp_kernel}, for the \code{kernel} argument of \code{\link[=sparse_gp]{sp
 }
 \description{
 This is the kernel when you name neither a kernel nor an approximation. It starts as one Matern
-5/2 on all the inputs, with the parameters \verb{lengthscale.<input>} and \code{signal_sd}. Each part below
-is then tried in turn, and kept if it raises the likelihood by more than its parameters cost:
-half a unit for each that the data determine, and 0.002 for each row. Directions cost more where
-the errors have heavy tails.
+5/2 kernel in which all the predictors interact, which printed output calls the joint term. Its
+parameters are \verb{lengthscale.<input>} and \code{signal_sd}. Each part below is then tried in turn, and
+kept if it raises the log likelihood by more than it would by chance.
 }
 \details{
-\itemize{
-\item \strong{Seasons}, with one time-like input: one or two slowly changing cycles (\verb{season<k>.*}) and a
-line (\verb{slope_sd.<input>}).
-\item \strong{Warps}: beside each skewed input, its inverse hyperbolic sine, which is like a logarithm
-(\verb{lengthscale.warp(<input>)}).
-\item \strong{Main effects}: a smooth and a rough curve for each number, and an effect for each level of a
-factor (\verb{effect.*}).
-\item \strong{A rough part}: a Matern 1/2 whose length-scales are \code{stretch} times as long (\verb{rough.*}).
-\item \strong{Directions}: anisotropy at any angle, among up to 16 inputs (\verb{loading.*}).
-\item \strong{Components}: up to 16 principal components, as further inputs (\verb{lengthscale.component<k>}).
+\tabular{lll}{
+   Part \tab What it adds \tab Parameters \cr
+   Seasons \tab One or two slowly changing cycles in time, and a line \tab \verb{season<k>.*}, \verb{slope_sd.*} \cr
+   Warps \tab A log-like transformation of each skewed predictor \tab \verb{lengthscale.warp(*)} \cr
+   Rough part \tab A Matern 1/2 kernel, for functions that are not smooth \tab \verb{rough.*} \cr
+   Main effects \tab A curve for each numeric predictor, and an effect for each level \tab \verb{effect.*} \cr
+   Steps \tab Up to eight indicators of thresholds, from a regression tree \tab \verb{lengthscale.step<k>} \cr
+   Directions \tab Linear combinations of up to 16 predictors \tab \verb{loading.*} \cr
+   Components \tab Up to 16 principal components \tab \verb{lengthscale.component<k>} \cr
 }
 
-With over eight inputs and a normal response, main effects are kept unless a sample of the rows
-clearly rejects them.
 
-An input is time-like if it is the only number, or the only date or time. A cycle must repeat at
-least three times, or twice if it is a day, week or year of dates or times. It must also improve
-forecasts of the last rows from the others.
+Warps, steps and components are further inputs of the joint term. They are fixed when the model
+is fitted, and everything that you pass or get back stays in the units of your data. Steps need
+200 rows. They count towards their predictor's importance, and \code{\link[=gp_derivatives]{gp_derivatives()}} gives the slope
+on either side of a step, not the jump.
 
-A factor with over 100 levels is read as groups: each level has its own height (\verb{<factor>.sd}).
-The levels of one such factor, usually that with the most, also have their own departures from
-the joint term, if they average three rows. Those of the others have independent slopes about the
-inputs' means, if they have enough rows and are not too many.
-
-Warps and components are fixed when the model is fitted, and everything that you pass or get
-back stays in the units of your data. \code{print()} says which parts were kept. \code{start = fit} keeps
-that fit's parts, and none is tried unless the kernel is learned.
+\code{print()} says which parts were kept. \code{start = fit} keeps that fit's parts, and no part is tried
+unless the kernel is learned.
 }
+\section{Time}{
+
+Time is the only date or date-time among the predictors, which may be written \code{s(date)}, or else
+the only numeric predictor. A cycle must repeat at least three times. Twice is enough for a day,
+a week or a year, or for the frequency of a \code{ts}. Daily and weekly cycles follow the local clock
+across changes to summer time, unless the data show otherwise.
+
+If evenly spaced time is the only predictor, up to 1,000 rows are read as a series. The kernel is
+then a line, a smooth drift and a random walk, under a prior that suits forecasting. If the
+latest quarter of the series has larger errors than the whole, all intervals are widened to
+match.
+}
+
+\section{Factors with many levels}{
+
+A factor with over 100 levels is read as groups, so each level has a random intercept
+(\verb{<factor>.sd}). The levels of one such factor, usually the largest, also have their own curves
+if they average three rows. Those of the others have independent random slopes, if they have
+enough rows and are not too many.
+}
+
 \examples{
 sparse_gp(Ozone ~ ., airquality, approx_vfe(40), kernel_auto())
 }

@@ -52,10 +52,11 @@ sparse_gp(x, ...)
 
 \item{...}{Passed to the method. Any that it does not know are an error.}
 
-\item{formula}{Formula for the response and the kernel's inputs. \code{y ~ .}, transformations,
-factors and \code{offset()} work as in \code{\link[=lm]{lm()}}. The kernel lets all inputs interact, so \code{a * b} means
-the same as \code{a + b}. It may also have \link[=leangp-formula]{terms and groups},
-\link[=leangp-spatial]{places} and \link[=leangp-responses]{several responses}.}
+\item{formula}{Formula for the response and the predictors, which are also called the kernel's
+inputs. \code{y ~ .}, transformations, factors and \code{offset()} work as in \code{\link[=lm]{lm()}}. The kernel lets all
+predictors interact, so \code{a * b} means the same as \code{a + b}. The formula may also have
+\link[=leangp-formula]{smooth terms and groups}, \link[=leangp-spatial]{locations} and
+\link[=leangp-responses]{several responses}.}
 
 \item{data}{Data frame that holds the variables, or \code{\link[=gp_shards]{gp_shards()}}.}
 
@@ -119,26 +120,14 @@ Everything that you pass or see is in the units of your data. Randomness follows
 }
 \section{Learning}{
 
-Hyperparameters maximise the approximation's marginal likelihood, times any prior, by a
-quasi-Newton method with bounds and analytic gradients. Values that you do not give start from a
-pilot: an exact GP on at most 1,000 random rows, in which guesses with much, some and little
-noise race. On large data the early steps use growing samples.
+The hyperparameters, such as the length-scales and the noise's standard deviation (sd), are
+estimated by maximising the marginal likelihood times any prior. Values that you do not give
+start from a pilot fit, which is an exact GP on a random sample of the rows.
 
-The weak prior is on the logarithms of the hyperparameters, each measured from a typical value in
-the data's own units. Like ones, such as a term's length-scales, are tied: their mean has a
-Student density with 4 degrees of freedom and scale 1.5, and each one's departure from it has
-scale 0.55, or 0.8 for an sd. With \eqn{d} inputs, the scale for a mean length that is short
-shrinks by \eqn{d^{3/4}}, since isolated rows would pass for noise. The trend has a flat prior,
-which makes the likelihood the restricted one (REML).
-
-When that prior is used and everything is learned from the data, the sds are also widened for the
-number of hyperparameters that the data determined, and intervals are Student's. If
-\code{\link[=kernel_auto]{kernel_auto()}} has added parts on few rows, and the leave-one-out errors have heavy tails, each
-counts up to five times. Other fits keep the textbook formulas, which treat the hyperparameters
-as known.
-
-If a few responses lie wildly far from the rest, the default warns, and learns its kernel without
-them. They stay in the fit and inflate its noise, which \code{\link[=family_student]{family_student()}} avoids.
+Unless you name a kernel, the hyperparameters have a weak prior, and the intervals are widened to
+allow for having estimated them. \code{\link[=approx_auto]{approx_auto()}} gives the details. With a named kernel and a
+normal response, the fit is plain maximum likelihood, and its intervals follow the textbook
+formulas, which treat the hyperparameters as known.
 }
 
 \examples{

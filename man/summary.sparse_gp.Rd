@@ -49,8 +49,8 @@ varies, and its \code{noise_name};
 \description{
 The summary describes the model in words, and then gives its leave-one-out accuracy, each
 predictor's \link[=gp_importance]{importance}, the trend's coefficients, and the advice of each check
-in \code{\link[=gp_check]{gp_check()}} that fails. It ends with how the model was fitted, and with its hyperparameters if
-they are few. \code{\link[=hyperparameters]{hyperparameters()}} gives them all.
+in \code{\link[=gp_check]{gp_check()}} that fails. It ends with how the model was fitted, and with its hyperparameters
+if they are few. \code{\link[=hyperparameters]{hyperparameters()}} gives them all.
 }
 \examples{
 summary(sparse_gp(depth ~ lat + long + mag, quakes, approx_vfe(10)))

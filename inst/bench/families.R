@@ -1,14 +1,4 @@
-# Classes and counts beside trees, their cost over a normal fit, and noise that varies.
-source(bench_file("tables-data.R"), local = TRUE)
-
-table <- stack_rows(names(family_tables), function(kind) {
-  beside_trees(family_tables[[kind]], kind, family = if (kind == "count") stats::poisson())
-})
-write_table("families-tables", table)
-write_table("families-summary", stack_rows(c(names(family_tables), "all"), function(kind) {
-  cbind(kind, summarise_tables(table[kind == "all" | table$kind == kind, ]))
-}))
-
+# What a family costs over a normal fit, and noise that varies.
 data <- simulate_inputs(20000, 6)
 data$yes <- stats::rbinom(20000, 1, stats::plogis(2 * data$y))
 write_table("families-cost", stack_rows(list(approx_auto(), approx_vfe(100)), function(approx) {

@@ -31,7 +31,11 @@ packaged_table <- function(package, name, response, without = character()) {
 
 regression_tables <- c(
   sapply(
-    c("airfoil", "housing", "yacht", "gas", "elevators", "protein", "keggdirected"), stored_table
+    c(
+      "airfoil", "housing", "yacht", "gas", "elevators", "protein", "keggdirected", "cpu",
+      "ailerons", "stock", "socmob", "votes", "census"
+    ),
+    stored_table
   ),
   ames = packaged_table("modeldata", "ames", log(Sale_Price)),
   hpc = packaged_table("modeldata", "hpc_data", log(compounds)),
@@ -56,13 +60,16 @@ further_tables <- list(
 
 family_tables <- list(
   binomial = list(
-    magic = stored_table("magic", factor),
+    magic = stored_table("magic", factor), german = stored_table("german", factor),
+    sick = stored_table("sick", factor), phoneme = stored_table("phoneme", factor),
     spam = packaged_table("kernlab", "spam", type),
     sonar = packaged_table("mlbench", "Sonar", Class),
     ionosphere = packaged_table("mlbench", "Ionosphere", Class, "V2"),
     churn = packaged_table("modeldata", "mlc_churn", churn)
   ),
   multinomial = list(
+    segment = stored_table("segment", factor), cmc = stored_table("cmc", factor),
+    pages = stored_table("pages", factor),
     vehicle = packaged_table("mlbench", "Vehicle", Class),
     landsat = packaged_table("mlbench", "Satellite", classes)
   ),
@@ -111,7 +118,13 @@ lightgbm_predictions <- function(kind, data) {
   predict(fit, data.matrix(data$test[columns]) + 0)
 }
 
+# ranger takes no missing values, so they become the training column's commonest value.
 ranger_predictions <- function(kind, data) {
+  for (name in names(Filter(anyNA, rbind(data$train, data$test)))) {
+    seen <- stats::na.omit(data$train[[name]])
+    usual <- if (length(seen) > 0) seen[which.max(tabulate(match(seen, seen)))] else 0
+    data <- lapply(data, function(rows) `[<-`(rows, is.na(rows[[name]]), name, usual))
+  }
   fit <- ranger::ranger(
     y ~ ., data$train,
     num.trees = 200, probability = is.factor(data$train$y), num.threads = threads,
@@ -121,19 +134,24 @@ ranger_predictions <- function(kind, data) {
   if (kind == "binomial") found[, 2] else found
 }
 
-# The default, LightGBM and ranger on each table.
+table_seeds <- seq_len(as.integer(Sys.getenv("LEANGP_BENCH_TABLE_SEEDS", "1")))
+
+# The default, LightGBM and ranger on each table. Losses and times are medians over the seeds.
 beside_trees <- function(tables, kind, ...) {
   stack_rows(names(tables), function(name) {
     data <- tables[[name]]()
     fit <- NULL
     ours <- function(kind, data) {
-      fit <<- suppressWarnings(suppressMessages(sparse_gp(y ~ ., data$train, ...)))
+      fit <<- quietly(sparse_gp(y ~ ., data$train, na.action = stats::na.pass, ...))
       predict(fit, data$test)
     }
     runs <- lapply(list(ours, lightgbm_predictions, ranger_predictions), function(run) {
-      set.seed(1)
-      time <- seconds(found <- run(kind, data))
-      list(time = time, loss = table_loss(kind, data, found))
+      figures <- vapply(table_seeds, function(seed) {
+        set.seed(seed)
+        time <- seconds(found <- run(kind, data))
+        c(time = time, loss = table_loss(kind, data, found))
+      }, numeric(2))
+      as.list(apply(figures, 1, stats::median))
     })
     some <- data$test[seq(1, nrow(data$test), length.out = min(nrow(data$test), 3000)), ]
     data.frame(
@@ -149,8 +167,8 @@ beside_trees <- function(tables, kind, ...) {
 summarise_tables <- function(table) {
   data.frame(
     tables = nrow(table), wins = sum(table$over_lightgbm < 1),
-    over_lightgbm = exp(mean(log(table$over_lightgbm))), worst = max(table$over_lightgbm),
-    over_ranger = exp(mean(log(table$over_ranger))), time = sum(table$time),
+    over_lightgbm = stats::median(table$over_lightgbm), worst = max(table$over_lightgbm),
+    over_ranger = stats::median(table$over_ranger), time = sum(table$time),
     lightgbm_time = sum(table$lightgbm_time)
   )
 }

@@ -1,12 +1,19 @@
 # The default beside boosted trees and a forest, and on additive data beside mgcv.
 source(bench_file("tables-data.R"), local = TRUE)
 
-sets <- list(tables = regression_tables, "tables-further" = further_tables)
-for (name in names(sets)) {
-  table <- beside_trees(sets[[name]], "normal")
-  write_table(name, table)
-  write_table(paste0(name, "-summary"), summarise_tables(table))
-}
+sets <- c(list(normal = regression_tables), family_tables)
+table <- stack_rows(names(sets), function(kind) {
+  beside_trees(sets[[kind]], kind, family = if (kind == "count") stats::poisson())
+})
+write_table("tables", table)
+groups <- list(numeric = table$kind == "normal", other = table$kind != "normal", all = TRUE)
+write_table("tables-summary", stack_rows(names(groups), function(name) {
+  cbind(response = name, summarise_tables(table[groups[[name]], ]))
+}))
+
+further <- beside_trees(further_tables, "normal")
+write_table("tables-further", further)
+write_table("tables-further-summary", summarise_tables(further))
 
 # One split of a small table whose noise varies says little about its coverage.
 yacht <- read_data("yacht")$all

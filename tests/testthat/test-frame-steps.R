@@ -2,7 +2,7 @@ stepped <- function(n, seed = 1) {
   withr::local_seed(seed)
   data <- data.frame(a = runif(n), b = runif(n), c = runif(n))
   data$truth <- 2 * (data$a > 0.6 & data$b > 0.3) + data$c
-  transform(data, y = truth + rnorm(n, sd = 0.1))
+  cbind(data, y = data$truth + rnorm(n, sd = 0.1))
 }
 
 test_that("thresholds are found and named, and count for their inputs", {

@@ -43,7 +43,7 @@ every_verb <- list(
   function(fit) predict(suppressMessages(add_rows(fit, new)), new, se.fit = TRUE),
   function(fit) predict(unserialize(serialize(fit, NULL)), new),
   function(fit) summary(fit)[c("coefficients", "importance", "variance_ratio")],
-  function(fit) lapply(setdiff(figure_types, "variogram"), figure_of, fit = fit, NULL, new_view(0.9))
+  function(fit) lapply(setdiff(figure_types, "variogram"), panels_of, fit = fit)
 )
 
 for (approx in list(approx_exact(), approx_vfe(10), approx_vecchia(neighbours = 10))) {

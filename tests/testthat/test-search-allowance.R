@@ -20,7 +20,8 @@ test_that("parameters count for more by the kurtosis of the leave-one-out errors
   errors <- drop(precision %*% data$y) / sqrt(diag(precision))
   expected <- (mean(errors^4) / mean(errors^2)^2 - 1) / 2
   expect_gt(expected, 3)
-  expect_equal(chance_factor(exact_errors(training_model(fit), at_work(gp_control()))), min(expected, 5))
+  found <- exact_errors(training_model(fit), at_work(gp_control()))
+  expect_equal(chance_factor(found), min(expected, 5))
 })
 
 test_that("intervals are wider where a searched kernel meets heavy tails", {

@@ -18,7 +18,9 @@ test_that("a random walk with a drift is forecast nearly as well as by its own m
 
 test_that("only evenly spaced times that stand alone are a series", {
   data <- transform(drifting(40, 1), z = sin(t^2), uneven = t + sin(t^2) / 2)
-  read <- function(formula, rows = TRUE) has_feature(sparse_gp(formula, data[rows, ])$model, "series")
+  read <- function(formula, rows = TRUE) {
+    has_feature(sparse_gp(formula, data[rows, ])$model, "series")
+  }
   expect_true(read(y ~ t))
   expect_true(read(y ~ t, -c(5, 17)))
   expect_false(read(y ~ uneven))
