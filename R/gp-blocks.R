@@ -1,8 +1,9 @@
 #' The block of each row
 #'
 #' @param fit A fit by [approx_local()], [approx_pitc()] or [approx_pic()].
-#' @param newdata Data frame or matrix, as for [predict.sparse_gp()]. `NULL` is the training rows.
-#' @return An integer vector of block numbers, with `NA` for incomplete rows.
+#' @param newdata Data frame or matrix, as for [predict.sparse_gp()]. `NULL` means the training
+#'   rows.
+#' @return An integer vector of block numbers, with `NA` for rows with missing predictors.
 #' @examples
 #' fit <- sparse_gp(depth ~ lat + long, quakes, approx_local(200))
 #' gp_blocks(fit, data.frame(lat = c(-30, -15), long = c(182, 167)))

@@ -1,53 +1,55 @@
 #' Check a fit
 #'
-#' Asks whether the model suits the data, and says what to type where it does not.
+#' Checks whether the model suits the data, and suggests a remedy for each check that fails.
 #' [summary()][summary.sparse_gp] prints the same advice, and `plot()` of the result draws the
 #' leave-one-out errors on one page.
 #'
-#' Checks that do not apply to a fit are left out. A check of the errors fails only if the fault is
-#' both large enough to matter and unlikely to be chance, so few rows rarely fail one.
+#' Checks that do not apply to a fit are left out. A check of the leave-one-out errors fails only if
+#' the fault is both large enough to matter and unlikely to be due to chance, so small data sets
+#' rarely fail one. In the table, sd is the standard deviation.
 #'
 #' | `check` | `value` | Fails when |
 #' |---|---|---|
-#' | `signal` | Noise variance over the variance about the trend | The kernel finds nothing |
-#' | `interpolation` | Noise sd over the sd about the trend | A learned noise sd is nearly zero |
+#' | `signal` | Noise variance / variance about the trend | The kernel explains almost nothing |
+#' | `interpolation` | Noise sd / sd about the trend | An estimated noise sd is nearly zero |
 #' | `weights` | Mean weight | It is far from 1, unless the weights look like frequencies |
-#' | `overdispersion` | Variance over what a Poisson or binomial allows | It is over 1.5 |
-#' | `overlap` | Variables in both kernel and trend | There is one |
+#' | `overdispersion` | Observed variance / Poisson or binomial variance | It is over 1.5 |
+#' | `overlap` | Number of variables in both kernel and trend | There are any |
 #' | `geometry` | 1 if an sf table's geometry is unused | It is unused |
-#' | `convergence` | Evaluations of the objective | The optimiser stopped short |
-#' | `bounds` | Parameters that a bound holds back | There is one |
-#' | `approximation` | Predictive variance over that of an exact GP | It is over 1.1 |
+#' | `convergence` | Evaluations of the objective | The optimiser did not converge |
+#' | `bounds` | Number of parameters stopped by a bound | There are any |
+#' | `approximation` | Predictive variance / that of an exact GP | It is over 1.1 |
 #' | `coverage` | Share of rows within their 95% intervals | It is under 0.9 or over 0.99 |
 #' | `zeros` | Share of rows that are zero, less the share expected | It is over 0.05 |
-#' | `counts` | Share of lower 95% limits below zero | Counts are fitted as normal, and it shows |
+#' | `counts` | Share of lower 95% limits below zero | A normal model fits counts poorly |
 #' | `positive` | The same, for other responses that are never negative | It is over 0.1 |
-#' | `skew` | Skewness of the errors | Its size is over 0.5 |
-#' | `constant_noise` | Largest ratio of the errors' sizes along one input | It is over 2 |
+#' | `skew` | Skewness of the errors | Its absolute value is over 0.5 |
+#' | `constant_noise` | Largest ratio of error sizes along one predictor | It is over 2 |
 #' | `outliers` | Largest error, in sds of the other errors | It is over 5 |
 #'
 #' @section Warnings while fitting:
 #' [sparse_gp()] runs the first six checks itself, and warns of the failures that make its results
 #' wrong. The warnings' [kinds][leangp-conditions] are `all_noise` and `constant` for `signal`,
-#' `noise_collapsed` for `interpolation`, and `weights`, `overdispersion` and `overlap`. Weights
-#' warn only if the family counts them as repeated rows, and an overlap only if the variable is a
-#' factor or has two values. Overdispersion warns from twice the family's variance. An unused
-#' geometry gives a message, and so does a response that is never negative if most of its
-#' prediction intervals reach below zero.
+#' `noise_collapsed` for `interpolation`, and `weights`, `overdispersion` and `overlap`. The
+#' `weights` check warns only if the family treats weights as frequencies, and `overlap` only if the
+#' variable is a factor or has two values. The `overdispersion` check warns above twice the family's
+#' variance. An unused geometry gives a message. There is also a message if the response is never
+#' negative but most prediction intervals reach below zero.
 #'
 #' @section How the figures are found:
-#' The errors are those of [leave-one-out predictions][loo_predict], put on a normal scale. A row
-#' with a frequency weight counts that many times. A large fit is judged by a sample of about 1,000
-#' rows, and a fit to shards by the 200 rows that it keeps, so a rare outlier may be missed. The
-#' errors of a response that is a class are not checked.
+#' The errors are those of [leave-one-out predictions][loo_predict], transformed to a standard
+#' normal scale. A row with a frequency weight counts that many times. A large fit is judged by a
+#' sample of about 1,000 rows, and a fit to shards (data split across files) by the 200 rows that it
+#' keeps, so a rare outlier may be missed. Errors are not checked for a categorical response.
 #'
-#' A kernel can hide overdispersion by giving each row a value of its own, so that variance is
-#' counted too. A bound does not count if it only marks a simpler model, as when the length-scale of
-#' an irrelevant input grows without limit.
+#' A kernel can hide overdispersion by acting as a random effect for each observation, so the check
+#' includes the variance absorbed in this way. The `bounds` check ignores a bound that only marks a
+#' simpler model, as when the length-scale of an irrelevant predictor grows without limit.
 #'
 #' The approximation's predictive variance is compared at up to 100 rows with that of an exact GP on
-#' the 300 nearest other rows. Too few inducing points can hide in a learned noise, so for those the
-#' hyperparameters are also learned again from near neighbours.
+#' the 300 nearest other rows. With too few inducing points, the estimated noise can absorb the
+#' approximation's error. So for such fits the comparison is repeated with hyperparameters
+#' re-estimated from nearest neighbours.
 #'
 #' @param fit A fit from [sparse_gp()].
 #' @return A data frame of class `gp_check`, with a row for each check: its name in `check`, a

@@ -1,21 +1,24 @@
 #' The objective and its gradient
 #'
-#' Gives what [sparse_gp()] minimises, for another optimiser or a sampler. Blocks and neighbours
-#' stay as they are at the starting values.
+#' Returns the function that [sparse_gp()] minimises, for use with another optimiser or a sampler.
+#' Any blocks and neighbours are chosen at the starting values, and then stay fixed.
 #'
 #' @param formula A formula, or the `x` of [sparse_gp()].
 #' @param data A data frame, or the `y` of [sparse_gp()].
 #' @param ... Other arguments of [sparse_gp()].
 #' @return A list of
 #'   * `par`: named starting values. These are the logarithms of the hyperparameters that are
-#'     learned, then the coordinates of any learned inducing points, in the data's units.
-#'   * `fn`: a function of such a vector, giving the negative log marginal likelihood or bound. It
-#'     is `Inf` where the covariance is numerically singular.
-#'   * `gr`: a function giving the gradient. At one point, `fn` and `gr` share their work.
-#'   * `start`: a function of such a vector, giving the `start` for [sparse_gp()]. It also has the
-#'     values and points that the objective held. Where it held none, the named vector will do.
-#'   * `close`: a function that frees the objective's memory, and has any workers forget their rows.
-#'     If you do not, that follows garbage collection, and on a cluster waits for its next fit.
+#'     estimated, then the coordinates of any estimated inducing points, in the data's units.
+#'   * `fn`: a function of such a vector, giving the negative log marginal likelihood or its bound.
+#'     It is `Inf` where the covariance is numerically singular.
+#'   * `gr`: a function giving the gradient. Called with the same vector, `fn` and `gr` share their
+#'     work.
+#'   * `start`: a function of such a vector, giving the `start` for [sparse_gp()]. The result
+#'     includes any parameters and inducing points that were held fixed. If there are none, the
+#'     named vector itself can be the `start`.
+#'   * `close`: a function that frees the objective's memory, and the rows held by any workers. If
+#'     you do not call it, they are freed after garbage collection, or on a cluster at the next fit
+#'     after that.
 #' @examples
 #' objective <- gp_objective(dist ~ speed, cars, approx_vfe(4))
 #' best <- optim(objective$par, objective$fn, objective$gr, method = "BFGS")

@@ -1,11 +1,11 @@
 #' Kernels
 #'
 #' A kernel is the prior covariance of the function at two points. Kernels combine by `+` and `*`,
-#' and `2 * kernel_se()` has twice the covariance. For others, see [kernel_custom()] and
+#' and `2 * kernel_se()` has twice the covariance. For other kernels, see [kernel_custom()] and
 #' [kernel_table()].
 #'
-#' With \eqn{\delta_k} the difference in input \eqn{k}, \eqn{r^2 = \sum_k (\delta_k / \ell_k)^2},
-#' and \eqn{s} the `signal_sd`:
+#' With \eqn{\delta_k} the difference in predictor \eqn{k},
+#' \eqn{r^2 = \sum_k (\delta_k / \ell_k)^2}, and \eqn{s} the `signal_sd`:
 #'
 #' | Kernel | Covariance |
 #' |---|---|
@@ -19,30 +19,35 @@
 #' | `kernel_linear()` | \eqn{\sum_k b_k^2 (x_k - c_k)(x'_k - c_k)}, \eqn{c} the training mean |
 #' | `kernel_constant()` | \eqn{s^2} |
 #'
-#' An unordered factor is one input, with \eqn{\delta = 1} between different levels. Its
-#' length-scale is thus one learned similarity, whatever the order of levels or the contrasts.
-#' The periodic and linear kernels take numeric inputs only, and by default pass over factors.
+#' An unordered factor is one predictor, with \eqn{\delta = 1} between different levels. Its
+#' length-scale thus sets one similarity for every pair of levels, whatever their order or the
+#' contrasts. The periodic and linear kernels take numeric predictors only, and by default ignore
+#' factors.
 #'
-#' A product has only one overall scale, so the `signal_sd` of its right-hand term stays at 1
-#' unless you give it. In a combination, [hyperparameters()] prefixes each name with its term.
+#' A product of kernels has only one overall scale, so the `signal_sd` of its right-hand term stays
+#' at 1 unless you give it. In a sum or product, [hyperparameters()] prefixes each parameter's name
+#' with the name of its term.
 #'
-#' @param lengthscale,period,slope_sd Positive numbers in the units of the data: one for all inputs,
-#'   or one for each, in order or by name. The periodic kernel's length-scale has no units.
-#'   Like all parameters here they are starting values, and `NULL` starts from the data.
+#' @param lengthscale,period,slope_sd Positive numbers in the units of the data: one for all
+#'   predictors, or one for each, in order or by name. The periodic kernel's length-scale has no
+#'   units. Like all parameters here they are starting values, and `NULL` chooses a starting value
+#'   from the data.
 #' @param signal_sd Positive number: the function's prior standard deviation.
-#' @param nu Number: the smoothness, from 0.05 to 50, which is held. `NULL` or `NA` learns it.
-#'   Values other than 1/2, 3/2 and 5/2 use a table that is good to about ten digits.
+#' @param nu Number: the smoothness, from 0.05 to 50, which is held fixed. `NULL` or `NA` estimates
+#'   it. For values other than 1/2, 3/2 and 5/2, the covariance comes from a look-up table that is
+#'   accurate to about ten digits.
 #' @param alpha Positive number: small values mix a wide range of length-scales.
-#' @param ard Logical: whether each input has its own parameters (automatic relevance
-#'   determination). With `FALSE` the inputs should share their units.
-#' @param inputs Character: the inputs that the kernel uses, by default all.
+#' @param ard Logical: whether each predictor has its own parameters (automatic relevance
+#'   determination). With `FALSE` the predictors should have the same units.
+#' @param inputs Character: the predictors that the kernel uses, by default all.
 #' @param fix Character: parameters to hold at their starting values, such as `"period"`, or
-#'   `"lengthscale.age"` for one input.
+#'   `"lengthscale.age"` for one predictor.
 #' @param lower,upper Named numbers: bounds on parameters, named as for `fix`.
-#' @param projection Integer or `NULL`: how many learned linear combinations of the numeric inputs
-#'   the kernel sees in their place, so that \eqn{r = |P'(\delta / \ell)|}. The entries of \eqn{P}
-#'   are `loading.<input>.<number>`. A few suit many correlated inputs, and `2` on a map is
-#'   anisotropy at any angle, which [summary()][summary.sparse_gp] reports.
+#' @param projection Integer or `NULL`: the number of estimated linear combinations that replace the
+#'   numeric predictors in the kernel, so that \eqn{r = |P'(\delta / \ell)|}. The entries of \eqn{P}
+#'   are `loading.<input>.<number>`. A few combinations suit data with many correlated predictors.
+#'   With two spatial coordinates, `2` allows anisotropy at any angle, which
+#'   [summary()][summary.sparse_gp] reports.
 #' @return A `gp_kernel`, for the `kernel` argument of [sparse_gp()].
 #' @examples
 #' air <- data.frame(year = c(time(AirPassengers)), passengers = c(AirPassengers))

@@ -1,26 +1,26 @@
 #' A kernel written in R
 #'
-#' Turns your own covariance function into a kernel. It adds to and multiplies with other
-#' [kernels], goes in `s()`, and works with every family and approximation.
+#' Turns your own covariance function into a kernel. It can be added to or multiplied by other
+#' [kernels] and used in `s()`, and it works with every family and approximation.
 #'
 #' `f(a, b, parameters)` gets two numeric matrices, with a row for each point and a named column for
-#' each input, and the named parameters. It returns the `nrow(a)` by `nrow(b)` matrix of
+#' each predictor, and the named parameters. It returns the `nrow(a)` by `nrow(b)` matrix of
 #' covariances. It is called on many small pieces of the data, so each entry must depend on its own
-#' pair of rows alone: do not centre or scale the inputs inside it.
+#' pair of rows alone: do not centre or scale the predictors inside `f`.
 #'
-#' The inputs are in the units of your data. A date is a number of days, and a time a number of
-#' seconds. A factor comes as arbitrary codes, which you may compare only for equality. To give its
-#' levels other covariances, use [kernel_table()].
+#' The predictors are in the units of your data. A date is a number of days, and a time a number of
+#' seconds. A factor is passed as arbitrary codes, which you may compare only for equality. To give
+#' its levels other covariances, use [kernel_table()].
 #'
-#' No standard deviation is added for you, so include one among the `parameters`. They are learned
-#' from your starting values, with derivatives by finite differences. Each step thus calls `f` once
-#' more for each parameter, and all of the fit runs on one thread. Inducing points do not move along
-#' the inputs that `f` uses.
+#' No standard deviation is added for you, so include one among the `parameters`. The parameters are
+#' estimated from your starting values, with derivatives by finite differences. Each step of the
+#' optimiser thus calls `f` once more for each parameter, and the whole fit runs on one thread.
+#' Inducing points are not optimised in the predictors that `f` uses.
 #'
-#' A `leangp_error_kernel` says if `f` stops, or returns the wrong shape or a value that is not
-#' finite. Before and after learning, its matrix for up to 300 rows must also be symmetric and
-#' positive semi-definite. The kernel keeps a copy of `f` and of the objects that `f` names, so a
-#' saved fit predicts in a new session.
+#' You get an error of class `leangp_error_kernel` if `f` fails, or returns the wrong shape or a
+#' value that is not finite. Before and after estimation, the covariance matrix of up to 300 rows
+#' must also be symmetric and positive semi-definite. The kernel keeps a copy of `f` and of the
+#' objects that `f` refers to, so a saved fit can predict in a new session.
 #'
 #' @param f Function of `a`, `b` and `parameters`.
 #' @param parameters Named vector of positive starting values.

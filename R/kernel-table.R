@@ -2,20 +2,21 @@
 #'
 #' The covariance between two rows is `signal_sd^2 * K[i, j]`, where `i` and `j` are their levels of
 #' one factor. `K` may come from a pedigree, a phylogeny, or a map of neighbouring areas. The kernel
-#' adds to and multiplies with other [kernels], goes in `s()`, and works with every family and
-#' approximation.
+#' can be added to or multiplied by other [kernels] and used in `s()`, and it works with every
+#' family and approximation.
 #'
-#' Levels that are in `K` but have no rows are predicted from their relatives. Every level that has
-#' rows must be in `K`. In new data, a level that is not in `K` needs `allow_new_levels = TRUE`, and
-#' is then unrelated to the others, with their mean variance.
+#' Levels that are in `K` but have no observations are predicted from the levels correlated with
+#' them. Every observed level must be in `K`. In new data, a level that is not in `K` needs
+#' `allow_new_levels = TRUE`, and is then independent of the other levels, with the mean of their
+#' variances.
 #'
-#' The factor may also be text. Write `factor(id)` in the formula if it is stored as numbers. Other
-#' terms of the same kernel pass over that factor, unless their `inputs` name it.
+#' The factor may also be a character column. Write `factor(id)` in the formula if it is stored as
+#' numbers. Other terms of the same kernel ignore that factor, unless their `inputs` name it.
 #'
 #' The fit holds `K` as a dense matrix, so it suits up to several thousand levels.
 #'
 #' @param K Symmetric, positive semi-definite matrix whose row or column names are the levels.
-#' @param inputs String: the factor. `NULL` is the one whose levels are in `K`.
+#' @param inputs String: the factor's name. `NULL` picks the factor whose levels are in `K`.
 #' @inheritParams kernels
 #' @return A `gp_kernel`.
 #' @examples

@@ -1,18 +1,19 @@
 #' GPLasso's path
 #'
-#' A fit by [approx_gplasso()] keeps every solution that it passed. `lasso_path()` lists them, and
-#' `lasso_at()` gives the fit at any of them without solving the lasso again.
+#' A fit by [approx_gplasso()] keeps every solution that it found as the penalty fell.
+#' `lasso_path()` lists these solutions, and `lasso_at()` gives the fit at any of them without
+#' solving the lasso again.
 #'
 #' @param fit A fit by [approx_gplasso()].
-#' @param m Integer: a number of active rows. The path may pass through a size several times, and
-#'   the solution with the smallest penalty is taken.
+#' @param m Integer: a number of active rows, which are those with non-zero weights. If the path has
+#'   this size several times, the solution with the smallest penalty is taken.
 #' @param lambda Number: a penalty, instead of `m`.
-#' @param refit Logical, as in [approx_gplasso()]. `NULL` is as in `fit`.
-#' @param x A path.
+#' @param refit Logical, as in [approx_gplasso()]. `NULL` keeps the setting of `fit`.
+#' @param x A result of `lasso_path()`.
 #' @param ... Passed to [graphics::matplot()].
-#' @return `lasso_path()`: a data frame with a row for each knot, between which the weights are
-#'   linear in the penalty. Its columns are `step`, `lambda`, the `size` of the active set, the
-#'   weights' `l1_norm`, and the lists `rows`, numbered as in the data, and `weights`.
+#' @return `lasso_path()`: a data frame with a row for each knot of the path. Between knots, the
+#'   weights are linear in the penalty. The columns are `step`, `lambda`, the `size` of the active
+#'   set, the weights' `l1_norm`, and the lists `rows`, numbered as in the data, and `weights`.
 #'
 #'   `lasso_at()`: a fit.
 #' @examples

@@ -1,6 +1,6 @@
 #' Censored responses
 #'
-#' A response made by `survival::Surv()` is known only to lie between limits. That serves survival
+#' A response made by `survival::Surv()` is known only to lie between limits. This covers survival
 #' times, and also measurements below a limit of detection.
 #'
 #' | Response | Meaning |
@@ -10,20 +10,20 @@
 #' | `Surv(low, high, type = "interval2")` | from `low` to `high`, where `NA` is no limit |
 #'
 #' The errors are normal, as in a tobit model, unless `family` is [family_lognormal()] or
-#' [family_weibull()]. Those two are accelerated failure time models, in which the latent value
+#' [family_weibull()]. Those two are accelerated failure time models, in which the fitted function
 #' is on the scale of log time. With no kernel they match `survival::survreg()`, whose scale is the
-#' noise sd or one over the Weibull's shape. `family = "auto"` chooses among the three. Late entry
-#' and competing risks are not supported.
+#' noise standard deviation, or one over the Weibull's shape. `family = "auto"` chooses among the
+#' three. Late entry and competing risks are not supported.
 #'
-#' [predict()][predict.sparse_gp] gives the mean of the true value. With `type = "quantile"` it
-#' gives quantiles such as the median time, and with `type = "survival"` the probability of
-#' outlasting some `times`. Both allow for the uncertainty of the fit. `plot(fit, "survival")` draws
-#' the curves.
+#' [predict()][predict.sparse_gp] gives the mean of the true, uncensored value. With
+#' `type = "quantile"` it gives quantiles such as the median time, and with `type = "survival"` the
+#' probability of surviving beyond the given `times`. Both allow for the uncertainty of the fit.
+#' `plot(fit, "survival")` draws survival curves.
 #'
-#' [gp_scores()] has no squared errors for such a response. Its `nlpd` takes a censored row's
-#' probability in place of a density. Its `coverage` counts a censored row by the chance that its
-#' true value is inside the interval. Its `concordance` is Harrell's: the share of pairs that are
-#' ranked rightly, among those whose order is known.
+#' [gp_scores()] has no squared errors for such a response. For a censored observation, `nlpd` uses
+#' the probability of lying within the limits in place of a density, and `coverage` counts the
+#' probability that the true value is inside the prediction interval. The `concordance` is
+#' Harrell's: the share of pairs that are ranked correctly, among those whose order is known.
 #'
 #' @examplesIf requireNamespace("survival", quietly = TRUE)
 #' veteran <- survival::veteran

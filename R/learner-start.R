@@ -27,8 +27,8 @@ unfinished <- new.env(parent = emptyenv())
 
 #' Resume a fit that did not finish
 #'
-#' When a fit is interrupted or fails while learning, the best parameters so far are kept. An error
-#' also carries them, as its `start` field.
+#' When a fit is interrupted or fails during estimation, the best parameters so far are kept. An
+#' error condition also holds them, in its `start` field.
 #'
 #' @return A value for the `start` argument of [sparse_gp()], with the kernel, noise and inducing
 #'   points of the last unfinished fit in this session. `NULL` if there has been none.

@@ -1,23 +1,25 @@
 #' The data and the leverages of a fit
 #'
-#' These answer as they do for [lm()]. `model.frame()` and `terms()` cover the response and every
-#' variable of the formula and the trend. `model.matrix()` is the trend's, to match `coef()`, and
-#' its attribute `assign` gives each column's place among the labels of `terms()`. A variable that
-#' only the kernel uses is a term with no columns.
+#' These methods work as they do for [lm()]. `model.frame()` and `terms()` cover the response and
+#' every variable of the formula and the trend. `model.matrix()` gives the design matrix of the
+#' trend, to match `coef()`. Its attribute `assign` gives each column's position among the labels of
+#' `terms()`. A variable that only the kernel uses is a term with no columns.
 #'
-#' A row's hat value is the slope of its fitted value by its own response, at the fitted
-#' hyperparameters. Their sum is the effective degrees of freedom, and `df.residual()` is the number
-#' of rows less that sum. With a [family][families] they are those of the last weighted regression.
-#' They cost as much as [loo_predict()], and are approximate for PITC and Vecchia.
+#' A row's hat value is the derivative of its fitted value with respect to its own response, at the
+#' fitted hyperparameters. The sum of the hat values is the effective degrees of freedom, and
+#' `df.residual()` is the number of rows less that sum. With a [family][families] the hat values are
+#' those of the last weighted regression. They cost as much as [loo_predict()], and are approximate
+#' for PITC and Vecchia.
 #'
 #' @param formula,object,x,model A fit from [sparse_gp()].
-#' @param data Data frame of other rows. `NULL` is the training rows.
+#' @param data Data frame of other rows. `NULL` means the training rows.
 #' @param type String. For `rstandard()`, `"deviance"` or `"pearson"` names the residuals to divide
-#'   by their sd. `"sd.1"` is the first, and `"predictive"` divides it only by one minus the hat
-#'   value. For `weights()`, `"prior"` or `"working"`, as for [glm()].
-#' @param sd Number: the residuals' scale. `NULL` is the fit's own.
+#'   by their standard deviation. `"sd.1"` is the same as `"deviance"`, and `"predictive"` divides
+#'   the deviance residuals only by one minus the hat value. For `weights()`, `"prior"` or
+#'   `"working"`, as for [glm()].
+#' @param sd Number: the residuals' scale. `NULL` uses the fit's own.
 #' @param ... With `data`, `model.frame()` takes `subset` and `na.action`. Other arguments give a
-#'   warning, or an error if they ask for a different answer.
+#'   warning, or an error if ignoring them would give a wrong answer.
 #' @return As for [lm()].
 #' @examples
 #' fit <- sparse_gp(Ozone ~ Temp, airquality)

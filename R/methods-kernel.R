@@ -1,20 +1,21 @@
 #' The prior covariance between rows
 #'
 #' Gives the covariance of the latent function between each row of `a` and each row of `b`, before
-#' any response is seen. It leaves out the noise and the trend, and it is the exact kernel's,
-#' whatever the fit's approximation.
+#' any response is seen. The covariance excludes the noise and the trend, and comes from the exact
+#' kernel, whatever the fit's approximation.
 #'
-#' A fit uses its learned values and all the terms of its formula. With several responses, the
-#' matrix runs through the rows for each response in turn.
+#' If `x` is a fit, its estimated hyperparameters and all the terms of its formula are used. With
+#' several responses, the matrix has all the rows for the first response, then all those for the
+#' second, and so on.
 #'
-#' A kernel uses every column of `a`, unless its `inputs` say otherwise. You must give all its
-#' values, except that a `signal_sd` is 1 if left out. With no training rows to centre it,
-#' [kernel_linear()] is centred at zero.
+#' If `x` is a kernel, it uses every column of `a`, unless its `inputs` say otherwise. You must give
+#' all its parameters, except that a `signal_sd` is 1 if left out. With no training rows to centre
+#' it, [kernel_linear()] is centred at zero.
 #'
 #' @param x A fit from [sparse_gp()], or a [kernel][kernels].
 #' @param a,b Data frames or matrices of rows.
 #' @return A matrix with a row for each row of `a`, and a column for each row of `b`. A row with a
-#'   missing input gives `NA`.
+#'   missing predictor gives `NA`.
 #' @examples
 #' kernel_matrix(kernel_se(lengthscale = 2, signal_sd = 3), data.frame(x = 1:3))
 #' fit <- sparse_gp(dist ~ speed, cars)

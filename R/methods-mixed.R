@@ -1,7 +1,8 @@
 #' Random effects and variance components
 #'
-#' These read a fit with [groups][leangp-formula] as lme4's functions of the same names read a mixed
-#' model. They also cover the factors that [kernel_auto()] has read as groups.
+#' These functions extract results from a fit with [groups][leangp-formula], as lme4's functions of
+#' the same names do from a mixed model. They also cover the factors that [kernel_auto()] has
+#' treated as grouping factors.
 #'
 #' Intercepts and their correlations refer to the point where each predictor is zero. Nested groups
 #' are named with the outer factor first, as in `batch:cask`.
@@ -11,13 +12,14 @@
 #' @param sigma,... Not used.
 #' @return `fixef()`: the trend's coefficients, as from [coef()].
 #'
-#'   `ranef()`: a list with a data frame for each grouping, which has a row for each level and a
-#'   column of posterior means for each effect. Its attribute `postVar` is an array of each level's
-#'   covariance matrix, given the trend. `as.data.frame()` makes one long table of the list.
+#'   `ranef()`: a list with a data frame for each grouping factor, which has a row for each level
+#'   and a column of posterior means for each effect. The data frame's attribute `postVar` is an
+#'   array of each level's covariance matrix, given the trend. `as.data.frame()` makes one long
+#'   table of the list.
 #'
 #'   `VarCorr()`: a list of covariance matrices, one for each set of correlated effects, with the
-#'   attributes `stddev` and `correlation`. The list's attribute `sc` is the noise sd.
-#'   `as.data.frame()` gives lme4's columns.
+#'   attributes `stddev` and `correlation`. The list's attribute `sc` is the noise standard
+#'   deviation. `as.data.frame()` gives lme4's columns.
 #' @examples
 #' fit <- sparse_gp(circumference ~ (age | Tree), Orange, trend = ~age)
 #' VarCorr(fit)

@@ -1,31 +1,34 @@
-#' Read a fit
+#' Extract results from a fit
 #'
 #' `logLik()` is the approximation's log marginal likelihood, or for VFE its lower bound, at the
-#' estimated trend. Its degrees of freedom count the trend's coefficients and all that was learned,
-#' inducing points included, so [AIC()] and [BIC()] work. Different approximations are different
-#' models: compare them by [compare_approx()] rather than by likelihood.
+#' estimated trend. Its degrees of freedom count the trend's coefficients and every other estimated
+#' parameter, inducing points included, so [AIC()] and [BIC()] work. Different approximations are
+#' different models: compare them by [compare_approx()] rather than by likelihood.
 #'
 #' `vcov()` and [confint()][confint.sparse_gp] describe the trend's coefficients at the fitted
-#' hyperparameters. `fitted()` and `residuals()` are computed when called, and the latter named
-#' after the data's rows. Rows of weight zero get them too. [update()] works as for [lm()].
+#' hyperparameters. `fitted()` and `residuals()` are computed when called, and residuals are named
+#' after the data's rows. Rows of weight zero also get fitted values and residuals. [update()] works
+#' as for [lm()].
 #'
 #' @param fit,object,x A fit from [sparse_gp()].
 #' @param type String: `"response"`, `"pearson"`, `"deviance"` or `"working"`, as for [lm()] and
-#'   [glm()]. `NULL` is the first, or with a [family][families] the deviance. A family also has
-#'   `"quantile"`: normal scores of the predictive distribution, randomised for discrete responses.
-#'   With more than two classes, the first two types give a column for each. `"partial"` adds the
-#'   working residuals to each column of `predict(type = "terms")`.
+#'   [glm()]. `NULL` means `"response"`, or with a [family][families] `"deviance"` (`"pearson"` for
+#'   a hurdle or inflated family). A family also has `"quantile"`: normal scores of the predictive
+#'   distribution, randomised for discrete responses. With more than two classes, `"response"` and
+#'   `"pearson"` give a column for each class. `"partial"` adds the working residuals to each column
+#'   of `predict(type = "terms")`.
 #' @param complete Logical: whether to keep aliased coefficients, as `NA`.
-#' @param ... Other arguments give a warning. Those that ask for a different answer, such as
+#' @param ... Other arguments give a warning. Those that would change the answer, such as
 #'   `REML = TRUE` or `newdata`, give an error.
-#' @return `hyperparameters()`: a named numeric vector of the kernel's parameters, and `noise_sd`
-#'   or those of the family.
+#' @return `hyperparameters()`: a named numeric vector of the kernel's parameters, and either
+#'   `noise_sd` or the family's parameters.
 #'
-#'   `inducing_points()`: a data frame with a row for each inducing or active point, or each row of
-#'   a subset, and none for an approximation that has no such points.
+#'   `inducing_points()`: a data frame with a row for each inducing or active point, or for each row
+#'   of a subset. It has no rows for an approximation that has no such points.
 #'
-#'   `sigma()` is the noise sd, a Student's scale, a Gamma's coefficient of variation, or else 1.
-#'   `coef()` gives the trend's coefficients, with `NA` for aliased ones.
+#'   `sigma()` is the noise standard deviation, the scale of a Student family, the coefficient of
+#'   variation of a Gamma family, or else 1. `coef()` gives the trend's coefficients, with `NA` for
+#'   aliased ones.
 #' @examples
 #' fit <- sparse_gp(mpg ~ wt + hp, mtcars, approx_vfe(5), trend = ~ wt)
 #' hyperparameters(fit)

@@ -1,8 +1,9 @@
 #' Optimise a slow function
 #'
-#' Bayesian optimisation, for a function that is too slow for [optim()]. It starts with runs that
-#' are spread over the bounds. It then fits a Gaussian process to the runs so far, makes the run
-#' that [gp_propose()] suggests, and repeats until the budget is spent.
+#' Bayesian optimisation, for a function that is too slow for [optim()]. A run is one evaluation of
+#' the function. The search starts with runs that are spread between the bounds. It then fits a
+#' Gaussian process to the runs so far, makes the run that [gp_propose()] suggests, and repeats
+#' until the budget is spent.
 #'
 #' Unless you give `noisy`, the best of the first runs is repeated once, to see whether it gives the
 #' same value. If it does, the fit passes through every run.
@@ -10,25 +11,26 @@
 #' A run that gives an error, a missing value or an infinite one is recorded, and later runs keep
 #' away from it. If you interrupt, the runs so far are returned, and `start` continues from them.
 #'
-#' The search is even between the bounds. For an input that spans orders of magnitude, such as a
-#' learning rate, give bounds for its logarithm and let `fn` take the exponential.
+#' The search treats each input on a linear scale. For an input that spans orders of magnitude, such
+#' as a learning rate, give bounds for its logarithm and let `fn` take the exponential.
 #'
 #' @param fn Function of a named vector, which returns one number. With `levels` it gets a named
 #'   list.
 #' @param lower,upper Named numbers: the bounds of each numeric input.
-#' @param budget Integer: the number of runs in all, with any in `start`.
+#' @param budget Integer: the total number of runs, including any in `start`.
 #' @param goal String: `"minimise"` or `"maximise"`.
 #' @param ... Passed to `fn`.
 #' @param integers Character: the inputs that must be whole numbers.
 #' @param levels Named list: further inputs, each with the values that it may take. They are treated
 #'   as unordered labels.
-#' @param noisy Logical: whether the same inputs can give different values. `NULL` finds out.
+#' @param noisy Logical: whether the same inputs can give different values. `NULL` tests this by
+#'   repeating a run.
 #' @param start An earlier result, or a data frame of runs with the inputs and their `value`.
-#' @param initial Integer: the number of runs before the first fit. `NULL` is two for each input,
-#'   and four more.
-#' @param batch Integer: how many runs to choose at a time. `NULL` is one for each worker of the
-#'   `cluster` in `control`, on which they then run. There `fn` cannot see your global variables, so
-#'   pass what it needs through `...`.
+#' @param initial Integer: the number of runs before the first fit. `NULL` means two for each input,
+#'   plus four.
+#' @param batch Integer: how many runs to choose at a time. `NULL` means one for each worker of the
+#'   `cluster` in `control`. The runs are then made on the workers, where `fn` cannot see your
+#'   global variables, so pass what it needs through `...`.
 #' @param control A [gp_control()], for its `cluster`, `threads` and `progress`.
 #' @param x,object A result of `gp_optimise()`.
 #' @return A list of class `gp_optimum`, which can be printed and plotted.
@@ -36,7 +38,7 @@
 #'     with the best fitted value, and `value` is that fitted value.
 #'   * `runs` is a data frame of each run's inputs, its `value`, and the `error` of one that failed.
 #'   * `fit` is the Gaussian process for the runs that succeeded, or `NULL` if they are too few.
-#'   * `noisy` and `goal` are as used.
+#'   * `noisy` and `goal` are the settings that were used.
 #' @examples
 #' set.seed(1)
 #' valley <- function(x) (x[["a"]] - 1)^2 + 5 * (x[["b"]] - sin(x[["a"]]))^2
