@@ -38,7 +38,8 @@ variance_ratio <- function(fit) {
   max(ratio(model), if (absorbs && fit$n >= 100L) ratio(learned_locally(model, fit)))
 }
 
-# The model with the values that near neighbours support, free of its inducing points.
+# The model with its hyperparameters learned again by Vecchia's approximation, without inducing
+# points.
 learned_locally <- function(model, fit) {
   control <- at_work(gp_control(threads = fit$control$threads, max_iter = 20L))
   approx <- approx_vecchia()

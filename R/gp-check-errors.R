@@ -9,7 +9,8 @@ judge_coverage <- function(evidence) {
   n <- length(errors)
   inside <- sum(abs(errors) <= stats::qt(0.975, evidence$likelihood$interval_df))
   narrow <- inside < 0.9 * n && stats::pbinom(inside, n, 0.95) < 0.002
-  # A series' intervals are as wide as its latest rows need.
+  # A series' intervals are widened to suit its latest rows, so they may over-cover the earlier
+  # ones.
   wide <- inside > 0.99 * n && stats::pbinom(n - inside, n, 0.05) < 0.002 && has_noise(evidence) &&
     !has_feature(evidence$fit$model, "series")
   table <- evidence$fit$model$spec$parameters
@@ -98,7 +99,7 @@ judge_outliers <- function(evidence) {
   )
 }
 
-#' The sd of normal errors, from the nine tenths that are smallest
+#' A robust estimate of the sd of normal errors, from the smallest nine tenths of them
 #' @noRd
 usual_size <- function(errors) {
   squares <- sort(errors^2)[seq_len(ceiling(0.9 * length(errors)))]

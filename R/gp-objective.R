@@ -65,7 +65,7 @@ user_objective <- function(approx, model, control) {
   )
 }
 
-# Made apart, so that the finalizer does not hold on to the state that it waits for.
+# A separate function, so that the finalizer's closure does not keep `state` from being collected.
 closer <- function(release, source) {
   force(release)
   force(source)

@@ -49,8 +49,9 @@ gp_importance <- function(fit) {
 
 #' What to add to predictions so that nested groups' effects follow their inner variable alone
 #'
-#' A cask's label means nothing in another batch. So a row that takes another's batch keeps its
-#' cask's effect, and a row that takes another's cask takes that effect whole.
+#' A cask's label means nothing in another batch. So a row whose batch is swapped keeps its own
+#' cask's effect, and a row whose cask is swapped gets the effect that the cask has in the other
+#' row's batch.
 #' @param mixed List of the `own` rows' columns, with the variable `name` from the `other` rows.
 #' @noRd
 nested_changes <- function(fit, name, mixed, pairs) {

@@ -43,7 +43,7 @@ bind_kernel <- function(kernel, scales, write_out) {
   list(kernel = c(root, list(source = kernel)), parameters = table)
 }
 
-# A term has its own `prefix`, then its type unless no other term has that prefix.
+# Parameter names start with the term's `prefix`. If terms share a prefix, their types are added.
 term_prefixes <- function(terms, types, repeats) {
   own <- vapply(terms, function(term) term$prefix %||% "", "")
   shares <- function(labels) labels %in% labels[duplicated(labels)]
@@ -129,7 +129,7 @@ bind_parameter <- function(term, name, columns, scales, amplitude, repeats) {
     parameter_start(parameter, columns, scales, amplitude %||% 1, anyNA(given))
   typical <- if (separate) typical[!duplicated(bundles)] else exp(mean(log(typical)))
 
-  # Two like terms with like starts would never part.
+  # Terms of one type with equal starting values would have equal gradients, and never separate.
   start <- if (parameter$role == "length") typical / 5^(repeats - 1L) else typical
   value <- ifelse(is.na(given), start, given)
   bound <- function(bounds) unname(ifelse(labels %in% names(bounds), bounds[labels], bounds[name]))

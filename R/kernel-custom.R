@@ -158,8 +158,8 @@ is_semidefinite <- function(covariance) {
 
 #' For each input of a custom term, one over the length-scale that the term seems to have
 #'
-#' Each probe row takes one input from a row with a nearby value, so the function sees only values
-#' that the data have. A squared exponential is then matched to the fall in correlation.
+#' In each probe row, one input is moved to a nearby value from another row, so the function sees
+#' only values that the data have. A squared exponential is then matched to the fall in correlation.
 #' @noRd
 custom_scales <- function(term) {
   x <- term$probe

@@ -1,6 +1,6 @@
 # The kernels that a formula's terms stand for. Each carries its label in `shown`.
 
-#' The kernel of the bare inputs, plus those of the formula's terms
+#' The kernel of the inputs written outside `s()` and `( | )`, plus the kernels of those terms
 #' @param kernel A `gp_kernel` with no automatic term, or `NULL`.
 #' @noRd
 with_formula_terms <- function(kernel, scales) {
@@ -47,8 +47,9 @@ smooth_term <- function(special, scales) {
 
 #' Differences in height and slope between a few levels, under a prior too wide to shrink them
 #'
-#' The curves of a `by` factor are draws from one learned distribution, and a few draws cannot show
-#' that it is wide. The differences add to zero, so they take nothing from the other terms.
+#' The curves of a `by` factor are draws from one learned distribution, and a few draws are too few
+#' to show that its variance is large. The differences add to zero, so they take nothing from the
+#' other terms.
 #' @return A `gp_kernel` with no parameters, or `NULL`.
 #' @noRd
 treatment_lines <- function(special, scales) {
@@ -70,7 +71,7 @@ treatment_lines <- function(special, scales) {
   }
 }
 
-#' @param specials List of one of a bar's effects, or of all those that are `tied` together.
+#' @param specials List of one effect of a `( | )` term, or of all those that are `tied` together.
 #' @noRd
 bar_term <- function(specials) {
   first <- specials[[1L]]
@@ -94,7 +95,7 @@ group_term <- function(special) {
 
 same_level <- function(input) replace(fixed_term("levels", input, 1), "grouping", TRUE)
 
-# A term with one value, which is no parameter.
+# A term whose one value is a constant, with no entry in the table of parameters.
 fixed_term <- function(type, input, value) {
   term <- written_term(type, paste0(type, ".", input), input)
   replace(term, c("template", "places", "uncentred"), list(value, integer(), TRUE))

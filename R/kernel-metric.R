@@ -8,7 +8,7 @@ kernel_metric <- function(spec) {
   scale <- numeric(length(scales$inputs))
   for (term in kernel_terms(spec$kernel)) {
     roles <- spec$parameters$role[term$slots]
-    # A group's own rows come first.
+    # Rows of other groups are made distant, so that a row's nearest are in its own group.
     if (isTRUE(term$grouping)) scale[term$columns] <- pmax(scale[term$columns], 3)
     own <- switch(term$type, custom = custom_scales(term), table = 0.5)
     if (!is.null(own)) scale[term$columns] <- pmax(scale[term$columns], own)
@@ -43,7 +43,7 @@ kernel_space <- function(spec) {
   list(place = place, metric = metric)
 }
 
-#' How much of a typical distance each input makes up, as a vector of length one
+#' How much of a typical distance each input makes up, as a unit vector
 #' @noRd
 metric_shares <- function(metric, scales) {
   reach <- metric$scale * scales$spread

@@ -1,5 +1,5 @@
-# A model with a trend and no kernel. Its frame's `x` has no columns, and the engine sees a
-# constant kernel with no inducing points to carry it. fit-trend.R fits it.
+# A model with a trend and no kernel. Its frame's `x` has no columns, and the engine sees a constant
+# kernel with no inducing points, which adds nothing. fit-trend.R fits it.
 
 lacks_kernel <- function(scales) length(scales$inputs) == 0L
 
@@ -37,7 +37,8 @@ response_moments.family_plug_in <- function(likelihood, mean, variance, weights 
 }
 
 # Fisher scoring: the expected information leaves the estimates as they are, and sets their errors.
-# Where the data push the trend without limit, it has a variance and the family's own rule holds.
+# Where the data push the trend without limit, the latent variance is not zero, and the family's own
+# precision is kept.
 #' @export
 expected_density.family_scored <- function(likelihood, y, weights, mean, variance) {
   found <- NextMethod()

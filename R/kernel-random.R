@@ -8,7 +8,8 @@ most_random_effects <- 20L
 
 #' The term for the effects that one bar gives one grouping
 #' @param specials List of the formula's terms for those effects.
-#' @param correlated,centred Logical. Independent effects are so at zero, unless they are `centred`.
+#' @param correlated,centred Logical. Uncorrelated effects are independent where the predictors are
+#'   zero, or if `centred` at their means.
 #' @return A `gp_kernel`. Its `design` has each effect's `input`, `kind`, `name` and `shown` label.
 #' @noRd
 random_term <- function(specials, correlated, centred = correlated) {
@@ -104,7 +105,7 @@ uncentred_values <- function(kernel, values) {
   values
 }
 
-#' The inverse of that, for a start's named values. Effects with no correlation there have none.
+#' The inverse of `uncentred_values()`, for a start's named values. An absent correlation is zero.
 #' @param names Character: the table's names.
 #' @noRd
 centred_values <- function(kernel, values, names) {

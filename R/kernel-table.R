@@ -86,7 +86,7 @@ listed_levels <- function(kernel) {
 #'
 #' Each table's factor gains the levels that have no rows. The frame gains columns in which related
 #' levels lie close, so that blocks, neighbours and inducing points follow the table.
-#' @param kernel A `gp_kernel`: that of the bare inputs.
+#' @param kernel A `gp_kernel`: that of the bare inputs, which are those outside `s()` and `( | )`.
 #' @noRd
 with_tables <- function(frame, kernel) {
   blueprint <- frame$blueprint

@@ -64,10 +64,11 @@ model_value <- function(model, control) {
   objective$value(objective$par)
 }
 
-#' The noise that rounding error adds to a large signal, if the model has less than that
+#' The noise that rounding error adds to a large signal, if that exceeds the model's own noise
 #'
-#' On noise-free data a few neighbours can be solved with any signal sd, so it would run away, and
-#' the final solve of all rows would need a large jitter. Counting that noise shows the cost.
+#' On noise-free data a few neighbours can be solved with any signal sd, so that sd would grow
+#' without limit, and the final solve of all rows would need a large jitter. Counting the rounding
+#' error as noise makes the objective penalise this.
 #' @return `NULL`, or a list of its `sd`, and each parameter's share in the `shares` of its square.
 #' @noRd
 rounding_floor <- function(model) {

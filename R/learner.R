@@ -1,9 +1,9 @@
 #' Minimise a function within bounds, by a limited-memory quasi-Newton method
 #'
-#' It sees steps from the start in natural sizes, and the objective's change for each row, so its
-#' path does not depend on the data's units. No coordinate moves more than `longest_step` at once,
-#' and a point that cannot be evaluated only shortens the step. All its state is local, so a fit can
-#' run inside the user's own optimiser.
+#' Parameters are measured from the start in units of their `step`, and the objective as its change
+#' per row, so the path does not depend on the data's units. No coordinate moves more than
+#' `longest_step` at once, and a point that cannot be evaluated only shortens the step. All its
+#' state is local, so a fit can run inside the user's own optimiser.
 #'
 #' @param objective List as from `model_objective()`, whose `model` is not used.
 #' @param rows Number: how many terms the objective adds.
@@ -54,7 +54,7 @@ minimise <- function(objective, rows, tol, max_iter, watch, memory = NULL) {
 
 longest_step <- 2
 
-# The gain for each row, over some steps, below which to stop.
+# Stop when the objective per row has gained less than `tol` over the last `steps` iterations.
 stopping_rule <- function(objective, tol = NULL) {
   if (objective$moves_points) {
     return(list(tol = 1e-3, steps = 10L, loosest = 5e-3))
@@ -63,8 +63,8 @@ stopping_rule <- function(objective, tol = NULL) {
   list(tol = 1e-4, steps = if (rough) 3L else 4L, loosest = Inf)
 }
 
-# Hundreds of parameters go on gaining by chance, long after predictions have settled: about this
-# much for each row, over the steps of the stopping rule.
+# With hundreds of parameters, the objective keeps improving by chance long after predictions have
+# settled. This is about that gain per row, over the steps of the stopping rule.
 settled_gain <- function(objective, rows) {
   rule <- stopping_rule(objective)
   clamp(rule$steps * length(objective$par) / 400 / max(rows, 1000), rule$tol, rule$loosest)
@@ -133,8 +133,8 @@ remember <- function(memory, step, change) {
   )
 }
 
-# A memory serves for more parameters too, if it knows most of them. The rest start as its typical
-# one.
+# Reuse the remembered curvature for another set of parameters, if at least three are shared. New
+# parameters start with the median scale.
 recall <- function(memory, names) {
   known <- match(names, memory$names)
   if (length(memory$steps) == 0L || sum(!is.na(known)) < 3L) {

@@ -60,7 +60,7 @@ as_likelihood <- function(family) {
   nearest_family(found) %||% from_glm_family(found$family, found$link)
 }
 
-#' Our nearest family to one of another package that we lack, with a message, or `NULL`
+#' Our nearest equivalent of another package's family, announced by a message, or `NULL`
 #' @noRd
 nearest_family <- function(family) {
   name <- tolower(sub("[ (].*", "", family$family))
@@ -85,7 +85,7 @@ using <- function(text, family, ...) {
   family
 }
 
-# mgcv's Tweedie() holds its power, and its tw() does if it has none to learn.
+# mgcv's Tweedie() has a fixed power. So does its tw(), if `n.theta` is zero.
 from_tweedie <- function(family) {
   power <- if (is.function(family$getTheta)) {
     if (!isTRUE(family$n.theta > 0)) family$getTheta(TRUE)
@@ -108,7 +108,7 @@ from_quasibinomial <- function(link) {
   })
 }
 
-# MASS's family holds its size, and mgcv's does if it has none to learn.
+# MASS's family has a fixed size. So does mgcv's, if its `n.theta` is zero.
 from_negative_binomial <- function(family) {
   learned <- isTRUE(family$n.theta > 0)
   size <- if (!learned && is.function(family$getTheta)) {

@@ -61,7 +61,7 @@ class_losses <- function(likelihood, loss) {
 
 #' Evenly spaced draws of one row's new response, or without a weight of its mean
 #'
-#' The pairs of levels are a Fibonacci lattice.
+#' The quantile levels of the latent value and of the response form a Fibonacci lattice.
 #' @noRd
 even_sample <- function(likelihood, latent, weight) {
   steps <- 0:2583

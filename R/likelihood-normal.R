@@ -47,8 +47,8 @@ with_noise.likelihood_normal <- function(likelihood, frame, noise_sd, varies) {
   with_class(varying_likelihood(likelihood), intersect("likelihood_responses", class(likelihood)))
 }
 
-# A noise of zero is known, unless the user asks to `learn` it. Known noise for each row becomes
-# weights, scaled so that a new row has the rows' mean variance.
+# A noise sd of zero is held fixed, unless the user asks to `learn` it. Known noise for each row
+# becomes weights, scaled so that a new row has the rows' mean variance.
 read_noise <- function(noise_sd, frame, learn) {
   if (length(noise_sd) <= 1L) {
     value <- if (!is.null(noise_sd)) check_number(noise_sd, 0)

@@ -59,7 +59,8 @@ special_score_names <- c("brier", "error", "concordance")
 
 #' Each row's part in the RMSE and the standardised mean squared error
 #'
-#' The RMSE is linearised, so that every score is its column's mean and has that mean's error.
+#' The RMSE is linearised, so that every score is its column's mean and has that mean's standard
+#' error.
 #' @param squared,usual Numeric: the squared errors of the predictions, and of the mean response.
 #' @noRd
 error_scores <- function(squared, usual) {

@@ -9,7 +9,7 @@
 #' @param wanted String: what a response must be.
 #' @param ... The user's settings, and any fields of the class's own.
 #' @param discrete Logical: whether responses are whole numbers, or whole numbers of trials.
-#' @param counts_rows Logical: whether a weight repeats its row, rather than narrows it.
+#' @param counts_rows Logical: whether a weight is a frequency, rather than a precision.
 #' @param conjugate Logical: whether one regression on the responses gives the posterior.
 #' @param sides Character: the fields of a fit that hold further latent functions with their own
 #'   inputs and kernel. Each is a list with that function's `fit`.
@@ -69,7 +69,7 @@ noise_weights <- function(likelihood, fit, newdata, weights) UseMethod("noise_we
 #' @export
 noise_weights.gp_likelihood <- function(likelihood, fit, newdata, weights) weights
 
-#' The weights that shape new responses, as opposed to those that only repeat a row
+#' The weights that affect a new response's distribution, as frequency weights do not
 #' @noRd
 response_weights <- function(likelihood, weights, n) {
   rep_len(if (likelihood$counts_rows) 1 else weights %||% 1, n)
@@ -227,7 +227,7 @@ row_copies.gp_likelihood <- function(likelihood, y, weights, seen = y) {
   rep_len(if (likelihood$counts_rows) weights %||% 1 else 1, length(y))
 }
 
-#' What weights do under a family that counts rows unless its scale varies
+#' Split weights by role, for a family in which they are frequencies unless its scale varies
 #' @return A list of each row's `copies`, and the `precision` that multiplies that of the family.
 #' @noRd
 weight_roles <- function(likelihood, weights) {

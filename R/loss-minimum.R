@@ -43,7 +43,7 @@ least_risk <- function(loss, centre, sd) {
   abort("argument", "`loss` has no best guess: its expected value falls without end.")
 }
 
-# A loss that jumps has its best guess at a possible response, so those are tried as they are.
+# A discontinuous loss is least at a possible response, so sampled values are tried before refining.
 best_guess <- function(loss, sample) {
   truths <- sort(unique(sample))
   shares <- tabulate(match(sample, truths)) / length(sample)

@@ -1,4 +1,4 @@
-#' Answer the arguments that a method has no use for
+#' Warn of, or refuse, arguments that a method does not use
 #'
 #' An unknown argument gives a warning. Other packages hand their own arguments on to every method
 #' that they call, so their calls give none.

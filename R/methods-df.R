@@ -40,7 +40,7 @@ covariance_slopes <- function(fit, covariance) {
   found
 }
 
-#' A fit's model with its groups' parameters and its noise free, and any few other sds
+#' A fit's model with its groups' parameters and its noise free, and its other sds if at most four
 #' @return `NULL` if the degrees of freedom do not apply, or cannot be found.
 #' @noRd
 variance_model <- function(fit) {
@@ -103,7 +103,7 @@ coefficient_table <- function(fit) {
 #' statistic's mean (Fai and Cornelius, 1996).
 #' @param contrasts Matrix with a row for each.
 #' @param slopes List from `covariance_slopes()`.
-#' @return Numeric: the degrees of freedom above and below, and the F statistic.
+#' @return Numeric: the numerator and denominator degrees of freedom, and the F statistic.
 #' @noRd
 wald_test <- function(contrasts, estimate, slopes) {
   covariance <- contrasts %*% slopes$covariance %*% t(contrasts)

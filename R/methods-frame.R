@@ -173,7 +173,7 @@ leverages <- function(fit) {
     variance <- by_latent(function(one) pmax(leave_out_rows(one)$variance[fitted], 0))
     1 - noise / (noise + variance)
   } else {
-    # What the inducing points leave is no part of a fitted value, but may count as noise.
+    # The variance that the inducing points miss is not in a fitted value, but may count as noise.
     h <- trend_columns(fit$trend, data$h)
     variance <- function(scheme) {
       by_latent(function(one) {

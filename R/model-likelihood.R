@@ -1,6 +1,6 @@
-# What a likelihood makes of a model. The engine solves only regressions with normal errors, so each
-# likelihood says which regressions stand for it. A normal likelihood is its own. model-pseudo.R and
-# evaluate-pseudo.R have the methods for families.
+# How a likelihood turns a model into regressions. The engine solves only regressions with normal
+# errors, so each likelihood says which regressions stand for it. A normal model is already such a
+# regression. model-pseudo.R and evaluate-pseudo.R have the methods for families.
 
 #' A model's rows, from a frame or other rows that `observe_rows()` has read
 #' @param trend List from `trend_basis()`.

@@ -59,8 +59,9 @@ parameter_layout <- function(model) {
   movable[vapply(stepped, `[[`, 0L, "column")] <- FALSE
   moving <- which(movable & "inducing" %in% model$spec$learn & m > 0L)
   coordinates <- m * length(moving)
-  # A point bears on one row in m, and a period on every cycle that the data span. In few
-  # dimensions a long step throws points clear of the data, where no gradient brings them back.
+  # Step sizes: an inducing point affects only one row in m, so its step is long. A change of period
+  # accumulates over every cycle that the data span, so its step is short. In few dimensions a long
+  # step throws points clear of the data, where no gradient brings them back.
   reach <- pmin(1 / scale, 3 * scales$spread)[moving]
   cycles <- max(1, scale * scales$spread)
   logged <- table$role[free] != "loading"
@@ -103,7 +104,7 @@ amplify <- function(model, factor) {
   set_values(model, table$value * factor_where(scaled, factor))
 }
 
-#' Which entries of the table set the size of a kernel's terms. A product has that from one side.
+#' Which entries of the table set the size of a kernel's terms. In a product, only the left's do.
 #' @noRd
 is_kernel_sd <- function(spec) {
   role <- spec$parameters$role

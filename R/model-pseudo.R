@@ -104,7 +104,7 @@ starting_pseudo <- function(model) {
   found[c("precision", "pull")]
 }
 
-#' The pseudo-responses and marginals of rows that each meet their prediction alone
+#' Pseudo-responses and marginals for rows taken one at a time, each with its prediction as prior
 #' @param mean,variance Matrices: the predictions, less the rows' offsets.
 #' @noRd
 lone_pseudo <- function(model, mean, variance) {

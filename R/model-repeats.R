@@ -1,5 +1,6 @@
-# Readings at one place act as one row with more weight, so that they cannot fill a block or a set
-# of neighbours. The likelihood is unchanged: src/engine/repeats.h adds back their scatter.
+# Observations with the same inputs act as one row with more weight, so that they cannot fill a
+# block or a set of neighbours. The likelihood is unchanged: src/engine/repeats.h adds back their
+# scatter.
 
 #' Which of a model's rows have the same inputs, as from `find_repeats()`, if they can be merged
 #' @noRd

@@ -1,4 +1,4 @@
-#' Make a model: a spec, some rows, and what an approximation has placed among them
+#' Make a model: a spec, some rows, and an approximation's inducing points, blocks or neighbours
 #'
 #' @param spec,rows,placement Lists from `new_spec()`, `new_rows()` and `new_placement()`.
 #' @param search List from `new_search()`, or `NULL`.
@@ -33,7 +33,7 @@ subset_rows <- function(rows, chosen) {
   some
 }
 
-#' Make a placement: what an approximation has made of some rows
+#' Make a placement: the inducing points, blocks or neighbours that an approximation has chosen
 #'
 #' @param inducing Matrix of inducing points, perhaps with no rows.
 #' @param jitter Number: the least jitter on their covariance, relative to its diagonal.

@@ -117,9 +117,9 @@ record_runs <- function(campaign, table, results) {
 
 #' Fit the runs that have succeeded, or give `NULL` if that cannot be done
 #'
-#' New runs are added at the last parameters until they have grown by a tenth. Those are then
-#' learned again from where they were, or after growth by a half afresh, since the best values for a
-#' few runs can be a trap for more.
+#' New runs are added with the hyperparameters fixed until the number of runs has grown by a tenth.
+#' The hyperparameters are then learned again from their last values. After growth by a half they
+#' are learned afresh, since the best values for a few runs can be a poor local optimum for more.
 #' @param final Logical: whether to learn them afresh anyway.
 #' @noRd
 refit_campaign <- function(campaign, final) {
