@@ -19,7 +19,7 @@ judge_coverage <- function(evidence) {
   } else if (is_stacked(evidence)) {
     "Try transforming the responses."
   } else {
-    "Mend any other check that fails, or look for a pattern in `plot(fit, \"loo\")`."
+    "Fix any other check that fails, or look for a pattern in `plot(fit, \"loo\")`."
   }
   new_verdict(
     inside / n, narrow || wide, "The 95% prediction intervals are too ",

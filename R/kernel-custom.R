@@ -44,7 +44,7 @@ kernel_custom <- function(f, parameters = numeric(), inputs = NULL, fix = NULL, 
     reject("parameters", "positive numbers, each with a name of its own", parameters)
   }
   if ("noise_sd" %in% names) {
-    abort("kernel", "`noise_sd` is the noise's name. Give the kernel's parameter another.")
+    abort("kernel", "`noise_sd` is reserved for the noise. Rename the kernel's parameter.")
   }
   described <- lapply(as.list(parameters), function(value) {
     c(kernel_parameter(value, "shape"), typical = value)

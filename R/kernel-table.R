@@ -203,7 +203,7 @@ check_inputs_used <- function(kernel, scales) {
   if (length(unused) > 0L) {
     warn(
       "term", "The kernel does not use ", enumerate(scales$inputs[unused]), ". Add a term such as ",
-      "`kernel_matern()` to the kernel, or move that to `trend`."
+      "`kernel_matern()` to the kernel, or move what is unused to `trend`."
     )
   }
 }

@@ -103,7 +103,7 @@ from_quasibinomial <- function(link) {
     if (shares && link == "logit") {
       return(using("family_beta()", family_beta()))
     }
-    note <- ", which has no extra spread. For that, add `(1 | id)` with a level for each row"
+    note <- ", which has no overdispersion. For that, add `(1 | id)` with a level for each row"
     using("binomial()", from_glm_family("binomial", link), note)
   })
 }

@@ -34,7 +34,7 @@ with_classes <- function(likelihood, frame) {
   if (length(levels) > most_classes) {
     abort(
       "column", "The response `", name, "` has ", format_count(length(levels)), " classes, and ",
-      "the most is ", most_classes, ". Merge rare classes, or fit numbers as numbers."
+      "the most is ", most_classes, ". Merge rare classes, or fit the response as numeric."
     )
   }
   codes <- if (is_labelled(type)) match(levels, type$levels) else levels

@@ -147,8 +147,8 @@ proposed_runs <- function(campaign, count) {
 
 #' The log of the chance that a run succeeds: the share of successes, with near runs counting most
 #'
-#' The fit learns nothing where runs fail, so its expected improvement stays high there. A doubtful
-#' chance is therefore made far smaller.
+#' The fit learns nothing where runs fail, so its expected improvement stays high there. A chance
+#' below 0.8 is therefore made far smaller.
 #' @noRd
 success_chance <- function(campaign) {
   made <- to_cube(campaign$space, campaign$runs)
