@@ -1,74 +1,84 @@
 #' Classes, counts, amounts, proportions and heavy tails
 #'
 #' Give one of these as the `family` of [sparse_gp()]. The trend, any offset and the Gaussian
-#' process add up to a latent value, which a link turns into the response's mean, as in [glm()].
+#' process add up to a latent value, which the link function relates to the response's mean, as in
+#' [glm()].
 #'
-#' | `family` | Response | Link | Learns |
+#' | `family` | Response | Link | Estimates |
 #' |---|---|---|---|
-#' | `binomial()` | two classes, 0 and 1, shares, `cbind(yes, no)` | logit, probit, cloglog | |
+#' | `binomial()` | two classes, 0/1, proportions, `cbind(yes, no)` | logit, probit, cloglog | |
 #' | `poisson()` | counts | log | |
 #' | `family_negbin()` | counts with variance \eqn{\mu + \mu^2 / size} | log | `size` |
-#' | `Gamma()` | positive numbers with variance \eqn{\mu^2 / shape} | log | `shape` |
-#' | `family_lognormal()` | positive numbers whose logarithm is normal | log | `noise_sd` |
-#' | `family_boxcox()` | positive numbers with a normal power | Box-Cox | `lambda`, `noise_sd` |
+#' | `Gamma()` | positive values with variance \eqn{\mu^2 / shape} | log | `shape` |
+#' | `family_lognormal()` | positive values whose logarithm is normal | log | `noise_sd` |
+#' | `family_boxcox()` | positive, normal once transformed | Box-Cox | `lambda`, `noise_sd` |
 #' | `family_tweedie()` | amounts and [zeros][leangp-zeros] | log | `dispersion`, `power` |
 #' | `family_weibull()` | times, which may be [censored][leangp-censoring] | log | `shape` |
 #' | `family_beta()` | proportions strictly between 0 and 1 | logit | `precision` |
-#' | `family_student()` | numbers with outliers | identity | `scale`, `df` |
+#' | `family_student()` | continuous values with outliers | identity | `scale`, `df` |
 #' | `family_ordinal()` | ordered classes | cumulative logit | cut-points |
-#' | `family_multinomial()` | classes, each with a latent value | softmax | |
+#' | `family_multinomial()` | unordered classes, each with a latent value | softmax | |
 #'
-#' [hyperparameters()] reports what is learned, and `"noise"` in `learn` covers it. `Gamma()` is
-#' fitted with the log link, with a message, because its usual inverse link needs a positive latent
-#' value. The first cut-point is zero and the intercept takes its place: subtract the intercept to
-#' compare with `MASS::polr()`. A multinomial's classes share one kernel, and its [coef()] are
-#' differences from the first class, with standard errors that err on the large side.
+#' [hyperparameters()] reports the parameters in the last column. In the `learn` argument of
+#' `sparse_gp()`, they count as `"noise"`. `Gamma()` is fitted with the log link, with a message,
+#' because its usual inverse link needs a positive latent value.
 #'
-#' Weights are the numbers of trials of a proportion. They multiply a Gamma's shape, and divide the
-#' noise variance of a Student, Tweedie, log-normal, Box-Cox or censored normal response. Otherwise
-#' they count a row that many times. Levels with no rows are dropped.
+#' An ordinal model's first cut-point is fixed at zero, and the intercept takes its place. Subtract
+#' the intercept from the cut-points to compare them with those of `MASS::polr()`. A multinomial's
+#' classes share one kernel, and its [coef()] are differences from the first class, with
+#' conservative standard errors.
+#'
+#' For a binomial proportion, the weights are the numbers of trials. Weights multiply a Gamma's
+#' shape, and divide the noise variance of a Student, Tweedie, log-normal, Box-Cox or censored
+#' normal response. Otherwise they are frequencies: a row counts as that many observations. Response
+#' levels with no observations are dropped.
 #'
 #' Other packages' families are mapped to the nearest of these, with a message: `quasipoisson`,
 #' `quasibinomial`, `gaussian("log")`, and mgcv's `nb()`, `tw()`, `betar()` and `scat()`.
 #'
 #' @section Skewed amounts:
 #' The log-normal and Box-Cox families are normal fits to a transformed response, so they are as
-#' fast as those and take every approximation. Their latent value is the mean of the transformed
-#' response. Predicted means, intervals, draws and log densities are on the response's own scale, so
-#' they compare with any other family's. The Box-Cox power is found first, between -2 and 2 and on
-#' up to 1,000 rows, and is then held. A `start` brings its own.
+#' fast as a normal fit and work with every approximation. Their latent value is the mean of the
+#' transformed response. Predicted means, intervals, draws and log densities are on the response's
+#' own scale, so they can be compared with any other family's. The Box-Cox power is estimated first,
+#' between -2 and 2 and on up to 1,000 rows, and is then held fixed. A Box-Cox fit given as `start`
+#' supplies its power instead.
 #'
 #' A Tweedie response has the variance \eqn{dispersion \times \mu^{power}}, with a power between 1
 #' and 2.
 #'
 #' @section Choosing a family:
-#' `family = "auto"` fits each family that suits the response's values to a few hundred rows, and
-#' those that are not far behind to up to 1,000. By their leave-one-out log densities it keeps the
-#' simplest one that is close to the best, and says which that was. A fit given as `start` keeps its
-#' family. Weights and `noise_sd` mean different things in different families, so they cannot go
-#' with it. For a positive [series][kernel_auto], the choice is among a square root, the normal and,
-#' if there is a season, the log-normal.
+#' `family = "auto"` fits every family that suits the response's values to a few hundred rows, and
+#' refits the leading ones to up to 1,000 rows. It keeps the simplest family whose leave-one-out log
+#' density is close to the best, and reports its choice. If `start` is a fit, that fit's family is
+#' kept. `weights` and `noise_sd` mean different things in different families, so they cannot be
+#' used with `"auto"`. For a positive [time series][kernel_auto], the candidates are a square-root
+#' transformation, the normal and, if the series is seasonal, the log-normal.
 #'
 #' @section Inference:
-#' The posterior is approximated by the normal distribution that maximises a lower bound on the
-#' marginal likelihood, and [logLik()] is that bound. Each step towards it is a weighted regression
-#' on pseudo-responses, so a fit takes a few times as long as a normal one, and a multinomial that
-#' much for each class. Student noise enters as a mixture of normals. The multinomial's expected log
-#' likelihood is approximated, so its objective is not a strict bound. Trend coefficients have a
-#' very wide normal prior, so they are close to those of [glm()]. Where the data leave one nearly
-#' undetermined, as when classes are separable or a level's counts are all zero, a firmer prior with
-#' an sd of about 3 on the link's scale keeps the estimate and its interval reasonable.
+#' Except under the log-normal and Box-Cox families, the posterior is approximated by the normal
+#' distribution that maximises a lower bound on the marginal likelihood, and [logLik()] is that
+#' bound. Each iteration is a weighted regression on a working response, as in `glm()`. So a fit
+#' takes a few times as long as a normal one, and a multinomial takes that long for each class.
+#' Student noise is treated as a mixture of normals. The multinomial's expected log likelihood is
+#' approximated, so its objective is not a strict bound.
+#'
+#' Trend coefficients have a very wide normal prior, so their estimates are close to those of
+#' [glm()]. The data may leave a coefficient nearly undetermined, as when classes are separable or a
+#' level's counts are all zero. A narrower prior, with a standard deviation of about 3 on the link's
+#' scale, then keeps the estimate and its interval reasonable.
 #'
 #' A prediction on the response's scale is the posterior mean. Far from the data a wide posterior
-#' would make that mean absurdly large under the log link, so it is limited to e times the posterior
-#' median. That changes nothing where the standard error on the link's scale is under 1.4. A
-#' probability is likewise kept inside its own 95% interval.
+#' would make that mean absurdly large under the log link, so the mean is capped at e (about 2.72)
+#' times the posterior median. The cap has no effect where the standard error on the link's scale is
+#' under 1.4. A probability is likewise kept inside its own 95% interval.
 #'
-#' Every approximation takes a family but [approx_gplasso()], [approx_icf()] and [approx_vecchia()]
-#' with inducing points. Vecchia's approximation applies to the latent process and needs a sparse
-#' Cholesky factor, so it suits up to three inputs. Clusters and shards take VFE, DTC, SoR and FITC.
+#' Families work with every approximation except [approx_gplasso()], [approx_icf()], and
+#' [approx_vecchia()] with inducing points. Vecchia's approximation applies to the latent process
+#' and needs a sparse Cholesky factor, so it suits up to three predictors. With a cluster or shards,
+#' the choices are VFE, DTC, SoR and FITC.
 #'
-#' @param size,precision,df,power,lambda Number to hold the parameter at, or `NULL` to learn it.
+#' @param size,precision,df,power,lambda Number: the value to fix, or `NULL` to estimate it.
 #' @return A `gp_family`, for the `family` argument of [sparse_gp()].
 #' @references Khan, M. E. and Lin, W. (2017) Conjugate-computation variational inference.
 #'   *Artificial Intelligence and Statistics*.

@@ -1,18 +1,19 @@
 #' Forecast a series
 #'
-#' Predicts the next values of a fit whose only variable is time, in the form that the forecast
-#' package's `accuracy()` and `autoplot()` take. Call it as `forecast::forecast(fit, h)`.
+#' Predicts the next values of a series, from a fit whose only predictor is time. The result suits
+#' the forecast package's `accuracy()` and `autoplot()`. Call it as `forecast::forecast(fit, h)`.
 #'
 #' The times must be evenly spaced, though some may be missing. Dates may be whole months apart. For
-#' any other times, or for a fit with further variables, use [predict()][predict.sparse_gp].
+#' unevenly spaced times, or for a fit with other predictors, use [predict()][predict.sparse_gp].
 #'
-#' @param object A fit from [sparse_gp()] to a `ts`, or to one column of numbers, dates or times.
+#' @param object A fit from [sparse_gp()] to a `ts`, or with one numeric, date or date-time
+#'   predictor.
 #' @param h Integer: the number of steps ahead.
 #' @param level Numeric: the prediction intervals' levels, as percentages or as probabilities.
 #' @param ... Not used.
-#' @return A list of class `forecast`. Its `mean`, `lower` and `upper` are the forecasts and their
-#'   limits, at the `times`. Its `x` is the series. Its `fitted` values and `residuals` leave out
-#'   one value at a time, and so use later values too.
+#' @return A list of class `forecast`. `mean`, `lower` and `upper` are the forecasts and their
+#'   limits, at the future `times`. `x` is the observed series. `fitted` and `residuals` come from
+#'   leave-one-out predictions, so they use later observations as well as earlier ones.
 #' @examplesIf requireNamespace("generics", quietly = TRUE)
 #' fit <- sparse_gp(window(AirPassengers, end = c(1958, 12)), family = family_lognormal())
 #' generics::forecast(fit, h = 6)$mean

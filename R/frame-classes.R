@@ -1,35 +1,38 @@
 #' How columns are read
 #'
-#' A column is read in the same way when fitting and predicting. If that is impossible, a
-#' `leangp_error_column` names it.
+#' A column of the data is read in the same way when fitting and predicting. If that is impossible,
+#' an error of class `leangp_error_column` names the column.
 #'
 #' | Column | Read as |
 #' |---|---|
 #' | Numbers, logicals, `integer64`, `ts`, `zoo`, `I()` | Their values |
 #' | Factors and text | Categories; a level from [addNA()] is one of them |
-#' | Ordered factors | Their ranks, as one number |
-#' | Dates, times, `difftime`, `hms` | Numbers, in training's unit and time zone |
-#' | `units` | Numbers, converted to training's unit |
+#' | Ordered factors | Their ranks, as one numeric predictor |
+#' | Dates, times, `difftime`, `hms` | Numbers, in the training data's unit and time zone |
+#' | `units` | Numbers, converted to the training data's unit |
 #' | `Period`, `Duration`, `ITime` | Seconds |
 #' | `yearmon`, `yearqtr` | Years |
 #' | haven's labelled values | Their codes, with user-defined missing values as `NA` |
-#' | A matrix | An input for each column; with one column, a vector |
-#' | sf points, [lonlat()] | One place; see [leangp-spatial] |
+#' | A matrix | A predictor for each column; with one column, a vector |
+#' | sf points, [lonlat()] | One location; see [leangp-spatial] |
 #' | `Surv` | As the response only, [censored][leangp-censoring] |
 #' | Lists, data frames, records, other geometry, `Interval`, complex, raw | Refused |
 #'
-#' Where training had one of the classes from `units` to `yearqtr`, new data must have that class or
-#' be bare numbers, which are taken to be in training's unit. Bare numbers also take on training's
-#' user-defined missing values. A call in the formula sees a column with its class, so
-#' `haven::as_factor(x)` makes categories of labelled codes. A column in another unit than the
-#' response's is refused as an offset, and so are codes whose value labels have moved.
+#' If a training column had one of the classes from `units` to `yearqtr` in the table, the new
+#' column must have that class or be plain numbers, which are taken to be in the training unit. The
+#' training column's user-defined missing values also apply to plain numbers. A function in the
+#' formula sees a column with its class, so `haven::as_factor(x)` turns labelled codes into
+#' categories. New data are refused if a value label has moved to a different code. An offset column
+#' is refused if its unit differs from the response's.
 #'
-#' An ordered factor's levels are thus evenly spaced, near levels are alike, and no contrasts are
-#' involved. In `trend` it is read as [lm()] reads it. As a group or a `by`, its order is ignored.
+#' Because the kernel sees an ordered factor's ranks, the levels are evenly spaced, neighbouring
+#' levels are alike, and no contrasts are involved. In `trend`, an ordered factor is read as [lm()]
+#' reads it. As a group or a `by` variable, its order is ignored.
 #'
-#' A level of a factor or a group may be given in new data as a number, date, time, text or factor,
-#' whichever it was in training. So `100000`, `"100000"` and `"1e+05"` are one level, but the labels
-#' `"007"` and `"7"` are two. R's options and the session's time zone make no difference.
+#' New data may give a level of a factor or group as a number, date, time, text or factor,
+#' regardless of its type in the training data. So `100000`, `"100000"` and `"1e+05"` are one level,
+#' but the labels `"007"` and `"7"` are two. R's options and the session's time zone make no
+#' difference.
 #'
 #' Labels that differ only in Unicode form are one level if the utf8 package is installed.
 #'

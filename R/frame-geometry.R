@@ -1,38 +1,41 @@
 #' sf tables and rasters
 #'
-#' The geometry of an sf table of points is an input like any other, as in
-#' `z ~ geometry + elevation`. It has one length-scale: in the units of a projected CRS, or in km on
-#' the sphere for a geographic one, as for [lonlat()]. An empty point is a missing value.
-#' Neither the CRS's unit of angle nor `sf::st_axis_order()` changes a fit.
+#' The geometry of an sf table of points is a predictor like any other, as in
+#' `z ~ geometry + elevation`. It has one length-scale. This is in the units of the coordinate
+#' reference system (CRS) if that is projected, and in km on the sphere if it is geographic, as for
+#' [lonlat()]. An empty point is a missing value. Neither the CRS's unit of angle nor
+#' `sf::st_axis_order()` changes a fit.
 #'
-#' The fit records the CRS, and new points in another are transformed to it. If only one side has a
-#' CRS, a `leangp_error_crs` says so. New data may be an sf table, whatever the name of its
-#' geometry, or the points alone. Points also supply the columns of [lonlat()], if those are absent.
-#' [augment()][tidy.sparse_gp] keeps the geometry. A terra `SpatVector` is read as an sf table.
+#' The fit records the CRS, and transforms new points to it. If only one of the training data and
+#' the new data has a CRS, the error has class `leangp_error_crs`. New data may be an sf table,
+#' whatever the name of its geometry column, or the points alone. If new data lack the columns named
+#' in [lonlat()], their points supply them. [augment()][tidy.sparse_gp] keeps the geometry. A terra
+#' `SpatVector` is read as an sf table.
 #'
 #' @section Rasters:
 #' `predict(fit, raster)` takes a terra `SpatRaster` and returns one on the same grid, with the
-#' layers `mean` and `sd`. The latter is the standard error of the function, without noise, and
-#' `se.fit = FALSE` saves its cost. An `interval` adds `lwr` and `upr`. Several responses or classes
-#' get layers of their own. Cells are read and written in chunks.
+#' layers `mean` and `sd`. `sd` is the standard error of the fitted function, without noise;
+#' `se.fit = FALSE` omits it and saves time. An `interval` adds `lwr` and `upr`. Several responses
+#' or classes get layers of their own. Cells are read and written in chunks.
 #'
 #' [simulate()][simulate.sparse_gp] gives a layer for each draw, [decide()] gives one layer, and
-#' [gp_average()] averages over the cells. Each gives what it would for a data frame of the cells.
-#' `weights` may be a raster on the same grid, or a value for each cell.
+#' [gp_average()] averages over the cells. The values are the same as for a data frame with a row
+#' for each cell. `weights` may be a raster on the same grid, or a value for each cell.
 #'
-#' | The fit's variable | Comes from |
+#' | Predictor | Its values come from |
 #' |---|---|
-#' | An argument, as in `predict(fit, raster, depth = 5)` | That value, in every cell |
+#' | One given as an argument, as in `predict(fit, raster, depth = 5)` | That value, in every cell |
 #' | One with the name of a layer | That layer; a categorical layer gives its labels |
-#' | The geometry, or the columns in [lonlat()] | The cells' centres, transformed |
-#' | `x` and `y`; on a geographic raster also `lon` and `lat` | The cells' centres as they are |
+#' | The geometry, or the columns in [lonlat()] | The cells' centres, transformed as needed |
+#' | `x` and `y`; on a geographic raster also `lon` and `lat` | The cells' centres, untransformed |
 #'
-#' A date or time is best given as an argument. In a layer it is R's number for it: days or seconds
-#' since 1970. A variable whose name begins one of the function's own arguments, such as `weight`,
-#' must be a layer.
+#' A date or time is best given as an argument. In a layer it must be numeric: days since 1970 for a
+#' date, or seconds for a time. A predictor must be a layer if R would take its name as short for
+#' one of the function's own arguments, as `weight` is for `weights`.
 #'
-#' A cell stays empty if it is empty in a layer that is used or, when none is used, in the first.
-#' After `na.action = na.pass`, a cell needs a value in only one of the layers that are used.
+#' A cell of the result is empty if it is empty in any layer that the model uses. If the model uses
+#' no layer, the first layer decides. For a fit with `na.action = na.pass`, a cell needs a value in
+#' only one of the layers used.
 #'
 #' @seealso [gp_average()] for block kriging, [plot()][plot.sparse_gp] for maps and variograms, and
 #'   `vignette("kriging")`.

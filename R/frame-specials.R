@@ -1,36 +1,43 @@
 #' Terms and groups in a formula
 #'
-#' Bare inputs together make one joint term, whose kernel is the `kernel` argument of [sparse_gp()].
-#' These terms add to it, under every approximation and family:
+#' Predictors written on their own, as in `y ~ x + z`, form one joint term, in which they all
+#' interact. Its kernel is the `kernel` argument of [sparse_gp()]. The following terms can be added,
+#' under every approximation and family:
 #'
-#' * `s(x)`, `s(x, z)`: a smooth function of those inputs. It is a Matern 5/2, or the kernel in
-#'   `kernel =`. Its parameters are `s(x).*`.
+#' * `s(x)`, `s(x, z)`: a smooth function of those predictors. Its kernel is a Matern 5/2, unless
+#'   you give `kernel =` inside `s()`. Its parameters are `s(x).*`.
 #' * `s(x, by = f)`: for a factor, ordered or not, a separate function for each level, all equally
-#'   smooth. For a number, a function that multiplies it. Its parameters are `s(x):f.*`. If the
-#'   factor has at most eight levels and you name no kernel, the levels' differences in height and
-#'   slope are not shrunk, as in mgcv.
-#' * `(1 | g)`: a random intercept for each value of `g`, whatever its type, with sd `g.sd`.
-#' * `(x | g)`: that, and a random slope with sd `g.slope_sd.x`. Their correlation is `g.cor.x`.
-#'   The intercept refers to `x = 0`, but the fit is the same wherever `x` has its zero.
+#'   smooth. For a numeric `f`, a function of `x` multiplied by `f` (a varying coefficient). Its
+#'   parameters are `s(x):f.*`. If the factor has at most eight levels and you name no kernel, the
+#'   levels' differences in intercept and slope are not shrunk towards zero, as in mgcv.
+#' * `(1 | g)`: a random intercept for each value of `g`, whatever its type, with standard deviation
+#'   `g.sd`.
+#' * `(x | g)`: a random intercept, and a random slope with standard deviation `g.slope_sd.x`. Their
+#'   correlation is `g.cor.x`. The intercept refers to `x = 0`, but adding a constant to `x` does
+#'   not change the fit.
 #' * `(x || g)`: an intercept and slope that are independent at `x = 0`, which suits only a
 #'   predictor whose zero means something. `(0 + x | g)` is the slope alone.
-#' * `(0 + f | g)`, `(f | g)`: for an unordered factor, correlated effects for each of its levels,
-#'   or an intercept and differences from its first level.
-#' * `(1 | a/b)`, `(1 | a:b)`: groups `b` within `a`, with and without `a` itself.
+#' * `(0 + f | g)`, `(f | g)`: for an unordered factor `f`, correlated random effects. The first
+#'   form has one for each level of `f`, and the second has an intercept and differences from the
+#'   first level.
+#' * `(1 | a/b)`, `(1 | a:b)`: random intercepts for `b` nested within `a`. The first form also has
+#'   intercepts for `a` itself.
 #'
-#' `s()` is read by leangp and never called, so it does not matter whether mgcv is attached. A
-#' straight line belongs in `trend`, and `- 1` removes the trend's intercept. `.` stands for the
+#' `s()` is read by leangp and never called, so it does not matter whether mgcv is attached. Linear
+#' terms belong in the `trend` argument, and `- 1` removes the trend's intercept. `.` stands for the
 #' columns that are not in an `s()` or a group. Write a logical OR as `I(a | b)`.
 #'
 #' @section Groups:
-#' A formula with only groups is a mixed model. It is fitted to all its rows by restricted maximum
-#' likelihood with no prior, as `lme4::lmer()` does, and under a family by a variational bound.
-#' [ranef()], [fixef()], [VarCorr()] and `re.form` in [predict()][predict.sparse_gp] read it.
+#' A formula with only groups (the terms with a bar) is a mixed model. It is fitted to all the rows
+#' by restricted maximum likelihood with no prior, as in `lme4::lmer()`. Under a family other than
+#' the normal, log-normal or Box-Cox, a variational lower bound on the likelihood is maximised.
+#' [ranef()], [fixef()], [VarCorr()] and `re.form` in [predict()][predict.sparse_gp] all apply to
+#' the fit.
 #'
-#' With many rows, [approx_auto()] solves the groups exactly through one sparse Cholesky factor,
-#' however they are crossed, and carries any other terms on inducing points. Several large factors
-#' that are crossed at random can fill that factor in. The fit is refused if it would then pass the
-#' memory limit.
+#' With many rows, [approx_auto()] solves for the random effects exactly through one sparse Cholesky
+#' factorisation, however the groups are crossed, and approximates any other terms with inducing
+#' points. Several grouping factors with many levels, crossed at random, can make the Cholesky
+#' factor dense. The fit is refused if it would then exceed the memory limit.
 #'
 #' With groups and a normal response, the tests and intervals of trend coefficients and of emmeans
 #' contrasts have Satterthwaite's degrees of freedom.
@@ -38,25 +45,29 @@
 #' @section mgcv's smooths:
 #' `te()`, `ti()` and `t2()` are read as `s()`. The arguments that describe a basis, such as `k`,
 #' `m` and `bs = "cr"`, are ignored, because there is no basis. `bs = "re"` is a random intercept or
-#' slope, `"fs"` is `by`, `"sos"` is [lonlat()], and `"cc"` is a cycle over the input's range.
+#' slope, `"fs"` is read as `by`, `"sos"` as [lonlat()], and `"cc"` as a cycle whose period is the
+#' predictor's range.
 #'
 #' @section A trend with no kernel:
 #' `y ~ 1, trend = ~ a * b` has no Gaussian process. It is the linear model or the GLM, and serves
-#' as a baseline. It takes time linear in the rows, whatever `approx` says. A `.` in its `trend`
-#' stands for all the other columns. Several responses need a kernel.
+#' as a baseline. Its fitting time is proportional to the number of rows, whatever `approx` says. A
+#' `.` in its `trend` stands for all the other columns. A model for several responses needs a
+#' kernel.
 #'
 #' The coefficients, standard errors, predictions, intervals and log likelihood are those of [lm()],
-#' [glm()] or `MASS::glm.nb()`. Intervals under a family are Wald's, as from [confint.default()]. A
-#' Gamma's shape maximises the likelihood, as in `MASS::gamma.shape()`, so its standard errors and
-#' log likelihood differ a little from those of `glm()`. The ordinal, multinomial, beta and Student
-#' families also have the maximum likelihood estimates, but their standard errors are approximate.
+#' [glm()] or `MASS::glm.nb()`. Under a family the intervals are Wald intervals, as from
+#' [confint.default()]. A Gamma's shape is estimated by maximum likelihood, as in
+#' `MASS::gamma.shape()`, so its standard errors and log likelihood differ a little from those of
+#' `glm()`. The ordinal, multinomial, beta and Student families also give the maximum likelihood
+#' estimates, but their standard errors are approximate.
 #'
-#' Its [AIC()] can be compared with that of `lm()` or `glm()` for the same response on the same
-#' rows. So can the AIC of an exact fit with a kernel and a normal response, which integrates the
-#' Gaussian process out as a mixed model does its random effects. With a kernel and a
+#' The baseline's [AIC()] can be compared with that of `lm()` or `glm()` for the same response on
+#' the same rows. So can the AIC of an exact fit with a kernel and a normal response, which
+#' integrates the Gaussian process out as a mixed model does its random effects. With a kernel and a
 #' [family][families], or under [approx_vfe()], the log likelihood is a lower bound, so the
-#' comparison favours the baseline. Under other approximations, compare by [compare_approx()]. The
-#' AIC of `mgcv::gam()` is conditional on its smooths, and cannot be compared with any of these.
+#' comparison favours the baseline. Under other approximations, compare models with
+#' [compare_approx()]. The AIC of `mgcv::gam()` is conditional on its smooths, and cannot be
+#' compared with any of these.
 #'
 #' @seealso [predict.sparse_gp()] for `type = "terms"` and `allow_new_levels`.
 #' @examples
@@ -73,8 +84,9 @@ NULL
 #' @param data Named list of columns, or `NULL`.
 #' @return A list: the `formula` of the rest; the `calls` taken out; the `terms` that they need
 #'   evaluated, by label; and the `specials`, each a list of its `label` and the labels of its
-#'   `inputs`, `by` and `groups`, with perhaps an unevaluated `kernel`. Correlated effects share
-#'   a `tied`. A factor's slopes are for all but its first level, unless it has `every_level`.
+#'   `inputs`, `by` and `groups`, with perhaps an unevaluated `kernel`. Correlated effects have the
+#'   same `tied` key. A factor's slopes are for all but its first level, unless it has
+#'   `every_level`.
 #' @noRd
 split_specials <- function(formula, data) {
   calls <- list()

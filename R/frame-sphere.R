@@ -1,17 +1,18 @@
 #' Longitude and latitude
 #'
-#' In a formula, `lonlat(lon, lat)` makes one input of two columns of degrees. Distance is the chord
-#' through the Earth, in km, which keeps every kernel valid on the sphere. So there is no seam at
-#' the date line, and a pole has one value. Up to 1,000 km, the chord is within about 0.1% of the
-#' great circle. The points of an sf table with a geographic CRS are read in the same way.
+#' In a formula, `lonlat(lon, lat)` combines two columns of degrees into one predictor, a location
+#' on the sphere. Distance is measured along the chord through the Earth, in km, which keeps every
+#' kernel valid on the sphere. So the fit is continuous across the date line, and has one value at
+#' each pole. Up to 1,000 km, the chord is within about 0.1% of the great-circle distance. The
+#' points of an sf table with a geographic CRS are read in the same way.
 #'
-#' The place has one length-scale, in km, and other inputs such as time have their own. Its name, in
-#' [hyperparameters()] and a kernel's `inputs`, is the term as written. [inducing_points()] are in
-#' km from the Earth's centre.
+#' The location has one length-scale, in km, and other predictors such as time have their own. In
+#' [hyperparameters()] and a kernel's `inputs`, the location's name is the term as written.
+#' [inducing_points()] gives three Cartesian coordinates, in km from the Earth's centre.
 #'
 #' @param lon Numeric: degrees east, from -180 to 180 or from 0 to 360.
 #' @param lat Numeric: degrees north, from -90 to 90.
-#' @return A matrix of the two columns, whose names mark it as a place on the sphere.
+#' @return A matrix of the two columns, whose names mark it as a location on the sphere.
 #' @seealso [leangp-spatial] for sf tables and rasters.
 #' @references Guinness, J. and Fuentes, M. (2016) Isotropic covariance functions on spheres: some
 #'   properties and modeling considerations. *Journal of Multivariate Analysis*.
@@ -27,8 +28,8 @@ lonlat <- function(lon, lat) {
   matrix(c(as.double(lon), as.double(lat)), ncol = 2L, dimnames = list(NULL, sphere_labels))
 }
 
-# A place is a matrix of two columns. Their names say so, since names outlast subsetting and
-# joining.
+# A location is a matrix of two columns. The column names mark it as one, since names survive
+# subsetting and binding.
 sphere_labels <- c("[lon]", "[lat]")
 plane_labels <- c("[x]", "[y]")
 space_labels <- c("[x]", "[y]", "[z]")
