@@ -1,5 +1,6 @@
-# The last factor of an exact GP or of groups. It is kept here, so that a fit stays a small plain
-# list, and is found by all that it was computed from, so that no change to a fit meets a stale one.
+# The most recent Cholesky factor of an exact GP or of groups. Keeping it here leaves a fit a small
+# plain list. Its key is everything that it was computed from, so a modified fit never gets a stale
+# factor.
 factor_cache <- new.env(parent = emptyenv())
 
 #' Free the factor if it takes more than `room` gigabytes
@@ -12,7 +13,7 @@ trim_factor_cache <- function(room) {
   }
 }
 
-#' Do work that may use the factor many times, then keep that only if it is small enough
+#' Do work that may use the factor many times, then keep the factor only if it is small enough
 #' @noRd
 with_factor_cache <- function(work) {
   if (isTRUE(factor_cache$busy)) {

@@ -89,7 +89,7 @@ conventions.family_binomial <- function(likelihood) {
   revise(NextMethod(), stats_family = stats::binomial(likelihood$link))
 }
 
-# Where every row has only successes or only failures, the weights are counts of like rows.
+# Where every row has only successes or only failures, the weights count identical rows.
 #' @export
 row_copies.family_binomial <- function(likelihood, y, weights, seen = y) {
   counted <- y %in% 0:1 & all(seen %in% 0:1)

@@ -61,10 +61,10 @@ score_rows.family_censored <- function(likelihood, y, weights, latent, level, ba
   )
 }
 
-#' Each row's part in the share of pairs, among those whose order is known, that are ranked rightly
+#' Each row's contribution to the concordance: the share of comparable pairs ranked correctly
 #'
-#' The ratio is linearised, so that it is the parts' mean and has that mean's error. Each row is
-#' paired with at most 2,000 others.
+#' The ratio is linearised, so that the contributions' mean and standard error are those of the
+#' concordance. Each row is paired with at most 2,000 others.
 #' @noRd
 concordance_rows <- function(limits, predicted, copies) {
   others <- spaced_rows(length(predicted), 2000L)

@@ -28,8 +28,8 @@ censored_form <- function(likelihood, response) {
   )
 }
 
-# Each form has the logarithms of its `density` and of the chances of lying `below` and `above` a
-# value; the `slope` of the first; and its `quantile`.
+# Each error distribution has its log `density`, the log probabilities `below` and `above` a value,
+# the `slope` of the log density, and its `quantile`.
 standard_errors <- list(
   normal = list(
     density = function(z) stats::dnorm(z, log = TRUE), slope = function(z) -z,
@@ -46,17 +46,17 @@ standard_errors <- list(
 
 far_error <- 15
 
-#' The exponential or a derivative of it, continued as a parabola past any value that a fit rests at
+#' The exponential or its derivative, continued as a parabola beyond `far_error`
 #'
-#' A search that strays there then comes back in one step, and nothing overflows.
+#' No converged fit lies that far out. A search that overshoots comes back in one step, and nothing
+#' overflows.
 #' @noRd
 tamed_exp <- function(z, derivative = 0L) {
   past <- pmax(z - far_error, 0)
   exp(pmin(z, far_error)) * switch(derivative + 1L, 1 + past + past^2 / 2, 1 + past, 1)
 }
 
-#' The `scale` of each row's error, its `copies`, and the `sign` by which the log of the parameter
-#' moves that of the scale
+#' Each row's error `scale` and `copies`, and the `sign` of d log(scale) / d log(parameter)
 #' @noRd
 error_scales <- function(likelihood, weights) {
   roles <- weight_roles(likelihood, weights)
@@ -156,7 +156,7 @@ between_limits <- function(errors, lower, upper, variance) {
     ends <- cbind(lower[rows], upper[rows]) - shift
     value <- log_chance(errors, ends[, 1L], ends[, 2L])
     rates <- exp(pmin(errors$density(ends) - value, 200))
-    # Far in the extreme form's upper tail, that difference has lost its digits.
+    # Far in the extreme form's upper tail, that difference of logs loses all precision.
     far <- which(ends[, 1L] > far_error)
     rates[far, ] <- cbind(-errors$slope(ends[far, 1L]), 0 * far)
     moments <- rates * replace(ends, is.infinite(ends), 0)
@@ -180,7 +180,7 @@ between_limits <- function(errors, lower, upper, variance) {
   cbind(found[, 1:2, drop = FALSE], found[, 3L] / sd, found[, 4L])
 }
 
-#' The log of the chance between two standard errors, taken from the nearer tail
+#' The log probability between two standardised errors, computed from the nearer tail
 #' @noRd
 log_chance <- function(errors, lower, upper) {
   high <- lower > 0

@@ -45,7 +45,8 @@ response_residuals.family_classes <- function(likelihood, type, y, weights, late
   )
 }
 
-# A class's probability need not rise with any latent value, so it is read from a cloud of them.
+# A class's probability need not rise with any latent value, so its quantiles come from a fixed
+# sample of latent values.
 #' @export
 mean_quantile.family_classes <- function(likelihood, level, latent) {
   nodes <- normal_cloud(likelihood$latents, 256L)

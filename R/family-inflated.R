@@ -1,8 +1,9 @@
-# Counts with extra zeros. Each of the two parts is fitted with the other held, and reads what it
-# needs of that one from the marks of its responses.
+# Counts with extra zeros. The count part and the zero part are fitted alternately. Each gets what
+# it needs from the other through the marks (extra columns) attached to its responses.
 
-# The counts' marks are the log odds of an extra zero. Their last parameter multiplies those odds,
-# so that the overall share of extra zeros is learned with the rest and few turns are needed.
+# The counts' marks are the log odds of an extra zero. The count part's last parameter multiplies
+# those odds, so that the overall share of extra zeros is learned with its other parameters and few
+# alternations are needed.
 inflated_family <- function(counts) {
   counts <- revise(counts, name = paste0("inflated_", counts$name))
   with_class(replace(counts, "moves_odds", TRUE), "family_inflated")
@@ -30,7 +31,7 @@ reported_values.family_inflated <- function(likelihood, spec) {
   values[names(values) != "zero_odds"]
 }
 
-# Many zeros say little of the counts' mean, so they start among the others.
+# A zero may be an extra one, so zeros start at half the median positive count.
 #' @export
 working_response.family_inflated <- function(likelihood, y, weights) {
   log(ifelse(y == 0, stats::median(c(y[y > 0], 1)) / 2, y + 0.3))
@@ -73,7 +74,8 @@ expected_density.family_inflated <- function(likelihood, y, weights, mean, varia
   list(value = value, slope = joined("slope"), precision = precision, gradient = gradient)
 }
 
-# A zero's own curvature may be negative. With no kernel, its expectation sets the errors.
+# A zero's observed information may be negative, so with no kernel the standard errors use the
+# expected information.
 inflated_information <- function(counts, link, odds) {
   at <- log_zero_chance(counts, link, 1)
   whole <- bounded_exp(2 * link) / pmax(response_given(counts, link, 1)$variance, 1e-300)

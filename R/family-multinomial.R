@@ -11,7 +11,8 @@ working_response.family_multinomial <- function(likelihood, y, weights) {
 }
 
 # Adding a number to all of a row's latent values changes nothing, so at the optimum they add to
-# zero. The steps would find that only slowly, and so are told it through `centre`.
+# zero. The iterations would converge to that only slowly, so `centre` gives them the row means to
+# remove.
 #' @export
 expected_density.family_multinomial <- function(likelihood, y, weights, mean, variance) {
   found <- call_core(core_expected_log_sum(t(mean), t(variance), likelihood$threads))
@@ -60,7 +61,7 @@ bind_likelihood.family_multinomial <- function(likelihood, frame) {
   revise(likelihood, latents = length(likelihood$levels))
 }
 
-# Each later class's trend less the first's, named `class:term`.
+# Each later class's trend coefficients minus the first class's, named `class:term`.
 #' @export
 reported_trend.family_multinomial <- function(likelihood, trends) {
   first <- trends[[1L]]

@@ -25,7 +25,7 @@ valid_response.family_counts <- function(likelihood, y, weights) {
 #' @export
 working_response.family_counts <- function(likelihood, y, weights) log(y + 0.3)
 
-# Measuring the latent value from log(y) keeps the digits of counts in the millions.
+# Measuring the latent value from log(y) avoids cancellation for counts in the millions.
 #' @export
 expected_density.family_poisson <- function(likelihood, y, weights, mean, variance) {
   rate <- bounded_exp(mean + variance / 2)

@@ -18,7 +18,7 @@ check_prediction.gp_family <- function(likelihood, type, se, interval, joint) {
   )
   refuse(
     has_classes(likelihood) && (interval == "prediction" || type %in% c("quantile", "survival")),
-    "A new class has only its probabilities. For their interval, ask for \"confidence\"."
+    "Classes are predicted only by probabilities. For their interval, ask for \"confidence\"."
   )
   refuse(
     joint && type == "response" && likelihood$link != "identity",
@@ -70,7 +70,8 @@ response_residuals.gp_family <- function(likelihood, type, y, weights, latent) {
   replace(found, idle, 0) * conventions(likelihood)$residual_scale
 }
 
-# A count, a zero or a censored response takes a random place within its own step.
+# A count, a zero or a censored response is placed uniformly at random within its jump of the
+# distribution function.
 #' @export
 quantile_residuals.gp_family <- function(likelihood, y, weights, latent) {
   weights <- response_weights(likelihood, replace(weights, weights == 0, 1), length(y))

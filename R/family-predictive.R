@@ -5,7 +5,8 @@
 #'
 #' The nodes are even in t, where latent = centre + width sinh(t), so they resolve both the normal
 #' density and a likelihood that may be a thousand times narrower.
-#' @param follow Logical: whether to follow a response that the normal density makes very unlikely.
+#' @param follow Logical: whether to extend the nodes towards a response that the normal density
+#'   makes very unlikely.
 #' @return A list of the matrices `link` and `log_weight`, with `count` columns.
 #' @noRd
 response_nodes <- function(likelihood, y, weights, latent, count, follow = FALSE) {
@@ -68,8 +69,8 @@ response_grain <- function(likelihood, weights) UseMethod("response_grain")
 #' @export
 response_grain.gp_family <- function(likelihood, weights) rep(1, length(weights))
 
-# The response is below a quantile of a quantile if both it and the latent value are, which gives
-# two bounds to search between.
+# With the latent value at its q quantile, the response's conditional q quantile has a marginal
+# probability between q^2 and 1 - (1 - q)^2. That gives two bounds to search between.
 #' @export
 predictive_quantile.gp_family <- function(likelihood, level, weights, latent) {
   ends <- lapply(list(1 - sqrt(1 - level), sqrt(level)), function(level) {

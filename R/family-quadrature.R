@@ -4,7 +4,7 @@
 #' Average a function over each row's normal distribution
 #' @param at Function of some rows, their latent values and the standard normal value that gave
 #'   those, which returns a matrix with a row for each.
-#' @return A matrix with a row for each row.
+#' @return A matrix with a row for each element of `mean`.
 #' @noRd
 normal_average <- function(mean, sd, at) {
   fineness <- 2^clamp(ceiling(log2(sd / 0.7)), 0, 5)
@@ -42,7 +42,7 @@ integrated_density <- function(mean, variance, at) {
   )
 }
 
-#' Averages of the logistic functions, each of which keeps its digits in both tails
+#' Averages of the logistic functions, each of which is accurate in both tails
 #' @return A list of the expected `log_p` and `p` for the logistic function p; `log_q` and `q` for
 #'   its complement; and their product `pq`.
 #' @noRd

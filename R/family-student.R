@@ -10,7 +10,7 @@ family_student <- function(df = NULL) {
 #' @export
 valid_response.family_student <- function(likelihood, y, weights) is.finite(y)
 
-# Starting at a wild response would believe it.
+# Outliers start at the median, because a fit that started at an outlier would stay near it.
 #' @export
 working_response.family_student <- function(likelihood, y, weights) {
   usual <- range(usual_values(y))
@@ -44,7 +44,7 @@ expected_density.family_student <- function(likelihood, y, weights, mean, varian
   )
 }
 
-# The variance may be infinite, so Pearson residuals are measured in scales.
+# The variance may be infinite, so Pearson residuals are divided by the scale instead.
 #' @export
 response_given.family_student <- function(likelihood, link, weights) {
   scale <- likelihood$values[[1L]] / sqrt(weights)

@@ -132,7 +132,8 @@ box_cox_mean <- function(power, mean, variance) {
   total
 }
 
-# As under the log link, only so much of a wide posterior counts. The sd is by a three-point rule.
+# As under the log link, the latent variance that enters the mean is capped. The sd comes from a
+# three-point rule.
 #' @export
 response_moments.family_boxcox <- function(likelihood, mean, variance, weights = 1) {
   power <- power_of(likelihood)

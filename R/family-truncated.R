@@ -1,5 +1,5 @@
-# Counts that cannot be zero: a hurdle's other part. The latent value is the logarithm of the mean
-# that the counts would have if they could.
+# Zero-truncated counts: the positive part of a hurdle. The latent value is the log mean of the
+# counts before truncation.
 
 truncated_family <- function(counts) {
   counts <- revise(counts, name = paste0("truncated_", counts$name))
@@ -24,7 +24,7 @@ expected_density.family_truncated <- function(likelihood, y, weights, mean, vari
   Map(`+`, whole[shared], scaling[shared])
 }
 
-# Below this the count is as good as always 1, and differences from that would lose their digits.
+# Below this the count is almost always 1, and differences from 1 would be lost to rounding.
 least_truncated_link <- -15
 
 #' @export

@@ -1,6 +1,7 @@
 # A Tweedie response is the sum of a Poisson number of Gamma amounts, and so may be zero. Its
-# variance is dispersion * mean^power. The parameters that are learned are the dispersion when the
-# response is in its `settled` unit, which hardly moves with the power, and the Gamma's shape.
+# variance is dispersion * mean^power. The optimiser learns the Gamma's shape, and the dispersion of
+# the response divided by its `settled` unit. On that scale the dispersion hardly depends on the
+# power.
 
 #' @rdname families
 #' @export
@@ -82,7 +83,7 @@ expected_density.family_tweedie <- function(likelihood, y, weights, mean, varian
   )
 }
 
-# The series does not involve the latent value, so a search for those asks for the same one often.
+# The series does not involve the latent value, so it is cached while latent values are optimised.
 last_series <- new.env(parent = emptyenv())
 
 #' The part of the log density that is free of the mean, with its sum's derivatives by the logs of
@@ -111,7 +112,7 @@ tweedie_series <- function(y, at) {
 
 #' The log of the sum over j of exp(j rate) / (j! gamma(j shape))
 #'
-#' The terms are a bell in j. Where it is wide, every few terms stand for the others.
+#' The terms are bell-shaped in j. Where the bell is wide, only every `stride`th term is summed.
 #' @return A matrix of that, and the means of j and of j digamma(j shape) under those terms.
 #' @noRd
 jump_sums <- function(rate, shape) {
@@ -154,7 +155,7 @@ tweedie_cdf <- function(y, jumps) {
   count <- jumps$count
   y <- rep_len(y, length(count)) / jumps$scale
   found <- (y >= 0) * exp(-count)
-  # So many amounts are near enough to a Gamma with the same first three moments.
+  # A sum of so many amounts is close to a shifted Gamma with the same first three moments.
   many <- which(count > 200)
   shape <- jumps$shape
   scale <- (shape + 2) / 2
@@ -202,7 +203,7 @@ amount_quantile <- function(level, mean, sd, cdf) {
 
 #' @export
 predictive_quantile.family_tweedie <- function(likelihood, level, weights, latent) {
-  # Given the latent value's own quantile at the root of the level, that bounds the response's.
+  # An upper bound: Cantelli's bound at sqrt(level), given the latent quantile at sqrt(level).
   high <- latent$mean + sqrt(latent$variance) * stats::qnorm(sqrt(level))
   sd <- sqrt(response_given(likelihood, high, weights)$variance)
   high <- bounded_exp(high) + sd * sqrt(sqrt(level) / (1 - sqrt(level)))

@@ -92,7 +92,7 @@ modelled_rows.likelihood_hurdle <- function(likelihood, y) y > 0
 #' @export
 valid_response.likelihood_two_part <- function(likelihood, y, weights) y == 0 | NextMethod()
 
-#' Ask the other part about the rows whose responses it can give
+#' Apply a generic to the non-zero part, on the rows whose responses that part can produce
 #' @param generic Function, such as `predictive_cdf()`.
 #' @param otherwise Number: the answer for the other rows.
 #' @noRd
@@ -147,7 +147,8 @@ expected_response.likelihood_two_part <- function(likelihood, latent) {
   list(mean = share * other$mean, sd = sqrt(variance))
 }
 
-# The mean's logarithm is a sum of two, whose distances to their own quantiles add as errors do.
+# The log mean is a sum of two independent terms. Their distances from median to quantile are added
+# in quadrature.
 #' @export
 mean_quantile.likelihood_two_part <- function(likelihood, level, latent) {
   logs <- function(level) {

@@ -28,7 +28,7 @@ judge_overlap <- function(evidence) {
   )
 }
 
-#' The columns of which the kernel can take any smooth function, named by their terms' labels
+#' The columns in which the kernel can fit any smooth function, named by their terms' labels
 #'
 #' Groups, their slopes, `by` variables and cycles are meant to go with a trend.
 #' @noRd

@@ -1,4 +1,4 @@
-# Checks of what the optimiser made of signal and noise.
+# Checks of how the optimiser divided the variance between signal and noise.
 
 # The figure is the noise variance over the variance about the trend.
 judge_signal <- function(evidence) {

@@ -47,7 +47,7 @@ judge_counts <- function(evidence) {
     ))
   }
   errors <- evidence$errors
-  # Left-out means that barely vary are ranked by the very responses that they leave out.
+  # If leave-one-out means barely vary, their order just reflects the omitted responses.
   means <- evidence$left$latent$mean
   varies <- stats::sd(means) > 0.3 * stats::sd(evidence$left$y) && stats::sd(abs(errors)) > 0
   grows <- varies &&

@@ -50,16 +50,17 @@ sample_copies <- function(copies, most) {
   findInterval(spaced_rows(floor(sum(copies) + 1e-6), most) - 0.5, ends) + 1L
 }
 
-# Whether a prediction at a row leans on that row. Through inducing points alone it barely does.
+# Whether the prediction at a training row depends strongly on that row's response. Through inducing
+# points alone it barely does.
 uses_own_row <- function(fit) {
   placement <- fit$model$placement
   placement$scheme %in% c("blocks", "neighbours") && is.null(placement$subset)
 }
 
-# Such a fit under a family keeps all that is needed to leave a row out.
+# Under a family, such a fit stores each row's latent marginal, which is enough to leave it out.
 has_own_marginals <- function(fit) !is.null(fit$latent$mean) && uses_own_row(fit)
 
-#' Leave out a few rows of a large fit, by taking each one's own share out of its prediction
+#' Leave out a few rows of a large fit, by removing each row's contribution to its own prediction
 #' @noRd
 leave_out_few <- function(fit, index) {
   part <- modelled_fit(fit)
@@ -84,7 +85,7 @@ leave_out_few_modelled <- function(fit, index) {
     mean <- base + own$mean - variance * (own$pull - own$precision * own$mean) / copies
     return(list(mean = mean, variance = variance))
   }
-  # The means from conjugate gradients do not go with their variances.
+  # The means from conjugate gradients are not consistent with the approximate variances.
   if (!is.null(fit$approx[["nearby"]])) fit <- nearby_fit(fit)
   found <- predict_encoded(fit, rows, "variance")
   if (!uses_own_row(fit)) {

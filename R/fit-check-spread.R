@@ -1,4 +1,4 @@
-# Checks that a fit does not take its rows to say more than they do.
+# Checks that a fit does not overstate the information in its rows: weights and overdispersion.
 
 judge_weights <- function(evidence) {
   data <- evidence$data
@@ -15,7 +15,7 @@ judge_weights <- function(evidence) {
       size, size < 1 / 3 || (size > 3 && !could_be_frequencies(data)),
       "The weights average ", format_figure(size), ", and the ", likelihood$label, " family ",
       "counts each row as that many observations. Unless they are true frequencies, the fit ",
-      if (size > 1) "follows the noise and is too sure" else "is too smooth and too unsure",
+      if (size > 1) "follows the noise and is overconfident" else "is too smooth and too uncertain",
       ". For survey weights, ", rescale,
       kind = "weights"
     )
@@ -87,7 +87,7 @@ spread_remedy <- function(likelihood) {
   if (is_classifier(likelihood)) {
     "Give each row a group of its own, by adding `(1 | row)` with a column `row` that numbers them."
   } else if ("zero" %in% likelihood$sides) {
-    "Give it `family_negbin()` in place of `poisson()`."
+    "For the counts, use `family_negbin()` in place of `poisson()`."
   } else {
     "Use `family = family_negbin()`."
   }
@@ -99,9 +99,9 @@ has_fixed_spread <- function(likelihood) {
 
 #' The share of the rows' left-out latent variance that the kernel treats as independent noise
 #'
-#' That is the kernel's jump at a distance of zero, as seen from the spacing of the rows: its third
-#' difference along the step to the nearest row, which is near zero for any curve that the rows
-#' resolve, smooth or rough. The step leaves factors alone, so groups do not count.
+#' This is the kernel's apparent nugget at the spacing of the rows. It is measured by the kernel's
+#' third difference along the step to the nearest row, which is near zero for any curve that the
+#' rows resolve, smooth or rough. The step does not change factors, so groups do not count.
 #' @param left List from `left_out_sample()`.
 #' @noRd
 unshared_variance <- function(fit, left) {

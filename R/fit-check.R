@@ -50,7 +50,7 @@ run_checks <- function(checks, evidence) {
 #' @noRd
 report_failures <- function(fit, control) {
   evidence <- new_evidence(fit, length(fit$learned) > 0L && control$max_iter > 0L)
-  # Only so wide a response can have most of its intervals reach below zero.
+  # Only a response whose sd exceeds its mean can have most of its intervals reach below zero.
   y <- evidence$data$y
   wide <- evidence$learned && is_never_negative(evidence) && isTRUE(stats::sd(y) > mean(y))
   checks <- c(fit_time_checks(), if (wide) list(judge_counts, judge_positive))

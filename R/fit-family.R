@@ -137,7 +137,7 @@ trial_scores <- function(candidates, request, frame, starts) {
     logged <- inherits(family, "family_lognormal") && has_auto(request$kernel)
     if (!is.null(fit) && (!logged || suits_logs(fit))) {
       starts[[family$label]] <- as_start(fit)
-      # A Poisson's kernel may have taken in the extra spread, and would trap the others.
+      # A Poisson's kernel may have absorbed overdispersion, and so be a bad start for the others.
       if (!has_fixed_spread(likelihood_of(fit))) starts[[family$link]] <- as_start(fit)
       scores[[family$label]] <- left_out_chances(fit, frame$y)
     }
@@ -158,7 +158,7 @@ score_gaps <- function(scores) {
 
 #' Each row's log chance of being recorded as it was
 #'
-#' A density and a probability compare only once the density is taken over the data's resolution.
+#' To be comparable with a probability, a density is integrated over the data's resolution.
 #' @noRd
 left_out_chances <- function(fit, y) {
   likelihood <- likelihood_of(fit)
@@ -181,8 +181,8 @@ left_out_chances <- function(fit, y) {
 
 #' The `label` of the simplest family whose score is close to the best, and a sentence on `why`
 #'
-#' Close is within one standard error of the difference, but always 2 in all and never more than 8:
-#' a few wild rows make that error as large as the difference.
+#' Close means within one standard error of the difference in total score, clamped to between 2 and
+#' 8. The cap is needed because a few outliers make that error as large as the difference.
 #' @noRd
 judge_families <- function(scores) {
   gaps <- score_gaps(scores)

@@ -40,7 +40,7 @@ predict_latent <- function(fit, newdata, want, ...) {
   })
 }
 
-#' The same with the values of any sides that bear on the response's mean
+#' The same, plus any side fits (zero part, dispersion) that affect the response's mean
 #' @noRd
 predict_with_sides <- function(fit, newdata, want, ...) {
   c(predict_latent(fit, newdata, want, ...), sides_at(fit, newdata))
@@ -109,7 +109,8 @@ leave_out_modelled <- function(fit) {
 
 #' Leave out each row of a fit whose rows may be merged
 #'
-#' A row with company leaves its merged row behind, so its own share is taken out of the posterior.
+#' A row that was merged with others cannot be left out by dropping the merged row, so its own
+#' contribution is removed from the posterior instead.
 #' @return As `leave_out_approx()`.
 #' @noRd
 leave_out_rows <- function(fit) {
@@ -145,7 +146,7 @@ left_out_density <- function(fit, latent) {
   })
 }
 
-#' The weights of new observations, which take in any noise that varies
+#' The weights of new observations, adjusted for any noise variance that differs between rows
 #' @noRd
 new_weights <- function(fit, newdata, weights, n) {
   own <- if (is.null(weights) && is.null(newdata)) training_data(fit)$weights
@@ -162,11 +163,11 @@ check_new_weights <- function(weights, n) {
   weights
 }
 
-#' Give rows that were left out whole the evidence of their other copies
+#' Convert predictions that leave out all copies of a row to ones that leave out a single copy
 #'
 #' Leaving out one of c copies moves a prediction by the share (1 - h) / (c - h) of what leaving out
-#' all does, where h is the row's leverage. That raises the variance by h^2 / (1 - h) times the
-#' pseudo-response's, which gives h.
+#' all does, where h is the row's leverage. Leaving out all raises the variance by h^2 / (1 - h)
+#' times the pseudo-response's, which gives h.
 #' @param found List as from `leave_out_approx()`.
 #' @noRd
 with_other_copies <- function(fit, found, copies) {

@@ -1,4 +1,4 @@
-#' Open a fit: bring it to the present format, and check that it is whole
+#' Open a fit: bring it to the present format, and check that it is undamaged
 #'
 #' The core checks sizes and indices as it reads them. This checks what R relies on.
 #' @noRd
@@ -28,7 +28,7 @@ check_fit <- function(fit) {
 }
 
 #' Open a fit for a verb that needs one latent function
-#' @param lack String: the rest of a sentence on what a fit with several does not have.
+#' @param lack String: the rest of a sentence that completes "A multinomial fit has no one".
 #' @noRd
 check_one_latent <- function(fit, lack) {
   fit <- check_fit(fit)

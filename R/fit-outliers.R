@@ -28,7 +28,7 @@ resist_outliers <- function(frame, refit) {
   if (length(suspects) == 0L || !all(determined_columns(some(-suspects)$h))) {
     return(fit)
   }
-  # A spike also spoils its neighbours' predictions, so a fit without any of them is the judge.
+  # An outlier also spoils its neighbours' predictions, so judge by a fit without any suspects.
   tame <- quietly(refit(some(-suspects)))
   judged <- working_data(likelihood_of(fit), some(suspects))
   judged$x <- derive_inputs(tame$blueprint$derived, judged$x)

@@ -19,7 +19,7 @@ new_request <- function(call, source, approx, kernel, noise_sd, learn, start, pr
   )
 }
 
-#' Answer the user's call. Only the finished fit is checked, and none of those on the way to it.
+#' Answer the user's call. Only the final fit is checked, not the intermediate ones.
 #' @noRd
 answer_request <- function(request, frame) {
   fit <- fit_request(request, frame)
@@ -119,7 +119,7 @@ groups_to_learn <- function(approx, learn, started, known) {
   lapply(list(learn = learn %||% approx$learn, pilot = pilot), setdiff, if (known) "noise")
 }
 
-#' What a request learns, where a noise sd of zero is one that its approximation cannot hold
+#' The groups to learn, which include the noise if the approximation cannot honour `noise_sd = 0`
 #' @noRd
 learning_zero_noise <- function(request) {
   approx <- request$approx

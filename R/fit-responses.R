@@ -1,6 +1,6 @@
 # Several responses, as the one long table of frame-stack.R. The likelihood has their `labels` and
-# `units`, and each one's `relative` noise variance. `by_code` says whose each level of the
-# `stacked` factor is.
+# `units`, and each one's `relative` noise variance. `by_code` maps each code of the `stacked`
+# factor to its response.
 
 # The fit has the further class `sparse_gp_responses`, and the user's rows as its `responses`.
 #' @export

@@ -43,7 +43,7 @@ start_from_names <- function(par) {
   ))
 }
 
-#' Refuse a start of named values that does not describe a model whole
+#' Refuse a start of named values that does not fully specify the model
 #' @param learn List from `groups_to_learn()`.
 #' @noRd
 check_named_start <- function(start, model, learn) {

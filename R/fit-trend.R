@@ -21,7 +21,7 @@ solve_trend <- function(model, control) {
   c(solve_approx(approx, run$model, control), only_fields(run, c("outcome", "trace")))
 }
 
-# As in lm(), the noise is the unbiased one, but the log likelihood is the greatest.
+# As in lm(), the noise variance is the unbiased estimate, but the log likelihood is the maximum.
 solve_least_squares <- function(approx, model, control) {
   first <- solve_model(model, control)
   gram <- first$sums$gram

@@ -31,7 +31,7 @@ trial_request <- function(request, frame) {
 
 #' Give a likelihood the values that are found before the fit, and then held
 #'
-#' They are its `settled` field. They set the latent value's scale, so a start brings its own.
+#' They are its `settled` field. They set the latent value's scale, so a start's values are reused.
 #' @noRd
 settle_likelihood <- function(likelihood, request, frame) UseMethod("settle_likelihood")
 
@@ -52,8 +52,8 @@ settle_likelihood.family_boxcox <- function(likelihood, request, frame) {
   limits <- power_limits(frame$y)
   if (!is.null(power) && (power < limits[[1L]] || power > limits[[2L]])) {
     abort(
-      "argument", "A Box-Cox power of ", signif(power, 3L), " would lose the digits of `",
-      frame$blueprint$response, "`. Give it in units in which it is nearer to 1."
+      "argument", "A Box-Cox power of ", signif(power, 3L), " would lose the precision of `",
+      frame$blueprint$response, "`. Rescale the response so that its values are nearer to 1."
     )
   }
   found <- power %||%
@@ -63,13 +63,13 @@ settle_likelihood.family_boxcox <- function(likelihood, request, frame) {
   likelihood
 }
 
-# A typical y^power must not vanish beside the 1 that is taken from it, nor any overflow.
+# In y^power - 1, a typical y^power must not be lost to rounding, and none may overflow.
 power_limits <- function(y) {
   bounds <- c(-16 / stats::median(log(y)), 150 / range(log(y)))
   c(max(bounds[bounds < 0], -Inf), min(bounds[bounds > 0], Inf))
 }
 
-#' The Box-Cox power of greatest likelihood, which is found in turns with a trial's parameters
+#' The maximum-likelihood Box-Cox power, optimised alternately with a trial's hyperparameters
 #'
 #' The transformation is scaled to have a Jacobian of one, so that likelihoods compare as they are.
 #' @noRd

@@ -1,5 +1,5 @@
 # Noise that differs between rows enters a fit as weights, and is estimated from that fit's
-# residuals, so the two take turns.
+# residuals, so the fit and the noise are updated alternately.
 
 #' @param relative Numeric or `NULL`: each row's noise variance at the start, over `sigma()`'s.
 #' @param rounds Integer: the most turns.
@@ -44,8 +44,8 @@ squared_residuals <- function(fit, given) {
 
 #' The same under a family, in units of the variance that it has at a weight of one
 #'
-#' Each row's place in its leave-one-out distribution is a standard normal value if its scale is
-#' right. A count or a censored response has a range of places, over which the square is averaged.
+#' Each row's leave-one-out quantile residual is standard normal if its scale is right. A count or a
+#' censored response has a range of such residuals, over which the square is averaged.
 #' @noRd
 squared_scores <- function(fit, left_out, given) {
   likelihood <- likelihood_of(fit)

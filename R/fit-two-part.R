@@ -58,7 +58,7 @@ fit_likelihood.family_inflated_counts <- function(likelihood, request, frame) {
   with_zero_part(fit, likelihood, side, marks)
 }
 
-# The marks have taken in the last turn's change of the odds.
+# The marks already include the last round's change in the odds, so `zero_odds` starts afresh.
 without_odds <- function(start) {
   values <- start$family$values
   if (!is.null(values)) start$family$values <- values[names(values) != "zero_odds"]
@@ -88,7 +88,7 @@ count_zero_chances <- function(fit, rows) {
 }
 
 #' The `frame` and the `request` for the zeros, or an error
-#' @param multiple Number: how many times the mean's offset is that of the zeros, if they share
+#' @param multiple Number: the zero part's offset as a multiple of the mean's, if the parts share
 #'   their terms.
 #' @noRd
 zero_problem <- function(likelihood, request, frame, multiple) {
@@ -117,7 +117,7 @@ check_two_parts <- function(likelihood, request, frame) {
   refuse <- function(bad, ...) {
     if (bad) abort("unsupported", "The ", likelihood$label, " family ", ...)
   }
-  refuse(!is.null(request$objective), "has two fits, and so no one objective.")
+  refuse(!is.null(request$objective), "has two fits, and so no single objective.")
   refuse(inherits(request$source, "rows_shards"), "needs the rows in memory, and not in shards.")
   refuse(inherits(request$approx, "approx_subset"), "takes no subset. Give `subset` instead.")
   name <- frame$blueprint$response

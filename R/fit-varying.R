@@ -1,13 +1,14 @@
 # Noise whose variance is a latent function of its own, from a Gamma fit to the squared residuals. A
-# fit's `dispersion` has that `fit`; the `unit` by which its mean is divided to give a relative
-# variance, which divides a row's weight; that variance for its `rows`; and the `range` of its root.
+# fit's `dispersion` has that `fit`; the `unit` that divides its predicted mean to give a relative
+# variance; the training `rows`' relative variances; and the `range` of their square roots. A row's
+# weight is divided by its relative variance.
 
 #' @export
 fit_likelihood.likelihood_varying <- function(likelihood, request, frame) {
   if (!is.null(request$objective)) {
     abort(
       "unsupported",
-      "With `dispersion` two fits take turns, and have no one objective. Give `weights`."
+      "With `dispersion` two fits alternate, so there is no single objective. Give `weights`."
     )
   }
   control <- revise(request$control, cluster = NULL, restarts = 0L)
@@ -20,7 +21,7 @@ fit_likelihood.likelihood_varying <- function(likelihood, request, frame) {
       family = gamma_family()
     )
     squares <- replace(request$noise_frame, names(squares), squares)
-    # The last round's values may be far too sure for these residuals.
+    # The last round's hyperparameters may give a singular fit to these residuals.
     noise <- quietly(unless_singular(fit_request(asked, squares))) %||%
       quietly(fit_request(revise(asked, start = NULL), squares))
     variance <- mean_variance(noise, noise$data)
@@ -31,7 +32,8 @@ fit_likelihood.likelihood_varying <- function(likelihood, request, frame) {
     )
     list(relative = relative, settled = !isTRUE(stats::sd(log(relative / before)) >= 0.1))
   })
-  # The noise's level is the noise sd, and its shape is not the data's.
+  # Two are not counted: the Gamma fit's intercept repeats the noise sd, and its shape is not a
+  # parameter of the data's model.
   replace(fit, c("df", "dispersion"), list(fit$df + dispersion$fit$df - 2L, dispersion))
 }
 

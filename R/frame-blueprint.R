@@ -4,12 +4,12 @@
 #' @param terms Named list of frozen expressions.
 #' @param columns,variables Named lists: the terms' values, and the raw columns that they use.
 #' @param env The formula's environment, of which only what the terms need is kept.
-#' @return A list: the kernel's `inputs`, which are `categorical` and `bare`, and the `bundle` whose
-#'   length-scale each has; the formula's `specials`; the `terms`, also as `written`, and their
-#'   `types`; any `stacked` factor; the labels of the `response`, `input_terms`, `trend_labels` and
-#'   `offsets`; the types of the raw `variables`; what was `captured`; the `options` that spell
-#'   labels; and what rebuilds the trend. It is `plain` if new rows need no more than putting side
-#'   by side.
+#' @return A list: the kernel's `inputs`, flags for which are `categorical` and `bare` (outside
+#'   `s()` and groups), and each one's `bundle` (inputs that share a length-scale); the formula's
+#'   `specials`; the `terms`, also as `written`, and their `types`; any `stacked` factor; the labels
+#'   of the `response`, `input_terms`, `trend_labels` and `offsets`; the types of the raw
+#'   `variables`; what was `captured`; the `options` that spell labels; and what rebuilds the trend.
+#'   It is `plain` if the columns of new rows need only be bound into a matrix.
 #' @noRd
 new_blueprint <- function(parts, terms, columns, variables, env) {
   types <- lapply(columns[names(terms)], column_type)
@@ -64,7 +64,7 @@ settle_special <- function(special, columns, types, env) {
 
 most_treatments <- 8L
 
-#' Whether a term's `by` factor has a few levels whose differences nothing else in the model is for
+#' Whether a term's `by` factor has few levels, and is neither a group nor in a trend interaction
 #' @return `NULL`, or a list of their `count`, and whether their `heights` are still to be fitted.
 #' @noRd
 find_treatments <- function(special, parts, types) {

@@ -44,7 +44,7 @@ check_columns <- function(parts, columns) {
 
 #' Look for signs that a factor or text column comes from a badly read file
 #'
-#' Writing `factor(name)` in the formula says that the labels are meant.
+#' Writing `factor(name)` in the formula says that the labels are intended.
 #' @noRd
 check_labels <- function(column, name) {
   labels <- utf8_labels(unique(column))

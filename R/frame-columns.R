@@ -42,7 +42,7 @@ column_kind <- function(column) {
   if (is.logical(column)) "logical" else if (numeric) "numeric" else "other"
 }
 
-# These may be stored as numbers, but the numbers are not their rows' values.
+# These classes may be stored as numbers, but not as one usable value for each row.
 is_opaque <- function(column) {
   inherits(column, c("Surv", "Surv2", "booltype")) || length(dim(column)) > 2L ||
     (isS4(column) && measure_of(column) == "")

@@ -26,7 +26,7 @@ with_plan <- function(frame, plan) {
   frame
 }
 
-# The bare numeric inputs that mean something alone.
+# The numeric inputs outside `s()` and groups, other than the coordinates of a location.
 free_numbers <- function(blueprint) {
   which(!blueprint$categorical & (blueprint$bare %||% TRUE) & !is_bundled(blueprint))
 }
@@ -123,7 +123,7 @@ derived_labels <- function(plan) {
   c(plan$labels, sprintf("table(%d)", seq_len(count)))
 }
 
-#' Take a gradient by all the columns of the points `x` back to the inputs' own
+#' Apply the chain rule, from a gradient by all the columns of `x` to one by the original inputs
 #' @noRd
 pull_back_derived <- function(plan, x, gradient) {
   if (length(plan$labels) == 0L || length(gradient) == 0L) {

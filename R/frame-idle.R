@@ -4,8 +4,8 @@
 #' @param idle List from `choose_rows()`, or `NULL`.
 #' @param variables Named list: for all the user's rows, the variables that `x` does not hold.
 #' @return `NULL`, or a list: their `places` among the complete rows; and the `rows`, `x`, `h`,
-#'   `offset`, `y` and `variables` of those that are `usable`, with finite values and no level of
-#'   their own.
+#'   `offset`, `y` and `variables` of those that are `usable`, with finite values and no level that
+#'   the fitted rows lack.
 #' @noRd
 encode_idle <- function(blueprint, idle, variables) {
   if (is.null(idle)) {

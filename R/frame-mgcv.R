@@ -19,8 +19,8 @@ translate_smooth <- function(call, data, env) {
   unknown <- setdiff(named, c("", "by", "kernel", "bs", basis_arguments))
   if (length(unknown) > 0L) {
     abort(
-      "formula", "`", called(call), "()` has no argument ", enumerate(unknown), ". The data set ",
-      "the smoothness, so write `", deparse1(plain), "`."
+      "formula", "`", called(call), "()` has no argument ", enumerate(unknown), ". The smoothness ",
+      "is estimated from the data, so write `", deparse1(plain), "`."
     )
   }
   basis <- if ("bs" %in% named) unique(term_value(arguments[["bs"]], NULL, env)) else "tp"
@@ -41,7 +41,7 @@ translate_smooth <- function(call, data, env) {
     }
   )
   found %||% abort(
-    "formula", "`", deparse1(call), "` has no plain meaning here. Write `", deparse1(plain), "` ",
+    "formula", "`", deparse1(call), "` has no equivalent here. Write `", deparse1(plain), "` ",
     "for a smooth function, with `kernel = kernel_periodic()` for a cycle or `kernel = ",
     "kernel_table(K)` for neighbouring areas. Write `(1 | g)` for a random effect."
   )

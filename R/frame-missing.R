@@ -1,6 +1,6 @@
-# With `na.pass`, a missing number becomes its column's median, and a further input `is.na(x)` says
-# so. The kernel can thus learn both how far such rows lie from the rest, and that they differ. A
-# missing label is a level.
+# With `na.pass`, a missing numeric value becomes its column's median, and a further input
+# `is.na(x)` flags it. The kernel can thus learn how far such rows lie from the rest, and that they
+# differ. A missing label is a level.
 
 #' The inputs whose missing values are to stay
 #' @noRd

@@ -86,7 +86,7 @@ aligned_frame <- function(side, frame) {
 
 #' A side's frame with the same terms as the main frame
 #' @param response String: a name for the response.
-#' @param multiple Number: how many times its offset is the main frame's.
+#' @param multiple Number: its offset as a multiple of the main frame's.
 #' @noRd
 twin_frame <- function(frame, response, multiple) {
   blueprint <- frame$blueprint

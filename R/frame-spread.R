@@ -1,4 +1,4 @@
-#' The values that lie within three times their central range of that range
+#' Drop outliers: values beyond the central 90% range by more than three times its width
 #' @noRd
 usual_values <- function(values) {
   outside <- ceiling(length(values) / 20)
@@ -10,7 +10,7 @@ usual_values <- function(values) {
   if (diff(ends) == 0) values else values[abs(values - mean(ends)) <= 3.5 * diff(ends)]
 }
 
-# For a factor as for a number, twice the square of this is the mean squared difference.
+# For factors and numeric inputs alike, 2 * spread^2 is the mean squared distance between rows.
 input_spread <- function(column, categorical) {
   spread <- if (categorical) {
     sqrt((1 - sum((tabulate(column) / length(column))^2)) / 2)

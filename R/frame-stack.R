@@ -1,5 +1,5 @@
 # Several responses are one long table, with a row for each value that was seen and a factor that
-# says whose it is. Each response is divided by a unit that gives it the spread of the first.
+# names its response. Each response is divided by a unit that gives it the spread of the first.
 
 #' Read a matrix of normal responses as one long response
 #' @param columns Named list: the terms' values for all rows.
@@ -86,7 +86,7 @@ stacked_parts <- function(parts, value, index) {
 
 refuse_for_responses <- function() {
   abort(
-    "unsupported", "Several responses take no `noise_sd` for each row, and have no one ",
+    "unsupported", "Several responses take no `noise_sd` for each row, and have no single ",
     "objective. Give `weights`, or fit each alone."
   )
 }

@@ -1,7 +1,7 @@
 # Steps. A smooth kernel blurs a sharp threshold, so the best splits of one shallow tree become
 # further inputs, each of them 0 or 1.
 
-# The rows that a tree needs and may have; its depth; the most levels of a factor in it; the most
+# The fewest and most rows for the tree; its depth; the most levels of a factor in it; the most
 # steps; and the correlation above which two are the same.
 step_limits <- list(rows = c(200L, 20000L), depth = 6L, levels = 8L, most = 8L, alike = 0.9)
 
@@ -47,7 +47,7 @@ tree_splits <- function(data, numbers, factors, y) {
   if (length(unique(y)) < 2L) {
     return(NULL)
   }
-  # A split of classes can be worth having though it changes no verdict.
+  # A split of classes can be worth having though it changes no predicted class.
   tree <- rpart::rpart(
     y ~ ., as_frame(table, length(y)),
     weights = data$weights, y = FALSE, parms = if (is.factor(y)) list(split = "information"),
@@ -65,7 +65,7 @@ tree_splits <- function(data, numbers, factors, y) {
 
 step_values <- function(step, x) as.double(x[, step$column] > step$cut)
 
-#' Points whose steps are those of others, so that a difference between them crosses no threshold
+#' Copy the step columns of `others` into `x`, so that a finite difference crosses no threshold
 #' @noRd
 with_steps_of <- function(scales, x, others) {
   steps <- scales$kind == "step"

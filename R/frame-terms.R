@@ -122,8 +122,8 @@ evaluate_terms <- function(terms, variables, n, env) {
   }, terms, names(terms))
 }
 
-# poly() and others refuse missing values, and take a lone row for something else. So if a term
-# fails it is given only complete rows, and it is never given just one.
+# poly() and others refuse missing values, and misread a single row. So if a term fails it is given
+# only complete rows, and it is never given just one.
 evaluate_call <- function(term, label, variables, n, env) {
   on_rows <- function(rows) {
     shown <- if (length(rows) == 1L) c(rows, rows) else rows
@@ -189,7 +189,7 @@ check_rowwise <- function(terms, columns, variables, env) {
     if (!tryCatch(suppressWarnings(agrees(label)), error = function(error) FALSE)) {
       warn(
         "term", "`", label, "` depends on the other rows, so predictions for new rows will ",
-        "depend on their batch. Compute it as a column first."
+        "depend on which rows are predicted together. Compute it as a column first."
       )
     }
   }

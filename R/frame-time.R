@@ -43,8 +43,8 @@ time_spacing <- function(times) {
   list(step = step, regular = regular)
 }
 
-#' Whether the only input is evenly spaced time. Plain numbers that repeat are an experiment's
-#' settings instead.
+#' Whether the only input is evenly spaced time. A numeric input with repeated values is taken for a
+#' designed experiment instead.
 #' @param columns List from `frame_columns()`.
 #' @param count Number: how many rows `x` stands for.
 #' @noRd
