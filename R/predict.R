@@ -1,48 +1,53 @@
 #' Predict from a fit
 #'
-#' Only the work asked for is done, in chunks, and a row is predicted the same alone and in any
-#' batch. Uncertainty includes that of the trend's coefficients. [sparse_gp()] says when it also
-#' allows for the hyperparameters.
+#' Predicts the response, with standard errors or intervals if you ask for them. Rows are processed
+#' in chunks, and a row's prediction does not depend on the other rows in `newdata`. Uncertainty
+#' includes that of the trend's coefficients. [sparse_gp()] says when it also allows for having
+#' estimated the hyperparameters.
 #'
 #' With a [family][families], the expected response is averaged over the posterior. For two classes
-#' it is the probability of the second, and for more a matrix with a column for each. `se.fit` and
-#' confidence intervals are on the scale of `type`. Prediction intervals are quantiles of a new
-#' response: whole numbers for counts, and for proportions shares of `weights` trials.
+#' it is the probability of the second class. For more, it is a matrix of probabilities with a
+#' column for each class. `se.fit` and confidence intervals are on the scale of `type`. Prediction
+#' intervals are quantiles of a new response: whole numbers for counts, and for a binomial response
+#' proportions out of `weights` trials.
 #'
 #' @param object A fit from [sparse_gp()].
-#' @param newdata Data frame or matrix of inputs, or [a raster][leangp-spatial]. `NULL` is the
-#'   training rows.
-#' @param se.fit Logical: whether to return the standard deviation of the function, without noise.
+#' @param newdata Data frame or matrix of predictors, or [a raster][leangp-spatial]. `NULL` means
+#'   the training rows.
+#' @param se.fit Logical: whether to return the posterior standard deviation of the fitted function,
+#'   which excludes the noise.
 #' @param interval String: `"confidence"` for the function, `"prediction"` for a new observation.
 #' @param level Number: the interval's probability.
 #' @param cov.fit Logical: whether to return the function's joint covariance at the rows.
-#' @param weights Numeric: the new rows' weights, for prediction intervals. `NULL` is 1, or for the
-#'   training rows their own weights.
-#' @param ... Beside a raster, values of variables that are the same in every cell. `predict()` also
-#'   takes the settings of particular approximations, such as [approx_gplasso()].
-#' @param type String: `"response"` for the expected response, `"link"` for the latent mean,
-#'   `"class"` for the likeliest class, or `"terms"` for a column for each term. Those are centred
-#'   over the training rows, and with the attribute `"constant"` add up to the latent mean.
-#'   `"quantile"` gives quantiles of a new response, and `"survival"` its chance of being greater
-#'   than `times`. `"zero"` and `"conditional"` are the parts of [a fit to zeros][leangp-zeros].
-#' @param p,times Numeric: the levels of the quantiles, by default 0.1, 0.5 and 0.9, and the values
-#'   to be exceeded. Several give a matrix with a column for each.
-#' @param allow_new_levels Logical: whether a factor may have levels that training did not. Such a
-#'   level gets the population's prediction, and a wider band. In `trend` it is always an error.
+#' @param weights Numeric: the new rows' weights, for prediction intervals. `NULL` means 1 for new
+#'   rows, and their own weights for the training rows.
+#' @param ... If `newdata` is a raster, values of variables that are the same in every cell.
+#'   `predict()` also takes the settings of particular approximations, such as [approx_gplasso()].
+#' @param type String: `"response"` for the expected response, `"link"` for the mean on the link's
+#'   scale, `"class"` for the likeliest class, or `"terms"` for each term's contribution. The terms
+#'   are centred over the training rows, and with the attribute `"constant"` they add up to the
+#'   `"link"` prediction. `"quantile"` gives quantiles of a new response, and `"survival"` the
+#'   probability that a new response exceeds `times`. `"zero"` and `"conditional"` are the parts of
+#'   [a fit to zeros][leangp-zeros].
+#' @param p,times Numeric. `p` gives the quantiles' probabilities, by default 0.1, 0.5 and 0.9.
+#'   `times` gives the values to be exceeded. Several values give a matrix with a column for each.
+#' @param allow_new_levels Logical: whether a factor may have levels that were not in the training
+#'   data. Such a level gets the population's prediction, and a wider interval. A new level in
+#'   `trend` is always an error.
 #' @param terms Character or `NULL`: with `type = "terms"`, the labels of the terms to return.
-#' @param re.form `NULL` uses each row's groups. `NA` or `~ 0` gives the population's prediction,
-#'   for which `newdata` needs no groups. A formula such as `~ (1 | g)` keeps just those groupings.
-#'   The intervals leave out the variance of any that are dropped, so for a group that has not been
-#'   seen use `allow_new_levels`.
+#' @param re.form Which random effects to include. `NULL` uses each row's groups. `NA` or `~ 0`
+#'   gives the population's prediction, for which `newdata` needs no grouping factors. A formula
+#'   such as `~ (1 | g)` keeps just those groupings. The intervals leave out the variance of dropped
+#'   groupings, so to predict for a new group use `allow_new_levels` instead.
 #' @param simultaneous Logical: whether the confidence intervals are to hold at all the rows at
 #'   once, with probability `level`. Such a band is wider than the pointwise one, and depends on
-#'   which rows you ask for. It needs their joint covariance, so use at most a few thousand.
+#'   which rows you ask for. It needs their joint covariance, so use at most a few thousand rows.
 #' @param allow.new.levels lme4's name for `allow_new_levels`.
 #' @return A numeric vector with a value for each row, and `NA` for incomplete rows. With an
 #'   interval, a matrix with the columns `fit`, `lwr` and `upr`. With `se.fit` or `cov.fit`, a list
-#'   of that as `fit`, and `se.fit` or `cov.fit`. For more than two classes, an interval or the
-#'   terms give an array whose dimensions are the rows, classes and limits, or the rows, terms and
-#'   classes.
+#'   with that vector or matrix as `fit`, and `se.fit` or `cov.fit`. For more than two classes, an
+#'   interval is an array of rows by classes by limits, and the terms are an array of rows by terms
+#'   by classes.
 #' @examples
 #' fit <- sparse_gp(dist ~ speed, cars)
 #' speeds <- data.frame(speed = c(10, 20, 30))
@@ -143,7 +148,7 @@ for_population <- function(fit, newdata, form) {
 #' @noRd
 predict_distribution <- function(fit, newdata, type, p, times, weights, banded, ...) {
   if (banded) {
-    abort("unsupported", "These take in the fit's uncertainty, and have no interval of their own.")
+    abort("unsupported", "This `type` already includes the fit's uncertainty, so has no interval.")
   }
   likelihood <- likelihood_of(fit)
   at <- times

@@ -1,30 +1,34 @@
 #' Choose the next runs
 #'
-#' Proposes the inputs at which to run an experiment or a simulator next. [gp_optimise()] does this
-#' in a loop.
+#' Proposes the values of the predictors at which to run an experiment or a simulator next.
+#' [gp_optimise()] proposes and evaluates runs in a loop.
 #'
-#' To minimise or maximise, it seeks the greatest expected improvement on the best fitted value. If
-#' the fit has noise, that is scaled by how much one more run would reveal (Huang and others, 2006).
-#' `"explore"` seeks the run that lowers the variance most, averaged over the bounds or the
-#' candidates. Under a [family][families], both are on the link's scale.
+#' To minimise or maximise, it seeks the run with the greatest expected improvement on the best
+#' fitted value. If the fit has noise, the improvement is scaled by how much one more run would
+#' reveal (Huang and others, 2006). `"explore"` seeks the run that most lowers the posterior
+#' variance, averaged over the region within the bounds or over the candidates. Under a
+#' [family][families], both criteria are on the link's scale.
 #'
-#' The search scores over a thousand points, and climbs from the best few. Each further run of a
-#' batch takes the earlier ones to have come out as predicted, which spreads them apart.
+#' The search evaluates the criterion at over a thousand points, and optimises it locally from the
+#' best few. When `n` is above 1, each run is chosen as if the earlier ones had come out as
+#' predicted, which spreads the runs apart.
 #'
 #' If the simulator has no noise, fit it with `noise_sd = 0`. Otherwise a sharp optimum may be taken
-#' for noise. A run of such a fit is never proposed again.
+#' for noise. With no noise, a run that is already in the data is never proposed again.
 #'
-#' @param fit A fit from [sparse_gp()] to one response, with one latent function.
-#' @param lower,upper Named numbers: the bounds of each numeric variable. Equal bounds hold it
-#'   fixed. `NULL` is the range of the training rows.
+#' @param fit A fit from [sparse_gp()] to one response, with one latent function (so not
+#'   multinomial).
+#' @param lower,upper Named numeric vectors: the bounds of each numeric variable. Equal bounds hold
+#'   a variable fixed. `NULL` means the range of the training rows.
 #' @param n Integer: the number of runs.
 #' @param goal String: `"minimise"`, `"maximise"` or `"explore"`.
 #' @param candidates Data frame of the runs to choose among, in place of bounds.
-#' @param integers Character: the variables that must be whole numbers. `NULL` is those whose
+#' @param integers Character: the variables that must be whole numbers. `NULL` means those whose
 #'   training column is of type integer.
 #' @param levels Named list: the values that a variable may take. A factor that is not listed may
 #'   take any level of the training rows.
-#' @return A data frame with a row for each run. With `candidates`, it is some of their rows.
+#' @return A data frame with a row for each run. With `candidates`, these are the chosen rows of
+#'   `candidates`.
 #' @references Huang, D., Allen, T. T., Notz, W. I. and Zeng, N. (2006) Global optimization of
 #'   stochastic black-box systems via sequential kriging meta-models. *Journal of Global
 #'   Optimization*.
@@ -58,7 +62,7 @@ check_goal <- function(goal, goals) {
   check_choice(if (is_string(goal)) sub("ize$", "ise", goal) else goal, goals, "goal")
 }
 
-#' @param lack String: what a fit with several latent functions has not just one of.
+#' @param lack String: the end of the error message "A ... fit has no one ".
 #' @noRd
 check_emulator <- function(fit, lack) {
   fit <- check_one_latent(fit, lack)
@@ -88,7 +92,7 @@ refuse_exhausted <- function(run, n) {
   abort("exhausted", "`n` is ", n, ", but only ", run - 1L, " possible runs have not been made.")
 }
 
-#' The number of the row of greatest gain that repeats neither a pending nor a noise-free run
+#' The index of the row of greatest gain, skipping repeats of pending or noise-free runs
 #' @noRd
 best_unseen <- function(fit, rows, gains, pending) {
   exact <- if (run_noise(fit) == 0) training_data(fit, sample = TRUE)
@@ -157,8 +161,8 @@ distinct_leaders <- function(cube, gains, count = 6L) {
 
 #' Raise the `score` of several points at once, along the space's continuous inputs
 #'
-#' One call of `score` gives all values and central differences. That costs less than R's own
-#' overhead for a call, and holds for any formula, kernel and approximation.
+#' One call of `score` gives all values and central differences. The extra rows cost less than R's
+#' overhead for a call, and differences work for any formula, kernel and approximation.
 #' @noRd
 climb <- function(score, starts, space) {
   free <- which(space_sizes(space) == Inf)

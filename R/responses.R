@@ -1,23 +1,25 @@
 #' Several responses
 #'
-#' With normal noise, `cbind(a, b) ~ x` fits the responses together, which is cokriging. They share
-#' one kernel, multiplied by a covariance between them that is learned: the intrinsic
-#' coregionalisation model. Each has its own trend and noise. Each may be missing in any row, and is
-#' then predicted with the others' help. It works under every approximation, with up to 30
-#' responses.
+#' With normal noise, `cbind(a, b) ~ x` fits the responses together, which is cokriging. The
+#' responses share one kernel, multiplied by an estimated covariance between them: the intrinsic
+#' coregionalisation model. Each response has its own trend and noise. A response may be missing in
+#' any row, and the other responses then help to predict it. Every approximation works, with up to
+#' 30 responses.
 #'
 #' * `predict()`, `fitted()` and `residuals()` give a column for each response, as does `se.fit`. An
-#'   interval is an array whose third dimension is `fit`, `lwr` and `upr`. `cov.fit` runs through
-#'   the rows for each response in turn. Each draw of `simulate()` is a matrix.
-#' * [hyperparameters()] has the kernel's, in the first response's units; each other response's
-#'   `scale.<name>`, which multiplies those sds; `correlation.<a>.<b>`; and `noise_sd.<name>`.
-#' * `coef()`, `vcov()` and `confint()` name the trends `<response>:<term>`.
-#' * [loo_predict()] leaves out one value, and the others in its row stay.
+#'   interval is an array whose third dimension is `fit`, `lwr` and `upr`. `cov.fit` is ordered by
+#'   response, and by row within each response. Each draw of `simulate()` is a matrix.
+#' * [hyperparameters()] gives the kernel's parameters, in the first response's units. For each
+#'   other response, `scale.<name>` multiplies the kernel's standard deviations. It also gives
+#'   `correlation.<a>.<b>` and `noise_sd.<name>`.
+#' * `coef()`, `vcov()` and `confint()` name the trend's coefficients `<response>:<term>`.
+#' * [loo_predict()] leaves out one value at a time, and keeps the other responses in its row.
 #' * [gp_average()] has a row for each group and `response`.
 #' * `sigma()`, `logLik()`, `nobs()`, `summary()`, `plot()`, [add_rows()] and `start` work as usual.
 #'
-#' Other verbs give a `leangp_error_unsupported`, as do offsets and shards. With `dispersion`, whose
-#' variables must be in the formula, each response's noise has a shape of its own.
+#' Other functions give a `leangp_error_unsupported`, as do offsets and shards. With `dispersion`,
+#' whose variables must be in the formula, each response's noise varies with those variables in its
+#' own way.
 #'
 #' @references Goovaerts, P. (1997) *Geostatistics for Natural Resources Evaluation*. Oxford
 #'   University Press.

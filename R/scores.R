@@ -1,32 +1,35 @@
 #' Score predictions
 #'
-#' Each score is a mean over the rows, and smaller is better for all but coverage. With
-#' \eqn{z = (y - \mu) / \sigma}:
+#' Each score is a mean over the rows, and smaller is better for all but coverage. With predictive
+#' mean \eqn{\mu}, standard deviation \eqn{\sigma} and \eqn{z = (y - \mu) / \sigma}:
 #'
 #' | Score | Meaning |
 #' |---|---|
 #' | `rmse` | root mean squared error |
-#' | `smse` | mean squared error over the variance of `y` |
+#' | `smse` | mean squared error divided by the variance of `y` |
 #' | `nlpd` | negative log predictive density, \eqn{(z^2 + \log 2\pi\sigma^2) / 2} |
-#' | `msll` | `nlpd` less that of a normal with the mean and variance of `baseline` |
+#' | `msll` | `nlpd` minus that of a normal with the mean and variance of `baseline` |
 #' | `crps` | \eqn{\sigma (z (2 \Phi(z) - 1) + 2 \phi(z) - 1 / \sqrt{\pi})} |
 #' | `coverage` | the share of rows inside their central intervals |
 #'
-#' Given a fit, it scores that fit's own predictive distribution, which follows any
-#' [family][families] or `dispersion`. A family has `nlpd`. With numbers it also has `rmse`, `smse`
-#' and `coverage`, which for counts tends to exceed `level`. With classes it has `error`, the share
-#' of rows outside their likeliest class, and `brier`, half the squared error of all probabilities.
-#' A [censored][leangp-censoring] response has `nlpd`, `coverage` and `concordance`.
+#' `crps` is the continuous ranked probability score. Given a fit, `gp_scores()` scores that fit's
+#' own predictive distribution, which follows any [family][families] or `dispersion`. Every family
+#' has `nlpd`. A numeric response also has `rmse`, `smse` and `coverage`, which for counts tends to
+#' exceed `level`. A categorical response has `error`, the misclassification rate, and `brier`, half
+#' the squared error summed over the classes' probabilities. A [censored][leangp-censoring] response
+#' has `nlpd`, `coverage` and `concordance`.
 #'
 #' @param y Numeric: the observed values. Rows with any missing value are left out. Or a fit from
 #'   [sparse_gp()], as in `gp_scores(fit, newdata)`.
-#' @param mean,sd Numeric: each row's predictive mean, and its standard deviation with noise.
+#' @param mean,sd Numeric: each row's predictive mean, and its standard deviation including the
+#'   noise.
 #' @param level Number: the intervals' probability.
 #' @param baseline Numeric: the training responses.
 #' @param newdata With a fit, a data frame of rows with their responses. `NULL` scores the training
 #'   rows' leave-one-out predictions.
 #' @param weights With `newdata`, numeric: its rows' weights. `NULL` is 1.
-#' @return A named numeric vector. `smse` and `msll` are `NA` if their reference does not vary.
+#' @return A named numeric vector. `smse` and `msll` are `NA` if `y` and `baseline`, respectively,
+#'   do not vary.
 #' @examples
 #' fit <- sparse_gp(dist ~ speed, cars[c(TRUE, FALSE), ])
 #' test <- cars[c(FALSE, TRUE), ]
@@ -55,7 +58,7 @@ gp_scores <- function(y, mean, sd, level = 0.95, baseline = y, newdata = NULL, w
   )
 }
 
-#' Each complete row's part in a fit's scores: on new rows, or on its own rows left out in turn
+#' Each complete row's contribution to a fit's scores, on new rows or by leave-one-out
 #' @return A matrix as from `score_rows()`, whose rows are named by their numbers.
 #' @noRd
 row_scores_of <- function(fit, newdata, weights, level) {

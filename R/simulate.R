@@ -1,18 +1,20 @@
 #' Draw from the posterior
 #'
-#' Draws are joint over the rows. Up to about 13,000 rows, as `memory_limit` allows, they come from
-#' the whole covariance, at a cost cubic in the rows. Beyond that they are made in blocks, from
-#' coarse to fine, each given the nearest points already drawn, in linear time and memory.
+#' Each draw is from the joint posterior distribution at all the rows. Up to about 13,000 rows, as
+#' `memory_limit` in [gp_control()] allows, draws use the full covariance matrix, in time cubic in
+#' the number of rows. Beyond that they are made in blocks, from coarse to fine, with each block
+#' conditional on the nearest points already drawn. Time and memory are then linear in the rows.
 #'
 #' @inheritParams predict.sparse_gp
 #' @param nsim Integer: the number of draws.
 #' @param seed Integer or `NULL`, as in [stats::simulate()]. A seed always uses R's default
 #'   generator, and leaves the session's random numbers as they were.
-#' @param noise Logical: whether to draw new observations, or with `FALSE` the latent function. With
-#'   a [family][families], observations take the response's form and the function is on the link
-#'   scale.
-#' @return A data frame with a column `sim_1`, `sim_2`, ... for each draw and a row for each row.
-#'   For a raster, a raster with those layers. The attribute `"seed"` is as in [stats::simulate()].
+#' @param noise Logical: whether to draw new observations, or with `FALSE` the underlying function
+#'   without noise. With a [family][families], observations take the response's form and the
+#'   function is on the link scale.
+#' @return A data frame with a column `sim_1`, `sim_2`, ... for each draw, and a row for each row
+#'   predicted. For a raster, a raster with those layers. The attribute `"seed"` is as in
+#'   [stats::simulate()].
 #' @examples
 #' fit <- sparse_gp(dist ~ speed, cars)
 #' draws <- simulate(fit, 5, newdata = data.frame(speed = 0:30), noise = FALSE)

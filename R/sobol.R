@@ -1,22 +1,23 @@
 #' Which inputs matter: Sobol indices
 #'
-#' Splits the variance of a fitted function among its inputs, as they vary independently. An input's
-#' `first` index is the share that it explains alone. Its `total` index adds all its interactions,
-#' so an input with a small total can be held fixed.
+#' Splits the variance of a fitted function among its inputs (predictors), when the inputs vary
+#' independently. An input's `first` index is the share of the variance that it explains alone. Its
+#' `total` index adds all its interactions, so an input with a small total can be held fixed.
 #'
-#' The indices are computed for 400 functions drawn from the posterior. The estimates are their
-#' medians, and the intervals show how much more runs could change them. For an exact fit to a
-#' normal response of up to 300 rows, the hyperparameters are drawn too. Under a [family][families],
-#' they are the indices of the expected response.
+#' The indices are computed for 400 functions drawn from the posterior. The estimates are the
+#' medians over these draws, and the intervals show how far the estimates could change with more
+#' data. For an exact fit to a normal response of up to 300 rows, the hyperparameters are drawn too.
+#' Under a [family][families], the indices are those of the expected response.
 #'
 #' @inheritParams gp_propose
-#' @param inputs Data frame: a sample of the inputs, in place of an even spread between bounds. Its
-#'   columns are resampled separately, so there is a warning if they are strongly correlated.
+#' @param inputs Data frame: a sample of the inputs, to use in place of uniform distributions
+#'   between the bounds. Its columns are resampled separately, so there is a warning if they are
+#'   strongly correlated.
 #' @param level Number: the intervals' probability.
 #' @param x,object A result of `gp_sobol()`.
 #' @param ... For a plot, `main`, `xlab`, `ylab` and `col`.
-#' @return A data frame of class `gp_sobol`, with a row for each `input`. Its `first` index lies
-#'   from `first_lwr` to `first_upr`, and its `total` from `total_lwr` to `total_upr`.
+#' @return A data frame of class `gp_sobol`, with a row for each `input`. The `first` index has the
+#'   interval `first_lwr` to `first_upr`, and the `total` index has `total_lwr` to `total_upr`.
 #' @references Oakley, J. E. and O'Hagan, A. (2004) Probabilistic sensitivity analysis of complex
 #'   models: a Bayesian approach. *Journal of the Royal Statistical Society B*.
 #'
@@ -91,8 +92,9 @@ warn_dependent <- function(columns) {
 
 #' Draws of each input's two indices
 #'
-#' The posterior mean's sums come from `many` rows. A drawn function's differ from those by as much
-#' as they do on `few` rows, which cancels most of the error of so small a sample.
+#' The posterior mean is a control variate. Its sums come from `many` rows, and each draw's
+#' difference from those sums is estimated on `few` rows. That cancels most of the Monte Carlo error
+#' of so small a sample.
 #' @param many,few Lists of two independent tables of inputs.
 #' @return A list with a matrix for each input, of a row for each draw.
 #' @noRd
@@ -123,7 +125,7 @@ drawn_indices <- function(fit, many, few, count = 400L) {
   })
 }
 
-#' Each row's part in the variances behind the `first` and `total` indices, and in the `whole`
+#' Each row's contribution to the `first` and `total` indices' variances, and to the `whole`
 #' @param first,second,mixed Matrices with a column for each function: its values at two samples,
 #'   and at the first with one input from the second.
 #' @noRd

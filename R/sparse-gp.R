@@ -1,15 +1,17 @@
 #' Fit a Gaussian process regression
 #'
 #' Fits \eqn{y_i = h_i'\beta + f(x_i) + \epsilon_i}, where \eqn{f} is a Gaussian process and the
-#' noise is independent, exactly or by a sparse approximation. With a `family`, the same sum sets
-#' the response's mean through a link. [approx_auto()] says what the default does.
+#' noise is independent. The fit is exact or uses a sparse approximation. With a `family`, the trend
+#' \eqn{h_i'\beta} plus \eqn{f} sets the response's mean through a link, as in [glm()].
+#' [approx_auto()] says what the default does.
 #'
-#' Everything that you pass or see is in the units of your data. Randomness follows [set.seed()].
+#' All arguments and results are in the units of your data. Randomness follows [set.seed()].
 #'
 #' @section Learning:
 #' The hyperparameters, such as the length-scales and the noise's standard deviation (sd), are
-#' estimated by maximising the marginal likelihood times any prior. Values that you do not give
-#' start from a pilot fit, which is an exact GP on a random sample of the rows.
+#' learned, that is, estimated by maximising the marginal likelihood times any prior. Starting
+#' values that you do not give come from a pilot fit, which is an exact GP on a random sample of the
+#' rows.
 #'
 #' Unless you name a kernel, the hyperparameters have a weak prior, and the intervals are widened to
 #' allow for having estimated them. [approx_auto()] gives the details. With a named kernel and a
@@ -22,43 +24,51 @@
 #'   [smooth terms and groups][leangp-formula], [locations][leangp-spatial] and
 #'   [several responses][leangp-responses].
 #' @param data Data frame that holds the variables, or [gp_shards()].
-#' @param x Matrix, data frame or vector of inputs. Or, with no `y`, a `ts`, whose input is `time`.
-#' @param y Vector: the response. Or a matrix of several.
+#' @param x Matrix, data frame or vector of predictors. With no `y`, it may be a `ts`, which is then
+#'   the response, with `time` as the predictor.
+#' @param y Vector of responses, or a matrix with a column for each of several responses.
 #' @param approx An `approx_*()` value, or its name as a string, such as `"fitc"`.
-#' @param kernel A [kernel][kernels]. `NULL` is [kernel_auto()] under [approx_auto()], and otherwise
-#'   a Matern 5/2.
-#' @param trend One-sided formula for the mean; `~ 0` is a mean of zero. Its coefficients are
-#'   estimated by generalised least squares, and their uncertainty enters predictions.
-#' @param noise_sd Number: the starting noise sd. Row `i` has variance `noise_sd^2 / weights[i]`.
-#'   Zero means that there is no noise, so the fit interpolates, if its approximation can. A vector
-#'   with a value for each row is known noise, which is never learned.
-#' @param learn Character: any of `"kernel"`, `"noise"` and `"inducing"`. The rest stay as given, so
-#'   `character()` learns nothing. `NULL` is what suits the approximation.
+#' @param kernel A [kernel][kernels]. `NULL` means [kernel_auto()] under [approx_auto()], and
+#'   otherwise a Matern 5/2.
+#' @param trend One-sided formula for the linear part of the mean; `~ 0` is a mean of zero. Its
+#'   coefficients are estimated by generalised least squares, and their uncertainty enters
+#'   predictions.
+#' @param noise_sd Number: the starting value of the noise sd. Row `i` has noise variance
+#'   `noise_sd^2 / weights[i]`. Zero means that there is no noise, so the fit interpolates, if its
+#'   approximation can. A vector gives each row's known noise sd, which is never learned.
+#' @param learn Character: what to estimate, from `"kernel"`, `"noise"` and `"inducing"` (the
+#'   positions of the inducing points). The rest stay as given, so `character()` learns nothing.
+#'   `NULL` uses the approximation's default.
 #' @param start An earlier fit, whose kernel and noise are the starting values; [last_start()]; or
 #'   parameters that you have optimised through [gp_objective()].
 #' @param weights Numeric: each row's relative precision. Rows of weight zero are left out.
 #' @param subset Logical or integer: the rows to use.
-#' @param na.action Function or its name, as in [lm()]. With `na.pass`, rows with missing inputs
-#'   are fitted and predicted: a missing number becomes its median and sets a further input
-#'   `is.na(x)`, and a missing label is a level. The response, trend and groups must be complete.
+#' @param na.action Function or its name, as in [lm()]. With `na.pass`, rows with missing predictors
+#'   are fitted and predicted. A missing value of a numeric predictor `x` is replaced by the median
+#'   and flagged by an extra predictor, `is.na(x)`. In a factor, missing values form a level. The
+#'   response, trend and groups must be complete.
 #' @param control A [gp_control()].
-#' @param ... Passed to the method. Any that it does not know are an error.
+#' @param ... Passed to the method. Unknown arguments are an error.
 #' @param family The response's distribution: see [families]. `gaussian()`, `binomial()`,
-#'   `poisson()` and `Gamma()` may be given in any way that [glm()] accepts. `NULL` is binomial,
-#'   ordinal or multinomial for a factor, and otherwise normal. `"auto"` chooses from the data.
-#' @param dispersion One-sided formula: the inputs on which the noise depends, or a family's shape,
-#'   size, precision or dispersion. Its logarithm is then a second Gaussian process, fitted in turn
-#'   with the mean, and prediction intervals follow it. [sigma()] is the root mean square over the
-#'   rows. Binomial, Poisson, ordinal and multinomial responses have no such scale.
-#' @param prior String: `"weak"`, or `"none"` for plain maximum likelihood. `NULL` is `"none"` if
-#'   you name a kernel for a normal response, and otherwise `"weak"`, except that a formula with
-#'   only groups has the restricted likelihood and no prior. [logLik()] never includes the prior.
-#' @param offset Numeric: added to the formula as `offset()`, and so also looked for in new data.
+#'   `poisson()` and `Gamma()` may be given in any way that [glm()] accepts. `NULL` means binomial,
+#'   ordinal or multinomial for a factor response, and otherwise normal. `"auto"` chooses from the
+#'   data.
+#' @param dispersion One-sided formula: the predictors on which the noise depends, or on which a
+#'   family's shape, size, precision or dispersion depends. The logarithm of that parameter is then
+#'   a second Gaussian process, fitted alternately with the mean, and prediction intervals vary with
+#'   it. [sigma()] is then the root mean square over the rows. Binomial, Poisson, ordinal and
+#'   multinomial responses have no such parameter.
+#' @param prior String: `"weak"`, or `"none"` for plain maximum likelihood. `NULL` means `"none"` if
+#'   you name a kernel for a normal response, and otherwise `"weak"`. The exception is a formula
+#'   with only groups (random effects), which uses the restricted likelihood (REML) and no prior.
+#'   [logLik()] never includes the prior.
+#' @param offset Numeric: added to the formula as `offset()`, so its variables are also looked for
+#'   in new data.
 #' @return A fit of class `sparse_gp`, which [saveRDS()] can store. Read it through
 #'   [predict()][predict.sparse_gp], [summary()][summary.sparse_gp] and the
 #'   [other methods][hyperparameters].
-#' @seealso [leangp-approximations] to choose one yourself, [leangp-columns] for how columns are
-#'   read, and [leangp-conditions] for the classes of errors and warnings.
+#' @seealso [leangp-approximations] to choose an approximation yourself, [leangp-columns] for how
+#'   columns are read, and [leangp-conditions] for the classes of errors and warnings.
 #' @examples
 #' fit <- sparse_gp(Ozone ~ Temp + Wind, airquality)
 #' summary(fit)
