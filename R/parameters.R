@@ -1,7 +1,7 @@
 #' Make a table of parameters
 #'
-#' A spec has one, with the kernel's parameters and then the likelihood's. It is a list of equally
-#' long vectors, since the optimiser reads it too often for a data frame.
+#' Each spec has such a table, with the kernel's parameters and then the likelihood's. It is a list
+#' of equally long vectors, since the optimiser reads it too often for a data frame.
 #'
 #' @param name Character, as `hyperparameters()` shows them.
 #' @param value,lower,upper Numeric, in the units of the data.
@@ -11,7 +11,8 @@
 #' @param held Logical: whether it may never be learned.
 #' @param typical Numeric: the centre of the weak prior.
 #' @param tie Character: parameters that share one are tied together by the weak prior.
-#' @param group Character: the word of `learn` that covers it, which is "noise" for a likelihood's.
+#' @param group Character: the value of `learn` that frees the parameter. It is "noise" for all the
+#'   likelihood's parameters.
 #' @return A list of those, and `free`: whether it is now being learned.
 #' @noRd
 new_parameters <- function(name, value, lower, upper, role, given, held, typical = value,

@@ -1,6 +1,6 @@
 #' As `parallel::clusterApply()`, for a cluster from mirai
 #'
-#' That would wait for ever, deaf to interrupts, for a request that no daemon is left to take.
+#' If no daemon is left to take a request, `clusterApply()` waits for ever and ignores interrupts.
 #' @noRd
 mirai_apply <- function(cluster, each, fun, ...) {
   check_daemons(cluster)

@@ -1,6 +1,6 @@
 # What a worker does. Its state for one pool is an environment that holds its `pieces` of the rows,
 # and between passes their `regressions`. A worker that `stream`s keeps the pieces in temporary
-# files, and makes the first pass again for each later one.
+# files, and recomputes a piece's regressions in each later pass.
 
 worker_states <- new.env(parent = emptyenv())
 

@@ -36,8 +36,8 @@ ask_pool <- function(pool, task, each = vector("list", pool$size), ...) {
 }
 
 # A node of a socket cluster is one process. A node of mirai's is whichever daemon is next free to
-# receive, so a daemon may get another's share, or two, or none. Shares therefore bear their
-# workers' names, and those that went astray are sent again to every node.
+# receive, so a daemon may get another's share, or two, or none. Each share is therefore labelled
+# with its worker's name, and undelivered shares are sent again to every node.
 deliver <- function(pool, each, request) {
   names(each) <- pool$workers[seq_along(each)]
   small <- utils::object.size(each) < 2^20

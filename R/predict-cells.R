@@ -93,7 +93,7 @@ cell_values <- function(values, name, raster) {
 
 is_geographic <- function(raster) nzchar(terra::crs(raster)) && isTRUE(terra::is.lonlat(raster))
 
-# For each variable that the cells' centres can give, a function of those.
+# For each variable that can be computed from the cells' centres, a function that computes it.
 centre_readers <- function(blueprints, types, raster) {
   crs <- if (nzchar(terra::crs(raster))) terra::crs(raster) else NA
   moved <- function(centres, to) {

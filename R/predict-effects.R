@@ -1,8 +1,8 @@
 #' Each level's effects, as `ranef()` returns them
 #'
-#' The fit gains a column for each effect, which holds what multiplies that effect in each row, and
-#' one that multiplies all other terms. A point with a one in an effect's column, and zeros in the
-#' others, is then that effect alone, under any approximation.
+#' The fit gains an input column (a gate) for each effect, which holds that effect's multiplier in
+#' each row. One more gate multiplies all other terms. Predicting with one effect's gate at 1 and
+#' the others at 0 then gives that effect alone, under any approximation.
 #' @param effects List from `described_effects()`.
 #' @param variances Logical: whether to find each level's covariance matrix.
 #' @noRd

@@ -1,7 +1,7 @@
 #' Predict at the cells of a raster, as `?leangp-spatial` describes
 #'
-#' @param .fit,.raster A fit and a terra `SpatRaster`. The dots keep a constant named `r` from
-#'   being taken for one of them.
+#' @param .fit,.raster A fit and a terra `SpatRaster`. The leading dots stop a constant such as `r`
+#'   from partially matching these names.
 #' @param ... Constants for the fit's variables, and arguments for `predict()`.
 #' @return A `SpatRaster`.
 #' @noRd
@@ -18,10 +18,10 @@ predict_raster <- function(.fit, .raster, se.fit, cov.fit, interval, weights, ..
   })
 }
 
-#' Make a raster of what a verb gives for the table of another's cells
+#' Apply `work` to a raster's cells, as a table, and return the results as a new raster
 #'
 #' @param constants Named list: values of variables that are the same in every cell.
-#' @param noise Logical: whether the verb needs the noise, and so the variables of any `dispersion`.
+#' @param noise Logical: whether `work` needs the noise, and so the variables of any `dispersion`.
 #' @param weights `NULL`, one number, or as for `cell_values()`.
 #' @param work Function of a table and its rows' weights, which gives a named list of layers, each
 #'   of numbers or a factor.
@@ -52,7 +52,7 @@ over_cells <- function(fit, raster, constants, noise, weights, work, chunk = ras
   result
 }
 
-# Large, because an exact GP that cannot keep its factor makes it for each chunk.
+# Large, because an exact GP that cannot keep its Cholesky factor recomputes it for each chunk.
 raster_chunk <- 200000L
 
 is_raster <- function(value) inherits(value, "SpatRaster")

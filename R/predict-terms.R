@@ -22,7 +22,7 @@ latent_terms <- function(fit, newdata, se, only) {
     values <- lapply(terms, function(view) predict_view(gated$fit, view(rows), "mean")$mean)
     do.call(cbind, c(values, offset = if (offset) list(rows$offset %||% numeric())))
   }
-  # A picture does not need the centre to every digit.
+  # With `only`, as for a plot, a sample of rows gives the centre accurately enough.
   some <- if (is.null(only)) TRUE else spaced_rows(nrow(training$x), 1000L)
   usual <- means(take_data(training, some))
   same <- is.null(only) && identical(rows[c("x", "h")], training[c("x", "h")])
@@ -142,7 +142,7 @@ predict_view <- function(fit, points, want) {
   found
 }
 
-# The sd of a term's difference from its average, which a few hundred rows stand for.
+# The sd of a term's difference from its average, taking the average over a few hundred rows.
 centred_errors <- function(fit, view, rows, training) {
   some <- function(rows, chosen) view(lapply(rows[c("x", "h")], take_rows, chosen))
   usual <- some(training, spaced_rows(nrow(training$x), 500L))

@@ -1,7 +1,8 @@
 # The weak prior. Each parameter's logarithm is measured from its typical value, which has the
-# data's units. Like parameters, such as a term's length-scales, are tied: their mean has one wide
-# Student density, and each one's departure from it a narrow one. Student tails give way when the
-# data insist. The trend has a flat prior, which makes the likelihood the restricted one.
+# data's units. Parameters of one kind, such as a term's length-scales, are tied: their mean has one
+# wide Student density, and each one's departure from it a narrow one. The heavy tails let strong
+# evidence override the prior. The trend has a flat prior, which makes the likelihood the restricted
+# one.
 
 prior_widths <- c(shared = 1.5, series = 0.8, sd = 0.8, other = 0.55)
 
@@ -52,8 +53,8 @@ prior_penalty <- function(spec) {
 
 #' How many parameters the data, rather than the prior, have determined
 #'
-#' A tied parameter's squared departure has for its expectation the share of its prior variance that
-#' the data remove.
+#' The expected square of a tied parameter's standardised departure is the share of its prior
+#' variance that the data remove.
 #' @noRd
 determined_count <- function(table) {
   z <- prior_departures(table)

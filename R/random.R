@@ -30,7 +30,7 @@ random_rows <- function(n, size) {
 
 #' At most `most` of `n` row numbers, without random numbers
 #'
-#' The golden ratio's multiples fall in step with no period in the data.
+#' Multiples of the golden ratio avoid aliasing with any period in the data.
 #' @noRd
 spaced_rows <- function(n, most) {
   if (n <= most) {

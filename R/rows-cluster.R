@@ -6,7 +6,7 @@ arrange_rows.rows_cluster <- function(source, model) {
   blocked <- !is.null(labels)
   shares <- deal(if (blocked) tabulate(labels) else rep(1L, row_count(model)), source$pool$size)
   source$dealt <- if (blocked) lapply(shares, function(own) which(labels %in% own)) else shares
-  # The scatter among merged rows counts once, so one worker has it all.
+  # The scatter within merged repeats must be counted once, so all of it goes to one worker.
   rows <- revise(model$rows, repeats = NULL)
   pieces <- Map(function(own, dealt) {
     new_piece(subset_rows(rows, dealt), if (blocked) match(labels[dealt], own))

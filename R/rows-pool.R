@@ -14,8 +14,8 @@ check_rows.rows_pool <- function(source, approx, frame, known_noise) {
 #' @noRd
 arrange_rows <- function(source, model) UseMethod("arrange_rows")
 
-# Rows are arranged once, and again only if they have been put in new blocks. The model that is left
-# travels with every request, so it keeps only what an evaluation reads.
+# Rows are arranged once, and again only if they have been put in new blocks. The returned model is
+# sent with every request, so it keeps only what an evaluation reads.
 #' @export
 share_rows.rows_pool <- function(source, model) {
   placement <- model$placement

@@ -8,9 +8,10 @@ new_piece <- function(rows, labels = NULL) list(rows = rows, labels = labels, tr
 
 #' Evaluate a model by passes over its rows
 #'
-#' @param work Function of two functions. `solve(move)` moves any pseudo-responses, solves the
-#'   regressions and returns their negative objective. `ask(task, ...)` runs a task on all rows, and
-#'   returns a list of the holders' replies. It returns a list, with at least the `value`.
+#' @param work Function of two functions. `solve(move)` updates any pseudo-responses (the normal
+#'   observations that stand in for a family's likelihood), solves the regressions and returns their
+#'   negative objective. `ask(task, ...)` runs a task on all rows, and returns a list of the
+#'   holders' replies. `work` returns a list, with at least the `value`.
 #' @return That list, with the functions `gradient(moves_points)`, `posteriors()`, `sums()` and
 #'   `release()`.
 #' @noRd
@@ -72,7 +73,8 @@ piece_model <- function(state, piece) {
   if (is.null(labels)) model else placing(model, labels = labels, block_count = max(labels))
 }
 
-# Each is recorded as it is opened, so that an error in a later one leaves none unreleased.
+# Each regression is recorded as it is opened, so that an error in a later one leaves none
+# unreleased.
 open_piece <- function(state, number, piece) {
   model <- piece_model(state, piece)
   likelihood <- model$spec$likelihood

@@ -23,16 +23,16 @@ close_rows <- function(source) close_pool(source$pool)
 #' @noRd
 read_frame <- function(source, formula, data, ...) UseMethod("read_frame")
 
-#' Refuse what these rows cannot serve
+#' Refuse settings that this source of rows does not support
 #' @param known_noise Logical: whether the user gave each row's noise.
 #' @noRd
 check_rows <- function(source, approx, frame, known_noise) UseMethod("check_rows")
 
-#' Make a model of the frame's rows stand for all of them
+#' Link a model of the frame's rows, which may be a sample, to all the source's rows
 #' @noRd
 attach_rows <- function(source, model, blueprint, trend) UseMethod("attach_rows")
 
-#' Have rows that the frame lacks put in blocks, as `make_blocks()` does with those it has
+#' Have the rows outside the frame put in blocks, as `make_blocks()` does for the frame's rows
 #' @noRd
 divide_rows <- function(source, rule, size, control) UseMethod("divide_rows")
 

@@ -1,7 +1,7 @@
 #' The data's own scales, which set starting values, bounds and priors
 #'
-#' Everything here changes with the units of the data, so the fit does not. The spreads leave out
-#' any few far-out rows.
+#' Everything here changes with the units of the data, so that the fit does not depend on them. The
+#' spreads leave out any few far-out rows.
 #'
 #' @param data List from `new_rows()`.
 #' @param blueprint List from `new_blueprint()`.

@@ -15,7 +15,7 @@ choose_inducing <- function(model, rule, m, control) {
 
 #' Choose rows by a greedy rule
 #'
-#' The rules hold a factor with a column for each point, so large data offer a sample of their rows.
+#' The rules hold a factor with a column for each point, so on large data they choose from a sample.
 #'
 #' @param rule String: "variance" or one of `greedy_rules`.
 #' @param m Integer: how many rows to choose.
@@ -27,7 +27,7 @@ greedy_rows <- function(model, rule, m, control) {
   offered <- if (n > most) sort(random_rows(n, most)) else seq_len(n)
   model <- holding_points(model_rows(model, offered))
   chosen <- if (rule == "info_gain") {
-    # DTC must count what its points miss as noise. Given less, the rule chases outlying rows.
+    # DTC must count what its points miss as noise. With too little noise, the rule picks outliers.
     value <- model$spec$parameters$value
     noise <- model$spec$parameters$role == "noise"
     model <- set_values(model, replace(value, noise, pmax(value[noise], model$spec$scales$noise)))
@@ -75,10 +75,10 @@ pivot_rows <- function(model, most, tol, threads, noisy = FALSE) {
   call_core(core_pivot_rows(core_model(model), most, tol, noisy, threads))
 }
 
-#' Up to `most` pivots, and the variance that they leave on average, over the noise's
+#' Up to `most` pivots, and the mean variance that they leave unexplained, relative to the noise's
 #'
-#' Many rows can reveal a detail that the prior thinks small, so points are added while they are
-#' allowed, until a fiftieth of `loss` is left.
+#' Many rows can reveal a detail with little prior variance, so points are added, up to `most`,
+#' until the variance left is below a fiftieth of `loss`.
 #' @return A list of the `points` and what is `left`.
 #' @noRd
 spanning_points <- function(model, most, loss, control) {
@@ -89,7 +89,7 @@ spanning_points <- function(model, most, loss, control) {
   if (length(pivots) == 0L) {
     return(list(points = points, left = 0))
   }
-  # Other rows judge the points, since the pivots' own are explained whole.
+  # The variance left is measured on other rows, since it is zero at the pivots.
   sample$rows["repeats"] <- list(NULL)
   others <- seq_len(row_count(sample))[-pivots]
   probes <- model_rows(sample, others[spaced_rows(length(others), 1000L)])

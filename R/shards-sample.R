@@ -81,7 +81,7 @@ telling_rows <- function(columns, parts) {
   )))
 }
 
-#' Join the shards' samples, and keep just one row for what several shards had to tell
+#' Join the shards' samples, keeping one row where several shards added rows for the same level
 #' @param samples List from `sample_shard()` for each shard that has rows, named by its path.
 #' @return A list of `variables`, `weights`, and which rows are `fitted`.
 #' @noRd

@@ -134,7 +134,7 @@ settle_order <- function(unsure, found, name) {
   shown
 }
 
-# Only where no file shows that the column really holds labels.
+# A word among numbers is an error only if no file shows that the column really holds labels.
 refuse_stray_word <- function(found, name) {
   texts <- Filter(function(one) !one$kind %in% c("integer", "double"), found)
   if (all(lengths(lapply(texts, `[[`, "stray")) > 0L)) {

@@ -88,7 +88,8 @@ line_fields <- function(line, sep) suppressWarnings(scan_fields(line, sep, ""))
 
 commonest <- function(counts) which.max(tabulate(counts))
 
-# The one that splits most lines alike. Commas lose ties, because they also occur inside numbers.
+# The separator that splits most lines into the same number of fields. Commas lose ties, because
+# they also occur inside numbers.
 find_separator <- function(lines) {
   lines <- gsub("\"[^\"]*\"", "_", lines[grepl("\\S", lines)])
   marks <- c("\t", ";", "|", ",")

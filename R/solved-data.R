@@ -135,8 +135,8 @@ training_copies <- function(fit) {
   row_copies(likelihood_of(fit), data$y, data$weights)
 }
 
-#' Choose among a fit's rows as if each were written out once for each of its copies
-#' @param choose Function of the number of rows so written, which returns some of their numbers.
+#' Choose among a fit's rows as if each were repeated once for each observation that it stands for
+#' @param choose Function of the number of repeated rows, which returns some of their numbers.
 #' @return The numbers of the fit's own rows.
 #' @noRd
 among_copies <- function(fit, choose) {

@@ -1,7 +1,7 @@
-# Reading and writing the solved model within a fit. Approximations predict from a fit, so this lies
-# below them. A posterior is as from `core_posterior()`: the trend's coefficients are minus the
-# entries of its `w` before the last, and the last rows of its `root` are a square root of their
-# covariance.
+# Reading and writing the solved model within a fit. Approximations predict from a fit, so this file
+# is in a lower layer than they are. A posterior is as from `core_posterior()`: the trend's
+# coefficients are minus the entries of its `w` before the last, and the last rows of its `root` are
+# a square root of their covariance.
 
 #' The fields of a model that a fit keeps. Its rows are in the fit's `data`.
 #'

@@ -75,8 +75,8 @@ space_of <- function(fit, lower, upper, integers, levels) {
   odd <- !kinds %in% c("numeric", "factor", "ordered", "logical")
   if (any(odd)) {
     abort(
-      "unsupported", "Bounds are for numbers and factors, which ", enumerate(names(seen)[odd]),
-      " is not. Give rows as `candidates` or `inputs`."
+      "unsupported", "Bounds work only for numeric predictors and factors, not for ",
+      enumerate(names(seen)[odd]), ". Give rows as `candidates` or `inputs`."
     )
   }
   check_levels(levels)

@@ -28,7 +28,10 @@ start_spec <- function(kernel, likelihood, prior, scales, start, write_out) {
   }
   bound <- bind_kernel(kernel$source, scales, write_out)
   if (kernel$named && !any(scales$bare)) {
-    abort("kernel", "`kernel` is for the formula's bare inputs, and it has none. Give it to `s()`.")
+    abort(
+      "kernel",
+      "`kernel` is for predictors outside `s()` and groups, and there are none. Give it to `s()`."
+    )
   }
   check_inputs_used(bound$kernel, scales)
   table <- bound$parameters
