@@ -1,25 +1,26 @@
 #' Add observations to a fit
 #'
-#' The hyperparameters, inducing points and the edges of blocks stay as they are, and the trend is
-#' estimated again. To learn from the new rows too, fit all rows with `start = fit`.
+#' The hyperparameters, inducing points and block boundaries stay as they are, and the trend is
+#' estimated again. To update the hyperparameters too, fit all the rows with `start = fit`.
 #'
 #' | Approximation | With \eqn{k} new rows |
 #' |---|---|
 #' | SoR, DTC, VFE, FITC | Updated in \eqn{O(km^2 + m^3)} time, to equal a fit to all rows |
-#' | GPLasso, refitted | The same, on the active rows that it has; the path is dropped |
-#' | Local GPs, PITC, PIC | The rows join their nearest blocks, and all are solved again |
-#' | Vecchia | The rows come last in the order, and all are solved again |
-#' | Exact, subset, ICF, GPLasso's own weights | Solved again, with the new rows |
+#' | GPLasso, `refit = TRUE` | The same, keeping its active rows; the lasso path is dropped |
+#' | Local GPs, PITC, PIC | New rows join their nearest blocks, and all rows are solved again |
+#' | Vecchia | New rows come last in the ordering, and all rows are solved again |
+#' | Exact, subset, ICF, GPLasso with `refit = FALSE` | Solved again, with the new rows |
 #'
-#' With a [family][families] all rows are solved again, and a fit to shards is refused. A message
-#' says when all rows are solved again.
+#' With a [family][families], all rows are solved again, so a fit to [shards][gp_shards] is refused.
+#' A message says whenever all rows are solved again.
 #'
 #' @param fit A fit from [sparse_gp()].
-#' @param newdata Data frame with the inputs and the response, which for a fit from `x` and `y` is
-#'   named `y`. Incomplete rows are left out.
-#' @param weights Numeric: the new rows' weights, perhaps computed from `newdata`. `NULL` is 1.
+#' @param newdata Data frame with the predictors and the response, which for a fit from `x` and `y`
+#'   is named `y`. Incomplete rows are left out.
+#' @param weights Numeric: the new rows' weights, which may be computed from the columns of
+#'   `newdata`. `NULL` gives each row weight 1.
 #' @param allow_new_levels Logical: whether a factor may have levels that the fit does not.
-#' @return A fit.
+#' @return The updated fit.
 #' @examples
 #' fit <- sparse_gp(depth ~ lat + long, quakes[1:800, ], approx_vfe(30))
 #' nobs(add_rows(fit, quakes[801:1000, ]))
@@ -39,7 +40,7 @@ add_table.default <- function(fit, newdata, weights, allow_new_levels) {
   if (length(new$y) == 0L) fit else extend_likelihood(likelihood_of(fit), fit, new)
 }
 
-#' The complete rows of a table that have weight, with responses in the likelihood's terms
+#' A table's complete rows of positive weight, with responses encoded for the likelihood
 #' @noRd
 observed_table <- function(fit, newdata, weights) {
   likelihood <- likelihood_of(fit)

@@ -1,32 +1,33 @@
 #' Compare fits to the same rows
 #'
-#' `anova()` compares each fit with the one before it. `drop1()` fits again without each term of the
-#' formula and of the trend in turn, and compares each with the whole model.
+#' `anova()` compares each fit with the one before it. `drop1()` refits the model without each term
+#' of the formula and of the trend in turn, and compares each reduced fit with the full one.
 #'
 #' Given one fit whose trend has terms, `anova()` instead tests each of those terms by Wald's test,
 #' allowing for all other terms that do not contain it (type II). The test is an F test for a normal
 #' response, with Satterthwaite's degrees of freedom if there are groups, and otherwise chi-squared.
 #'
-#' `LOO` is the sum of the rows' log densities when each is predicted from the others, so higher is
-#' better. It suits any two models, though it holds their hyperparameters fixed. `dLOO` is its
-#' change, with the standard error `se` over the rows.
+#' `LOO` is the leave-one-out log score: the sum of each observation's log density when it is
+#' predicted from the others. Higher is better. It can compare any two models, though their
+#' hyperparameters are not estimated again for each row left out. `dLOO` is the change in `LOO`, and
+#' `se` is the standard error of that change over the rows.
 #'
 #' A p-value is given only when the fits differ in nothing but their trends, and one trend contains
-#' the other. A kernel's term vanishes on the boundary of its parameters, where the usual tests do
-#' not hold: judge it by `dLOO` and `dAIC`.
+#' the other. Removing a term of the kernel puts its parameters on the boundary of their range,
+#' where the usual tests do not hold. Judge such a term by `dLOO` and `dAIC`.
 #'
 #' @param object,... Fits from [sparse_gp()], with the same response on the same rows.
 #' @param scope Character or formula: the terms to drop. The default is all.
 #' @param test String: `"F"` for Wald's test in the larger fit, `"Chisq"` or `"LRT"` for the
-#'   likelihood ratio test, or `"none"`. The likelihood ratio needs both fits to have the same
-#'   approximation, and is rough where that approximation is.
+#'   likelihood ratio test, or `"none"`. The likelihood ratio test needs both fits to use the same
+#'   approximation, and is only as accurate as that approximation.
 #' @param k Number: the penalty for each degree of freedom in `AIC`.
 #' @param trace Logical: whether to name each term as it is dropped.
 #' @param scale,dispersion,all.cols As for [lm()] and [glm()]. Only the defaults can be used.
 #' @return A data frame of class `anova`, with `Df`, `logLik`, `AIC` and `LOO`, their changes
-#'   `dlogLik`, `dAIC` and `dLOO`, `se`, and `Pr(>F)` or `Pr(>Chi)`. The tests of one fit have a row
-#'   for each term, with `NumDF`, any `DenDF`, the statistic and its p-value. The whole fit's `Df`,
-#'   `logLik`, `AIC` and `LOO` follow in each row, and are not printed.
+#'   `dlogLik`, `dAIC` and `dLOO`, `se`, and `Pr(>F)` or `Pr(>Chi)`. For a single fit, the table has
+#'   a row for each term, with `NumDF`, any `DenDF`, the statistic and its p-value. The whole fit's
+#'   `Df`, `logLik`, `AIC` and `LOO` follow in each row, and are not printed.
 #' @examples
 #' fit <- sparse_gp(mpg ~ wt + hp, mtcars, trend = ~am)
 #' anova(update(fit, trend = ~1), fit)
@@ -182,7 +183,10 @@ check_same_rows <- function(first, second) {
     likelihood$discrete | (has_atom(likelihood) & y == 0) | limits$lower < limits$upper
   }
   if (any(measure(first) != measure(second))) {
-    abort("data", "One fit gives probabilities and another densities. Use `compare_approx()`.")
+    abort(
+      "data", "One fit gives probabilities and another densities, so their likelihoods cannot be ",
+      "compared. Use `compare_approx()`."
+    )
   }
 }
 

@@ -1,6 +1,7 @@
 # The error of a weighted sum of predictions. In the notation of src/engine/prediction.h, each
-# point's error has a part phi that passes through the posterior, and a residual that its training
-# rows J leave. Both are linear in the point, so the sum needs only sums of the kernel.
+# point's error has two parts: phi, which goes through the posterior, and the residual left after
+# conditioning on the point's training rows J. Both are linear in the point, so the error of the sum
+# needs only weighted sums of the kernel.
 
 most_nodes <- 30000L
 
@@ -45,7 +46,7 @@ sum_covariances <- function(fit, sums, points) {
   matrix(unlist(rows), length(sums), nrow(points), byrow = TRUE)
 }
 
-#' What the inducing points make of each sum
+#' Project each sum onto the inducing points
 #' @return A list: `v`, a matrix with a row for each, and the `residual` variance that it leaves.
 #' @noRd
 project_sums <- function(fit, sums) {

@@ -1,26 +1,29 @@
 #' Block approximations: local GPs, PITC and PIC
 #'
-#' These keep the exact covariance within blocks of nearby rows. Between blocks, local GPs have
-#' none, and PITC and PIC have what passes through `m` inducing points: the covariance of `y` is
-#' \eqn{Q + blockdiag(K - Q) + \sigma^2 I}. PIC and local GPs put a new point in its nearest block.
-#' PITC puts it in none, and so predicts much as FITC does. All blocks share one kernel and trend.
+#' These keep the exact covariance within blocks of nearby rows. Local GPs treat the blocks as
+#' independent. PITC and PIC (partially independent training conditional, and partially independent
+#' conditional) link the blocks through `m` inducing points, so the covariance of `y` is
+#' \eqn{Q + blockdiag(K - Q) + \sigma^2 I}, with \eqn{K} and \eqn{Q} as in [approx_vfe()]. PIC and
+#' local GPs assign a new point to its nearest block. PITC assigns it to no block, and so predicts
+#' much as FITC does. All blocks share one kernel and trend.
 #'
-#' With blocks of \eqn{B} rows, fitting takes \eqn{O(n(m + B)^2)} time. PIC's mean costs
-#' \eqn{O(m + B)} a row. Its variance costs \eqn{O((m + B)^2)} a row, after each call has factored
-#' the blocks that it touches. Predictions jump at the edges of blocks; [approx_vecchia()] has no
-#' such edges.
+#' With blocks of \eqn{B} rows, fitting takes \eqn{O(n(m + B)^2)} time. For each new row, PIC's mean
+#' costs \eqn{O(m + B)} and its variance \eqn{O((m + B)^2)}. Each call for variances first factors
+#' the blocks that it needs. Predictions jump at the edges of blocks; [approx_vecchia()] has no such
+#' edges.
 #'
-#' The kernel and noise are learned by default, and the inducing points if `learn` says so.
-#' Clustering divides each input by its length-scale, and is repeated when learning has moved
-#' those. Under a rule no block is empty or larger than twice `block_size`: a centre with too many
-#' rows is cut at quantiles. With more than four inputs, blocks beyond 1,024 all come from such
-#' cuts.
+#' The kernel and noise are learned by default, and the inducing points if `learn` says so. To form
+#' blocks, each predictor is divided by its length-scale and the rows are clustered. This is
+#' repeated when learning has changed the length-scales. If `blocks` names a rule, no block is empty
+#' or larger than twice `block_size`, because a cluster with too many rows is split at quantiles.
+#' With more than four predictors there are at most 1,024 clusters, and further blocks come from
+#' such splits.
 #'
 #' @inheritParams approx_vfe
 #' @param block_size Integer: the typical number of rows in a block. `NULL` is 256.
-#' @param blocks String naming a rule: `"kmeans"`, `"farthest"` (each centre is the row farthest
-#'   from those before) or `"random"` (centres are random rows). Or a data frame or matrix of
-#'   centres. Or, for PITC alone, a vector with a label for each row of the data.
+#' @param blocks String naming a rule for the blocks' centres: `"kmeans"`, `"farthest"` (each centre
+#'   is the row farthest from those before) or `"random"` (centres are random rows). Or a data frame
+#'   or matrix of centres. Or, for PITC alone, a vector with a label for each row of the data.
 #' @return A `gp_approx`, for the `approx` argument of [sparse_gp()].
 #' @references Snelson, E. and Ghahramani, Z. (2007) Local and global sparse Gaussian process
 #'   approximations. *Artificial Intelligence and Statistics*.
@@ -152,7 +155,7 @@ probe_approx.approx_blocks <- function(approx, fit) {
   list(rows = rows, variance = variance[probes])
 }
 
-# Where blocks were given as labels, the new rows make one more.
+# Where blocks were given as labels, the new rows form one extra block.
 #' @export
 extend_placement.approx_blocks <- function(approx, fit, added) {
   model <- observed_model(fit)

@@ -1,4 +1,4 @@
-# The generics' defaults: all rows, seen through any inducing points, with a diagonal residual.
+# The generics' defaults: use all rows and any inducing points, with a diagonal residual.
 
 #' @export
 bind_approx.gp_approx <- function(approx, frame) {

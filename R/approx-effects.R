@@ -1,6 +1,7 @@
 # Groups' intercepts and slopes, solved exactly through one sparse factor however they are crossed.
-# Inducing points carry the other terms. What those leave is kept for each row, as in FITC; or, if
-# some factor's levels each have a curve of their own, within each of those levels, as in PIC.
+# Inducing points carry the other terms. The residual covariance is kept on the diagonal, as in
+# FITC. If each level of some factor has its own curve, the residual is instead kept within each of
+# those levels, as in PIC.
 
 approx_effects <- function(most, loss) {
   new_approx(
@@ -136,7 +137,8 @@ probe_approx.approx_effects <- function(approx, fit) {
   }
 }
 
-# The blocks take weights from their rows, as for PIC. What is left of the effects is a further sum.
+# Each block subtracts weighted training rows from the sum, as for PIC. The group effects in the
+# resulting contrast add a further variance.
 #' @export
 sum_errors.approx_effects <- function(approx, fit, sums) {
   model <- training_model(fit)

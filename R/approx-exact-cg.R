@@ -1,5 +1,6 @@
-# The exact GP past the size of a factor. Such a fit is a Vecchia fit, whose approximation is kept
-# in `approx$nearby`, with its means and trend replaced by those that conjugate gradients find.
+# The exact GP when its Cholesky factor is too large. Such a fit is a Vecchia fit, whose
+# approximation is kept in `approx$nearby`, with its means and trend replaced by those that
+# conjugate gradients find.
 
 #' @param approx A value of `approx_exact()`.
 #' @param n Integer: the number of rows.
@@ -27,7 +28,7 @@ place_residual.approx_cg <- function(approx, ...) place_residual(approx$nearby, 
 
 #' @export
 solve_approx.approx_cg <- function(approx, model, control) {
-  # How many points the variances use is not the user's request, and needs no remark.
+  # The user did not choose the number of inducing points, so a message about it would confuse.
   solution <- suppressMessages(solve_approx(approx$nearby, model, control), "leangp_message_size")
   found <- solve_by_iteration(solution$model, approx$tol, approx$steps, control)
   solution$posterior[c("nearby_w", "row_weights")] <- list(solution$posterior$w, found$row_weights)

@@ -5,7 +5,8 @@ remembered_steps <- 30L
 #' The weights of the exact GP's mean
 #'
 #' The means' errors follow the residual, which conjugate gradients lower only erratically. So each
-#' iterate is corrected by the mix of the last steps, and of the trend, that leaves the least.
+#' iterate is corrected by the combination of the last steps and the trend's columns that minimises
+#' the residual.
 #'
 #' @param model A model with Vecchia's `neighbours`.
 #' @param tol,steps As in `approx_exact()`.
@@ -55,7 +56,7 @@ has_stalled <- function(errors) {
   length(recent) == 40L && min(recent) > 0.75 * max(recent)
 }
 
-#' Vecchia's inverse of the covariance, on top of as many points as repay their cost
+#' Vecchia's approximate inverse covariance, with as many inducing points as are worth their cost
 #' @return A list of the rows' conditional `sds`, and the functions `times()` and `release()`.
 #' @noRd
 make_preconditioner <- function(model, control) {

@@ -1,7 +1,7 @@
 # The exact GP's uncertainty from its kept factor. Where the model has `regions`, a matrix of
 # centres, variances are estimated as src/solve/kept_factor.h derives.
 
-# A smaller factor is soon made again, and should not displace a large one.
+# A smaller factor is cheap to recompute, and should not displace a large one.
 fewest_kept_rows <- 500L
 
 #' @export

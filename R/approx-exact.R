@@ -1,38 +1,42 @@
 #' The exact GP, on all rows or on some
 #'
-#' `approx_exact()` factors the covariance, in \eqn{O(n^3)} time and \eqn{8n^2} bytes, or twice that
-#' while learning. Where that would pass `memory_limit` in [gp_control()], it uses conjugate
-#' gradients. `approx_subset()` is the exact GP on `m` of the rows, and ignores the others.
+#' `approx_exact()` factors the covariance, in \eqn{O(n^3)} time and \eqn{8n^2} bytes, or twice the
+#' memory while learning hyperparameters. If the memory would exceed `memory_limit` in
+#' [gp_control()], it uses conjugate gradients, an iterative solver. `approx_subset()` is the exact
+#' GP on `m` of the rows, and ignores the others.
 #'
 #' @section Standard errors:
 #' Means cost \eqn{O(n)} a row, and standard errors \eqn{O(n^2)} a row once the covariance is
-#' factored. A fit does not hold its factor. The session keeps the last one that was used, if it
-#' takes at most `getOption("leangp.cache_limit")` gigabytes, which is 2 unless set. So only the
-#' first call for standard errors pays for it.
+#' factored. The Cholesky factor is not stored in the fit. The R session keeps the factor last used,
+#' if it takes at most `getOption("leangp.cache_limit")` gigabytes, which is 2 unless set. Only the
+#' first call for standard errors then has to compute the factor.
 #'
 #' When [approx_auto()] chooses the exact GP on 5,000 rows or more, `se.fit` and intervals may be
-#' estimated, and `print()` then says so. A point's variance given the nearest quarter of the rows
-#' is corrected by a fixed set of draws from the prior. Where that would leave its standard error
-#' uncertain by more than 0.5%, it is computed in full. This halves the time for tens of thousands
-#' of rows. `predict(..., variance = "exact")` estimates nothing, and is quicker for a few thousand.
-#' `cov.fit` is never estimated.
+#' estimated, and `print()` then says so. The estimate takes a new point's variance given the
+#' nearest quarter of the training rows, and corrects it using a fixed set of draws from the prior.
+#' Any standard error that would be uncertain by more than 0.5% is computed in full instead.
+#' Estimation halves the time to predict tens of thousands of rows.
+#' `predict(..., variance = "exact")` turns it off, and is quicker for a few thousand. `cov.fit` is
+#' always computed in full.
 #'
 #' @section Conjugate gradients:
 #' Each step takes \eqn{O(n^2)} time, and memory is linear in \eqn{n}: under 2 GB for 100,000 rows.
 #' The preconditioner is Vecchia's approximation on top of up to 1,800 inducing points. Tens of
-#' steps are usual. A very smooth kernel with almost no noise may stall, which gives a warning;
-#' [approx_vecchia()] suits such data better.
+#' steps are usual. With a very smooth kernel and almost no noise the solver may stall, which gives
+#' a warning; [approx_vecchia()] suits such data better.
 #'
-#' The means and the trend's coefficients are the exact GP's, to within `tol`. The rest is
+#' The means and the trend's coefficients are the exact GP's, to within `tol`. Everything else is
 #' approximate. Hyperparameters are learned on a sample, as by [approx_auto()]. Variances, the
 #' spread of draws, `logLik()`, `vcov()` and [loo_predict()] are those of [approx_vecchia()] with up
 #' to 400 inducing points, and the intervals tend to be wide.
 #'
-#' @param solver String: `"cholesky"`, `"cg"` for conjugate gradients, or `"auto"`, which takes the
-#'   first if it fits in memory, and otherwise the second on up to 200,000 rows.
-#' @param tol Number: conjugate gradients stop when the residual of the linear system, in units of
-#'   each row's sd given its neighbours, is this share of the whitened response. The means are then
-#'   about `tol` predictive sds from the exact ones. A warning says if it was not reached.
+#' @param solver String: `"cholesky"`, `"cg"` for conjugate gradients, or `"auto"`, which uses
+#'   Cholesky if the factor fits in memory, and otherwise conjugate gradients on up to 200,000 rows.
+#' @param tol Number: the tolerance of conjugate gradients. They stop when the residual of the
+#'   linear system is this fraction of the whitened (decorrelated) response. Each row's residual is
+#'   measured in units of its standard deviation given its neighbours. The means are then within
+#'   about `tol` predictive standard deviations of the exact ones. A warning says if `tol` was not
+#'   reached.
 #' @param steps Integer: the most steps of conjugate gradients.
 #' @param m Integer: how many rows to use. `NULL` is 1,000, or as many as `rows` lists.
 #' @param rows String naming one of the rules in [approx_vfe()], or integer row numbers in the data.
@@ -83,7 +87,7 @@ plan_approx.approx_exact <- function(approx, model, control) {
   new_plan(iterated, "sample", merged, holds_points = TRUE)
 }
 
-# It may come from an earlier fit, with how that one was solved.
+# `approx` may come from an earlier fit, so drop the record of how that fit was solved.
 #' @export
 bind_approx.approx_exact <- function(approx, frame) {
   do.call(approx_exact, only_fields(approx, names(formals(approx_exact))))

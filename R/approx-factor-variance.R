@@ -46,7 +46,7 @@ lower_variance <- function(gp, solver) {
   }
 }
 
-# The exact GP on some rows knows less than on all. The extra rows keep the trend determined.
+# Conditioning on fewer rows can only raise the variance. The extra rows keep the trend determined.
 upper_variance <- function(gp, metric, count) {
   spanning <- if (ncol(gp$h) > 0L) qr(t(gp$h), LAPACK = TRUE)$pivot[seq_len(ncol(gp$h))]
   function(x, h) {

@@ -2,20 +2,23 @@
 #'
 #' GPLasso writes the mean as \eqn{K(x, X) \alpha} and makes \eqn{\alpha} sparse, by minimising
 #' \deqn{\alpha'(K + K K / \sigma^2) \alpha - 2 \alpha' K y / \sigma^2 + \lambda \|\alpha\|_1.}
-#' \eqn{K} is replaced by a factor of rank \eqn{r}, which takes \eqn{O(nr^2)} time and \eqn{O(nr)}
-#' memory. Least angle regression then follows the solution as \eqn{\lambda} falls, at no more than
-#' \eqn{O(nr)} a step. Rows leave the active set often, and it cannot outgrow the kernel's numerical
-#' rank. [lasso_path()] gives the whole path.
+#' The rows with non-zero \eqn{\alpha} are called active. The kernel matrix \eqn{K} is approximated
+#' by a factor of rank \eqn{r}, which takes \eqn{O(nr^2)} time and \eqn{O(nr)} memory. Least angle
+#' regression then follows the solution as \eqn{\lambda} falls, at no more than \eqn{O(nr)} a step.
+#' Rows often leave the active set, whose size cannot exceed the numerical rank of \eqn{K}.
+#' [lasso_path()] gives the whole path.
 #'
-#' The trend has no penalty. At each point of the path it is the least squares fit to what the
-#' active rows leave, so the path starts from the best constant and ends at the exact GP.
+#' The trend has no penalty. At each point of the path it is the least squares fit to the residuals
+#' from the active rows' terms, so the path starts from the best constant and ends at the exact GP.
 #'
-#' With neither `m` nor `lambda`, a fifth of the rows is held out, and the size is the smallest, up
-#' to 500, whose error on them is within 0.5% of the least.
+#' With neither `m` nor `lambda`, a fifth of the rows is held out, to choose the number of active
+#' rows. The choice is the smallest number, up to 500, whose held-out error is within 0.5% of the
+#' lowest.
 #'
-#' `approx_icf()` puts the factor straight into the exact GP's \eqn{\alpha = (K + \sigma^2 I)^{-1}
-#' y}. It is a baseline, and is wildly wrong until the rank is high. [loo_predict()] keeps its
-#' pivots, and takes \eqn{O(n^2 r)} time.
+#' `approx_icf()` substitutes an incomplete Cholesky factor (ICF) for \eqn{K} in the exact GP's
+#' \eqn{\alpha = (K + \sigma^2 I)^{-1} y}. It is a baseline, and is wildly wrong until the rank is
+#' high. [loo_predict()] keeps the factor's pivots (the rows that it was built from), and takes
+#' \eqn{O(n^2 r)} time.
 #'
 #' The kernel and noise come from `start`, or from an exact GP on 2,000 random rows. `logLik()` and
 #' `vcov()` are those of [approx_dtc()] on the active rows, or on the factor's pivots.
@@ -23,11 +26,11 @@
 #' @section Variances:
 #' [predict()][predict.sparse_gp] takes two more arguments for these fits, `variance` and `steps`.
 #'
-#' | `variance` | Gives | Cost a row |
+#' | `variance` | Gives | Cost per row |
 #' |---|---|---|
 #' | `"dtc"`, the default | DTC's variance on the active rows | \eqn{O(m^2)} |
-#' | `"upper"` | a bound from the `steps` nearest rows, by default 100 | \eqn{O(steps^3)} |
-#' | `"lower"` | a bound from the active rows | \eqn{O(nm)} |
+#' | `"upper"` | an upper bound from the `steps` nearest rows, by default 100 | \eqn{O(steps^3)} |
+#' | `"lower"` | a lower bound from the active rows | \eqn{O(nm)} |
 #' | `"cg"` | the exact GP's, by at most `steps` conjugate gradient steps | \eqn{O(n^2)} a step |
 #'
 #' The bounds are Smola and Bartlett's, on the exact GP's variance. Only the default gives a joint
@@ -35,8 +38,8 @@
 #'
 #' @param m Integer: stop at this many active rows.
 #' @param lambda Number: stop at this penalty, in the units of the response.
-#' @param rank Integer: the factor's largest rank, or `Inf` for the full form. `NULL` is
-#'   \eqn{4m} and at least 300; without `m` it is 1,000.
+#' @param rank Integer: the factor's largest rank, or `Inf` for no limit. `NULL` is \eqn{4m} and at
+#'   least 300; without `m` it is 1,000.
 #' @param refit Logical: whether to drop the lasso's shrunken weights and fit DTC on the active
 #'   rows, which usually predicts better. `FALSE` is the paper's method.
 #' @param tol Number: the incomplete Cholesky factor also stops when no row has more than this share
@@ -149,7 +152,8 @@ held_out_error <- function(model, held_out, knot, refit, control) {
   sqrt(mean((rows$weights %||% 1) * (drop(rows$targets %*% w) - means)^2))
 }
 
-# A fit or solution has DTC's posterior on the active rows, whose mean the paper's weights replace.
+# `fit` has DTC's posterior on the active rows. Without `refit`, the lasso's weights replace its
+# mean.
 with_lasso_weights <- function(fit, knot, model, control) {
   fit$approx$lambda <- knot$lambda
   if (!fit$approx$refit) {
@@ -161,7 +165,7 @@ with_lasso_weights <- function(fit, knot, model, control) {
   fit
 }
 
-#' The trend that best fits what a knot's weights leave. A path from format 2 has its own.
+#' The least squares trend for a knot's residuals. A path saved in format 2 stores its trend.
 #' @param model A model whose inducing points are the knot's rows.
 #' @noRd
 knot_trend <- function(knot, model, control) {

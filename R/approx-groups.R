@@ -1,6 +1,6 @@
 # PIC whose blocks are groups, which `approx_auto()` takes for models that have them. A group's
 # effects lie wholly in its block, and the inducing points, which belong to no such group, carry the
-# other terms. So it is exact as far as they span those terms.
+# other terms. So the fit is exact to the extent that the points span those terms.
 
 approx_groups <- function(most, loss) {
   new_approx(
@@ -9,7 +9,7 @@ approx_groups <- function(most, loss) {
   )
 }
 
-# A table relates a factor's levels, so their effects do not lie within blocks.
+# The levels of a tabled factor are correlated, so their effects do not lie within blocks.
 grouping_columns <- function(model) {
   terms <- Filter(function(term) isTRUE(term$grouping), kernel_terms(model$spec$kernel))
   tabled <- tabled_columns(model$spec$scales$derived)
@@ -72,7 +72,7 @@ group_layout <- function(model) {
 #' @export
 check_cost.approx_groups <- function(approx, model, control) invisible()
 
-#' The points that carry what a model's groups do not, as from `spanning_points()`
+#' Inducing points for the terms other than groups, as from `spanning_points()`
 #' @param layout List from `group_layout()`.
 #' @noRd
 span_population <- function(approx, model, control, layout = group_layout(model)) {
@@ -89,7 +89,7 @@ span_population <- function(approx, model, control, layout = group_layout(model)
   model <- placing(model, residual = NULL)
   if (sparse) model$spec$kernel <- split_effects(model$spec$kernel, layout$sparse)$kernel
   span <- spanning_points(model, most, approx$loss, control)
-  # Pivots that fall far short of spanning a kernel lie on its outskirts.
+  # When too few to span the kernel, pivots lie at the edges of the data, so use k-means centres.
   short <- sparse && span$left > approx$loss
   if (short) span$points <- choose_inducing(model, "kmeans", most, control)
   span

@@ -1,8 +1,12 @@
 #' Inducing-point approximations
 #'
-#' These replace the covariance \eqn{K} of the rows by \eqn{Q = K_{nm} K_m^{-1} K_{mn}}, which
-#' passes through `m` inducing points. Fitting takes \eqn{O(nm^2)} time and \eqn{O(m^2)} memory a
-#' thread. A mean costs \eqn{O(m)} and a variance \eqn{O(m^2)}.
+#' These summarise the function by its values at `m` locations, called inducing points. The
+#' covariance \eqn{K} of the rows is replaced by \eqn{Q = K_{nm} K_m^{-1} K_{mn}}, the part that
+#' those values explain. Fitting takes \eqn{O(nm^2)} time, and \eqn{O(m^2)} memory for each thread.
+#' Each predicted mean costs \eqn{O(m)}, and each variance \eqn{O(m^2)}.
+#'
+#' The names stand for subset of regressors (SoR), deterministic training conditional (DTC),
+#' variational free energy (VFE) and fully independent training conditional (FITC).
 #'
 #' | | Covariance of `y` | Learned by default |
 #' |---|---|---|
@@ -11,37 +15,40 @@
 #' | `approx_vfe()` | as DTC, with a penalty \eqn{tr(K - Q) / 2\sigma^2} | kernel, noise, inducing |
 #' | `approx_fitc()` | \eqn{Q + diag(K - Q) + \sigma^2 I} | kernel, inducing |
 #'
-#' The defaults avoid two known faults. DTC's and SoR's gradients strand inducing points, so those
-#' stay put. FITC drives the noise too low when it also moves its points, so its noise comes from
-#' the pilot fit, or from `start`, and is held. `learn` in [sparse_gp()] overrides both. SoR's
+#' The defaults avoid two known faults. Under DTC and SoR, optimisation tends to leave inducing
+#' points in poor locations, so the points are held fixed. FITC underestimates the noise when it
+#' also optimises its points, so its noise is held at the value from `start`, or from the pilot fit
+#' (an exact GP on a sample of rows). `learn` in [sparse_gp()] overrides both defaults. SoR's
 #' variances wrongly vanish far from the inducing points.
 #'
 #' @section Rules:
-#' Distances are scaled by the starting length-scales. The coordinate of a factor never moves.
+#' These rules choose the inducing points. Distances are scaled by the starting length-scales.
+#' Optimisation never changes a point's level of a factor.
 #'
 #' | Rule | Chooses |
 #' |---|---|
 #' | `"kmeans"` | cluster centres |
 #' | `"random"` | distinct rows at random |
 #' | `"variance"` | the row least explained by those before it: a pivoted Cholesky factor |
-#' | `"info_gain"` | the row that most changes the posterior, with the noise that DTC then needs |
+#' | `"info_gain"` | the row that most changes the posterior, with the noise re-estimated by DTC |
 #' | `"smola_bartlett"` | of some random rows, the one that most improves the penalised fit |
-#' | `"matching_pursuit"` | as that, but with the earlier weights held |
+#' | `"matching_pursuit"` | the same, but with the earlier points' weights held fixed |
 #' | `"entropy"` | the row with most posterior variance: the informative vector machine |
 #' | `"variational"` | the row that most raises VFE's bound, alternating with learning |
 #'
-#' Points from the last five stay on their rows unless `learn` includes `"inducing"`. All but the
-#' first two rules hold up to three \eqn{n \times m} matrices, and so choose among a random sample
-#' of rows if one would pass 160 MB.
+#' Points from the last five rules stay at the chosen rows unless `learn` includes `"inducing"`. All
+#' but the first two rules hold up to three \eqn{n \times m} matrices, and so choose among a random
+#' sample of rows if one matrix would exceed 160 MB.
 #'
 #' @param m Integer: the number of inducing points. `NULL` is 200, or half the rows if that is
 #'   fewer, or the number given in `inducing`.
 #' @param inducing String naming a rule; a data frame or matrix of locations, with columns named
 #'   like the predictors; row numbers of the data; or your own rule, `function(x, m)`, which gets a
-#'   data frame of the fitted rows' inputs and returns row numbers of it or locations. With only one
-#'   input, a vector is read as locations, so give rows as `data[rows, ]`.
-#' @param joint String: whether new points keep their whole residual covariance (`"fitc"`) or only
-#'   its diagonal (`"fic"`). Means and standard errors are the same.
+#'   data frame of the training rows' predictors and returns row numbers in that data frame, or
+#'   locations. With only one predictor, a vector is read as locations, so give rows as
+#'   `data[rows, ]`.
+#' @param joint String: whether new points keep their whole residual covariance \eqn{K - Q}
+#'   (`"fitc"`) or only its diagonal (`"fic"`). Means and standard errors are the same.
 #' @return A `gp_approx`, for the `approx` argument of [sparse_gp()].
 #' @references Snelson, E. and Ghahramani, Z. (2006) Sparse Gaussian processes using pseudo-inputs.
 #'   *Advances in Neural Information Processing Systems*. For FITC.
@@ -92,7 +99,7 @@ approx_sor <- function(m = NULL, inducing = "kmeans") {
   new_inducing_approx("sor", "SoR", "noise", "none", m, inducing)
 }
 
-# SoR errs as much as DTC says that it does.
+# SoR has DTC's mean but understates its error, so probe with DTC's variance.
 #' @export
 probe_approx.approx_sor <- function(approx, fit) {
   fit$model$placement$scheme <- "full"

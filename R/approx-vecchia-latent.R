@@ -1,7 +1,7 @@
 # Vecchia's approximation for pseudo-responses, which applies to the latent process: see
 # `with_marginals()`.
 
-# It comes from an earlier fit, and the new one may have normal responses.
+# The class `approx_latent` comes from an earlier fit. Drop it, as the new response may be normal.
 #' @export
 bind_approx.approx_latent <- function(approx, frame) {
   bind_approx(structure(approx, class = class(approx)[-1L]), frame)
@@ -20,8 +20,8 @@ with_elimination <- function(model, control) {
   placing(model, elimination = found$places)
 }
 
-# Each latent value needs a distribution, so the sample's rows get neighbours of their own. Clusters
-# of rows see the same short distances as all the data, and the long ones between them.
+# Each latent value needs a distribution, so the sample's rows get neighbours of their own. Sampling
+# clusters of rows keeps both the data's short distances and the long ones between clusters.
 #' @export
 sample_model.approx_latent <- function(approx, model, size) {
   metric <- model$placement$metric
@@ -34,8 +34,9 @@ sample_model.approx_latent <- function(approx, model, size) {
 }
 
 # The mean is kriged from the latent means at the nearest rows. The variance is the lower of two
-# bounds. Kriging the latent sds treats the neighbours' errors as one, which is nearly so when rows
-# say little. The neighbours' pseudo-responses alone nearly suffice when rows say much.
+# bounds. The first kriges the latent sds, as if the neighbours' errors were perfectly correlated,
+# and is tight when each row is weakly informative. The second conditions on only the neighbours'
+# pseudo-responses, and is tight when each row is highly informative.
 #' @noRd
 #' @export
 predict_approx.approx_latent <- function(approx, fit, x, h, want, anchor = x, ..., skip = NULL) {
@@ -68,7 +69,8 @@ predict_approx.approx_latent <- function(approx, fit, x, h, want, anchor = x, ..
   })
 }
 
-# Dividing a row's marginal by its pseudo-response's density leaves what the other rows say.
+# Dividing a row's marginal by its pseudo-response's density gives the leave-one-out (cavity)
+# distribution.
 #' @export
 leave_out_approx.approx_latent <- function(approx, fit) {
   training_model(fit) # refuses a damaged fit

@@ -1,16 +1,17 @@
 #' Vecchia's nearest-neighbour approximation
 #'
 #' The rows are put in a random order, and each is conditioned on only its nearest earlier rows:
-#' \eqn{p(y) \approx \prod_i p(y_i \mid y_{N(i)})}. With `m > 0` this applies to the residual that
-#' `m` inducing points leave, which is PIC without the edges of blocks. With \eqn{k} neighbours,
-#' fitting takes \eqn{O(n(k^3 + k^2 m + m^2))} time and \eqn{O(n(k + m))} memory.
+#' \eqn{p(y) \approx \prod_i p(y_i \mid y_{N(i)})}. With `m > 0`, `m` inducing points describe the
+#' broad shape of the function, and the conditioning applies to what they leave unexplained. This is
+#' like [approx_pic()] without block boundaries. With \eqn{k} neighbours, fitting takes
+#' \eqn{O(n(k^3 + k^2 m + m^2))} time and \eqn{O(n(k + m))} memory.
 #'
-#' Distances divide each input by its length-scale, and neighbours are found again when learning
-#' has moved those. The kernel and noise are learned by default.
+#' To find neighbours, each predictor is divided by its length-scale. The search is repeated when
+#' learning has changed the length-scales. The kernel and noise are learned by default.
 #'
-#' A new point is conditioned on its nearest training rows and never on other new points, so it is
-#' predicted the same alone and in any batch. The joint covariance is that of these predictions'
-#' errors.
+#' A new point is conditioned on its nearest training rows and never on other new points, so its
+#' prediction does not depend on which other points are predicted with it. The joint covariance is
+#' that of these predictions' errors.
 #'
 #' @inheritParams approx_vfe
 #' @param m Integer: the number of inducing points. `NULL` is none, or the number in `inducing`.
@@ -99,7 +100,7 @@ sample_model.approx_vecchia <- function(approx, model, size) {
   model
 }
 
-# For each point, `skip` may name a training row that it may not use.
+# For each point, `skip` may name a training row to exclude from its neighbours.
 #' @export
 predict_approx.approx_vecchia <- function(approx, fit, x, h, want, anchor = x, ..., skip = NULL) {
   check_dots_empty(...)

@@ -1,21 +1,22 @@
 #' How to choose an approximation
 #'
-#' The exact GP needs time cubic in the rows, and [approx_auto()] picks a way round that for you.
-#' This page is for picking one yourself.
+#' The exact GP takes time proportional to the cube of the number of rows. [approx_auto()] picks a
+#' cheaper approximation for you. This page is for picking one yourself.
 #'
-#' Take m inducing points. The part of the covariance K that passes through them, Q, has rank m and
-#' is cheap. Nearly every approximation gives the response the covariance Q, plus a cheap part of
-#' K - Q, plus noise. Q carries what is smooth and global, and the rest what is quick and local.
-#' With n rows, blocks of B rows, k neighbours and a factor of rank r:
+#' Most approximations summarise the function by its values at m locations, called inducing points.
+#' Those values explain a part Q of the covariance matrix K. Q has rank m, so it is cheap to work
+#' with. Nearly every approximation gives the response the covariance Q, plus a cheap part of K - Q,
+#' plus noise. Q describes smooth, global variation, and K - Q rapid, local variation. With n rows,
+#' blocks of B rows, k neighbours and a factor of rank r:
 #'
-#' | Approximation | Keeps of K - Q | A step of fitting | Fails when |
+#' | Approximation | Keeps of K - Q | Cost of a fitting step | Fails when |
 #' |---|---|---|---|
-#' | [approx_exact()] | all | \eqn{n^3}, or \eqn{n^2} by iteration | n passes 200,000 |
+#' | [approx_exact()] | all | \eqn{n^3}, or \eqn{n^2} by iteration | n exceeds 200,000 |
 #' | [approx_subset()] | all, on m rows | \eqn{m^3} | the other rows matter |
 #' | [approx_sor()] | nothing | \eqn{nm^2} | you need variances far from the points |
-#' | [approx_dtc()] | nothing in training | \eqn{nm^2} | m is small: it overrates itself |
-#' | [approx_vfe()] | nothing, but pays for it | \eqn{nm^2} | there are more than m wiggles |
-#' | [approx_fitc()] | the diagonal | \eqn{nm^2} | the same, or its noise is learned too |
+#' | [approx_dtc()] | nothing in training | \eqn{nm^2} | m is small: it is overconfident |
+#' | [approx_vfe()] | nothing, with a penalty | \eqn{nm^2} | m points miss the detail |
+#' | [approx_fitc()] | the diagonal | \eqn{nm^2} | as VFE, or its noise is learned too |
 #' | [approx_pitc()] | blocks, in training | \eqn{n(m + B)^2} | as FITC |
 #' | [approx_local()] | blocks, with m = 0 | \eqn{nB^2} | there are gaps between blocks |
 #' | [approx_pic()] | blocks | \eqn{n(m + B)^2} | you need continuous predictions |
@@ -24,10 +25,11 @@
 #' | [approx_icf()] | nothing, in training | \eqn{nr^2}, once | r is below the numerical rank |
 #'
 #' * Rough surfaces in a few dimensions, such as maps: `approx_vecchia()`.
-#' * Smooth surfaces with much noise, tiny saved fits, added rows or a cluster: `approx_vfe()`.
-#' * Many inputs that all matter: `approx_exact()` with `start` from a cheap fit and
+#' * Smooth surfaces with much noise, or if you need small saved fits, [add_rows()] or a computing
+#'   cluster: `approx_vfe()`.
+#' * Many predictors that all matter: `approx_exact()` with `start` from a cheap fit and
 #'   `learn = character()`, or else `approx_vecchia(m = 400)` or `approx_pic()`.
-#' * In doubt, measure with [compare_approx()]. [summary()][summary.sparse_gp] says when an
+#' * If in doubt, compare them with [compare_approx()]. [summary()][summary.sparse_gp] says when an
 #'   approximation is too small, and `vignette("approximations")` shows how each kind fails.
 #'
 #' @name leangp-approximations
@@ -67,7 +69,7 @@ new_approx <- function(name, label, residual = NULL, scheme = NULL, learn = c("k
   structure(fields, class = c(paste0("approx_", name), parents, "gp_approx"))
 }
 
-#' Make a plan: what to learn by, what to predict by, and why
+#' Make a plan: which approximations to learn and predict with, and why
 #'
 #' @param predict_by A `gp_approx`. `choose_approx()` has the last word, once learning has ended.
 #' @param learn_by String: that approximation "itself"; a cheap one on a "sample" of the rows; or
@@ -100,8 +102,8 @@ suit_approx.gp_family <- function(likelihood, approx, model) {
   })
 }
 
-#' The form of an approximation that is solved many times, for pseudo-responses
-#' @param refuse Function of what cannot be so solved and what to use instead, which stops.
+#' Adapt an approximation for a family, which solves it repeatedly for pseudo-responses
+#' @param refuse Function that signals an error, given what is unsupported and what to use instead.
 #' @noRd
 pseudo_approx <- function(approx, model, refuse) UseMethod("pseudo_approx")
 
@@ -115,7 +117,7 @@ plan_approx <- function(approx, model, control) UseMethod("plan_approx")
 #' @noRd
 objective_approx <- function(approx, model, control) UseMethod("objective_approx")
 
-#' Settle what to predict by, for a model that was learned by other means
+#' Choose the approximation to predict with, for a model that was learned with another
 #' @return A list of the `approx` and the `model`; and any sentences on `why`, and to `note`.
 #' @noRd
 choose_approx <- function(approx, model, control) UseMethod("choose_approx")
@@ -128,7 +130,7 @@ check_cost <- function(approx, model, control) UseMethod("check_cost")
 #' @noRd
 place_points <- function(approx, model, control) UseMethod("place_points")
 
-#' Give a model what follows its length-scales: blocks or neighbours
+#' Give a model what depends on its length-scales: blocks or neighbours
 #' @noRd
 place_residual <- function(approx, model, control) UseMethod("place_residual")
 
@@ -136,7 +138,7 @@ place_approx <- function(approx, model, control) {
   place_residual(approx, place_points(approx, model, control), control)
 }
 
-#' A model whose objective is about `size` rows' random share of this one's
+#' A model on a random sample of about `size` rows, whose objective is their share of the whole
 #' @noRd
 sample_model <- function(approx, model, size) UseMethod("sample_model")
 

@@ -12,7 +12,7 @@ average_responses <- function(fit, region) {
   shares <- groups$weights / rowsum(groups$weights, group)[group]
   expected <- lapply(expected_response(likelihood_of(fit), latent), as.matrix)
   sources <- error_sources(fit, latent, groups, region$table)
-  # The slopes are stretched to give each row its own sd, which they would understate.
+  # Linearising understates each row's sd, so scale the slopes to match it, by at most twofold.
   linear <- sqrt(add_all(lapply(sources, function(source) source$slopes^2 * source$variance)))
   stretch <- pmin(expected$sd / pmax(linear, 1e-300), 2)
   lapply(seq_len(ncol(expected$mean)), function(k) {
@@ -23,8 +23,8 @@ average_responses <- function(fit, region) {
   })
 }
 
-#' For each latent function: its `fit`, its encoded `rows`, their `variance`, and the `slopes` by it
-#' of the expected response
+#' For each latent function: its `fit`, its encoded `rows`, their `variance`, and the `slopes` of
+#' the expected response with respect to that function
 #' @noRd
 error_sources <- function(fit, latent, groups, table) {
   slopes <- function(moved) {
