@@ -21,7 +21,7 @@ kmeans_points <- function(x, metric, count, threads, sample_size = max(30 * coun
   weights <- 1 / stats::rexp(length(rows))
   seeds <- x[farthest_rows(x, metric, count, rows, weights, threads), , drop = FALSE]
   centres <- call_core(core_refine_centres(points, metric, seeds, steps, threads))
-  # Modal codes can make two centres meet, and a seed then takes the place of one.
+  # Centres take each factor's commonest level, so two may coincide. A seed then replaces one.
   pool <- rbind(centres, seeds, deparse.level = 0L)
   kept <- call_core(core_distinct_rows(pool, metric, seq_len(nrow(pool)), nrow(seeds)))
   pool[kept, , drop = FALSE]

@@ -21,7 +21,7 @@ run_job <- function(study, entry, split) {
   row
 }
 
-# The exact GP is the one job that runs before its split has one.
+# A split's exact GP runs first, so a job that finds none stored is that exact GP.
 is_reference <- function(study, entry, split) {
   is.null(split[["exact"]]) && wants_exact(study, split)
 }
@@ -110,7 +110,7 @@ test_table <- function(study, split) {
   study[["test"]] %||% study$arguments$data[split$test, , drop = FALSE]
 }
 
-#' The weights of a split's test rows, which take in any noise that is known for each
+#' The weights of a split's test rows, which include any known noise for each row
 #' @noRd
 test_weights <- function(study, split, fit) {
   noise_sd <- study$arguments$noise_sd

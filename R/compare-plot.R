@@ -87,7 +87,7 @@ size_label <- function(names) {
   paste0("Size: ", paste(words[names(words) %in% names], collapse = ", or "))
 }
 
-#' The range of the scores, without a few methods that would leave the rest under a fifth of it
+#' The scores' range, omitting a few extreme methods that would squeeze the rest into a fifth of it
 #' @noRd
 score_limits <- function(points, log_y) {
   y <- if (log_y) log(points$y) else points$y

@@ -80,7 +80,7 @@ warm_up <- function(threads) {
   }
 }
 
-#' Give a split the values that its fits share, if any `shares` them, and its exact GP
+#' Give a split its exact GP, and its shared hyperparameters if any entry `shares` them
 #' @noRd
 task_prepare <- function(state, split, shares) {
   if (is.null(split)) {
@@ -102,7 +102,8 @@ task_prepare <- function(state, split, shares) {
 shared_values <- function(study, split) {
   start <- study$arguments[["start"]]
   time <- 0
-  # `learn` holds the values that the user gave. It does not make the study share mere guesses.
+  # `learn` can fix only values that the user gave. The rest are learned, or the study would share
+  # mere starting guesses.
   kernel <- study$arguments[["kernel"]]
   terms <- if (inherits(kernel, "gp_kernel")) kernel_terms(kernel)
   given <- unlist(lapply(terms, function(term) lapply(term$parameters, `[[`, "value")))

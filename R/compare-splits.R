@@ -1,20 +1,21 @@
 #' Folds that respect groups, space or time
 #'
-#' Random folds flatter a model when the rows that it must later predict are new subjects, new
-#' places or the future. These hold out such rows.
+#' Random folds overstate a model's accuracy if it must later predict new subjects, new locations or
+#' the future. These folds hold out whole groups, areas or periods instead.
 #'
 #' | `type` | Each fold holds out | And trains on |
 #' |---|---|---|
-#' | `"group"` | Whole groups, with about equally many rows | The other groups |
+#' | `"group"` | Whole groups, so that folds have similar sizes | The other groups |
 #' | `"space"` | One compact block, from k-means on the coordinates | The other blocks |
-#' | `"time"` | One of the last `k` of `k + 1` equal stretches | All that came before it |
+#' | `"time"` | One of the last `k` of `k + 1` periods with equally many rows | All earlier rows |
 #'
 #' @param data Data frame.
 #' @param by One-sided formula: the group; the coordinates, such as `~ x + y`, `~ lonlat(lon, lat)`
 #'   or `~ geometry`; or the time. Rows where it is missing are in no fold.
 #' @param type String, as in the table. If it is not given, a geometry, `lonlat()` or several
-#'   numeric variables are `"space"`, and anything else is `"group"`. Whole numbers whose
-#'   combinations repeat, as in `~ site + year`, are groups unless they are named as coordinates.
+#'   numeric variables are `"space"`, and anything else is `"group"`. Integer variables whose
+#'   combinations repeat, as in `~ site + year`, are groups unless they have names such as `x`, `y`,
+#'   `lon` or `lat`.
 #' @param k Integer: the number of folds.
 #' @return A list for the `folds` argument of [compare_approx()]. Each element has the row numbers
 #'   `train` and `test`.
@@ -89,7 +90,7 @@ fold_numbers <- function(columns) {
   bind_inputs(Map(function(column, name) {
     type <- column_type(column)
     if (type$kind %in% c("factor", "other")) {
-      abort("column", "`", name, "` must be numbers or times.")
+      abort("column", "`", name, "` must be numeric, a date or a time.")
     }
     encode_column(column, type, name)
   }, columns, names(columns)), NROW(columns[[1L]]))

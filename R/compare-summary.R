@@ -1,29 +1,31 @@
 #' Summarise, tabulate or plot a comparison
 #'
-#' `summary()` gives each entry's mean scores, and its difference from a reference. Pass the summary
-#' to `knitr::kable()` for a table of means and standard errors, or to `format()` for that table as
-#' a data frame of text.
+#' `summary()` gives the mean scores of each entry (each model compared), and its difference from a
+#' reference entry. Pass the summary to `knitr::kable()` for a table of means and standard errors,
+#' or to `format()` for that table as a data frame of text.
 #'
-#' Differences are paired, so that what a split or a row does to all entries cancels. Two fits are
-#' paired only if they have the same training rows, test rows and responses, whichever studies they
-#' came from. An entry that has no split in common with the reference has no difference.
+#' Differences are paired, so the effect of an easy or hard split, or test row, cancels. Two fits
+#' are paired only if they have the same training rows, test rows and responses, whichever studies
+#' they came from. An entry that has no split in common with the reference has no difference.
 #'
-#' With one split, a standard error is over the test rows. With \eqn{J} splits it is
-#' \eqn{s \sqrt{1 / J + n_{test} / n_{train}}}, where \eqn{s} is the standard deviation over splits:
-#' Nadeau and Bengio's correction for training sets that overlap. Two means whose error bars overlap
-#' may still differ clearly, so judge by the paired difference.
+#' With one split, a standard error comes from the variation among the test rows. With \eqn{J}
+#' splits it is \eqn{s \sqrt{1 / J + n_{test} / n_{train}}}, where \eqn{s} is the standard deviation
+#' over splits. This is Nadeau and Bengio's correction for training sets that overlap. Two means
+#' whose error bars overlap may still differ clearly, so judge by the paired difference.
 #'
 #' The plots show each mean with one standard error on either side. Entries that differ only in size
-#' are joined. Against time, a grey staircase marks the frontier: the best score that each amount of
-#' time can buy. A method that would flatten the others is marked at the edge instead.
+#' are joined. Against time, a grey staircase marks the frontier: the best score reached within each
+#' amount of time. A method whose scores are so extreme that they would hide the differences among
+#' the others is marked at the edge of the plot.
 #'
 #' @param object,x A result of [compare_approx()].
 #' @param score String: any numeric column that measures the fits, such as `"nlpd"`, `"kl_exact"`,
 #'   `"fit_time"` or one that you have added. With classes the default is `"nlpd"`. `summary()`
-#'   takes several, which its table shows, and gives differences in the first.
-#' @param reference String: the label to subtract. `NULL` is the entry with the best score.
+#'   accepts several scores, shows them all, and gives differences in the first.
+#' @param reference String: the label of the entry whose score is subtracted. `NULL` is the entry
+#'   with the best score.
 #' @param against Character: any of `"size"` and `"time"`. The time is to fit and predict, and
-#'   includes the pilot's unless the hyperparameters were shared.
+#'   includes the pilot fit, which finds starting values, unless the hyperparameters were shared.
 #' @param ylim Two numbers: the range of scores to show.
 #' @param col Colours, one for each line in turn.
 #' @param ... For the plots, `main`, `xlab` and `ylab`. `plot()` passes others on to
@@ -31,7 +33,7 @@
 #' @return `summary()`: a data frame with a row for each entry. It has the `difference` in `score`
 #'   from the reference, its standard error `se` and the number of splits `paired`; the means of the
 #'   scores and times, with standard errors such as `rmse_se`; and how many fits `failed`. The plots
-#'   return as [plot.sparse_gp()].
+#'   return the same as [plot.sparse_gp()].
 #' @references Nadeau, C. and Bengio, Y. (2003) Inference for the generalization error. *Machine
 #'   Learning*, 52, 239-281.
 #' @examples
@@ -96,7 +98,7 @@ summary_notes <- function(study, score) {
   c(
     if (all_shared) "The Gaussian processes share one kernel and noise on each split.",
     if (score == "exact_distance" && !all_shared) {
-      "Each entry has its own exact GP here, so this is no ranking. `rmse_exact` is one."
+      "Each entry is measured against its own exact GP. To rank entries, use `rmse_exact`."
     },
     if (any(counts < length(unique(study$split_id)))) {
       "The entries' means are over different splits."

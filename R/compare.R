@@ -1,63 +1,68 @@
 #' Compare approximations, models and rivals
 #'
-#' Fits each entry on the same training rows, and scores it on the same test rows. A fit
-#' that fails becomes a row with its message. An interrupt returns the rows finished so far.
+#' Fits several models, called entries, to the same training rows, and scores them on the same test
+#' rows. Each division into training and test rows is a split. A fit that fails is recorded with its
+#' error message. If you interrupt, the results so far are returned.
 #'
 #' | An entry | Is fitted as |
 #' |---|---|
 #' | An `approx_*()` value or its name | That approximation |
-#' | A kernel, a formula or a family | The default, with that |
+#' | A kernel, a formula or a family | The default fit, with that kernel, formula or family |
 #' | A list such as `list(approx = "vfe", trend = ~x)` | Those arguments of [sparse_gp()] |
 #' | `function(train, test)` | A rival: any other model |
 #' | `list(rival = f, m = c(20, 50))` | That rival, once for each size |
 #'
-#' A list may also have its own `shared`. All entries must have the same response. A test row with a
-#' level that training lacks gets the population's prediction.
+#' An entry that is a list may also set `shared` for itself. All entries must have the same
+#' response. A test row with a factor level absent from training gets the population-level
+#' prediction.
 #'
 #' An entry that you do not name is labelled by its settings. With shared hyperparameters, the label
 #' says "points learned" if the entry still optimises its inducing points, as VFE and FITC do. Give
-#' `learn = character()` to hold those too.
+#' `learn = character()` to hold the points fixed too.
 #'
 #' @section Rivals:
-#' A rival gets two data frames. It returns a prediction for each test row, or a list of those as
-#' `mean` with perhaps their `sd`, noise included, or each response's `log_density`. For classes it
-#' returns a matrix of probabilities, or for two classes the second's. All its time is `fit_time`.
+#' A rival is called with the training and test data frames, and returns a prediction for each test
+#' row. It may instead return a list with the predictions as `mean`, and optionally their standard
+#' deviations `sd` (including the noise) or each response's `log_density`. For classification it
+#' returns a matrix of probabilities, or with two classes the probability of the second. All its
+#' time counts as `fit_time`.
 #'
-#' A rival with an argument `m` or `size` gets its size there. With `shared`, one with an argument
-#' `hyperparameters` gets the shared values, named as by [hyperparameters()].
+#' A rival with an argument `m` or `size` receives its size in that argument. With `shared`, a rival
+#' with an argument `hyperparameters` gets the shared values, named as by [hyperparameters()].
 #'
 #' @section The exact GP:
 #' Each split has one exact GP, against which every entry is measured. It has the shared
 #' hyperparameters if all entries share them. Otherwise it is `approx = "exact"` with the study's
-#' formula and other arguments, and learns its own.
+#' formula and other arguments, and learns its own hyperparameters.
 #'
 #' `kl_exact` is the mean, over the test rows, of the Kullback-Leibler divergence from the exact
 #' GP's predictive distribution to the entry's. It is found for normal predictions, whose variances
 #' include the noise, and for class probabilities. `rmse_exact` is the root mean squared difference
-#' of their means.
+#' between the two models' means.
 #'
 #' @inheritParams sparse_gp
 #' @param data Data frame that holds the variables.
 #' @param approximations A list of entries, whose own names label them. Or a grid: a data frame with
 #'   a column `approx` of names or rivals, and further columns such as `m`, `block_size` and
-#'   `neighbours`, of which each approximation takes those that it has. A grid may also have the
-#'   columns `shared` and `learn`, the latter as a list or as text such as `"kernel + noise"` or
-#'   `"none"`.
-#' @param test The rows held out: a share of `data` to draw at random, their row numbers, a logical
-#'   for each row, or another data frame.
+#'   `neighbours`. Each approximation uses the columns that match its arguments. A grid may also
+#'   have the columns `shared` and `learn`, the latter as a list or as text such as
+#'   `"kernel + noise"` or `"none"`.
+#' @param test The rows held out: a fraction of `data` to draw at random, their row numbers, a
+#'   logical for each row, or another data frame.
 #' @param folds Integer: the number of folds for cross-validation, instead of `test`. Or a vector
 #'   with each row's fold. Or a list from [gp_folds()], or of each fold's test rows.
 #' @param repeats Integer: how many times to draw the random split or folds.
-#' @param shared Logical: whether all take the kernel and noise from `start`, or else from an exact
-#'   GP on up to 2,000 rows of each split.
+#' @param shared Logical: whether all entries use the same kernel and noise. These come from
+#'   `start`, or else from an exact GP on up to 2,000 rows of each split.
 #' @param exact Logical: whether to fit the exact GP. `NULL` does so up to 4,000 training rows, or
 #'   12,000 if `shared`, or 1,000 with a family.
 #' @param level Number: the probability of the intervals whose coverage is counted.
-#' @param control A [gp_control()]. Whole fits are spread over its cluster, with the same results.
+#' @param control A [gp_control()]. If it has a cluster, whole fits are divided among the workers,
+#'   which does not change the results.
 #' @param ... Passed to [sparse_gp()]: `kernel`, `trend`, `weights` and so on.
-#' @param checkpoint String: a file to which each fit is added as it ends. If the study is killed,
-#'   the same call resumes from there, on the splits that the file holds. A file from a study with
-#'   other data or settings is refused.
+#' @param checkpoint String: a file to which each fit is added as it finishes. If the process is
+#'   killed, the same call resumes from there, on the splits that the file holds. A file from a
+#'   study with other data or settings is refused.
 #' @param predictions Logical: whether to keep each fit's predictions.
 #' @return A data frame of class `gp_comparison`, with a row for each entry and `split`. You may
 #'   filter it, sort it and bind it to others, and its summary stays right. Its columns are:
@@ -69,11 +74,13 @@
 #'     entry's own hyperparameters. It does not rank entries that have different ones;
 #'   * seconds: `pilot_time`, to find the shared or starting values; `fit_time`, for the rest of the
 #'     fit; and `predict_time`, with variances;
-#'   * whether it `failed`, and the `message` of any error or warnings;
-#'   * whether it `shared`, what it `learned`, its `log_lik`, and whether that is only a `bound`;
-#'   * `split_id`, a digest of the split's rows and responses, and its `n_train` and `n_test`;
-#'   * the lists `hyperparameters`, `row_scores` and on request `predictions`. Each of the last has
-#'     the `row` of the data, and its predictive `mean` and `sd` or its class probabilities.
+#'   * whether the fit `failed`, and the `message` of any error or warnings;
+#'   * whether the fit `shared` hyperparameters, what it `learned`, its `log_lik`, and whether that
+#'     log likelihood is only a `bound`;
+#'   * `split_id`, a hash of the split's rows and responses, and its `n_train` and `n_test`;
+#'   * the lists `hyperparameters`, `row_scores` and on request `predictions`. Each element of
+#'     `predictions` has the `row` of the data, and its predictive `mean` and `sd` or its class
+#'     probabilities.
 #' @seealso [summary.gp_comparison()] for paired differences, tables and plots, and
 #'   [update.gp_comparison()] to add entries or repeats.
 #' @examples
@@ -142,15 +149,15 @@ with_repeats <- function(design, repeats, saved = NULL) {
 
 #' Add to a comparison study
 #'
-#' Fits further entries on a study's splits, or its entries on further splits. Nothing that the
-#' study already holds is fitted again. With no other argument, it finishes a study that was
-#' interrupted.
+#' Fits further models (entries) on a study's existing splits into training and test rows, or its
+#' existing entries on further splits. Nothing that the study already holds is fitted again. With no
+#' other argument, it finishes a study that was interrupted.
 #'
 #' @param object A result of [compare_approx()]. If you have filtered it, only the entries and
 #'   splits that remain are extended.
-#' @param approximations Further entries, as in [compare_approx()]. Any that the study has are
-#'   passed over.
-#' @param repeats Integer: the number of repeats that the study is to have in all.
+#' @param approximations Further entries, as in [compare_approx()]. Any that the study already has
+#'   are skipped.
+#' @param repeats Integer: the total number of repeats, including those already run.
 #' @param ... Not used. The data and the other settings cannot change.
 #' @inheritParams compare_approx
 #' @return The study, with the new rows.
@@ -178,7 +185,7 @@ update.gp_comparison <- function(object, approximations = NULL, repeats = NULL, 
   done <- paste(jobs$entry, jobs$split) %in%
     paste(match(object$approx, names(design$entries)), object$split)
   if (all(done)) {
-    inform("size", "The study already has all those fits. `repeats` is the number in all.")
+    inform("size", "The study already has all those fits. `repeats` includes earlier repeats.")
     return(object)
   }
   own <- gp_control(threads = design$study$arguments$control$threads)

@@ -7,13 +7,13 @@
 #' | Error | Cause |
 #' |---|---|
 #' | `argument`, `formula`, `kernel` | That part of the call is invalid |
-#' | `column` | A column is absent, has the wrong type, or looks badly read |
-#' | `level` | A factor has a level that training did not |
-#' | `crs` | Only one of the training data and the new data has a CRS |
+#' | `column` | A column is absent, has the wrong type, or seems to have been read incorrectly |
+#' | `level` | A factor has a level that was not in the training data |
+#' | `crs` | Only one of the training data and the new data has a coordinate reference system |
 #' | `data` | Values are infinite or impossible, lengths differ, or no rows are left |
 #' | `size` | The work needs too much memory; the fields `needed` and `limit` are in gigabytes |
 #' | `singular` | A covariance cannot be factored, even with more noise |
-#' | `unsupported` | This approximation cannot do that |
+#' | `unsupported` | The approximation or model does not support the request |
 #' | `damaged`, `version` | A fit has been altered, or comes from a later release |
 #' | `worker` | A cluster's worker has failed; see [last_start()] |
 #' | `exhausted` | [gp_propose()] has too few runs left to choose from |
@@ -24,12 +24,12 @@
 #' | `convergence`, `noise_collapsed`, `all_noise`, `constant` | The fit may be poor |
 #' | `overdispersion`, `weights`, `overlap` | The results would mislead; see [gp_check()] |
 #' | `argument` | A method ignores that argument |
-#' | `column`, `term` | An input may not be what was meant |
-#' | `outlier` | The responses in the field `rows` lie wildly far from the rest |
-#' | `tolerance` | Conjugate gradients stopped short |
-#' | `anchors` | marginaleffects sees too little of a fit's variance |
+#' | `column`, `term` | A predictor may not be what was meant |
+#' | `outlier` | The responses in the field `rows` lie extremely far from the rest |
+#' | `tolerance` | Conjugate gradients stopped before reaching their tolerance |
+#' | `anchors` | marginaleffects would give standard errors that are too small |
 #' | `loo` | A row cannot be predicted from the others |
-#' | `unfinished`, `unpaired` | A study or search was cut short, or entries' splits differ |
+#' | `unfinished`, `unpaired` | A study or search was cut short, or compared models share no split |
 #'
 #' The messages are `progress`, `size` (fewer points than asked for), `jitter`, `refit`,
 #' `empty_rows`, `noise`, `formula`, `family` and `link`.

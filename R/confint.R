@@ -1,15 +1,17 @@
 #' Intervals for coefficients and hyperparameters
 #'
-#' The trend's coefficients have intervals from `vcov()`, which are Student's when the fit has the
-#' weak prior and are otherwise normal.
+#' The trend's coefficients have intervals from `vcov()`, which use the t distribution if the fit
+#' has the weak prior (see `prior` in [sparse_gp()]), and otherwise the normal. A normal response
+#' with groups has Satterthwaite's degrees of freedom.
 #'
-#' A hyperparameter's interval comes from the curvature of the objective that learned it, prior
-#' included, and is symmetric in its logarithm. This takes one gradient for each hyperparameter that
-#' was learned. One that the data hardly determine gets a very wide interval.
+#' A hyperparameter's interval comes from the curvature of the objective that was maximised,
+#' including any prior, and is symmetric on the log scale. Finding the curvature takes one
+#' evaluation of the gradient for each learned hyperparameter. A hyperparameter that the data hardly
+#' determine gets a very wide interval.
 #'
 #' @param object A fit from [sparse_gp()].
 #' @param parm Character: names from `coef()` or [hyperparameters()]. Or positions in `coef()`. The
-#'   default is all of the trend.
+#'   default is all the trend's coefficients.
 #' @param level Number: the intervals' probability.
 #' @param ... Other arguments give a warning.
 #' @return A matrix with a row for each of `parm`, and its lower and upper ends.

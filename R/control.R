@@ -2,10 +2,11 @@
 #'
 #' @param max_iter Integer: the most optimiser iterations in one run.
 #' @param tol Number: the optimiser stops when its last few steps together raise the objective by
-#'   less than this for each row. Below 1,000 rows, where steps are cheap, it is tightened in
-#'   proportion. `NULL` is 0.0001, or 0.001 while inducing points are learned. Under the weak prior,
-#'   it also stops once a step's whole gain is below a 400th of the number of parameters, or with
-#'   inducing points at 0.005 if that is less.
+#'   less than `tol` per row. Below 1,000 rows, where steps are cheap, `tol` is reduced in
+#'   proportion to the number of rows. `NULL` is 0.0001, or 0.001 while inducing points are learned.
+#'   With `NULL` and the weak prior, the optimiser also stops once the gain per step, summed over
+#'   all rows, is below the number of parameters divided by 400. While inducing points are learned,
+#'   this rule never loosens `tol` beyond 0.005.
 #' @param restarts Integer: further runs from randomly perturbed starts. The best is kept.
 #' @param threads Integer: the most threads to use, in fitting and in later predictions. `NULL`
 #'   takes `getOption("leangp.threads")`, then the environment variable
@@ -17,10 +18,11 @@
 #' @param progress Logical: whether to report progress. `NULL` reports in an interactive session,
 #'   once a fit has taken two seconds.
 #' @param memory_limit Number, in gigabytes: work that needs more is refused before it starts.
-#'   `NULL` takes `getOption("leangp.memory_limit")`, which is 4 unless set. The factor that
-#'   [approx_exact()] keeps between predictions is freed if work needs its room.
-#' @param jitter Number: the least that is added to the diagonal of the inducing points' covariance,
-#'   as a share of that diagonal's mean. It is raised tenfold until the matrix can be factored.
+#'   `NULL` takes `getOption("leangp.memory_limit")`, which is 4 unless set. The Cholesky factor
+#'   that [approx_exact()] keeps between predictions is freed if other work needs the memory.
+#' @param jitter Number: the smallest amount added to the diagonal of the inducing points'
+#'   covariance, as a fraction of that diagonal's mean. It is multiplied by ten until the matrix can
+#'   be factored.
 #' @return A `gp_control`, for the `control` argument of [sparse_gp()].
 #' @examples
 #' sparse_gp(dist ~ speed, cars, approx_vfe(5), control = gp_control(restarts = 2, threads = 1))
@@ -52,7 +54,7 @@ as_control <- function(control) {
 #' The settings of a running fit
 #' @return The `control`, with its number of `threads`, a function to `report` progress, and
 #'   `pseudo_tol`, the gain for each row below which pseudo-responses count as settled. With
-#'   `holds_pseudo` they do not move at all.
+#'   `holds_pseudo` they are held fixed.
 #' @noRd
 at_work <- function(control) {
   control$threads <- thread_count(control$threads)
