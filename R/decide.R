@@ -1,7 +1,8 @@
 #' Predictions with the least expected loss
 #'
 #' Finds for each row the guess that minimises the loss, averaged over a predictive distribution
-#' with mean \eqn{\mu} and standard deviation \eqn{\sigma}. With \eqn{d} the guess less the truth:
+#' with mean \eqn{\mu} and standard deviation \eqn{\sigma}. With \eqn{d} the guess minus the true
+#' value:
 #'
 #' | Loss | Value | Best guess |
 #' |---|---|---|
@@ -10,20 +11,21 @@
 #' | `loss_pinball(tau)` | \eqn{\max(-\tau d, (1 - \tau) d)} | \eqn{\mu + \sigma \Phi^{-1}(\tau)} |
 #' | `loss_linex(a)` | \eqn{e^{a d} - a d - 1} | \eqn{\mu - a \sigma^2 / 2} |
 #'
-#' Any other function is integrated and minimised numerically, row by row.
+#' Any other loss function is integrated and minimised numerically, row by row.
 #'
-#' With a [family][families] the guesses come from its own predictive distribution. For a factor
-#' response, a function is given two classes, and the class with the least expected loss is
-#' returned. The `loss_*()` values count two classes as 0 and 1, ordered classes by their places,
-#' and unordered classes as right or wrong.
+#' With a [family][families] the guesses come from that family's predictive distribution. For a
+#' factor response, your own loss function receives the true and the guessed class, and the class
+#' with the least expected loss is returned. The `loss_*()` values count two classes as 0 and 1,
+#' ordered classes by their positions in the order, and unordered classes as right or wrong.
 #'
 #' @inheritParams predict.sparse_gp
 #' @param fit A fit from [sparse_gp()].
 #' @param loss A `loss_*()` value, or a function of the truth and the guess, in that order.
-#' @param noise Logical: whether the truth is a new observation, or with `FALSE` the function.
+#' @param noise Logical: whether the truth is a new observation, or with `FALSE` the underlying
+#'   function, without noise.
 #' @param tau Number between 0 and 1: the quantile.
 #' @param a Number other than zero. If positive, guessing too high costs exponentially.
-#' @param ... Beside a raster, values of variables that are the same in every cell.
+#' @param ... If `newdata` is a raster, values of variables that are the same in every cell.
 #' @return `decide()`: a numeric vector or a factor, or for a raster the layer `decision`.
 #'   `loss_*()`: a function of `truth` and `guess`.
 #' @examples
@@ -84,7 +86,8 @@ loss_linex <- function(a) {
   )
 }
 
-# `best` is for a normal distribution. Under any, the best guess is the quantile at any `level`.
+# `best` assumes a normal distribution. If there is a `level`, the best guess under any distribution
+# is that quantile.
 new_loss <- function(label, loss, best, level = NULL) {
   structure(loss, label = label, best = best, level = level, class = c("gp_loss", "function"))
 }

@@ -1,17 +1,18 @@
 #' Derivatives of the mean
 #'
-#' The slope of the predicted mean in each numeric variable, through any transformations, trend and
-#' offset. They are five-point differences, good to about eight digits for a smooth kernel. A row
-#' keeps its block or neighbours while it is moved, so the jumps between those do not enter.
+#' The slope of the predicted mean with respect to each numeric predictor, allowing for any
+#' transformations, trend and offset. The slopes are five-point finite differences, accurate to
+#' about eight digits for a smooth kernel. Each row keeps the same block or neighbours throughout,
+#' so jumps between blocks or sets of neighbours do not affect its slope.
 #'
 #' With a [family][families] they are slopes of the latent mean, on the link scale.
 #'
 #' @inheritParams predict.sparse_gp
 #' @param fit A fit from [sparse_gp()].
-#' @param variables Character: the variables to differentiate by. `NULL` is all that are numbers,
-#'   dates (by the day) or times (by the second).
-#' @return A matrix with a row for each row and a column for each variable. A multinomial fit
-#'   gives an array, with such a matrix for each class.
+#' @param variables Character: the variables to differentiate by. `NULL` is all numeric variables,
+#'   dates (slope per day) and times (slope per second).
+#' @return A matrix with a row for each observation and a column for each variable. A multinomial
+#'   fit gives an array, with such a matrix for each class.
 #' @examples
 #' fit <- sparse_gp(mpg ~ log(hp) + wt, mtcars)
 #' gp_derivatives(fit, data.frame(hp = c(100, 200), wt = 3))
@@ -52,7 +53,7 @@ latent_slopes <- function(fit, newdata, variables) {
   if (is.null(newdata)) pad_rows(fit, slopes) else slopes
 }
 
-# A number that a term turns into a factor, as in factor(cyl), has no slope.
+# A numeric variable that a term turns into a factor, as in factor(cyl), has no slope.
 smooth_variables <- function(blueprint) {
   kind_of <- function(types) vapply(types, `[[`, "", "kind")
   stepped <- kind_of(blueprint$types) %in% c("factor", "ordered", "logical") &

@@ -69,8 +69,9 @@ plan_draws <- function(x, metric, threads) {
 
 #' Draw the last points of a centred normal vector, given the first
 #'
-#' The first were drawn only nearly from this covariance, and a smooth function would magnify the
-#' difference. So they are seen through a little noise, which leaves the others' variances right.
+#' The first points were drawn from only an approximation to this covariance, and conditioning a
+#' smooth function on them would magnify the difference. So they are treated as observed with a
+#' little noise, which keeps the other points' variances correct.
 #'
 #' @param given Matrix with a row for each of the first points and a column for each draw.
 #' @noRd

@@ -15,17 +15,17 @@
 #' @param type.predict String: `"response"` or `"link"`, the scale of `.fitted`. `"class"` makes it
 #'   the likeliest class.
 #' @param type.residuals String: a `type` of [residuals()][hyperparameters] for `.resid`, which
-#'   needs the training rows. `NULL` is the response less its expected value.
+#'   needs the training rows. `NULL` is the response minus its expected value.
 #' @param ... Other arguments give a warning, or an error if they ask for a different answer.
 #' @return A tibble if that package is installed, and otherwise a data frame.
 #'   * `tidy()`: the `term`, `component`, `estimate` and `std.error` of each of the trend's
 #'     coefficients and each hyperparameter. Hyperparameters have no standard errors.
 #'   * `glance()`: one row of `approx`, `sigma`, `df`, `logLik`, `AIC`, `BIC`, `converged`, `nobs`.
-#'   * `augment()`: the rows with `.fitted`, with `.resid` if they have the response, and if asked
+#'   * `augment()`: the rows with `.fitted`, with `.resid` if they have the response, and on request
 #'     `.se.fit`, `.lower` and `.upper`. Prediction intervals use the weights of `data`, and are
 #'     `NA` where a weight is zero or unknown. Rows of `newdata` have weight 1. A factor response
 #'     gives `.class` instead of `.resid`, and with more than two classes `.fitted` and `.se.fit`
-#'     have a column for each, such as `.fitted_setosa`.
+#'     have a column for each class, such as `.fitted_setosa`.
 #' @examplesIf requireNamespace("generics", quietly = TRUE)
 #' fit <- sparse_gp(waiting ~ eruptions, faithful)
 #' generics::tidy(fit)
@@ -88,7 +88,7 @@ augment.sparse_gp <- function(x, data = NULL, newdata = NULL, se_fit = FALSE,
   table <- read$table
   interval <- check_choice(interval, c("none", "confidence", "prediction"))
   weights <- if (is.null(newdata) && interval == "prediction") training_weights(x, data)
-  # The fit's weights have taken in any noise that varies, which predict() would do again.
+  # The fit's weights already include any varying noise, which predict() would apply again.
   if (!is.null(weights)) weights <- weights / noise_weights(likelihood, x, table, 1)
   rows <- newdata %||% data %||% table
   found <- predict(x, rows, se_fit, interval, conf.level, weights = weights, type = type)

@@ -1,9 +1,9 @@
 #' A model for caret
 #'
 #' Give this as the `method` of `caret::train()`, which passes its further arguments to
-#' [sparse_gp()]. The tuning parameters are `approx` and `size`, as in [gp_reg()]. Give `train()` a
-#' data frame and a response to keep factors whole; from a formula it makes dummy variables. A
-#' factor response is classified.
+#' [sparse_gp()]. The tuning parameters are `approx` and `size`, as in [gp_reg()]. To keep factors
+#' as factors, give `train()` a data frame and a response, because with a formula it converts them
+#' to dummy variables. A factor response gives classification.
 #'
 #' @return A list in caret's format for custom models.
 #' @examplesIf requireNamespace("caret", quietly = TRUE)

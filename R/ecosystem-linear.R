@@ -7,7 +7,7 @@ most_anchors <- c(trend = Inf, training = 150, shuffled = 50)
 # marginaleffects predicts the same few tables once for each coefficient.
 linear_views <- new.env(parent = emptyenv())
 
-#' What is remembered of a fit, which is forgotten when another is asked for
+#' The cached linear form of a fit. Only the latest fit is cached.
 #' @return An environment with the `anchors`, their `whitener`, the `share` of the training rows'
 #'   variance that they explain, and the `tables` seen.
 #' @noRd

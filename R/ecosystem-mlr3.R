@@ -2,11 +2,12 @@
 #'
 #' Once leangp and mlr3 are both loaded, `lrn("regr.leangp")` predicts responses and their standard
 #' errors, which include the noise. `lrn("classif.leangp")` predicts classes and probabilities. Both
-#' take factors, missing inputs and weights. Their parameters are `approx` and `size`, as in
-#' [gp_reg()], and `kernel` and `threads`.
+#' take factors, missing predictor values and weights. Their parameters are `approx` and `size`, as
+#' in [gp_reg()], and `kernel` and `threads`.
 #'
 #' The regression learner also has `noise_sd`, and `se = "latent"` for standard errors without the
-#' noise. Use that for mlr3mbo's surrogate, with `noise_sd = 0` if the function has no noise.
+#' noise. Use `se = "latent"` for mlr3mbo's surrogate, with `noise_sd = 0` if the function has no
+#' noise.
 #'
 #' @examplesIf requireNamespace("mlr3", quietly = TRUE)
 #' \donttest{

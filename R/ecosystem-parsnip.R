@@ -1,10 +1,10 @@
 #' A model for tidymodels
 #'
 #' A parsnip specification, for workflows and `tune_grid()`. Give other arguments of [sparse_gp()],
-#' such as `kernel`, to `parsnip::set_engine("leangp", ...)`. Factors are passed as they are. It
-#' predicts the types `"numeric"`, `"conf_int"`, `"pred_int"` and `"raw"`. With `std_error = TRUE`,
-#' an interval comes with its standard deviation, which for `"pred_int"` includes the noise.
-#' For classification it predicts `"class"`, `"prob"` and `"raw"`.
+#' such as `kernel`, to `parsnip::set_engine("leangp", ...)`. Factors are not converted to dummy
+#' variables. For regression, the model predicts the types `"numeric"`, `"conf_int"`, `"pred_int"`
+#' and `"raw"`. With `std_error = TRUE`, an interval comes with its standard deviation, which for
+#' `"pred_int"` includes the noise. For classification it predicts `"class"`, `"prob"` and `"raw"`.
 #'
 #' @param mode String: `"regression"` or `"classification"`.
 #' @param approx String: an approximation's name, such as `"vfe"`, or an `approx_*()` value. `NULL`

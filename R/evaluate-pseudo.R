@@ -1,8 +1,9 @@
-# Finding the pseudo-responses of model-pseudo.R. Moving them towards those that the present
-# marginals call for is a natural-gradient step.
+# Finding the pseudo-responses of model-pseudo.R. Moving them towards the values implied by the
+# current marginals is a natural-gradient step.
 #
 # A track holds some rows' `pseudo`-responses, the `marginals` and `step` that they led to, and the
-# `history` of earlier ones. All else adds over rows, so each holder of rows keeps its own track.
+# `history` of earlier ones. Everything else is a sum over rows, so each holder of rows keeps its
+# own track.
 
 #' @export
 evaluate_likelihood.gp_family <- function(likelihood, model, control, final) {
@@ -17,9 +18,9 @@ evaluate_likelihood.gp_family <- function(likelihood, model, control, final) {
   if (!final || evaluation$vague == 0) {
     return(evaluation)
   }
-  # The trend is a point estimate, as in glm(). Where the data push it without limit, the curvature
-  # at that point would make absurd values likely, so it then joins the variational distribution,
-  # under a firmer prior.
+  # The trend is a point estimate, as in glm(). If its estimate diverges, as under separation, the
+  # curvature there would make absurd values likely. The trend then joins the variational
+  # distribution, under a tighter prior.
   evaluation$release()
   model$spec[c("restricted", "trend_precision")] <- list(TRUE, firm_trend_precision(model))
   revise(evaluate_pseudo(model, control), value = evaluation$value)
@@ -27,7 +28,7 @@ evaluate_likelihood.gp_family <- function(likelihood, model, control, final) {
 
 evaluate_pseudo <- function(model, control) {
   size <- model_size(model)
-  # Classes compete, so steps that each takes alone overshoot when they are taken together.
+  # Classes compete, so steps computed separately for each class overshoot when taken together.
   longest <- if (model$spec$likelihood$latents > 1L) 0.7 else 1
   tol <- control$pseudo_tol * size * min(1, size / 1000)
   source <- model$rows$source
@@ -37,7 +38,7 @@ evaluate_pseudo <- function(model, control) {
       report <- add_all(ask("judge"))
       replace(report, "value", report$value + value)
     })
-    # `bounded_exp()` keeps a search that has run away finite, though it never comes back.
+    # `bounded_exp()` keeps a diverged search finite, but such a search never recovers.
     if (!isTRUE(report$value < 1e50)) {
       abort("singular", "The model cannot be solved: its likelihood overflows.")
     }
@@ -57,8 +58,9 @@ evaluate_pseudo <- function(model, control) {
   })
 }
 
-# The regression on the pseudo-responses that the model's marginals call for. Near the values that
-# gave those marginals it changes with the kernel as the bound does, in one pass over the rows.
+# The regression on the pseudo-responses implied by the model's marginals. Near the hyperparameters
+# that gave those marginals, its value changes with the kernel as the bound does, but needs only one
+# pass over the rows.
 evaluate_held <- function(model, threads) {
   found <- evaluate_rows(with_marginals(model), threads, function(solve, ask) list(value = solve()))
   revise(found, gradient = function(moves_points) {
@@ -93,7 +95,8 @@ task_judge <- function(state, own, totals) {
   })
 }
 
-# Later evaluations start from the present marginals, which a lone holder returns.
+# Later evaluations start from the present marginals, which are returned if one process holds all
+# rows.
 task_restart <- function(state, own, totals) {
   over_pieces(state, function(piece, number) {
     piece$rows$marginals <- cbind(piece$track$marginals$mean, piece$track$marginals$variance)

@@ -1,6 +1,6 @@
 # The steps of the search in evaluate-pseudo.R.
 
-#' Record where a track's pseudo-responses have led
+#' Record the marginals that a track's pseudo-responses gave, and compute the next step
 #' @param marginals List with a result of `core_marginals()` for each latent value.
 #' @return The track, with a `report`: its share of the negative bound beyond the regression's
 #'   `value`, and of the family's `gradient`; at how many rows the trend is `vague`; and the inner
