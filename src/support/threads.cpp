@@ -7,10 +7,13 @@
 #endif
 #if RCPP_PARALLEL_USE_TBB
 #include <RcppParallel/TBB.h>
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
 #endif
 
 #include <cstdlib>
 #include <cstring>
+#include <map>
 #include <system_error>
 #include <thread>
 #include <vector>
@@ -32,13 +35,17 @@ bool wants_tbb() {
   return backend == nullptr || std::strcmp(backend, "tinythread") != 0;
 }
 
+// RcppParallel's own loop makes an arena for each call. On a busy machine those pile up, waiting
+// for their workers to leave, and every later call gets slower. These are never destroyed, because
+// TBB may be unloaded first.
+tbb::task_arena& arena_for(int threads) {
+  static auto* const arenas = new std::map<int, tbb::task_arena>;
+  return arenas->try_emplace(threads, threads).first->second;
+}
+
 void run_on_tbb(int threads, const std::function<void()>& work) {
-  struct Worker : RcppParallel::Worker {
-    explicit Worker(const std::function<void()>& work) : work(work) {}
-    void operator()(std::size_t /*begin*/, std::size_t /*end*/) override { work(); }
-    const std::function<void()>& work;
-  } worker(work);
-  RcppParallel::tbbParallelFor(0, threads, worker, 1, threads);
+  arena_for(threads).execute(
+      [&] { tbb::parallel_for(0, threads, [&](int /*unused*/) { work(); }); });
 }
 #endif
 
