@@ -31,8 +31,8 @@
 #' | `loo` | A row cannot be predicted from the others |
 #' | `unfinished`, `unpaired` | A study or search was cut short, or compared models share no split |
 #'
-#' The messages are `progress`, `size` (fewer points than asked for), `jitter`, `refit`,
-#' `empty_rows`, `noise`, `formula`, `family` and `link`.
+#' The messages are `progress`, `size` (fewer points, fits or runs than asked for), `jitter`,
+#' `refit`, `empty_rows`, `noise`, `formula`, `family` and `link`.
 #'
 #' @examples
 #' tryCatch(sparse_gp(Height ~ Width, trees), leangp_error_column = conditionMessage)

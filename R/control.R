@@ -4,9 +4,10 @@
 #' @param tol Number: the optimiser stops when its last few steps together raise the objective by
 #'   less than `tol` per row. Below 1,000 rows, where steps are cheap, `tol` is reduced in
 #'   proportion to the number of rows. `NULL` is 0.0001, or 0.001 while inducing points are learned.
-#'   With `NULL` and the weak prior, the optimiser also stops once the gain per step, summed over
-#'   all rows, is below the number of parameters divided by 400. While inducing points are learned,
-#'   this rule never loosens `tol` beyond 0.005.
+#'   A formula with only groups has a much finer default. With `NULL` and the weak prior, the
+#'   optimiser also stops once the gain per step, summed over all rows, is below the number of
+#'   parameters divided by 400. While inducing points are learned, this rule never loosens `tol`
+#'   beyond 0.005.
 #' @param restarts Integer: further runs from randomly perturbed starts. The best is kept.
 #' @param threads Integer: the most threads to use, in fitting and in later predictions. `NULL`
 #'   takes `getOption("leangp.threads")`, then the environment variable

@@ -44,16 +44,17 @@
 #' between -2 and 2 and on up to 1,000 rows, and is then held fixed. A Box-Cox fit given as `start`
 #' supplies its power instead.
 #'
-#' A Tweedie response has the variance \eqn{dispersion \times \mu^{power}}, with a power between 1
-#' and 2.
+#' A Tweedie response has the variance \eqn{dispersion \times \mu^{power}}, with a power from 1.01
+#' to 1.99.
 #'
 #' @section Choosing a family:
 #' `family = "auto"` fits every family that suits the response's values to a few hundred rows, and
 #' refits the leading ones to up to 1,000 rows. It keeps the simplest family whose leave-one-out log
 #' density is close to the best, and reports its choice. If `start` is a fit, that fit's family is
 #' kept. `weights` and `noise_sd` mean different things in different families, so they cannot be
-#' used with `"auto"`. For a positive [time series][kernel_auto], the candidates are a square-root
-#' transformation, the normal and, if the series is seasonal, the log-normal.
+#' used with `"auto"`. For a positive [time series][kernel_auto] that is not of small counts, the
+#' candidates are a square-root transformation, the normal and, if the series is seasonal, the
+#' log-normal.
 #'
 #' @section Inference:
 #' Except under the log-normal and Box-Cox families, the posterior is approximated by the normal

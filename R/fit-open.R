@@ -33,7 +33,9 @@ check_fit <- function(fit) {
 check_one_latent <- function(fit, lack) {
   fit <- check_fit(fit)
   label <- likelihood_of(fit)$label
-  if (likelihood_of(fit)$latents > 1L) abort("unsupported", "A ", label, " fit has no one ", lack)
+  if (likelihood_of(fit)$latents > 1L) {
+    abort("unsupported", "A ", label, " fit has no single ", lack)
+  }
   fit
 }
 

@@ -9,7 +9,8 @@
 #' * `s(x, by = f)`: for a factor, ordered or not, a separate function for each level, all equally
 #'   smooth. For a numeric `f`, a function of `x` multiplied by `f` (a varying coefficient). Its
 #'   parameters are `s(x):f.*`. If the factor has at most eight levels and you name no kernel, the
-#'   levels' differences in intercept and slope are not shrunk towards zero, as in mgcv.
+#'   levels' differences in intercept and slope are not shrunk towards zero, as in mgcv. They are
+#'   shrunk if the factor is also a group, and left to `trend` if that has them.
 #' * `(1 | g)`: a random intercept for each value of `g`, whatever its type, with standard deviation
 #'   `g.sd`.
 #' * `(x | g)`: a random intercept, and a random slope with standard deviation `g.slope_sd.x`. Their
@@ -64,8 +65,8 @@
 #' The baseline's [AIC()] can be compared with that of `lm()` or `glm()` for the same response on
 #' the same rows. So can the AIC of an exact fit with a kernel and a normal response, which
 #' integrates the Gaussian process out as a mixed model does its random effects. With a kernel and a
-#' [family][families], or under [approx_vfe()], the log likelihood is a lower bound, so the
-#' comparison favours the baseline. Under other approximations, compare models with
+#' non-normal [family][families], or under [approx_vfe()], the log likelihood is a lower bound, so
+#' the comparison favours the baseline. Under other approximations, compare models with
 #' [compare_approx()]. The AIC of `mgcv::gam()` is conditional on its smooths, and cannot be
 #' compared with any of these.
 #'

@@ -70,5 +70,7 @@ step_values <- function(step, x) as.double(x[, step$column] > step$cut)
 with_steps_of <- function(scales, x, others) {
   steps <- scales$kind == "step"
   x[, steps] <- others[, steps]
+  clock <- scales$kind == "clock" # which jumps when summer time begins
+  if (any(clock)) x[, clock] <- others[, clock] + x[, scales$time] - others[, scales$time]
   x
 }

@@ -9,7 +9,8 @@
 #'
 #' @param object,x A fit from [sparse_gp()].
 #' @param condVar Logical: whether to find the effects' conditional variances.
-#' @param sigma,... Not used.
+#' @param sigma Number: it must be 1.
+#' @param ... Not used.
 #' @return `fixef()`: the trend's coefficients, as from [coef()].
 #'
 #'   `ranef()`: a list with a data frame for each grouping factor, which has a row for each level

@@ -13,10 +13,10 @@
 #' @param fit,object,x A fit from [sparse_gp()].
 #' @param type String: `"response"`, `"pearson"`, `"deviance"` or `"working"`, as for [lm()] and
 #'   [glm()]. `NULL` means `"response"`, or with a [family][families] `"deviance"` (`"pearson"` for
-#'   a hurdle or inflated family). A family also has `"quantile"`: normal scores of the predictive
-#'   distribution, randomised for discrete responses. With more than two classes, `"response"` and
-#'   `"pearson"` give a column for each class. `"partial"` adds the working residuals to each column
-#'   of `predict(type = "terms")`.
+#'   a hurdle or inflated family, which has no deviance or working residuals). A family also has
+#'   `"quantile"`: normal scores of the predictive distribution, randomised for discrete responses.
+#'   With more than two classes, `"response"` and `"pearson"` give a column for each class.
+#'   `"partial"` adds the working residuals to each column of `predict(type = "terms")`.
 #' @param complete Logical: whether to keep aliased coefficients, as `NA`.
 #' @param ... Other arguments give a warning. Those that would change the answer, such as
 #'   `REML = TRUE` or `newdata`, give an error.
@@ -27,8 +27,8 @@
 #'   of a subset. It has no rows for an approximation that has no such points.
 #'
 #'   `sigma()` is the noise standard deviation, the scale of a Student family, the coefficient of
-#'   variation of a Gamma family, or else 1. `coef()` gives the trend's coefficients, with `NA` for
-#'   aliased ones.
+#'   variation of a Gamma family, the scale of a Tweedie or censored family, or else 1. `coef()`
+#'   gives the trend's coefficients, with `NA` for aliased ones.
 #' @examples
 #' fit <- sparse_gp(mpg ~ wt + hp, mtcars, approx_vfe(5), trend = ~ wt)
 #' hyperparameters(fit)

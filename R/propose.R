@@ -17,7 +17,7 @@
 #' for noise. With no noise, a run that is already in the data is never proposed again.
 #'
 #' @param fit A fit from [sparse_gp()] to one response, with one latent function (so not
-#'   multinomial).
+#'   multinomial, hurdle or zero-inflated).
 #' @param lower,upper Named numeric vectors: the bounds of each numeric variable. Equal bounds hold
 #'   a variable fixed. `NULL` means the range of the training rows.
 #' @param n Integer: the number of runs.
@@ -62,13 +62,13 @@ check_goal <- function(goal, goals) {
   check_choice(if (is_string(goal)) sub("ize$", "ise", goal) else goal, goals, "goal")
 }
 
-#' @param lack String: the end of the error message "A ... fit has no one ".
+#' @param lack String: the end of the error message "A ... fit has no single ".
 #' @noRd
 check_emulator <- function(fit, lack) {
   fit <- check_one_latent(fit, lack)
   likelihood <- likelihood_of(fit)
   if ("zero" %in% likelihood$sides) {
-    abort("unsupported", "A ", likelihood$label, " fit has no one ", lack)
+    abort("unsupported", "A ", likelihood$label, " fit has no single ", lack)
   }
   fit
 }

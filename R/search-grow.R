@@ -36,6 +36,7 @@ grow_kernel <- function(run, control, parts, max_iter, races = FALSE) {
     if (isTRUE(found$gain > found$cost * tuning$promising_share)) promising <- c(promising, name)
     run <- better_run(run, found$trial, margin = found$cost)
   }
+  for (part in present_parts(node_of(run$model))) run <- part$trim(run, control)
   run$model$search$promising <- promising
   run
 }

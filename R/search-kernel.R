@@ -31,7 +31,7 @@ write_out <- function(kernel, scales) {
 joint_term <- function(node, parts, scales) {
   columns <- scales$bare | scales$kind %in% unlist(lapply(parts, `[[`, "columns"))
   joint <- written_term(
-    "matern52", "", scales$inputs[columns],
+    "matern52", "", setdiff(scales$inputs[columns], node[["dropped"]]),
     lengthscale = kernel_parameter(NULL, "length", TRUE),
     signal_sd = kernel_parameter(NULL, "signal")
   )

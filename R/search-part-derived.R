@@ -32,25 +32,48 @@ components_part <- function() {
 steps_part <- function() {
   new_part(
     turn = 4, columns = "step", starts = longer_starts, describe = describe_steps, loud = TRUE,
+    trim = drop_idle_steps,
     applies = function(model) {
       any(model$spec$scales$kind == "step") && !has_feature(model, c("seasons", "series")) &&
         !"inducing" %in% model$spec$learn
     },
     cost = function(model) {
-      steps <- model$spec$scales$derived$steps
-      tuning$step_cost * length(steps) * min(model_size(model) / steps[[1L]]$rows, 1)
+      tuning$step_cost * length(model$spec$scales$derived$steps) * step_share(model)
     }
   )
 }
 
+# A step stays only if the fit loses more without it than the step would gain by chance. A small
+# sample of the rows cannot judge that.
+drop_idle_steps <- function(run, control) {
+  model <- run$model
+  if (step_share(model) < 1 / 2 || !is.null(node_of(model)[["dropped"]])) {
+    return(run)
+  }
+  steps <- model$spec$scales$inputs[model$spec$scales$kind == "step"]
+  without <- function(dropped) restructure(model, list(dropped = dropped))
+  held <- revise(control, holds_pseudo = TRUE)
+  losses <- vapply(steps, function(step) model_value(without(step), held), 0)
+  losses <- losses - model_value(model, held)
+  idle <- steps[losses < min(tuning$step_cost * step_share(model), max(losses))]
+  if (length(idle) == 0L) {
+    return(run)
+  }
+  steps <- min(tuning$trial_steps[["sample"]], control$max_iter)
+  continue_run(run, optimise_roughly(without(idle), control, "steps", steps))
+}
+
+# The share of the tree's rows that a model has, and so of the tree's luck.
+step_share <- function(model) min(model_size(model) / model$spec$scales$derived$steps[[1L]]$rows, 1)
+
 describe_steps <- function(node, fit) {
   scales <- fit$scales
   types <- input_types(fit$blueprint)
-  matter <- kernel_metric(spec_of(fit))$scale[scales$kind == "step"]
-  said <- vapply(scales$derived$steps[order(-matter)], function(step) {
+  kept <- !scales$inputs[scales$kind == "step"] %in% node[["dropped"]]
+  said <- vapply(scales$derived$steps[kept], function(step) {
     type <- types[[step$column]]
     cut <- decode_column(if (type$kind == "ordered") floor(step$cut) else step$cut, type)
     paste(scales$inputs[[step$column]], ">", format(cut, digits = 4L))
   }, "")
-  paste0("Steps at ", name_some(said), ".")
+  paste0("Steps at ", toString(said), ".")
 }

@@ -13,6 +13,7 @@
 #' @param retried Logical: whether it is always tried again on many rows.
 #' @param loud Logical: whether its parameters can follow a few rows with large errors.
 #' @param cost Function of the model: what the part gains by chance, beyond its parameters' share.
+#' @param trim Function of the run that has kept the part and of the control, which may simplify it.
 #' @param present Function of the node: whether it has the part, if `features` does not say.
 #' @param columns String: the `kind` of derived columns that it gives the joint term.
 #' @param joint Function of the joint term and the node, which changes that term.
@@ -22,7 +23,7 @@
 #' @noRd
 new_part <- function(turn = NA, applies = NULL, settings = function(model) NULL, starts = NULL,
                      second_start = NULL, retried = FALSE, loud = FALSE, cost = function(model) 0,
-                     present = NULL, columns = NULL,
+                     trim = function(run, control) run, present = NULL, columns = NULL,
                      joint = function(term, node) term, terms = function(node, scales) NULL,
                      clause = NULL, describe = function(node, fit) NULL) {
   as.list(environment())

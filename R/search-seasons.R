@@ -78,7 +78,7 @@ best_cycle <- function(series, earlier = NULL) {
   scores <- vapply(fits, `[[`, 0, "score") + ifelse(whole, 0, cost) + ifelse(out_of_step, cost, 0)
   # A series is expected to follow its calendar, so there the GP alone decides.
   expected <- series$alone & steps %in% known
-  scores <- scores - 2 * cost * expected - 2 * local
+  scores <- scores - cost * (2 * expected + local)
   best <- which.min(scores)
   if (isTRUE(scores[best] < harmonic_fit(NULL, series)$score - cost)) {
     list(

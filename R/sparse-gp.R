@@ -60,8 +60,9 @@
 #'   multinomial responses have no such parameter.
 #' @param prior String: `"weak"`, or `"none"` for plain maximum likelihood. `NULL` means `"none"` if
 #'   you name a kernel for a normal response, and otherwise `"weak"`. The exception is a formula
-#'   with only groups (random effects), which uses the restricted likelihood (REML) and no prior.
-#'   [logLik()] never includes the prior.
+#'   with only groups (random effects), which uses the restricted likelihood (REML) and no prior. A
+#'   fit given as `start` brings its own prior, unless you name a kernel. [logLik()] never includes
+#'   the prior.
 #' @param offset Numeric: added to the formula as `offset()`, so its variables are also looked for
 #'   in new data.
 #' @return A fit of class `sparse_gp`, which [saveRDS()] can store. Read it through

@@ -9,33 +9,34 @@ add_rows(fit, newdata, weights = NULL, allow_new_levels = FALSE)
 \arguments{
 \item{fit}{A fit from \code{\link[=sparse_gp]{sparse_gp()}}.}
 
-\item{newdata}{Data frame with the inputs and the response, which for a fit from \code{x} and \code{y} is
-named \code{y}. Incomplete rows are left out.}
+\item{newdata}{Data frame with the predictors and the response, which for a fit from \code{x} and \code{y}
+is named \code{y}. Incomplete rows are left out.}
 
-\item{weights}{Numeric: the new rows' weights, perhaps computed from \code{newdata}. \code{NULL} is 1.}
+\item{weights}{Numeric: the new rows' weights, which may be computed from the columns of
+\code{newdata}. \code{NULL} gives each row weight 1.}
 
 \item{allow_new_levels}{Logical: whether a factor may have levels that the fit does not.}
 }
 \value{
-A fit.
+The updated fit.
 }
 \description{
-The hyperparameters, inducing points and the edges of blocks stay as they are, and the trend is
-estimated again. To learn from the new rows too, fit all rows with \code{start = fit}.
+The hyperparameters, inducing points and block boundaries stay as they are, and the trend is
+estimated again. To update the hyperparameters too, fit all the rows with \code{start = fit}.
 }
 \details{
 \tabular{ll}{
    Approximation \tab With \eqn{k} new rows \cr
    SoR, DTC, VFE, FITC \tab Updated in \eqn{O(km^2 + m^3)} time, to equal a fit to all rows \cr
-   GPLasso, refitted \tab The same, on the active rows that it has; the path is dropped \cr
-   Local GPs, PITC, PIC \tab The rows join their nearest blocks, and all are solved again \cr
-   Vecchia \tab The rows come last in the order, and all are solved again \cr
-   Exact, subset, ICF, GPLasso's own weights \tab Solved again, with the new rows \cr
+   GPLasso, \code{refit = TRUE} \tab The same, keeping its active rows; the lasso path is dropped \cr
+   Local GPs, PITC, PIC \tab New rows join their nearest blocks, and all rows are solved again \cr
+   Vecchia \tab New rows come last in the ordering, and all rows are solved again \cr
+   Exact, subset, ICF, GPLasso with \code{refit = FALSE} \tab Solved again, with the new rows \cr
 }
 
 
-With a \link[=families]{family} all rows are solved again, and a fit to shards is refused. A message
-says when all rows are solved again.
+With a \link[=families]{family}, all rows are solved again, so a fit to \link[=gp_shards]{shards} is refused.
+A message says whenever all rows are solved again.
 }
 \examples{
 fit <- sparse_gp(depth ~ lat + long, quakes[1:800, ], approx_vfe(30))

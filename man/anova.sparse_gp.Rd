@@ -22,8 +22,8 @@
 \item{object, ...}{Fits from \code{\link[=sparse_gp]{sparse_gp()}}, with the same response on the same rows.}
 
 \item{test}{String: \code{"F"} for Wald's test in the larger fit, \code{"Chisq"} or \code{"LRT"} for the
-likelihood ratio test, or \code{"none"}. The likelihood ratio needs both fits to have the same
-approximation, and is rough where that approximation is.}
+likelihood ratio test, or \code{"none"}. The likelihood ratio test needs both fits to use the same
+approximation, and is only as accurate as that approximation.}
 
 \item{scale, dispersion, all.cols}{As for \code{\link[=lm]{lm()}} and \code{\link[=glm]{glm()}}. Only the defaults can be used.}
 
@@ -35,26 +35,27 @@ approximation, and is rough where that approximation is.}
 }
 \value{
 A data frame of class \code{anova}, with \code{Df}, \code{logLik}, \code{AIC} and \code{LOO}, their changes
-\code{dlogLik}, \code{dAIC} and \code{dLOO}, \code{se}, and \verb{Pr(>F)} or \verb{Pr(>Chi)}. The tests of one fit have a row
-for each term, with \code{NumDF}, any \code{DenDF}, the statistic and its p-value. The whole fit's \code{Df},
-\code{logLik}, \code{AIC} and \code{LOO} follow in each row, and are not printed.
+\code{dlogLik}, \code{dAIC} and \code{dLOO}, \code{se}, and \verb{Pr(>F)} or \verb{Pr(>Chi)}. For a single fit, the table has
+a row for each term, with \code{NumDF}, any \code{DenDF}, the statistic and its p-value. The whole fit's
+\code{Df}, \code{logLik}, \code{AIC} and \code{LOO} follow in each row, and are not printed.
 }
 \description{
-\code{anova()} compares each fit with the one before it. \code{drop1()} fits again without each term of the
-formula and of the trend in turn, and compares each with the whole model.
+\code{anova()} compares each fit with the one before it. \code{drop1()} refits the model without each term
+of the formula and of the trend in turn, and compares each reduced fit with the full one.
 }
 \details{
 Given one fit whose trend has terms, \code{anova()} instead tests each of those terms by Wald's test,
 allowing for all other terms that do not contain it (type II). The test is an F test for a normal
 response, with Satterthwaite's degrees of freedom if there are groups, and otherwise chi-squared.
 
-\code{LOO} is the sum of the rows' log densities when each is predicted from the others, so higher is
-better. It suits any two models, though it holds their hyperparameters fixed. \code{dLOO} is its
-change, with the standard error \code{se} over the rows.
+\code{LOO} is the leave-one-out log score: the sum of each observation's log density when it is
+predicted from the others. Higher is better. It can compare any two models, though their
+hyperparameters are not estimated again for each row left out. \code{dLOO} is the change in \code{LOO}, and
+\code{se} is the standard error of that change over the rows.
 
 A p-value is given only when the fits differ in nothing but their trends, and one trend contains
-the other. A kernel's term vanishes on the boundary of its parameters, where the usual tests do
-not hold: judge it by \code{dLOO} and \code{dAIC}.
+the other. Removing a term of the kernel puts its parameters on the boundary of their range,
+where the usual tests do not hold. Judge such a term by \code{dLOO} and \code{dAIC}.
 }
 \examples{
 fit <- sparse_gp(mpg ~ wt + hp, mtcars, trend = ~am)

@@ -10,12 +10,14 @@ approx_exact(solver = c("auto", "cholesky", "cg"), tol = 0.01, steps = 300L)
 approx_subset(m = NULL, rows = "random")
 }
 \arguments{
-\item{solver}{String: \code{"cholesky"}, \code{"cg"} for conjugate gradients, or \code{"auto"}, which takes the
-first if it fits in memory, and otherwise the second on up to 200,000 rows.}
+\item{solver}{String: \code{"cholesky"}, \code{"cg"} for conjugate gradients, or \code{"auto"}, which uses
+Cholesky if the factor fits in memory, and otherwise conjugate gradients on up to 200,000 rows.}
 
-\item{tol}{Number: conjugate gradients stop when the residual of the linear system, in units of
-each row's sd given its neighbours, is this share of the whitened response. The means are then
-about \code{tol} predictive sds from the exact ones. A warning says if it was not reached.}
+\item{tol}{Number: the tolerance of conjugate gradients. They stop when the residual of the
+linear system is this fraction of the whitened (decorrelated) response. Each row's residual is
+measured in units of its standard deviation given its neighbours. The means are then within
+about \code{tol} predictive standard deviations of the exact ones. A warning says if \code{tol} was not
+reached.}
 
 \item{steps}{Integer: the most steps of conjugate gradients.}
 
@@ -27,33 +29,35 @@ about \code{tol} predictive sds from the exact ones. A warning says if it was no
 A \code{gp_approx}, for the \code{approx} argument of \code{\link[=sparse_gp]{sparse_gp()}}.
 }
 \description{
-\code{approx_exact()} factors the covariance, in \eqn{O(n^3)} time and \eqn{8n^2} bytes, or twice that
-while learning. Where that would pass \code{memory_limit} in \code{\link[=gp_control]{gp_control()}}, it uses conjugate
-gradients. \code{approx_subset()} is the exact GP on \code{m} of the rows, and ignores the others.
+\code{approx_exact()} factors the covariance, in \eqn{O(n^3)} time and \eqn{8n^2} bytes, or twice the
+memory while learning hyperparameters. If the memory would exceed \code{memory_limit} in
+\code{\link[=gp_control]{gp_control()}}, it uses conjugate gradients, an iterative solver. \code{approx_subset()} is the exact
+GP on \code{m} of the rows, and ignores the others.
 }
 \section{Standard errors}{
 
 Means cost \eqn{O(n)} a row, and standard errors \eqn{O(n^2)} a row once the covariance is
-factored. A fit does not hold its factor. The session keeps the last one that was used, if it
-takes at most \code{getOption("leangp.cache_limit")} gigabytes, which is 2 unless set. So only the
-first call for standard errors pays for it.
+factored. The Cholesky factor is not stored in the fit. The R session keeps the factor last used,
+if it takes at most \code{getOption("leangp.cache_limit")} gigabytes, which is 2 unless set. Only the
+first call for standard errors then has to compute the factor.
 
 When \code{\link[=approx_auto]{approx_auto()}} chooses the exact GP on 5,000 rows or more, \code{se.fit} and intervals may be
-estimated, and \code{print()} then says so. A point's variance given the nearest quarter of the rows
-is corrected by a fixed set of draws from the prior. Where that would leave its standard error
-uncertain by more than 0.5\%, it is computed in full. This halves the time for tens of thousands
-of rows. \code{predict(..., variance = "exact")} estimates nothing, and is quicker for a few thousand.
-\code{cov.fit} is never estimated.
+estimated, and \code{print()} then says so. The estimate takes a new point's variance given the
+nearest quarter of the training rows, and corrects it using a fixed set of draws from the prior.
+Any standard error that would be uncertain by more than 0.5\% is computed in full instead.
+Estimation halves the time to predict tens of thousands of rows.
+\code{predict(..., variance = "exact")} turns it off, and is quicker for a few thousand. \code{cov.fit} is
+always computed in full.
 }
 
 \section{Conjugate gradients}{
 
 Each step takes \eqn{O(n^2)} time, and memory is linear in \eqn{n}: under 2 GB for 100,000 rows.
 The preconditioner is Vecchia's approximation on top of up to 1,800 inducing points. Tens of
-steps are usual. A very smooth kernel with almost no noise may stall, which gives a warning;
-\code{\link[=approx_vecchia]{approx_vecchia()}} suits such data better.
+steps are usual. With a very smooth kernel and almost no noise the solver may stall, which gives
+a warning; \code{\link[=approx_vecchia]{approx_vecchia()}} suits such data better.
 
-The means and the trend's coefficients are the exact GP's, to within \code{tol}. The rest is
+The means and the trend's coefficients are the exact GP's, to within \code{tol}. Everything else is
 approximate. Hyperparameters are learned on a sample, as by \code{\link[=approx_auto]{approx_auto()}}. Variances, the
 spread of draws, \code{logLik()}, \code{vcov()} and \code{\link[=loo_predict]{loo_predict()}} are those of \code{\link[=approx_vecchia]{approx_vecchia()}} with up
 to 400 inducing points, and the intervals tend to be wide.

@@ -21,8 +21,8 @@ approx_icf(rank = NULL, tol = 1e-12)
 
 \item{lambda}{Number: stop at this penalty, in the units of the response.}
 
-\item{rank}{Integer: the factor's largest rank, or \code{Inf} for the full form. \code{NULL} is
-\eqn{4m} and at least 300; without \code{m} it is 1,000.}
+\item{rank}{Integer: the factor's largest rank, or \code{Inf} for no limit. \code{NULL} is \eqn{4m} and at
+least 300; without \code{m} it is 1,000.}
 
 \item{refit}{Logical: whether to drop the lasso's shrunken weights and fit DTC on the active
 rows, which usually predicts better. \code{FALSE} is the paper's method.}
@@ -39,21 +39,24 @@ A \code{gp_approx}, for the \code{approx} argument of \code{\link[=sparse_gp]{sp
 \description{
 GPLasso writes the mean as \eqn{K(x, X) \alpha} and makes \eqn{\alpha} sparse, by minimising
 \deqn{\alpha'(K + K K / \sigma^2) \alpha - 2 \alpha' K y / \sigma^2 + \lambda \|\alpha\|_1.}
-\eqn{K} is replaced by a factor of rank \eqn{r}, which takes \eqn{O(nr^2)} time and \eqn{O(nr)}
-memory. Least angle regression then follows the solution as \eqn{\lambda} falls, at no more than
-\eqn{O(nr)} a step. Rows leave the active set often, and it cannot outgrow the kernel's numerical
-rank. \code{\link[=lasso_path]{lasso_path()}} gives the whole path.
+The rows with non-zero \eqn{\alpha} are called active. The kernel matrix \eqn{K} is approximated
+by a factor of rank \eqn{r}, which takes \eqn{O(nr^2)} time and \eqn{O(nr)} memory. Least angle
+regression then follows the solution as \eqn{\lambda} falls, at no more than \eqn{O(nr)} a step.
+Rows often leave the active set, whose size cannot exceed the numerical rank of \eqn{K}.
+\code{\link[=lasso_path]{lasso_path()}} gives the whole path.
 }
 \details{
-The trend has no penalty. At each point of the path it is the least squares fit to what the
-active rows leave, so the path starts from the best constant and ends at the exact GP.
+The trend has no penalty. At each point of the path it is the least squares fit to the residuals
+from the active rows' terms, so the path starts from the best constant and ends at the exact GP.
 
-With neither \code{m} nor \code{lambda}, a fifth of the rows is held out, and the size is the smallest, up
-to 500, whose error on them is within 0.5\% of the least.
+With neither \code{m} nor \code{lambda}, a fifth of the rows is held out, to choose the number of active
+rows. The choice is the smallest number, up to 500, whose held-out error is within 0.5\% of the
+lowest.
 
-\code{approx_icf()} puts the factor straight into the exact GP's \eqn{\alpha = (K + \sigma^2 I)^{-1}
-y}. It is a baseline, and is wildly wrong until the rank is high. \code{\link[=loo_predict]{loo_predict()}} keeps its
-pivots, and takes \eqn{O(n^2 r)} time.
+\code{approx_icf()} substitutes an incomplete Cholesky factor (ICF) for \eqn{K} in the exact GP's
+\eqn{\alpha = (K + \sigma^2 I)^{-1} y}. It is a baseline, and is wildly wrong until the rank is
+high. \code{\link[=loo_predict]{loo_predict()}} keeps the factor's pivots (the rows that it was built from), and takes
+\eqn{O(n^2 r)} time.
 
 The kernel and noise come from \code{start}, or from an exact GP on 2,000 random rows. \code{logLik()} and
 \code{vcov()} are those of \code{\link[=approx_dtc]{approx_dtc()}} on the active rows, or on the factor's pivots.
@@ -61,10 +64,10 @@ The kernel and noise come from \code{start}, or from an exact GP on 2,000 random
 \section{Variances}{
 
 \link[=predict.sparse_gp]{predict()} takes two more arguments for these fits, \code{variance} and \code{steps}.\tabular{lll}{
-   \code{variance} \tab Gives \tab Cost a row \cr
+   \code{variance} \tab Gives \tab Cost per row \cr
    \code{"dtc"}, the default \tab DTC's variance on the active rows \tab \eqn{O(m^2)} \cr
-   \code{"upper"} \tab a bound from the \code{steps} nearest rows, by default 100 \tab \eqn{O(steps^3)} \cr
-   \code{"lower"} \tab a bound from the active rows \tab \eqn{O(nm)} \cr
+   \code{"upper"} \tab an upper bound from the \code{steps} nearest rows, by default 100 \tab \eqn{O(steps^3)} \cr
+   \code{"lower"} \tab a lower bound from the active rows \tab \eqn{O(nm)} \cr
    \code{"cg"} \tab the exact GP's, by at most \code{steps} conjugate gradient steps \tab \eqn{O(n^2)} a step \cr
 }
 

@@ -23,35 +23,39 @@ fewer, or the number given in \code{inducing}.}
 
 \item{inducing}{String naming a rule; a data frame or matrix of locations, with columns named
 like the predictors; row numbers of the data; or your own rule, \verb{function(x, m)}, which gets a
-data frame of the fitted rows' inputs and returns row numbers of it or locations. With only one
-input, a vector is read as locations, so give rows as \code{data[rows, ]}.}
+data frame of the training rows' predictors and returns row numbers in that data frame, or
+locations. With only one predictor, a vector is read as locations, so give rows as
+\code{data[rows, ]}.}
 
 \item{block_size}{Integer: the typical number of rows in a block. \code{NULL} is 256.}
 
-\item{blocks}{String naming a rule: \code{"kmeans"}, \code{"farthest"} (each centre is the row farthest
-from those before) or \code{"random"} (centres are random rows). Or a data frame or matrix of
-centres. Or, for PITC alone, a vector with a label for each row of the data.}
+\item{blocks}{String naming a rule for the blocks' centres: \code{"kmeans"}, \code{"farthest"} (each centre
+is the row farthest from those before) or \code{"random"} (centres are random rows). Or a data frame
+or matrix of centres. Or, for PITC alone, a vector with a label for each row of the data.}
 }
 \value{
 A \code{gp_approx}, for the \code{approx} argument of \code{\link[=sparse_gp]{sparse_gp()}}.
 }
 \description{
-These keep the exact covariance within blocks of nearby rows. Between blocks, local GPs have
-none, and PITC and PIC have what passes through \code{m} inducing points: the covariance of \code{y} is
-\eqn{Q + blockdiag(K - Q) + \sigma^2 I}. PIC and local GPs put a new point in its nearest block.
-PITC puts it in none, and so predicts much as FITC does. All blocks share one kernel and trend.
+These keep the exact covariance within blocks of nearby rows. Local GPs treat the blocks as
+independent. PITC and PIC (partially independent training conditional, and partially independent
+conditional) link the blocks through \code{m} inducing points, so the covariance of \code{y} is
+\eqn{Q + blockdiag(K - Q) + \sigma^2 I}, with \eqn{K} and \eqn{Q} as in \code{\link[=approx_vfe]{approx_vfe()}}. PIC and
+local GPs assign a new point to its nearest block. PITC assigns it to no block, and so predicts
+much as FITC does. All blocks share one kernel and trend.
 }
 \details{
-With blocks of \eqn{B} rows, fitting takes \eqn{O(n(m + B)^2)} time. PIC's mean costs
-\eqn{O(m + B)} a row. Its variance costs \eqn{O((m + B)^2)} a row, after each call has factored
-the blocks that it touches. Predictions jump at the edges of blocks; \code{\link[=approx_vecchia]{approx_vecchia()}} has no
-such edges.
+With blocks of \eqn{B} rows, fitting takes \eqn{O(n(m + B)^2)} time. For each new row, PIC's mean
+costs \eqn{O(m + B)} and its variance \eqn{O((m + B)^2)}. Each call for variances first factors
+the blocks that it needs. Predictions jump at the edges of blocks; \code{\link[=approx_vecchia]{approx_vecchia()}} has no such
+edges.
 
-The kernel and noise are learned by default, and the inducing points if \code{learn} says so.
-Clustering divides each input by its length-scale, and is repeated when learning has moved
-those. Under a rule no block is empty or larger than twice \code{block_size}: a centre with too many
-rows is cut at quantiles. With more than four inputs, blocks beyond 1,024 all come from such
-cuts.
+The kernel and noise are learned by default, and the inducing points if \code{learn} says so. To form
+blocks, each predictor is divided by its length-scale and the rows are clustered. This is
+repeated when learning has changed the length-scales. If \code{blocks} names a rule, no block is empty
+or larger than twice \code{block_size}, because a cluster with too many rows is split at quantiles.
+With more than four predictors there are at most 1,024 clusters, and further blocks come from
+such splits.
 }
 \examples{
 fit <- sparse_gp(depth ~ lat + long, quakes, approx_pic(20, block_size = 100))

@@ -16,8 +16,9 @@ approx_vecchia(
 
 \item{inducing}{String naming a rule; a data frame or matrix of locations, with columns named
 like the predictors; row numbers of the data; or your own rule, \verb{function(x, m)}, which gets a
-data frame of the fitted rows' inputs and returns row numbers of it or locations. With only one
-input, a vector is read as locations, so give rows as \code{data[rows, ]}.}
+data frame of the training rows' predictors and returns row numbers in that data frame, or
+locations. With only one predictor, a vector is read as locations, so give rows as
+\code{data[rows, ]}.}
 
 \item{neighbours}{Integer: how many earlier rows each row is conditioned on.}
 
@@ -29,17 +30,18 @@ A \code{gp_approx}, for the \code{approx} argument of \code{\link[=sparse_gp]{sp
 }
 \description{
 The rows are put in a random order, and each is conditioned on only its nearest earlier rows:
-\eqn{p(y) \approx \prod_i p(y_i \mid y_{N(i)})}. With \code{m > 0} this applies to the residual that
-\code{m} inducing points leave, which is PIC without the edges of blocks. With \eqn{k} neighbours,
-fitting takes \eqn{O(n(k^3 + k^2 m + m^2))} time and \eqn{O(n(k + m))} memory.
+\eqn{p(y) \approx \prod_i p(y_i \mid y_{N(i)})}. With \code{m > 0}, \code{m} inducing points describe the
+broad shape of the function, and the conditioning applies to what they leave unexplained. This is
+like \code{\link[=approx_pic]{approx_pic()}} without block boundaries. With \eqn{k} neighbours, fitting takes
+\eqn{O(n(k^3 + k^2 m + m^2))} time and \eqn{O(n(k + m))} memory.
 }
 \details{
-Distances divide each input by its length-scale, and neighbours are found again when learning
-has moved those. The kernel and noise are learned by default.
+To find neighbours, each predictor is divided by its length-scale. The search is repeated when
+learning has changed the length-scales. The kernel and noise are learned by default.
 
-A new point is conditioned on its nearest training rows and never on other new points, so it is
-predicted the same alone and in any batch. The joint covariance is that of these predictions'
-errors.
+A new point is conditioned on its nearest training rows and never on other new points, so its
+prediction does not depend on which other points are predicted with it. The joint covariance is
+that of these predictions' errors.
 }
 \examples{
 fit <- sparse_gp(depth ~ lat + long, quakes, approx_vecchia(neighbours = 15))

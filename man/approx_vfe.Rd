@@ -21,22 +21,25 @@ fewer, or the number given in \code{inducing}.}
 
 \item{inducing}{String naming a rule; a data frame or matrix of locations, with columns named
 like the predictors; row numbers of the data; or your own rule, \verb{function(x, m)}, which gets a
-data frame of the fitted rows' inputs and returns row numbers of it or locations. With only one
-input, a vector is read as locations, so give rows as \code{data[rows, ]}.}
+data frame of the training rows' predictors and returns row numbers in that data frame, or
+locations. With only one predictor, a vector is read as locations, so give rows as
+\code{data[rows, ]}.}
 
-\item{joint}{String: whether new points keep their whole residual covariance (\code{"fitc"}) or only
-its diagonal (\code{"fic"}). Means and standard errors are the same.}
+\item{joint}{String: whether new points keep their whole residual covariance \eqn{K - Q}
+(\code{"fitc"}) or only its diagonal (\code{"fic"}). Means and standard errors are the same.}
 }
 \value{
 A \code{gp_approx}, for the \code{approx} argument of \code{\link[=sparse_gp]{sparse_gp()}}.
 }
 \description{
-These replace the covariance \eqn{K} of the rows by \eqn{Q = K_{nm} K_m^{-1} K_{mn}}, which
-passes through \code{m} inducing points. Fitting takes \eqn{O(nm^2)} time and \eqn{O(m^2)} memory a
-thread. A mean costs \eqn{O(m)} and a variance \eqn{O(m^2)}.
+These summarise the function by its values at \code{m} locations, called inducing points. The
+covariance \eqn{K} of the rows is replaced by \eqn{Q = K_{nm} K_m^{-1} K_{mn}}, the part that
+those values explain. Fitting takes \eqn{O(nm^2)} time, and \eqn{O(m^2)} memory for each thread.
+Each predicted mean costs \eqn{O(m)}, and each variance \eqn{O(m^2)}.
 }
 \details{
-\tabular{lll}{
+The names stand for subset of regressors (SoR), deterministic training conditional (DTC),
+variational free energy (VFE) and fully independent training conditional (FITC).\tabular{lll}{
     \tab Covariance of \code{y} \tab Learned by default \cr
    \code{approx_sor()} \tab \eqn{Q + \sigma^2 I}; new points use \eqn{Q} too \tab kernel, noise \cr
    \code{approx_dtc()} \tab \eqn{Q + \sigma^2 I} \tab kernel, noise \cr
@@ -45,29 +48,31 @@ thread. A mean costs \eqn{O(m)} and a variance \eqn{O(m^2)}.
 }
 
 
-The defaults avoid two known faults. DTC's and SoR's gradients strand inducing points, so those
-stay put. FITC drives the noise too low when it also moves its points, so its noise comes from
-the pilot fit, or from \code{start}, and is held. \code{learn} in \code{\link[=sparse_gp]{sparse_gp()}} overrides both. SoR's
+The defaults avoid two known faults. Under DTC and SoR, optimisation tends to leave inducing
+points in poor locations, so the points are held fixed. FITC underestimates the noise when it
+also optimises its points, so its noise is held at the value from \code{start}, or from the pilot fit
+(an exact GP on a sample of rows). \code{learn} in \code{\link[=sparse_gp]{sparse_gp()}} overrides both defaults. SoR's
 variances wrongly vanish far from the inducing points.
 }
 \section{Rules}{
 
-Distances are scaled by the starting length-scales. The coordinate of a factor never moves.\tabular{ll}{
+These rules choose the inducing points. Distances are scaled by the starting length-scales.
+Optimisation never changes a point's level of a factor.\tabular{ll}{
    Rule \tab Chooses \cr
    \code{"kmeans"} \tab cluster centres \cr
    \code{"random"} \tab distinct rows at random \cr
    \code{"variance"} \tab the row least explained by those before it: a pivoted Cholesky factor \cr
-   \code{"info_gain"} \tab the row that most changes the posterior, with the noise that DTC then needs \cr
+   \code{"info_gain"} \tab the row that most changes the posterior, with the noise re-estimated by DTC \cr
    \code{"smola_bartlett"} \tab of some random rows, the one that most improves the penalised fit \cr
-   \code{"matching_pursuit"} \tab as that, but with the earlier weights held \cr
+   \code{"matching_pursuit"} \tab the same, but with the earlier points' weights held fixed \cr
    \code{"entropy"} \tab the row with most posterior variance: the informative vector machine \cr
    \code{"variational"} \tab the row that most raises VFE's bound, alternating with learning \cr
 }
 
 
-Points from the last five stay on their rows unless \code{learn} includes \code{"inducing"}. All but the
-first two rules hold up to three \eqn{n \times m} matrices, and so choose among a random sample
-of rows if one would pass 160 MB.
+Points from the last five rules stay at the chosen rows unless \code{learn} includes \code{"inducing"}. All
+but the first two rules hold up to three \eqn{n \times m} matrices, and so choose among a random
+sample of rows if one matrix would exceed 160 MB.
 }
 
 \examples{

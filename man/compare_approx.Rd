@@ -31,33 +31,34 @@ predictors interact, so \code{a * b} means the same as \code{a + b}. The formula
 
 \item{approximations}{A list of entries, whose own names label them. Or a grid: a data frame with
 a column \code{approx} of names or rivals, and further columns such as \code{m}, \code{block_size} and
-\code{neighbours}, of which each approximation takes those that it has. A grid may also have the
-columns \code{shared} and \code{learn}, the latter as a list or as text such as \code{"kernel + noise"} or
-\code{"none"}.}
+\code{neighbours}. Each approximation uses the columns that match its arguments. A grid may also
+have the columns \code{shared} and \code{learn}, the latter as a list or as text such as
+\code{"kernel + noise"} or \code{"none"}.}
 
-\item{test}{The rows held out: a share of \code{data} to draw at random, their row numbers, a logical
-for each row, or another data frame.}
+\item{test}{The rows held out: a fraction of \code{data} to draw at random, their row numbers, a
+logical for each row, or another data frame.}
 
 \item{folds}{Integer: the number of folds for cross-validation, instead of \code{test}. Or a vector
 with each row's fold. Or a list from \code{\link[=gp_folds]{gp_folds()}}, or of each fold's test rows.}
 
 \item{repeats}{Integer: how many times to draw the random split or folds.}
 
-\item{shared}{Logical: whether all take the kernel and noise from \code{start}, or else from an exact
-GP on up to 2,000 rows of each split.}
+\item{shared}{Logical: whether all entries use the same kernel and noise. These come from
+\code{start}, or else from an exact GP on up to 2,000 rows of each split.}
 
 \item{exact}{Logical: whether to fit the exact GP. \code{NULL} does so up to 4,000 training rows, or
 12,000 if \code{shared}, or 1,000 with a family.}
 
 \item{level}{Number: the probability of the intervals whose coverage is counted.}
 
-\item{control}{A \code{\link[=gp_control]{gp_control()}}. Whole fits are spread over its cluster, with the same results.}
+\item{control}{A \code{\link[=gp_control]{gp_control()}}. If it has a cluster, whole fits are divided among the workers,
+which does not change the results.}
 
 \item{...}{Passed to \code{\link[=sparse_gp]{sparse_gp()}}: \code{kernel}, \code{trend}, \code{weights} and so on.}
 
-\item{checkpoint}{String: a file to which each fit is added as it ends. If the study is killed,
-the same call resumes from there, on the splits that the file holds. A file from a study with
-other data or settings is refused.}
+\item{checkpoint}{String: a file to which each fit is added as it finishes. If the process is
+killed, the same call resumes from there, on the splits that the file holds. A file from a
+study with other data or settings is refused.}
 
 \item{predictions}{Logical: whether to keep each fit's predictions.}
 }
@@ -73,55 +74,61 @@ filter it, sort it and bind it to others, and its summary stays right. Its colum
 entry's own hyperparameters. It does not rank entries that have different ones;
 \item seconds: \code{pilot_time}, to find the shared or starting values; \code{fit_time}, for the rest of the
 fit; and \code{predict_time}, with variances;
-\item whether it \code{failed}, and the \code{message} of any error or warnings;
-\item whether it \code{shared}, what it \code{learned}, its \code{log_lik}, and whether that is only a \code{bound};
-\item \code{split_id}, a digest of the split's rows and responses, and its \code{n_train} and \code{n_test};
-\item the lists \code{hyperparameters}, \code{row_scores} and on request \code{predictions}. Each of the last has
-the \code{row} of the data, and its predictive \code{mean} and \code{sd} or its class probabilities.
+\item whether the fit \code{failed}, and the \code{message} of any error or warnings;
+\item whether the fit \code{shared} hyperparameters, what it \code{learned}, its \code{log_lik}, and whether that
+log likelihood is only a \code{bound};
+\item \code{split_id}, a hash of the split's rows and responses, and its \code{n_train} and \code{n_test};
+\item the lists \code{hyperparameters}, \code{row_scores} and on request \code{predictions}. Each element of
+\code{predictions} has the \code{row} of the data, and its predictive \code{mean} and \code{sd} or its class
+probabilities.
 }
 }
 \description{
-Fits each entry on the same training rows, and scores it on the same test rows. A fit
-that fails becomes a row with its message. An interrupt returns the rows finished so far.
+Fits several models, called entries, to the same training rows, and scores them on the same test
+rows. Each division into training and test rows is a split. A fit that fails is recorded with its
+error message. If you interrupt, the results so far are returned.
 }
 \details{
 \tabular{ll}{
    An entry \tab Is fitted as \cr
    An \verb{approx_*()} value or its name \tab That approximation \cr
-   A kernel, a formula or a family \tab The default, with that \cr
+   A kernel, a formula or a family \tab The default fit, with that kernel, formula or family \cr
    A list such as \code{list(approx = "vfe", trend = ~x)} \tab Those arguments of \code{\link[=sparse_gp]{sparse_gp()}} \cr
    \verb{function(train, test)} \tab A rival: any other model \cr
    \code{list(rival = f, m = c(20, 50))} \tab That rival, once for each size \cr
 }
 
 
-A list may also have its own \code{shared}. All entries must have the same response. A test row with a
-level that training lacks gets the population's prediction.
+An entry that is a list may also set \code{shared} for itself. All entries must have the same
+response. A test row with a factor level absent from training gets the population-level
+prediction.
 
 An entry that you do not name is labelled by its settings. With shared hyperparameters, the label
 says "points learned" if the entry still optimises its inducing points, as VFE and FITC do. Give
-\code{learn = character()} to hold those too.
+\code{learn = character()} to hold the points fixed too.
 }
 \section{Rivals}{
 
-A rival gets two data frames. It returns a prediction for each test row, or a list of those as
-\code{mean} with perhaps their \code{sd}, noise included, or each response's \code{log_density}. For classes it
-returns a matrix of probabilities, or for two classes the second's. All its time is \code{fit_time}.
+A rival is called with the training and test data frames, and returns a prediction for each test
+row. It may instead return a list with the predictions as \code{mean}, and optionally their standard
+deviations \code{sd} (including the noise) or each response's \code{log_density}. For classification it
+returns a matrix of probabilities, or with two classes the probability of the second. All its
+time counts as \code{fit_time}.
 
-A rival with an argument \code{m} or \code{size} gets its size there. With \code{shared}, one with an argument
-\code{hyperparameters} gets the shared values, named as by \code{\link[=hyperparameters]{hyperparameters()}}.
+A rival with an argument \code{m} or \code{size} receives its size in that argument. With \code{shared}, a rival
+with an argument \code{hyperparameters} gets the shared values, named as by \code{\link[=hyperparameters]{hyperparameters()}}.
 }
 
 \section{The exact GP}{
 
 Each split has one exact GP, against which every entry is measured. It has the shared
 hyperparameters if all entries share them. Otherwise it is \code{approx = "exact"} with the study's
-formula and other arguments, and learns its own.
+formula and other arguments, and learns its own hyperparameters.
 
 \code{kl_exact} is the mean, over the test rows, of the Kullback-Leibler divergence from the exact
 GP's predictive distribution to the entry's. It is found for normal predictions, whose variances
 include the noise, and for class probabilities. \code{rmse_exact} is the root mean squared difference
-of their means.
+between the two models' means.
 }
 
 \examples{

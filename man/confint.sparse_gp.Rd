@@ -10,7 +10,7 @@
 \item{object}{A fit from \code{\link[=sparse_gp]{sparse_gp()}}.}
 
 \item{parm}{Character: names from \code{coef()} or \code{\link[=hyperparameters]{hyperparameters()}}. Or positions in \code{coef()}. The
-default is all of the trend.}
+default is all the trend's coefficients.}
 
 \item{level}{Number: the intervals' probability.}
 
@@ -20,13 +20,15 @@ default is all of the trend.}
 A matrix with a row for each of \code{parm}, and its lower and upper ends.
 }
 \description{
-The trend's coefficients have intervals from \code{vcov()}, which are Student's when the fit has the
-weak prior and are otherwise normal.
+The trend's coefficients have intervals from \code{vcov()}, which use the t distribution if the fit
+has the weak prior (see \code{prior} in \code{\link[=sparse_gp]{sparse_gp()}}), and otherwise the normal. A normal response
+with groups has Satterthwaite's degrees of freedom.
 }
 \details{
-A hyperparameter's interval comes from the curvature of the objective that learned it, prior
-included, and is symmetric in its logarithm. This takes one gradient for each hyperparameter that
-was learned. One that the data hardly determine gets a very wide interval.
+A hyperparameter's interval comes from the curvature of the objective that was maximised,
+including any prior, and is symmetric on the log scale. Finding the curvature takes one
+evaluation of the gradient for each learned hyperparameter. A hyperparameter that the data hardly
+determine gets a very wide interval.
 }
 \examples{
 fit <- sparse_gp(dist ~ speed, cars)

@@ -28,17 +28,18 @@ loss_linex(a)
 \arguments{
 \item{fit}{A fit from \code{\link[=sparse_gp]{sparse_gp()}}.}
 
-\item{newdata}{Data frame or matrix of inputs, or \link[=leangp-spatial]{a raster}. \code{NULL} is the
-training rows.}
+\item{newdata}{Data frame or matrix of predictors, or \link[=leangp-spatial]{a raster}. \code{NULL} means
+the training rows.}
 
 \item{loss}{A \verb{loss_*()} value, or a function of the truth and the guess, in that order.}
 
-\item{noise}{Logical: whether the truth is a new observation, or with \code{FALSE} the function.}
+\item{noise}{Logical: whether the truth is a new observation, or with \code{FALSE} the underlying
+function, without noise.}
 
-\item{weights}{Numeric: the new rows' weights, for prediction intervals. \code{NULL} is 1, or for the
-training rows their own weights.}
+\item{weights}{Numeric: the new rows' weights, for prediction intervals. \code{NULL} means 1 for new
+rows, and their own weights for the training rows.}
 
-\item{...}{Beside a raster, values of variables that are the same in every cell.}
+\item{...}{If \code{newdata} is a raster, values of variables that are the same in every cell.}
 
 \item{tau}{Number between 0 and 1: the quantile.}
 
@@ -50,7 +51,8 @@ training rows their own weights.}
 }
 \description{
 Finds for each row the guess that minimises the loss, averaged over a predictive distribution
-with mean \eqn{\mu} and standard deviation \eqn{\sigma}. With \eqn{d} the guess less the truth:
+with mean \eqn{\mu} and standard deviation \eqn{\sigma}. With \eqn{d} the guess minus the true
+value:
 }
 \details{
 \tabular{lll}{
@@ -62,12 +64,12 @@ with mean \eqn{\mu} and standard deviation \eqn{\sigma}. With \eqn{d} the guess 
 }
 
 
-Any other function is integrated and minimised numerically, row by row.
+Any other loss function is integrated and minimised numerically, row by row.
 
-With a \link[=families]{family} the guesses come from its own predictive distribution. For a factor
-response, a function is given two classes, and the class with the least expected loss is
-returned. The \verb{loss_*()} values count two classes as 0 and 1, ordered classes by their places,
-and unordered classes as right or wrong.
+With a \link[=families]{family} the guesses come from that family's predictive distribution. For a
+factor response, your own loss function receives the true and the guessed class, and the class
+with the least expected loss is returned. The \verb{loss_*()} values count two classes as 0 and 1,
+ordered classes by their positions in the order, and unordered classes as right or wrong.
 }
 \examples{
 fit <- sparse_gp(dist ~ speed, cars)

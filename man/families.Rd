@@ -34,42 +34,47 @@ family_boxcox(lambda = NULL)
 family_tweedie(power = NULL)
 }
 \arguments{
-\item{size, precision, df, power, lambda}{Number to hold the parameter at, or \code{NULL} to learn it.}
+\item{size, precision, df, power, lambda}{Number: the value to fix, or \code{NULL} to estimate it.}
 }
 \value{
 A \code{gp_family}, for the \code{family} argument of \code{\link[=sparse_gp]{sparse_gp()}}.
 }
 \description{
 Give one of these as the \code{family} of \code{\link[=sparse_gp]{sparse_gp()}}. The trend, any offset and the Gaussian
-process add up to a latent value, which a link turns into the response's mean, as in \code{\link[=glm]{glm()}}.
+process add up to a latent value, which the link function relates to the response's mean, as in
+\code{\link[=glm]{glm()}}.
 }
 \details{
 \tabular{llll}{
-   \code{family} \tab Response \tab Link \tab Learns \cr
-   \code{binomial()} \tab two classes, 0 and 1, shares, \code{cbind(yes, no)} \tab logit, probit, cloglog \tab  \cr
+   \code{family} \tab Response \tab Link \tab Estimates \cr
+   \code{binomial()} \tab two classes, 0/1, proportions, \code{cbind(yes, no)} \tab logit, probit, cloglog \tab  \cr
    \code{poisson()} \tab counts \tab log \tab  \cr
    \code{family_negbin()} \tab counts with variance \eqn{\mu + \mu^2 / size} \tab log \tab \code{size} \cr
-   \code{Gamma()} \tab positive numbers with variance \eqn{\mu^2 / shape} \tab log \tab \code{shape} \cr
-   \code{family_lognormal()} \tab positive numbers whose logarithm is normal \tab log \tab \code{noise_sd} \cr
-   \code{family_boxcox()} \tab positive numbers with a normal power \tab Box-Cox \tab \code{lambda}, \code{noise_sd} \cr
+   \code{Gamma()} \tab positive values with variance \eqn{\mu^2 / shape} \tab log \tab \code{shape} \cr
+   \code{family_lognormal()} \tab positive values whose logarithm is normal \tab log \tab \code{noise_sd} \cr
+   \code{family_boxcox()} \tab positive, normal once transformed \tab Box-Cox \tab \code{lambda}, \code{noise_sd} \cr
    \code{family_tweedie()} \tab amounts and \link[=leangp-zeros]{zeros} \tab log \tab \code{dispersion}, \code{power} \cr
    \code{family_weibull()} \tab times, which may be \link[=leangp-censoring]{censored} \tab log \tab \code{shape} \cr
    \code{family_beta()} \tab proportions strictly between 0 and 1 \tab logit \tab \code{precision} \cr
-   \code{family_student()} \tab numbers with outliers \tab identity \tab \code{scale}, \code{df} \cr
+   \code{family_student()} \tab continuous values with outliers \tab identity \tab \code{scale}, \code{df} \cr
    \code{family_ordinal()} \tab ordered classes \tab cumulative logit \tab cut-points \cr
-   \code{family_multinomial()} \tab classes, each with a latent value \tab softmax \tab  \cr
+   \code{family_multinomial()} \tab unordered classes, each with a latent value \tab softmax \tab  \cr
 }
 
 
-\code{\link[=hyperparameters]{hyperparameters()}} reports what is learned, and \code{"noise"} in \code{learn} covers it. \code{Gamma()} is
-fitted with the log link, with a message, because its usual inverse link needs a positive latent
-value. The first cut-point is zero and the intercept takes its place: subtract the intercept to
-compare with \code{MASS::polr()}. A multinomial's classes share one kernel, and its \code{\link[=coef]{coef()}} are
-differences from the first class, with standard errors that err on the large side.
+\code{\link[=hyperparameters]{hyperparameters()}} reports the parameters in the last column. In the \code{learn} argument of
+\code{sparse_gp()}, they count as \code{"noise"}. \code{Gamma()} is fitted with the log link, with a message,
+because its usual inverse link needs a positive latent value.
 
-Weights are the numbers of trials of a proportion. They multiply a Gamma's shape, and divide the
-noise variance of a Student, Tweedie, log-normal, Box-Cox or censored normal response. Otherwise
-they count a row that many times. Levels with no rows are dropped.
+An ordinal model's first cut-point is fixed at zero, and the intercept takes its place. Subtract
+the intercept from the cut-points to compare them with those of \code{MASS::polr()}. A multinomial's
+classes share one kernel, and its \code{\link[=coef]{coef()}} are differences from the first class, with
+conservative standard errors.
+
+For a binomial proportion, the weights are the numbers of trials. Weights multiply a Gamma's
+shape, and divide the noise variance of a Student, Tweedie, log-normal, Box-Cox or censored
+normal response. Otherwise they are frequencies: a row counts as that many observations. Response
+levels with no observations are dropped.
 
 Other packages' families are mapped to the nearest of these, with a message: \code{quasipoisson},
 \code{quasibinomial}, \code{gaussian("log")}, and mgcv's \code{nb()}, \code{tw()}, \code{betar()} and \code{scat()}.
@@ -77,44 +82,50 @@ Other packages' families are mapped to the nearest of these, with a message: \co
 \section{Skewed amounts}{
 
 The log-normal and Box-Cox families are normal fits to a transformed response, so they are as
-fast as those and take every approximation. Their latent value is the mean of the transformed
-response. Predicted means, intervals, draws and log densities are on the response's own scale, so
-they compare with any other family's. The Box-Cox power is found first, between -2 and 2 and on
-up to 1,000 rows, and is then held. A \code{start} brings its own.
+fast as a normal fit and work with every approximation. Their latent value is the mean of the
+transformed response. Predicted means, intervals, draws and log densities are on the response's
+own scale, so they can be compared with any other family's. The Box-Cox power is estimated first,
+between -2 and 2 and on up to 1,000 rows, and is then held fixed. A Box-Cox fit given as \code{start}
+supplies its power instead.
 
-A Tweedie response has the variance \eqn{dispersion \times \mu^{power}}, with a power between 1
-and 2.
+A Tweedie response has the variance \eqn{dispersion \times \mu^{power}}, with a power from 1.01
+to 1.99.
 }
 
 \section{Choosing a family}{
 
-\code{family = "auto"} fits each family that suits the response's values to a few hundred rows, and
-those that are not far behind to up to 1,000. By their leave-one-out log densities it keeps the
-simplest one that is close to the best, and says which that was. A fit given as \code{start} keeps its
-family. Weights and \code{noise_sd} mean different things in different families, so they cannot go
-with it. For a positive \link[=kernel_auto]{series}, the choice is among a square root, the normal and,
-if there is a season, the log-normal.
+\code{family = "auto"} fits every family that suits the response's values to a few hundred rows, and
+refits the leading ones to up to 1,000 rows. It keeps the simplest family whose leave-one-out log
+density is close to the best, and reports its choice. If \code{start} is a fit, that fit's family is
+kept. \code{weights} and \code{noise_sd} mean different things in different families, so they cannot be
+used with \code{"auto"}. For a positive \link[=kernel_auto]{time series} that is not of small counts, the
+candidates are a square-root transformation, the normal and, if the series is seasonal, the
+log-normal.
 }
 
 \section{Inference}{
 
-The posterior is approximated by the normal distribution that maximises a lower bound on the
-marginal likelihood, and \code{\link[=logLik]{logLik()}} is that bound. Each step towards it is a weighted regression
-on pseudo-responses, so a fit takes a few times as long as a normal one, and a multinomial that
-much for each class. Student noise enters as a mixture of normals. The multinomial's expected log
-likelihood is approximated, so its objective is not a strict bound. Trend coefficients have a
-very wide normal prior, so they are close to those of \code{\link[=glm]{glm()}}. Where the data leave one nearly
-undetermined, as when classes are separable or a level's counts are all zero, a firmer prior with
-an sd of about 3 on the link's scale keeps the estimate and its interval reasonable.
+Except under the log-normal and Box-Cox families, the posterior is approximated by the normal
+distribution that maximises a lower bound on the marginal likelihood, and \code{\link[=logLik]{logLik()}} is that
+bound. Each iteration is a weighted regression on a working response, as in \code{glm()}. So a fit
+takes a few times as long as a normal one, and a multinomial takes that long for each class.
+Student noise is treated as a mixture of normals. The multinomial's expected log likelihood is
+approximated, so its objective is not a strict bound.
+
+Trend coefficients have a very wide normal prior, so their estimates are close to those of
+\code{\link[=glm]{glm()}}. The data may leave a coefficient nearly undetermined, as when classes are separable or a
+level's counts are all zero. A narrower prior, with a standard deviation of about 3 on the link's
+scale, then keeps the estimate and its interval reasonable.
 
 A prediction on the response's scale is the posterior mean. Far from the data a wide posterior
-would make that mean absurdly large under the log link, so it is limited to e times the posterior
-median. That changes nothing where the standard error on the link's scale is under 1.4. A
-probability is likewise kept inside its own 95\% interval.
+would make that mean absurdly large under the log link, so the mean is capped at e (about 2.72)
+times the posterior median. The cap has no effect where the standard error on the link's scale is
+under 1.4. A probability is likewise kept inside its own 95\% interval.
 
-Every approximation takes a family but \code{\link[=approx_gplasso]{approx_gplasso()}}, \code{\link[=approx_icf]{approx_icf()}} and \code{\link[=approx_vecchia]{approx_vecchia()}}
-with inducing points. Vecchia's approximation applies to the latent process and needs a sparse
-Cholesky factor, so it suits up to three inputs. Clusters and shards take VFE, DTC, SoR and FITC.
+Families work with every approximation except \code{\link[=approx_gplasso]{approx_gplasso()}}, \code{\link[=approx_icf]{approx_icf()}}, and
+\code{\link[=approx_vecchia]{approx_vecchia()}} with inducing points. Vecchia's approximation applies to the latent process
+and needs a sparse Cholesky factor, so it suits up to three predictors. With a cluster or shards,
+the choices are VFE, DTC, SoR and FITC.
 }
 
 \examples{

@@ -7,7 +7,8 @@
 forecast.sparse_gp(object, h = 10L, level = c(80, 95), ...)
 }
 \arguments{
-\item{object}{A fit from \code{\link[=sparse_gp]{sparse_gp()}} to a \code{ts}, or to one column of numbers, dates or times.}
+\item{object}{A fit from \code{\link[=sparse_gp]{sparse_gp()}} to a \code{ts}, or with one numeric, date or date-time
+predictor.}
 
 \item{h}{Integer: the number of steps ahead.}
 
@@ -16,17 +17,17 @@ forecast.sparse_gp(object, h = 10L, level = c(80, 95), ...)
 \item{...}{Not used.}
 }
 \value{
-A list of class \code{forecast}. Its \code{mean}, \code{lower} and \code{upper} are the forecasts and their
-limits, at the \code{times}. Its \code{x} is the series. Its \code{fitted} values and \code{residuals} leave out
-one value at a time, and so use later values too.
+A list of class \code{forecast}. \code{mean}, \code{lower} and \code{upper} are the forecasts and their
+limits, at the future \code{times}. \code{x} is the observed series. \code{fitted} and \code{residuals} come from
+leave-one-out predictions, so they use later observations as well as earlier ones.
 }
 \description{
-Predicts the next values of a fit whose only variable is time, in the form that the forecast
-package's \code{accuracy()} and \code{autoplot()} take. Call it as \code{forecast::forecast(fit, h)}.
+Predicts the next values of a series, from a fit whose only predictor is time. The result suits
+the forecast package's \code{accuracy()} and \code{autoplot()}. Call it as \code{forecast::forecast(fit, h)}.
 }
 \details{
 The times must be evenly spaced, though some may be missing. Dates may be whole months apart. For
-any other times, or for a fit with further variables, use \link[=predict.sparse_gp]{predict()}.
+unevenly spaced times, or for a fit with other predictors, use \link[=predict.sparse_gp]{predict()}.
 }
 \examples{
 \dontshow{if (requireNamespace("generics", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

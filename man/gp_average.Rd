@@ -12,35 +12,36 @@ gp_average(fit, new = NULL, weights = NULL, by = NULL, ..., type = "link")
 \item{new}{Data frame, terra \code{SpatRaster}, or sf or terra points or polygons. \code{NULL} is the
 training rows. Incomplete rows and empty cells are left out.}
 
-\item{weights}{Numeric: each row's share, such as its area, which is scaled to add to 1 in each
-group. \code{NULL} is equal shares, or the areas of polygons and of a geographic raster's cells.}
+\item{weights}{Numeric: each row's weight, such as its area. Weights are scaled to add to 1 in
+each group. \code{NULL} is equal weights, or the areas of polygons and of a geographic raster's
+cells.}
 
 \item{by}{A vector with each row's group, or a list or data frame of several. Rows with a missing
 group are left out. Like \code{weights}, it may be computed from the columns or layers of \code{new}, or
 be a raster on the same grid. It may also be polygons that do not overlap.}
 
-\item{...}{Beside a raster, values of variables that are the same in every cell.}
+\item{...}{If \code{new} is a raster, values of variables that are the same in every cell.}
 
 \item{type}{String: \code{"link"}, or \code{"response"} for the mean of the response itself, such as a
 region's prevalence. They differ only under a \link[=families]{family}.}
 }
 \value{
 A data frame with a row for each group: its columns of \code{by}, then \code{fit} and \code{se.fit}, and
-under a link the \code{scale} that they are on. Several classes have those rows for each \code{class}.
-For polygons it is an sf table, whose \code{region} is the polygon's number.
+under a link the \code{scale} that they are on. A response with several classes has those rows for
+each \code{class}. For polygons it is an sf table, whose \code{region} is the polygon's number.
 }
 \description{
 Block kriging: the mean of the fitted function over a region, with its standard error. The errors
-at nearby points are correlated, so this cannot be had from their own standard errors. No joint
-covariance is formed.
+at nearby points are correlated, so that standard error cannot be computed from the pointwise
+ones. The joint covariance matrix is never formed.
 }
 \details{
 \code{fit} is the weighted mean of the rows' predictions. Up to 30,000 rows in a group, \code{se.fit} on
-the link's scale is what \code{predict(cov.fit = TRUE)} would give. A larger group is gathered onto
-30,000 of its rows, which errs a little high: by a few percent while the region holds under a
-tenth as many observations.
+the link's scale is what \code{predict(cov.fit = TRUE)} would give. A larger group is represented by
+30,000 of its rows, each taking the weights of the rows nearest to it. This makes \code{se.fit} a
+little too large: by a few percent, as long as the region holds fewer than 3,000 observations.
 
-On the response's scale, \code{se.fit} takes the link to be straight near each row.
+On the response's scale, \code{se.fit} uses a linear approximation to the link at each row.
 
 Polygons may be given as \code{new}. Each is filled with a grid of about 1,000 points, which take any
 other variables from the polygon's own columns. If those variables change within a polygon, give

@@ -9,10 +9,11 @@ gp_blocks(fit, newdata = NULL)
 \arguments{
 \item{fit}{A fit by \code{\link[=approx_local]{approx_local()}}, \code{\link[=approx_pitc]{approx_pitc()}} or \code{\link[=approx_pic]{approx_pic()}}.}
 
-\item{newdata}{Data frame or matrix, as for \code{\link[=predict.sparse_gp]{predict.sparse_gp()}}. \code{NULL} is the training rows.}
+\item{newdata}{Data frame or matrix, as for \code{\link[=predict.sparse_gp]{predict.sparse_gp()}}. \code{NULL} means the training
+rows.}
 }
 \value{
-An integer vector of block numbers, with \code{NA} for incomplete rows.
+An integer vector of block numbers, with \code{NA} for rows with missing predictors.
 }
 \description{
 The block of each row

@@ -24,29 +24,30 @@ A data frame of class \code{gp_check}, with a row for each check: its name in \c
 logical \code{ok}, the figure behind it in \code{value}, and \code{advice}, which is \code{""} if the fit passes.
 }
 \description{
-Asks whether the model suits the data, and says what to type where it does not.
+Checks whether the model suits the data, and suggests a remedy for each check that fails.
 \link[=summary.sparse_gp]{summary()} prints the same advice, and \code{plot()} of the result draws the
 leave-one-out errors on one page.
 }
 \details{
-Checks that do not apply to a fit are left out. A check of the errors fails only if the fault is
-both large enough to matter and unlikely to be chance, so few rows rarely fail one.\tabular{lll}{
+Checks that do not apply to a fit are left out. A check of the leave-one-out errors fails only if
+the fault is both large enough to matter and unlikely to be due to chance, so small data sets
+rarely fail one. In the table, sd is the standard deviation.\tabular{lll}{
    \code{check} \tab \code{value} \tab Fails when \cr
-   \code{signal} \tab Noise variance over the variance about the trend \tab The kernel finds nothing \cr
-   \code{interpolation} \tab Noise sd over the sd about the trend \tab A learned noise sd is nearly zero \cr
+   \code{signal} \tab Noise variance / variance about the trend \tab The kernel explains almost nothing \cr
+   \code{interpolation} \tab Noise sd / sd about the trend \tab An estimated noise sd is nearly zero \cr
    \code{weights} \tab Mean weight \tab It is far from 1, unless the weights look like frequencies \cr
-   \code{overdispersion} \tab Variance over what a Poisson or binomial allows \tab It is over 1.5 \cr
-   \code{overlap} \tab Variables in both kernel and trend \tab There is one \cr
+   \code{overdispersion} \tab Observed variance / Poisson or binomial variance \tab It is over 1.5 \cr
+   \code{overlap} \tab Number of variables in both kernel and trend \tab There are any \cr
    \code{geometry} \tab 1 if an sf table's geometry is unused \tab It is unused \cr
-   \code{convergence} \tab Evaluations of the objective \tab The optimiser stopped short \cr
-   \code{bounds} \tab Parameters that a bound holds back \tab There is one \cr
-   \code{approximation} \tab Predictive variance over that of an exact GP \tab It is over 1.1 \cr
+   \code{convergence} \tab Evaluations of the objective \tab The optimiser did not converge \cr
+   \code{bounds} \tab Number of parameters stopped by a bound \tab There are any \cr
+   \code{approximation} \tab Predictive variance / that of an exact GP \tab It is over 1.1 \cr
    \code{coverage} \tab Share of rows within their 95\% intervals \tab It is under 0.9 or over 0.99 \cr
    \code{zeros} \tab Share of rows that are zero, less the share expected \tab It is over 0.05 \cr
-   \code{counts} \tab Share of lower 95\% limits below zero \tab Counts are fitted as normal, and it shows \cr
+   \code{counts} \tab Share of lower 95\% limits below zero \tab A normal model fits counts poorly \cr
    \code{positive} \tab The same, for other responses that are never negative \tab It is over 0.1 \cr
-   \code{skew} \tab Skewness of the errors \tab Its size is over 0.5 \cr
-   \code{constant_noise} \tab Largest ratio of the errors' sizes along one input \tab It is over 2 \cr
+   \code{skew} \tab Skewness of the errors \tab Its absolute value is over 0.5 \cr
+   \code{constant_noise} \tab Largest ratio of error sizes along one predictor \tab It is over 2 \cr
    \code{outliers} \tab Largest error, in sds of the other errors \tab It is over 5 \cr
 }
 }
@@ -54,27 +55,28 @@ both large enough to matter and unlikely to be chance, so few rows rarely fail o
 
 \code{\link[=sparse_gp]{sparse_gp()}} runs the first six checks itself, and warns of the failures that make its results
 wrong. The warnings' \link[=leangp-conditions]{kinds} are \code{all_noise} and \code{constant} for \code{signal},
-\code{noise_collapsed} for \code{interpolation}, and \code{weights}, \code{overdispersion} and \code{overlap}. Weights
-warn only if the family counts them as repeated rows, and an overlap only if the variable is a
-factor or has two values. Overdispersion warns from twice the family's variance. An unused
-geometry gives a message, and so does a response that is never negative if most of its
-prediction intervals reach below zero.
+\code{noise_collapsed} for \code{interpolation}, and \code{weights}, \code{overdispersion} and \code{overlap}. The
+\code{weights} check warns only if the family treats weights as frequencies, and \code{overlap} only if the
+variable is a factor or has two values. The \code{overdispersion} check warns above twice the family's
+variance. An unused geometry gives a message. There is also a message if the response is never
+negative but most prediction intervals reach below zero.
 }
 
 \section{How the figures are found}{
 
-The errors are those of \link[=loo_predict]{leave-one-out predictions}, put on a normal scale. A row
-with a frequency weight counts that many times. A large fit is judged by a sample of about 1,000
-rows, and a fit to shards by the 200 rows that it keeps, so a rare outlier may be missed. The
-errors of a response that is a class are not checked.
+The errors are those of \link[=loo_predict]{leave-one-out predictions}, transformed to a standard
+normal scale. A row with a frequency weight counts that many times. A large fit is judged by a
+sample of about 1,000 rows, and a fit to shards (data split across files) by the 200 rows that it
+keeps, so a rare outlier may be missed. Errors are not checked for a categorical response.
 
-A kernel can hide overdispersion by giving each row a value of its own, so that variance is
-counted too. A bound does not count if it only marks a simpler model, as when the length-scale of
-an irrelevant input grows without limit.
+A kernel can hide overdispersion by acting as a random effect for each observation, so the check
+includes the variance absorbed in this way. The \code{bounds} check ignores a bound that only marks a
+simpler model, as when the length-scale of an irrelevant predictor grows without limit.
 
 The approximation's predictive variance is compared at up to 100 rows with that of an exact GP on
-the 300 nearest other rows. Too few inducing points can hide in a learned noise, so for those the
-hyperparameters are also learned again from near neighbours.
+the 300 nearest other rows. With too few inducing points, the estimated noise can absorb the
+approximation's error. So for such fits the comparison is repeated with hyperparameters
+re-estimated from nearest neighbours.
 }
 
 \examples{

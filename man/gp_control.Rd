@@ -19,10 +19,12 @@ gp_control(
 \item{max_iter}{Integer: the most optimiser iterations in one run.}
 
 \item{tol}{Number: the optimiser stops when its last few steps together raise the objective by
-less than this for each row. Below 1,000 rows, where steps are cheap, it is tightened in
-proportion. \code{NULL} is 0.0001, or 0.001 while inducing points are learned. Under the weak prior,
-it also stops once a step's whole gain is below a 400th of the number of parameters, or with
-inducing points at 0.005 if that is less.}
+less than \code{tol} per row. Below 1,000 rows, where steps are cheap, \code{tol} is reduced in
+proportion to the number of rows. \code{NULL} is 0.0001, or 0.001 while inducing points are learned.
+A formula with only groups has a much finer default. With \code{NULL} and the weak prior, the
+optimiser also stops once the gain per step, summed over all rows, is below the number of
+parameters divided by 400. While inducing points are learned, this rule never loosens \code{tol}
+beyond 0.005.}
 
 \item{restarts}{Integer: further runs from randomly perturbed starts. The best is kept.}
 
@@ -39,11 +41,12 @@ with a worker. Workers on one machine share its \code{threads}. See also \code{\
 once a fit has taken two seconds.}
 
 \item{memory_limit}{Number, in gigabytes: work that needs more is refused before it starts.
-\code{NULL} takes \code{getOption("leangp.memory_limit")}, which is 4 unless set. The factor that
-\code{\link[=approx_exact]{approx_exact()}} keeps between predictions is freed if work needs its room.}
+\code{NULL} takes \code{getOption("leangp.memory_limit")}, which is 4 unless set. The Cholesky factor
+that \code{\link[=approx_exact]{approx_exact()}} keeps between predictions is freed if other work needs the memory.}
 
-\item{jitter}{Number: the least that is added to the diagonal of the inducing points' covariance,
-as a share of that diagonal's mean. It is raised tenfold until the matrix can be factored.}
+\item{jitter}{Number: the smallest amount added to the diagonal of the inducing points'
+covariance, as a fraction of that diagonal's mean. It is multiplied by ten until the matrix can
+be factored.}
 }
 \value{
 A \code{gp_control}, for the \code{control} argument of \code{\link[=sparse_gp]{sparse_gp()}}.

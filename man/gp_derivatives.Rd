@@ -9,20 +9,21 @@ gp_derivatives(fit, newdata = NULL, variables = NULL)
 \arguments{
 \item{fit}{A fit from \code{\link[=sparse_gp]{sparse_gp()}}.}
 
-\item{newdata}{Data frame or matrix of inputs, or \link[=leangp-spatial]{a raster}. \code{NULL} is the
-training rows.}
+\item{newdata}{Data frame or matrix of predictors, or \link[=leangp-spatial]{a raster}. \code{NULL} means
+the training rows.}
 
-\item{variables}{Character: the variables to differentiate by. \code{NULL} is all that are numbers,
-dates (by the day) or times (by the second).}
+\item{variables}{Character: the variables to differentiate by. \code{NULL} is all numeric variables,
+dates (slope per day) and times (slope per second).}
 }
 \value{
-A matrix with a row for each row and a column for each variable. A multinomial fit
-gives an array, with such a matrix for each class.
+A matrix with a row for each observation and a column for each variable. A multinomial
+fit gives an array, with such a matrix for each class.
 }
 \description{
-The slope of the predicted mean in each numeric variable, through any transformations, trend and
-offset. They are five-point differences, good to about eight digits for a smooth kernel. A row
-keeps its block or neighbours while it is moved, so the jumps between those do not enter.
+The slope of the predicted mean with respect to each numeric predictor, allowing for any
+transformations, trend and offset. The slopes are five-point finite differences, accurate to
+about eight digits for a smooth kernel. Each row keeps the same block or neighbours throughout,
+so jumps between blocks or sets of neighbours do not affect its slope.
 }
 \details{
 With a \link[=families]{family} they are slopes of the latent mean, on the link scale.

@@ -13,8 +13,9 @@ gp_folds(data, by, type = c("group", "space", "time"), k = 5L)
 or \code{~ geometry}; or the time. Rows where it is missing are in no fold.}
 
 \item{type}{String, as in the table. If it is not given, a geometry, \code{lonlat()} or several
-numeric variables are \code{"space"}, and anything else is \code{"group"}. Whole numbers whose
-combinations repeat, as in \code{~ site + year}, are groups unless they are named as coordinates.}
+numeric variables are \code{"space"}, and anything else is \code{"group"}. Integer variables whose
+combinations repeat, as in \code{~ site + year}, are groups unless they have names such as \code{x}, \code{y},
+\code{lon} or \code{lat}.}
 
 \item{k}{Integer: the number of folds.}
 }
@@ -23,15 +24,15 @@ A list for the \code{folds} argument of \code{\link[=compare_approx]{compare_app
 \code{train} and \code{test}.
 }
 \description{
-Random folds flatter a model when the rows that it must later predict are new subjects, new
-places or the future. These hold out such rows.
+Random folds overstate a model's accuracy if it must later predict new subjects, new locations or
+the future. These folds hold out whole groups, areas or periods instead.
 }
 \details{
 \tabular{lll}{
    \code{type} \tab Each fold holds out \tab And trains on \cr
-   \code{"group"} \tab Whole groups, with about equally many rows \tab The other groups \cr
+   \code{"group"} \tab Whole groups, so that folds have similar sizes \tab The other groups \cr
    \code{"space"} \tab One compact block, from k-means on the coordinates \tab The other blocks \cr
-   \code{"time"} \tab One of the last \code{k} of \code{k + 1} equal stretches \tab All that came before it \cr
+   \code{"time"} \tab One of the last \code{k} of \code{k + 1} periods with equally many rows \tab All earlier rows \cr
 }
 }
 \examples{

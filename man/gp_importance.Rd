@@ -2,7 +2,7 @@
 % Please edit documentation in R/importance.R
 \name{gp_importance}
 \alias{gp_importance}
-\title{The importance of each input}
+\title{The importance of each predictor}
 \usage{
 gp_importance(fit)
 }
@@ -13,16 +13,17 @@ gp_importance(fit)
 A named numeric vector with a value from 0 to 1 for each variable, largest first.
 }
 \description{
-The share of the fitted function's variance over the data that each input takes part in, alone
-or with others: Sobol's total index. It is half the mean squared change in the prediction when a
-row takes that input from another row, over the prediction's variance.
+Gives Sobol's total index for each predictor: the share of the fitted function's variance over
+the data that is due to the predictor, alone or in interactions. Each row's value of the
+predictor is replaced by another row's. The index is half the mean squared change in the
+prediction, divided by the variance of the predictions.
 }
 \details{
-Shares add up to more than 1 where inputs interact. Two inputs that are nearly copies of each
-other may split their share, or both seem large. The function is on the link's scale. It includes
-the trend but not an offset. The effects of nested groups, as in \code{(1 | batch / cask)}, count for
-the inner variable alone. A row whose weight is a count is used that many times as often.
-Up to 1,000 pairs of rows are used, chosen without random numbers.
+Shares add up to more than 1 where predictors interact. Two predictors that are nearly copies of
+each other may split their share, or both seem large. The fitted function is on the link's scale,
+and includes the trend but not an offset. The effects of nested groups, as in
+\code{(1 | batch / cask)}, count for the inner variable alone. Rows with frequency weights are used in
+proportion to those weights. Up to 1,000 pairs of rows are used, chosen without random numbers.
 }
 \examples{
 fit <- sparse_gp(Ozone ~ ., airquality)

@@ -17,19 +17,22 @@ gp_objective(formula, data, ...)
 A list of
 \itemize{
 \item \code{par}: named starting values. These are the logarithms of the hyperparameters that are
-learned, then the coordinates of any learned inducing points, in the data's units.
-\item \code{fn}: a function of such a vector, giving the negative log marginal likelihood or bound. It
-is \code{Inf} where the covariance is numerically singular.
-\item \code{gr}: a function giving the gradient. At one point, \code{fn} and \code{gr} share their work.
-\item \code{start}: a function of such a vector, giving the \code{start} for \code{\link[=sparse_gp]{sparse_gp()}}. It also has the
-values and points that the objective held. Where it held none, the named vector will do.
-\item \code{close}: a function that frees the objective's memory, and has any workers forget their rows.
-If you do not, that follows garbage collection, and on a cluster waits for its next fit.
+estimated, then the coordinates of any estimated inducing points, in the data's units.
+\item \code{fn}: a function of such a vector, giving the negative log marginal likelihood or its bound.
+It is \code{Inf} where the covariance is numerically singular.
+\item \code{gr}: a function giving the gradient. Called with the same vector, \code{fn} and \code{gr} share their
+work.
+\item \code{start}: a function of such a vector, giving the \code{start} for \code{\link[=sparse_gp]{sparse_gp()}}. The result
+includes any parameters and inducing points that were held fixed. If there are none, the
+named vector itself can be the \code{start}.
+\item \code{close}: a function that frees the objective's memory, and the rows held by any workers. If
+you do not call it, they are freed after garbage collection, or on a cluster at the next fit
+after that.
 }
 }
 \description{
-Gives what \code{\link[=sparse_gp]{sparse_gp()}} minimises, for another optimiser or a sampler. Blocks and neighbours
-stay as they are at the starting values.
+Returns the function that \code{\link[=sparse_gp]{sparse_gp()}} minimises, for use with another optimiser or a sampler.
+Any blocks and neighbours are chosen at the starting values, and then stay fixed.
 }
 \examples{
 objective <- gp_objective(dist ~ speed, cars, approx_vfe(4))

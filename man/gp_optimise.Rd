@@ -35,7 +35,7 @@ list.}
 
 \item{lower, upper}{Named numbers: the bounds of each numeric input.}
 
-\item{budget}{Integer: the number of runs in all, with any in \code{start}.}
+\item{budget}{Integer: the total number of runs, including any in \code{start}.}
 
 \item{goal}{String: \code{"minimise"} or \code{"maximise"}.}
 
@@ -46,16 +46,17 @@ list.}
 \item{levels}{Named list: further inputs, each with the values that it may take. They are treated
 as unordered labels.}
 
-\item{noisy}{Logical: whether the same inputs can give different values. \code{NULL} finds out.}
+\item{noisy}{Logical: whether the same inputs can give different values. \code{NULL} tests this by
+repeating a run.}
 
 \item{start}{An earlier result, or a data frame of runs with the inputs and their \code{value}.}
 
-\item{initial}{Integer: the number of runs before the first fit. \code{NULL} is two for each input,
-and four more.}
+\item{initial}{Integer: the number of runs before the first fit. \code{NULL} means two for each input,
+plus four.}
 
-\item{batch}{Integer: how many runs to choose at a time. \code{NULL} is one for each worker of the
-\code{cluster} in \code{control}, on which they then run. There \code{fn} cannot see your global variables, so
-pass what it needs through \code{...}.}
+\item{batch}{Integer: how many runs to choose at a time. \code{NULL} means one for each worker of the
+\code{cluster} in \code{control}. The runs are then made on the workers, where \code{fn} cannot see your
+global variables, so pass what it needs through \code{...}.}
 
 \item{control}{A \code{\link[=gp_control]{gp_control()}}, for its \code{cluster}, \code{threads} and \code{progress}.}
 
@@ -68,13 +69,14 @@ A list of class \code{gp_optimum}, which can be printed and plotted.
 with the best fitted value, and \code{value} is that fitted value.
 \item \code{runs} is a data frame of each run's inputs, its \code{value}, and the \code{error} of one that failed.
 \item \code{fit} is the Gaussian process for the runs that succeeded, or \code{NULL} if they are too few.
-\item \code{noisy} and \code{goal} are as used.
+\item \code{noisy} and \code{goal} are the settings that were used.
 }
 }
 \description{
-Bayesian optimisation, for a function that is too slow for \code{\link[=optim]{optim()}}. It starts with runs that
-are spread over the bounds. It then fits a Gaussian process to the runs so far, makes the run
-that \code{\link[=gp_propose]{gp_propose()}} suggests, and repeats until the budget is spent.
+Bayesian optimisation, for a function that is too slow for \code{\link[=optim]{optim()}}. A run is one evaluation of
+the function. The search starts with runs that are spread between the bounds. It then fits a
+Gaussian process to the runs so far, makes the run that \code{\link[=gp_propose]{gp_propose()}} suggests, and repeats
+until the budget is spent.
 }
 \details{
 Unless you give \code{noisy}, the best of the first runs is repeated once, to see whether it gives the
@@ -83,8 +85,8 @@ same value. If it does, the fit passes through every run.
 A run that gives an error, a missing value or an infinite one is recorded, and later runs keep
 away from it. If you interrupt, the runs so far are returned, and \code{start} continues from them.
 
-The search is even between the bounds. For an input that spans orders of magnitude, such as a
-learning rate, give bounds for its logarithm and let \code{fn} take the exponential.
+The search treats each input on a linear scale. For an input that spans orders of magnitude, such
+as a learning rate, give bounds for its logarithm and let \code{fn} take the exponential.
 }
 \examples{
 set.seed(1)

@@ -16,10 +16,11 @@ gp_propose(
 )
 }
 \arguments{
-\item{fit}{A fit from \code{\link[=sparse_gp]{sparse_gp()}} to one response, with one latent function.}
+\item{fit}{A fit from \code{\link[=sparse_gp]{sparse_gp()}} to one response, with one latent function (so not
+multinomial, hurdle or zero-inflated).}
 
-\item{lower, upper}{Named numbers: the bounds of each numeric variable. Equal bounds hold it
-fixed. \code{NULL} is the range of the training rows.}
+\item{lower, upper}{Named numeric vectors: the bounds of each numeric variable. Equal bounds hold
+a variable fixed. \code{NULL} means the range of the training rows.}
 
 \item{n}{Integer: the number of runs.}
 
@@ -27,30 +28,33 @@ fixed. \code{NULL} is the range of the training rows.}
 
 \item{candidates}{Data frame of the runs to choose among, in place of bounds.}
 
-\item{integers}{Character: the variables that must be whole numbers. \code{NULL} is those whose
+\item{integers}{Character: the variables that must be whole numbers. \code{NULL} means those whose
 training column is of type integer.}
 
 \item{levels}{Named list: the values that a variable may take. A factor that is not listed may
 take any level of the training rows.}
 }
 \value{
-A data frame with a row for each run. With \code{candidates}, it is some of their rows.
+A data frame with a row for each run. With \code{candidates}, these are the chosen rows of
+\code{candidates}.
 }
 \description{
-Proposes the inputs at which to run an experiment or a simulator next. \code{\link[=gp_optimise]{gp_optimise()}} does this
-in a loop.
+Proposes the values of the predictors at which to run an experiment or a simulator next.
+\code{\link[=gp_optimise]{gp_optimise()}} proposes and evaluates runs in a loop.
 }
 \details{
-To minimise or maximise, it seeks the greatest expected improvement on the best fitted value. If
-the fit has noise, that is scaled by how much one more run would reveal (Huang and others, 2006).
-\code{"explore"} seeks the run that lowers the variance most, averaged over the bounds or the
-candidates. Under a \link[=families]{family}, both are on the link's scale.
+To minimise or maximise, it seeks the run with the greatest expected improvement on the best
+fitted value. If the fit has noise, the improvement is scaled by how much one more run would
+reveal (Huang and others, 2006). \code{"explore"} seeks the run that most lowers the posterior
+variance, averaged over the region within the bounds or over the candidates. Under a
+\link[=families]{family}, both criteria are on the link's scale.
 
-The search scores over a thousand points, and climbs from the best few. Each further run of a
-batch takes the earlier ones to have come out as predicted, which spreads them apart.
+The search evaluates the criterion at over a thousand points, and optimises it locally from the
+best few. When \code{n} is above 1, each run is chosen as if the earlier ones had come out as
+predicted, which spreads the runs apart.
 
 If the simulator has no noise, fit it with \code{noise_sd = 0}. Otherwise a sharp optimum may be taken
-for noise. A run of such a fit is never proposed again.
+for noise. With no noise, a run that is already in the data is never proposed again.
 }
 \examples{
 runs <- data.frame(dose = c(0, 1, 3, 6, 8, 10))

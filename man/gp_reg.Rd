@@ -22,10 +22,10 @@ A model specification.
 }
 \description{
 A parsnip specification, for workflows and \code{tune_grid()}. Give other arguments of \code{\link[=sparse_gp]{sparse_gp()}},
-such as \code{kernel}, to \code{parsnip::set_engine("leangp", ...)}. Factors are passed as they are. It
-predicts the types \code{"numeric"}, \code{"conf_int"}, \code{"pred_int"} and \code{"raw"}. With \code{std_error = TRUE},
-an interval comes with its standard deviation, which for \code{"pred_int"} includes the noise.
-For classification it predicts \code{"class"}, \code{"prob"} and \code{"raw"}.
+such as \code{kernel}, to \code{parsnip::set_engine("leangp", ...)}. Factors are not converted to dummy
+variables. For regression, the model predicts the types \code{"numeric"}, \code{"conf_int"}, \code{"pred_int"}
+and \code{"raw"}. With \code{std_error = TRUE}, an interval comes with its standard deviation, which for
+\code{"pred_int"} includes the noise. For classification it predicts \code{"class"}, \code{"prob"} and \code{"raw"}.
 }
 \examples{
 \dontshow{if (requireNamespace("parsnip", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -18,7 +18,8 @@ gp_scores(
 \item{y}{Numeric: the observed values. Rows with any missing value are left out. Or a fit from
 \code{\link[=sparse_gp]{sparse_gp()}}, as in \code{gp_scores(fit, newdata)}.}
 
-\item{mean, sd}{Numeric: each row's predictive mean, and its standard deviation with noise.}
+\item{mean, sd}{Numeric: each row's predictive mean, and its standard deviation including the
+noise.}
 
 \item{level}{Number: the intervals' probability.}
 
@@ -30,29 +31,31 @@ rows' leave-one-out predictions.}
 \item{weights}{With \code{newdata}, numeric: its rows' weights. \code{NULL} is 1.}
 }
 \value{
-A named numeric vector. \code{smse} and \code{msll} are \code{NA} if their reference does not vary.
+A named numeric vector. \code{smse} and \code{msll} are \code{NA} if \code{y} and \code{baseline}, respectively,
+do not vary.
 }
 \description{
-Each score is a mean over the rows, and smaller is better for all but coverage. With
-\eqn{z = (y - \mu) / \sigma}:
+Each score is a mean over the rows, and smaller is better for all but coverage. With predictive
+mean \eqn{\mu}, standard deviation \eqn{\sigma} and \eqn{z = (y - \mu) / \sigma}:
 }
 \details{
 \tabular{ll}{
    Score \tab Meaning \cr
    \code{rmse} \tab root mean squared error \cr
-   \code{smse} \tab mean squared error over the variance of \code{y} \cr
+   \code{smse} \tab mean squared error divided by the variance of \code{y} \cr
    \code{nlpd} \tab negative log predictive density, \eqn{(z^2 + \log 2\pi\sigma^2) / 2} \cr
-   \code{msll} \tab \code{nlpd} less that of a normal with the mean and variance of \code{baseline} \cr
+   \code{msll} \tab \code{nlpd} minus that of a normal with the mean and variance of \code{baseline} \cr
    \code{crps} \tab \eqn{\sigma (z (2 \Phi(z) - 1) + 2 \phi(z) - 1 / \sqrt{\pi})} \cr
    \code{coverage} \tab the share of rows inside their central intervals \cr
 }
 
 
-Given a fit, it scores that fit's own predictive distribution, which follows any
-\link[=families]{family} or \code{dispersion}. A family has \code{nlpd}. With numbers it also has \code{rmse}, \code{smse}
-and \code{coverage}, which for counts tends to exceed \code{level}. With classes it has \code{error}, the share
-of rows outside their likeliest class, and \code{brier}, half the squared error of all probabilities.
-A \link[=leangp-censoring]{censored} response has \code{nlpd}, \code{coverage} and \code{concordance}.
+\code{crps} is the continuous ranked probability score. Given a fit, \code{gp_scores()} scores that fit's
+own predictive distribution, which follows any \link[=families]{family} or \code{dispersion}. Every family
+has \code{nlpd}. A numeric response also has \code{rmse}, \code{smse} and \code{coverage}, which for counts tends to
+exceed \code{level}. A categorical response has \code{error}, the misclassification rate, and \code{brier}, half
+the squared error summed over the classes' probabilities. A \link[=leangp-censoring]{censored} response
+has \code{nlpd}, \code{coverage} and \code{concordance}.
 }
 \examples{
 fit <- sparse_gp(dist ~ speed, cars[c(TRUE, FALSE), ])

@@ -9,7 +9,8 @@ gp_shards(files, read = NULL, encoding = NULL, dec = NULL)
 \arguments{
 \item{files}{Character: the paths, as the workers see them.}
 
-\item{read}{Function of one path that returns a data frame. \code{NULL} follows the file's format.}
+\item{read}{Function of one path that returns a data frame. \code{NULL} chooses a reader by the file's
+format.}
 
 \item{encoding}{String: the encoding of text files that have no byte-order mark, such as
 \code{"CP1252"}; see \code{\link[=iconv]{iconv()}}. \code{NULL} is UTF-8.}
@@ -20,42 +21,50 @@ gp_shards(files, read = NULL, encoding = NULL, dec = NULL)
 A \code{gp_shards}.
 }
 \description{
-Give this as the \code{data} of \code{\link[=sparse_gp]{sparse_gp()}} to fit more rows than one process should hold. With a
-cluster in \code{\link[=gp_control]{gp_control()}}, each worker reads its own files and keeps their rows. Without one, the
-files are read in turn, and each step streams copies of them from \code{tempdir()}.
+Give this as the \code{data} of \code{\link[=sparse_gp]{sparse_gp()}} to fit more rows than one process should hold. Each file
+is called a shard. With a cluster in \code{\link[=gp_control]{gp_control()}}, each worker reads its own files and keeps
+their rows. Without a cluster, the files are read one at a time, and each step of the fit rereads
+copies of them from \code{tempdir()}.
 }
 \details{
-The files are read as one table, however its rows are divided among them. It works with SoR, DTC,
-VFE, FITC, local GPs, PITC and PIC. The fitting process sees only a sample of about 20,000 rows,
-and a row for every level of each factor. That sample sets the starting values, the constants of
-terms such as \code{poly()} and \code{scale()}, and the medians that \code{na.pass} fills in, for all shards
-alike. \code{weights} and \code{subset} must be computed from each row alone, so \code{w / mean(w)} is refused.
+The files are read as one table, however its rows are divided among them. The
+\link[=leangp-approximations]{approximation} must be SoR, DTC, VFE, FITC, local GPs, PITC or PIC. The
+main R process sees only a sample of about 20,000 rows, and a row for every level of each factor.
+That sample sets the starting values, the constants of terms such as \code{poly()} and \code{scale()}, and
+the medians that \code{na.pass} fills in, for all shards alike. \code{weights} and \code{subset} must be
+computed from each row alone, so \code{w / mean(w)} is refused.
 
-A block never spans two shards, so shards that cover separate regions give the best blocks.
-Predictions by local GPs and PIC read the shards that they touch again, in the calling process.
-The fit keeps only 200 rows, for plots, and so has no fitted values or leave-one-out predictions.
+Local GPs, PITC and PIC divide the rows into blocks. A block never spans two shards, so shards
+that cover separate regions give the best blocks. To predict, local GPs and PIC reread the shards
+that they need, in the calling process. The fit keeps only 200 rows, for plots, and so has no
+fitted values or leave-one-out predictions.
 }
 \section{Files}{
 
 Without \code{read}, an \code{.rds} file is read by \code{\link[=readRDS]{readRDS()}}, and a Parquet file by the nanoparquet
-package. Any other is a table in text, perhaps compressed by gzip, bzip2, xz or zip.
+package. Any other file is read as a text table, which may be compressed by gzip, bzip2, xz or
+zip.
 \itemize{
 \item Commas, semicolons, tabs, bars or spaces separate the fields.
 \item The header is the line that names the formula's columns. Lines above it, a row of units
 below it, empty rows and spaces around a field are left out.
-\item A formula may name a column as the header does, in another case, or as \code{\link[utils:read.table]{utils::read.csv()}}
-would: \code{`y val`} or \code{y.val}. Columns that come from \code{.} have the last of these names.
-\item A column has one type in all the files. If it is text in any, it is text in all. A group stays
-text where numbers would merge its labels, as with \code{1.1} and \code{1.10}.
-\item Numbers may have a decimal comma and marks between thousands. Whether \verb{1,234} is about one or
+\item A formula may name a column as the header does, in different upper or lower case, or as
+\code{\link[utils:read.table]{utils::read.csv()}} would: \code{`y val`} or \code{y.val}. Columns that come from \code{.} in the formula
+are named as by \code{read.csv()}.
+\item A column has one type in all the files. If it is text in any file, it is text in all. A
+grouping column stays text if reading it as numbers would merge its labels, as with \code{1.1} and
+\code{1.10}.
+\item Numbers may have a decimal comma and thousands separators. Whether \verb{1,234} is about one or
 about a thousand is settled by the other numbers in all the files. If they do not agree or do
-not say, an error asks for \code{dec}. An unsettled \code{1.234} is read as R reads it, with a warning.
+not say, an error asks for \code{dec}. If \code{1.234} remains ambiguous, its dot is read as a decimal
+point, with a warning.
 \item A column that is a term by itself may hold dates, such as \code{2024-03-15}, \verb{15.3.2024},
 \code{3/15/2024} or \verb{15 Mar 2024}. A time may follow, and is in UTC unless it gives its offset. If
 no file shows whether the day or the month comes first, or the year has two digits, give the
-format in the formula: \code{as.Date(day, "\%d/\%m/\%y")}. A column that only calls use stays text.
-\item Text is UTF-8, or UTF-16 or UTF-32 with a byte-order mark. A code page needs \code{encoding}, or a
-first line such as \verb{# encoding: latin1}.
+format in the formula: \code{as.Date(day, "\%d/\%m/\%y")}. Dates in a column that the formula uses only
+inside function calls stay text.
+\item Text is UTF-8, or UTF-16 or UTF-32 with a byte-order mark. Any other encoding needs \code{encoding},
+or a first line such as \verb{# encoding: latin1}.
 }
 
 Files that hold only numbers are read faster if data.table is installed.

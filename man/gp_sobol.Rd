@@ -25,36 +25,38 @@ gp_sobol(
 
 \item{...}{For a plot, \code{main}, \code{xlab}, \code{ylab} and \code{col}.}
 
-\item{fit}{A fit from \code{\link[=sparse_gp]{sparse_gp()}} to one response, with one latent function.}
+\item{fit}{A fit from \code{\link[=sparse_gp]{sparse_gp()}} to one response, with one latent function (so not
+multinomial, hurdle or zero-inflated).}
 
-\item{lower, upper}{Named numbers: the bounds of each numeric variable. Equal bounds hold it
-fixed. \code{NULL} is the range of the training rows.}
+\item{lower, upper}{Named numeric vectors: the bounds of each numeric variable. Equal bounds hold
+a variable fixed. \code{NULL} means the range of the training rows.}
 
-\item{inputs}{Data frame: a sample of the inputs, in place of an even spread between bounds. Its
-columns are resampled separately, so there is a warning if they are strongly correlated.}
+\item{inputs}{Data frame: a sample of the inputs, to use in place of uniform distributions
+between the bounds. Its columns are resampled separately, so there is a warning if they are
+strongly correlated.}
 
 \item{level}{Number: the intervals' probability.}
 
-\item{integers}{Character: the variables that must be whole numbers. \code{NULL} is those whose
+\item{integers}{Character: the variables that must be whole numbers. \code{NULL} means those whose
 training column is of type integer.}
 
 \item{levels}{Named list: the values that a variable may take. A factor that is not listed may
 take any level of the training rows.}
 }
 \value{
-A data frame of class \code{gp_sobol}, with a row for each \code{input}. Its \code{first} index lies
-from \code{first_lwr} to \code{first_upr}, and its \code{total} from \code{total_lwr} to \code{total_upr}.
+A data frame of class \code{gp_sobol}, with a row for each \code{input}. The \code{first} index has the
+interval \code{first_lwr} to \code{first_upr}, and the \code{total} index has \code{total_lwr} to \code{total_upr}.
 }
 \description{
-Splits the variance of a fitted function among its inputs, as they vary independently. An input's
-\code{first} index is the share that it explains alone. Its \code{total} index adds all its interactions,
-so an input with a small total can be held fixed.
+Splits the variance of a fitted function among its inputs (predictors), when the inputs vary
+independently. An input's \code{first} index is the share of the variance that it explains alone. Its
+\code{total} index adds all its interactions, so an input with a small total can be held fixed.
 }
 \details{
-The indices are computed for 400 functions drawn from the posterior. The estimates are their
-medians, and the intervals show how much more runs could change them. For an exact fit to a
-normal response of up to 300 rows, the hyperparameters are drawn too. Under a \link[=families]{family},
-they are the indices of the expected response.
+The indices are computed for 400 functions drawn from the posterior. The estimates are the
+medians over these draws, and the intervals show how far the estimates could change with more
+data. For an exact fit to a normal response of up to 300 rows, the hyperparameters are drawn too.
+Under a \link[=families]{family}, the indices are those of the expected response.
 }
 \examples{
 set.seed(1)

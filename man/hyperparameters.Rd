@@ -12,7 +12,7 @@
 \alias{family.sparse_gp}
 \alias{nobs.sparse_gp}
 \alias{formula.sparse_gp}
-\title{Read a fit}
+\title{Extract results from a fit}
 \usage{
 hyperparameters(fit)
 
@@ -39,37 +39,40 @@ inducing_points(fit)
 \arguments{
 \item{fit, object, x}{A fit from \code{\link[=sparse_gp]{sparse_gp()}}.}
 
-\item{...}{Other arguments give a warning. Those that ask for a different answer, such as
+\item{...}{Other arguments give a warning. Those that would change the answer, such as
 \code{REML = TRUE} or \code{newdata}, give an error.}
 
 \item{complete}{Logical: whether to keep aliased coefficients, as \code{NA}.}
 
 \item{type}{String: \code{"response"}, \code{"pearson"}, \code{"deviance"} or \code{"working"}, as for \code{\link[=lm]{lm()}} and
-\code{\link[=glm]{glm()}}. \code{NULL} is the first, or with a \link[=families]{family} the deviance. A family also has
+\code{\link[=glm]{glm()}}. \code{NULL} means \code{"response"}, or with a \link[=families]{family} \code{"deviance"} (\code{"pearson"} for
+a hurdle or inflated family, which has no deviance or working residuals). A family also has
 \code{"quantile"}: normal scores of the predictive distribution, randomised for discrete responses.
-With more than two classes, the first two types give a column for each. \code{"partial"} adds the
-working residuals to each column of \code{predict(type = "terms")}.}
+With more than two classes, \code{"response"} and \code{"pearson"} give a column for each class.
+\code{"partial"} adds the working residuals to each column of \code{predict(type = "terms")}.}
 }
 \value{
-\code{hyperparameters()}: a named numeric vector of the kernel's parameters, and \code{noise_sd}
-or those of the family.
+\code{hyperparameters()}: a named numeric vector of the kernel's parameters, and either
+\code{noise_sd} or the family's parameters.
 
-\code{inducing_points()}: a data frame with a row for each inducing or active point, or each row of
-a subset, and none for an approximation that has no such points.
+\code{inducing_points()}: a data frame with a row for each inducing or active point, or for each row
+of a subset. It has no rows for an approximation that has no such points.
 
-\code{sigma()} is the noise sd, a Student's scale, a Gamma's coefficient of variation, or else 1.
-\code{coef()} gives the trend's coefficients, with \code{NA} for aliased ones.
+\code{sigma()} is the noise standard deviation, the scale of a Student family, the coefficient of
+variation of a Gamma family, the scale of a Tweedie or censored family, or else 1. \code{coef()}
+gives the trend's coefficients, with \code{NA} for aliased ones.
 }
 \description{
 \code{logLik()} is the approximation's log marginal likelihood, or for VFE its lower bound, at the
-estimated trend. Its degrees of freedom count the trend's coefficients and all that was learned,
-inducing points included, so \code{\link[=AIC]{AIC()}} and \code{\link[=BIC]{BIC()}} work. Different approximations are different
-models: compare them by \code{\link[=compare_approx]{compare_approx()}} rather than by likelihood.
+estimated trend. Its degrees of freedom count the trend's coefficients and every other estimated
+parameter, inducing points included, so \code{\link[=AIC]{AIC()}} and \code{\link[=BIC]{BIC()}} work. Different approximations are
+different models: compare them by \code{\link[=compare_approx]{compare_approx()}} rather than by likelihood.
 }
 \details{
 \code{vcov()} and \link[=confint.sparse_gp]{confint()} describe the trend's coefficients at the fitted
-hyperparameters. \code{fitted()} and \code{residuals()} are computed when called, and the latter named
-after the data's rows. Rows of weight zero get them too. \code{\link[=update]{update()}} works as for \code{\link[=lm]{lm()}}.
+hyperparameters. \code{fitted()} and \code{residuals()} are computed when called, and residuals are named
+after the data's rows. Rows of weight zero also get fitted values and residuals. \code{\link[=update]{update()}} works
+as for \code{\link[=lm]{lm()}}.
 }
 \examples{
 fit <- sparse_gp(mpg ~ wt + hp, mtcars, approx_vfe(5), trend = ~ wt)

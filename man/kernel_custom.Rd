@@ -18,10 +18,10 @@ kernel_custom(
 
 \item{parameters}{Named vector of positive starting values.}
 
-\item{inputs}{Character: the inputs that the kernel uses, by default all.}
+\item{inputs}{Character: the predictors that the kernel uses, by default all.}
 
 \item{fix}{Character: parameters to hold at their starting values, such as \code{"period"}, or
-\code{"lengthscale.age"} for one input.}
+\code{"lengthscale.age"} for one predictor.}
 
 \item{lower, upper}{Named numbers: bounds on parameters, named as for \code{fix}.}
 }
@@ -29,28 +29,28 @@ kernel_custom(
 A \code{gp_kernel}.
 }
 \description{
-Turns your own covariance function into a kernel. It adds to and multiplies with other
-\link{kernels}, goes in \code{s()}, and works with every family and approximation.
+Turns your own covariance function into a kernel. It can be added to or multiplied by other
+\link{kernels} and used in \code{s()}, and it works with every family and approximation.
 }
 \details{
 \code{f(a, b, parameters)} gets two numeric matrices, with a row for each point and a named column for
-each input, and the named parameters. It returns the \code{nrow(a)} by \code{nrow(b)} matrix of
+each predictor, and the named parameters. It returns the \code{nrow(a)} by \code{nrow(b)} matrix of
 covariances. It is called on many small pieces of the data, so each entry must depend on its own
-pair of rows alone: do not centre or scale the inputs inside it.
+pair of rows alone: do not centre or scale the predictors inside \code{f}.
 
-The inputs are in the units of your data. A date is a number of days, and a time a number of
-seconds. A factor comes as arbitrary codes, which you may compare only for equality. To give its
-levels other covariances, use \code{\link[=kernel_table]{kernel_table()}}.
+The predictors are in the units of your data. A date is a number of days, and a time a number of
+seconds. A factor is passed as arbitrary codes, which you may compare only for equality. To give
+its levels other covariances, use \code{\link[=kernel_table]{kernel_table()}}.
 
-No standard deviation is added for you, so include one among the \code{parameters}. They are learned
-from your starting values, with derivatives by finite differences. Each step thus calls \code{f} once
-more for each parameter, and all of the fit runs on one thread. Inducing points do not move along
-the inputs that \code{f} uses.
+No standard deviation is added for you, so include one among the \code{parameters}. The parameters are
+estimated from your starting values, with derivatives by finite differences. Each step of the
+optimiser thus calls \code{f} once more for each parameter, and the whole fit runs on one thread.
+Inducing points are not optimised in the predictors that \code{f} uses.
 
-A \code{leangp_error_kernel} says if \code{f} stops, or returns the wrong shape or a value that is not
-finite. Before and after learning, its matrix for up to 300 rows must also be symmetric and
-positive semi-definite. The kernel keeps a copy of \code{f} and of the objects that \code{f} names, so a
-saved fit predicts in a new session.
+You get an error of class \code{leangp_error_kernel} if \code{f} fails, or returns the wrong shape or a
+value that is not finite. Before and after estimation, the covariance matrix of up to 300 rows
+must also be symmetric and positive semi-definite. The kernel keeps a copy of \code{f} and of the
+objects that \code{f} refers to, so a saved fit can predict in a new session.
 }
 \examples{
 cauchy <- function(a, b, p) p[["sd"]]^2 / (1 + outer(a[, 1], b[, 1], "-")^2 / p[["scale"]]^2)

@@ -13,20 +13,21 @@ kernel_matrix(x, a, b = a)
 }
 \value{
 A matrix with a row for each row of \code{a}, and a column for each row of \code{b}. A row with a
-missing input gives \code{NA}.
+missing predictor gives \code{NA}.
 }
 \description{
 Gives the covariance of the latent function between each row of \code{a} and each row of \code{b}, before
-any response is seen. It leaves out the noise and the trend, and it is the exact kernel's,
-whatever the fit's approximation.
+any response is seen. The covariance excludes the noise and the trend, and comes from the exact
+kernel, whatever the fit's approximation.
 }
 \details{
-A fit uses its learned values and all the terms of its formula. With several responses, the
-matrix runs through the rows for each response in turn.
+If \code{x} is a fit, its estimated hyperparameters and all the terms of its formula are used. With
+several responses, the matrix has all the rows for the first response, then all those for the
+second, and so on.
 
-A kernel uses every column of \code{a}, unless its \code{inputs} say otherwise. You must give all its
-values, except that a \code{signal_sd} is 1 if left out. With no training rows to centre it,
-\code{\link[=kernel_linear]{kernel_linear()}} is centred at zero.
+If \code{x} is a kernel, it uses every column of \code{a}, unless its \code{inputs} say otherwise. You must give
+all its parameters, except that a \code{signal_sd} is 1 if left out. With no training rows to centre
+it, \code{\link[=kernel_linear]{kernel_linear()}} is centred at zero.
 }
 \examples{
 kernel_matrix(kernel_se(lengthscale = 2, signal_sd = 3), data.frame(x = 1:3))

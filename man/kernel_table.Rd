@@ -18,10 +18,10 @@ kernel_table(
 
 \item{signal_sd}{Positive number: the function's prior standard deviation.}
 
-\item{inputs}{String: the factor. \code{NULL} is the one whose levels are in \code{K}.}
+\item{inputs}{String: the factor's name. \code{NULL} picks the factor whose levels are in \code{K}.}
 
 \item{fix}{Character: parameters to hold at their starting values, such as \code{"period"}, or
-\code{"lengthscale.age"} for one input.}
+\code{"lengthscale.age"} for one predictor.}
 
 \item{lower, upper}{Named numbers: bounds on parameters, named as for \code{fix}.}
 }
@@ -31,16 +31,17 @@ A \code{gp_kernel}.
 \description{
 The covariance between two rows is \code{signal_sd^2 * K[i, j]}, where \code{i} and \code{j} are their levels of
 one factor. \code{K} may come from a pedigree, a phylogeny, or a map of neighbouring areas. The kernel
-adds to and multiplies with other \link{kernels}, goes in \code{s()}, and works with every family and
-approximation.
+can be added to or multiplied by other \link{kernels} and used in \code{s()}, and it works with every
+family and approximation.
 }
 \details{
-Levels that are in \code{K} but have no rows are predicted from their relatives. Every level that has
-rows must be in \code{K}. In new data, a level that is not in \code{K} needs \code{allow_new_levels = TRUE}, and
-is then unrelated to the others, with their mean variance.
+Levels that are in \code{K} but have no observations are predicted from the levels correlated with
+them. Every observed level must be in \code{K}. In new data, a level that is not in \code{K} needs
+\code{allow_new_levels = TRUE}, and is then independent of the other levels, with the mean of their
+variances.
 
-The factor may also be text. Write \code{factor(id)} in the formula if it is stored as numbers. Other
-terms of the same kernel pass over that factor, unless their \code{inputs} name it.
+The factor may also be a character column. Write \code{factor(id)} in the formula if it is stored as
+numbers. Other terms of the same kernel ignore that factor, unless their \code{inputs} name it.
 
 The fit holds \code{K} as a dense matrix, so it suits up to several thousand levels.
 }

@@ -68,29 +68,32 @@ kernel_linear(
 kernel_constant(signal_sd = NULL, fix = NULL, lower = NULL, upper = NULL)
 }
 \arguments{
-\item{lengthscale, period, slope_sd}{Positive numbers in the units of the data: one for all inputs,
-or one for each, in order or by name. The periodic kernel's length-scale has no units.
-Like all parameters here they are starting values, and \code{NULL} starts from the data.}
+\item{lengthscale, period, slope_sd}{Positive numbers in the units of the data: one for all
+predictors, or one for each, in order or by name. The periodic kernel's length-scale has no
+units. Like all parameters here they are starting values, and \code{NULL} chooses a starting value
+from the data.}
 
 \item{signal_sd}{Positive number: the function's prior standard deviation.}
 
-\item{ard}{Logical: whether each input has its own parameters (automatic relevance
-determination). With \code{FALSE} the inputs should share their units.}
+\item{ard}{Logical: whether each predictor has its own parameters (automatic relevance
+determination). With \code{FALSE} the predictors should have the same units.}
 
-\item{inputs}{Character: the inputs that the kernel uses, by default all.}
+\item{inputs}{Character: the predictors that the kernel uses, by default all.}
 
 \item{fix}{Character: parameters to hold at their starting values, such as \code{"period"}, or
-\code{"lengthscale.age"} for one input.}
+\code{"lengthscale.age"} for one predictor.}
 
 \item{lower, upper}{Named numbers: bounds on parameters, named as for \code{fix}.}
 
-\item{projection}{Integer or \code{NULL}: how many learned linear combinations of the numeric inputs
-the kernel sees in their place, so that \eqn{r = |P'(\delta / \ell)|}. The entries of \eqn{P}
-are \verb{loading.<input>.<number>}. A few suit many correlated inputs, and \code{2} on a map is
-anisotropy at any angle, which \link[=summary.sparse_gp]{summary()} reports.}
+\item{projection}{Integer or \code{NULL}: the number of estimated linear combinations that replace the
+numeric predictors in the kernel, so that \eqn{r = |P'(\delta / \ell)|}. The entries of \eqn{P}
+are \verb{loading.<input>.<number>}. A few combinations suit data with many correlated predictors.
+With two spatial coordinates, \code{2} allows anisotropy at any angle, which
+\link[=summary.sparse_gp]{summary()} reports.}
 
-\item{nu}{Number: the smoothness, from 0.05 to 50, which is held. \code{NULL} or \code{NA} learns it.
-Values other than 1/2, 3/2 and 5/2 use a table that is good to about ten digits.}
+\item{nu}{Number: the smoothness, from 0.05 to 50, which is held fixed. \code{NULL} or \code{NA} estimates
+it. For values other than 1/2, 3/2 and 5/2, the covariance comes from a look-up table that is
+accurate to about ten digits.}
 
 \item{alpha}{Positive number: small values mix a wide range of length-scales.}
 }
@@ -99,12 +102,12 @@ A \code{gp_kernel}, for the \code{kernel} argument of \code{\link[=sparse_gp]{sp
 }
 \description{
 A kernel is the prior covariance of the function at two points. Kernels combine by \code{+} and \code{*},
-and \code{2 * kernel_se()} has twice the covariance. For others, see \code{\link[=kernel_custom]{kernel_custom()}} and
+and \code{2 * kernel_se()} has twice the covariance. For other kernels, see \code{\link[=kernel_custom]{kernel_custom()}} and
 \code{\link[=kernel_table]{kernel_table()}}.
 }
 \details{
-With \eqn{\delta_k} the difference in input \eqn{k}, \eqn{r^2 = \sum_k (\delta_k / \ell_k)^2},
-and \eqn{s} the \code{signal_sd}:\tabular{ll}{
+With \eqn{\delta_k} the difference in predictor \eqn{k},
+\eqn{r^2 = \sum_k (\delta_k / \ell_k)^2}, and \eqn{s} the \code{signal_sd}:\tabular{ll}{
    Kernel \tab Covariance \cr
    \code{kernel_se()} \tab \eqn{s^2 \exp(-r^2 / 2)} \cr
    \code{kernel_matern(1/2)} \tab \eqn{s^2 \exp(-r)} \cr
@@ -118,12 +121,14 @@ and \eqn{s} the \code{signal_sd}:\tabular{ll}{
 }
 
 
-An unordered factor is one input, with \eqn{\delta = 1} between different levels. Its
-length-scale is thus one learned similarity, whatever the order of levels or the contrasts.
-The periodic and linear kernels take numeric inputs only, and by default pass over factors.
+An unordered factor is one predictor, with \eqn{\delta = 1} between different levels. Its
+length-scale thus sets one similarity for every pair of levels, whatever their order or the
+contrasts. The periodic and linear kernels take numeric predictors only, and by default ignore
+factors.
 
-A product has only one overall scale, so the \code{signal_sd} of its right-hand term stays at 1
-unless you give it. In a combination, \code{\link[=hyperparameters]{hyperparameters()}} prefixes each name with its term.
+A product of kernels has only one overall scale, so the \code{signal_sd} of its right-hand term stays
+at 1 unless you give it. In a sum or product, \code{\link[=hyperparameters]{hyperparameters()}} prefixes each parameter's name
+with the name of its term.
 }
 \examples{
 air <- data.frame(year = c(time(AirPassengers)), passengers = c(AirPassengers))

@@ -15,27 +15,28 @@ lasso_at(fit, m = NULL, lambda = NULL, refit = NULL)
 \arguments{
 \item{fit}{A fit by \code{\link[=approx_gplasso]{approx_gplasso()}}.}
 
-\item{m}{Integer: a number of active rows. The path may pass through a size several times, and
-the solution with the smallest penalty is taken.}
+\item{m}{Integer: a number of active rows, which are those with non-zero weights. If the path has
+this size several times, the solution with the smallest penalty is taken.}
 
 \item{lambda}{Number: a penalty, instead of \code{m}.}
 
-\item{refit}{Logical, as in \code{\link[=approx_gplasso]{approx_gplasso()}}. \code{NULL} is as in \code{fit}.}
+\item{refit}{Logical, as in \code{\link[=approx_gplasso]{approx_gplasso()}}. \code{NULL} keeps the setting of \code{fit}.}
 
-\item{x}{A path.}
+\item{x}{A result of \code{lasso_path()}.}
 
 \item{...}{Passed to \code{\link[graphics:matplot]{graphics::matplot()}}.}
 }
 \value{
-\code{lasso_path()}: a data frame with a row for each knot, between which the weights are
-linear in the penalty. Its columns are \code{step}, \code{lambda}, the \code{size} of the active set, the
-weights' \code{l1_norm}, and the lists \code{rows}, numbered as in the data, and \code{weights}.
+\code{lasso_path()}: a data frame with a row for each knot of the path. Between knots, the
+weights are linear in the penalty. The columns are \code{step}, \code{lambda}, the \code{size} of the active
+set, the weights' \code{l1_norm}, and the lists \code{rows}, numbered as in the data, and \code{weights}.
 
 \code{lasso_at()}: a fit.
 }
 \description{
-A fit by \code{\link[=approx_gplasso]{approx_gplasso()}} keeps every solution that it passed. \code{lasso_path()} lists them, and
-\code{lasso_at()} gives the fit at any of them without solving the lasso again.
+A fit by \code{\link[=approx_gplasso]{approx_gplasso()}} keeps every solution that it found as the penalty fell.
+\code{lasso_path()} lists these solutions, and \code{lasso_at()} gives the fit at any of them without
+solving the lasso again.
 }
 \examples{
 fit <- sparse_gp(depth ~ lat + long, quakes, approx_gplasso(20))

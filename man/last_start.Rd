@@ -11,8 +11,8 @@ A value for the \code{start} argument of \code{\link[=sparse_gp]{sparse_gp()}}, 
 points of the last unfinished fit in this session. \code{NULL} if there has been none.
 }
 \description{
-When a fit is interrupted or fails while learning, the best parameters so far are kept. An error
-also carries them, as its \code{start} field.
+When a fit is interrupted or fails during estimation, the best parameters so far are kept. An
+error condition also holds them, in its \code{start} field.
 }
 \examples{
 sparse_gp(dist ~ speed, cars, start = last_start())

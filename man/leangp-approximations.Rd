@@ -4,21 +4,22 @@
 \alias{leangp-approximations}
 \title{How to choose an approximation}
 \description{
-The exact GP needs time cubic in the rows, and \code{\link[=approx_auto]{approx_auto()}} picks a way round that for you.
-This page is for picking one yourself.
+The exact GP takes time proportional to the cube of the number of rows. \code{\link[=approx_auto]{approx_auto()}} picks a
+cheaper approximation for you. This page is for picking one yourself.
 }
 \details{
-Take m inducing points. The part of the covariance K that passes through them, Q, has rank m and
-is cheap. Nearly every approximation gives the response the covariance Q, plus a cheap part of
-K - Q, plus noise. Q carries what is smooth and global, and the rest what is quick and local.
-With n rows, blocks of B rows, k neighbours and a factor of rank r:\tabular{llll}{
-   Approximation \tab Keeps of K - Q \tab A step of fitting \tab Fails when \cr
-   \code{\link[=approx_exact]{approx_exact()}} \tab all \tab \eqn{n^3}, or \eqn{n^2} by iteration \tab n passes 200,000 \cr
+Most approximations summarise the function by its values at m locations, called inducing points.
+Those values explain a part Q of the covariance matrix K. Q has rank m, so it is cheap to work
+with. Nearly every approximation gives the response the covariance Q, plus a cheap part of K - Q,
+plus noise. Q describes smooth, global variation, and K - Q rapid, local variation. With n rows,
+blocks of B rows, k neighbours and a factor of rank r:\tabular{llll}{
+   Approximation \tab Keeps of K - Q \tab Cost of a fitting step \tab Fails when \cr
+   \code{\link[=approx_exact]{approx_exact()}} \tab all \tab \eqn{n^3}, or \eqn{n^2} by iteration \tab n exceeds 200,000 \cr
    \code{\link[=approx_subset]{approx_subset()}} \tab all, on m rows \tab \eqn{m^3} \tab the other rows matter \cr
    \code{\link[=approx_sor]{approx_sor()}} \tab nothing \tab \eqn{nm^2} \tab you need variances far from the points \cr
-   \code{\link[=approx_dtc]{approx_dtc()}} \tab nothing in training \tab \eqn{nm^2} \tab m is small: it overrates itself \cr
-   \code{\link[=approx_vfe]{approx_vfe()}} \tab nothing, but pays for it \tab \eqn{nm^2} \tab there are more than m wiggles \cr
-   \code{\link[=approx_fitc]{approx_fitc()}} \tab the diagonal \tab \eqn{nm^2} \tab the same, or its noise is learned too \cr
+   \code{\link[=approx_dtc]{approx_dtc()}} \tab nothing in training \tab \eqn{nm^2} \tab m is small: it is overconfident \cr
+   \code{\link[=approx_vfe]{approx_vfe()}} \tab nothing, with a penalty \tab \eqn{nm^2} \tab m points miss the detail \cr
+   \code{\link[=approx_fitc]{approx_fitc()}} \tab the diagonal \tab \eqn{nm^2} \tab as VFE, or its noise is learned too \cr
    \code{\link[=approx_pitc]{approx_pitc()}} \tab blocks, in training \tab \eqn{n(m + B)^2} \tab as FITC \cr
    \code{\link[=approx_local]{approx_local()}} \tab blocks, with m = 0 \tab \eqn{nB^2} \tab there are gaps between blocks \cr
    \code{\link[=approx_pic]{approx_pic()}} \tab blocks \tab \eqn{n(m + B)^2} \tab you need continuous predictions \cr
@@ -29,10 +30,11 @@ With n rows, blocks of B rows, k neighbours and a factor of rank r:\tabular{llll
 
 \itemize{
 \item Rough surfaces in a few dimensions, such as maps: \code{approx_vecchia()}.
-\item Smooth surfaces with much noise, tiny saved fits, added rows or a cluster: \code{approx_vfe()}.
-\item Many inputs that all matter: \code{approx_exact()} with \code{start} from a cheap fit and
+\item Smooth surfaces with much noise, or if you need small saved fits, \code{\link[=add_rows]{add_rows()}} or a computing
+cluster: \code{approx_vfe()}.
+\item Many predictors that all matter: \code{approx_exact()} with \code{start} from a cheap fit and
 \code{learn = character()}, or else \code{approx_vecchia(m = 400)} or \code{approx_pic()}.
-\item In doubt, measure with \code{\link[=compare_approx]{compare_approx()}}. \link[=summary.sparse_gp]{summary()} says when an
+\item If in doubt, compare them with \code{\link[=compare_approx]{compare_approx()}}. \link[=summary.sparse_gp]{summary()} says when an
 approximation is too small, and \code{vignette("approximations")} shows how each kind fails.
 }
 }

@@ -4,7 +4,7 @@
 \alias{leangp-censoring}
 \title{Censored responses}
 \description{
-A response made by \code{survival::Surv()} is known only to lie between limits. That serves survival
+A response made by \code{survival::Surv()} is known only to lie between limits. This covers survival
 times, and also measurements below a limit of detection.
 }
 \details{
@@ -17,20 +17,20 @@ times, and also measurements below a limit of detection.
 
 
 The errors are normal, as in a tobit model, unless \code{family} is \code{\link[=family_lognormal]{family_lognormal()}} or
-\code{\link[=family_weibull]{family_weibull()}}. Those two are accelerated failure time models, in which the latent value
+\code{\link[=family_weibull]{family_weibull()}}. Those two are accelerated failure time models, in which the fitted function
 is on the scale of log time. With no kernel they match \code{survival::survreg()}, whose scale is the
-noise sd or one over the Weibull's shape. \code{family = "auto"} chooses among the three. Late entry
-and competing risks are not supported.
+noise standard deviation, or one over the Weibull's shape. \code{family = "auto"} chooses among the
+three. Late entry and competing risks are not supported.
 
-\link[=predict.sparse_gp]{predict()} gives the mean of the true value. With \code{type = "quantile"} it
-gives quantiles such as the median time, and with \code{type = "survival"} the probability of
-outlasting some \code{times}. Both allow for the uncertainty of the fit. \code{plot(fit, "survival")} draws
-the curves.
+\link[=predict.sparse_gp]{predict()} gives the mean of the true, uncensored value. With
+\code{type = "quantile"} it gives quantiles such as the median time, and with \code{type = "survival"} the
+probability of surviving beyond the given \code{times}. Both allow for the uncertainty of the fit.
+\code{plot(fit, "survival")} draws survival curves.
 
-\code{\link[=gp_scores]{gp_scores()}} has no squared errors for such a response. Its \code{nlpd} takes a censored row's
-probability in place of a density. Its \code{coverage} counts a censored row by the chance that its
-true value is inside the interval. Its \code{concordance} is Harrell's: the share of pairs that are
-ranked rightly, among those whose order is known.
+\code{\link[=gp_scores]{gp_scores()}} has no squared errors for such a response. For a censored observation, \code{nlpd} uses
+the probability of lying within the limits in place of a density, and \code{coverage} counts the
+probability that the true value is inside the prediction interval. The \code{concordance} is
+Harrell's: the share of pairs that are ranked correctly, among those whose order is known.
 }
 \examples{
 \dontshow{if (requireNamespace("survival", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -4,39 +4,42 @@
 \alias{leangp-columns}
 \title{How columns are read}
 \description{
-A column is read in the same way when fitting and predicting. If that is impossible, a
-\code{leangp_error_column} names it.
+A column of the data is read in the same way when fitting and predicting. If that is impossible,
+an error of class \code{leangp_error_column} names the column.
 }
 \details{
 \tabular{ll}{
    Column \tab Read as \cr
    Numbers, logicals, \code{integer64}, \code{ts}, \code{zoo}, \code{I()} \tab Their values \cr
    Factors and text \tab Categories; a level from \code{\link[=addNA]{addNA()}} is one of them \cr
-   Ordered factors \tab Their ranks, as one number \cr
-   Dates, times, \code{difftime}, \code{hms} \tab Numbers, in training's unit and time zone \cr
-   \code{units} \tab Numbers, converted to training's unit \cr
+   Ordered factors \tab Their ranks, as one numeric predictor \cr
+   Dates, times, \code{difftime}, \code{hms} \tab Numbers, in the training data's unit and time zone \cr
+   \code{units} \tab Numbers, converted to the training data's unit \cr
    \code{Period}, \code{Duration}, \code{ITime} \tab Seconds \cr
    \code{yearmon}, \code{yearqtr} \tab Years \cr
    haven's labelled values \tab Their codes, with user-defined missing values as \code{NA} \cr
-   A matrix \tab An input for each column; with one column, a vector \cr
-   sf points, \code{\link[=lonlat]{lonlat()}} \tab One place; see \link{leangp-spatial} \cr
+   A matrix \tab A predictor for each column; with one column, a vector \cr
+   sf points, \code{\link[=lonlat]{lonlat()}} \tab One location; see \link{leangp-spatial} \cr
    \code{Surv} \tab As the response only, \link[=leangp-censoring]{censored} \cr
    Lists, data frames, records, other geometry, \code{Interval}, complex, raw \tab Refused \cr
 }
 
 
-Where training had one of the classes from \code{units} to \code{yearqtr}, new data must have that class or
-be bare numbers, which are taken to be in training's unit. Bare numbers also take on training's
-user-defined missing values. A call in the formula sees a column with its class, so
-\code{haven::as_factor(x)} makes categories of labelled codes. A column in another unit than the
-response's is refused as an offset, and so are codes whose value labels have moved.
+If a training column had one of the classes from \code{units} to \code{yearqtr} in the table, the new
+column must have that class or be plain numbers, which are taken to be in the training unit. The
+training column's user-defined missing values also apply to plain numbers. A function in the
+formula sees a column with its class, so \code{haven::as_factor(x)} turns labelled codes into
+categories. New data are refused if a value label has moved to a different code. An offset column
+is refused if its unit differs from the response's.
 
-An ordered factor's levels are thus evenly spaced, near levels are alike, and no contrasts are
-involved. In \code{trend} it is read as \code{\link[=lm]{lm()}} reads it. As a group or a \code{by}, its order is ignored.
+Because the kernel sees an ordered factor's ranks, the levels are evenly spaced, neighbouring
+levels are alike, and no contrasts are involved. In \code{trend}, an ordered factor is read as \code{\link[=lm]{lm()}}
+reads it. As a group or a \code{by} variable, its order is ignored.
 
-A level of a factor or a group may be given in new data as a number, date, time, text or factor,
-whichever it was in training. So \code{100000}, \code{"100000"} and \code{"1e+05"} are one level, but the labels
-\code{"007"} and \code{"7"} are two. R's options and the session's time zone make no difference.
+New data may give a level of a factor or group as a number, date, time, text or factor,
+regardless of its type in the training data. So \code{100000}, \code{"100000"} and \code{"1e+05"} are one level,
+but the labels \code{"007"} and \code{"7"} are two. R's options and the session's time zone make no
+difference.
 
 Labels that differ only in Unicode form are one level if the utf8 package is installed.
 }

@@ -12,13 +12,13 @@ Each has a class \verb{leangp_<type>_<kind>}, such as \code{leangp_error_size}, 
 \tabular{ll}{
    Error \tab Cause \cr
    \code{argument}, \code{formula}, \code{kernel} \tab That part of the call is invalid \cr
-   \code{column} \tab A column is absent, has the wrong type, or looks badly read \cr
-   \code{level} \tab A factor has a level that training did not \cr
-   \code{crs} \tab Only one of the training data and the new data has a CRS \cr
+   \code{column} \tab A column is absent, has the wrong type, or seems to have been read incorrectly \cr
+   \code{level} \tab A factor has a level that was not in the training data \cr
+   \code{crs} \tab Only one of the training data and the new data has a coordinate reference system \cr
    \code{data} \tab Values are infinite or impossible, lengths differ, or no rows are left \cr
    \code{size} \tab The work needs too much memory; the fields \code{needed} and \code{limit} are in gigabytes \cr
    \code{singular} \tab A covariance cannot be factored, even with more noise \cr
-   \code{unsupported} \tab This approximation cannot do that \cr
+   \code{unsupported} \tab The approximation or model does not support the request \cr
    \code{damaged}, \code{version} \tab A fit has been altered, or comes from a later release \cr
    \code{worker} \tab A cluster's worker has failed; see \code{\link[=last_start]{last_start()}} \cr
    \code{exhausted} \tab \code{\link[=gp_propose]{gp_propose()}} has too few runs left to choose from \cr
@@ -29,17 +29,17 @@ Each has a class \verb{leangp_<type>_<kind>}, such as \code{leangp_error_size}, 
    \code{convergence}, \code{noise_collapsed}, \code{all_noise}, \code{constant} \tab The fit may be poor \cr
    \code{overdispersion}, \code{weights}, \code{overlap} \tab The results would mislead; see \code{\link[=gp_check]{gp_check()}} \cr
    \code{argument} \tab A method ignores that argument \cr
-   \code{column}, \code{term} \tab An input may not be what was meant \cr
-   \code{outlier} \tab The responses in the field \code{rows} lie wildly far from the rest \cr
-   \code{tolerance} \tab Conjugate gradients stopped short \cr
-   \code{anchors} \tab marginaleffects sees too little of a fit's variance \cr
+   \code{column}, \code{term} \tab A predictor may not be what was meant \cr
+   \code{outlier} \tab The responses in the field \code{rows} lie extremely far from the rest \cr
+   \code{tolerance} \tab Conjugate gradients stopped before reaching their tolerance \cr
+   \code{anchors} \tab marginaleffects would give standard errors that are too small \cr
    \code{loo} \tab A row cannot be predicted from the others \cr
-   \code{unfinished}, \code{unpaired} \tab A study or search was cut short, or entries' splits differ \cr
+   \code{unfinished}, \code{unpaired} \tab A study or search was cut short, or compared models share no split \cr
 }
 
 
-The messages are \code{progress}, \code{size} (fewer points than asked for), \code{jitter}, \code{refit},
-\code{empty_rows}, \code{noise}, \code{formula}, \code{family} and \code{link}.
+The messages are \code{progress}, \code{size} (fewer points, fits or runs than asked for), \code{jitter},
+\code{refit}, \code{empty_rows}, \code{noise}, \code{formula}, \code{family} and \code{link}.
 }
 \examples{
 tryCatch(sparse_gp(Height ~ Width, trees), leangp_error_column = conditionMessage)

@@ -8,20 +8,22 @@ emmeans and marginaleffects accept a fit, and their standard errors allow for th
 the whole function and not just of the trend.
 }
 \details{
-emmeans gets the exact joint covariance of its grid, on the link's scale. Groups such as
-\code{(1 | g)} are left out of the grid, so its means are the population's. An offset is taken at the
-grid's values unless \code{offset} gives another, so \code{offset = 0} turns counts into rates. An ordinal
-fit takes each \code{mode} that \code{MASS::polr()} does. Its default, \code{"latent"}, is on the scale of
-\code{predict(type = "link")}, where the first cut-point is zero. A multinomial fit takes the modes of
-\code{nnet::multinom()}, \code{"prob"} and \code{"latent"}. With a part for the zeros, the means are the other
-part's. The inputs of one kernel interact, and emmeans notes that unless the others are named in
-\code{by}.
+emmeans gets the exact joint covariance of its reference grid, on the link's scale. Groups such
+as \code{(1 | g)} are left out of the grid, so the means are at the population level. An offset is
+taken at the grid's values unless \code{offset} gives another, so \code{offset = 0} turns counts into
+rates. An ordinal fit takes each \code{mode} that \code{MASS::polr()} does. Its default, \code{"latent"}, is on
+the scale of \code{predict(type = "link")}, where the first cut-point is zero. A multinomial fit takes
+the modes of \code{nnet::multinom()}, \code{"prob"} and \code{"latent"}. If the model has a separate part for
+zeros, the means are those of the other part. Predictors in the same kernel interact, and emmeans
+prints a note about this unless the other predictors are named in \code{by}.
 
-marginaleffects needs coefficients. It gets the trend's, and the function's values at up to 200
-rows that are chosen to determine the rest, all whitened. With few inputs these carry nearly all
-the uncertainty, and they always carry most of an average's. A warning says when the standard
-errors of single rows would be much too small: use \link[=predict.sparse_gp]{predict()} for those.
-They are not the coefficients of \code{coef()}, for which \code{hypotheses()} gives no standard errors.
+marginaleffects computes standard errors from a model's coefficients. It is given the trend's
+coefficients and the function's values at up to 200 rows, chosen to determine the rest of the
+function. All are transformed to be uncorrelated, with unit variance. They capture nearly all the
+uncertainty if there are few predictors, and always most of the uncertainty of an average. A
+warning says when the standard errors of single rows would be much too small: use
+\link[=predict.sparse_gp]{predict()} for those. These coefficients differ from \code{coef()}, so
+\code{hypotheses()} gives no standard errors for the values in \code{coef()}.
 
 Neither package can be given another covariance, such as a sandwich estimate. In both, the
 standard errors of an ordinal fit's probabilities allow for its cut-points.

@@ -4,41 +4,49 @@
 \alias{leangp-formula}
 \title{Terms and groups in a formula}
 \description{
-Bare inputs together make one joint term, whose kernel is the \code{kernel} argument of \code{\link[=sparse_gp]{sparse_gp()}}.
-These terms add to it, under every approximation and family:
+Predictors written on their own, as in \code{y ~ x + z}, form one joint term, in which they all
+interact. Its kernel is the \code{kernel} argument of \code{\link[=sparse_gp]{sparse_gp()}}. The following terms can be added,
+under every approximation and family:
 }
 \details{
 \itemize{
-\item \code{s(x)}, \code{s(x, z)}: a smooth function of those inputs. It is a Matern 5/2, or the kernel in
-\verb{kernel =}. Its parameters are \verb{s(x).*}.
+\item \code{s(x)}, \code{s(x, z)}: a smooth function of those predictors. Its kernel is a Matern 5/2, unless
+you give \verb{kernel =} inside \code{s()}. Its parameters are \verb{s(x).*}.
 \item \code{s(x, by = f)}: for a factor, ordered or not, a separate function for each level, all equally
-smooth. For a number, a function that multiplies it. Its parameters are \verb{s(x):f.*}. If the
-factor has at most eight levels and you name no kernel, the levels' differences in height and
-slope are not shrunk, as in mgcv.
-\item \code{(1 | g)}: a random intercept for each value of \code{g}, whatever its type, with sd \code{g.sd}.
-\item \code{(x | g)}: that, and a random slope with sd \code{g.slope_sd.x}. Their correlation is \code{g.cor.x}.
-The intercept refers to \code{x = 0}, but the fit is the same wherever \code{x} has its zero.
+smooth. For a numeric \code{f}, a function of \code{x} multiplied by \code{f} (a varying coefficient). Its
+parameters are \verb{s(x):f.*}. If the factor has at most eight levels and you name no kernel, the
+levels' differences in intercept and slope are not shrunk towards zero, as in mgcv. They are
+shrunk if the factor is also a group, and left to \code{trend} if that has them.
+\item \code{(1 | g)}: a random intercept for each value of \code{g}, whatever its type, with standard deviation
+\code{g.sd}.
+\item \code{(x | g)}: a random intercept, and a random slope with standard deviation \code{g.slope_sd.x}. Their
+correlation is \code{g.cor.x}. The intercept refers to \code{x = 0}, but adding a constant to \code{x} does
+not change the fit.
 \item \code{(x || g)}: an intercept and slope that are independent at \code{x = 0}, which suits only a
 predictor whose zero means something. \code{(0 + x | g)} is the slope alone.
-\item \code{(0 + f | g)}, \code{(f | g)}: for an unordered factor, correlated effects for each of its levels,
-or an intercept and differences from its first level.
-\item \code{(1 | a/b)}, \code{(1 | a:b)}: groups \code{b} within \code{a}, with and without \code{a} itself.
+\item \code{(0 + f | g)}, \code{(f | g)}: for an unordered factor \code{f}, correlated random effects. The first
+form has one for each level of \code{f}, and the second has an intercept and differences from the
+first level.
+\item \code{(1 | a/b)}, \code{(1 | a:b)}: random intercepts for \code{b} nested within \code{a}. The first form also has
+intercepts for \code{a} itself.
 }
 
-\code{s()} is read by leangp and never called, so it does not matter whether mgcv is attached. A
-straight line belongs in \code{trend}, and \code{- 1} removes the trend's intercept. \code{.} stands for the
+\code{s()} is read by leangp and never called, so it does not matter whether mgcv is attached. Linear
+terms belong in the \code{trend} argument, and \code{- 1} removes the trend's intercept. \code{.} stands for the
 columns that are not in an \code{s()} or a group. Write a logical OR as \code{I(a | b)}.
 }
 \section{Groups}{
 
-A formula with only groups is a mixed model. It is fitted to all its rows by restricted maximum
-likelihood with no prior, as \code{lme4::lmer()} does, and under a family by a variational bound.
-\code{\link[=ranef]{ranef()}}, \code{\link[=fixef]{fixef()}}, \code{\link[=VarCorr]{VarCorr()}} and \code{re.form} in \link[=predict.sparse_gp]{predict()} read it.
+A formula with only groups (the terms with a bar) is a mixed model. It is fitted to all the rows
+by restricted maximum likelihood with no prior, as in \code{lme4::lmer()}. Under a family other than
+the normal, log-normal or Box-Cox, a variational lower bound on the likelihood is maximised.
+\code{\link[=ranef]{ranef()}}, \code{\link[=fixef]{fixef()}}, \code{\link[=VarCorr]{VarCorr()}} and \code{re.form} in \link[=predict.sparse_gp]{predict()} all apply to
+the fit.
 
-With many rows, \code{\link[=approx_auto]{approx_auto()}} solves the groups exactly through one sparse Cholesky factor,
-however they are crossed, and carries any other terms on inducing points. Several large factors
-that are crossed at random can fill that factor in. The fit is refused if it would then pass the
-memory limit.
+With many rows, \code{\link[=approx_auto]{approx_auto()}} solves for the random effects exactly through one sparse Cholesky
+factorisation, however the groups are crossed, and approximates any other terms with inducing
+points. Several grouping factors with many levels, crossed at random, can make the Cholesky
+factor dense. The fit is refused if it would then exceed the memory limit.
 
 With groups and a normal response, the tests and intervals of trend coefficients and of emmeans
 contrasts have Satterthwaite's degrees of freedom.
@@ -48,27 +56,31 @@ contrasts have Satterthwaite's degrees of freedom.
 
 \code{te()}, \code{ti()} and \code{t2()} are read as \code{s()}. The arguments that describe a basis, such as \code{k},
 \code{m} and \code{bs = "cr"}, are ignored, because there is no basis. \code{bs = "re"} is a random intercept or
-slope, \code{"fs"} is \code{by}, \code{"sos"} is \code{\link[=lonlat]{lonlat()}}, and \code{"cc"} is a cycle over the input's range.
+slope, \code{"fs"} is read as \code{by}, \code{"sos"} as \code{\link[=lonlat]{lonlat()}}, and \code{"cc"} as a cycle whose period is the
+predictor's range.
 }
 
 \section{A trend with no kernel}{
 
 \verb{y ~ 1, trend = ~ a * b} has no Gaussian process. It is the linear model or the GLM, and serves
-as a baseline. It takes time linear in the rows, whatever \code{approx} says. A \code{.} in its \code{trend}
-stands for all the other columns. Several responses need a kernel.
+as a baseline. Its fitting time is proportional to the number of rows, whatever \code{approx} says. A
+\code{.} in its \code{trend} stands for all the other columns. A model for several responses needs a
+kernel.
 
 The coefficients, standard errors, predictions, intervals and log likelihood are those of \code{\link[=lm]{lm()}},
-\code{\link[=glm]{glm()}} or \code{MASS::glm.nb()}. Intervals under a family are Wald's, as from \code{\link[=confint.default]{confint.default()}}. A
-Gamma's shape maximises the likelihood, as in \code{MASS::gamma.shape()}, so its standard errors and
-log likelihood differ a little from those of \code{glm()}. The ordinal, multinomial, beta and Student
-families also have the maximum likelihood estimates, but their standard errors are approximate.
+\code{\link[=glm]{glm()}} or \code{MASS::glm.nb()}. Under a family the intervals are Wald intervals, as from
+\code{\link[=confint.default]{confint.default()}}. A Gamma's shape is estimated by maximum likelihood, as in
+\code{MASS::gamma.shape()}, so its standard errors and log likelihood differ a little from those of
+\code{glm()}. The ordinal, multinomial, beta and Student families also give the maximum likelihood
+estimates, but their standard errors are approximate.
 
-Its \code{\link[=AIC]{AIC()}} can be compared with that of \code{lm()} or \code{glm()} for the same response on the same
-rows. So can the AIC of an exact fit with a kernel and a normal response, which integrates the
-Gaussian process out as a mixed model does its random effects. With a kernel and a
-\link[=families]{family}, or under \code{\link[=approx_vfe]{approx_vfe()}}, the log likelihood is a lower bound, so the
-comparison favours the baseline. Under other approximations, compare by \code{\link[=compare_approx]{compare_approx()}}. The
-AIC of \code{mgcv::gam()} is conditional on its smooths, and cannot be compared with any of these.
+The baseline's \code{\link[=AIC]{AIC()}} can be compared with that of \code{lm()} or \code{glm()} for the same response on
+the same rows. So can the AIC of an exact fit with a kernel and a normal response, which
+integrates the Gaussian process out as a mixed model does its random effects. With a kernel and a
+non-normal \link[=families]{family}, or under \code{\link[=approx_vfe]{approx_vfe()}}, the log likelihood is a lower bound, so
+the comparison favours the baseline. Under other approximations, compare models with
+\code{\link[=compare_approx]{compare_approx()}}. The AIC of \code{mgcv::gam()} is conditional on its smooths, and cannot be
+compared with any of these.
 }
 
 \examples{

@@ -6,12 +6,13 @@
 \description{
 Once leangp and mlr3 are both loaded, \code{lrn("regr.leangp")} predicts responses and their standard
 errors, which include the noise. \code{lrn("classif.leangp")} predicts classes and probabilities. Both
-take factors, missing inputs and weights. Their parameters are \code{approx} and \code{size}, as in
-\code{\link[=gp_reg]{gp_reg()}}, and \code{kernel} and \code{threads}.
+take factors, missing predictor values and weights. Their parameters are \code{approx} and \code{size}, as
+in \code{\link[=gp_reg]{gp_reg()}}, and \code{kernel} and \code{threads}.
 }
 \details{
 The regression learner also has \code{noise_sd}, and \code{se = "latent"} for standard errors without the
-noise. Use that for mlr3mbo's surrogate, with \code{noise_sd = 0} if the function has no noise.
+noise. Use \code{se = "latent"} for mlr3mbo's surrogate, with \code{noise_sd = 0} if the function has no
+noise.
 }
 \examples{
 \dontshow{if (requireNamespace("mlr3", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -4,27 +4,29 @@
 \alias{leangp-responses}
 \title{Several responses}
 \description{
-With normal noise, \code{cbind(a, b) ~ x} fits the responses together, which is cokriging. They share
-one kernel, multiplied by a covariance between them that is learned: the intrinsic
-coregionalisation model. Each has its own trend and noise. Each may be missing in any row, and is
-then predicted with the others' help. It works under every approximation, with up to 30
-responses.
+With normal noise, \code{cbind(a, b) ~ x} fits the responses together, which is cokriging. The
+responses share one kernel, multiplied by an estimated covariance between them: the intrinsic
+coregionalisation model. Each response has its own trend and noise. A response may be missing in
+any row, and the other responses then help to predict it. Every approximation works, with up to
+30 responses.
 }
 \details{
 \itemize{
 \item \code{predict()}, \code{fitted()} and \code{residuals()} give a column for each response, as does \code{se.fit}. An
-interval is an array whose third dimension is \code{fit}, \code{lwr} and \code{upr}. \code{cov.fit} runs through
-the rows for each response in turn. Each draw of \code{simulate()} is a matrix.
-\item \code{\link[=hyperparameters]{hyperparameters()}} has the kernel's, in the first response's units; each other response's
-\verb{scale.<name>}, which multiplies those sds; \verb{correlation.<a>.<b>}; and \verb{noise_sd.<name>}.
-\item \code{coef()}, \code{vcov()} and \code{confint()} name the trends \verb{<response>:<term>}.
-\item \code{\link[=loo_predict]{loo_predict()}} leaves out one value, and the others in its row stay.
+interval is an array whose third dimension is \code{fit}, \code{lwr} and \code{upr}. \code{cov.fit} is ordered by
+response, and by row within each response. Each draw of \code{simulate()} is a matrix.
+\item \code{\link[=hyperparameters]{hyperparameters()}} gives the kernel's parameters, in the first response's units. For each
+other response, \verb{scale.<name>} multiplies the kernel's standard deviations. It also gives
+\verb{correlation.<a>.<b>} and \verb{noise_sd.<name>}.
+\item \code{coef()}, \code{vcov()} and \code{confint()} name the trend's coefficients \verb{<response>:<term>}.
+\item \code{\link[=loo_predict]{loo_predict()}} leaves out one value at a time, and keeps the other responses in its row.
 \item \code{\link[=gp_average]{gp_average()}} has a row for each group and \code{response}.
 \item \code{sigma()}, \code{logLik()}, \code{nobs()}, \code{summary()}, \code{plot()}, \code{\link[=add_rows]{add_rows()}} and \code{start} work as usual.
 }
 
-Other verbs give a \code{leangp_error_unsupported}, as do offsets and shards. With \code{dispersion}, whose
-variables must be in the formula, each response's noise has a shape of its own.
+Other functions give a \code{leangp_error_unsupported}, as do offsets and shards. With \code{dispersion},
+whose variables must be in the formula, each response's noise varies with those variables in its
+own way.
 }
 \examples{
 fit <- sparse_gp(cbind(Ozone, Solar.R) ~ Temp + Wind, airquality)

@@ -4,41 +4,44 @@
 \alias{leangp-spatial}
 \title{sf tables and rasters}
 \description{
-The geometry of an sf table of points is an input like any other, as in
-\code{z ~ geometry + elevation}. It has one length-scale: in the units of a projected CRS, or in km on
-the sphere for a geographic one, as for \code{\link[=lonlat]{lonlat()}}. An empty point is a missing value.
-Neither the CRS's unit of angle nor \code{sf::st_axis_order()} changes a fit.
+The geometry of an sf table of points is a predictor like any other, as in
+\code{z ~ geometry + elevation}. It has one length-scale. This is in the units of the coordinate
+reference system (CRS) if that is projected, and in km on the sphere if it is geographic, as for
+\code{\link[=lonlat]{lonlat()}}. An empty point is a missing value. Neither the CRS's unit of angle nor
+\code{sf::st_axis_order()} changes a fit.
 }
 \details{
-The fit records the CRS, and new points in another are transformed to it. If only one side has a
-CRS, a \code{leangp_error_crs} says so. New data may be an sf table, whatever the name of its
-geometry, or the points alone. Points also supply the columns of \code{\link[=lonlat]{lonlat()}}, if those are absent.
-\link[=tidy.sparse_gp]{augment()} keeps the geometry. A terra \code{SpatVector} is read as an sf table.
+The fit records the CRS, and transforms new points to it. If only one of the training data and
+the new data has a CRS, the error has class \code{leangp_error_crs}. New data may be an sf table,
+whatever the name of its geometry column, or the points alone. If new data lack the columns named
+in \code{\link[=lonlat]{lonlat()}}, their points supply them. \link[=tidy.sparse_gp]{augment()} keeps the geometry. A terra
+\code{SpatVector} is read as an sf table.
 }
 \section{Rasters}{
 
 \code{predict(fit, raster)} takes a terra \code{SpatRaster} and returns one on the same grid, with the
-layers \code{mean} and \code{sd}. The latter is the standard error of the function, without noise, and
-\code{se.fit = FALSE} saves its cost. An \code{interval} adds \code{lwr} and \code{upr}. Several responses or classes
-get layers of their own. Cells are read and written in chunks.
+layers \code{mean} and \code{sd}. \code{sd} is the standard error of the fitted function, without noise;
+\code{se.fit = FALSE} omits it and saves time. An \code{interval} adds \code{lwr} and \code{upr}. Several responses
+or classes get layers of their own. Cells are read and written in chunks.
 
 \link[=simulate.sparse_gp]{simulate()} gives a layer for each draw, \code{\link[=decide]{decide()}} gives one layer, and
-\code{\link[=gp_average]{gp_average()}} averages over the cells. Each gives what it would for a data frame of the cells.
-\code{weights} may be a raster on the same grid, or a value for each cell.\tabular{ll}{
-   The fit's variable \tab Comes from \cr
-   An argument, as in \code{predict(fit, raster, depth = 5)} \tab That value, in every cell \cr
+\code{\link[=gp_average]{gp_average()}} averages over the cells. The values are the same as for a data frame with a row
+for each cell. \code{weights} may be a raster on the same grid, or a value for each cell.\tabular{ll}{
+   Predictor \tab Its values come from \cr
+   One given as an argument, as in \code{predict(fit, raster, depth = 5)} \tab That value, in every cell \cr
    One with the name of a layer \tab That layer; a categorical layer gives its labels \cr
-   The geometry, or the columns in \code{\link[=lonlat]{lonlat()}} \tab The cells' centres, transformed \cr
-   \code{x} and \code{y}; on a geographic raster also \code{lon} and \code{lat} \tab The cells' centres as they are \cr
+   The geometry, or the columns in \code{\link[=lonlat]{lonlat()}} \tab The cells' centres, transformed as needed \cr
+   \code{x} and \code{y}; on a geographic raster also \code{lon} and \code{lat} \tab The cells' centres, untransformed \cr
 }
 
 
-A date or time is best given as an argument. In a layer it is R's number for it: days or seconds
-since 1970. A variable whose name begins one of the function's own arguments, such as \code{weight},
-must be a layer.
+A date or time is best given as an argument. In a layer it must be numeric: days since 1970 for a
+date, or seconds for a time. A predictor must be a layer if R would take its name as short for
+one of the function's own arguments, as \code{weight} is for \code{weights}.
 
-A cell stays empty if it is empty in a layer that is used or, when none is used, in the first.
-After \code{na.action = na.pass}, a cell needs a value in only one of the layers that are used.
+A cell of the result is empty if it is empty in any layer that the model uses. If the model uses
+no layer, the first layer decides. For a fit with \code{na.action = na.pass}, a cell needs a value in
+only one of the layers used.
 }
 
 \examples{

@@ -17,9 +17,10 @@ zero_part(fit)
 \item{family}{The family of the other part: \code{poisson()} or \code{\link[=family_negbin]{family_negbin()}}, and for a hurdle
 also \code{Gamma("log")} or \code{\link[=family_lognormal]{family_lognormal()}}.}
 
-\item{zero}{One-sided formula of the zero part's inputs, or \code{NULL} for the same as the mean's.}
+\item{zero}{One-sided formula of the zero part's predictors, or \code{NULL} for the same as the
+mean's.}
 
-\item{fit}{A fit with one of these two families.}
+\item{fit}{A fit with a hurdle or inflated family.}
 }
 \value{
 \code{family_hurdle()} and \code{family_inflated()} return a \code{gp_family}. \code{zero_part()} returns the
@@ -35,28 +36,29 @@ claim or a count of visits.
 function, and so is the simplest.
 \item \code{family_hurdle()} has two parts. One gives the probability of a zero, and the other gives the
 count or amount when it is not zero.
-\item \code{family_inflated()} is for counts that may be zero by themselves, and that have extra zeros
-besides.
+\item \code{family_inflated()} is for zero-inflated counts: the count distribution gives some zeros, and a
+second part adds extra zeros.
 }
 
-The zero part is a Gaussian process of its own, for the log odds of a zero, or under inflation of
-an extra zero. If the model has no kernel, the terms of \code{zero} are linear too. When a hurdle's
-parts share their terms, an offset lowers the log odds of a zero as much as it raises the log of
-the mean. An offset does not affect extra zeros unless \code{zero} has one.
+In these last two families, the "zero part" is a separate Gaussian process. It models the log
+odds of a zero in a hurdle model, and of an extra zero in an inflated model. The "other part"
+models the count or amount. If the model has no kernel, the terms of \code{zero} are linear too. When
+a hurdle's parts share their terms, an offset lowers the log odds of a zero as much as it raises
+the log of the mean. An offset does not affect extra zeros unless \code{zero} has one.
 
 \link[=predict.sparse_gp]{predict()} gives the mean of the response, zeros included. With
 \code{type = "zero"} it gives the zero part's probability, and with \code{type = "conditional"} the other
-part's mean. Intervals, quantiles, draws, scores and \code{\link[=logLik]{logLik()}} take in both parts. The link
-scale, \code{\link[=coef]{coef()}}, \code{\link[=hyperparameters]{hyperparameters()}}, terms and derivatives describe the other part: call them on
-\code{zero_part(fit)} for the zeros.
+part's mean. Intervals, quantiles, draws, scores and \code{\link[=logLik]{logLik()}} include both parts. The link
+scale, \code{\link[=coef]{coef()}}, \code{\link[=hyperparameters]{hyperparameters()}}, terms and derivatives describe the other part: for the
+zeros, call the same functions on \code{zero_part(fit)}.
 
-The two parts of an inflated model are fitted in turns, and each one's standard errors take the
-other as known. So those of its coefficients are too small when the counts are so low that the
-two kinds of zero are hard to tell apart. A hurdle's parts are independent, and have no such
-fault.
+The two parts of an inflated model are fitted alternately, and each part's standard errors treat
+the other as known. So the coefficients' standard errors are too small when the counts are so low
+that the two kinds of zero are hard to tell apart. A hurdle's parts are independent, so they do
+not have this problem.
 
-Neither family takes shards or \code{\link[=approx_subset]{approx_subset()}}, and an inflated one takes no \code{dispersion}.
-emmeans describes the other part, and marginaleffects is refused.
+Neither two-part family supports shards or \code{\link[=approx_subset]{approx_subset()}}, and an inflated one takes no
+\code{dispersion}. The emmeans package describes the other part, and marginaleffects gives an error.
 }
 \examples{
 set.seed(1)

@@ -12,18 +12,19 @@ lonlat(lon, lat)
 \item{lat}{Numeric: degrees north, from -90 to 90.}
 }
 \value{
-A matrix of the two columns, whose names mark it as a place on the sphere.
+A matrix of the two columns, whose names mark it as a location on the sphere.
 }
 \description{
-In a formula, \code{lonlat(lon, lat)} makes one input of two columns of degrees. Distance is the chord
-through the Earth, in km, which keeps every kernel valid on the sphere. So there is no seam at
-the date line, and a pole has one value. Up to 1,000 km, the chord is within about 0.1\% of the
-great circle. The points of an sf table with a geographic CRS are read in the same way.
+In a formula, \code{lonlat(lon, lat)} combines two columns of degrees into one predictor, a location
+on the sphere. Distance is measured along the chord through the Earth, in km, which keeps every
+kernel valid on the sphere. So the fit is continuous across the date line, and has one value at
+each pole. Up to 1,000 km, the chord is within about 0.1\% of the great-circle distance. The
+points of an sf table with a geographic CRS are read in the same way.
 }
 \details{
-The place has one length-scale, in km, and other inputs such as time have their own. Its name, in
-\code{\link[=hyperparameters]{hyperparameters()}} and a kernel's \code{inputs}, is the term as written. \code{\link[=inducing_points]{inducing_points()}} are in
-km from the Earth's centre.
+The location has one length-scale, in km, and other predictors such as time have their own. In
+\code{\link[=hyperparameters]{hyperparameters()}} and a kernel's \code{inputs}, the location's name is the term as written.
+\code{\link[=inducing_points]{inducing_points()}} gives three Cartesian coordinates, in km from the Earth's centre.
 }
 \examples{
 fit <- sparse_gp(depth ~ lonlat(long, lat), quakes[1:300, ], kernel = kernel_matern(3 / 2))

@@ -11,7 +11,7 @@ loo_predict(fit)
 }
 \value{
 A data frame with a row for each training row: the mean \code{fit}, and \code{se.fit}, the standard
-deviation of the function without noise. With a family they are on the response's scale, and
+deviation of the function without noise. With a family both are on the response's scale, and
 \code{log_density} is the log predictive density of the row's response.
 }
 \description{
@@ -20,13 +20,14 @@ optimiser step. The trend is estimated again without the row. The hyperparameter
 points and blocks stay as fitted.
 }
 \details{
-The result equals a refit without the row. For \code{\link[=approx_vecchia]{approx_vecchia()}} that holds for the part from
-the row's nearest others; a refit would also give later rows new neighbours, which changes the
-trend and the inducing points' weights a little.
+The result equals a refit without the row. For \code{\link[=approx_vecchia]{approx_vecchia()}} this is true only of the part
+of the prediction that comes from the row's nearest neighbours. A refit would also give later
+rows new neighbours, which changes the trend and the inducing points' weights a little.
 
-With a \link[=families]{family} the row's pseudo-response is left out and the others' stay as they are,
-which is close to a refit. Where a weight counts a row several times, one of those copies is left
-out. That also holds for the weights of a response that is only ever 0 or 1.
+With a \link[=families]{family}, each row's likelihood is approximated by a normal one. The row's own
+approximation is left out and the others stay fixed, which is close to a refit. If a row has a
+frequency weight, only one of its copies is left out. The weights of a response that is always 0
+or 1 count as frequencies.
 }
 \examples{
 fit <- sparse_gp(dist ~ speed, cars)

@@ -33,31 +33,33 @@
 \arguments{
 \item{formula, object, x, model}{A fit from \code{\link[=sparse_gp]{sparse_gp()}}.}
 
-\item{data}{Data frame of other rows. \code{NULL} is the training rows.}
+\item{data}{Data frame of other rows. \code{NULL} means the training rows.}
 
 \item{...}{With \code{data}, \code{model.frame()} takes \code{subset} and \code{na.action}. Other arguments give a
-warning, or an error if they ask for a different answer.}
+warning, or an error if ignoring them would give a wrong answer.}
 
 \item{type}{String. For \code{rstandard()}, \code{"deviance"} or \code{"pearson"} names the residuals to divide
-by their sd. \code{"sd.1"} is the first, and \code{"predictive"} divides it only by one minus the hat
-value. For \code{weights()}, \code{"prior"} or \code{"working"}, as for \code{\link[=glm]{glm()}}.}
+by their standard deviation. \code{"sd.1"} is the same as \code{"deviance"}, and \code{"predictive"} divides
+the deviance residuals only by one minus the hat value. For \code{weights()}, \code{"prior"} or
+\code{"working"}, as for \code{\link[=glm]{glm()}}.}
 
-\item{sd}{Number: the residuals' scale. \code{NULL} is the fit's own.}
+\item{sd}{Number: the residuals' scale. \code{NULL} uses the fit's own.}
 }
 \value{
 As for \code{\link[=lm]{lm()}}.
 }
 \description{
-These answer as they do for \code{\link[=lm]{lm()}}. \code{model.frame()} and \code{terms()} cover the response and every
-variable of the formula and the trend. \code{model.matrix()} is the trend's, to match \code{coef()}, and
-its attribute \code{assign} gives each column's place among the labels of \code{terms()}. A variable that
-only the kernel uses is a term with no columns.
+These methods work as they do for \code{\link[=lm]{lm()}}. \code{model.frame()} and \code{terms()} cover the response and
+every variable of the formula and the trend. \code{model.matrix()} gives the design matrix of the
+trend, to match \code{coef()}. Its attribute \code{assign} gives each column's position among the labels of
+\code{terms()}. A variable that only the kernel uses is a term with no columns.
 }
 \details{
-A row's hat value is the slope of its fitted value by its own response, at the fitted
-hyperparameters. Their sum is the effective degrees of freedom, and \code{df.residual()} is the number
-of rows less that sum. With a \link[=families]{family} they are those of the last weighted regression.
-They cost as much as \code{\link[=loo_predict]{loo_predict()}}, and are approximate for PITC and Vecchia.
+A row's hat value is the derivative of its fitted value with respect to its own response, at the
+fitted hyperparameters. The sum of the hat values is the effective degrees of freedom, and
+\code{df.residual()} is the number of rows less that sum. With a \link[=families]{family} the hat values are
+those of the last weighted regression. They cost as much as \code{\link[=loo_predict]{loo_predict()}}, and are approximate
+for PITC and Vecchia.
 }
 \examples{
 fit <- sparse_gp(Ozone ~ Temp, airquality)

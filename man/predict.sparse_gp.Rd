@@ -26,10 +26,11 @@
 \arguments{
 \item{object}{A fit from \code{\link[=sparse_gp]{sparse_gp()}}.}
 
-\item{newdata}{Data frame or matrix of inputs, or \link[=leangp-spatial]{a raster}. \code{NULL} is the
-training rows.}
+\item{newdata}{Data frame or matrix of predictors, or \link[=leangp-spatial]{a raster}. \code{NULL} means
+the training rows.}
 
-\item{se.fit}{Logical: whether to return the standard deviation of the function, without noise.}
+\item{se.fit}{Logical: whether to return the posterior standard deviation of the fitted function,
+which excludes the noise.}
 
 \item{interval}{String: \code{"confidence"} for the function, \code{"prediction"} for a new observation.}
 
@@ -37,54 +38,58 @@ training rows.}
 
 \item{cov.fit}{Logical: whether to return the function's joint covariance at the rows.}
 
-\item{weights}{Numeric: the new rows' weights, for prediction intervals. \code{NULL} is 1, or for the
-training rows their own weights.}
+\item{weights}{Numeric: the new rows' weights, for prediction intervals. \code{NULL} means 1 for new
+rows, and their own weights for the training rows.}
 
-\item{...}{Beside a raster, values of variables that are the same in every cell. \code{predict()} also
-takes the settings of particular approximations, such as \code{\link[=approx_gplasso]{approx_gplasso()}}.}
+\item{...}{If \code{newdata} is a raster, values of variables that are the same in every cell.
+\code{predict()} also takes the settings of particular approximations, such as \code{\link[=approx_gplasso]{approx_gplasso()}}.}
 
-\item{type}{String: \code{"response"} for the expected response, \code{"link"} for the latent mean,
-\code{"class"} for the likeliest class, or \code{"terms"} for a column for each term. Those are centred
-over the training rows, and with the attribute \code{"constant"} add up to the latent mean.
-\code{"quantile"} gives quantiles of a new response, and \code{"survival"} its chance of being greater
-than \code{times}. \code{"zero"} and \code{"conditional"} are the parts of \link[=leangp-zeros]{a fit to zeros}.}
+\item{type}{String: \code{"response"} for the expected response, \code{"link"} for the mean on the link's
+scale, \code{"class"} for the likeliest class, or \code{"terms"} for each term's contribution. The terms
+are centred over the training rows, and with the attribute \code{"constant"} they add up to the
+\code{"link"} prediction. \code{"quantile"} gives quantiles of a new response, and \code{"survival"} the
+probability that a new response exceeds \code{times}. \code{"zero"} and \code{"conditional"} are the parts of
+\link[=leangp-zeros]{a fit to zeros}.}
 
-\item{allow_new_levels}{Logical: whether a factor may have levels that training did not. Such a
-level gets the population's prediction, and a wider band. In \code{trend} it is always an error.}
+\item{allow_new_levels}{Logical: whether a factor may have levels that were not in the training
+data. Such a level gets the population's prediction, and a wider interval. A new level in
+\code{trend} is always an error.}
 
 \item{terms}{Character or \code{NULL}: with \code{type = "terms"}, the labels of the terms to return.}
 
-\item{re.form}{\code{NULL} uses each row's groups. \code{NA} or \code{~ 0} gives the population's prediction,
-for which \code{newdata} needs no groups. A formula such as \code{~ (1 | g)} keeps just those groupings.
-The intervals leave out the variance of any that are dropped, so for a group that has not been
-seen use \code{allow_new_levels}.}
+\item{re.form}{Which random effects to include. \code{NULL} uses each row's groups. \code{NA} or \code{~ 0}
+gives the population's prediction, for which \code{newdata} needs no grouping factors. A formula
+such as \code{~ (1 | g)} keeps just those groupings. The intervals leave out the variance of dropped
+groupings, so to predict for a new group use \code{allow_new_levels} instead.}
 
 \item{allow.new.levels}{lme4's name for \code{allow_new_levels}.}
 
-\item{p, times}{Numeric: the levels of the quantiles, by default 0.1, 0.5 and 0.9, and the values
-to be exceeded. Several give a matrix with a column for each.}
+\item{p, times}{Numeric. \code{p} gives the quantiles' probabilities, by default 0.1, 0.5 and 0.9.
+\code{times} gives the values to be exceeded. Several values give a matrix with a column for each.}
 
 \item{simultaneous}{Logical: whether the confidence intervals are to hold at all the rows at
 once, with probability \code{level}. Such a band is wider than the pointwise one, and depends on
-which rows you ask for. It needs their joint covariance, so use at most a few thousand.}
+which rows you ask for. It needs their joint covariance, so use at most a few thousand rows.}
 }
 \value{
 A numeric vector with a value for each row, and \code{NA} for incomplete rows. With an
 interval, a matrix with the columns \code{fit}, \code{lwr} and \code{upr}. With \code{se.fit} or \code{cov.fit}, a list
-of that as \code{fit}, and \code{se.fit} or \code{cov.fit}. For more than two classes, an interval or the
-terms give an array whose dimensions are the rows, classes and limits, or the rows, terms and
-classes.
+with that vector or matrix as \code{fit}, and \code{se.fit} or \code{cov.fit}. For more than two classes, an
+interval is an array of rows by classes by limits, and the terms are an array of rows by terms
+by classes.
 }
 \description{
-Only the work asked for is done, in chunks, and a row is predicted the same alone and in any
-batch. Uncertainty includes that of the trend's coefficients. \code{\link[=sparse_gp]{sparse_gp()}} says when it also
-allows for the hyperparameters.
+Predicts the response, with standard errors or intervals if you ask for them. Rows are processed
+in chunks, and a row's prediction does not depend on the other rows in \code{newdata}. Uncertainty
+includes that of the trend's coefficients. \code{\link[=sparse_gp]{sparse_gp()}} says when it also allows for having
+estimated the hyperparameters.
 }
 \details{
 With a \link[=families]{family}, the expected response is averaged over the posterior. For two classes
-it is the probability of the second, and for more a matrix with a column for each. \code{se.fit} and
-confidence intervals are on the scale of \code{type}. Prediction intervals are quantiles of a new
-response: whole numbers for counts, and for proportions shares of \code{weights} trials.
+it is the probability of the second class. For more, it is a matrix of probabilities with a
+column for each class. \code{se.fit} and confidence intervals are on the scale of \code{type}. Prediction
+intervals are quantiles of a new response: whole numbers for counts, and for a binomial response
+proportions out of \code{weights} trials.
 }
 \examples{
 fit <- sparse_gp(dist ~ speed, cars)

@@ -20,22 +20,26 @@
 
 \item{condVar}{Logical: whether to find the effects' conditional variances.}
 
-\item{sigma, ...}{Not used.}
+\item{...}{Not used.}
+
+\item{sigma}{Number: it must be 1.}
 }
 \value{
 \code{fixef()}: the trend's coefficients, as from \code{\link[=coef]{coef()}}.
 
-\code{ranef()}: a list with a data frame for each grouping, which has a row for each level and a
-column of posterior means for each effect. Its attribute \code{postVar} is an array of each level's
-covariance matrix, given the trend. \code{as.data.frame()} makes one long table of the list.
+\code{ranef()}: a list with a data frame for each grouping factor, which has a row for each level
+and a column of posterior means for each effect. The data frame's attribute \code{postVar} is an
+array of each level's covariance matrix, given the trend. \code{as.data.frame()} makes one long
+table of the list.
 
 \code{VarCorr()}: a list of covariance matrices, one for each set of correlated effects, with the
-attributes \code{stddev} and \code{correlation}. The list's attribute \code{sc} is the noise sd.
-\code{as.data.frame()} gives lme4's columns.
+attributes \code{stddev} and \code{correlation}. The list's attribute \code{sc} is the noise standard
+deviation. \code{as.data.frame()} gives lme4's columns.
 }
 \description{
-These read a fit with \link[=leangp-formula]{groups} as lme4's functions of the same names read a mixed
-model. They also cover the factors that \code{\link[=kernel_auto]{kernel_auto()}} has read as groups.
+These functions extract results from a fit with \link[=leangp-formula]{groups}, as lme4's functions of
+the same names do from a mixed model. They also cover the factors that \code{\link[=kernel_auto]{kernel_auto()}} has
+treated as grouping factors.
 }
 \details{
 Intercepts and their correlations refer to the point where each predictor is zero. Nested groups

@@ -23,30 +23,33 @@
 \item{seed}{Integer or \code{NULL}, as in \code{\link[stats:simulate]{stats::simulate()}}. A seed always uses R's default
 generator, and leaves the session's random numbers as they were.}
 
-\item{newdata}{Data frame or matrix of inputs, or \link[=leangp-spatial]{a raster}. \code{NULL} is the
-training rows.}
+\item{newdata}{Data frame or matrix of predictors, or \link[=leangp-spatial]{a raster}. \code{NULL} means
+the training rows.}
 
-\item{noise}{Logical: whether to draw new observations, or with \code{FALSE} the latent function. With
-a \link[=families]{family}, observations take the response's form and the function is on the link
-scale.}
+\item{noise}{Logical: whether to draw new observations, or with \code{FALSE} the underlying function
+without noise. With a \link[=families]{family}, observations take the response's form and the
+function is on the link scale.}
 
-\item{weights}{Numeric: the new rows' weights, for prediction intervals. \code{NULL} is 1, or for the
-training rows their own weights.}
+\item{weights}{Numeric: the new rows' weights, for prediction intervals. \code{NULL} means 1 for new
+rows, and their own weights for the training rows.}
 
-\item{...}{Beside a raster, values of variables that are the same in every cell. \code{predict()} also
-takes the settings of particular approximations, such as \code{\link[=approx_gplasso]{approx_gplasso()}}.}
+\item{...}{If \code{newdata} is a raster, values of variables that are the same in every cell.
+\code{predict()} also takes the settings of particular approximations, such as \code{\link[=approx_gplasso]{approx_gplasso()}}.}
 
-\item{allow_new_levels}{Logical: whether a factor may have levels that training did not. Such a
-level gets the population's prediction, and a wider band. In \code{trend} it is always an error.}
+\item{allow_new_levels}{Logical: whether a factor may have levels that were not in the training
+data. Such a level gets the population's prediction, and a wider interval. A new level in
+\code{trend} is always an error.}
 }
 \value{
-A data frame with a column \code{sim_1}, \code{sim_2}, ... for each draw and a row for each row.
-For a raster, a raster with those layers. The attribute \code{"seed"} is as in \code{\link[stats:simulate]{stats::simulate()}}.
+A data frame with a column \code{sim_1}, \code{sim_2}, ... for each draw, and a row for each row
+predicted. For a raster, a raster with those layers. The attribute \code{"seed"} is as in
+\code{\link[stats:simulate]{stats::simulate()}}.
 }
 \description{
-Draws are joint over the rows. Up to about 13,000 rows, as \code{memory_limit} allows, they come from
-the whole covariance, at a cost cubic in the rows. Beyond that they are made in blocks, from
-coarse to fine, each given the nearest points already drawn, in linear time and memory.
+Each draw is from the joint posterior distribution at all the rows. Up to about 13,000 rows, as
+\code{memory_limit} in \code{\link[=gp_control]{gp_control()}} allows, draws use the full covariance matrix, in time cubic in
+the number of rows. Beyond that they are made in blocks, from coarse to fine, with each block
+conditional on the nearest points already drawn. Time and memory are then linear in the rows.
 }
 \examples{
 fit <- sparse_gp(dist ~ speed, cars)

@@ -48,9 +48,10 @@ sparse_gp(x, ...)
 )
 }
 \arguments{
-\item{x}{Matrix, data frame or vector of inputs. Or, with no \code{y}, a \code{ts}, whose input is \code{time}.}
+\item{x}{Matrix, data frame or vector of predictors. With no \code{y}, it may be a \code{ts}, which is then
+the response, with \code{time} as the predictor.}
 
-\item{...}{Passed to the method. Any that it does not know are an error.}
+\item{...}{Passed to the method. Unknown arguments are an error.}
 
 \item{formula}{Formula for the response and the predictors, which are also called the kernel's
 inputs. \code{y ~ .}, transformations, factors and \code{offset()} work as in \code{\link[=lm]{lm()}}. The kernel lets all
@@ -62,18 +63,20 @@ predictors interact, so \code{a * b} means the same as \code{a + b}. The formula
 
 \item{approx}{An \verb{approx_*()} value, or its name as a string, such as \code{"fitc"}.}
 
-\item{kernel}{A \link[=kernels]{kernel}. \code{NULL} is \code{\link[=kernel_auto]{kernel_auto()}} under \code{\link[=approx_auto]{approx_auto()}}, and otherwise
-a Matern 5/2.}
+\item{kernel}{A \link[=kernels]{kernel}. \code{NULL} means \code{\link[=kernel_auto]{kernel_auto()}} under \code{\link[=approx_auto]{approx_auto()}}, and
+otherwise a Matern 5/2.}
 
-\item{trend}{One-sided formula for the mean; \code{~ 0} is a mean of zero. Its coefficients are
-estimated by generalised least squares, and their uncertainty enters predictions.}
+\item{trend}{One-sided formula for the linear part of the mean; \code{~ 0} is a mean of zero. Its
+coefficients are estimated by generalised least squares, and their uncertainty enters
+predictions.}
 
-\item{noise_sd}{Number: the starting noise sd. Row \code{i} has variance \code{noise_sd^2 / weights[i]}.
-Zero means that there is no noise, so the fit interpolates, if its approximation can. A vector
-with a value for each row is known noise, which is never learned.}
+\item{noise_sd}{Number: the starting value of the noise sd. Row \code{i} has noise variance
+\code{noise_sd^2 / weights[i]}. Zero means that there is no noise, so the fit interpolates, if its
+approximation can. A vector gives each row's known noise sd, which is never learned.}
 
-\item{learn}{Character: any of \code{"kernel"}, \code{"noise"} and \code{"inducing"}. The rest stay as given, so
-\code{character()} learns nothing. \code{NULL} is what suits the approximation.}
+\item{learn}{Character: what to estimate, from \code{"kernel"}, \code{"noise"} and \code{"inducing"} (the
+positions of the inducing points). The rest stay as given, so \code{character()} learns nothing.
+\code{NULL} uses the approximation's default.}
 
 \item{start}{An earlier fit, whose kernel and noise are the starting values; \code{\link[=last_start]{last_start()}}; or
 parameters that you have optimised through \code{\link[=gp_objective]{gp_objective()}}.}
@@ -82,28 +85,34 @@ parameters that you have optimised through \code{\link[=gp_objective]{gp_objecti
 
 \item{subset}{Logical or integer: the rows to use.}
 
-\item{na.action}{Function or its name, as in \code{\link[=lm]{lm()}}. With \code{na.pass}, rows with missing inputs
-are fitted and predicted: a missing number becomes its median and sets a further input
-\code{is.na(x)}, and a missing label is a level. The response, trend and groups must be complete.}
+\item{na.action}{Function or its name, as in \code{\link[=lm]{lm()}}. With \code{na.pass}, rows with missing predictors
+are fitted and predicted. A missing value of a numeric predictor \code{x} is replaced by the median
+and flagged by an extra predictor, \code{is.na(x)}. In a factor, missing values form a level. The
+response, trend and groups must be complete.}
 
 \item{control}{A \code{\link[=gp_control]{gp_control()}}.}
 
 \item{family}{The response's distribution: see \link{families}. \code{gaussian()}, \code{binomial()},
-\code{poisson()} and \code{Gamma()} may be given in any way that \code{\link[=glm]{glm()}} accepts. \code{NULL} is binomial,
-ordinal or multinomial for a factor, and otherwise normal. \code{"auto"} chooses from the data.}
+\code{poisson()} and \code{Gamma()} may be given in any way that \code{\link[=glm]{glm()}} accepts. \code{NULL} means binomial,
+ordinal or multinomial for a factor response, and otherwise normal. \code{"auto"} chooses from the
+data.}
 
-\item{dispersion}{One-sided formula: the inputs on which the noise depends, or a family's shape,
-size, precision or dispersion. Its logarithm is then a second Gaussian process, fitted in turn
-with the mean, and prediction intervals follow it. \code{\link[=sigma]{sigma()}} is the root mean square over the
-rows. Binomial, Poisson, ordinal and multinomial responses have no such scale.}
+\item{dispersion}{One-sided formula: the predictors on which the noise depends, or on which a
+family's shape, size, precision or dispersion depends. The logarithm of that parameter is then
+a second Gaussian process, fitted alternately with the mean, and prediction intervals vary with
+it. \code{\link[=sigma]{sigma()}} is then the root mean square over the rows. Binomial, Poisson, ordinal and
+multinomial responses have no such parameter.}
 
-\item{prior}{String: \code{"weak"}, or \code{"none"} for plain maximum likelihood. \code{NULL} is \code{"none"} if
-you name a kernel for a normal response, and otherwise \code{"weak"}, except that a formula with
-only groups has the restricted likelihood and no prior. \code{\link[=logLik]{logLik()}} never includes the prior.}
+\item{prior}{String: \code{"weak"}, or \code{"none"} for plain maximum likelihood. \code{NULL} means \code{"none"} if
+you name a kernel for a normal response, and otherwise \code{"weak"}. The exception is a formula
+with only groups (random effects), which uses the restricted likelihood (REML) and no prior. A
+fit given as \code{start} brings its own prior, unless you name a kernel. \code{\link[=logLik]{logLik()}} never includes
+the prior.}
 
-\item{offset}{Numeric: added to the formula as \code{offset()}, and so also looked for in new data.}
+\item{offset}{Numeric: added to the formula as \code{offset()}, so its variables are also looked for
+in new data.}
 
-\item{y}{Vector: the response. Or a matrix of several.}
+\item{y}{Vector of responses, or a matrix with a column for each of several responses.}
 }
 \value{
 A fit of class \code{sparse_gp}, which \code{\link[=saveRDS]{saveRDS()}} can store. Read it through
@@ -112,17 +121,19 @@ A fit of class \code{sparse_gp}, which \code{\link[=saveRDS]{saveRDS()}} can sto
 }
 \description{
 Fits \eqn{y_i = h_i'\beta + f(x_i) + \epsilon_i}, where \eqn{f} is a Gaussian process and the
-noise is independent, exactly or by a sparse approximation. With a \code{family}, the same sum sets
-the response's mean through a link. \code{\link[=approx_auto]{approx_auto()}} says what the default does.
+noise is independent. The fit is exact or uses a sparse approximation. With a \code{family}, the trend
+\eqn{h_i'\beta} plus \eqn{f} sets the response's mean through a link, as in \code{\link[=glm]{glm()}}.
+\code{\link[=approx_auto]{approx_auto()}} says what the default does.
 }
 \details{
-Everything that you pass or see is in the units of your data. Randomness follows \code{\link[=set.seed]{set.seed()}}.
+All arguments and results are in the units of your data. Randomness follows \code{\link[=set.seed]{set.seed()}}.
 }
 \section{Learning}{
 
 The hyperparameters, such as the length-scales and the noise's standard deviation (sd), are
-estimated by maximising the marginal likelihood times any prior. Values that you do not give
-start from a pilot fit, which is an exact GP on a random sample of the rows.
+learned, that is, estimated by maximising the marginal likelihood times any prior. Starting
+values that you do not give come from a pilot fit, which is an exact GP on a random sample of the
+rows.
 
 Unless you name a kernel, the hyperparameters have a weak prior, and the intervals are widened to
 allow for having estimated them. \code{\link[=approx_auto]{approx_auto()}} gives the details. With a named kernel and a
@@ -140,6 +151,6 @@ sparse_gp(am ~ wt + hp, mtcars, family = binomial)
 sparse_gp(faithful$eruptions, faithful$waiting, approx_fitc(8), kernel_se())
 }
 \seealso{
-\link{leangp-approximations} to choose one yourself, \link{leangp-columns} for how columns are
-read, and \link{leangp-conditions} for the classes of errors and warnings.
+\link{leangp-approximations} to choose an approximation yourself, \link{leangp-columns} for how
+columns are read, and \link{leangp-conditions} for the classes of errors and warnings.
 }

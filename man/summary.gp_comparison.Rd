@@ -29,10 +29,10 @@ autoplot.gp_comparison(
 \arguments{
 \item{score}{String: any numeric column that measures the fits, such as \code{"nlpd"}, \code{"kl_exact"},
 \code{"fit_time"} or one that you have added. With classes the default is \code{"nlpd"}. \code{summary()}
-takes several, which its table shows, and gives differences in the first.}
+accepts several scores, shows them all, and gives differences in the first.}
 
 \item{against}{Character: any of \code{"size"} and \code{"time"}. The time is to fit and predict, and
-includes the pilot's unless the hyperparameters were shared.}
+includes the pilot fit, which finds starting values, unless the hyperparameters were shared.}
 
 \item{...}{For the plots, \code{main}, \code{xlab} and \code{ylab}. \code{plot()} passes others on to
 \code{\link[graphics:plot.default]{graphics::plot()}}.}
@@ -43,32 +43,34 @@ includes the pilot's unless the hyperparameters were shared.}
 
 \item{object, x}{A result of \code{\link[=compare_approx]{compare_approx()}}.}
 
-\item{reference}{String: the label to subtract. \code{NULL} is the entry with the best score.}
+\item{reference}{String: the label of the entry whose score is subtracted. \code{NULL} is the entry
+with the best score.}
 }
 \value{
 \code{summary()}: a data frame with a row for each entry. It has the \code{difference} in \code{score}
 from the reference, its standard error \code{se} and the number of splits \code{paired}; the means of the
 scores and times, with standard errors such as \code{rmse_se}; and how many fits \code{failed}. The plots
-return as \code{\link[=plot.sparse_gp]{plot.sparse_gp()}}.
+return the same as \code{\link[=plot.sparse_gp]{plot.sparse_gp()}}.
 }
 \description{
-\code{summary()} gives each entry's mean scores, and its difference from a reference. Pass the summary
-to \code{knitr::kable()} for a table of means and standard errors, or to \code{format()} for that table as
-a data frame of text.
+\code{summary()} gives the mean scores of each entry (each model compared), and its difference from a
+reference entry. Pass the summary to \code{knitr::kable()} for a table of means and standard errors,
+or to \code{format()} for that table as a data frame of text.
 }
 \details{
-Differences are paired, so that what a split or a row does to all entries cancels. Two fits are
-paired only if they have the same training rows, test rows and responses, whichever studies they
-came from. An entry that has no split in common with the reference has no difference.
+Differences are paired, so the effect of an easy or hard split, or test row, cancels. Two fits
+are paired only if they have the same training rows, test rows and responses, whichever studies
+they came from. An entry that has no split in common with the reference has no difference.
 
-With one split, a standard error is over the test rows. With \eqn{J} splits it is
-\eqn{s \sqrt{1 / J + n_{test} / n_{train}}}, where \eqn{s} is the standard deviation over splits:
-Nadeau and Bengio's correction for training sets that overlap. Two means whose error bars overlap
-may still differ clearly, so judge by the paired difference.
+With one split, a standard error comes from the variation among the test rows. With \eqn{J}
+splits it is \eqn{s \sqrt{1 / J + n_{test} / n_{train}}}, where \eqn{s} is the standard deviation
+over splits. This is Nadeau and Bengio's correction for training sets that overlap. Two means
+whose error bars overlap may still differ clearly, so judge by the paired difference.
 
 The plots show each mean with one standard error on either side. Entries that differ only in size
-are joined. Against time, a grey staircase marks the frontier: the best score that each amount of
-time can buy. A method that would flatten the others is marked at the edge instead.
+are joined. Against time, a grey staircase marks the frontier: the best score reached within each
+amount of time. A method whose scores are so extreme that they would hide the differences among
+the others is marked at the edge of the plot.
 }
 \examples{
 study <- compare_approx(waiting ~ eruptions, faithful, list("exact", approx_dtc(3)), repeats = 3)

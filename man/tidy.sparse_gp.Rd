@@ -53,7 +53,7 @@ the trend's coefficients.}
 the likeliest class.}
 
 \item{type.residuals}{String: a \code{type} of \link[=hyperparameters]{residuals()} for \code{.resid}, which
-needs the training rows. \code{NULL} is the response less its expected value.}
+needs the training rows. \code{NULL} is the response minus its expected value.}
 }
 \value{
 A tibble if that package is installed, and otherwise a data frame.
@@ -61,11 +61,11 @@ A tibble if that package is installed, and otherwise a data frame.
 \item \code{tidy()}: the \code{term}, \code{component}, \code{estimate} and \code{std.error} of each of the trend's
 coefficients and each hyperparameter. Hyperparameters have no standard errors.
 \item \code{glance()}: one row of \code{approx}, \code{sigma}, \code{df}, \code{logLik}, \code{AIC}, \code{BIC}, \code{converged}, \code{nobs}.
-\item \code{augment()}: the rows with \code{.fitted}, with \code{.resid} if they have the response, and if asked
+\item \code{augment()}: the rows with \code{.fitted}, with \code{.resid} if they have the response, and on request
 \code{.se.fit}, \code{.lower} and \code{.upper}. Prediction intervals use the weights of \code{data}, and are
 \code{NA} where a weight is zero or unknown. Rows of \code{newdata} have weight 1. A factor response
 gives \code{.class} instead of \code{.resid}, and with more than two classes \code{.fitted} and \code{.se.fit}
-have a column for each, such as \code{.fitted_setosa}.
+have a column for each class, such as \code{.fitted_setosa}.
 }
 }
 \description{

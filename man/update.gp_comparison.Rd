@@ -17,26 +17,27 @@
 \item{object}{A result of \code{\link[=compare_approx]{compare_approx()}}. If you have filtered it, only the entries and
 splits that remain are extended.}
 
-\item{approximations}{Further entries, as in \code{\link[=compare_approx]{compare_approx()}}. Any that the study has are
-passed over.}
+\item{approximations}{Further entries, as in \code{\link[=compare_approx]{compare_approx()}}. Any that the study already has
+are skipped.}
 
-\item{repeats}{Integer: the number of repeats that the study is to have in all.}
+\item{repeats}{Integer: the total number of repeats, including those already run.}
 
 \item{...}{Not used. The data and the other settings cannot change.}
 
-\item{control}{A \code{\link[=gp_control]{gp_control()}}. Whole fits are spread over its cluster, with the same results.}
+\item{control}{A \code{\link[=gp_control]{gp_control()}}. If it has a cluster, whole fits are divided among the workers,
+which does not change the results.}
 
-\item{checkpoint}{String: a file to which each fit is added as it ends. If the study is killed,
-the same call resumes from there, on the splits that the file holds. A file from a study with
-other data or settings is refused.}
+\item{checkpoint}{String: a file to which each fit is added as it finishes. If the process is
+killed, the same call resumes from there, on the splits that the file holds. A file from a
+study with other data or settings is refused.}
 }
 \value{
 The study, with the new rows.
 }
 \description{
-Fits further entries on a study's splits, or its entries on further splits. Nothing that the
-study already holds is fitted again. With no other argument, it finishes a study that was
-interrupted.
+Fits further models (entries) on a study's existing splits into training and test rows, or its
+existing entries on further splits. Nothing that the study already holds is fitted again. With no
+other argument, it finishes a study that was interrupted.
 }
 \examples{
 study <- compare_approx(waiting ~ eruptions, faithful, approx_dtc(3), repeats = 2)

@@ -9,7 +9,7 @@ test_that("thresholds are found and named, and count for their inputs", {
   fit <- sparse_gp(y ~ a + b + c, stepped(400))
   new <- stepped(1000, 2)
   expect_lt(stats::quantile(abs(predict(fit, new) - new$truth), 0.95), 0.1)
-  expect_output(print(fit), "Steps at a > 0[.](59|6).*b > 0[.](29|3)")
+  expect_output(print(fit), "Steps at a > 0[.](59|6).*b > 0[.](29|3)[0-9]*[.]")
   expect_named(gp_importance(fit), c("a", "b", "c"))
   cut <- fit$scales$derived$steps[[1]]$cut
   slopes <- gp_derivatives(fit, data.frame(a = cut, b = 0.8, c = 0.5))
