@@ -3,9 +3,10 @@
 
 #' The parts that the pilot tries, in order
 #' @noRd
-first_parts <- function() {
+first_parts <- function(model) {
+  turn <- if (sum(model$spec$scales$bare) <= tuning$map_inputs) "map_turn" else "turn"
   parts <- kernel_parts()
-  parts[order(vapply(parts, `[[`, 0, "turn"), na.last = NA)]
+  parts[order(vapply(parts, `[[`, 0, turn), na.last = NA)]
 }
 
 #' The parts to try again on many rows, which alone show short distances and settle close calls
@@ -27,11 +28,12 @@ grow_kernel <- function(run, control, parts, max_iter, races = FALSE) {
   if (!is_open(run$model) || is.null(run$trace)) {
     return(run)
   }
+  few <- model_size(run$model) <= tuning$race_steps[["rows"]]
+  judge <- if (few || run$model$spec$likelihood$conjugate) judge_part else screen_part
   promising <- character()
   for (name in names(parts)) {
     part <- parts[[name]]
     if (has_feature(run$model, name) || !part$applies(run$model)) next
-    judge <- if (run$model$spec$likelihood$conjugate) judge_part else screen_part
     found <- unless_singular(judge(run, name, part, control, max_iter, races))
     if (isTRUE(found$gain > found$cost * tuning$promising_share)) promising <- c(promising, name)
     run <- better_run(run, found$trial, margin = found$cost)

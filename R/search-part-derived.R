@@ -31,7 +31,7 @@ components_part <- function() {
 # inducing point across one.
 steps_part <- function() {
   new_part(
-    turn = 4, columns = "step", starts = longer_starts, describe = describe_steps, loud = TRUE,
+    turn = 3, columns = "step", starts = longer_starts, describe = describe_steps, loud = TRUE,
     trim = drop_idle_steps,
     applies = function(model) {
       any(model$spec$scales$kind == "step") && !has_feature(model, c("seasons", "series")) &&

@@ -1,7 +1,7 @@
 # A main effect for each input.
 effects_part <- function() {
   new_part(
-    turn = 3, clause = ", and a main effect for each input", terms = effect_terms,
+    turn = 2, clause = ", and a main effect for each input", terms = effect_terms,
     applies = function(model) {
       scales <- model$spec$scales
       several <- length(unique(input_bundles(scales)[scales$bare])) > 1L

@@ -1,9 +1,9 @@
 # A rough Matern term beside the smooth one, on the same length-scales times a common stretch. Only
-# many rows show the short distances that call for it. It is tried before main effects, which on a
-# map would take the long distances from the joint term.
+# many rows show the short distances that call for it. On a map it is tried before main effects,
+# which would take the long distances from the joint term.
 rough_part <- function() {
   new_part(
-    turn = 2, retried = TRUE, clause = ", with a rough part", starts = rough_starts,
+    turn = 4, map_turn = 1.5, retried = TRUE, clause = ", with a rough part", starts = rough_starts,
     applies = function(model) any(model$spec$scales$bare & !model$spec$scales$categorical),
     joint = function(term, node) {
       term$type <- term$label <- "two_scales"

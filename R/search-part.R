@@ -3,8 +3,8 @@
 #' The automatic term, or `node`, lists its parts as `features`. Each part is one such record, in a
 #' file of its own, and `kernel_parts()` names them all.
 #'
-#' @param turn Number: its place in the order of trials. A part with none is added by code of its
-#'   own.
+#' @param turn,map_turn Numbers: its place in the order of trials, and that place on a map. A part
+#'   with none is added by code of its own.
 #' @param applies Function of a model: whether the part can be tried.
 #' @param settings Function of that model, which gives a list of any further fields for the node.
 #' @param starts Function of the model with the part, and of which of its parameters are `new`. It
@@ -21,9 +21,10 @@
 #' @param clause,describe For summaries: words that end the sentence on the joint term, and a
 #'   function of the node and a fit, which gives sentences of its own.
 #' @noRd
-new_part <- function(turn = NA, applies = NULL, settings = function(model) NULL, starts = NULL,
-                     second_start = NULL, retried = FALSE, loud = FALSE, cost = function(model) 0,
-                     trim = function(run, control) run, present = NULL, columns = NULL,
+new_part <- function(turn = NA, map_turn = turn, applies = NULL, settings = function(model) NULL,
+                     starts = NULL, second_start = NULL, retried = FALSE, loud = FALSE,
+                     cost = function(model) 0, trim = function(run, control) run, present = NULL,
+                     columns = NULL,
                      joint = function(term, node) term, terms = function(node, scales) NULL,
                      clause = NULL, describe = function(node, fit) NULL) {
   as.list(environment())

@@ -58,7 +58,7 @@ explore_model <- function(model, control, series, sampled) {
     insist_on_signal(run, starts$some_noise, control, max_iter)
   }
   steps <- min(max_iter, tuning$trial_steps[["pilot"]])
-  grow <- function(run) grow_kernel(run, control, first_parts(), steps, races = TRUE)
+  grow <- function(run) grow_kernel(run, control, first_parts(model), steps, races = TRUE)
   summary <- if (!is.null(series) && !sampled) series_summary(model, series)
   first <- if (is.null(summary)) plain() else learn_series(model, summary, control, max_iter)
   run <- grow_seasons(first, series$cycles, control, max_iter)

@@ -42,6 +42,7 @@ tuning <- list(
 
   # Parts of the kernel.
   trial_steps = c(pilot = 20L, raced = 10L, sample = 6L), # the steps that a part gets
+  map_inputs = 2L, # the most inputs of a map, where parts take their `map_turn`
   promising_share = 1 / 4, # the share of its cost at which a part is tried again on more rows
   least_gain = 0.002, # a gain for each row that would change no prediction noticeably
   step_cost = 3, # what a step gains by chance on the rows that chose its threshold
