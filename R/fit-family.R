@@ -116,11 +116,14 @@ screened_rows <- 300L
 #' A forecast's variance grows with its horizon, and under a log link the mean grows with that.
 #' @noRd
 suits_logs <- function(fit) {
-  x <- training_data(fit)$x
+  if (!has_feature(fit$model, "seasons")) {
+    return(FALSE)
+  }
+  data <- training_data(fit)
+  x <- data$x
   ahead <- derive_inputs(fit$blueprint$derived, matrix(max(x[, 1L]) + diff(range(x[, 1L])) / 5))
-  rows <- list(x = ahead, h = training_data(fit)$h[nrow(x), , drop = FALSE])
-  sd <- sqrt(predict_encoded(fit, rows, "variance")$variance)
-  has_feature(fit$model, "seasons") && sd < tuning$series[["log_sd"]]
+  rows <- list(x = ahead, h = data$h[nrow(x), , drop = FALSE])
+  sqrt(predict_encoded(fit, rows, "variance")$variance) < tuning$series[["log_sd"]]
 }
 
 #' A matrix of each row's leave-one-out log density, with a column for each family that could be

@@ -49,3 +49,10 @@ metric_shares <- function(metric, scales) {
   reach <- metric$scale * scales$spread
   if (any(reach > 0)) reach / sqrt(sum(reach^2)) else reach
 }
+
+#' The steps of `plan_steps()` that a spec's kernel uses
+#' @param scale Numeric: the `scale` of its `kernel_metric()`.
+#' @noRd
+used_steps <- function(spec, scale = kernel_metric(spec)$scale) {
+  spec$scales$derived$steps[scale[spec$scales$kind == "step"] > 0]
+}

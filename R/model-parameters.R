@@ -55,8 +55,8 @@ parameter_layout <- function(model) {
   scale <- kernel_metric(model$spec)$scale
   movable <- !scales$categorical & scale > 0 & scales$kind == "input"
   movable[unlist(lapply(custom_terms(model$spec$kernel), `[[`, "columns"))] <- FALSE
-  stepped <- scales$derived$steps[scale[scales$kind == "step"] > 0]
-  movable[vapply(stepped, `[[`, 0L, "column")] <- FALSE
+  # The objective would jump as a point crossed a step's threshold.
+  movable[vapply(used_steps(model$spec, scale), `[[`, 0L, "column")] <- FALSE
   moving <- which(movable & "inducing" %in% model$spec$learn & m > 0L)
   coordinates <- m * length(moving)
   # Step sizes: an inducing point affects only one row in m, so its step is long. A change of period

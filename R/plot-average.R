@@ -93,7 +93,8 @@ response_curves <- function(fit, rows, axis, view) {
   })
 }
 
-# On the link's scale, groups that the user wrote average to nothing.
+# Whether an effect is drawn for the population, with the groups' effects set to their mean of zero.
+# That holds on the link's scale, for groups that the formula names.
 is_population <- function(fit, view) {
   !on_response(fit, view) && length(grouping_variables(fit)) > 0L &&
     any(lengths(lapply(fit$blueprint$specials, `[[`, "groups")) > 0L)

@@ -40,7 +40,8 @@ prior_penalty <- function(spec) {
   tail <- 4 # the Student densities' degrees of freedom
   cost <- function(z) sum((tail + 1) / 2 * log1p(z^2 / tail))
   slope <- function(z) (tail + 1) * z / (tail + z^2)
-  series <- "series" %in% auto_node(spec$kernel$source)$features # whose typical values are surer
+  # A series' typical values were chosen across many series, so its prior is narrower.
+  series <- "series" %in% auto_node(spec$kernel$source)$features
   z <- prior_departures(table, prior_widths[[if (series) "series" else "shared"]])
   own <- slope(z$within) / z$scale
   shared <- slope(z$between) / z$width - c(rowsum(own, z$tie, reorder = FALSE))

@@ -14,8 +14,7 @@ allow_for_learning <- function(run, n, control) {
     return(run)
   }
   rest <- max(n - ncol(model$rows$targets) + 1, 1)
-  thresholds <- sum(kernel_metric(learned)$scale[learned$scales$kind == "step"] > 0)
-  q <- determined_count(learned$parameters) - 1 + tuning$step_cost * thresholds
+  q <- determined_count(learned$parameters) - 1 + tuning$step_cost * length(used_steps(learned))
   searched <- n <= tuning$kurtosis_rows && length(node_of(model)$features) > 0L
   errors <- if (searched) exact_errors(model, control)
   q <- min(q * chance_factor(errors), rest / 2)

@@ -27,8 +27,9 @@ components_part <- function() {
   )
 }
 
-# The tree chose its thresholds among many, on rows that include these. Learning cannot move an
-# inducing point across one.
+# The tree chose its thresholds from many, using these same rows, so each step gains by chance and
+# has an extra cost. Steps are not tried while inducing points are learned, because the objective
+# would jump as a point crossed a threshold.
 steps_part <- function() {
   new_part(
     turn = 3, columns = "step", starts = longer_starts, describe = describe_steps, loud = TRUE,
@@ -59,18 +60,17 @@ drop_idle_steps <- function(run, control) {
   if (length(idle) == 0L) {
     return(run)
   }
-  steps <- min(tuning$trial_steps[["sample"]], control$max_iter)
-  continue_run(run, optimise_roughly(without(idle), control, "steps", steps))
+  max_iter <- tuning$trial_steps[["sample"]]
+  continue_run(run, optimise_roughly(without(idle), control, "steps", max_iter))
 }
 
-# The share of the tree's rows that a model has, and so of the tree's luck.
+# The share of the tree's rows that a model has. A step's chance gain is in proportion to it.
 step_share <- function(model) min(model_size(model) / model$spec$scales$derived$steps[[1L]]$rows, 1)
 
 describe_steps <- function(node, fit) {
   scales <- fit$scales
   types <- input_types(fit$blueprint)
-  kept <- !scales$inputs[scales$kind == "step"] %in% node[["dropped"]]
-  said <- vapply(scales$derived$steps[kept], function(step) {
+  said <- vapply(used_steps(spec_of(fit)), function(step) {
     type <- types[[step$column]]
     cut <- decode_column(if (type$kind == "ordered") floor(step$cut) else step$cut, type)
     paste(scales$inputs[[step$column]], ">", format(cut, digits = 4L))

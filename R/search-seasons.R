@@ -62,7 +62,8 @@ best_cycle <- function(series, earlier = NULL) {
   # The calendar's periods are known beforehand, so they need fewer repeats and are held.
   known <- series$calendar
   known <- setdiff(known[known >= 2 & known <= span / tuning$calendar_repeats], earlier)
-  # The local clock comes first, and so wins unless the rows cross a change of it and disagree.
+  # A day and a week are also tried on the local clock. That version gets a bonus below, so it wins
+  # unless the rows span a change to or from summer time and clearly ignore it.
   by_clock <- if (!is.null(series$local)) known[known * series$step < 8 * 86400]
   local <- seq_along(c(by_clock, known, steps)) <= length(by_clock)
   whole <- c(rep(TRUE, length(c(by_clock, known))), whole)
@@ -76,7 +77,8 @@ best_cycle <- function(series, earlier = NULL) {
   out_of_step <- if (!is.null(earlier)) pmax(steps, earlier) %% pmin(steps, earlier) != 0 else FALSE
   out_of_step <- out_of_step & !steps %in% known
   scores <- vapply(fits, `[[`, 0, "score") + ifelse(whole, 0, cost) + ifelse(out_of_step, cost, 0)
-  # A series is expected to follow its calendar, so there the GP alone decides.
+  # If time is the only input, the calendar's periods get a large bonus. They then nearly always
+  # reach `grow_seasons()`, where the GP's likelihood decides.
   expected <- series$alone & steps %in% known
   scores <- scores - cost * (2 * expected + local)
   best <- which.min(scores)
