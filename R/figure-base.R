@@ -49,7 +49,7 @@ draw_panel <- function(panel, keys, given) {
     before <- options(scipen = 3L)
     on.exit(options(before))
   }
-  x <- bind_rows(Filter(Negate(is.null), lapply(panel$layers, function(layer) layer$data$x))) %||% 1
+  x <- x_values(panel) %||% 1
   y <- y_extent(panel)
   filled <- is_map(panel)
   if (!filled) { # room for the legend

@@ -68,7 +68,7 @@ ggplot_figure <- function(figure, ..., main = NULL, xlab = NULL, ylab = NULL, co
 #' @return A list of the function `place`, and the `breaks` with their `labels`. `NULL` for numbers.
 #' @noRd
 facet_axis <- function(panel, number) {
-  x <- bind_rows(Filter(Negate(is.null), lapply(panel$layers, function(layer) layer$data$x)))
+  x <- x_values(panel)
   dated <- inherits(x, c("Date", "POSIXct"))
   if (!dated && is.null(panel$ticks)) {
     return(NULL)

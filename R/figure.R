@@ -47,6 +47,10 @@ is_crowded <- function(ticks, across = 1L) {
   length(ticks) * max(nchar(ticks) + 1L, 0L) * across > 55L
 }
 
+x_values <- function(panel) {
+  bind_rows(Filter(Negate(is.null), lapply(panel$layers, function(layer) layer$data$x)))
+}
+
 y_extent <- function(panel) {
   values <- lapply(panel$layers, function(layer) {
     c(layer$data$y, if (layer$type != "raster") layer$data$z)

@@ -199,7 +199,8 @@ residual_layer <- function(curve, axis, errors, colour) {
   new_layer("points", spread_out(axis, axis$seen[known]), (effect + errors)[known], colour = colour)
 }
 
-# Points at one level of a factor would hide one another.
+# Points at one level of a factor would hide one another. Multiples of the golden ratio spread them
+# evenly, without using random numbers.
 spread_out <- function(axis, places) {
   if (axis$smooth) places else places + 0.3 * ((seq_along(places) * 0.618034) %% 1 - 0.5)
 }

@@ -91,6 +91,7 @@ map_figure <- function(fit, rows, axes, response = FALSE) {
 }
 
 # Whether points lie in the convex hull of some others, widened by a twentieth of the map's sides.
+# A point is inside if, in every direction, it reaches no farther than the hull's corners do.
 within_hull <- function(points, seen) {
   sides <- apply(points, 2L, function(values) diff(range(values)))
   scaled <- function(x) (x - rep(points[1L, ], each = nrow(x))) / rep(sides, each = nrow(x))
