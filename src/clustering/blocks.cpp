@@ -25,8 +25,9 @@ bool is_oversize(Index size, double block_size) {
   return static_cast<double>(size) > 2 * block_size;
 }
 
-// Marks the centres with no rows, and the smallest ones if cutting the largest would make too many
-// blocks, as it does when skewed data leave most centres in the tails.
+// Marks the centres to drop: those with no rows, and also the smallest clusters if splitting the
+// largest would make too many blocks. That happens when skewed data leave most centres in the
+// tails.
 std::vector<bool> surplus_centres(const std::vector<int>& labels, Index centres, double block_size,
                                   bool may_merge) {
   std::vector<int> sizes(centres);
@@ -70,7 +71,8 @@ void drop_centres(const Space& space, const ConstView& x, const std::vector<bool
   for (std::size_t i = 0; i < orphans.size(); ++i) labels[orphans[i]] = adopted[i];
 }
 
-// A value between two of the rows' values, with as near to `wanted` rows below it as ties allow.
+// A threshold between two of the rows' values, chosen so that the number of rows below it is as
+// close to `wanted` as ties allow.
 double cut_value(const double* values, int* rows, Index size, Index wanted) {
   std::vector<double> sorted(size);
   for (Index i = 0; i < size; ++i) sorted[i] = values[rows[i]];
@@ -125,7 +127,9 @@ class Cutter {
     return static_cast<int>(first);
   }
 
-  // Makes a leaf. Copies of one point may need several blocks, and new rows then get the first.
+  // Makes a leaf of `pieces` blocks, for the rows at positions `places` in members_. Identical
+  // points cannot be cut apart but may need several blocks, and new rows then go to the first of
+  // those.
   void close(int node, const int* places, Index size, Index pieces) {
     blocks_.cuts.targets[node] = blocks_.count;
     for (Index i = 0; i < size; ++i) {

@@ -1,5 +1,5 @@
 // Blocks of rows. A row goes to its nearest centre, and then down that centre's tree of cuts, which
-// is a single leaf unless the centre drew too many rows.
+// is a single leaf unless too many rows are nearest to that centre.
 #pragma once
 
 #include <vector>

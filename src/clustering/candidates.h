@@ -1,5 +1,6 @@
-// What one query remembers during a search. A collector offers bound(), the key that a row must
-// beat; admits(row), false if no row from that one on may be taken; and offer(), for a leaf.
+// Collectors, which hold one query's best rows during a tree search. Each has three methods:
+// bound() is the key that a row must be below to be kept; admits(row) is false if neither that row
+// nor any higher-numbered one is allowed; and offer() takes the distances to a leaf's rows.
 #pragma once
 
 #include <algorithm>
@@ -32,8 +33,9 @@ class Closest {
   Key best_ = kNoKey;
 };
 
-// Moves a pivot to its sorted place among at least three distinct keys, and returns that place. It
-// has no branch on the keys: mispredictions make the standard algorithms several times slower.
+// Moves a pivot to its sorted position among at least three distinct keys, and returns that
+// position. The loop does not branch on the keys: mispredictions make the standard algorithms
+// several times slower.
 inline Index partition_keys(Key* keys, Index size) {
   Key& a = keys[size / 4];
   Key& b = keys[size / 2];
@@ -55,7 +57,8 @@ inline Index partition_keys(Key* keys, Index size) {
   return low;
 }
 
-// Sorts enough of the keys to put those from place `from` up to place `to` where they belong.
+// A partial sort: positions `from` to `to - 1` end up with the keys that a full sort would put
+// there.
 inline void sort_keys(Key* keys, Index size, Index from, Index to) {
   if (to <= 0 || from >= size) return;
   if (size > 8) {
@@ -75,11 +78,11 @@ inline void sort_keys(Key* keys, Index size, Index from, Index to) {
   }
 }
 
-// The `count` nearest rows. They pile up unsorted and are thinned now and then, which is cheaper
-// than keeping a heap.
+// The `count` nearest rows. Candidates accumulate unsorted and are periodically cut back to the
+// best `count`, which is cheaper than keeping a heap.
 class Candidates {
  public:
-  // Only rows below `before`, and other than `skip`, are taken. `keys` has room(count) places.
+  // Only rows below `before`, and other than `skip`, are taken. `keys` needs room(count) entries.
   Candidates(KeyFormat format, Index count, int before, int skip, Key* keys)
       : format_(format), count_(count), before_(before), skip_(skip), keys_(keys) {}
   static Index room(Index count) { return crowd(count) + kChunk; }

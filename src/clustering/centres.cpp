@@ -12,7 +12,7 @@
 namespace leangp {
 namespace {
 
-// Sums differences from the first value, so that a large shift costs no digits.
+// Sums differences from the first value, so that a large common offset loses no precision.
 double mean_of(const double* values, const int* rows, int count) {
   const double origin = values[rows[0]];
   double sum = 0;

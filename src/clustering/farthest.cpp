@@ -7,7 +7,8 @@
 namespace leangp {
 namespace {
 
-// A row, and its weighted squared distance from the rows chosen before it, as a key without a row.
+// A row, and its weighted squared distance from the rows chosen before it. That distance, `gap`, is
+// stored as a Key whose row bits are zero.
 struct Choice {
   Key gap;
   int row;
@@ -17,7 +18,8 @@ struct Choice {
   }
 };
 
-// Keeps each point's distance to the chosen ones. A new choice visits only the nodes it can alter.
+// Keeps each point's distance to the chosen ones. After each choice, only the tree nodes in which a
+// distance could fall are visited.
 class Traversal {
  public:
   Traversal(const Space& space, const ConstView& points, const ConstVectorView& weights)
@@ -68,7 +70,7 @@ class Traversal {
     gaps = gaps.cwiseMin(distances);
     const int* rows = tree_.rows(leaf);
     const KeyFormat format;
-    // With the place counted backwards, the largest key belongs to the lowest of the tied rows.
+    // Positions in the leaf are counted backwards, so that a tie goes to the lowest row number.
     const int last = leaf.size() - 1;
     Key best = 0;
     for (int i = 0; i <= last; ++i) {

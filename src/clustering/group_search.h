@@ -1,5 +1,6 @@
-// Takes a group of nearby queries through a k-d tree together. Each prunes for itself, and those
-// that reach a leaf share one tile of distances, which is what keeps the vector units busy.
+// Takes a group of nearby queries through a k-d tree together. Each query prunes by its own bound,
+// and the queries that reach a leaf share one tile of distances, which is what keeps the vector
+// units busy.
 #pragma once
 
 #include <array>
@@ -72,8 +73,8 @@ class GroupSearch {
     node.is_leaf() ? scan(node, active) : descend(node, active);
   }
 
-  // The majority chooses the child to see first, but no query sees a leaf before its own: without
-  // a good bound it could prune nothing.
+  // The child that most queries fall in is visited first. But each query visits its own leaf before
+  // any other, because until then it has no good bound to prune with.
   void descend(const KdTree::Node& node, const Members& active) {
     int votes = 0;
     if (node.cut < kInfinity) {
@@ -113,7 +114,7 @@ class GroupSearch {
   const KdTree& tree_;
   const ConstView& table_;
   KeyFormat format_;
-  double shrink_;  // keeps a box's distance below its points', which are rounded differently
+  double shrink_;  // so that rounding never makes a box seem farther than a point inside it
   Matrix points_;  // the group, one padded point a column
   Matrix packed_;  // the members at a leaf, one a row
   Vector distances_;

@@ -36,7 +36,8 @@ Cut median_cut(const Space& space, const ConstView& points, const int* rows, Ind
   return {column, above >= below ? median : previous};
 }
 
-// A sample decides the cut, unless it is all one point. Golden-ratio steps avoid a grid's period.
+// Chooses the cut from a sample of the rows, or from all of them if the sampled points are
+// identical. Sampling by golden-ratio steps avoids aliasing with gridded data.
 Cut choose_cut(const Space& space, const ConstView& points, const int* rows, Index count) {
   constexpr std::uint32_t kGoldenStep = 2654435769U;
   const Index size = std::clamp<Index>(count / 16, 15, kLargestSample) | 1;
@@ -50,7 +51,7 @@ Cut choose_cut(const Space& space, const ConstView& points, const int* rows, Ind
   return cut.column >= 0 ? cut : median_cut(space, points, rows, count);
 }
 
-// Moves the rows at or below the cut to the front, keeps both sides in order, and counts the first.
+// A stable partition: moves the rows at or below the cut to the front, and returns their number.
 int partition_rows(const double* values, double cut, int* rows, int count, int* spare) {
   int low = 0;
   for (int i = 0; i < count; ++i) {

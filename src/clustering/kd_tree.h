@@ -10,7 +10,8 @@ namespace leangp {
 
 class KdTree {
  public:
-  // A node owns the slots from `begin` to `end`. The root is node 0.
+  // The tree stores the rows leaf by leaf, and a slot is a position in that order. A node owns the
+  // slots from `begin` to `end`. The root is node 0.
   struct Node {
     int begin;
     int end;
@@ -27,7 +28,7 @@ class KdTree {
   // `points` are scaled and not empty. The tree copies them, but refers to `space`.
   KdTree(const Space& space, const ConstView& points, Index leaf_size);
 
-  // Boxes prune less as the dimension grows, so long scans become the better buy.
+  // Boxes prune less as the dimension grows, so larger leaves become faster.
   static Index usual_leaf_size(const Space& space) {
     return space.dimension() <= 3 ? 32 : space.dimension() <= 12 ? 64 : 192;
   }

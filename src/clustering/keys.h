@@ -1,8 +1,8 @@
 // A squared distance and a row number in one integer, which sorts by distance and then by row.
 //
 // The row replaces the distance's last bits, so distances that agree to about nine digits are tied.
-// That is wanted: on a grid, rounding error would otherwise break the ties, and differently for
-// each choice of units and each instruction set.
+// These ties are deliberate: on a grid, rounding error would otherwise break the ties, and
+// differently for each choice of units and each instruction set.
 #pragma once
 
 #include <cstdint>

@@ -71,7 +71,7 @@ void search_closest(const KdTree& tree, const ConstView& points, int* labels) {
   });
 }
 
-// A few queries do not repay a deep tree.
+// With few queries a deep tree costs more to build than it saves, so the leaves are made larger.
 KdTree tree_for(const Space& space, const ConstView& x, Index queries) {
   const Index leaf_size = std::max(KdTree::usual_leaf_size(space), x.rows() / (4 * queries));
   return {space, space.scaled(x), leaf_size};
@@ -94,7 +94,7 @@ void nearest_rows(const Space& space, const ConstView& x, const ConstView& queri
 }
 
 // The later half of the rows searches a tree of all of them, the quarter before that a tree of the
-// first half, and so on. At least half of a tree is then open to each of its queries.
+// first half, and so on. Each query may then take at least half of the rows in its tree.
 void earlier_neighbours(const Space& space, const ConstView& x, const std::vector<int>& order,
                         NeighbourTable out) {
   out.setZero();
@@ -119,7 +119,8 @@ std::vector<int> nearest_centres(const Space& space, const ConstView& centres, c
   std::vector<int> labels(x.rows());
   if (x.rows() == 0) return labels;
   const KdTree tree = tree_for(space, centres, x.rows());
-  // Slabs stay in cache, yet send enough rows to each leaf for the groups to be compact.
+  // Rows are searched in slabs small enough to stay in cache, but large enough that each leaf gets
+  // several queries, so that the queries in a group are close together.
   const Index slab = std::max<Index>(8192, 4 * centres.rows());
   parallel_ranges(x.rows(), slab, [&](Range range) {
     search_closest(tree, space.scaled(x.middleRows(range.begin, range.size)), &labels[range.begin]);

@@ -86,7 +86,7 @@ class Space {
   Index continuous_ = 0;
 };
 
-// An origin among the data, so that scaling loses no digits: medians of a few rows.
+// An origin among the data, so that scaling loses no precision: column medians of a few rows.
 inline Vector typical_point(const ConstView& x) {
   Vector point = Vector::Zero(x.cols());
   const Index size = std::min<Index>(x.rows(), 15);
