@@ -13,7 +13,8 @@ namespace {
 
 constexpr int kJitterSteps = 8;
 
-// The floor lets a kernel that vanishes at every inducing point give features of zero.
+// The lower limit keeps the jitter positive, so that a kernel that is zero at every inducing point
+// gives zero features and not an error.
 double mean_diagonal(const ConstView& a) {
   return std::max(trace(a) / static_cast<double>(a.rows()), 1e-200);
 }

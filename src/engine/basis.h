@@ -8,7 +8,7 @@ namespace leangp {
 struct Basis {
   Matrix points;
   Matrix whitener;    // L^-1, where L L' = K_mm plus jitter
-  double jitter = 0;  // as a share of K_mm's mean diagonal
+  double jitter = 0;  // as a fraction of K_mm's mean diagonal
 
   Index size() const { return points.rows(); }
 };

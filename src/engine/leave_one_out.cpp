@@ -8,7 +8,8 @@
 namespace leangp {
 namespace {
 
-// The pieces for some rows: the downdates g, the predictions' phi, and their residual variances.
+// For a batch of left-out rows: the downdates g, the predictions' phi (see prediction.h), and their
+// residual variances.
 struct LeftOut {
   LeftOut(Index q, Index size, Scratch& scratch)
       : g(scratch.matrix(q, size)), phi(scratch.matrix(q, size)), residual(scratch.vector(size)) {}

@@ -2,8 +2,8 @@
 //
 //   r = K_J* - V_J' v*,   a = R^-1 r,   phi = (v*, h*, 0) - T_J a.
 //
-// The mean is -w'phi. The variance is what J leaves of the residual, k** - |v*|^2 - r'a, plus the
-// posterior's share, phi' P^-1 phi over phi's first m + p entries.
+// The mean is -w'phi. The variance is the residual's variance given J, k** - |v*|^2 - r'a, plus the
+// posterior variance of (v, beta) along phi, phi' P^-1 phi over phi's first m + p entries.
 #pragma once
 
 #include "engine/conditional.h"
@@ -19,7 +19,7 @@ struct Solution {
 
   double mean(const ConstVectorView& phi) const { return -dot(w, phi); }
 
-  // Columns whose inner products are phi' P^-1 phi.
+  // Returns root' phi, whose columns have the inner products phi' P^-1 phi.
   Span spread(const ConstView& phi, Scratch& scratch) const;
 };
 
@@ -32,7 +32,7 @@ struct NewRows {
 
 enum class Want { kMean, kVariance, kCovariance };
 
-// How much of K - V'V new points keep among themselves: none for SoR, the diagonal for FIC.
+// The part of K - V'V that enters the covariance of new points: none for SoR, the diagonal for FIC.
 enum class NewResidual { kNone, kDiagonal, kFull };
 
 // Only what was asked for is filled, in zeroed memory that the caller owns.
@@ -43,15 +43,15 @@ struct Prediction {
   Span covariance;
 };
 
-// J is empty. This gives no mean, which needs only one kernel sum.
+// J is empty. The mean is not filled, because a single kernel sum gives it more cheaply.
 void predict_global(const Solution& solution, const NewRows& rows, NewResidual residual,
                     Prediction& out);
 
-// What is costly in a block's predictions, and so is worth keeping between them.
+// The costly factors of a block, which can be kept from one prediction to the next.
 struct BlockFactor {
   BlockFactor(const Block& block, const Span& memory);
 
-  Span factor;          // L_R, in the lower triangle of that memory
+  Span factor;          // L_R, in the lower triangle of `memory`
   Matrix decorrelated;  // T L_R^-T
 };
 
@@ -81,7 +81,7 @@ void residual_covariance(const Model& model, const ConstView& x, const ConstView
 
 void add_posterior_variance(const Solution& solution, const ConstView& phi, VectorView variance);
 
-// Completes a covariance whose lower triangle holds the residual's share.
+// Completes a covariance whose lower triangle holds the residual's covariance.
 void add_posterior_covariance(const Solution& solution, const ConstView& phi, View covariance);
 
 }  // namespace leangp

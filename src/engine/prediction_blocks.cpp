@@ -11,11 +11,11 @@ class BlockPredictor {
   BlockPredictor(const Solution& solution, const Block& block, const BlockFactor& factor)
       : solution_(solution), block_(block), factor_(factor) {}
 
-  // Predicts the points in one of these groups.
+  // Predicts the new points that `groups` lists under `group`.
   void predict_group(const NewRows& rows, const Groups& groups, Index group, Prediction& out,
                      Matrix& all_phi) const {
     const Index count = groups.size(group);
-    // A large factor is read once a tile, and so repays a large tile.
+    // The whole factor is read once for each tile, so a large factor calls for large tiles.
     const Index tile = out.want == Want::kCovariance
                            ? count
                            : std::clamp(block_.size() / 2, kNewRowsTile, 6 * kNewRowsTile);
@@ -59,8 +59,8 @@ class BlockPredictor {
     for (Index j = 0; j < count; ++j) out.variance[members[j]] = variance[j];
   }
 
-  // r' L_R^-T, with a row for each point. The block comes first in each kernel tile, so that one
-  // point's digits never depend on another's.
+  // r' L_R^-T, with a row for each point. The block's rows are the kernel's first argument, so that
+  // the rounding of one point's prediction does not depend on the other new points.
   Span whitened_cross(const ConstView& x, const ConstView& phi, Scratch& scratch) const {
     const Model& model = solution_.model;
     Span white = scratch.matrix(x.rows(), block_.size());

@@ -11,7 +11,7 @@ namespace {
 constexpr Index kStrip = 128;
 constexpr Index kStripsAtOnce = 16;
 
-// C by columns.
+// C stored by columns, with one column for each member.
 struct Members {
   struct Use {
     Index point;

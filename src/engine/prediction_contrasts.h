@@ -5,7 +5,8 @@
 
 namespace leangp {
 
-// Each new point's error, as a combination of itself and its neighbours: a row of C.
+// Each new point's prediction error is a contrast: a linear combination of the values at that point
+// and its neighbours. The contrasts are the rows of a matrix C.
 class Contrasts {
  public:
   Contrasts(Neighbours neighbours, Index training_rows, Index size)

@@ -1,5 +1,5 @@
-// Rows at one point enter the engine as their weighted mean. Their differences from that mean are
-// pure noise, independent of all else, and so add terms of their own to the sums.
+// Rows with identical inputs enter the engine as their weighted mean. Their differences from that
+// mean are pure noise, independent of all else, and so add terms of their own to the sums.
 #pragma once
 
 #include <cmath>
@@ -9,8 +9,8 @@
 namespace leangp {
 
 struct Repeats {
-  ConstSpan scatter;   // the weighted products of the targets' differences
-  double rows;         // how many the means leave out
+  ConstSpan scatter;   // the weighted sums of squares and products of those differences
+  double rows;         // the number of original rows minus the number of means
   double log_weights;  // the sum of the rows' log weights, less that of the means'
 
   void add_to(Sums& sums, const Model& model) const {

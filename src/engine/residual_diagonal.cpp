@@ -104,7 +104,7 @@ class DiagonalResidual final : public Residual {
     View v = tile.stacked.topRows(m);
     multiply_lower(gradient.outer, full(bar.topRows(m)), transposed(v), 1, 1);
 
-    View& adjoint = v;  // V is spent, and its memory is in cache
+    View& adjoint = v;  // V is no longer needed, and its memory is in cache
     multiply(adjoint, upper(unwhitener), full(bar.topRows(m)));
     const Pairs pairs{model_.basis.points, model_.points(rows)};
     model_.kernel->pull_back(pairs, tile.cross, adjoint, tape, gradient.for_inducing());

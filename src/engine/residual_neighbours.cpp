@@ -9,8 +9,9 @@
 namespace leangp {
 namespace {
 
-// Row i adds to Vbar_J the matrix p c' - (t_i)_v u', where p = (E t_i)_v - V_J u. Sets overlap, so
-// the pieces are kept, and each row then gathers its own in a fixed order.
+// Row i adds to Vbar_J the matrix p c' - (t_i)_v u', where p = (E t_i)_v - V_J u. Neighbour sets
+// overlap, so these four vectors are stored, and each row then sums its own column of Vbar in a
+// fixed order.
 struct FeaturePieces {
   FeaturePieces(Index m, Index set_size, Index n)
       : p(m, n), t(m, n), c(set_size, n), u(set_size, n) {}
@@ -100,7 +101,7 @@ class NeighbourResidual final : public Residual {
     }
   }
 
-  // For each row, the entries of c and u that mention it. Unused entries go to a last group.
+  // For each row, the entries of c and u that refer to that row. Unused entries go to a last group.
   Groups mentions() const {
     const Index n = model_.n();
     require(n * (neighbours_.most + 1) < (Index{1} << 31), "there are too many neighbours");

@@ -100,8 +100,9 @@ class NoiseResidual final : public Residual {
     sums.rows += static_cast<double>(rows.size);
   }
 
-  // To skip V saves a fifth of the work, but multiplies rounding errors by the condition of K_mm
-  // rather than its root. This roughly bounds the error in each row's part of the gradient.
+  // Using K_mn in place of V saves a fifth of the work, but multiplies rounding errors by the
+  // condition number of K_mm rather than its square root. Returns a rough bound on the resulting
+  // error in each row's part of the gradient.
   double error_without_whitening() const {
     const Basis& basis = model_.basis;
     Vector prior(basis.size());
@@ -113,8 +114,9 @@ class NoiseResidual final : public Residual {
   }
 
   // A row's Kbar is map (v, e, h) / noise, where e = y - h'beta. With p = L^-T w_v and C = B^-1,
-  // the map is [L^-T (C_vv - I) + p w_v', p, L^-T C_vh], where the I is the penalty's, and h counts
-  // only in the restricted likelihood. To take k for v, its first block is multiplied by L^-1.
+  // the map is [L^-T (C_vv - I) + p w_v', p, L^-T C_vh], where the I comes from the trace penalty,
+  // and h enters only in the restricted likelihood. Without whitening, the map is applied to the
+  // row's column of K_mn in place of v, so its first block is multiplied by L^-1.
   PooledMatrix adjoint_map(const Posterior& posterior) const {
     const Index m = model_.m();
     PooledMatrix inner(m, m);

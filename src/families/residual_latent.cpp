@@ -1,6 +1,7 @@
-// The latent precision is sum_i c_i c_i', as in residual_neighbours.cpp. Adding the rows'
-// precisions W makes the posterior's, A, and then Lambda^-1 = W - W A^-1 W. The gradient is that of
-// the latent density, averaged over the posterior: g = (A^-1 + X'EX)_JJ c, where X = T W A^-1.
+// The latent precision is sum_i c_i c_i', as in residual_neighbours.cpp. Adding the diagonal noise
+// precision W gives the posterior precision A, and then Lambda^-1 = W - W A^-1 W. The gradient is
+// that of the latent density, averaged over the posterior: g = (A^-1 + X'EX)_JJ c, where X = T W
+// A^-1.
 #include "families/residual_latent.h"
 
 #include <cmath>
@@ -12,7 +13,7 @@
 namespace leangp {
 namespace {
 
-// A row's neighbours and then the row itself, as their places in the order of elimination.
+// A row's neighbours and then the row itself, as positions in the order of elimination.
 std::vector<int> clique_of(Neighbours neighbours, Index row, const std::vector<int>& places) {
   std::vector<int> members;
   members.reserve(neighbours.most + 1);

@@ -1,5 +1,5 @@
 // Vecchia's approximation of the latent process, with the noise added afterwards. A few neighbours
-// then suffice however little each row's response says.
+// then suffice even when each response is very noisy.
 #pragma once
 
 #include <memory>
@@ -10,11 +10,12 @@
 
 namespace leangp {
 
-// The precision matrix joins each row and its neighbours to one another.
+// The sparsity pattern of the precision matrix: each row forms a clique with its neighbours.
 Cliques neighbour_cliques(Neighbours neighbours, const std::vector<int>& places);
 
-// `prior` is the model with only a nugget for its noise. Neither has inducing points. `places` is
-// from order_cliques(). The gradient by the noise is not meaningful.
+// `prior` is the model with only a nugget for its noise. Neither model has inducing points.
+// `places` is each row's position in the order of elimination, from order_cliques(). The gradient
+// by the noise is not meaningful.
 std::unique_ptr<Residual> latent_residual(const Model& model, Model prior, Neighbours neighbours,
                                           std::vector<int> places);
 

@@ -1,6 +1,6 @@
-// Groups' effects as a sparse matrix Z, with a column for each effect of each level, scaled so that
-// they are independent with unit variance. Columns are numbered by their places in the factor of
-// residual_groups.h.
+// The random effects' sparse design matrix Z, with a column for each effect of each level, scaled
+// so that the effects are independent with unit variance. A column's number is called its place:
+// its position in the order of elimination of the sparse factor in residual_groups.h.
 #pragma once
 
 #include <vector>
@@ -11,7 +11,7 @@
 
 namespace leangp {
 
-// For each point and each term, its level from one, or 0 for none. Column-major, as in R.
+// Each point's level in each term, counting from one, or 0 for none. Column-major, as in R.
 struct Levels {
   const int* data;
   Index points;
@@ -45,7 +45,7 @@ class Effects {
   Index terms() const { return static_cast<Index>(terms_.size()); }
   Index parameter_count() const;
 
-  // A level that training lacked has places of its own, from size() on.
+  // A level that is not in the training data gets new places, from size() on.
   EffectRows rows(const ConstView& x, Levels levels) const;
 
   // Adds the gradient, given the adjoint of those rows' values.

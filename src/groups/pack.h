@@ -24,7 +24,7 @@ struct Pack {
   void mask(View square) const;
 
   const Model& model;
-  std::vector<Index> starts;  // of each block among the pack's rows, and then their end
+  std::vector<Index> starts;  // each block's first row within the pack, and lastly size()
   std::vector<int> rows;
   Span x;
   Span stacked;

@@ -10,9 +10,9 @@ namespace {
 
 constexpr Index kPointsAtOnce = 512;
 
-// Some points, in the order of their blocks, and those blocks.
+// A range of the new points, once they are sorted by block, and the blocks that they fall in.
 struct Batch {
-  Range points;  // in that order
+  Range points;
   std::vector<int> blocks;
 };
 
@@ -24,7 +24,7 @@ std::vector<int> order_by_block(const GroupedRows& rows) {
   return order;
 }
 
-// With `whole`, the points of one block are never parted.
+// If `whole` is true, the points of one block are never split between batches.
 std::vector<Batch> make_batches(const Model& model, const Groups& blocks, const GroupedRows& rows,
                                 const std::vector<int>& order, Range points, bool whole) {
   std::vector<Batch> batches;
@@ -64,8 +64,8 @@ Span block_cross(const Pack& pack, const Batch& batch, const int* members, const
   return cross;
 }
 
-// Fills a batch's columns of phi and of `left`, and the variance or covariance that its blocks
-// leave.
+// For a batch of points, fills phi, the vectors c (in `left`), and the residual variance or
+// covariance given the rows of their blocks.
 void reduce_batch(const Model& model, const GroupResidual& residual, const GroupedRows& rows,
                   const ConstView& trend, const Batch& batch, const int* members, View phi,
                   SparseVector* left, Prediction& out) {
@@ -167,7 +167,7 @@ void predict_groups(const Solution& solution, const GroupResidual& residual,
       reduce_batch(model, residual, rows, trend, batches[index], order.data() + own.begin,
                    phi.middleCols(own.begin - first, own.size), &left[own.begin - first], out);
     });
-    if (joint) {  // the covariance is in the points' own order
+    if (joint) {  // the covariance is in the points' original order
       Matrix unsorted(model.q(), count);
       std::vector<SparseVector> moved(count);
       for (Index j = 0; j < count; ++j) {

@@ -1,6 +1,7 @@
-// Prediction with groups' effects. As in engine/prediction.h, a point takes the weights a on the
-// rows J of its block, if it has one. What they leave of its effects is c = z* - Z_J'a. That takes
-// M c from phi, and adds c'A^-1 c to the variance.
+// Prediction with random effects. As in engine/prediction.h, a point that is in a block has kriging
+// weights a on that block's rows J. The part of its row of Z that those rows do not account for is
+// c = z* - Z_J'a. Then M c is subtracted from phi, and c'A^-1 c is added to the variance, with M
+// and A as in residual_groups.h.
 #pragma once
 
 #include "groups/residual_groups.h"
@@ -13,17 +14,18 @@ struct GroupedRows {
   EffectRows z;
 };
 
-// Adds the part of the mean that passes through neither the inducing points nor the trend.
+// Adds the part of the mean that comes from the random effects and the point's block, but not that
+// from the inducing points or the trend.
 void add_group_means(const Model& model, const Groups& blocks, const GroupedRows& rows,
                      const ConstVectorView& effect_means, const ConstVectorView& row_weights,
                      VectorView out);
 
-// The variance or covariance.
+// Fills the variance or covariance, but not the mean.
 void predict_groups(const Solution& solution, const GroupResidual& residual,
                     const GroupedRows& rows, const ConstView& trend, Prediction& out);
 
-// For some sparse vectors c, takes M c from phi's columns, and returns a matrix whose rows have the
-// inner products c'A^-1 c.
+// For each sparse vector c in `left`, subtracts M c from its column of phi. Returns a matrix whose
+// rows have the inner products c'A^-1 c.
 Matrix account_for_effects(const GroupResidual& residual, const std::vector<SparseVector>& left,
                            View phi);
 

@@ -283,7 +283,8 @@ void GroupResidual::visit_marginals(const Record& record) const {
   });
 }
 
-// A latent value is its response less its noise, whose mean is noise (U'w)_j.
+// A latent value is the response minus its noise term, whose posterior mean is the noise variance
+// times (U'w)_j.
 void GroupResidual::fill_marginals(const Posterior& posterior, Marginals& out) const {
   visit_marginals([&](const Pack& pack, Span& phi, VectorSpan& own) {
     for (Index j = 0; j < pack.size(); ++j) {

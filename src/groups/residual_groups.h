@@ -1,5 +1,5 @@
-// Lambda = D + Z Z', where D is block diagonal, as in PIC or FITC, and Z holds groups' effects.
-// With
+// Lambda = D + Z Z', where D is block diagonal, as in PIC or FITC, and Z is the design matrix of
+// the random effects. With
 //
 //   A = I + Z'D^-1 Z,   M = T D^-1 Z A^-1,
 //
@@ -8,7 +8,8 @@
 //
 //   Lambda^-1 = D^-1 - W A^-1 W',   Zbar = W A^-1 - U'E M,   where W = D^-1 Z.
 //
-// Each is needed only within a block, and so only those entries of A^-1 that its factor has.
+// Both are needed only within a block, so A^-1 is needed only on the sparsity pattern of A's
+// factor.
 #pragma once
 
 #include <memory>
@@ -36,7 +37,8 @@ class GroupResidual final : public Residual {
   // Each row's prediction from the others.
   void leave_out(const Solution& solution, Prediction& out) const;
 
-  // For prediction, after accumulate() and nothing else.
+  // For prediction. Call accumulate() first and no other pass, since the gradient and the marginals
+  // overwrite the factor with its inverse.
   const Groups& blocks() const { return blocks_; }
   const Effects& effects() const { return effects_; }
   const EffectRows& z() const { return z_; }

@@ -70,7 +70,7 @@ class Coregion final : public Kernel {
   }
 
  private:
-  // A damaged code must not index past the matrix.
+  // Clamps the level code, so that a damaged fit cannot index past the matrix.
   Index level(const ConstView& x, Index row) const {
     const double code = x(row, column_);
     return code >= 1 ? static_cast<Index>(std::min(code, static_cast<double>(levels_))) - 1 : 0;

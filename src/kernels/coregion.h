@@ -6,8 +6,9 @@
 
 namespace leangp {
 
-// A free covariance matrix B = L L' between the q levels of one factor. Parameters: the q sds, then
-// for each level and each earlier one a positive p, their partial correlation being tanh(log p).
+// An unrestricted covariance matrix B = L L' between the q levels of one factor. Parameters: the q
+// sds, then a positive p for each pair of a level and an earlier level. The pair's partial
+// correlation is tanh(log p).
 std::unique_ptr<Kernel> coregion(const KernelSpec& spec);
 
 }  // namespace leangp

@@ -1,5 +1,6 @@
-// The Cholesky factor L of a small covariance matrix, from free parameters: the sds, and then for
-// each variable and each earlier one an angle, whose tanh is their partial correlation.
+// The Cholesky factor L of a small covariance matrix, from free parameters: the sds, and then an
+// "angle" for each pair of a variable and an earlier variable. The pair's partial correlation is
+// tanh(angle).
 #pragma once
 
 #include <cmath>
@@ -31,8 +32,8 @@ class CovarianceRoot {
 
   const Matrix& root() const { return root_; }
 
-  // Adds the gradient by the sds' logarithms and the angles, given by_root(i, k) for L's entries.
-  // An angle moves its entry directly, and shrinks the later entries of that row.
+  // Adds the gradient by the sds' logarithms and the angles, given the derivative by_root(i, k) by
+  // each entry of L. An angle moves its entry directly, and shrinks the later entries of that row.
   template <class ByRoot>
   void pull_back(const ByRoot& by_root, double* parameters) const {
     for (Index i = 0; i < root_.rows(); ++i) {

@@ -11,10 +11,11 @@ namespace {
 
 using simd::first_row;
 
-// A one-sided difference halves the calls. Its error moves an optimum by only half of this step.
+// One-sided differences need half as many calls as central ones, and their bias moves an optimum by
+// only half of this step.
 constexpr double kStep = 1e-5;
 
-// A diagonal comes from square tiles, whose size balances wasted entries against calls.
+// The diagonal is read from square tiles. Larger tiles need fewer calls but waste more entries.
 constexpr Index kDiagonalTile = 32;
 
 class External final : public Kernel {

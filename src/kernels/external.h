@@ -6,9 +6,10 @@
 
 namespace leangp {
 
-// A kernel whose tiles come from the spec's `covariance`, on the calling thread alone. Derivatives
-// are differences in each parameter's logarithm, and there are none by the points. `constants` has
-// each parameter's upper bound, which no difference passes, or zero if the parameter is held.
+// A kernel that is evaluated by the spec's `covariance` function, on the calling thread only.
+// Derivatives are finite differences in each parameter's logarithm, and there are none by the
+// points. `constants` has each parameter's upper bound, which a difference step never exceeds, or
+// zero if the parameter is fixed.
 std::unique_ptr<Kernel> external_kernel(const KernelSpec& spec);
 
 }  // namespace leangp

@@ -2,9 +2,10 @@
 //
 //   k(q) = integral of exp(-q / u) u^(nu - 1) exp(-u) du / Gamma(nu).
 //
-// The trapezoid rule in log u gives it to about 1e-11. It is tabulated as polynomials on equal
-// pieces of each octave of q, which the bits of q index. With nodes u that also repeat by the
-// octave, the polynomials of exp(-q / u) do not depend on nu, and a table is one matrix product.
+// The trapezoid rule in log u gives k to about 1e-11. Each octave (doubling) of q is split into
+// equal pieces, which the bits of q index, and k is tabulated as a polynomial on each piece. The
+// quadrature nodes u also repeat in each octave, so the polynomials of exp(-q / u) are the same for
+// every octave and every nu, and a table is one matrix product.
 #include "kernels/matern.h"
 
 #include <cmath>
@@ -27,8 +28,9 @@ constexpr Index kBelow = 6 * kSteps;   // nodes below q, beyond which exp(-q / u
 constexpr Index kAbove = 88 * kSteps;  // enough to reach u = 256 from the least q
 constexpr double kLogStep = 0.6931471805599453 / kSteps;
 
-// Column d: for each piece, Taylor's series of exp(-q / u) about its middle in powers of the
-// position in it, from -1/2 to 1/2, where u lies d - kBelow nodes above the octave's start.
+// Column d holds, for each piece, the Taylor coefficients of exp(-q / u) about the piece's
+// midpoint. The variable is the position within the piece, from -1/2 to 1/2, and u lies d - kBelow
+// nodes above the octave's start.
 const Matrix& exponential_pieces() {
   static const Matrix pieces = [] {
     Matrix out(kPieces * kTerms, kBelow + kAbove);
@@ -75,7 +77,7 @@ Matrix make_table(double nu) {
   return table;
 }
 
-// A fit asks for the same table again and again, unless it learns nu.
+// Caches the last table, because every evaluation in a fit needs the same one unless nu is learned.
 std::shared_ptr<const Matrix> shared_table(double nu) {
   static std::mutex mutex;
   static double last_nu = 0;

@@ -66,7 +66,8 @@ class Periodic final : public ConstantVariance {
   double sharpness(Index k) const { return 2 / (spec_.parameters[k] * spec_.parameters[k]); }
   double frequency(Index k) const { return 3.141592653589793 / spec_.parameters[inputs_ + k]; }
 
-  // Each input's angle, sine and cosine, from which the sines of differences need no more calls.
+  // Each input's angle, sine and cosine. The angle-difference identities then give the kernel with
+  // no trigonometric call for each pair of points.
   Span phases(const ConstView& x, const ConstView& origin, Tape& tape) const {
     Span out = tape.temporary(x.rows(), 3 * inputs_);
     for (Index k = 0; k < inputs_; ++k) {

@@ -45,7 +45,8 @@ void RandomEffects::design(const ConstView& x, View z) const {
   }
 }
 
-// L is lower triangular, so each column of the product needs only z's later ones.
+// Works in place: L is lower triangular, so column k of the product needs only z's columns from k
+// on.
 void RandomEffects::features(const ConstView& x, View out) const {
   design(x, out);
   const Matrix& root = root_.root();

@@ -1,10 +1,10 @@
-// The kernel z(x)' G z(x') of one group's intercept and slopes, where G = L L'. R multiplies it by
-// a kernel that is one within a group and zero between groups.
+// The kernel z(x)' G z(x') of one group's intercept and slopes, where G = L L'. The R code
+// multiplies it by a kernel that is one within a group and zero between groups.
 //
 // Each entry of z has a column of the spec and three constants:
-//   kind     -1 for the intercept, 0 for the column's value, or the code that it indicates
-//   centre   what is subtracted from it, as a multiple of the first entry
-//   gate     the column, counting from one, that multiplies it first, or 0
+//   kind     -1 for the intercept, 0 for the column's value, or a level's code for its indicator
+//   centre   the multiple of z's first entry that is subtracted from each later entry
+//   gate     a column, counting from one, that multiplies the entry before centring, or 0 for none
 // The parameters are those of CovarianceRoot.
 #pragma once
 
