@@ -14,7 +14,7 @@ namespace {
 constexpr int kNone = -1;
 constexpr Index kBatch = 48;
 constexpr Index kSpareSlots = 8 * kBatch;
-constexpr double kLeastPivot = 1e-14;  // of a diagonal entry; below this it is rounding error
+constexpr double kLeastPivot = 1e-14;  // relative to G's diagonal; less is rounding error
 
 }  // namespace
 

@@ -1,5 +1,5 @@
-// The Gram matrix G = X X' of a lasso, on its active rows: their columns, and a Cholesky factor of
-// their square that is updated and downdated.
+// The parts of a lasso's Gram matrix G = X X' that the active rows A need: the columns G_.A, and a
+// Cholesky factor of G_AA that is updated and downdated.
 #pragma once
 
 #include <functional>
@@ -16,11 +16,12 @@ class ActiveGram {
   const std::vector<int>& rows() const { return active_; }
   Index size() const { return static_cast<Index>(active_.size()); }
 
-  // One column of G reads all of X, and a few dozen cost little more. So when `row` has no column
-  // yet, those for the rows with the least `wait` are made too.
+  // Computes G's column for `row`, unless it is cached. One column takes a pass over all of X, and
+  // a few dozen cost little more, so the columns of the rows closest to entering (those with the
+  // least `wait`) are computed too.
   void fetch(int row, const ConstVectorView& wait);
 
-  // Appends a fetched row, unless the active rows numerically span it.
+  // Appends a fetched row, or returns false if it is numerically in the span of the active rows.
   bool add(int row);
   void remove(Index position);
 
@@ -36,7 +37,7 @@ class ActiveGram {
   ConstView x_;
   std::vector<int> active_;
   Matrix factor_;
-  Matrix columns_;  // the active rows' fill the first slots, in any order
+  Matrix columns_;  // cached columns of G; those of active rows come first, in any order
   std::vector<int> row_in_slot_;
   std::vector<int> slot_of_row_;
 };

@@ -14,8 +14,8 @@ namespace leangp {
 namespace {
 
 constexpr double kNever = std::numeric_limits<double>::infinity();
-constexpr double kLeastRate = 1e-9;    // a copy of an active row keeps pace with it, and must wait
-constexpr double kLeastLevel = 1e-14;  // of the first; correlations have no more digits
+constexpr double kLeastRate = 1e-9;    // keeps a duplicate of an active row from entering
+constexpr double kLeastLevel = 1e-14;  // relative to the first level; less is rounding error
 constexpr Index kStepsPerRow = 100;    // ends any cycle among exact ties
 
 class Lars {
@@ -97,7 +97,7 @@ class Lars {
     return soonest;
   }
 
-  // A row that the active ones span stays barred until one of those leaves.
+  // A row in the span of the active rows is barred from entering until an active row leaves.
   bool enter(int row) {
     const Index position = gram_.size();
     barred_[row] = 1;
@@ -112,7 +112,8 @@ class Lars {
     return true;
   }
 
-  // Only rounding error makes a row leave as soon as it has entered, and it would do so for ever.
+  // Only rounding error makes a row leave as soon as it has entered. Such a row stays barred, or it
+  // would enter and leave for ever.
   void drop(Index position) {
     const int row = gram_.rows()[position];
     if (position == gram_.size() - 1 && level_ == entry_level_) {

@@ -38,7 +38,8 @@ Matrix weighted_gram(const ConstView& factor, const ConstView& targets,
 
 }  // namespace
 
-// Factoring the sums takes the trend out first, and then leaves C with d' below it.
+// The Cholesky factorisation of the Gram matrix eliminates the trend's columns first. The next
+// diagonal block of the factor is then C, and the row below C is d'.
 Vector reduce_to_lasso(View factor, const ConstView& targets, const ConstVectorView& noise) {
   const Index rank = factor.cols();
   const Index p = targets.cols() - 1;

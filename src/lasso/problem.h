@@ -1,5 +1,5 @@
 // GPLasso minimises a'Ka + r'N^-1 r + lambda |a|_1, where r = y - H b - K a and N is the noise. The
-// trend b has no penalty, so it is the weighted least squares fit to y - K a, and taking it out
+// trend b has no penalty, so it is the weighted least squares fit to y - K a, and profiling it out
 // turns N^-1 into P = N^-1 - N^-1 H (H'N^-1 H)^-1 H'N^-1. With K = L L' and C C' = I + L' P L, what
 // is left is the lasso
 //

@@ -19,7 +19,7 @@ class ActiveSet {
   Index size() const { return static_cast<Index>(rows_.size()); }
   Index n() const { return y_.size(); }
 
-  // Whether the set leaves enough of the row unexplained to add it.
+  // Whether the row's variance given the set is large enough for the row to be added stably.
   bool is_eligible(Index row) const { return unexplained_[row] > kLeastShare * prior_[row]; }
   void add(int row);
 

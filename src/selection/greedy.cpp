@@ -14,8 +14,8 @@ namespace {
 
 constexpr int kNoRow = -1;
 
-// Up to `count` eligible rows at random. The remainder is used because the standard distributions
-// differ between libraries.
+// Up to `count` eligible rows at random. Draws use `%` because the distributions in <random> give
+// different results in different standard libraries.
 std::vector<int> draw_rows(const ActiveSet& set, Index count, const std::vector<bool>& taken,
                            std::mt19937_64& random) {
   std::vector<int> rows;
@@ -30,8 +30,9 @@ std::vector<int> draw_rows(const ActiveSet& set, Index count, const std::vector<
   return rows;
 }
 
-// Seeger, Williams and Lawrence: the divergence from the present posterior of one in which the row
-// alone sees its own residual. Left out, the row has error r and its mean has variance s.
+// The score of Seeger, Williams and Lawrence: how far the posterior moves, in KL divergence, if
+// this row's likelihood alone includes its residual, of variance d. The row's leave-one-out error
+// is r, and s is the variance of its leave-one-out mean.
 double information_gain(const ActiveSet& set, Index row) {
   const double q = std::min(set.leverage(row), 1 - 1e-12);
   const double d = set.unexplained(row);
@@ -54,8 +55,8 @@ int most_informative(const ActiveSet& set) {
   return best;
 }
 
-// A new feature v lowers y' Sigma^-1 y by (v'e)^2 / c, where c = 1 + v' Sigma^-1 v. Titsias's bound
-// also pays log c, and is repaid v'v by its trace term.
+// A new feature v lowers y' Sigma^-1 y by (v'e)^2 / c, where c = 1 + v' Sigma^-1 v. In Titsias's
+// bound the log determinant also rises by log c, and the trace term falls by v'v.
 int best_refit(const ActiveSet& set, const std::vector<int>& rows, bool variational) {
   if (rows.empty()) return kNoRow;
   const auto count = static_cast<Index>(rows.size());
@@ -74,8 +75,9 @@ int best_refit(const ActiveSet& set, const std::vector<int>& rows, bool variatio
   return rows[std::max_element(gain.data(), gain.data() + count) - gain.data()];
 }
 
-// Keerthi and Chu: with the other weights held, a row's score costs O(n) given its kernel column.
-// So a cache of columns competes at each step, and only its worst are replaced.
+// Keerthi and Chu: with the other weights fixed, a row's score costs O(n) given its kernel column.
+// So each step scores all the rows in a cache of columns, and replaces only the lowest-scoring
+// ones.
 class Pursuit {
  public:
   Pursuit(const ActiveSet& set, Index size, Index fresh)

@@ -1,6 +1,7 @@
-// One pivot at a time would read all of L for each. But variances only fall, so the greedy order
-// can be followed within a pool of the best rows for as long as the pool's best beats every row
-// outside it. The columns for that run of pivots are then one matrix product.
+// Adding pivots one at a time would take a pass over all of L for each pivot. But variances only
+// fall, so the greedy order can be followed within a pool of the best rows for as long as the
+// pool's best beats every row outside it. The columns for that run of pivots are then one matrix
+// product.
 #include "selection/pivoted_cholesky.h"
 
 #include <algorithm>
@@ -39,7 +40,8 @@ class Pivoting {
     return noise_.size() > 0 ? variance / noise_[row] : variance;
   }
 
-  // The best rows in row order, and the best score among the others.
+  // Returns the highest-scoring rows in row order, and sets `outside` to the best score of the
+  // rest.
   std::vector<int> choose_pool(double& outside) const {
     std::vector<int> rows(x_.rows());
     std::iota(rows.begin(), rows.end(), 0);
@@ -56,7 +58,7 @@ class Pivoting {
     return rows;
   }
 
-  // Returns the next pivots, and sets `corner` to their own rows of the new columns.
+  // Returns the next pivots, and sets `corner` to the pivots' rows of L's new columns.
   std::vector<int> next_run(Matrix& corner) {
     double outside = 0;
     const std::vector<int> pool = choose_pool(outside);

@@ -14,7 +14,7 @@ namespace leangp {
 
 class Preconditioner {
  public:
-  // The memory of the neighbours and the targets must outlive this.
+  // The memory of the neighbours and the targets must outlive the preconditioner.
   Preconditioner(const Model& model, Neighbours neighbours);
 
   // M r

@@ -8,7 +8,7 @@ namespace {
 
 constexpr Index kStrip = 128;
 constexpr Index kTileRows = 384;
-constexpr Index kFewColumns = 3;  // too few to repay packing a tile
+constexpr Index kFewColumns = 3;  // up to this, multiply()'s packing costs more than it saves
 
 // out += tile v
 void add_product(View out, const ConstView& tile, const ConstView& v) {

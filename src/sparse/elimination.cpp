@@ -15,7 +15,7 @@
 namespace leangp {
 namespace {
 
-// A wider panel makes faster products, which repays storing some zeros.
+// The fraction of zeros that a panel may store. Wider panels make up for them with faster products.
 constexpr double kShareOfZeros = 0.15;
 
 using Entries = std::vector<Eigen::Triplet<float>>;
@@ -80,8 +80,9 @@ bool is_order(const std::vector<int>& places, Index size) {
          std::count(taken.begin(), taken.end(), true) == size;
 }
 
-// A column's rows are those of the cliques that start there, and of the panels whose first row
-// below their own columns it is.
+// A column's nonzero rows come from the cliques whose lowest member is that column, and from its
+// children in the elimination tree: the panels whose first row below the diagonal block is that
+// column.
 std::vector<Panel> find_panels(const Cliques& cliques) {
   const Index n = cliques.places();
   std::vector<std::vector<int>> arriving(n);

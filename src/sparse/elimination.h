@@ -1,5 +1,6 @@
-// Where the Cholesky factor of a sparse matrix has entries. The matrix is a sum of small dense
-// ones, each of which joins the members of a clique to one another.
+// The sparsity pattern of a Cholesky factor. The matrix is a sum of small dense matrices, each on a
+// set of indices called a clique. An index's position in the order of elimination is called its
+// place.
 #pragma once
 
 #include <vector>
@@ -33,8 +34,8 @@ class Cliques {
   std::vector<Index> starts_{0};
 };
 
-// Places for the members that keep the factor sparse, by approximate minimum degree, and how many
-// doubles that factor and its work need.
+// A fill-reducing order, by approximate minimum degree: each index's place, and how many doubles
+// the resulting factor and its workspace need.
 struct Ordering {
   std::vector<int> places;
   double doubles = 0;
@@ -45,7 +46,8 @@ Ordering order_cliques(Cliques cliques);
 // Whether `places` has each of 0, ..., size - 1 once, given that none is outside that range.
 bool is_order(const std::vector<int>& places, Index size);
 
-// Consecutive columns of the factor that share their rows, and so make one dense panel.
+// Consecutive columns of the factor that share a sparsity pattern and are stored as one dense
+// matrix: a supernode.
 struct Panel {
   Index first;
   Index width;
@@ -54,7 +56,7 @@ struct Panel {
   Index height() const { return static_cast<Index>(rows.size()); }
 };
 
-// The members must be places.
+// The cliques' members must already be numbered in the order of elimination.
 std::vector<Panel> find_panels(const Cliques& cliques);
 
 }  // namespace leangp

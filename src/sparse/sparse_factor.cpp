@@ -10,10 +10,10 @@
 namespace leangp {
 namespace {
 
-// A narrow panel's products are quicker than passing their results from one core to another.
+// A narrow panel runs on one thread: its products take less time than moving data between cores.
 bool is_narrow(const Panel& panel) { return panel.width < 96; }
 
-// The rows of a right-hand side are independent.
+// The rows of a right-hand side are independent, so strips of them are solved in parallel.
 template <class Body>
 void for_each_strip(View b, const Body& body) {
   const Partition strips({0, b.rows()}, b.rows() < 64 ? 1 : 2 * ceil_div(b.rows(), Index{256}));
@@ -71,7 +71,7 @@ double SparseFactor::factor_panel(Index index) {
   return log_determinant(entries.topRows(panel.width));
 }
 
-// One panel's step of b L^-T, where column_of(place) says which column of b a place has.
+// One panel's step of b L^-T, where column_of(place) is the column of b that holds that place.
 template <class ColumnOf>
 void SparseFactor::eliminate(Index index, View b, const ColumnOf& column_of) const {
   check_interrupt();
@@ -123,7 +123,8 @@ void SparseFactor::substitute_back(View b) const {
   }
 }
 
-// Only the panels that the vectors reach are visited: their own, and those of their rows below.
+// Visits only the panels that hold the vectors' entries, and their ancestors in the elimination
+// tree.
 Matrix SparseFactor::whiten(const std::vector<SparseVector>& vectors) const {
   const auto size = static_cast<Index>(panel_of_.size());
   std::map<Index, Index> firsts;  // for each panel that is reached, its first column of the result

@@ -11,19 +11,19 @@
 
 namespace leangp {
 
-// Places and values. A place may come several times, and its values then add.
+// Pairs of a place (see elimination.h) and a value. Values with the same place are summed.
 using SparseVector = std::vector<std::pair<int, double>>;
 
 class SparseFactor {
  public:
   explicit SparseFactor(std::vector<Panel> panels);
 
-  // Calls body(entry, i, j), for i >= j, on the entries that join some ascending places. These must
-  // be a clique, or the rows of a panel.
+  // Calls body(entry, i, j) on the entry at (places[i], places[j]), for all i >= j. The places must
+  // ascend, and be a clique or the rows of a panel.
   template <class Body>
   void visit(const int* places, Index count, const Body& body) {
-    constexpr Index kFew =
-        32;  // most cliques are small, and an allocation would be their whole cost
+    // Most cliques are small, and a heap allocation would dominate their cost.
+    constexpr Index kFew = 32;
     Index few[kFew];
     std::vector<Index> many(count > kFew ? count : 0);
     Index* within = count > kFew ? many.data() : few;
@@ -54,10 +54,11 @@ class SparseFactor {
   void solve_forward(View b) const;
   void solve_backward(View b) const;
 
-  // The rows (L^-1 c)', less columns that are zero in all. Beyond the matrix's places, L is I.
+  // A row (L^-1 c)' for each vector c, omitting columns that are zero in every row. For places
+  // beyond the size of the matrix, L is taken to be the identity.
   Matrix whiten(const std::vector<SparseVector>& vectors) const;
 
-  // Takahashi's recursion, after factor().
+  // Replaces the factor with the inverse's entries on its pattern, by Takahashi's recursion.
   void invert();
 
  private:
