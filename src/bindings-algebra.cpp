@@ -1,4 +1,5 @@
-// Kernel matrices and dense algebra on the fast path, for R code that would otherwise use the BLAS.
+// Kernel matrices and dense algebra by the core's routines, which R code calls in place of the
+// BLAS.
 #include <string>
 
 #include "conversions.h"

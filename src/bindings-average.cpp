@@ -1,12 +1,12 @@
-// What training rows say about weighted sums of new points. prediction.h has the notation, and
-// R/approx-average.R puts the parts together.
+// The effect of conditioning on training rows, for weighted sums of the function at new points.
+// engine/prediction.h has the notation, and R/approx-average.R combines the results.
 #include "conversions-engine.h"
 #include "engine/prediction.h"
 #include "linalg/cholesky.h"
 
 using namespace leangp;
 
-// a = R^-1 r for each point, laid out like its neighbours.
+// The kriging weights a = R^-1 r for each point, laid out like `nearest`.
 // [[Rcpp::export(rng = false)]]
 SEXP core_neighbour_weights(SEXP model, SEXP whitener, SEXP x, SEXP nearest, int threads) {
   const Model parts = with_whitener(model, whitener);
@@ -34,8 +34,9 @@ SEXP core_neighbour_weights(SEXP model, SEXP whitener, SEXP x, SEXP nearest, int
   return out;
 }
 
-// All the model's rows are J. Each sum has a row of `cross`, its K_*J, and a row of `v`. Gives r'a
-// as `explained`, a row of T_J a as `shift`, and a column of a as `weights`.
+// Conditions weighted sums on one block J, which is all the rows of `model`. Each sum has a row of
+// `cross` (its K_*J) and a row of `v` (its features). For each sum, returns r'a in `explained`,
+// T_J a as a row of `shift`, and the vector a as a column of `weights`.
 // [[Rcpp::export(rng = false)]]
 SEXP core_block_reduction(SEXP model, SEXP whitener, SEXP cross, SEXP v, int threads) {
   const Model parts = with_whitener(model, whitener);

@@ -14,7 +14,7 @@ Space as_space(SEXP metric, Vector origin) {
           std::move(origin)};
 }
 
-// Integers that count from one in R, where zero becomes -1. The core checks their range.
+// Converts R's one-based indices to zero-based ones, so 0 becomes -1. The core checks their range.
 std::vector<int> as_offsets(SEXP value) {
   require(TYPEOF(value) == INTSXP, "an integer vector is missing");
   std::vector<int> offsets(INTEGER_RO(value), INTEGER_RO(value) + Rf_xlength(value));

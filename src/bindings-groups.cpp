@@ -1,4 +1,4 @@
-// Ordering, prediction and leave-one-out for a model whose groups' effects are a sparse matrix.
+// Ordering, prediction and leave-one-out for a model whose random effects are a sparse matrix.
 #include "conversions-groups.h"
 #include "conversions-predict.h"
 #include "groups/prediction_groups.h"
@@ -20,7 +20,8 @@ struct Factored {
 
 const Factored& factored_of(SEXP handle) { return *Rcpp::XPtr<Factored>(handle); }
 
-// `points` has `x`, each one's `levels`, and its block in `blocks`, or 0 for none.
+// `points` is a list of the inputs `x`, each point's group `levels`, and each point's block number
+// in `blocks` (0 for none).
 GroupedRows as_grouped_rows(SEXP points, const Model& model, const Effects& effects, Index blocks) {
   const ConstSpan x = as_matrix(field(points, "x"), -1, model.x.cols());
   SEXP labels = field(points, "blocks");
@@ -36,7 +37,8 @@ GroupedRows as_grouped_rows(SEXP points, const Model& model, const Effects& effe
 
 }  // namespace
 
-// Each effect's place in the sparse factor, and how many doubles the factor and its work need.
+// Returns each random effect's position in the order of elimination (`places`), and the memory that
+// the sparse factor and its workspace need (`doubles`).
 // [[Rcpp::export(rng = false)]]
 SEXP core_order_effects(SEXP model) {
   const Model parts = as_model(model);
@@ -64,7 +66,8 @@ SEXP core_group_means(SEXP model, SEXP posterior, SEXP points, int threads) {
   return to_r(out);
 }
 
-// A handle to the sparse factor, which keeps `model` alive. An attribute has its size in `doubles`.
+// A handle to the sparse factor. The handle keeps `model` alive, and its attribute `doubles` is the
+// memory that it holds.
 // [[Rcpp::export(rng = false)]]
 SEXP core_factor_groups(SEXP model, SEXP whitener, int threads) {
   auto factored = std::make_unique<Factored>(model, whitener, threads);
@@ -95,8 +98,9 @@ SEXP core_predict_groups(SEXP handle, SEXP posterior, SEXP points, SEXP trend, i
   return output.list();
 }
 
-// For `count` weighted sums of points' effects: the `variance` that the posterior leaves them, and
-// each one's `shift` of phi, as a column. `sums` says to which each point belongs.
+// For `count` weighted sums of the points' random effects, returns each sum's c'A^-1 c in
+// `variance` and its change to phi as a column of `shift`: see groups/prediction_groups.h. `sums`
+// gives the sum that each point belongs to.
 // [[Rcpp::export(rng = false)]]
 SEXP core_effect_sums(SEXP handle, SEXP points, SEXP weights, SEXP sums, int count, int threads) {
   const Factored& factored = factored_of(handle);

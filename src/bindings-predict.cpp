@@ -43,7 +43,7 @@ SEXP core_kernel_sum(SEXP kernel, SEXP x, SEXP points, SEXP weights, int threads
   return out;
 }
 
-// The mean less the trend, for points in the given blocks.
+// The predictive mean without the trend, for points in the blocks given by `labels`.
 // [[Rcpp::export(rng = false)]]
 SEXP core_block_means(SEXP model, SEXP posterior, SEXP x, SEXP labels, int threads) {
   const Model parts = as_model(model);
@@ -106,7 +106,8 @@ SEXP core_keep_factor(SEXP model, int threads) {
 // [[Rcpp::export(rng = false)]]
 void core_release_factor(SEXP handle) { Rcpp::XPtr<KeptFactor>(handle).release(); }
 
-// The exact GP's variances at points near the rows `region`, or NaN where the estimate is unsure.
+// The exact GP's variances at points near the rows `region`, or NaN where the estimate is
+// unreliable.
 // [[Rcpp::export(rng = false)]]
 SEXP core_estimate_variance(SEXP model, SEXP posterior, SEXP x, SEXP trend, SEXP handle,
                             SEXP region, int threads) {

@@ -48,7 +48,7 @@ SEXP core_pivot_rows(SEXP model, int rank, double tolerance, bool noisy, int thr
   return indices_to_r(pivots);
 }
 
-// Starts from the rows `kept`.
+// The selection starts from the rows in `kept`.
 // [[Rcpp::export(rng = false)]]
 SEXP core_greedy_rows(SEXP model, SEXP rule, SEXP kept, int size, int candidates, int seed,
                       int threads) {
@@ -67,7 +67,8 @@ SEXP core_greedy_rows(SEXP model, SEXP rule, SEXP kept, int size, int candidates
   return indices_to_r(set.rows());
 }
 
-// The factor is Nystrom's if the model has inducing points, and otherwise an incomplete Cholesky.
+// K's low-rank factor is the Nystrom factor if the model has inducing points, and otherwise an
+// incomplete Cholesky factor.
 // [[Rcpp::export(rng = false)]]
 SEXP core_lasso_path(SEXP model, int rank, double tolerance, int most, double lambda, int threads) {
   const Model parts = as_model(model);

@@ -27,7 +27,7 @@ inline ConstVectorSpan as_vector(SEXP value, Index size) {
   return vector;
 }
 
-// The basis is left without its whitener.
+// Leaves the basis's whitener empty: see with_whitener().
 inline Model as_model(SEXP list) {
   const ConstSpan x = as_matrix(field(list, "x"));
   const ConstSpan targets = as_matrix(field(list, "targets"), x.rows(), -1);

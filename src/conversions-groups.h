@@ -1,4 +1,4 @@
-// Readers for a model whose groups' effects are a sparse matrix. See R/model-effects.R.
+// Readers for a model whose random effects are a sparse matrix. See R/model-effects.R.
 #pragma once
 
 #include "conversions-engine.h"

@@ -1,4 +1,4 @@
-// A solved model from R, and R's memory for its predictions.
+// Reads a solved model from R, and allocates the R vectors that receive its predictions.
 #pragma once
 
 #include "conversions-engine.h"

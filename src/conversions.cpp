@@ -46,7 +46,7 @@ Covariance r_covariance(SEXP term, const std::vector<int>& columns) {
   };
 }
 
-// R leaves by a long jump, which Rcpp turns into an exception that unwinds the threads.
+// On an interrupt R makes a long jump, which Rcpp turns into an exception that unwinds the threads.
 void poll_r() {
   Rcpp::unwindProtect([] {
     R_CheckUserInterrupt();

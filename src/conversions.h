@@ -1,5 +1,6 @@
-// Between R's values and the core's types. Readers check types and never copy: a damaged fit must
-// give an error, not a crash. Row and column numbers count from one in R and from zero here.
+// Conversions between R's values and the core's types. Readers check types and never copy: a
+// damaged fit must give an error, not a crash. Row and column numbers count from one in R and from
+// zero here.
 #pragma once
 
 #include <Rcpp/Lightest>
@@ -31,10 +32,11 @@ inline Span span_of(Rcpp::NumericMatrix& matrix) {
   return {matrix.begin(), matrix.nrow(), matrix.ncol(), Eigen::OuterStride<>(matrix.nrow())};
 }
 
-// Runs `work`, which must not call R, on at most `threads` threads and open to interrupts.
+// Runs `work`, which must not call R, on at most `threads` threads and lets the user interrupt it.
 void run_core(int threads, const std::function<void()>& work);
 
-// The same for work that evaluates a kernel. A kernel written in R keeps it to this thread.
+// The same for work that evaluates a kernel. If the kernel is written in R, the work runs on the
+// calling thread only.
 inline void run_core(const Kernel& kernel, int threads, const std::function<void()>& work) {
   run_core(kernel.is_serial() ? 1 : threads, work);
 }

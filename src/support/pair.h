@@ -1,4 +1,4 @@
-// Two doubles in a register of SSE2 or NEON, for loops too short to repay a call into simd/.
+// Two doubles in a register of SSE2 or NEON, for loops too short to be worth a call into simd/.
 #pragma once
 
 #include <algorithm>

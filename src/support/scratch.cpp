@@ -17,7 +17,7 @@ namespace {
 constexpr Index kLine = 8;            // doubles in a cache line
 constexpr Index kHugePage = 1 << 18;  // doubles in 2 MB
 constexpr Index kSlab = 2 * kHugePage;
-constexpr Index kKeptSize = 40 * kSlab;  // what all idle arenas together may hold on to
+constexpr Index kKeptSize = 40 * kSlab;  // the most doubles that idle arenas may hold in total
 
 std::mutex pool_mutex;
 std::vector<std::unique_ptr<Arena>> pool;
@@ -37,7 +37,7 @@ Arena::Lease Arena::lease() {
   return arena;
 }
 
-// The arenas that stay are the ones that will be leased next.
+// Frees from the front of the pool, which keeps the arenas that will be leased next.
 Index Arena::trim_pool(Index kept_bytes) {
   constexpr Index kBytes = sizeof(double);
   const std::lock_guard<std::mutex> lock(pool_mutex);
@@ -70,7 +70,7 @@ void Arena::Recycle::operator()(Arena* arena) const {
   pool.emplace_back(arena);
 }
 
-// Huge pages spare the products most of their address translations and page faults.
+// Huge pages avoid most of the TLB misses and page faults in matrix products.
 Arena::Slab Arena::allocate(Index size) {
   Slab slab{std::unique_ptr<double[]>(new double[size + kHugePage]), nullptr, size};
   const auto offset = reinterpret_cast<std::uintptr_t>(slab.memory.get()) / sizeof(double);
@@ -94,7 +94,7 @@ double* Arena::take(Index count) {
   return start;
 }
 
-// Columns an odd number of lines apart spread evenly over the cache's sets.
+// A stride of an odd number of cache lines spreads the columns evenly over the cache's sets.
 Span Arena::matrix(Index rows, Index cols) {
   const Index stride = (ceil_div(rows, kLine) | 1) * kLine;
   return {take(stride * cols), rows, cols, Eigen::OuterStride<>(stride)};

@@ -25,7 +25,8 @@ class Arena {
 
   static Lease lease();
 
-  // Gives idle arenas back to the system until at most `kept_bytes` are idle. Returns how many are.
+  // Gives idle arenas back to the system until at most `kept_bytes` are idle. Returns the number of
+  // bytes still idle.
   static Index trim_pool(Index kept_bytes);
 
   double* take(Index count);
@@ -46,8 +47,9 @@ class Arena {
   Mark top_;
 };
 
-// A matrix that may outlive any frame. The m x m matrices of an evaluation are these, because
-// mapping fresh pages for each would be much of its serial time.
+// A matrix with its own pooled arena, so that it may outlive any Scratch frame. An evaluation's
+// m x m matrices use this, because mapping fresh pages for each would take much of the
+// single-threaded time.
 class PooledMatrix : public Span {
  public:
   PooledMatrix() : Span(nullptr, 0, 0, Eigen::OuterStride<>(0)) {}
@@ -71,7 +73,7 @@ class PooledMatrix : public Span {
   Span& entries() { return *this; }
 
  private:
-  // Assigning to a Span would copy entries; this is Eigen's way to move one.
+  // Assigning to a Span would copy entries; placement new is Eigen's way to repoint one.
   void point_to(const Span& memory) { new (static_cast<Span*>(this)) Span(memory); }
 
   Arena::Lease lease_;

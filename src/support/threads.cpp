@@ -35,9 +35,9 @@ bool wants_tbb() {
   return backend == nullptr || std::strcmp(backend, "tinythread") != 0;
 }
 
-// RcppParallel's own loop makes an arena for each call. On a busy machine those pile up, waiting
-// for their workers to leave, and every later call gets slower. These are never destroyed, because
-// TBB may be unloaded first.
+// RcppParallel's own loop makes an arena for each call. On a busy machine the arenas pile up,
+// waiting for their workers to leave, and every later call gets slower. So one arena is kept for
+// each thread count. They are never destroyed, because TBB may be unloaded first.
 tbb::task_arena& arena_for(int threads) {
   static auto* const arenas = new std::map<int, tbb::task_arena>;
   return arenas->try_emplace(threads, threads).first->second;
@@ -49,7 +49,8 @@ void run_on_tbb(int threads, const std::function<void()>& work) {
 }
 #endif
 
-// RcppParallel's other back end blocks the calling thread, which alone may poll for interrupts.
+// Used in place of RcppParallel's tinythread back end, which blocks the calling thread: the only
+// thread that may poll for interrupts.
 void run_on_new_threads(int threads, const std::function<void()>& work) {
   std::vector<std::thread> helpers;
   helpers.reserve(threads);

@@ -10,7 +10,7 @@ namespace leangp {
 void run_together(int threads, const std::function<void()>& work);
 
 // Whether this process was forked after the library was loaded. Such a child inherits a thread
-// pool's locks but not its threads, so it must not use it.
+// pool's locks but not its threads, so it must not use the pool.
 bool is_forked();
 
 }  // namespace leangp
