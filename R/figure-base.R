@@ -1,6 +1,6 @@
 #' Draw a figure with base graphics
 #'
-#' A single panel leaves the layout alone, so that it can be placed and drawn on.
+#' A single panel leaves `mfrow` alone, so the user can place it in a layout and draw on it.
 #' @param ... Passed to `plot()` for each panel.
 #' @noRd
 draw_figure <- function(figure, ...) {
@@ -79,13 +79,13 @@ draw_panel <- function(panel, keys, given) {
   if (length(keys) > 0L) draw_legend(keys, filled, "top")
 }
 
-# A label is centred on its axis, and must not pass the top of its panel.
+# The text size at which a y label, centred on its axis, does not run past the top of the panel.
 fitting_size <- function(label) {
   room <- graphics::par("pin")[[2L]] + 2 * graphics::par("mai")[[3L]]
   clamp(room / max(graphics::strwidth(label, "inches"), 0.1), 0.6, 1)
 }
 
-# The lines of margin that an axis's names need if they must be turned, and otherwise zero.
+# The lines of margin that rotated tick labels need, or zero if the labels fit without rotation.
 turned_lines <- function(ticks) {
   widest <- max(graphics::strwidth(paste0(ticks, "m"), "inches"))
   if (length(ticks) * widest <= graphics::par("pin")[[1L]]) {
@@ -126,7 +126,7 @@ draw_raster <- function(data, colours) {
   limits <- range(z, finite = TRUE)
   flat <- diff(limits) <= 1e-9 * max(abs(limits))
   if (flat) limits <- range(span(limits[[1L]], 2L))
-  # Cells drawn one by one leave seams.
+  # Draw one raster image where possible, because cells drawn one by one leave seams.
   whole <- identical(grDevices::dev.capabilities()$rasterImage, "yes") &&
     !graphics::par("xlog") && !graphics::par("ylog") && all(vapply(grid, is_even, NA))
   graphics::image(grid$x, grid$y, z, zlim = limits, col = colours, add = TRUE, useRaster = whole)
@@ -163,7 +163,7 @@ legend_columns <- function(keys) {
   max(min(length(keys), 2L + (length(keys) > 6L), fitting), 1L)
 }
 
-#' @param ... Where to put it, as for `legend()`.
+#' @param ... Where to put the legend, as for `legend()`.
 #' @noRd
 draw_legend <- function(keys, boxed, ..., columns = legend_columns(keys)) {
   labels <- vapply(keys, `[[`, "", "label")

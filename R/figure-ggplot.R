@@ -61,11 +61,13 @@ ggplot_figure <- function(figure, ..., main = NULL, xlab = NULL, ylab = NULL, co
     )
 }
 
-#' Where a facet puts its levels or dates
+#' Map a facet's factor levels or dates to numeric x positions
 #'
-#' Facets share one kind of x scale. So each such axis moves to a stretch of numbers of its own, far
-#' from any data, by which the scale then knows it.
-#' @return A list of the function `place`, and the `breaks` with their `labels`. `NULL` for numbers.
+#' All facets must share one kind of x scale, here a continuous one. So each factor or date axis is
+#' moved to its own range of numbers, far from any real data. `named_x_scale()` recognises the axis
+#' by that range, and restores its labels.
+#' @return A list of the function `place`, and the `breaks` with their `labels`. `NULL` if the
+#'   axis is numeric already.
 #' @noRd
 facet_axis <- function(panel, number) {
   x <- x_values(panel)
@@ -147,8 +149,8 @@ layer_geom <- function(layer, data) {
   do.call(geom[[1L]], c(list(mapping = mapping, data = data), geom[-(1:2)]))
 }
 
-# A plot has one scale of fill, so the second map takes its shades through that of colour. More maps
-# than two share a scale, and their titles give their ranges.
+# A ggplot has only one fill scale, so the second map is filled through the colour scale. With more
+# than two maps, each is rescaled to 0-1 on a shared scale, and its title gives its range.
 ggplot_maps <- function(figure, title) {
   many <- length(figure) > 2L
   strips <- make.unique(vapply(figure, function(panel) {

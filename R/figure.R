@@ -1,7 +1,7 @@
 # A figure is a list of panels, described once and drawn by base graphics or by ggplot2.
 
-#' A panel may also be given a `ylim` that clips it, a `y_range` that it must cover, `log_y`, an
-#' `aspect` ratio, and a `legend_below` the figure.
+#' Callers may add these fields to a panel: `ylim`, which clips it; `y_range`, which its y axis must
+#' cover; `log_y`; an `aspect` ratio; and `legend_below`, to put the legend under the figure.
 #' @param xlab,ylab,title Strings.
 #' @param layers List of `new_layer()` values, from back to front. `NULL`s are dropped.
 #' @param ticks Character or `NULL`: names for the positions 1, 2, ... along x.
@@ -17,7 +17,7 @@ new_panel <- function(xlab, ylab, layers, title = NULL, ticks = NULL, log_x = FA
 #'   "rings"; a "band", "bars", "errors" or "spans" (broad errors) from `y` to `z`; a "raster" of
 #'   `z` on a grid; a "level" at `y`; or "edges" or a "rug" at `x`.
 #' @param label String or `NULL`: the entry in the legend.
-#' @param shape Integer: the symbol of its points, and of its entry in the legend.
+#' @param shape Integer: the plotting symbol (`pch`) of the points and of the legend entry.
 #' @noRd
 new_layer <- function(type, x = NULL, y = NULL, z = NULL, label = NULL, colour = "grey25",
                       shape = unname(point_shapes[type])) {
@@ -40,7 +40,7 @@ point_sizes <- c(points = 0.5, dots = 1, crosses = 1, rings = 2.2)
 
 line_widths <- c(line = 2, stairs = 5, level = 1, edges = 1, spans = 7)
 
-#' Whether the names along an axis must be turned
+#' Whether an axis's tick labels must be rotated to fit
 #' @param across Integer: how many panels stand side by side.
 #' @noRd
 is_crowded <- function(ticks, across = 1L) {
@@ -64,7 +64,7 @@ share_y <- function(figure) {
   labels <- vapply(figure, `[[`, "", "ylab")
   lapply(figure, function(panel) {
     panel$y_range <- range(lapply(figure[labels == panel$ylab], y_extent))
-    replace(panel, "legend_below", length(figure) > 1L) # inside, it would stretch one panel's axis
+    replace(panel, "legend_below", length(figure) > 1L) # a legend inside would stretch one y axis
   })
 }
 
@@ -116,7 +116,8 @@ overall_title <- function(figure, main) {
   if (length(main) != length(figure)) main[1L] %||% common
 }
 
-# The first layer with each label, and those that only annotate last.
+# The layers that get a legend entry: the first with each label. Annotations (stairs and rings) are
+# listed last.
 legend_layers <- function(figure) {
   layers <- Filter(function(layer) !is.null(layer$label), join_field(figure, "layers"))
   layers <- layers[!duplicated(lapply(layers, `[[`, "label"))]

@@ -1,4 +1,5 @@
-# A variable's average effect: the mean prediction over some rows, when it takes each value in them.
+# A variable's average effect (partial dependence): the variable is set to each value in turn in a
+# sample of the rows, and their predictions are averaged.
 
 #' The curves of a variable's average effect: one, or on the response's scale one for each class
 #' @noRd
@@ -13,7 +14,7 @@ averaged_curves <- function(fit, rows, axis, view) {
   }
   slow <- fit$model$placement$scheme == "neighbours"
   means <- average_at(fit, rows, axis, TRUE, if (slow) 25L else 200L, "mean")
-  # The band is that of the average over fewer rows, at fewer values.
+  # To save time, the band is computed from fewer rows at fewer values, and then interpolated.
   some <- fewer_values(axis, if (slow) 11L else 21L)
   most <- if (slow) 25L else 50L
   sds <- unlist(lapply(row_chunks(length(some), 400L %/% most), function(own) {
@@ -36,8 +37,8 @@ between_values <- function(axis, some, values) {
 }
 
 #' Up to `most` of the rows, repeated with the variable at each of some values
-#' @param values Index among the axis's values.
-#' @return A list of that `table`, and the number of the value that each of its rows is `at`.
+#' @param values Index into `axis$values`.
+#' @return A list of that `table`, and `at`: for each of its rows, which of the values it has.
 #' @noRd
 crossed_rows <- function(rows, axis, values, most) {
   values <- axis$values[values]
@@ -73,7 +74,8 @@ curve_level <- function(fit, rows, axis, view) {
   simultaneous_level(covariance, view$level, interval_df(fit), threads_of(fit))
 }
 
-# Each band is made on the link's scale, so that it stays among the values that a mean can take.
+# Each band is computed on the link scale and transformed back, so that it stays within the possible
+# range of the mean.
 response_curves <- function(fit, rows, axis, view) {
   likelihood <- likelihood_of(fit)
   rows <- with_side_variables(fit, rows)
@@ -93,14 +95,15 @@ response_curves <- function(fit, rows, axis, view) {
   })
 }
 
-# Whether an effect is drawn for the population, with the groups' effects set to their mean of zero.
-# That holds on the link's scale, for groups that the formula names.
+# Whether an effect is drawn for the population, with the random effects set to zero. This is done
+# only on the link scale, and only if the formula names the groups.
 is_population <- function(fit, view) {
   !on_response(fit, view) && length(grouping_variables(fit)) > 0L &&
     any(lengths(lapply(fit$blueprint$specials, `[[`, "groups")) > 0L)
 }
 
-# The population's mean is known no better than from the levels of the grouping that varies most.
+# Degrees of freedom for the population mean. Its precision is limited by the number of levels of
+# the grouping factor with the largest random effects.
 group_df <- function(fit) {
   effects <- kernel_effects(spec_of(fit)$kernel)
   largest <- effects[[which.max(vapply(effects, effect_size, 0, fit$scales))]]

@@ -1,8 +1,8 @@
 # Effects: how the fitted function changes with each variable. A curve is a list of its `mean` and
 # its band's `lower` and `upper` ends, at the values of an axis.
 
-#' A panel for each variable: its own terms if the formula gives it those, or else its average
-#' effect. The groups' panels come last.
+#' Panels for each variable: one for each of its own `s()` terms, or else one for its average
+#' effect. The random effects' panels come last.
 #' @param rows Data frame: some of the training rows.
 #' @noRd
 effects_figure <- function(fit, rows, variables, view) {
@@ -20,9 +20,10 @@ effects_figure <- function(fit, rows, variables, view) {
   c(share_y(do.call(c, panels)), group_panels(fit, grouping, view))
 }
 
-#' Where to draw a variable
-#' @return A list: its `name`; whether it is `smooth`; its `values`, and their positions `at`; the
-#'   `seen` rows' positions; and the `ticks`.
+#' The x axis along which a variable's effect is drawn
+#' @return A list: the variable's `name`; `smooth`, whether it is continuous; the `values` to
+#'   predict at, and their x positions `at`; `seen`, the x positions of the `rows`; and the
+#'   `ticks`, which label a discrete variable's levels.
 #' @noRd
 variable_axis <- function(fit, rows, name, count, xlim = NULL) {
   column <- rows[[name]]
@@ -80,8 +81,9 @@ common_levels <- function(column, most = 8L) {
   values[sort(utils::head(order(-tabulate(match(column, values))), most))]
 }
 
-# Along a table in which only the term's variable changes, the function differs from its average
-# over the data just as the centred term does.
+# The pointwise level that makes a centred term's band simultaneous. Only the term's variable
+# changes along `table`, so the centred term has the same covariance as the whole function minus its
+# average over the data.
 centred_level <- function(fit, table, axis, level) {
   covariance <- predict_latent(fit, table, "covariance")$covariance
   at <- as.double(axis$at)
@@ -119,7 +121,8 @@ interaction_figure <- function(fit, rows, variables, view) {
   list(new_panel(axis$name, average_label(fit, view), layers))
 }
 
-#' The residuals that are added to an effect, for the `rows` of a figure, most of them `NA`
+#' The residuals to add to an effect, one for each of `rows`. Only a sample of up to 1,000 is
+#' computed, and the rest are `NA`.
 #' @noRd
 partial_errors <- function(fit, rows, view) {
   likelihood <- likelihood_of(fit)

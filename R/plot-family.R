@@ -13,7 +13,7 @@ classes_figure <- function(fit, rows, variables, view) {
   })))
 }
 
-#' Leave-one-out predictions against what was seen, in bins of like predictions
+#' Observed means against leave-one-out predictions, in bins of similar predictions
 #' @noRd
 calibration_figure <- function(fit) {
   if (is_censored(fit$blueprint)) {

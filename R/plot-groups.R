@@ -1,6 +1,6 @@
-# Caterpillar plots of the groups' effects.
+# Caterpillar plots of the random effects.
 
-#' The variables that are only groups, if their effects can be drawn
+#' The variables that enter the model only as grouping factors, if their effects can be drawn
 #' @noRd
 grouping_variables <- function(fit) {
   blueprint <- fit$blueprint

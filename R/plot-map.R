@@ -1,8 +1,8 @@
-#' How a fit's variables make a map
+#' Choose the axes of a map
 #'
-#' @param variables Character: those that are wanted, or `NULL` for the fit's own place, if any.
+#' @param variables Character: the variables to map, or `NULL` for the fit's location, if any.
 #' @return `NULL`, or a list: the axes' `labels`; the `variables`; the rows' `coordinates`; the
-#'   `aspect` ratio, perhaps `NA`; and `columns(x, y)`, which gives the variables at such points.
+#'   `aspect` ratio, perhaps `NA`; and `columns(x, y)`, which turns map coordinates into variables.
 #' @noRd
 map_axes <- function(fit, rows, variables = NULL) {
   blueprint <- fit$blueprint
@@ -102,7 +102,7 @@ within_hull <- function(points, seen) {
   rowSums(scaled(points) %*% directions > rep(farthest, each = nrow(points))) == 0
 }
 
-#' The empirical semivariogram of what the trend leaves, and the model's for the same pairs of rows
+#' The empirical semivariogram of the detrended response, and the fitted one for the same pairs
 #' @noRd
 variogram_figure <- function(fit) {
   if (!likelihood_of(fit)$conjugate) abort("unsupported", "A variogram needs a normal response.")
@@ -131,7 +131,8 @@ variogram_figure <- function(fit) {
   )))
 }
 
-# A place's coordinates, or else up to three plain numbers.
+# The columns in which distance is measured: a location's coordinates, or else the numeric
+# predictors, of which there may be at most three.
 distance_columns <- function(fit) {
   scales <- fit$scales
   bundles <- input_bundles(scales)

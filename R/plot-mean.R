@@ -57,7 +57,7 @@ typical_table <- function(rows, slice) {
   as_frame(replace(columns, names(slice), slice), count)
 }
 
-#' A table in which the variables that only a fit's sides use take typical values
+#' Add typical values of the variables that only the dispersion or zero part of a fit uses
 #' @noRd
 with_side_variables <- function(fit, table) {
   for (side in side_fits(fit)) table <- typical_table(training_variables(side), table)
@@ -75,7 +75,7 @@ typical_row <- function(column) {
 #' The data, the mean and its bands along a fit's only variable, on the response's scale
 #' @noRd
 curve_figure <- function(fit, rows, view) {
-  # Quantiles that must be searched for are drawn at fewer points.
+  # Without a normal response the bands' quantiles need a numerical search, so use fewer points.
   count <- if (likelihood_of(fit)$conjugate) 601L else 101L
   axis <- variable_axis(fit, rows, names(rows), count, view$xlim)
   table <- stats::setNames(as_frame(list(axis$values), length(axis$values)), axis$name)
@@ -114,7 +114,8 @@ near_curve <- function(layer, limits) {
   if (length(near) > 0L) replace(layer, "data", list(layer$data[near, , drop = FALSE]))
 }
 
-# Inducing points below the curve, any that they started from above it, and the edges of blocks.
+# Marks the inducing points below the curve, their initial positions above it if they moved, and the
+# edges of blocks.
 structure_layers <- function(fit, values, limits) {
   limits <- limits + c(-0.04, 0.04) * diff(limits)
   crosses <- function(points, side, label) {

@@ -1,4 +1,5 @@
-# Each response's first map or its effects, from the long fit with that response in every row.
+# Draws each response's map of the mean, or its effects. The panels come from the fit to the long
+# table, with the response factor set to that response in every row.
 #' @export
 figure_of.sparse_gp_responses <- function(fit, type, variables, view) {
   type <- check_choice(type, figure_types)

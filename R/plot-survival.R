@@ -1,6 +1,6 @@
-#' The chance that the response is above each value, averaged over some of the training rows
+#' The probability that the response exceeds each value, averaged over some of the training rows
 #'
-#' Each curve sets one variable to its levels, or to its 10th, 50th and 90th percentiles.
+#' There is a curve for each level of one variable, or for its 10th, 50th and 90th percentiles.
 #' @noRd
 survival_figure <- function(fit, variables, xlim) {
   if (is_classifier(likelihood_of(fit))) abort("unsupported", "Classes have no survival curve.")

@@ -156,7 +156,7 @@ bars_figure <- function(values, label) {
 trace_figure <- function(fit) {
   trace <- fit[["trace"]] %||% abort("unsupported", "The optimiser did not run for this fit.")
   value <- trace$objective / trace$rows
-  # A wild trial step would flatten the rest.
+  # Hide very poor trial steps, which would make the rest of the trace look flat.
   shown <- is.finite(value) & value >= min(value[[1L]], stats::quantile(value, 0.1))
   stages <- unique(trace$stage)
   layers <- Map(function(stage, colour) {

@@ -1,7 +1,7 @@
 #' A fit's leave-one-out accuracy, as `summary.sparse_gp()` describes it
 #' @param evidence Environment from `new_evidence()`.
 #' @param checks A `gp_check` of that evidence.
-#' @return A named numeric vector, or `NULL` if no one figure would mean much or be quick to find.
+#' @return A named numeric vector, or `NULL` if accuracy would be slow to compute or mean little.
 #' @noRd
 left_out_accuracy <- function(evidence, checks) {
   fit <- evidence$fit

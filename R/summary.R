@@ -144,7 +144,8 @@ print_structure <- function(structure) {
   writeLines(strwrap(structure[-1L], indent = 2L, exdent = 4L))
 }
 
-# A large kernel has hundreds, most of them of one input or one loading.
+# A large kernel has hundreds of hyperparameters, mostly one for each input or loading. Those are
+# hidden, kind by kind, while more than ten are left.
 print_hyperparameters <- function(values, held, digits) {
   shown <- values
   for (kind in c("loading.", "effect.", "lengthscale.")) {
