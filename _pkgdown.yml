@@ -44,6 +44,6 @@ reference:
 articles:
   - title: Analyses
     navbar: ~
-    contents: [leangp, families, terms, kriging, emulation]
+    contents: [leangp, families, terms, time, kriging, emulation]
   - title: Approximations
-    contents: [approximations, comparison, large-data, papers]
+    contents: [approximations, comparison, large-data]
