@@ -7,12 +7,12 @@
 #' |---|---|
 #' | SoR, DTC, VFE, FITC | Updated in \eqn{O(km^2 + m^3)} time, to equal a fit to all rows |
 #' | GPLasso, `refit = TRUE` | The same, keeping its active rows; the lasso path is dropped |
-#' | Local GPs, PITC, PIC | New rows join their nearest blocks, and all rows are solved again |
-#' | Vecchia | New rows come last in the ordering, and all rows are solved again |
-#' | Exact, subset, ICF, GPLasso with `refit = FALSE` | Solved again, with the new rows |
+#' | Local GPs, PITC, PIC | New rows join their nearest blocks, and all rows are refitted |
+#' | Vecchia | New rows come last in the ordering, and all rows are refitted |
+#' | Exact, subset, ICF, GPLasso with `refit = FALSE` | Refitted, with the new rows |
 #'
-#' With a [family][families], all rows are solved again, so a fit to [shards][gp_shards] is refused.
-#' A message says whenever all rows are solved again.
+#' With a [family][families], all rows are refitted, so a fit to [several files][gp_shards] is
+#' refused. A message says whenever all rows are refitted.
 #'
 #' @param fit A fit from [sparse_gp()].
 #' @param newdata Data frame with the predictors and the response, which for a fit from `x` and `y`

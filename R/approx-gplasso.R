@@ -5,8 +5,8 @@
 #' The rows with non-zero \eqn{\alpha} are called active. The kernel matrix \eqn{K} is approximated
 #' by a factor of rank \eqn{r}, which takes \eqn{O(nr^2)} time and \eqn{O(nr)} memory. Least angle
 #' regression then follows the solution as \eqn{\lambda} falls, at no more than \eqn{O(nr)} a step.
-#' Rows often leave the active set, whose size cannot exceed the numerical rank of \eqn{K}.
-#' [lasso_path()] gives the whole path.
+#' Rows can leave the active set as well as join it, and its size cannot exceed the numerical rank
+#' of \eqn{K}. [lasso_path()] gives the whole path.
 #'
 #' The trend has no penalty. At each point of the path it is the least squares fit to the residuals
 #' from the active rows' terms, so the path starts from the best constant and ends at the exact GP.
@@ -17,8 +17,8 @@
 #'
 #' `approx_icf()` substitutes an incomplete Cholesky factor (ICF) for \eqn{K} in the exact GP's
 #' \eqn{\alpha = (K + \sigma^2 I)^{-1} y}. It is a baseline, and is wildly wrong until the rank is
-#' high. [loo_predict()] keeps the factor's pivots (the rows that it was built from), and takes
-#' \eqn{O(n^2 r)} time.
+#' high. For such a fit, [loo_predict()] holds fixed the factor's pivots (the rows that it was built
+#' from), and takes \eqn{O(n^2 r)} time.
 #'
 #' The kernel and noise come from `start`, or from an exact GP on 2,000 random rows. `logLik()` and
 #' `vcov()` are those of [approx_dtc()] on the active rows, or on the factor's pivots.

@@ -17,9 +17,9 @@
 #'
 #' The defaults avoid two known faults. Under DTC and SoR, optimisation tends to leave inducing
 #' points in poor locations, so the points are held fixed. FITC underestimates the noise when it
-#' also optimises its points, so its noise is held at the value from `start`, or from the pilot fit
-#' (an exact GP on a sample of rows). `learn` in [sparse_gp()] overrides both defaults. SoR's
-#' variances wrongly vanish far from the inducing points.
+#' also optimises its points, so its noise is held at the value from `start`, or else from an exact
+#' GP on a sample of rows. `learn` in [sparse_gp()] overrides both defaults. SoR's variances wrongly
+#' vanish far from the inducing points.
 #'
 #' @section Rules:
 #' These rules choose the inducing points. Distances are scaled by the starting length-scales.
@@ -31,14 +31,14 @@
 #' | `"random"` | distinct rows at random |
 #' | `"variance"` | the row least explained by those before it: a pivoted Cholesky factor |
 #' | `"info_gain"` | the row that most changes the posterior, with the noise re-estimated by DTC |
-#' | `"smola_bartlett"` | of some random rows, the one that most improves the penalised fit |
+#' | `"smola_bartlett"` | the row, from a random few, that most improves the penalised fit |
 #' | `"matching_pursuit"` | the same, but with the earlier points' weights held fixed |
 #' | `"entropy"` | the row with most posterior variance: the informative vector machine |
 #' | `"variational"` | the row that most raises VFE's bound, alternating with learning |
 #'
 #' Points from the last five rules stay at the chosen rows unless `learn` includes `"inducing"`. All
-#' but the first two rules hold up to three \eqn{n \times m} matrices, and so choose among a random
-#' sample of rows if one matrix would exceed 160 MB.
+#' but the first two rules store up to three \eqn{n \times m} matrices. If one such matrix would
+#' exceed 160 MB, they choose among a random sample of rows.
 #'
 #' @param m Integer: the number of inducing points. `NULL` is 200, or half the rows if that is
 #'   fewer, or the number given in `inducing`.

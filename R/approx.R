@@ -5,24 +5,26 @@
 #'
 #' Most approximations summarise the function by its values at m locations, called inducing points.
 #' Those values explain a part Q of the covariance matrix K. Q has rank m, so it is cheap to work
-#' with. Nearly every approximation gives the response the covariance Q, plus a cheap part of K - Q,
-#' plus noise. Q describes smooth, global variation, and K - Q rapid, local variation. With n rows,
-#' blocks of B rows, k neighbours and a factor of rank r:
+#' with. Nearly every approximation gives the response the covariance Q, plus a cheap part of the
+#' remainder K - Q, plus noise. Q describes smooth, global variation, and K - Q rapid, local
+#' variation. In the table, n is the number of rows, B the block size, k the number of neighbours
+#' and r the rank of a low-rank approximation to K. "In training" means for the training rows, but
+#' not for new points.
 #'
 #' | Approximation | Keeps of K - Q | Cost of a fitting step | Fails when |
 #' |---|---|---|---|
 #' | [approx_exact()] | all | \eqn{n^3}, or \eqn{n^2} by iteration | n exceeds 200,000 |
 #' | [approx_subset()] | all, on m rows | \eqn{m^3} | the other rows matter |
 #' | [approx_sor()] | nothing | \eqn{nm^2} | you need variances far from the points |
-#' | [approx_dtc()] | nothing in training | \eqn{nm^2} | m is small: it is overconfident |
-#' | [approx_vfe()] | nothing, with a penalty | \eqn{nm^2} | m points miss the detail |
-#' | [approx_fitc()] | the diagonal | \eqn{nm^2} | as VFE, or its noise is learned too |
-#' | [approx_pitc()] | blocks, in training | \eqn{n(m + B)^2} | as FITC |
+#' | [approx_dtc()] | nothing in training | \eqn{nm^2} | m is small (overconfident) |
+#' | [approx_vfe()] | nothing, with a penalty | \eqn{nm^2} | m is too small for the detail |
+#' | [approx_fitc()] | the diagonal | \eqn{nm^2} | as VFE, or if the noise is estimated |
+#' | [approx_pitc()] | blocks in training | \eqn{n(m + B)^2} | as FITC |
 #' | [approx_local()] | blocks, with m = 0 | \eqn{nB^2} | there are gaps between blocks |
 #' | [approx_pic()] | blocks | \eqn{n(m + B)^2} | you need continuous predictions |
-#' | [approx_vecchia()] | neighbours | \eqn{n(k^3 + k^2 m + m^2)} | noise swamps k rows, and m = 0 |
+#' | [approx_vecchia()] | neighbours | \eqn{n(k^3 + k^2 m + m^2)} | the noise is large and m = 0 |
 #' | [approx_gplasso()] | as DTC; a lasso picks the points | \eqn{nr^2}, once | as VFE |
-#' | [approx_icf()] | nothing, in training | \eqn{nr^2}, once | r is below the numerical rank |
+#' | [approx_icf()] | nothing in training | \eqn{nr^2}, once | r is below the numerical rank |
 #'
 #' * Rough surfaces in a few dimensions, such as maps: `approx_vecchia()`.
 #' * Smooth surfaces with much noise, or if you need small saved fits, [add_rows()] or a computing

@@ -4,10 +4,11 @@
 #' at nearby points are correlated, so that standard error cannot be computed from the pointwise
 #' ones. The joint covariance matrix is never formed.
 #'
-#' `fit` is the weighted mean of the rows' predictions. Up to 30,000 rows in a group, `se.fit` on
-#' the link's scale is what `predict(cov.fit = TRUE)` would give. A larger group is represented by
-#' 30,000 of its rows, each taking the weights of the rows nearest to it. This makes `se.fit` a
-#' little too large: by a few percent, as long as the region holds fewer than 3,000 observations.
+#' `fit` is the weighted mean of the rows' predictions. For up to 30,000 rows in a group, `se.fit`
+#' on the link's scale equals the value computed from `predict(cov.fit = TRUE)`. A larger group is
+#' represented by 30,000 of its rows, each taking the weights of the rows nearest to it. This makes
+#' `se.fit` a little too large: by a few percent, as long as the region holds fewer than 3,000
+#' observations.
 #'
 #' On the response's scale, `se.fit` uses a linear approximation to the link at each row.
 #'
@@ -26,10 +27,11 @@
 #'   be a raster on the same grid. It may also be polygons that do not overlap.
 #' @param ... If `new` is a raster, values of variables that are the same in every cell.
 #' @param type String: `"link"`, or `"response"` for the mean of the response itself, such as a
-#'   region's prevalence. They differ only under a [family][families].
-#' @return A data frame with a row for each group: its columns of `by`, then `fit` and `se.fit`, and
-#'   under a link the `scale` that they are on. A response with several classes has those rows for
-#'   each `class`. For polygons it is an sf table, whose `region` is the polygon's number.
+#'   region's prevalence. They differ only for a non-normal [family][families].
+#' @return A data frame with a row for each group: its columns of `by`, then `fit` and `se.fit`. If
+#'   the family has a link function, `scale` says which scale they are on. A response with several
+#'   classes has those rows for each `class`. For polygons it is an sf table, whose `region` is the
+#'   polygon's number.
 #' @references Cressie, N. (1993) *Statistics for Spatial Data*. Wiley.
 #' @examples
 #' fit <- sparse_gp(depth ~ lonlat(long, lat), quakes[1:300, ])

@@ -13,10 +13,10 @@
 #' over splits. This is Nadeau and Bengio's correction for training sets that overlap. Two means
 #' whose error bars overlap may still differ clearly, so judge by the paired difference.
 #'
-#' The plots show each mean with one standard error on either side. Entries that differ only in size
-#' are joined. Against time, a grey staircase marks the frontier: the best score reached within each
-#' amount of time. A method whose scores are so extreme that they would hide the differences among
-#' the others is marked at the edge of the plot.
+#' The plots show each mean with one standard error on either side. Entries that differ only in
+#' size, such as the number of inducing points, are joined by a line. Against time, a grey staircase
+#' marks the best score reached within each amount of time. Extreme scores are marked at the edge of
+#' the plot.
 #'
 #' @param object,x A result of [compare_approx()].
 #' @param score String: any numeric column that measures the fits, such as `"nlpd"`, `"kl_exact"`,
@@ -25,7 +25,7 @@
 #' @param reference String: the label of the entry whose score is subtracted. `NULL` is the entry
 #'   with the best score.
 #' @param against Character: any of `"size"` and `"time"`. The time is to fit and predict, and
-#'   includes the pilot fit, which finds starting values, unless the hyperparameters were shared.
+#'   includes finding the starting values, unless the hyperparameters were shared.
 #' @param ylim Two numbers: the range of scores to show.
 #' @param col Colours, one for each line in turn.
 #' @param ... For the plots, `main`, `xlab` and `ylab`. `plot()` passes others on to

@@ -21,11 +21,11 @@
 #' `learn = character()` to hold the points fixed too.
 #'
 #' @section Rivals:
-#' A rival is called with the training and test data frames, and returns a prediction for each test
-#' row. It may instead return a list with the predictions as `mean`, and optionally their standard
-#' deviations `sd` (including the noise) or each response's `log_density`. For classification it
-#' returns a matrix of probabilities, or with two classes the probability of the second. All its
-#' time counts as `fit_time`.
+#' A rival is a function of yours. It is called with the training and test data frames, and returns
+#' a prediction for each test row. It may instead return a list with the predictions as `mean`, and
+#' optionally their standard deviations `sd` (including the noise) or each response's `log_density`.
+#' For classification it returns a matrix of probabilities, or with two classes the probability of
+#' the second. All its time counts as `fit_time`.
 #'
 #' A rival with an argument `m` or `size` receives its size in that argument. With `shared`, a rival
 #' with an argument `hyperparameters` gets the shared values, named as by [hyperparameters()].
@@ -36,9 +36,9 @@
 #' formula and other arguments, and learns its own hyperparameters.
 #'
 #' `kl_exact` is the mean, over the test rows, of the Kullback-Leibler divergence from the exact
-#' GP's predictive distribution to the entry's. It is found for normal predictions, whose variances
-#' include the noise, and for class probabilities. `rmse_exact` is the root mean squared difference
-#' between the two models' means.
+#' GP's predictive distribution to the entry's. It is computed only for normal predictive
+#' distributions, whose variances include the noise, and for class probabilities. `rmse_exact` is
+#' the root mean squared difference between the two models' means.
 #'
 #' @inheritParams sparse_gp
 #' @param data Data frame that holds the variables.
@@ -65,13 +65,13 @@
 #'   study with other data or settings is refused.
 #' @param predictions Logical: whether to keep each fit's predictions.
 #' @return A data frame of class `gp_comparison`, with a row for each entry and `split`. You may
-#'   filter it, sort it and bind it to others, and its summary stays right. Its columns are:
+#'   filter it, sort it and bind it to others, and still summarise it. Its columns are:
 #'   * `approx`, the label; `method`, the approximation's name; and `size`, whichever of `m`,
 #'     `block_size`, `neighbours` and `rank` varies among that method's entries;
 #'   * the scores of [gp_scores()], which are `NA` where they do not apply;
 #'   * `kl_exact` and `rmse_exact`, as above;
 #'   * `exact_distance`: the root mean squared difference from the mean of the exact GP with the
-#'     entry's own hyperparameters. It does not rank entries that have different ones;
+#'     entry's own hyperparameters. It cannot rank entries whose hyperparameters differ;
 #'   * seconds: `pilot_time`, to find the shared or starting values; `fit_time`, for the rest of the
 #'     fit; and `predict_time`, with variances;
 #'   * whether the fit `failed`, and the `message` of any error or warnings;

@@ -1,8 +1,8 @@
 #' Errors, warnings and messages
 #'
-#' Each has a class `leangp_<type>_<kind>`, such as `leangp_error_size`, and the broader class
-#' `leangp_<type>`. Catch them with [tryCatch()], or silence one kind with the `classes` argument of
-#' [suppressWarnings()].
+#' Each error, warning and message has a class `leangp_<type>_<kind>`, such as `leangp_error_size`,
+#' and the broader class `leangp_<type>`. Catch them with [tryCatch()], or silence one kind with the
+#' `classes` argument of [suppressWarnings()].
 #'
 #' | Error | Cause |
 #' |---|---|
@@ -17,7 +17,7 @@
 #' | `damaged`, `version` | A fit has been altered, or comes from a later release |
 #' | `worker` | A cluster's worker has failed; see [last_start()] |
 #' | `exhausted` | [gp_propose()] has too few runs left to choose from |
-#' | `shard` | The shard in the field `file` cannot be used |
+#' | `shard` | The file of [gp_shards()] named in the field `file` cannot be used |
 #'
 #' | Warning | Cause |
 #' |---|---|
@@ -27,12 +27,12 @@
 #' | `column`, `term` | A predictor may not be what was meant |
 #' | `outlier` | The responses in the field `rows` lie extremely far from the rest |
 #' | `tolerance` | Conjugate gradients stopped before reaching their tolerance |
-#' | `anchors` | marginaleffects would give standard errors that are too small |
+#' | `anchors` | The marginaleffects package would give standard errors that are too small |
 #' | `loo` | A row cannot be predicted from the others |
 #' | `unfinished`, `unpaired` | A study or search was cut short, or compared models share no split |
 #'
-#' The messages are `progress`, `size` (fewer points, fits or runs than asked for), `jitter`,
-#' `refit`, `empty_rows`, `noise`, `formula`, `family` and `link`.
+#' The kinds of message are `progress`, `size` (fewer points, fits or runs than asked for),
+#' `jitter`, `refit`, `empty_rows`, `noise`, `formula`, `family` and `link`.
 #'
 #' @examples
 #' tryCatch(sparse_gp(Height ~ Width, trees), leangp_error_column = conditionMessage)

@@ -1,8 +1,8 @@
 #' Intervals for coefficients and hyperparameters
 #'
 #' The trend's coefficients have intervals from `vcov()`, which use the t distribution if the fit
-#' has the weak prior (see `prior` in [sparse_gp()]), and otherwise the normal. A normal response
-#' with groups has Satterthwaite's degrees of freedom.
+#' has the weak prior (see `prior` in [sparse_gp()]), and otherwise the normal. With a normal
+#' response and random effects, the t distribution has Satterthwaite's degrees of freedom.
 #'
 #' A hyperparameter's interval comes from the curvature of the objective that was maximised,
 #' including any prior, and is symmetric on the log scale. Finding the curvature takes one

@@ -1,8 +1,8 @@
 #' Predictions with the least expected loss
 #'
 #' Finds for each row the guess that minimises the loss, averaged over a predictive distribution
-#' with mean \eqn{\mu} and standard deviation \eqn{\sigma}. With \eqn{d} the guess minus the true
-#' value:
+#' with mean \eqn{\mu} and standard deviation \eqn{\sigma}. In the table, \eqn{d} is the guess minus
+#' the true value.
 #'
 #' | Loss | Value | Best guess |
 #' |---|---|---|
@@ -24,7 +24,8 @@
 #' @param noise Logical: whether the truth is a new observation, or with `FALSE` the underlying
 #'   function, without noise.
 #' @param tau Number between 0 and 1: the quantile.
-#' @param a Number other than zero. If positive, guessing too high costs exponentially.
+#' @param a Number other than zero. If it is positive, the loss grows exponentially for guesses that
+#'   are too high.
 #' @param ... If `newdata` is a raster, values of variables that are the same in every cell.
 #' @return `decide()`: a numeric vector or a factor, or for a raster the layer `decision`.
 #'   `loss_*()`: a function of `truth` and `guess`.

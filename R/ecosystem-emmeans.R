@@ -6,22 +6,23 @@
 #' emmeans gets the exact joint covariance of its reference grid, on the link's scale. Groups such
 #' as `(1 | g)` are left out of the grid, so the means are at the population level. An offset is
 #' taken at the grid's values unless `offset` gives another, so `offset = 0` turns counts into
-#' rates. An ordinal fit takes each `mode` that `MASS::polr()` does. Its default, `"latent"`, is on
-#' the scale of `predict(type = "link")`, where the first cut-point is zero. A multinomial fit takes
-#' the modes of `nnet::multinom()`, `"prob"` and `"latent"`. If the model has a separate part for
-#' zeros, the means are those of the other part. Predictors in the same kernel interact, and emmeans
-#' prints a note about this unless the other predictors are named in `by`.
+#' rates. An ordinal fit accepts the same values of emmeans' `mode` as a `MASS::polr()` fit. The
+#' default, `"latent"`, is on the scale of `predict(type = "link")`, where the first cut-point is
+#' zero. A multinomial fit takes the modes of `nnet::multinom()`, `"prob"` and `"latent"`. If the
+#' model has a separate part for zeros, the means describe the count or amount, and not that part.
+#' Predictors in the same kernel interact, and emmeans prints a note about this unless the other
+#' predictors are named in `by`.
 #'
 #' marginaleffects computes standard errors from a model's coefficients. It is given the trend's
 #' coefficients and the function's values at up to 200 rows, chosen to determine the rest of the
-#' function. All are transformed to be uncorrelated, with unit variance. They capture nearly all the
-#' uncertainty if there are few predictors, and always most of the uncertainty of an average. A
-#' warning says when the standard errors of single rows would be much too small: use
+#' function. All are transformed to be uncorrelated, with unit variance. These values capture nearly
+#' all the uncertainty if there are few predictors. For an average over rows, they always capture
+#' most of it. A warning says when the standard errors of single rows would be much too small: use
 #' [predict()][predict.sparse_gp] for those. These coefficients differ from `coef()`, so
 #' `hypotheses()` gives no standard errors for the values in `coef()`.
 #'
 #' Neither package can be given another covariance, such as a sandwich estimate. In both, the
-#' standard errors of an ordinal fit's probabilities allow for its cut-points.
+#' standard errors of an ordinal fit's probabilities include the uncertainty of its cut-points.
 #'
 #' `car::Anova()`, `car::vif()` and `car::linearHypothesis()` describe the trend's coefficients, and
 #' their tests are Wald's. Judge the kernel's terms by [drop1()][anova.sparse_gp].

@@ -1,8 +1,8 @@
 #' Classes, counts, amounts, proportions and heavy tails
 #'
 #' Give one of these as the `family` of [sparse_gp()]. The trend, any offset and the Gaussian
-#' process add up to a latent value, which the link function relates to the response's mean, as in
-#' [glm()].
+#' process add up to a latent value. Like the linear predictor in [glm()], it is related to the
+#' response's mean by the link function.
 #'
 #' | `family` | Response | Link | Estimates |
 #' |---|---|---|---|
@@ -52,8 +52,8 @@
 #' refits the leading ones to up to 1,000 rows. It keeps the simplest family whose leave-one-out log
 #' density is close to the best, and reports its choice. If `start` is a fit, that fit's family is
 #' kept. `weights` and `noise_sd` mean different things in different families, so they cannot be
-#' used with `"auto"`. For a positive [time series][kernel_auto] that is not of small counts, the
-#' candidates are a square-root transformation, the normal and, if the series is seasonal, the
+#' used with `"auto"`. For a positive [time series][kernel_auto], other than one of small counts,
+#' the candidates are the normal, a square-root transformation and, if the series is seasonal, the
 #' log-normal.
 #'
 #' @section Inference:
@@ -66,8 +66,8 @@
 #'
 #' Trend coefficients have a very wide normal prior, so their estimates are close to those of
 #' [glm()]. The data may leave a coefficient nearly undetermined, as when classes are separable or a
-#' level's counts are all zero. A narrower prior, with a standard deviation of about 3 on the link's
-#' scale, then keeps the estimate and its interval reasonable.
+#' level's counts are all zero. The trend then gets a narrower prior, with a standard deviation of
+#' about 3 on the link's scale, which keeps the estimates and intervals reasonable.
 #'
 #' A prediction on the response's scale is the posterior mean. Far from the data a wide posterior
 #' would make that mean absurdly large under the log link, so the mean is capped at e (about 2.72)
@@ -76,8 +76,8 @@
 #'
 #' Families work with every approximation except [approx_gplasso()], [approx_icf()], and
 #' [approx_vecchia()] with inducing points. Vecchia's approximation applies to the latent process
-#' and needs a sparse Cholesky factor, so it suits up to three predictors. With a cluster or shards,
-#' the choices are VFE, DTC, SoR and FITC.
+#' and needs a sparse Cholesky factor, so it suits up to three predictors. With a computing cluster
+#' or [gp_shards()], the choices are VFE, DTC, SoR and FITC.
 #'
 #' @param size,precision,df,power,lambda Number: the value to fix, or `NULL` to estimate it.
 #' @return A `gp_family`, for the `family` argument of [sparse_gp()].

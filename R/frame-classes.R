@@ -5,7 +5,7 @@
 #'
 #' | Column | Read as |
 #' |---|---|
-#' | Numbers, logicals, `integer64`, `ts`, `zoo`, `I()` | Their values |
+#' | Numeric, logical, `integer64`, `ts`, `zoo`, `I()` | Their values |
 #' | Factors and text | Categories; a level from [addNA()] is one of them |
 #' | Ordered factors | Their ranks, as one numeric predictor |
 #' | Dates, times, `difftime`, `hms` | Numbers, in the training data's unit and time zone |

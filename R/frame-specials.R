@@ -1,16 +1,19 @@
 #' Terms and groups in a formula
 #'
-#' Predictors written on their own, as in `y ~ x + z`, form one joint term, in which they all
-#' interact. Its kernel is the `kernel` argument of [sparse_gp()]. The following terms can be added,
-#' under every approximation and family:
+#' Predictors written on their own, as in `y ~ x + z`, enter one smooth function of them all, in
+#' which they may interact. Printed output calls this function the joint term. Its kernel is the
+#' `kernel` argument of [sparse_gp()]. The following terms can be added, with any approximation and
+#' family:
 #'
 #' * `s(x)`, `s(x, z)`: a smooth function of those predictors. Its kernel is a Matern 5/2, unless
-#'   you give `kernel =` inside `s()`. Its parameters are `s(x).*`.
+#'   you give `kernel =` inside `s()`. In [hyperparameters()], its parameters' names start with
+#'   `s(x).`.
 #' * `s(x, by = f)`: for a factor, ordered or not, a separate function for each level, all equally
 #'   smooth. For a numeric `f`, a function of `x` multiplied by `f` (a varying coefficient). Its
-#'   parameters are `s(x):f.*`. If the factor has at most eight levels and you name no kernel, the
-#'   levels' differences in intercept and slope are not shrunk towards zero, as in mgcv. They are
-#'   shrunk if the factor is also a group, and left to `trend` if that has them.
+#'   parameters' names start with `s(x):f.`. If the factor has at most eight levels and you name no
+#'   kernel, the levels' differences in intercept and slope are not shrunk towards zero, as in mgcv.
+#'   They are shrunk if the factor also has random effects, and are left out of this term if `trend`
+#'   includes them.
 #' * `(1 | g)`: a random intercept for each value of `g`, whatever its type, with standard deviation
 #'   `g.sd`.
 #' * `(x | g)`: a random intercept, and a random slope with standard deviation `g.slope_sd.x`. Their
@@ -29,11 +32,11 @@
 #' columns that are not in an `s()` or a group. Write a logical OR as `I(a | b)`.
 #'
 #' @section Groups:
-#' A formula with only groups (the terms with a bar) is a mixed model. It is fitted to all the rows
-#' by restricted maximum likelihood with no prior, as in `lme4::lmer()`. Under a family other than
-#' the normal, log-normal or Box-Cox, a variational lower bound on the likelihood is maximised.
-#' [ranef()], [fixef()], [VarCorr()] and `re.form` in [predict()][predict.sparse_gp] all apply to
-#' the fit.
+#' The terms with a bar are random effects, which this manual also calls groups. A formula with only
+#' such terms is a mixed model. It is fitted to all the rows by restricted maximum likelihood with
+#' no prior, as in `lme4::lmer()`. Under a family other than the normal, log-normal or Box-Cox, a
+#' variational lower bound on the likelihood is maximised. [ranef()], [fixef()], [VarCorr()] and
+#' `re.form` in [predict()][predict.sparse_gp] all apply to the fit.
 #'
 #' With many rows, [approx_auto()] solves for the random effects exactly through one sparse Cholesky
 #' factorisation, however the groups are crossed, and approximates any other terms with inducing
@@ -63,8 +66,8 @@
 #' estimates, but their standard errors are approximate.
 #'
 #' The baseline's [AIC()] can be compared with that of `lm()` or `glm()` for the same response on
-#' the same rows. So can the AIC of an exact fit with a kernel and a normal response, which
-#' integrates the Gaussian process out as a mixed model does its random effects. With a kernel and a
+#' the same rows. So can the AIC of an exact GP with a normal response. Its likelihood is marginal:
+#' the Gaussian process is integrated out, like a mixed model's random effects. With a kernel and a
 #' non-normal [family][families], or under [approx_vfe()], the log likelihood is a lower bound, so
 #' the comparison favours the baseline. Under other approximations, compare models with
 #' [compare_approx()]. The AIC of `mgcv::gam()` is conditional on its smooths, and cannot be

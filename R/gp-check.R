@@ -6,12 +6,12 @@
 #'
 #' Checks that do not apply to a fit are left out. A check of the leave-one-out errors fails only if
 #' the fault is both large enough to matter and unlikely to be due to chance, so small data sets
-#' rarely fail one. In the table, sd is the standard deviation.
+#' rarely fail one.
 #'
 #' | `check` | `value` | Fails when |
 #' |---|---|---|
-#' | `signal` | Noise variance / variance about the trend | The kernel explains almost nothing |
-#' | `interpolation` | Noise sd / sd about the trend | An estimated noise sd is nearly zero |
+#' | `signal` | Noise variance / variance around the trend | The kernel explains almost nothing |
+#' | `interpolation` | Noise sd / sd around the trend | An estimated noise sd is nearly zero |
 #' | `weights` | Mean weight | It is far from 1, unless the weights look like frequencies |
 #' | `overdispersion` | Observed variance / Poisson or binomial variance | It is over 1.5 |
 #' | `overlap` | Number of variables in both kernel and trend | There are any |
@@ -29,11 +29,11 @@
 #'
 #' @section Warnings while fitting:
 #' [sparse_gp()] runs the first six checks itself, and warns of the failures that make its results
-#' wrong. The warnings' [kinds][leangp-conditions] are `all_noise` and `constant` for `signal`,
-#' `noise_collapsed` for `interpolation`, and `weights`, `overdispersion` and `overlap`. The
+#' wrong. The `signal` check gives a warning of [kind][leangp-conditions] `all_noise` or `constant`,
+#' and `interpolation` gives `noise_collapsed`. The other warnings are named after their checks. The
 #' `weights` check warns only if the family treats weights as frequencies, and `overlap` only if the
-#' variable is a factor or has two values. The `overdispersion` check warns above twice the family's
-#' variance. An unused geometry gives a message. There is also a message if the response is never
+#' variable is a factor or has two values. The `overdispersion` check warns only if its value is
+#' over 2. An unused geometry gives a message. There is also a message if the response is never
 #' negative but most prediction intervals reach below zero.
 #'
 #' @section How the figures are found:
@@ -46,10 +46,10 @@
 #' includes the variance absorbed in this way. The `bounds` check ignores a bound that only marks a
 #' simpler model, as when the length-scale of an irrelevant predictor grows without limit.
 #'
-#' The approximation's predictive variance is compared at up to 100 rows with that of an exact GP on
-#' the 300 nearest other rows. With too few inducing points, the estimated noise can absorb the
-#' approximation's error. So for such fits the comparison is repeated with hyperparameters
-#' re-estimated from nearest neighbours.
+#' The `approximation` check uses up to 100 rows. At each, it compares the fit's predictive variance
+#' with that of an exact GP on the 300 nearest other rows. With too few inducing points, the
+#' estimated noise can absorb the approximation's error. So for such fits the comparison is repeated
+#' with hyperparameters re-estimated from nearest neighbours.
 #'
 #' @param fit A fit from [sparse_gp()].
 #' @return A data frame of class `gp_check`, with a row for each check: its name in `check`, a

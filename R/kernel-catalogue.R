@@ -4,8 +4,10 @@
 #' and `2 * kernel_se()` has twice the covariance. For other kernels, see [kernel_custom()] and
 #' [kernel_table()].
 #'
-#' With \eqn{\delta_k} the difference in predictor \eqn{k},
-#' \eqn{r^2 = \sum_k (\delta_k / \ell_k)^2}, and \eqn{s} the `signal_sd`:
+#' In the table, \eqn{\delta_k} is the difference between the two points in predictor \eqn{k}, and
+#' \eqn{r^2 = \sum_k (\delta_k / \ell_k)^2}. The parameters are `lengthscale` (\eqn{\ell}),
+#' `signal_sd` (\eqn{s}), `period` (\eqn{p}) and `slope_sd` (\eqn{b}). The abbreviations `se` and
+#' `rq` stand for squared exponential and rational quadratic.
 #'
 #' | Kernel | Covariance |
 #' |---|---|
@@ -45,8 +47,8 @@
 #' @param lower,upper Named numbers: bounds on parameters, named as for `fix`.
 #' @param projection Integer or `NULL`: the number of estimated linear combinations that replace the
 #'   numeric predictors in the kernel, so that \eqn{r = |P'(\delta / \ell)|}. The entries of \eqn{P}
-#'   are `loading.<input>.<number>`. A few combinations suit data with many correlated predictors.
-#'   With two spatial coordinates, `2` allows anisotropy at any angle, which
+#'   are named `loading.<input>.<number>`. A few combinations suit data with many correlated
+#'   predictors. With two spatial coordinates, `2` allows anisotropy at any angle, which
 #'   [summary()][summary.sparse_gp] reports.
 #' @return A `gp_kernel`, for the `kernel` argument of [sparse_gp()].
 #' @examples

@@ -21,9 +21,10 @@
 #' `plot(fit, "survival")` draws survival curves.
 #'
 #' [gp_scores()] has no squared errors for such a response. For a censored observation, `nlpd` uses
-#' the probability of lying within the limits in place of a density, and `coverage` counts the
-#' probability that the true value is inside the prediction interval. The `concordance` is
-#' Harrell's: the share of pairs that are ranked correctly, among those whose order is known.
+#' the probability of lying within the limits in place of a density, and its contribution to
+#' `coverage` is the probability that its true value is inside the prediction interval. The
+#' `concordance` is Harrell's: the share of pairs that are ranked correctly, among those whose order
+#' is known.
 #'
 #' @examplesIf requireNamespace("survival", quietly = TRUE)
 #' veteran <- survival::veteran

@@ -13,10 +13,9 @@
 #'
 #' @param formula,object,x,model A fit from [sparse_gp()].
 #' @param data Data frame of other rows. `NULL` means the training rows.
-#' @param type String. For `rstandard()`, `"deviance"` or `"pearson"` names the residuals to divide
-#'   by their standard deviation. `"sd.1"` is the same as `"deviance"`, and `"predictive"` divides
-#'   the deviance residuals only by one minus the hat value. For `weights()`, `"prior"` or
-#'   `"working"`, as for [glm()].
+#' @param type String. For `rstandard()`, the residuals to standardise: `"deviance"` or `"pearson"`.
+#'   `"sd.1"` is the same as `"deviance"`, and `"predictive"` divides the deviance residuals only by
+#'   one minus the hat value. For `weights()`, `"prior"` or `"working"`, as for [glm()].
 #' @param sd Number: the residuals' scale. `NULL` uses the fit's own.
 #' @param ... With `data`, `model.frame()` takes `subset` and `na.action`. Other arguments give a
 #'   warning, or an error if ignoring them would give a wrong answer.

@@ -11,15 +11,16 @@
 #'   second part adds extra zeros.
 #'
 #' In these last two families, the "zero part" is a separate Gaussian process. It models the log
-#' odds of a zero in a hurdle model, and of an extra zero in an inflated model. The "other part"
-#' models the count or amount. If the model has no kernel, the terms of `zero` are linear too. When
-#' a hurdle's parts share their terms, an offset lowers the log odds of a zero as much as it raises
-#' the log of the mean. An offset does not affect extra zeros unless `zero` has one.
+#' odds of a zero in a hurdle model, and of an extra zero in an inflated model. The "main part"
+#' models the count or amount. If the main part has no kernel, as in `y ~ 1`, the zero part is
+#' linear in its predictors too. When a hurdle's parts have the same predictors, an offset lowers
+#' the log odds of a zero as much as it raises the log of the mean. An offset does not affect extra
+#' zeros unless `zero` has one.
 #'
 #' [predict()][predict.sparse_gp] gives the mean of the response, zeros included. With
-#' `type = "zero"` it gives the zero part's probability, and with `type = "conditional"` the other
+#' `type = "zero"` it gives the zero part's probability, and with `type = "conditional"` the main
 #' part's mean. Intervals, quantiles, draws, scores and [logLik()] include both parts. The link
-#' scale, [coef()], [hyperparameters()], terms and derivatives describe the other part: for the
+#' scale, [coef()], [hyperparameters()], terms and derivatives describe the main part: for the
 #' zeros, call the same functions on `zero_part(fit)`.
 #'
 #' The two parts of an inflated model are fitted alternately, and each part's standard errors treat
@@ -27,13 +28,13 @@
 #' that the two kinds of zero are hard to tell apart. A hurdle's parts are independent, so they do
 #' not have this problem.
 #'
-#' Neither two-part family supports shards or [approx_subset()], and an inflated one takes no
-#' `dispersion`. The emmeans package describes the other part, and marginaleffects gives an error.
+#' Neither two-part family supports [gp_shards()] or [approx_subset()], and an inflated one takes no
+#' `dispersion`. The emmeans package describes the main part, and marginaleffects gives an error.
 #'
-#' @param family The family of the other part: `poisson()` or [family_negbin()], and for a hurdle
+#' @param family The family of the main part: `poisson()` or [family_negbin()], and for a hurdle
 #'   also `Gamma("log")` or [family_lognormal()].
-#' @param zero One-sided formula of the zero part's predictors, or `NULL` for the same as the
-#'   mean's.
+#' @param zero One-sided formula of the zero part's predictors, or `NULL` for those of the main
+#'   part.
 #' @param fit A fit with a hurdle or inflated family.
 #' @return `family_hurdle()` and `family_inflated()` return a `gp_family`. `zero_part()` returns the
 #'   fit to the zeros, whose response is called `is_zero`.

@@ -2,7 +2,7 @@
 #'
 #' | `type` | Shows |
 #' |---|---|
-#' | `"fit"`, one predictor | The data, the mean, both bands, and any inducing points and blocks |
+#' | `"fit"`, one predictor | Data, mean, confidence and prediction bands, inducing points, blocks |
 #' | `"fit"`, a location or two numeric predictors | Maps of the mean and its standard error |
 #' | `"fit"`, one numeric predictor and one factor | A curve for each level of the factor |
 #' | `"fit"`, otherwise; `"effects"` | A panel for each term or predictor, on a shared y axis |
@@ -15,18 +15,18 @@
 #' | `"trace"` | The optimiser's objective per row, at each evaluation |
 #'
 #' A predictor with its own `s()` term is shown by that term, centred as in mgcv. Any other is shown
-#' by its average effect: the predictor is set to each value in up to 200 training rows, and their
-#' predictions are averaged. The band is a confidence interval for that average. With groups, this
-#' is the average for the population, and each random intercept and slope gets a panel of its own
-#' with the levels sorted.
+#' by its average effect: up to 200 training rows are all given the same value of the predictor, and
+#' their predictions are averaged. This is repeated for each value (a partial dependence plot). The
+#' band is a confidence interval for that average. With groups, this is the average for the
+#' population, and each random intercept and slope gets a panel of its own with the levels sorted.
 #'
-#' Under a [family][families], effects and maps are on the link's scale unless you give
-#' `scale = "response"`. A curve in the only predictor is on the response's scale, and a response
-#' with more than two classes is shown by each class's probability. The errors of `"loo"` are then
-#' quantile residuals.
+#' With a [family][families], effects and maps are on the link's scale unless you give
+#' `scale = "response"`, and `"loo"` shows quantile residuals. A fit with one predictor is drawn on
+#' the response's scale, and a response with more than two classes is shown by each class's
+#' probability.
 #'
 #' A map covers the convex hull of the data, and holds other predictors at their median or commonest
-#' level. It has a true aspect ratio if its axes are coordinates or have similar ranges; `asp`
+#' level. Its two axes have the same scale if they are coordinates or have similar ranges; `asp`
 #' overrides that. At most 5,000 rows are drawn as points, and 100 levels of a factor. With several
 #' responses, each gets its own map or panels.
 #'

@@ -27,8 +27,8 @@
 #'   scale, `"class"` for the likeliest class, or `"terms"` for each term's contribution. The terms
 #'   are centred over the training rows, and with the attribute `"constant"` they add up to the
 #'   `"link"` prediction. `"quantile"` gives quantiles of a new response, and `"survival"` the
-#'   probability that a new response exceeds `times`. `"zero"` and `"conditional"` are the parts of
-#'   [a fit to zeros][leangp-zeros].
+#'   probability that a new response exceeds `times`. `"zero"` and `"conditional"` give the two
+#'   parts of a [hurdle or zero-inflated model][leangp-zeros].
 #' @param p,times Numeric. `p` gives the quantiles' probabilities, by default 0.1, 0.5 and 0.9.
 #'   `times` gives the values to be exceeded. Several values give a matrix with a column for each.
 #' @param allow_new_levels Logical: whether a factor may have levels that were not in the training

@@ -17,9 +17,9 @@
 #' * [gp_average()] has a row for each group and `response`.
 #' * `sigma()`, `logLik()`, `nobs()`, `summary()`, `plot()`, [add_rows()] and `start` work as usual.
 #'
-#' Other functions give a `leangp_error_unsupported`, as do offsets and shards. With `dispersion`,
-#' whose variables must be in the formula, each response's noise varies with those variables in its
-#' own way.
+#' Other functions give a `leangp_error_unsupported`, as do offsets and [gp_shards()]. With
+#' `dispersion`, each response gets its own noise function, whose variables must also be in the
+#' formula.
 #'
 #' @references Goovaerts, P. (1997) *Geostatistics for Natural Resources Evaluation*. Oxford
 #'   University Press.

@@ -1,7 +1,8 @@
 #' Score predictions
 #'
-#' Each score is a mean over the rows, and smaller is better for all but coverage. With predictive
-#' mean \eqn{\mu}, standard deviation \eqn{\sigma} and \eqn{z = (y - \mu) / \sigma}:
+#' Each score is a mean over the rows, and smaller is better for all but `coverage` and
+#' `concordance`. In the table, \eqn{\mu} and \eqn{\sigma} are the predictive mean and standard
+#' deviation, and \eqn{z = (y - \mu) / \sigma}.
 #'
 #' | Score | Meaning |
 #' |---|---|

@@ -35,7 +35,7 @@
 #'   about a thousand is settled by the other numbers in all the files. If they do not agree or do
 #'   not say, an error asks for `dec`. If `1.234` remains ambiguous, its dot is read as a decimal
 #'   point, with a warning.
-#' * A column that is a term by itself may hold dates, such as `2024-03-15`, `15.3.2024`,
+#' * A column that the formula names directly may hold dates, such as `2024-03-15`, `15.3.2024`,
 #'   `3/15/2024` or `15 Mar 2024`. A time may follow, and is in UTC unless it gives its offset. If
 #'   no file shows whether the day or the month comes first, or the year has two digits, give the
 #'   format in the formula: `as.Date(day, "%d/%m/%y")`. Dates in a column that the formula uses only

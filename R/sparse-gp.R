@@ -1,22 +1,23 @@
 #' Fit a Gaussian process regression
 #'
-#' Fits \eqn{y_i = h_i'\beta + f(x_i) + \epsilon_i}, where \eqn{f} is a Gaussian process and the
-#' noise is independent. The fit is exact or uses a sparse approximation. With a `family`, the trend
-#' \eqn{h_i'\beta} plus \eqn{f} sets the response's mean through a link, as in [glm()].
-#' [approx_auto()] says what the default does.
+#' Fits \eqn{y_i = h_i'\beta + f(x_i) + \epsilon_i}, where the trend \eqn{h_i'\beta} is a linear
+#' model (by default a constant), and the noise \eqn{\epsilon_i} is normal and independent. The
+#' function \eqn{f} is a Gaussian process (GP), a random function whose covariance is called its
+#' kernel. The fit is exact or uses a sparse approximation. With a `family`, the trend plus \eqn{f}
+#' sets the response's mean through a link, as in [glm()]. [approx_auto()] says what the default
+#' does.
 #'
 #' All arguments and results are in the units of your data. Randomness follows [set.seed()].
 #'
 #' @section Learning:
-#' The hyperparameters, such as the length-scales and the noise's standard deviation (sd), are
-#' learned, that is, estimated by maximising the marginal likelihood times any prior. Starting
-#' values that you do not give come from a pilot fit, which is an exact GP on a random sample of the
-#' rows.
+#' The hyperparameters are the kernel's parameters and the noise's standard deviation (sd). To learn
+#' them is to estimate them by maximising the marginal likelihood times any prior. Starting values
+#' that you do not give come from a pilot fit, which is an exact GP on a random sample of the rows.
 #'
 #' Unless you name a kernel, the hyperparameters have a weak prior, and the intervals are widened to
-#' allow for having estimated them. [approx_auto()] gives the details. With a named kernel and a
-#' normal response, the fit is plain maximum likelihood, and its intervals follow the textbook
-#' formulas, which treat the hyperparameters as known.
+#' allow for having estimated them (see [approx_auto()]). With a named kernel and a normal response,
+#' the fit is plain maximum likelihood, and its intervals follow the textbook formulas, which treat
+#' the hyperparameters as known.
 #'
 #' @param formula Formula for the response and the predictors, which are also called the kernel's
 #'   inputs. `y ~ .`, transformations, factors and `offset()` work as in [lm()]. The kernel lets all
@@ -34,8 +35,8 @@
 #'   coefficients are estimated by generalised least squares, and their uncertainty enters
 #'   predictions.
 #' @param noise_sd Number: the starting value of the noise sd. Row `i` has noise variance
-#'   `noise_sd^2 / weights[i]`. Zero means that there is no noise, so the fit interpolates, if its
-#'   approximation can. A vector gives each row's known noise sd, which is never learned.
+#'   `noise_sd^2 / weights[i]`. Zero means that there is no noise, so the fit passes through every
+#'   row if its approximation can. A vector gives each row's known noise sd, which is never learned.
 #' @param learn Character: what to estimate, from `"kernel"`, `"noise"` and `"inducing"` (the
 #'   positions of the inducing points). The rest stay as given, so `character()` learns nothing.
 #'   `NULL` uses the approximation's default.
@@ -60,8 +61,8 @@
 #'   multinomial responses have no such parameter.
 #' @param prior String: `"weak"`, or `"none"` for plain maximum likelihood. `NULL` means `"none"` if
 #'   you name a kernel for a normal response, and otherwise `"weak"`. The exception is a formula
-#'   with only groups (random effects), which uses the restricted likelihood (REML) and no prior. A
-#'   fit given as `start` brings its own prior, unless you name a kernel. [logLik()] never includes
+#'   with only groups (random effects), which uses the restricted likelihood (REML) and no prior. If
+#'   `start` is a fit and you name no kernel, that fit's prior is kept. [logLik()] never includes
 #'   the prior.
 #' @param offset Numeric: added to the formula as `offset()`, so its variables are also looked for
 #'   in new data.

@@ -19,15 +19,18 @@
 #'   * `coefficients`: a matrix of the trend's estimates and standard errors;
 #'   * `structure`: the lines that describe the kernel; `held`: the names of the hyperparameters
 #'     that were not learned; and `points`: a line on the inducing points, or `NULL`;
-#'   * `anisotropy`: if two inputs are projected, the `major` and `minor` length-scales, and the
-#'     `angle` of the first in degrees, anticlockwise from the first input's axis;
+#'   * `anisotropy`: for a kernel with a `projection` of two predictors, the `major` and `minor`
+#'     length-scales, and the `angle` of the first in degrees, anticlockwise from the first
+#'     predictor's axis;
 #'   * `importance`, from [gp_importance()];
-#'   * `relevance`: each input's sd over its length-scale. This says how quickly the function bends
-#'     along it, not how much it matters: a steep straight line has a relevance near zero;
-#'   * `checks`, from [gp_check()]. `variance_ratio` is the figure of its check `approximation`, and
-#'     `advice` and `noise_advice` are `NULL` unless that check or `constant_noise` fails;
-#'   * `family`, which is `NULL` for a normal response, the `noise_range` of any scale that
-#'     varies, and its `noise_name`;
+#'   * `relevance`: each predictor's standard deviation divided by its length-scale. This says how
+#'     quickly the function bends along the predictor, not how much the predictor matters: a steep
+#'     straight line has a relevance near zero;
+#'   * `checks`, from [gp_check()]. `variance_ratio` and `advice` come from the check
+#'     `approximation`, and `noise_advice` from `constant_noise`. Advice is `NULL` if the check
+#'     passes;
+#'   * `family`, which is `NULL` for a normal response;
+#'   * `noise_range` and `noise_name`: the range and name of the noise parameter, if it varies;
 #'   * `zero`: the `structure` and `coefficients` of any part for the zeros;
 #'   * `converged`, and the number of `evaluations` of the objective.
 #' @examples
