@@ -53,8 +53,16 @@ core_nearest_rows <- function(x, metric, query, count, skip, threads) {
     .Call(`_leangp_core_nearest_rows`, x, metric, query, count, skip, threads)
 }
 
-core_accumulate <- function(model, threads) {
-    .Call(`_leangp_core_accumulate`, model, threads)
+core_block_priors <- function(regressions) {
+    .Call(`_leangp_core_block_priors`, regressions)
+}
+
+core_release_priors <- function(handle) {
+    invisible(.Call(`_leangp_core_release_priors`, handle))
+}
+
+core_accumulate <- function(model, threads, priors = NULL) {
+    .Call(`_leangp_core_accumulate`, model, threads, priors)
 }
 
 core_release <- function(handle) {

@@ -23,6 +23,7 @@ with_core_errors <- function(call) {
     if (inherits(error, "leangp::SingularMatrix")) {
       abort("singular", "The model cannot be solved: ", cause, ". Try a larger `noise_sd`.")
     }
+    if (inherits(error, "leangp::Imprecise")) abort("imprecise", "Here ", cause, ".")
     if (inherits(error, "std::bad_alloc")) {
       abort("size", "The machine ran out of memory. Try a smaller approximation.")
     }

@@ -18,6 +18,15 @@ model_objective <- function(model, control) {
     if (!is.null(evaluation)) evaluation$release()
     at <<- evaluation <<- gradient <<- NULL
   }
+  single <- control$single && identical(model$placement$residual, "blocks") &&
+    model_size(model) > fewest_single_rows
+  evaluate <- function(trial) {
+    trial$spec$single <- single
+    tryCatch(evaluate_model(trial, control), leangp_error_imprecise = function(error) {
+      single <<- FALSE
+      evaluate(trial)
+    })
+  }
   value <- function(par) {
     if (!identical(par, at)) {
       release()
@@ -29,7 +38,7 @@ model_objective <- function(model, control) {
       sizes <- c(trial$spec$parameters$value[positive], floored_noise(trial$spec$likelihood))^2
       prior <<- prior_penalty(trial$spec)
       evaluation <<- if (all(is.finite(sizes) & sizes > 0)) {
-        unless_singular(evaluate_model(trial, control))
+        unless_singular(evaluate(trial))
       }
       if (isTRUE(evaluation$value < best$value)) best <<- evaluation[c("value", "restart")]
       at <<- par
@@ -55,6 +64,9 @@ model_objective <- function(model, control) {
     list(model = model_at, value = value, gradient = find_gradient, release = release)
   )
 }
+
+# On fewer rows, single precision would save little beside R's own time.
+fewest_single_rows <- 300L
 
 #' The objective at a model's own values, which is infinite if it cannot be solved
 #' @noRd

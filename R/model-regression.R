@@ -1,11 +1,12 @@
 #' Make the engine's first pass over the rows of a normal model
 #'
+#' @param priors A handle from `shared_priors()`, or `NULL`.
 #' @return A list of functions. `solve(sums)` gives the negative objective, from all rows' total of
 #'   these rows' `sums()`. Then come `marginals()`, `posterior()` and, last of all,
 #'   `gradient()`, in which only the `lead` adds the terms that count once. Call `release()` after.
 #' @noRd
-open_regression <- function(model, threads) {
-  handle <- call_core(core_accumulate(core_model(model), threads))
+open_regression <- function(model, threads, priors = NULL) {
+  handle <- call_core(core_accumulate(core_model(model), threads, priors))
   value <- NULL
   list(
     sums = function() with_core_errors(core_sums(handle)),
@@ -19,6 +20,17 @@ open_regression <- function(model, threads) {
     },
     release = function() core_release(handle)
   )
+}
+
+#' A handle through which a model's passes over its blocks share the kernel's values, or `NULL`
+#'
+#' That takes memory, so it is kept for a family's many passes and for the default's search.
+#' @noRd
+shared_priors <- function(model) {
+  likelihood <- model$spec$likelihood
+  if (identical(model$placement$residual, "blocks") && (model$spec$single || !likelihood$conjugate)) {
+    core_block_priors(likelihood$latents)
+  }
 }
 
 # Whether new points join the blocks, whose means then have weights of their own.

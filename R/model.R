@@ -69,7 +69,7 @@ core_model <- function(model) {
   kernel <- if (has_sparse_effects(model)) core_effects(model) else spec["kernel"]
   c(model$rows[c("x", "targets", "weights", "repeats")], model$placement, kernel, list(
     noise_sd = floored_noise(spec$likelihood), restricted = spec$restricted,
-    nugget = latent_nugget(spec$scales)
+    single = spec$single, nugget = latent_nugget(spec$scales)
   ))
 }
 

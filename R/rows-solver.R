@@ -18,10 +18,15 @@ new_piece <- function(rows, labels = NULL) list(rows = rows, labels = labels, tr
 evaluate_rows <- function(model, threads, work) {
   source <- model$rows$source
   model <- share_rows(source, model)
-  lead <- list2env(list(
-    model = model, pieces = list(new_piece(model$rows)), threads = threads, stream = FALSE
-  ))
   pool <- source$pool
+  lead <- list2env(list(
+    model = model, pieces = list(new_piece(model$rows)), threads = threads, stream = FALSE,
+    priors = if (is.null(pool)) shared_priors(model)
+  ))
+  release <- function() {
+    release_regressions(lead)
+    if (!is.null(lead$priors)) core_release_priors(lead$priors)
+  }
   workers <- function(task, ...) if (!is.null(pool)) ask_pool(pool, task, ...)
   ask <- function(task, ...) {
     workers(task, ...) %||% list(find_task(task)(lead, NULL, ...))
@@ -39,7 +44,7 @@ evaluate_rows <- function(model, threads, work) {
     value
   }
   solved <- FALSE
-  on.exit(if (!solved) release_regressions(lead))
+  on.exit(if (!solved) release())
   found <- work(solve, function(task, ...) ask(task, totals = totals, ...))
   solved <- TRUE
   c(found, list(
@@ -52,7 +57,7 @@ evaluate_rows <- function(model, threads, work) {
       if (shares_blocks(model)) found[[1L]] <- gather_weights(source, found[[1L]], totals)
       found
     },
-    sums = function() totals[[1L]], release = function() release_regressions(lead)
+    sums = function() totals[[1L]], release = release
   ))
 }
 
@@ -81,7 +86,7 @@ open_piece <- function(state, number, piece) {
   state$regressions[[number]] <- list()
   for (k in seq_len(likelihood$latents)) {
     one <- latent_model(likelihood, model, piece$track$pseudo, k)
-    state$regressions[[number]][[k]] <- open_regression(one, state$threads)
+    state$regressions[[number]][[k]] <- open_regression(one, state$threads, state$priors)
   }
 }
 

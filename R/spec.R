@@ -6,12 +6,13 @@
 #' @param prior String, as in `sparse_gp()`.
 #' @param scales List from `data_scales()`.
 #' @return A list of those; the groups of parameters to `learn`; whether the objective is
-#'   `restricted`, which is to say that the trend is integrated out; and any further
-#'   `trend_precision` of a family's prior on the trend.
+#'   `restricted`, which is to say that the trend is integrated out; whether its blocks may be
+#'   solved in `single` precision; and any further `trend_precision` of a family's prior on the
+#'   trend.
 #' @noRd
 new_spec <- function(kernel, parameters, likelihood, prior, scales) {
   c(as.list.environment(environment()), list(
-    learn = character(), restricted = FALSE, trend_precision = NULL
+    learn = character(), restricted = FALSE, single = FALSE, trend_precision = NULL
   ))
 }
 

@@ -183,14 +183,34 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_block_priors
+SEXP core_block_priors(int regressions);
+RcppExport SEXP _leangp_core_block_priors(SEXP regressionsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< int >::type regressions(regressionsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_block_priors(regressions));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_release_priors
+void core_release_priors(SEXP handle);
+RcppExport SEXP _leangp_core_release_priors(SEXP handleSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    core_release_priors(handle);
+    return R_NilValue;
+END_RCPP
+}
 // core_accumulate
-SEXP core_accumulate(SEXP model, int threads);
-RcppExport SEXP _leangp_core_accumulate(SEXP modelSEXP, SEXP threadsSEXP) {
+SEXP core_accumulate(SEXP model, int threads, SEXP priors);
+RcppExport SEXP _leangp_core_accumulate(SEXP modelSEXP, SEXP threadsSEXP, SEXP priorsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_accumulate(model, threads));
+    Rcpp::traits::input_parameter< SEXP >::type priors(priorsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_accumulate(model, threads, priors));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -589,7 +609,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_leangp_core_assign_blocks", (DL_FUNC) &_leangp_core_assign_blocks, 3},
     {"_leangp_core_earlier_neighbours", (DL_FUNC) &_leangp_core_earlier_neighbours, 5},
     {"_leangp_core_nearest_rows", (DL_FUNC) &_leangp_core_nearest_rows, 6},
-    {"_leangp_core_accumulate", (DL_FUNC) &_leangp_core_accumulate, 2},
+    {"_leangp_core_block_priors", (DL_FUNC) &_leangp_core_block_priors, 1},
+    {"_leangp_core_release_priors", (DL_FUNC) &_leangp_core_release_priors, 1},
+    {"_leangp_core_accumulate", (DL_FUNC) &_leangp_core_accumulate, 3},
     {"_leangp_core_release", (DL_FUNC) &_leangp_core_release, 1},
     {"_leangp_core_sums", (DL_FUNC) &_leangp_core_sums, 1},
     {"_leangp_core_solve", (DL_FUNC) &_leangp_core_solve, 3},

@@ -17,6 +17,11 @@ std::optional<Repeats> as_repeats(SEXP list, Index targets) {
                  as_number(field(list, "rows")), as_number(field(list, "log_weights"))};
 }
 
+using PriorsHandle = Rcpp::XPtr<std::shared_ptr<BlockPriors>>;
+
+// In single precision, the features are accurate only if K_mm has at least this jitter.
+constexpr double kSingleJitter = 1e-5;
+
 struct Evaluation {
   explicit Evaluation(SEXP list)
       : model(as_model(list)), repeats(as_repeats(field(list, "repeats"), model.targets.cols())) {}
@@ -28,9 +33,12 @@ struct Evaluation {
   std::optional<Posterior> posterior;
 };
 
-std::unique_ptr<Residual> as_residual(SEXP list, const Model& model) {
+std::unique_ptr<Residual> as_residual(SEXP list, const Model& model, SEXP priors) {
   const std::string kind = as_word(field(list, "residual"));
-  if (kind == "blocks") return block_residual(model, as_blocks(list, model.n()));
+  if (kind == "blocks") {
+    return block_residual(model, as_blocks(list, model.n()),
+                          priors == R_NilValue ? nullptr : *PriorsHandle(priors));
+  }
   if (kind == "groups") return as_group_residual(list, model);
   if (kind == "latent") {
     Model prior{model.x,
@@ -63,13 +71,23 @@ Evaluation& solved_evaluation_of(SEXP handle) {
 
 }  // namespace
 
-// Makes the first pass, and returns a handle that keeps `model` alive.
+// A handle through which regressions with the same kernel and blocks share their priors.
 // [[Rcpp::export(rng = false)]]
-SEXP core_accumulate(SEXP model, int threads) {
+SEXP core_block_priors(int regressions) {
+  return PriorsHandle(new std::shared_ptr(std::make_shared<BlockPriors>(regressions)));
+}
+
+// [[Rcpp::export(rng = false)]]
+void core_release_priors(SEXP handle) { PriorsHandle(handle).release(); }
+
+// Makes the first pass, and returns a handle that keeps `model` alive. `priors` may be NULL.
+// [[Rcpp::export(rng = false)]]
+SEXP core_accumulate(SEXP model, int threads, SEXP priors = R_NilValue) {
   auto evaluation = std::make_unique<Evaluation>(model);
   Model& parts = evaluation->model;
-  const double least_jitter = as_number(field(model, "jitter"));
-  evaluation->residual = as_residual(model, parts);
+  const double least_jitter =
+      std::max(as_number(field(model, "jitter")), parts.single ? kSingleJitter : 0);
+  evaluation->residual = as_residual(model, parts, priors);
   run_core(*parts.kernel, threads, [&] {
     parts.basis = make_basis(*parts.kernel, parts.basis.points, least_jitter);
     evaluation->sums = evaluation->residual->accumulate();

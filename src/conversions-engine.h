@@ -40,7 +40,8 @@ inline Model as_model(SEXP list) {
           noise_sd * noise_sd,
           as_kernel(field(list, "kernel"), x.cols()),
           {as_matrix(field(list, "inducing"), -1, x.cols()), {}, 0},
-          Rf_asLogical(field(list, "restricted")) == 1};
+          Rf_asLogical(field(list, "restricted")) == 1,
+          Rf_asLogical(field(list, "single")) == 1};
 }
 
 inline Model with_whitener(SEXP model, SEXP whitener) {

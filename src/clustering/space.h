@@ -70,9 +70,10 @@ class Space {
   // out(i, j) = |a_i - b_j|^2, where `b` holds `count` scaled points by column.
   void squared_distances(const ConstSpan& a, const double* b, Index count, Index b_stride,
                          double* out) const {
-    simd::primitives().squared_distances({a.data(), a.rows(), a.rows(), b, count, b_stride,
-                                          continuous_, dimension(), caps_.data(), false},
-                                         out, a.rows());
+    simd::primitives().in_double.squared_distances(
+        {a.data(), a.rows(), a.rows(), b, count, b_stride, continuous_, dimension(), caps_.data(),
+         false},
+        out, a.rows());
   }
 
  private:

@@ -26,11 +26,27 @@ Block::Block(const Model& model, const Groups& groups, Index group, Scratch& scr
   for (Index j = 0; j < size(); ++j) model.copy_targets(rows[j], stacked.col(j));
 }
 
-void Block::factor(View out) const {
+Block::Block(const Model& model, const int* rows, const Span& x, const ConstView& v,
+             Scratch& scratch)
+    : model(model), rows(rows), x(x), stacked(scratch.matrix(model.q(), x.rows())) {
+  for (Index j = 0; j < size(); ++j) {
+    std::copy_n(v.col(j).data(), v.rows(), &stacked(0, j));
+    model.copy_targets(rows[j], stacked.col(j));
+  }
+}
+
+void Block::covariance(View out) const {
   kernel_lower(*model.kernel, x, out);
   multiply_lower(out, transposed(v()), full(v()), -1, 1);
+}
+
+void Block::factor_covariance(View out) const {
   for (Index j = 0; j < size(); ++j) out(j, j) += model.noise(rows[j]);
-  cholesky(out);
+  if (!Precision::is_single()) return cholesky(out);
+  Scratch scratch;
+  VectorSpan prior = scratch.vector(size());
+  model.kernel->diagonal(x, prior);
+  if (!try_cholesky(out) || !suits_single(out, prior)) throw Imprecise();
 }
 
 Span Block::decorrelated(const ConstView& factor, Scratch& scratch) const {

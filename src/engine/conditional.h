@@ -34,11 +34,23 @@ class Groups {
 struct Block {
   Block(const Model& model, const Groups& groups, Index group, Scratch& scratch);
 
+  // The same from its points and features, which an earlier pass has kept.
+  Block(const Model& model, const int* rows, const Span& x, const ConstView& v, Scratch& scratch);
+
   Index size() const { return x.rows(); }
   ConstView v() const { return stacked.topRows(model.m()); }
 
-  // The Cholesky factor L_R, in the lower triangle.
-  void factor(View out) const;
+  // The lower triangle of K_JJ - V_J'V_J.
+  void covariance(View out) const;
+
+  // Turns that covariance into the Cholesky factor L_R. In single precision it throws Imprecise if
+  // the factor cannot be trusted.
+  void factor_covariance(View out) const;
+
+  void factor(View out) const {
+    covariance(out);
+    factor_covariance(out);
+  }
 
   // T L_R^-T
   Span decorrelated(const ConstView& factor, Scratch& scratch) const;

@@ -12,13 +12,6 @@ namespace {
 
 constexpr double kLogTwoPi = 1.8378770664093453;
 
-void add_lower(View total, const ConstView& term) {
-  for (Index j = 0; j < term.cols(); ++j) {
-    VectorView column = total.col(j).tail(term.rows() - j);
-    combine(column, 1, column, 1, term.col(j).tail(column.size()));
-  }
-}
-
 }  // namespace
 
 Sums& Sums::operator+=(const Sums& other) {

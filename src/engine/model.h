@@ -37,6 +37,7 @@ struct Model {
   std::unique_ptr<Kernel> kernel;
   Basis basis;
   bool restricted = false;
+  bool single = false;  // whether blocks may use single precision
 
   Index n() const { return x.rows(); }
   Index m() const { return basis.size(); }

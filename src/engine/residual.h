@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "engine/block_priors.h"
 #include "engine/conditional.h"
 #include "engine/model.h"
 #include "support/errors.h"
@@ -46,7 +47,9 @@ std::unique_ptr<Residual> noise_residual(const Model& model, bool variational);
 std::unique_ptr<Residual> diagonal_residual(const Model& model);
 
 // Noise and blocks of K - V'V: PITC, PIC, local GPs and the exact GP.
-std::unique_ptr<Residual> block_residual(const Model& model, Groups blocks);
+// `priors` may be null.
+std::unique_ptr<Residual> block_residual(const Model& model, Groups blocks,
+                                         std::shared_ptr<BlockPriors> priors = nullptr);
 
 // Noise and K - V'V, with each row given only its earlier neighbours: Vecchia.
 // Rows beyond those that have a list serve only as neighbours.

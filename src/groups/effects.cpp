@@ -35,7 +35,7 @@ EffectRows Effects::rows(const ConstView& x, Levels levels) const {
     term.kernel.features(x, out.values.middleCols(term.first_entry, rank));
     for (Index i = 0; i < n; ++i, ++level) {
       require(*level >= 0, "a level is out of range");
-      for (Index k = 0; k<rank&& * level> 0; ++k) {
+      for (Index k = 0; *level > 0 && k < rank; ++k) {
         Index place = size_ + (*level - term.count - 1) * width_ + term.first_entry + k;
         if (*level <= term.count) {
           place = term.first_column + (*level - 1) * rank + k;

@@ -30,7 +30,7 @@ class Vectorised final : public Stationary {
 
  private:
   void profile(Index size, double* values, double* slopes, Index /*stride*/) const override {
-    simd::primitives().profile(profile_, variance_, size, values, slopes);
+    apply_profile(profile_, variance_, size, values, slopes);
   }
 
   Profile profile_;
@@ -43,7 +43,7 @@ class TwoScales final : public Stationary {
   explicit TwoScales(const KernelSpec& spec)
       : Stationary(spec, 2),
         rough_variance_(std::pow(spec.parameters[signal_index_ + 1], 2)),
-        shrink_(std::pow(spec.parameters[signal_index_ + 2], -2)) {}
+        shrink_(1 / spec.parameters[signal_index_ + 2]) {}
 
   void diagonal(const ConstView& /*x*/, VectorView out) const override {
     out.setConstant(variance_ + rough_variance_);
@@ -57,26 +57,7 @@ class TwoScales final : public Stationary {
 
  private:
   void profile(Index size, double* values, double* slopes, Index stride) const override {
-    const simd::Primitives& loops = simd::primitives();
-    constexpr Index kPiece = 256;
-    double distance[kPiece];
-    double rough[kPiece];
-    for (Index done = 0; done < size; done += kPiece) {
-      const Index count = std::min(kPiece, size - done);
-      double* value = values + done;
-      double* slope = slopes == nullptr ? nullptr : slopes + done;
-      double* by_stretch = slopes == nullptr ? nullptr : slope + 2 * stride;
-      loops.combine(count, shrink_, value, 0, value, rough);
-      if (slopes != nullptr) std::copy_n(rough, count, distance);
-      loops.profile(Profile::kMatern12, rough_variance_, count, rough, by_stretch);
-      loops.profile(Profile::kMatern52, variance_, count, value, slope);
-      loops.combine(count, 1, value, 1, rough, value);
-      if (slopes == nullptr) continue;
-      loops.combine(count, 1, slope, shrink_, by_stretch, slope);
-      loops.combine(count, 2, rough, 0, rough, slope + stride);
-      loops.combine(count, -2, distance, 0, distance, distance);
-      loops.chain(count, by_stretch, distance, distance);
-    }
+    apply_two_materns({variance_, rough_variance_, shrink_}, size, values, slopes, stride);
   }
 
   bool is_sd(Index extra) const override { return extra == 1; }

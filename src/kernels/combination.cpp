@@ -1,5 +1,6 @@
 #include "kernels/combination.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "linalg/product.h"
@@ -19,12 +20,7 @@ class Combination final : public Kernel {
   bool is_serial() const override { return left_->is_serial() || right_->is_serial(); }
 
   void fill(const Pairs& pairs, View out, Tape& tape) const override {
-    Span left = tape.temporary(out.rows(), out.cols());
-    Span right = tape.temporary(out.rows(), out.cols());
-    left_->fill(pairs, left, tape);
-    right_->fill(pairs, right, tape);
-    tape.keep(left);
-    tape.keep(right);
+    const auto [left, right] = keep_parts(&Kernel::fill, pairs, tape);
     for (Index j = 0; j < out.cols(); ++j) {
       const Index size = out.rows() - simd::first_row(j, pairs.lower);
       if (product_) {
@@ -35,6 +31,11 @@ class Combination final : public Kernel {
     }
   }
 
+  // A product's gradient needs both factors' values, and a sum's needs neither.
+  void record(const Pairs& pairs, View /*out*/, Tape& tape) const override {
+    keep_parts(product_ ? &Kernel::fill : &Kernel::record, pairs, tape);
+  }
+
   void pull_back(const Pairs& pairs, const ConstView& /*value*/, View adjoint, Tape& tape,
                  KernelGradient gradient) const override {
     const Span right = tape.pop();
@@ -42,7 +43,7 @@ class Combination final : public Kernel {
     Span right_adjoint = tape.temporary(adjoint.rows(), adjoint.cols());
     for (Index j = 0; j < adjoint.cols(); ++j) {
       const Index size = adjoint.rows() - simd::first_row(j, pairs.lower);
-      right_adjoint.col(j).tail(size) = adjoint.col(j).tail(size);
+      std::copy_n(adjoint.col(j).tail(size).data(), size, right_adjoint.col(j).tail(size).data());
       if (!product_) continue;
       right_adjoint.col(j).tail(size).array() *= left.col(j).tail(size).array();
       adjoint.col(j).tail(size).array() *= right.col(j).tail(size).array();
@@ -69,6 +70,17 @@ class Combination final : public Kernel {
   }
 
  private:
+  std::pair<Span, Span> keep_parts(decltype(&Kernel::fill) compute, const Pairs& pairs,
+                                   Tape& tape) const {
+    Span left = tape.temporary(pairs.a.rows(), pairs.b.rows());
+    Span right = tape.temporary(pairs.a.rows(), pairs.b.rows());
+    (*left_.*compute)(pairs, left, tape);
+    (*right_.*compute)(pairs, right, tape);
+    tape.keep(left);
+    tape.keep(right);
+    return {left, right};
+  }
+
   void pull_back_part(const Kernel& part, const Kernel& other, const ConstView& x,
                       const ConstVectorView& adjoint, double* parameters) const {
     if (!product_) return part.pull_back_diagonal(x, adjoint, parameters);

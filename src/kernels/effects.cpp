@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "kernels/tiles.h"
 #include "linalg/product.h"
 #include "support/errors.h"
 
@@ -25,6 +26,11 @@ class Effects : public Kernel {
     for (Index k = first_sd_; k < parameter_count(); ++k) parameters[k] += 2 * square(k) * sum;
   }
 
+  void record(const Pairs& pairs, View /*out*/, Tape& tape) const final {
+    Span a = tape.keep(features(pairs.a, tape));
+    tape.keep(pairs.lower ? top_rows(a, pairs.b.rows()) : features(pairs.b, tape));
+  }
+
  protected:
   // Each input has `scales` parameters, and then `sds` more.
   Effects(const KernelSpec& spec, Index scales, Index sds)
@@ -37,11 +43,8 @@ class Effects : public Kernel {
 
   double square(Index k) const { return spec_.parameters[k] * spec_.parameters[k]; }
 
-  template <class Features>
-  static void keep_features(const Pairs& pairs, Tape& tape, const Features& features) {
-    Span a = tape.keep(features(pairs.a));
-    tape.keep(pairs.lower ? top_rows(a, pairs.b.rows()) : features(pairs.b));
-  }
+  // The table of a set of points that the vector loops read.
+  virtual Span features(const ConstView& x, Tape& tape) const = 0;
 
   KernelSpec spec_;
   Index inputs_;
@@ -58,9 +61,8 @@ class MainEffects final : public Effects {
   }
 
   void fill(const Pairs& pairs, View out, Tape& tape) const override {
-    keep_features(pairs, tape, [&](const ConstView& x) { return features(x, tape); });
-    simd::primitives().main_effects(effect_pairs(tape.peek(1), tape.peek(0), pairs.lower),
-                                    out.data(), out.outerStride());
+    record(pairs, out, tape);
+    fill_effects(effect_pairs(tape.peek(1), tape.peek(0), pairs.lower), out);
   }
 
   void pull_back(const Pairs& pairs, const ConstView& /*value*/, View adjoint, Tape& tape,
@@ -69,17 +71,16 @@ class MainEffects final : public Effects {
     const Span a = tape.pop();
     const bool wants_points = gradient.points.rows() > 0;
     Span moments = tape.temporary(4 * inputs_, 1);
-    Span pulls = tape.temporary(a.rows(), wants_points ? inputs_ : 0);
+    Span slopes = tape.temporary(a.rows(), wants_points ? inputs_ : 0);
     moments.setZero();
-    simd::primitives().contract_effects(effect_pairs(a, b, pairs.lower), adjoint.data(),
-                                        adjoint.outerStride(), moments.data(),
-                                        wants_points ? pulls.data() : nullptr);
+    contract_effects(effect_pairs(a, b, pairs.lower), adjoint, moments.data(), slopes);
     for (Index k = 0; k < inputs_; ++k) {
       const double* moment = moments.data() + 4 * k;
       gradient.parameters[k] += rough(k) * moment[1] + smooth(k) * (moment[2] + moment[3]) / 3;
       gradient.parameters[inputs_ + k] += 2 * smooth(k) * (moment[0] + moment[1] + moment[2] / 3);
       gradient.parameters[2 * inputs_ + k] += 2 * rough(k) * moment[0];
-      if (wants_points) gradient.points.col(spec_.columns[k]) += pulls.col(k) / spec_.parameters[k];
+      if (wants_points)
+        gradient.points.col(spec_.columns[k]) += slopes.col(k) / spec_.parameters[k];
     }
   }
 
@@ -91,21 +92,23 @@ class MainEffects final : public Effects {
   double smooth(Index k) const { return square(inputs_ + k); }
   double rough(Index k) const { return square(2 * inputs_ + k); }
 
-  Span features(const ConstView& x, Tape& tape) const {
+  Span features(const ConstView& x, Tape& tape) const override {
     Span out = tape.temporary(x.rows(), 3 * inputs_);
     for (Index k = 0; k < inputs_; ++k) {
-      const auto scaled =
-          (x.col(spec_.columns[k]).array() - spec_.constants[k]) * (1 / spec_.parameters[k]);
-      out.col(3 * k) = scaled.max(-kFarthest).min(kFarthest);
-      out.col(3 * k + 1) = out.col(3 * k);
-      out.col(3 * k + 2) = -out.col(3 * k);
+      VectorView scaled = out.col(3 * k);
+      standardise(scaled, x.col(spec_.columns[k]), spec_.constants[k], 1 / spec_.parameters[k]);
+      if (squared_norm(scaled) > kFarthest * kFarthest) {
+        scaled = scaled.cwiseMax(-kFarthest).cwiseMin(kFarthest);
+      }
+      standardise(out.col(3 * k + 1), scaled, 0, 1);
+      standardise(out.col(3 * k + 2), scaled, 0, -1);
       simd::primitives().exp(x.rows(), &out(0, 3 * k + 1));
       simd::primitives().exp(x.rows(), &out(0, 3 * k + 2));
     }
     return out;
   }
 
-  simd::EffectPairs effect_pairs(const Span& a, const Span& b, bool lower) const {
+  EffectPairs effect_pairs(const Span& a, const Span& b, bool lower) const {
     return {a.data(),        a.rows(), a.outerStride(), b.data(), b.rows(),
             b.outerStride(), inputs_,  shapes_.data(),  lower};
   }
@@ -121,12 +124,11 @@ class LevelEffects final : public Effects {
   }
 
   void fill(const Pairs& pairs, View out, Tape& tape) const override {
-    keep_features(pairs, tape, [&](const ConstView& x) { return features(x, tape); });
-    simd::primitives().squared_distances(scaled_pairs(tape.peek(1), tape.peek(0), pairs.lower),
-                                         out.data(), out.outerStride());
+    record(pairs, out, tape);
+    squared_distances(scaled_pairs(tape.peek(1), tape.peek(0), pairs.lower), out);
     for (Index j = 0; j < out.cols(); ++j) {
-      auto column = out.col(j).tail(out.rows() - first_row(j, pairs.lower)).array();
-      column = variance_ - column;
+      VectorView column = out.col(j).tail(out.rows() - first_row(j, pairs.lower));
+      standardise(column, column, variance_, -1);
     }
     for_levelless(tape.peek(1), tape.peek(0), pairs.lower,
                   [&](Index i, Index j, Index k) { out(i, j) -= square(k); });
@@ -150,8 +152,8 @@ class LevelEffects final : public Effects {
     const Span a = tape.pop();
     Span squares = tape.temporary(inputs_, 1);
     squares.setZero();
-    simd::primitives().contract_distances(scaled_pairs(a, b, pairs.lower), adjoint.data(),
-                                          adjoint.outerStride(), squares.data(), nullptr);
+    contract_distances(scaled_pairs(a, b, pairs.lower), adjoint, squares.data(),
+                       squares.leftCols(0));
     double sum = 0;
     for (Index j = 0; j < adjoint.cols(); ++j) {
       sum += adjoint.col(j).tail(adjoint.rows() - first_row(j, pairs.lower)).sum();
@@ -183,15 +185,15 @@ class LevelEffects final : public Effects {
   }
 
   // Twice the sd, so that rounding cannot leave a difference just short of its cap.
-  Span features(const ConstView& x, Tape& tape) const {
+  Span features(const ConstView& x, Tape& tape) const override {
     Span out = tape.temporary(x.rows(), inputs_);
     for (Index k = 0; k < inputs_; ++k) {
-      out.col(k) = x.col(spec_.columns[k]) * (2 * spec_.parameters[k]);
+      standardise(out.col(k), x.col(spec_.columns[k]), 0, 2 * spec_.parameters[k]);
     }
     return out;
   }
 
-  simd::ScaledPairs scaled_pairs(const Span& a, const Span& b, bool lower) const {
+  ScaledPairs scaled_pairs(const Span& a, const Span& b, bool lower) const {
     return {a.data(),        a.rows(), a.outerStride(), b.data(),     b.rows(),
             b.outerStride(), 0,        inputs_,         caps_.data(), lower};
   }

@@ -74,6 +74,9 @@ class Kernel {
 
   virtual void fill(const Pairs& pairs, View out, Tape& tape) const = 0;
 
+  // Does only as much of fill() as pull_back() needs, which may leave `out` unset.
+  virtual void record(const Pairs& pairs, View out, Tape& tape) const { fill(pairs, out, tape); }
+
   // Adds the gradient of sum(adjoint * K) for the tile `value` just evaluated. Destroys `adjoint`.
   virtual void pull_back(const Pairs& pairs, const ConstView& value, View adjoint, Tape& tape,
                          KernelGradient gradient) const = 0;

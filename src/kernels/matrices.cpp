@@ -28,7 +28,8 @@ void pull_back_tile(const Kernel& kernel, const Pairs& pairs, View adjoint, Tape
                     KernelGradient gradient) {
   Scratch scratch;
   Span value = scratch.matrix(adjoint.rows(), adjoint.cols());
-  kernel.evaluate(pairs, value, tape);
+  tape.clear();
+  kernel.record(pairs, value, tape);
   kernel.pull_back(pairs, value, adjoint, tape, gradient);
 }
 

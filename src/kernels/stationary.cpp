@@ -61,7 +61,7 @@ Span Stationary::place(const ConstView& x, const ConstView& origin, Tape& tape) 
   for (Index k = 0; k < signal_index_; ++k) {
     const int column = spec_.columns[order_[k]];
     const Index to = k < projected_ ? width() + k : k - projected_ + spec_.rank;
-    out.col(to) = (x.col(column).array() - origin(0, column)) * inverse_scale_[k];
+    standardise(out.col(to), x.col(column), origin(0, column), inverse_scale_[k]);
   }
   for (Index c = 0; c < spec_.rank; ++c) {
     out.col(c).setZero();
@@ -70,7 +70,7 @@ Span Stationary::place(const ConstView& x, const ConstView& origin, Tape& tape) 
   return out;
 }
 
-simd::ScaledPairs Stationary::scaled_pairs(const Span& a, const Span& b, bool lower) const {
+ScaledPairs Stationary::scaled_pairs(const Span& a, const Span& b, bool lower) const {
   return {a.data(),        a.rows(),     a.outerStride(), b.data(),     b.rows(),
           b.outerStride(), directions(), width(),         caps_.data(), lower};
 }
@@ -80,8 +80,7 @@ void Stationary::fill(const Pairs& pairs, View out, Tape& tape) const {
   const Index cols = out.cols();
   Span a = tape.keep(place(pairs.a, pairs.a, tape));
   const Span b = tape.keep(pairs.lower ? top_rows(a, cols) : place(pairs.b, pairs.a, tape));
-  simd::primitives().squared_distances(scaled_pairs(a, b, pairs.lower), out.data(),
-                                       out.outerStride());
+  squared_distances(scaled_pairs(a, b, pairs.lower), out);
 
   const bool keep_slopes = tape.for_gradient() && slope_ratio_ == 0;
   Span slopes = tape.push(rows, keep_slopes ? cols * (1 + extras_) : 0);
@@ -117,47 +116,45 @@ void Stationary::pull_back(const Pairs& pairs, const ConstView& value, View adjo
 
   // In scaled units, dr2/dlog(lengthscale) = -2 delta^2 and dr2/da = 2 delta / lengthscale.
   const double factor = slope_ratio_ == 0 ? 2 : 2 * slope_ratio_;
-  const bool wants_pulls = gradient.points.rows() > 0 || spec_.rank > 0;
+  const bool wants_slopes = gradient.points.rows() > 0 || spec_.rank > 0;
   Span squares = tape.temporary(width(), 1);
-  Span pulls = tape.temporary(rows, wants_pulls ? directions() : 0);
+  Span by_a = tape.temporary(rows, wants_slopes ? directions() : 0);
   squares.setZero();
-  primitives.contract_distances(scaled_pairs(a, b, pairs.lower), adjoint.data(),
-                                adjoint.outerStride(), squares.data(),
-                                wants_pulls ? pulls.data() : nullptr);
+  contract_distances(scaled_pairs(a, b, pairs.lower), adjoint, squares.data(), by_a);
   for (Index k = spec_.rank; k < width(); ++k) {
     gradient.parameters[order_[k + signal_index_ - width()]] -= factor * squares(k, 0);
   }
   if (spec_.rank > 0) {
-    pull_back_projection(a, b, adjoint, pairs.lower, pulls, factor, tape, gradient);
+    pull_back_projection(a, b, adjoint, pairs.lower, by_a, factor, tape, gradient);
   }
   for (Index k = projected_; k < continuous_ && gradient.points.rows() > 0; ++k) {
     gradient.points.col(spec_.columns[order_[k]]) +=
-        factor * inverse_scale_[k] * pulls.col(k - projected_ + spec_.rank);
+        factor * inverse_scale_[k] * by_a.col(k - projected_ + spec_.rank);
   }
 }
 
-// A loading moves both points of a pair, so b's pulls are needed as well as a's.
+// A loading moves both points of a pair, so the slopes by b's points are needed as well as by a's.
 void Stationary::pull_back_projection(const Span& a, const Span& b, const ConstView& adjoint,
-                                      bool lower, const Span& pulls, double factor, Tape& tape,
+                                      bool lower, const Span& by_a, double factor, Tape& tape,
                                       KernelGradient gradient) const {
-  Span b_pulls = tape.temporary(b.rows(), spec_.rank);
+  Span by_b = tape.temporary(b.rows(), spec_.rank);
+  Span along = tape.temporary(spec_.rank, 1);
   for (Index j = 0; j < b.rows(); ++j) {
     const Index size = a.rows() - simd::first_row(j, lower);
     const double sum = adjoint.col(j).tail(size).sum();
-    for (Index c = 0; c < spec_.rank; ++c) {
-      b_pulls(j, c) = sum * b(j, c) - dot(adjoint.col(j).tail(size), a.col(c).tail(size));
-    }
+    dot_columns(along.col(0), a.bottomLeftCorner(size, spec_.rank), adjoint.col(j).tail(size));
+    for (Index c = 0; c < spec_.rank; ++c) by_b(j, c) = sum * b(j, c) - along(c, 0);
   }
   double* by_loading = gradient.parameters + signal_index_ + 1 + extras_;
   for (Index c = 0; c < spec_.rank; ++c) {
     for (Index k = 0; k < projected_; ++k) {
-      const double slope = factor * (dot(pulls.col(c), a.col(width() + k)) +
-                                     dot(b_pulls.col(c), b.col(width() + k)));
+      const double slope =
+          factor * (dot(by_a.col(c), a.col(width() + k)) + dot(by_b.col(c), b.col(width() + k)));
       by_loading[c * projected_ + k] += slope;
       gradient.parameters[order_[k]] -= slope * loadings()(k, c);
       if (gradient.points.rows() == 0) continue;
       gradient.points.col(spec_.columns[order_[k]]) +=
-          factor * inverse_scale_[k] * loadings()(k, c) * pulls.col(c);
+          factor * inverse_scale_[k] * loadings()(k, c) * by_a.col(c);
     }
   }
 }

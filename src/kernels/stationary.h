@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "kernels/kernel.h"
-#include "simd/primitives.h"
+#include "kernels/tiles.h"
 
 namespace leangp {
 
@@ -52,9 +52,9 @@ class Stationary : public ConstantVariance {
   ConstSpan loadings() const;
   Span place(const ConstView& x, const ConstView& origin, Tape& tape) const;
   void pull_back_projection(const Span& a, const Span& b, const ConstView& adjoint, bool lower,
-                            const Span& pulls, double factor, Tape& tape,
+                            const Span& by_a, double factor, Tape& tape,
                             KernelGradient gradient) const;
-  simd::ScaledPairs scaled_pairs(const Span& a, const Span& b, bool lower) const;
+  ScaledPairs scaled_pairs(const Span& a, const Span& b, bool lower) const;
 
   Index extras_;
   double slope_ratio_;

@@ -72,6 +72,18 @@ void cholesky(View a) {
   if (!try_cholesky(a)) throw SingularMatrix();
 }
 
+// Floats have seven digits, of which a pivot must keep about three. Its square and its inverse must
+// also stay within their range.
+bool suits_single(const ConstView& l, const ConstVectorView& sizes) {
+  constexpr double kLeastShare = 1e-4;
+  constexpr double kRange = 1e15;
+  for (Index j = 0; j < l.cols(); ++j) {
+    const double pivot = l(j, j) * l(j, j);
+    if (!(pivot > kLeastShare * sizes[j] && pivot > 1 / kRange && pivot < kRange)) return false;
+  }
+  return true;
+}
+
 // With X = L^-T, the blocks of X L' = I give X12 = -X11 L21' L22^-T.
 void invert_transposed(View out, const ConstView& l) {
   const Index size = l.cols();

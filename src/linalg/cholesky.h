@@ -13,6 +13,10 @@ namespace leangp {
 // The same, throwing SingularMatrix.
 void cholesky(View a);
 
+// Whether a factor that was computed in single precision can be trusted. `sizes` holds the largest
+// variance from which each row's pivot was left by subtraction.
+bool suits_single(const ConstView& l, const ConstVectorView& sizes);
+
 // b = b L^-T, which whitens each row of b.
 void solve_right(View b, const ConstView& l);
 

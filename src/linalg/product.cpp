@@ -16,7 +16,12 @@ constexpr double kMostTaskWork = 2e9;  // keeps interrupts prompt
 
 void run_serially(const simd::Product& product) {
   Scratch scratch;
-  simd::primitives().product(product, scratch.vector(simd::kProductWorkspace).data());
+  const simd::Primitives& loops = simd::primitives();
+  if (Precision::is_single()) {
+    loops.in_single.product(product, scratch.floats(simd::kProductWorkspace));
+  } else {
+    loops.in_double.product(product, scratch.vector(simd::kProductWorkspace).data());
+  }
 }
 
 void run(View c, const Operand& a, const Operand& b, double alpha, double beta, bool lower_only) {
@@ -110,6 +115,13 @@ void copy_lower(View to, const ConstView& from) {
       std::copy_n(from.col(j).data() + j, to.rows() - j, &to(j, j));
     }
   });
+}
+
+void add_lower(View total, const ConstView& term) {
+  for (Index j = 0; j < term.cols(); ++j) {
+    VectorView column = total.col(j).tail(term.rows() - j);
+    combine(column, 1, column, 1, term.col(j).tail(column.size()));
+  }
 }
 
 void zero_upper(View x) {

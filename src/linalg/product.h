@@ -89,4 +89,7 @@ void zero_upper(View x);
 // Copies the lower triangle and leaves the rest of `to` alone.
 void copy_lower(View to, const ConstView& from);
 
+// total += term, on and below the diagonal.
+void add_lower(View total, const ConstView& term);
+
 }  // namespace leangp

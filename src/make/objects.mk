@@ -8,7 +8,7 @@ LINALG = linalg/cholesky.o linalg/product.o
 
 KERNELS = kernels/catalogue.o kernels/combination.o kernels/coregion.o kernels/effects.o \
   kernels/external.o kernels/linear.o kernels/matern.o kernels/matrices.o kernels/periodic.o \
-  kernels/random_effects.o kernels/stationary.o kernels/table.o
+  kernels/random_effects.o kernels/stationary.o kernels/table.o kernels/tiles.o
 
 ENGINE = bindings-engine.o bindings-predict.o engine/basis.o engine/conditional.o \
   engine/leave_one_out.o engine/model.o engine/prediction.o engine/prediction_blocks.o \

@@ -18,8 +18,11 @@ namespace leangp::simd {
 namespace avx2 {
 namespace {
 
-constexpr Index kWidth = 4;
 constexpr int kTileCols = 4;
+
+namespace in_double {
+
+constexpr Index kWidth = 4;
 using Vec = double __attribute__((vector_size(32)));
 using Mask = __m256i;
 
@@ -34,6 +37,26 @@ inline void store(double* to, Vec value, Mask mask) { _mm256_maskstore_pd(to, ma
 inline Vec mul_add(Vec a, Vec b, Vec c) { return _mm256_fmadd_pd(a, b, c); }
 inline Vec root(Vec value) { return _mm256_sqrt_pd(value); }
 inline double total(Vec value) { return (value[0] + value[2]) + (value[1] + value[3]); }
+
+}  // namespace in_double
+
+namespace in_single {
+
+using Vec = float __attribute__((vector_size(32)));
+using Half = float __attribute__((vector_size(16)));
+
+inline Vec splat(float value) { return _mm256_set1_ps(value); }
+inline Vec mul_add(Vec a, Vec b, Vec c) { return _mm256_fmadd_ps(a, b, c); }
+inline Vec root(Vec value) { return _mm256_sqrt_ps(value); }
+inline Half narrow(in_double::Vec value) { return _mm256_cvtpd_ps(value); }
+inline in_double::Vec widen(Half value) { return _mm256_cvtps_pd(value); }
+inline Vec join(Half low, Half high) { return _mm256_set_m128(high, low); }
+template <int kWhich>
+inline Half half_of(Vec value) {
+  return _mm256_extractf128_ps(value, kWhich);
+}
+
+}  // namespace in_single
 
 #include "simd/loops.h"
 

@@ -18,8 +18,11 @@ namespace leangp::simd {
 namespace avx512 {
 namespace {
 
-constexpr Index kWidth = 8;
 constexpr int kTileCols = 8;
+
+namespace in_double {
+
+constexpr Index kWidth = 8;
 using Vec = double __attribute__((vector_size(64)));
 using Mask = __mmask8;
 
@@ -46,6 +49,34 @@ inline Vec root(Vec value) {
   const Vec half_inverse = mul_add(0.5 * inverse, error, 0.5 * inverse);
   return mul_add(mul_add(-better, better, value), half_inverse, better);
 }
+
+}  // namespace in_double
+
+namespace in_single {
+
+using Vec = float __attribute__((vector_size(64)));
+using Half = float __attribute__((vector_size(32)));
+
+inline Vec splat(float value) { return _mm512_set1_ps(value); }
+inline Vec mul_add(Vec a, Vec b, Vec c) { return _mm512_fmadd_ps(a, b, c); }
+inline Half narrow(in_double::Vec value) { return _mm512_maskz_cvtpd_ps(0xff, value); }
+inline in_double::Vec widen(Half value) { return _mm512_maskz_cvtps_pd(0xff, value); }
+inline Vec join(Half low, Half high) {
+  const __m512d start = _mm512_maskz_broadcast_f64x4(0xff, _mm256_castps_pd(low));
+  return _mm512_castpd_ps(_mm512_maskz_insertf64x4(0xff, start, _mm256_castps_pd(high), 1));
+}
+template <int kWhich>
+inline Half half_of(Vec value) {
+  return _mm256_castpd_ps(_mm512_maskz_extractf64x4_pd(0xf, _mm512_castps_pd(value), kWhich));
+}
+
+inline Vec root(Vec value) {
+  const Vec inverse = _mm512_maskz_rsqrt14_ps(0xffff, value + 1e-36F);
+  const Vec rough = value * inverse;
+  return mul_add(mul_add(-rough, rough, value), 0.5F * inverse, rough);
+}
+
+}  // namespace in_single
 
 #include "simd/loops.h"
 

@@ -1,5 +1,5 @@
 // The primitives' bodies, written once for any vector width. Each instruction set's source file
-// defines Vec, kWidth and a few operations on them, and includes this inside its own namespace.
+// defines a vector type and a few operations for each precision, and then includes this.
 #pragma once
 
 // Register tiles are arrays, which stay in registers only if their loops are unrolled.
@@ -8,32 +8,41 @@
 constexpr Index lesser(Index a, Index b) { return a < b ? a : b; }
 constexpr Index greater(Index a, Index b) { return a > b ? a : b; }
 
+namespace in_double {
+
+#include "simd/lanes_double.h"
+// These build on the lanes.
+#include "simd/loops_tiles.h"
 #include "simd/loops_vector.h"
 // These build on the vector loops.
-#include "simd/loops_distance.h"
-#include "simd/loops_effects.h"
-#include "simd/loops_product.h"
-#include "simd/loops_profile.h"
 #include "simd/loops_table.h"
 #include "simd/loops_triangular.h"
 
+}  // namespace in_double
+
+namespace in_single {
+
+#include "simd/lanes_single.h"
+// This builds on the lanes.
+#include "simd/loops_tiles.h"
+
+}  // namespace in_single
+
 constexpr Primitives make_table(const char* name) {
   return {name,
-          product,
-          add_columns,
-          dot_columns,
-          dot,
-          combine,
-          factor_panel,
-          solve_right,
-          solve_forward,
-          solve_backward,
-          squared_distances,
-          contract_distances,
-          profile,
-          tabulated,
-          chain,
-          exponentiate,
-          main_effects,
-          contract_effects};
+          in_double::kTileLoops,
+          in_single::kTileLoops,
+          in_single::narrow_column,
+          in_double::standardise,
+          in_double::add_columns,
+          in_double::dot_columns,
+          in_double::dot,
+          in_double::combine,
+          in_double::factor_panel,
+          in_double::solve_right,
+          in_double::solve_forward,
+          in_double::solve_backward,
+          in_double::tabulated,
+          in_double::chain,
+          in_double::exponentiate};
 }

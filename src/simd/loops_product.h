@@ -1,44 +1,92 @@
 // The matrix product. A block of a is packed to stay in the second-level cache, a strip of b stays
 // in the first, and a tile of c, three vectors by kTileCols, stays in registers.
-#pragma once
 
 inline constexpr Index kTileRows = 3 * kWidth;
+inline constexpr Index kRead = in_double::kWidth;  // the operands are read as doubles
 
 struct Interval {
   Index begin;
   Index end;
 };
 
-// Copies rows of x, over a range of its columns, into strips of kStrip rows padded with zeros.
+// Packs `count` rows of x, at most one vector of them, whose entries lie `step` apart.
+inline void pack_scattered(const double* from, Index step, Index count, Index length,
+                           Index strip_rows, Real* to) {
+  const double* row[kRead];
+  LEANGP_UNROLL for (int r = 0; r < kRead; ++r) row[r] = from + lesser(r, count - 1) * step;
+  for (Index k = 0; k < length; ++k) {
+    in_double::Vec entries;
+    LEANGP_UNROLL for (int r = 0; r < kRead; ++r) entries[r] = row[r][k];
+    put(to + k * strip_rows, entries);
+  }
+}
+
+// Copies kSize entries, or `count` if that is less and then zeros.
+template <Index kSize>
+__attribute__((always_inline)) inline void copy_padded(const double* from, Index count, Real* to) {
+  if (count >= kSize) {
+    LEANGP_UNROLL for (Index i = 0; i < kSize; i += kRead) put(to + i, in_double::load(from + i));
+    return;
+  }
+  for (Index i = 0; i < kSize; i += kRead) {
+    put(to + i, i < count ? in_double::load(from + i, in_double::first_lanes(count - i))
+                          : in_double::Vec{});
+  }
+}
+
+// Copies rows of x, over a range of its columns, into strips of kStrip rows. The last strip is
+// padded with values whose products are never stored.
 template <Index kStrip>
 void pack(const double* x, Index stride, bool transposed, Interval rows, Interval depth,
-          double* out) {
+          Real* out) {
   const Index length = depth.end - depth.begin;
-  const Index whole = transposed ? 0 : (rows.end - rows.begin) / kStrip * kStrip;
-  for (Index k = 0; whole > 0 && k < length; ++k) {
-    const double* column = x + rows.begin + (depth.begin + k) * stride;
-    for (Index i = 0; i < whole; i += kStrip) {
-      LEANGP_UNROLL for (Index v = 0; v < kStrip; v += kWidth) {
-        store(out + i * length + k * kStrip + v, load(column + i + v));
-      }
+  const Index count = rows.end - rows.begin;
+  const Index padded = lesser(round_up(count, kWidth), round_up(count, kStrip));
+  if (transposed) {
+    for (Index i = 0; i < padded; i += kRead) {
+      const Index first = lesser(i, count - 1);
+      pack_scattered(x + (rows.begin + first) * stride + depth.begin, stride, count - first, length,
+                     kStrip, out + i / kStrip * kStrip * length + i % kStrip);
     }
+    return;
   }
-  const Index row_step = transposed ? stride : 1;
-  const Index depth_step = transposed ? 1 : stride;
-  for (Index i = whole; rows.begin + i < rows.end; i += kStrip) {
-    const Index count = lesser(kStrip, rows.end - rows.begin - i);
-    for (Index k = 0; k < length; ++k) {
-      const double* from = x + (rows.begin + i) * row_step + (depth.begin + k) * depth_step;
-      double* to = out + i * length + k * kStrip;
-      LEANGP_UNROLL for (Index v = 0; v < kStrip; v += kWidth) store(to + v, Vec{});
-      for (Index r = 0; r < count; ++r) to[r] = from[r * row_step];
+  // A few columns at a time, so that both the reads and the writes are runs of whole cache lines.
+  constexpr Index kRun = 8;
+  for (Index start = 0; start < length; start += kRun) {
+    const Index end = lesser(start + kRun, length);
+    for (Index i = 0; i < count; i += kStrip) {
+      const double* from = x + rows.begin + i + (depth.begin + start) * stride;
+      Real* to = out + i * length + start * kStrip;
+      for (Index k = start; k < end; ++k, from += stride, to += kStrip) {
+        copy_padded<kStrip>(from, count - i, to);
+      }
     }
   }
 }
 
+// Columns of b, a `stride` apart.
+struct Columns {
+  const Real* data;
+  Index stride;
+};
+
+// Doubles are read where they lie. Floats need a rounded copy.
+inline Columns contiguous_columns(const Operand& b, Interval cols, Interval depth, Real* copy) {
+  const double* corner = b.data + depth.begin + cols.begin * b.stride;
+  if (sizeof(Real) == sizeof(double)) return {reinterpret_cast<const Real*>(corner), b.stride};
+  const Index length = depth.end - depth.begin;
+  const Index stride = round_up(length, kRead);
+  for (Index j = 0; j < cols.end - cols.begin; ++j) {
+    for (Index k = 0; k < length; k += kRead) {
+      copy_padded<kRead>(corner + j * b.stride + k, length - k, copy + j * stride + k);
+    }
+  }
+  return {copy, stride};
+}
+
 struct Tile {
-  const double* a;
-  const double* b;
+  const Real* a;
+  const Real* b;
   Index b_stride;
   Index depth;
   double* c;
@@ -51,22 +99,16 @@ struct Tile {
 
 template <int kVectors>
 inline void store_tile(const Tile& tile, const Vec (&sum)[kTileCols][kVectors]) {
-  const Vec alpha = splat(tile.alpha);
+  const double alpha = tile.alpha;
   const double beta = tile.beta;
-  const bool whole = tile.rows == kVectors * kWidth;
-  const Mask mask = first_lanes(tile.rows - (kVectors - 1) * kWidth);
+  const Index last = tile.rows - (kVectors - 1) * kWidth;
   const Index cols = tile.cols;
   const Index stride = tile.c_stride;
   double* const c = tile.c;
   LEANGP_UNROLL for (int j = 0; j < kTileCols; ++j) {
     if (j >= cols) continue;
     LEANGP_UNROLL for (int v = 0; v < kVectors; ++v) {
-      double* to = c + j * stride + v * kWidth;
-      if (whole || v + 1 < kVectors) {
-        store(to, mul_add(alpha, sum[j][v], beta == 0 ? Vec{} : beta * load(to)));
-      } else {
-        store(to, mul_add(alpha, sum[j][v], beta == 0 ? Vec{} : beta * load(to, mask)), mask);
-      }
+      update(c + j * stride + v * kWidth, v + 1 < kVectors ? kWidth : last, alpha, sum[j][v], beta);
     }
   }
 }
@@ -74,17 +116,17 @@ inline void store_tile(const Tile& tile, const Vec (&sum)[kTileCols][kVectors]) 
 // b is packed only when it is transposed: otherwise its columns are already contiguous.
 template <int kVectors, bool kPackedB>
 void multiply_tile(const Tile& tile) {
-  const double* b[kTileCols];
+  const Real* b[kTileCols];
   Vec sum[kTileCols][kVectors];
   LEANGP_UNROLL for (int j = 0; j < kTileCols; ++j) {
     const Index column = lesser(j, tile.cols - 1);
     b[j] = kPackedB ? tile.b + j : tile.b + column * tile.b_stride;
-    LEANGP_UNROLL for (int v = 0; v < kVectors; ++v) {
-      sum[j][v] = Vec{};
-      __builtin_prefetch(tile.c + column * tile.c_stride + v * kWidth);
+    LEANGP_UNROLL for (int v = 0; v < kVectors; ++v) sum[j][v] = Vec{};
+    LEANGP_UNROLL for (Index i = 0; i < kVectors * kWidth; i += kRead) {
+      __builtin_prefetch(tile.c + column * tile.c_stride + i);
     }
   }
-  const double* a = tile.a;
+  const Real* a = tile.a;
   const Index depth = tile.depth;
   _Pragma("GCC unroll 2") for (Index k = 0; k < depth; ++k, a += kTileRows) {
     Vec left[kVectors];
@@ -116,7 +158,7 @@ inline Interval nonzero_depth(const Product& p, Interval rows, Interval cols, In
 }
 
 inline void multiply_block(const Product& p, Interval rows, Interval cols, Interval depth,
-                           double* packed_a, const double* packed_b) {
+                           Real* packed_a, Columns right) {
   const double beta = depth.begin == 0 ? p.beta : 1.0;
   Interval packed = nonzero_depth(p, rows, cols, depth);
   if (packed.end <= packed.begin) {
@@ -135,14 +177,13 @@ inline void multiply_block(const Product& p, Interval rows, Interval cols, Inter
         if (beta == 1) continue;
         used = {packed.begin, packed.begin};
       }
-      const double* a = packed_a + (i - rows.begin) * (packed.end - packed.begin) +
-                        (used.begin - packed.begin) * kTileRows + skip;
-      const double* b = p.b.transposed ? packed_b + (j - cols.begin) * (depth.end - depth.begin) +
-                                             (used.begin - depth.begin) * kTileCols
-                                       : p.b.data + used.begin + j * p.b.stride;
+      const Real* a = packed_a + (i - rows.begin) * (packed.end - packed.begin) +
+                      (used.begin - packed.begin) * kTileRows + skip;
+      const Real* b = right.data + (j - cols.begin) * right.stride +
+                      (used.begin - depth.begin) * (p.b.transposed ? kTileCols : 1);
       const Tile tile{a,
                       b,
-                      p.b.stride,
+                      right.stride,
                       used.end - used.begin,
                       p.c + i + skip + j * p.stride,
                       p.stride,
@@ -160,8 +201,8 @@ constexpr Index even_step(Index size, Index most, Index unit) {
   return size <= most ? most : round_up(ceil_div(size, ceil_div(size, most)), unit);
 }
 
-inline void product(const Product& p, double* workspace) {
-  double* packed_b = workspace + kPackDepth * kPackRows;
+inline void product(const Product& p, Real* workspace) {
+  Real* packed_b = workspace + kPackDepth * kPackRows;
   const Index depth_step = even_step(p.a.cols, kPackDepth, 8);
   const Index col_step = even_step(p.col_end - p.col_begin, kPackCols, 24);
   for (Index j = p.col_begin; j < p.col_end; j += col_step) {
@@ -172,9 +213,14 @@ inline void product(const Product& p, double* workspace) {
       const Interval depth{k, lesser(k + depth_step, p.a.cols)};
       const Interval used = nonzero_depth(p, {top, p.row_end}, cols, depth);
       if (k > 0 && used.end <= used.begin) continue;
-      if (p.b.transposed) pack<kTileCols>(p.b.data, p.b.stride, false, cols, depth, packed_b);
+      Columns right{packed_b, depth.end - depth.begin};
+      if (p.b.transposed) {
+        pack<kTileCols>(p.b.data, p.b.stride, false, cols, depth, packed_b);
+      } else {
+        right = contiguous_columns(p.b, cols, depth, packed_b);
+      }
       for (Index i = top; i < p.row_end; i += row_step) {
-        multiply_block(p, {i, lesser(i + row_step, p.row_end)}, cols, depth, workspace, packed_b);
+        multiply_block(p, {i, lesser(i + row_step, p.row_end)}, cols, depth, workspace, right);
       }
     }
   }

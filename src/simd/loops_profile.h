@@ -1,66 +1,42 @@
-// The exponential function, and the common kernels as functions of squared distance.
-#pragma once
+// The common kernels as functions of squared distance.
 
-using Bits = unsigned long long __attribute__((vector_size(sizeof(Vec))));
-
-// exp(x) = 2^n exp(r) with |r| <= log(2) / 2, where Taylor's series to r^12 is exact to rounding.
-// For x up to 700; below -700 the result is 0.
-__attribute__((always_inline)) inline Vec exponential(Vec x) {
-  constexpr double kRounder = 0x1.8p52;  // adding it leaves the nearest integer in the low bits
-  const Vec shifted = mul_add(x, splat(0x1.71547652b82fep0), splat(kRounder));
-  const Vec n = shifted - kRounder;
-  const Vec r = mul_add(n, splat(-0x1.a39ef35793c76p-33), mul_add(n, splat(-0x1.62e42feep-1), x));
-  const Vec r2 = r * r;
-  Vec even = mul_add(r2, splat(1.0 / 479001600), splat(1.0 / 3628800));
-  Vec odd = mul_add(r2, splat(1.0 / 39916800), splat(1.0 / 362880));
-  even = mul_add(even, r2, splat(1.0 / 40320));
-  odd = mul_add(odd, r2, splat(1.0 / 5040));
-  even = mul_add(even, r2, splat(1.0 / 720));
-  odd = mul_add(odd, r2, splat(1.0 / 120));
-  even = mul_add(even, r2, splat(1.0 / 24));
-  odd = mul_add(odd, r2, splat(1.0 / 6));
-  even = mul_add(even, r2, splat(0.5));
-  const Vec series = mul_add(mul_add(odd, r, even), r2, r) + 1.0;
-  const Bits scaled = reinterpret_cast<Bits>(series) + (reinterpret_cast<Bits>(shifted) << 52);
-  return x > splat(-700.0) ? reinterpret_cast<Vec>(scaled) : Vec{};
+// The value and slope of a Matern 1/2 at distance s.
+__attribute__((always_inline)) inline Vec matern12_at(Vec s, Real variance, Vec& slope) {
+  const Vec decay = variance * exponential(-s);
+  // The cusp at distance zero has no slope; zero is the mean of its two sides.
+  slope = s > splat(kLeastDistance) ? Real{-0.5} * decay / s : Vec{};
+  return decay;
 }
 
-inline void exponentiate(Index size, double* values) {
-  for (Index i = 0; i < size; i += kWidth) {
-    const Mask mask = first_lanes(size - i);
-    store(values + i, exponential(load(values + i, mask)), mask);
-  }
+// The same for a Matern 5/2, where s is the distance times the root of 5, and s2 its square.
+__attribute__((always_inline)) inline Vec matern52_at(Vec s, Vec s2, Real variance, Vec& slope) {
+  const Vec decay = variance * exponential(-s);
+  const Vec first_order = mul_add(s, decay, decay);
+  slope = (Real{-5} / 6) * first_order;
+  return mul_add(s2 * (Real{1} / 3), decay, first_order);
 }
 
 template <Profile kProfile>
-__attribute__((always_inline)) inline Vec profile_at(Vec distance2, double variance, Vec& slope) {
+__attribute__((always_inline)) inline Vec profile_at(Vec distance2, Real variance, Vec& slope) {
   if (kProfile == Profile::kSquaredExponential) {
-    const Vec value = variance * exponential(-0.5 * distance2);
-    slope = -0.5 * value;
+    const Vec value = variance * exponential(Real{-0.5} * distance2);
+    slope = Real{-0.5} * value;
     return value;
   }
-  constexpr double kTwoNu = kProfile == Profile::kMatern12   ? 1
-                            : kProfile == Profile::kMatern32 ? 3
-                                                             : 5;
+  constexpr Real kTwoNu = kProfile == Profile::kMatern12   ? 1
+                          : kProfile == Profile::kMatern32 ? 3
+                                                           : 5;
   const Vec s2 = capped(kTwoNu * distance2, 1e6);  // beyond which the value is 0, and never NaN
   const Vec s = root(s2);
+  if (kProfile == Profile::kMatern12) return matern12_at(s, variance, slope);
+  if (kProfile == Profile::kMatern52) return matern52_at(s, s2, variance, slope);
   const Vec decay = variance * exponential(-s);
-  if (kProfile == Profile::kMatern12) {
-    // The cusp at distance zero has no slope; zero is the mean of its two sides.
-    slope = s > splat(1e-100) ? -0.5 * decay / s : Vec{};
-    return decay;
-  }
-  const Vec first_order = mul_add(s, decay, decay);
-  if (kProfile == Profile::kMatern32) {
-    slope = -1.5 * decay;
-    return first_order;
-  }
-  slope = (-5.0 / 6) * first_order;
-  return mul_add(s2 * (1.0 / 3), decay, first_order);
+  slope = Real{-1.5} * decay;
+  return mul_add(s, decay, decay);
 }
 
 template <Profile kProfile, bool kSlope>
-void profile_loop(double variance, Index size, double* values, double* slopes) {
+void profile_loop(Real variance, Index size, double* values, double* slopes) {
   Vec slope;
   Index i = 0;
   for (; i + kWidth <= size; i += kWidth) {
@@ -75,7 +51,8 @@ void profile_loop(double variance, Index size, double* values, double* slopes) {
 }
 
 template <Profile kProfile>
-inline void profile_of(double variance, Index size, double* values, double* slopes) {
+inline void profile_of(double given, Index size, double* values, double* slopes) {
+  const auto variance = static_cast<Real>(given);
   slopes == nullptr ? profile_loop<kProfile, false>(variance, size, values, slopes)
                     : profile_loop<kProfile, true>(variance, size, values, slopes);
 }
@@ -91,4 +68,33 @@ inline void profile(Profile which, double variance, Index size, double* values, 
     case Profile::kMatern52:
       return profile_of<Profile::kMatern52>(variance, size, values, slopes);
   }
+}
+
+template <bool kSlope>
+void two_materns_loop(const TwoMaterns& kernel, Index size, double* values, double* slopes,
+                      Index stride) {
+  constexpr auto kRootFive = static_cast<Real>(2.23606797749979);
+  const auto smooth_variance = static_cast<Real>(kernel.smooth_variance);
+  const auto rough_variance = static_cast<Real>(kernel.rough_variance);
+  const auto shrink = static_cast<Real>(kernel.shrink);
+  for (Index i = 0; i < size; i += kWidth) {
+    const Mask mask = first_lanes(size - i);
+    const Vec distance2 = capped(load(values + i, mask), static_cast<Real>(1e30));
+    const Vec distance = root(distance2);
+    Vec slope;
+    Vec rough_slope;
+    const Vec smooth = matern52_at(kRootFive * distance, 5 * distance2, smooth_variance, slope);
+    const Vec rough = matern12_at(shrink * distance, rough_variance, rough_slope);
+    store(values + i, smooth + rough, mask);
+    if (!kSlope) continue;
+    store(slopes + i, mul_add(splat(shrink * shrink), rough_slope, slope), mask);
+    store(slopes + stride + i, rough + rough, mask);
+    store(slopes + 2 * stride + i, shrink * distance * rough, mask);
+  }
+}
+
+inline void two_materns(const TwoMaterns& kernel, Index size, double* values, double* slopes,
+                        Index stride) {
+  slopes == nullptr ? two_materns_loop<false>(kernel, size, values, slopes, stride)
+                    : two_materns_loop<true>(kernel, size, values, slopes, stride);
 }

@@ -28,6 +28,22 @@ inline void combine(Index size, double alpha, const double* x, double beta, cons
   }
 }
 
+inline void standardise(Index size, const double* x, double origin, double factor, double* out) {
+  Index i = 0;
+  for (; i + kWidth <= size; i += kWidth) store(out + i, (load(x + i) - origin) * factor);
+  if (i < size) {
+    const Mask mask = first_lanes(size - i);
+    store(out + i, (load(x + i, mask) - origin) * factor, mask);
+  }
+}
+
+inline void exponentiate(Index size, double* values) {
+  for (Index i = 0; i < size; i += kWidth) {
+    const Mask mask = first_lanes(size - i);
+    store(values + i, exponential(load(values + i, mask)), mask);
+  }
+}
+
 inline double chain(Index size, double* adjoint, const double* value, const double* slope) {
   const double sum = dot(size, adjoint, value);
   Index i = 0;

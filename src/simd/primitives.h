@@ -49,35 +49,50 @@ constexpr Index first_row(Index column, bool lower) { return lower ? column / 8 
 
 // Two tables of points, already divided by their length-scales. The first `continuous` of the
 // `inputs` columns are numbers; the rest are level codes, whose squared differences are capped.
+template <class Real>
 struct ScaledPairs {
-  const double* a;
+  const Real* a;
   Index a_rows;
   Index a_stride;
-  const double* b;
+  const Real* b;
   Index b_rows;
   Index b_stride;
   Index continuous;
   Index inputs;
-  const double* caps;
+  const Real* caps;
   bool lower;
 };
 
 // Two tables of points for a sum of kernels of one input each. Every input has three columns: its
 // scaled value u, exp(u) and exp(-u), so that exp(-r) with r = |u - u'| is the lesser of two
 // products. Input k's kernel is exp(-r) (c[3k] + c[3k + 1] r + c[3k + 2] r^2).
+template <class Real>
 struct EffectPairs {
-  const double* a;
+  const Real* a;
   Index a_rows;
   Index a_stride;
-  const double* b;
+  const Real* b;
   Index b_rows;
   Index b_stride;
   Index inputs;
-  const double* c;
+  const Real* c;
   bool lower;
 };
 
+// Where the derivatives by the coordinates of a's points go. `data` is null if they are not wanted.
+struct PointSlopes {
+  double* data;
+  Index stride;
+};
+
 enum class Profile { kSquaredExponential, kMatern12, kMatern32, kMatern52 };
+
+// A Matern 5/2, plus a Matern 1/2 of the distance times `shrink`.
+struct TwoMaterns {
+  double smooth_variance;
+  double rough_variance;
+  double shrink;
+};
 
 // A correlation as a function of q = scale * r2, which is 1 up to `least`. Each octave from there
 // has equal pieces, and each piece a polynomial in the position from -1/2 to 1/2, lowest power
@@ -95,11 +110,50 @@ struct Table {
   double scale;
 };
 
+// Each column of a table of floats is followed by at least this many zeros, so that the loops can
+// read whole vectors.
+constexpr Index kFloatPadding = 16;
+
+// The loops that exist in both precisions. Their arithmetic is in `Real`, and their results are
+// doubles.
+template <class Real>
+struct TileLoops {
+  // `workspace` holds kProductWorkspace numbers.
+  void (*product)(const Product& product, Real* workspace);
+
+  // out(i, j) = |a_i - b_j|^2
+  void (*squared_distances)(const ScaledPairs<Real>& pairs, double* out, Index stride);
+  // Adds sum_ij w_ij (a_ik - b_jk)^2 to squares[k], and for the continuous inputs sets
+  // slopes(i, k) = sum_j w_ij (a_ik - b_jk).
+  void (*contract_distances)(const ScaledPairs<Real>& pairs, const Real* w, Index stride,
+                             double* squares, PointSlopes slopes);
+  // Turns squared distances into covariances in place. `slope`, unless null, receives their
+  // derivatives with respect to the squared distance.
+  void (*profile)(Profile profile, double variance, Index size, double* values, double* slope);
+  // The same for two Materns. The derivatives by the logarithms of the second's sd and of
+  // 1 / shrink come `stride` and twice `stride` after the slopes.
+  void (*two_materns)(const TwoMaterns& kernel, Index size, double* values, double* slopes,
+                      Index stride);
+
+  // out(i, j) = the sum of the inputs' kernels
+  void (*main_effects)(const EffectPairs<Real>& pairs, double* out, Index stride);
+  // Adds sum_ij w_ij exp(-r) r^e to moments[4k + e], for e up to 3, and sets slopes(i, k) to the
+  // derivative of sum_j w_ij out(i, j) by a's u.
+  void (*contract_effects)(const EffectPairs<Real>& pairs, const Real* w, Index stride,
+                           double* moments, PointSlopes slopes);
+};
+
 struct Primitives {
   const char* name;
+  TileLoops<double> in_double;
+  TileLoops<float> in_single;
 
-  // Products. `workspace` holds kProductWorkspace doubles.
-  void (*product)(const Product& product, double* workspace);
+  // Rounds `size` doubles to floats, writes zeros up to `padded`, and returns the largest size.
+  // `padded` is at least `size + kFloatPadding`.
+  double (*narrow)(Index size, const double* from, Index padded, float* to);
+  // out = (x - origin) * factor
+  void (*standardise)(Index size, const double* x, double origin, double factor, double* out);
+
   // y += alpha a x, and y = a' x
   void (*add_columns)(Index rows, Index cols, double alpha, const double* a, Index stride,
                       const double* x, double* y);
@@ -119,28 +173,12 @@ struct Primitives {
   void (*solve_forward)(Index size, const double* l, Index stride, double* x);
   void (*solve_backward)(Index size, const double* l, Index stride, double* x);
 
-  // out(i, j) = |a_i - b_j|^2
-  void (*squared_distances)(const ScaledPairs& pairs, double* out, Index stride);
-  // Adds sum_ij w_ij (a_ik - b_jk)^2 to squares[k]. Unless `pulls` is null, also sets
-  // pulls(i, k) = sum_j w_ij (a_ik - b_jk) for the continuous inputs, with a's stride.
-  void (*contract_distances)(const ScaledPairs& pairs, const double* w, Index stride,
-                             double* squares, double* pulls);
-  // Turns squared distances into covariances in place. `slope`, unless null, receives their
-  // derivatives with respect to the squared distance.
-  void (*profile)(Profile profile, double variance, Index size, double* values, double* slope);
-  // The same from a table, with the derivatives by its shape `stride` after the slopes.
+  // A profile from a table, with the derivatives by its shape `stride` after the slopes.
   void (*tabulated)(const Table& table, double variance, Index size, double* values, double* slopes,
                     Index stride);
   // Returns the sum of adjoint * value, then multiplies adjoint by slope.
   double (*chain)(Index size, double* adjoint, const double* value, const double* slope);
   void (*exp)(Index size, double* values);
-
-  // out(i, j) = the sum of the inputs' kernels
-  void (*main_effects)(const EffectPairs& pairs, double* out, Index stride);
-  // Adds sum_ij w_ij exp(-r) r^e to moments[4k + e], for e up to 3. Unless `pulls` is null, also
-  // sets pulls(i, k), with a's stride, to the derivative of sum_j w_ij out(i, j) by a's u.
-  void (*contract_effects)(const EffectPairs& pairs, const double* w, Index stride, double* moments,
-                           double* pulls);
 };
 
 // The best set that the processor has and the cap allows.

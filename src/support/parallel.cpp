@@ -29,6 +29,7 @@ struct ThreadState {
   Clock::time_point last_poll;
 };
 thread_local ThreadState state;
+thread_local bool single_precision = false;
 
 // Installs a thread's state. It also flushes subnormal numbers to zero: distant points make many,
 // and each costs an x86 processor a hundred cycles.
@@ -63,6 +64,7 @@ class TaskLoop {
 
   void take_tasks() {
     const StateGuard guard({1, state.poll, &cancelled_, state.last_poll});
+    const Precision precision(single_);
     try {
       const Scratch keeps_arena_on_this_core;
       for (Index task = next_++; task < tasks_; task = next_++) {
@@ -81,6 +83,7 @@ class TaskLoop {
  private:
   Index tasks_;
   const std::function<void(Index)>& task_;
+  bool single_ = single_precision;  // of the thread that starts the loop
   std::atomic<Index> next_{0};
   std::atomic<bool> cancelled_{false};
   std::exception_ptr failure_;
@@ -91,6 +94,7 @@ class TaskLoop {
 void with_threads(int threads, const std::function<void()>& poll,
                   const std::function<void()>& work) {
   const StateGuard guard({is_forked() ? 1 : std::max(threads, 1), &poll, nullptr, Clock::now()});
+  const Precision precision(false);  // a kernel written in R may call back into the core
   work();
 }
 
@@ -98,6 +102,12 @@ void run_alone_if(bool alone, const std::function<void()>& work) {
   const StateGuard guard({alone ? 1 : state.threads, state.poll, state.cancelled, state.last_poll});
   work();
 }
+
+Precision::Precision(bool single) : outer_(std::exchange(single_precision, single)) {}
+
+Precision::~Precision() { single_precision = outer_; }
+
+bool Precision::is_single() { return single_precision; }
 
 int available_threads() { return state.threads; }
 

@@ -1,4 +1,4 @@
-// Threads, interrupts and reproducible sums.
+// Threads, their precision, interrupts and reproducible sums.
 #pragma once
 
 #include <algorithm>
@@ -21,6 +21,21 @@ void run_alone_if(bool alone, const std::function<void()>& work);
 
 // How many threads a loop started here would get: one inside another parallel loop.
 int available_threads();
+
+// While it lives, this thread and the loops that it starts compute matrix products and kernel tiles
+// in single precision, or in double. Results are stored as doubles in both cases.
+class Precision {
+ public:
+  explicit Precision(bool single);
+  ~Precision();
+  Precision(const Precision&) = delete;
+  Precision& operator=(const Precision&) = delete;
+
+  static bool is_single();
+
+ private:
+  bool outer_;
+};
 
 // Lets a long serial loop be interrupted. The parallel loops call it between tasks.
 void check_interrupt();

@@ -90,6 +90,7 @@ class Scratch {
 
   Span matrix(Index rows, Index cols) { return arena_->matrix(rows, cols); }
   VectorSpan vector(Index size) { return {arena_->take(size), size}; }
+  float* floats(Index size) { return reinterpret_cast<float*>(arena_->take(ceil_div(size, 2))); }
 
  private:
   Arena::Lease lease_;  // held by a thread's outermost frame
