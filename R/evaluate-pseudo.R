@@ -99,7 +99,8 @@ task_judge <- function(state, own, totals) {
 # rows.
 task_restart <- function(state, own, totals) {
   over_pieces(state, function(piece, number) {
-    piece$rows$marginals <- cbind(piece$track$marginals$mean, piece$track$marginals$variance)
+    found <- c(piece$track$marginals[c("mean", "variance")], piece$track$pseudo)
+    piece$rows$marginals <- do.call(cbind, unname(found))
     store_piece(state, number, piece)
     if (is.null(state$id)) piece$rows$marginals
   })

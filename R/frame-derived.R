@@ -1,7 +1,6 @@
-# Derived columns, which `kernel_auto()` may use beside the inputs: a monotone warp of each skewed
-# input, principal components, steps at thresholds, and the local clock. After those come the
-# coordinates of the levels of any `tables`, from `with_tables()`. They follow the inputs in a
-# frame's `x`.
+# Derived columns, which `kernel_auto()` may use beside the inputs: warps, principal components,
+# steps at thresholds, ranks, and the local clock. After those come the coordinates of the levels of
+# any `tables`, from `with_tables()`. They follow the inputs in a frame's `x`.
 
 #' Give a frame derived columns
 #' @param plan List from `plan_derived()` for a frame with the same inputs, or `NULL` for a new one.
@@ -33,14 +32,16 @@ free_numbers <- function(blueprint) {
 
 #' @param numbers Integer: the columns of `x` to derive from.
 #' @return A list of the `inputs`; those `numbers` that vary; the `warps` and which inputs are
-#'   `warped`; and the components' `centre` and `loadings`.
+#'   `warped`; the `ranks` and which are `ranked`; and the components' `centre` and `loadings`.
 #' @noRd
 plan_derived <- function(x, inputs, numbers) {
   numbers <- Filter(function(k) isTRUE(stats::sd(x[, k]) > 0 & stats::sd(x[, k]) < Inf), numbers)
   warps <- lapply(numbers, function(k) choose_warp(x[, k]))
+  ranks <- lapply(numbers, function(k) choose_rank(x[, k]))
   plan <- list(
     inputs = inputs, numbers = numbers, warped = numbers[lengths(warps) > 0L],
-    warps = Filter(length, warps)
+    warps = Filter(length, warps), ranked = numbers[lengths(ranks) > 0L],
+    ranks = Filter(length, ranks)
   )
   c(plan, principal_components(warp_inputs(plan, x)[, numbers, drop = FALSE]))
 }
@@ -49,32 +50,10 @@ plan_labels <- function(plan) {
   inputs <- plan$inputs
   labels <- c(
     sprintf("warp(%s)", inputs[plan$warped]), sprintf("component%d", seq_len(ncol(plan$loadings))),
-    sprintf("step%d", seq_along(plan$steps)), sprintf("clock(%s)", inputs[plan$clock$column])
+    sprintf("step%d", seq_along(plan$steps)), sprintf("rank(%s)", inputs[plan[["ranked"]]]),
+    sprintf("clock(%s)", inputs[plan$clock$column])
   )
   make.unique(c(inputs, labels))[-seq_along(inputs)]
-}
-
-#' The inverse hyperbolic sine that makes a column most nearly normal, or `NULL` if none matters
-#'
-#' Unlike a rank, it is smooth, and keeps rising beyond the data as a logarithm does.
-#' @return A list of its `origin` and `width`, and the `gain` that gives it the column's spread.
-#' @noRd
-choose_warp <- function(column) {
-  if (length(column) < 30L || length(unique(column)) < 6L) {
-    return(NULL)
-  }
-  scores <- stats::qnorm((rank(column) - 0.5) / length(column))
-  grid <- expand.grid(
-    origin = c(range(column), stats::median(column)), width = stats::sd(column) / 3^(0:7)
-  )
-  gaps <- vapply(grid$origin[1:3], function(origin) min(abs(column - origin)[column != origin]), 0)
-  grid$width <- pmax(grid$width, gaps)
-  warped <- asinh(outer(column, grid$origin, `-`) / rep(grid$width, each = length(column)))
-  normality <- signif(stats::cor(warped, scores), 9L)
-  best <- which.max(normality)
-  if (normality[[best]] > stats::cor(column, scores) + 0.02) {
-    c(as.list(grid[best, ]), gain = input_spread(column, FALSE) / stats::sd(warped[, best]))
-  }
 }
 
 # Each component has unit variance, so that a faint direction among correlated inputs can count.
@@ -88,14 +67,6 @@ principal_components <- function(x, most = 16L) {
   kept <- utils::head(which(parts$d > 1e-5), ncol(parts$v))
   loadings <- parts$v[, kept, drop = FALSE] / outer(sds, parts$d[kept])
   list(centre = centre, loadings = loadings)
-}
-
-warp_inputs <- function(plan, x) {
-  for (i in seq_along(plan$warps)) {
-    warp <- plan$warps[[i]]
-    x[, plan$warped[[i]]] <- warp$gain * asinh((x[, plan$warped[[i]]] - warp$origin) / warp$width)
-  }
-  x
 }
 
 #' Points with their derived columns, made afresh from the inputs' own
@@ -114,8 +85,9 @@ derive_inputs <- function(plan, x) {
     rbind(0, table$coordinates)[codes + 1L, , drop = FALSE]
   })
   clock <- lapply(plan$clock$column, function(k) x[, k] + clock_offset(x[, k], plan$clock$zone))
+  ranks <- Map(function(rank, k) rank_values(rank, x[, k]), plan[["ranks"]], plan[["ranked"]])
   smooth <- list(x, warped[, plan$warped, drop = FALSE], components)
-  unname(do.call(cbind, c(smooth, lapply(plan$steps, step_values, x), clock, nearness)))
+  unname(do.call(cbind, c(smooth, lapply(plan$steps, step_values, x), ranks, clock, nearness)))
 }
 
 derived_labels <- function(plan) {
@@ -138,6 +110,11 @@ pull_back_derived <- function(plan, x, gradient) {
     k <- plan$warped[[i]]
     through[, k] <- through[, k] * warp$gain / sqrt((x[, k] - warp$origin)^2 + warp$width^2)
   }
+  by_rank <- gradient[, kinds == "rank", drop = FALSE]
+  for (i in seq_len(ncol(by_rank))) {
+    k <- plan$ranked[[i]]
+    through[, k] <- through[, k] + by_rank[, i] * rank_values(plan$ranks[[i]], x[, k], 1L)
+  }
   through[, plan$clock$column] <- through[, plan$clock$column] + gradient[, kinds == "clock"]
   gradient + through
 }
@@ -145,7 +122,7 @@ pull_back_derived <- function(plan, x, gradient) {
 column_kinds <- function(plan, inputs) {
   counts <- c(
     input = inputs, warp = length(plan$warped), component = ncol(plan$loadings) %||% 0L,
-    step = length(plan$steps), clock = length(plan$clock$column),
+    step = length(plan$steps), rank = length(plan[["ranked"]]), clock = length(plan$clock$column),
     table = length(derived_labels(plan)) - length(plan$labels)
   )
   rep(names(counts), counts)

@@ -12,7 +12,8 @@
 #
 #   observed     a matrix: the response, its weight, the offset with the least-squares trend, and
 #                any marks of the response
-#   marginals    a matrix: each latent value's mean, less that offset, and then its variance
+#   marginals    a matrix: each latent value's mean, less that offset, and then its variance. It
+#                may go on with the precisions and pulls that gave those.
 
 #' @export
 likelihood_rows.gp_family <- function(likelihood, data, trend) {
@@ -97,11 +98,32 @@ wanted_pseudo <- function(model, mean, variance, centred = TRUE) {
   )
 }
 
+# The pseudo-responses that marginals call for are a whole step from those that gave them. Between
+# competing classes that step overshoots, so the earlier ones are used if they are known.
 starting_pseudo <- function(model) {
-  means <- seq_len(model$spec$likelihood$latents)
+  count <- model$spec$likelihood$latents
   start <- model$rows$marginals
-  found <- wanted_pseudo(model, start[, means, drop = FALSE], start[, -means, drop = FALSE])
-  found[c("precision", "pull")]
+  part <- function(k) start[, (k - 1L) * count + seq_len(count), drop = FALSE]
+  if (ncol(start) > 2L * count) {
+    return(list(precision = part(3L), pull = part(4L)))
+  }
+  wanted_pseudo(model, part(1L), part(2L))[c("precision", "pull")]
+}
+
+#' Start each row of a model of classes as the nearest row of its class ended in another model
+#'
+#' A class says little of its latent value, so a cold start takes dozens of passes over the rows.
+#' @noRd
+with_marginals_of <- function(model, other, threads) {
+  if (!is_classifier(model$spec$likelihood) || any(model$rows$observed[, 2L] != 1)) {
+    return(model)
+  }
+  metric <- kernel_metric(other$spec)
+  metric <- list(scale = c(metric$scale, 1e3), categorical = c(metric$categorical, TRUE))
+  with_class <- function(rows) cbind(rows$x, rows$observed[, 1L] + 1)
+  nearest <- nearest_rows(with_class(other$rows), metric, with_class(model$rows), 1L, threads)
+  model$rows$marginals <- take_rows(other$rows$marginals, drop(nearest))
+  model
 }
 
 #' Pseudo-responses and marginals for rows taken one at a time, each with its prediction as prior

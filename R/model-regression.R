@@ -74,15 +74,15 @@ krige <- function(model, values, x, nearest, want, threads) {
 
 want_code <- function(want) match(want, c("mean", "variance", "covariance")) - 1L
 
-#' The latent variance at some of a model's rows, given the `count` nearest others
+#' The latent `mean` and `variance` at some of a model's rows, given the `count` nearest others
 #' @noRd
-local_variances <- function(model, rows, count, threads) {
+local_leave_out <- function(model, rows, count, threads) {
   x <- inputs_at(model, rows)
   count <- min(count, row_count(model) - 1L)
   nearest <- nearest_rows(model$rows$x, kernel_metric(model$spec), x, count, threads, rows)
   used <- unique(as.vector(nearest))
   nearest[] <- match(nearest, used)
-  krige(model_rows(model, used), numeric(length(used)), x, nearest, "variance", threads)$variance
+  krige(model_rows(model, used), model_response(model)[used], x, nearest, "variance", threads)
 }
 
 #' Leave out each row of a solved model

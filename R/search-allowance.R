@@ -15,11 +15,10 @@ allow_for_learning <- function(run, n, control) {
   }
   rest <- max(n - ncol(model$rows$targets) + 1, 1)
   q <- determined_count(learned$parameters) - 1 + tuning$step_cost * length(used_steps(learned))
-  searched <- n <= tuning$kurtosis_rows && length(node_of(model)$features) > 0L
-  errors <- if (searched) exact_errors(model, control)
-  q <- min(q * chance_factor(errors), rest / 2)
-  latest <- if (has_feature(model, "series")) latest_factor(model, errors) else 1
-  run$model <- amplify(model, latest * sqrt(rest / (rest - q) * (1 + q / n)))
+  errors <- if (has_auto(learned$kernel$source)) left_out_standardised(model, control)
+  q <- min(q * if (n <= tuning$kurtosis_rows && length(node_of(model)$features) > 0L) chance_factor(errors) else 1, rest / 2)
+  shortfall <- if (has_feature(model, "series")) latest_factor(model, errors) else tail_factor(errors)
+  run$model <- amplify(model, shortfall * sqrt(rest / (rest - q) * (1 + q / n)))
   if (sum(learned$scales$bare) >= n && is_dense(model)) {
     run$model <- with_evident_noise(run$model, control)
   }
@@ -37,20 +36,41 @@ is_wholly_learned <- function(spec) {
 #'
 #' Where a few rows hold most of the error, those few determine the variances. Takeuchi's criterion
 #' then counts each parameter (kurtosis - 1) / 2 times.
-#' @param errors Numeric, from `exact_errors()`.
+#' @param errors Numeric, from `left_out_standardised()`.
 #' @noRd
 chance_factor <- function(errors) {
   kurtosis <- mean(errors^4, na.rm = TRUE) / mean(errors^2, na.rm = TRUE)^2
   if (is.finite(kurtosis)) clamp((kurtosis - 1) / 2, 1, tuning$most_chance) else 1
 }
 
-#' An exact normal GP's standardised leave-one-out errors, or `NULL` for any other model
+#' By what factor 95% intervals must grow to cover that share of some standardised errors
+#'
+#' The share is lowered by its standard error, so that chance alone seldom widens them.
 #' @noRd
-exact_errors <- function(model, control) {
-  if (is_dense(model) && model$spec$likelihood$conjugate) {
-    found <- exact_leave_out(model, control)
-    (model_response(model) - found$mean) / sqrt(found$variance + found$noise)
+tail_factor <- function(errors) {
+  errors <- errors[is.finite(errors)]
+  if (length(errors) == 0L) {
+    return(1)
   }
+  share <- 0.95 - sqrt(0.95 * 0.05 / length(errors))
+  max(stats::quantile(abs(errors), share, names = FALSE) / stats::qnorm(0.975), 1)
+}
+
+#' A normal model's standardised leave-one-out errors, or `NULL` under a family
+#'
+#' Unless the model is in blocks, they are those of some of its rows given their neighbours.
+#' @noRd
+left_out_standardised <- function(model, control) {
+  if (!model$spec$likelihood$conjugate) {
+    return(NULL)
+  }
+  if (identical(model$placement$residual, "blocks")) {
+    found <- exact_leave_out(model, control)
+    return((model_response(model) - found$mean) / sqrt(found$variance + found$noise))
+  }
+  rows <- spaced_rows(row_count(model), 2000L)
+  found <- local_leave_out(model, rows, 50L, control$threads)
+  (model_response(model)[rows] - found$mean) / sqrt(found$variance + row_noise(model, rows))
 }
 
 exact_leave_out <- function(model, control) {

@@ -142,7 +142,7 @@ choose_for.gp_family <- function(likelihood, model, control, sizes) {
   share <- clamp(2 * leverage, tuning$least_leverage, 1)
   sizes <- revise(sizes, loss = sizes$loss * share, exact = sizes$exact %/% 2L)
   choice <- choose_predictor(latent_model(likelihood, model, latent, sharpest), control, sizes)
-  cheap <- choice$approx$adds_up && choice$approx$m <= sizes$inducing
+  cheap <- choice$approx$adds_up && choice$approx$m * likelihood$latents <= sizes$inducing
   if (!cheap && !inherits(choice$approx, "approx_groups")) {
     model$rows$settled <- list(latent = latent, value = -found$log_lik)
     choice$note <- paste0("The pseudo-responses and the bound are from ", format(finder), ".")
@@ -175,20 +175,26 @@ choose_predictor <- function(model, control, sizes) {
     leave <- ngettext(approx$m, " point leaves", " points leave")
     return(choice(approx, approx$m, leave, " little unexplained beside the noise"))
   }
-  count <- min(sizes$predict_neighbours, n)
   rule <- if (has_feature(model, "seasons")) "variance" else "kmeans"
-  vecchia <- function(m) approx_vecchia(m, rule, sizes$neighbours, count)
-  local <- !has_feature(model, c("effects", "seasons")) && is.null(grouping_columns(model)) &&
+  count <- min(sizes$predict_neighbours, n)
+  m <- min(sizes$inducing, most, affordable_points(n, control))
+  vecchia <- function(m, count) approx_vecchia(m, rule, sizes$neighbours, count)
+  # Cycles, groups and tables tie rows together that are not near in distance.
+  by_distance <- !has_feature(model, "seasons") && is.null(grouping_columns(model)) &&
     is.null(model$spec$scales$derived$tables)
-  if (local && neighbour_loss(model, count, control) < sizes$loss) {
-    return(choice(vecchia(0L), "rows beyond a point's neighbours add little"))
+  lost <- if (by_distance) neighbour_loss(model, count %/% 2L, control) else Inf
+  if (lost < sizes$loss && !has_feature(model, "effects")) {
+    return(choice(vecchia(0L, count), "rows beyond a point's neighbours add little"))
+  }
+  if (lost < tuning$spanned_loss && !(exact && n <= sizes$exact / 3)) {
+    why <- "inducing points can stand in for the rows beyond a point's neighbours"
+    return(choice(vecchia(m %/% 2L, count %/% 2L), why))
   }
   distant <- "many distant rows inform each point, "
   if (exact) {
     return(choice(approx_exact(), distant, "and one exact solve is affordable"))
   }
-  m <- min(sizes$inducing, most, affordable_points(n, control))
-  choice(vecchia(m), distant, "too many for an exact solve")
+  choice(vecchia(m, count), distant, "too many for an exact solve")
 }
 
 #' By what share `count` neighbours leave a larger predictive variance than four times as many
@@ -196,7 +202,7 @@ choose_predictor <- function(model, control, sizes) {
 neighbour_loss <- function(model, count, control) {
   rows <- spaced_rows(row_count(model), tuning$probe_rows)
   variances <- function(count) {
-    local_variances(model, rows, count, control$threads) + row_noise(model, rows)
+    local_leave_out(model, rows, count, control$threads)$variance + row_noise(model, rows)
   }
   unless_singular(mean(log(variances(count) / variances(4 * count))), 0)
 }

@@ -66,7 +66,7 @@ judge_part <- function(run, name, part, control, max_iter, races) {
   chance <- max(kernel_cost(trial$model) - kernel_cost(run$model), 1) + part$cost(trial$model)
   # This check is slow and only raises the cost, so a trial that already falls short is spared it.
   if (part$loud && isTRUE(gain > chance * tuning$promising_share)) {
-    chance <- chance * chance_factor(exact_errors(trial$model, control))
+    chance <- chance * chance_factor(left_out_standardised(trial$model, control))
   }
   list(trial = trial, gain = gain, cost = chance + least_gain(run$model))
 }

@@ -3,7 +3,7 @@
 # Their order is that of their terms, and of their sentences in a summary.
 kernel_parts <- function() {
   list(
-    rough = rough_part(), effects = effects_part(), warps = warps_part(),
+    rough = rough_part(), effects = effects_part(), warps = warps_part(), ranks = ranks_part(),
     steps = steps_part(), components = components_part(), directions = directions_part(),
     groups = groups_part(), series = series_part(), seasons = seasons_part()
   )

@@ -1,14 +1,20 @@
 # The columns of frame-derived.R, as further inputs of the joint term.
 
-warps_part <- function() {
+warps_part <- function() transformed_part(1.2, "warp", "warped", "Warped for skew: ")
+
+ranks_part <- function() transformed_part(1, "rank", "ranked", "Also read by rank: ")
+
+#' @param kind,field Strings: the columns' kind, and the plan's field that lists their inputs.
+#' @noRd
+transformed_part <- function(turn, kind, field, words) {
   new_part(
-    turn = 1, columns = "warp", starts = longer_starts,
+    turn = turn, columns = kind, starts = longer_starts,
     applies = function(model) {
-      any(model$spec$scales$kind == "warp") && is.null(node_of(model)$projected) &&
+      any(model$spec$scales$kind == kind) && is.null(node_of(model)$projected) &&
         !has_feature(model, "seasons")
     },
     describe = function(node, fit) {
-      paste0("Warped for skew: ", name_some(fit$scales$inputs[fit$scales$derived$warped]), ".")
+      paste0(words, name_some(fit$scales$inputs[fit$scales$derived[[field]]]), ".")
     }
   )
 }

@@ -34,7 +34,8 @@ turnable_inputs <- function(scales) {
 columns_to_project <- function(model) {
   scales <- model$spec$scales
   relevance <- kernel_metric(model$spec)$scale * scales$spread
-  derived <- c(warps = "warp", components = "component")[node_of(model)$features]
+  derived <- c(warps = "warp", ranks = "rank", components = "component")
+  derived <- derived[node_of(model)$features]
   numbers <- sort(c(turnable_inputs(scales), which(scales$kind %in% derived)))
   scales$inputs[sort(utils::head(numbers[order(-relevance[numbers])], projection_size(model)))]
 }

@@ -17,9 +17,10 @@ effects_part <- function() {
   )
 }
 
-# An effect is named for its input, whether or not it sees that through a warp.
+# An effect is named for its input, whether or not it sees that through a warp or a rank.
 effect_terms <- function(node, scales) {
   seen <- scales$inputs
+  if ("ranks" %in% node$features) seen[scales$derived$ranked] <- seen[scales$kind == "rank"]
   if ("warps" %in% node$features) seen[scales$derived$warped] <- seen[scales$kind == "warp"]
   numbers <- scales$derived$numbers
   factors <- setdiff(scales$inputs[scales$bare & scales$categorical], node$groups)

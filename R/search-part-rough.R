@@ -4,6 +4,7 @@
 rough_part <- function() {
   new_part(
     turn = 4, map_turn = 1.5, retried = TRUE, clause = ", with a rough part", starts = rough_starts,
+    trim = drop_idle_rough,
     applies = function(model) any(model$spec$scales$bare & !model$spec$scales$categorical),
     joint = function(term, node) {
       term$type <- term$label <- "two_scales"
@@ -28,4 +29,16 @@ rough_starts <- function(model, new) {
     start(20, min(signal, model$spec$scales$response)), start(1, 2 * noise, quiet = 0.7),
     start(0.1, 0.7 * noise, quiet = 0.7), start(3, signal, smooth = 0.3, quiet = 0.5)
   )
+}
+
+# The rough part may have stood in for a part that came later. Its sd would then shrink only slowly,
+# and even a trace of it spoils the interpolation of a smooth function.
+drop_idle_rough <- function(run, control) {
+  features <- node_of(run$model)$features
+  if (features[[length(features)]] == "rough" || has_feature(run$model, c("seasons", "series"))) {
+    return(run)
+  }
+  smooth <- restructure(run$model, list(features = setdiff(features, "rough")))
+  trial <- unless_singular(optimise_roughly(smooth, control, "rough", tuning$trial_steps[["sample"]]))
+  better_run(run, trial, margin = -least_gain(run$model))
 }

@@ -28,17 +28,49 @@ pilot_seconds <- function() pilots$seconds
 
 run_pilot <- function(model, control, rows) {
   model <- with_large_factors(model)
-  small <- all_learned(model)
-  if (small$spec$likelihood$conjugate && is.null(small$rows$repeats)) {
-    small <- merge_model(model_rows(small, some_rows(small, tuning$merge_rows)))
+  pool <- all_learned(model)
+  if (pool$spec$likelihood$conjugate && is.null(pool$rows$repeats)) {
+    pool <- merge_model(model_rows(pool, some_rows(pool, tuning$merge_rows)))
   }
-  sampled <- row_count(small) > rows
-  series <- if (is_open(small) && !is.null(model$spec$scales$time)) find_cycles(model)
-  small <- as_exact(model_sample(small, some_rows(small, rows)))
-  run <- explore_model(small, control, series, sampled)
-  model <- with_parameters(model, run$model, inducing = FALSE)
-  if (!sampled) model$search <- revise(model$search, trace = run$trace)
+  series <- if (is_open(pool) && !is.null(model$spec$scales$time)) find_cycles(model)
+  run <- if (is.null(series$cycles) && row_count(pool) > rows / 2 && suits_blocks(pool)) {
+    explore_blocks(pool, control, rows)
+  } else {
+    explore_model(as_exact(pilot_sample(pool, rows)), control, series, row_count(pool) > rows)
+  }
+  model <- resumed_from(model, run$model, control)
+  if (row_count(pool) <= rows) model$search <- revise(model$search, trace = run$trace)
   model
+}
+
+pilot_sample <- function(model, rows) model_sample(model, some_rows(model, rows))
+
+# On a map, a series or groups, distant rows show structure that blocks would miss.
+suits_blocks <- function(model) {
+  is_open(model) && sum(model$spec$scales$bare) > tuning$neighbour_dimensions &&
+    is.null(grouping_columns(model))
+}
+
+#' Choose a start on half the pilot's rows, and then the kernel's parts on twice as many, in blocks
+#'
+#' Those blocks cost half as much as the exact GP on the pilot's rows, and judge the parts better.
+#' @return A run.
+#' @noRd
+explore_blocks <- function(model, control, rows) {
+  first <- first_run(as_exact(pilot_sample(model, rows / 2)), control)
+  model <- resumed_from(pilot_sample(model, 2 * rows), first$model, control)
+  model <- place_approx(block_approx(auto_sizes(1)), holding_points(model), control)
+  run <- continue_run(first, optimise_roughly(model, control, "pilot", tuning$pilot_steps))
+  grow_kernel(run, control, first_parts(model), tuning$trial_steps[["pilot"]], races = TRUE)
+}
+
+#' The best run from several starts, with the kernel as it stands
+#' @noRd
+first_run <- function(model, control) {
+  max_iter <- min(control$max_iter, tuning$pilot_steps)
+  starts <- grid_starts(model, control)
+  run <- race(c(starts, term_starts(model)), control, "pilot", max_iter)
+  insist_on_signal(run, starts$some_noise, control, max_iter)
 }
 
 some_rows <- function(model, most) {
@@ -52,11 +84,7 @@ some_rows <- function(model, most) {
 #' @noRd
 explore_model <- function(model, control, series, sampled) {
   max_iter <- min(control$max_iter, tuning$pilot_steps)
-  plain <- function() {
-    starts <- grid_starts(model, control)
-    run <- race(c(starts, term_starts(model)), control, "pilot", max_iter)
-    insist_on_signal(run, starts$some_noise, control, max_iter)
-  }
+  plain <- function() first_run(model, control)
   steps <- min(max_iter, tuning$trial_steps[["pilot"]])
   grow <- function(run) grow_kernel(run, control, first_parts(model), steps, races = TRUE)
   summary <- if (!is.null(series) && !sampled) series_summary(model, series)

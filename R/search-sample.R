@@ -6,8 +6,7 @@
 #'   `method`.
 #' @noRd
 learn_by_sample <- function(model, control, sizes) {
-  piloted <- if (model$spec$likelihood$conjugate) sizes$pilot else sizes$family_pilot
-  model <- pilot_model(with_large_factors(model), control, piloted)
+  model <- pilot_model(with_large_factors(model), control, sizes$pilot)
   run <- list(model = model)
   if (length(model$spec$learn) == 0L || control$max_iter == 0L) {
     return(run)
@@ -17,22 +16,21 @@ learn_by_sample <- function(model, control, sizes) {
   }
   approx <- learning_approx(model, control, sizes)
   tol <- control$tol %||% tuning$sample_tol
-  draw <- function(run) {
-    learning_sample(approx, with_parameters(model, run$model, FALSE), control, sizes)
-  }
+  draw <- function() learning_sample(approx, model, control, sizes)
   pooled <- min(row_count(model), tuning$pool_times * sizes$learning)
-  sample <- adapt_start(draw(run), control, pooled)
+  sample <- adapt_start(draw(), control, pooled)
   run <- optimise_model(sample, control, "fit", max(tol, tuning$rough_tol))
   run <- with_restarts(run, control, function(run, stage) {
     optimise_model(perturbed_model(run$model), control, stage)
   })
   run <- grow_kernel(run, control, second_parts(model), tuning$trial_steps[["sample"]])
   if (metric_moved(run$model) || run$outcome != "converged") {
-    run <- continue_run(run, optimise_model(draw(run), control, "fit", tol))
+    model <- resumed_from(model, run$model, control)
+    run <- continue_run(run, optimise_model(draw(), control, "fit", tol))
   }
   rows <- observed_count(run$model)
   method <- sprintf("Learned by %s on %s rows.", approx$label, format_count(round(rows)))
-  run$model <- with_parameters(model, run$model, inducing = FALSE)
+  run$model <- resumed_from(model, run$model, control)
   # Groups that the user wrote are there to be read, and crossed ones are few in a sample.
   written <- any(lengths(lapply(model$spec$scales$specials, `[[`, "groups")) > 0L)
   if (inherits(approx, "approx_effects") || (written && inherits(approx, "approx_groups"))) {
@@ -67,9 +65,13 @@ learning_approx <- function(model, control, sizes) {
     return(approx_pic(sizes$block, "variance", block_size = sizes$block))
   }
   # In many dimensions a few neighbours miss most of what informs a row, and bias the length-scales.
-  if (effective_dimension(model) <= tuning$neighbour_dimensions) {
+  if (sum(model$spec$scales$kind == "input") <= tuning$neighbour_dimensions) {
     return(approx_vecchia(neighbours = sizes$neighbours))
   }
+  block_approx(sizes)
+}
+
+block_approx <- function(sizes) {
   approx_pic(sizes$block %/% tuning$rows_per_point, block_size = sizes$block)
 }
 
@@ -134,5 +136,5 @@ is_noise_free <- function(model, control) {
   }
   rows <- spaced_rows(row_count(model), tuning$probe_rows)
   count <- auto_sizes(1)$neighbours
-  mean(unless_singular(local_variances(model, rows, count, control$threads), 0)) < least
+  mean(unless_singular(local_leave_out(model, rows, count, control$threads)$variance, 0)) < least
 }

@@ -5,10 +5,9 @@ tuning <- list(
   # the inverse of its cost's, and the least size.
   sizes = list(
     pilot = c(1000, 1 / 3, 100), # rows of the pilot's sample
-    family_pilot = c(700, 1 / 3, 100), # the same under a family, if the rows are many
-    exact_learning = c(2000, 1 / 3, 200), # the most rows on which the exact GP is learned
+    exact_learning = c(1000, 1 / 3, 200), # the most rows on which the exact GP is learned
     exact = c(12000, 1 / 3, 200), # the most rows on which it is solved once
-    learning = c(12000, 1 / 2, 2000), # rows of the sample on which larger data are learned
+    learning = c(8000, 1 / 2, 2000), # rows of the sample on which larger data are learned
     block = c(200, 1 / 4, 64), # rows of a block
     rank = c(1000, 1 / 2, 50), # the most points that are tried for spanning the kernel
     inducing = c(400, 1 / 2, 20), # inducing points beside neighbours, or on workers
@@ -18,6 +17,7 @@ tuning <- list(
 
   # Choosing the approximation.
   loss = 0.02, # the variance that an approximation may leave, over the noise's
+  spanned_loss = 0.2, # what neighbours alone may leave, if a few inducing points are to make it up
   group_steps = c(most = 15, gain = 0.05), # the last steps for groups on all rows, and their gain
   group_slack = 5, # how many times more it may leave while only learning groups
   neighbour_dimensions = 3L, # the most dimensions in which a few neighbours inform a row well
@@ -44,7 +44,7 @@ tuning <- list(
   trial_steps = c(pilot = 20L, raced = 10L, sample = 6L), # the steps that a part gets
   map_inputs = 2L, # the most inputs of a map, where parts take their `map_turn`
   promising_share = 1 / 4, # the share of its cost at which a part is tried again on more rows
-  least_gain = 0.002, # a gain for each row that would change no prediction noticeably
+  least_gain = 0.001, # a gain for each row that would change no prediction noticeably
   step_cost = 3, # what a step gains by chance on the rows that chose its threshold
   group_levels = 100, # a factor with more levels is read as groups
   group_terms = c(most = 6000, rows = 3), # effects of groups with slopes; rows for each, or a curve

@@ -25,6 +25,12 @@ rescaled <- function(model, factors) {
   set_values(model, ifelse(unguided(model), moved, table$value))
 }
 
+#' Give a model what a model on other rows has learned, apart from its inducing points
+#' @noRd
+resumed_from <- function(model, other, control) {
+  with_marginals_of(with_parameters(model, other, inducing = FALSE), other, control$threads)
+}
+
 lowest_start <- function(starts, control) {
   starts <- distinct_starts(starts)
   starts[[if (length(starts) > 1L) which.min(vapply(starts, model_value, 0, control)) else 1L]]
@@ -56,10 +62,8 @@ race <- function(starts, control, stage, max_iter, fewest = tuning$race_steps[["
 
 effective_dimension <- function(model) {
   scales <- model$spec$scales
-  shares <- metric_shares(kernel_metric(model$spec), scales)
-  derived <- scales$derived
-  shares[derived$warped] <- pmax(shares[derived$warped], shares[scales$kind == "warp"])
-  copies <- scales$kind %in% c("warp", "step", "clock") # each follows one input
+  shares <- onto_inputs(metric_shares(kernel_metric(model$spec), scales), scales, max)
+  copies <- scales$kind %in% c("warp", "rank", "step", "clock") # each follows one input
   matter <- shares > tuning$relevant_share * max(shares) & !copies
   clamp(sum(matter), 1L, sum(scales$kind == "input"))
 }

@@ -69,8 +69,7 @@ input_relevance <- function(fit) {
     any(column != column[[1L]])
   })
   relevance <- ifelse(varies, kernel_metric(spec_of(fit))$scale * fit$scales$spread, 0)
-  warped <- fit$scales$derived$warped
-  relevance[warped] <- sqrt(relevance[warped]^2 + relevance[fit$scales$kind == "warp"]^2)
+  relevance <- onto_inputs(relevance, fit$scales, function(own, copy) sqrt(own^2 + copy^2))
   for (i in seq_along(fit$scales$derived$steps)) {
     own <- c(fit$scales$derived$steps[[i]]$column, which(fit$scales$kind == "step")[[i]])
     relevance[[own[[1L]]]] <- sqrt(sum(relevance[own]^2))

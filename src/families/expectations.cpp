@@ -1,6 +1,7 @@
 #include "families/expectations.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace leangp {
@@ -9,7 +10,7 @@ namespace {
 constexpr double kNormalPeak = 0.3989422804014327;
 constexpr double kReach = 6.5;   // in standard deviations
 constexpr double kStep = 1;      // between nodes, on the logistic's scale and on the normal's
-constexpr double kWidth = 24;    // beyond which the logistic density is lost in rounding
+constexpr int kWidth = 24;    // beyond which the logistic density is lost in rounding
 constexpr double kNarrow = 2.5;  // the largest sd for which the nodes follow the normal
 
 Expectation softplus(double x) {
@@ -19,29 +20,45 @@ Expectation softplus(double x) {
           small * share * share};
 }
 
-// The trapezoid rule converges geometrically for these smooth integrands.
+// The trapezoid rule converges geometrically for these smooth integrands. The nodes are evenly
+// spaced, so each exponential follows from the last by a multiplication.
 Expectation over_normal(double mean, double sd) {
   const double step = kStep / std::max(sd * 1.1, 1.1);
   const int reach = static_cast<int>(kReach / step);
+  const double fade = std::exp(-step * step / 2);
+  const double growth = std::exp(sd * step);
+  const double shrinkage = 1 / growth;
+  double weight = step * kNormalPeak;
+  double ratio = fade;
+  double above = std::exp(mean);
+  double below = above;
   Expectation sum{0, 0, 0};
   for (int node = 0; node <= reach; ++node) {
-    const double z = node * step;
-    const double weight = (node == 0 ? 0.5 : 1) * step * kNormalPeak * std::exp(-z * z / 2);
-    for (const Expectation& at : {softplus(mean + sd * z), softplus(mean - sd * z)}) {
-      sum.value += weight * at.value;
-      sum.slope += weight * at.slope;
-      sum.curvature += weight * at.curvature;
-    }
+    const double share = node == 0 ? weight / 2 : weight;
+    const double rest_above = 1 / (1 + above);
+    const double rest_below = 1 / (1 + below);
+    sum.value += share * std::log1p(above + below + above * below);
+    sum.slope += share * (above * rest_above + below * rest_below);
+    sum.curvature += share * (above * rest_above * rest_above + below * rest_below * rest_below);
+    weight *= ratio;
+    ratio *= fade * fade;
+    above *= growth;
+    below *= shrinkage;
   }
   return sum;
 }
 
 // softplus(f) = E max(f - e, 0) for logistic e, so a wide normal is integrated in closed form.
 Expectation over_logistic(double mean, double sd) {
+  static const auto weights = [] {
+    std::array<double, kWidth + 1> found{};
+    for (int node = 0; node <= kWidth; ++node) found[node] = kStep * softplus(node * kStep).curvature;
+    return found;
+  }();
   Expectation sum{0, 0, 0};
-  for (int node = -static_cast<int>(kWidth); node <= static_cast<int>(kWidth); ++node) {
+  for (int node = -kWidth; node <= kWidth; ++node) {
     const double z = (mean - node * kStep) / sd;
-    const double weight = kStep * softplus(node * kStep).curvature;
+    const double weight = weights[std::abs(node)];
     const double below = std::erfc(-z / std::sqrt(2.0)) / 2;
     const double density = kNormalPeak * std::exp(-z * z / 2);
     sum.value += weight * sd * (z * below + density);
@@ -56,7 +73,7 @@ Expectation over_logistic(double mean, double sd) {
 struct Reward {
   Reward(double log_p, double variance) : p(std::exp(log_p)) {
     const double l = -log_p;
-    const double rest = -std::expm1(log_p);
+    const double rest = p < 0.5 ? 1 - p : -std::expm1(log_p);
     r = std::sqrt(l * (l + variance * rest));
     const double first = -(2 * l + variance * (rest + l * p)) / (2 * r);
     const double second = (1 + variance * p * (1 - l / 2) - first * first) / r;
@@ -83,6 +100,10 @@ void normalise(VectorView logs) {
 Expectation expected_softplus(double mean, double variance) {
   const double sd = std::sqrt(variance);
   if (!(sd > 0)) return softplus(mean);
+  if (mean > 0) {  // whose exponentials could overflow
+    const Expectation mirrored = expected_softplus(-mean, variance);
+    return {mean + mirrored.value, 1 - mirrored.slope, mirrored.curvature};
+  }
   return sd < kNarrow ? over_normal(mean, sd) : over_logistic(mean, sd);
 }
 
