@@ -89,6 +89,10 @@ core_posterior <- function(handle, local, threads) {
     .Call(`_leangp_core_posterior`, handle, local, threads)
 }
 
+core_take_factor <- function(handle, threads) {
+    .Call(`_leangp_core_take_factor`, handle, threads)
+}
+
 core_expected_softplus <- function(mean, variance, threads) {
     .Call(`_leangp_core_expected_softplus`, mean, variance, threads)
 }

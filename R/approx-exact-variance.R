@@ -59,18 +59,36 @@ region_rows <- function(model, region, threads) {
 #' A handle to the factor of an exact model, which lasts until the next check of memory
 #' @noRd
 kept_factor <- function(model, control) {
-  core <- core_model(model)
-  key <- list(core[c("x", "targets", "weights", "kernel", "noise_sd")], instruction_set())
-  if (!identical(key, factor_cache$entry$key)) {
+  if (!identical(factor_key(model), factor_cache$entry$key)) {
     trim_factor_cache(0)
-    n <- row_count(model)
-    check_block_memory(n, 1L, 0L, FALSE, control)
-    handle <- call_core(core_keep_factor(core, thread_count(control$threads)))
-    factor_cache$entry <- list(
-      key = key, handle = handle, gigabytes = 8 * n^2 / 1e9, release = core_release_factor
-    )
+    check_block_memory(row_count(model), 1L, 0L, FALSE, control)
+    cache_factor(model, call_core(core_keep_factor(core_model(model), thread_count(control$threads))))
   }
   factor_cache$entry$handle
+}
+
+factor_key <- function(model) {
+  list(core_model(model)[c("x", "targets", "weights", "kernel", "noise_sd")], instruction_set())
+}
+
+cache_factor <- function(model, handle) {
+  factor_cache$entry <- list(
+    key = factor_key(model), handle = handle, gigabytes = 8 * row_count(model)^2 / 1e9,
+    release = core_release_factor
+  )
+}
+
+# The fit's own factor is kept, so that its first standard errors need not compute it again.
+#' @export
+solve_approx.approx_exact <- function(approx, model, control) {
+  if (!model$spec$likelihood$conjugate || !is_dense(model) || row_count(model) < fewest_kept_rows) {
+    return(NextMethod())
+  }
+  trim_factor_cache(0)
+  solution <- with_factor_cache(solve_model(model, control, last = function(evaluation) {
+    cache_factor(evaluation$model, evaluation$take_factor())
+  }))
+  c(solution, list(approx = approx))
 }
 
 #' Give a model regions, if it is large and they would save an exact GP time
@@ -103,7 +121,8 @@ outer_rows_gain <- function(model, threads) {
   probes <- model$rows$x[rows[left_out], , drop = FALSE]
   k <- function(a, b = a) kernel_between(model$spec$kernel, a, b, threads)
   covariance <- k(known$rows$x)
-  diag(covariance) <- diag(covariance) + row_noise(known)
+  diagonal <- seq(1L, length(covariance), by = nrow(covariance) + 1L)
+  covariance[diagonal] <- covariance[diagonal] + row_noise(known) # in place, unlike `diag<-`
   factor <- call_core(core_cholesky(covariance, threads))
   if (is.null(factor)) {
     return(Inf)

@@ -34,17 +34,20 @@ evaluate_with_floor <- function(model, control, final = FALSE) {
 
 #' Solve a model for its posterior
 #' @param finer Number: how many times more closely to settle pseudo-responses than in a trial.
+#' @param last Function of the evaluation, which is called just before that is released.
 #' @return A solution: a list of the `model` that worked, its `log_lik`, `posterior` and `sums`, and
 #'   under a family its `latent` and the marginals from which to `restart`.
 #' @noRd
-solve_model <- function(model, control, finer = 300) {
+solve_model <- function(model, control, finer = 300, last = identity) {
   control$pseudo_tol <- control$pseudo_tol / finer
   evaluation <- evaluate_with_floor(model, control, final = TRUE)
   on.exit(evaluation$release())
   posteriors <- evaluation$posteriors()
-  list(
+  solution <- list(
     model = evaluation$model, log_lik = -evaluation$value, posterior = posteriors[[1L]],
     sums = evaluation$sums(), restart = evaluation$restart,
     latent = if (!is.null(evaluation$latent)) evaluation$latent(posteriors)
   )
+  last(evaluation)
+  solution
 }

@@ -59,7 +59,7 @@ outlier_remedy <- function(likelihood) {
 # Leaving rows out of a large fit is slow, and there only a response far from all others matters.
 outlier_errors <- function(fit) {
   data <- regression_data(fit)
-  errors <- if (is_dense(fit$model) && fit$n <= auto_sizes(1)$exact_learning) {
+  errors <- if (is_dense(fit$model) && fit$n <= 2 * auto_sizes(1)$pilot) {
     data$y - leave_out_latent(fit)$mean
   } else {
     detrended(fit$trend, data, trend_columns(fit$trend, data$h))

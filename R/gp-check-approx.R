@@ -30,7 +30,7 @@ variance_ratio <- function(fit) {
   }
   model <- training_model(revise(fit, model = placing(fit$model, subset = NULL)))
   ratio <- function(other) {
-    local <- unless_singular(local_variances(other, own$rows, 300L, threads_of(fit)), NA)
+    local <- unless_singular(local_leave_out(other, own$rows, 300L, threads_of(fit))$variance, NA)
     total <- own$variance + row_noise(model, own$rows)
     exp(mean(log(total / (local + row_noise(other, own$rows)))))
   }

@@ -6,6 +6,8 @@
 #' @noRd
 model_objective <- function(model, control) {
   layout <- parameter_layout(model)
+  penalty <- prior_penalty(model$spec)
+  positive <- !model$spec$parameters$role %in% c("loading", "noise")
   at <- evaluation <- gradient <- prior <- rounding <- NULL
   # Under a family, each evaluation starts from the latent values of the best so far.
   best <- list(value = Inf)
@@ -21,8 +23,12 @@ model_objective <- function(model, control) {
   single <- control$single && identical(model$placement$residual, "blocks") &&
     model_size(model) > fewest_single_rows
   evaluate <- function(trial) {
-    trial$spec$single <- single
-    tryCatch(evaluate_model(trial, control), leangp_error_imprecise = function(error) {
+    if (!single) {
+      return(evaluate_model(trial, control))
+    }
+    rough <- trial
+    rough$spec$single <- TRUE
+    tryCatch(evaluate_model(rough, control), leangp_error_imprecise = function(error) {
       single <<- FALSE
       evaluate(trial)
     })
@@ -34,9 +40,8 @@ model_objective <- function(model, control) {
       rounding <<- rounding_floor(trial)
       trial$spec$likelihood$floor <- max(trial$spec$likelihood$floor, rounding$sd)
       trial$spec$restricted <- model$spec$prior %in% c("weak", "flat")
-      positive <- !trial$spec$parameters$role %in% c("loading", "noise")
       sizes <- c(trial$spec$parameters$value[positive], floored_noise(trial$spec$likelihood))^2
-      prior <<- prior_penalty(trial$spec)
+      prior <<- penalty(trial$spec$parameters$value)
       evaluation <<- if (all(is.finite(sizes) & sizes > 0)) {
         unless_singular(evaluate(trial))
       }

@@ -50,7 +50,10 @@ optimise_model <- function(model, control, stage, tol = control$tol, max_iter = 
   list(
     model = revise(best_model(), curvature = end$memory), value = min(values),
     outcome = end$outcome,
-    trace = data.frame(stage = stage, rows = rows, objective = -values)
+    trace = as_frame(
+      list(stage = rep(stage, length(values)), rows = rep(rows, length(values)), objective = -values),
+      length(values)
+    )
   )
 }
 
@@ -73,13 +76,21 @@ perturbed_model <- function(model) {
 # The second must win by `margin`. The trace keeps both.
 better_run <- function(first, second, margin = 0) {
   best <- if (isTRUE(second$value + margin < first$value)) second else first
-  best$trace <- rbind(first$trace, second$trace)
+  best$trace <- join_traces(first$trace, second$trace)
   best
 }
 
 continue_run <- function(earlier, later) {
-  later$trace <- rbind(earlier$trace, later$trace)
+  later$trace <- join_traces(earlier$trace, later$trace)
   later
+}
+
+# As rbind(), which would take a twentieth of a small fit's time.
+join_traces <- function(first, second) {
+  if (is.null(first) || is.null(second)) {
+    return(first %||% second)
+  }
+  as_frame(Map(c, first, second), nrow(first) + nrow(second))
 }
 
 #' The `tol` at which the optimiser stops for a given gain in the whole objective

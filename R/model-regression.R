@@ -3,7 +3,8 @@
 #' @param priors A handle from `shared_priors()`, or `NULL`.
 #' @return A list of functions. `solve(sums)` gives the negative objective, from all rows' total of
 #'   these rows' `sums()`. Then come `marginals()`, `posterior()` and, last of all,
-#'   `gradient()`, in which only the `lead` adds the terms that count once. Call `release()` after.
+#'   `gradient()`, in which only the `lead` adds the terms that count once, or else an exact GP's
+#'   `take_factor()`. Call `release()` after.
 #' @noRd
 open_regression <- function(model, threads, priors = NULL) {
   handle <- call_core(core_accumulate(core_model(model), threads, priors))
@@ -18,6 +19,7 @@ open_regression <- function(model, threads, priors = NULL) {
       if (has_sparse_effects(model)) found$kernel <- whole_gradient(model, found$kernel)
       found
     },
+    take_factor = function() call_core(core_take_factor(handle, threads)),
     release = function() core_release(handle)
   )
 }

@@ -6,50 +6,59 @@
 
 prior_widths <- c(shared = 1.5, series = 0.8, sd = 0.8, other = 0.55)
 
-#' Each free parameter's departure from its tie's mean, and those means, in units of their priors
+#' A function of a table's values, which gives each free parameter's departure from its tie's mean
 #' @param shared Number: the width for a tie's mean.
-#' @return A list of the `entries` in the table, their `tie`, `within` and its `scale`, and
-#'   `between` and its `width`.
+#' @return The function returns a list of the `entries` in the table and their `tie`; their
+#'   departures `within` it, in units of their `scale`; and the means' own, `between`, in units of
+#'   their `width`. It also has the ties' `sizes`, and the function `tie_means()`.
 #' @noRd
 prior_departures <- function(table, shared = prior_widths[["shared"]]) {
   entries <- which(table$free & !table$role %in% c("period", "loading"))
   tie <- match(table$tie[entries], unique(table$tie[entries]))
-  logs <- log(table$value[entries] / table$typical[entries])
-  means <- c(rowsum(logs, tie, reorder = FALSE)) / tabulate(tie)
+  sizes <- tabulate(tie, max(tie, 0L))
   scale <- rep(prior_widths[["other"]], length(entries))
   scale[table$role[entries] == "signal"] <- prior_widths[["sd"]]
   # With many inputs, slightly short length-scales isolate every row, and would pass for noise.
-  short <- table$role[entries][!duplicated(tie)] == "length" & means < 0
-  width <- shared / factor_where(short, tabulate(tie)^0.75)
-  list(
-    entries = entries, tie = tie, scale = scale, within = (logs - means[tie]) / scale,
-    width = width, between = means / width
-  )
+  narrowing <- factor_where(table$role[entries][!duplicated(tie)] == "length", sizes^0.75)
+  members <- split(seq_along(tie), tie)
+  tie_means <- function(values) vapply(members, function(k) sum(values[k]), 0, USE.NAMES = FALSE) / sizes
+  function(values) {
+    logs <- log(values[entries] / table$typical[entries])
+    means <- tie_means(logs)
+    width <- shared / narrowing^(means < 0)
+    list(
+      entries = entries, tie = tie, scale = scale, within = (logs - means[tie]) / scale,
+      width = width, between = means / width, sizes = sizes, tie_means = tie_means
+    )
+  }
 }
 
-#' A spec's negative log prior, up to a constant
-#' @return A list: the `value`, and its `gradient` by each entry of the table, on the learner's
-#'   scale.
+#' A spec's negative log prior, up to a constant, as a function of its table's values
+#' @return The function returns a list: the `value`, and its `gradient` by each entry of the table,
+#'   on the learner's scale.
 #' @noRd
 prior_penalty <- function(spec) {
   table <- spec$parameters
   gradient <- numeric(length(table$value))
   if (!identical(spec$prior, "weak") || !any(table$free)) {
-    return(list(value = 0, gradient = gradient))
+    return(function(values) list(value = 0, gradient = gradient))
   }
   tail <- 4 # the Student densities' degrees of freedom
-  cost <- function(z) sum((tail + 1) / 2 * log1p(z^2 / tail))
   slope <- function(z) (tail + 1) * z / (tail + z^2)
   # A series' typical values were chosen across many series, so its prior is narrower.
   series <- "series" %in% auto_node(spec$kernel$source)$features
-  z <- prior_departures(table, prior_widths[[if (series) "series" else "shared"]])
-  own <- slope(z$within) / z$scale
-  shared <- slope(z$between) / z$width - c(rowsum(own, z$tie, reorder = FALSE))
-  gradient[z$entries] <- own + (shared / tabulate(z$tie))[z$tie]
+  departures <- prior_departures(table, prior_widths[[if (series) "series" else "shared"]])
   loadings <- table$free & table$role == "loading"
-  loaded <- table$value[loadings] / table$typical[loadings]
-  gradient[loadings] <- slope(loaded) / table$typical[loadings]
-  list(value = cost(z$within) + cost(z$between) + cost(loaded), gradient = gradient)
+  function(values) {
+    z <- departures(values)
+    own <- slope(z$within) / z$scale
+    shared <- slope(z$between) / z$width / z$sizes - z$tie_means(own)
+    gradient[z$entries] <- own + shared[z$tie]
+    loaded <- values[loadings] / table$typical[loadings]
+    gradient[loadings] <- slope(loaded) / table$typical[loadings]
+    value <- (tail + 1) / 2 * sum(log1p(c(z$within, z$between, loaded)^2 / tail))
+    list(value = value, gradient = gradient)
+  }
 }
 
 #' How many parameters the data, rather than the prior, have determined
@@ -58,7 +67,7 @@ prior_penalty <- function(spec) {
 #' variance that the data remove.
 #' @noRd
 determined_count <- function(table) {
-  z <- prior_departures(table)
+  z <- prior_departures(table)(table$value)
   length(z$between) + sum(pmin(z$within^2, 1)) + sum(table$free) - length(z$entries)
 }
 

@@ -12,8 +12,8 @@ new_piece <- function(rows, labels = NULL) list(rows = rows, labels = labels, tr
 #'   observations that stand in for a family's likelihood), solves the regressions and returns their
 #'   negative objective. `ask(task, ...)` runs a task on all rows, and returns a list of the
 #'   holders' replies. `work` returns a list, with at least the `value`.
-#' @return That list, with the functions `gradient(moves_points)`, `posteriors()`, `sums()` and
-#'   `release()`.
+#' @return That list, with the functions `gradient(moves_points)`, `posteriors()`, `sums()`,
+#'   `take_factor()` and `release()`.
 #' @noRd
 evaluate_rows <- function(model, threads, work) {
   source <- model$rows$source
@@ -57,7 +57,8 @@ evaluate_rows <- function(model, threads, work) {
       if (shares_blocks(model)) found[[1L]] <- gather_weights(source, found[[1L]], totals)
       found
     },
-    sums = function() totals[[1L]], release = release
+    sums = function() totals[[1L]],
+    take_factor = function() lead$regressions[[1L]][[1L]]$take_factor(), release = release
   ))
 }
 

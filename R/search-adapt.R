@@ -68,6 +68,7 @@ try_shorter <- function(model, control, factors) {
   if (!isTRUE(lead > -by$lead * model_size(model))) {
     return(kept)
   }
-  runs <- lapply(list(kept, shorter), optimise_roughly, control, "pilot", by$steps)
+  steps <- tuning$trial_steps[["short"]]
+  runs <- lapply(list(kept, shorter), optimise_roughly, control, "pilot", steps)
   better_run(runs[[1L]], runs[[2L]], if (rough) by$margin * model_size(model) else 0)$model
 }

@@ -1,9 +1,8 @@
 #' Widen a run's model for having estimated its own hyperparameters
 #'
 #' As in a linear model with q more coefficients, the residuals are too small by a factor of
-#' (n - p - q) / (n - p), predictions err by a further q / n, and intervals are Student's. Only a
-#' kernel with parts that were searched for, on few rows, is free enough for `chance_factor()` to
-#' matter.
+#' (n - p - q) / (n - p), predictions err by a further q / n, and intervals are Student's. The
+#' automatic kernel is widened further if its leave-one-out errors show that intervals fall short.
 #'
 #' @param n Number: the rows that it was learned from.
 #' @noRd
@@ -15,8 +14,8 @@ allow_for_learning <- function(run, n, control) {
   }
   rest <- max(n - ncol(model$rows$targets) + 1, 1)
   q <- determined_count(learned$parameters) - 1 + tuning$step_cost * length(used_steps(learned))
+  q <- min(q, rest / 2)
   errors <- if (has_auto(learned$kernel$source)) left_out_standardised(model, control)
-  q <- min(q * if (n <= tuning$kurtosis_rows && length(node_of(model)$features) > 0L) chance_factor(errors) else 1, rest / 2)
   shortfall <- if (has_feature(model, "series")) latest_factor(model, errors) else tail_factor(errors)
   run$model <- amplify(model, shortfall * sqrt(rest / (rest - q) * (1 + q / n)))
   if (sum(learned$scales$bare) >= n && is_dense(model)) {
@@ -30,17 +29,6 @@ allow_for_learning <- function(run, n, control) {
 is_wholly_learned <- function(spec) {
   whole <- "kernel" %in% spec$learn && learns_noise(spec) && !any(spec$parameters$given)
   whole && identical(spec$prior, "weak") && length(custom_terms(spec$kernel)) == 0L
-}
-
-#' How many times more a parameter gains by chance than it would under normal errors
-#'
-#' Where a few rows hold most of the error, those few determine the variances. Takeuchi's criterion
-#' then counts each parameter (kurtosis - 1) / 2 times.
-#' @param errors Numeric, from `left_out_standardised()`.
-#' @noRd
-chance_factor <- function(errors) {
-  kurtosis <- mean(errors^4, na.rm = TRUE) / mean(errors^2, na.rm = TRUE)^2
-  if (is.finite(kurtosis)) clamp((kurtosis - 1) / 2, 1, tuning$most_chance) else 1
 }
 
 #' By what factor 95% intervals must grow to cover that share of some standardised errors
@@ -58,18 +46,18 @@ tail_factor <- function(errors) {
 
 #' A normal model's standardised leave-one-out errors, or `NULL` under a family
 #'
-#' Unless the model is in blocks, they are those of some of its rows given their neighbours.
+#' Unless the model is an exact GP, they are those of some of its rows given their neighbours.
 #' @noRd
 left_out_standardised <- function(model, control) {
   if (!model$spec$likelihood$conjugate) {
     return(NULL)
   }
-  if (identical(model$placement$residual, "blocks")) {
+  if (is_dense(model)) {
     found <- exact_leave_out(model, control)
     return((model_response(model) - found$mean) / sqrt(found$variance + found$noise))
   }
-  rows <- spaced_rows(row_count(model), 2000L)
-  found <- local_leave_out(model, rows, 50L, control$threads)
+  rows <- spaced_rows(row_count(model), tuning$calibration[["rows"]])
+  found <- local_leave_out(model, rows, tuning$calibration[["neighbours"]], control$threads)
   (model_response(model)[rows] - found$mean) / sqrt(found$variance + row_noise(model, rows))
 }
 

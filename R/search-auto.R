@@ -87,7 +87,7 @@ pseudo_finder <- function(sizes, n) {
   approx_pic(min(sizes$inducing, n) %/% tuning$rows_per_point, block_size = sizes$block)
 }
 
-are_few <- function(n, sizes, control) n <= sizes$exact_learning && fits_memory(2 * n^2, control)
+are_few <- function(n, sizes, control) n <= sizes$pilot && fits_memory(2 * n^2, control)
 
 #' @export
 plan_approx.approx_auto <- function(approx, model, control) {

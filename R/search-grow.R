@@ -28,7 +28,7 @@ grow_kernel <- function(run, control, parts, max_iter, races = FALSE) {
   if (!is_open(run$model) || is.null(run$trace)) {
     return(run)
   }
-  few <- model_size(run$model) <= tuning$race_steps[["rows"]]
+  few <- model_size(run$model) <= tuning$few_rows
   judge <- if (few || run$model$spec$likelihood$conjugate) judge_part else screen_part
   promising <- character()
   for (name in names(parts)) {
@@ -50,8 +50,7 @@ try_part <- function(model, name, part, control, max_iter, races) {
   if (control$holds_pseudo) grown <- learning_kernel(grown)
   start <- lowest_start(part$starts(grown, new), control)
   if (races && !is.null(part$second_start)) {
-    starts <- list(start, part$second_start(start))
-    race(starts, control, name, max_iter, tuning$trial_steps[["raced"]])
+    race(list(start, part$second_start(start)), control, name, max_iter)
   } else {
     optimise_model(start, control, name, tuning$rough_tol, max_iter)
   }
@@ -64,10 +63,6 @@ judge_part <- function(run, name, part, control, max_iter, races) {
   trial <- try_part(run$model, name, part, control, max_iter, races)
   gain <- run$value - trial$value
   chance <- max(kernel_cost(trial$model) - kernel_cost(run$model), 1) + part$cost(trial$model)
-  # This check is slow and only raises the cost, so a trial that already falls short is spared it.
-  if (part$loud && isTRUE(gain > chance * tuning$promising_share)) {
-    chance <- chance * chance_factor(left_out_standardised(trial$model, control))
-  }
   list(trial = trial, gain = gain, cost = chance + least_gain(run$model))
 }
 

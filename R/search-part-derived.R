@@ -38,7 +38,7 @@ components_part <- function() {
 # would jump as a point crossed a threshold.
 steps_part <- function() {
   new_part(
-    turn = 3, columns = "step", starts = longer_starts, describe = describe_steps, loud = TRUE,
+    turn = 3, columns = "step", starts = longer_starts, describe = describe_steps,
     trim = drop_idle_steps,
     applies = function(model) {
       any(model$spec$scales$kind == "step") && !has_feature(model, c("seasons", "series")) &&
@@ -66,7 +66,7 @@ drop_idle_steps <- function(run, control) {
   if (length(idle) == 0L) {
     return(run)
   }
-  max_iter <- tuning$trial_steps[["sample"]]
+  max_iter <- tuning$trial_steps[["short"]]
   continue_run(run, optimise_roughly(without(idle), control, "steps", max_iter))
 }
 

@@ -2,7 +2,7 @@
 # shrunk.
 directions_part <- function() {
   new_part(
-    turn = 5, loud = TRUE, starts = function(model, new) list(model),
+    turn = 5, starts = function(model, new) list(model),
     applies = function(model) {
       length(turnable_inputs(model$spec$scales)) > 1L && projection_size(model) > 1L
     },

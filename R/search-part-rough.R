@@ -39,6 +39,6 @@ drop_idle_rough <- function(run, control) {
     return(run)
   }
   smooth <- restructure(run$model, list(features = setdiff(features, "rough")))
-  trial <- unless_singular(optimise_roughly(smooth, control, "rough", tuning$trial_steps[["sample"]]))
+  trial <- unless_singular(optimise_roughly(smooth, control, "rough", tuning$trial_steps[["short"]]))
   better_run(run, trial, margin = -least_gain(run$model))
 }

@@ -11,7 +11,6 @@
 #'   gives a list of guesses, from a slight change to a large one.
 #' @param second_start Function of the best guess, which gives another to race against it.
 #' @param retried Logical: whether it is always tried again on many rows.
-#' @param loud Logical: whether its parameters can follow a few rows with large errors.
 #' @param cost Function of the model: what the part gains by chance, beyond its parameters' share.
 #' @param trim Function of the run that has kept the part and of the control, which may simplify it.
 #' @param present Function of the node: whether it has the part, if `features` does not say.
@@ -22,21 +21,20 @@
 #'   function of the node and a fit, which gives sentences of its own.
 #' @noRd
 new_part <- function(turn = NA, map_turn = turn, applies = NULL, settings = function(model) NULL,
-                     starts = NULL, second_start = NULL, retried = FALSE, loud = FALSE,
-                     cost = function(model) 0, trim = function(run, control) run, present = NULL,
-                     columns = NULL,
+                     starts = NULL, second_start = NULL, retried = FALSE, cost = function(model) 0,
+                     trim = function(run, control) run, present = NULL, columns = NULL,
                      joint = function(term, node) term, terms = function(node, scales) NULL,
                      clause = NULL, describe = function(node, fit) NULL) {
   as.list(environment())
 }
 
-#' Guesses in which new length-scales are as stretched as the old ones, or more
+#' A guess in which new length-scales are twice as stretched as the old ones, and so matter less
 #' @noRd
 longer_starts <- function(model, new) {
   table <- model$spec$parameters
   lengths <- table$role == "length" & table$tie == "lengthscale"
   stretch <- stats::median((table$value / table$typical)[lengths & !new])
-  lapply(c(1, 2, 6), function(times) rescaled(model, factor_where(lengths & new, stretch * times)))
+  list(rescaled(model, factor_where(lengths & new, 2 * stretch)))
 }
 
 name_some <- function(names) enumerate(names, "", 4L)

@@ -61,7 +61,7 @@ explore_blocks <- function(model, control, rows) {
   model <- resumed_from(pilot_sample(model, 2 * rows), first$model, control)
   model <- place_approx(block_approx(auto_sizes(1)), holding_points(model), control)
   run <- continue_run(first, optimise_roughly(model, control, "pilot", tuning$pilot_steps))
-  grow_kernel(run, control, first_parts(model), tuning$trial_steps[["pilot"]], races = TRUE)
+  grow_kernel(run, control, first_parts(model), tuning$trial_steps[["long"]], races = TRUE)
 }
 
 #' The best run from several starts, with the kernel as it stands
@@ -85,7 +85,7 @@ some_rows <- function(model, most) {
 explore_model <- function(model, control, series, sampled) {
   max_iter <- min(control$max_iter, tuning$pilot_steps)
   plain <- function() first_run(model, control)
-  steps <- min(max_iter, tuning$trial_steps[["pilot"]])
+  steps <- min(max_iter, tuning$trial_steps[["long"]])
   grow <- function(run) grow_kernel(run, control, first_parts(model), steps, races = TRUE)
   summary <- if (!is.null(series) && !sampled) series_summary(model, series)
   first <- if (is.null(summary)) plain() else learn_series(model, summary, control, max_iter)

@@ -23,7 +23,7 @@ learn_by_sample <- function(model, control, sizes) {
   run <- with_restarts(run, control, function(run, stage) {
     optimise_model(perturbed_model(run$model), control, stage)
   })
-  run <- grow_kernel(run, control, second_parts(model), tuning$trial_steps[["sample"]])
+  run <- grow_kernel(run, control, second_parts(model), tuning$trial_steps[["short"]])
   if (metric_moved(run$model) || run$outcome != "converged") {
     model <- resumed_from(model, run$model, control)
     run <- continue_run(run, optimise_model(draw(), control, "fit", tol))
@@ -53,7 +53,7 @@ settle_groups <- function(approx, run, control) {
   tol <- control$tol %||% absolute_tol(placed, by$gain)
   last <- optimise_model(placed, control, "groups", tol, min(by$most, control$max_iter))
   run$model <- with_parameters(model, last$model, inducing = FALSE)
-  replace(run, "trace", list(rbind(run$trace, last$trace)))
+  replace(run, "trace", list(join_traces(run$trace, last$trace)))
 }
 
 learning_approx <- function(model, control, sizes) {

@@ -4,8 +4,7 @@ tuning <- list(
   # Sizes at an effort of one: the usual size, the power of the effort by which it grows, which is
   # the inverse of its cost's, and the least size.
   sizes = list(
-    pilot = c(1000, 1 / 3, 100), # rows of the pilot's sample
-    exact_learning = c(1000, 1 / 3, 200), # the most rows on which the exact GP is learned
+    pilot = c(1000, 1 / 3, 100), # the most rows on which the exact GP is learned
     exact = c(12000, 1 / 3, 200), # the most rows on which it is solved once
     learning = c(8000, 1 / 2, 2000), # rows of the sample on which larger data are learned
     block = c(200, 1 / 4, 64), # rows of a block
@@ -32,7 +31,6 @@ tuning <- list(
   merge_rows = 1e5, # the most rows that it searches for repeats
   pilot_steps = 100L, # its most steps
   rough_tol = 1e-3, # the tolerance of every run that only compares starts or parts
-  race_steps = c(fewest = 4, most = 30, rows = 300), # steps for each start, the most up to 300 rows
   noise_grid = c(much_noise = 2.5, some_noise = 0.5, little_noise = 0.05), # its three starts' noise
   signal_grid = c(much_noise = 0.3, some_noise = 1, little_noise = 1), # both over the usual start
   length_ladder = 3^-(0:12), # multiples of the usual length-scale, tried down to the rows' spacing
@@ -41,7 +39,8 @@ tuning <- list(
   insist = c(inputs = 3L, steps = 12L), # the fewest inputs, and the steps, to look again for signal
 
   # Parts of the kernel.
-  trial_steps = c(pilot = 20L, raced = 10L, sample = 6L), # the steps that a part gets
+  trial_steps = c(long = 20L, short = 6L), # the steps of a part in the pilot, and of other trials
+  few_rows = 300L, # up to which a family's parts are not screened first
   map_inputs = 2L, # the most inputs of a map, where parts take their `map_turn`
   promising_share = 1 / 4, # the share of its cost at which a part is tried again on more rows
   least_gain = 0.001, # a gain for each row that would change no prediction noticeably
@@ -79,16 +78,15 @@ tuning <- list(
   low_rank = c(noise = 5, halvings = 3), # a low rank's steps of more noise, and of less signal
   adapt_rows = 5000L, # rows on which the pilot's values are adapted
   shorter_ladder = 4^-(1:12), # multiples of the length-scales that all the rows may call for
-  shorter = c(noise = 0.4, lead = 0.05, margin = 0.25, steps = 4, floor = 4), # see `try_shorter()`
+  shorter = c(noise = 0.4, lead = 0.05, margin = 0.25, floor = 4), # see `try_shorter()`
 
   # Wild responses: the fewest rows to look in; the rows for each suspect, and the most suspects;
   # and how far one must lie, in the others' sds and in those of a fit without it.
   outliers = c(fewest = 15L, rows = 40L, most = 5L, suspect_sds = 7, wild_sds = 6),
 
   # Allowing for what was learned.
-  kurtosis_rows = 3000, # the most rows on which heavy tails widen intervals
-  wide_noise = 0.6, # the noise's least share of a left-out variance, if inputs outnumber rows
-  most_chance = 5 # the most by which they multiply the count of parameters
+  calibration = c(rows = 2000L, neighbours = 50L), # the leave-one-out errors that judge intervals
+  wide_noise = 0.6 # the noise's least share of a left-out variance, if inputs outnumber rows
 )
 
 #' The `tuning`'s sizes at some effort, and the `loss` that goes with them

@@ -46,13 +46,11 @@ optimise_roughly <- function(model, control, stage, max_iter) {
   optimise_model(model, control, stage, tuning$rough_tol, min(max_iter, control$max_iter))
 }
 
-#' Optimise each start for a few steps, more on few rows, and the best of them to a loose tolerance
+#' Optimise each start for a few steps, and the best of them to a loose tolerance
 #' @noRd
-race <- function(starts, control, stage, max_iter, fewest = tuning$race_steps[["fewest"]]) {
+race <- function(starts, control, stage, max_iter) {
   starts <- distinct_starts(starts)
-  most <- tuning$race_steps[["most"]]
-  affordable <- most * (tuning$race_steps[["rows"]] / model_size(starts[[1L]]))^2
-  steps <- min(max_iter, round(clamp(affordable, fewest, most)))
+  steps <- min(max_iter, tuning$trial_steps[["short"]])
   run <- Reduce(better_run, lapply(starts, optimise_roughly, control, stage, steps))
   if (run$outcome != "max_iter" || steps == max_iter) {
     return(run)

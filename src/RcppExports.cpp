@@ -281,6 +281,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_take_factor
+SEXP core_take_factor(SEXP handle, int threads);
+RcppExport SEXP _leangp_core_take_factor(SEXP handleSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_take_factor(handle, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_expected_softplus
 SEXP core_expected_softplus(SEXP mean, SEXP variance, int threads);
 RcppExport SEXP _leangp_core_expected_softplus(SEXP meanSEXP, SEXP varianceSEXP, SEXP threadsSEXP) {
@@ -618,6 +629,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_leangp_core_gradient", (DL_FUNC) &_leangp_core_gradient, 4},
     {"_leangp_core_marginals", (DL_FUNC) &_leangp_core_marginals, 2},
     {"_leangp_core_posterior", (DL_FUNC) &_leangp_core_posterior, 3},
+    {"_leangp_core_take_factor", (DL_FUNC) &_leangp_core_take_factor, 2},
     {"_leangp_core_expected_softplus", (DL_FUNC) &_leangp_core_expected_softplus, 3},
     {"_leangp_core_expected_log_sum", (DL_FUNC) &_leangp_core_expected_log_sum, 3},
     {"_leangp_core_elimination", (DL_FUNC) &_leangp_core_elimination, 1},

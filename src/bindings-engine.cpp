@@ -6,6 +6,7 @@
 #include "engine/repeats.h"
 #include "engine/residual.h"
 #include "families/residual_latent.h"
+#include "solve/kept_factor.h"
 
 using namespace leangp;
 
@@ -185,4 +186,16 @@ SEXP core_posterior(SEXP handle, bool local, int threads) {
       .add("block_weights", by_block.inducing)
       .add("row_weights", by_block.rows)
       .list();
+}
+
+// A handle as from core_keep_factor(), to the factor that an exact GP's first pass made.
+// [[Rcpp::export(rng = false)]]
+SEXP core_take_factor(SEXP handle, int threads) {
+  Evaluation& evaluation = evaluation_of(handle);
+  PooledMatrix factor = evaluation.residual->take_factor();
+  require(factor.rows() == evaluation.model.n(), "the evaluation has no factor of all the rows");
+  std::unique_ptr<KeptFactor> kept;
+  run_core(threads,
+           [&] { kept = std::make_unique<KeptFactor>(evaluation.model, std::move(factor)); });
+  return Rcpp::XPtr<KeptFactor>(kept.release());
 }

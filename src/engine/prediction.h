@@ -49,7 +49,7 @@ void predict_global(const Solution& solution, const NewRows& rows, NewResidual r
 
 // The costly factors of a block, which can be kept from one prediction to the next.
 struct BlockFactor {
-  BlockFactor(const Block& block, const Span& memory);
+  BlockFactor(const Block& block, const Span& memory, bool factored = false);
 
   Span factor;          // L_R, in the lower triangle of `memory`
   Matrix decorrelated;  // T L_R^-T

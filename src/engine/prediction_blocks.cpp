@@ -82,8 +82,8 @@ class BlockPredictor {
 
 }  // namespace
 
-BlockFactor::BlockFactor(const Block& block, const Span& memory) : factor(memory) {
-  block.factor(factor);
+BlockFactor::BlockFactor(const Block& block, const Span& memory, bool factored) : factor(memory) {
+  if (!factored) block.factor(factor);
   Scratch scratch;
   decorrelated = block.decorrelated(factor, scratch);
 }

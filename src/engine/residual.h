@@ -36,6 +36,10 @@ class Residual {
     require(false, "this approximation has no latent values");
   }
 
+  // Gives up the exact GP's Cholesky factor, after which nothing else may be asked. It is empty for
+  // any other model.
+  virtual PooledMatrix take_factor() { return {}; }
+
   // Empty unless the weights differ from block to block.
   virtual MeanWeights mean_weights(const Posterior& /*posterior*/) const { return {}; }
 };

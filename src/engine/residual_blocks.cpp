@@ -30,7 +30,8 @@ class BlockResidual final : public Residual {
       if (rows == 0) chunks_.push_back({block, 0});
       ++chunks_.back().size;
       rows = rows + size < chunk_rows ? rows + size : 0;
-      if (block < kept) factors_.push_back({arena_->matrix(size, size)});
+      if (block == 0) first_ = PooledMatrix(size, size);
+      if (block < kept) factors_.push_back({block == 0 ? first_.entries() : arena_->matrix(size, size)});
     }
     if (priors_) priors_->prepare(model_, blocks_);
   }
@@ -107,6 +108,13 @@ class BlockResidual final : public Residual {
       dot_columns(out.inducing.col(index), model_.basis.whitener, global);
     });
     return out;
+  }
+
+  PooledMatrix take_factor() override {
+    const bool exact = blocks_.count() == 1 && model_.m() == 0 && !model_.single;
+    if (!exact || !is_kept(0) || is_inverted(0)) return {};
+    factors_.clear();
+    return std::move(first_);
   }
 
  private:
@@ -237,6 +245,7 @@ class BlockResidual final : public Residual {
   Groups blocks_;
   std::shared_ptr<BlockPriors> priors_;
   std::vector<Range> chunks_;
+  PooledMatrix first_;  // the memory of the first block's factor
   Arena::Lease arena_ = Arena::lease();
   mutable std::vector<Factor> factors_;  // of the first blocks
 };

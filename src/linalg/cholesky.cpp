@@ -17,6 +17,8 @@ constexpr Index kSolveRows = 192;
 
 Index first_half(Index size) { return round_up(size / 2, 24); }
 
+Index double_columns(Index size) { return size / 16; }
+
 void solve_by_halves(View b, const ConstView& l) {
   const Index size = b.cols();
   if (size <= kSmallSolve) {
@@ -82,6 +84,28 @@ bool suits_single(const ConstView& l, const ConstVectorView& sizes) {
     if (!(pivot > kLeastShare * sizes[j] && pivot > 1 / kRange && pivot < kRange)) return false;
   }
   return true;
+}
+
+bool try_mixed_cholesky(View a) {
+  const Index head = double_columns(a.cols());
+  const Index tail = a.cols() - head;
+  if (!try_cholesky(a.leftCols(head))) return false;
+  const View below = a.bottomLeftCorner(tail, head);
+  View rest = a.bottomRightCorner(tail, tail);
+  multiply_lower(rest, full(below), transposed(below), -1, 1);
+  const Vector left = rest.diagonal();
+  const Precision precision(true);
+  return try_cholesky(rest) && suits_single(rest, left);
+}
+
+void mixed_solve_right(View b, const ConstView& l) {
+  const Index head = double_columns(l.cols());
+  const Index tail = l.cols() - head;
+  solve_right(b.leftCols(head), l.topLeftCorner(head, head));
+  multiply(b.rightCols(tail), full(b.leftCols(head)), transposed(l.bottomLeftCorner(tail, head)), -1,
+           1);
+  const Precision precision(true);
+  solve_right(b.rightCols(tail), l.bottomRightCorner(tail, tail));
 }
 
 // With X = L^-T, the blocks of X L' = I give X12 = -X11 L21' L22^-T.

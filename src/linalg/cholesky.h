@@ -20,6 +20,12 @@ bool suits_single(const ConstView& l, const ConstVectorView& sizes);
 // b = b L^-T, which whitens each row of b.
 void solve_right(View b, const ConstView& l);
 
+// The same two, with all but the first columns in single precision. Those columns take out most of
+// a smooth covariance, and what they leave needs fewer digits. The factor is false if it cannot be
+// trusted, and `a` is then spoilt.
+[[nodiscard]] bool try_mixed_cholesky(View a);
+void mixed_solve_right(View b, const ConstView& l);
+
 // b = L^-T b
 void solve_left_transposed(View b, const ConstView& l);
 

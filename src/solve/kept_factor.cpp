@@ -15,10 +15,10 @@ constexpr Index kDraws = 384;
 constexpr double kSdError = 0.005;
 constexpr Index kPointsTile = 512;
 
-BlockFactor whole_factor(const Model& model, const Span& memory) {
+BlockFactor whole_factor(const Model& model, const Span& memory, bool factored) {
   const Groups all = Groups::single(model.n());
   Scratch scratch;
-  return {Block(model, all, 0, scratch), memory};
+  return {Block(model, all, 0, scratch), memory, factored};
 }
 
 // The exact GP on the rows J alone.
@@ -28,12 +28,22 @@ struct Region {
       : rows(region),
         factor(scratch.matrix(size(), size())),
         white_draws(scratch.matrix(draws.cols(), size())) {
-    kernel_lower(*model.kernel, rows_of(model.x, rows), factor);
-    for (Index j = 0; j < size(); ++j) factor(j, j) += model.noise(rows[j]);
-    cholesky(factor);
+    const Matrix x = rows_of(model.x, rows);
+    const auto fill = [&] {
+      kernel_lower(*model.kernel, x, factor);
+      for (Index j = 0; j < size(); ++j) factor(j, j) += model.noise(rows[j]);
+    };
+    fill();
+    mixed = try_mixed_cholesky(factor);
+    if (!mixed) {
+      fill();
+      cholesky(factor);
+    }
     transpose(white_draws, rows_of(draws, rows));
-    solve_right(white_draws, factor);
+    solve(white_draws);
   }
+
+  void solve(View b) const { mixed ? mixed_solve_right(b, factor) : solve_right(b, factor);  }
 
   Index size() const { return static_cast<Index>(rows.size()); }
 
@@ -46,13 +56,14 @@ struct Region {
                   near.middleCols(cols.begin, cols.size));
     });
     transpose(white, near);
-    solve_right(white, factor);
+    solve(white);
     return white;
   }
 
   const std::vector<int>& rows;
   Span factor;
   Span white_draws;  // y_J' L_J^-T
+  bool mixed;        // whether the factor is partly in single precision
 };
 
 void estimate_tile(const Solution& solution, const Region& region, const ConstView& weights,
@@ -83,7 +94,10 @@ void estimate_tile(const Solution& solution, const Region& region, const ConstVi
 }  // namespace
 
 KeptFactor::KeptFactor(const Model& model)
-    : memory_(model.n(), model.n()), factor_(whole_factor(model, memory_)) {}
+    : memory_(model.n(), model.n()), factor_(whole_factor(model, memory_, false)) {}
+
+KeptFactor::KeptFactor(const Model& model, PooledMatrix factor)
+    : memory_(std::move(factor)), factor_(whole_factor(model, memory_, true)) {}
 
 // The members change only at the end, so that an interrupt leaves them whole.
 void KeptFactor::draw_prior() {

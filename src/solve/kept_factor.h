@@ -13,6 +13,9 @@ class KeptFactor {
  public:
   explicit KeptFactor(const Model& model);
 
+  // Takes over the factor that a fit has just computed.
+  KeptFactor(const Model& model, PooledMatrix factor);
+
   bool suits(const Model& model) const {
     return model.m() == 0 && model.n() == memory_.rows() &&
            model.q() == factor_.decorrelated.rows();

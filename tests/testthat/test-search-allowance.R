@@ -11,28 +11,31 @@ test_that("intervals hold on few rows and many inputs", {
   }
 })
 
-test_that("parameters count for more by the kurtosis of the leave-one-out errors", {
+test_that("standardised leave-one-out errors are the dense ones, from blocks or from neighbours", {
   set.seed(1)
-  data <- data.frame(x = runif(150))
-  data$y <- sin(6 * data$x) + rnorm(150, sd = ifelse(data$x < 0.25, 0.5, 0.05))
+  data <- data.frame(x = runif(45))
+  data$y <- sin(6 * data$x) + rnorm(45, sd = 0.2)
   fit <- sparse_gp(y ~ x, data, approx_exact(), kernel_se(0.2, 1), ~0, 0.2, character())
-  precision <- solve(exp(-as.matrix(dist(data$x / 0.2))^2 / 2) + diag(0.04, 150))
-  errors <- drop(precision %*% data$y) / sqrt(diag(precision))
-  expected <- (mean(errors^4) / mean(errors^2)^2 - 1) / 2
-  expect_gt(expected, 3)
-  found <- exact_errors(training_model(fit), at_work(gp_control()))
-  expect_equal(chance_factor(found), min(expected, 5))
+  precision <- solve(exp(-as.matrix(dist(data$x / 0.2))^2 / 2) + diag(0.04, 45))
+  errors <- unname(drop(precision %*% data$y) / sqrt(diag(precision)))
+  model <- training_model(fit)
+  expect_equal(left_out_standardised(model, on_threads(1)), errors)
+  expect_equal(left_out_standardised(placing(model, block_count = NULL), on_threads(1)), errors)
 })
 
-test_that("intervals are wider where a searched kernel meets heavy tails", {
-  set.seed(1)
-  data <- data.frame(a = runif(200), b = runif(200), c = runif(200))
-  truth <- sin(7 * data$a) + cos(9 * data$b) + abs(data$c - 0.5)
-  df <- function(sd) {
-    data$y <- truth + rnorm(200, sd = sd)
-    interval_df(quietly(sparse_gp(y ~ ., data)))
+test_that("intervals grow to cover errors whose tails are heavier than the normal's", {
+  normal <- qnorm(ppoints(2000))
+  expect_equal(tail_factor(normal), 1)
+  expect_equal(tail_factor(1.5 * normal), 1.5, tolerance = 0.03)
+  for (n in c(400, 2500)) {
+    set.seed(1)
+    data <- data.frame(a = runif(n + 4000), b = runif(n + 4000))
+    # One row in eight has most of the noise, so the normal's 95% interval covers only 0.9.
+    data$y <- sin(7 * data$a) + data$b + rnorm(n + 4000, sd = 0.02) +
+      sample(c(-0.3, 0.3, rep(0, 14)), n + 4000, TRUE) * runif(n + 4000, 0.5, 1.5)
+    fit <- quietly(sparse_gp(y ~ ., data[1:n, ]))
+    expect_gt(gp_scores(fit, data[-(1:n), ])[["coverage"]], 0.925)
   }
-  expect_lt(df(ifelse(runif(200) < 0.2, 0.3, 0.03)), df(0.14) - 20)
 })
 
 test_that("noise is not mistaken for signal among more inputs than rows", {
