@@ -50,7 +50,7 @@ try_part <- function(model, name, part, control, max_iter, races) {
   if (control$holds_pseudo) grown <- learning_kernel(grown)
   start <- lowest_start(part$starts(grown, new), control)
   if (races && !is.null(part$second_start)) {
-    race(list(start, part$second_start(start)), control, name, max_iter)
+    race(list(start, part$second_start(start)), control, name, max_iter, ceiling(max_iter / 2))
   } else {
     optimise_model(start, control, name, tuning$rough_tol, max_iter)
   }

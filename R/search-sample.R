@@ -128,13 +128,13 @@ effect_size <- function(term, scales) {
 
 # Without noise, distant rows inform a smooth function as much as near ones do. A few neighbours
 # would then learn values that suit the exact GP far worse than the pilot's.
-is_noise_free <- function(model, control) {
+is_noise_free <- function(model, control, count = auto_sizes(1)$neighbours) {
   least <- (tuning$noise_free * model$spec$scales$response)^2
   piloted <- model$spec$likelihood$conjugate && any(unguided(model))
   if (!piloted || mean(row_noise(model)) > least) {
     return(FALSE)
   }
   rows <- spaced_rows(row_count(model), tuning$probe_rows)
-  count <- auto_sizes(1)$neighbours
-  mean(unless_singular(local_leave_out(model, rows, count, control$threads)$variance, 0)) < least
+  found <- unless_singular(local_leave_out(model, rows, count, control$threads))
+  mean(found$variance %||% 0) < least
 }

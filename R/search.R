@@ -48,9 +48,9 @@ optimise_roughly <- function(model, control, stage, max_iter) {
 
 #' Optimise each start for a few steps, and the best of them to a loose tolerance
 #' @noRd
-race <- function(starts, control, stage, max_iter) {
+race <- function(starts, control, stage, max_iter, steps = tuning$trial_steps[["short"]]) {
   starts <- distinct_starts(starts)
-  steps <- min(max_iter, tuning$trial_steps[["short"]])
+  steps <- min(max_iter, steps)
   run <- Reduce(better_run, lapply(starts, optimise_roughly, control, stage, steps))
   if (run$outcome != "max_iter" || steps == max_iter) {
     return(run)

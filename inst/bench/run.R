@@ -1,9 +1,9 @@
 # Usage: Rscript inst/bench/run.R DATA_FOLDER OUTPUT_FOLDER [PART ...]
 # README.md describes the parts, the data and how the peers are set up.
 parts <- c(
-  "engine", "accuracy", "peers", "learning", "tables", "series", "families", "families-gpboost",
-  "amounts", "choice", "terms", "groups", "spatial", "checks", "study", "exact", "scale", "spgp",
-  "pic", "gplasso", "optimise", "sobol"
+  "engine", "accuracy", "peers", "learning", "tables", "series", "default", "families",
+  "families-gpboost", "amounts", "choice", "terms", "groups", "spatial", "checks", "study", "exact",
+  "scale", "spgp", "pic", "gplasso", "optimise", "sobol"
 )
 arguments <- commandArgs(trailingOnly = TRUE)
 if (length(arguments) < 2 || !all(arguments[-(1:2)] %in% parts)) {

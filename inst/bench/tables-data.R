@@ -58,6 +58,22 @@ further_tables <- list(
   mpg = packaged_table("ggplot2", "mpg", hwy, "cty")
 )
 
+further_classes <- list(
+  binomial = list(
+    alzheimer = packaged_table("modeldata", "ad_data", Class),
+    cells = packaged_table("modeldata", "cells", class, "case"),
+    loans = packaged_table("modeldata", "credit_data", Status),
+    leavers = packaged_table("modeldata", "attrition", Attrition),
+    telecom = packaged_table("modeldata", "wa_churn", churn),
+    pima = packaged_table("mlbench", "PimaIndiansDiabetes", diabetes)
+  ),
+  multinomial = list(
+    glass = packaged_table("mlbench", "Glass", Type),
+    jobs = packaged_table("modeldata", "hpc_data", class),
+    vowel = packaged_table("mlbench", "Vowel", Class, "V1")
+  )
+)
+
 family_tables <- list(
   binomial = list(
     magic = stored_table("magic", factor), german = stored_table("german", factor),

@@ -11,7 +11,8 @@ write_table("tables-summary", stack_rows(names(groups), function(name) {
   cbind(response = name, summarise_tables(table[groups[[name]], ]))
 }))
 
-further <- beside_trees(further_tables, "normal")
+sets <- c(list(normal = further_tables), further_classes)
+further <- stack_rows(names(sets), function(kind) beside_trees(sets[[kind]], kind))
 write_table("tables-further", further)
 write_table("tables-further-summary", summarise_tables(further))
 

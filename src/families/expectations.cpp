@@ -10,7 +10,7 @@ namespace {
 constexpr double kNormalPeak = 0.3989422804014327;
 constexpr double kReach = 6.5;   // in standard deviations
 constexpr double kStep = 1;      // between nodes, on the logistic's scale and on the normal's
-constexpr int kWidth = 24;    // beyond which the logistic density is lost in rounding
+constexpr int kWidth = 24;       // beyond which the logistic density is lost in rounding
 constexpr double kNarrow = 2.5;  // the largest sd for which the nodes follow the normal
 
 Expectation softplus(double x) {
@@ -52,7 +52,8 @@ Expectation over_normal(double mean, double sd) {
 Expectation over_logistic(double mean, double sd) {
   static const auto weights = [] {
     std::array<double, kWidth + 1> found{};
-    for (int node = 0; node <= kWidth; ++node) found[node] = kStep * softplus(node * kStep).curvature;
+    for (int node = 0; node <= kWidth; ++node)
+      found[node] = kStep * softplus(node * kStep).curvature;
     return found;
   }();
   Expectation sum{0, 0, 0};

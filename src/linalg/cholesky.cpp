@@ -102,8 +102,8 @@ void mixed_solve_right(View b, const ConstView& l) {
   const Index head = double_columns(l.cols());
   const Index tail = l.cols() - head;
   solve_right(b.leftCols(head), l.topLeftCorner(head, head));
-  multiply(b.rightCols(tail), full(b.leftCols(head)), transposed(l.bottomLeftCorner(tail, head)), -1,
-           1);
+  multiply(b.rightCols(tail), full(b.leftCols(head)), transposed(l.bottomLeftCorner(tail, head)),
+           -1, 1);
   const Precision precision(true);
   solve_right(b.rightCols(tail), l.bottomRightCorner(tail, tail));
 }

@@ -43,7 +43,7 @@ struct Region {
     solve(white_draws);
   }
 
-  void solve(View b) const { mixed ? mixed_solve_right(b, factor) : solve_right(b, factor);  }
+  void solve(View b) const { mixed ? mixed_solve_right(b, factor) : solve_right(b, factor); }
 
   Index size() const { return static_cast<Index>(rows.size()); }
 

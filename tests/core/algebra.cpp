@@ -5,6 +5,7 @@
 #include "check.h"
 #include "linalg/cholesky.h"
 #include "linalg/product.h"
+#include "support/parallel.h"
 
 namespace leangp::check {
 namespace {
@@ -12,6 +13,7 @@ namespace {
 Matrix lower_part(const Matrix& a) { return a.triangularView<Eigen::Lower>(); }
 
 void check_product(Index rows, Index depth, Index cols) {
+  const double tolerance = Precision::is_single() ? 1e-5 : 1e-12;
   const std::string size = " with " + std::to_string(rows) + " rows";
   const Matrix a = random_matrix(rows, depth);
   const Matrix b = random_matrix(depth, cols);
@@ -23,20 +25,20 @@ void check_product(Index rows, Index depth, Index cols) {
     for (const Operand& right : {full(b), transposed(b_flipped)}) {
       Matrix found = start;
       multiply(found, left, right, -2, 0.5);
-      expect_near("product" + size, found, 0.5 * start - 2 * wanted);
+      expect_near("product" + size, found, 0.5 * start - 2 * wanted, tolerance);
     }
   }
 
   const Matrix triangle = lower_part(random_matrix(rows, rows));
   Matrix found = Matrix::Constant(rows, depth, NAN);
   multiply(found, lower(triangle), full(a));
-  expect_near("lower triangle's product" + size, found, triangle * a);
+  expect_near("lower triangle's product" + size, found, triangle * a, tolerance);
   multiply(found, transposed(lower(triangle)), full(a));
-  expect_near("upper triangle's product" + size, found, triangle.transpose() * a);
+  expect_near("upper triangle's product" + size, found, triangle.transpose() * a, tolerance);
 
   Matrix gram(rows, rows);
   multiply_lower(gram, full(a), transposed(a));
-  expect_near("symmetric product" + size, lower_part(gram), lower_part(a * a_flipped));
+  expect_near("symmetric product" + size, lower_part(gram), lower_part(a * a_flipped), tolerance);
 }
 
 void check_cholesky(Index n) {
@@ -69,6 +71,13 @@ void check_cholesky(Index n) {
   solve_backward(x, factor);
   expect_near("both solves" + size, x, reference.solve(y), 1e-11);
 
+  Matrix mixed = a;
+  expect("a mixed factor" + size + " is trusted", try_mixed_cholesky(mixed));
+  expect_near("mixed factor" + size, lower_part(mixed), wanted, 1e-4);
+  solved = b;
+  mixed_solve_right(solved, factor);
+  expect_near("mixed_solve_right" + size, solved * wanted.transpose(), b, 1e-4);
+
   a(n - 1, n - 1) = -1;
   expect("an indefinite matrix" + size + " is refused", !try_cholesky(a));
 }
@@ -76,9 +85,12 @@ void check_cholesky(Index n) {
 }  // namespace
 
 void check_algebra() {
-  for (Index size = 1; size <= 27; ++size) check_product(size, 28 - size, size % 11 + 1);
-  check_product(simd::kPackRows + 5, simd::kPackDepth + 3, 37);
-  check_product(29, 31, simd::kPackCols + 7);
+  for (const bool single : {false, true}) {
+    const Precision precision(single);
+    for (Index size = 1; size <= 51; ++size) check_product(size, 52 - size, size % 11 + 1);
+    check_product(simd::kPackRows + 5, simd::kPackDepth + 3, 37);
+    check_product(29, 31, simd::kPackCols + 7);
+  }
   for (const Index size : {1, 2, 3, 7, 8, 9, 17, 31, 65, 130, 271}) check_cholesky(size);
 }
 

@@ -19,6 +19,7 @@ Matrix random_matrix(Index rows, Index cols);
 
 void check_vectors();
 void check_algebra();
+void check_kernels();
 void check_neighbours();
 void check_engine();
 void check_threads();

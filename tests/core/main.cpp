@@ -59,6 +59,7 @@ int main(int count, char** arguments) {
         [] {
           check_vectors();
           check_algebra();
+          check_kernels();
           check_neighbours();
           check_engine();
         });

@@ -79,13 +79,16 @@ for (version in 2:3) {
   })
 }
 
-test_that("saved fits to zeros, skewed amounts and censored responses predict the same", {
-  saved <- readRDS(test_path("fixtures", "amounts-format-3.rds"))
-  expect_length(saved$fits, 13)
-  Map(function(fit, expected) {
-    found <- list(predict(fit, saved$new, TRUE, "prediction"), hyperparameters(fit), logLik(fit))
-    expect_equal(found, expected, tolerance = 1e-4)
-  }, saved$fits, saved$expected)
+test_that("saved fits with the later families, ranks and steps predict the same", {
+  counts <- c(amounts = 13, ranks = 2)
+  for (name in names(counts)) {
+    saved <- readRDS(test_path("fixtures", paste0(name, "-format-3.rds")))
+    expect_length(saved$fits, counts[[name]])
+    Map(function(fit, expected) {
+      found <- list(predict(fit, saved$new, TRUE, "prediction"), hyperparameters(fit), logLik(fit))
+      expect_equal(found, expected, tolerance = 1e-4)
+    }, saved$fits, saved$expected)
+  }
 })
 
 test_that("a fresh process predicts the same bits", {

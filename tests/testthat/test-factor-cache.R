@@ -23,6 +23,17 @@ test_that("the factor is made once, and changes no digit", {
   }
 })
 
+test_that("a fit hands over its own factor", {
+  trim_factor_cache(0)
+  own <- fit_fixed(data, "exact", noise_sd = 0.4)
+  handle <- factor_cache$entry$handle
+  first <- standard_errors(own)
+  expect_true(!is.null(handle) && identical(factor_cache$entry$handle, handle))
+  expect_equal(first, dense_errors(data, 0.16), ignore_attr = TRUE)
+  trim_factor_cache(0)
+  expect_identical(standard_errors(own), first)
+})
+
 test_that("no change to a fit meets a stale factor", {
   expect_fresh <- function(changed, truth) {
     standard_errors(fit)

@@ -23,3 +23,11 @@ test_that("on a dozen rows the posterior agrees with importance sampling", {
     expect_equal(c(logLik(fit)), log(mean(weights)) - 0.03, tolerance = 0.006)
   }
 })
+
+test_that("a class's rows start from the nearest row of their class in another model", {
+  data <- data.frame(x = c(0, 1, 2, 3, 0.9, 2.1), y = factor(c("a", "b", "a", "b", "a", "b")))
+  model <- sparse_gp(y ~ x, data, "exact", .objective = function(approx, model, ...) model)
+  other <- model_rows(model, 1:4)
+  other$rows$marginals <- cbind(1:4, 0.1)
+  expect_equal(with_marginals_of(model, other, 1L)$rows$marginals[, 1], c(1:4, 1, 4))
+})

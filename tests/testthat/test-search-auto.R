@@ -27,3 +27,14 @@ test_that("each kind of data gets the approximation that suits it", {
   expect_identical(limited$approx$name, "vecchia")
   expect_gt(limited$approx$m, 0)
 })
+
+test_that("neighbours and a few inducing points stand in for the exact GP on noisy rows", {
+  f <- function(x) rowSums(sin(5 * x)) + x[, 1] * x[, 2]
+  data <- uniform_rows(2500, 6, f, 0.3)
+  new <- uniform_rows(500, 6, f, 0, seed = 2)
+  fit <- withr::with_seed(1, sparse_gp(y ~ ., data, approx_auto(0.05)))
+  expect_match(fit$choice, "inducing points can stand in")
+  exact <- sparse_gp(y ~ ., data, approx_exact(), start = fit, learn = character())
+  error <- function(fit) sqrt(rmse(predict(fit, new), new$y)^2 + 0.3^2)
+  expect_lt(error(fit), 1.05 * error(exact))
+})

@@ -8,7 +8,7 @@ skewed$y <- withr::with_seed(
 
 test_that("every part has a true gradient, by its parameters and by inducing points", {
   kernel <- kernel_auto()
-  kernel$features <- c("warps", "effects", "rough", "directions", "components")
+  kernel$features <- c("warps", "ranks", "effects", "rough", "directions", "components")
   kernel$projected <- c("v", "z", "warp(u)")
   between <- transform(skewed[1:6, ], u = 1.1 * u, v = v + 0.01, z = z + 0.01)
   for (approx in list("exact", approx_fitc(inducing = between), approx_vecchia(neighbours = 9))) {

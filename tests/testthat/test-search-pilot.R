@@ -1,18 +1,21 @@
-test_that("a short cycle is not taken for noise", {
-  series <- data.frame(t = c(time(co2)), y = c(co2))
-  held <- seq(5, 468, 10)
-  for (approx in list("auto", "exact")) {
-    fit <- sparse_gp(y ~ t, series[-held, ], approx)
-    expect_lt(rmse(predict(fit, series[held, ]), series$y[held]), 0.35)
-  }
+test_that("parts are found in blocks, beside weights, an offset and a trend", {
+  data <- uniform_rows(1400, 5, function(x) abs(x[, 1] - 0.4) + sin(12 * x[, 2]) + (x[, 3] > 0.7), 0)
+  data <- withr::with_seed(1, transform(data, w = runif(1400, 0.5, 2), o = rnorm(1400), t = 1:2))
+  truth <- data$y + data$o + data$t
+  data$y <- truth + withr::with_seed(2, rnorm(1400, sd = 0.2 / sqrt(data$w)))
+  fit <- withr::with_seed(1, sparse_gp(
+    y ~ X1 + X2 + X3 + X4 + X5 + offset(o), data,
+    trend = ~t, weights = w
+  ))
+  expect_true(has_feature(fit$model, "effects"))
+  expect_lt(rmse(fitted(fit), truth), 0.06)
+  expect_within(c(sigma(fit), coef(fit)[["t"]]), c(0.2, 1), 0.1)
 })
 
-test_that("an interaction among many idle inputs is not taken for noise", {
-  set.seed(1)
-  x <- matrix(runif(1000 * 30, -1, 1), 1000)
-  data <- data.frame(x, y = x[, 1] * cos(3 * x[, 2]) + rnorm(1000, sd = 0.1))
-  expect_within(sigma(sparse_gp(y ~ ., data, approx_exact(), kernel_se())), 0.1, 0.1)
-  truth <- 6 * x[, 1] * cos(3 * x[, 2])
-  classes <- sparse_gp(x, factor(rbinom(1000, 1, plogis(truth))), approx_exact())
-  expect_gt(cor(predict(classes, type = "link"), truth), 0.9)
+test_that("noise-free rows keep the exact pilot", {
+  data <- uniform_rows(700, 4, function(x) exp(x[, 1] * x[, 2]) + x[, 3] * x[, 4], 0)
+  model <- sparse_gp(
+    y ~ ., data, kernel = kernel_auto(), prior = "weak", .objective = function(approx, model, ...) model
+  )
+  expect_null(withr::with_seed(1, explore_blocks(model, on_threads(2), 1000)))
 })

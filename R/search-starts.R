@@ -1,0 +1,70 @@
+# Where learning starts. The likelihood has several optima: a short signal can pass for noise, and
+# noise for a short signal. So distinct guesses race for a few steps, and the best goes on.
+
+#' The best run from several starts, with the kernel as it stands
+#' @noRd
+first_run <- function(model, control) {
+  max_iter <- min(control$max_iter, tuning$pilot_steps)
+  starts <- grid_starts(model, control)
+  run <- race(c(starts, term_starts(model)), control, "pilot", max_iter)
+  insist_on_signal(run, starts$some_noise, control, max_iter)
+}
+
+#' The better of a run that found little signal, and one that must first look for some
+#'
+#' Calling everything noise takes few steps, and finding the inputs that matter takes many. So for
+#' its first steps the second run may move only its length-scales.
+#' @param start A model with much signal.
+#' @noRd
+insist_on_signal <- function(run, start, control, max_iter) {
+  lengths <- unguided(start) & start$spec$parameters$role == "length"
+  if (sum(lengths) < tuning$insist[["inputs"]] || !has_little_signal(run$model)) {
+    return(run)
+  }
+  start <- learning(start, start$spec$learn, only = lengths)
+  first <- optimise_roughly(start, control, "pilot", tuning$insist[["steps"]])
+  second <- optimise_roughly(learning(first$model, start$spec$learn), control, "pilot", max_iter)
+  better_run(run, continue_run(first, second))
+}
+
+has_little_signal <- function(model) {
+  table <- model$spec$parameters
+  limits <- tuning$little_signal * unlist(model$spec$scales[c("noise", "response")])
+  if (any(table$role == "noise")) {
+    table$value[table$role == "noise"] > limits[["noise"]]
+  } else {
+    sqrt(sum(table$value[table$role == "signal"]^2)) < limits[["signal"]]
+  }
+}
+
+# For much, some and little noise, the best length-scale down to the spacing of the rows.
+grid_starts <- function(model, control) {
+  role <- model$spec$parameters$role
+  terms <- kernel_terms(model$spec$kernel)
+  counts <- vapply(terms, function(term) sum(role[term$slots] == "length"), 0L)
+  spacing <- 2 * model_size(model)^(-1 / min(counts[counts > 0L], ncol(model$rows$x)))
+  factors <- tuning$length_ladder[tuning$length_ladder >= min(spacing, 1)]
+  tried <- if (any(role == "noise")) TRUE else "some_noise"
+  Map(function(noise, signal) {
+    sizes <- factor_where(role == "noise", noise) * factor_where(role == "signal", signal)
+    lowest_start(lapply(factors, function(factor) {
+      rescaled(model, replace(sizes, role == "length", factor))
+    }), control)
+  }, tuning$noise_grid[tried], tuning$signal_grid[tried])
+}
+
+# For a combined kernel, starts in each of which one term is small and quick and the rest slow.
+term_starts <- function(model) {
+  table <- model$spec$parameters
+  lengths <- unguided(model) & table$role == "length"
+  terms <- kernel_terms(model$spec$kernel)
+  overlap <- anyDuplicated(unlist(lapply(terms, `[[`, "columns"))) > 0L
+  by <- tuning$quick_term
+  lapply(Filter(function(term) overlap && any(lengths[term$slots]), terms), function(term) {
+    own <- seq_along(lengths) %in% term$slots
+    shrink <- factor_where(own & lengths, by[["length"]])
+    shrink[own & table$role == "signal"] <- by[["signal"]]
+    shrink[table$role == "noise"] <- by[["noise"]]
+    rescaled(model, factor_where(lengths, by[["slow"]] * table$typical / table$value) / shrink)
+  })
+}
