@@ -62,7 +62,8 @@ kept_factor <- function(model, control) {
   if (!identical(factor_key(model), factor_cache$entry$key)) {
     trim_factor_cache(0)
     check_block_memory(row_count(model), 1L, 0L, FALSE, control)
-    cache_factor(model, call_core(core_keep_factor(core_model(model), thread_count(control$threads))))
+    threads <- thread_count(control$threads)
+    cache_factor(model, call_core(core_keep_factor(core_model(model), threads)))
   }
   factor_cache$entry$handle
 }

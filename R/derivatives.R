@@ -36,7 +36,7 @@ latent_slopes <- function(fit, newdata, variables) {
   base <- encode_new(blueprint, as_frame(table$variables, table$n))
   columns <- lapply(table$variables, take_rows, base$complete)
   slopes <- vapply(variables, function(name) {
-    step <- difference_step(fit, name, training[[name]], columns[[name]])
+    step <- difference_step(fit, name, training[[name]], columns[[name]], base$x)
     moved <- function(steps) {
       columns[[name]] <- columns[[name]] + steps * step
       rows <- encode_new(blueprint, as_frame(columns, nrow(base$x)))
@@ -63,12 +63,13 @@ smooth_variables <- function(blueprint) {
 }
 
 # Small beside the scale on which the mean varies, and a power of two so that adding it is exact.
-difference_step <- function(fit, name, training, values) {
+difference_step <- function(fit, name, training, values, x) {
   training <- stats::na.omit(as.double(unclass(training)))
   values <- as.double(unclass(values))
   wiggles <- kernel_metric(spec_of(fit))$scale * fit$scales$spread
   own <- match(name, fit$blueprint$inputs)
   reach <- input_spread(training, FALSE) / max(1, if (is.na(own)) wiggles else wiggles[[own]])
+  if (!is.na(own) && nrow(x) > 0L) reach <- reach / pmax(steepness(fit$scales, x)[, own], 1)
   transformed <- name %in% unlist(lapply(Filter(is.call, fit$blueprint$terms[-1L]), all.vars))
   if (transformed && all(training > 0)) {
     reach <- ifelse(values > 0, pmin(reach, values), reach) # as for log()

@@ -196,7 +196,7 @@ judge_families <- function(scores) {
   rest <- paste(names(behind), "by", vapply(round(behind, 1L), format_figure, ""), collapse = ", ")
   list(label = labels[[chosen]], why = paste0(
     "The family is ", labels[[chosen]],
-    if (chosen != best) paste0(", which is simpler than ", labels[[best]], " and nearly as good"),
+    if (chosen != best) paste0(", which is preferred in a near tie with ", labels[[best]]),
     ". On ", format_count(nrow(scores)), " rows, ", labels[[best]],
     " has the best leave-one-out log density",
     if (length(behind) > 0L) paste0(", and beats ", rest), "."

@@ -113,10 +113,17 @@ pull_back_derived <- function(plan, x, gradient) {
   by_rank <- gradient[, kinds == "rank", drop = FALSE]
   for (i in seq_len(ncol(by_rank))) {
     k <- plan$ranked[[i]]
-    through[, k] <- through[, k] + by_rank[, i] * rank_values(plan$ranks[[i]], x[, k], 1L)
+    through[, k] <- through[, k] + by_rank[, i] * rank_values(plan$ranks[[i]], x[, k], TRUE)
   }
   through[, plan$clock$column] <- through[, plan$clock$column] + gradient[, kinds == "clock"]
   gradient + through
+}
+
+#' How many times faster than each input its warp and rank change, at the points `x`
+#' @noRd
+steepness <- function(scales, x) {
+  copies <- matrix(scales$kind %in% c("warp", "rank"), nrow(x), ncol(x), byrow = TRUE)
+  pull_back_derived(scales$derived, x, copies + 0)
 }
 
 column_kinds <- function(plan, inputs) {

@@ -8,7 +8,7 @@
 #' @return A list of its `origin` and `width`, and the `gain` that gives it the column's spread.
 #' @noRd
 choose_warp <- function(column) {
-  if (!is_warpable(column)) {
+  if (length(column) < 30L || length(unique(column)) < 6L) {
     return(NULL)
   }
   scores <- stats::qnorm((rank(column) - 0.5) / length(column))
@@ -34,31 +34,39 @@ warp_inputs <- function(plan, x) {
 }
 
 #' A column's distribution function, or `NULL` if that is nearly a straight line
-#' @return A list of some quantiles `at`, and their ranks `to`, scaled to have the column's spread.
+#' @return A list of some quantiles `at`; their ranks `to`, scaled to have the column's spread; and
+#'   the `slope` there of a monotone spline through them.
 #' @noRd
 choose_rank <- function(column) {
-  if (!is_warpable(column)) {
+  if (length(column) < 200L || length(unique(column)) < 6L) { # ten rows between quantiles
     return(NULL)
   }
   ranks <- rank(column)
   at <- unique(stats::quantile(column, 0:20 / 20, names = FALSE, type = 1L))
   # A normal column's correlation with its ranks is 0.98.
   if (length(at) > 2L && stats::cor(column, ranks) < 0.97) {
-    list(at = at, to = ranks[match(at, column)] * input_spread(column, FALSE) / stats::sd(ranks))
+    to <- ranks[match(at, column)] * input_spread(column, FALSE) / stats::sd(ranks)
+    # The harmonic mean of the slopes on its two sides keeps each cubic piece monotone.
+    runs <- diff(at) / diff(to)
+    list(at = at, to = to, slope = 2 / (c(runs[[1L]], runs) + c(runs, runs[[length(runs)]])))
   }
 }
 
-is_warpable <- function(column) length(column) >= 30L && length(unique(column)) >= 6L
-
-#' Ranks between the quantiles, by a monotone spline. They are constant beyond the data.
-#' @param deriv Integer: 1 for their slopes.
+#' Ranks between the quantiles, or their slopes. Ranks are constant beyond the data.
 #' @noRd
-rank_values <- function(rank, values, deriv = 0L) {
-  ends <- range(rank$at)
-  inside <- clamp(values, ends[[1L]], ends[[2L]])
-  spline <- stats::splinefun((rank$at - ends[[1L]]) / diff(ends), rank$to, "monoH.FC")
-  found <- spline((inside - ends[[1L]]) / diff(ends), deriv)
-  if (deriv == 0L) found else found * (values == inside) / diff(ends)
+rank_values <- function(rank, values, slopes = FALSE) {
+  inside <- clamp(values, rank$at[[1L]], rank$at[[length(rank$at)]])
+  k <- findInterval(inside, rank$at, all.inside = TRUE)
+  width <- rank$at[k + 1L] - rank$at[k]
+  t <- (inside - rank$at[k]) / width
+  left <- rank$slope[k]
+  chord <- (rank$to[k + 1L] - rank$to[k]) / width
+  cubic <- left + rank$slope[k + 1L] - 2 * chord
+  square <- chord - left - cubic
+  if (slopes) {
+    return((left + t * (2 * square + 3 * t * cubic)) * (values == inside))
+  }
+  rank$to[k] + width * t * (left + t * (square + t * cubic))
 }
 
 #' Fold what belongs to each warp and rank into the value of its input

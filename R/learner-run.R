@@ -47,13 +47,11 @@ optimise_model <- function(model, control, stage, tol = control$tol, max_iter = 
   }
   best_model <- function() objective$model(best)
   end <- with_rescue(minimise(objective, rows, tol, max_iter, watch, model$curvature), best_model)
+  trace <- list(stage = stage, rows = rows, objective = -values)
   list(
     model = revise(best_model(), curvature = end$memory), value = min(values),
     outcome = end$outcome,
-    trace = as_frame(
-      list(stage = rep(stage, length(values)), rows = rep(rows, length(values)), objective = -values),
-      length(values)
-    )
+    trace = as_frame(lapply(trace, rep_len, length(values)), length(values))
   )
 }
 

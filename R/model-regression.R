@@ -30,9 +30,8 @@ open_regression <- function(model, threads, priors = NULL) {
 #' @noRd
 shared_priors <- function(model) {
   likelihood <- model$spec$likelihood
-  if (identical(model$placement$residual, "blocks") && (model$spec$single || !likelihood$conjugate)) {
-    core_block_priors(likelihood$latents)
-  }
+  wanted <- model$spec$single || !likelihood$conjugate
+  if (wanted && identical(model$placement$residual, "blocks")) core_block_priors(likelihood$latents)
 }
 
 # Whether new points join the blocks, whose means then have weights of their own.

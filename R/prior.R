@@ -20,8 +20,8 @@ prior_departures <- function(table, shared = prior_widths[["shared"]]) {
   scale[table$role[entries] == "signal"] <- prior_widths[["sd"]]
   # With many inputs, slightly short length-scales isolate every row, and would pass for noise.
   narrowing <- factor_where(table$role[entries][!duplicated(tie)] == "length", sizes^0.75)
-  members <- split(seq_along(tie), tie)
-  tie_means <- function(values) vapply(members, function(k) sum(values[k]), 0, USE.NAMES = FALSE) / sizes
+  members <- unname(split(seq_along(tie), tie))
+  tie_means <- function(values) vapply(members, function(k) sum(values[k]), 0) / sizes
   function(values) {
     logs <- log(values[entries] / table$typical[entries])
     means <- tie_means(logs)

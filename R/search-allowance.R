@@ -16,7 +16,8 @@ allow_for_learning <- function(run, n, control) {
   q <- determined_count(learned$parameters) - 1 + tuning$step_cost * length(used_steps(learned))
   q <- min(q, rest / 2)
   errors <- if (has_auto(learned$kernel$source)) left_out_standardised(model, control)
-  shortfall <- if (has_feature(model, "series")) latest_factor(model, errors) else tail_factor(errors)
+  series <- has_feature(model, "series")
+  shortfall <- if (series) latest_factor(model, errors) else tail_factor(errors)
   run$model <- amplify(model, shortfall * sqrt(rest / (rest - q) * (1 + q / n)))
   if (sum(learned$scales$bare) >= n && is_dense(model)) {
     run$model <- with_evident_noise(run$model, control)

@@ -155,13 +155,12 @@ choose_for.gp_family <- function(likelihood, model, control, sizes) {
 #' @return A list of the `approx`, and a sentence on `why`.
 #' @noRd
 choose_predictor <- function(model, control, sizes) {
-  choice <- function(approx, ...) list(approx = approx, why = paste0("Chosen because ", ..., "."))
   n <- row_count(model)
   exact <- n <= sizes$exact && fits_memory(as.double(n)^2, control)
   grouped <- suited_groups(model, control, sizes, if (exact) sizes$loss)
   if (!is.null(grouped)) {
     sparse <- inherits(grouped, "approx_effects")
-    return(choice(grouped, if (sparse) {
+    return(chosen(grouped, if (sparse) {
       "it solves the groups exactly, while inducing points carry the rest"
     } else {
       "groups make small blocks, and few points span the rest"
@@ -173,28 +172,39 @@ choose_predictor <- function(model, control, sizes) {
     approx <- approx_vfe(nrow(span$points), "variance")
     approx$bound$points <- span$points
     leave <- ngettext(approx$m, " point leaves", " points leave")
-    return(choice(approx, approx$m, leave, " little unexplained beside the noise"))
+    return(chosen(approx, approx$m, leave, " little unexplained beside the noise"))
   }
+  choose_local(model, control, sizes, exact)
+}
+
+chosen <- function(approx, ...) list(approx = approx, why = paste0("Chosen because ", ..., "."))
+
+#' Choose among neighbours and the exact GP, for a kernel that a low rank cannot span
+#' @param exact Logical: whether the exact GP is affordable.
+#' @noRd
+choose_local <- function(model, control, sizes, exact) {
+  n <- row_count(model)
   rule <- if (has_feature(model, "seasons")) "variance" else "kmeans"
   count <- min(sizes$predict_neighbours, n)
-  m <- min(sizes$inducing, most, affordable_points(n, control))
+  m <- min(sizes$inducing, n %/% tuning$rows_per_point, affordable_points(n, control))
   vecchia <- function(m, count) approx_vecchia(m, rule, sizes$neighbours, count)
   # Cycles, groups and tables tie rows together that are not near in distance.
   by_distance <- !has_feature(model, "seasons") && is.null(grouping_columns(model)) &&
     is.null(model$spec$scales$derived$tables)
   lost <- if (by_distance) neighbour_loss(model, count %/% 2L, control) else Inf
   if (lost < sizes$loss && !has_feature(model, "effects")) {
-    return(choice(vecchia(0L, count), "rows beyond a point's neighbours add little"))
+    return(chosen(vecchia(0L, count), "rows beyond a point's neighbours add little"))
   }
-  if (lost < tuning$spanned_loss && !(exact && n <= sizes$exact / 3)) {
+  quick <- exact && n <= sizes$exact / 3 # the exact GP then costs no more than they do
+  if (lost < tuning$spanned_loss && !quick) {
     why <- "inducing points can stand in for the rows beyond a point's neighbours"
-    return(choice(vecchia(m %/% 2L, count %/% 2L), why))
+    return(chosen(vecchia(m %/% 2L, count %/% 2L), why))
   }
   distant <- "many distant rows inform each point, "
   if (exact) {
-    return(choice(approx_exact(), distant, "and one exact solve is affordable"))
+    return(chosen(approx_exact(), distant, "and one exact solve is affordable"))
   }
-  choice(vecchia(m, count), distant, "too many for an exact solve")
+  chosen(vecchia(m, count), distant, "too many for an exact solve")
 }
 
 #' By what share `count` neighbours leave a larger predictive variance than four times as many

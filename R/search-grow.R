@@ -87,7 +87,7 @@ learning_kernel <- function(model) {
   learning(model, model$spec$learn, only = model$spec$parameters$group == "kernel")
 }
 
-least_gain <- function(model) tuning$least_gain * model_size(model)
+least_gain <- function(model) max(tuning$least_gain * model_size(model), 1)
 
 # What parameters gain by chance, beyond what the prior has already charged.
 kernel_cost <- function(model) {

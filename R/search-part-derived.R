@@ -39,7 +39,7 @@ components_part <- function() {
 steps_part <- function() {
   new_part(
     turn = 3, columns = "step", starts = longer_starts, describe = describe_steps,
-    trim = drop_idle_steps,
+    retried = TRUE, trim = drop_idle_steps,
     applies = function(model) {
       any(model$spec$scales$kind == "step") && !has_feature(model, c("seasons", "series")) &&
         !"inducing" %in% model$spec$learn

@@ -39,6 +39,7 @@ drop_idle_rough <- function(run, control) {
     return(run)
   }
   smooth <- restructure(run$model, list(features = setdiff(features, "rough")))
-  trial <- unless_singular(optimise_roughly(smooth, control, "rough", tuning$trial_steps[["short"]]))
+  steps <- tuning$trial_steps[["short"]]
+  trial <- unless_singular(optimise_roughly(smooth, control, "rough", steps))
   better_run(run, trial, margin = -least_gain(run$model))
 }

@@ -43,7 +43,7 @@ tuning <- list(
   few_rows = 300L, # up to which a family's parts are not screened first
   map_inputs = 2L, # the most inputs of a map, where parts take their `map_turn`
   promising_share = 1 / 4, # the share of its cost at which a part is tried again on more rows
-  least_gain = 0.002, # a gain for each row that would change no prediction noticeably
+  least_gain = 0.001, # a gain for each row that would change no prediction noticeably
   step_cost = 3, # what a step gains by chance on the rows that chose its threshold
   group_levels = 100, # a factor with more levels is read as groups
   group_terms = c(most = 6000, rows = 3), # effects of groups with slopes; rows for each, or a curve

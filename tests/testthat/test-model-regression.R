@@ -48,6 +48,7 @@ test_that("classes that share their blocks' priors have the gradient of their bo
     step <- withr::with_seed(1, rnorm(length(objective$par), sd = 1e-3))
     rise <- objective$value(objective$par + step) - objective$value(objective$par - step)
     expect_equal(sum(objective$gradient(objective$par) * step), rise / 2, tolerance = 1e-3)
-    expect_equal(value_and_gradient(model, TRUE), value_and_gradient(model, FALSE), tolerance = 1e-2)
+    both <- lapply(c(TRUE, FALSE), value_and_gradient, model = model)
+    expect_equal(both[[1]], both[[2]], tolerance = 1e-2)
   }
 })

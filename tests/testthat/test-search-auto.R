@@ -28,13 +28,15 @@ test_that("each kind of data gets the approximation that suits it", {
   expect_gt(limited$approx$m, 0)
 })
 
-test_that("neighbours and a few inducing points stand in for the exact GP on noisy rows", {
-  f <- function(x) rowSums(sin(5 * x)) + x[, 1] * x[, 2]
-  data <- uniform_rows(2500, 6, f, 0.3)
-  new <- uniform_rows(500, 6, f, 0, seed = 2)
-  fit <- withr::with_seed(1, sparse_gp(y ~ ., data, approx_auto(0.05)))
-  expect_match(fit$choice, "inducing points can stand in")
-  exact <- sparse_gp(y ~ ., data, approx_exact(), start = fit, learn = character())
-  error <- function(fit) sqrt(rmse(predict(fit, new), new$y)^2 + 0.3^2)
-  expect_lt(error(fit), 1.05 * error(exact))
+test_that("the exact GP is chosen over neighbours only where distant rows matter", {
+  choice <- function(d, lengthscale, noise_sd) {
+    model <- sparse_gp(
+      y ~ ., uniform_rows(4500, d, rowSums, 0), "exact", kernel_matern(5 / 2, lengthscale, 1),
+      noise_sd = noise_sd, learn = character(), .objective = function(approx, model, ...) model
+    )
+    choose_local(model, on_threads(2), auto_sizes(1), exact = TRUE)$approx
+  }
+  expect_identical(choice(2, 0.01, 0.1)$m, 0L)
+  expect_identical(choice(8, 1, 0.3)[c("name", "m")], list(name = "vecchia", m = 200L))
+  expect_identical(choice(8, 3, 0.001)$name, "exact")
 })
