@@ -15,7 +15,7 @@
 #' estimated, and `print()` then says so. The estimate takes a new point's variance given the
 #' nearest quarter of the training rows, and corrects it using a fixed set of draws from the prior.
 #' Any standard error that would be uncertain by more than 0.5% is computed in full instead.
-#' Estimation halves the time to predict tens of thousands of rows.
+#' Estimation saves more than half the time on tens of thousands of rows.
 #' `predict(..., variance = "exact")` turns it off, and is quicker for a few thousand. `cov.fit` is
 #' always computed in full.
 #'

@@ -15,7 +15,7 @@ learn_by_sample <- function(model, control, sizes) {
     return(c(run, method = "Learned exactly on a sample, which showed no noise."))
   }
   approx <- learning_approx(model, control, sizes)
-  tol <- control$tol %||% tuning$sample_tol
+  tol <- control$tol %||% (tuning$sample_tol / care(model))
   draw <- function() learning_sample(approx, model, control, sizes)
   pooled <- min(row_count(model), tuning$pool_times * sizes$learning)
   sample <- adapt_start(draw(), control, pooled)
@@ -68,8 +68,12 @@ learning_approx <- function(model, control, sizes) {
   if (sum(model$spec$scales$kind == "input") <= tuning$neighbour_dimensions) {
     return(approx_vecchia(neighbours = sizes$neighbours))
   }
-  block_approx(sizes)
+  block_approx(revise(sizes, block = as.integer(sizes$block * sqrt(care(model)))))
 }
+
+# A class or a count says less about the latent function than a measurement does, so a family is
+# learned from larger blocks and to a finer tolerance.
+care <- function(model) if (model$spec$likelihood$conjugate) 1 else tuning$family_care
 
 block_approx <- function(sizes) {
   approx_pic(sizes$block %/% tuning$rows_per_point, block_size = sizes$block)

@@ -71,6 +71,7 @@ tuning <- list(
   # Learning on many rows.
   noise_free = 1e-3, # a predictive sd, over the response's, below which the pilot's values stand
   sample_tol = 3e-4, # the tolerance on the default's sample
+  family_care = 2.25, # how many times finer it is under a family, whose blocks grow by the root
   pool_times = 25, # how many times that sample's rows are searched for its neighbours
   rounds = 3L, # how often blocks or neighbours may be placed again
   # The rows of the first sample, its rows for each point, the least saving, and the next's growth.

@@ -12,7 +12,7 @@
 #' @section Learning:
 #' The hyperparameters are the kernel's parameters and the noise's standard deviation (sd). To learn
 #' them is to estimate them by maximising the marginal likelihood times any prior. Starting values
-#' that you do not give come from a pilot fit, which is an exact GP on a random sample of the rows.
+#' that you do not give come from a pilot fit to a random sample of the rows.
 #'
 #' Unless you name a kernel, the hyperparameters have a weak prior, and the intervals are widened to
 #' allow for having estimated them (see [approx_auto()]). With a named kernel and a normal response,

@@ -32,6 +32,8 @@
 #'   * `family`, which is `NULL` for a normal response;
 #'   * `noise_range` and `noise_name`: the range and name of the noise parameter, if it varies;
 #'   * `zero`: the `structure` and `coefficients` of any part for the zeros;
+#'   * `components`: with groups, the random effects' covariances, as from `VarCorr()`; and `notes`:
+#'     sentences on any predictor that has a random slope but no fixed one;
 #'   * `converged`, and the number of `evaluations` of the objective.
 #' @examples
 #' summary(sparse_gp(depth ~ lat + long + mag, quakes, approx_vfe(10)))
