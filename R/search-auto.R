@@ -31,7 +31,8 @@
 #' too, give `tol` in [gp_control()].
 #'
 #' @section Choosing the approximation:
-#' Beyond 1,000 distinct rows, predictions use the first of these that suits the data.
+#' Up to 2,000 distinct rows, predictions use the exact GP. Beyond that, they use the first of these
+#' that suits the data.
 #'
 #' 1. With groups, their effects are solved exactly, and the other terms are approximated through
 #'    inducing points. A formula with only groups is solved exactly on all its rows.
@@ -178,6 +179,9 @@ choose_for.gp_family <- function(likelihood, model, control, sizes) {
 choose_predictor <- function(model, control, sizes) {
   n <- row_count(model)
   exact <- n <= sizes$exact && fits_memory(as.double(n)^2, control)
+  if (exact && n <= 2 * sizes$pilot) {
+    return(chosen(approx_exact(), "the rows are few"))
+  }
   grouped <- suited_groups(model, control, sizes, if (exact) sizes$loss)
   if (!is.null(grouped)) {
     sparse <- inherits(grouped, "approx_effects")

@@ -17,6 +17,15 @@ struct Factor {
   bool inverted = false;
 };
 
+// x = root root' x, in double precision.
+void times_square(const ConstView& root, VectorView x) {
+  Scratch scratch;
+  VectorSpan half = scratch.vector(x.size());
+  for (Index j = 0; j < x.size(); ++j) half[j] = dot(root.col(j).head(j + 1), x.head(j + 1));
+  x.setZero();
+  add_columns(x, root, half);
+}
+
 class BlockResidual final : public Residual {
  public:
   BlockResidual(const Model& model, Groups blocks, std::shared_ptr<BlockPriors> priors)
@@ -163,12 +172,18 @@ class BlockResidual final : public Residual {
     return root;
   }
 
-  // T R^-1
+  // T R^-1. A pseudo-response can be a million times its latent value, which the marginals find by
+  // subtraction, so the responses' row is always computed in double precision.
   static Span times_inverse(const Block& block, const ConstView& root, Scratch& scratch) {
-    Span out = scratch.matrix(block.stacked.rows(), block.size());
-    Span half = scratch.matrix(out.rows(), out.cols());
-    multiply(half, full(block.stacked), upper(root));
-    multiply(out, full(half), transposed(upper(root)));
+    const Index last = block.stacked.rows() - 1;
+    Span out = scratch.matrix(last + 1, block.size());
+    Span half = scratch.matrix(last, block.size());
+    VectorSpan responses = scratch.vector(block.size());
+    multiply(half, full(block.stacked.topRows(last)), upper(root));
+    multiply(out.topRows(last), full(half), transposed(upper(root)));
+    responses = block.stacked.row(last).transpose();
+    times_square(root, responses);
+    out.row(last) = responses.transpose();
     return out;
   }
 
@@ -176,15 +191,9 @@ class BlockResidual final : public Residual {
   void solve(const Block& block, Index index, VectorView x) const {
     Scratch scratch;
     const Span factor = factor_of(block, index, scratch);
-    if (is_inverted(index)) {
-      VectorSpan half = scratch.vector(x.size());
-      dot_columns(half, factor, x);
-      x.setZero();
-      add_columns(x, factor, half);
-    } else {
-      solve_forward(x, factor);
-      solve_backward(x, factor);
-    }
+    if (is_inverted(index)) return times_square(factor, x);
+    solve_forward(x, factor);
+    solve_backward(x, factor);
   }
 
   void add_block(Index index, Sums& sums) {

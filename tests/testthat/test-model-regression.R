@@ -52,3 +52,17 @@ test_that("classes that share their blocks' priors have the gradient of their bo
     expect_equal(both[[1]], both[[2]], tolerance = 1e-2)
   }
 })
+
+test_that("single precision keeps the means of rows whose pseudo-responses are huge", {
+  model <- placed_model("y", approx_pic(15, block_size = 150), kernel_matern())
+  model$rows$weights <- rep_len(c(1, 1, 1e-8), 451)
+  model$rows$targets[, 2] <- model$rows$targets[, 2] / model$rows$weights
+  means <- vapply(c(FALSE, TRUE), function(single) {
+    model$spec$single <- single
+    regression <- open_regression(model, 2L)
+    on.exit(regression$release())
+    regression$solve(NULL)
+    regression$marginals()$mean
+  }, numeric(451))
+  expect_equal(means[, 2], means[, 1], tolerance = 1e-3)
+})
