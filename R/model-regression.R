@@ -75,15 +75,37 @@ krige <- function(model, values, x, nearest, want, threads) {
 
 want_code <- function(want) match(want, c("mean", "variance", "covariance")) - 1L
 
-#' The latent `mean` and `variance` at some of a model's rows, given the `count` nearest others
+#' Predict some of a model's rows from the `count` nearest others
+#' @param trend Logical: whether to estimate the trend from those predictions, rather than by least
+#'   squares.
+#' @return A list of each row's `error`, and its latent `variance`.
 #' @noRd
-local_leave_out <- function(model, rows, count, threads) {
+local_leave_out <- function(model, rows, count, threads, trend = FALSE) {
   x <- inputs_at(model, rows)
   count <- min(count, row_count(model) - 1L)
   nearest <- nearest_rows(model$rows$x, kernel_metric(model$spec), x, count, threads, rows)
-  used <- unique(as.vector(nearest))
+  used <- union(rows, nearest)
   nearest[] <- match(nearest, used)
-  krige(model_rows(model, used), model_response(model)[used], x, nearest, "variance", threads)
+  model <- model_rows(model, used)
+  values <- if (trend) less_local_trend(model, nearest, threads) else model_response(model)
+  found <- krige(model, values, x, nearest, "variance", threads)
+  list(error = values[seq_along(rows)] - found$mean, variance = found$variance)
+}
+
+# The responses less the trend that best predicts the first rows from their neighbours. A slight
+# ridge holds the coefficients of which these rows say nothing.
+less_local_trend <- function(model, nearest, threads) {
+  model <- placing(
+    model,
+    inducing = inputs_at(model, 0L), residual = "neighbours", scheme = "neighbours",
+    neighbours = nearest
+  )
+  solution <- solve_regression(model, threads, function(sums) {
+    sizes <- diag(sums$gram)
+    diag(sums$gram) <- sizes + 1e-9 * max(sizes[-length(sizes)])
+    sums
+  })
+  drop(model$rows$targets %*% solution$posterior$w)
 }
 
 #' Leave out each row of a solved model

@@ -57,9 +57,11 @@ left_out_standardised <- function(model, control) {
     found <- exact_leave_out(model, control)
     return((model_response(model) - found$mean) / sqrt(found$variance + found$noise))
   }
-  rows <- spaced_rows(row_count(model), tuning$calibration[["rows"]])
-  found <- local_leave_out(model, rows, tuning$calibration[["neighbours"]], control$threads)
-  (model_response(model)[rows] - found$mean) / sqrt(found$variance + row_noise(model, rows))
+  by <- as.list(tuning$calibration)
+  rows <- spaced_rows(row_count(model), by$rows)
+  trend <- ncol(model_trend(model)) > 1L # neighbours take out an intercept themselves
+  found <- unless_singular(local_leave_out(model, rows, by$neighbours, control$threads, trend))
+  if (!is.null(found)) found$error / sqrt(found$variance + row_noise(model, rows))
 }
 
 exact_leave_out <- function(model, control) {

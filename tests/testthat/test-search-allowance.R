@@ -38,6 +38,15 @@ test_that("intervals grow to cover errors whose tails are heavier than the norma
   }
 })
 
+test_that("a trend that least squares gets wrong does not widen the intervals", {
+  data <- uniform_rows(1500, 2, function(x) 3 * sin(4 * x[, 1]) + x[, 2], 0.1)
+  data$z <- data$y + withr::with_seed(2, rnorm(1500))
+  data$y <- 3 * sin(4 * data$X1) + data$X2 + withr::with_seed(3, rnorm(1500, sd = 0.1))
+  data$g <- factor(c("rare", rep(c("a", "b"), length.out = 1499)))
+  fit <- withr::with_seed(1, sparse_gp(y ~ X1 + X2, data, trend = ~ z + g))
+  expect_within(sigma(fit), 0.1, 0.1)
+})
+
 test_that("noise is not mistaken for signal among more inputs than rows", {
   sds <- vapply(2:7, function(seed) {
     withr::local_seed(seed)
