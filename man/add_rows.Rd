@@ -29,14 +29,14 @@ estimated again. To update the hyperparameters too, fit all the rows with \code{
    Approximation \tab With \eqn{k} new rows \cr
    SoR, DTC, VFE, FITC \tab Updated in \eqn{O(km^2 + m^3)} time, to equal a fit to all rows \cr
    GPLasso, \code{refit = TRUE} \tab The same, keeping its active rows; the lasso path is dropped \cr
-   Local GPs, PITC, PIC \tab New rows join their nearest blocks, and all rows are solved again \cr
-   Vecchia \tab New rows come last in the ordering, and all rows are solved again \cr
-   Exact, subset, ICF, GPLasso with \code{refit = FALSE} \tab Solved again, with the new rows \cr
+   Local GPs, PITC, PIC \tab New rows join their nearest blocks, and all rows are refitted \cr
+   Vecchia \tab New rows come last in the ordering, and all rows are refitted \cr
+   Exact, subset, ICF, GPLasso with \code{refit = FALSE} \tab Refitted, with the new rows \cr
 }
 
 
-With a \link[=families]{family}, all rows are solved again, so a fit to \link[=gp_shards]{shards} is refused.
-A message says whenever all rows are solved again.
+With a \link[=families]{family}, all rows are refitted, so a fit to \link[=gp_shards]{several files} is
+refused. A message says whenever all rows are refitted.
 }
 \examples{
 fit <- sparse_gp(depth ~ lat + long, quakes[1:800, ], approx_vfe(30))

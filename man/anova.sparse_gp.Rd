@@ -46,7 +46,8 @@ of the formula and of the trend in turn, and compares each reduced fit with the 
 \details{
 Given one fit whose trend has terms, \code{anova()} instead tests each of those terms by Wald's test,
 allowing for all other terms that do not contain it (type II). The test is an F test for a normal
-response, with Satterthwaite's degrees of freedom if there are groups, and otherwise chi-squared.
+response, with Satterthwaite's degrees of freedom if there are random effects. For other
+responses it is a chi-squared test.
 
 \code{LOO} is the leave-one-out log score: the sum of each observation's log density when it is
 predicted from the others. Higher is better. It can compare any two models, though their

@@ -15,63 +15,87 @@ A \code{gp_approx}, for the \code{approx} argument of \code{\link[=sparse_gp]{sp
 }
 \description{
 The default builds a kernel from the data, estimates its hyperparameters, and predicts with the
-cheapest approximation that loses little accuracy. \code{print()} says what it chose and why. The
-choice depends on the data, \code{effort} and the random seed, never on the clock, and may improve
-between releases.
+cheapest \link[=leangp-approximations]{approximation} that loses little accuracy. \code{print()} says what
+it chose and why. The choice depends on the data, \code{effort} and the random seed, never on the
+clock, and may improve between releases.
 }
 \section{Building the kernel}{
 
-A pilot fit, which is an exact GP on at most 1,000 rows, supplies the starting values. Three
-starting points, with high, medium and low noise, are each optimised for a few steps, and the
-best is kept. Unless you name a kernel, the pilot then tries each part that \code{\link[=kernel_auto]{kernel_auto()}}
-lists. Under a \link[=families]{family}, there is one starting point, and large data get a pilot of 700
-rows.
+A pilot fit to a sample of the rows supplies the starting values. Three starting points, with
+high, medium and low noise, are each optimised for a few steps, and the best is kept. Unless you
+name a kernel, the pilot then tries each part that \code{\link[=kernel_auto]{kernel_auto()}} lists.
+
+With more than three predictors, the starting points are compared on 500 rows, and the parts on
+2,000 rows in blocks (\code{\link[=approx_pic]{approx_pic()}}). For maps, seasonal series, groups and data without noise,
+the pilot is the exact GP on 1,000 rows.
 }
 
 \section{Estimating the hyperparameters}{
 
-Up to 2,000 distinct rows, the exact GP is used throughout. Larger data are sampled down to about
-12,000 rows, on which the likelihood is Vecchia's if at most three predictors matter, and PIC's
-otherwise. Parts of the kernel that narrowly failed in the pilot get a second trial there. If the
-pilot finds a smooth function with no noise, its estimates are kept instead.
+Up to 1,000 distinct rows, the hyperparameters maximise the exact likelihood times a weak prior.
+Larger data are sampled down to about 8,000 rows. The likelihood is then that of
+\code{\link[=approx_vecchia]{approx_vecchia()}} if there are at most three predictors, and that of \code{\link[=approx_pic]{approx_pic()}} otherwise.
+Steps, the rough part, and any part that narrowly failed in the pilot get a second trial on this
+sample. If the pilot finds a smooth function with no noise, its estimates are kept instead.
 
 Nearest-neighbour likelihoods prefer short length-scales, which predict poorly across wide gaps.
 So on a large map or series with a rough part, the smooth part keeps a long length-scale unless a
 short one raises the likelihood greatly.
+
+On more than 300 rows, this search uses single-precision arithmetic where the covariance is well
+conditioned. Its estimates can therefore differ slightly between processors, or if you change the
+units of the data. The final model is solved in double precision. To search in double precision
+too, give \code{tol} in \code{\link[=gp_control]{gp_control()}}.
 }
 
 \section{Choosing the approximation}{
 
-Predictions use the first of these that suits the data.
+Up to 2,000 distinct rows, predictions use the exact GP. Beyond that, they use the first of these
+that suits the data.
 \enumerate{
-\item With groups, their effects are solved exactly, and inducing points carry the other terms. A
-formula with only groups is solved exactly on all its rows.
-\item VFE, if at most 1,000 inducing points leave a variance that is small beside the noise.
-\item Vecchia, if a row's 200 nearest rows predict it almost as well as its 800 nearest.
+\item With groups, their effects are solved exactly, and the other terms are approximated through
+inducing points. A formula with only groups is solved exactly on all its rows.
+\item \code{\link[=approx_vfe]{approx_vfe()}}, if at most 1,000 inducing points describe the function so well that the
+variance they miss is under 2\% of the noise's.
+\item \code{\link[=approx_vecchia]{approx_vecchia()}} with 200 neighbours, if a row's 100 nearest rows predict it almost as well
+as its 400 nearest.
+\item The exact GP, up to 4,000 rows.
+\item Vecchia with 100 neighbours and 200 inducing points, if the 100 nearest rows leave at most a
+fifth more variance than the 400 nearest.
 \item The exact GP, up to 12,000 rows.
-\item Vecchia on top of 400 inducing points. If there is little noise, \code{\link[=approx_exact]{approx_exact()}} with this
-fit as its \code{start} can lower the error further, in several times as long.
+\item Vecchia with 200 neighbours and 400 inducing points. If there is little noise,
+\code{\link[=approx_exact]{approx_exact()}} with this fit as its \code{start} can lower the error further, in several times as
+long.
 }
 
-With a cluster or shards, the choice is VFE with 400 points. Under a family with many rows, PIC
-first approximates the likelihood by a normal one, and the list above then applies to that. A
-multinomial divides the effort among its classes.
+With a cluster or shards, the choice is VFE with 400 points. Under a \link[=families]{family}, each
+response is first replaced by a normal observation that says about as much of the latent
+function. The list above then applies to those observations, with half as many rows for the exact
+GP. A multinomial divides the effort among its classes.
 }
 
-\section{The prior and the intervals}{
+\section{The prior}{
 
-The weak prior is on the logarithm of each hyperparameter over a typical value in the data's own
-units. Hyperparameters of one kind, such as a term's length-scales, are shrunk together. Their
-mean has a t density with 4 degrees of freedom and scale 1.5, or 0.8 for a series. Each one's
-departure from that mean has scale 0.55, or 0.8 for a standard deviation. With \eqn{d}
-predictors, the scale for a mean length-scale below the typical one is divided by \eqn{d^{3/4}},
-because short length-scales isolate every row and so imitate noise. The trend has a flat prior,
-which gives the restricted likelihood (REML).
+Each hyperparameter has a typical value that follows from the data's scale, such as a predictor's
+standard deviation for its length-scale. The prior is on the logarithm of the ratio to that
+value. Hyperparameters of one kind, such as a term's length-scales, are shrunk towards their own
+mean. That mean has a t density with 4 degrees of freedom and scale 1.5, or 0.8 for a series.
+Each departure from it has scale 0.55, or 0.8 for a standard deviation.
+
+Short length-scales in many predictors isolate every row, and so imitate noise. With \eqn{d}
+predictors, the prior for a mean length-scale below the typical one is therefore \eqn{d^{3/4}}
+times narrower. The trend has a flat prior, which gives the restricted likelihood (REML).
+}
+
+\section{The intervals}{
 
 As in a linear model, intervals use a t distribution and are widened for the number of
-hyperparameters that the data determined. On up to 3,000 rows, heavy-tailed leave-one-out errors
-widen them further. With more predictors than rows, the likelihood cannot tell the kernel from
-noise, so at least 60\% of a left-out row's variance is called noise.
+hyperparameters that the data determined. With the automatic kernel they are widened further if
+95\% intervals cover clearly less than that share of the leave-one-out errors, as happens when the
+noise has heavy tails. Both adjustments scale \code{\link[=sigma]{sigma()}} and the kernel alike, and change no mean.
+
+With more predictors than rows, the likelihood cannot tell the kernel from noise. At least 60\% of
+the variance in predicting a left-out row is then attributed to noise.
 
 If a few responses lie extremely far from the rest, the default warns, and estimates the kernel
 without them. They stay in the fit and inflate its noise, which \code{\link[=family_student]{family_student()}} avoids.

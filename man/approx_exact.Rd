@@ -37,15 +37,15 @@ GP on \code{m} of the rows, and ignores the others.
 \section{Standard errors}{
 
 Means cost \eqn{O(n)} a row, and standard errors \eqn{O(n^2)} a row once the covariance is
-factored. The Cholesky factor is not stored in the fit. The R session keeps the factor last used,
-if it takes at most \code{getOption("leangp.cache_limit")} gigabytes, which is 2 unless set. Only the
-first call for standard errors then has to compute the factor.
+factored. The Cholesky factor is not stored in the fit. The R session keeps the factor that was
+last computed, if it takes at most \code{getOption("leangp.cache_limit")} gigabytes, which is 2 unless
+set. For any other fit, the first call for standard errors computes the factor again.
 
 When \code{\link[=approx_auto]{approx_auto()}} chooses the exact GP on 5,000 rows or more, \code{se.fit} and intervals may be
 estimated, and \code{print()} then says so. The estimate takes a new point's variance given the
 nearest quarter of the training rows, and corrects it using a fixed set of draws from the prior.
 Any standard error that would be uncertain by more than 0.5\% is computed in full instead.
-Estimation halves the time to predict tens of thousands of rows.
+Estimation saves more than half the time on tens of thousands of rows.
 \code{predict(..., variance = "exact")} turns it off, and is quicker for a few thousand. \code{cov.fit} is
 always computed in full.
 }

@@ -42,8 +42,8 @@ GPLasso writes the mean as \eqn{K(x, X) \alpha} and makes \eqn{\alpha} sparse, b
 The rows with non-zero \eqn{\alpha} are called active. The kernel matrix \eqn{K} is approximated
 by a factor of rank \eqn{r}, which takes \eqn{O(nr^2)} time and \eqn{O(nr)} memory. Least angle
 regression then follows the solution as \eqn{\lambda} falls, at no more than \eqn{O(nr)} a step.
-Rows often leave the active set, whose size cannot exceed the numerical rank of \eqn{K}.
-\code{\link[=lasso_path]{lasso_path()}} gives the whole path.
+Rows can leave the active set as well as join it, and its size cannot exceed the numerical rank
+of \eqn{K}. \code{\link[=lasso_path]{lasso_path()}} gives the whole path.
 }
 \details{
 The trend has no penalty. At each point of the path it is the least squares fit to the residuals
@@ -55,8 +55,8 @@ lowest.
 
 \code{approx_icf()} substitutes an incomplete Cholesky factor (ICF) for \eqn{K} in the exact GP's
 \eqn{\alpha = (K + \sigma^2 I)^{-1} y}. It is a baseline, and is wildly wrong until the rank is
-high. \code{\link[=loo_predict]{loo_predict()}} keeps the factor's pivots (the rows that it was built from), and takes
-\eqn{O(n^2 r)} time.
+high. For such a fit, \code{\link[=loo_predict]{loo_predict()}} holds fixed the factor's pivots (the rows that it was built
+from), and takes \eqn{O(n^2 r)} time.
 
 The kernel and noise come from \code{start}, or from an exact GP on 2,000 random rows. \code{logLik()} and
 \code{vcov()} are those of \code{\link[=approx_dtc]{approx_dtc()}} on the active rows, or on the factor's pivots.

@@ -46,9 +46,9 @@ much as FITC does. All blocks share one kernel and trend.
 }
 \details{
 With blocks of \eqn{B} rows, fitting takes \eqn{O(n(m + B)^2)} time. For each new row, PIC's mean
-costs \eqn{O(m + B)} and its variance \eqn{O((m + B)^2)}. Each call for variances first factors
-the blocks that it needs. Predictions jump at the edges of blocks; \code{\link[=approx_vecchia]{approx_vecchia()}} has no such
-edges.
+costs \eqn{O(m + B)} and its variance \eqn{O((m + B)^2)}. Predicting variances also needs a
+Cholesky factorisation of each block involved, on every call. Predictions jump at the edges of
+blocks; \code{\link[=approx_vecchia]{approx_vecchia()}} has no such edges.
 
 The kernel and noise are learned by default, and the inducing points if \code{learn} says so. To form
 blocks, each predictor is divided by its length-scale and the rows are clustered. This is

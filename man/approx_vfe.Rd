@@ -50,9 +50,9 @@ variational free energy (VFE) and fully independent training conditional (FITC).
 
 The defaults avoid two known faults. Under DTC and SoR, optimisation tends to leave inducing
 points in poor locations, so the points are held fixed. FITC underestimates the noise when it
-also optimises its points, so its noise is held at the value from \code{start}, or from the pilot fit
-(an exact GP on a sample of rows). \code{learn} in \code{\link[=sparse_gp]{sparse_gp()}} overrides both defaults. SoR's
-variances wrongly vanish far from the inducing points.
+also optimises its points, so its noise is held at the value from \code{start}, or else from an exact
+GP on a sample of rows. \code{learn} in \code{\link[=sparse_gp]{sparse_gp()}} overrides both defaults. SoR's variances wrongly
+vanish far from the inducing points.
 }
 \section{Rules}{
 
@@ -63,7 +63,7 @@ Optimisation never changes a point's level of a factor.\tabular{ll}{
    \code{"random"} \tab distinct rows at random \cr
    \code{"variance"} \tab the row least explained by those before it: a pivoted Cholesky factor \cr
    \code{"info_gain"} \tab the row that most changes the posterior, with the noise re-estimated by DTC \cr
-   \code{"smola_bartlett"} \tab of some random rows, the one that most improves the penalised fit \cr
+   \code{"smola_bartlett"} \tab the row, from a random few, that most improves the penalised fit \cr
    \code{"matching_pursuit"} \tab the same, but with the earlier points' weights held fixed \cr
    \code{"entropy"} \tab the row with most posterior variance: the informative vector machine \cr
    \code{"variational"} \tab the row that most raises VFE's bound, alternating with learning \cr
@@ -71,8 +71,8 @@ Optimisation never changes a point's level of a factor.\tabular{ll}{
 
 
 Points from the last five rules stay at the chosen rows unless \code{learn} includes \code{"inducing"}. All
-but the first two rules hold up to three \eqn{n \times m} matrices, and so choose among a random
-sample of rows if one matrix would exceed 160 MB.
+but the first two rules store up to three \eqn{n \times m} matrices. If one such matrix would
+exceed 160 MB, they choose among a random sample of rows.
 }
 
 \examples{

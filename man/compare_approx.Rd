@@ -64,14 +64,14 @@ study with other data or settings is refused.}
 }
 \value{
 A data frame of class \code{gp_comparison}, with a row for each entry and \code{split}. You may
-filter it, sort it and bind it to others, and its summary stays right. Its columns are:
+filter it, sort it and bind it to others, and still summarise it. Its columns are:
 \itemize{
 \item \code{approx}, the label; \code{method}, the approximation's name; and \code{size}, whichever of \code{m},
 \code{block_size}, \code{neighbours} and \code{rank} varies among that method's entries;
 \item the scores of \code{\link[=gp_scores]{gp_scores()}}, which are \code{NA} where they do not apply;
 \item \code{kl_exact} and \code{rmse_exact}, as above;
 \item \code{exact_distance}: the root mean squared difference from the mean of the exact GP with the
-entry's own hyperparameters. It does not rank entries that have different ones;
+entry's own hyperparameters. It cannot rank entries whose hyperparameters differ;
 \item seconds: \code{pilot_time}, to find the shared or starting values; \code{fit_time}, for the rest of the
 fit; and \code{predict_time}, with variances;
 \item whether the fit \code{failed}, and the \code{message} of any error or warnings;
@@ -109,11 +109,11 @@ says "points learned" if the entry still optimises its inducing points, as VFE a
 }
 \section{Rivals}{
 
-A rival is called with the training and test data frames, and returns a prediction for each test
-row. It may instead return a list with the predictions as \code{mean}, and optionally their standard
-deviations \code{sd} (including the noise) or each response's \code{log_density}. For classification it
-returns a matrix of probabilities, or with two classes the probability of the second. All its
-time counts as \code{fit_time}.
+A rival is a function of yours. It is called with the training and test data frames, and returns
+a prediction for each test row. It may instead return a list with the predictions as \code{mean}, and
+optionally their standard deviations \code{sd} (including the noise) or each response's \code{log_density}.
+For classification it returns a matrix of probabilities, or with two classes the probability of
+the second. All its time counts as \code{fit_time}.
 
 A rival with an argument \code{m} or \code{size} receives its size in that argument. With \code{shared}, a rival
 with an argument \code{hyperparameters} gets the shared values, named as by \code{\link[=hyperparameters]{hyperparameters()}}.
@@ -126,9 +126,9 @@ hyperparameters if all entries share them. Otherwise it is \code{approx = "exact
 formula and other arguments, and learns its own hyperparameters.
 
 \code{kl_exact} is the mean, over the test rows, of the Kullback-Leibler divergence from the exact
-GP's predictive distribution to the entry's. It is found for normal predictions, whose variances
-include the noise, and for class probabilities. \code{rmse_exact} is the root mean squared difference
-between the two models' means.
+GP's predictive distribution to the entry's. It is computed only for normal predictive
+distributions, whose variances include the noise, and for class probabilities. \code{rmse_exact} is
+the root mean squared difference between the two models' means.
 }
 
 \examples{

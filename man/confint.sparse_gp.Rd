@@ -21,8 +21,8 @@ A matrix with a row for each of \code{parm}, and its lower and upper ends.
 }
 \description{
 The trend's coefficients have intervals from \code{vcov()}, which use the t distribution if the fit
-has the weak prior (see \code{prior} in \code{\link[=sparse_gp]{sparse_gp()}}), and otherwise the normal. A normal response
-with groups has Satterthwaite's degrees of freedom.
+has the weak prior (see \code{prior} in \code{\link[=sparse_gp]{sparse_gp()}}), and otherwise the normal. With a normal
+response and random effects, the t distribution has Satterthwaite's degrees of freedom.
 }
 \details{
 A hyperparameter's interval comes from the curvature of the objective that was maximised,

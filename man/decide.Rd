@@ -43,7 +43,8 @@ rows, and their own weights for the training rows.}
 
 \item{tau}{Number between 0 and 1: the quantile.}
 
-\item{a}{Number other than zero. If positive, guessing too high costs exponentially.}
+\item{a}{Number other than zero. If it is positive, the loss grows exponentially for guesses that
+are too high.}
 }
 \value{
 \code{decide()}: a numeric vector or a factor, or for a raster the layer \code{decision}.
@@ -51,8 +52,8 @@ rows, and their own weights for the training rows.}
 }
 \description{
 Finds for each row the guess that minimises the loss, averaged over a predictive distribution
-with mean \eqn{\mu} and standard deviation \eqn{\sigma}. With \eqn{d} the guess minus the true
-value:
+with mean \eqn{\mu} and standard deviation \eqn{\sigma}. In the table, \eqn{d} is the guess minus
+the true value.
 }
 \details{
 \tabular{lll}{

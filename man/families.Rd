@@ -41,8 +41,8 @@ A \code{gp_family}, for the \code{family} argument of \code{\link[=sparse_gp]{sp
 }
 \description{
 Give one of these as the \code{family} of \code{\link[=sparse_gp]{sparse_gp()}}. The trend, any offset and the Gaussian
-process add up to a latent value, which the link function relates to the response's mean, as in
-\code{\link[=glm]{glm()}}.
+process add up to a latent value. Like the linear predictor in \code{\link[=glm]{glm()}}, it is related to the
+response's mean by the link function.
 }
 \details{
 \tabular{llll}{
@@ -98,8 +98,8 @@ to 1.99.
 refits the leading ones to up to 1,000 rows. It keeps the simplest family whose leave-one-out log
 density is close to the best, and reports its choice. If \code{start} is a fit, that fit's family is
 kept. \code{weights} and \code{noise_sd} mean different things in different families, so they cannot be
-used with \code{"auto"}. For a positive \link[=kernel_auto]{time series} that is not of small counts, the
-candidates are a square-root transformation, the normal and, if the series is seasonal, the
+used with \code{"auto"}. For a positive \link[=kernel_auto]{time series}, other than one of small counts,
+the candidates are the normal, a square-root transformation and, if the series is seasonal, the
 log-normal.
 }
 
@@ -114,8 +114,8 @@ approximated, so its objective is not a strict bound.
 
 Trend coefficients have a very wide normal prior, so their estimates are close to those of
 \code{\link[=glm]{glm()}}. The data may leave a coefficient nearly undetermined, as when classes are separable or a
-level's counts are all zero. A narrower prior, with a standard deviation of about 3 on the link's
-scale, then keeps the estimate and its interval reasonable.
+level's counts are all zero. The trend then gets a narrower prior, with a standard deviation of
+about 3 on the link's scale, which keeps the estimates and intervals reasonable.
 
 A prediction on the response's scale is the posterior mean. Far from the data a wide posterior
 would make that mean absurdly large under the log link, so the mean is capped at e (about 2.72)
@@ -124,8 +124,8 @@ under 1.4. A probability is likewise kept inside its own 95\% interval.
 
 Families work with every approximation except \code{\link[=approx_gplasso]{approx_gplasso()}}, \code{\link[=approx_icf]{approx_icf()}}, and
 \code{\link[=approx_vecchia]{approx_vecchia()}} with inducing points. Vecchia's approximation applies to the latent process
-and needs a sparse Cholesky factor, so it suits up to three predictors. With a cluster or shards,
-the choices are VFE, DTC, SoR and FITC.
+and needs a sparse Cholesky factor, so it suits up to three predictors. With a computing cluster
+or \code{\link[=gp_shards]{gp_shards()}}, the choices are VFE, DTC, SoR and FITC.
 }
 
 \examples{

@@ -23,12 +23,13 @@ be a raster on the same grid. It may also be polygons that do not overlap.}
 \item{...}{If \code{new} is a raster, values of variables that are the same in every cell.}
 
 \item{type}{String: \code{"link"}, or \code{"response"} for the mean of the response itself, such as a
-region's prevalence. They differ only under a \link[=families]{family}.}
+region's prevalence. They differ only for a non-normal \link[=families]{family}.}
 }
 \value{
-A data frame with a row for each group: its columns of \code{by}, then \code{fit} and \code{se.fit}, and
-under a link the \code{scale} that they are on. A response with several classes has those rows for
-each \code{class}. For polygons it is an sf table, whose \code{region} is the polygon's number.
+A data frame with a row for each group: its columns of \code{by}, then \code{fit} and \code{se.fit}. If
+the family has a link function, \code{scale} says which scale they are on. A response with several
+classes has those rows for each \code{class}. For polygons it is an sf table, whose \code{region} is the
+polygon's number.
 }
 \description{
 Block kriging: the mean of the fitted function over a region, with its standard error. The errors
@@ -36,10 +37,11 @@ at nearby points are correlated, so that standard error cannot be computed from 
 ones. The joint covariance matrix is never formed.
 }
 \details{
-\code{fit} is the weighted mean of the rows' predictions. Up to 30,000 rows in a group, \code{se.fit} on
-the link's scale is what \code{predict(cov.fit = TRUE)} would give. A larger group is represented by
-30,000 of its rows, each taking the weights of the rows nearest to it. This makes \code{se.fit} a
-little too large: by a few percent, as long as the region holds fewer than 3,000 observations.
+\code{fit} is the weighted mean of the rows' predictions. For up to 30,000 rows in a group, \code{se.fit}
+on the link's scale equals the value computed from \code{predict(cov.fit = TRUE)}. A larger group is
+represented by 30,000 of its rows, each taking the weights of the rows nearest to it. This makes
+\code{se.fit} a little too large: by a few percent, as long as the region holds fewer than 3,000
+observations.
 
 On the response's scale, \code{se.fit} uses a linear approximation to the link at each row.
 

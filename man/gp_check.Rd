@@ -31,10 +31,10 @@ leave-one-out errors on one page.
 \details{
 Checks that do not apply to a fit are left out. A check of the leave-one-out errors fails only if
 the fault is both large enough to matter and unlikely to be due to chance, so small data sets
-rarely fail one. In the table, sd is the standard deviation.\tabular{lll}{
+rarely fail one.\tabular{lll}{
    \code{check} \tab \code{value} \tab Fails when \cr
-   \code{signal} \tab Noise variance / variance about the trend \tab The kernel explains almost nothing \cr
-   \code{interpolation} \tab Noise sd / sd about the trend \tab An estimated noise sd is nearly zero \cr
+   \code{signal} \tab Noise variance / variance around the trend \tab The kernel explains almost nothing \cr
+   \code{interpolation} \tab Noise sd / sd around the trend \tab An estimated noise sd is nearly zero \cr
    \code{weights} \tab Mean weight \tab It is far from 1, unless the weights look like frequencies \cr
    \code{overdispersion} \tab Observed variance / Poisson or binomial variance \tab It is over 1.5 \cr
    \code{overlap} \tab Number of variables in both kernel and trend \tab There are any \cr
@@ -54,11 +54,11 @@ rarely fail one. In the table, sd is the standard deviation.\tabular{lll}{
 \section{Warnings while fitting}{
 
 \code{\link[=sparse_gp]{sparse_gp()}} runs the first six checks itself, and warns of the failures that make its results
-wrong. The warnings' \link[=leangp-conditions]{kinds} are \code{all_noise} and \code{constant} for \code{signal},
-\code{noise_collapsed} for \code{interpolation}, and \code{weights}, \code{overdispersion} and \code{overlap}. The
+wrong. The \code{signal} check gives a warning of \link[=leangp-conditions]{kind} \code{all_noise} or \code{constant},
+and \code{interpolation} gives \code{noise_collapsed}. The other warnings are named after their checks. The
 \code{weights} check warns only if the family treats weights as frequencies, and \code{overlap} only if the
-variable is a factor or has two values. The \code{overdispersion} check warns above twice the family's
-variance. An unused geometry gives a message. There is also a message if the response is never
+variable is a factor or has two values. The \code{overdispersion} check warns only if its value is
+over 2. An unused geometry gives a message. There is also a message if the response is never
 negative but most prediction intervals reach below zero.
 }
 
@@ -73,10 +73,10 @@ A kernel can hide overdispersion by acting as a random effect for each observati
 includes the variance absorbed in this way. The \code{bounds} check ignores a bound that only marks a
 simpler model, as when the length-scale of an irrelevant predictor grows without limit.
 
-The approximation's predictive variance is compared at up to 100 rows with that of an exact GP on
-the 300 nearest other rows. With too few inducing points, the estimated noise can absorb the
-approximation's error. So for such fits the comparison is repeated with hyperparameters
-re-estimated from nearest neighbours.
+The \code{approximation} check uses up to 100 rows. At each, it compares the fit's predictive variance
+with that of an exact GP on the 300 nearest other rows. With too few inducing points, the
+estimated noise can absorb the approximation's error. So for such fits the comparison is repeated
+with hyperparameters re-estimated from nearest neighbours.
 }
 
 \examples{

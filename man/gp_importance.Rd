@@ -19,9 +19,9 @@ predictor is replaced by another row's. The index is half the mean squared chang
 prediction, divided by the variance of the predictions.
 }
 \details{
-Shares add up to more than 1 where predictors interact. Two predictors that are nearly copies of
-each other may split their share, or both seem large. The fitted function is on the link's scale,
-and includes the trend but not an offset. The effects of nested groups, as in
+The shares need not add up to 1. An interaction counts for every predictor in it, and strongly
+correlated predictors may split their share, or both seem large. The fitted function is on the
+link's scale, and includes the trend but not an offset. The effects of nested groups, as in
 \code{(1 | batch / cask)}, count for the inner variable alone. Rows with frequency weights are used in
 proportion to those weights. Up to 1,000 pairs of rows are used, chosen without random numbers.
 }

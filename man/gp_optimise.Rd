@@ -80,7 +80,8 @@ until the budget is spent.
 }
 \details{
 Unless you give \code{noisy}, the best of the first runs is repeated once, to see whether it gives the
-same value. If it does, the fit passes through every run.
+same value. If it does, the function is taken to have no noise, and the fit passes through every
+run.
 
 A run that gives an error, a missing value or an infinite one is recorded, and later runs keep
 away from it. If you interrupt, the runs so far are returned, and \code{start} continues from them.

@@ -43,9 +43,9 @@ Proposes the values of the predictors at which to run an experiment or a simulat
 \code{\link[=gp_optimise]{gp_optimise()}} proposes and evaluates runs in a loop.
 }
 \details{
-To minimise or maximise, it seeks the run with the greatest expected improvement on the best
-fitted value. If the fit has noise, the improvement is scaled by how much one more run would
-reveal (Huang and others, 2006). \code{"explore"} seeks the run that most lowers the posterior
+To minimise or maximise, \code{gp_propose()} seeks the run with the greatest expected improvement on
+the best fitted value. If the fit has noise, the improvement is scaled by how much one more run
+would reveal (Huang and others, 2006). \code{"explore"} seeks the run that most lowers the posterior
 variance, averaged over the region within the bounds or over the candidates. Under a
 \link[=families]{family}, both criteria are on the link's scale.
 

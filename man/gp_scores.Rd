@@ -35,8 +35,9 @@ A named numeric vector. \code{smse} and \code{msll} are \code{NA} if \code{y} an
 do not vary.
 }
 \description{
-Each score is a mean over the rows, and smaller is better for all but coverage. With predictive
-mean \eqn{\mu}, standard deviation \eqn{\sigma} and \eqn{z = (y - \mu) / \sigma}:
+Each score is a mean over the rows, and smaller is better for all but \code{coverage} and
+\code{concordance}. In the table, \eqn{\mu} and \eqn{\sigma} are the predictive mean and standard
+deviation, and \eqn{z = (y - \mu) / \sigma}.
 }
 \details{
 \tabular{ll}{

@@ -58,7 +58,7 @@ grouping column stays text if reading it as numbers would merge its labels, as w
 about a thousand is settled by the other numbers in all the files. If they do not agree or do
 not say, an error asks for \code{dec}. If \code{1.234} remains ambiguous, its dot is read as a decimal
 point, with a warning.
-\item A column that is a term by itself may hold dates, such as \code{2024-03-15}, \verb{15.3.2024},
+\item A column that the formula names directly may hold dates, such as \code{2024-03-15}, \verb{15.3.2024},
 \code{3/15/2024} or \verb{15 Mar 2024}. A time may follow, and is in UTC unless it gives its offset. If
 no file shows whether the day or the month comes first, or the year has two digits, give the
 format in the formula: \code{as.Date(day, "\%d/\%m/\%y")}. Dates in a column that the formula uses only

@@ -19,42 +19,49 @@ kept if it raises the log likelihood by more than it would by chance.
 \tabular{lll}{
    Part \tab What it adds \tab Parameters \cr
    Seasons \tab One or two slowly changing cycles in time, and a line \tab \verb{season<k>.*}, \verb{slope_sd.*} \cr
+   Ranks \tab The rank of each unevenly distributed predictor \tab \verb{lengthscale.rank(*)} \cr
    Warps \tab A log-like transformation of each skewed predictor \tab \verb{lengthscale.warp(*)} \cr
-   Rough part \tab A Matern 1/2 kernel, for functions that are not smooth \tab \verb{rough.*} \cr
    Main effects \tab A curve for each numeric predictor, and an effect for each level \tab \verb{effect.*} \cr
    Steps \tab Up to eight indicators of thresholds, from a regression tree \tab \verb{lengthscale.step<k>} \cr
+   Rough part \tab A Matern 1/2 kernel, for functions that are not smooth \tab \verb{rough.*} \cr
    Directions \tab Linear combinations of up to 16 predictors \tab \verb{loading.*} \cr
    Components \tab Up to 16 principal components \tab \verb{lengthscale.component<k>} \cr
 }
 
 
-Warps, steps and components are further inputs of the joint term. They are fixed when the model
-is fitted, and everything that you pass or get back stays in the units of your data. Steps need
-200 rows. They count towards their predictor's importance, and \code{\link[=gp_derivatives]{gp_derivatives()}} gives the slope
-on either side of a step, not the jump.
+Ranks, warps, steps and components are further inputs of the joint term. They are fixed when the
+model is fitted, and everything that you pass or get back stays in the units of your data. Ranks
+and steps are tried only on data with at least 200 rows. They count towards their predictor's
+importance, and \code{\link[=gp_derivatives]{gp_derivatives()}} gives the slope on either side of a step, not the jump.
+
+A numeric predictor's main effect is the sum of a smooth curve and a rough one. Their standard
+deviations are \code{effect.smooth_sd} and \code{effect.rough_sd}, and \code{effect.scale} is the distance over
+which both change.
 
 \code{print()} says which parts were kept. \code{start = fit} keeps that fit's parts, and no part is tried
 unless the kernel is learned.
 }
 \section{Time}{
 
-Time is the only date or date-time among the predictors, which may be written \code{s(date)}, or else
-the only numeric predictor. A cycle must repeat at least three times. Twice is enough for a day,
-a week or a year, or for the frequency of a \code{ts}. Daily and weekly cycles follow the local clock
-across changes to summer time, unless the data show otherwise.
+Cycles are sought in one predictor, which we call time. It is the date or date-time predictor if
+there is just one, which may be written \code{s(date)}. Otherwise it is the numeric predictor, if
+there is just one. A cycle must repeat at least three times. Twice is enough for a day, a week
+or a year, or for the frequency of a \code{ts}. Daily and weekly cycles follow the local clock across
+changes to summer time, unless the data show otherwise.
 
-If evenly spaced time is the only predictor, up to 1,000 rows are read as a series. The kernel is
-then a line, a smooth drift and a random walk, under a prior that suits forecasting. If the
-latest quarter of the series has larger errors than the whole, all intervals are widened to
-match.
+If evenly spaced time is the only predictor and there are at most 1,000 rows, the data are read
+as a series. The kernel is then a line, a smooth drift and a random walk, under a prior that
+suits forecasting. If the latest quarter of the series has larger errors than the whole, all
+intervals are widened to match.
 }
 
 \section{Factors with many levels}{
 
 A factor with over 100 levels is read as groups, so each level has a random intercept
-(\verb{<factor>.sd}). The levels of one such factor, usually the largest, also have their own curves
-if they average three rows. Those of the others have independent random slopes, if they have
-enough rows and are not too many.
+(\verb{<factor>.sd}). For one such factor, usually the largest, each level also has its own curve in
+the numeric predictors, provided that the levels have three rows on average. For any other such
+factor, each level has random slopes, provided that there are three rows for each slope and at
+most 6,000 of these effects in all.
 }
 
 \examples{

@@ -87,8 +87,8 @@ determination). With \code{FALSE} the predictors should have the same units.}
 
 \item{projection}{Integer or \code{NULL}: the number of estimated linear combinations that replace the
 numeric predictors in the kernel, so that \eqn{r = |P'(\delta / \ell)|}. The entries of \eqn{P}
-are \verb{loading.<input>.<number>}. A few combinations suit data with many correlated predictors.
-With two spatial coordinates, \code{2} allows anisotropy at any angle, which
+are named \verb{loading.<input>.<number>}. A few combinations suit data with many correlated
+predictors. With two spatial coordinates, \code{2} allows anisotropy at any angle, which
 \link[=summary.sparse_gp]{summary()} reports.}
 
 \item{nu}{Number: the smoothness, from 0.05 to 50, which is held fixed. \code{NULL} or \code{NA} estimates
@@ -106,8 +106,10 @@ and \code{2 * kernel_se()} has twice the covariance. For other kernels, see \cod
 \code{\link[=kernel_table]{kernel_table()}}.
 }
 \details{
-With \eqn{\delta_k} the difference in predictor \eqn{k},
-\eqn{r^2 = \sum_k (\delta_k / \ell_k)^2}, and \eqn{s} the \code{signal_sd}:\tabular{ll}{
+In the table, \eqn{\delta_k} is the difference between the two points in predictor \eqn{k}, and
+\eqn{r^2 = \sum_k (\delta_k / \ell_k)^2}. The parameters are \code{lengthscale} (\eqn{\ell}),
+\code{signal_sd} (\eqn{s}), \code{period} (\eqn{p}) and \code{slope_sd} (\eqn{b}). The abbreviations \code{se} and
+\code{rq} stand for squared exponential and rational quadratic.\tabular{ll}{
    Kernel \tab Covariance \cr
    \code{kernel_se()} \tab \eqn{s^2 \exp(-r^2 / 2)} \cr
    \code{kernel_matern(1/2)} \tab \eqn{s^2 \exp(-r)} \cr

@@ -10,22 +10,24 @@ cheaper approximation for you. This page is for picking one yourself.
 \details{
 Most approximations summarise the function by its values at m locations, called inducing points.
 Those values explain a part Q of the covariance matrix K. Q has rank m, so it is cheap to work
-with. Nearly every approximation gives the response the covariance Q, plus a cheap part of K - Q,
-plus noise. Q describes smooth, global variation, and K - Q rapid, local variation. With n rows,
-blocks of B rows, k neighbours and a factor of rank r:\tabular{llll}{
+with. Nearly every approximation gives the response the covariance Q, plus a cheap part of the
+remainder K - Q, plus noise. Q describes smooth, global variation, and K - Q rapid, local
+variation. In the table, n is the number of rows, B the block size, k the number of neighbours
+and r the rank of a low-rank approximation to K. "In training" means for the training rows, but
+not for new points.\tabular{llll}{
    Approximation \tab Keeps of K - Q \tab Cost of a fitting step \tab Fails when \cr
    \code{\link[=approx_exact]{approx_exact()}} \tab all \tab \eqn{n^3}, or \eqn{n^2} by iteration \tab n exceeds 200,000 \cr
    \code{\link[=approx_subset]{approx_subset()}} \tab all, on m rows \tab \eqn{m^3} \tab the other rows matter \cr
    \code{\link[=approx_sor]{approx_sor()}} \tab nothing \tab \eqn{nm^2} \tab you need variances far from the points \cr
-   \code{\link[=approx_dtc]{approx_dtc()}} \tab nothing in training \tab \eqn{nm^2} \tab m is small: it is overconfident \cr
-   \code{\link[=approx_vfe]{approx_vfe()}} \tab nothing, with a penalty \tab \eqn{nm^2} \tab m points miss the detail \cr
-   \code{\link[=approx_fitc]{approx_fitc()}} \tab the diagonal \tab \eqn{nm^2} \tab as VFE, or its noise is learned too \cr
-   \code{\link[=approx_pitc]{approx_pitc()}} \tab blocks, in training \tab \eqn{n(m + B)^2} \tab as FITC \cr
+   \code{\link[=approx_dtc]{approx_dtc()}} \tab nothing in training \tab \eqn{nm^2} \tab m is small (overconfident) \cr
+   \code{\link[=approx_vfe]{approx_vfe()}} \tab nothing, with a penalty \tab \eqn{nm^2} \tab m is too small for the detail \cr
+   \code{\link[=approx_fitc]{approx_fitc()}} \tab the diagonal \tab \eqn{nm^2} \tab as VFE, or if the noise is estimated \cr
+   \code{\link[=approx_pitc]{approx_pitc()}} \tab blocks in training \tab \eqn{n(m + B)^2} \tab as FITC \cr
    \code{\link[=approx_local]{approx_local()}} \tab blocks, with m = 0 \tab \eqn{nB^2} \tab there are gaps between blocks \cr
    \code{\link[=approx_pic]{approx_pic()}} \tab blocks \tab \eqn{n(m + B)^2} \tab you need continuous predictions \cr
-   \code{\link[=approx_vecchia]{approx_vecchia()}} \tab neighbours \tab \eqn{n(k^3 + k^2 m + m^2)} \tab noise swamps k rows, and m = 0 \cr
+   \code{\link[=approx_vecchia]{approx_vecchia()}} \tab neighbours \tab \eqn{n(k^3 + k^2 m + m^2)} \tab the noise is large and m = 0 \cr
    \code{\link[=approx_gplasso]{approx_gplasso()}} \tab as DTC; a lasso picks the points \tab \eqn{nr^2}, once \tab as VFE \cr
-   \code{\link[=approx_icf]{approx_icf()}} \tab nothing, in training \tab \eqn{nr^2}, once \tab r is below the numerical rank \cr
+   \code{\link[=approx_icf]{approx_icf()}} \tab nothing in training \tab \eqn{nr^2}, once \tab r is below the numerical rank \cr
 }
 
 \itemize{

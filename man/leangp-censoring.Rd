@@ -28,9 +28,10 @@ probability of surviving beyond the given \code{times}. Both allow for the uncer
 \code{plot(fit, "survival")} draws survival curves.
 
 \code{\link[=gp_scores]{gp_scores()}} has no squared errors for such a response. For a censored observation, \code{nlpd} uses
-the probability of lying within the limits in place of a density, and \code{coverage} counts the
-probability that the true value is inside the prediction interval. The \code{concordance} is
-Harrell's: the share of pairs that are ranked correctly, among those whose order is known.
+the probability of lying within the limits in place of a density, and its contribution to
+\code{coverage} is the probability that its true value is inside the prediction interval. The
+\code{concordance} is Harrell's: the share of pairs that are ranked correctly, among those whose order
+is known.
 }
 \examples{
 \dontshow{if (requireNamespace("survival", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -10,7 +10,7 @@ an error of class \code{leangp_error_column} names the column.
 \details{
 \tabular{ll}{
    Column \tab Read as \cr
-   Numbers, logicals, \code{integer64}, \code{ts}, \code{zoo}, \code{I()} \tab Their values \cr
+   Numeric, logical, \code{integer64}, \code{ts}, \code{zoo}, \code{I()} \tab Their values \cr
    Factors and text \tab Categories; a level from \code{\link[=addNA]{addNA()}} is one of them \cr
    Ordered factors \tab Their ranks, as one numeric predictor \cr
    Dates, times, \code{difftime}, \code{hms} \tab Numbers, in the training data's unit and time zone \cr

@@ -4,9 +4,9 @@
 \alias{leangp-conditions}
 \title{Errors, warnings and messages}
 \description{
-Each has a class \verb{leangp_<type>_<kind>}, such as \code{leangp_error_size}, and the broader class
-\verb{leangp_<type>}. Catch them with \code{\link[=tryCatch]{tryCatch()}}, or silence one kind with the \code{classes} argument of
-\code{\link[=suppressWarnings]{suppressWarnings()}}.
+Each error, warning and message has a class \verb{leangp_<type>_<kind>}, such as \code{leangp_error_size},
+and the broader class \verb{leangp_<type>}. Catch them with \code{\link[=tryCatch]{tryCatch()}}, or silence one kind with the
+\code{classes} argument of \code{\link[=suppressWarnings]{suppressWarnings()}}.
 }
 \details{
 \tabular{ll}{
@@ -22,7 +22,7 @@ Each has a class \verb{leangp_<type>_<kind>}, such as \code{leangp_error_size}, 
    \code{damaged}, \code{version} \tab A fit has been altered, or comes from a later release \cr
    \code{worker} \tab A cluster's worker has failed; see \code{\link[=last_start]{last_start()}} \cr
    \code{exhausted} \tab \code{\link[=gp_propose]{gp_propose()}} has too few runs left to choose from \cr
-   \code{shard} \tab The shard in the field \code{file} cannot be used \cr
+   \code{shard} \tab The file of \code{\link[=gp_shards]{gp_shards()}} named in the field \code{file} cannot be used \cr
 }
 \tabular{ll}{
    Warning \tab Cause \cr
@@ -32,14 +32,14 @@ Each has a class \verb{leangp_<type>_<kind>}, such as \code{leangp_error_size}, 
    \code{column}, \code{term} \tab A predictor may not be what was meant \cr
    \code{outlier} \tab The responses in the field \code{rows} lie extremely far from the rest \cr
    \code{tolerance} \tab Conjugate gradients stopped before reaching their tolerance \cr
-   \code{anchors} \tab marginaleffects would give standard errors that are too small \cr
+   \code{anchors} \tab The marginaleffects package would give standard errors that are too small \cr
    \code{loo} \tab A row cannot be predicted from the others \cr
    \code{unfinished}, \code{unpaired} \tab A study or search was cut short, or compared models share no split \cr
 }
 
 
-The messages are \code{progress}, \code{size} (fewer points, fits or runs than asked for), \code{jitter},
-\code{refit}, \code{empty_rows}, \code{noise}, \code{formula}, \code{family} and \code{link}.
+The kinds of message are \code{progress}, \code{size} (fewer points, fits or runs than asked for),
+\code{jitter}, \code{refit}, \code{empty_rows}, \code{noise}, \code{formula}, \code{family} and \code{link}.
 }
 \examples{
 tryCatch(sparse_gp(Height ~ Width, trees), leangp_error_column = conditionMessage)

@@ -11,22 +11,23 @@ the whole function and not just of the trend.
 emmeans gets the exact joint covariance of its reference grid, on the link's scale. Groups such
 as \code{(1 | g)} are left out of the grid, so the means are at the population level. An offset is
 taken at the grid's values unless \code{offset} gives another, so \code{offset = 0} turns counts into
-rates. An ordinal fit takes each \code{mode} that \code{MASS::polr()} does. Its default, \code{"latent"}, is on
-the scale of \code{predict(type = "link")}, where the first cut-point is zero. A multinomial fit takes
-the modes of \code{nnet::multinom()}, \code{"prob"} and \code{"latent"}. If the model has a separate part for
-zeros, the means are those of the other part. Predictors in the same kernel interact, and emmeans
-prints a note about this unless the other predictors are named in \code{by}.
+rates. An ordinal fit accepts the same values of emmeans' \code{mode} as a \code{MASS::polr()} fit. The
+default, \code{"latent"}, is on the scale of \code{predict(type = "link")}, where the first cut-point is
+zero. A multinomial fit takes the modes of \code{nnet::multinom()}, \code{"prob"} and \code{"latent"}. If the
+model has a separate part for zeros, the means describe the count or amount, and not that part.
+Predictors in the same kernel interact, and emmeans prints a note about this unless the other
+predictors are named in \code{by}.
 
 marginaleffects computes standard errors from a model's coefficients. It is given the trend's
 coefficients and the function's values at up to 200 rows, chosen to determine the rest of the
-function. All are transformed to be uncorrelated, with unit variance. They capture nearly all the
-uncertainty if there are few predictors, and always most of the uncertainty of an average. A
-warning says when the standard errors of single rows would be much too small: use
+function. All are transformed to be uncorrelated, with unit variance. These values capture nearly
+all the uncertainty if there are few predictors. For an average over rows, they always capture
+most of it. A warning says when the standard errors of single rows would be much too small: use
 \link[=predict.sparse_gp]{predict()} for those. These coefficients differ from \code{coef()}, so
 \code{hypotheses()} gives no standard errors for the values in \code{coef()}.
 
 Neither package can be given another covariance, such as a sandwich estimate. In both, the
-standard errors of an ordinal fit's probabilities allow for its cut-points.
+standard errors of an ordinal fit's probabilities include the uncertainty of its cut-points.
 
 \code{car::Anova()}, \code{car::vif()} and \code{car::linearHypothesis()} describe the trend's coefficients, and
 their tests are Wald's. Judge the kernel's terms by \link[=anova.sparse_gp]{drop1()}.

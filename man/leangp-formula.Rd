@@ -4,19 +4,22 @@
 \alias{leangp-formula}
 \title{Terms and groups in a formula}
 \description{
-Predictors written on their own, as in \code{y ~ x + z}, form one joint term, in which they all
-interact. Its kernel is the \code{kernel} argument of \code{\link[=sparse_gp]{sparse_gp()}}. The following terms can be added,
-under every approximation and family:
+Predictors written on their own, as in \code{y ~ x + z}, enter one smooth function of them all, in
+which they may interact. Printed output calls this function the joint term. Its kernel is the
+\code{kernel} argument of \code{\link[=sparse_gp]{sparse_gp()}}. The following terms can be added, with any approximation and
+family:
 }
 \details{
 \itemize{
 \item \code{s(x)}, \code{s(x, z)}: a smooth function of those predictors. Its kernel is a Matern 5/2, unless
-you give \verb{kernel =} inside \code{s()}. Its parameters are \verb{s(x).*}.
+you give \verb{kernel =} inside \code{s()}. In \code{\link[=hyperparameters]{hyperparameters()}}, its parameters' names start with
+\verb{s(x).}.
 \item \code{s(x, by = f)}: for a factor, ordered or not, a separate function for each level, all equally
 smooth. For a numeric \code{f}, a function of \code{x} multiplied by \code{f} (a varying coefficient). Its
-parameters are \verb{s(x):f.*}. If the factor has at most eight levels and you name no kernel, the
-levels' differences in intercept and slope are not shrunk towards zero, as in mgcv. They are
-shrunk if the factor is also a group, and left to \code{trend} if that has them.
+parameters' names start with \code{s(x):f.}. If the factor has at most eight levels and you name no
+kernel, the levels' differences in intercept and slope are not shrunk towards zero, as in mgcv.
+They are shrunk if the factor also has random effects, and are left out of this term if \code{trend}
+includes them.
 \item \code{(1 | g)}: a random intercept for each value of \code{g}, whatever its type, with standard deviation
 \code{g.sd}.
 \item \code{(x | g)}: a random intercept, and a random slope with standard deviation \code{g.slope_sd.x}. Their
@@ -37,11 +40,11 @@ columns that are not in an \code{s()} or a group. Write a logical OR as \code{I(
 }
 \section{Groups}{
 
-A formula with only groups (the terms with a bar) is a mixed model. It is fitted to all the rows
-by restricted maximum likelihood with no prior, as in \code{lme4::lmer()}. Under a family other than
-the normal, log-normal or Box-Cox, a variational lower bound on the likelihood is maximised.
-\code{\link[=ranef]{ranef()}}, \code{\link[=fixef]{fixef()}}, \code{\link[=VarCorr]{VarCorr()}} and \code{re.form} in \link[=predict.sparse_gp]{predict()} all apply to
-the fit.
+The terms with a bar are random effects, which this manual also calls groups. A formula with only
+such terms is a mixed model. It is fitted to all the rows by restricted maximum likelihood with
+no prior, as in \code{lme4::lmer()}. Under a family other than the normal, log-normal or Box-Cox, a
+variational lower bound on the likelihood is maximised. \code{\link[=ranef]{ranef()}}, \code{\link[=fixef]{fixef()}}, \code{\link[=VarCorr]{VarCorr()}} and
+\code{re.form} in \link[=predict.sparse_gp]{predict()} all apply to the fit.
 
 With many rows, \code{\link[=approx_auto]{approx_auto()}} solves for the random effects exactly through one sparse Cholesky
 factorisation, however the groups are crossed, and approximates any other terms with inducing
@@ -75,8 +78,8 @@ The coefficients, standard errors, predictions, intervals and log likelihood are
 estimates, but their standard errors are approximate.
 
 The baseline's \code{\link[=AIC]{AIC()}} can be compared with that of \code{lm()} or \code{glm()} for the same response on
-the same rows. So can the AIC of an exact fit with a kernel and a normal response, which
-integrates the Gaussian process out as a mixed model does its random effects. With a kernel and a
+the same rows. So can the AIC of an exact GP with a normal response. Its likelihood is marginal:
+the Gaussian process is integrated out, like a mixed model's random effects. With a kernel and a
 non-normal \link[=families]{family}, or under \code{\link[=approx_vfe]{approx_vfe()}}, the log likelihood is a lower bound, so
 the comparison favours the baseline. Under other approximations, compare models with
 \code{\link[=compare_approx]{compare_approx()}}. The AIC of \code{mgcv::gam()} is conditional on its smooths, and cannot be

@@ -6,7 +6,7 @@
 \alias{leangp-package}
 \title{leangp: Fast Sparse Gaussian Process Regression}
 \description{
-Fits Gaussian process models from a formula, to numbers, classes and counts, with smooth terms, groups, seasons and places on a map or the sphere. By default it builds the kernel and chooses the approximation from the data. One multithreaded engine with analytic gradients serves the exact process and the classic sparse approximations: subset of regressors, deterministic, fully and partially independent training conditionals, the variational bound, local processes, greedy and lasso active sets, and nearest-neighbour conditioning. It picks its vector instructions at run time, so it needs no tuned linear algebra library. Includes cross-validation, simulation, decisions, plots and comparison studies.
+Fits Gaussian process models from a formula, to numeric, categorical and count responses, with smooth terms, random effects, seasons and locations on a plane or sphere. By default it builds the kernel and chooses the approximation from the data. One multithreaded engine with analytic gradients serves the exact process and the classic sparse approximations: subset of regressors, deterministic, fully and partially independent training conditionals, the variational bound, local processes, greedy and lasso active sets, and nearest-neighbour conditioning. It picks its vector instructions at run time, so it needs no tuned linear algebra library. Includes cross-validation, simulation, decisions, plots and comparison studies.
 }
 \author{
 \strong{Maintainer}: The leangp authors \email{leangp@example.org}

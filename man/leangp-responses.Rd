@@ -24,9 +24,9 @@ other response, \verb{scale.<name>} multiplies the kernel's standard deviations.
 \item \code{sigma()}, \code{logLik()}, \code{nobs()}, \code{summary()}, \code{plot()}, \code{\link[=add_rows]{add_rows()}} and \code{start} work as usual.
 }
 
-Other functions give a \code{leangp_error_unsupported}, as do offsets and shards. With \code{dispersion},
-whose variables must be in the formula, each response's noise varies with those variables in its
-own way.
+Other functions give a \code{leangp_error_unsupported}, as do offsets and \code{\link[=gp_shards]{gp_shards()}}. With
+\code{dispersion}, each response gets its own noise function, whose variables must also be in the
+formula.
 }
 \examples{
 fit <- sparse_gp(cbind(Ozone, Solar.R) ~ Temp + Wind, airquality)

@@ -36,8 +36,8 @@ for each cell. \code{weights} may be a raster on the same grid, or a value for e
 
 
 A date or time is best given as an argument. In a layer it must be numeric: days since 1970 for a
-date, or seconds for a time. A predictor must be a layer if R would take its name as short for
-one of the function's own arguments, as \code{weight} is for \code{weights}.
+date, or seconds for a time. A predictor cannot be given as an argument if its name abbreviates
+one of the function's own arguments, as \code{weight} does \code{weights}. Give it as a layer.
 
 A cell of the result is empty if it is empty in any layer that the model uses. If the model uses
 no layer, the first layer decides. For a fit with \code{na.action = na.pass}, a cell needs a value in

@@ -14,11 +14,11 @@ family_inflated(family, zero = ~1)
 zero_part(fit)
 }
 \arguments{
-\item{family}{The family of the other part: \code{poisson()} or \code{\link[=family_negbin]{family_negbin()}}, and for a hurdle
+\item{family}{The family of the main part: \code{poisson()} or \code{\link[=family_negbin]{family_negbin()}}, and for a hurdle
 also \code{Gamma("log")} or \code{\link[=family_lognormal]{family_lognormal()}}.}
 
-\item{zero}{One-sided formula of the zero part's predictors, or \code{NULL} for the same as the
-mean's.}
+\item{zero}{One-sided formula of the zero part's predictors, or \code{NULL} for those of the main
+part.}
 
 \item{fit}{A fit with a hurdle or inflated family.}
 }
@@ -41,15 +41,16 @@ second part adds extra zeros.
 }
 
 In these last two families, the "zero part" is a separate Gaussian process. It models the log
-odds of a zero in a hurdle model, and of an extra zero in an inflated model. The "other part"
-models the count or amount. If the model has no kernel, the terms of \code{zero} are linear too. When
-a hurdle's parts share their terms, an offset lowers the log odds of a zero as much as it raises
-the log of the mean. An offset does not affect extra zeros unless \code{zero} has one.
+odds of a zero in a hurdle model, and of an extra zero in an inflated model. The "main part"
+models the count or amount. If the main part has no kernel, as in \code{y ~ 1}, the zero part is
+linear in its predictors too. When a hurdle's parts have the same predictors, an offset lowers
+the log odds of a zero as much as it raises the log of the mean. An offset does not affect extra
+zeros unless \code{zero} has one.
 
 \link[=predict.sparse_gp]{predict()} gives the mean of the response, zeros included. With
-\code{type = "zero"} it gives the zero part's probability, and with \code{type = "conditional"} the other
+\code{type = "zero"} it gives the zero part's probability, and with \code{type = "conditional"} the main
 part's mean. Intervals, quantiles, draws, scores and \code{\link[=logLik]{logLik()}} include both parts. The link
-scale, \code{\link[=coef]{coef()}}, \code{\link[=hyperparameters]{hyperparameters()}}, terms and derivatives describe the other part: for the
+scale, \code{\link[=coef]{coef()}}, \code{\link[=hyperparameters]{hyperparameters()}}, terms and derivatives describe the main part: for the
 zeros, call the same functions on \code{zero_part(fit)}.
 
 The two parts of an inflated model are fitted alternately, and each part's standard errors treat
@@ -57,8 +58,8 @@ the other as known. So the coefficients' standard errors are too small when the 
 that the two kinds of zero are hard to tell apart. A hurdle's parts are independent, so they do
 not have this problem.
 
-Neither two-part family supports shards or \code{\link[=approx_subset]{approx_subset()}}, and an inflated one takes no
-\code{dispersion}. The emmeans package describes the other part, and marginaleffects gives an error.
+Neither two-part family supports \code{\link[=gp_shards]{gp_shards()}} or \code{\link[=approx_subset]{approx_subset()}}, and an inflated one takes no
+\code{dispersion}. The emmeans package describes the main part, and marginaleffects gives an error.
 }
 \examples{
 set.seed(1)

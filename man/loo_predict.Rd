@@ -24,10 +24,10 @@ The result equals a refit without the row. For \code{\link[=approx_vecchia]{appr
 of the prediction that comes from the row's nearest neighbours. A refit would also give later
 rows new neighbours, which changes the trend and the inducing points' weights a little.
 
-With a \link[=families]{family}, each row's likelihood is approximated by a normal one. The row's own
-approximation is left out and the others stay fixed, which is close to a refit. If a row has a
-frequency weight, only one of its copies is left out. The weights of a response that is always 0
-or 1 count as frequencies.
+With a \link[=families]{family}, the fit approximates each row's likelihood by a normal one. To leave a
+row out, its normal term is removed while those of the other rows stay fixed. The result is close
+to a refit. If a row has a frequency weight, only one of its copies is left out. The weights of a
+response that is always 0 or 1 count as frequencies.
 }
 \examples{
 fit <- sparse_gp(dist ~ speed, cars)

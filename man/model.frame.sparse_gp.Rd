@@ -38,10 +38,9 @@
 \item{...}{With \code{data}, \code{model.frame()} takes \code{subset} and \code{na.action}. Other arguments give a
 warning, or an error if ignoring them would give a wrong answer.}
 
-\item{type}{String. For \code{rstandard()}, \code{"deviance"} or \code{"pearson"} names the residuals to divide
-by their standard deviation. \code{"sd.1"} is the same as \code{"deviance"}, and \code{"predictive"} divides
-the deviance residuals only by one minus the hat value. For \code{weights()}, \code{"prior"} or
-\code{"working"}, as for \code{\link[=glm]{glm()}}.}
+\item{type}{String. For \code{rstandard()}, the residuals to standardise: \code{"deviance"} or \code{"pearson"}.
+\code{"sd.1"} is the same as \code{"deviance"}, and \code{"predictive"} divides the deviance residuals only by
+one minus the hat value. For \code{weights()}, \code{"prior"} or \code{"working"}, as for \code{\link[=glm]{glm()}}.}
 
 \item{sd}{Number: the residuals' scale. \code{NULL} uses the fit's own.}
 }

@@ -56,7 +56,7 @@ not just at each point.}
 \description{
 \tabular{ll}{
    \code{type} \tab Shows \cr
-   \code{"fit"}, one predictor \tab The data, the mean, both bands, and any inducing points and blocks \cr
+   \code{"fit"}, one predictor \tab Data, mean, confidence and prediction bands, inducing points, blocks \cr
    \code{"fit"}, a location or two numeric predictors \tab Maps of the mean and its standard error \cr
    \code{"fit"}, one numeric predictor and one factor \tab A curve for each level of the factor \cr
    \code{"fit"}, otherwise; \code{"effects"} \tab A panel for each term or predictor, on a shared y axis \cr
@@ -71,18 +71,18 @@ not just at each point.}
 }
 \details{
 A predictor with its own \code{s()} term is shown by that term, centred as in mgcv. Any other is shown
-by its average effect: the predictor is set to each value in up to 200 training rows, and their
-predictions are averaged. The band is a confidence interval for that average. With groups, this
-is the average for the population, and each random intercept and slope gets a panel of its own
-with the levels sorted.
+by its average effect: up to 200 training rows are all given the same value of the predictor, and
+their predictions are averaged. This is repeated for each value (a partial dependence plot). The
+band is a confidence interval for that average. With groups, this is the average for the
+population, and each random intercept and slope gets a panel of its own with the levels sorted.
 
-Under a \link[=families]{family}, effects and maps are on the link's scale unless you give
-\code{scale = "response"}. A curve in the only predictor is on the response's scale, and a response
-with more than two classes is shown by each class's probability. The errors of \code{"loo"} are then
-quantile residuals.
+With a \link[=families]{family}, effects and maps are on the link's scale unless you give
+\code{scale = "response"}, and \code{"loo"} shows quantile residuals. A fit with one predictor is drawn on
+the response's scale, and a response with more than two classes is shown by each class's
+probability.
 
 A map covers the convex hull of the data, and holds other predictors at their median or commonest
-level. It has a true aspect ratio if its axes are coordinates or have similar ranges; \code{asp}
+level. Its two axes have the same scale if they are coordinates or have similar ranges; \code{asp}
 overrides that. At most 5,000 rows are drawn as points, and 100 levels of a factor. With several
 responses, each gets its own map or panels.
 }

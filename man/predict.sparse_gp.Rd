@@ -48,8 +48,8 @@ rows, and their own weights for the training rows.}
 scale, \code{"class"} for the likeliest class, or \code{"terms"} for each term's contribution. The terms
 are centred over the training rows, and with the attribute \code{"constant"} they add up to the
 \code{"link"} prediction. \code{"quantile"} gives quantiles of a new response, and \code{"survival"} the
-probability that a new response exceeds \code{times}. \code{"zero"} and \code{"conditional"} are the parts of
-\link[=leangp-zeros]{a fit to zeros}.}
+probability that a new response exceeds \code{times}. \code{"zero"} and \code{"conditional"} give the two
+parts of a \link[=leangp-zeros]{hurdle or zero-inflated model}.}
 
 \item{allow_new_levels}{Logical: whether a factor may have levels that were not in the training
 data. Such a level gets the population's prediction, and a wider interval. A new level in

@@ -71,8 +71,8 @@ coefficients are estimated by generalised least squares, and their uncertainty e
 predictions.}
 
 \item{noise_sd}{Number: the starting value of the noise sd. Row \code{i} has noise variance
-\code{noise_sd^2 / weights[i]}. Zero means that there is no noise, so the fit interpolates, if its
-approximation can. A vector gives each row's known noise sd, which is never learned.}
+\code{noise_sd^2 / weights[i]}. Zero means that there is no noise, so the fit passes through every
+row if its approximation can. A vector gives each row's known noise sd, which is never learned.}
 
 \item{learn}{Character: what to estimate, from \code{"kernel"}, \code{"noise"} and \code{"inducing"} (the
 positions of the inducing points). The rest stay as given, so \code{character()} learns nothing.
@@ -105,8 +105,8 @@ multinomial responses have no such parameter.}
 
 \item{prior}{String: \code{"weak"}, or \code{"none"} for plain maximum likelihood. \code{NULL} means \code{"none"} if
 you name a kernel for a normal response, and otherwise \code{"weak"}. The exception is a formula
-with only groups (random effects), which uses the restricted likelihood (REML) and no prior. A
-fit given as \code{start} brings its own prior, unless you name a kernel. \code{\link[=logLik]{logLik()}} never includes
+with only groups (random effects), which uses the restricted likelihood (REML) and no prior. If
+\code{start} is a fit and you name no kernel, that fit's prior is kept. \code{\link[=logLik]{logLik()}} never includes
 the prior.}
 
 \item{offset}{Numeric: added to the formula as \code{offset()}, so its variables are also looked for
@@ -120,25 +120,26 @@ A fit of class \code{sparse_gp}, which \code{\link[=saveRDS]{saveRDS()}} can sto
 \link[=hyperparameters]{other methods}.
 }
 \description{
-Fits \eqn{y_i = h_i'\beta + f(x_i) + \epsilon_i}, where \eqn{f} is a Gaussian process and the
-noise is independent. The fit is exact or uses a sparse approximation. With a \code{family}, the trend
-\eqn{h_i'\beta} plus \eqn{f} sets the response's mean through a link, as in \code{\link[=glm]{glm()}}.
-\code{\link[=approx_auto]{approx_auto()}} says what the default does.
+Fits \eqn{y_i = h_i'\beta + f(x_i) + \epsilon_i}, where the trend \eqn{h_i'\beta} is a linear
+model (by default a constant), and the noise \eqn{\epsilon_i} is normal and independent. The
+function \eqn{f} is a Gaussian process (GP), a random function whose covariance is called its
+kernel. The fit is exact or uses a sparse approximation. With a \code{family}, the trend plus \eqn{f}
+sets the response's mean through a link, as in \code{\link[=glm]{glm()}}. \code{\link[=approx_auto]{approx_auto()}} says what the default
+does.
 }
 \details{
 All arguments and results are in the units of your data. Randomness follows \code{\link[=set.seed]{set.seed()}}.
 }
 \section{Learning}{
 
-The hyperparameters, such as the length-scales and the noise's standard deviation (sd), are
-learned, that is, estimated by maximising the marginal likelihood times any prior. Starting
-values that you do not give come from a pilot fit, which is an exact GP on a random sample of the
-rows.
+The hyperparameters are the kernel's parameters and the noise's standard deviation (sd). To learn
+them is to estimate them by maximising the marginal likelihood times any prior. Starting values
+that you do not give come from a pilot fit to a random sample of the rows.
 
 Unless you name a kernel, the hyperparameters have a weak prior, and the intervals are widened to
-allow for having estimated them. \code{\link[=approx_auto]{approx_auto()}} gives the details. With a named kernel and a
-normal response, the fit is plain maximum likelihood, and its intervals follow the textbook
-formulas, which treat the hyperparameters as known.
+allow for having estimated them (see \code{\link[=approx_auto]{approx_auto()}}). With a named kernel and a normal response,
+the fit is plain maximum likelihood, and its intervals follow the textbook formulas, which treat
+the hyperparameters as known.
 }
 
 \examples{

@@ -32,7 +32,7 @@ autoplot.gp_comparison(
 accepts several scores, shows them all, and gives differences in the first.}
 
 \item{against}{Character: any of \code{"size"} and \code{"time"}. The time is to fit and predict, and
-includes the pilot fit, which finds starting values, unless the hyperparameters were shared.}
+includes finding the starting values, unless the hyperparameters were shared.}
 
 \item{...}{For the plots, \code{main}, \code{xlab} and \code{ylab}. \code{plot()} passes others on to
 \code{\link[graphics:plot.default]{graphics::plot()}}.}
@@ -67,10 +67,10 @@ splits it is \eqn{s \sqrt{1 / J + n_{test} / n_{train}}}, where \eqn{s} is the s
 over splits. This is Nadeau and Bengio's correction for training sets that overlap. Two means
 whose error bars overlap may still differ clearly, so judge by the paired difference.
 
-The plots show each mean with one standard error on either side. Entries that differ only in size
-are joined. Against time, a grey staircase marks the frontier: the best score reached within each
-amount of time. A method whose scores are so extreme that they would hide the differences among
-the others is marked at the edge of the plot.
+The plots show each mean with one standard error on either side. Entries that differ only in
+size, such as the number of inducing points, are joined by a line. Against time, a grey staircase
+marks the best score reached within each amount of time. Extreme scores are marked at the edge of
+the plot.
 }
 \examples{
 study <- compare_approx(waiting ~ eruptions, faithful, list("exact", approx_dtc(3)), repeats = 3)

@@ -33,16 +33,21 @@ these are from. A large fit is judged by a sample, or not at all if it has class
 \item \code{coefficients}: a matrix of the trend's estimates and standard errors;
 \item \code{structure}: the lines that describe the kernel; \code{held}: the names of the hyperparameters
 that were not learned; and \code{points}: a line on the inducing points, or \code{NULL};
-\item \code{anisotropy}: if two inputs are projected, the \code{major} and \code{minor} length-scales, and the
-\code{angle} of the first in degrees, anticlockwise from the first input's axis;
+\item \code{anisotropy}: for a kernel with a \code{projection} of two predictors, the \code{major} and \code{minor}
+length-scales, and the \code{angle} of the first in degrees, anticlockwise from the first
+predictor's axis;
 \item \code{importance}, from \code{\link[=gp_importance]{gp_importance()}};
-\item \code{relevance}: each input's sd over its length-scale. This says how quickly the function bends
-along it, not how much it matters: a steep straight line has a relevance near zero;
-\item \code{checks}, from \code{\link[=gp_check]{gp_check()}}. \code{variance_ratio} is the figure of its check \code{approximation}, and
-\code{advice} and \code{noise_advice} are \code{NULL} unless that check or \code{constant_noise} fails;
-\item \code{family}, which is \code{NULL} for a normal response, the \code{noise_range} of any scale that
-varies, and its \code{noise_name};
+\item \code{relevance}: each predictor's standard deviation divided by its length-scale. This says how
+quickly the function bends along the predictor, not how much the predictor matters: a steep
+straight line has a relevance near zero;
+\item \code{checks}, from \code{\link[=gp_check]{gp_check()}}. \code{variance_ratio} and \code{advice} come from the check
+\code{approximation}, and \code{noise_advice} from \code{constant_noise}. Advice is \code{NULL} if the check
+passes;
+\item \code{family}, which is \code{NULL} for a normal response;
+\item \code{noise_range} and \code{noise_name}: the range and name of the noise parameter, if it varies;
 \item \code{zero}: the \code{structure} and \code{coefficients} of any part for the zeros;
+\item \code{components}: with groups, the random effects' covariances, as from \code{VarCorr()}; and \code{notes}:
+sentences on any predictor that has a random slope but no fixed one;
 \item \code{converged}, and the number of \code{evaluations} of the objective.
 }
 }
