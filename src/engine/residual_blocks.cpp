@@ -40,8 +40,9 @@ class BlockResidual final : public Residual {
       ++chunks_.back().size;
       rows = rows + size < chunk_rows ? rows + size : 0;
       if (block == 0) first_ = PooledMatrix(size, size);
-      if (block < kept)
+      if (block < kept) {
         factors_.push_back({block == 0 ? first_.entries() : arena_->matrix(size, size)});
+      }
     }
     if (priors_) priors_->prepare(model_, blocks_);
   }

@@ -52,8 +52,9 @@ Expectation over_normal(double mean, double sd) {
 Expectation over_logistic(double mean, double sd) {
   static const auto weights = [] {
     std::array<double, kWidth + 1> found{};
-    for (int node = 0; node <= kWidth; ++node)
+    for (int node = 0; node <= kWidth; ++node) {
       found[node] = kStep * softplus(node * kStep).curvature;
+    }
     return found;
   }();
   Expectation sum{0, 0, 0};

@@ -79,8 +79,9 @@ class MainEffects final : public Effects {
       gradient.parameters[k] += rough(k) * moment[1] + smooth(k) * (moment[2] + moment[3]) / 3;
       gradient.parameters[inputs_ + k] += 2 * smooth(k) * (moment[0] + moment[1] + moment[2] / 3);
       gradient.parameters[2 * inputs_ + k] += 2 * rough(k) * moment[0];
-      if (wants_points)
+      if (wants_points) {
         gradient.points.col(spec_.columns[k]) += slopes.col(k) / spec_.parameters[k];
+      }
     }
   }
 
