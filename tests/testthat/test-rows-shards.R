@@ -6,6 +6,8 @@ thirds <- split(data, data$group)
 test_that("shards give the single-process fit, streamed or on a cluster", {
   shards <- gp_shards(local_shards(c(thirds, list(data[0, ]))))
   formula <- y ~ a + log(b) + group
+  # An objective from an earlier test keeps its files until it is collected.
+  earlier <- list.files(tempdir(), "^shard")
   for (cluster in list(NULL, local_cluster())) {
     for (approx in list(approx_sor(9), approx_dtc(9), approx_vfe(9), approx_fitc(9))) {
       expect_same_model(
@@ -13,7 +15,7 @@ test_that("shards give the single-process fit, streamed or on a cluster", {
       )
     }
   }
-  expect_length(list.files(tempdir(), "^shard"), 0)
+  expect_length(setdiff(list.files(tempdir(), "^shard"), earlier), 0)
 })
 
 test_that("terms that learn from the data agree across shards", {
