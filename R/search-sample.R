@@ -131,7 +131,8 @@ effect_size <- function(term, scales) {
 }
 
 # Without noise, distant rows inform a smooth function as much as near ones do. A few neighbours
-# would then learn values that suit the exact GP far worse than the pilot's.
+# would then learn values that suit the exact GP far worse than the pilot's. Each probed row
+# is predicted from its `count` nearest rows.
 is_noise_free <- function(model, control, count = auto_sizes(1)$neighbours) {
   least <- (tuning$noise_free * model$spec$scales$response)^2
   piloted <- model$spec$likelihood$conjugate && any(unguided(model))

@@ -16,7 +16,8 @@ tuning <- list(
 
   # Choosing the approximation.
   loss = 0.02, # the variance that an approximation may leave, over the noise's
-  spanned_loss = 0.2, # what neighbours alone may leave, if a few inducing points are to make it up
+  # If neighbours alone leave at most this much more variance, a few inducing points make it up.
+  spanned_loss = 0.2,
   group_steps = c(most = 15, gain = 0.05), # the last steps for groups on all rows, and their gain
   group_slack = 5, # how many times more it may leave while only learning groups
   neighbour_dimensions = 3L, # the most dimensions in which a few neighbours inform a row well
@@ -39,8 +40,8 @@ tuning <- list(
   insist = c(inputs = 3L, steps = 12L), # the fewest inputs, and the steps, to look again for signal
 
   # Parts of the kernel.
-  trial_steps = c(long = 20L, short = 6L), # the steps of a part in the pilot, and of other trials
-  few_rows = 300L, # up to which a family's parts are not screened first
+  trial_steps = c(long = 20L, short = 6L), # optimiser steps for the pilot's parts, and elsewhere
+  few_rows = 300L, # on at most this many rows, a family's parts skip `screen_part()`
   map_inputs = 2L, # the most inputs of a map, where parts take their `map_turn`
   promising_share = 1 / 4, # the share of its cost at which a part is tried again on more rows
   least_gain = 0.001, # a gain for each row that would change no prediction noticeably
@@ -71,7 +72,8 @@ tuning <- list(
   # Learning on many rows.
   noise_free = 1e-3, # a predictive sd, over the response's, below which the pilot's values stand
   sample_tol = 3e-4, # the tolerance on the default's sample
-  family_care = 2.25, # how many times finer it is under a family, whose blocks grow by the root
+  # Under a family, `sample_tol` is divided by this, and the block size multiplied by its root.
+  family_care = 2.25,
   pool_times = 25, # how many times that sample's rows are searched for its neighbours
   rounds = 3L, # how often blocks or neighbours may be placed again
   # The rows of the first sample, its rows for each point, the least saving, and the next's growth.

@@ -17,6 +17,7 @@ constexpr Index kSolveRows = 192;
 
 Index first_half(Index size) { return round_up(size / 2, 24); }
 
+// How many leading columns the mixed routines keep in double precision.
 Index double_columns(Index size) { return size / 16; }
 
 void solve_by_halves(View b, const ConstView& l) {
