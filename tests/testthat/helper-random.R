@@ -68,6 +68,7 @@ random_model <- function(seed) {
     s(a, g, kernel = 2 * random_custom * random_related) + (1 | g), (a | g) + (1 | id),
     s(a) + (0 + g | id) + (1 | f), s(a, by = id) + (b | g), a + id + other
   ))
+  if (large && runif(1) < 0.5) terms <- quote(a + b + w + o + g) # enough to learn in blocks
   if (runif(1) < 0.2) terms <- call("+", terms, quote(offset(o)))
   na_action <- pick(list(NULL, NULL, na.pass, na.exclude, na.omit))
   if (!is.null(na_action)) rows$a[[2]] <- rows$b[[3]] <- NA
