@@ -1,4 +1,5 @@
-# Checks that the R layer's calls run only downwards. Run it from the package's folder.
+# Checks that the R layer's calls run only downwards, and that no files call each other in a circle.
+# Run it from the package's folder.
 
 # From the bottom up: the starts of the names of each layer's files.
 layers <- list(
@@ -18,7 +19,7 @@ layers <- list(
   verbs = c(
     "add", "anova", "average", "confint", "decide", "derivatives", "draws", "forecast", "gp",
     "importance", "lasso", "loo", "methods", "optimise", "predict", "propose", "responses",
-    "scores", "simulate", "sobol", "space", "summary"
+    "scores", "simulate", "sobol", "space", "summary", "zeros"
   ),
   adapters = c("compare", "ecosystem", "figure", "leangp", "plot")
 )
@@ -41,10 +42,25 @@ twice <- names(home)[duplicated(names(home))]
 if (length(twice) > 0L) stop("Defined twice: ", toString(twice), call. = FALSE)
 layer <- vapply(home, layer_of, 0L)
 
-upward <- unlist(Map(function(code, name) {
+calls <- do.call(rbind, Map(function(code, name) {
   used <- intersect(codetools::findGlobals(as.function(list(code[[3L]]))), names(home))
-  above <- used[layer[used] > layer[[name]]]
-  sprintf("%s in R/%s uses %s from R/%s", name, home[[name]], above, home[above])
+  data.frame(from = rep(name, length(used)), to = used)
 }, definitions, names(home)))
-writeLines(upward)
-quit(status = as.integer(length(upward) > 0L))
+calls <- calls[home[calls$from] != home[calls$to], ]
+
+# Two recursions are meant. Several responses are read again as one long response, and a part of the
+# automatic kernel may write that whole kernel out again.
+direct <- calls[!calls$to %in% c("read_stacked", "restructure"), ]
+reaches <- unclass(table(factor(home[direct$from], files), factor(home[direct$to], files))) > 0
+for (file in files) reaches <- reaches | outer(reaches[, file], reaches[file, ], `&`)
+
+describe <- function(calls, fault) {
+  from <- calls$from
+  sprintf("%s: %s in R/%s uses %s from R/%s", fault, from, home[from], calls$to, home[calls$to])
+}
+faults <- c(
+  describe(calls[layer[calls$to] > layer[calls$from], ], "Upward"),
+  describe(direct[reaches[cbind(home[direct$to], home[direct$from])], ], "Circular")
+)
+writeLines(faults)
+quit(status = as.integer(length(faults) > 0L))

@@ -130,15 +130,3 @@ new_inducing_approx <- function(name, label, residual, scheme, m, inducing,
   }
   new_approx(name, label, residual, scheme, learn, pilot, m = m, inducing = inducing, ...)
 }
-
-is_locations <- function(table) {
-  (inherits(table, c("data.frame", "SpatVector")) || is.atomic(table)) && NROW(table) > 0L
-}
-
-inducing_count <- function(approx, n) {
-  if (is.null(approx[["inducing"]])) {
-    return(0L)
-  }
-  m <- approx[["m"]] %||% min(200L, ceiling(n / 2))
-  if (is_string(approx$inducing) || is.function(approx$inducing)) min(m, n) else m
-}

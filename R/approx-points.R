@@ -1,4 +1,5 @@
-# Inducing points that the user chooses: locations, row numbers, or a function that gives either.
+# Inducing points that the user chooses: their number, their locations, row numbers, or a function
+# that gives locations or row numbers.
 
 #' @return A matrix with a row for each point.
 #' @noRd
@@ -46,4 +47,16 @@ points_by_rule <- function(rule, m, frame) {
     abort("argument", "The function in `inducing` must return row numbers or a table of points.")
   }
   encode_locations(frame$blueprint, found, "inducing")
+}
+
+is_locations <- function(table) {
+  (inherits(table, c("data.frame", "SpatVector")) || is.atomic(table)) && NROW(table) > 0L
+}
+
+inducing_count <- function(approx, n) {
+  if (is.null(approx[["inducing"]])) {
+    return(0L)
+  }
+  m <- approx[["m"]] %||% min(200L, ceiling(n / 2))
+  if (is_string(approx$inducing) || is.function(approx$inducing)) min(m, n) else m
 }

@@ -1,13 +1,6 @@
 # What a study compares. An entry is a list of arguments for `sparse_gp()`, which always has an
 # `approx`, or else a list of the user's `rival` and perhaps its size `m`. Either has `shared`.
 
-passed_arguments <- c(
-  "kernel", "trend", "noise_sd", "learn", "start", "weights", "na.action", "family", "dispersion",
-  "prior"
-)
-
-entry_fields <- c("formula", "approx", setdiff(passed_arguments, "weights"), "shared")
-
 #' @param study List, as in `new_design()`.
 #' @return A list of entries, named by their labels.
 #' @noRd
@@ -22,12 +15,6 @@ as_entries <- function(given, study = list(shared = FALSE)) {
   labels[labels == ""] <- vapply(entries[labels == ""], entry_label, "", study, mixed)
   entries <- do.call(c, unname(Map(entry_sizes, entries, labels)))
   stats::setNames(entries, make.unique(names(entries), " #"))
-}
-
-is_rival <- function(entry) !is.null(entry[["rival"]])
-
-is_sized_rival <- function(given) {
-  is.list(given) && is.function(given[["rival"]]) && is.numeric(given[["m"]] %||% given[["size"]])
 }
 
 as_entry <- function(given, study) {
@@ -127,12 +114,4 @@ lean_arguments <- function(arguments, columns) {
 lean_formula <- function(formula, columns) {
   captured <- capture_symbols(setdiff(all.names(formula), columns), environment(formula))
   structure(formula, .Environment = captured_environment(captured))
-}
-
-study_response <- function(study, rows) {
-  formula <- study$arguments$formula
-  env <- environment(formula)
-  tryCatch(suppressWarnings(eval(formula[[2L]], rows, env)), error = function(error) {
-    abort("column", "The response cannot be found: ", conditionMessage(error))
-  })
 }

@@ -1,3 +1,10 @@
+passed_arguments <- c(
+  "kernel", "trend", "noise_sd", "learn", "start", "weights", "na.action", "family", "dispersion",
+  "prior"
+)
+
+entry_fields <- c("formula", "approx", setdiff(passed_arguments, "weights"), "shared")
+
 #' The entries that a grid stands for, without any that are the same
 #' @noRd
 expand_approximations <- function(grid) {
@@ -32,5 +39,3 @@ grid_entry <- function(row) {
 }
 
 approx_maker <- function(name) getExportedValue("leangp", paste0("approx_", as_approx(name)$name))
-
-argument_names <- function(fun) names(formals(args(fun)))

@@ -89,3 +89,9 @@ rival_class_scores <- function(y, shares, training) {
   }
   class_scores(seen, shares, -rowSums(seen * log(pmax(shares, 1e-300))))
 }
+
+is_rival <- function(entry) !is.null(entry[["rival"]])
+
+is_sized_rival <- function(given) {
+  is.list(given) && is.function(given[["rival"]]) && is.numeric(given[["m"]] %||% given[["size"]])
+}

@@ -130,20 +130,3 @@ task_job <- function(state, job) {
   }
   with_seed(job$split$seed, run_job(study, job$entry, job$split))
 }
-
-#' Run `work` quietly
-#' @return A list: whether it `failed`, and the `message` of its error and warnings, or `NA`.
-#' @noRd
-collect_conditions <- function(work) {
-  texts <- character()
-  note <- function(condition) texts <<- union(texts, conditionMessage(condition))
-  failed <- tryCatch(error = function(error) length(note(error)) > 0L, {
-    withCallingHandlers(suppressMessages(work), warning = function(warning) {
-      note(warning)
-      invokeRestart("muffleWarning")
-    })
-    FALSE
-  })
-  text <- if (length(texts) > 0L) paste(texts, collapse = " ") else NA_character_
-  list(failed = failed, message = text)
-}

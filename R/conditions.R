@@ -99,3 +99,20 @@ check_whole <- function(...) {
     abort("damaged", "The fit is damaged in ", enumerate(damaged), ". Fit it again.")
   }
 }
+
+#' Run `work` quietly
+#' @return A list: whether it `failed`, and the `message` of its error and warnings, or `NA`.
+#' @noRd
+collect_conditions <- function(work) {
+  texts <- character()
+  note <- function(condition) texts <<- union(texts, conditionMessage(condition))
+  failed <- tryCatch(error = function(error) length(note(error)) > 0L, {
+    withCallingHandlers(suppressMessages(work), warning = function(warning) {
+      note(warning)
+      invokeRestart("muffleWarning")
+    })
+    FALSE
+  })
+  text <- if (length(texts) > 0L) paste(texts, collapse = " ") else NA_character_
+  list(failed = failed, message = text)
+}

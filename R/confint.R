@@ -86,7 +86,7 @@ hyperparameter_intervals <- function(fit, names, quantiles) {
 learned_model <- function(fit, control) {
   model <- holding_points(learning(resume_model(observed_model(fit), fit$latent), fit$learned))
   sizes <- auto_sizes(1)
-  if (is.null(fit$choice) || row_count(model) <= 2 * sizes$pilot || is_mixed(model)) {
+  if (!chose_approx(fit) || row_count(model) <= 2 * sizes$pilot || is_mixed(model)) {
     return(model)
   }
   model <- placing(model, inducing = inputs_at(model, 0L))

@@ -55,12 +55,13 @@ as_control <- function(control) {
 #' The settings of a running fit
 #' @return The `control`, with its number of `threads`, a function to `report` progress, and
 #'   `pseudo_tol`, the gain for each row below which pseudo-responses count as settled. With
-#'   `holds_pseudo` they are held fixed. With `single`, the optimiser may use single precision.
+#'   `holds_pseudo` they are held fixed. While `searching` for the automatic kernel, the optimiser
+#'   may use single precision and settle pseudo-responses more loosely.
 #' @noRd
 at_work <- function(control) {
   control$threads <- thread_count(control$threads)
   control$report <- progress_reporter(control$progress)
   control$pseudo_tol <- min(control$tol, 1e-4) / 5
-  control$holds_pseudo <- control$single <- FALSE
+  control$holds_pseudo <- control$searching <- FALSE
   control
 }

@@ -44,14 +44,6 @@ response_moments.family_multinomial <- function(likelihood, mean, variance, weig
   list(mean = first, sd = sqrt(pmax(second - first^2, 0)))
 }
 
-#' Fixed points, in opposite pairs, whose mean and covariance are a standard normal's
-#' @noRd
-normal_cloud <- function(dimension, pairs) {
-  half <- with_seed(1L, replicate(dimension, stats::qnorm(sample(stats::ppoints(pairs)))))
-  half <- half %*% solve(chol(crossprod(half) / pairs))
-  rbind(half, -half)
-}
-
 #' @export
 bind_likelihood.family_multinomial <- function(likelihood, frame) {
   likelihood <- NextMethod()

@@ -39,10 +39,6 @@ draw_responses.gp_family <- function(likelihood, drawn, weights, blueprint) {
   `colnames<-`(round(cbind(y, 1 - y) * round(weights)), type$labels)
 }
 
-#' Quantiles of responses whose latent values are known
-#' @noRd
-given_quantile <- function(likelihood, level, weights, latent) UseMethod("given_quantile")
-
 #' @export
 given_quantile.gp_family <- function(likelihood, level, weights, latent) {
   response_given(likelihood, latent$mean, weights)$quantile(level)

@@ -95,3 +95,11 @@ averaged_moments <- function(mean, variance, at) {
 # never support. So only this much of the variance counts, which keeps the mean within e times the
 # median and inside every central interval of 55% or more.
 widest_log_variance <- 2
+
+#' Fixed points, in opposite pairs, whose mean and covariance are a standard normal's
+#' @noRd
+normal_cloud <- function(dimension, pairs) {
+  half <- with_seed(1L, replicate(dimension, stats::qnorm(sample(stats::ppoints(pairs)))))
+  half <- half %*% solve(chol(crossprod(half) / pairs))
+  rbind(half, -half)
+}

@@ -123,3 +123,11 @@ legend_layers <- function(figure) {
   layers <- layers[!duplicated(lapply(layers, `[[`, "label"))]
   layers[order(vapply(layers, `[[`, "", "type") %in% c("stairs", "rings"))]
 }
+
+# Evenly spaced values of the column's own class.
+span <- function(column, count, limits = NULL) {
+  limits <- range(as.double(limits %||% column), finite = TRUE)
+  if (diff(limits) == Inf) abort("data", "A variable's range is too wide to draw.")
+  if (limits[[1L]] == limits[[2L]]) limits <- limits + c(-0.1, 0.1) * (abs(limits) + (limits == 0))
+  decode_column(seq(limits[[1L]], limits[[2L]], length.out = count), column_type(column))
+}

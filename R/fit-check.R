@@ -1,12 +1,5 @@
 # A check is a function of the evidence about a fit. It returns a verdict, or `NULL` if it does not
-# apply. Those here are cheap and run after every fit. `gp_check()` adds the rest.
-
-fit_time_checks <- function() {
-  list(
-    signal = judge_signal, interpolation = judge_interpolation, weights = judge_weights,
-    overdispersion = judge_overdispersion, overlap = judge_overlap, geometry = judge_geometry
-  )
-}
+# apply. The cheap ones, `fit_time_checks()`, run after every fit. `gp_check()` adds the rest.
 
 #' Make a check's verdict
 #' @param value Number: the figure behind it.
@@ -43,20 +36,6 @@ new_evidence <- function(fit, learned = length(fit$learned) > 0L) {
 #' @noRd
 run_checks <- function(checks, evidence) {
   Filter(Negate(is.null), lapply(checks, function(check) check(evidence)))
-}
-
-#' Warn of the failures that make a finished fit's results wrong
-#' @param control A `gp_control()`.
-#' @noRd
-report_failures <- function(fit, control) {
-  evidence <- new_evidence(fit, length(fit$learned) > 0L && control$max_iter > 0L)
-  # Only a response whose sd exceeds its mean can have most of its intervals reach below zero.
-  y <- evidence$data$y
-  wide <- evidence$learned && is_never_negative(evidence) && isTRUE(stats::sd(y) > mean(y))
-  checks <- c(fit_time_checks(), if (wide) list(judge_counts, judge_positive))
-  for (verdict in run_checks(checks, evidence)) {
-    if (!is.null(verdict$kind)) verdict$signal(verdict$kind, verdict$advice)
-  }
 }
 
 is_stacked <- function(evidence) !is.null(evidence$fit$blueprint$stacked)

@@ -11,7 +11,7 @@ follow_plan <- function(plan, model, control) {
   }
   unmerged <- model$rows
   if (plan$holds_points) model <- holding_points(model)
-  searching <- revise(control, single = is_open(model) && is.null(control$tol))
+  searching <- revise(control, searching = is_open(model) && is.null(control$tol))
   run <- learn_plan(plan, merge_model(model, plan$merged), searching)
   run <- allow_for_learning(run, run$rows, control)
   choice <- list(approx = plan$predict_by, model = run$model)

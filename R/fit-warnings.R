@@ -33,3 +33,24 @@ report_outcome <- function(fit, outcome, control) {
     )
   }
 }
+
+fit_time_checks <- function() {
+  list(
+    signal = judge_signal, interpolation = judge_interpolation, weights = judge_weights,
+    overdispersion = judge_overdispersion, overlap = judge_overlap, geometry = judge_geometry
+  )
+}
+
+#' Warn of the failures that make a finished fit's results wrong
+#' @param control A `gp_control()`.
+#' @noRd
+report_failures <- function(fit, control) {
+  evidence <- new_evidence(fit, length(fit$learned) > 0L && control$max_iter > 0L)
+  # Only a response whose sd exceeds its mean can have most of its intervals reach below zero.
+  y <- evidence$data$y
+  wide <- evidence$learned && is_never_negative(evidence) && isTRUE(stats::sd(y) > mean(y))
+  checks <- c(fit_time_checks(), if (wide) list(judge_counts, judge_positive))
+  for (verdict in run_checks(checks, evidence)) {
+    if (!is.null(verdict$kind)) verdict$signal(verdict$kind, verdict$advice)
+  }
+}

@@ -29,6 +29,19 @@ new_fit <- function(request, frame, trend, solution) {
   keep_rows(request$source, with_solution(structure(fit, class = "sparse_gp"), solution))
 }
 
+#' Divide a fit's `choice` into its reasons for the `approx` and for the `family`
+#'
+#' The family's reasons come last, and each of `find_family()`'s begins with the same words.
+#' @return A list of two strings, either of which may be `NULL`.
+#' @noRd
+split_choice <- function(choice) {
+  approx <- sub(" ?The family is .*", "", choice)
+  reasons <- list(approx = approx, family = trimws(substring(choice, nchar(approx) + 1L)))
+  lapply(reasons, function(text) if (isTRUE(nzchar(text))) text)
+}
+
+chose_approx <- function(fit) !is.null(split_choice(fit$choice)$approx)
+
 kept_frame_fields <- c("variables", "n_given", "na_action", "idle", "labels", "omitted")
 
 kept_scales <- c(

@@ -92,16 +92,6 @@ trend_contrasts <- function(column) {
   if (nlevels(column) > 1L) stats::contrasts(column) else matrix(0, 1L, 1L)
 }
 
-#' The raw variables that predictions need
-#' @noRd
-predictor_variables <- function(blueprint, labels = names(blueprint$terms)[-1L]) {
-  intersect(unlist(lapply(blueprint$terms[labels], all.vars)), names(blueprint$variables))
-}
-
-unheld_variables <- function(blueprint) {
-  setdiff(predictor_variables(blueprint), setdiff(blueprint$inputs, blueprint$flagged))
-}
-
 #' Turn complete columns into the engine's numbers
 #'
 #' @param rows Integer: their rows in the user's data, for messages.
@@ -172,20 +162,6 @@ decode_inputs <- function(blueprint, x) {
     seq_along(blueprint$inputs)
   )
   as_frame(stats::setNames(columns, blueprint$inputs), nrow(x))
-}
-
-# For each of the kernel's inputs, the label of the term that gives it.
-input_owners <- function(blueprint) {
-  labels <- blueprint$input_terms
-  rep(labels, lengths(Map(input_names, blueprint$types[labels], labels)))
-}
-
-# A type for each of the kernel's inputs, where a matrix gives several.
-input_types <- function(blueprint) {
-  do.call(c, lapply(unname(blueprint$types[blueprint$input_terms]), function(type) {
-    count <- length(input_names(type, ""))
-    rep(list(if (type$kind == "matrix") list(kind = "numeric") else type), count)
-  }))
 }
 
 decode_variables <- function(blueprint, rows) {

@@ -83,32 +83,6 @@ check_labels <- function(column, name) {
   }
 }
 
-#' Say why text looks like numbers or dates
-#' @return A sentence or two, or `NULL` if it does not.
-#' @noRd
-text_cause <- function(column) {
-  text <- utf8_labels(column[spaced_rows(length(column), 2000L)])
-  text <- trimws(unique(text[!is.na(text) & validUTF8(text)]))
-  mostly <- function(pattern) length(text) > 0L && mean(grepl(pattern, text, perl = TRUE)) > 0.6
-  if (mostly("^\\d{1,4}([-/.])\\d{1,2}\\1\\d{2,4}([ T].*)?$")) {
-    return(paste0("They look like dates, such as \"", text[[1L]], "\": use `as.Date()`."))
-  }
-  number <- "^[$<>\u00a3\u20ac]? ?[-+\u2212]?[.,]?\\d[\\d.,' \u00a0]*([eE][-+]?\\d+)?"
-  unit <- "([[:alpha:]%/\u00b0\u00b5\u20ac]{1,6}[23]?)?$"
-  if (!mostly(paste0(number, unit))) {
-    return(NULL)
-  }
-  odd <- text[is.na(suppressWarnings(as.double(text)))]
-  if (length(odd) == 0L) {
-    return("They look like numbers: use `as.numeric(as.character())`.")
-  }
-  paste0(
-    "They look like numbers, but ", enumerate(odd, "\"", 3L),
-    " cannot be read as such. Remove any ",
-    "units, or read the file again with the right `dec` and `na.strings`."
-  )
-}
-
 #' Warn of a numeric ID that `y ~ .` has swept in
 #' @noRd
 check_numeric_id <- function(column, name) {

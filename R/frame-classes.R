@@ -46,14 +46,6 @@ NULL
 # A column has two forms. `plain_column()` keeps its class, for calls in the formula such as
 # `as_factor(x)`. `bare_column()` has only the values, for the model.
 
-# Classes that give numbers a unit, and the packages that define them.
-measure_packages <- c(
-  units = "units", Period = "lubridate", Duration = "lubridate", ITime = "data.table",
-  yearmon = "zoo", yearqtr = "zoo"
-)
-
-measure_of <- function(column) c(intersect(oldClass(column), names(measure_packages)), "")[[1L]]
-
 #' Turn storage that R's arithmetic would misread into an ordinary column
 #' @param name String: the column's name, for messages.
 #' @noRd
@@ -192,11 +184,4 @@ describe_measure <- function(column) {
     return(paste("in", as.character(units(column))))
   }
   if (measure == "") "plain numbers" else paste("of class", measure)
-}
-
-refuse_change <- function(name, was, is, remedy = NULL) {
-  abort(
-    "column", "`", name, "` was ", was, " in training, but is ", is, " here. ",
-    remedy %||% "Convert it first."
-  )
 }

@@ -24,30 +24,6 @@ column_type <- function(column) {
   if (inherits(column, "sfc")) c(type, geometry_type(column)) else type
 }
 
-column_kind <- function(column) {
-  if (is_opaque(column)) {
-    return("other")
-  }
-  if (NCOL(column) != 1L) {
-    return(if (is.matrix(column) && is_numeric_like(column)) "matrix" else "other")
-  }
-  if (is_labels(column)) {
-    return(if (is.ordered(column)) "ordered" else "factor")
-  }
-  times <- intersect(c("Date", "POSIXct", "difftime"), oldClass(column))
-  if (length(times) > 0L) {
-    return(times[[1L]])
-  }
-  numeric <- is.numeric(column) || measure_of(column) != ""
-  if (is.logical(column)) "logical" else if (numeric) "numeric" else "other"
-}
-
-# These classes may be stored as numbers, but not as one usable value for each row.
-is_opaque <- function(column) {
-  inherits(column, c("Surv", "Surv2", "booltype")) || length(dim(column)) > 2L ||
-    (isS4(column) && measure_of(column) == "")
-}
-
 #' Give a new column the type that it had in training, or refuse it
 #'
 #' Levels that training did not have are kept, after the others.
@@ -107,19 +83,6 @@ conform_matrix <- function(column, labels, name) {
   if (by_name) column[, match(labels, colnames(column)), drop = FALSE] else column
 }
 
-describe_kind <- function(kind) {
-  switch(kind,
-    factor = "a factor or text",
-    ordered = "an ordered factor",
-    numeric = ,
-    logical = kind,
-    other = "of a type that cannot be used",
-    paste("a", kind)
-  )
-}
-
-describe_class <- function(column) paste("of class", class(column)[[1L]])
-
 #' A column as the numbers that the kernel sees
 #' @return A double vector, or a matrix for a matrix.
 #' @noRd
@@ -174,7 +137,3 @@ input_names <- function(type, name) {
   labels <- if (on_sphere(type)) space_labels else type$labels
   if (length(labels) > 1L) paste0(name, labels) else name
 }
-
-is_labels <- function(column) is.factor(column) || is.character(column)
-
-is_one_column <- function(value) is.atomic(value) && length(dim(value)) < 2L && !is.null(value)

@@ -25,11 +25,6 @@ with_plan <- function(frame, plan) {
   frame
 }
 
-# The numeric inputs outside `s()` and groups, other than the coordinates of a location.
-free_numbers <- function(blueprint) {
-  which(!blueprint$categorical & (blueprint$bare %||% TRUE) & !is_bundled(blueprint))
-}
-
 #' @param numbers Integer: the columns of `x` to derive from.
 #' @return A list of the `inputs`; those `numbers` that vary; the `warps` and which inputs are
 #'   `warped`; the `ranks` and which are `ranked`; and the components' `centre` and `loadings`.

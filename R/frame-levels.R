@@ -73,13 +73,6 @@ could_spell <- function(kind, levels) {
   !is.null(spelling) && any(grepl(spelling, levels))
 }
 
-#' The variables that reach the model only as labels, such as a numeric group
-#' @noRd
-label_variables <- function(blueprint) {
-  labelled <- vapply(blueprint$types, function(type) !is.null(type$levels), NA)
-  setdiff(names(blueprint$variables), predictor_variables(blueprint, which(!labelled)))
-}
-
 #' Give such a variable the kind that it had in training, if every value has a meaning there
 #' @param type List from `column_type()`.
 #' @noRd

@@ -138,8 +138,6 @@ without_nulls <- function(node) {
   }
 }
 
-called <- function(node) if (is.call(node)) sub("^mgcv::", "", deparse1(node[[1L]])) else ""
-
 is_special <- function(node) {
   called(node) %in% smooth_names ||
     (called(node) == "(" && called(node[[2L]]) %in% c("|", "||"))
@@ -207,10 +205,6 @@ read_bar <- function(bar, note, data, formula) {
       special
     }, effects, c(FALSE[intercept], first_factor & !intercept), USE.NAMES = FALSE)
   }))
-}
-
-term_value <- function(term, data, env) {
-  tryCatch(suppressWarnings(eval(term, data, env)), error = function(error) factor(NULL))
 }
 
 as_grouping <- function(term, data, env) {

@@ -3,7 +3,7 @@
 judge_approximation <- function(evidence) {
   fit <- evidence$fit
   ratio <- variance_ratio(modelled_fit(fit))
-  remedy <- if (is.null(fit$choice)) fit$approx$remedy else "Raise `effort` in `approx_auto()`."
+  remedy <- if (chose_approx(fit)) "Raise `effort` in `approx_auto()`." else fit$approx$remedy
   if (!is.na(ratio)) {
     new_verdict(
       ratio, ratio > 1.1,

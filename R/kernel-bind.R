@@ -112,13 +112,6 @@ term_columns <- function(term, scales) {
   columns
 }
 
-refuse_inputs <- function(unknown, inputs) {
-  abort(
-    "kernel", "The kernel names ", enumerate(unknown), ", but the inputs are ",
-    enumerate(inputs, most = 20L), "."
-  )
-}
-
 bind_parameter <- function(term, name, columns, scales, amplitude, repeats) {
   parameter <- term$parameters[[name]]
   separate <- parameter$per_input && term$ard
@@ -196,4 +189,9 @@ gradient_by_entry <- function(kernel, gradient) {
   }))]
   slots <- unlist(lapply(terms, `[[`, "slots"))
   if (anyDuplicated(slots)) as.vector(rowsum(gradient, slots)) else gradient
+}
+
+parameter_values <- function(spec, groups = c("kernel", "noise")) {
+  table <- spec$parameters
+  stats::setNames(uncentred_values(spec$kernel, table$value), table$name)[table$group %in% groups]
 }

@@ -93,14 +93,6 @@ group_term <- function(special) {
   Reduce(`*`, lapply(special$groups[-1L], same_level), first)
 }
 
-same_level <- function(input) replace(fixed_term("levels", input, 1), "grouping", TRUE)
-
-# A term whose one value is a constant, with no entry in the table of parameters.
-fixed_term <- function(type, input, value) {
-  term <- written_term(type, paste0(type, ".", input), input)
-  replace(term, c("template", "places", "uncentred"), list(value, integer(), TRUE))
-}
-
 levels_term <- function(inputs, prefix) {
   written_term("levels", prefix, inputs, sd = kernel_parameter(NULL, "signal", TRUE, 1 / 2))
 }

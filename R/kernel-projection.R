@@ -1,8 +1,6 @@
 # A stationary term with a `rank` sees its numeric inputs only through that many linear
 # combinations. Each input is first divided by its length-scale, so the loadings have no units.
 
-check_projection <- function(projection) if (!is.null(projection)) check_count(projection)
-
 #' Give a bound term its loadings
 #'
 #' At full rank they form a triangle with ones on its diagonal, and the length-scales are learned.

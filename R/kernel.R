@@ -136,3 +136,20 @@ written_term <- function(type, prefix, inputs, ...) {
   term <- new_kernel(type, type, list(...), inputs = inputs)
   replace(term, c("prefix", "settled"), list(prefix, TRUE))
 }
+
+check_projection <- function(projection) if (!is.null(projection)) check_count(projection)
+
+refuse_inputs <- function(unknown, inputs) {
+  abort(
+    "kernel", "The kernel names ", enumerate(unknown), ", but the inputs are ",
+    enumerate(inputs, most = 20L), "."
+  )
+}
+
+# A term whose one value is a constant, with no entry in the table of parameters.
+fixed_term <- function(type, input, value) {
+  term <- written_term(type, paste0(type, ".", input), input)
+  replace(term, c("template", "places", "uncentred"), list(value, integer(), TRUE))
+}
+
+same_level <- function(input) replace(fixed_term("levels", input, 1), "grouping", TRUE)

@@ -20,7 +20,7 @@ model_objective <- function(model, control) {
     if (!is.null(evaluation)) evaluation$release()
     at <<- evaluation <<- gradient <<- NULL
   }
-  single <- control$single && identical(model$placement$residual, "blocks") &&
+  single <- control$searching && identical(model$placement$residual, "blocks") &&
     model_size(model) > fewest_single_rows
   evaluate <- function(trial) {
     if (!single) {

@@ -15,7 +15,7 @@ optimise_model <- function(model, control, stage, tol = control$tol, max_iter = 
     control$pseudo_tol <- min(control$pseudo_tol, tol)
   }
   # In the default's search, pseudo-responses need settle no more closely than the hyperparameters.
-  if (control$single && !is.null(tol)) control$pseudo_tol <- tol / 2
+  if (control$searching && !is.null(tol)) control$pseudo_tol <- tol / 2
   objective <- model_objective(model, control)
   on.exit(objective$release())
   if (length(objective$par) == 0L || max_iter == 0L) {

@@ -81,3 +81,10 @@ link_functions.gp_likelihood <- function(likelihood) {
 }
 
 inverse_link <- function(likelihood, link) link_functions(likelihood)$linkinv(link)
+
+#' @export
+mean_given.gp_likelihood <- function(likelihood, link, weights = 1) inverse_link(likelihood, link)
+
+#' Quantiles of responses whose latent values are known
+#' @noRd
+given_quantile <- function(likelihood, level, weights, latent) UseMethod("given_quantile")

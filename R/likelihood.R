@@ -85,9 +85,6 @@ response_moments <- function(likelihood, mean, variance, weights = 1) UseMethod(
 #' @noRd
 mean_given <- function(likelihood, link, weights = 1) UseMethod("mean_given")
 
-#' @export
-mean_given.gp_likelihood <- function(likelihood, link, weights = 1) inverse_link(likelihood, link)
-
 #' What a likelihood has that `dispersion` can vary
 #' @return `NULL`, or a list: its `name` for users; the `power` of a row's weight to which it is
 #'   proportional; and whether it `moves_mean`, as a log-normal's noise does.

@@ -54,24 +54,6 @@ VarCorr.sparse_gp <- function(x, sigma = 1, ...) {
   variance_components(fit, described_effects(fit))
 }
 
-#' A fit's random terms, each with the `group` that it is for and its effects' `names`
-#' @noRd
-described_effects <- function(fit, required = TRUE) {
-  spec <- fit$model$spec
-  effects <- kernel_effects(spec$kernel)
-  if (required && length(effects) == 0L) {
-    abort("unsupported", "This fit has no groups. Add them to the formula, as in `(1 | g)`.")
-  }
-  lapply(effects, function(term) {
-    names <- spec$parameters$name[term$slots[seq_along(term$columns)]]
-    slopes <- effect_constants(term)["kind", ] >= 0
-    c(term, list(
-      group = sub(if (slopes[[1L]]) "[.]slope_sd[.].*$" else "[.]sd$", "", names[[1L]]),
-      names = ifelse(slopes, sub("^.*?[.]slope_sd[.]", "", names), "(Intercept)")
-    ))
-  })
-}
-
 variance_components <- function(fit, effects = described_effects(fit, FALSE)) {
   matrices <- lapply(effects, function(term) {
     covariance <- tcrossprod(effect_root(term))

@@ -44,6 +44,8 @@ subset_rows <- function(rows, chosen) {
 #' @param neighbours,metric Each row's neighbours, and the distance by which those or the blocks
 #'   were found.
 #' @param regions Matrix of centres, around which an exact GP's variances are estimated.
+#' @param mixes_precision Logical: whether those estimates may use single precision. Saved fits that
+#'   lack this field keep their double-precision estimates.
 #' @param effects,effect_levels,effect_places Groups' effects, as model-effects.R describes.
 #' @return A list of those, which a fit keeps, and of what it does not: the rows' `ordering` and
 #'   their order of `elimination`, for neighbours; and GPLasso's `path`.
@@ -51,7 +53,7 @@ subset_rows <- function(rows, chosen) {
 new_placement <- function(inducing, jitter, residual = NULL, scheme = NULL, merged = NULL,
                           subset = NULL, labels = NULL, block_count = NULL, partition = NULL,
                           neighbours = NULL, metric = NULL, regions = NULL, effects = NULL,
-                          effect_levels = NULL, effect_places = NULL) {
+                          effect_levels = NULL, effect_places = NULL, mixes_precision = FALSE) {
   c(as.list.environment(environment()), list(ordering = NULL, elimination = NULL, path = NULL))
 }
 
@@ -157,3 +159,7 @@ with_blocks <- function(model, labels, control, count = max(labels)) {
   check_placed_blocks(model, control)
   model
 }
+
+#' Make a piece: some `rows`, any `labels` of their blocks, and the `track` of a family's search
+#' @noRd
+new_piece <- function(rows, labels = NULL) list(rows = rows, labels = labels, track = NULL)

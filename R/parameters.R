@@ -29,11 +29,6 @@ join_parameters <- function(first, second) {
   if (is.null(first) || is.null(second)) first %||% second else Map(c, first, second)
 }
 
-parameter_values <- function(spec, groups = c("kernel", "noise")) {
-  table <- spec$parameters
-  stats::setNames(uncentred_values(spec$kernel, table$value), table$name)[table$group %in% groups]
-}
-
 #' Whether the sd of normal errors is among the parameters being learned
 #' @noRd
 learns_noise <- function(spec) any(spec$parameters$free & spec$parameters$role == "noise")

@@ -21,57 +21,6 @@ mean_figure <- function(fit, variables, effects, view) {
   crossed %||% effects_figure(fit, rows, variables, view)
 }
 
-chosen_variables <- function(fit, rows, variables) {
-  usable <- names(Filter(function(column) is.null(dim(column)), rows))
-  if (ncol(rows) == 0L) abort("unsupported", "This fit has no predictors. Try `type = \"loo\"`.")
-  if (length(usable) == 0L) {
-    abort("unsupported", "Matrix columns cannot be plotted. Try another `type`.")
-  }
-  if (is.null(variables)) {
-    terms <- c(fit$blueprint$input_terms, fit$blueprint$trend_labels)
-    modelled <- intersect(usable, predictor_variables(fit$blueprint, terms)) # and so not an offset
-    if (length(modelled) > 0L) usable <- modelled
-    ranked <- if (length(usable) > 9L) intersect(names(gp_importance(fit)), usable) else usable
-    return(intersect(usable, utils::head(ranked, 9L)))
-  }
-  if (!is.character(variables) || length(variables) == 0L || !all(variables %in% usable)) {
-    reject("variables", paste("among", enumerate(usable, most = 20L)), variables)
-  }
-  unique(variables)
-}
-
-# Evenly spaced values of the column's own class.
-span <- function(column, count, limits = NULL) {
-  limits <- range(as.double(limits %||% column), finite = TRUE)
-  if (diff(limits) == Inf) abort("data", "A variable's range is too wide to draw.")
-  if (limits[[1L]] == limits[[2L]]) limits <- limits + c(-0.1, 0.1) * (abs(limits) + (limits == 0))
-  decode_column(seq(limits[[1L]], limits[[2L]], length.out = count), column_type(column))
-}
-
-#' A table in which some variables take given values, and the others typical ones
-#' @param slice Named list of equally long columns.
-#' @noRd
-typical_table <- function(rows, slice) {
-  count <- NROW(slice[[1L]])
-  columns <- lapply(rows, function(column) take_rows(column, rep(typical_row(column), count)))
-  as_frame(replace(columns, names(slice), slice), count)
-}
-
-#' Add typical values of the variables that only the dispersion or zero part of a fit uses
-#' @noRd
-with_side_variables <- function(fit, table) {
-  for (side in side_fits(fit)) table <- typical_table(training_variables(side), table)
-  table
-}
-
-typical_row <- function(column) {
-  key <- if (is.matrix(column)) rowSums(column) else column
-  if (column_kind(key) == "factor") {
-    return(which.max(tabulate(match(key, key))))
-  }
-  order(key)[[ceiling(sum(!is.na(key)) / 2)]]
-}
-
 #' The data, the mean and its bands along a fit's only variable, on the response's scale
 #' @noRd
 curve_figure <- function(fit, rows, view) {
@@ -105,13 +54,6 @@ curve_figure <- function(fit, rows, view) {
   if (axis$smooth) layers <- lapply(layers, near_curve, range(as.double(axis$values)))
   label <- paste0(if (classifier) "Probability of ", fit$blueprint$response)
   list(new_panel(axis$name, label, layers, ticks = axis$ticks))
-}
-
-# Rows outside `xlim`, or a stray inducing point, would squeeze the curve into a corner.
-near_curve <- function(layer, limits) {
-  margin <- diff(limits) * if (identical(layer$type, "crosses")) 0.2 else 1e-9
-  near <- which(abs(as.double(layer$data$x) - mean(limits)) <= diff(limits) / 2 + margin)
-  if (length(near) > 0L) replace(layer, "data", list(layer$data[near, , drop = FALSE]))
 }
 
 # Marks the inducing points below the curve, their initial positions above it if they moved, and the

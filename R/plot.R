@@ -64,25 +64,6 @@ autoplot.sparse_gp <- function(object, type = "fit", variables = NULL, level = 0
   ggplot_figure(figure_of(object, type, variables, view), ...)
 }
 
-#' Make a view: how the user wants a fit's curves drawn
-#' @inheritParams plot.sparse_gp
-#' @noRd
-new_view <- function(level, xlim = NULL, scale = NULL, residuals = FALSE, simultaneous = FALSE) {
-  if (!is.null(xlim) && (length(xlim) != 2L || !all(is.finite(xlim)))) {
-    reject("xlim", "two numbers", xlim)
-  }
-  list(
-    level = check_probability(level), xlim = xlim,
-    scale = if (!is.null(scale)) check_choice(scale, c("link", "response")),
-    residuals = check_flag(residuals), simultaneous = check_flag(simultaneous)
-  )
-}
-
-# Whether a view asks for the response's scale, and that differs from the link's.
-on_response <- function(fit, view) {
-  identical(view$scale, "response") && likelihood_of(fit)$link != "identity"
-}
-
 figure_types <- c(
   "fit", "effects", "loo", "relevance", "trace", "calibration", "importance", "variogram",
   "survival"
@@ -103,8 +84,6 @@ figure_of.default <- function(fit, type, variables, view) {
     mean_figure(fit, variables, type == "effects", view)
   )
 }
-
-most_points <- 5000L
 
 loo_figure <- function(fit) {
   rows <- stats::na.omit(loo_errors(fit))
@@ -168,6 +147,3 @@ trace_figure <- function(fit) {
 }
 
 figure_of <- function(fit, type, variables, view) UseMethod("figure_of")
-
-# The training rows that a figure shows.
-shown_copies <- function(fit) among_copies(fit, function(n) spaced_rows(n, most_points))

@@ -123,3 +123,5 @@ centre_readers <- function(blueprints, types, raster) {
   })
   readers
 }
+
+is_raster <- function(value) inherits(value, "SpatRaster")

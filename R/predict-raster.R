@@ -55,8 +55,6 @@ over_cells <- function(fit, raster, constants, noise, weights, work, chunk = ras
 # Large, because an exact GP that cannot keep its Cholesky factor recomputes it for each chunk.
 raster_chunk <- 200000L
 
-is_raster <- function(value) inherits(value, "SpatRaster")
-
 #' A vector as one layer, or a matrix as a layer for each column
 #' @param single String: the name of a vector's layer.
 #' @param labels Character: the names of a matrix's layers.

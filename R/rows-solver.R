@@ -2,10 +2,6 @@
 # them and returns sums. This process leads: it solves the totals and adds the terms that count
 # once. If there are no workers, it also holds the one piece of the rows.
 
-#' Make a piece: some `rows`, any `labels` of their blocks, and the `track` of a family's search
-#' @noRd
-new_piece <- function(rows, labels = NULL) list(rows = rows, labels = labels, track = NULL)
-
 #' Evaluate a model by passes over its rows
 #'
 #' @param work Function of two functions. `solve(move)` updates any pseudo-responses (the normal

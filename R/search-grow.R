@@ -87,8 +87,6 @@ learning_kernel <- function(model) {
   learning(model, model$spec$learn, only = model$spec$parameters$group == "kernel")
 }
 
-least_gain <- function(model) max(tuning$least_gain * model_size(model), 1)
-
 # What parameters gain by chance, beyond what the prior has already charged.
 kernel_cost <- function(model) {
   table <- model$spec$parameters

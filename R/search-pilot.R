@@ -97,3 +97,21 @@ explore_model <- function(model, control, series, sampled) {
   rival <- grow_first(first, control)
   better_run(rival, run, season_cost(rival, run))
 }
+
+block_approx <- function(sizes) {
+  approx_pic(sizes$block %/% tuning$rows_per_point, block_size = sizes$block)
+}
+
+# Without noise, distant rows inform a smooth function as much as near ones do. A few neighbours
+# would then learn values that suit the exact GP far worse than the pilot's. Each probed row
+# is predicted from its `count` nearest rows.
+is_noise_free <- function(model, control, count = auto_sizes(1)$neighbours) {
+  least <- (tuning$noise_free * model$spec$scales$response)^2
+  piloted <- model$spec$likelihood$conjugate && any(unguided(model))
+  if (!piloted || mean(row_noise(model)) > least) {
+    return(FALSE)
+  }
+  rows <- spaced_rows(row_count(model), tuning$probe_rows)
+  found <- unless_singular(local_leave_out(model, rows, count, control$threads))
+  mean(found$variance %||% 0) < least
+}

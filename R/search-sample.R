@@ -75,10 +75,6 @@ learning_approx <- function(model, control, sizes) {
 # learned from larger blocks and to a finer tolerance.
 care <- function(model) if (model$spec$likelihood$conjugate) 1 else tuning$family_care
 
-block_approx <- function(sizes) {
-  approx_pic(sizes$block %/% tuning$rows_per_point, block_size = sizes$block)
-}
-
 # Neighbours are found among many more rows, and so see nearly the shortest distances.
 learning_sample <- function(approx, model, control, sizes) {
   pool <- model_sample(model, spaced_rows(row_count(model), tuning$pool_times * sizes$learning))
@@ -128,18 +124,4 @@ effect_size <- function(term, scales) {
   numeric <- effect_constants(term)["kind", ] == 0
   sds <- term$values[seq_along(numeric)] * factor_where(numeric, scales$spread[term$columns])
   sqrt(sum(sds^2))
-}
-
-# Without noise, distant rows inform a smooth function as much as near ones do. A few neighbours
-# would then learn values that suit the exact GP far worse than the pilot's. Each probed row
-# is predicted from its `count` nearest rows.
-is_noise_free <- function(model, control, count = auto_sizes(1)$neighbours) {
-  least <- (tuning$noise_free * model$spec$scales$response)^2
-  piloted <- model$spec$likelihood$conjugate && any(unguided(model))
-  if (!piloted || mean(row_noise(model)) > least) {
-    return(FALSE)
-  }
-  rows <- spaced_rows(row_count(model), tuning$probe_rows)
-  found <- unless_singular(local_leave_out(model, rows, count, control$threads))
-  mean(found$variance %||% 0) < least
 }

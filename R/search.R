@@ -65,3 +65,5 @@ effective_dimension <- function(model) {
   matter <- shares > tuning$relevant_share * max(shares) & !copies
   clamp(sum(matter), 1L, sum(scales$kind == "input"))
 }
+
+least_gain <- function(model) max(tuning$least_gain * model_size(model), 1)

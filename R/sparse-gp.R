@@ -140,3 +140,16 @@ sparse_gp.default <- function(x, y, approx = approx_auto(), kernel = NULL, trend
     family = family, noise_frame = dispersion_frame(dispersion, x, frame), .data = x
   ))
 }
+
+#' Answer the user's call. Only the final fit is checked, not the intermediate ones.
+#' @noRd
+answer_request <- function(request, frame) {
+  on.exit(release_scratch())
+  found <- list(family = request$family)
+  if (identical(request$family, "auto")) found <- find_family(request, frame)
+  if (!is.null(found$why)) inform("family", found$why)
+  fit <- fit_request(replace(request, "family", list(found$family)), frame)
+  if (!is.null(found$why)) fit$choice <- paste(c(fit$choice, found$why), collapse = " ")
+  if (is.null(request$objective)) report_failures(fit, request$control)
+  fit
+}

@@ -15,7 +15,7 @@
 #'   * `accuracy`: the leave-one-out `rmse`, `r_squared` and `coverage` of 95% prediction intervals,
 #'     or for classes the share that are `correct` and the `log_loss`, and the number of `rows` that
 #'     these are from. A large fit is judged by a sample, or not at all if it has classes;
-#'   * `choice`: why [approx_auto()] chose as it did, or `NULL`;
+#'   * `choice`: why [approx_auto()] and `family = "auto"` chose as they did, or `NULL`;
 #'   * `coefficients`: a matrix of the trend's estimates and standard errors;
 #'   * `structure`: the lines that describe the kernel; `held`: the names of the hyperparameters
 #'     that were not learned; and `points`: a line on the inducing points, or `NULL`;
@@ -85,6 +85,7 @@ print.summary.sparse_gp <- function(x, digits = max(3L, getOption("digits") - 3L
   print_call(x$call, x$n, x$omitted)
   print_structure(x$structure)
   if (!is.null(x$family)) print(x$family)
+  print_reason(x$choice, "family")
   print_noise_range(x$noise_range, x$noise_name, digits)
   print_accuracy(x[["accuracy"]], digits)
   if (length(x$importance) > 1L) {
@@ -118,6 +119,7 @@ print.sparse_gp <- function(x, digits = max(3L, getOption("digits") - 3L), ...) 
   omitted <- omitted_count(fit)
   print_heading(fit$call, fit$approx, fit$choice, describe_structure(fit), fit$n, omitted)
   likelihood <- print(likelihood_of(fit), digits = digits)
+  print_reason(fit$choice, "family")
   print_noise_range(noise_range(fit), scale_of(likelihood)$name, digits)
   print_zeros(describe_zeros(fit)["structure"], digits)
   cat(format_log_lik(fit$approx, logLik(fit), conventions(likelihood)$family), "\n", sep = "")
@@ -140,7 +142,11 @@ print_call <- function(call, n, omitted) {
 
 print_method <- function(approx, choice) {
   print(approx)
-  if (!is.null(choice)) cat(strwrap(choice, indent = 2L, exdent = 2L), sep = "\n")
+  print_reason(choice, "approx")
+}
+
+print_reason <- function(choice, topic) {
+  writeLines(strwrap(split_choice(choice)[[topic]], indent = 2L, exdent = 2L))
 }
 
 print_structure <- function(structure) {

@@ -81,3 +81,5 @@ stack_matrices <- function(parts) {
   names <- c(dimnames(first) %||% list(NULL, NULL), list(names(parts)))
   array(unlist(parts, use.names = FALSE), c(dim(first), length(parts)), names)
 }
+
+argument_names <- function(fun) names(formals(args(fun)))

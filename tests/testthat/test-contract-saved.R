@@ -91,6 +91,13 @@ test_that("saved fits with the later families, ranks and steps predict the same"
   }
 })
 
+test_that("a saved fit's estimated standard errors keep their precision", {
+  saved <- readRDS(test_path("fixtures", "regions-format-3.rds"))
+  errors <- function(fit, ...) predict(fit, saved$new, se.fit = TRUE, ...)$se.fit
+  expect_equal(errors(saved$fit), saved$expected, tolerance = 1e-10)
+  expect_gt(max(abs(errors(saved$fit, variance = "exact") / saved$expected - 1)), 1e-4)
+})
+
 test_that("a fresh process predicts the same bits", {
   withr::local_package("splines")
   shift <- function(x) x + 1

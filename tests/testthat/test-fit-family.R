@@ -16,6 +16,20 @@ test_that("the family that made the data is chosen, and the fit says why", {
   }
 })
 
+test_that("a chosen family is not mistaken for a chosen approximation", {
+  rows <- curve_rows(300, function(f) rpois(300, exp(3 + f)))
+  fit <- quiet_gp(y ~ x, rows, approx_vfe(2), family = "auto")
+  named <- quiet_gp(y ~ x, rows, approx_vfe(2), family = family(fit))
+  expect_false(chose_approx(fit))
+  expect_identical(gp_check(fit)$advice, gp_check(named)$advice)
+  expect_match(paste(gp_check(fit)$advice, collapse = ""), fit$approx$remedy, fixed = TRUE)
+
+  default <- quiet_gp(y ~ x, rows, family = "auto")
+  expect_true(chose_approx(default))
+  expect_output(print(default), "rows are few[.]\nKernel.*\nFamily: [^\n]*\n  The family is")
+  expect_output(print(summary(default)), "\nFamily: [^\n]*\n  The family is.*rows are few[.]\n")
+})
+
 test_that("the choice does not depend on the unit, and its fit is that family's own", {
   rows <- curve_rows(200, function(f) rbinom(200, 1, 0.6) * rlnorm(200, f, 1.2))
   fit <- quiet_gp(y ~ x, rows, family = "auto")

@@ -12,7 +12,7 @@ placed_model <- function(response, approx, kernel = every_part, ...) {
 }
 
 value_and_gradient <- function(model, single, threads = 2) {
-  control <- revise(on_threads(threads), single = single, pseudo_tol = 1e-9)
+  control <- revise(on_threads(threads), searching = single, pseudo_tol = 1e-9)
   objective <- model_objective(model, control)
   list(gradient = objective$gradient(objective$par), value = objective$value(objective$par))
 }

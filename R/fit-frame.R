@@ -1,0 +1,75 @@
+# From a likelihood and a frame to a model, and from that to a fit.
+
+#' Fit a frame whose response is in its likelihood's terms, by one or more calls of `fit_frame()`
+#' @noRd
+fit_likelihood <- function(likelihood, request, frame) UseMethod("fit_likelihood")
+
+#' @export
+fit_likelihood.gp_likelihood <- function(likelihood, request, frame) {
+  fit_frame(likelihood, request, frame)
+}
+
+fit_frame <- function(likelihood, request, frame) {
+  control <- at_work(request$control)
+  made <- make_model(likelihood, request, frame)
+  if (!is.null(request$objective)) {
+    if (lacks_kernel(made$model$spec$scales)) {
+      abort("unsupported", "A model with no kernel has no objective to give. Use `sparse_gp()`.")
+    }
+    return(request$objective(made$approx, made$model, control))
+  }
+  solution <- follow_plan(plan_approx(made$approx, made$model, control), made$model, control)
+  check_custom(solution$model$spec$kernel, made$frame$x)
+  fit <- new_fit(request, made$frame, made$trend, solution)
+  report_outcome(fit, solution$outcome %||% "converged", control)
+  fit
+}
+
+#' The model that a request asks for, at its starting values
+#' @return A list of the `model`, the `approx` that suits it, its `frame` and its `trend`.
+#' @noRd
+make_model <- function(likelihood, request, frame) {
+  start <- as_start(request$start)
+  fits <- is.null(request$objective)
+  kernel <- choose_kernel(request$kernel, start, if (fits) request$approx[["kernel"]])
+  prior <- request$prior %||% if (!fits) "none"
+  prior <- choose_prior(prior, request$kernel, likelihood, start, frame$blueprint)
+  if (has_auto(kernel$source)) {
+    frame <- with_derived(frame, start$derived, function(rows) step_target(likelihood, rows))
+  }
+  frame <- with_tables(frame, kernel$source)
+  noise <- read_noise(request$noise_sd, frame, request$learn)
+  frame["weights"] <- list(noise$weights %||% frame$weights)
+  check_rows(request$source, request$approx, frame, !is.null(noise$weights))
+  approx <- resume_points(bind_approx(request$approx, frame), start, frame)
+  read <- read_likelihood(likelihood, frame)
+  learn <- groups_to_learn(approx, request$learn, !is.null(start), noise$known)
+  searchable <- any(read$scales$bare) || !is.null(read$scales$time)
+  model <- new_model(
+    start_spec(kernel, likelihood, prior, read$scales, start, write_out), read$rows,
+    new_placement(frame$x[0L, , drop = FALSE], request$control$jitter),
+    new_search(kernel$open && searchable, learn$pilot)
+  )
+  model <- learning(start_likelihood(likelihood, model, noise, start), learn$learn)
+  if (is.null(start) && !"kernel" %in% unlist(learn)) model <- with_independent_effects(model)
+  check_named_start(start, model, learn)
+  check_custom(model$spec$kernel, frame$x)
+  if (prior == "flat" && likelihood$conjugate && length(learn$learn) > 0L) {
+    model$spec$likelihood$interval_df <- max(nrow(frame$x) - ncol(frame$h), 1)
+  }
+  model <- attach_rows(request$source, model, frame$blueprint, read$trend)
+  approx <- suit_approx(likelihood, approx, model)
+  list(model = model, approx = approx, frame = frame, trend = read$trend)
+}
+
+#' What the optimiser is to `learn`, and what else comes from the `pilot` and is then held
+#' @param started,known Logical: whether the user gave a `start`, and each row's noise.
+#' @noRd
+groups_to_learn <- function(approx, learn, started, known) {
+  choices <- c("kernel", "noise", "inducing")
+  if (!is.null(learn) && (!is.character(learn) || !all(learn %in% choices))) {
+    reject("learn", paste("any of", enumerate(choices, "\"")), learn)
+  }
+  pilot <- if (is.null(learn) && !started) approx$pilot else character()
+  lapply(list(learn = learn %||% approx$learn, pilot = pilot), setdiff, if (known) "noise")
+}
