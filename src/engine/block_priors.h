@@ -1,6 +1,7 @@
-// Regressions that differ only in their noise and targets, as those of a family's steps and classes
-// do, have the same prior on each block. It is computed once for all of them. Their adjoints are
-// added up too, so that the gradient passes through the kernel once.
+// A family solves one regression for each latent function, at each update of its pseudo-responses.
+// These regressions differ only in their noise and targets, so each block's prior is computed once
+// for all of them. Their adjoints are added up too, so that the gradient passes through the kernel
+// once.
 #pragma once
 
 #include <vector>
@@ -33,7 +34,7 @@ struct BlockPrior {
 
 class BlockPriors {
  public:
-  // `regressions` is the number whose gradients will be asked for.
+  // `regressions` is how many regressions will be asked for their gradient.
   explicit BlockPriors(int regressions) : regressions_(regressions) {}
 
   // Makes room on the first call. Later calls check that the blocks are the same size.

@@ -9,15 +9,16 @@
 namespace leangp {
 namespace {
 
-// A tile whose points lie farther out than this, in length-scales, stays in double precision.
-// Floats would blur the distances between neighbours, and an effect's exponential would overflow.
+// A tile stays in double precision if any coordinate, in length-scales, is farther than this from
+// zero. Floats would blur the distances between neighbours, and a main effect's exp(u) would
+// overflow.
 constexpr double kFarthest = 80;
 constexpr double kLargestExponential = 5e34;  // about exp(kFarthest)
 
 struct Floats {
   const float* data;
   Index stride;
-  double largest;  // in the first `checked` columns
+  double largest;  // the largest magnitude in the first `checked` columns
 };
 
 Floats narrowed(const double* table, Index rows, Index cols, Index stride, Index checked,

@@ -1,5 +1,6 @@
 // The vector loops over a tile of pairs of points, in the thread's current precision.
-// simd/primitives.h says what each computes. `slopes` has no columns if it is not wanted.
+// simd/primitives.h says what each computes. To skip `slopes`, pass a view with no columns, or a
+// null pointer.
 #pragma once
 
 #include "simd/primitives.h"

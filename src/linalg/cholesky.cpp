@@ -75,8 +75,8 @@ void cholesky(View a) {
   if (!try_cholesky(a)) throw SingularMatrix();
 }
 
-// Floats have seven digits, of which a pivot must keep about three. Its square and its inverse must
-// also stay within their range.
+// Floats have seven digits, of which a pivot must keep about three. The pivot's square and inverse
+// must also stay within the range of a float.
 bool suits_single(const ConstView& l, const ConstVectorView& sizes) {
   constexpr double kLeastShare = 1e-4;
   constexpr double kRange = 1e15;

@@ -13,16 +13,18 @@ namespace leangp {
 // The same, throwing SingularMatrix.
 void cholesky(View a);
 
-// Whether a factor that was computed in single precision can be trusted. `sizes` holds the largest
-// variance from which each row's pivot was left by subtraction.
+// Whether a factor that was computed in single precision can be trusted. Each pivot is what remains
+// of a variance after subtraction, which loses digits. `sizes` holds, for each row, the variance
+// before any subtraction in single precision.
 bool suits_single(const ConstView& l, const ConstVectorView& sizes);
 
 // b = b L^-T, which whitens each row of b.
 void solve_right(View b, const ConstView& l);
 
-// The same two, with all but the first columns in single precision. Those columns take out most of
-// a smooth covariance, and what they leave needs fewer digits. The factor is false if it cannot be
-// trusted, and `a` is then spoilt.
+// As try_cholesky() and solve_right(), but with products in single precision after the first
+// sixteenth of the columns. Those first columns account for most of a smooth covariance, so the
+// remainder needs fewer digits. try_mixed_cholesky() also returns false if the factor cannot be
+// trusted. After any failure, `a` must be filled again.
 [[nodiscard]] bool try_mixed_cholesky(View a);
 void mixed_solve_right(View b, const ConstView& l);
 

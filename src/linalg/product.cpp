@@ -31,7 +31,7 @@ void run(View c, const Operand& a, const Operand& b, double alpha, double beta, 
   const simd::Product whole{a, b,        c.data(), c.outerStride(), alpha, beta, lower_only,
                             0, c.rows(), 0,        c.cols()};
 
-  // Triangles make tasks unequal, and so need more of them to balance.
+  // Triangular shapes make tasks unequal, so more tasks are needed to balance the threads.
   const bool even = !lower_only && a.shape == Shape::kFull && b.shape == Shape::kFull;
   const int threads = available_threads();
   const double work = static_cast<double>(c.size()) * static_cast<double>(a.cols);

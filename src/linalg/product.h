@@ -1,5 +1,5 @@
-// Products on the fast path. Large ones use the available threads, with the same bits for any
-// count.
+// Matrix and vector products, through the loops in simd/. Large matrix products use the available
+// threads, and give the same bits for any number of threads.
 #pragma once
 
 #include "simd/primitives.h"

@@ -18,7 +18,7 @@ inline Vec load(const float* from) {
   return value;
 }
 
-// Tables of floats are padded with zeros.
+// No mask is needed, because tables of floats are padded with zeros.
 inline Vec load(const float* from, Mask /*count*/) { return load(from); }
 
 inline Vec load(const double* from) {

@@ -11,10 +11,10 @@ constexpr Index greater(Index a, Index b) { return a > b ? a : b; }
 namespace in_double {
 
 #include "simd/lanes_double.h"
-// These build on the lanes.
+// These build on lanes_double.h.
 #include "simd/loops_tiles.h"
 #include "simd/loops_vector.h"
-// These build on the vector loops.
+// These build on loops_vector.h.
 #include "simd/loops_table.h"
 #include "simd/loops_triangular.h"
 
@@ -23,7 +23,7 @@ namespace in_double {
 namespace in_single {
 
 #include "simd/lanes_single.h"
-// This builds on the lanes.
+// This builds on lanes_single.h.
 #include "simd/loops_tiles.h"
 
 }  // namespace in_single

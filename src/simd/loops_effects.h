@@ -12,7 +12,8 @@ inline EffectInput load_input(const EffectPairs<Real>& p, Index i, Index k, Mask
   return {load(a, mask), load(a + p.a_stride, mask), load(a + 2 * p.a_stride, mask)};
 }
 
-// Returns exp(-r) and sets r, against the row of b whose u is at `b`.
+// Sets r to the distances from a's rows to one row of b, and returns exp(-r). `b` points to that
+// row's scaled value u.
 __attribute__((always_inline)) inline Vec decay_to(const EffectInput& a, const Real* b,
                                                    Index stride, Vec& r) {
   r = magnitude(a.u - splat(b[0]));

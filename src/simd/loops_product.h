@@ -9,7 +9,8 @@ struct Interval {
   Index end;
 };
 
-// Packs `count` rows of x, at most one vector of them, whose entries lie `step` apart.
+// Packs `count` rows, or one vector's worth if that is fewer. Each row is `length` contiguous
+// entries, and the rows start `step` apart.
 inline void pack_scattered(const double* from, Index step, Index count, Index length,
                            Index strip_rows, Real* to) {
   const double* row[kRead];
@@ -21,7 +22,7 @@ inline void pack_scattered(const double* from, Index step, Index count, Index le
   }
 }
 
-// Copies kSize entries, or `count` if that is less and then zeros.
+// Writes kSize entries: up to `count` from `from`, and zeros for the rest.
 template <Index kSize>
 __attribute__((always_inline)) inline void copy_padded(const double* from, Index count, Real* to) {
   if (count >= kSize) {
@@ -70,7 +71,7 @@ struct Columns {
   Index stride;
 };
 
-// Doubles are read where they lie. Floats need a rounded copy.
+// Doubles are read in place. Floats need a rounded copy.
 inline Columns contiguous_columns(const Operand& b, Interval cols, Interval depth, Real* copy) {
   const double* corner = b.data + depth.begin + cols.begin * b.stride;
   if (sizeof(Real) == sizeof(double)) return {reinterpret_cast<const Real*>(corner), b.stride};
@@ -148,7 +149,8 @@ inline void multiply_any_tile(const Tile& tile) {
   multiply_tile<1, kPackedB>(tile);
 }
 
-// The part of `depth` where neither triangular factor is zero, for these rows and columns of c.
+// `depth` is a range of the inner dimension: a's columns and b's rows. Returns the part of it where
+// neither triangular factor is zero, for these rows and columns of c.
 inline Interval nonzero_depth(const Product& p, Interval rows, Interval cols, Interval depth) {
   if (p.a.shape == Shape::kLower) depth.end = lesser(depth.end, rows.end);
   if (p.a.shape == Shape::kUpper) depth.begin = greater(depth.begin, rows.begin);

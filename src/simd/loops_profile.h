@@ -1,6 +1,6 @@
 // The common kernels as functions of squared distance.
 
-// The value and slope of a Matern 1/2 at distance s.
+// The value of a Matern 1/2 at distance s. `slope` is its derivative by the squared distance.
 __attribute__((always_inline)) inline Vec matern12_at(Vec s, Real variance, Vec& slope) {
   const Vec decay = variance * exponential(-s);
   // The cusp at distance zero has no slope; zero is the mean of its two sides.
@@ -26,7 +26,8 @@ __attribute__((always_inline)) inline Vec profile_at(Vec distance2, Real varianc
   constexpr Real kTwoNu = kProfile == Profile::kMatern12   ? 1
                           : kProfile == Profile::kMatern32 ? 3
                                                            : 5;
-  const Vec s2 = capped(kTwoNu * distance2, 1e6);  // beyond which the value is 0, and never NaN
+  // The value is already 0 at the cap, which keeps an infinite distance from giving NaN.
+  const Vec s2 = capped(kTwoNu * distance2, 1e6);
   const Vec s = root(s2);
   if (kProfile == Profile::kMatern12) return matern12_at(s, variance, slope);
   if (kProfile == Profile::kMatern52) return matern52_at(s, s2, variance, slope);

@@ -8,7 +8,8 @@ __attribute__((always_inline)) inline Vec coefficients(const double* const* piec
   return out;
 }
 
-// Returns the value, and sets the derivatives by the squared distance and by the table's parameter.
+// Returns the value, and sets its derivatives by the squared distance and by the log of the shape
+// parameter.
 template <bool kSlope>
 __attribute__((always_inline)) inline Vec table_at(const Table& table, Vec distance2,
                                                    double variance, Vec& slope, Vec& by_shape) {

@@ -38,10 +38,11 @@ inline void subtract_tile(Mask mask, Index cols, Index depth, const double* a, I
   }
 }
 
-// Subtracts from the columns of a that follow its first `depth` what those first ones explain.
+// The left-looking update c -= e b', where e is the first `depth` columns of a, and c is the `cols`
+// columns that follow them.
 inline void subtract_earlier(Index rows, Index cols, Index depth, double* a, Index a_stride,
                              const double* b, Index b_stride) {
-  constexpr int kMost = kWidth == 8 ? 4 : 2;  // what the registers hold
+  constexpr int kMost = kWidth == 8 ? 4 : 2;  // the most vectors of rows that fit in registers
   for (Index i = 0; depth > 0 && i < rows; i += kMost * kWidth) {
     const Index vectors = lesser(kMost, ceil_div(rows - i, kWidth));
     const Mask mask = first_lanes(rows - i - (vectors - 1) * kWidth);

@@ -1,5 +1,6 @@
-// The few loops that hold the time, compiled once for each instruction set and chosen at run time.
-// They take raw pointers, so that no library code is compiled for a processor the user may lack.
+// The few loops that take most of the time, compiled once for each instruction set and chosen at
+// run time. They take raw pointers, so that no library code is compiled for a processor the user
+// may lack.
 #pragma once
 
 #include "support/index.h"
@@ -44,11 +45,13 @@ constexpr Index kPackRows = 192;
 constexpr Index kPackCols = 768;
 constexpr Index kProductWorkspace = kPackDepth * (kPackRows + kPackCols);
 
-// In a lower tile, column j starts at the multiple of eight at or before j.
+// A lower tile is a block of a symmetric matrix of which only the lower triangle is needed. Its
+// column j is computed from the multiple of eight at or before row j.
 constexpr Index first_row(Index column, bool lower) { return lower ? column / 8 * 8 : 0; }
 
 // Two tables of points, already divided by their length-scales. The first `continuous` of the
-// `inputs` columns are numbers; the rest are level codes, whose squared differences are capped.
+// `inputs` columns are numbers. The rest are a factor's level codes, whose squared differences are
+// capped at caps[k], so that any two different levels are equally far apart.
 template <class Real>
 struct ScaledPairs {
   const Real* a;
@@ -94,10 +97,13 @@ struct TwoMaterns {
   double shrink;
 };
 
-// A correlation as a function of q = scale * r2, which is 1 up to `least`. Each octave from there
-// has equal pieces, and each piece a polynomial in the position from -1/2 to 1/2, lowest power
-// first. The piece that starts at `most` holds zeros. The scale is proportional to a shape
-// parameter, and `shape_offset` further on is the derivative by its logarithm at fixed q.
+// A correlation as a piecewise polynomial in q = scale * (squared distance). The correlation is 1
+// for q up to `least`. Each doubling of q from there is cut into 2^kPieceBits equal pieces. A piece
+// holds the coefficients, lowest power first, of a polynomial in the position within it, from -1/2
+// to 1/2. The piece that starts at `most` holds zeros.
+//
+// `scale` is proportional to a shape parameter. The polynomial for the derivative by that
+// parameter's logarithm, at fixed q, lies `shape_offset` entries after each piece.
 struct Table {
   static constexpr int kPieceBits = 4;
   static constexpr int kTerms = 6;
@@ -130,8 +136,8 @@ struct TileLoops {
   // Turns squared distances into covariances in place. `slope`, unless null, receives their
   // derivatives with respect to the squared distance.
   void (*profile)(Profile profile, double variance, Index size, double* values, double* slope);
-  // The same for two Materns. The derivatives by the logarithms of the second's sd and of
-  // 1 / shrink come `stride` and twice `stride` after the slopes.
+  // The same for two Materns. `slopes` receives three arrays, `stride` apart: the derivatives by
+  // the squared distance, by the log of the Matern 1/2's sd, and by log(1 / shrink).
   void (*two_materns)(const TwoMaterns& kernel, Index size, double* values, double* slopes,
                       Index stride);
 
@@ -148,8 +154,8 @@ struct Primitives {
   TileLoops<double> in_double;
   TileLoops<float> in_single;
 
-  // Rounds `size` doubles to floats, writes zeros up to `padded`, and returns the largest size.
-  // `padded` is at least `size + kFloatPadding`.
+  // Rounds `size` doubles to floats, writes zeros up to `padded`, and returns the largest absolute
+  // value. `padded` is at least `size + kFloatPadding`.
   double (*narrow)(Index size, const double* from, Index padded, float* to);
   // out = (x - origin) * factor
   void (*standardise)(Index size, const double* x, double origin, double factor, double* out);
@@ -173,7 +179,8 @@ struct Primitives {
   void (*solve_forward)(Index size, const double* l, Index stride, double* x);
   void (*solve_backward)(Index size, const double* l, Index stride, double* x);
 
-  // A profile from a table, with the derivatives by its shape `stride` after the slopes.
+  // As `profile`, for a kernel read from a table. `slopes` receives two arrays, `stride` apart: the
+  // derivatives by the squared distance and by the log of the shape parameter.
   void (*tabulated)(const Table& table, double variance, Index size, double* values, double* slopes,
                     Index stride);
   // Returns the sum of adjoint * value, then multiplies adjoint by slope.
