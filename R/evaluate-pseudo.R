@@ -1,9 +1,9 @@
 # Finding the pseudo-responses of model-pseudo.R. Moving them towards the values implied by the
 # current marginals is a natural-gradient step.
 #
-# A track holds some rows' `pseudo`-responses, the `marginals` and `step` that they led to, and the
-# `history` of earlier ones. Everything else is a sum over rows, so each holder of rows keeps its
-# own track.
+# A track is the state of that iteration for some rows: their `pseudo`-responses, the `marginals`
+# (latent means and variances) and `step` that those led to, and the `history` of earlier states.
+# Everything else is a sum over rows, so each process that holds rows keeps its own tracks.
 
 #' @export
 evaluate_likelihood.gp_family <- function(likelihood, model, control, final) {
@@ -68,8 +68,8 @@ evaluate_held <- function(model, threads) {
   })
 }
 
-# Pseudo-responses that one approximation has found can be used, unchanged, by another. Rows that
-# are `settled` have them as their `latent`, with the negative bound as their `value`.
+# Pseudo-responses that one approximation has found can be used, unchanged, by another.
+# `model$rows$settled` then holds them as its `latent`, and the negative bound as its `value`.
 evaluate_settled <- function(model, threads) {
   likelihood <- model$spec$likelihood
   settled <- model$rows$settled

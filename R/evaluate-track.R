@@ -2,10 +2,10 @@
 
 #' Record the marginals that a track's pseudo-responses gave, and compute the next step
 #' @param marginals List with a result of `core_marginals()` for each latent value.
-#' @return The track, with a `report`: its share of the negative bound beyond the regression's
-#'   `value`, and of the family's `gradient`; at how many rows the trend is `vague`; and the inner
-#'   `products` of its steps, newest first, in a metric in which the square of a step overstates its
-#'   gain.
+#' @return The track, with a `report` on its rows. `value` is what they add to the regression's
+#'   value to give the negative bound, and `gradient` is by the family's parameters. `vague` counts
+#'   the rows where the trend is very uncertain. `products` holds the inner products of the steps,
+#'   newest first, in a metric in which a step's squared length overstates its gain in the bound.
 #' @noRd
 judge_track <- function(track, model, marginals) {
   found <- marginals[[1L]]
@@ -33,8 +33,9 @@ judge_track <- function(track, model, marginals) {
   track
 }
 
-# A `move` is `NULL` to start, or a list: which entries of the history are `kept`, the newest being
-# the first; the weights that `mix` those; and the `rate` at which to take their steps.
+# A `move` is `NULL` to start, or a list. `kept` numbers the states to use, where 1 is the present
+# state and the history follows, newest first. Each takes the share `rate` of its own step, and the
+# results are averaged with the weights `mix`.
 #' @export
 move_track.gp_family <- function(likelihood, model, track, move) {
   if (is.null(move)) {
@@ -48,20 +49,22 @@ move_track.gp_family <- function(likelihood, model, track, move) {
     precision <- precision + share * (past$pseudo$precision + move$rate * past$step$precision)
     pull <- pull + share * (past$pseudo$pull + move$rate * past$step$pull)
   }
-  # Extrapolation can overshoot zero. Raising a precision keeps the pull at the present mean.
+  # Extrapolation can take a precision below zero, so precisions have a floor. Any precision that is
+  # added is centred on the present latent mean, so that it does not move that mean.
   last <- history[[1L]]
   least <- (last$pseudo$precision + pmin.int(last$step$precision, 0)) / 2
-  least <- pmax.int(least, 1e-14 * last$pseudo$precision) # a long step rounds to zero
+  # After a step to a far smaller precision, the sum above can round to zero.
+  least <- pmax.int(least, 1e-14 * last$pseudo$precision)
   raise <- pmax.int(least - precision, 0)
   pseudo <- list(precision = precision + raise, pull = pull + raise * last$marginals$mean)
   list(pseudo = pseudo, history = history)
 }
 
 #' Find the best pseudo-responses, by natural-gradient steps with Anderson's acceleration
-#' @param pass Function of a move, which takes it and returns the report of all rows, with the
-#'   negative bound as its `value`.
+#' @param pass Function that makes a move and returns the report of all rows, with the negative
+#'   bound as its `value`.
 #' @param tol Number: the gain that is not worth another step.
-#' @param longest Number: the largest rate.
+#' @param longest Number: the largest `rate` of a move.
 #' @return The last report.
 #' @noRd
 settle_pseudo <- function(tol, longest, pass) {

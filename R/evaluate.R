@@ -2,8 +2,9 @@
 #'
 #' @param control List from `at_work()`.
 #' @param final Logical: whether a fit will be made from the result, rather than a trial.
-#' @return A list as from `evaluate_rows()`. Under a family it also has the marginals from which a
-#'   like model should `restart`, and `latent()`, which gives a list from `new_latent()`.
+#' @return A list as from `evaluate_rows()`. Under a family it also has `restart`, the marginals
+#'   from which a similar model should start, and `latent()`, which gives a list from
+#'   `new_latent()`.
 #' @noRd
 evaluate_likelihood <- function(likelihood, model, control, final) UseMethod("evaluate_likelihood")
 

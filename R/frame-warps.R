@@ -2,10 +2,10 @@
 # A warp is like a logarithm, and suits a skewed input. A rank follows any distribution, and so puts
 # detail where the rows are, as a tree does.
 
-#' The inverse hyperbolic sine that makes a column most nearly normal, or `NULL` if none matters
+#' The inverse hyperbolic sine that makes a column most nearly normal, or `NULL` if it helps little
 #'
 #' Unlike a rank, it is smooth, and keeps rising beyond the data as a logarithm does.
-#' @return A list of its `origin` and `width`, and the `gain` that gives it the column's spread.
+#' @return A list of its `origin` and `width`, and the `gain` that restores the column's spread.
 #' @noRd
 choose_warp <- function(column) {
   if (length(column) < 30L || length(unique(column)) < 6L) {
@@ -46,13 +46,13 @@ choose_rank <- function(column) {
   # A normal column's correlation with its ranks is 0.98.
   if (length(at) > 2L && stats::cor(column, ranks) < 0.97) {
     to <- ranks[match(at, column)] * input_spread(column, FALSE) / stats::sd(ranks)
-    # The harmonic mean of the slopes on its two sides keeps each cubic piece monotone.
+    # A knot's slope is the harmonic mean of the chords beside it, which keeps each piece monotone.
     runs <- diff(at) / diff(to)
     list(at = at, to = to, slope = 2 / (c(runs[[1L]], runs) + c(runs, runs[[length(runs)]])))
   }
 }
 
-#' Ranks between the quantiles, or their slopes. Ranks are constant beyond the data.
+#' Interpolate ranks at `values`, or give their slopes. Ranks are constant beyond the data.
 #' @noRd
 rank_values <- function(rank, values, slopes = FALSE) {
   inside <- clamp(values, rank$at[[1L]], rank$at[[length(rank$at)]])
@@ -69,9 +69,9 @@ rank_values <- function(rank, values, slopes = FALSE) {
   rank$to[k] + width * t * (left + t * (square + t * cubic))
 }
 
-#' Fold what belongs to each warp and rank into the value of its input
+#' Merge the value of each warp or rank column into the value of the input that it was made from
 #' @param values Numeric, with a value for each column.
-#' @param join Function of two such values.
+#' @param join Function that merges two such values, as `max()` does.
 #' @noRd
 onto_inputs <- function(values, scales, join) {
   copies <- which(scales$kind %in% c("warp", "rank"))

@@ -52,7 +52,9 @@ model_objective <- function(model, control) {
   }
   find_gradient <- function(par) {
     if (is.finite(value(par)) && is.null(gradient)) {
-      at <<- NULL # an interrupted second pass has spoilt the first one's factors
+      # The gradient overwrites the evaluation's factors, so they must not be reused after an
+      # interrupt.
+      at <<- NULL
       found <- c(evaluation$gradient(layout$moves_points), list(prior = prior$gradient))
       if (!is.null(rounding)) { # the noise then follows the signal, and not its own parameter
         found[c("prior", "noise")] <- list(found$prior + found$noise * rounding$shares, 0)
@@ -86,7 +88,7 @@ model_value <- function(model, control) {
 #' On noise-free data a few neighbours can be solved with any signal sd, so that sd would grow
 #' without limit, and the final solve of all rows would need a large jitter. Counting the rounding
 #' error as noise makes the objective penalise this.
-#' @return `NULL`, or a list of its `sd`, and each parameter's share in the `shares` of its square.
+#' @return `NULL`, or a list of its `sd`, and the `shares` that the parameters contribute to `sd^2`.
 #' @noRd
 rounding_floor <- function(model) {
   table <- model$spec$parameters

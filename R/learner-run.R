@@ -14,7 +14,7 @@ optimise_model <- function(model, control, stage, tol = control$tol, max_iter = 
     tol <- absolute_tol(model, if (model$spec$likelihood$conjugate) 1e-3 else 1e-2)
     control$pseudo_tol <- min(control$pseudo_tol, tol)
   }
-  # In the default's search, pseudo-responses need settle no more closely than the hyperparameters.
+  # In the default's search, the pseudo-responses' tolerance need be no finer than the optimiser's.
   if (control$searching && !is.null(tol)) control$pseudo_tol <- tol / 2
   objective <- model_objective(model, control)
   on.exit(objective$release())
@@ -71,7 +71,7 @@ perturbed_model <- function(model) {
   learning(layout$model(clamp(par, layout$lower, layout$upper)), model$spec$learn)
 }
 
-# The second must win by `margin`. The trace keeps both.
+# The second run is chosen only if its value is lower by more than `margin`. The trace keeps both.
 better_run <- function(first, second, margin = 0) {
   best <- if (isTRUE(second$value + margin < first$value)) second else first
   best$trace <- join_traces(first$trace, second$trace)
@@ -83,7 +83,7 @@ continue_run <- function(earlier, later) {
   later
 }
 
-# As rbind(), which would take a twentieth of a small fit's time.
+# Does the work of rbind(), which would take a twentieth of a small fit's time.
 join_traces <- function(first, second) {
   if (is.null(first) || is.null(second)) {
     return(first %||% second)

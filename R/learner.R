@@ -9,7 +9,7 @@
 #' @param rows Number: how many terms the objective adds.
 #' @param tol,max_iter As in `gp_control()`.
 #' @param watch Function of each point tried and its value.
-#' @param memory The `memory` of a run on a like objective, or `NULL`.
+#' @param memory The `memory` of a run on a similar objective, or `NULL`.
 #' @return A list: the `outcome`, which is "converged", "max_iter" or "stalled"; and the `memory` of
 #'   the curvature.
 #' @noRd
@@ -64,14 +64,15 @@ stopping_rule <- function(objective, tol = NULL) {
 }
 
 # With hundreds of parameters, the objective keeps improving by chance long after predictions have
-# settled. This is about that gain per row, over the steps of the stopping rule.
+# settled. Returns a tolerance of about that chance gain per row, over the stopping rule's steps.
 settled_gain <- function(objective, rows) {
   rule <- stopping_rule(objective)
   clamp(rule$steps * length(objective$par) / 400 / max(rows, 1000), rule$tol, rule$loosest)
 }
 
-# The search would amplify the last digits, which depend on the order of sums and on the data's
-# units. Rounding far below the tolerance almost always gives it the very same path.
+# The objective and its slope, in the units of `minimise()`. Their last digits depend on the order
+# of sums and on the data's units, and the optimiser would amplify such differences. So both are
+# rounded far below the tolerance, which almost always gives the optimiser the very same path.
 scaled_objective <- function(objective, rows, tol, watch) {
   coarsen <- function(values, grain) if (grain > 1e-15) round(values / grain) * grain else values
   first <- NULL
@@ -88,9 +89,10 @@ scaled_objective <- function(objective, rows, tol, watch) {
   }
 }
 
-#' A lower point along the direction, bent at the bounds, or `NULL` if none is found
+#' A lower point along the direction, clamped to the bounds, or `NULL` if none is found
 #'
-#' It shortens a step that gains too little, and lengthens one whose slope has hardly eased.
+#' A step is shortened if it gains too little, and lengthened if the slope at its end is still
+#' nearly as steep as at its start.
 #' @noRd
 line_search <- function(evaluate, here, direction, bounds) {
   longest <- longest_step / max(abs(direction))
@@ -147,7 +149,7 @@ recall <- function(memory, names) {
   )
 }
 
-# The two-loop recursion. With nothing remembered, the steepest coordinate moves by a half.
+# The two-loop recursion. With nothing remembered, the steepest coordinate moves half a unit.
 newton_direction <- function(memory, slope) {
   if (length(memory$steps) == 0L) {
     return(-slope / max(2 * abs(slope), 1e-300))

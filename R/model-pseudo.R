@@ -5,15 +5,15 @@
 #
 #   E log p(y | f) - E log N(z | f, 1 / w).
 #
-# It is greatest where w is the family's `precision` and z = m + slope / w. At that optimum, the
-# bound's gradient by the kernel is the regression's.
+# The bound is greatest where w = `precision` and z = m + `slope` / w, with both taken from
+# `expected_density()`. At that optimum, the bound's gradient by the kernel is the regression's.
 #
 # Under a family, a model's `targets` hold the working response, and its rows have two more fields:
 #
-#   observed     a matrix: the response, its weight, the offset with the least-squares trend, and
+#   observed     a matrix: the response, its weight, the offset plus the least-squares trend, and
 #                any marks of the response
 #   marginals    a matrix: each latent value's mean, less that offset, and then its variance. It
-#                may go on with the precisions and pulls that gave those.
+#                may have further columns: the precisions and pulls that gave those marginals.
 
 #' @export
 likelihood_rows.gp_family <- function(likelihood, data, trend) {
@@ -22,7 +22,8 @@ likelihood_rows.gp_family <- function(likelihood, data, trend) {
   base <- (data$offset %||% 0) + drop(targets[, -last, drop = FALSE] %*% trend$removed)
   count <- likelihood$latents
   start <- matrix(if (count == 1L) targets[, last] else 0, length(base), count)
-  # The selection rules divide by the weights, and a row with no trials has none.
+  # The rules that select inducing points divide by the weights, and a row with no trials has a
+  # weight of zero.
   weights <- if (!is.null(data$weights)) pmax(data$weights, 1e-6 * max(data$weights))
   observed <- cbind(data$y, data$weights %||% 1, base, marks_of(data$y), deparse.level = 0L)
   new_rows(data$x, targets, weights, observed, cbind(start, 0 * start))
@@ -63,7 +64,8 @@ with_normal_errors <- function(model) {
   model
 }
 
-# The trend's columns have a mean square of one, so this prior has no units but the link's.
+# Adds a wide normal prior on the trend's coefficients. The trend's columns have a mean square of
+# one, so the prior's sd depends only on the scale of the link.
 #' @export
 with_trend_prior.gp_family <- function(likelihood, sums, model) {
   own <- point_count(model) + seq_len(ncol(model$rows$targets) - 1L)
@@ -76,9 +78,9 @@ with_trend_prior.gp_family <- function(likelihood, sums, model) {
 
 link_unit <- function(spec) max(spec$scales$response, if (spec$likelihood$link != "identity") 1)
 
-#' The pseudo-responses that given marginals call for, with the family's `value` and `gradient`
-#' @param centred Logical: whether to move to any `centre` that the family knows the optimum to
-#'   have.
+#' The pseudo-responses implied by given marginals, with the family's `value` and `gradient`
+#' @param centred Logical: whether to subtract from the means any `centre` that the family gives.
+#'   The multinomial gives one, because each row's latent values add to zero at the optimum.
 #' @noRd
 wanted_pseudo <- function(model, mean, variance, centred = TRUE) {
   rows <- model$rows$observed
@@ -98,8 +100,8 @@ wanted_pseudo <- function(model, mean, variance, centred = TRUE) {
   )
 }
 
-# The pseudo-responses that marginals call for are a whole step from those that gave them. Between
-# competing classes that step overshoots, so the earlier ones are used if they are known.
+# The pseudo-responses implied by the marginals are a full step beyond the ones that gave those
+# marginals. With competing classes a full step overshoots, so the earlier ones are used if known.
 starting_pseudo <- function(model) {
   count <- model$spec$likelihood$latents
   start <- model$rows$marginals
@@ -110,7 +112,7 @@ starting_pseudo <- function(model) {
   wanted_pseudo(model, part(1L), part(2L))[c("precision", "pull")]
 }
 
-#' Start each row of a model of classes as the nearest row of its class ended in another model
+#' Start each row of a classifier from the marginals of the nearest row of its class in `other`
 #'
 #' A class says little of its latent value, so a cold start takes dozens of passes over the rows.
 #' @noRd
@@ -126,7 +128,7 @@ with_marginals_of <- function(model, other, threads) {
   model
 }
 
-#' Pseudo-responses and marginals for rows taken one at a time, each with its prediction as prior
+#' Pseudo-responses and marginals for new rows, each fitted alone with its prediction as the prior
 #' @param mean,variance Matrices: the predictions, less the rows' offsets.
 #' @noRd
 lone_pseudo <- function(model, mean, variance) {
@@ -144,7 +146,7 @@ lone_pseudo <- function(model, mean, variance) {
 #' @param precision,pull,mean,variance Matrices with a column for each latent value, or `NULL` if
 #'   the rows are in shards.
 #' @param posteriors List of each latent value's posterior, if there are several.
-#' @param settled Logical: whether another approximation found them, and they are to stay.
+#' @param settled Logical: whether the pseudo-responses are another approximation's, and stay fixed.
 #' @return A list of those, and the `column` of the latent value that the fit's `posterior` is for.
 #' @noRd
 new_latent <- function(precision = NULL, pull = NULL, mean = NULL, variance = NULL,

@@ -1,7 +1,7 @@
 #' Adapt the pilot's values to an approximation's own objective
 #'
-#' All the rows may show, at distances that the pilot's sample lacks, that its noise was a short
-#' signal.
+#' The full data have shorter distances between rows than the pilot's sample has. They may show that
+#' what the pilot took for noise is a signal with a short length-scale.
 #'
 #' @param model A model that is placed, and not too large to evaluate often.
 #' @param rows Number: how many rows it stands for.
@@ -25,8 +25,10 @@ adapt_start <- function(model, control, rows = model_size(model)) {
   try_shorter(model, control, tuning$shorter_ladder[tuning$shorter_ladder >= spacing])
 }
 
-# A low rank needs more noise than the exact GP. VFE also pays for the signal that it misses, and
-# if that cost is large at the start, the search gives up all signal before its points can move.
+# A low-rank model needs more noise than the exact GP. VFE's objective also penalises the signal
+# variance that the inducing points miss. If that penalty is large at the start, the optimiser
+# removes all signal before the points can move. So larger noise sds are tried, and for VFE smaller
+# signal sds.
 low_rank_start <- function(model, control) {
   scan <- function(model, role, factors) {
     moved <- model$spec$parameters$role == role
@@ -41,9 +43,13 @@ low_rank_start <- function(model, control) {
 
 #' The better of a model and its best start with length-scales shorter by one of these `factors`
 #'
-#' A rough part already follows short distances. To move the smooth part there too gives up what the
-#' pilot learned of long ones, which near neighbours cannot judge. So that must gain much, and
-#' otherwise the smooth part is kept from drifting there.
+#' A rough part of the kernel already models short distances. Shortening the smooth part too would
+#' discard what the pilot learned about long distances, which near neighbours cannot judge. So with
+#' a rough part, the shorter start must win by `margin` for each row. If it does not, the smooth
+#' length-scales get a lower bound: their present or typical value, whichever is less, over `floor`.
+#'
+#' Those numbers are in `tuning$shorter`. Each factor is also tried with the noise sd times `noise`,
+#' and the best start is optimised only if it trails the model by less than `lead` for each row.
 #' @noRd
 try_shorter <- function(model, control, factors) {
   by <- as.list(tuning$shorter)

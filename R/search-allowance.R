@@ -1,10 +1,11 @@
-#' Widen a run's model for having estimated its own hyperparameters
+#' Widen a model's intervals to allow for its estimated hyperparameters
 #'
-#' As in a linear model with q more coefficients, the residuals are too small by a factor of
-#' (n - p - q) / (n - p), predictions err by a further q / n, and intervals are Student's. The
-#' automatic kernel is widened further if its leave-one-out errors show that intervals fall short.
+#' The q hyperparameters count as further coefficients in a linear model with n rows and p trend
+#' columns. The residual variance is then too small by a factor of (n - p - q) / (n - p), the
+#' variance of prediction errors is larger by a share q / n, and intervals use Student's t. With the
+#' automatic kernel, intervals are widened further if they cover too few leave-one-out errors.
 #'
-#' @param n Number: the rows that it was learned from.
+#' @param n Number: how many rows the model was learned from.
 #' @noRd
 allow_for_learning <- function(run, n, control) {
   model <- run$model
@@ -26,15 +27,16 @@ allow_for_learning <- function(run, n, control) {
   run
 }
 
-# Whether the weak prior and the data set every value of a spec, whose kernel can be rescaled.
+# Whether the kernel and the noise were learned under the weak prior, with no value given by the
+# user, and with no custom term, which could not be rescaled.
 is_wholly_learned <- function(spec) {
   whole <- "kernel" %in% spec$learn && learns_noise(spec) && !any(spec$parameters$given)
   whole && identical(spec$prior, "weak") && length(custom_terms(spec$kernel)) == 0L
 }
 
-#' By what factor 95% intervals must grow to cover that share of some standardised errors
+#' The factor, at least one, by which 95% intervals must grow to cover 95% of standardised errors
 #'
-#' The share is lowered by its standard error, so that chance alone seldom widens them.
+#' The target of 95% is lowered by its standard error, so that chance alone seldom widens intervals.
 #' @noRd
 tail_factor <- function(errors) {
   errors <- errors[is.finite(errors)]
@@ -47,7 +49,8 @@ tail_factor <- function(errors) {
 
 #' A normal model's standardised leave-one-out errors, or `NULL` under a family
 #'
-#' Unless the model is an exact GP, they are those of some of its rows given their neighbours.
+#' Unless the model is an exact GP, only some rows are left out, and each is predicted from its
+#' nearest neighbours.
 #' @noRd
 left_out_standardised <- function(model, control) {
   if (!model$spec$likelihood$conjugate) {
@@ -70,10 +73,11 @@ exact_leave_out <- function(model, control) {
   list(mean = found$mean, variance = pmax(found$variance, 0), noise = row_noise(solution$model))
 }
 
-#' Call most of what the other rows cannot predict noise
+#' Attribute at least the share `tuning$wide_noise` of the leave-one-out variance to noise
 #'
 #' With more inputs than rows, every row is far from the rest, and the likelihood cannot tell the
-#' kernel from noise. The variance of a left-out row stays about as it was.
+#' kernel from noise. The kernel shrinks as the noise grows, so that the predictive variance of a
+#' left-out row stays about the same.
 #' @noRd
 with_evident_noise <- function(model, control) {
   found <- exact_leave_out(model, control)

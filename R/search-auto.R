@@ -87,7 +87,7 @@ approx_auto <- function(effort = 1) {
   new_approx("auto", "automatic choice", effort = check_positive(effort), kernel = kernel_auto())
 }
 
-# What suits the number of rows alone, and where they are
+# Chooses without a search, from the number of rows, where they are held, and the likelihood.
 #' @export
 objective_approx.approx_auto <- function(approx, model, control) {
   sizes <- auto_sizes(approx$effort)
@@ -149,8 +149,8 @@ choose_for.likelihood_normal <- function(likelihood, model, control, sizes) {
   c(choice, list(model = model, note = note))
 }
 
-# The best predictor may be too slow to solve many times, so a cheaper one finds the
-# pseudo-responses.
+# Finding the pseudo-responses takes many solves. The approximation that predicts best may be too
+# slow for that, so a cheaper one finds them.
 #' @export
 choose_for.gp_family <- function(likelihood, model, control, sizes) {
   finder <- suited_groups(model, control, sizes) %||% pseudo_finder(sizes, row_count(model))
@@ -158,8 +158,9 @@ choose_for.gp_family <- function(likelihood, model, control, sizes) {
   latent <- found$latent
   model$rows$marginals <- found$restart
   sharpest <- which.max(colMeans(latent$precision))
-  # A pseudo-response's noise can dwarf the latent variance, beside which a loss is then measured.
-  # Means need variances too, for which the exact GP is factored at every call.
+  # A pseudo-response's noise can dwarf the latent variance, so the allowed loss is scaled down to
+  # be relative to the latent variance. A family's predicted means need latent variances, for which
+  # the exact GP is factored at every call, so the exact GP is allowed half as many rows.
   leverage <- mean(latent$precision[, sharpest] * latent$variance[, sharpest])
   share <- clamp(2 * leverage, tuning$least_leverage, 1)
   sizes <- revise(sizes, loss = sizes$loss * share, exact = sizes$exact %/% 2L)
@@ -220,7 +221,8 @@ choose_local <- function(model, control, sizes, exact) {
   if (lost < sizes$loss && !has_feature(model, "effects")) {
     return(chosen(vecchia(0L, count), "rows beyond a point's neighbours add little"))
   }
-  quick <- exact && n <= sizes$exact / 3 # the exact GP then costs no more than they do
+  # On so few rows, the exact GP costs no more than neighbours with inducing points.
+  quick <- exact && n <= sizes$exact / 3
   if (lost < tuning$spanned_loss && !quick) {
     why <- "inducing points can stand in for the rows beyond a point's neighbours"
     return(chosen(vecchia(m %/% 2L, count %/% 2L), why))
@@ -232,7 +234,7 @@ choose_local <- function(model, control, sizes, exact) {
   chosen(vecchia(m, count), distant, "too many for an exact solve")
 }
 
-#' By what share `count` neighbours leave a larger predictive variance than four times as many
+#' The mean log ratio of the predictive variance from `count` neighbours to that from `4 * count`
 #' @noRd
 neighbour_loss <- function(model, count, control) {
   rows <- spaced_rows(row_count(model), tuning$probe_rows)

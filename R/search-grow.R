@@ -1,5 +1,5 @@
-# Each part of the automatic kernel is added in turn, learned briefly from the best of a few
-# guesses, and kept if it pays for its parameters.
+# Each part of the automatic kernel is added in turn, and learned briefly from the best of a few
+# guesses. It is kept if the objective gains more than its extra parameters would gain by chance.
 
 #' The parts that the pilot tries, in order
 #' @noRd
@@ -9,7 +9,9 @@ first_parts <- function(model) {
   parts[order(vapply(parts, `[[`, 0, turn), na.last = NA)]
 }
 
-#' The parts to try again on many rows, which alone show short distances and settle close calls
+#' The parts to try again on the larger sample
+#'
+#' Only many rows show short distances, or can decide on a part that narrowly failed in the pilot.
 #' @param pilot The model that the pilot ended with.
 #' @noRd
 second_parts <- function(pilot) {
@@ -20,9 +22,9 @@ second_parts <- function(pilot) {
 
 #' @param run A run that has ended.
 #' @param parts Named list of the parts to try.
-#' @param max_iter Integer: the length of each trial.
-#' @param races Logical: whether parts get their second start.
-#' @return A run, whose search names the parts that were `promising`.
+#' @param max_iter Integer: the most optimiser steps in each trial.
+#' @param races Logical: whether a part's `second_start` is tried too.
+#' @return A run, whose model lists the parts that passed or came close in `search$promising`.
 #' @noRd
 grow_kernel <- function(run, control, parts, max_iter, races = FALSE) {
   if (!is_open(run$model) || is.null(run$trace)) {
@@ -57,7 +59,7 @@ try_part <- function(model, name, part, control, max_iter, races) {
 }
 
 #' Try a part
-#' @return A list of the `trial` run, its `gain`, and the `cost` that this must exceed.
+#' @return A list of the `trial` run, its `gain`, and the `cost` that the gain must exceed.
 #' @noRd
 judge_part <- function(run, name, part, control, max_iter, races) {
   trial <- try_part(run$model, name, part, control, max_iter, races)
@@ -66,9 +68,10 @@ judge_part <- function(run, name, part, control, max_iter, races) {
   list(trial = trial, gain = gain, cost = chance + least_gain(run$model))
 }
 
-#' The same under a family, where a trial with the pseudo-responses held is several times cheaper
+#' As `judge_part()` under a family, with a first trial that holds the pseudo-responses fixed
 #'
-#' It gains nearly as much, so only a part that comes close is then tried in earnest.
+#' That trial is several times cheaper than a full one and gains nearly as much. So a part gets the
+#' full trial only if it first gains more than half its cost.
 #' @noRd
 screen_part <- function(run, name, part, control, max_iter, races) {
   held <- revise(control, holds_pseudo = TRUE)
@@ -87,7 +90,8 @@ learning_kernel <- function(model) {
   learning(model, model$spec$learn, only = model$spec$parameters$group == "kernel")
 }
 
-# What parameters gain by chance, beyond what the prior has already charged.
+# The gain in the objective that a model's parameters would give by chance, beyond the prior's
+# penalty on them.
 kernel_cost <- function(model) {
   table <- model$spec$parameters
   (determined_count(table) + sum(table$free & table$role == "loading")) / 2

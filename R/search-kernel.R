@@ -1,6 +1,7 @@
-# Writing the automatic kernel out from its parts.
+# Expanding the automatic kernel into the ordinary terms that its parts stand for.
 
-# Their order is that of their terms, and of their sentences in a summary.
+# The parts' order here is the order of their terms in the kernel, and of their sentences in a
+# summary.
 kernel_parts <- function() {
   list(
     rough = rough_part(), effects = effects_part(), warps = warps_part(), ranks = ranks_part(),
@@ -49,7 +50,7 @@ describe_auto <- function(node, fit) {
   )
 }
 
-#' A model whose automatic kernel has other settings, and keeps the values that it can
+#' Change the settings of a model's automatic kernel. Parameters that remain keep their values.
 #' @param settings Named list: fields of the automatic term.
 #' @noRd
 restructure <- function(model, settings) {

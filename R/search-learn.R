@@ -19,11 +19,12 @@ learn_by_itself <- function(approx, model, control) {
   }
   run <- learn_model(approx, model, control)
   m <- point_count(model)
-  # On few rows, the pilot was already the exact GP's own search.
+  # On few rows, the pilot optimised this same exact GP, so its trace is the start of this run's.
   if (m == 0L && is_dense(model) && is.null(model$placement$subset)) {
     run <- continue_run(model$search["trace"], run)
   }
-  # Blocks, neighbours and a subset's rows stay, so that the objectives can be compared.
+  # Each restart begins with the same blocks, neighbours or subset of rows, so that the objectives
+  # can be compared. `learn_model()` may still place blocks or neighbours again.
   run <- with_restarts(run, control, function(run, stage) {
     if ("inducing" %in% model$spec$learn && is_string(approx[["inducing"]]) && m > 0L) {
       model <- placing(model, inducing = choose_inducing(model, "random", m, control))

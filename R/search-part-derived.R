@@ -4,7 +4,7 @@ warps_part <- function() transformed_part(1.2, "warp", "warped", "Warped for ske
 
 ranks_part <- function() transformed_part(1, "rank", "ranked", "Also read by rank: ")
 
-#' @param kind,field Strings: the columns' kind, and the plan's field that lists their inputs.
+#' @param kind,field Strings: the columns' kind, and the field of `scales$derived` for their inputs.
 #' @noRd
 transformed_part <- function(turn, kind, field, words) {
   new_part(
@@ -33,9 +33,10 @@ components_part <- function() {
   )
 }
 
-# The tree chose its thresholds from many, using these same rows, so each step gains by chance and
-# has an extra cost. Steps are not tried while inducing points are learned, because the objective
-# would jump as a point crossed a threshold.
+# A step is a column that says whether an input exceeds a threshold. A tree chose the thresholds
+# from many, using these same rows, so each step gains by chance and has an extra cost. Steps are
+# not tried while inducing points are learned, because the objective would jump as a point crossed a
+# threshold.
 steps_part <- function() {
   new_part(
     turn = 3, columns = "step", starts = longer_starts, describe = describe_steps,
@@ -70,7 +71,8 @@ drop_idle_steps <- function(run, control) {
   continue_run(run, optimise_roughly(without(idle), control, "steps", max_iter))
 }
 
-# The share of the tree's rows that a model has. A step's chance gain is in proportion to it.
+# A model's rows, as a share of the rows that chose the thresholds. A step's chance gain is in
+# proportion to this share.
 step_share <- function(model) min(model_size(model) / model$spec$scales$derived$steps[[1L]]$rows, 1)
 
 describe_steps <- function(node, fit) {

@@ -1,5 +1,5 @@
-# Learned linear combinations of the inputs that matter most. Their loadings are many and hardly
-# shrunk.
+# Learned linear combinations of the inputs that matter most. Their loadings are many, and the prior
+# hardly shrinks them, so the number of rows limits how many inputs are combined.
 directions_part <- function() {
   new_part(
     turn = 5, starts = function(model, new) list(model),
@@ -16,21 +16,22 @@ directions_part <- function() {
   )
 }
 
-# k inputs have k (k - 1) / 2 loadings.
+# The most inputs whose loadings the rows can support, where k inputs have k (k - 1) / 2 loadings.
 projection_size <- function(model) {
   loadings <- model_size(model) / tuning$rows_per_loading
   min(floor(0.5 + sqrt(0.25 + 2 * loadings)), tuning$most_directions)
 }
 
-# Directions may mix free numbers and a plane's axes, but would break the sphere's symmetry.
+# The inputs that directions may combine: plain numeric inputs, and a plane's two coordinates. A
+# sphere's coordinates are left out, because directions would break its symmetry.
 turnable_inputs <- function(scales) {
   bundles <- input_bundles(scales)
   planar <- bundles %in% names(which(table(bundles) == 2L))
   sort(c(scales$derived$numbers, which(planar & scales$bare)))
 }
 
-# The numeric columns of the joint term that matter most. That term alone has a length-scale for
-# derived columns.
+# The numeric columns of the joint term that matter most. The kernel's metric can rank the derived
+# columns too, because their only length-scales are the joint term's.
 columns_to_project <- function(model) {
   scales <- model$spec$scales
   relevance <- kernel_metric(model$spec)$scale * scales$spread

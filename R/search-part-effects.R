@@ -17,7 +17,7 @@ effects_part <- function() {
   )
 }
 
-# An effect is named for its input, whether or not it sees that through a warp or a rank.
+# A main effect is named for its input, even when it uses that input's warp or rank.
 effect_terms <- function(node, scales) {
   seen <- scales$inputs
   if ("ranks" %in% node$features) seen[scales$derived$ranked] <- seen[scales$kind == "rank"]
@@ -36,7 +36,9 @@ effect_terms <- function(node, scales) {
   list(curves, if (length(factors) > 0L) levels_term(factors, "effect."))
 }
 
-# A joint term that has learned to mimic main effects keeps hold of them. In this start it is small.
+# Once the joint term has learned to mimic main effects, the optimiser seldom moves them to their
+# own terms. This start resets both to typical values, and makes the joint term's sd a tenth of
+# that.
 additive_start <- function(start) {
   table <- start$spec$parameters
   own <- startsWith(table$name, "effect.")

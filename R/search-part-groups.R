@@ -1,9 +1,11 @@
-# Factors with many levels, each read as groups. Every level has its own height. The levels of the
-# factors in `courses` also have their own curves, and those in `sloped` their own slopes.
+# Factors with many levels, each read as groups. Every level has its own random intercept. The
+# levels of the factors in `courses` also have their own curves, and those in `sloped` their own
+# slopes.
 groups_part <- function() {
   new_part(
     present = function(node) length(node$groups) > 0L,
-    # The joint term ignores them, so that an inducing point can stand for all their levels.
+    # A huge, fixed length-scale makes the joint term ignore these factors, so that one inducing
+    # point can stand for all their levels.
     joint = function(term, node) {
       term$parameters$lengthscale$times <- factor_where(term$inputs %in% node$groups, 1e4)
       replace(term, "fix", list(sprintf("lengthscale.%s", node$groups)))
@@ -41,7 +43,7 @@ with_large_factors <- function(model) {
   if (!is_open(model) || !any(many) || !is.null(node_of(model)$groups)) {
     return(model)
   }
-  # Only one factor's levels can be blocks, within which a curve of their own is cheap.
+  # A curve for each level is cheap only if the levels are the blocks, and only one factor's can be.
   by <- as.list(tuning$group_terms)
   blocked <- factors == choose_grouping(model, factors[many])$column &
     levels * by$rows <= observed_count(model)

@@ -1,6 +1,6 @@
-# A rough Matern term beside the smooth one, on the same length-scales times a common stretch. Only
-# many rows show the short distances that call for it. On a map it is tried before main effects,
-# which would take the long distances from the joint term.
+# A rough Matern 1/2 term beside the smooth one, on the same length-scales times a common stretch.
+# Only many rows show the short distances that call for it. On a map it is tried before main
+# effects, which would otherwise take over the long-range variation from the joint term.
 rough_part <- function() {
   new_part(
     turn = 4, map_turn = 1.5, retried = TRUE, clause = ", with a rough part", starts = rough_starts,
@@ -15,7 +15,8 @@ rough_part <- function() {
   )
 }
 
-# The rough part may be slow and large, or take what was noise, or take the smooth part's place.
+# Four guesses: the rough part is large with a long range; it replaces some noise, at the smooth
+# part's range or at a shorter one; or it replaces most of the smooth part.
 rough_starts <- function(model, new) {
   value <- stats::setNames(model$spec$parameters$value, model$spec$parameters$name)
   signal <- value[["signal_sd"]]
@@ -31,8 +32,9 @@ rough_starts <- function(model, new) {
   )
 }
 
-# The rough part may have stood in for a part that came later. Its sd would then shrink only slowly,
-# and even a trace of it spoils the interpolation of a smooth function.
+# Tries the kernel without its rough part, which may have stood in for a part that was added later.
+# The optimiser would shrink a needless rough sd only slowly, and even a small one spoils the
+# interpolation of a smooth function.
 drop_idle_rough <- function(run, control) {
   features <- node_of(run$model)$features
   if (features[[length(features)]] == "rough" || has_feature(run$model, c("seasons", "series"))) {

@@ -1,6 +1,6 @@
-# A series is too short to learn its trend from alone, so its prior comes from other series. The
-# smooth part, the rough part and a line are then a drift, a random walk and a lasting slope. Each
-# typically moves the series about as far over its whole span.
+# One series is too short to show how its trend behaves, so the prior's typical values were chosen
+# on other series. The smooth part acts as a drift, the rough part as a random walk, and a line as a
+# lasting slope. At typical values, the three move the series about equally far over its span.
 series_part <- function() {
   new_part(
     joint = function(term, node) {
@@ -33,9 +33,9 @@ line_term <- function(node, scales) {
   written_term("linear", "", scales$inputs[scales$time], slope_sd = slope)
 }
 
-#' What sets the prior of a model whose only bare input is evenly spaced time
+#' The statistics that set the prior of a model whose only input is evenly spaced time
 #' @param series List from `find_cycles()`, with its cycles taken out.
-#' @return A list of its `span`, the number of `steps` in that, and the sd of its `change` in one
+#' @return A list of its `span`, the span's number of `steps`, and the sd of its `change` in one
 #'   step. `NULL` if the model is no such series.
 #' @noRd
 series_summary <- function(model, series) {
@@ -65,7 +65,7 @@ learn_series <- function(model, summary, control, max_iter) {
 
 #' How many times larger a series' latest errors are than all its errors, if they are larger
 #'
-#' Most series vary more as they grow, and forecasts go on from the end.
+#' Most series vary more as they grow, and forecasts continue from the latest rows.
 #' @param errors Numeric: standardised leave-one-out errors, or `NULL`.
 #' @noRd
 latest_factor <- function(model, errors) {

@@ -12,7 +12,8 @@ pilot_model <- function(model, control, rows = auto_sizes(1)$pilot) {
   if ((length(model$search$pilot) == 0L && !any(unguided(model))) || control$max_iter == 0L) {
     return(model)
   }
-  # A mixed model's likelihood is well behaved, and a sample would part its groups' rows.
+  # A large mixed model needs no pilot: its likelihood is well behaved, and a sample would split up
+  # its groups.
   if (is_mixed(model) && length(model$search$pilot) == 0L && row_count(model) > tuning$mixed_rows) {
     return(model)
   }
@@ -52,9 +53,9 @@ suits_blocks <- function(model, rows) {
     sum(model$spec$scales$bare) > tuning$neighbour_dimensions && is.null(grouping_columns(model))
 }
 
-#' Choose a start on half the pilot's rows, and then the kernel's parts on twice as many, in blocks
+#' Choose a start on `rows / 2` rows, and then the kernel's parts on `2 * rows` rows in blocks
 #'
-#' Those blocks cost half as much as the exact GP on the pilot's rows.
+#' Those blocks cost half as much as the exact GP on `rows` rows.
 #' @return A run, or `NULL` if the data have no noise, since distant rows then matter too.
 #' @noRd
 explore_blocks <- function(model, control, rows) {
@@ -75,7 +76,7 @@ grow_first <- function(run, control) {
 
 #' Learn a small exact GP roughly, with any cycles and the kernel's other parts
 #' @param series List from `find_cycles()`, or `NULL`.
-#' @param sampled Logical: whether its rows are a sample.
+#' @param sampled Logical: whether the model's rows are a sample of the data.
 #' @return A run.
 #' @noRd
 explore_model <- function(model, control, series, sampled) {
@@ -86,14 +87,16 @@ explore_model <- function(model, control, series, sampled) {
   run <- grow_seasons(first, series$cycles, control, max_iter)
   seasonal <- !is.null(series) && has_feature(run$model, "seasons")
   if (!seasonal && !is.null(summary) && !is_dated(model$spec$scales)) {
-    # Evenly spaced numbers may only be a grid on which a curve was measured.
+    # Evenly spaced numbers may be a grid on which a curve was measured, rather than times, so the
+    # ordinary starts are tried too.
     run <- better_run(run, first_run(model, control), tuning$series[["margin"]])
   }
   run <- grow_first(run, control)
   if (!seasonal || series$alone) {
     return(run)
   }
-  # Beside other inputs, a cycle may be standing in for whatever the rows share at each time.
+  # With other inputs, a cycle may only stand in for whatever the rows at each time share. So the
+  # kernel is also grown without cycles, and the two are compared.
   rival <- grow_first(first, control)
   better_run(rival, run, season_cost(rival, run))
 }
@@ -102,9 +105,10 @@ block_approx <- function(sizes) {
   approx_pic(sizes$block %/% tuning$rows_per_point, block_size = sizes$block)
 }
 
-# Without noise, distant rows inform a smooth function as much as near ones do. A few neighbours
-# would then learn values that suit the exact GP far worse than the pilot's. Each probed row
-# is predicted from its `count` nearest rows.
+# Whether the pilot found almost no noise, and predicts a few probed rows almost exactly, each from
+# its `count` nearest rows. Without noise, distant rows inform a smooth function as much as near
+# ones do. Values learned from a few neighbours would then suit the exact GP far worse than the
+# pilot's values do.
 is_noise_free <- function(model, control, count = auto_sizes(1)$neighbours) {
   least <- (tuning$noise_free * model$spec$scales$response)^2
   piloted <- model$spec$likelihood$conjugate && any(unguided(model))

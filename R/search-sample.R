@@ -1,4 +1,4 @@
-#' Learn the hyperparameters on a bounded share of a cheap approximation
+#' Learn the hyperparameters with a cheap approximation, on a sample of bounded size
 #'
 #' @param model A model with no blocks or neighbours.
 #' @param sizes List from `auto_sizes()`.
@@ -31,7 +31,8 @@ learn_by_sample <- function(model, control, sizes) {
   rows <- observed_count(run$model)
   method <- sprintf("Learned by %s on %s rows.", approx$label, format_count(round(rows)))
   run$model <- resumed_from(model, run$model, control)
-  # Groups that the user wrote are there to be read, and crossed ones are few in a sample.
+  # The groups' sds are refined on all the rows if the user named the groups, and so will read their
+  # sds, or if the groups are crossed, since a sample holds few rows of each crossed group.
   written <- any(lengths(lapply(model$spec$scales$specials, `[[`, "groups")) > 0L)
   if (inherits(approx, "approx_effects") || (written && inherits(approx, "approx_groups"))) {
     run <- settle_groups(approx, run, control)
@@ -75,7 +76,8 @@ learning_approx <- function(model, control, sizes) {
 # learned from larger blocks and to a finer tolerance.
 care <- function(model) if (model$spec$likelihood$conjugate) 1 else tuning$family_care
 
-# Neighbours are found among many more rows, and so see nearly the shortest distances.
+# Neighbours or blocks are placed in a pool of many more rows than the sample keeps, so that the
+# sample has nearly the shortest distances in the data.
 learning_sample <- function(approx, model, control, sizes) {
   pool <- model_sample(model, spaced_rows(row_count(model), tuning$pool_times * sizes$learning))
   pool <- place_approx(approx, pool, control)
@@ -84,7 +86,7 @@ learning_sample <- function(approx, model, control, sizes) {
   if (row_count(pool) > size) sample_model(approx, pool, size) else pool
 }
 
-# Small blocks of groups are cheap, so more of them can be afforded.
+# The sample's size. Blocks of small groups are cheap, so the sample can then have more rows.
 learning_rows <- function(model, sizes) {
   if (is.null(model$placement$partition$by_level) || has_sparse_effects(model)) {
     return(sizes$learning)
@@ -93,9 +95,9 @@ learning_rows <- function(model, sizes) {
   round(sizes$learning * max(1, (1.25 * sizes$block / width)^2))
 }
 
-#' An approximation that solves a model's groups exactly, if the inducing points leave little
-#' @param loss Number: what they may leave, over the noise variance. `NULL` is the groups' own
-#'   variance, which any other approximation would lose.
+#' An approximation that solves the groups exactly, if inducing points can span the other terms
+#' @param loss Number: the variance that the points may leave unexplained, over the noise variance.
+#'   `NULL` allows as much as the groups' own variance, which any other approximation would lose.
 #' @param slack Number: above one while only learning, which allows more loss and fewer points.
 #' @return A `gp_approx`, or `NULL`.
 #' @noRd
@@ -109,7 +111,8 @@ suited_groups <- function(model, control, sizes, loss = NULL, slack = 1) {
   } else {
     approx_effects(if (slack > 1) sizes$block %/% 2L else sizes$rank, slack * sizes$loss)
   }
-  if (is.null(loss) && layout$sparse_levels > sizes$inducing) { # nothing else could carry them
+  # The other approximations have too few inducing points to represent this many levels.
+  if (is.null(loss) && layout$sparse_levels > sizes$inducing) {
     return(approx)
   }
   effects <- kernel_effects(model$spec$kernel)

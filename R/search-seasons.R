@@ -1,11 +1,11 @@
-# Finding cycles. The periodogram proposes periods, a regression on harmonics picks among them and
-# their multiples, and the GP's own forecasts have the last word.
+# Finding cycles. The periodogram proposes periods, and a regression on harmonics picks among them
+# and their multiples. The GP's likelihood and forecasts then decide whether to keep each cycle.
 
 #' Up to two cycles in a model's rows
-#' @return A list as from `as_series()`, whose `y` has lost its `cycles`, and which says whether
-#'   time is the input `alone`, as `is_series()` means that. Each cycle has its `period`; its `sd`;
-#'   whether it is `whole`, which is a whole number of the series' steps; whether it is `expected`
-#'   from the calendar; and whether it follows the `local` clock.
+#' @return A list as from `as_series()`, with the `cycles`, which have been subtracted from its `y`,
+#'   and with `alone`, the result of `is_series()`. Each cycle has its `period`; its `sd`; whether
+#'   the period is `whole`, meaning a whole number of time steps or a calendar period; whether it is
+#'   `expected` from the calendar; and whether it follows the `local` clock.
 #' @noRd
 find_cycles <- function(model) {
   scales <- model$spec$scales
@@ -26,7 +26,7 @@ find_cycles <- function(model) {
   series
 }
 
-#' The mean at each time, in order. The latest are enough.
+#' The mean response at each distinct time, in order. A long series keeps only its latest times.
 #' @return A list of the `times`; the usual `step` between them, and whether they are `regular`; and
 #'   the means `y`, at `t` steps from the first.
 #' @noRd
@@ -39,7 +39,8 @@ as_series <- function(time, y) {
   c(spacing, list(times = times, t = (times - times[1L]) / spacing$step, y = y))
 }
 
-# The calendar's periods, in steps. The times of a `ts` count its cycles, so its period is one.
+# The calendar's periods, in time steps. Times that are not dates may come from a `ts`, whose unit
+# of time is one cycle, so a period of one unit is tried if it is a whole number of steps.
 known_periods <- function(scales, series) {
   steps <- (scales$calendar %||% 1) / series$step
   rounded <- series$regular & abs(steps - round(steps)) < 0.02 # as the months of a year are
@@ -47,7 +48,9 @@ known_periods <- function(scales, series) {
   steps[is_dated(scales) | rounded]
 }
 
-# A peak is too blunt to tell whole numbers apart, but cycles tend to divide one another.
+# The cycle with the best score, or `NULL` if none clearly beats having no cycle. A periodogram's
+# peak is too broad to tell nearby whole periods apart. One period tends to divide another, so the
+# nearest multiples of the `earlier` period are tried too.
 best_cycle <- function(series, earlier = NULL) {
   span <- max(series$t) + 1
   if (span > 2^18) {
@@ -59,7 +62,7 @@ best_cycle <- function(series, earlier = NULL) {
   steps <- c(if (series$regular) unique(near), steps)
   steps <- steps[steps >= 2 & steps <= span / tuning$cycle_repeats]
   whole <- series$regular & steps == round(steps)
-  # The calendar's periods are known beforehand, so they need fewer repeats and are held.
+  # The calendar's periods are known beforehand, so they need fewer repeats and stay fixed.
   known <- series$calendar
   known <- setdiff(known[known >= 2 & known <= span / tuning$calendar_repeats], earlier)
   # A day and a week are also tried on the local clock. That version gets a bonus below, so it wins
@@ -71,8 +74,8 @@ best_cycle <- function(series, earlier = NULL) {
   fits <- Map(function(steps, local) {
     harmonic_fit(steps, series, if (local) series$local - series$local[[1L]] else series$t)
   }, steps, local)
-  # A period that had to be estimated costs as much as two coefficients, and so does one that is
-  # out of step with the first.
+  # A period that had to be estimated costs as much as two coefficients. So does one that is neither
+  # a multiple nor a divisor of the `earlier` period, unless it is the calendar's.
   cost <- 2 * log(span)
   out_of_step <- if (!is.null(earlier)) pmax(steps, earlier) %% pmin(steps, earlier) != 0 else FALSE
   out_of_step <- out_of_step & !steps %in% known
@@ -105,8 +108,8 @@ peak_periods <- function(series) {
 
 #' Regress a series on a parabola and on the harmonics of a period
 #'
-#' The errors may be independent, persistent or a random walk, so that none of these passes for a
-#' cycle.
+#' The errors are taken in turn as independent, autocorrelated and nearly a random walk, so that
+#' correlated errors are not mistaken for a cycle.
 #' @return A list: the best BIC as the `score`, and the harmonics' `fitted` values.
 #' @noRd
 harmonic_fit <- function(steps, series, clock = series$t) {
@@ -148,7 +151,8 @@ grow_seasons <- function(run, cycles, control, max_iter) {
   run
 }
 
-# A period that was not expected has been picked from many.
+# The gain that a cycle must exceed. A period that was not expected from the calendar has been
+# picked from many, and so costs more.
 season_cost <- function(run, trial, expected = FALSE) {
   picking <- if (expected) 0 else log(model_size(run$model))
   kernel_cost(trial$model) - kernel_cost(run$model) + picking
@@ -174,7 +178,8 @@ season_starts <- function(model, number, control) {
   })
 }
 
-# The sd of the errors in forecasting the last rows. Their mean is the trend's doing.
+# The sd of the errors in forecasting the last rows. Their mean is ignored, because it is due to the
+# trend rather than to any cycle.
 forecast_error <- function(model, horizon, control) {
   time <- model$rows$x[, model$spec$scales$time]
   span <- diff(range(time))

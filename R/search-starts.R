@@ -1,5 +1,6 @@
-# Where learning starts. The likelihood has several optima: a short signal can pass for noise, and
-# noise for a short signal. So distinct guesses race for a few steps, and the best goes on.
+# Where learning starts. The likelihood has several optima: a signal with a short length-scale can
+# pass for noise, and the reverse. So distinct starts are each optimised for a few steps, and the
+# best is kept.
 
 #' The best run from several starts, with the kernel as it stands
 #' @noRd
@@ -10,10 +11,10 @@ first_run <- function(model, control) {
   insist_on_signal(run, starts$some_noise, control, max_iter)
 }
 
-#' The better of a run that found little signal, and one that must first look for some
+#' If a run found little signal, make a second run that looks harder, and keep the better
 #'
-#' Calling everything noise takes few steps, and finding the inputs that matter takes many. So for
-#' its first steps the second run may move only its length-scales.
+#' The optimiser needs few steps to explain everything as noise, and many to find the inputs that
+#' matter. So for its first steps the second run may move only its length-scales.
 #' @param start A model with much signal.
 #' @noRd
 insist_on_signal <- function(run, start, control, max_iter) {
@@ -37,7 +38,8 @@ has_little_signal <- function(model) {
   }
 }
 
-# For much, some and little noise, the best length-scale down to the spacing of the rows.
+# One start each with high, medium and low noise. Each has the best of a ladder of length-scales,
+# which goes down to the spacing of the rows.
 grid_starts <- function(model, control) {
   role <- model$spec$parameters$role
   terms <- kernel_terms(model$spec$kernel)
@@ -53,7 +55,8 @@ grid_starts <- function(model, control) {
   }, tuning$noise_grid[tried], tuning$signal_grid[tried])
 }
 
-# For a combined kernel, starts in each of which one term is small and quick and the rest slow.
+# If a kernel's terms share an input, one start for each term with free length-scales. That term
+# gets a small sd and short length-scales, and the other terms get long ones.
 term_starts <- function(model) {
   table <- model$spec$parameters
   lengths <- unguided(model) & table$role == "length"

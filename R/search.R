@@ -1,11 +1,11 @@
-# The search finds starting values and builds the automatic kernel. It is a client of the learner
-# and the approximations, and nothing of its own is saved.
+# The search finds starting values and builds the automatic kernel. It calls the learner and the
+# approximations, and its own state is not saved in a fit.
 
 #' Make the search's state, which a model carries while it is fitted
 #' @param open Logical: whether the kernel may gain and lose parts.
 #' @param pilot Character: the groups of parameters that come from the pilot and are then held.
-#' @return A list of those; the parts that fell short but were `promising`; and the pilot's `trace`,
-#'   if it saw all the rows.
+#' @return A list of those; the names of the parts that were `promising` in their trials; and the
+#'   pilot's `trace`, if the pilot saw all the rows.
 #' @noRd
 new_search <- function(open, pilot) list(open = open, pilot = pilot, promising = NULL, trace = NULL)
 
@@ -13,11 +13,11 @@ is_open <- function(model) {
   isTRUE(model$search$open) && "kernel" %in% model$spec$learn && !model$spec$scales$flat
 }
 
-# All that is being learned, or was by the pilot.
+# The model, set to learn its own groups of parameters and also those that the pilot learns.
 all_learned <- function(model) learning(model, union(model$spec$learn, model$search$pilot))
 
-#' Multiply the values that are open to a search
-#' @param factors Numeric, in the order of the table.
+#' Multiply the free parameters that the user has not given, within their bounds
+#' @param factors Numeric: one for each entry of the table of parameters.
 #' @noRd
 rescaled <- function(model, factors) {
   table <- model$spec$parameters
@@ -61,7 +61,7 @@ race <- function(starts, control, stage, max_iter, steps = tuning$trial_steps[["
 effective_dimension <- function(model) {
   scales <- model$spec$scales
   shares <- onto_inputs(metric_shares(kernel_metric(model$spec), scales), scales, max)
-  copies <- scales$kind %in% c("warp", "rank", "step", "clock") # each follows one input
+  copies <- scales$kind %in% c("warp", "rank", "step", "clock") # each is made from one input
   matter <- shares > tuning$relevant_share * max(shares) & !copies
   clamp(sum(matter), 1L, sum(scales$kind == "input"))
 }
