@@ -2,7 +2,7 @@
 
 #' @export
 read_frame.rows_shards <- function(source, formula, data, trend, weights, subset, na_action,
-                                   stacks, control, listed) {
+                                   stacks, control, listed, ...) {
   shards <- data
   pool <- source$pool
   formula <- stats::as.formula(formula)
