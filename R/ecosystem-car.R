@@ -25,11 +25,14 @@ trend_model <- function(fit) {
   }
   estimate <- coef(fit)
   places <- match(attr(model.matrix(fit), "assign"), match(labels, labels(terms(fit))), 0L)
+  # Unless car sees this name it discards the zeros, which would misalign the classes' coefficients.
+  if (!"(Intercept)" %in% names(estimate)) places[places == 0L] <- -1L
+  design <- matrix(0, 0L, length(estimate), dimnames = list(NULL, names(estimate)))
   formula <- call("~", written_terms(fit$blueprint)[[1L]], trend_formula(fit)[[2L]])
   structure(class = "gp_trend", list(
     terms = stats::terms(stats::as.formula(formula, baseenv())), coefficients = estimate,
     covariance = vcov(fit, complete = FALSE), df.residual = df.residual(fit),
-    design = structure(matrix(0, 0L, length(estimate)), assign = rep_len(places, length(estimate)))
+    design = structure(design, assign = rep_len(places, length(estimate)))
   ))
 }
 

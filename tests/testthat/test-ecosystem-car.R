@@ -25,7 +25,11 @@ test_that("car's Wald tests are those of glm() and polr(), and cover every class
   fit <- sparse_gp(f ~ x, data, "exact", kernel_se(1, 1e-6), ~ z + y, learn = character())
   both <- c("v:y", "w:y")
   wald <- coef(fit)[both] %*% solve(vcov(fit)[both, both], coef(fit)[both])
-  expect_equal(unlist(car::Anova(fit)["y", 1:2]), c(Df = 2, Chisq = wald))
+  for (type in 2:3) {
+    expect_no_warning(found <- car::Anova(fit, type = type))
+    expect_identical(rownames(found), c("z", "y"))
+    expect_equal(unlist(found["y", 1:2]), c(Df = 2, Chisq = wald))
+  }
 })
 
 test_that("a trend with no terms is refused", {
