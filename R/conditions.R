@@ -25,6 +25,7 @@
 #' | `overdispersion`, `weights`, `overlap` | The results would mislead; see [gp_check()] |
 #' | `argument` | A method ignores that argument |
 #' | `column`, `term` | A predictor may not be what was meant |
+#' | `crs` | Some new points cannot be transformed to the fit's coordinate reference system |
 #' | `outlier` | The responses in the field `rows` lie extremely far from the rest |
 #' | `tolerance` | Conjugate gradients stopped before reaching their tolerance |
 #' | `anchors` | The marginaleffects package would give standard errors that are too small |

@@ -111,9 +111,23 @@ conform_geometry <- function(column, type, name) {
     return(column)
   }
   if (!is.null(type$labels) && !is_points(column)) refuse_geometry(column, name)
-  if (crs_differs(sf::st_crs(column), type$crs)) column <- sf::st_transform(column, type$crs)
+  if (crs_differs(sf::st_crs(column), type$crs)) column <- with_crs(column, type$crs, name)
   as_stored <- is.null(type[["unit"]]) && !is.null(type$labels)
   if (as_stored) `colnames<-`(stored_coordinates(column), type$labels) else column
+}
+
+# sf says nothing when a point lies outside a projection, or needs a datum grid that is absent.
+with_crs <- function(column, crs, name) {
+  moved <- sf::st_transform(column, crs)
+  known <- function(points) sum(is.finite(rowSums(stored_coordinates(points))))
+  lost <- if (is_points(column) && is_points(moved)) known(column) - known(moved) else 0L
+  if (lost > 0L) {
+    warn(
+      "crs", "sf could not transform ", format_count(lost), " of the points in `", name,
+      "` to the fit's CRS, so they count as missing."
+    )
+  }
+  moved
 }
 
 #' Whether new data must be transformed to training's CRS

@@ -30,6 +30,7 @@ and the broader class \verb{leangp_<type>}. Catch them with \code{\link[=tryCatc
    \code{overdispersion}, \code{weights}, \code{overlap} \tab The results would mislead; see \code{\link[=gp_check]{gp_check()}} \cr
    \code{argument} \tab A method ignores that argument \cr
    \code{column}, \code{term} \tab A predictor may not be what was meant \cr
+   \code{crs} \tab Some new points cannot be transformed to the fit's coordinate reference system \cr
    \code{outlier} \tab The responses in the field \code{rows} lie extremely far from the rest \cr
    \code{tolerance} \tab Conjugate gradients stopped before reaching their tolerance \cr
    \code{anchors} \tab The marginaleffects package would give standard errors that are too small \cr

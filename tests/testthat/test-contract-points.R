@@ -33,7 +33,8 @@ test_that("points give what their degrees give, in any unit and order of axes", 
       table <- sf::st_transform(points, crs)
       fit <- fit_places(z ~ geometry, table[-(1:5), ])
       expect_equal(answers(fit, table[1:5, ]), expected, tolerance = 1e-3)
-      expect_equal(answers(fit, sf::st_transform(points[1:5, ], 3035)), expected, tolerance = 1e-3)
+      other <- sf::st_transform(points[1:5, ], if (crs == 4326) 3035 else 4326)
+      expect_equal(answers(fit, other), expected, tolerance = 1e-3)
       expect_equal(answers(plain, table[1:5, ]), expected, tolerance = 1e-3)
       kept <- keep_geometry(training_variables(fit), NULL, fit$blueprint)
       expect_equal(c(sf::st_coordinates(kept)), c(sf::st_coordinates(table[-(1:5), ])))
@@ -51,4 +52,13 @@ test_that("a raster meets the points, whichever axis their CRS puts first", {
     fit <- quietly(sparse_gp(z ~ geometry, sf::st_transform(points, crs), kernel = kernel_se()))
     expect_equal(c(terra::values(predict(fit, raster, FALSE))), unname(predict(fit, centres)))
   }
+})
+
+test_that("points that the fit's projection cannot show are missing, with a warning", {
+  points <- sf::st_as_sf(data, coords = c("lon", "lat"), crs = 4326)
+  fit <- fit_places(z ~ geometry, sf::st_transform(points, "+proj=ortho +lat_0=50 +units=km"))
+  new <- sf::st_sfc(sf::st_point(c(2, 49)), sf::st_point(c(180, -50)), sf::st_point(), crs = 4326)
+  expect_warning(found <- predict(fit, new), "transform 1 of", class = "leangp_warning_crs")
+  expect_identical(unname(is.na(found)), c(FALSE, TRUE, TRUE))
+  expect_no_warning(predict(fit, new[-2]))
 })
