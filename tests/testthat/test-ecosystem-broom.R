@@ -51,7 +51,7 @@ test_that("augment() takes glm()'s types of prediction and residual", {
   rows <- linear_data()
   rows$z[[3]] <- NA
   for (pair in list(
-    linear_pair(count ~ z + f, rows, poisson(), weights = quote(w)),
+    quietly(linear_pair(count ~ z + f, rows, poisson(), weights = quote(w))),
     linear_pair(yes ~ z + f, rows, binomial())
   )) {
     for (type in c("deviance", "pearson")) {

@@ -28,7 +28,7 @@ test_that("emmeans' offset is glm()'s, and otherwise the grid's", {
   skip_if_not_installed("emmeans")
   per <- 10
   rows <- linear_data()
-  pair <- linear_pair(count ~ f + x + offset(log(e)), rows, poisson())
+  pair <- quietly(linear_pair(count ~ f + x + offset(log(e)), rows, poisson()))
   for (offset in c(0, log(1000))) {
     ask <- function(model) emmeans::emmeans(model, "f", type = "response", offset = offset)
     expect_same_means(pair, ask, 1e-3)

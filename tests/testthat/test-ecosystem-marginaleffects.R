@@ -28,7 +28,7 @@ test_that("marginaleffects agrees with its results for lm(), glm() and polr()", 
   expect_same_effects(pair, marginaleffects::avg_comparisons, 1e-3)
   ask <- function(model) marginaleffects::avg_predictions(model, wts = "w")
   expect_same_effects(pair, ask, 1e-3)
-  pair <- linear_pair(count ~ f + x + offset(log(e)), rows, poisson())
+  pair <- quietly(linear_pair(count ~ f + x + offset(log(e)), rows, poisson()))
   for (type in c("response", "link")) {
     ask <- function(model) marginaleffects::avg_comparisons(model, variables = "f", type = type)
     expect_same_effects(pair, ask, 0.01)

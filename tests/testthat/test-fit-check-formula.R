@@ -19,6 +19,6 @@ test_that("an unused geometry is reported, unless the coordinates are inputs", {
   )
   expect_false(check_row(fit, "geometry")$ok)
   expect_message(sparse_gp(depth ~ 1, shocks), "add `geometry`")
-  expect_no_message(sparse_gp(depth ~ long + lat, shocks))
+  expect_silent(sparse_gp(depth ~ long + lat, shocks))
   expect_true(check_row(sparse_gp(depth ~ geometry, shocks), "geometry")$ok)
 })

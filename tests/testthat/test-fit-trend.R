@@ -149,5 +149,5 @@ test_that("a constant on an sf table hints at its geometry", {
   skip_if_not_installed("sf")
   places <- sf::st_as_sf(trend_rows(7L), coords = c("x", "o"))
   expect_message(sparse_gp(y ~ 1, places), "y ~ geometry", class = "leangp_message_formula")
-  expect_no_message(sparse_gp(y ~ 1, places, trend = ~f))
+  expect_match(capture_messages(sparse_gp(y ~ 1, places, trend = ~f)), "fit is not spatial")
 })
