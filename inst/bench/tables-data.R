@@ -65,7 +65,7 @@ further_classes <- list(
     loans = packaged_table("modeldata", "credit_data", Status),
     leavers = packaged_table("modeldata", "attrition", Attrition),
     telecom = packaged_table("modeldata", "wa_churn", churn),
-    pima = packaged_table("mlbench", "PimaIndiansDiabetes", diabetes)
+    pima = packaged_table("MASS", "Pima.te", type)
   ),
   multinomial = list(
     glass = packaged_table("mlbench", "Glass", Type),
