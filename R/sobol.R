@@ -27,9 +27,11 @@
 #' set.seed(1)
 #' runs <- data.frame(a = runif(40), b = runif(40), c = runif(40))
 #' runs$y <- sin(4 * runs$a) + 3 * (runs$a - 0.5) * runs$b
+#' \donttest{
 #' indices <- gp_sobol(sparse_gp(y ~ ., runs, noise_sd = 0))
 #' indices
 #' plot(indices)
+#' }
 #' @export
 gp_sobol <- function(fit, lower = NULL, upper = NULL, inputs = NULL, level = 0.95, integers = NULL,
                      levels = NULL) {

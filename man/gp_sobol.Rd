@@ -62,9 +62,11 @@ Under a \link[=families]{family}, the indices are those of the expected response
 set.seed(1)
 runs <- data.frame(a = runif(40), b = runif(40), c = runif(40))
 runs$y <- sin(4 * runs$a) + 3 * (runs$a - 0.5) * runs$b
+\donttest{
 indices <- gp_sobol(sparse_gp(y ~ ., runs, noise_sd = 0))
 indices
 plot(indices)
+}
 }
 \references{
 Oakley, J. E. and O'Hagan, A. (2004) Probabilistic sensitivity analysis of complex
