@@ -1,4 +1,4 @@
-# Fits that were saved in earlier formats. These had one flat `model`.
+# Fits that were saved by earlier releases. Formats 1 and 2 had one flat `model`.
 
 # Format 1 kept the kernel's parameters with the kernel.
 from_format_1 <- function(fit) {
@@ -53,4 +53,14 @@ old_likelihood <- function(fit) {
     likelihood,
     values = old$noise_sd, floor = old$noise_floor, interval_df = old[["df"]] %||% Inf
   )
+}
+
+# One release estimated standard errors in mixed precision without recording it. It was the first to
+# plan ranks, so its fits with an automatic kernel can be told from older ones.
+with_recorded_precision <- function(fit) {
+  placement <- fit$model$placement
+  if (!is.null(placement$regions) && is.null(placement$mixes_precision)) {
+    fit$model$placement$mixes_precision <- "ranked" %in% names(fit$blueprint[["derived"]])
+  }
+  fit
 }

@@ -15,7 +15,7 @@ open_fit <- function(fit) {
     fit <- tryCatch(from_format_2(fit), error = function(error) check_whole(model = FALSE))
   }
   check_whole(numeric_fields_whole(unclass(fit)))
-  fit
+  with_recorded_precision(fit)
 }
 
 #' Open a fit for a verb that has no meaning with several responses

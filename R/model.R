@@ -44,8 +44,7 @@ subset_rows <- function(rows, chosen) {
 #' @param neighbours,metric Each row's neighbours, and the distance by which those or the blocks
 #'   were found.
 #' @param regions Matrix of centres, around which an exact GP's variances are estimated.
-#' @param mixes_precision Logical: whether those estimates may use single precision. Saved fits that
-#'   lack this field keep their double-precision estimates.
+#' @param mixes_precision Logical: whether those estimates may use single precision.
 #' @param effects,effect_levels,effect_places Groups' effects, as model-effects.R describes.
 #' @return A list of those, which a fit keeps, and of what it does not: the rows' `ordering` and
 #'   their order of `elimination`, for neighbours; and GPLasso's `path`.

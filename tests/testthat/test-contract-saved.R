@@ -98,6 +98,16 @@ test_that("a saved fit's estimated standard errors keep their precision", {
   expect_gt(max(abs(errors(saved$fit, variance = "exact") / saved$expected - 1)), 1e-4)
 })
 
+test_that("fits from the release that mixed precisions without recording it still mix them", {
+  mixes <- function(fixture) {
+    fit <- readRDS(test_path("fixtures", fixture))$fits[[1]]
+    fit$model$placement$regions <- fit$data$x[1:2, , drop = FALSE]
+    open_fit(fit)$model$placement$mixes_precision
+  }
+  expect_true(mixes("ranks-format-3.rds"))
+  expect_false(mixes("amounts-format-3.rds"))
+})
+
 test_that("a fresh process predicts the same bits", {
   withr::local_package("splines")
   shift <- function(x) x + 1
