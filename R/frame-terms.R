@@ -155,8 +155,11 @@ check_rowwise <- function(terms, columns, variables, env) {
   agrees <- function(label) {
     alone <- evaluate_terms(terms[label], lapply(variables, take_rows, rows), length(rows), env)
     plain <- function(column) as.vector(if (is.factor(column)) column else unclass(column))
-    among <- take_rows(columns[[label]], rows)
-    isTRUE(all.equal(plain(alone[[1L]]), plain(among), tolerance = 1e-6))
+    alone <- plain(alone[[1L]])
+    among <- plain(take_rows(columns[[label]], rows))
+    # R's spelling of a time depends on the other rows, but predictions allow for that.
+    if (is.character(alone) && is.character(among)) alone <- respell_labels(alone, among)
+    isTRUE(all.equal(alone, among, tolerance = 1e-6))
   }
   for (label in names(Filter(is.call, terms[n > 1L]))) {
     if (!tryCatch(suppressWarnings(agrees(label)), error = function(error) FALSE)) {

@@ -71,6 +71,15 @@ test_that("calls that make labels spell them as they did in training", {
   }
 })
 
+test_that("times that R spells in two ways are not said to depend on the other rows", {
+  # Rows that are all at midnight are spelled without a time, and only the second row is not.
+  data <- data.frame(x = 1:12 / 12, y = sin(1:12), g = .POSIXct(86400 * (1:12 %% 2), "UTC"))
+  data$g[[2L]] <- data$g[[2L]] + 43200
+  expect_no_warning(fit <- held_fit(y ~ x, data, trend = ~ factor(g)))
+  expect_equal(predict(fit, data[c(1L, 4L), ]), fitted(fit)[c(1L, 4L)])
+  expect_warning(held_fit(y ~ x, data, trend = ~ cut(sqrt(x), 2)), class = "leangp_warning_term")
+})
+
 test_that("values that differ are different levels", {
   set.seed(1)
   fall_back <- as.POSIXct("2021-11-07 00:30", "America/New_York") + 3600 * 0:3
