@@ -23,7 +23,7 @@ test_that("under every family, a subset fit reads as the exact fit to its rows",
   for_each_family(function(formula, family) {
     fit <- function(data, approx) {
       control <- gp_control(tol = 1e-8)
-      sparse_gp(formula, data, approx, package_kernel(), control = control, family = family)
+      quiet_gp(formula, data, approx, package_kernel(), control = control, family = family)
     }
     some <- fit(rows, approx_subset(rows = chosen))
     exact <- update(

@@ -28,7 +28,7 @@ test_that("each approximation meets the exact fit in its limit", {
       count ~ a + b, data, approx, package_kernel("matern32"), learn = character(), family = poisson
     )
   }
-  exact <- fixed("exact")
+  exact <- quietly(fixed("exact"))
   for (approx in limits) {
     fit <- quietly(fixed(approx))
     expect_equal(logLik(fit), logLik(exact), tolerance = 1e-4)

@@ -48,7 +48,7 @@ test_that("under a family it is glm()", {
   n <- nrow(data)
   new <- trend_rows(9L, 6L)
   agrees <- function(family, truth, ...) {
-    fit <- sparse_gp(y ~ offset(o), data, trend = ~ x * f, weights = w, family = family)
+    fit <- quiet_gp(y ~ offset(o), data, trend = ~ x * f, weights = w, family = family)
     expect_equal(coef(fit), coef(truth), tolerance = 2e-3)
     expect_equal(vcov(fit), vcov(truth, ...), tolerance = 2e-3)
     for (type in c("link", "response")) {

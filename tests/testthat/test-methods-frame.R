@@ -65,7 +65,7 @@ test_that("model.frame() and model.matrix() read other data as for lm()", {
 
 test_that("weights() and rstandard() take the arguments that they do for lm() and glm()", {
   data <- linear_data()
-  pair <- linear_pair(count ~ z + f, data, poisson(), weights = quote(w))
+  pair <- quietly(linear_pair(count ~ z + f, data, poisson(), weights = quote(w)))
   found <- lapply(pair, weights, type = "working")
   expect_equal(found$fit, unname(found$usual), tolerance = 1e-3)
   pair <- linear_pair(y ~ z + f, data, weights = quote(w))
@@ -86,7 +86,7 @@ test_that("a subset has the leverages of the exact fit to its rows, under any li
       family <- list(yes = binomial(), count = poisson())[[response]]
       arguments <- list(reformulate("a", response), data, approx, kernel_se(1, 1), family = family)
       arguments$noise_sd <- if (response == "y") 0.3
-      do.call(sparse_gp, c(arguments, learn = list(character())))
+      quietly(do.call(sparse_gp, c(arguments, learn = list(character()))))
     }
     found <- hatvalues(fit(rows, approx_subset(rows = chosen)))
     expect_within(found[chosen], hatvalues(fit(rows[chosen, ], "exact")), 0.01)

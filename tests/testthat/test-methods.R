@@ -9,7 +9,8 @@ test_that("`complete = FALSE` leaves aliased coefficients out, as for lm()", {
 
 test_that("partial residuals are those of lm() and glm()", {
   data <- linear_data()
-  for (pair in list(linear_pair(y ~ z + f, data), linear_pair(count ~ z + f, data, poisson()))) {
+  counts <- quietly(linear_pair(count ~ z + f, data, poisson()))
+  for (pair in list(linear_pair(y ~ z + f, data), counts)) {
     expect_equal(
       residuals(pair$fit, "partial")[, c("z", "f")], residuals(pair$usual, "partial")[, 1:2],
       tolerance = 1e-2
