@@ -157,7 +157,7 @@ check_rowwise <- function(terms, columns, variables, env) {
     plain <- function(column) as.vector(if (is.factor(column)) column else unclass(column))
     alone <- plain(alone[[1L]])
     among <- plain(take_rows(columns[[label]], rows))
-    # R's spelling of a time depends on the other rows, but predictions allow for that.
+    # R prints "00:00:00" only if some time is not midnight. predict() matches either spelling.
     if (is.character(alone) && is.character(among)) alone <- respell_labels(alone, among)
     isTRUE(all.equal(alone, among, tolerance = 1e-6))
   }

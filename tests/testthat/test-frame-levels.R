@@ -72,7 +72,7 @@ test_that("calls that make labels spell them as they did in training", {
 })
 
 test_that("times that R spells in two ways are not said to depend on the other rows", {
-  # Rows that are all at midnight are spelled without a time, and only the second row is not.
+  # Only row 2 is not at midnight, so R labels any rows without it by their dates alone.
   data <- data.frame(x = 1:12 / 12, y = sin(1:12), g = .POSIXct(86400 * (1:12 %% 2), "UTC"))
   data$g[[2L]] <- data$g[[2L]] + 43200
   expect_no_warning(fit <- held_fit(y ~ x, data, trend = ~ factor(g)))
