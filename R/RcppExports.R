@@ -157,8 +157,8 @@ core_release_factor <- function(handle) {
     invisible(.Call(`_leangp_core_release_factor`, handle))
 }
 
-core_estimate_variance <- function(model, posterior, x, trend, handle, region, may_mix, threads) {
-    .Call(`_leangp_core_estimate_variance`, model, posterior, x, trend, handle, region, may_mix, threads)
+core_estimate_variance <- function(model, posterior, x, trend, handle, region, threads) {
+    .Call(`_leangp_core_estimate_variance`, model, posterior, x, trend, handle, region, threads)
 }
 
 core_leave_one_out <- function(model, posterior, nearest, threads) {

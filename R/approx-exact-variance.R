@@ -38,7 +38,7 @@ estimated_variance <- function(fit, model, x, h, factor) {
     region <- region_rows(model, homes[[points[[1L]]]], threads)
     variance[points] <- call_core(core_estimate_variance(
       core_model(model), fit$posterior, take_rows(x, points), take_rows(h, points), factor, region,
-      model$placement$mixes_precision, threads
+      threads
     ))
   }
   unsure <- which(is.na(variance))
@@ -107,7 +107,7 @@ with_regions <- function(model, control) {
   regions <- take_rows(x, match(sort(unique(cells)), cells))
   numbers <- !model$spec$scales$categorical
   regions[, numbers] <- rowsum(x[, numbers, drop = FALSE], cells) / c(table(cells))
-  divided <- placing(model, regions = regions, mixes_precision = TRUE)
+  divided <- placing(model, regions = regions)
   if (outer_rows_gain(divided, control$threads) > 1.3) model else divided
 }
 

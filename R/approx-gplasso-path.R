@@ -2,10 +2,7 @@
 
 path_knot <- function(knot, path) {
   entries <- sum(path$size[seq_len(knot - 1L)]) + seq_len(path$size[[knot]])
-  list(
-    lambda = path$lambda[[knot]], rows = path$rows[entries], weights = path$weights[entries],
-    trend = path$trend
-  )
+  list(lambda = path$lambda[[knot]], rows = path$rows[entries], weights = path$weights[entries])
 }
 
 # The last knot with `size` active rows, or as near below that as the path comes.
@@ -27,8 +24,5 @@ path_at_penalty <- function(path, lambda) {
     reorder = FALSE
   )[, 1L]
   weights <- weights[weights != 0]
-  list(
-    lambda = lambda, rows = as.integer(names(weights)), weights = unname(weights),
-    trend = path$trend
-  )
+  list(lambda = lambda, rows = as.integer(names(weights)), weights = unname(weights))
 }

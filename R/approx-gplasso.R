@@ -165,13 +165,10 @@ with_lasso_weights <- function(fit, knot, model, control) {
   fit
 }
 
-#' The least squares trend for a knot's residuals. A path saved in format 2 stores its trend.
+#' The least squares trend for a knot's residuals
 #' @param model A model whose inducing points are the knot's rows.
 #' @noRd
 knot_trend <- function(knot, model, control) {
-  if (!is.null(knot$trend)) {
-    return(knot$trend)
-  }
   rows <- model$rows
   means <- kernel_sum(model$spec$kernel, rows$x, model$placement$inducing, knot$weights, control)
   roots <- sqrt(rows$weights %||% 1)

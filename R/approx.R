@@ -197,12 +197,6 @@ as_approx <- function(approx) {
     wanted <- paste("an `approx_*()` value or one of", enumerate(approx_names(), "\"", 20L))
     reject("approx", wanted, approx)
   }
-  names(approx)[names(approx) == "spreads"] <- "on_workers" # its name in format 2
-  if (is.null(approx[["remedy"]])) { # saved in format 1, with neither traits nor parents
-    usual <- usual_approx(approx$name)
-    traits <- usual[setdiff(names(usual), names(approx))]
-    approx <- structure(c(approx, traits), class = class(usual))
-  }
   approx
 }
 

@@ -4,15 +4,7 @@
 #' A study as a plain data frame, whose labels tell apart entries that were fitted differently
 #' @noRd
 open_study <- function(study) {
-  table <- as.data.frame(study)
-  ratio <- attr(study, "test_ratio")
-  if (is.null(table[["split_id"]]) && !is.null(ratio)) { # from release 0.2.0
-    table[c("split_id", "n_test", "n_train")] <- list(table$split, ratio, 1)
-    table$row_scores <- lapply(table$approx, function(label) {
-      scores <- attr(study, "row_scores")[[label]]
-      if (!is.null(scores)) kept_scores(scores, as.integer(rownames(scores)))
-    })
-  }
+  table <- migrate_study(study)
   absent <- setdiff(c("approx", "split_id", "n_train", "n_test"), names(table))
   if (length(absent) > 0L) {
     abort("column", "The study has lost ", enumerate(absent), ", by which its fits are paired.")

@@ -36,7 +36,7 @@ free_inputs <- function(fit) {
   blueprint <- fit$blueprint
   smooths <- Filter(function(special) is.null(special$groups), blueprint$specials)
   smoothed <- unlist(lapply(smooths, `[[`, "inputs"))
-  named <- (blueprint$bare %||% TRUE) | blueprint$inputs %in% smoothed
+  named <- blueprint$bare | blueprint$inputs %in% smoothed
   terms <- kernel_terms(fit$model$spec$kernel)
   terms <- Filter(function(term) !isTRUE(term$type %in% c("periodic", "constant")), terms)
   columns <- intersect(which(named), unlist(lapply(terms, `[[`, "columns")))

@@ -45,9 +45,7 @@ format_share <- function(share) paste0(format(100 * share, digits = 2L), "%")
 format_figure <- function(value) format(signif(value, 3L), big.mark = ",")
 
 # A term as the user would type it.
-term_code <- function(blueprint, label) {
-  deparse1((blueprint[["written"]] %||% blueprint$terms)[[label]], backtick = TRUE)
-}
+term_code <- function(blueprint, label) deparse1(blueprint$written[[label]], backtick = TRUE)
 
 # Without noise the errors are those of interpolation, which need not look like a normal sample.
 has_noise <- function(evidence) {

@@ -1,6 +1,14 @@
-# Fits that were saved by earlier releases. Formats 1 and 2 had one flat `model`.
+# Fits that were saved by earlier releases. No other file knows their shapes. Each step takes a fit
+# from one format to the next.
 
-# Format 1 kept the kernel's parameters with the kernel.
+migrate_fit <- function(fit) {
+  steps <- list(from_format_1, from_format_2, from_format_3)
+  for (step in steps[seq_along(steps) >= fit$format_version]) fit <- step(fit)
+  revise(fit, format_version = format_version)
+}
+
+# Format 1 kept the kernel's parameters with the kernel. It had no prior, `s()`, groups or
+# locations, and its approximations had only their settings.
 from_format_1 <- function(fit) {
   old <- fit$model[["kernel"]]$table
   table <- join_parameters(
@@ -9,13 +17,34 @@ from_format_1 <- function(fit) {
   )
   table$free <- !table$held & table$group %in% fit$learned
   fit$model[["parameters"]] <- table
-  fit$scales[c("kind", "bare")] <- frame_columns(fit$blueprint)[c("kind", "bare")]
+  fit$model[["prior"]] <- "none"
+  fit$blueprint <- blueprint_from_format_1(fit$blueprint)
+  described <- c("kind", "bare", "bundle")
+  fit$scales[described] <- frame_columns(fit$blueprint)[described]
+  usual <- usual_approx(fit$approx$name)
+  traits <- usual[setdiff(names(usual), names(fit$approx))]
+  fit$approx <- structure(c(fit$approx, traits), class = class(usual))
   fit
 }
 
-# Format 2 had no likelihood for normal responses, and a noise sd of one under a family.
+# Its terms were kept only as frozen, and a matrix of one column was not read as a number.
+blueprint_from_format_1 <- function(blueprint) {
+  retype <- function(type) {
+    single <- type$kind == "matrix" && length(type$labels) == 1L
+    if (single) list(kind = "numeric", template = matrix(0, 0L, 1L)) else type
+  }
+  typed <- c("types", "variables")
+  blueprint[typed] <- lapply(blueprint[typed], lapply, retype)
+  inputs <- blueprint$inputs
+  replace(
+    blueprint, c("written", "bare", "bundle"),
+    list(blueprint$terms, rep(TRUE, length(inputs)), inputs)
+  )
+}
+
+# Format 2 had one flat `model`, no likelihood for normal responses, and a noise sd of one under a
+# family.
 from_format_2 <- function(fit) {
-  if (fit$format_version == 1L) fit <- from_format_1(fit)
   old <- fit$model
   table <- old$parameters
   likelihood <- old_likelihood(fit)
@@ -32,9 +61,9 @@ from_format_2 <- function(fit) {
     placement = do.call(new_placement, only_fields(old, names(formals(new_placement))))
   ))
   fit$control["tol"] <- list(if (isTRUE(old$site_tol < 2e-5)) 5 * old$site_tol)
-  fit$approx <- as_approx(fit$approx)
+  names(fit$approx)[names(fit$approx) == "spreads"] <- "on_workers"
   fit[setdiff(c(solution_fields, "choice", "shards", "responses"), names(fit))] <- list(NULL)
-  revise(fit, format_version = 3L)
+  fit
 }
 
 old_likelihood <- function(fit) {
@@ -55,12 +84,12 @@ old_likelihood <- function(fit) {
   )
 }
 
-# One release estimated standard errors in mixed precision without recording it. It was the first to
-# plan ranks, so its fits with an automatic kernel can be told from older ones.
-with_recorded_precision <- function(fit) {
-  placement <- fit$model$placement
-  if (!is.null(placement$regions) && is.null(placement$mixes_precision)) {
-    fit$model$placement$mixes_precision <- "ranked" %in% names(fit$blueprint[["derived"]])
-  }
+# Format 3 gained fields from release to release. It could record the precision of estimated
+# variances, and one trend for the whole of a lasso's path.
+from_format_3 <- function(fit) {
+  fields <- names(formals(new_placement))
+  fit$model$placement <- do.call(new_placement, only_fields(fit$model$placement, fields))[fields]
+  fit$blueprint$options <- as.list(fit$blueprint[["options"]])
+  if (!is.null(fit[["path"]])) fit$path$trend <- NULL
   fit
 }

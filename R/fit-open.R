@@ -12,10 +12,10 @@ open_fit <- function(fit) {
   parts <- c("approx", "blueprint", "data", "trend", "scales", "model", "posterior", "control")
   check_whole(stats::setNames(vapply(unclass(fit)[parts], is.list, NA), parts))
   if (version < format_version) {
-    fit <- tryCatch(from_format_2(fit), error = function(error) check_whole(model = FALSE))
+    fit <- tryCatch(migrate_fit(fit), error = function(error) check_whole(model = FALSE))
   }
   check_whole(numeric_fields_whole(unclass(fit)))
-  with_recorded_precision(fit)
+  fit
 }
 
 #' Open a fit for a verb that has no meaning with several responses

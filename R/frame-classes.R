@@ -130,7 +130,7 @@ column_template <- function(column) {
 #' Give a new column the unit and shape that it had in training, or refuse it
 #'
 #' Bare values are taken to be in training's unit, and to use its codes for missing values.
-#' @param template From `column_template()`. Fits in format 1 have none.
+#' @param template From `column_template()`, or `NULL` if there is nothing to restore.
 #' @noRd
 conform_class <- function(column, template, name) {
   if (is.null(template)) {

@@ -34,10 +34,6 @@ conform_column <- function(column, type, name) {
   if (!is.null(type$crs)) {
     return(conform_geometry(column, type, name))
   }
-  # Format 1 recorded a one-column matrix as a matrix.
-  if (identical(type$kind, "matrix") && length(type$labels) == 1L) {
-    type <- list(kind = "numeric", template = matrix(0, 0L, 1L))
-  }
   conform_class(conform_kind(column, type, name), type$template, name)
 }
 

@@ -33,5 +33,5 @@ input_types <- function(blueprint) {
 
 # The numeric inputs outside `s()` and groups, other than the coordinates of a location.
 free_numbers <- function(blueprint) {
-  which(!blueprint$categorical & (blueprint$bare %||% TRUE) & !is_bundled(blueprint))
+  which(!blueprint$categorical & blueprint$bare & !is_bundled(blueprint))
 }

@@ -105,7 +105,7 @@ new_columns <- function(blueprint, table, labels, argument) {
   terms <- blueprint$terms[labels]
   calls <- labels[!vapply(terms, is.name, NA)]
   env <- if (length(calls) > 0L) captured_environment(blueprint$captured)
-  if (length(calls) > 0L && !is.null(blueprint$options)) {
+  if (length(calls) > 0L) {
     before <- options(blueprint$options)
     on.exit(options(before))
   }

@@ -64,11 +64,9 @@ sphere_points <- function(degrees, name) {
   matrix(points, ncol = 3L, dimnames = list(NULL, space_labels))
 }
 
-#' For each column of a model's inputs, the user's input that it belongs to
+#' Whether each of a model's inputs is one of several that share a length-scale
 #' @noRd
-input_bundles <- function(scales) scales$bundle %||% scales$inputs
-
-is_bundled <- function(scales) input_bundles(scales) != scales$inputs
+is_bundled <- function(scales) scales$bundle != scales$inputs
 
 #' Give the columns of each bundle one spread and reach, as they have one length-scale
 #' @noRd

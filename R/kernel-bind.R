@@ -59,7 +59,7 @@ bind_term <- function(term, scales, amplitude, repeats) {
   }
   if (term$type == "table" && is.null(term[["rows"]])) term <- settle_table(term, scales, amplitude)
   columns <- term_columns(term, scales)
-  bundles <- input_bundles(scales)[columns]
+  bundles <- scales$bundle[columns]
   table <- no_parameters()
   slots <- slot_columns <- integer()
   for (name in names(term$parameters)) {
@@ -99,7 +99,7 @@ term_columns <- function(term, scales) {
     if (!any(usable)) abort("kernel", "The ", term$label, " kernel needs a numeric input.")
     return(which(usable))
   }
-  bundles <- input_bundles(scales)
+  bundles <- scales$bundle
   columns <- lapply(term$inputs, function(name) which(bundles == name | scales$inputs == name))
   if (any(lengths(columns) == 0L)) {
     refuse_inputs(term$inputs[lengths(columns) == 0L], unique(bundles[scales$kind != "table"]))
@@ -115,7 +115,7 @@ term_columns <- function(term, scales) {
 bind_parameter <- function(term, name, columns, scales, amplitude, repeats) {
   parameter <- term$parameters[[name]]
   separate <- parameter$per_input && term$ard
-  bundles <- input_bundles(scales)[columns]
+  bundles <- scales$bundle[columns]
   labels <- if (separate) paste0(name, ".", term$labels %||% unique(bundles)) else name
   given <- given_values(parameter$value, name, if (separate) unique(bundles) else name)
   typical <- parameter$typical %||%

@@ -22,7 +22,7 @@ bind_projection <- function(term, rank, inputs, scales) {
   full <- rank == length(columns)
   start <- if (full) diag(rank) else leading_directions(scales, columns, rank)
   # Columns that share a length-scale need a loading to differ by.
-  shared <- diag(duplicated(input_bundles(scales)[columns]), nrow(start), rank) > 0
+  shared <- diag(duplicated(scales$bundle[columns]), nrow(start), rank) > 0
   learned <- which(!full | lower.tri(start) | shared)
   names <- outer(scales$inputs[columns], seq_len(rank), sprintf, fmt = "loading.%s.%d")
   if (!full) term$table$held[term$slots[which(projected)]] <- TRUE

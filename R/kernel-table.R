@@ -96,7 +96,7 @@ with_tables <- function(frame, kernel) {
       list(term = term, column = column, bare = bare)
     })
   }
-  bare <- blueprint$inputs[blueprint$bare %||% TRUE]
+  bare <- blueprint$inputs[blueprint$bare]
   found <- c(
     if (length(bare) > 0L) find(kernel, bare, TRUE),
     do.call(c, lapply(blueprint$specials, function(one) find(one$kernel, one$inputs, FALSE)))

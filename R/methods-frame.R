@@ -58,7 +58,7 @@ model.frame.sparse_gp <- function(formula, data = NULL, ...) {
 #' A model's variables as they were written, by label, with the trend's in the trend's order
 #' @noRd
 written_terms <- function(blueprint) {
-  written <- blueprint$written %||% blueprint$terms # fits of format 1 have only the frozen terms
+  written <- blueprint$written
   labels <- names(written)
   written[replace(labels, labels %in% blueprint$trend_labels, blueprint$trend_labels)]
 }

@@ -44,7 +44,6 @@ subset_rows <- function(rows, chosen) {
 #' @param neighbours,metric Each row's neighbours, and the distance by which those or the blocks
 #'   were found.
 #' @param regions Matrix of centres, around which an exact GP's variances are estimated.
-#' @param mixes_precision Logical: whether those estimates may use single precision.
 #' @param effects,effect_levels,effect_places Groups' effects, as model-effects.R describes.
 #' @return A list of those, which a fit keeps, and of what it does not: the rows' `ordering` and
 #'   their order of `elimination`, for neighbours; and GPLasso's `path`.
@@ -52,7 +51,7 @@ subset_rows <- function(rows, chosen) {
 new_placement <- function(inducing, jitter, residual = NULL, scheme = NULL, merged = NULL,
                           subset = NULL, labels = NULL, block_count = NULL, partition = NULL,
                           neighbours = NULL, metric = NULL, regions = NULL, effects = NULL,
-                          effect_levels = NULL, effect_places = NULL, mixes_precision = FALSE) {
+                          effect_levels = NULL, effect_places = NULL) {
   c(as.list.environment(environment()), list(ordering = NULL, elimination = NULL, path = NULL))
 }
 

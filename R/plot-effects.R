@@ -23,7 +23,7 @@ effects_figure <- function(fit, rows, variables, view) {
 #' @noRd
 own_terms <- function(fit, name) {
   blueprint <- fit$blueprint
-  bare <- input_owners(blueprint)[blueprint$bare %||% TRUE]
+  bare <- input_owners(blueprint)[blueprint$bare]
   joint <- predictor_variables(blueprint, c(bare, blueprint$trend_labels))
   seasonal <- has_feature(fit$model, "seasons") && name == blueprint$inputs[[fit$scales$time]]
   if (name %in% joint || seasonal || !holds_rows(fit) || !is.null(blueprint$stacked)) {

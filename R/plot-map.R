@@ -135,7 +135,7 @@ variogram_figure <- function(fit) {
 # predictors, of which there may be at most three.
 distance_columns <- function(fit) {
   scales <- fit$scales
-  bundles <- input_bundles(scales)
+  bundles <- scales$bundle
   placed <- is_bundled(scales)
   numbers <- !scales$categorical & scales$kind == "input"
   columns <- which(if (any(placed)) bundles == bundles[placed][[1L]] else numbers)

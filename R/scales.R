@@ -51,11 +51,11 @@ frame_columns <- function(blueprint) {
   count <- length(blueprint$inputs)
   labels <- derived_labels(derived)
   more <- logical(length(labels))
-  bare <- rep_len(blueprint$bare %||% TRUE, count)
+  bare <- blueprint$bare
   untabled <- replace(bare, tabled_columns(derived, bare = TRUE), FALSE)
   list(
     inputs = c(blueprint$inputs, labels), kind = column_kinds(derived, count),
-    bundle = c(blueprint$bundle %||% blueprint$inputs, labels),
+    bundle = c(blueprint$bundle, labels),
     categorical = c(blueprint$categorical, more),
     bare = c(if (any(untabled)) untabled else bare, more), derived = derived,
     specials = blueprint$specials, time = time_input(blueprint),

@@ -25,7 +25,7 @@ projection_size <- function(model) {
 # The inputs that directions may combine: plain numeric inputs, and a plane's two coordinates. A
 # sphere's coordinates are left out, because directions would break its symmetry.
 turnable_inputs <- function(scales) {
-  bundles <- input_bundles(scales)
+  bundles <- scales$bundle
   planar <- bundles %in% names(which(table(bundles) == 2L))
   sort(c(scales$derived$numbers, which(planar & scales$bare)))
 }

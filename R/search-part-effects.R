@@ -4,7 +4,7 @@ effects_part <- function() {
     turn = 2, clause = ", and a main effect for each input", terms = effect_terms,
     applies = function(model) {
       scales <- model$spec$scales
-      several <- length(unique(input_bundles(scales)[scales$bare])) > 1L
+      several <- length(unique(scales$bundle[scales$bare])) > 1L
       several && any(scales$bare & !is_bundled(scales))
     },
     second_start = additive_start, starts = function(model, new) {

@@ -1,6 +1,6 @@
 #' Read a table in text
 #'
-#' A fit that was saved without a `schema` read each file by itself, and left dates as text.
+#' Without a `schema` in the recipe, the file alone decides its columns' types, and dates stay text.
 #' @inheritParams read_fields
 #' @return A data frame.
 #' @noRd

@@ -487,8 +487,8 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_estimate_variance
-SEXP core_estimate_variance(SEXP model, SEXP posterior, SEXP x, SEXP trend, SEXP handle, SEXP region, bool may_mix, int threads);
-RcppExport SEXP _leangp_core_estimate_variance(SEXP modelSEXP, SEXP posteriorSEXP, SEXP xSEXP, SEXP trendSEXP, SEXP handleSEXP, SEXP regionSEXP, SEXP may_mixSEXP, SEXP threadsSEXP) {
+SEXP core_estimate_variance(SEXP model, SEXP posterior, SEXP x, SEXP trend, SEXP handle, SEXP region, int threads);
+RcppExport SEXP _leangp_core_estimate_variance(SEXP modelSEXP, SEXP posteriorSEXP, SEXP xSEXP, SEXP trendSEXP, SEXP handleSEXP, SEXP regionSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
@@ -497,9 +497,8 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type trend(trendSEXP);
     Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
     Rcpp::traits::input_parameter< SEXP >::type region(regionSEXP);
-    Rcpp::traits::input_parameter< bool >::type may_mix(may_mixSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_estimate_variance(model, posterior, x, trend, handle, region, may_mix, threads));
+    rcpp_result_gen = Rcpp::wrap(core_estimate_variance(model, posterior, x, trend, handle, region, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -647,7 +646,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_leangp_core_predict", (DL_FUNC) &_leangp_core_predict, 7},
     {"_leangp_core_keep_factor", (DL_FUNC) &_leangp_core_keep_factor, 2},
     {"_leangp_core_release_factor", (DL_FUNC) &_leangp_core_release_factor, 1},
-    {"_leangp_core_estimate_variance", (DL_FUNC) &_leangp_core_estimate_variance, 8},
+    {"_leangp_core_estimate_variance", (DL_FUNC) &_leangp_core_estimate_variance, 7},
     {"_leangp_core_leave_one_out", (DL_FUNC) &_leangp_core_leave_one_out, 4},
     {"_leangp_core_pivot_rows", (DL_FUNC) &_leangp_core_pivot_rows, 5},
     {"_leangp_core_greedy_rows", (DL_FUNC) &_leangp_core_greedy_rows, 7},

@@ -110,14 +110,14 @@ void core_release_factor(SEXP handle) { Rcpp::XPtr<KeptFactor>(handle).release()
 // unreliable.
 // [[Rcpp::export(rng = false)]]
 SEXP core_estimate_variance(SEXP model, SEXP posterior, SEXP x, SEXP trend, SEXP handle,
-                            SEXP region, bool may_mix, int threads) {
+                            SEXP region, int threads) {
   const Solution solution = as_solution(model, posterior);
   const NewRows rows = as_new_rows(x, trend, solution.model);
   KeptFactor& kept = as_kept_factor(handle, solution.model);
   const std::vector<int> near = as_indices(region, solution.model.n());
   Vector variance;
   run_core(*solution.model.kernel, threads,
-           [&] { variance = kept.estimate_variance(solution, near, rows, may_mix); });
+           [&] { variance = kept.estimate_variance(solution, near, rows); });
   return to_r(variance);
 }
 

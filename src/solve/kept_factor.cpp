@@ -23,7 +23,7 @@ BlockFactor whole_factor(const Model& model, const Span& memory, bool factored) 
 
 // The exact GP on the rows J alone.
 struct Region {
-  Region(const Model& model, const std::vector<int>& region, const ConstView& draws, bool may_mix,
+  Region(const Model& model, const std::vector<int>& region, const ConstView& draws,
          Scratch& scratch)
       : rows(region),
         factor(scratch.matrix(size(), size())),
@@ -34,9 +34,9 @@ struct Region {
       for (Index j = 0; j < size(); ++j) factor(j, j) += model.noise(rows[j]);
     };
     fill();
-    mixed = may_mix && try_mixed_cholesky(factor);
+    mixed = try_mixed_cholesky(factor);
     if (!mixed) {
-      if (may_mix) fill();
+      fill();
       cholesky(factor);
     }
     transpose(white_draws, rows_of(draws, rows));
@@ -115,10 +115,10 @@ void KeptFactor::draw_prior() {
 }
 
 Vector KeptFactor::estimate_variance(const Solution& solution, const std::vector<int>& region,
-                                     const NewRows& rows, bool may_mix) {
+                                     const NewRows& rows) {
   if (draws_.size() == 0) draw_prior();
   Scratch scratch;
-  const Region near(solution.model, region, draws_, may_mix, scratch);
+  const Region near(solution.model, region, draws_, scratch);
   Vector variance(rows.size());
   const Partition tiles = Partition::by_size({0, rows.size()}, kPointsTile);
   for (Index part = 0; part < tiles.parts(); ++part) {

@@ -22,10 +22,10 @@ class KeptFactor {
   }
   const BlockFactor& factor() const { return factor_; }
 
-  // NaN where the estimated sd would have a standard error above half a percent. With `may_mix`,
-  // the region's factor may be partly in single precision.
+  // NaN where the estimated sd would have a standard error above half a percent. The region's
+  // factor may be partly in single precision.
   Vector estimate_variance(const Solution& solution, const std::vector<int>& region,
-                           const NewRows& rows, bool may_mix);
+                           const NewRows& rows);
 
  private:
   void draw_prior();

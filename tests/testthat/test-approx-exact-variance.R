@@ -15,7 +15,6 @@ test_that("estimated standard errors are within 2%, in any batch and on any thre
   fit$model$placement$regions <- withr::with_seed(
     1, kmeans_points(fit$data$x, kernel_metric(spec_of(fit)), 32, 1)
   )
-  fit$model$placement$mixes_precision <- TRUE
   kernel <- dense_kernel("matern52", rep(0.8, 6), 1)
   truth <- sqrt(diag(dense_method("exact", data, new, kernel, NULL, 0.05^2 / data$w, ~X1)$cov))
   errors <- function(rows, ...) predict(fit, new[rows, ], se.fit = TRUE, ...)$se.fit

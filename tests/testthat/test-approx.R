@@ -24,9 +24,3 @@ test_that("an approximation defined elsewhere fits, predicts and is summarised",
   expect_output(print(summary(fit)), "every 20th row")
   expect_match(summary(fit_fixed(data, toy))$advice, "Narrow it")
 })
-
-test_that("an approximation saved in format 1 can be fitted again", {
-  saved <- readRDS(test_path("fixtures", "fits-format-1.rds"))$fits$pic$approx
-  seeded <- function(approx) withr::with_seed(1, predict(fit_fixed(data, approx), new))
-  expect_identical(seeded(saved), seeded(approx_pic(8, block_size = 25)))
-})

@@ -11,14 +11,50 @@ test_that("fits of format 2 take new rows and scores as fits of today's format d
   }
 })
 
-test_that("a family or an approximation saved in format 2 can be used again", {
+test_that("a family saved in format 2 can be used again", {
   data <- toy_responses()
-  again <- function(...) withr::with_seed(1, predict(sparse_gp(count ~ a, data, ...), new))
-  old <- saved$fits$latent
-  expect_identical(
-    again(old$approx, family = old$model$family), again(approx_vecchia(), family = poisson)
-  )
-  expect_identical(again(old$approx), again(approx_vecchia()))
+  again <- function(family) {
+    withr::with_seed(1, predict(sparse_gp(count ~ a, data, "vecchia", family = family), new))
+  }
+  expect_identical(again(saved$fits$latent$model$family), again(poisson))
+})
+
+test_that("fits of every format open with the fields of a new fit", {
+  fresh <- sparse_gp(y ~ a, toy_data(), approx_gplasso(5))
+  for (file in list.files(test_path("fixtures"), "^(fits|amounts|ranks)-", full.names = TRUE)) {
+    for (fit in lapply(readRDS(file)$fits, open_fit)) {
+      expect_identical(open_fit(fit), fit)
+      expect_identical(fit$format_version, format_version)
+      expect_named(fit$model$placement, names(fresh$model$placement))
+      expect_true(is_string(fit$model$spec$prior))
+      expect_true(all(c("written", "bare", "bundle", "options") %in% names(fit$blueprint)))
+      expect_true(all(names(formals(new_approx))[-(1:8)] %in% names(fit$approx)))
+      expect_true(all(names(fit[["path"]]) %in% names(fresh$path)))
+    }
+  }
+})
+
+test_that("fits of format 1 have frames, terms, plots, checks and a lasso's path", {
+  withr::local_pdf(NULL)
+  first <- readRDS(test_path("fixtures", "fits-format-1.rds"))
+  fit <- first$fits$pic
+  expect_named(model.frame(fit), c("y", "a", "log(b)", "group", "poly(a, 2)", "(weights)"))
+  expect_identical(colnames(model.matrix(fit)), names(coef(fit)))
+  expect_true(all(is.finite(predict(fit, first$new, type = "terms"))))
+  expect_no_error(quietly(list(plot(fit), gp_check(fit), anova(fit), confint(fit, "noise_sd"))))
+  expect_true(all(is.finite(predict(lasso_at(first$fits$gplasso, 3, refit = FALSE), first$new))))
+})
+
+test_that("a one-column matrix recorded in format 1 is read as a number", {
+  first <- readRDS(test_path("fixtures", "fits-format-1.rds"))
+  fit <- first$fits$vfe
+  expected <- predict(fit, first$new)
+  recorded <- list(kind = "matrix", labels = "1")
+  fit$blueprint$variables$b <- fit$blueprint$types[["log(b)"]] <- recorded
+  with_b <- function(b) replace(first$new, "b", list(b))
+  expect_equal(predict(fit, first$new), expected)
+  expect_equal(predict(fit, with_b(cbind(first$new$b))), expected)
+  expect_error(predict(fit, with_b(cbind(first$new$b, 1))), class = "leangp_error_column")
 })
 
 test_that("a damaged fit of an earlier format is refused", {

@@ -32,17 +32,6 @@ test_that("wrappers and one-column matrices act as vectors", {
   expect_silent(plot(indexed))
 })
 
-test_that("a one-column matrix recorded in format 1 predicts the same", {
-  fit <- fit_x(cbind(data$x), y ~ x + scale(b), trend = ~x)
-  recorded <- list(kind = "matrix", labels = "1")
-  number <- list(kind = "numeric")
-  fit$blueprint$variables <- list(y = number, x = recorded, b = number)
-  fit$blueprint$types[c("x", "scale(b)")] <- list(recorded)
-  expect_equal(predict(fit, with_x(cbind(data$x))), fitted(fit))
-  expect_equal(predict(fit, data), fitted(fit))
-  expect_column_error(predict(fit, with_x(cbind(data$x, 1))), "`x`")
-})
-
 test_that("user-defined missing values are missing everywhere", {
   skip_if_not_installed("haven")
   codes <- replace(data$x, 1:3, c(9999, -1, -8))
