@@ -6,8 +6,16 @@
 #'
 #' A hyperparameter's interval comes from the curvature of the objective that was maximised,
 #' including any prior, and is symmetric on the log scale. Finding the curvature takes one
-#' evaluation of the gradient for each learned hyperparameter. A hyperparameter that the data hardly
+#' evaluation of the gradient for each learned hyperparameter. A length-scale that the data hardly
 #' determine gets a very wide interval.
+#'
+#' That approximation is poor for a standard deviation whose logarithm has a standard error above
+#' 0.15, as is usual for groups, their slopes and the kernel's terms. Such a standard deviation gets
+#' a profile likelihood interval: the values that a likelihood ratio test does not reject. The lower
+#' end is 0 if zero is not rejected, and the upper end is `Inf` if the data set no limit. As in
+#' lme4, the likelihood that is profiled has no prior and is not the restricted one (REML), so the
+#' interval may lie somewhat below the fit's estimate. Each such interval costs as much as several
+#' fits.
 #'
 #' @param object A fit from [sparse_gp()].
 #' @param parm Character: names from `coef()` or [hyperparameters()]. Or positions in `coef()`. The
@@ -28,12 +36,11 @@ confint.sparse_gp <- function(object, parm, level = 0.95, ...) {
   if (is.numeric(parm)) parm <- names(trend)[parm]
   known <- c(names(trend), names(hyperparameters(object)))
   if (!all(parm %in% known)) reject("parm", paste("among", enumerate(known, most = 12L)), parm)
-  quantiles <- stats::qt(ends, interval_df(open_fit(object)))
   df <- if (any(parm %in% names(trend))) trend_df(open_fit(object)) else 1 + 0 * trend
   found <- trend + sqrt(diag(vcov(object))) * outer(df, ends, function(df, end) stats::qt(end, df))
   others <- setdiff(parm, names(trend))
   if (length(others) > 0L) {
-    found <- rbind(found, hyperparameter_intervals(check_fit(object), others, quantiles))
+    found <- rbind(found, hyperparameter_intervals(check_fit(object), others, ends))
   }
   percents <- paste(format(100 * ends, trim = TRUE, scientific = FALSE, digits = 3L), "%")
   structure(
@@ -41,7 +48,7 @@ confint.sparse_gp <- function(object, parm, level = 0.95, ...) {
   )
 }
 
-hyperparameter_intervals <- function(fit, names, quantiles) {
+hyperparameter_intervals <- function(fit, names, ends) {
   table <- fit$model$spec$parameters
   settled <- intersect(names, names(likelihood_of(fit)[["settled"]]))
   if (length(settled) > 0L) {
@@ -54,12 +61,24 @@ hyperparameter_intervals <- function(fit, names, quantiles) {
   }
   on.exit(release_scratch())
   control <- at_work(do.call(gp_control, fit$control))
+  model <- learned_model(fit, control)
+  found <- curvature_intervals(model, names, stats::qt(ends, interval_df(fit)), control)
+  sds <- names %in% table$name[table$role %in% c("signal", "slope", "noise")]
+  poor <- sds & found$errors > 0.15
+  if (any(poor)) found$ends[poor, ] <- profile_intervals(model, names[poor], diff(ends), control)
+  found$ends
+}
+
+#' @return A list: a matrix of the intervals' `ends`, and the standard `errors` on the scales where
+#'   the intervals are symmetric.
+#' @noRd
+curvature_intervals <- function(model, names, quantiles, control) {
+  table <- model$spec$parameters
   control$pseudo_tol <- 1e-12 # differences of the gradient need all its digits
-  objective <- model_objective(learned_model(fit, control), control)
-  on.exit(objective$release(), add = TRUE)
+  objective <- model_objective(model, control)
+  on.exit(objective$release())
   logged <- names %in% table$name[table$role != "loading"]
-  slots <- unlist(lapply(correlated_terms(fit$model$spec$kernel), `[[`, "slots"))
-  correlations <- names %in% table$name[slots] & !logged
+  correlations <- names %in% table$name[is_correlation(model$spec)]
   reported <- function(par) {
     values <- model_hyperparameters(objective$model(par))[names]
     values[correlations] <- atanh(clamp(values[correlations], -1 + 1e-15, 1 - 1e-15))
@@ -79,12 +98,12 @@ hyperparameter_intervals <- function(fit, names, quantiles) {
   found <- reported(objective$par) + outer(drop(errors), quantiles)
   found[logged, ] <- exp(found[logged, ])
   found[correlations, ] <- tanh(found[correlations, ])
-  found
+  list(ends = found, errors = drop(errors))
 }
 
 # The default learns a large fit by a cheap approximation, on some of its rows.
 learned_model <- function(fit, control) {
-  model <- holding_points(learning(resume_model(observed_model(fit), fit$latent), fit$learned))
+  model <- resumed_model(fit)
   sizes <- auto_sizes(1)
   if (!chose_approx(fit) || row_count(model) <= 2 * sizes$pilot || is_mixed(model)) {
     return(model)

@@ -46,13 +46,11 @@ covariance_slopes <- function(fit, covariance) {
 variance_model <- function(fit) {
   slots <- unlist(lapply(kernel_effects(fit$model$spec$kernel), `[[`, "slots"))
   table <- fit$model$spec$parameters
-  solvable <- holds_rows(fit) && likelihood_of(fit)$conjugate &&
-    !inherits(fit$approx, c("approx_factor", "approx_cg"))
-  if (!solvable || !any(table$free[slots])) {
+  if (!holds_rows(fit) || !likelihood_of(fit)$conjugate || !any(table$free[slots])) {
     return(NULL)
   }
   model <- observed_model(fit)
-  if (is_dense(model) && !fits_memory(2 * row_count(model)^2, fit$control)) {
+  if (!has_objective(fit, model)) {
     return(NULL)
   }
   grouped <- seq_along(table$name) %in% slots

@@ -27,8 +27,16 @@ response and random effects, the t distribution has Satterthwaite's degrees of f
 \details{
 A hyperparameter's interval comes from the curvature of the objective that was maximised,
 including any prior, and is symmetric on the log scale. Finding the curvature takes one
-evaluation of the gradient for each learned hyperparameter. A hyperparameter that the data hardly
+evaluation of the gradient for each learned hyperparameter. A length-scale that the data hardly
 determine gets a very wide interval.
+
+That approximation is poor for a standard deviation whose logarithm has a standard error above
+0.15, as is usual for groups, their slopes and the kernel's terms. Such a standard deviation gets
+a profile likelihood interval: the values that a likelihood ratio test does not reject. The lower
+end is 0 if zero is not rejected, and the upper end is \code{Inf} if the data set no limit. As in
+lme4, the likelihood that is profiled has no prior and is not the restricted one (REML), so the
+interval may lie somewhat below the fit's estimate. Each such interval costs as much as several
+fits.
 }
 \examples{
 fit <- sparse_gp(dist ~ speed, cars)

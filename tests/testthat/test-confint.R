@@ -8,7 +8,7 @@ test_that("a hyperparameter's interval follows the curvature of the dense likeli
   logs <- log(hyperparameters(fit))
   errors <- sqrt(diag(solve(optimHess(logs, deviance))))
   expect_equal(
-    confint(fit, names(logs), 0.9), exp(logs + outer(errors, qnorm(c(0.05, 0.95)))),
+    confint(fit, names(logs)[-3], 0.9), exp(logs + outer(errors, qnorm(c(0.05, 0.95))))[-3, ],
     tolerance = 0.01, ignore_attr = TRUE
   )
   expect_equal(confint(fit), confint.default(fit))
