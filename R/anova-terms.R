@@ -8,10 +8,11 @@ test_terms <- function(fit, test, whole) {
   members <- trend_members(blueprint)
   assigned <- blueprint$trend_assign[blueprint$trend_kept]
   tested <- intersect(seq_along(members), assigned)
-  if (length(tested) == 0L || likelihood_of(fit)$latents > 1L) {
+  if (length(tested) == 0L) {
     return(whole)
   }
   estimate <- coef(fit, complete = FALSE)
+  assigned <- rep_len(assigned, length(estimate)) # a multinomial has each term for each class
   slopes <- covariance_slopes(fit, function(one) vcov(one, complete = FALSE))
   found <- vapply(tested, function(term) {
     contains <- vapply(members, function(other) all(members[[term]] %in% other), NA)

@@ -14,8 +14,18 @@
 #' `se` is the standard error of that change over the rows.
 #'
 #' A p-value is given only when the fits differ in nothing but their trends, and one trend contains
-#' the other. Removing a term of the kernel puts its parameters on the boundary of their range,
-#' where the usual tests do not hold. Judge such a term by `dLOO` and `dAIC`.
+#' the other. Otherwise the table's heading says why there is none. The linear terms of a family's
+#' `zero` and of `dispersion` count as trends, and are tested together with the main trend. A term
+#' of a multinomial is tested in all classes at once. A hurdle with no `zero` formula has the same
+#' terms in both parts, so `drop1()` drops a term from both.
+#'
+#' Removing a term of the kernel puts its parameters on the boundary of their range, where the usual
+#' tests do not hold. Judge such a term by `dLOO` and `dAIC`.
+#'
+#' The likelihood ratio test compares maximised likelihoods, as in lme4. For that test, the
+#' hyperparameters of a fit made by REML or under the weak prior are estimated again by maximum
+#' likelihood. `logLik`, `AIC` and their changes then show those maxima, and so differ from
+#' [logLik()] and [AIC()]. `LOO` is always that of the fit as it was given.
 #'
 #' @param object,... Fits from [sparse_gp()], with the same response on the same rows.
 #' @param scope Character or formula: the terms to drop. The default is all.
@@ -44,9 +54,10 @@ anova.sparse_gp <- function(object, ..., test = "F", scale = 0, dispersion = NUL
   fits <- lapply(fits, check_fit)
   models <- vapply(fits, function(fit) {
     formula <- deparse1(fit$blueprint$formula %||% quote(y ~ x))
-    trend <- paste("trend", deparse1(trend_formula(fit)))
+    trends <- lapply(c(list(trend = fit), side_fits(fit)), trend_formula)
+    trends <- paste(names(trends), vapply(trends, deparse1, ""))
     family <- conventions(likelihood_of(fit))$family
-    toString(c(formula, trend, format(fit$model$spec$kernel$source), family$label))
+    toString(c(formula, trends, format(fit$model$spec$kernel$source), family$label))
   }, "")
   heading <- c(
     "Comparison of Gaussian process fits\n", paste0("Model ", seq_along(fits), ": ", models)
@@ -149,21 +160,18 @@ compare_fits <- function(fits, against, heading, test, penalty = 2) {
   densities <- densities[known, , drop = FALSE]
   copies <- vapply(fits, training_copies, numeric(length(known)))[known, , drop = FALSE]
   changes <- densities - densities[, against, drop = FALSE]
+  tests <- test_fits(fits, against, test)
+  df <- vapply(fits, `[[`, 0, "df")
   table <- data.frame(
-    Df = vapply(fits, `[[`, 0, "df"), logLik = vapply(fits, logLik, 0),
-    AIC = vapply(fits, stats::AIC, 0, k = penalty), LOO = colSums(copies * densities),
-    row.names = names(fits)
+    Df = df, logLik = tests$log_lik, AIC = penalty * df - 2 * tests$log_lik,
+    LOO = colSums(copies * densities), row.names = names(fits)
   )
   table[c("dlogLik", "dAIC", "dLOO")] <- table[-1L] - table[against, -1L]
   total <- colSums(copies)
   centred <- changes - rep(colSums(copies * changes) / total, each = nrow(changes))
   table$se <- sqrt(colSums(copies * centred^2) * total / pmax(total - 1, 1))
-  if (test != "none") {
-    table[[if (test == "F") "Pr(>F)" else "Pr(>Chi)"]] <- vapply(seq_along(fits), function(k) {
-      if (is.na(against[[k]])) NA_real_ else trend_test(fits[[k]], fits[[against[[k]]]], test)
-    }, 0)
-  }
-  structure(table, heading = heading, class = c("anova", "data.frame"))
+  if (test != "none") table[[if (test == "F") "Pr(>F)" else "Pr(>Chi)"]] <- tests$chance
+  structure(table, heading = c(heading, tests$notes), class = c("anova", "data.frame"))
 }
 
 check_same_rows <- function(first, second) {
@@ -192,35 +200,3 @@ check_same_rows <- function(first, second) {
 }
 
 left_out_densities <- function(fit) left_out_density(fit, leave_out_latent(fit))
-
-#' The p-value of the part of one fit's trend that the other lacks, or `NA` if they differ otherwise
-#' @noRd
-trend_test <- function(first, second, test) {
-  rest_of <- function(fit) {
-    list(
-      fit$blueprint$inputs, fit$blueprint$specials, format(fit$model$spec$kernel$source),
-      likelihood_of(fit)[c("label", "link")], power_of(likelihood_of(fit)),
-      training_data(fit)[c("offset", "weights")],
-      if (test == "Chisq") list(format(fit$approx), fit$df - ncol(fit$data$h))
-    )
-  }
-  if (!isTRUE(all.equal(rest_of(first), rest_of(second))) || likelihood_of(first)$latents > 1L) {
-    return(NA_real_)
-  }
-  fits <- list(first, second)[order(c(ncol(first$data$h), ncol(second$data$h)))]
-  columns <- lapply(fits, function(fit) trend_columns(fit$trend, training_data(fit)$h))
-  # Both have orthonormal columns, so the singular values are cosines.
-  overlap <- crossprod(columns[[1L]], columns[[2L]]) / nrow(columns[[1L]])
-  extra <- diff(dim(overlap))
-  if (extra == 0L || abs(sum(overlap^2) - nrow(overlap)) > 1e-6) {
-    return(NA_real_)
-  }
-  if (test == "Chisq") {
-    return(stats::pchisq(2 * c(logLik(fits[[2L]]) - logLik(fits[[1L]])), extra, lower.tail = FALSE))
-  }
-  lacking <- eigen(crossprod(overlap), symmetric = TRUE)$vectors[, nrow(overlap) + seq_len(extra)]
-  larger <- fits[[2L]]
-  slopes <- covariance_slopes(larger, function(one) tcrossprod(trend_root(one)))
-  found <- wald_test(t(lacking), larger$trend$removed + trend_weights(larger), slopes)
-  stats::pf(found[[3L]], extra, found[[2L]], lower.tail = FALSE)
-}

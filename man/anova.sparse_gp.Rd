@@ -55,8 +55,18 @@ hyperparameters are not estimated again for each row left out. \code{dLOO} is th
 \code{se} is the standard error of that change over the rows.
 
 A p-value is given only when the fits differ in nothing but their trends, and one trend contains
-the other. Removing a term of the kernel puts its parameters on the boundary of their range,
-where the usual tests do not hold. Judge such a term by \code{dLOO} and \code{dAIC}.
+the other. Otherwise the table's heading says why there is none. The linear terms of a family's
+\code{zero} and of \code{dispersion} count as trends, and are tested together with the main trend. A term
+of a multinomial is tested in all classes at once. A hurdle with no \code{zero} formula has the same
+terms in both parts, so \code{drop1()} drops a term from both.
+
+Removing a term of the kernel puts its parameters on the boundary of their range, where the usual
+tests do not hold. Judge such a term by \code{dLOO} and \code{dAIC}.
+
+The likelihood ratio test compares maximised likelihoods, as in lme4. For that test, the
+hyperparameters of a fit made by REML or under the weak prior are estimated again by maximum
+likelihood. \code{logLik}, \code{AIC} and their changes then show those maxima, and so differ from
+\code{\link[=logLik]{logLik()}} and \code{\link[=AIC]{AIC()}}. \code{LOO} is always that of the fit as it was given.
 }
 \examples{
 fit <- sparse_gp(mpg ~ wt + hp, mtcars, trend = ~am)
