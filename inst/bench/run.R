@@ -2,8 +2,8 @@
 # README.md describes the parts, the data and how the peers are set up.
 parts <- c(
   "engine", "accuracy", "peers", "learning", "tables", "series", "default", "families",
-  "families-gpboost", "amounts", "choice", "terms", "groups", "spatial", "checks", "study", "exact",
-  "scale", "spgp", "pic", "gplasso", "optimise", "sobol"
+  "families-gpboost", "calibration", "likelihoods", "amounts", "choice", "terms", "groups",
+  "spatial", "checks", "study", "exact", "scale", "spgp", "pic", "gplasso", "optimise", "sobol"
 )
 arguments <- commandArgs(trailingOnly = TRUE)
 if (length(arguments) < 2 || !all(arguments[-(1:2)] %in% parts)) {
