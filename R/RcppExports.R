@@ -93,12 +93,12 @@ core_take_factor <- function(handle, threads) {
     .Call(`_leangp_core_take_factor`, handle, threads)
 }
 
-core_expected_softplus <- function(mean, variance, threads) {
-    .Call(`_leangp_core_expected_softplus`, mean, variance, threads)
+core_expected_density <- function(likelihood, responses, mean, variance, threads) {
+    .Call(`_leangp_core_expected_density`, likelihood, responses, mean, variance, threads)
 }
 
-core_expected_log_sum <- function(mean, variance, threads) {
-    .Call(`_leangp_core_expected_log_sum`, mean, variance, threads)
+core_normal_rules <- function() {
+    .Call(`_leangp_core_normal_rules`)
 }
 
 core_elimination <- function(neighbours) {

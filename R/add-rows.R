@@ -35,81 +35,110 @@ add_table <- function(fit, newdata, weights, allow_new_levels) UseMethod("add_ta
 
 #' @export
 add_table.default <- function(fit, newdata, weights, allow_new_levels) {
+  if (is_side(check_fit(fit))) abort("unsupported", "Add rows to the whole fit, and not to this part.")
   fit <- if (allow_new_levels) with_new_levels(fit, newdata) else check_fit(fit)
   new <- observed_table(fit, newdata, weights)
-  if (length(new$y) == 0L) fit else extend_likelihood(likelihood_of(fit), fit, new)
+  if (length(new$y) == 0L) fit else extend_fit(fit, new)
 }
 
 #' A table's complete rows of positive weight, with responses encoded for the likelihood
+#' @return Encoded rows, with which of the table's are `usable`, and the same rows of its `sides`.
 #' @noRd
 observed_table <- function(fit, newdata, weights) {
   likelihood <- likelihood_of(fit)
   new <- encode_new(fit$blueprint, newdata, response = TRUE)
-  weights <- noise_weights(likelihood, fit, newdata, check_weights(weights, new$n))
-  zero <- encode_zero_rows(fit, newdata)
-  usable <- new$complete & (zero$complete %||% TRUE) & !is.na(weights %||% 1) & (weights %||% 1) > 0
+  weights <- check_weights(weights, new$n)
+  if (!is.null(likelihood[["stacked"]])) weights <- (weights %||% 1) / response_variances(likelihood, newdata)
+  sides <- lapply(fit$sides, encode_side, newdata)
+  usable <- Reduce(`&`, lapply(sides, `[[`, "complete"), new$complete & ((weights %||% 1) > 0) %in% TRUE)
   used <- function(rows) {
     kept <- usable[rows$complete]
-    c(take_data(rows, kept), list(variables = lapply(rows$variables, take_rows, kept)))
+    rows <- c(take_data(rows, kept), list(variables = lapply(rows$variables, take_rows, kept)))
+    c(rows, list(usable = usable, rows = which(usable)))
   }
-  new <- c(used(new), list(weights = weights[usable], usable = usable, rows = which(usable)))
-  if (!is.null(zero)) new$zero <- used(zero)
-  if (varies(likelihood)) new$relative <- relative_noise_at(fit, newdata)[usable]
+  new <- c(used(new), list(weights = weights[usable], sides = lapply(sides, used)))
+  new$relative <- relative_at(fit, newdata)[usable]
   observe_rows(likelihood, new, fit$blueprint)
 }
 
+encode_side <- function(side, newdata) {
+  blueprint <- side$blueprint
+  rows <- encode_new(blueprint, newdata)
+  read <- new_columns(blueprint, newdata, names(blueprint$terms)[-1L], "newdata")
+  variables <- read$variables[intersect(names(side$data$variables), names(read$variables))]
+  replace(rows, "variables", list(lapply(variables, take_rows, rows$complete)))
+}
+
 #' Solve a fit for its rows and some `new` ones, from `observed_table()`
+#'
+#' Under normal errors the dispersion stays as it is, and only gives the new rows their weights.
 #' @noRd
-extend_likelihood <- function(likelihood, fit, new) UseMethod("extend_likelihood")
-
-#' @export
-extend_likelihood.likelihood_normal <- function(likelihood, fit, new) {
-  extend_approx(fit$approx, append_rows(fit, new), new)
-}
-
-#' @export
-extend_likelihood.gp_family <- function(likelihood, fit, new) {
-  training_data(fit) # refuses if the rows are in shards
-  own <- model_of(fit, likelihood_rows(likelihood, new, fit$trend))
-  observed <- own$rows$observed
-  prior <- latent_at(fit, new, "variance")
-  added <- lone_pseudo(own, as.matrix(prior$mean - observed[, 3L]), as.matrix(prior$variance))
-  latent <- replace(fit$latent, names(added), Map(rbind, fit$latent[names(added)], added))
-  solve_all_rows(append_rows(fit, new), new, function(model) {
-    if (latent$settled) {
-      gain <- sum(predictive_log_density(likelihood, new$y, observed[, 2L], prior))
-      model$rows$settled <- list(latent = latent, value = -fit$log_lik - gain)
-    }
-    resume_model(model, latent)
-  })
-}
-
-#' The rows of `newdata` that the zero part needs, encoded, or `NULL` if there is no such part
-#' @noRd
-encode_zero_rows <- function(fit, newdata) {
-  if ("zero" %in% likelihood_of(fit)$sides) encode_new(fit$zero$fit$blueprint, newdata)
-}
-
-#' @export
-extend_likelihood.likelihood_two_part <- function(likelihood, fit, new) {
-  side <- zero_part(fit)
-  zeros <- c(replace(new$zero, "y", list(as.double(new$y == 0))), new[c("usable", "rows")])
-  if (likelihood$discrete && likelihood$counts_rows) zeros$weights <- new$weights
-  new$zero <- NULL
-  part <- modelled_fit(fit)
-  own <- likelihood_of(part)
-  rows <- modelled_rows(likelihood, new$y) %||% rep(TRUE, length(new$y))
-  added <- c(take_data(new, rows), list(usable = rows[rows]))
-  marks <- NULL
-  if (!is.null(fit$zero$marks)) {
-    marks <- cbind(latent_at(side, zeros, "mean")$mean - odds_shift(own))
-    added$y <- with_marks(added$y, marks)
-    zeros$y <- with_marks(zeros$y, count_zero_chances(part, new))
+extend_fit <- function(fit, new) {
+  likelihood <- likelihood_of(fit)
+  for (name in setdiff(names(fit$sides), if (likelihood$conjugate) "dispersion")) {
+    side <- fit$sides[[name]]
+    if (side$n != fit$n) abort("unsupported", "This fit's dispersion lacks some rows. Fit it again.")
+    rows <- replace(new$sides[[name]], "y", list(as.double(new$y == 0)))
+    if (name == "zero" && likelihood$counts_rows) rows$weights <- new$weights
+    fit$sides[[name]] <- if (is_side(side)) append_rows(side, rows) else quietly(extend_fit(side, rows))
   }
-  added$variables <- lapply(new$variables, take_rows, rows)
-  if (any(rows)) part <- extend_likelihood(own, part, added)
-  solution <- c(solution_fields, "model")
-  fit <- replace(append_rows(fit, new), solution, unclass(part)[solution])
-  side <- quietly(extend_likelihood(likelihood_of(side), side, zeros))
-  with_zero_part(fit, likelihood, side, rbind(fit$zero$marks, marks))
+  if (likelihood$zeros != "hurdle") {
+    return(extend_modelled(fit, new))
+  }
+  rows <- new$y > 0
+  whole <- append_rows(fit, new)
+  whole$data <- training_data(whole)
+  added <- replace(frame_rows(new, rows), "usable", list(rows[rows]))
+  part <- modelled_fit(fit)
+  if (any(rows) || any(vapply(part$sides, is_side, NA) & !likelihood$conjugate)) {
+    part <- extend_modelled(part, added, which(whole$data$y > 0))
+  }
+  whole$sides[names(part$sides)] <- part$sides
+  if (likelihood$varies) whole$data$relative[whole$data$y > 0] <- training_data(part)$relative
+  replace(whole, solved_fields, unclass(part)[solved_fields])
+}
+
+solved_fields <- c("approx", "model", "trend", "posterior", "log_lik", "sums", "latent", "path", "moves")
+
+#' @param side_rows As in `new_request()`.
+#' @noRd
+extend_modelled <- function(fit, new, side_rows = NULL) {
+  likelihood <- likelihood_of(fit)
+  if (likelihood$conjugate) {
+    return(extend_approx(fit$approx, append_rows(fit, new), new))
+  }
+  training_data(fit) # refuses if the rows are in shards
+  if (length(fit$sides) > 0L) {
+    return(refit_with_sides(with_all_rows(append_rows(fit, new)), side_rows))
+  }
+  own <- model_of(fit, likelihood_rows(likelihood, new, fit$trend))
+  prior <- latent_at(fit, new, "variance")
+  base <- own$rows$observed[, 3L]
+  added <- lone_pseudo(own, as.matrix(prior$mean - base), as.matrix(prior$variance))
+  latent <- replace(fit$latent, names(added), Map(rbind, fit$latent[names(added)], added))
+  fit <- with_all_rows(append_rows(fit, new))
+  model <- resume_model(extend_placement(fit$approx, fit, length(new$y)), latent)
+  if (latent$settled) {
+    roles <- row_roles(fit, new)
+    gains <- predictive_log_density(likelihood, new$y, c(prior, list(weights = roles$precision)))
+    model$rows$settled <- list(latent = latent, value = -fit$log_lik - sum(roles$copies * gains))
+  }
+  with_solved_family(fit, model)
+}
+
+# The sides' trends are among the optimiser's parameters, so the whole fit is made again from itself.
+refit_with_sides <- function(fit, side_rows) {
+  frame <- function(part) c(training_data(part), list(blueprint = part$blueprint))
+  control <- c(do.call(gp_control, fit$control), list(extends = TRUE))
+  start <- as_start(fit)
+  start$inducing <- fit$model$placement$inducing
+  request <- new_request(
+    fit$call, open_rows(NULL, control), if (chose_approx(fit) || lacks_kernel(fit$scales)) approx_auto() else fit$approx, NULL,
+    noise_sd = NULL, learn = character(), start = start, prior = NULL, control = control
+  )
+  request["side_rows"] <- list(side_rows)
+  again <- quietly(fit_frame(likelihood_of(fit), request, frame(fit), lapply(fit$sides, frame)))
+  again$model$spec$parameters[c("free", "held")] <- fit$model$spec$parameters[c("free", "held")]
+  kept <- c("df", "learned", "trace", "choice")
+  replace(again, kept, unclass(fit)[kept])
 }

@@ -17,6 +17,7 @@ test_fits <- function(fits, against, test) {
   }
   for (pair in pairs) {
     gain <- greatest[pair$larger] - greatest[pair$smaller]
+    if (likelihood_of(fits[[pair$larger]])$quasi) gain <- quasi_gain(fits[c(pair$smaller, pair$larger)])
     why <- pair[["why"]] %||% if (is.na(gain)) "a likelihood cannot be maximised. Use test = \"F\""
     if (!is.null(why)) {
       notes <- c(notes, paste0("No p-value for ", names(fits)[[pair$row]], ": ", why, "."))
@@ -28,6 +29,9 @@ test_fits <- function(fits, against, test) {
   }
   list(log_lik = ifelse(is.na(greatest), own, greatest), chance = chance, notes = notes)
 }
+
+# As in glm(), the change in deviance is divided by the larger fit's dispersion.
+quasi_gain <- function(fits) -diff(vapply(fits, deviance, 0)) / 2 / sigma(fits[[2L]])^2
 
 # A model can do as well as any that it contains, even if its optimiser stopped short of that.
 greatest_log_liks <- function(fits, pairs) {

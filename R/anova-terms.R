@@ -27,7 +27,7 @@ test_terms <- function(fit, test, whole) {
     wald_test(contrasts, estimate, slopes)
   }, numeric(3L))
   count <- found[1L, ]
-  table <- if (likelihood_of(fit)$conjugate && test != "Chisq") {
+  table <- if ((likelihood_of(fit)$conjugate || likelihood_of(fit)$quasi) && test != "Chisq") {
     chance <- stats::pf(found[3L, ], count, found[2L, ], lower.tail = FALSE)
     list(NumDF = count, DenDF = found[2L, ], "F value" = found[3L, ], "Pr(>F)" = chance)
   } else {

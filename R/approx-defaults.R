@@ -110,11 +110,10 @@ extend_approx.gp_approx <- function(approx, fit, new) {
 }
 
 #' Solve a fit for all its rows, of which some are `new`
-#' @param prepare Function that makes any last change to the placed model.
 #' @noRd
-solve_all_rows <- function(fit, new, prepare = identity) {
+solve_all_rows <- function(fit, new) {
   fit <- with_all_rows(fit)
-  model <- prepare(extend_placement(fit$approx, fit, length(new$y)))
+  model <- extend_placement(fit$approx, fit, length(new$y))
   with_solution(fit, solve_approx(fit$approx, model, at_work(fit$control)))
 }
 

@@ -92,13 +92,11 @@ bind_approx <- function(approx, frame) UseMethod("bind_approx")
 
 #' The approximation that suits a likelihood in place of the user's, or an error if there is none
 #' @noRd
-suit_approx <- function(likelihood, approx, model) UseMethod("suit_approx")
-
-#' @export
-suit_approx.likelihood_normal <- function(likelihood, approx, model) approx
-
-#' @export
-suit_approx.gp_family <- function(likelihood, approx, model) {
+suit_approx <- function(approx, model) {
+  likelihood <- model$spec$likelihood
+  if (likelihood$conjugate) {
+    return(approx)
+  }
   pseudo_approx(approx, model, function(what, remedy) {
     abort("unsupported", what, " cannot fit the ", likelihood$label, " family. Use ", remedy, ".")
   })
@@ -219,3 +217,9 @@ print.gp_approx <- function(x, ...) {
 #' @param source Environment from `open_rows()`.
 #' @noRd
 needs_noise <- function(approx, source) UseMethod("needs_noise")
+
+#' The approximation of a model with no kernel, whose regression through no points is exact
+#' @noRd
+no_approx <- function() {
+  new_approx("none", "exact regression", "noise", "none", learn = "noise")
+}

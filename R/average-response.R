@@ -1,11 +1,12 @@
 # Averages on the response's scale. Each row's expected response is taken to be linear in the latent
-# functions behind it, whose posteriors are independent.
+# functions behind it, whose posteriors are independent but for the fit's moves.
 
 #' @param region List from `read_region()`.
 #' @return A list with a table of averages for each class, or just one.
 #' @noRd
 average_responses <- function(fit, region) {
-  latent <- predict_with_sides(fit, region$table, "variance")
+  latent <- response_latent(fit, region$table, "variance")
+  moves <- response_moves(fit, region$table, latent)
   groups <- region_groups(fit, region, is_known(latent))
   latent <- latent_rows(latent, groups$counted)
   group <- groups$group
@@ -19,6 +20,9 @@ average_responses <- function(fit, region) {
     variance <- add_all(lapply(sources, function(source) {
       sum_variance(source$fit, source$rows, shares * stretch[, k] * source$slopes[, k], group)
     }))
+    for (move in moves) {
+      variance <- variance + c(rowsum(as.matrix(move)[groups$counted, k] * shares, group))^2
+    }
     labelled_averages(groups, as.vector(rowsum(expected$mean[, k] * shares, group)), variance)
   })
 }
@@ -31,7 +35,7 @@ error_sources <- function(fit, latent, groups, table) {
     at <- function(step) as.matrix(expected_response(likelihood_of(fit), moved(step))$mean)
     (at(1e-4) - at(-1e-4)) / 2e-4
   }
-  fits <- latent_fits(fit)
+  fits <- latent_fits(before_moves(fit))
   sources <- lapply(seq_along(fits), function(k) {
     own <- rep(seq_along(fits) == k, each = NROW(latent$mean))
     list(

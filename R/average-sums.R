@@ -38,11 +38,9 @@ region_groups <- function(fit, region, usable = TRUE) {
 #' @noRd
 average_encoded <- function(fit, rows, weights, group) {
   weights <- weights / rowsum(weights, group)[group]
-  means <- predict_encoded(fit, rows, "mean")$mean
-  list(
-    mean = as.vector(rowsum(means * weights, group)),
-    variance = sum_variance(fit, rows, weights, group)
-  )
+  means <- function(fit) as.vector(rowsum(predict_encoded(fit, rows, "mean")$mean * weights, group))
+  variance <- sum_variance(before_moves(fit), rows, weights, group)
+  list(mean = means(fit), variance = variance + moved_variance(summary_moves(fit, means)))
 }
 
 #' The variance of the latent function's sum in each group, whose `weights` may have either sign

@@ -44,7 +44,7 @@ check_shared <- function(split) {
 #' @noRd
 predictive_summary <- function(likelihood, rows) {
   if (is_normal(likelihood)) {
-    return(list(mean = rows$latent$mean, sd = density_sd(likelihood, rows$weights, rows$latent)))
+    return(list(mean = rows$latent$mean, sd = density_sd(likelihood, rows$latent)))
   }
   expected <- expected_response(likelihood, rows$latent)$mean
   if (is_classifier(likelihood)) {

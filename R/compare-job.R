@@ -60,7 +60,7 @@ run_fit <- function(study, entry, split) {
     scores = scores, predictions = predictions, fit_time = time - piloted,
     pilot_time = piloted + (shared$time %||% 0), predict_time = predict_time,
     log_lik = c(logLik(fit)), hyperparameters = hyperparameters(fit),
-    bound = startsWith(objective_name(fit$approx, conventions(likelihood)$family), "Bound"),
+    bound = startsWith(objective_name(fit), "Bound"),
     learned = if (length(fit$learned) > 0L) paste(fit$learned, collapse = " + ") else "none",
     exact_distance = own_exact_distance(study, entry, split, fit, predictions)
   ))

@@ -56,12 +56,17 @@ as_control <- function(control) {
 #' @return The `control`, with its number of `threads`, a function to `report` progress, and
 #'   `pseudo_tol`, the gain for each row below which pseudo-responses count as settled. With
 #'   `holds_pseudo` they are held fixed. While `searching` for the automatic kernel, the optimiser
-#'   may use single precision and settle pseudo-responses more loosely.
+#'   may use single precision and settle pseudo-responses more loosely. A fit that `extends` another
+#'   estimates its sides' trends again, even if it learns nothing.
 #' @noRd
 at_work <- function(control) {
   control$threads <- thread_count(control$threads)
   control$report <- progress_reporter(control$progress)
   control$pseudo_tol <- min(control$tol, 1e-4) / 5
   control$holds_pseudo <- control$searching <- FALSE
+  control$extends <- isTRUE(control[["extends"]])
   control
 }
+
+# The most that one step of an optimiser moves a parameter, in units of its natural size.
+longest_step <- 2

@@ -46,3 +46,7 @@ kernel_sum <- function(kernel, x, points, weights, control) {
 multiply <- function(a, b, threads, transpose = FALSE) {
   call_core(core_product(a, b, transpose, FALSE, threads))
 }
+
+refuse_overflow <- function() {
+  abort("singular", "The model cannot be solved: its likelihood overflows.")
+}

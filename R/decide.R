@@ -45,13 +45,8 @@ decide <- function(fit, newdata = NULL, loss = loss_squared(), noise = TRUE, wei
     return(over_cells(fit, newdata, list(...), check_flag(noise), weights, work))
   }
   check_dots_empty(...)
-  likelihood <- likelihood_of(fit)
-  latent <- predict_with_sides(fit, newdata, "variance")
-  n <- NROW(latent$mean)
-  weights <- if (check_flag(noise)) {
-    response_weights(likelihood, new_weights(fit, newdata, weights, n), n)
-  }
-  best_guesses(likelihood, loss, weights, latent, fit)
+  latent <- response_latent(fit, newdata, "variance", weights, check_flag(noise))
+  best_guesses(likelihood_of(fit), loss, noise, latent, fit)
 }
 
 #' @rdname decide

@@ -87,13 +87,12 @@ augment.sparse_gp <- function(x, data = NULL, newdata = NULL, se_fit = FALSE,
   read <- augmented_rows(x, newdata %||% data)
   table <- read$table
   interval <- check_choice(interval, c("none", "confidence", "prediction"))
-  weights <- if (is.null(newdata) && interval == "prediction") training_weights(x, data)
-  # The fit's weights already include any varying noise, which predict() would apply again.
-  if (!is.null(weights)) weights <- weights / noise_weights(likelihood, x, table, 1)
+  weighted <- interval == "prediction" || isTRUE(likelihood$scale$moves_mean)
+  weights <- if (is.null(newdata) && weighted) training_weights(x, data)
   rows <- newdata %||% data %||% table
   found <- predict(x, rows, se_fit, interval, conf.level, weights = weights, type = type)
   if (!se_fit) found <- list(fit = found)
-  expected <- if (type == "response") found$fit else predict(x, rows)
+  expected <- if (type == "response") found$fit else predict(x, rows, weights = weights)
   if (interval != "none" && type == "response") expected <- expected[, 1L]
   columns <- c(fitted_columns(likelihood, found), outcome_columns(x, expected, read$y))
   table[names(columns)] <- columns
@@ -172,8 +171,7 @@ training_residuals <- function(fit, type, data, expected) {
   if (!isTRUE(all.equal(c(take_rows(expected, places)), c(own), check.attributes = FALSE))) {
     abort("argument", "`type.residuals` needs the `data` that the fit was made from.")
   }
-  weights <- held$weights %||% rep(1, fit$n)
-  found <- response_residuals(likelihood_of(fit), type, held$y, weights, latent)
+  found <- response_residuals(likelihood_of(fit), type, held$y, training_copies(fit), latent)
   take_rows(found, match(seq_len(n), places))
 }
 
@@ -207,8 +205,8 @@ training_weights <- function(fit, data) {
 #' @noRd
 weights_column <- function(fit) {
   named <- is.name(fit$call$weights) && !is.null(fit$blueprint$formula)
-  # Noise that varies, and numbers of trials, multiply the user's weights.
-  plain <- length(side_fits(fit)) == 0L && fit$blueprint$types[[1L]]$kind != "matrix"
+  # Numbers of trials multiply the user's weights.
+  plain <- fit$blueprint$types[[1L]]$kind != "matrix"
   if (named && plain) as.character(fit$call$weights)
 }
 

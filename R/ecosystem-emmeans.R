@@ -21,8 +21,8 @@
 #' [predict()][predict.sparse_gp] for those. These coefficients differ from `coef()`, so
 #' `hypotheses()` gives no standard errors for the values in `coef()`.
 #'
-#' Neither package can be given another covariance, such as a sandwich estimate. In both, the
-#' standard errors of an ordinal fit's probabilities include the uncertainty of its cut-points.
+#' Neither package can be given another covariance, such as a sandwich estimate. In both,
+#' standard errors include the uncertainty of a family's own parameters, such as cut-points.
 #'
 #' `car::Anova()`, `car::vif()` and `car::linearHypothesis()` describe the trend's coefficients, and
 #' their tests are Wald's. Judge the kernel's terms by [drop1()][anova.sparse_gp].
@@ -96,8 +96,7 @@ recover_data.sparse_gp <- function(object, data = NULL, ...) {
   terms <- grid_terms(fit$blueprint, table)
   call <- call("sparse_gp", fit$blueprint$formula %||% quote(y ~ x))
   found <- emmeans::recover_data(call, terms, NULL, data = data %||% table, ...)
-  # Where the noise varies, the weights are not the user's alone.
-  if (is.null(data) && !is.null(fit$call$weights) && length(side_fits(fit)) == 0L) {
+  if (is.null(data) && !is.null(fit$call$weights)) {
     found[["(weights)"]] <- training_data(fit, sample = TRUE)$weights[as.integer(rownames(found))]
   }
   found
@@ -112,7 +111,7 @@ emm_basis.sparse_gp <- function(object, trms, xlev, grid, ..., mode = "latent") 
   rows <- encode_grid(fit, grid)
   if (likelihood_of(fit)$latents > 1L) {
     mode <- if (missing(mode)) "prob" else check_choice(mode, c("prob", "latent"))
-    return(multinomial_basis(fit, lapply(latent_fits(fit), latent_basis, rows), mode))
+    return(multinomial_basis(fit, rows, mode))
   }
   basis <- latent_basis(fit, rows)
   modes <- c("latent", "linear.predictor", "cum.prob", "exc.prob", "prob", "mean.class")
@@ -123,7 +122,7 @@ emm_basis.sparse_gp <- function(object, trms, xlev, grid, ..., mode = "latent") 
 latent_basis <- function(fit, rows) {
   found <- predict_encoded(fit, rows, "mean")
   slopes <- covariance_slopes(fit, function(one) {
-    from_first(t(from_first(predict_encoded(one, rows, "covariance")$covariance)))
+    from_first(t(from_first(encoded_covariance(one, rows))))
   })
   link <- likelihood_of(fit)$link
   known <- link %in% c("log", "logit", "probit", "cloglog")
@@ -138,16 +137,21 @@ latent_basis <- function(fit, rows) {
 }
 
 # As for nnet::multinom(), the classes' latent values are measured from their mean.
-multinomial_basis <- function(fit, bases, mode) {
-  count <- length(bases)
-  blocks <- lapply(seq_len(count), function(k) diag(+(seq_len(count) == k)) %x% bases[[k]]$V)
+multinomial_basis <- function(fit, rows, mode) {
+  classes <- latent_fits(fit)
+  count <- length(classes)
+  bases <- lapply(classes, latent_basis, rows)
+  moves <- do.call(rbind, lapply(classes, grid_moves, rows))
+  class <- rep(seq_len(count), each = nrow(rows$x))
+  covariance <- tcrossprod(moves %||% numeric(length(class)))
+  for (k in seq_len(count)) covariance[class == k, class == k] <- bases[[k]]$V
   misc <- list(ylevs = stats::setNames(list(likelihood_of(fit)$levels), fit$blueprint$response))
   misc <- c(misc, list(tran = "log", inv.lbl = "e^y"))
   if (mode == "prob") misc$postGridHook <- ".multinom.postGrid"
   revise(
     bases[[1L]],
     X = (diag(count) - 1 / count) %x% bases[[1L]]$X, bhat = join_field(bases, "bhat"),
-    V = Reduce(`+`, blocks), misc = misc
+    V = covariance, misc = misc
   )
 }
 
@@ -155,22 +159,23 @@ multinomial_basis <- function(fit, bases, mode) {
 # averages over a nuisance factor by adding its coefficients to those of other rows.
 from_first <- function(values) values - outer(seq_len(nrow(values)) > 1L, values[1L, ])
 
+grid_moves <- function(fit, rows) {
+  moves <- encoded_moves(fit, rows)
+  if (!is.null(moves)) from_first(moves)
+}
+
 #' Turn the basis of an ordinal fit's latent means into that of its cumulative logits
 #' @param rows List from `encode_grid()`.
 #' @noRd
 with_cut_points <- function(basis, fit, rows, mode) {
-  training_data(fit) # the cut-points' uncertainty needs every row
   likelihood <- likelihood_of(fit)
   cuts <- cut_points(likelihood)
-  moves <- linear_cuts(fit)
+  gaps <- fit$moves$values %||% matrix(0, length(likelihood$values), 0L)
   sums <- outer(seq_along(cuts), seq_along(likelihood$values), ">")
-  root <- rbind(
-    from_first(linear_rows(fit, rows)$basis %*% moves$pull),
-    sums %*% (likelihood$values * moves$root)
-  )
   own <- seq_along(basis$bhat)
-  covariance <- tcrossprod(root)
-  covariance[own, own] <- covariance[own, own] + basis$V
+  latent <- grid_moves(fit, rows) %||% matrix(0, length(own), ncol(gaps))
+  covariance <- tcrossprod(rbind(latent, sums %*% (likelihood$values * gaps)))
+  covariance[own, own] <- basis$V
   levels <- likelihood$levels
   misc <- list(
     ylevs = list(cut = paste(levels[-length(levels)], levels[-1L], sep = "|")), tran = "logit",

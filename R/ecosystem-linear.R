@@ -34,7 +34,7 @@ linear_view <- function(fit) {
       chosen <- c(chosen, own[pivots])
     }
     list2env(list(
-      key = key, anchors = lapply(rows, take_rows, chosen), tables = list(), cuts = NULL,
+      key = key, anchors = lapply(rows, take_rows, chosen), tables = list(),
       whitener = backsolve(factor[, chosen, drop = FALSE], diag(length(chosen))),
       share = sum(factor[, training]^2) / sum(diag(covariance)[training])
     ), linear_views)
@@ -68,7 +68,8 @@ anchor_candidates <- function(fit) {
   Filter(function(rows) NROW(rows$x) > 0L, candidates)
 }
 
-#' The latent `mean` and `variance` at encoded `rows`, and their `basis` for the coefficients
+#' The latent `mean` and `variance` at encoded `rows`, their `basis` for the coefficients, and
+#' any `moves`
 #' @noRd
 linear_rows <- function(fit, rows) {
   view <- linear_view(fit)
@@ -81,44 +82,9 @@ linear_rows <- function(fit, rows) {
     }))
     seen <- c(
       predict_encoded(fit, rows, "variance"),
-      list(rows = rows, basis = bind_rows(cross) %*% view$whitener)
+      list(rows = rows, basis = bind_rows(cross) %*% view$whitener, moves = encoded_moves(fit, rows))
     )
     view$tables <- c(list(seen), utils::head(view$tables, 3L))
   }
   seen
-}
-
-#' The uncertainty of an ordinal fit's cut-points, as further standard normal coefficients t
-#'
-#' The logarithms of the gaps between cut-points move by `root` t. That changes each row's slope,
-#' and so moves the coefficients z by `pull` t. The gaps' precision is the curvature of the log
-#' likelihood, less the part that such a move of z takes up.
-#' @return A list of those two matrices, which have no columns if no gap was learned.
-#' @noRd
-linear_cuts <- function(fit) {
-  view <- linear_view(fit)
-  likelihood <- likelihood_of(fit)
-  gaps <- likelihood$values
-  table <- fit$model$spec$parameters
-  free <- if (has_classes(likelihood) && holds_rows(fit)) which(table$free[table$group == "noise"])
-  if (length(free) == 0L) {
-    return(list(root = matrix(0, length(gaps), 0L), pull = matrix(0, nrow(view$whitener), 0L)))
-  }
-  if (is.null(view$cuts)) {
-    data <- take_data(training_data(fit), fitted_rows(fit))
-    latent <- linear_rows(fit, data)
-    scores <- function(k, step) {
-      moved <- revise(likelihood, values = gaps * exp(step * (seq_along(gaps) == k)))
-      weights <- data$weights %||% rep(1, length(data$y))
-      found <- expected_density(moved, data$y, weights, latent$mean, latent$variance)
-      c(found$gradient[free], crossprod(latent$basis, found$slope))
-    }
-    slopes <- sapply(free, function(k) (scores(k, 1e-4) - scores(k, -1e-4)) / 2e-4)
-    pull <- slopes[-seq_along(free), , drop = FALSE]
-    precision <- -slopes[seq_along(free), , drop = FALSE] - crossprod(pull)
-    parts <- eigen(precision, symmetric = TRUE)
-    root <- parts$vectors %*% diag(1 / sqrt(pmax(parts$values, 1e-2)), length(free))
-    view$cuts <- list(root = outer(seq_along(gaps), free, "==") %*% root, pull = pull %*% root)
-  }
-  view$cuts
 }

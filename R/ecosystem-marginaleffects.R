@@ -1,10 +1,11 @@
-# marginaleffects sees the coefficients of `linear_view()` and `linear_cuts()`, and sets a fit's
-# `shift` to move them.
+# marginaleffects sees the coefficients of `linear_view()` and then one for each of a fit's moves. It
+# sets the fit's `shift` to change them.
 
 #' @exportS3Method marginaleffects::get_coef
 get_coef.sparse_gp <- function(model, ...) {
   check_one_function(check_fit(model))
-  count <- sum(dim(linear_cuts(check_fit(model))$pull))
+  fit <- check_fit(model)
+  count <- nrow(linear_view(fit)$whitener) + sum(ncol(linear_moves(fit)))
   stats::setNames(model[["shift"]] %||% numeric(count), paste0("z", seq_len(count)))
 }
 
@@ -24,9 +25,6 @@ get_vcov.sparse_gp <- function(model, vcov = NULL, ...) {
       "rows, so their standard errors are too small. Averages are less affected."
     )
   }
-  if (has_classes(likelihood_of(check_fit(model))) && !holds_rows(model)) {
-    warn("anchors", "For a fit to shards, standard errors leave out those of the cut-points.")
-  }
   names <- names(get_coef.sparse_gp(model))
   structure(diag(length(names)), dimnames = list(names, names))
 }
@@ -42,11 +40,10 @@ get_predict.sparse_gp <- function(model, newdata = NULL, type = NULL, ...,
   latent <- linear_rows(fit, encode_new(fit$blueprint, newdata))
   likelihood <- likelihood_of(fit)
   if (!is.null(fit[["shift"]])) {
-    cuts <- linear_cuts(fit)
-    own <- seq_len(nrow(cuts$pull))
-    moved <- fit$shift[own] + cuts$pull %*% fit$shift[-own]
-    latent$mean <- latent$mean + drop(latent$basis %*% moved)
-    likelihood$values <- likelihood$values * exp(drop(cuts$root %*% fit$shift[-own]))
+    own <- seq_len(ncol(latent$basis))
+    along <- function(moves) if (is.null(moves)) 0 else drop(moves %*% fit$shift[-own])
+    latent$mean <- latent$mean + drop(latent$basis %*% fit$shift[own]) + along(latent$moves)
+    likelihood$values <- likelihood$values * exp(along(linear_moves(fit)))
   }
   values <- (if (type == "link") latent else expected_response(likelihood, latent))$mean
   complete <- latent$rows$complete
@@ -69,8 +66,11 @@ get_data.sparse_gp <- function(x, ...) {
   table
 }
 
+# How the moves change the likelihood's constants, if those bear on any mean.
+linear_moves <- function(fit) if (!is_normal(likelihood_of(fit))) moves_of(fit)$values
+
 check_one_function <- function(fit) {
-  if (length(mean_sides(likelihood_of(fit))) > 0L) {
+  if (length(mean_sides(fit)) > 0L) {
     abort(
       "unsupported", "This fit's mean depends on two functions, and marginaleffects can follow ",
       "only one. Use `gp_average()` with `type = \"response\"`."

@@ -5,45 +5,33 @@
 # (latent means and variances) and `step` that those led to, and the `history` of earlier states.
 # Everything else is a sum over rows, so each process that holds rows keeps its own tracks.
 
-#' @export
-evaluate_likelihood.gp_family <- function(likelihood, model, control, final) {
-  model$spec$restricted <- FALSE
-  if (!is.null(model$rows$settled)) {
-    return(evaluate_settled(model, control$threads))
-  }
-  if (control$holds_pseudo) {
-    return(evaluate_held(model, control$threads))
-  }
-  evaluation <- evaluate_pseudo(model, control)
-  if (!final || evaluation$vague == 0) {
-    return(evaluation)
-  }
-  # The trend is a point estimate, as in glm(). If its estimate diverges, as under separation, the
-  # curvature there would make absurd values likely. The trend then joins the variational
-  # distribution, under a tighter prior.
-  evaluation$release()
-  model$spec[c("restricted", "trend_precision")] <- list(TRUE, firm_trend_precision(model))
-  revise(evaluate_pseudo(model, control), value = evaluation$value)
-}
-
-evaluate_pseudo <- function(model, control) {
+#' @param final Logical: whether the posterior is to be reported.
+#' @param settles Logical: whether to search, rather than take the starting pseudo-responses.
+#' @noRd
+evaluate_pseudo <- function(model, control, final = FALSE, settles = TRUE) {
   size <- model_size(model)
+  likelihood <- model$spec$likelihood
   # Classes compete, so steps computed separately for each class overshoot when taken together.
-  longest <- if (model$spec$likelihood$latents > 1L) 0.7 else 1
+  longest <- if (likelihood$latents > 1L) 0.7 else 1
   tol <- control$pseudo_tol * size * min(1, size / 1000)
   source <- model$rows$source
+  factors <- regression_factors(model)
   found <- evaluate_rows(with_marginals(model), control$threads, function(solve, ask) {
-    report <- settle_pseudo(tol, longest, function(move) {
-      value <- solve(move)
+    pass <- function(move) {
+      values <- solve(move)
       report <- add_all(ask("judge"))
-      replace(report, "value", report$value + value)
-    })
-    # `bounded_exp()` keeps a diverged search finite, but such a search never recovers.
-    if (!isTRUE(report$value < 1e50)) {
-      abort("singular", "The model cannot be solved: its likelihood overflows.")
+      parts <- factors * (values + report$own)
+      sides <- parts[-seq_len(likelihood$latents)]
+      c(report, list(value = sum(parts) - report$density, divergence = sum(sides)))
     }
+    report <- if (settles) settle_pseudo(tol, longest, pass) else pass(NULL)
+    # The likelihood's bounds keep a diverged search finite, but such a search never recovers.
+    if (!isTRUE(report$value < 1e50)) refuse_overflow()
+    # A Student's bound counts each row's precision as known, and so overstates its information.
+    if (final && likelihood$name == "student") pass(list(informs = TRUE))
     list(
-      value = report$value, vague = report$vague, own = report$gradient, ask = ask,
+      value = report$value, vague = report$vague, divergence = report$divergence,
+      own = report$gradient, ask = ask,
       restart = if (!with_workers(source)) ask("restart")[[1L]],
       latent = function(posteriors) {
         rows <- if (is.null(source$shards)) do.call(Map, c(rbind, Filter(length, ask("latent"))))
@@ -54,7 +42,8 @@ evaluate_pseudo <- function(model, control) {
   revise(found, sums = function() NULL, gradient = function(moves_points) {
     # A gradient is asked only at a point that could be solved, so workers next start from there.
     if (with_workers(source)) found$ask("restart")
-    revise(found$gradient(moves_points), noise = found$own)
+    gradient <- found$gradient(moves_points)
+    revise(gradient, noise = c(found$own, gradient$sides))
   })
 }
 
@@ -62,7 +51,9 @@ evaluate_pseudo <- function(model, control) {
 # that gave those marginals, its value changes with the kernel as the bound does, but needs only one
 # pass over the rows.
 evaluate_held <- function(model, threads) {
-  found <- evaluate_rows(with_marginals(model), threads, function(solve, ask) list(value = solve()))
+  found <- evaluate_rows(with_marginals(model), threads, function(solve, ask) {
+    list(value = sum(solve()))
+  })
   revise(found, gradient = function(moves_points) {
     revise(found$gradient(moves_points), noise = 0 * model$spec$likelihood$values)
   })
@@ -74,8 +65,8 @@ evaluate_settled <- function(model, threads) {
   likelihood <- model$spec$likelihood
   settled <- model$rows$settled
   posteriors <- lapply(seq_len(likelihood$latents), function(k) {
-    solve_regression(latent_model(likelihood, model, settled$latent, k), threads, function(own) {
-      with_trend_prior(likelihood, own, model)
+    solve_regression(latent_model(model, settled$latent, k), threads, function(own) {
+      with_trend_prior(own, model, k)
     })$posterior
   })
   rows <- settled$latent[c("precision", "pull", "mean", "variance")]

@@ -2,10 +2,11 @@
 
 #' Record the marginals that a track's pseudo-responses gave, and compute the next step
 #' @param marginals List with a result of `core_marginals()` for each latent value.
-#' @return The track, with a `report` on its rows. `value` is what they add to the regression's
-#'   value to give the negative bound, and `gradient` is by the family's parameters. `vague` counts
-#'   the rows where the trend is very uncertain. `products` holds the inner products of the steps,
-#'   newest first, in a metric in which a step's squared length overstates its gain in the bound.
+#' @return The track, with a `report` on its rows. The negative bound is each regression's value
+#'   plus its `own` part, less their expected log `density`, whose negative `gradient` is by the
+#'   likelihood's constants. `vague` counts the rows where the trend is very uncertain. `products`
+#'   holds the inner products of the steps, newest first, in a metric in which a step's squared
+#'   length overstates its gain in the bound.
 #' @noRd
 judge_track <- function(track, model, marginals) {
   found <- marginals[[1L]]
@@ -20,44 +21,17 @@ judge_track <- function(track, model, marginals) {
     precision = wanted$precision - pseudo$precision, pull = wanted$pull - pseudo$pull
   )
   misfit <- (pseudo$pull - pseudo$precision * found$mean)^2 / pseudo$precision
-  own <- sum(log(pseudo$precision / (2 * pi)) - misfit - pseudo$precision * found$variance) / 2
+  own <- colSums(log(pseudo$precision / (2 * pi)) - misfit - pseudo$precision * found$variance) / 2
   unit <- 1 / sqrt(2 * pmax.int(pseudo$precision, wanted$precision))
   by_sd <- sqrt(found$variance / 2) * unit
   steps <- vapply(c(list(track), track$history), function(past) {
     c((past$step$pull - past$step$precision * found$mean) * unit, past$step$precision * by_sd)
   }, numeric(2L * length(unit)))
   track$report <- list(
-    value = own - wanted$value, gradient = -(wanted$gradient %||% numeric()),
-    products = crossprod(steps), vague = vague
+    own = own, density = wanted$value, gradient = -wanted$gradient, products = crossprod(steps),
+    vague = vague
   )
   track
-}
-
-# A `move` is `NULL` to start, or a list. `kept` numbers the states to use, where 1 is the present
-# state and the history follows, newest first. Each takes the share `rate` of its own step, and the
-# results are averaged with the weights `mix`.
-#' @export
-move_track.gp_family <- function(likelihood, model, track, move) {
-  if (is.null(move)) {
-    return(list(pseudo = starting_pseudo(model)))
-  }
-  history <- c(list(track[c("pseudo", "step", "marginals")]), track$history)[move$kept]
-  precision <- pull <- 0
-  for (k in seq_along(history)) {
-    past <- history[[k]]
-    share <- move$mix[[k]]
-    precision <- precision + share * (past$pseudo$precision + move$rate * past$step$precision)
-    pull <- pull + share * (past$pseudo$pull + move$rate * past$step$pull)
-  }
-  # Extrapolation can take a precision below zero, so precisions have a floor. Any precision that is
-  # added is centred on the present latent mean, so that it does not move that mean.
-  last <- history[[1L]]
-  least <- (last$pseudo$precision + pmin.int(last$step$precision, 0)) / 2
-  # After a step to a far smaller precision, the sum above can round to zero.
-  least <- pmax.int(least, 1e-14 * last$pseudo$precision)
-  raise <- pmax.int(least - precision, 0)
-  pseudo <- list(precision = precision + raise, pull = pull + raise * last$marginals$mean)
-  list(pseudo = pseudo, history = history)
 }
 
 #' Find the best pseudo-responses, by natural-gradient steps with Anderson's acceleration
@@ -81,7 +55,7 @@ settle_pseudo <- function(tol, longest, pass) {
       move <- list(kept = kept, mix = anderson_mix(report$products[kept, kept, drop = FALSE]))
       rate <- min(1.25 * rate, longest)
     } else {
-      if (passes == 1L) abort("singular", "The model cannot be solved: its likelihood overflows.")
+      if (passes == 1L) refuse_overflow()
       rate <- rate / if (length(move$kept) == 1L) 3 else 1.5
       move <- list(kept = 2L, mix = 1)
     }

@@ -6,15 +6,33 @@
 #'   from which a similar model should start, and `latent()`, which gives a list from
 #'   `new_latent()`.
 #' @noRd
-evaluate_likelihood <- function(likelihood, model, control, final) UseMethod("evaluate_likelihood")
-
-#' @export
-evaluate_likelihood.likelihood_normal <- function(likelihood, model, control, final) {
-  evaluate_rows(model, control$threads, function(solve, ask) list(value = solve()))
-}
-
 evaluate_model <- function(model, control, final = FALSE) {
-  evaluate_likelihood(model$spec$likelihood, model, control, final)
+  likelihood <- model$spec$likelihood
+  if (likelihood$conjugate) {
+    return(evaluate_rows(model, control$threads, function(solve, ask) list(value = solve())))
+  }
+  normal <- has_normal_errors(likelihood)
+  if (!normal) model$spec$restricted <- FALSE
+  if (!is.null(model$rows$settled)) {
+    return(evaluate_settled(model, control$threads))
+  }
+  if (control$holds_pseudo) {
+    return(evaluate_held(model, control$threads))
+  }
+  evaluation <- if (is_direct(model)) {
+    evaluate_direct(model, control, final)
+  } else {
+    evaluate_pseudo(model, control, final)
+  }
+  if (!final || normal || likelihood$quasi || evaluation$vague == 0) {
+    return(evaluation)
+  }
+  # The trend is a point estimate, as in glm(). If its estimate diverges, as under separation, the
+  # curvature there would make absurd values likely. The trend then joins the variational
+  # distribution, under a tighter prior.
+  evaluation$release()
+  model$spec[c("restricted", "trend_precision")] <- list(TRUE, firm_trend_precision(model))
+  revise(evaluate_pseudo(model, control, final), value = evaluation$value)
 }
 
 #' Evaluate a model, adding noise if it cannot be solved without
@@ -37,7 +55,8 @@ evaluate_with_floor <- function(model, control, final = FALSE) {
 #' @param finer Number: how many times more closely to settle pseudo-responses than in a trial.
 #' @param last Function of the evaluation, which is called just before that is released.
 #' @return A solution: a list of the `model` that worked, its `log_lik`, `posterior` and `sums`, and
-#'   under a family its `latent` and the marginals from which to `restart`.
+#'   under a family its `latent`, the marginals from which to `restart`, its sides' part in the
+#'   bound as their `divergence`, and with no kernel the `information` of all its parameters.
 #' @noRd
 solve_model <- function(model, control, finer = 300, last = identity) {
   control$pseudo_tol <- control$pseudo_tol / finer
@@ -47,6 +66,7 @@ solve_model <- function(model, control, finer = 300, last = identity) {
   solution <- list(
     model = evaluation$model, log_lik = -evaluation$value, posterior = posteriors[[1L]],
     sums = evaluation$sums(), restart = evaluation$restart,
+    divergence = evaluation[["divergence"]] %||% 0, information = evaluation[["information"]],
     latent = if (!is.null(evaluation$latent)) evaluation$latent(posteriors)
   )
   last(evaluation)

@@ -1,9 +1,10 @@
 #' @rdname families
 #' @export
 family_beta <- function(precision = NULL) {
-  new_family(
+  new_likelihood(
     "beta", "beta", "logit", "strictly between 0 and 1",
-    precision = if (!is.null(precision)) check_positive(precision)
+    precision = if (!is.null(precision)) check_positive(precision),
+    scale = new_scale("precision", 1)
   )
 }
 
@@ -22,38 +23,17 @@ own_parameters.family_beta <- function(likelihood, y, weights, scales) {
   family_parameter("precision", likelihood$precision, usual, 1e-2, 1e8)
 }
 
-beta_shapes <- function(total, link) {
-  link <- clamp(link, -100, 100)
-  list(a = total * stats::plogis(link), b = total * stats::plogis(-link))
-}
-
-#' @export
-expected_density.family_beta <- function(likelihood, y, weights, mean, variance) {
-  total <- rep_len(scaled_value(likelihood, weights), length(y))
-  common <- total * digamma(total)
-  copies <- weight_roles(likelihood, weights)$copies
-  integrated_density(mean, variance, function(rows, link) {
-    at <- beta_shapes(total[rows], link)
-    by_a <- log(y[rows]) - digamma(at$a)
-    by_b <- log1p(-y[rows]) - digamma(at$b)
-    copies[rows] * cbind(
-      stats::dbeta(y[rows], at$a, at$b, log = TRUE), (by_a - by_b) * at$a * at$b / total[rows],
-      at$a * by_a + at$b * by_b + common[rows]
-    )
-  })
-}
-
 #' @export
 response_given.family_beta <- function(likelihood, link, weights) {
   total <- scaled_value(likelihood, weights)
-  at <- beta_shapes(total, link)
+  link <- clamp(link, -100, 100)
+  a <- total * stats::plogis(link)
+  b <- total * stats::plogis(-link)
   list(
-    variance = at$a * at$b / total^2 / (1 + total) / weight_roles(likelihood, weights)$copies,
-    cdf = function(y) stats::pbeta(y, at$a, at$b),
+    variance = a * b / total^2 / (1 + total),
+    cdf = function(y) stats::pbeta(y, a, b),
     # qbeta() warns that it lacks full precision within rounding of 0 or 1.
-    quantile = function(level) suppressWarnings(stats::qbeta(level, at$a, at$b))
+    quantile = function(level) suppressWarnings(stats::qbeta(level, a, b)),
+    draw = function() stats::rbeta(length(a), a, b)
   )
 }
-
-#' @export
-scale_of.family_beta <- function(likelihood) new_scale("precision", 1)

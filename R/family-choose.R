@@ -12,13 +12,10 @@ choose_likelihood <- function(family, frame) {
   likelihood <- as_likelihood(family)
   if (inherits(likelihood, "family_by_response")) likelihood <- likelihood$choose(frame)
   asked <- likelihood
-  if (is_censored(frame$blueprint)) {
-    likelihood <- censored_form(likelihood, frame$blueprint$response)
-  }
+  if (is_censored(frame$blueprint)) likelihood <- censored_form(likelihood, frame)
   likelihood <- bind_likelihood(likelihood, frame)
-  if (!is.null(asked[["zero"]])) environment(asked$zero) <- globalenv() # or a fit would save it
-  if (inherits(likelihood, "gp_family")) likelihood$asked <- asked
-  likelihood
+  if (!is.null(asked$zero)) environment(asked$zero) <- globalenv() # or a fit would save it
+  if (is_normal(likelihood)) likelihood else revise(likelihood, asked = asked)
 }
 
 #' Whether a `family` reads a matrix as several responses
@@ -29,7 +26,9 @@ stacks_responses <- function(family) is_normal(suppressMessages(as_likelihood(fa
 #' @param choose Function of a frame, which gives that family.
 #' @noRd
 family_by_response <- function(name, choose) {
-  new_family(name, name, "unknown", "a number", choose = choose, parents = "family_by_response")
+  new_likelihood(
+    name, name, "unknown", "a number", choose = choose, parents = "family_by_response"
+  )
 }
 
 family_makers <- function() {
@@ -47,12 +46,8 @@ as_likelihood <- function(family) {
   makers <- family_makers()
   found <- if (is_string(family)) makers[[sub("^family_", "", family)]] %||% family else family
   if (is.function(found)) found <- tryCatch(found(), error = function(error) family)
-  if (is.null(found) || inherits(found, "gp_likelihood")) {
+  if (is.null(found) || (inherits(found, "gp_family") && is_string(found[["zeros"]]))) {
     return(found[["asked"]] %||% found %||% normal_likelihood())
-  }
-  if (inherits(found, "gp_family")) { # saved in format 2, with fewer fields
-    usual <- new_likelihood(class(found), found$name, found$label, found$link, found$wanted)
-    return(replace(usual, names(found), unclass(found)))
   }
   if (!inherits(found, "family") || !is_string(found$family) || !is_string(found$link)) {
     reject("family", paste("a family or one of", enumerate(names(makers), "\"", 20L)), family)
@@ -73,6 +68,9 @@ nearest_family <- function(family) {
       "family_lognormal()", family_lognormal(), ", whose noise grows with the mean"
     ),
     "quasipoisson log" = family_by_response(name, function(frame) {
+      if (ncol(frame$x) == 0L) {
+        return(quasi_form(poisson_family(), "at least 0"))
+      }
       whole <- all(frame$y == round(frame$y))
       if (whole) using("family_negbin()", family_negbin()) else from_tweedie(NULL)
     }),
@@ -96,15 +94,30 @@ from_tweedie <- function(family) {
   using(paste0("family_tweedie(", shown, ")"), family_tweedie(power))
 }
 
+#' A family whose standard errors are scaled by Pearson's dispersion, which needs no kernel
+#' @noRd
+quasi_form <- function(family, wanted) {
+  revise(family, label = paste0("quasi", family$name), wanted = wanted, quasi = TRUE)
+}
+
 from_quasibinomial <- function(link) {
   family_by_response("quasibinomial", function(frame) {
-    shares <- !is.matrix(frame$y) && !is_labelled(response_type(frame$blueprint)) &&
-      is.null(frame$weights) && any(frame$y > 0 & frame$y < 1)
-    if (shares && link == "logit") {
+    binomial <- from_glm_family("binomial", link)
+    y <- frame$y
+    if (ncol(frame$x) == 0L) {
+      return(quasi_form(binomial, "from 0 to 1"))
+    }
+    single <- if (is.matrix(y)) all(rowSums(y) <= 1) else all(y == round(y))
+    if (single && is.null(frame$weights)) {
+      return(using("binomial()", binomial, ", since single trials cannot be overdispersed"))
+    }
+    if (!is.matrix(y) && is.null(frame$weights) && link == "logit") {
       return(using("family_beta()", family_beta()))
     }
-    note <- ", which has no overdispersion. For that, add `(1 | id)` with a level for each row"
-    using("binomial()", from_glm_family("binomial", link), note)
+    abort(
+      "unsupported", "`quasibinomial()` is for a model with no kernel or groups. Use `binomial()`, ",
+      "and for overdispersion add `(1 | id)` with a level for each row."
+    )
   })
 }
 

@@ -1,4 +1,8 @@
-gamma_family <- function() new_family("gamma", "Gamma", "log", "positive", counts_rows = FALSE)
+gamma_family <- function() {
+  new_likelihood(
+    "gamma", "Gamma", "log", "positive", counts_rows = FALSE, scale = new_scale("shape", 1)
+  )
+}
 
 #' @export
 valid_response.family_gamma <- function(likelihood, y, weights) y > 0
@@ -13,33 +17,15 @@ own_parameters.family_gamma <- function(likelihood, y, weights, scales) {
 }
 
 #' @export
-expected_density.family_gamma <- function(likelihood, y, weights, mean, variance) {
-  shape <- likelihood$values * weights
-  error <- log(y) - mean
-  ratio <- bounded_exp(error + variance / 2)
-  misfit <- shape * (error - ratio + 1)
-  list(
-    value = stats::dgamma(1, shape, shape, log = TRUE) + misfit - log(y),
-    slope = shape * (ratio - 1), precision = shape * ratio,
-    gradient = sum(shape * (log(shape) - digamma(shape)) + misfit)
-  )
-}
-
-#' @export
 response_given.family_gamma <- function(likelihood, link, weights) {
-  shape <- likelihood$values * weights
+  shape <- scaled_value(likelihood, weights)
   scale <- exp(link) / shape
   list(
     variance = shape * scale^2, cdf = function(y) stats::pgamma(y / scale, shape),
-    quantile = function(level) scale * stats::qgamma(level, shape)
+    quantile = function(level) scale * stats::qgamma(level, shape),
+    draw = function() scale * stats::rgamma(length(link), shape)
   )
 }
 
 #' @export
-conventions.family_gamma <- function(likelihood) {
-  scale <- 1 / sqrt(likelihood$values)
-  revise(NextMethod(), sigma = scale, residual_scale = scale, stats_family = stats::Gamma("log"))
-}
-
-#' @export
-scale_of.family_gamma <- function(likelihood) new_scale("shape", 1)
+sigma_of.family_gamma <- function(likelihood) 1 / sqrt(likelihood$values)

@@ -28,34 +28,13 @@ own_parameters.family_ordinal <- function(likelihood, y, weights, scales) {
   }
 }
 
-# A class's probability is the product of being above its lower cut-point, of being below its upper
-# one, and of 1 - exp(-gap).
 #' @export
-expected_density.family_ordinal <- function(likelihood, y, weights, mean, variance) {
-  cuts <- cut_points(likelihood)
-  gaps <- likelihood$values
-  lower <- expected_logistic(likelihood, mean - c(0, cuts)[y + 1], variance)
-  upper <- expected_logistic(likelihood, mean - c(cuts, 0)[y + 1], variance)
-  has_lower <- weights * (y > 0)
-  has_upper <- weights * (y < length(cuts))
-  slope <- has_lower * lower$q - has_upper * upper$p
-  list(
-    value = has_lower * lower$log_p + has_upper * upper$log_q +
-      weights * c(0, log(-expm1(-gaps)), 0)[y + 1],
-    slope = slope, precision = has_lower * lower$pq + has_upper * upper$pq,
-    gradient = gaps * vapply(seq_along(gaps), function(k) {
-      sum((weights * (upper$p + 1 / expm1(gaps[[k]])))[y == k]) - sum(slope[y > k])
-    }, 0)
-  )
+response_moments.family_ordinal <- function(likelihood, latent) {
+  averaged_moments(latent$mean, latent$variance, function(rows, link) mean_given(likelihood, link))
 }
 
 #' @export
-response_moments.family_ordinal <- function(likelihood, mean, variance, weights = 1) {
-  averaged_moments(mean, variance, function(link, rows) class_probabilities(likelihood, link))
-}
-
-#' @export
-class_probabilities.family_ordinal <- function(likelihood, link) {
+mean_given.family_ordinal <- function(likelihood, link, weights = 1) {
   cuts <- cut_points(likelihood)
   above <- stats::plogis(outer(as.vector(link), c(-Inf, cuts), "-"))
   below <- stats::plogis(-outer(as.vector(link), c(cuts, Inf), "-"))

@@ -92,98 +92,21 @@
 #' @name families
 NULL
 
-#' Make a family: a likelihood that is fitted through pseudo-responses
-#'
-#' A new family needs methods for `valid_response()`, `working_response()`, `expected_density()`
-#' and `response_given()`. Those of `gp_family` build all else on these.
-#'
-#' @param name String: the suffix of the class `family_<name>`.
-#' @param ... Passed to `new_likelihood()`.
-#' @param parents Character: classes whose methods it inherits.
-#' @return A `gp_family`.
-#' @noRd
-new_family <- function(name, ..., parents = NULL) {
-  new_likelihood(c(paste0("family_", name), parents, "gp_family"), name, ...)
-}
-
-#' The family's entries in the table of parameters, or `NULL`
-#' @param scales List from `data_scales()`, for the working response.
-#' @noRd
-own_parameters <- function(likelihood, y, weights, scales) UseMethod("own_parameters")
-
-#' Each row's log density, averaged over a normal latent value
-#' @param mean,variance Numeric, or matrices with a column for each latent value. A single variance
-#'   of zero asks only for the `value`.
-#' @return A list: the `value`; its derivative by the mean, `slope`; minus twice that by the
-#'   variance, `precision`; and the `gradient` of its sum by the logarithms of the parameters.
-#' @noRd
-expected_density <- function(likelihood, y, weights, mean, variance) UseMethod("expected_density")
-
-#' The response's distribution at known latent values
-#' @return A list of its `variance`, and functions `cdf(y)` and `quantile(p)`.
-#' @noRd
-response_given <- function(likelihood, link, weights) UseMethod("response_given")
-
-#' @export
-own_parameters.gp_family <- function(likelihood, y, weights, scales) NULL
-
-family_parameter <- function(name, given, usual, lower, upper) {
-  value <- given %||% usual
-  new_parameters(
-    name, value, pmin(lower, value), pmax(upper, value), "shape",
-    given = !is.null(given), held = !is.null(given), group = "noise"
-  )
-}
-
-#' @export
-with_noise.gp_family <- function(likelihood, frame, noise_sd, varies) {
-  if (!is.null(noise_sd)) {
-    abort("argument", "`noise_sd` is for a normal response. Leave it out, or give `weights`.")
-  }
-  if (!varies) {
-    return(likelihood)
-  }
-  if (is.null(scale_of(likelihood))) {
-    abort(
-      "unsupported", "The ", likelihood$label, " family has no scale for `dispersion` to vary. ",
-      "For counts use `family_negbin()`, and for proportions `family_beta()`."
-    )
-  }
-  if (likelihood$counts_rows && !is.null(frame$weights)) {
-    abort(
-      "unsupported", "Under the ", likelihood$label, " family `weights` repeat a row, and cannot ",
-      "go with `dispersion`. Repeat the rows in the data."
-    )
-  }
-  varying_likelihood(likelihood)
-}
-
-# The pseudo-responses' weights are their precisions.
-#' @export
-noise_of.gp_family <- function(likelihood) 1
-
-#' @export
-regression_noise.gp_family <- function(likelihood, weights, latent = NULL) {
-  1 / drop(latent$precision)
-}
-
-#' @export
-conventions.gp_family <- function(likelihood) {
-  list(
-    sigma = 1, residual_scale = 1, family = likelihood, stats_family = likelihood,
-    residuals = union("deviance", c(residual_types, "quantile")),
-    left_out = c("fit", "se.fit", "log_density"), component = "family", constant_normal = FALSE
-  )
-}
-
 #' @export
 format.gp_family <- function(x, ...) {
+  power <- as.list(x$settled)[["lambda"]] %||% x[["lambda"]]
+  if (x$link == "Box-Cox") {
+    return(paste0(x$label, if (!is.null(power)) paste(" with the power", signif(power, 3L))))
+  }
   classes <- if (!is.null(x$levels)) paste0(", for ", enumerate(x$levels, "\""))
   paste0(x$label, " with the ", x$link, " link", classes)
 }
 
 #' @export
-print.gp_family <- function(x, ...) {
-  cat("Family: ", format(x), "\n", sep = "")
+print.gp_family <- function(x, digits = NULL, ...) {
+  if (!is_normal(x)) cat("Family: ", format(x), "\n", sep = "")
+  if (x$conjugate && length(x$values) > 0L) {
+    cat("Noise sd: ", format(x$values, digits = digits), "\n", sep = "")
+  }
   invisible(x)
 }

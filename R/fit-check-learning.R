@@ -20,7 +20,7 @@ judge_signal <- function(evidence) {
 
 judge_against_noise <- function(fit) {
   data <- regression_data(fit)
-  weights <- data$weights %||% 1
+  weights <- noise_weights(data) %||% 1
   variance <- mean(weights * detrended(fit$trend, data, trend_columns(fit$trend, data$h))^2)
   noise_share <- noise_of(likelihood_of(fit))^2 / variance
   noise_only <- -(log(2 * pi * variance) + 1 - mean(log(weights))) / 2
@@ -32,7 +32,7 @@ judge_against_noise <- function(fit) {
   rows <- take_data(data, spaced_rows(fit$n, 300L))
   rows$y <- predict_encoded(fit, rows, "mean")$mean
   fitted <- detrended(fit$trend, rows, trend_columns(fit$trend, rows$h))
-  explained <- mean((rows$weights %||% 1) * fitted^2) / variance
+  explained <- mean((noise_weights(rows) %||% 1) * fitted^2) / variance
   if (explained < 0.02) {
     return(new_verdict(
       noise_share, TRUE, "The kernel explains almost nothing: its fitted values have under 2% of ",
@@ -73,4 +73,24 @@ interpolates <- function(fit) {
 lacks_noise <- function(fit) {
   likelihood <- likelihood_of(fit)
   interpolates(fit) || (likelihood$conjugate && noise_of(likelihood) == 0)
+}
+
+# A side's coefficient runs off to infinity where the data show no extra zeros, or no spread beyond
+# a Poisson's. The figure is the largest standard error of a side's trend at any row.
+judge_sides <- function(evidence) {
+  errors <- vapply(Filter(is_side, evidence$fit$sides), function(side) {
+    data <- training_data(side)
+    h <- trend_columns(side$trend, take_rows(data$h, spaced_rows(side$n, 5000L)))
+    sqrt(max(moved_variance(summary_moves(side, function(moved) h %*% moved$trend$removed))))
+  }, 0)
+  if (length(errors) > 0L) {
+    zero <- names(which.max(errors)) == "zero"
+    new_verdict(
+      max(errors), max(errors) > 5, "The data do not determine the ",
+      if (zero) "chance of an extra zero" else "dispersion", " in some rows, where it is at its ",
+      "limit, so those coefficients and their standard errors mean little. Simplify `",
+      if (zero) "zero`, or use a family without extra zeros." else "dispersion`, or leave it out.",
+      kind = "unidentified"
+    )
+  }
 }

@@ -9,7 +9,7 @@ judge_zeros <- function(evidence) {
     return(NULL)
   }
   n <- length(left$y)
-  chances <- if (amounts) 0 else predictive_cdf(likelihood, numeric(n), left$weights, left$latent)
+  chances <- if (amounts) 0 else predictive_cdf(likelihood, numeric(n), left$latent)
   seen <- sum(left$y == 0)
   expected <- sum(chances)
   sd <- sqrt(sum(chances * (1 - chances)))
@@ -53,7 +53,7 @@ judge_counts <- function(evidence) {
   grows <- varies &&
     stats::cor(means, abs(errors), method = "spearman") * sqrt(length(errors)) > 3.3
   new_verdict(
-    below$share, below$fails || (grows && !varies(evidence$likelihood)),
+    below$share, below$fails || (grows && !evidence$likelihood$varies),
     "The response looks like a count, and ",
     if (below$fails) below$text else "its spread grows with its mean",
     ". Use `family = family_negbin()` or `family = poisson()`.",

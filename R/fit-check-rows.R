@@ -1,14 +1,14 @@
 # The rows by which checks judge a fit, each predicted without its own response.
 
 #' A sample of a fit's rows, in which a row with a frequency weight appears that many times
-#' @return A list of their `index` among the fit's rows, `y`, the `weights` that shape a response,
-#'   and their left-out `latent` values. It is `NULL` if the errors could say nothing: with classes,
+#' @return A list of their `index` among the fit's rows, `y`, and their left-out `latent` values.
+#'   It is `NULL` if the errors could say nothing: with classes or a quasi family,
 #'   with fewer than ten rows, or if the trend fits exactly.
 #' @noRd
 left_out_sample <- function(fit) {
   likelihood <- likelihood_of(fit)
   data <- fit$data
-  if (fit$scales$flat || has_classes(likelihood) || is_binary(likelihood, data)) {
+  if (fit$scales$flat || likelihood$quasi || has_classes(likelihood) || is_binary(likelihood, data)) {
     return(NULL)
   }
   whole <- holds_rows(fit) && fit$n <= if (has_own_marginals(fit)) 1000L else 5000L
@@ -21,19 +21,14 @@ left_out_sample <- function(fit) {
   latent <- if (whole) latent_rows(leave_out_latent(fit), index) else leave_out_few(fit, index)
   known <- is.finite(latent$mean + latent$variance) & is_known(latent)
   index <- index[known]
-  if (length(index) >= 10L) {
-    list(
-      index = index, y = data$y[index], latent = latent_rows(latent, known),
-      weights = response_weights(likelihood, data$weights[index], length(index))
-    )
-  }
+  if (length(index) >= 10L) list(index = index, y = data$y[index], latent = latent_rows(latent, known))
 }
 
 #' Each left-out response's place in its predictive distribution, as a standard normal value
 #' @noRd
 left_out_errors <- function(likelihood, left) {
   if (!is.null(left)) {
-    errors <- with_seed(1L, quantile_residuals(likelihood, left$y, left$weights, left$latent))
+    errors <- with_seed(1L, quantile_residuals(likelihood, left$y, left$latent))
     clamp(replace(errors, is.na(errors), 0), -1e6, 1e6) # a fit without noise can have an sd of zero
   }
 }
@@ -71,8 +66,9 @@ leave_out_few <- function(fit, index) {
     others <- predict_encoded(fit, take_data(fit$data, index[!own]), "variance")
     found <- Map(replace, found, list(!own), others[names(found)])
   }
-  of_side <- function(side) leave_out_few(revise(side, data = training_data(side)), index)
-  c(found, side_values(fit, of_side, 1 / fit$dispersion$rows[index]))
+  with_row_values(fit, found, take_data(fit$data, index), function(side) {
+    leave_out_few_modelled(revise(side, data = training_data(side)), index)
+  })
 }
 
 leave_out_few_modelled <- function(fit, index) {
@@ -91,7 +87,7 @@ leave_out_few_modelled <- function(fit, index) {
   if (!uses_own_row(fit)) {
     return(found)
   }
-  rest <- 1 - found$variance / regression_noise(likelihood_of(fit), rows$weights)
+  rest <- 1 - found$variance / regression_noise(likelihood_of(fit), rows)
   rest[rest < 1e-6] <- NA
   y <- working_data(likelihood_of(fit), rows)$y
   list(mean = y - (y - found$mean) / rest, variance = found$variance / rest)

@@ -19,8 +19,8 @@ judge_weights <- function(evidence) {
       ". For survey weights, ", rescale,
       kind = "weights"
     )
-  } else if (!likelihood$discrete && !varies(likelihood) && !is_stacked(evidence)) {
-    # With `dispersion` or several responses, the fit's weights also hold the noise's variances.
+  } else if (!likelihood$discrete && !is_stacked(evidence)) {
+    # With several responses, the fit's weights also hold the noise's variances.
     new_verdict(
       size, min(data$weights) > 10 || max(data$weights) < 0.1,
       "The weights average ", format_figure(size), ", but prediction intervals are for a new row ",
@@ -55,18 +55,18 @@ judge_overdispersion <- function(evidence) {
     return(NULL)
   }
   label <- likelihood$label
-  parted <- "zero" %in% likelihood$sides
+  parted <- likelihood$zeros != "none"
   if (parted) { # the zeros' own variance would hide that of the counts
-    likelihood <- truncated_family(untruncated(without_zeros(likelihood)))
+    likelihood <- revise(likelihood, zeros = "none", truncated = TRUE)
     rows <- left$y > 0
-    left <- c(lapply(left[c("index", "y", "weights")], `[`, rows), list(
-      latent = latent_rows(left$latent, rows)
+    left <- c(lapply(left[c("index", "y")], `[`, rows), list(
+      latent = latent_rows(left$latent[names(left$latent) != "zero"], rows)
     ))
   }
   link <- link_functions(likelihood)
   expected <- expected_response(likelihood, left$latent)
   at <- if (parted) left$latent$mean + left$latent$variance / 2 else link$linkfun(expected$mean)
-  variance <- response_given(likelihood, at, left$weights)$variance
+  variance <- part_variance(likelihood, at, left$latent$weights)
   absorbed <- left$latent$variance * link$mu.eta(at)^2 / variance
   if (isTRUE(mean(absorbed) > 0.05)) absorbed <- absorbed * unshared_variance(evidence$fit, left)
   squares <- (left$y - expected$mean)^2 / (variance + expected$sd^2)
@@ -86,7 +86,7 @@ judge_overdispersion <- function(evidence) {
 spread_remedy <- function(likelihood) {
   if (is_classifier(likelihood)) {
     "Give each row a group of its own, by adding `(1 | row)` with a column `row` that numbers them."
-  } else if ("zero" %in% likelihood$sides) {
+  } else if (likelihood$zeros != "none") {
     "For the counts, use `family_negbin()` in place of `poisson()`."
   } else {
     "Use `family = family_negbin()`."
@@ -94,7 +94,7 @@ spread_remedy <- function(likelihood) {
 }
 
 has_fixed_spread <- function(likelihood) {
-  likelihood$discrete && length(uninflated(likelihood)$values) == 0L
+  likelihood$discrete && is.null(likelihood$scale)
 }
 
 #' The share of the rows' left-out latent variance that the kernel treats as independent noise

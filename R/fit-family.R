@@ -85,7 +85,7 @@ can_fit <- function(family, request, frame) {
     likelihood <- choose_likelihood(family, frame)
     observe_rows(likelihood, frame, frame$blueprint)
     with_noise(likelihood, frame, NULL, !is.null(request$noise_frame))
-    if (inherits(likelihood, "family_two_part")) check_two_parts(likelihood, request, frame)
+    if (likelihood$zeros != "none") check_two_parts(likelihood, request, frame)
     TRUE
   })
 }
@@ -137,7 +137,7 @@ trial_scores <- function(candidates, request, frame, starts) {
     asked <- revise(request, family = family, start = start)
     if (!is.null(start)) asked$control$max_iter <- 8L
     fit <- tryCatch(quietly(fit_request(asked, frame)), leangp_error = function(error) NULL)
-    logged <- inherits(family, "family_lognormal") && has_auto(request$kernel)
+    logged <- family$label == "log-normal" && has_auto(request$kernel)
     if (!is.null(fit) && (!logged || suits_logs(fit))) {
       starts[[family$label]] <- as_start(fit)
       # A Poisson's kernel may have absorbed overdispersion, and so be a bad start for the others.
@@ -176,7 +176,7 @@ left_out_chances <- function(fit, y) {
   }
   # The density stands for the chance of rounding to a whole number, unless that chance is large.
   rounded <- where_known(latent, usable = y != 0 | !has_atom(likelihood), function(latent, known) {
-    up_to <- function(y) predictive_cdf(likelihood, y, rep(1, length(y)), latent)
+    up_to <- function(y) predictive_cdf(likelihood, y, latent)
     if (any(known)) up_to(y[known] + 0.5) - up_to(y[known] - 0.5) else numeric()
   })
   replace(found, which(rounded > 0.01), log(rounded[which(rounded > 0.01)]))

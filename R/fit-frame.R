@@ -1,28 +1,84 @@
 # From a likelihood and a frame to a model, and from that to a fit.
 
-#' Fit a frame whose response is in its likelihood's terms, by one or more calls of `fit_frame()`
+#' Fit a frame whose response is in its likelihood's terms
 #' @noRd
 fit_likelihood <- function(likelihood, request, frame) UseMethod("fit_likelihood")
 
 #' @export
-fit_likelihood.gp_likelihood <- function(likelihood, request, frame) {
+fit_likelihood.gp_family <- function(likelihood, request, frame) {
   fit_frame(likelihood, request, frame)
 }
 
-fit_frame <- function(likelihood, request, frame) {
+#' @param frames Named list of the sides' frames.
+#' @noRd
+fit_frame <- function(likelihood, request, frame, frames = side_frames(likelihood, request, frame)) {
   control <- at_work(request$control)
   made <- make_model(likelihood, request, frame)
   if (!is.null(request$objective)) {
-    if (lacks_kernel(made$model$spec$scales)) {
-      abort("unsupported", "A model with no kernel has no objective to give. Use `sparse_gp()`.")
+    if (lacks_kernel(made$model$spec$scales) || length(frames) > 0L) {
+      abort(
+        "unsupported", "A model with ", if (length(frames) > 0L) "`dispersion`" else "no kernel",
+        " has no objective to give. Use `sparse_gp()`."
+      )
     }
     return(request$objective(made$approx, made$model, control))
   }
-  solution <- follow_plan(plan_approx(made$approx, made$model, control), made$model, control)
+  earlier <- if (length(frames) > 0L) as_start(request$start)$sides
+  sides <- list(
+    sides = sapply(names(frames), simplify = FALSE, function(name) {
+      new_side(name, frames[[name]], earlier[[name]], request, control)
+    }),
+    rows = request$side_rows %||% seq_len(nrow(frame$x))
+  )
+  solution <- follow_plan(plan_approx(made$approx, made$model, control), made$model, sides, control)
   check_custom(solution$model$spec$kernel, made$frame$x)
-  fit <- new_fit(request, made$frame, made$trend, solution)
+  fit <- new_fit(request, made$frame, made$trend, mean_solution(solution))
+  fit <- with_joint_parts(fit, solution, sides)
   report_outcome(fit, solution$outcome %||% "converged", control)
   fit
+}
+
+#' A solution without its sides
+#' @noRd
+mean_solution <- function(solution) {
+  classes <- seq_len(solution$model$spec$likelihood$latents)
+  parts <- if (!is.null(solution$latent$mean)) names(idle_latent)
+  own <- lapply(solution$latent[parts], function(part) part[, classes, drop = FALSE])
+  if (length(parts) > 0L) solution$latent[parts] <- own
+  revise(solution, model = without_sides(solution$model))
+}
+
+#' Give a new fit its moves and its sides
+#' @noRd
+with_joint_parts <- function(fit, solution, sides) {
+  joint <- solution[["joint"]]
+  fit["moves"] <- list(own_moves(solution, threads_of(fit)))
+  if (length(sides$sides) == 0L) {
+    return(fit)
+  }
+  if (!is.null(joint)) { # under normal errors the mean does not follow the dispersion
+    if (!is.null(joint$moves)) fit$moves <- new_moves(0 * joint$moves$table[1L, , drop = FALSE])
+    table <- fit$model$spec$parameters
+    fit$df <- fit$df - any(table$free & table$role == "noise")
+    fit$side_log_lik <- joint$gain
+  }
+  with_solved_sides(fit, sides$sides, joint %||% solution, sides$rows)
+}
+
+#' The frames of the sides that are fitted together with the mean
+#'
+#' The dispersion's offset is given for the logarithm of the family's parameter.
+#' @noRd
+side_frames <- function(likelihood, request, frame) {
+  frames <- list()
+  if (likelihood$varies) {
+    power <- likelihood$scale$power
+    frames$dispersion <- with_changed_offset(request$noise_frame, function(offset) {
+      call("/", offset, -power)
+    })
+  }
+  if (likelihood$zeros == "inflated") frames$zero <- zero_frame(likelihood, request, frame)
+  frames
 }
 
 #' The model that a request asks for, at its starting values
@@ -50,7 +106,7 @@ make_model <- function(likelihood, request, frame) {
     new_placement(frame$x[0L, , drop = FALSE], request$control$jitter),
     new_search(kernel$open && searchable, learn$pilot)
   )
-  model <- learning(start_likelihood(likelihood, model, noise, start), learn$learn)
+  model <- learning(start_likelihood(model, noise, start), learn$learn)
   if (is.null(start) && !"kernel" %in% unlist(learn)) model <- with_independent_effects(model)
   check_named_start(start, model, learn)
   check_custom(model$spec$kernel, frame$x)
@@ -58,7 +114,7 @@ make_model <- function(likelihood, request, frame) {
     model$spec$likelihood$interval_df <- max(nrow(frame$x) - ncol(frame$h), 1)
   }
   model <- attach_rows(request$source, model, frame$blueprint, read$trend)
-  approx <- suit_approx(likelihood, approx, model)
+  approx <- suit_approx(approx, model)
   list(model = model, approx = approx, frame = frame, trend = read$trend)
 }
 
@@ -72,4 +128,19 @@ groups_to_learn <- function(approx, learn, started, known) {
   }
   pilot <- if (is.null(learn) && !started) approx$pilot else character()
   lapply(list(learn = learn %||% approx$learn, pilot = pilot), setdiff, if (known) "noise")
+}
+
+#' The frame of a zero part, on the rows of the main `frame`
+#' @param offset As for `with_changed_offset()`, if the parts have the same terms.
+#' @noRd
+zero_frame <- function(likelihood, request, frame, offset = NULL) {
+  side <- if (is.null(likelihood$zero)) {
+    with_changed_offset(twin_frame(frame, "is_zero"), offset)
+  } else {
+    aligned_frame(side_frame(likelihood$zero, "zero", "is_zero", request$data, frame), frame)
+  }
+  if (any(side[["idle"]]$usable)) side$idle$y <- as.double(side$idle$y == 0)
+  side$relative <- NULL
+  weights <- if (likelihood$counts_rows) frame$weights
+  replace(side, c("y", "weights"), list(as.double(frame$y == 0), weights))
 }

@@ -21,10 +21,40 @@ predict_encoded <- function(fit, rows, want, ...) {
 #' The same for every latent value, as from `over_latent_fits()`
 #' @noRd
 latent_at <- function(fit, rows, want, ...) {
-  over_latent_fits(fit, function(one) predict_encoded(one, rows, want, ...))
+  found <- over_latent_fits(fit, function(one) predict_encoded(one, rows, want, ...))
+  if (want != "mean") found$between <- new_level_variance(fit, rows$x)
+  found
+}
+
+#' The prior variance of each row's effects for levels that are new, if its mean could be capped
+#' @noRd
+new_level_variance <- function(fit, x) {
+  capped <- likelihood_of(fit)$link %in% c("log", "Box-Cox")
+  effects <- if (capped) kernel_effects(fit$model$spec$kernel)
+  add_all(lapply(effects, function(term) {
+    seen <- apply(training_data(fit, sample = TRUE)$x[, term$groups, drop = FALSE], 2L, max)
+    new <- colSums(t(x[, term$groups, drop = FALSE]) > seen) > 0
+    new * rowSums((effect_multipliers(term, x) %*% effect_root(term))^2)
+  }))
+}
+
+#' One latent function's moves at encoded rows, as from `summary_moves()`
+#' @noRd
+encoded_moves <- function(fit, rows) {
+  summary_moves(fit, function(moved) predict_encoded(moved, rows, "mean")$mean)
+}
+
+#' One latent function's covariance at encoded rows, with its moves
+#' @noRd
+encoded_covariance <- function(fit, rows) {
+  moves <- encoded_moves(fit, rows)
+  covariance <- predict_encoded(before_moves(fit), rows, "covariance")$covariance
+  if (is.null(moves)) covariance else covariance + tcrossprod(moves)
 }
 
 #' The same for all the user's rows, with `NA` for incomplete ones
+#'
+#' A covariance includes the fit's moves. The variances, which predictions need, do not.
 #' @param newdata As in `predict()`.
 #' @noRd
 predict_latent <- function(fit, newdata, want, ...) {
@@ -34,66 +64,15 @@ predict_latent <- function(fit, newdata, want, ...) {
     check_memory(3 * as.double(n)^2, what, "`se.fit = TRUE`, or fewer rows", fit$control)
   }
   rows <- asked_rows(fit, newdata)
-  over_latent_fits(fit, function(one) {
-    found <- predict_encoded(one, rows, want, ...)
-    if (all(rows$complete)) found else lapply(found, fill_incomplete, rows$complete)
-  })
-}
-
-#' The same, plus any side fits (zero part, dispersion) that affect the response's mean
-#' @noRd
-predict_with_sides <- function(fit, newdata, want, ...) {
-  c(predict_latent(fit, newdata, want, ...), sides_at(fit, newdata))
-}
-
-sides_at <- function(fit, newdata) {
-  side_values(
-    fit, function(side) predict_latent(side, newdata, "variance"),
-    noise_weights(likelihood_of(fit), fit, newdata, 1)
-  )
-}
-
-#' The further fields of some rows' latent values
-#' @param latent_of Function of a side's fit, which gives its latent values at those rows.
-#' @param weights Numeric: the rows' weights from any dispersion. It is evaluated only if needed.
-#' @return A list, with perhaps the `zero` part's, from `zero_values()`, and the `weights`.
-#' @noRd
-side_values <- function(fit, latent_of, weights) {
-  sides <- mean_sides(likelihood_of(fit))
-  zero <- if ("zero" %in% sides) open_fit(fit$zero$fit)
-  c(
-    if (!is.null(zero)) list(zero = zero_values(likelihood_of(zero), latent_of(zero))),
-    if ("dispersion" %in% sides) list(weights = weights)
-  )
-}
-
-#' The sides on which the expected response depends
-#' @noRd
-mean_sides <- function(likelihood) {
-  sides <- likelihood$sides
-  sides[sides != "dispersion" | isTRUE(scale_of(likelihood)$moves_mean)]
-}
-
-#' The latent values of a fit's own rows, with no padding
-#' @noRd
-training_latent <- function(fit) {
-  own <- function(fit) latent_at(fit, training_data(fit), "variance")
-  c(own(fit), side_values(fit, own, 1 / fit$dispersion$rows))
-}
-
-#' The latent `mean` and `variance` of each fitted row given the others, or `NA` if they cannot say
-#'
-#' Of a row that stands for several observations, one is left out.
-#' @noRd
-leave_out_latent <- function(fit) {
-  part <- modelled_fit(fit)
-  found <- leave_out_modelled(part)
-  if (part$n < fit$n) {
-    others <- predict_encoded(fit, take_data(training_data(fit), !attr(part, "rows")), "variance")
-    found <- Map(among_all_rows, list(part), found, others[names(found)])
-    names(found) <- c("mean", "variance")
+  found <- latent_at(if (want == "covariance") before_moves(fit) else fit, rows, want, ...)
+  moves <- if (want == "covariance") encoded_moves(fit, rows)
+  if (!is.null(moves)) found$covariance <- found$covariance + tcrossprod(moves)
+  if (all(rows$complete)) {
+    return(found)
   }
-  c(found, side_values(fit, leave_out_latent, 1 / fit$dispersion$rows))
+  filled <- lapply(found, fill_rows, rows$complete)
+  if (want == "covariance") filled$covariance <- fill_incomplete(found$covariance, rows$complete)
+  filled
 }
 
 leave_out_modelled <- function(fit) {
@@ -127,40 +106,12 @@ leave_out_rows <- function(fit) {
   first <- lapply(list(x = data$x, h = h), take_rows, !duplicated(distinct))
   whole <- predict_approx(fit$approx, fit, first$x, first$h, "variance")
   whole <- lapply(whole, `[`, distinct)
-  rest <- 1 - whole$variance / regression_noise(likelihood_of(fit), data$weights)
+  rest <- 1 - whole$variance / regression_noise(likelihood_of(fit), data)
   rest[rest < 1e-9] <- NA
   y <- detrended(fit$trend, working_data(likelihood_of(fit), data), h)
   found$mean[rows] <- y - (y - whole$mean) / rest
   found$variance[rows] <- whole$variance / rest
   found
-}
-
-#' Each row's log density given its `latent` value from `leave_out_latent()`
-#' @noRd
-left_out_density <- function(fit, latent) {
-  data <- training_data(fit)
-  likelihood <- likelihood_of(fit)
-  weights <- single_weights(likelihood, data$weights, training_copies(fit))
-  where_known(latent, function(latent, known) {
-    predictive_log_density(likelihood, data$y[known], weights[known], latent)
-  })
-}
-
-#' The weights of new observations, adjusted for any noise variance that differs between rows
-#' @noRd
-new_weights <- function(fit, newdata, weights, n) {
-  own <- if (is.null(weights) && is.null(newdata)) training_data(fit)$weights
-  if (!is.null(own)) {
-    return(pad_rows(fit, replace(own, own == 0, NA)))
-  }
-  noise_weights(likelihood_of(fit), fit, newdata, check_new_weights(weights %||% 1, n))
-}
-
-check_new_weights <- function(weights, n) {
-  if (!is.numeric(weights) || !length(weights) %in% c(1L, n) || any(weights <= 0, na.rm = TRUE)) {
-    reject("weights", "positive, with one value or one for each row", weights)
-  }
-  weights
 }
 
 #' Convert predictions that leave out all copies of a row to ones that leave out a single copy

@@ -6,7 +6,13 @@ fit_request <- function(request, frame) {
   frame <- observe_frame(likelihood, frame)
   likelihood <- with_noise(likelihood, frame, request$noise_sd, !is.null(request$noise_frame))
   likelihood <- settle_likelihood(likelihood, request, frame)
-  fit_likelihood(likelihood, revise(request, learn = learning_zero_noise(request)), frame)
+  request["learn"] <- list(learning_zero_noise(request))
+  if (likelihood$quasi && inherits(request$source, "rows_shards")) {
+    abort("unsupported", "A quasi family needs the rows in memory, and not in shards.")
+  }
+  if (likelihood$zeros != "none") check_two_parts(likelihood, request, frame)
+  fit <- switch(likelihood$zeros, hurdle = fit_hurdle, fit_likelihood)
+  fit(likelihood, request, frame)
 }
 
 #' The groups to learn, which include the noise if the approximation cannot honour `noise_sd = 0`

@@ -49,7 +49,7 @@ numeric_fields_whole <- function(fit) {
     approx = inherits(fit$approx, "gp_approx"),
     blueprint = is.character(fit$blueprint$inputs),
     trend = finite(fit$trend$centre) && finite(fit$trend$removed, p) && finite(fit$trend$map, p^2),
-    model = inherits(spec$likelihood, "gp_likelihood") && is.list(spec$kernel) &&
+    model = inherits(spec$likelihood, "gp_family") && is.list(spec$kernel) &&
       finite(noise_of(spec$likelihood), 1L) && finite(fit$model$placement$inducing) &&
       is_string(fit$model$placement$scheme),
     posterior = finite(fit$posterior$w) && length(fit$posterior$w) > p,
@@ -66,10 +66,10 @@ with_new_levels <- function(fit, newdata) {
   if (!is.null(newdata)) {
     labels <- names(fit$blueprint$terms)[-1L]
     fit$blueprint <- with_seen_levels(fit$blueprint, newdata, labels, "newdata")
-    for (name in likelihood_of(fit)$sides) {
-      side <- fit[[name]]$fit
+    for (name in names(fit$sides)) {
+      side <- fit$sides[[name]]
       given <- all(predictor_variables(side$blueprint) %in% (colnames(newdata) %||% names(newdata)))
-      if (given) fit[[name]]$fit <- with_new_levels(side, newdata)
+      if (given) fit$sides[[name]] <- with_new_levels(side, newdata)
     }
   }
   fit
@@ -77,4 +77,4 @@ with_new_levels <- function(fit, newdata) {
 
 #' The fits of the further latent functions that have their own inputs and kernel
 #' @noRd
-side_fits <- function(fit) lapply(fit[likelihood_of(fit)$sides], function(side) open_fit(side$fit))
+side_fits <- function(fit) lapply(fit$sides, open_fit)

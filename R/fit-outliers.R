@@ -2,9 +2,10 @@
 # its kernel without such rows, and then fits all rows, learning only the noise.
 
 #' @export
-fit_likelihood.likelihood_normal <- function(likelihood, request, frame) {
+fit_likelihood.family_normal <- function(likelihood, request, frame) {
   given <- c(request[c("noise_sd", "learn", "start", "objective")], request$source$pool)
   automatic <- is.null(request$kernel) || identical(request$kernel, kernel_auto())
+  automatic <- automatic && likelihood$conjugate && !likelihood$varies
   if (inherits(request$approx, "approx_auto") && automatic && all(vapply(given, is.null, NA))) {
     resist_outliers(frame, function(frame, ...) fit_frame(likelihood, revise(request, ...), frame))
   } else {
@@ -33,7 +34,7 @@ resist_outliers <- function(frame, refit) {
   judged <- working_data(likelihood_of(fit), some(suspects))
   judged$x <- derive_inputs(tame$blueprint$derived, judged$x)
   found <- predict_encoded(tame, judged, "variance")
-  sd <- predictive_sd(likelihood_of(tame), judged$weights %||% 1, found)
+  sd <- predictive_sd(likelihood_of(tame), c(found, list(weights = judged$weights %||% 1)))
   least <- pmax(tuning$outliers[["wild_sds"]] * sd, fit$scales$response)
   wild <- judged$rows[abs(judged$y - found$mean) > least]
   if (length(wild) == 0L) {
@@ -52,7 +53,7 @@ resist_outliers <- function(frame, refit) {
 }
 
 outlier_remedy <- function(likelihood) {
-  robust <- is_normal(likelihood) && !inherits(likelihood, "likelihood_responses")
+  robust <- is_normal(likelihood) && !inherits(likelihood, "family_responses")
   if (robust) "use `family = family_student()`." else "leave it out with `subset`."
 }
 

@@ -1,18 +1,24 @@
 #' Learn, place and solve a model, as a plan says
 #'
 #' @param plan List from `plan_approx()`. It is not evaluated if the model has no kernel.
+#' @param sides As for `learn_jointly()`.
 #' @param control List from `at_work()`.
 #' @return A solution, as from `solve_approx()`. It also has the learning's `outcome`, `trace` and
-#'   `initial_inducing` points, and sentences on the `choice` of approximation.
+#'   `initial_inducing` points; sentences on the `choice` of approximation; its `moves`; and any
+#'   `joint` solution from `learn_jointly()`.
 #' @noRd
-follow_plan <- function(plan, model, control) {
+follow_plan <- function(plan, model, sides, control) {
   if (lacks_kernel(model$spec$scales)) {
-    return(solve_trend(model, control))
+    return(solve_trend(model, sides, control))
   }
   unmerged <- model$rows
   if (plan$holds_points) model <- holding_points(model)
   searching <- revise(control, searching = is_open(model) && is.null(control$tol))
   run <- learn_plan(plan, merge_model(model, plan$merged), searching)
+  if (length(sides$sides) > 0L) {
+    run <- learn_jointly(run, unmerged, sides, plan, searching)
+    if (!is.null(run$joint)) unmerged <- run$unmerged
+  }
   run <- allow_for_learning(run, run$rows, control)
   choice <- list(approx = plan$predict_by, model = run$model)
   if (plan$learn_by != "itself") {
@@ -25,9 +31,10 @@ follow_plan <- function(plan, model, control) {
   }
   solution <- solve_approx(choice$approx, choice$model, control)
   solution$model <- all_learned(learning(solution$model, run$model$spec$learn))
+  solution <- finish_solution(solution, sides$sides, control)
   report_jitter(solution)
   sentences <- c(plan$why, choice[["why"]], run$method, choice[["note"]], solution[["note"]])
-  c(solution, only_fields(run, c("outcome", "trace", "initial_inducing")), list(
+  c(solution, only_fields(run, c("outcome", "trace", "initial_inducing", "joint")), list(
     choice = if (length(sentences) > 0L) paste(sentences, collapse = " ")
   ))
 }

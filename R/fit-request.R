@@ -6,6 +6,8 @@
 #' @param .objective `NULL` to make a fit, or a function of the approximation, the model and the
 #'   control, which makes something else. Through it, `gp_objective()` reads its arguments in just
 #'   the same way.
+#' @return A list of those, and which `side_rows` of the dispersion's frame are to be fitted, if not
+#'   all.
 #' @inheritParams sparse_gp
 #' @noRd
 new_request <- function(call, source, approx, kernel, noise_sd, learn, start, prior, control, ...,
@@ -15,6 +17,6 @@ new_request <- function(call, source, approx, kernel, noise_sd, learn, start, pr
   list(
     call = call, source = source, approx = as_approx(approx), kernel = kernel, noise_sd = noise_sd,
     learn = learn, start = start, prior = prior, control = control, family = family,
-    noise_frame = noise_frame, data = .data, objective = .objective
+    noise_frame = noise_frame, data = .data, objective = .objective, side_rows = NULL
   )
 }

@@ -4,7 +4,7 @@
 
 # The fit has the further class `sparse_gp_responses`, and the user's rows as its `responses`.
 #' @export
-fit_likelihood.likelihood_responses <- function(likelihood, request, frame) {
+fit_likelihood.family_responses <- function(likelihood, request, frame) {
   if (!is.null(request$objective)) refuse_for_responses()
   whose <- whose_rows(likelihood, frame$blueprint, frame$x)
   earlier <- if (inherits(request$start, "sparse_gp")) likelihood_of(open_fit(request$start))
@@ -14,26 +14,30 @@ fit_likelihood.likelihood_responses <- function(likelihood, request, frame) {
   }
   learn <- request$learn %||% c(request$approx$learn, request$approx$pilot)
   known <- read_noise(request$noise_sd, frame, request$learn)$known
-  rounds <- if ("noise" %in% learn && !known && request$control$max_iter > 0L) 8L else 0L
-  relative <- likelihood$relative
-  constant <- revise(without_class(likelihood, "likelihood_varying"), sides = character())
-  fit <- take_turns(constant, request, frame, relative[whose], rounds, function(fit, squares) {
-    variances <- c(rowsum(squares$y * squares$weights, whose) / rowsum(squares$weights, whose))
-    before <- relative
-    relative <<- clamp(variances / noise_of(likelihood_of(fit))^2, 1e-6, 1e6)
-    list(relative = relative[whose], settled = diff(range(log(relative / before))) < 0.05)
-  })
-  if (varies(likelihood)) {
-    frame$weights <- (frame$weights %||% 1) / relative[whose]
-    fit <- fit_likelihood.likelihood_varying(likelihood, revise(request, start = fit), frame)
+  learns <- "noise" %in% learn && !known && request$control$max_iter > 0L
+  frame$weights <- (frame$weights %||% 1) / likelihood$relative[whose]
+  if (learns) {
+    fit <- fit_response_noise(likelihood, request, frame, whose)
+    frame$weights <- fit$data$weights
+    likelihood$relative <- likelihood_of(fit)$relative
+    request$start <- fit
   }
-  fit$model$spec$likelihood$relative <- relative
-  if (rounds > 0L) fit$df <- fit$df + length(relative) - 1L
+  if (!learns || likelihood$varies) fit <- fit_frame(likelihood, request, frame)
+  if (learns && likelihood$varies) fit$df <- fit$df + length(likelihood$labels) - 1L
   as_responses(fit, frame$responses[!names(frame$responses) %in% c("labels", "units")])
 }
 
-whose_rows <- function(likelihood, blueprint, x) {
-  likelihood$by_code[x[, match(likelihood$stacked, blueprint$inputs)]]
+# Each response's noise is a dispersion whose trend has a level for each response. A new row's
+# weight can say as much, so the fit keeps no side.
+fit_response_noise <- function(likelihood, request, frame, whose) {
+  levels <- list(level = factor(whose), noise = numeric(length(whose)))
+  side <- frame_from_formula(noise ~ 1, levels, ~level, NULL, NULL, NULL)
+  fit <- fit_frame(revise(likelihood, varies = FALSE), request, frame, list(dispersion = side))
+  relative <- fit$data$relative
+  fit$data[c("weights", "relative")] <- list(frame$weights / relative, NULL)
+  by_response <- relative[match(seq_along(likelihood$labels), whose)]
+  fit$model$spec$likelihood$relative <- likelihood$relative * by_response
+  revise(fit, sides = list(), moves = NULL)
 }
 
 as_responses <- function(fit, responses) {
@@ -41,19 +45,13 @@ as_responses <- function(fit, responses) {
 }
 
 #' @export
-noise_weights.likelihood_responses <- function(likelihood, fit, newdata, weights) {
-  whose <- match(newdata[[likelihood$stacked]], likelihood$labels)
-  (NextMethod() %||% 1) / likelihood$relative[whose]
-}
-
-#' @export
-conventions.likelihood_responses <- function(likelihood) {
+sigma_of.family_responses <- function(likelihood) {
   sds <- likelihood$values * sqrt(likelihood$relative) * likelihood$units
-  revise(NextMethod(), sigma = stats::setNames(sds, likelihood$labels), constant_normal = FALSE)
+  stats::setNames(sds, likelihood$labels)
 }
 
 #' @export
-reported_values.likelihood_responses <- function(likelihood, spec) {
+reported_values.family_responses <- function(likelihood, spec) {
   labels <- likelihood$labels
   values <- parameter_values(spec, "kernel")
   codes <- order(likelihood$by_code)
@@ -67,26 +65,15 @@ reported_values.likelihood_responses <- function(likelihood, spec) {
       stats::cov2cor(covariance)[pairs], "correlation", labels[col(pairs)[pairs]],
       labels[row(pairs)[pairs]]
     ),
-    named(conventions(likelihood)$sigma, "noise_sd", labels)
+    named(sigma_of(likelihood), "noise_sd", labels)
   )
 }
 
 # The long table's trend has each term for each response in turn.
 #' @export
-reported_trend.likelihood_responses <- function(likelihood, trends) {
-  trend <- trends[[1L]]
-  labels <- rep_len(likelihood$labels, length(trend$estimate))
-  units <- rep_len(likelihood$units, length(labels))
-  terms <- substring(names(trend$estimate), nchar(paste0(likelihood$stacked, labels)) + 2L)
+reported_trend.family_responses <- function(likelihood, terms) {
+  labels <- rep_len(likelihood$labels, length(terms))
+  terms <- substring(terms, nchar(paste0(likelihood$stacked, labels)) + 2L)
   names <- sprintf("%s:%s", labels, replace(terms, terms == "", "(Intercept)"))
-  list(
-    estimate = stats::setNames(units * trend$estimate, names),
-    covariance = outer(units, units) * trend$covariance
-  )
-}
-
-#' @export
-whole_log_lik.likelihood_responses <- function(likelihood, fit) {
-  whose <- whose_rows(likelihood, fit$blueprint, training_data(fit)$x)
-  fit$log_lik - sum(log(likelihood$units[whose[fit$model$placement$subset %||% TRUE]]))
+  `rownames<-`(diag(rep_len(likelihood$units, length(terms)), length(terms)), names)
 }

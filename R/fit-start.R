@@ -7,7 +7,11 @@ as_start <- function(start) {
   if (inherits(start, "sparse_gp")) {
     fit <- open_fit(start)
     start <- new_start(spec_of(fit))
-    start$zero <- as_start(fit[["zero"]]$fit)
+    start$sides <- lapply(side_fits(fit), function(side) {
+      coefficients <- stats::setNames(trend_coefficients(side), colnames(side$data$h))
+      more <- list(coefficients, side$blueprint$inputs, side$tempering)
+      replace(as_start(side), c("coefficients", "inputs", "tempering"), more)
+    })
     return(start)
   }
   par <- if (is.list(start) && !is.object(start)) start[["par"]] else start # as from optim()

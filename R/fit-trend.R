@@ -1,24 +1,31 @@
 # Without a kernel there is nothing to approximate or to search for. The engine's regression through
 # no inducing points is weighted least squares, in time linear in the rows.
 
-no_approx <- function() {
-  new_approx("none", "exact regression", "noise", "none", learn = "noise")
-}
-
 #' Learn and solve a model that has no kernel
 #' @return As `follow_plan()`.
 #' @noRd
-solve_trend <- function(model, control) {
+solve_trend <- function(model, sides, control) {
   approx <- no_approx()
   model <- learning(model, intersect(all_learned(model)$spec$learn, "noise"))
   model <- place_approx(approx, model, control)
   control$pseudo_tol <- 1e-10
-  if (learns_noise(model$spec) && control$max_iter > 0L) {
-    return(solve_least_squares(approx, model, control))
-  }
+  prior <- model$spec$prior
   model$spec$prior <- "none"
-  run <- optimise_model(model, control, "fit", control$tol %||% 1e-9)
-  c(solve_approx(approx, run$model, control), only_fields(run, c("outcome", "trace")))
+  run <- list(model = model)
+  if (length(sides$sides) > 0L) {
+    if (learns_noise(model$spec)) run$model <- solve_least_squares(approx, model, control)$model
+    run <- learn_jointly(run, model$rows, sides, new_plan(approx), control)
+  } else if (!model$spec$likelihood$conjugate) {
+    run <- optimise_model(model, control, "fit", control$tol %||% 1e-9)
+  }
+  solution <- if (learns_noise(run$model$spec) && control$max_iter > 0L) {
+    run$model$spec$prior <- prior
+    solve_least_squares(approx, run$model, control)
+  } else {
+    solve_approx(approx, run$model, control)
+  }
+  solution <- finish_solution(solution, sides$sides, control)
+  c(solution, only_fields(run, c("outcome", "trace", "joint")))
 }
 
 # As in lm(), the noise variance is the unbiased estimate, but the log likelihood is the maximum.

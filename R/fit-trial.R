@@ -36,7 +36,7 @@ trial_request <- function(request, frame) {
 settle_likelihood <- function(likelihood, request, frame) UseMethod("settle_likelihood")
 
 #' @export
-settle_likelihood.gp_likelihood <- function(likelihood, request, frame) likelihood
+settle_likelihood.gp_family <- function(likelihood, request, frame) likelihood
 
 earlier_settled <- function(likelihood, request) {
   family <- as_start(request$start)$family

@@ -37,7 +37,8 @@ report_outcome <- function(fit, outcome, control) {
 fit_time_checks <- function() {
   list(
     signal = judge_signal, interpolation = judge_interpolation, weights = judge_weights,
-    overdispersion = judge_overdispersion, overlap = judge_overlap, geometry = judge_geometry
+    overdispersion = judge_overdispersion, overlap = judge_overlap, geometry = judge_geometry,
+    identified = judge_sides
   )
 }
 

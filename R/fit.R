@@ -2,14 +2,16 @@ format_version <- 4L
 
 #' Make a fit
 #'
-#' A fit is a plain list, so it survives `saveRDS()`. It has just these fields, and the `sides` of
-#' its likelihood. It holds the rows once, in `data`.
+#' A fit is a plain list, so it survives `saveRDS()`. It has just these fields, and holds the rows
+#' once, in `data`.
 #'
 #' @param request List from `new_request()`.
 #' @param trend List from `trend_basis()`.
 #' @param solution List from `follow_plan()`.
 #' @return A `sparse_gp`. `with_solution()` fills in its `approx`, its `model`, the `posterior`, the
 #'   `log_lik`, the `sums` to which rows can be added, a family's `latent`, and GPLasso's `path`.
+#'   It may also have `moves`; and `sides`, whose own part in the log likelihood under normal errors
+#'   is `side_log_lik`. A side has its `tempering`.
 #' @noRd
 new_fit <- function(request, frame, trend, solution) {
   spec <- solution$model$spec
@@ -24,7 +26,8 @@ new_fit <- function(request, frame, trend, solution) {
     initial_inducing = solution$initial_inducing, choice = solution$choice,
     control = request$control[c("threads", "memory_limit", "jitter", "tol")],
     shards = request$source$shards, responses = NULL, approx = NULL, model = NULL, posterior = NULL,
-    log_lik = NULL, sums = NULL, latent = NULL, path = NULL
+    log_lik = NULL, sums = NULL, latent = NULL, path = NULL, moves = NULL, sides = list(),
+    side_log_lik = NULL, tempering = NULL
   )
   keep_rows(request$source, with_solution(structure(fit, class = "sparse_gp"), solution))
 }

@@ -168,3 +168,8 @@ decode_variables <- function(blueprint, rows) {
   columns <- c(rows$variables, as.list(decode_inputs(blueprint, rows$x)))
   as_frame(columns[predictor_variables(blueprint)], nrow(rows$x))
 }
+
+has_only_groups <- function(blueprint) {
+  smooth <- vapply(blueprint$specials, function(special) is.null(special$groups), NA)
+  length(smooth) > 0L && !any(smooth, blueprint$bare) && is.null(blueprint$stacked)
+}

@@ -97,4 +97,4 @@ per_row <- function(values, frame, name) {
 #' @noRd
 take_data <- function(data, rows) lapply(only_fields(data, data_fields), take_rows, rows)
 
-data_fields <- c("x", "y", "h", "weights", "offset", "rows")
+data_fields <- c("x", "y", "h", "weights", "offset", "relative", "rows")

@@ -9,8 +9,13 @@ dispersion_frame <- function(dispersion, data, frame) {
     return(NULL)
   }
   noise <- side_frame(dispersion, "dispersion", "noise_variance", data, frame)
-  if (ncol(noise$x) == 0L) abort("formula", "`dispersion` names no inputs.")
-  noise
+  if (ncol(noise$x) + ncol(noise$h) <= 1L && length(c(noise$blueprint$inputs, noise$offset)) == 0L) {
+    abort("formula", "`dispersion` names no inputs.")
+  }
+  if (max(abs(stats::.lm.fit(noise$h, noise$y + 1)$residuals)) > 1e-6) {
+    abort("formula", "`dispersion` needs an intercept, or a factor in place of one.")
+  }
+  aligned_frame(noise, frame)
 }
 
 noise_varies <- function(dispersion) {
@@ -24,18 +29,19 @@ check_side_formula <- function(formula, argument) {
   formula
 }
 
-#' @param formula One-sided formula, in which `.` is the main frame's inputs.
+#' Read a side's formula, whose bare terms are linear unless the main frame has smooth ones
+#' @param formula One-sided formula, in which `.` is the main frame's predictors.
 #' @param argument,response Strings: its name for messages, and a name for the response.
-#' @param linear Logical: whether its terms are a trend, with no kernel.
 #' @noRd
-side_frame <- function(formula, argument, response, data, frame, linear = FALSE) {
+side_frame <- function(formula, argument, response, data, frame) {
   if (inherits(data, "gp_shards")) {
     abort("unsupported", "`", argument, "` needs the rows in memory, and not in shards.")
   }
   env <- if (is.environment(data)) data else environment(formula)
   if (is_one_column(data)) data <- list(x = data)
   columns <- if (!is.null(data) && !is.environment(data)) table_columns(data, "data")
-  labels <- frame$blueprint[[if (ncol(frame$x) > 0L) "input_terms" else "trend_labels"]]
+  linear <- ncol(frame$x) == 0L || has_only_groups(frame$blueprint)
+  labels <- frame$blueprint[[if (linear) "trend_labels" else "input_terms"]]
   inputs <- predictor_variables(frame$blueprint, labels)
   columns <- as.list(columns[names(columns) %in% c(inputs, all.vars(formula))])
   terms <- formula[[2L]]
@@ -52,10 +58,12 @@ side_frame <- function(formula, argument, response, data, frame, linear = FALSE)
   }
   name <- utils::tail(make.unique(c(names(columns), all.vars(formula), response)), 1L)
   columns[[name]] <- numeric(frame$n_given)
-  whole <- stats::as.formula(call("~", as.name(name), if (linear) 1 else terms), env)
+  parts <- list(kernel = terms, trend = 1)
+  if (linear) parts <- linear_terms(terms, add_calls(lapply(inputs, as.name)))
+  whole <- stats::as.formula(call("~", as.name(name), parts$kernel), env)
   passes <- length(frame$blueprint$flagged) > 0L
   side <- frame_from_formula(
-    whole, columns, if (linear) formula else ~1, NULL, frame$rows,
+    whole, columns, stats::as.formula(call("~", parts$trend), env), NULL, frame$rows,
     if (passes) stats::na.pass else stats::na.omit
   )
   further <- setdiff(predictor_variables(side$blueprint), predictor_variables(frame$blueprint))
@@ -74,6 +82,26 @@ side_frame <- function(formula, argument, response, data, frame, linear = FALSE)
   side
 }
 
+#' Divide a formula's right side into its `kernel`, of smooth terms and groups, and its `trend`
+#' @param dot A call: what `.` stands for.
+#' @noRd
+linear_terms <- function(terms, dot) {
+  specials <- list()
+  take <- function(node) {
+    if (is_special(node)) {
+      specials[[length(specials) + 1L]] <<- node
+      return(NULL)
+    }
+    if (!called(node) %in% c("+", "-") || length(node) != 3L) {
+      return(node)
+    }
+    sides <- list(take(node[[2L]]), if (called(node) == "+") take(node[[3L]]) else node[[3L]])
+    if (is.null(sides[[2L]])) sides[[1L]] else as.call(c(node[[1L]], Filter(length, sides)))
+  }
+  trend <- take(do.call(substitute, list(terms, list(. = call("(", dot)))))
+  list(kernel = add_calls(specials), trend = trend %||% 1)
+}
+
 #' Make a side give its fitted values in the same places as the main frame does
 #'
 #' It has not read the rows of weight zero, so those are missing.
@@ -86,9 +114,8 @@ aligned_frame <- function(side, frame) {
 
 #' A side's frame with the same terms as the main frame
 #' @param response String: a name for the response.
-#' @param multiple Number: its offset as a multiple of the main frame's.
 #' @noRd
-twin_frame <- function(frame, response, multiple) {
+twin_frame <- function(frame, response) {
   blueprint <- frame$blueprint
   taken <- c(names(blueprint$terms), names(blueprint$variables))
   name <- utils::tail(make.unique(c(taken, response)), 1L)
@@ -97,12 +124,27 @@ twin_frame <- function(frame, response, multiple) {
   blueprint$terms[[1L]] <- blueprint$written[[1L]] <- as.name(name)
   for (field in c("terms", "written", "types")) names(blueprint[[field]])[[1L]] <- name
   if (!is.null(blueprint$formula)) blueprint$formula[[2L]] <- as.name(name)
-  for (label in blueprint$offsets) {
-    blueprint$terms[[label]][[2L]] <- call("*", multiple, blueprint$terms[[label]][[2L]])
-  }
-  if (!is.null(frame$offset)) frame$offset <- multiple * frame$offset
-  if (!is.null(frame[["idle"]]$offset)) frame$idle$offset <- multiple * frame$idle$offset
   revise(frame, blueprint = blueprint)
+}
+
+#' A frame with another offset, for new rows too
+#' @param change Function of an offset or of its expression, which gives an expression. `NULL` makes
+#'   the offset zero.
+#' @noRd
+with_changed_offset <- function(frame, change) {
+  labels <- frame$blueprint$offsets
+  if (length(labels) == 0L) {
+    return(frame)
+  }
+  none <- function(offset) call("*", 0, offset)
+  change <- change %||% none
+  given <- lapply(frame$blueprint$terms[labels], `[[`, 2L)
+  changed <- c(change(call("(", add_calls(given))), lapply(given[-1L], none))
+  for (k in seq_along(labels)) frame$blueprint$terms[[labels[[k]]]][[2L]] <- changed[[k]]
+  frame$offset <- eval(change(frame$offset), baseenv())
+  idle <- frame[["idle"]]$offset
+  if (!is.null(idle)) frame$idle$offset <- eval(change(idle), baseenv())
+  frame
 }
 
 #' Some rows of a frame, or of a fit's data

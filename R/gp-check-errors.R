@@ -80,9 +80,7 @@ judge_constant_noise <- function(evidence) {
   )
 }
 
-could_vary <- function(likelihood) {
-  !is.null(scale_of(likelihood)) && !varies(likelihood) && !inherits(likelihood, "family_inflated")
-}
+could_vary <- function(likelihood) !is.null(likelihood$scale) && !likelihood$varies
 
 judge_outliers <- function(evidence) {
   errors <- if (has_noise(evidence)) evidence$errors

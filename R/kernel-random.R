@@ -170,3 +170,9 @@ is_product <- function(node) {
 #' All of a bound kernel's random terms, as from `as_effect()`
 #' @noRd
 kernel_effects <- function(kernel) Filter(Negate(is.null), lapply(summands(kernel), as_effect))
+
+effect_multipliers <- function(term, x) {
+  kinds <- rep(effect_constants(term)["kind", ], each = nrow(x))
+  values <- x[, term$columns, drop = FALSE]
+  replace(values, kinds != 0, (kinds < 0 | values == kinds)[kinds != 0])
+}

@@ -7,7 +7,7 @@
 model_objective <- function(model, control) {
   layout <- parameter_layout(model)
   penalty <- prior_penalty(model$spec)
-  positive <- !model$spec$parameters$role %in% c("loading", "noise")
+  positive <- is_logged(model$spec$parameters) & model$spec$parameters$role != "noise"
   at <- evaluation <- gradient <- prior <- rounding <- NULL
   # Under a family, each evaluation starts from the latent values of the best so far.
   best <- list(value = Inf)
@@ -94,7 +94,7 @@ rounding_floor <- function(model) {
   table <- model$spec$parameters
   noise <- floored_noise(model$spec$likelihood)
   squares <- replace(table$value^2, table$role != "signal", 0)
-  if (!any(table$role == "noise") || !isTRUE(noise^2 < 1e-13 * sum(squares))) {
+  if (!model$spec$likelihood$conjugate || !isTRUE(noise^2 < 1e-13 * sum(squares))) {
     return(NULL)
   }
   squares[!is_kernel_sd(model$spec)] <- 0

@@ -10,8 +10,16 @@
 #' @return A run.
 #' @noRd
 optimise_model <- function(model, control, stage, tol = control$tol, max_iter = control$max_iter) {
+  free <- model$spec$parameters$free
+  if (is_direct(model) && model$spec$prior != "weak" && any(free) && max_iter > 0L) {
+    found <- maximise_directly(model, control, free)
+    mean <- found$mean[, seq_len(model$spec$likelihood$latents), drop = FALSE]
+    found$model$rows$marginals <- cbind(mean, 0 * mean)
+    trace <- new_trace(stage, model_size(model), found$values)
+    return(list(model = found$model, value = -found$value, outcome = found$outcome, trace = trace))
+  }
   if (is_mixed(model) && is.null(tol)) {
-    tol <- absolute_tol(model, if (model$spec$likelihood$conjugate) 1e-3 else 1e-2)
+    tol <- absolute_tol(model, 1e-3)
     control$pseudo_tol <- min(control$pseudo_tol, tol)
   }
   # In the default's search, the pseudo-responses' tolerance need be no finer than the optimiser's.
@@ -25,9 +33,7 @@ optimise_model <- function(model, control, stage, tol = control$tol, max_iter = 
   if (!is.finite(with_rescue(objective$value(best), function() model))) {
     solvable <- evaluate_with_floor(objective$model(best), control)
     solvable$release()
-    if (!is.finite(solvable$value)) {
-      abort("singular", "The model cannot be solved: its likelihood overflows.")
-    }
+    if (!is.finite(solvable$value)) refuse_overflow()
     model <- solvable$model
     model$spec$likelihood$floor <- 3 * model$spec$likelihood$floor # leaves room to move
     return(optimise_model(model, control, stage, tol, max_iter))
@@ -47,12 +53,15 @@ optimise_model <- function(model, control, stage, tol = control$tol, max_iter = 
   }
   best_model <- function() objective$model(best)
   end <- with_rescue(minimise(objective, rows, tol, max_iter, watch, model$curvature), best_model)
-  trace <- list(stage = stage, rows = rows, objective = -values)
   list(
     model = revise(best_model(), curvature = end$memory), value = min(values),
-    outcome = end$outcome,
-    trace = as_frame(lapply(trace, rep_len, length(values)), length(values))
+    outcome = end$outcome, trace = new_trace(stage, rows, -values)
   )
+}
+
+new_trace <- function(stage, rows, objective) {
+  count <- length(objective)
+  as_frame(lapply(list(stage = stage, rows = rows, objective = objective), rep_len, count), count)
 }
 
 #' The best of a run and the user's `restarts`

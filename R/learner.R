@@ -52,8 +52,6 @@ minimise <- function(objective, rows, tol, max_iter, watch, memory = NULL) {
   ending(if (is.finite(here$value)) "max_iter" else "stalled")
 }
 
-longest_step <- 2
-
 # Stop when the objective per row has gained less than `tol` over the last `steps` iterations.
 stopping_rule <- function(objective, tol = NULL) {
   if (objective$moves_points) {

@@ -1,28 +1,13 @@
 #' The guess with the least expected loss for each row
-#' @param weights Numeric: those of new responses, or `NULL` if the truth is their mean.
-#' @param latent As in likelihood.R, but it may have missing values.
+#' @param noise Logical: whether the truth is a new response, rather than its mean.
+#' @param latent Latent values, which may be missing.
 #' @param fit A fit, for its `blueprint` and `scales`.
 #' @noRd
-best_guesses <- function(likelihood, loss, weights, latent, fit) UseMethod("best_guesses")
-
-#' @export
-best_guesses.likelihood_normal <- function(likelihood, loss, weights, latent, fit) {
-  sd <- predictive_sd(likelihood, weights, latent)
-  if (inherits(loss, "gp_loss")) {
-    return(attr(loss, "best")(latent$mean, sd))
+best_guesses <- function(likelihood, loss, noise, latent, fit) {
+  if (is_normal(likelihood)) {
+    return(best_normal_guesses(likelihood, loss, latent, fit))
   }
-  guesses <- latent$mean + 0 * sd
-  known <- which(!is.na(guesses))
-  if (length(known) > 0L) loss <- vectorised_loss(loss, guesses[[known[[1L]]]], likelihood$values)
-  replace(guesses, known, vapply(known, function(row) {
-    least_risk(loss, guesses[[row]], max(sd[[row]], 1e-8 * fit$scales$response))
-  }, 0))
-}
-
-#' @export
-best_guesses.gp_family <- function(likelihood, loss, weights, latent, fit) {
   expected <- expected_response(likelihood, latent)$mean
-  noise <- !is.null(weights)
   own_loss <- !inherits(loss, "gp_loss")
   if (has_classes(likelihood) || (noise && own_loss && !is.null(likelihood$levels))) {
     if (!noise) abort("unsupported", "With classes the truth is a class, so leave `noise` out.")
@@ -32,12 +17,27 @@ best_guesses.gp_family <- function(likelihood, loss, weights, latent, fit) {
   if (identical(attr(loss, "label"), "squared")) {
     return(expected)
   }
+  quantile <- if (noise) response_quantile else mean_quantile
   if (!is.null(attr(loss, "level"))) {
-    return(fitted_quantile(likelihood, attr(loss, "level"), latent, weights))
+    return(quantile(likelihood, attr(loss, "level"), latent))
   }
-  known <- which(!is.na(expected + (weights %||% 0)))
-  replace(expected * NA, known, vapply(known, function(row) {
-    best_guess(loss, even_sample(likelihood, latent_rows(latent, row), weights[row]))
+  known <- which(!is.na(expected))
+  levels <- stats::ppoints(2584L, 0.5)
+  replace(expected, known, vapply(known, function(row) {
+    best_guess(loss, quantile(likelihood, levels, latent_rows(latent, rep(row, length(levels)))))
+  }, 0))
+}
+
+best_normal_guesses <- function(likelihood, loss, latent, fit) {
+  sd <- predictive_sd(likelihood, latent)
+  if (inherits(loss, "gp_loss")) {
+    return(attr(loss, "best")(latent$mean, sd))
+  }
+  guesses <- latent$mean + 0 * sd
+  known <- which(!is.na(guesses))
+  if (length(known) > 0L) loss <- vectorised_loss(loss, guesses[[known[[1L]]]], likelihood$values)
+  replace(guesses, known, vapply(known, function(row) {
+    least_risk(loss, guesses[[row]], max(sd[[row]], 1e-8 * fit$scales$response))
   }, 0))
 }
 
@@ -57,18 +57,4 @@ class_losses <- function(likelihood, loss) {
   losses <- lapply(classes, function(guess) lapply(classes, loss, guess))
   losses <- checked_losses(unlist(losses), length(classes)^2)
   matrix(losses, length(classes))
-}
-
-#' Evenly spaced draws of one row's new response, or without a weight of its mean
-#'
-#' The quantile levels of the latent value and of the response form a Fibonacci lattice.
-#' @noRd
-even_sample <- function(likelihood, latent, weight) {
-  steps <- 0:2583
-  latent <- latent_rows(latent, rep(1L, 2584L))
-  if (is.null(weight)) {
-    return(mean_quantile(likelihood, (steps + 0.5) / 2584, latent))
-  }
-  latent$mean <- link_quantile(likelihood, (steps + 0.5) / 2584, latent)
-  given_quantile(likelihood, ((steps * 1597) %% 2584 + 0.5) / 2584, rep(weight, 2584L), latent)
 }

@@ -3,7 +3,7 @@
 is_labelled <- function(type) type$kind %in% c("factor", "ordered")
 
 #' @export
-bind_likelihood.gp_likelihood <- function(likelihood, frame) {
+bind_likelihood.gp_family <- function(likelihood, frame) {
   refuse_matrix(frame$blueprint)
   if (is_labelled(response_type(frame$blueprint))) {
     abort(
@@ -61,7 +61,8 @@ refuse_single_class <- function(name, level) {
 
 #' Put rows' responses in a likelihood's terms, and refuse those that it cannot give
 #' @param data List with an encoded `y`, perhaps `weights`, and the `rows`' numbers for messages.
-#' @return The list, with classes counted from zero, and successes as proportions with weights.
+#' @return The list, with classes counted from zero, and successes as proportions whose weights
+#'   are their trials, as `weight_roles()` describes.
 #' @noRd
 observe_rows <- function(likelihood, data, blueprint) {
   y <- data$y
@@ -77,8 +78,9 @@ observe_rows <- function(likelihood, data, blueprint) {
   if (is.matrix(y)) {
     bad <- rowSums(y < 0 | abs(y - round(y)) > 1e-8) > 0
     refuse(bad, paste0("(", y[, 1L], ", ", y[, 2L], ")"), "whole numbers of at least 0")
-    data$weights <- rowSums(y) * (data$weights %||% 1)
-    data$y <- y[, 1L] / pmax(rowSums(y), 1)
+    trials <- rowSums(y)
+    data$y <- with_marks(y[, 1L] / pmax(trials, 1), cbind(trials))
+    data$weights <- trials * (data$weights %||% 1)
   } else if (!is.null(likelihood$codes)) {
     data$y <- match(y, likelihood$codes) - 1
     labels <- response_type(blueprint)$levels
@@ -86,6 +88,7 @@ observe_rows <- function(likelihood, data, blueprint) {
     refuse(is.na(data$y), labels[y] %||% y, wanted, "level")
   } else {
     valid <- valid_response(likelihood, y, data$weights %||% 1)
+    if (likelihood$zeros != "none") valid <- valid | y == 0
     refuse(!valid, signif(y, 9L), likelihood$wanted)
   }
   data

@@ -1,32 +1,34 @@
 #' Each row's part in each of the scores that suit a likelihood, as a matrix
+#' @param copies Numeric: how many observations each row stands for.
 #' @param level Number: the level of the intervals whose coverage is scored.
 #' @param baseline Numeric: the training responses.
 #' @noRd
-score_rows <- function(likelihood, y, weights, latent, level, baseline) UseMethod("score_rows")
-
-#' @export
-score_rows.likelihood_normal <- function(likelihood, y, weights, latent, level, baseline) {
-  sd <- density_sd(likelihood, weights, latent)
-  row_scores(y, latent$mean, sd, level, baseline, likelihood$interval_df)
-}
-
-# A weight that repeats its row does so in the scores too.
-#' @export
-score_rows.gp_family <- function(likelihood, y, weights, latent, level, baseline) {
-  copies <- row_copies(likelihood, y, weights, baseline)
+score_rows <- function(likelihood, y, copies, latent, level, baseline) {
+  if (is_normal(likelihood)) {
+    sd <- density_sd(likelihood, latent)
+    return(row_scores(y, latent$mean, sd, level, baseline, likelihood$interval_df))
+  }
   repeats <- copies / mean(copies)
-  weights <- single_weights(likelihood, weights, copies)
   expected <- expected_response(likelihood, latent)$mean
-  nlpd <- -predictive_log_density(likelihood, y, weights, latent)
+  nlpd <- -predictive_log_density(likelihood, y, latent)
   if (is_classifier(likelihood)) {
     shares <- class_shares(likelihood, expected)
-    seen <- if (has_classes(likelihood)) col(shares) == y + 1 else cbind(1 - y, y)
+    seen <- if (has_classes(likelihood)) col(shares) == y + 1 else cbind(1 - y, unmarked(y))
     return(repeats * class_scores(seen, shares, nlpd))
   }
-  span <- predictive_span(likelihood, y, weights, latent)
-  inside <- span$up_to >= (1 - level) / 2 & span$before < (1 + level) / 2
-  errors <- error_scores(repeats * (y - expected)^2, repeats * (y - mean(repeats * y))^2)
-  cbind(errors, repeats * cbind(nlpd = nlpd, coverage = inside))
+  span <- predictive_span(likelihood, y, latent)
+  overlap <- pmin(span$up_to, (1 + level) / 2) - pmax(span$before, (1 - level) / 2)
+  if (!is_marked(y)) {
+    errors <- error_scores(repeats * (y - expected)^2, repeats * (y - mean(repeats * y))^2)
+    return(cbind(errors, repeats * cbind(nlpd = nlpd, coverage = overlap >= 0)))
+  }
+  # A censored row counts towards the coverage by the chance, under the fit, that it is inside.
+  width <- span$up_to - span$before
+  inside <- ifelse(width > 0, pmax(overlap, 0) / width, overlap >= 0)
+  cbind(
+    repeats * cbind(nlpd = nlpd, coverage = inside),
+    concordance = concordance_rows(limits_of(y), latent$mean, copies)
+  )
 }
 
 #' Each row's part in each score
@@ -70,3 +72,26 @@ error_scores <- function(squared, usual) {
 }
 
 positive_mean <- function(values) if (isTRUE(mean(values) > 0)) mean(values) else NA_real_
+
+#' Each row's contribution to the concordance: the share of comparable pairs ranked correctly
+#'
+#' The ratio is linearised, so that the contributions' mean and standard error are those of the
+#' concordance. Each row is paired with at most 2,000 others.
+#' @noRd
+concordance_rows <- function(limits, predicted, copies) {
+  others <- spaced_rows(length(predicted), 2000L)
+  exact <- limits$lower == limits$upper
+  # A row that is censored at another's time outlasts it.
+  precedes <- function(first, second) {
+    gap <- outer(limits$upper[first], limits$lower[second], "-")
+    gap < 0 | (gap == 0 & !outer(exact[first], exact[second], "&"))
+  }
+  counts <- do.call(rbind, lapply(row_chunks(length(predicted), 500L), function(rows) {
+    order <- t(precedes(others, rows)) - precedes(rows, others)
+    agreement <- order * sign(outer(predicted[rows], predicted[others], "-"))
+    copies[rows] * cbind(abs(order) %*% copies[others], agreement %*% copies[others])
+  }))
+  pairs <- positive_mean(counts[, 1L])
+  lead <- mean(counts[, 2L]) / pairs
+  (1 + lead) / 2 + (counts[, 2L] - lead * counts[, 1L]) / pairs
+}

@@ -1,173 +1,103 @@
 #' Make a likelihood
 #'
-#' A likelihood says how responses follow from latent values. It is plain data, and answers the
-#' generics below. Its class is `likelihood_normal` or one derived from that, or a `gp_family`.
+#' A likelihood says how responses follow from latent values. It is plain data. Its log density is
+#' in `src/families`, and its class answers the generics below. Censoring, truncation and extra
+#' zeros are fields, which the code that uses a family wraps round it.
 #'
-#' @param class Character: its classes, before `gp_likelihood`.
-#' @param name,label,link Strings: its name in a start, the name shown, and a link for
-#'   `make.link()`.
+#' @param name,label,link Strings: the suffix of its class `family_<name>`, the name shown, and a
+#'   link for `link_functions()`.
 #' @param wanted String: what a response must be.
 #' @param ... The user's settings, and any fields of the class's own.
+#' @param parents Character: classes whose methods it inherits.
+#' @param density String: the name of its log density in the core. It is `NULL` for a side, which is
+#'   only a part of a likelihood.
 #' @param discrete Logical: whether responses are whole numbers, or whole numbers of trials.
 #' @param counts_rows Logical: whether a weight is a frequency, rather than a precision.
-#' @param conjugate Logical: whether one regression on the responses gives the posterior.
-#' @param sides Character: the fields of a fit that hold further latent functions with their own
-#'   inputs and kernel. Each is a list with that function's `fit`.
-#' @return A `gp_likelihood`. Binding it to data gives it any class `levels`, their `codes`, and the
-#'   number of `latents` that share the kernel. In a model it has its parameters' `values`; the
-#'   `floor` under its noise sd; the `interval_df` of Student intervals; and the `threads` on which
-#'   it may compute.
+#' @param conjugate Logical: whether one regression on the working responses gives the posterior.
+#' @param scale List from `new_scale()`, if `dispersion` can vary its first parameter.
+#' @return A `gp_family`. Its `zeros` are "none", "hurdle" or "inflated", with the formula `zero`.
+#'   It may be `truncated` at zero, `censored` or `quasi`. Binding it to data gives it the family
+#'   that was `asked` for; any class `levels` and their `codes`; the number of `latents` that share
+#'   the kernel; whether its scale `varies`; and any values that are `settled` before the fit. In a
+#'   model it has its parameters' `values`; the `floor` under its noise sd; the `resolution`, a
+#'   variance below which errors are not seen; the `interval_df` of Student intervals; whether
+#'   means are `plug_in`, as in `glm()`; and the `threads` on which it may compute.
 #' @noRd
-new_likelihood <- function(class, name, label, link, wanted, ..., discrete = FALSE,
-                           counts_rows = TRUE, conjugate = FALSE, sides = character()) {
+new_likelihood <- function(name, label, link, wanted, ..., parents = NULL, density = name,
+                           discrete = FALSE, counts_rows = TRUE, conjugate = FALSE, scale = NULL) {
   fields <- list(
-    name = name, label = label, link = link, wanted = wanted, discrete = discrete,
-    counts_rows = counts_rows, conjugate = conjugate, sides = sides, levels = NULL, codes = NULL,
-    latents = 1L, values = numeric(), floor = 0, interval_df = Inf, threads = 1L, ...
+    name = name, label = label, link = link, wanted = wanted, density = density,
+    discrete = discrete, counts_rows = counts_rows, conjugate = conjugate, scale = scale,
+    zeros = "none", zero = NULL, truncated = FALSE, censored = FALSE, quasi = FALSE, asked = NULL,
+    levels = NULL, codes = NULL, latents = 1L, varies = FALSE, settled = NULL, values = numeric(),
+    floor = 0, resolution = 0, interval_df = Inf, plug_in = FALSE, threads = 1L, ...
   )
-  structure(fields, class = c(class, "gp_likelihood"))
+  structure(fields, class = c(paste0("family_", name), parents, "gp_family"))
 }
 
-# In the generics, `y` and `weights` have a value for each row, and classes count from zero.
-# `latent` is a list of each row's `mean` and `variance` on the link's scale, with none missing.
-# With several latent values these are matrices. It may have further fields from `side_values()`.
+#' @param name String: the parameter's name among the hyperparameters.
+#' @param power Number: the power of a row's precision to which it is proportional.
+#' @param moves_mean Logical: whether the expected response depends on it.
+#' @noRd
+new_scale <- function(name, power, moves_mean = FALSE) as.list(environment())
+
+# In the generics, `y`, `link` and `weights` have a value for each row, and classes count from zero.
+# The `weights` multiply the precision of one response, and are never frequencies.
 
 #' Give a likelihood what it needs of a frame's response, or refuse that response
 #' @noRd
 bind_likelihood <- function(likelihood, frame) UseMethod("bind_likelihood")
-
-#' The likelihood that also has the noise that the user asked for, or an error
-#' @param noise_sd As in `sparse_gp()`.
-#' @param varies Logical: whether there is a `dispersion` formula.
-#' @noRd
-with_noise <- function(likelihood, frame, noise_sd, varies) UseMethod("with_noise")
 
 #' Whether each response is possible
 #' @noRd
 valid_response <- function(likelihood, y, weights) UseMethod("valid_response")
 
 #' A finite latent value that suits each response, from which to start
+#' @param weights Numeric: here, the user's own.
 #' @noRd
 working_response <- function(likelihood, y, weights) UseMethod("working_response")
 
-#' The noise sd of the engine's regression at a weight of one, before any floor
+#' The family's entries in the table of parameters, or `NULL`
+#' @param weights Numeric: here, the user's own.
+#' @param scales List from `data_scales()`, for the working response.
 #' @noRd
-noise_of <- function(likelihood) UseMethod("noise_of")
-
-floored_noise <- function(likelihood) max(noise_of(likelihood), likelihood$floor)
-
-#' The noise variance of each row in that regression
-#' @param latent A fit's `latent`.
-#' @noRd
-regression_noise <- function(likelihood, weights, latent = NULL) UseMethod("regression_noise")
-
-#' The weights of new observations, once they take in any noise that varies
-#' @param weights Numeric or `NULL`: the user's weights.
-#' @noRd
-noise_weights <- function(likelihood, fit, newdata, weights) UseMethod("noise_weights")
+own_parameters <- function(likelihood, y, weights, scales) UseMethod("own_parameters")
 
 #' @export
-noise_weights.gp_likelihood <- function(likelihood, fit, newdata, weights) weights
+own_parameters.gp_family <- function(likelihood, y, weights, scales) NULL
 
-#' The weights that affect a new response's distribution, as frequency weights do not
-#' @noRd
-response_weights <- function(likelihood, weights, n) {
-  rep_len(if (likelihood$counts_rows) 1 else weights %||% 1, n)
+family_parameter <- function(name, given, usual, lower, upper) {
+  value <- given %||% usual
+  new_parameters(
+    name, value, pmin(lower, value), pmax(upper, value), "shape",
+    given = !is.null(given), held = !is.null(given), group = "noise"
+  )
 }
 
-#' The posterior `mean` and `sd` of the expected response, which for classes are matrices
-#' @param weights Numeric: from any dispersion, for a likelihood whose mean depends on its scale.
+#' The response's distribution at known latent values
+#' @return A list of its `variance`, and the functions `cdf(y)`, `quantile(level)` and `draw()`.
+#'   Only one of the last two is needed. Counts also have the function `log_zero()`.
 #' @noRd
-response_moments <- function(likelihood, mean, variance, weights = 1) UseMethod("response_moments")
+response_given <- function(likelihood, link, weights) UseMethod("response_given")
 
-#' The expected response at known latent values
-#' @inheritParams response_moments
+#' The expected response at known latent values, which for classes is a matrix of probabilities
 #' @noRd
 mean_given <- function(likelihood, link, weights = 1) UseMethod("mean_given")
 
-#' What a likelihood has that `dispersion` can vary
-#' @return `NULL`, or a list: its `name` for users; the `power` of a row's weight to which it is
-#'   proportional; and whether it `moves_mean`, as a log-normal's noise does.
+#' @export
+mean_given.gp_family <- function(likelihood, link, weights = 1) inverse_link(likelihood, link)
+
+#' The posterior `mean` and `sd` of that, for normal latent values
+#' @param latent List, as likelihood-latent.R describes.
 #' @noRd
-scale_of <- function(likelihood) UseMethod("scale_of")
+response_moments <- function(likelihood, latent) UseMethod("response_moments")
+
+#' What `sigma()` gives
+#' @noRd
+sigma_of <- function(likelihood) UseMethod("sigma_of")
 
 #' @export
-scale_of.gp_likelihood <- function(likelihood) NULL
-
-new_scale <- function(name, power, moves_mean = FALSE) as.list(environment())
-
-#' A likelihood with one more class in front, whose methods then come first
-#' @noRd
-with_class <- function(likelihood, class) `class<-`(likelihood, union(class, class(likelihood)))
-
-without_class <- function(likelihood, class) {
-  `class<-`(likelihood, setdiff(class(likelihood), class))
-}
-
-varies <- function(likelihood) inherits(likelihood, "likelihood_varying")
-
-#' Whether responses are normal on the user's own scale
-#' @noRd
-is_normal <- function(likelihood) likelihood$conjugate && likelihood$link == "identity"
-
-#' Whether a response is zero with some probability, though it is not a count
-#' @noRd
-has_atom <- function(likelihood) !likelihood$discrete && isTRUE(likelihood[["has_zeros"]])
-
-#' Which rows the latent function explains, or `NULL` if all
-#' @noRd
-modelled_rows <- function(likelihood, y) UseMethod("modelled_rows")
-
-#' @export
-modelled_rows.gp_likelihood <- function(likelihood, y) NULL
-
-#' What the latent value means, for the axis of a plot
-#' @param response String.
-#' @noRd
-latent_name <- function(likelihood, response) UseMethod("latent_name")
-
-#' @export
-latent_name.gp_likelihood <- function(likelihood, response) {
-  link <- likelihood$link
-  if (link == "identity") response else paste0(sub(".* ", "", link), "(mean of ", response, ")")
-}
-
-#' The distribution of new responses
-#' @noRd
-predictive_log_density <- function(likelihood, y, weights, latent) {
-  UseMethod("predictive_log_density")
-}
-
-predictive_quantile <- function(likelihood, level, weights, latent) UseMethod("predictive_quantile")
-
-#' The chance that a new response comes `before` each one seen, and that it is `up_to` that one
-#'
-#' They differ for a count, an exact zero or a censored response.
-#' @noRd
-predictive_span <- function(likelihood, y, weights, latent) UseMethod("predictive_span")
-
-#' Each response's place in that distribution, as a standard normal value
-#' @noRd
-quantile_residuals <- function(likelihood, y, weights, latent) UseMethod("quantile_residuals")
-
-#' One new response for each row, as the user would give it
-#' @param drawn Latent values with no variance. These and the `weights` may be missing.
-#' @noRd
-draw_responses <- function(likelihood, drawn, weights, blueprint) UseMethod("draw_responses")
-
-#' Residuals of one of the `residual_types`
-#' @noRd
-response_residuals <- function(likelihood, type, y, weights, latent) {
-  UseMethod("response_residuals")
-}
-
-residual_types <- c("response", "pearson", "deviance", "working")
-
-#' Refuse a prediction that the likelihood cannot give
-#' @param type,interval Strings, as in `predict()`.
-#' @param se,joint Logical: whether standard errors, and the joint covariance, are wanted.
-#' @noRd
-check_prediction <- function(likelihood, type, se, interval, joint) UseMethod("check_prediction")
+sigma_of.gp_family <- function(likelihood) sqrt(likelihood[["pearson"]] %||% 1)
 
 #' All the hyperparameters, as users see them
 #' @param spec List from `new_spec()`.
@@ -175,38 +105,53 @@ check_prediction <- function(likelihood, type, se, interval, joint) UseMethod("c
 reported_values <- function(likelihood, spec) UseMethod("reported_values")
 
 #' @export
-reported_values.gp_likelihood <- function(likelihood, spec) parameter_values(spec)
+reported_values.gp_family <- function(likelihood, spec) {
+  values <- parameter_values(spec)
+  values[names(values) != "zero_odds"]
+}
 
-#' The trend's coefficients as users see them
-#' @param trends List: for each latent value, its named `estimate` and their `covariance`.
-#' @return One such list.
+#' The matrix that takes the trend's coefficients, of each class in turn, to those that users see
+#' @param terms Character: the names of one class's coefficients.
+#' @return A matrix with named rows.
 #' @noRd
-reported_trend <- function(likelihood, trends) UseMethod("reported_trend")
+reported_trend <- function(likelihood, terms) UseMethod("reported_trend")
 
 #' @export
-reported_trend.gp_likelihood <- function(likelihood, trends) trends[[1L]]
+reported_trend.gp_family <- function(likelihood, terms) `rownames<-`(diag(length(terms)), terms)
 
-#' A fit's log likelihood for the user's responses, which the engine may have seen transformed
+#' The family's first parameter at each row
 #' @noRd
-whole_log_lik <- function(likelihood, fit) UseMethod("whole_log_lik")
+scaled_value <- function(likelihood, weights) {
+  likelihood$values[[1L]] * weights^likelihood$scale$power
+}
 
-#' @export
-whole_log_lik.gp_likelihood <- function(likelihood, fit) fit$log_lik
-
-#' What a transformation adds to the log density of some responses, in all, or `NULL`
+#' The noise sd of the engine's regression at a weight of one, before any floor
+#'
+#' Under a family, the pseudo-responses' weights are their precisions.
 #' @noRd
-log_jacobian <- function(likelihood, y) UseMethod("log_jacobian")
+noise_of <- function(likelihood) if (likelihood$conjugate) likelihood$values else 1
 
-#' @export
-log_jacobian.gp_likelihood <- function(likelihood, y) NULL
+floored_noise <- function(likelihood) max(noise_of(likelihood), likelihood$floor)
 
-#' How results are reported: as `lm()` does for normal responses, and as `glm()` does for others
-#' @return A list: `sigma`, and the `residual_scale` by which residuals are standardised; the
-#'   `family` that summaries name, and the `stats_family` that `family()` gives; the `residuals` on
-#'   offer, the usual one first; the `left_out` columns of `loo_predict()`; the `component` in which
-#'   `tidy()` puts its parameters; and whether the errors are `constant_normal`.
+#' Whether responses are normal on the user's own scale
 #' @noRd
-conventions <- function(likelihood) UseMethod("conventions")
+is_normal <- function(likelihood) likelihood$conjugate && likelihood$link == "identity"
+
+#' Whether errors are normal on the link's scale, and seen in full, though their variance may vary
+#' @noRd
+has_normal_errors <- function(likelihood) {
+  identical(likelihood$density, "normal") && !likelihood$censored
+}
+
+#' Whether a response is zero with some probability, though it is not a count
+#' @noRd
+has_atom <- function(likelihood) {
+  !likelihood$discrete && (likelihood$zeros != "none" || likelihood$name == "tweedie")
+}
+
+#' Which rows the mean's latent function explains, or `NULL` if all
+#' @noRd
+modelled_rows <- function(likelihood, y) if (likelihood$zeros == "hurdle") y > 0
 
 #' Whether a likelihood predicts a probability for each of several classes
 #' @noRd
@@ -214,32 +159,46 @@ has_classes <- function(likelihood) inherits(likelihood, "family_classes")
 
 is_classifier <- function(likelihood) inherits(likelihood, c("family_classes", "family_binomial"))
 
-#' How many observations each row stands for
-#' @param seen Numeric: the training responses.
-#' @noRd
-row_copies <- function(likelihood, y, weights, seen = y) UseMethod("row_copies")
+# Far beyond any count, yet small enough to add up and square.
+bounded_exp <- function(exponent) exp(pmin(exponent, 200))
 
-#' @export
-row_copies.gp_likelihood <- function(likelihood, y, weights, seen = y) {
-  rep_len(if (likelihood$counts_rows) weights %||% 1 else 1, length(y))
+#' The `linkfun`, `linkinv` and `mu.eta` of a likelihood's link
+#' @noRd
+link_functions <- function(likelihood) {
+  switch(likelihood$link,
+    # The log link of make.link() never gives less than 2e-16, which would depend on the units.
+    log = list(linkfun = log, linkinv = bounded_exp, mu.eta = bounded_exp),
+    "Box-Cox" = box_cox_link(power_of(likelihood)),
+    stats::make.link(if (has_classes(likelihood)) "logit" else likelihood$link)
+  )
 }
 
-#' Split weights by role, for a family in which they are frequencies unless its scale varies
-#' @return A list of each row's `copies`, and the `precision` that multiplies that of the family.
+inverse_link <- function(likelihood, link) link_functions(likelihood)$linkinv(link)
+
+#' The Box-Cox power, which is zero for a logarithm
 #' @noRd
-weight_roles <- function(likelihood, weights) {
-  roles <- list(weights, rep(1, length(weights)))
-  stats::setNames(if (likelihood$counts_rows) roles else rev(roles), c("copies", "precision"))
+power_of <- function(likelihood) as.list(likelihood$settled)[["lambda"]] %||% 0
+
+box_cox <- function(y, power) if (power == 0) log(y) else expm1(power * log(y)) / power
+
+# Values past the end of the transformation's range give the end of the response's.
+box_cox_log <- function(link, power) if (power == 0) link else log1p(pmax(power * link, -1)) / power
+
+box_cox_link <- function(power) {
+  inverse <- function(link) bounded_exp(box_cox_log(link, power))
+  list(
+    linkfun = function(y) box_cox(y, power), linkinv = inverse,
+    mu.eta = function(link) pmax(inverse(link), 1e-100)^(1 - power)
+  )
 }
 
-#' Such a family's one parameter, which is each row's own if the scale varies
+#' What a transformation adds to the log density of each response, or `NULL` if there is none
 #' @noRd
-scaled_value <- function(likelihood, weights) {
-  likelihood$values * if (likelihood$counts_rows) 1 else weights
+log_slopes <- function(likelihood, y) {
+  if (likelihood$conjugate && !is_normal(likelihood)) (power_of(likelihood) - 1) * log(y)
 }
 
-#' The weight of one of a row's `copies`
-#' @noRd
-single_weights <- function(likelihood, weights, copies) {
-  response_weights(likelihood, (weights %||% 1) / replace(copies, copies == 0, 1), length(copies))
+log_jacobian <- function(likelihood, y) {
+  slopes <- log_slopes(likelihood, y)
+  if (!is.null(slopes)) sum(slopes)
 }

@@ -86,13 +86,19 @@ trend_df <- function(fit) {
 #' The table of a fit's trend coefficients, with their tests
 #' @noRd
 coefficient_table <- function(fit) {
-  table <- cbind(Estimate = coef(fit), "Std. Error" = sqrt(diag(vcov(fit))))
-  statistic <- table[, 1L] / table[, 2L]
-  if (!likelihood_of(fit)$conjugate) {
-    return(cbind(table, "z value" = statistic, "Pr(>|z|)" = 2 * stats::pnorm(-abs(statistic))))
+  table <- z_table(coef(fit), sqrt(diag(vcov(fit))))
+  if (!likelihood_of(fit)$conjugate && !likelihood_of(fit)$quasi) {
+    return(table)
   }
+  statistic <- table[, 3L]
   df <- replace(trend_df(fit), is.na(statistic), NA)
-  cbind(table, df = df, "t value" = statistic, "Pr(>|t|)" = 2 * stats::pt(-abs(statistic), df))
+  chance <- 2 * stats::pt(-abs(statistic), df)
+  cbind(table[, 1:2, drop = FALSE], df = df, "t value" = statistic, "Pr(>|t|)" = chance)
+}
+
+z_table <- function(estimate, error) {
+  z <- estimate / error
+  cbind(Estimate = estimate, "Std. Error" = error, "z value" = z, "Pr(>|z|)" = 2 * stats::pnorm(-abs(z)))
 }
 
 #' A Wald test that some linear combinations are all zero

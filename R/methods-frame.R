@@ -42,8 +42,9 @@ model.frame.sparse_gp <- function(formula, data = NULL, ...) {
   y <- decode_observed(likelihood_of(fit), rows$y[rows$complete], blueprint)
   type <- blueprint$types[[1L]]
   if (type$kind == "matrix") {
-    y <- `colnames<-`(cbind(y, 1 - y) * weights, type$labels)
-    weights <- NULL
+    roles <- weight_roles(likelihood_of(fit), rows$y[rows$complete], weights, 1 / 2)
+    y <- `colnames<-`(cbind(y, 1 - y) * roles$precision * (weights > 0), type$labels)
+    weights <- if (any(roles$copies != 1 & weights > 0)) roles$copies
   }
   if (type$kind == "logical") y <- as.logical(y)
   columns <- c(stats::setNames(list(y), labels[[1L]]), columns)
@@ -133,9 +134,9 @@ weights.sparse_gp <- function(object, type = c("prior", "working"), ...) {
     part <- modelled_fit(fit)
     likelihood <- likelihood_of(part)
     fitted <- fitted_rows(part)
-    own <- training_data(part)$weights %||% rep(1, part$n)
-    noise <- regression_noise(likelihood, own[fitted], fit$latent)
-    working <- conventions(likelihood)$residual_scale^2 / noise
+    noise <- regression_noise(likelihood, take_data(training_data(part), fitted), fit$latent)
+    if (likelihood$conjugate) noise <- rep_len(noise, length(fitted))
+    working <- conventions(revise(likelihood, zeros = "none"))$residual_scale^2 / noise
     weights <- among_all_rows(part, take_rows(working, match(seq_len(part$n), fitted)))
     weights[is.na(weights)] <- 0 # rows outside a subset
   }
@@ -165,7 +166,7 @@ leverages <- function(fit) {
   fit$data <- training_data(fit)
   fitted <- fitted_rows(fit)
   data <- take_data(fit$data, fitted)
-  noise <- regression_noise(likelihood_of(fit), data$weights, fit$latent)
+  noise <- regression_noise(likelihood_of(fit), data, fit$latent)
   placement <- fit$model$placement
   by_latent <- function(work) do.call(cbind, lapply(latent_fits(fit), work))
   shares <- if (placement$scheme %in% c("blocks", "neighbours")) {
@@ -182,7 +183,7 @@ leverages <- function(fit) {
     }
     own <- variance("none")
     if (placement$residual %in% c("diagonal", "blocks")) noise <- noise + variance("full") - own
-    own / noise
+    pmin(own / noise, 1)
   }
   shares[is.na(shares)] <- 1 # such a row alone determines part of the fit
   among_all_rows(fit, replace(numeric(fit$n), fitted, rowSums(shares)), 0)

@@ -3,9 +3,7 @@
 
 #' A fit's model, with what it learned set free again, other than its inducing points
 #' @noRd
-resumed_model <- function(fit) {
-  holding_points(learning(resume_model(observed_model(fit), fit$latent), fit$learned))
-}
+resumed_model <- function(fit) holding_points(joint_model(fit))
 
 #' Minimise a model's negative log likelihood, with no prior and no restriction
 #'

@@ -55,7 +55,7 @@ inducing_points <- function(fit) {
 logLik.sparse_gp <- function(object, ...) {
   check_unused(..., .only = c(no_new_rows, REML = FALSE))
   fit <- open_fit(object)
-  value <- whole_log_lik(likelihood_of(fit), fit)
+  value <- whole_log_lik(fit)
   structure(value, df = fit$df, nobs = counted_rows(fit), class = "logLik")
 }
 
@@ -64,7 +64,7 @@ logLik.sparse_gp <- function(object, ...) {
 #' @export
 sigma.sparse_gp <- function(object, ...) {
   check_unused(..., .idle = "use.fallback")
-  conventions(likelihood_of(open_fit(object)))$sigma
+  sigma_of(likelihood_of(open_fit(object)))
 }
 
 #' @rdname hyperparameters
@@ -110,14 +110,15 @@ residuals.sparse_gp <- function(object, type = NULL, ...) {
   }
   rows <- shown_rows(fit)
   plain <- likelihood$link == "identity" && type != "quantile"
-  latent <- predict_with_sides(fit, NULL, if (plain) "mean" else "variance")
+  latent <- response_latent(fit, NULL, if (plain) "mean" else "variance")
   if (plain) latent$variance <- 0 * latent$mean # it has no bearing on the expected response
-  weights <- rep_len(rows$weights %||% 1, length(rows$y))
+  roles <- row_roles(fit, rows)
+  latent$weights <- latent[["weights"]] %||% roles$precision
   name_rows(fit, where_known(latent, usable = !is.na(rows$y), function(latent, known) {
     if (type == "quantile") {
-      return(quantile_residuals(likelihood, rows$y[known], weights[known], latent))
+      return(quantile_residuals(likelihood, rows$y[known], latent))
     }
-    response_residuals(likelihood, type, rows$y[known], weights[known], latent)
+    response_residuals(likelihood, type, rows$y[known], roles$copies[known], latent)
   }))
 }
 
@@ -145,18 +146,4 @@ formula.sparse_gp <- function(x, ...) {
   blueprint <- open_fit(x)$blueprint
   if (is.null(blueprint$formula)) abort("unsupported", "A fit from `x` and `y` has no formula.")
   eval(blueprint$formula, captured_environment(blueprint$captured))
-}
-
-#' The trend's `estimate` and its `covariance`, as users see them
-#' @noRd
-trend_of <- function(fit) {
-  map <- trend_to_user(fit$trend)
-  kept <- fit$blueprint$trend_kept
-  reported_trend(likelihood_of(fit), lapply(latent_fits(fit), function(one) {
-    estimate <- fill_rows(drop(map %*% (fit$trend$removed + trend_weights(one))), kept)
-    list(
-      estimate = stats::setNames(estimate, fit$blueprint$trend_names),
-      covariance = fill_incomplete(tcrossprod(map %*% trend_root(one)), kept)
-    )
-  }))
 }

@@ -6,6 +6,12 @@ set_values <- function(model, values) {
   spec$parameters$value <- values <- unname(values)
   spec$kernel <- fill_kernel(spec$kernel, values)
   spec$likelihood$values <- values[spec$parameters$group == "noise"]
+  for (name in names(spec$sides)) {
+    side <- spec$sides[[name]]
+    side$coefficients <- values[side$trend_entries]
+    if (!is.null(side$spec)) side <- set_values(side, values[side$kernel_entries])
+    spec$sides[[name]] <- side
+  }
   model$spec <- spec
   model
 }
@@ -21,7 +27,9 @@ learning <- function(model, learn, only = TRUE) {
   model
 }
 
-holding_points <- function(model) learning(model, setdiff(model$spec$learn, "inducing"))
+holding_points <- function(model) {
+  learning(model, setdiff(model$spec$learn, "inducing"), model$spec$parameters$free)
+}
 
 # The parameters that are to be learned and that the user has not given.
 unguided <- function(model) model$spec$parameters$free & !model$spec$parameters$given
@@ -64,7 +72,7 @@ parameter_layout <- function(model) {
   # step throws points clear of the data, where no gradient brings them back.
   reach <- pmin(1 / scale, 3 * scales$spread)[moving]
   cycles <- max(1, scale * scales$spread)
-  logged <- table$role[free] != "loading"
+  logged <- is_logged(table)[free]
   transform <- function(values) replace(values[free], logged, log(values[free][logged]))
   points <- function(par) {
     inducing[, moving] <- par[sum(free) + seq_len(coordinates)]
@@ -89,8 +97,9 @@ parameter_layout <- function(model) {
     },
     gradient = function(found, par) {
       floored <- any(free & noise) && exp(par[[sum(free)]]) < floor
-      by_kernel <- gradient_by_entry(model$spec$kernel, found$kernel)
-      by_entry <- c(by_kernel, if (floored) 0 else found$noise) + found$prior
+      by_entry <- found[["entries"]] %||%
+        c(gradient_by_entry(model$spec$kernel, found$kernel), if (floored) 0 else found$noise)
+      by_entry <- by_entry + found$prior
       c(by_entry[free], pull_back_derived(scales$derived, points(par), found$inducing)[, moving])
     }
   )

@@ -10,100 +10,88 @@
 #
 # Under a family, a model's `targets` hold the working response, and its rows have two more fields:
 #
-#   observed     a matrix: the response, its weight, the offset plus the least-squares trend, and
-#                any marks of the response
-#   marginals    a matrix: each latent value's mean, less that offset, and then its variance. It
+#   observed     a matrix: the response, its precision, the offset plus the least-squares trend,
+#                its copies, and any limits of censoring
+#   marginals    a matrix: each regression's mean, less that offset, and then its variance. It
 #                may have further columns: the precisions and pulls that gave those marginals.
 
-#' @export
-likelihood_rows.gp_family <- function(likelihood, data, trend) {
-  targets <- trend_targets(trend, working_data(likelihood, data))
-  last <- ncol(targets)
-  base <- (data$offset %||% 0) + drop(targets[, -last, drop = FALSE] %*% trend$removed)
-  count <- likelihood$latents
-  start <- matrix(if (count == 1L) targets[, last] else 0, length(base), count)
-  # The rules that select inducing points divide by the weights, and a row with no trials has a
-  # weight of zero.
-  weights <- if (!is.null(data$weights)) pmax(data$weights, 1e-6 * max(data$weights))
-  observed <- cbind(data$y, data$weights %||% 1, base, marks_of(data$y), deparse.level = 0L)
-  new_rows(data$x, targets, weights, observed, cbind(start, 0 * start))
-}
-
-#' @export
-start_likelihood.gp_family <- function(likelihood, model, noise, start) {
-  observed <- model$rows$observed
-  own <- own_parameters(likelihood, observed[, 1L], observed[, 2L], model$spec$scales)
-  same <- identical(start$family$name, likelihood$name) || !is.null(start$named)
-  if (!is.null(own) && same) {
-    earlier <- start$family$values
-    taken <- own$name %in% names(earlier) & !own$held
-    own$value[taken] <- clamp(earlier[own$name], own$lower, own$upper)[taken]
-    own$given <- own$given | taken
-  }
-  model <- with_own_parameters(model, own)
-  model$rows$weights <- starting_pseudo(model)$precision[, 1L]
-  model
-}
-
-#' @export
-latent_model.gp_family <- function(likelihood, model, pseudo, column) {
-  rows <- model$rows
-  check_whole(latent = NROW(pseudo$precision) == nrow(rows$x))
-  weights <- as.double(pseudo$precision[, column])
-  model$rows$targets[, ncol(rows$targets)] <- as.double(pseudo$pull[, column]) / weights
-  model$rows$weights <- weights
-  with_normal_errors(model)
-}
-
-#' A model as the regression that its `targets` and `weights` now describe
+#' The precision of a wide normal prior on each of the trend's coefficients
+#'
+#' The trend's columns have a mean square of one, so it depends only on the scale of the link.
 #' @noRd
-with_normal_errors <- function(model) {
-  likelihood <- model$spec$likelihood
-  noise <- list(values = noise_of(likelihood), floor = likelihood$floor)
-  model$spec$likelihood <- replace(normal_likelihood(), names(noise), noise)
-  model
-}
+trend_prior <- function(spec) (30 * link_unit(spec))^-2
 
-# Adds a wide normal prior on the trend's coefficients. The trend's columns have a mean square of
-# one, so the prior's sd depends only on the scale of the link.
-#' @export
-with_trend_prior.gp_family <- function(likelihood, sums, model) {
+#' Add to the sums of one of a model's regressions any prior on its trend
+#' @noRd
+with_trend_prior <- function(sums, model, column) {
+  spec <- model$spec
+  if (spec$likelihood$conjugate || column > spec$likelihood$latents) {
+    return(sums)
+  }
   own <- point_count(model) + seq_len(ncol(model$rows$targets) - 1L)
-  diagonal <- (own - 1) * nrow(sums$gram) + own
-  sums$gram[diagonal] <- sums$gram[diagonal] + (30 * link_unit(model$spec))^-2
-  further <- model$spec$trend_precision
-  if (!is.null(further)) sums$gram[own, own] <- sums$gram[own, own] + further
+  size <- nrow(sums$gram)
+  diagonal <- (own - 1) * size + own
+  sums$gram[diagonal] <- sums$gram[diagonal] + trend_prior(spec)
+  if (!is.null(spec$trend_precision)) sums$gram[own, own] <- sums$gram[own, own] + spec$trend_precision
+  if (!is.null(spec$trend_tilt)) sums$gram[size, own] <- sums$gram[size, own] + spec$trend_tilt[, column]
   sums
 }
 
 link_unit <- function(spec) max(spec$scales$response, if (spec$likelihood$link != "identity") 1)
 
 #' The pseudo-responses implied by given marginals, with the family's `value` and `gradient`
-#' @param centred Logical: whether to subtract from the means any `centre` that the family gives.
-#'   The multinomial gives one, because each row's latent values add to zero at the optimum.
+#'
+#' Adding a number to all of a multinomial's latent values changes nothing, so at the optimum they
+#' add to zero. The iterations would converge to that only slowly, unless they are `centred`.
 #' @noRd
 wanted_pseudo <- function(model, mean, variance, centred = TRUE) {
-  rows <- model$rows$observed
-  single <- function(values) if (ncol(values) == 1L) values[, 1L] else values
-  y <- with_marks(rows[, 1L], if (ncol(rows) > 3L) rows[, -(1:3), drop = FALSE])
-  found <- expected_density(
-    model$spec$likelihood, y, rows[, 2L], single(mean + rows[, 3L]), single(variance)
+  found <- marginal_density(model, mean, variance)
+  count <- model$spec$likelihood$latents
+  if (centred && count > 1L) mean <- mean - rowMeans(mean)
+  unit <- model$spec$scales$response
+  parts <- found[c("precision", "slope")]
+  if (length(model$spec$sides) > 0L) {
+    factors <- rep(regression_factors(model), each = nrow(mean))
+    parts <- lapply(parts, function(part) part[, regression_columns(model)] / factors)
+    unit <- factor_where(col(mean) <= count, unit)
+  }
+  c(
+    as_pseudo(parts$precision, parts$slope, mean, unit),
+    list(value = sum(found$value), gradient = constants_gradient(model, found))
   )
+}
+
+#' The `precision` and `pull` of pseudo-responses whose log density has a slope at a mean
+#' @param unit Numeric: the latent values' scale.
+#' @noRd
+as_pseudo <- function(precision, slope, mean, unit) {
   # Beyond these limits the regression would lose its digits.
-  limits <- c(1e-6, 1e10) / model$spec$scales$response^2
-  precision <- array(clamp(found$precision, limits[[1L]], limits[[2L]]), dim(mean))
-  slope <- found$slope * pmin.int(1, limits[[2L]] / pmax.int(found$precision, limits[[1L]]))
-  centre <- if (centred) found$centre
-  list(
-    precision = precision, pull = precision * (mean - (centre %||% 0)) + slope,
-    value = sum(found$value), gradient = found$gradient
-  )
+  least <- 1e-6 / unit^2
+  most <- 1e10 / unit^2
+  slope <- slope * pmin.int(1, most / pmax.int(precision, least))
+  precision <- array(clamp(precision, least, most), dim(mean))
+  list(precision = precision, pull = precision * mean + slope)
+}
+
+#' The expected information of a model's rows at known latent means
+#' @param otherwise Numeric: for rows where that overflows.
+#' @noRd
+model_information <- function(model, mean, otherwise) {
+  observed <- model$rows$observed
+  weights <- observed[, 2L]
+  if (!is.null(model$spec$sides[["dispersion"]])) {
+    latent <- list(mean = mean, variance = 0 * mean)
+    weights <- weights / exp(log_variances(model, latent)$mean)
+  }
+  link <- mean[, 1L] + observed[, 3L]
+  found <- observed[, 4L] * expected_information(model$spec$likelihood, link, weights)
+  ifelse(is.finite(found), found, otherwise)
 }
 
 # The pseudo-responses implied by the marginals are a full step beyond the ones that gave those
 # marginals. With competing classes a full step overshoots, so the earlier ones are used if known.
 starting_pseudo <- function(model) {
-  count <- model$spec$likelihood$latents
+  count <- regression_count(model)
   start <- model$rows$marginals
   part <- function(k) start[, (k - 1L) * count + seq_len(count), drop = FALSE]
   if (ncol(start) > 2L * count) {
@@ -117,7 +105,7 @@ starting_pseudo <- function(model) {
 #' A class says little of its latent value, so a cold start takes dozens of passes over the rows.
 #' @noRd
 with_marginals_of <- function(model, other, threads) {
-  if (!is_classifier(model$spec$likelihood) || any(model$rows$observed[, 2L] != 1)) {
+  if (!is_classifier(model$spec$likelihood) || any(model$rows$observed[, c(2L, 4L)] != 1)) {
     return(model)
   }
   metric <- kernel_metric(other$spec)
@@ -164,3 +152,42 @@ firm_trend_precision <- function(model) {
   h <- model_trend(model)
   crossprod(h * sqrt(rowSums(h^2) / nrow(h))) / (3 * link_unit(model$spec))^2
 }
+
+# One step of the search in evaluate-track.R, for some rows.
+#
+# A `move` is `NULL` to start, or a list. `kept` numbers the states to use, where 1 is the present
+# state and the history follows, newest first. Each takes the share `rate` of its own step, and the
+# results are averaged with the weights `mix`. A move that `informs` keeps the means, and gives the
+# rows their expected information.
+move_track <- function(model, track, move) {
+  if (is.null(move)) {
+    return(list(pseudo = starting_pseudo(model)))
+  }
+  if (isTRUE(move$informs)) {
+    mean <- track$marginals$mean
+    pseudo <- track$pseudo
+    pseudo$precision[, 1L] <- model_information(model, mean, pseudo$precision[, 1L])
+    pseudo$pull <- pseudo$pull + (pseudo$precision - track$pseudo$precision) * mean
+    return(list(pseudo = pseudo))
+  }
+  history <- c(list(track[c("pseudo", "step", "marginals")]), track$history)[move$kept]
+  precision <- pull <- 0
+  for (k in seq_along(history)) {
+    past <- history[[k]]
+    share <- move$mix[[k]]
+    precision <- precision + share * (past$pseudo$precision + move$rate * past$step$precision)
+    pull <- pull + share * (past$pseudo$pull + move$rate * past$step$pull)
+  }
+  # Extrapolation can take a precision below zero, so precisions have a floor. Any precision that is
+  # added is centred on the present latent mean, so that it does not move that mean.
+  last <- history[[1L]]
+  least <- (last$pseudo$precision + pmin.int(last$step$precision, 0)) / 2
+  # After a step to a far smaller precision, the sum above can round to zero.
+  least <- pmax.int(least, 1e-14 * last$pseudo$precision)
+  raise <- pmax.int(least - precision, 0)
+  pseudo <- list(precision = precision + raise, pull = pull + raise * last$marginals$mean)
+  list(pseudo = pseudo, history = history)
+}
+
+# The parts of the `marginals`, for a row that is at its prior and says nothing.
+idle_latent <- list(mean = 0, variance = 0, precision = 1e-6, pull = 0)

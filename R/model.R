@@ -14,11 +14,13 @@ new_model <- function(spec, rows, placement, search = NULL) {
 #' @param observed,marginals Matrices for a family, as model-pseudo.R describes.
 #' @param repeats List from `merge_rows()`, if rows with the same inputs have been merged.
 #' @return A list of those; the `source` where the rows live; their `size` in the likelihood, if
-#'   that is not the number held here; and any pseudo-responses that are `settled`.
+#'   that is not the number held here; any pseudo-responses that are `settled`; and the rows of any
+#'   `sides`.
 #' @noRd
 new_rows <- function(x, targets, weights = NULL, observed = NULL, marginals = NULL,
                      repeats = NULL) {
-  c(as.list.environment(environment()), list(source = rows_in_memory, size = NULL, settled = NULL))
+  others <- list(source = rows_in_memory, size = NULL, settled = NULL, sides = NULL)
+  c(mget(c(row_fields, "repeats")), others)
 }
 
 row_fields <- c("x", "targets", "weights", "observed", "marginals")
@@ -29,6 +31,7 @@ rows_in_memory <- structure(list(), class = "rows_memory")
 #' @noRd
 subset_rows <- function(rows, chosen) {
   some <- do.call(new_rows, lapply(rows[row_fields], take_rows, chosen))
+  if (!is.null(rows$sides)) some$sides <- lapply(rows$sides, lapply, take_rows, chosen)
   if (!is.null(rows$repeats)) some$repeats <- lapply(rows$repeats, `*`, nrow(some$x) / nrow(rows$x))
   some
 }
@@ -161,3 +164,7 @@ with_blocks <- function(model, labels, control, count = max(labels)) {
 #' Make a piece: some `rows`, any `labels` of their blocks, and the `track` of a family's search
 #' @noRd
 new_piece <- function(rows, labels = NULL) list(rows = rows, labels = labels, track = NULL)
+
+unplaced <- function(model) {
+  revise(model, placement = new_placement(inputs_at(model, 0L), model$placement$jitter))
+}

@@ -69,7 +69,7 @@ curve_level <- function(fit, rows, axis, view) {
   if (!view$simultaneous) {
     return(view$level)
   }
-  check_simultaneous(likelihood_of(fit), if (on_response(fit, view)) "response" else "link")
+  check_simultaneous(fit, if (on_response(fit, view)) "response" else "link")
   covariance <- average_at(fit, rows, axis, fewer_values(axis, 41L), 12L, "covariance")
   simultaneous_level(covariance, view$level, interval_df(fit), threads_of(fit))
 }

@@ -106,10 +106,8 @@ partial_errors <- function(fit, rows, view) {
     abort("unsupported", "This fit has no partial residuals. Try `type = \"loo\"`.")
   }
   some <- spaced_rows(nrow(rows), 1000L)
-  data <- take_data(training_data(fit, sample = TRUE), shown_copies(fit)[some])
-  table <- with_side_variables(fit, take_rows(rows, some))
-  latent <- c(latent_at(fit, data, "variance"), sides_at(fit, table))
-  weights <- rep_len(data$weights %||% 1, length(some))
-  errors <- response_residuals(likelihood, type, data$y, weights, latent)
+  own <- shown_copies(fit)[some]
+  y <- training_data(fit, sample = TRUE)$y[own]
+  errors <- response_residuals(likelihood, type, y, 1, training_latent(fit, own))
   replace(rep(NA_real_, nrow(rows)), some, errors)
 }

@@ -112,7 +112,6 @@ loo_errors <- function(fit) {
   likelihood <- likelihood_of(fit)
   data <- training_data(fit)
   latent <- leave_out_latent(fit)
-  weights <- single_weights(likelihood, data$weights, training_copies(fit))
   rows <- shown_copies(fit)
   latent <- latent_rows(latent, rows)
   expected <- expected_response(likelihood, latent)$mean
@@ -120,7 +119,7 @@ loo_errors <- function(fit) {
     fit = if (has_classes(likelihood)) expected %*% seq_len(ncol(expected)) else expected,
     z = where_known(latent, function(latent, known) {
       own <- rows[known]
-      with_seed(1L, quantile_residuals(likelihood, data$y[own], weights[own], latent))
+      with_seed(1L, quantile_residuals(likelihood, data$y[own], latent))
     })
   )
 }

@@ -2,7 +2,7 @@
 
 raster_blueprints <- function(fit, noise) {
   sides <- side_fits(fit)
-  if (!noise) sides <- sides[mean_sides(likelihood_of(fit))]
+  if (!noise) sides <- sides[mean_sides(fit)]
   lapply(c(list(fit), unname(sides)), `[[`, "blueprint")
 }
 

@@ -49,12 +49,6 @@ effect_by_gates <- function(term, gates) {
   join_terms(c(list(term), levels), "product")
 }
 
-effect_multipliers <- function(term, x) {
-  kinds <- rep(effect_constants(term)["kind", ], each = nrow(x))
-  values <- x[, term$columns, drop = FALSE]
-  replace(values, kinds != 0, (kinds < 0 | values == kinds)[kinds != 0])
-}
-
 #' The first row of each level of some factors, in the user's order and named by their labels
 #' @noRd
 level_rows <- function(blueprint, x, columns) {
@@ -135,7 +129,7 @@ without_groups <- function(fit, newdata, columns) {
   }, blueprint$specials)
   others <- setdiff(blueprint$specials, effects)
   used <- c(
-    blueprint$inputs[blueprint$bare %||% TRUE], blueprint$stacked,
+    blueprint$inputs[blueprint$bare], blueprint$stacked,
     unlist(lapply(others, `[`, c("inputs", "by", "groups")))
   )
   used <- input_owners(blueprint)[blueprint$inputs %in% setdiff(used, blueprint$inputs[columns])]

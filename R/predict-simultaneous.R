@@ -28,13 +28,14 @@ band_level <- function(fit, newdata, type, interval, level, ...) {
   if (interval != "confidence") {
     abort("argument", "`simultaneous = TRUE` is for `interval = \"confidence\"`.")
   }
-  check_simultaneous(likelihood_of(fit), type)
+  check_simultaneous(fit, type)
   covariance <- predict_latent(fit, newdata, "covariance", ...)$covariance
   simultaneous_level(covariance, level, interval_df(fit), threads_of(fit))
 }
 
-check_simultaneous <- function(likelihood, type) {
-  monotone <- !has_classes(likelihood) && length(mean_sides(likelihood)) == 0L
+check_simultaneous <- function(fit, type) {
+  likelihood <- likelihood_of(fit)
+  monotone <- !has_classes(likelihood) && length(mean_sides(fit)) == 0L
   if (likelihood$latents > 1L || (type != "link" && !monotone)) {
     abort(
       "unsupported", "A simultaneous band needs a mean that rises with one latent function. ",

@@ -13,7 +13,7 @@ latent_terms <- function(fit, newdata, se, only) {
   training <- training_data(fit)
   rows <- asked_rows(fit, newdata)
   complete <- rows$complete
-  gated <- gated_fit(fit)
+  gated <- gated_fit(before_moves(fit))
   terms <- c(kernel_views(gated), trend_views(fit, length(gated$labels)))
   if (!is.null(only)) terms <- terms[only]
   offset <- !is.null(training$offset) && is.null(only)
@@ -27,7 +27,7 @@ latent_terms <- function(fit, newdata, se, only) {
   usual <- means(take_data(training, some))
   same <- is.null(only) && identical(rows[c("x", "h")], training[c("x", "h")])
   values <- (if (same) usual else means(rows)) - rep(colMeans(usual), each = nrow(rows$x))
-  coefficients <- trend_to_user(fit$trend) %*% (fit$trend$removed + trend_weights(fit))
+  coefficients <- trend_coefficients(fit)
   names <- fit$blueprint$trend_names[fit$blueprint$trend_kept]
   intercept <- sum(coefficients[names == "(Intercept)"])
   found <- structure(fill_rows(values, complete), constant = sum(colMeans(usual)) + intercept)
@@ -36,7 +36,8 @@ latent_terms <- function(fit, newdata, se, only) {
   }
   errors <- 0 * values
   for (k in seq_along(terms)) errors[, k] <- centred_errors(gated$fit, terms[[k]], rows, training)
-  list(fit = found, se.fit = fill_rows(errors, complete))
+  moves <- summary_moves(fit, function(moved) c(latent_terms(moved, newdata, FALSE, only)))
+  list(fit = found, se.fit = sqrt(fill_rows(errors, complete)^2 + moved_variance(moves)))
 }
 
 #' Keep some columns of what `predict_terms()` returns
@@ -64,7 +65,7 @@ chosen_terms <- function(found, terms) {
 #' @noRd
 gated_fit <- function(fit) {
   width <- length(fit$scales$inputs)
-  bare <- paste(fit$blueprint$inputs[fit$blueprint$bare %||% TRUE], collapse = " + ")
+  bare <- paste(fit$blueprint$inputs[fit$blueprint$bare], collapse = " + ")
   labels <- character()
   gate <- function(node) {
     label <- node[["shown"]]

@@ -2,8 +2,8 @@
 #'
 #' Predicts the response, with standard errors or intervals if you ask for them. Rows are processed
 #' in chunks, and a row's prediction does not depend on the other rows in `newdata`. Uncertainty
-#' includes that of the trend's coefficients. [sparse_gp()] says when it also allows for having
-#' estimated the hyperparameters.
+#' includes that of the trend's coefficients and of a family's own parameters. [sparse_gp()] says
+#' when it also allows for having estimated the kernel's.
 #'
 #' With a [family][families], the expected response is averaged over the posterior. For two classes
 #' it is the probability of the second class. For more, it is a matrix of probabilities with a
@@ -19,8 +19,9 @@
 #' @param interval String: `"confidence"` for the function, `"prediction"` for a new observation.
 #' @param level Number: the interval's probability.
 #' @param cov.fit Logical: whether to return the function's joint covariance at the rows.
-#' @param weights Numeric: the new rows' weights, for prediction intervals. `NULL` means 1 for new
-#'   rows, and their own weights for the training rows.
+#' @param weights Numeric: the new rows' weights, for prediction intervals and for a mean that
+#'   depends on the noise, as a log-normal's does. `NULL` means 1 for new rows, and their own weights
+#'   for the training rows.
 #' @param ... If `newdata` is a raster, values of variables that are the same in every cell.
 #'   `predict()` also takes the settings of particular approximations, such as [approx_gplasso()].
 #' @param type String: `"response"` for the expected response, `"link"` for the mean on the link's
@@ -28,7 +29,8 @@
 #'   are centred over the training rows, and with the attribute `"constant"` they add up to the
 #'   `"link"` prediction. `"quantile"` gives quantiles of a new response, and `"survival"` the
 #'   probability that a new response exceeds `times`. `"zero"` and `"conditional"` give the two
-#'   parts of a [hurdle or zero-inflated model][leangp-zeros].
+#'   parts of a [hurdle or zero-inflated model][leangp-zeros]. `"dispersion"` gives the noise sd at a
+#'   weight of one, or the family's own scale parameter, as any `dispersion` formula varies it.
 #' @param p,times Numeric. `p` gives the quantiles' probabilities, by default 0.1, 0.5 and 0.9.
 #'   `times` gives the values to be exceeded. Several values give a matrix with a column for each.
 #' @param allow_new_levels Logical: whether a factor may have levels that were not in the training
@@ -91,6 +93,14 @@ predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
       simultaneous = simultaneous
     ))
   }
+  if (type == "dispersion") {
+    if (any(interval == "prediction", cov.fit, simultaneous)) {
+      abort("unsupported", "The dispersion has only `se.fit` and a pointwise confidence interval.")
+    }
+    check_unused(...)
+    found <- dispersion_values(fit, newdata, se.fit || interval != "none")
+    return(predicted_values(found, se.fit, interval != "none", level))
+  }
   check_prediction(likelihood_of(fit), type, se.fit, interval, cov.fit)
   if (simultaneous) level <- band_level(fit, newdata, type, interval, level, ...)
   if (type %in% c("quantile", "survival")) {
@@ -115,7 +125,8 @@ has_errors <- function(type) !isTRUE(type %in% c("class", "quantile", "survival"
 check_type <- function(type, fit, terms, p, times) {
   if (identical(type, "c")) type <- "class" # though "conditional" begins so too
   parts <- c("zero", "conditional")
-  type <- check_choice(type, c("response", "link", "terms", "class", "quantile", "survival", parts))
+  types <- c("response", "link", "terms", "class", "quantile", "survival", parts, "dispersion")
+  type <- check_choice(type, types)
   if (type %in% parts) zero_part(fit)
   if (!is.null(terms) && type != "terms") {
     abort("argument", "`terms` chooses among the columns of `type = \"terms\"`. Give that too.")
@@ -127,16 +138,16 @@ check_type <- function(type, fit, terms, p, times) {
   type
 }
 
-#' Leave out of a fit, and of its part for the zeros, the groupings that `re.form` lacks
+#' Leave out of a fit, and of its sides, the groupings that `re.form` lacks
 #' @return As `without_groups()`.
 #' @noRd
 for_population <- function(fit, newdata, form) {
   found <- without_groups(fit, newdata, dropped_groups(fit, form))
-  if (!is.null(form) && "zero" %in% likelihood_of(fit)$sides) {
-    zero <- zero_part(fit)
-    if (length(kernel_effects(zero$model$spec$kernel)) > 0L) {
-      own <- without_groups(zero, found$newdata, dropped_groups(zero, form))
-      found$fit$zero$fit <- own$fit
+  for (name in names(fit$sides)[!is.null(form)]) {
+    side <- fit$sides[[name]]
+    if (length(kernel_effects(side$model$spec$kernel)) > 0L) {
+      own <- without_groups(side, found$newdata, dropped_groups(side, form))
+      found$fit$sides[[name]] <- own$fit
       found["newdata"] <- own["newdata"]
     }
   }
@@ -156,70 +167,33 @@ predict_distribution <- function(fit, newdata, type, p, times, weights, banded, 
   if (!is.numeric(at) || length(at) == 0L || !all(is.finite(at))) {
     reject(if (type == "quantile") "p" else "times", "one or more finite numbers", at)
   }
-  latent <- predict_with_sides(fit, newdata, "variance", ...)
-  n <- length(latent$mean)
-  weights <- response_weights(likelihood, new_weights(fit, newdata, weights, n), n)
+  latent <- response_latent(fit, newdata, "variance", weights, noise = TRUE, ...)
   found <- lapply(stats::setNames(nm = at), function(value) {
     if (type == "quantile") {
-      return(fitted_quantile(likelihood, value, latent, weights))
+      return(response_quantile(likelihood, value, latent))
     }
-    where_known(latent, usable = !is.na(weights), function(latent, known) {
-      if (any(known)) exceedance(likelihood, value, weights[known], latent) else numeric()
+    where_known(latent, function(latent, known) {
+      if (any(known)) exceedance(likelihood, value, latent) else numeric()
     })
   })
   if (length(found) == 1L) found[[1L]] else do.call(cbind, found)
 }
 
-exceedance <- function(likelihood, value, weights, latent) {
+exceedance <- function(likelihood, value, latent) {
+  n <- length(latent$mean)
   if (value < 0 && likelihood$link != "identity") {
-    return(rep(1, length(weights)))
+    return(rep(1, n))
   }
   if (value >= 1 && likelihood$link %in% c("logit", "probit", "cloglog")) {
-    return(numeric(length(weights)))
+    return(numeric(n))
   }
-  clamp(1 - predictive_cdf(likelihood, rep(value, length(weights)), weights, latent), 0, 1)
-}
-
-#' `predict()`, once its arguments have been checked
-#' @noRd
-predict_values <- function(fit, newdata, type, se, interval, level, joint, weights, ...) {
-  likelihood <- likelihood_of(fit)
-  plain <- type == "link" || likelihood$link == "identity"
-  want <- if (all(plain, !se, interval == "none")) "mean" else "variance"
-  latent <- predict_latent(fit, newdata, if (joint) "covariance" else want, ...)
-  if (type == "conditional") {
-    likelihood <- without_zeros(likelihood)
-    fit$model$spec$likelihood <- likelihood
-  }
-  if (!plain) latent <- c(latent, sides_at(fit, newdata))
-  found <- if (plain) latent else expected_response(likelihood, latent)
-  if (plain && se) found$sd <- sqrt(latent$variance)
-  if (type == "class") {
-    return(likeliest_class(likelihood, found$mean, fit$blueprint))
-  }
-  value <- found$mean
-  if (interval != "none") {
-    weights <- if (interval == "prediction") new_weights(fit, newdata, weights, length(value))
-    value <- with_interval(value, level, function(level) {
-      fitted_quantile(likelihood, level, latent, weights, type)
-    })
-  }
-  extras <- list(se.fit = found$sd, cov.fit = latent$covariance)[c(se, joint)]
-  if (length(extras) == 0L) value else c(list(fit = value), extras)
-}
-
-#' @param quantile Function of a probability.
-#' @noRd
-with_interval <- function(value, level, quantile) {
-  parts <- c(list(fit = value), lapply(c(lwr = 1 - level, upr = 1 + level) / 2, quantile))
-  if (is.matrix(value)) stack_matrices(parts) else do.call(cbind, parts)
+  clamp(1 - predictive_cdf(likelihood, rep(value, n), latent), 0, 1)
 }
 
 #' The distribution of each row's new response, for a fit with normal errors
 #' @return A list of `mean` and `sd`.
 #' @noRd
 predictive_moments <- function(fit, newdata) {
-  latent <- predict_latent(fit, newdata, "variance")
-  weights <- new_weights(fit, newdata, NULL, length(latent$mean))
-  list(mean = latent$mean, sd = predictive_sd(likelihood_of(fit), weights, latent))
+  latent <- response_latent(fit, newdata, "variance", noise = TRUE)
+  list(mean = latent$mean, sd = predictive_sd(likelihood_of(fit), latent))
 }

@@ -13,7 +13,7 @@ prior_widths <- c(shared = 1.5, series = 0.8, sd = 0.8, other = 0.55)
 #'   their `width`. It also has the ties' `sizes`, and the function `tie_means()`.
 #' @noRd
 prior_departures <- function(table, shared = prior_widths[["shared"]]) {
-  entries <- which(table$free & !table$role %in% c("period", "loading"))
+  entries <- which(table$free & !table$role %in% c("period", "loading", "coefficient"))
   tie <- match(table$tie[entries], unique(table$tie[entries]))
   sizes <- tabulate(tie, max(tie, 0L))
   scale <- rep(prior_widths[["other"]], length(entries))
@@ -40,7 +40,10 @@ prior_departures <- function(table, shared = prior_widths[["shared"]]) {
 prior_penalty <- function(spec) {
   table <- spec$parameters
   gradient <- numeric(length(table$value))
-  if (!identical(spec$prior, "weak") || !any(table$free)) {
+  weak <- rep(identical(spec$prior, "weak"), length(gradient))
+  for (side in spec$sides) weak[side$kernel_entries] <- identical(side$spec$prior, "weak")
+  table$free <- table$free & weak
+  if (!any(table$free)) {
     return(function(values) list(value = 0, gradient = gradient))
   }
   tail <- 4 # the Student densities' degrees of freedom
@@ -89,11 +92,6 @@ choose_prior <- function(prior, kernel, likelihood, start, blueprint) {
   # Classes and counts say too little about their latent values for plain maximum likelihood.
   weak <- is.null(kernel) || has_auto(kernel) || (!likelihood$conjugate && is.null(start))
   if (weak) "weak" else "none"
-}
-
-has_only_groups <- function(blueprint) {
-  smooth <- vapply(blueprint$specials, function(special) is.null(special$groups), NA)
-  length(smooth) > 0L && !any(smooth, blueprint$bare) && is.null(blueprint$stacked)
 }
 
 is_mixed <- function(model) identical(model$spec$prior, "flat")

@@ -67,7 +67,7 @@ check_goal <- function(goal, goals) {
 check_emulator <- function(fit, lack) {
   fit <- check_one_latent(fit, lack)
   likelihood <- likelihood_of(fit)
-  if ("zero" %in% likelihood$sides) {
+  if (likelihood$zeros != "none") {
     abort("unsupported", "A ", likelihood$label, " fit has no single ", lack)
   }
   fit

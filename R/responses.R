@@ -59,8 +59,8 @@ residuals.sparse_gp_responses <- function(object, type = "response", ...) {
   likelihood <- likelihood_of(long_fit(object))
   rows <- object$responses
   type <- check_choice(type, residual_types)
-  latent <- list(mean = fitted(object))
-  values <- response_residuals(likelihood, type, rows$y, rows$weights %||% 1, latent)
+  values <- rows$y - fitted(object)
+  if (type %in% c("pearson", "deviance")) values <- values * sqrt(rows$weights %||% 1)
   `dimnames<-`(values, list(rows$names, likelihood$labels))
 }
 
@@ -99,7 +99,7 @@ print.sparse_gp_responses <- function(x, digits = max(3L, getOption("digits") - 
   print_heading(fit$call, fit$approx, fit$choice, describe_structure(fit), nobs(x), omitted)
   values <- hyperparameters(x)
   print(values[grepl("^(correlation|noise_sd)[.]", names(values))], digits = digits)
-  cat(format_log_lik(fit$approx, logLik(x)), "\n", sep = "")
+  cat(format_log_lik(objective_name(fit), logLik(x)), "\n", sep = "")
   invisible(x)
 }
 

@@ -5,8 +5,8 @@
 #' Evaluate a model by passes over its rows
 #'
 #' @param work Function of two functions. `solve(move)` updates any pseudo-responses (the normal
-#'   observations that stand in for a family's likelihood), solves the regressions and returns their
-#'   negative objective. `ask(task, ...)` runs a task on all rows, and returns a list of the
+#'   observations that stand in for a family's likelihood), solves the regressions and returns each
+#'   one's negative objective. `ask(task, ...)` runs a task on all rows, and returns a list of the
 #'   holders' replies. `work` returns a list, with at least the `value`.
 #' @return That list, with the functions `gradient(moves_points)`, `posteriors()`, `sums()`,
 #'   `take_factor()` and `release()`.
@@ -32,13 +32,12 @@ evaluate_rows <- function(model, threads, work) {
     release_regressions(lead)
     totals <<- add_all(ask("sums", model = model, move = move))
     if (length(lead$regressions) == 0L) open_piece(lead, 1L, lead$pieces[[1L]])
-    value <- 0
-    for (k in seq_along(totals)) {
-      totals[[k]] <<- with_trend_prior(model$spec$likelihood, totals[[k]], model)
-      value <- value + lead$regressions[[1L]][[k]]$solve(totals[[k]])
-    }
-    value
+    vapply(seq_along(totals), function(k) {
+      totals[[k]] <<- with_trend_prior(totals[[k]], model, k)
+      lead$regressions[[1L]][[k]]$solve(totals[[k]])
+    }, 0)
   }
+  classes <- seq_len(model$spec$likelihood$latents)
   solved <- FALSE
   on.exit(if (!solved) release())
   found <- work(solve, function(task, ...) ask(task, totals = totals, ...))
@@ -46,10 +45,14 @@ evaluate_rows <- function(model, threads, work) {
   c(found, list(
     gradient = function(moves_points) {
       own <- lapply(lead$regressions[[1L]], function(one) one$gradient(moves_points, TRUE))
-      add_all(c(own, workers("gradient", totals = totals, moves_points = moves_points)))
+      sides <- Map(function(side, found) {
+        side$tempering * gradient_by_entry(side$spec$kernel, found$kernel)
+      }, model$spec$sides[kernel_sides(model)], own[-classes])
+      others <- workers("gradient", totals = totals, moves_points = moves_points)
+      c(add_all(c(own[classes], others)), list(sides = unlist(sides, use.names = FALSE)))
     },
     posteriors = function() {
-      found <- lapply(lead$regressions[[1L]], function(one) one$posterior())
+      found <- lapply(lead$regressions[[1L]][classes], function(one) one$posterior())
       if (shares_blocks(model)) found[[1L]] <- gather_weights(source, found[[1L]], totals)
       found
     },
@@ -79,11 +82,11 @@ piece_model <- function(state, piece) {
 # unreleased.
 open_piece <- function(state, number, piece) {
   model <- piece_model(state, piece)
-  likelihood <- model$spec$likelihood
   state$regressions[[number]] <- list()
-  for (k in seq_len(likelihood$latents)) {
-    one <- latent_model(likelihood, model, piece$track$pseudo, k)
-    state$regressions[[number]][[k]] <- open_regression(one, state$threads, state$priors)
+  for (k in seq_len(regression_count(model))) {
+    one <- latent_model(model, piece$track$pseudo, k)
+    priors <- if (k <= model$spec$likelihood$latents) state$priors
+    state$regressions[[number]][[k]] <- open_regression(one, state$threads, priors)
   }
 }
 
@@ -103,8 +106,10 @@ task_sums <- function(state, own, model, move) {
   model$spec$likelihood$threads <- state$threads
   state$model <- model
   over_pieces(state, function(piece, number) {
-    piece$track <- move_track(model$spec$likelihood, piece_model(state, piece), piece$track, move)
-    if (!is.null(piece$track)) store_piece(state, number, piece)
+    if (!model$spec$likelihood$conjugate) {
+      piece$track <- move_track(piece_model(state, piece), piece$track, move)
+      store_piece(state, number, piece)
+    }
     use_regressions(state, number, piece, NULL, function(regression) regression$sums())
   })
 }

@@ -68,22 +68,28 @@ row_scores_of <- function(fit, newdata, weights, level) {
   `rownames<-`(score_fitted_rows(fit, rows, level), rows$rows)
 }
 
-#' @return A list for the complete rows: their numbers as `rows`, `y`, `weights` and `latent`.
+#' @return A list for the complete rows: their numbers as `rows`, `y`, `copies` and `latent`.
 #' @noRd
 scored_rows <- function(fit, newdata, weights) {
   rows <- if (is.null(newdata)) training_data(fit) else observed_table(fit, newdata, weights)
+  roles <- row_roles(fit, rows)
   latent <- if (is.null(newdata)) leave_out_latent(fit) else latent_at(fit, rows, "variance")
-  if (!is.null(newdata)) latent <- c(latent, latent_rows(sides_at(fit, newdata), rows$rows))
-  weights <- rep_len(rows$weights %||% 1, length(rows$y))
-  known <- is_known(latent) & weights > 0
+  if (!is.null(newdata)) {
+    latent$weights <- roles$precision
+    zero <- fit$sides[["zero"]]
+    if (!is.null(zero)) {
+      latent$zero <- zero_values(likelihood_of(zero), latent_at(zero, rows$sides$zero, "variance"))
+    }
+  }
+  known <- is_known(latent) & roles$copies > 0
   if (!any(known)) abort("data", "There are no complete rows to score.")
   list(
-    rows = rows$rows[known], y = rows$y[known], weights = weights[known],
+    rows = rows$rows[known], y = rows$y[known], copies = roles$copies[known],
     latent = latent_rows(latent, known)
   )
 }
 
 score_fitted_rows <- function(fit, rows, level) {
   baseline <- training_data(fit, sample = TRUE)$y
-  score_rows(likelihood_of(fit), rows$y, rows$weights, rows$latent, level, baseline)
+  score_rows(likelihood_of(fit), rows$y, rows$copies, rows$latent, level, baseline)
 }

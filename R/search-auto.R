@@ -99,14 +99,23 @@ objective_approx.approx_auto <- function(approx, model, control) {
   } else if (model$spec$likelihood$conjugate) {
     approx_vecchia(neighbours = sizes$neighbours)
   } else {
-    pseudo_finder(sizes, n)
+    block_finder(sizes, n)
   }
 }
 
 sharing_approx <- function(sizes, n) approx_vfe(min(sizes$inducing, ceiling(n / 2)))
 
-pseudo_finder <- function(sizes, n) {
+block_finder <- function(sizes, n) {
   approx_pic(min(sizes$inducing, n) %/% tuning$rows_per_point, block_size = sizes$block)
+}
+
+#' An approximation that is cheap enough to solve all of a model's rows many times
+#' @noRd
+pseudo_finder <- function(model, sizes, control) {
+  if (is_mixed(model)) {
+    return(approx_effects(0L, 0))
+  }
+  suited_groups(model, control, sizes) %||% block_finder(sizes, row_count(model))
 }
 
 are_few <- function(n, sizes, control) n <= sizes$pilot && fits_memory(2 * n^2, control)
@@ -135,13 +144,10 @@ plan_approx.approx_auto <- function(approx, model, control) {
 
 #' @export
 choose_approx.approx_auto <- function(approx, model, control) {
-  choose_for(model$spec$likelihood, model, control, auto_sizes(approx$effort))
-}
-
-choose_for <- function(likelihood, model, control, sizes) UseMethod("choose_for")
-
-#' @export
-choose_for.likelihood_normal <- function(likelihood, model, control, sizes) {
+  sizes <- auto_sizes(approx$effort)
+  if (!model$spec$likelihood$conjugate) {
+    return(choose_for_family(model, control, sizes))
+  }
   choice <- choose_predictor(model, control, sizes)
   if (inherits(choice$approx, "approx_exact")) model <- with_regions(model, control)
   estimated <- !is.null(model$placement$regions)
@@ -151,20 +157,20 @@ choose_for.likelihood_normal <- function(likelihood, model, control, sizes) {
 
 # Finding the pseudo-responses takes many solves. The approximation that predicts best may be too
 # slow for that, so a cheaper one finds them.
-#' @export
-choose_for.gp_family <- function(likelihood, model, control, sizes) {
-  finder <- suited_groups(model, control, sizes) %||% pseudo_finder(sizes, row_count(model))
+choose_for_family <- function(model, control, sizes) {
+  likelihood <- model$spec$likelihood
+  finder <- pseudo_finder(model, sizes, control)
   found <- solve_model(place_approx(finder, model, control), control, finer = 1)
   latent <- found$latent
   model$rows$marginals <- found$restart
-  sharpest <- which.max(colMeans(latent$precision))
+  sharpest <- which.max(colMeans(latent$precision)[seq_len(likelihood$latents)])
   # A pseudo-response's noise can dwarf the latent variance, so the allowed loss is scaled down to
   # be relative to the latent variance. A family's predicted means need latent variances, for which
   # the exact GP is factored at every call, so the exact GP is allowed half as many rows.
   leverage <- mean(latent$precision[, sharpest] * latent$variance[, sharpest])
   share <- clamp(2 * leverage, tuning$least_leverage, 1)
   sizes <- revise(sizes, loss = sizes$loss * share, exact = sizes$exact %/% 2L)
-  choice <- choose_predictor(latent_model(likelihood, model, latent, sharpest), control, sizes)
+  choice <- choose_predictor(latent_model(model, latent, sharpest), control, sizes)
   cheap <- choice$approx$adds_up && choice$approx$m * likelihood$latents <= sizes$inducing
   if (!cheap && !inherits(choice$approx, "approx_groups")) {
     model$rows$settled <- list(latent = latent, value = -found$log_lik)

@@ -82,7 +82,7 @@ learning_sample <- function(approx, model, control, sizes) {
   pool <- model_sample(model, spaced_rows(row_count(model), tuning$pool_times * sizes$learning))
   pool <- place_approx(approx, pool, control)
   size <- learning_rows(pool, sizes)
-  approx <- suit_approx(pool$spec$likelihood, approx, pool)
+  approx <- suit_approx(approx, pool)
   if (row_count(pool) > size) sample_model(approx, pool, size) else pool
 }
 

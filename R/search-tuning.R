@@ -29,6 +29,9 @@ tuning <- list(
   rows_per_point = 4L, # a block's rows, or the data's, for each inducing point
   mixed_rows = 300L, # the most rows on which a mixed model is solved as a dense GP
   least_leverage = 0.02, # under a family, `loss` is scaled down by no more than this factor
+  # A side has `each` inducing points for each numeric input, and `least` more, up to `most`. Beside
+  # groups it stops at the `loss`.
+  side_points = c(each = 30L, least = 20L, most = 120L, loss = 1e-3),
 
   # The pilot.
   factor_pilot_rows = 2000L, # the pilot's rows when its estimates are final

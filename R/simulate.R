@@ -62,18 +62,46 @@ simulate_raster <- function(fit, raster, constants, noise, weights, draw) {
 #' @noRd
 response_sampler <- function(fit, newdata, noise, weights) {
   likelihood <- likelihood_of(fit)
-  samplers <- lapply(latent_fits(fit), latent_sampler, newdata)
-  n <- samplers[[1L]]$n
-  if (noise) weights <- response_weights(likelihood, new_weights(fit, newdata, weights, n), n)
-  zero <- if (noise && "zero" %in% likelihood$sides) latent_sampler(side_fits(fit)$zero, newdata)
+  parts <- c(list(main = before_moves(fit)), if (noise) fit$sides)
+  samplers <- lapply(parts[names(parts) != "dispersion"], function(part) {
+    lapply(latent_fits(part), latent_sampler, newdata)
+  })
+  n <- samplers$main[[1L]]$n
+  if (noise) weights <- new_precision(fit, newdata, weights, n, TRUE)
+  joined <- c(parts[1L], Filter(is_side, parts[-1L]))
+  moves <- lapply(joined, latent_moves, newdata)
+  values <- fit$moves$values %||% matrix(0, length(likelihood$values), 0L)
+  # Along a move that the data leave open, the likelihood is far from normal, and flat.
+  sizes <- vapply(seq_len(ncol(values)), function(k) {
+    sides <- lapply(moves[-1L], function(side) side[[1L]][, k])
+    max(abs(c(values[, k], vapply(sides, function(move) sqrt(mean(move^2, na.rm = TRUE)), 0), 1)), na.rm = TRUE)
+  }, 0)
   function(nsim) {
-    drawn <- do.call(cbind, lapply(samplers, function(sampler) c(sampler$draw(nsim))))
-    drawn <- if (ncol(drawn) == 1L) c(drawn) else `colnames<-`(drawn, likelihood$levels)
-    if (noise) {
-      latent <- list(mean = drawn, variance = 0 * drawn)
-      if (!is.null(zero)) latent$zero <- cbind(c(zero$draw(nsim)), numeric(n * nsim))
-      drawn <- draw_responses(likelihood, latent, rep(weights, nsim), fit$blueprint)
-    }
-    lapply(n * (seq_len(nsim) - 1), function(before) take_rows(drawn, before + seq_len(n)))
+    normals <- matrix(stats::rnorm(length(sizes) * nsim) / sizes, length(sizes), nsim)
+    drawn <- lapply(samplers, lapply, function(sampler) sampler$draw(nsim))
+    lapply(seq_len(nsim), function(draw) {
+      shift <- function(move) if (is.null(move)) 0 else drop(move %*% normals[, draw])
+      at <- function(name, k) drawn[[name]][[k]][, draw] + shift(moves[[name]][[k]])
+      mean <- do.call(cbind, lapply(seq_len(likelihood$latents), at, name = "main"))
+      mean <- if (ncol(mean) == 1L) c(mean) else `colnames<-`(mean, likelihood$levels)
+      if (!noise) {
+        return(mean)
+      }
+      latent <- list(mean = mean, weights = weights * exp(-shift(moves$dispersion[[1L]])))
+      if (!is.null(drawn$zero)) latent$zero <- cbind(at("zero", 1L))
+      moved <- revise(likelihood, values = likelihood$values * exp(shift(values)))
+      as_given(likelihood, draw_responses(moved, latent), weights, fit$blueprint)
+    })
   }
+}
+
+#' New responses in the form that the user gave
+#' @param trials Numeric: for a binomial's successes and failures.
+#' @noRd
+as_given <- function(likelihood, y, trials, blueprint) {
+  type <- response_type(blueprint)
+  if (type$kind != "matrix") {
+    return(decode_response(likelihood, y, blueprint))
+  }
+  `colnames<-`(round(cbind(y, 1 - y) * round(trials)), type$labels)
 }

@@ -29,15 +29,13 @@ append_rows <- function(fit, new) {
     fit$shards$jacobian <- c(fit$shards$jacobian, log_jacobian(likelihood_of(fit), new$y))
     return(fit)
   }
-  relative <- fit[["dispersion"]]$rows
-  if (!is.null(relative)) fit$dispersion$rows <- c(relative, new$relative)
   new$labels <- new$rows <- data$n_given + which(new$usable)
   if (inherits(data$na_action, "exclude")) {
     data$na_action <- structure(c(data$na_action, before + which(!new$usable)), class = "exclude")
     new$labels <- data$n_given + seq_along(new$usable)
   }
   data$n_given <- data$n_given + length(new$usable)
-  data$added <- c(data$added, list(new[!names(new) %in% c("usable", "relative")]))
+  data$added <- c(data$added, list(new[!names(new) %in% c("usable", "sides")]))
   revise(fit, data = data)
 }
 
@@ -69,7 +67,7 @@ with_all_rows <- function(fit) {
 
 #' The rows that a fit gives values for when there is no `newdata`
 #' @return A list: which are `complete`, and for those `x`, `h`, `offset` and `variables`; and for
-#'   all of them `y` and any `weights`.
+#'   all of them `y`, and any `weights` and `relative` variances.
 #' @noRd
 shown_rows <- function(fit) {
   data <- training_data(fit)
@@ -79,6 +77,7 @@ shown_rows <- function(fit) {
   )
   if (any(idle$usable)) {
     idle$weights <- numeric(length(idle$rows))
+    if (!is.null(data[["relative"]])) idle$relative <- idle$weights + 1
     fields <- setdiff(data_fields, "rows")
     data[fields] <- lapply(fields, join_field, parts = list(data, idle))
     data$variables <- Map(function(...) bind_rows(list(...)), data$variables, idle$variables)
@@ -91,7 +90,8 @@ shown_rows <- function(fit) {
     variables <- lapply(variables, take_rows, own[complete])
   }
   c(rows, list(
-    variables = variables, y = data$y[own], weights = data$weights[own], complete = complete
+    variables = variables, y = data$y[own], weights = data$weights[own],
+    relative = data[["relative"]][own], complete = complete
   ))
 }
 
@@ -132,7 +132,14 @@ asked_rows <- function(fit, newdata) {
 #' @noRd
 training_copies <- function(fit) {
   data <- training_data(fit, sample = TRUE)
-  row_copies(likelihood_of(fit), data$y, data$weights)
+  row_roles(fit, data)$copies
+}
+
+#' `weight_roles()` for some of a fit's rows or for new ones, with any dispersion in the `precision`
+#' @noRd
+row_roles <- function(fit, rows) {
+  roles <- weight_roles(likelihood_of(fit), rows$y, rows$weights, fit$data$y)
+  revise(roles, precision = roles$precision / (rows[["relative"]] %||% 1))
 }
 
 #' Choose among a fit's rows as if each were repeated once for each observation that it stands for
@@ -146,21 +153,17 @@ among_copies <- function(fit, choose) {
   findInterval(choose(round(ends[[length(ends)]])) - 0.5, ends) + 1L
 }
 
-#' A fit as it was solved, before a part for the zeros was joined to it
+#' A fit with only the rows that its own latent function explains
 #'
 #' It lacks a hurdle's zeros, and then the attribute `"rows"` says which rows it has.
 #' @noRd
 modelled_fit <- function(fit) {
-  likelihood <- likelihood_of(fit)
-  if (!"zero" %in% likelihood$sides) {
+  data <- if (likelihood_of(fit)$zeros == "hurdle") training_data(fit)
+  rows <- data$y > 0
+  if (all(rows)) {
     return(fit)
   }
-  data <- training_data(fit)
-  rows <- modelled_rows(likelihood, data$y)
-  fit$model$spec$likelihood <- solved_part(likelihood)
-  if (is.null(rows)) {
-    return(revise(fit, data = revise(data, y = with_marks(data$y, fit$zero$marks))))
-  }
+  fit$sides$zero <- NULL
   structure(revise(fit, data = frame_rows(data, rows), n = sum(rows)), rows = rows)
 }
 

@@ -18,7 +18,7 @@ observed_model <- function(fit) {
 #' The regression that a fit's `posterior` solves
 #' @noRd
 training_model <- function(fit) {
-  latent_model(likelihood_of(fit), observed_model(fit), fit$latent, fit$latent$column)
+  latent_model(observed_model(fit), fit$latent, fit$latent$column)
 }
 
 #' Start a model's next evaluation from any pseudo-responses that a fit has
@@ -43,4 +43,26 @@ mean_from_rows <- function(fit, x, h) {
   model <- training_model(fit)
   drop(h %*% trend_weights(fit)) +
     kernel_sum(model$spec$kernel, x, model$rows$x, fit$posterior$row_weights, fit$control)
+}
+
+#' A fit's log likelihood for the user's responses
+#'
+#' The engine may have seen them transformed or in other units, and does not see a hurdle's zeros.
+#' @noRd
+whole_log_lik <- function(fit) {
+  part <- modelled_fit(fit)
+  likelihood <- likelihood_of(fit)
+  jacobian <- if (holds_rows(fit)) {
+    data <- take_data(training_data(part), fitted_rows(part))
+    units <- likelihood[["units"]]
+    logs <- if (!is.null(units)) log(units[whose_rows(likelihood, fit$blueprint, data$x)])
+    c(log_jacobian(likelihood, data$y), -sum(logs))
+  } else {
+    c(unlist(lapply(fit$shards$marks, function(mark) mark[names(mark) == "jacobian"])), fit$shards$jacobian)
+  }
+  fit$log_lik + sum(jacobian, fit$side_log_lik, if (likelihood$zeros == "hurdle") fit$sides$zero$log_lik)
+}
+
+whose_rows <- function(likelihood, blueprint, x) {
+  likelihood$by_code[x[, match(likelihood$stacked, blueprint$inputs)]]
 }

@@ -4,13 +4,11 @@
 # a square root of their covariance.
 
 #' The fields of a model that a fit keeps. Its rows are in the fit's `data`.
-#'
-#' The `subset` is repeated for programs that read from there which rows `approx_subset()` took.
 #' @noRd
 saved_model <- function(model) {
   list(
     spec = model$spec[c("kernel", "parameters", "likelihood", "prior")],
-    placement = model$placement[names(formals(new_placement))], subset = model$placement$subset
+    placement = model$placement[names(formals(new_placement))]
   )
 }
 
@@ -139,3 +137,20 @@ solution_fields <- c("approx", "posterior", "log_lik", "sums", "latent", "path")
 #' Which of a fit's rows are in its likelihood
 #' @noRd
 fitted_rows <- function(fit) fit$model$placement$subset %||% seq_len(fit$n)
+
+#' Whether a part of a fit is a side, rather than a hurdle's zero part, which is a fit of its own
+#' @noRd
+is_side <- function(fit) is.null(likelihood_of(fit)$density)
+
+#' The sides on which the expected response depends
+#' @noRd
+mean_sides <- function(fit) {
+  sides <- names(fit$sides)
+  sides[sides != "dispersion" | isTRUE(likelihood_of(fit)$scale$moves_mean)]
+}
+
+#' The trend's coefficients for the user's columns, other than aliased ones
+#' @noRd
+trend_coefficients <- function(fit) {
+  drop(trend_to_user(fit$trend) %*% (fit$trend$removed + trend_weights(fit)))
+}

@@ -2,17 +2,19 @@
 #'
 #' @param kernel,parameters As from `bind_kernel()`, with the likelihood's parameters last.
 #'   `set_values()` keeps the kernel and the likelihood in step with the table.
-#' @param likelihood A `gp_likelihood`.
+#' @param likelihood A `gp_family`.
 #' @param prior String, as in `sparse_gp()`.
 #' @param scales List from `data_scales()`.
 #' @return A list of those; the groups of parameters to `learn`; whether the objective is
 #'   `restricted`, which is to say that the trend is integrated out; whether its blocks may be
-#'   solved in `single` precision; and any further `trend_precision` of a family's prior on the
-#'   trend.
+#'   solved in `single` precision; any further `trend_precision` of a family's prior on the trend,
+#'   and any `trend_tilt`, which is a linear term in the objective for each class; and any `sides`,
+#'   as model-sides.R describes.
 #' @noRd
 new_spec <- function(kernel, parameters, likelihood, prior, scales) {
   c(as.list.environment(environment()), list(
-    learn = character(), restricted = FALSE, single = FALSE, trend_precision = NULL
+    learn = character(), restricted = FALSE, single = FALSE, trend_precision = NULL,
+    trend_tilt = NULL, sides = list()
   ))
 }
 
@@ -25,7 +27,8 @@ start_spec <- function(kernel, likelihood, prior, scales, start, write_out) {
   if (lacks_kernel(scales)) {
     if (kernel$named) abort("kernel", "The formula names no inputs for `kernel`. Leave it out.")
     bound <- bind_no_kernel()
-    return(new_spec(bound$kernel, bound$parameters, as_in_glm(likelihood), prior, scales))
+    likelihood$plug_in <- TRUE
+    return(new_spec(bound$kernel, bound$parameters, likelihood, prior, scales))
   }
   bound <- bind_kernel(kernel$source, scales, write_out)
   if (kernel$named && !any(scales$bare)) {

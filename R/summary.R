@@ -47,7 +47,7 @@ summary.sparse_gp <- function(object, ...) {
   parts <- list(
     call = fit$call, approx = fit$approx, choice = fit$choice,
     kernel = fit$model$spec$kernel$source, n = fit$n, omitted = omitted_count(fit),
-    hyperparameters = hyperparameters(fit), log_lik = logLik(fit),
+    hyperparameters = hyperparameters(fit), log_lik = logLik(fit), objective = objective_name(fit),
     coefficients = coefficient_table(fit),
     structure = describe_structure(fit), points = describe_points(fit),
     held = fit$model$spec$parameters$name[!fit$model$spec$parameters$free],
@@ -56,7 +56,8 @@ summary.sparse_gp <- function(object, ...) {
     variance_ratio = checks$value[match("approximation", checks$check)],
     advice = advice[["approximation"]],
     family = conventions(likelihood_of(fit))$family, noise_range = noise_range(fit),
-    noise_name = scale_of(likelihood_of(fit))$name, zero = describe_zeros(fit),
+    noise_name = scale_name(fit), zero = describe_side(fit, "zero"),
+    dispersion = describe_side(fit, "dispersion"),
     noise_advice = advice[["constant_noise"]],
     converged = fit$converged, evaluations = NROW(fit$trace), checks = checks,
     components = variance_components(fit), notes = slope_notes(fit),
@@ -97,13 +98,14 @@ print.summary.sparse_gp <- function(x, digits = max(3L, getOption("digits") - 3L
     print(x$components, digits = digits)
   }
   print_coefficients(x$coefficients, "Trend", digits)
-  print_zeros(x$zero, digits)
+  print_side(x$zero, digits)
+  print_side(x[["dispersion"]], digits)
   for (note in x$notes) writeLines(c("", strwrap(note)))
   if (all(x$checks$ok)) cat("\nAll", nrow(x$checks), "checks of gp_check() pass.\n")
   print_advice(x$checks)
   cat("\n")
   print_method(x$approx, x$choice)
-  writeLines(c(x$points, format_log_lik(x$approx, x$log_lik, x$family)))
+  writeLines(c(x$points, format_log_lik(x$objective, x$log_lik)))
   if (x$evaluations > 0L) {
     outcome <- if (x$converged) "Converged after" else "Not converged after"
     cat(outcome, x$evaluations, ngettext(x$evaluations, "evaluation\n", "evaluations\n"))
@@ -118,11 +120,11 @@ print.sparse_gp <- function(x, digits = max(3L, getOption("digits") - 3L), ...) 
   fit <- check_fit(x)
   omitted <- omitted_count(fit)
   print_heading(fit$call, fit$approx, fit$choice, describe_structure(fit), fit$n, omitted)
-  likelihood <- print(likelihood_of(fit), digits = digits)
+  print(likelihood_of(fit), digits = digits)
   print_reason(fit$choice, "family")
-  print_noise_range(noise_range(fit), scale_of(likelihood)$name, digits)
-  print_zeros(describe_zeros(fit)["structure"], digits)
-  cat(format_log_lik(fit$approx, logLik(fit), conventions(likelihood)$family), "\n", sep = "")
+  print_noise_range(noise_range(fit), scale_name(fit), digits)
+  for (name in names(fit$sides)) print_side(describe_side(fit, name, FALSE), digits)
+  cat(format_log_lik(objective_name(fit), logLik(fit)), "\n", sep = "")
   invisible(x)
 }
 
@@ -171,14 +173,16 @@ print_hyperparameters <- function(values, held, digits) {
   }
 }
 
-format_log_lik <- function(approx, log_lik, family = NULL) {
-  sprintf("%s: %.2f", objective_name(approx, family), log_lik)
-}
+format_log_lik <- function(name, log_lik) if (!is.na(log_lik)) sprintf("%s: %.2f", name, log_lik)
 
-objective_name <- function(approx, family) {
-  exact <- is.null(family) || inherits(approx, "approx_none") ||
-    (family$conjugate && !"zero" %in% family$sides)
-  if (exact) approx$objective else "Bound on the log likelihood"
+objective_name <- function(fit) {
+  exact <- function(part) {
+    if (is_side(part)) {
+      return(lacks_kernel(part$scales))
+    }
+    likelihood_of(part)$conjugate || lacks_kernel(part$scales) || has_one_intercept(model_of(part))
+  }
+  if (all(vapply(c(list(fit), fit$sides), exact, NA))) fit$approx$objective else "Bound on the log likelihood"
 }
 
 omitted_count <- function(fit) length(fit$data$na_action) + length(fit$data[["idle"]]$places)
@@ -199,26 +203,42 @@ print_noise_range <- function(noise_range, name, digits) {
 }
 
 noise_range <- function(fit) {
-  if (is.null(fit[["dispersion"]])) {
+  if (likelihood_of(fit)$varies) {
+    usual <- if (likelihood_of(fit)$conjugate) sigma(fit) else scale_value(fit)
+    range(outer(usual, range(training_data(fit)$relative)^-likelihood_of(fit)$scale$power))
+  }
+}
+
+scale_name <- function(fit) {
+  name <- likelihood_of(fit)$scale$name
+  if (!is.null(name)) chartr("_", " ", name)
+}
+
+#' The `title` of a side, the `structure` of its kernel and its `coefficients`, or `NULL`
+#'
+#' A dispersion's coefficients are those of the logarithm of the family's parameter.
+#' @noRd
+describe_side <- function(fit, name, tests = TRUE) {
+  side <- fit$sides[[name]]
+  if (is.null(side)) {
     return(NULL)
   }
-  scale <- scale_of(likelihood_of(fit))
-  usual <- if (scale$name == "noise sd") sigma(fit) else hyperparameters(fit)[[scale$name]]
-  range(outer(usual, fit$dispersion$range^(-2 * scale$power)))
-}
-
-#' The `structure` and `coefficients` of any part for the zeros
-#' @noRd
-describe_zeros <- function(fit) {
-  zero <- side_fits(fit)[["zero"]]
-  if (!is.null(zero)) {
-    list(structure = describe_structure(zero), coefficients = coefficient_table(zero))
+  table <- if (tests) coefficient_table(side)
+  if (tests && name == "dispersion") {
+    power <- likelihood_of(fit)$scale$power
+    ones <- fill_rows(drop(trend_to_user(side$trend) %*% unit_trend(side)), side$blueprint$trend_kept)
+    moves <- fill_rows(trend_of(side)$moves, side$blueprint$trend_kept)
+    errors <- if (is.null(moves)) abs(power) * table[, 2L] else sqrt(rowSums(log_scale_moves(fit, moves, ones)^2))
+    table <- z_table(log(scale_value(fit)) * ones - power * table[, 1L], errors)
+    rownames(table) <- side$blueprint$trend_names
   }
+  title <- if (name == "zero") "log odds of a zero" else paste("log", scale_name(fit))
+  list(title = title, structure = describe_structure(side), coefficients = table)
 }
 
-print_zeros <- function(zero, digits) {
-  print_coefficients(zero$coefficients, "Trend of the log odds of a zero", digits)
-  if (!is.null(zero)) {
-    writeLines(strwrap(paste("Kernel of the zero part:", zero$structure[[1L]]), exdent = 2L))
+print_side <- function(side, digits) {
+  if (!is.null(side)) {
+    print_coefficients(side$coefficients, paste("Trend of the", side$title), digits)
+    writeLines(strwrap(paste0("Kernel of the ", side$title, ": ", side$structure[[1L]]), exdent = 2L))
   }
 }

@@ -54,7 +54,7 @@ NULL
 #' @export
 zero_part <- function(fit) {
   fit <- check_fit(fit)
-  if (!"zero" %in% likelihood_of(fit)$sides) {
+  if (is.null(fit$sides[["zero"]])) {
     abort(
       "unsupported", "This fit has no part for the zeros. `family_hurdle()` and ",
       "`family_inflated()` have one."

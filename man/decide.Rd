@@ -36,8 +36,9 @@ the training rows.}
 \item{noise}{Logical: whether the truth is a new observation, or with \code{FALSE} the underlying
 function, without noise.}
 
-\item{weights}{Numeric: the new rows' weights, for prediction intervals. \code{NULL} means 1 for new
-rows, and their own weights for the training rows.}
+\item{weights}{Numeric: the new rows' weights, for prediction intervals and for a mean that
+depends on the noise, as a log-normal's does. \code{NULL} means 1 for new rows, and their own weights
+for the training rows.}
 
 \item{...}{If \code{newdata} is a raster, values of variables that are the same in every cell.}
 

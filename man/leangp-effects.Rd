@@ -26,8 +26,8 @@ most of it. A warning says when the standard errors of single rows would be much
 \link[=predict.sparse_gp]{predict()} for those. These coefficients differ from \code{coef()}, so
 \code{hypotheses()} gives no standard errors for the values in \code{coef()}.
 
-Neither package can be given another covariance, such as a sandwich estimate. In both, the
-standard errors of an ordinal fit's probabilities include the uncertainty of its cut-points.
+Neither package can be given another covariance, such as a sandwich estimate. In both,
+standard errors include the uncertainty of a family's own parameters, such as cut-points.
 
 \code{car::Anova()}, \code{car::vif()} and \code{car::linearHypothesis()} describe the trend's coefficients, and
 their tests are Wald's. Judge the kernel's terms by \link[=anova.sparse_gp]{drop1()}.

@@ -292,27 +292,26 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_expected_softplus
-SEXP core_expected_softplus(SEXP mean, SEXP variance, int threads);
-RcppExport SEXP _leangp_core_expected_softplus(SEXP meanSEXP, SEXP varianceSEXP, SEXP threadsSEXP) {
+// core_expected_density
+SEXP core_expected_density(SEXP likelihood, SEXP responses, SEXP mean, SEXP variance, int threads);
+RcppExport SEXP _leangp_core_expected_density(SEXP likelihoodSEXP, SEXP responsesSEXP, SEXP meanSEXP, SEXP varianceSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type likelihood(likelihoodSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type responses(responsesSEXP);
     Rcpp::traits::input_parameter< SEXP >::type mean(meanSEXP);
     Rcpp::traits::input_parameter< SEXP >::type variance(varianceSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_expected_softplus(mean, variance, threads));
+    rcpp_result_gen = Rcpp::wrap(core_expected_density(likelihood, responses, mean, variance, threads));
     return rcpp_result_gen;
 END_RCPP
 }
-// core_expected_log_sum
-SEXP core_expected_log_sum(SEXP mean, SEXP variance, int threads);
-RcppExport SEXP _leangp_core_expected_log_sum(SEXP meanSEXP, SEXP varianceSEXP, SEXP threadsSEXP) {
+// core_normal_rules
+SEXP core_normal_rules();
+RcppExport SEXP _leangp_core_normal_rules() {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type mean(meanSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type variance(varianceSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_expected_log_sum(mean, variance, threads));
+    rcpp_result_gen = Rcpp::wrap(core_normal_rules());
     return rcpp_result_gen;
 END_RCPP
 }
@@ -630,8 +629,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_leangp_core_marginals", (DL_FUNC) &_leangp_core_marginals, 2},
     {"_leangp_core_posterior", (DL_FUNC) &_leangp_core_posterior, 3},
     {"_leangp_core_take_factor", (DL_FUNC) &_leangp_core_take_factor, 2},
-    {"_leangp_core_expected_softplus", (DL_FUNC) &_leangp_core_expected_softplus, 3},
-    {"_leangp_core_expected_log_sum", (DL_FUNC) &_leangp_core_expected_log_sum, 3},
+    {"_leangp_core_expected_density", (DL_FUNC) &_leangp_core_expected_density, 5},
+    {"_leangp_core_normal_rules", (DL_FUNC) &_leangp_core_normal_rules, 0},
     {"_leangp_core_elimination", (DL_FUNC) &_leangp_core_elimination, 1},
     {"_leangp_core_order_effects", (DL_FUNC) &_leangp_core_order_effects, 1},
     {"_leangp_core_group_means", (DL_FUNC) &_leangp_core_group_means, 4},

@@ -2,49 +2,74 @@
 #include <numeric>
 
 #include "conversions-engine.h"
-#include "families/expectations.h"
+#include "families/likelihood.h"
+#include "families/quadrature.h"
 #include "families/residual_latent.h"
 
 using namespace leangp;
 
-// [[Rcpp::export(rng = false)]]
-SEXP core_expected_softplus(SEXP mean, SEXP variance, int threads) {
-  const ConstVectorSpan means = as_vector(mean);
-  const ConstVectorSpan variances = as_vector(variance, means.size());
-  Vector value(means.size());
-  Vector slope(means.size());
-  Vector curvature(means.size());
-  run_core(threads, [&] {
-    parallel_ranges(means.size(), 512, [&](Range rows) {
-      for (Index row = rows.begin; row < rows.end(); ++row) {
-        const Expectation found = expected_softplus(means[row], variances[row]);
-        value[row] = found.value;
-        slope[row] = found.slope;
-        curvature[row] = found.curvature;
-      }
-    });
-  });
-  return Record().add("value", value).add("slope", slope).add("curvature", curvature).list();
+namespace {
+
+bool as_flag(SEXP value) { return Rf_asLogical(value) == 1; }
+
+Likelihood as_likelihood(SEXP list) {
+  return {{as_word(field(list, "density")), as_word(field(list, "link")),
+           as_number(field(list, "unit")), as_number(field(list, "resolution"))},
+          as_vector(field(list, "values")),
+          as_number(field(list, "power")),
+          as_flag(field(list, "truncated")),
+          as_flag(field(list, "inflated")),
+          as_flag(field(list, "has_dispersion")),
+          as_flag(field(list, "has_odds"))};
 }
 
-// The matrices have a column for each row of the data.
+ConstSpan as_optional_matrix(SEXP value, Index rows, Index cols) {
+  return value == R_NilValue ? ConstSpan(nullptr, rows, 0) : as_matrix(value, rows, cols);
+}
+
+}  // namespace
+
+// `responses` has the fields of Responses. A `variance` of NULL asks only for the values.
 // [[Rcpp::export(rng = false)]]
-SEXP core_expected_log_sum(SEXP mean, SEXP variance, int threads) {
+SEXP core_expected_density(SEXP likelihood, SEXP responses, SEXP mean, SEXP variance, int threads) {
+  const Likelihood parts = as_likelihood(likelihood);
   const ConstSpan means = as_matrix(mean);
-  const ConstSpan variances = as_matrix(variance, means.rows(), means.cols());
-  require(means.rows() > 1, "there are too few classes");
-  Vector value(means.cols());
-  Matrix slope(means.rows(), means.cols());
-  Matrix curvature(means.rows(), means.cols());
-  run_core(threads, [&] {
-    parallel_ranges(means.cols(), 256, [&](Range rows) {
-      for (Index row = rows.begin; row < rows.end(); ++row) {
-        value[row] = expected_log_sum(means.col(row), variances.col(row), slope.col(row),
-                                      curvature.col(row));
-      }
-    });
-  });
-  return Record().add("value", value).add("slope", slope).add("curvature", curvature).list();
+  const Index n = means.rows();
+  const ConstSpan variances = as_optional_matrix(variance, n, means.cols());
+  const Responses rows{
+      as_vector(field(responses, "y"), n), as_optional_matrix(field(responses, "limits"), n, 2),
+      as_vector(field(responses, "weights"), n), as_vector(field(responses, "copies"), n)};
+  const auto zeros = [&](Index cols) {
+    return Rcpp::NumericMatrix(static_cast<int>(n),
+                               variances.cols() > 0 ? static_cast<int>(cols) : 0);
+  };
+  Rcpp::NumericVector value(n);
+  Rcpp::NumericMatrix slope = zeros(means.cols());
+  Rcpp::NumericMatrix precision = zeros(means.cols());
+  Rcpp::NumericMatrix by_constants = zeros(parts.constants.size());
+  ExpectedDensity out{
+      {value.begin(), n}, span_of(slope), span_of(precision), span_of(by_constants)};
+  run_core(threads, [&] { expected_density(parts, rows, means, variances, out); });
+  return Record()
+      .add("value", value)
+      .add("slope", slope)
+      .add("precision", precision)
+      .add("by_constants", by_constants)
+      .list();
+}
+
+// [[Rcpp::export(rng = false)]]
+SEXP core_normal_rules() {
+  Record rules;
+  for (const NormalRule& rule : normal_rules()) {
+    const auto size = static_cast<Index>(rule.nodes.size());
+    rules.add("", Record()
+                      .add("widest", rule.widest)
+                      .add("nodes", Vector(ConstVectorSpan(rule.nodes.data(), size)))
+                      .add("weights", Vector(ConstVectorSpan(rule.weights.data(), size)))
+                      .list());
+  }
+  return rules.list();
 }
 
 // Each row's place in the sparse factor, and how many doubles the factor and its work need.

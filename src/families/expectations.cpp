@@ -116,6 +116,14 @@ Expectation expected_softplus(double mean, double variance) {
 double expected_log_sum(const ConstVectorView& mean, const ConstVectorView& variance,
                         VectorView slope, VectorView curvature) {
   const Index classes = mean.size();
+  if (variance.isZero(0)) {
+    const double top = mean.maxCoeff();
+    slope = (mean.array() - top).exp();
+    const double total = slope.sum();
+    slope /= total;
+    curvature = slope.array() * (1 - slope.array());
+    return top + std::log(total);
+  }
   Vector logs = mean / std::sqrt(1 + variance.mean() / 2);
   double value = 0;
   bool settled = false;

@@ -23,7 +23,9 @@ SELECTION = bindings-selection.o selection/active_set.o selection/greedy.o \
 
 LASSO = lasso/active_gram.o lasso/lars.o lasso/problem.o
 
-FAMILIES = bindings-families.o families/expectations.o families/residual_latent.o
+FAMILIES = bindings-families.o families/amounts.o families/counts.o families/dual.o \
+  families/errors.o families/expectations.o families/likelihood.o families/quadrature.o \
+  families/residual_latent.o
 
 SPARSE = sparse/elimination.o sparse/sparse_factor.o
 

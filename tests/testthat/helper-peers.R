@@ -139,6 +139,9 @@ by_survreg <- function(dist) {
 # part, and models the odds of a positive count.
 by_pscl <- function(model, dist) {
   function(case) {
+    # pscl's gradient by the size ignores weights, so the rows are written out.
+    case$data <- case$data[rep(seq_len(nrow(case$data)), case$data$w), ]
+    case$data$w <- 1
     fit <- call_peer(
       getExportedValue("pscl", model), case,
       dist = dist, reltol = 1e-12, formula = add_term(case$formula, case$zero[[2]], "|")

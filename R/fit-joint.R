@@ -1,0 +1,151 @@
+# Learning a model together with its sides. The search has already built the mean's kernel, with the
+# likelihood's constants in place of the sides, and its values are the start.
+
+#' Learn all of a model's latent functions under one objective
+#'
+#' @param run The search's run, whose model is placed if the plan learns by "itself".
+#' @param rows All the model's rows, before any were merged.
+#' @param sides List of the `sides`, and which of their `rows` the model has.
+#' @return The run. Under a family its model has the sides. Under normal errors, the mean's part of
+#'   the objective is a weighted regression, which any approximation can solve. Its model is then
+#'   that regression, and the run has its `unmerged` rows and the `joint` solution behind them.
+#' @noRd
+learn_jointly <- function(run, rows, sides, plan, control) {
+  alone <- run$model
+  subset <- alone$placement$subset
+  whole <- revise(alone, rows = revise(rows, source = rows_in_memory))
+  if (!is.null(subset)) whole <- model_rows(whole, subset)
+  own_placement <- plan$learn_by == "itself" && is.null(plan$merged) &&
+    !(alone$spec$likelihood$conjugate && alone$placement$residual == "neighbours")
+  model <- as_pseudo_model(if (own_placement) whole else unplaced(whole))
+  attach <- function(model) with_sides(model, sides$sides, sides$rows[subset %||% TRUE])
+  learned <- learn_sides(attach(model), sides$sides, own_placement, plan, control)
+  run[names(learned)] <- continue_run(run, learned)[names(learned)]
+  run$rows <- run[["rows"]] %||% row_count(whole)
+  if (!alone$spec$likelihood$conjugate) {
+    return(run)
+  }
+  model <- run$model
+  model$spec$restricted <- model$spec$prior != "none"
+  if (!own_placement && !lacks_kernel(model$spec$scales)) {
+    model <- place_approx(joint_approx(model, plan, control), model, control)
+  }
+  joint <- finish_solution(solve_model(model, control, finer = 10), sides$sides, control)
+  logs <- log_variances(joint$model, joint$latent)
+  joint$relative <- exp(logs$mean - logs$variance / 2)
+  # What the bound has beyond the weighted regression's own objective.
+  joint$gain <- -joint$divergence - sum(logs$variance) / 4
+  whole$rows$weights <- (whole$rows$weights %||% 1) / joint$relative
+  whole$rows$source <- rows$source
+  values <- without_sides(joint$model)$spec$parameters$value
+  model <- set_values(merge_model(whole, plan$merged), values)
+  c(revise(run, model = model), list(joint = joint, unmerged = whole$rows))
+}
+
+#' A normal model as one that is solved through pseudo-responses
+#' @noRd
+as_pseudo_model <- function(model) {
+  likelihood <- model$spec$likelihood
+  if (!likelihood$conjugate) {
+    return(model)
+  }
+  y <- model_response(model)
+  weights <- model$rows$weights %||% rep(1, length(y))
+  # Where responses are all alike their variance would fall without limit. But they are recorded
+  # only so finely, and a ten-thousandth of the usual variance is as good as none.
+  resolution <- max((1e-2 * floored_noise(likelihood))^2 / mean(weights), likelihood$resolution)
+  model$spec$likelihood <- revise(
+    normal_likelihood(), conjugate = FALSE, values = likelihood$values, resolution = resolution
+  )
+  model$rows <- revise(
+    model$rows,
+    observed = cbind(y, weights, 0, 1, deparse.level = 0L), marginals = cbind(0 * y, 0 * y),
+    weights = weights / floored_noise(likelihood)^2
+  )
+  model
+}
+
+#' An approximation that solves all of a model's rows often, and gives their marginals
+#' @noRd
+joint_approx <- function(model, plan, control) {
+  sizes <- auto_sizes(plan$effort)
+  if (are_few(row_count(model), sizes, control) && !is_mixed(model)) {
+    return(approx_exact())
+  }
+  pseudo_finder(model, sizes, control)
+}
+
+#' Optimise a model that has sides
+#' @param placed Logical: whether the model has a placement, which is then kept.
+#' @return A run, whose model has all the rows, and is placed if the plan learns by "itself".
+#' @noRd
+learn_sides <- function(model, sides, placed, plan, control) {
+  asked <- model$spec$learn
+  learn <- all_learned(model)$spec$learn
+  started <- all(vapply(sides, function(side) !is.null(attr(side, "started")), NA))
+  table <- model$spec$parameters
+  only <- table$group != "sides" | table$role == "coefficient" | length(learn) > 0L | !started
+  free <- c(setdiff(learn, "inducing"), if (length(learn) > 0L || !started || control$extends) "sides")
+  only <- only & (table$group %in% c(asked, "sides") | !placed)
+  sample <- learning(model, free, only)
+  if (!placed && !lacks_kernel(model$spec$scales)) {
+    sizes <- auto_sizes(plan$effort)
+    few <- is_mixed(model) || are_few(row_count(model), sizes, control)
+    sample <- if (few) {
+      place_approx(joint_approx(model, plan, control), sample, control)
+    } else {
+      learning_sample(learning_approx(model, control, sizes), sample, control, sizes)
+    }
+  }
+  run <- optimise_tempered(sample, control)
+  if (identical(run$model$rows$x, model$rows$x)) model$rows$marginals <- run$model$rows$marginals
+  model$spec[c("kernel", "parameters", "sides")] <- run$model$spec[c("kernel", "parameters", "sides")]
+  model <- learning(set_values(model, model$spec$parameters$value), union(learn, free), only)
+  revise(run, model = revise(model, curvature = NULL))
+}
+
+#' Optimise a model, allowing for errors whose tails are heavier than its likelihood's
+#'
+#' Such errors say less of their variance than the likelihood supposes, and a smooth dispersion
+#' would follow single outliers. So its divergence from the prior counts more, by the ratio of its
+#' scores' variance to their information. Real changes in the variance raise that ratio too, until
+#' they are modelled, so it is then measured once more.
+#' @noRd
+optimise_tempered <- function(model, control) {
+  optimise <- function(model) optimise_model(model, control, "joint")
+  side <- model$spec$sides[["dispersion"]]
+  if (!identical(side$spec$prior, "weak") || !any(model$spec$parameters$free[side$kernel_entries])) {
+    return(optimise(model))
+  }
+  constant <- model
+  constant$spec$sides$dispersion["spec"] <- list(NULL)
+  count <- regression_count(model)
+  constant$rows$marginals <- model$rows$marginals[, -c(2L, count + 2L), drop = FALSE]
+  evaluation <- evaluate_model(constant, control)
+  evaluation$release()
+  constant$rows$marginals <- evaluation$restart
+  model$rows$marginals <- idle_dispersion(evaluation$restart, count)
+  model$spec$sides$dispersion$tempering <- score_excess(constant)
+  run <- optimise(model)
+  excess <- score_excess(run$model)
+  if (abs(log(excess / score_excess(constant))) < log(1.5)) {
+    return(run)
+  }
+  run$model$spec$sides$dispersion$tempering <- excess
+  continue_run(run, optimise(run$model))
+}
+
+# Marginals with a second column, in each of their four parts, for a dispersion at its prior.
+idle_dispersion <- function(marginals, count) {
+  wide <- matrix(rep(unlist(idle_latent), each = nrow(marginals) * count), nrow(marginals))
+  wide[, -(2L + count * 0:3)] <- marginals
+  wide
+}
+
+score_excess <- function(model) {
+  count <- regression_count(model)
+  part <- function(k) model$rows$marginals[, (k - 1L) * count + seq_len(count), drop = FALSE]
+  found <- marginal_density(model, part(1L), part(2L))
+  copies <- pmax(model$rows$observed[, 4L], 1e-300)
+  max(sum(found$slope[, 2L]^2 / copies) / sum(pmax(found$precision[, 2L], 0)), 1, na.rm = TRUE)
+}

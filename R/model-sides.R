@@ -1,0 +1,100 @@
+# A side is a latent function other than the mean's or a class's: the logarithm of each row's
+# relative variance, "dispersion", or the log odds of an extra zero, "zero". A model's
+# `spec$sides` lists them in that order, each with:
+#
+#   coefficients   those of its trend. They stand in the table of parameters, in place of the
+#                  likelihood's constant, at the positions `trend_entries`.
+#   spec           its kernel, if it has one, whose parameters stand at the `kernel_entries`
+#   placement      its inducing points and groups' effects, which suit any of the rows
+#   tempering      the factor by which its divergence from its prior counts in the bound
+#
+# The model's `rows$sides` has each side's `x`, `h` and `offset`, and any `levels` and `labels` for
+# its groups. Each class, and then each side with a kernel, has one regression on pseudo-responses.
+
+kernel_sides <- function(model) {
+  names(Filter(function(side) !is.null(side$spec), model$spec$sides))
+}
+
+regression_count <- function(model) model$spec$likelihood$latents + length(kernel_sides(model))
+
+#' The factor on each regression's part in the bound
+#' @noRd
+regression_factors <- function(model) {
+  tempering <- vapply(model$spec$sides[kernel_sides(model)], `[[`, 0, "tempering")
+  c(rep(1, model$spec$likelihood$latents), unname(tempering))
+}
+
+#' Which of the likelihood's latent values each regression gives
+#' @noRd
+regression_columns <- function(model) {
+  count <- model$spec$likelihood$latents
+  c(seq_len(count), count + match(kernel_sides(model), names(model$spec$sides)))
+}
+
+#' A side's kernel as a model of its own, with no trend
+#' @noRd
+side_model <- function(model, name) {
+  side <- model$spec$sides[[name]]
+  rows <- model$rows$sides[[name]]
+  placement <- side$placement
+  if (!is.null(rows$labels)) {
+    labels <- match(rows$labels, unique(rows$labels))
+    placement <- revise(
+      placement, labels = labels, block_count = max(labels), effect_levels = rows$levels
+    )
+  }
+  new_model(side$spec, new_rows(rows$x, matrix(0, nrow(rows$x), 1L)), placement)
+}
+
+#' `expected_density()` of a model's rows
+#' @param mean,variance Matrices with a column for each of the likelihood's latent values, which
+#'   leave out the offsets, the least-squares trend and the sides' trends.
+#' @noRd
+model_density <- function(model, mean, variance = NULL) {
+  observed <- model$rows$observed
+  likelihood <- model$spec$likelihood
+  sides <- model$spec$sides
+  trends <- Map(function(side, rows) {
+    rows$h %*% side$coefficients + (rows$offset %||% 0)
+  }, sides, model$rows$sides)
+  base <- c(rep(observed[, 3L], likelihood$latents), unlist(trends, use.names = FALSE))
+  rows <- list(
+    y = observed[, 1L], weights = observed[, 2L], copies = observed[, 4L],
+    limits = if (ncol(observed) > 4L) observed[, 5:6, drop = FALSE]
+  )
+  expected_density(likelihood, rows, mean + base, variance, names(sides))
+}
+
+#' The same, from the marginals of the regressions alone
+#' @noRd
+marginal_density <- function(model, mean, variance) {
+  count <- model$spec$likelihood$latents + length(model$spec$sides)
+  widen <- function(values) {
+    if (ncol(values) == count) {
+      return(values)
+    }
+    wide <- matrix(0, nrow(values), count)
+    wide[, regression_columns(model)] <- values
+    wide
+  }
+  model_density(model, widen(mean), widen(variance))
+}
+
+#' The gradient of that density's sum by the likelihood's constants and the sides' coefficients
+#' @noRd
+constants_gradient <- function(model, found) {
+  columns <- model$spec$likelihood$latents + seq_along(model$spec$sides)
+  by_sides <- Map(function(rows, k) crossprod(rows$h, found$slope[, k]), model$rows$sides, columns)
+  c(colSums(found$by_constants), unlist(by_sides, use.names = FALSE))
+}
+
+#' The `mean` and `variance` of the logarithm of each row's relative variance
+#' @noRd
+log_variances <- function(model, latent) {
+  rows <- model$rows$sides$dispersion
+  trend <- drop(rows$h %*% model$spec$sides$dispersion$coefficients) + (rows$offset %||% 0)
+  if (!"dispersion" %in% kernel_sides(model)) {
+    return(list(mean = trend, variance = 0 * trend))
+  }
+  list(mean = trend + latent$mean[, 2L], variance = latent$variance[, 2L])
+}
