@@ -47,9 +47,7 @@ place_points.gp_approx <- function(approx, model, control) {
 place_residual.gp_approx <- function(approx, model, control) model
 
 #' @export
-sample_model.gp_approx <- function(approx, model, size) {
-  model_sample(model, sort(random_rows(row_count(model), size)))
-}
+sample_model.gp_approx <- function(approx, model, size) random_sample(model, size)
 
 #' @export
 solve_approx.gp_approx <- function(approx, model, control) {

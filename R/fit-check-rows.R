@@ -38,13 +38,6 @@ is_binary <- function(likelihood, data) {
   is_classifier(likelihood) && all(data$y == 0 | data$y == 1)
 }
 
-#' At most `most` row numbers, spread evenly over rows that are each repeated `copies` times
-#' @noRd
-sample_copies <- function(copies, most) {
-  ends <- cumsum(as.double(copies))
-  findInterval(spaced_rows(floor(sum(copies) + 1e-6), most) - 0.5, ends) + 1L
-}
-
 # Whether the prediction at a training row depends strongly on that row's response. Through inducing
 # points alone it barely does.
 uses_own_row <- function(fit) {

@@ -30,7 +30,9 @@ learn_jointly <- function(run, rows, sides, plan, control) {
   if (!own_placement && !lacks_kernel(model$spec$scales)) {
     model <- place_approx(joint_approx(model, plan, control), model, control)
   }
-  joint <- finish_solution(solve_model(model, control, finer = 10), sides$sides, control)
+  control$pseudo_tol <- (joint_tol(model, control) %||% 1e-7) / 10
+  joint <- solve_model(model, control, finer = 1)
+  joint <- finish_solution(joint, sides$sides, control)
   logs <- log_variances(joint$model, joint$latent)
   joint$relative <- exp(logs$mean - logs$variance / 2)
   # What the bound has beyond the weighted regression's own objective.
@@ -40,6 +42,11 @@ learn_jointly <- function(run, rows, sides, plan, control) {
   values <- without_sides(joint$model)$spec$parameters$value
   model <- set_values(merge_model(whole, plan$merged), values)
   c(revise(run, model = model), list(joint = joint, unmerged = whole$rows))
+}
+
+# Beside a smooth kernel the start is close, and the last steps would change no prediction.
+joint_tol <- function(model, control) {
+  control$tol %||% if (!is_mixed(model) && !lacks_kernel(model$spec$scales)) tuning$joint_tol
 }
 
 #' A normal model as one that is solved through pseudo-responses
@@ -97,49 +104,74 @@ learn_sides <- function(model, sides, placed, plan, control) {
       learning_sample(learning_approx(model, control, sizes), sample, control, sizes)
     }
   }
-  run <- optimise_tempered(sample, control)
-  if (identical(run$model$rows$x, model$rows$x)) model$rows$marginals <- run$model$rows$marginals
+  run <- optimise_model(start_sides(sample, control), control, "joint", joint_tol(model, control))
   model$spec[c("kernel", "parameters", "sides")] <- run$model$spec[c("kernel", "parameters", "sides")]
   model <- learning(set_values(model, model$spec$parameters$value), union(learn, free), only)
+  model$rows$marginals <- sampled_marginals(model, run$model, control)
   revise(run, model = revise(model, curvature = NULL))
 }
 
-#' Optimise a model, allowing for errors whose tails are heavier than its likelihood's
+#' Marginals from which all of a model's rows can start, once a `sample` of them has been solved
 #'
-#' Such errors say less of their variance than the likelihood supposes, and a smooth dispersion
-#' would follow single outliers. So its divergence from the prior counts more, by the ratio of its
-#' scores' variance to their information. Real changes in the variance raise that ratio too, until
-#' they are modelled, so it is then measured once more.
+#' Each side takes its values from the nearest sampled row, with pseudo-responses that keep it there.
 #' @noRd
-optimise_tempered <- function(model, control) {
-  optimise <- function(model) optimise_model(model, control, "joint")
-  side <- model$spec$sides[["dispersion"]]
-  if (!identical(side$spec$prior, "weak") || !any(model$spec$parameters$free[side$kernel_entries])) {
-    return(optimise(model))
+sampled_marginals <- function(model, sample, control) {
+  known <- sample$rows$marginals
+  if (identical(sample$rows$x, model$rows$x)) {
+    return(known)
   }
-  constant <- model
-  constant$spec$sides$dispersion["spec"] <- list(NULL)
   count <- regression_count(model)
-  constant$rows$marginals <- model$rows$marginals[, -c(2L, count + 2L), drop = FALSE]
-  evaluation <- evaluate_model(constant, control)
-  evaluation$release()
-  constant$rows$marginals <- evaluation$restart
-  model$rows$marginals <- idle_dispersion(evaluation$restart, count)
-  model$spec$sides$dispersion$tempering <- score_excess(constant)
-  run <- optimise(model)
-  excess <- score_excess(run$model)
-  if (abs(log(excess / score_excess(constant))) < log(1.5)) {
-    return(run)
+  mean <- model$rows$marginals[, seq_len(count), drop = FALSE]
+  variance <- 0 * mean
+  for (k in seq_len(count)[-1L]) {
+    own <- lapply(list(sample, model), side_model, kernel_sides(model)[[k - 1L]])
+    metric <- kernel_metric(own[[2L]]$spec)
+    nearest <- nearest_rows(own[[1L]]$rows$x, metric, own[[2L]]$rows$x, 1L, control$threads)
+    mean[, k] <- known[nearest, k]
   }
-  run$model$spec$sides$dispersion$tempering <- excess
-  continue_run(run, optimise(run$model))
+  pseudo <- wanted_pseudo(model, mean, variance)
+  pseudo$precision[, -1L] <- rep(colMeans(known[, 2L * count + seq_len(count), drop = FALSE])[-1L], each = nrow(mean))
+  pseudo$pull[, -1L] <- (pseudo$precision * mean)[, -1L]
+  cbind(mean, variance, pseudo$precision, pseudo$pull)
 }
 
-# Marginals with a second column, in each of their four parts, for a dispersion at its prior.
-idle_dispersion <- function(marginals, count) {
-  wide <- matrix(rep(unlist(idle_latent), each = nrow(marginals) * count), nrow(marginals))
-  wide[, -(2L + count * 0:3)] <- marginals
-  wide
+#' Start the sides' kernels, by learning them with the mean's posterior held
+#'
+#' That is a step on the same objective, and is far cheaper than a step on all of it.
+#'
+#' Errors whose tails are heavier than the likelihood's say less of their variance than it supposes,
+#' and a smooth dispersion would follow single outliers. So its divergence from the prior counts
+#' more, by the ratio of its scores' variance to their information. Real changes in the variance
+#' raise that ratio too, until they are modelled, so it is measured twice.
+#' @noRd
+start_sides <- function(model, control) {
+  table <- model$spec$parameters
+  if (!any(table$free & table$group == "sides" & table$role != "coefficient")) {
+    return(model)
+  }
+  count <- regression_count(model)
+  constant <- model
+  constant$spec$sides <- lapply(model$spec$sides, revise, spec = NULL)
+  constant$rows$marginals <- model$rows$marginals[, c(1L, count + 1L)]
+  evaluation <- evaluate_model(constant, control)
+  evaluation$release()
+  marginals <- matrix(rep(unlist(idle_latent), each = row_count(model) * count), ncol = 4L * count)
+  own <- 1L + count * 0:3
+  marginals[, own] <- evaluation$restart
+  model$rows$marginals <- marginals
+  alone <- learning(with_known_mean(model), "sides", table$free)
+  tempered <- identical(model$spec$sides[["dispersion"]]$spec$prior, "weak")
+  for (round in seq_len(1L + tempered)) {
+    if (tempered) {
+      excess <- score_excess(alone)
+      if (round > 1L && excess > alone$spec$sides$dispersion$tempering / 1.5) break
+      alone$spec$sides$dispersion$tempering <- excess
+    }
+    alone <- optimise_roughly(alone, control, "sides", tuning$trial_steps[["long"]])$model
+  }
+  model$rows$marginals[, -own] <- alone$rows$marginals[, -own]
+  model$spec$sides <- alone$spec$sides
+  set_values(model, alone$spec$parameters$value)
 }
 
 score_excess <- function(model) {

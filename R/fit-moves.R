@@ -55,6 +55,8 @@ find_moves <- function(solution, control) {
   if (!is.null(solution$latent$mean)) {
     model$rows$marginals <- do.call(cbind, unname(solution$latent[names(idle_latent)]))
   }
+  # Normal errors' variance is independent of their mean, and REML's sds alone bear on it.
+  if (has_normal_errors(model$spec$likelihood) && !is_mixed(model)) model <- with_known_mean(model)
   control$pseudo_tol <- 1e-11
   base <- take_step(model, control)
   if (!is.null(base$restart)) model$rows$marginals <- base$restart

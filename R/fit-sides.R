@@ -200,7 +200,7 @@ with_unit_dispersion <- function(model, side, latent) {
     return(model)
   }
   logs <- log_variances(model, latent)
-  shift <- log(mean(bounded_exp(logs$mean + logs$variance / 2)))
+  shift <- log(mean(bounded_exp(logs$mean + counted_variance(logs) / 2)))
   constant <- match("noise", table$group)
   values <- table$value
   values[own$trend_entries] <- own$coefficients - shift * unit_trend(side)

@@ -58,6 +58,8 @@ model_density <- function(model, mean, variance = NULL) {
     rows$h %*% side$coefficients + (rows$offset %||% 0)
   }, sides, model$rows$sides)
   base <- c(rep(observed[, 3L], likelihood$latents), unlist(trends, use.names = FALSE))
+  known <- model$rows$known_variance
+  if (!is.null(known) && !is.null(variance)) variance[, 1L] <- known
   rows <- list(
     y = observed[, 1L], weights = observed[, 2L], copies = observed[, 4L],
     limits = if (ncol(observed) > 4L) observed[, 5:6, drop = FALSE]
@@ -97,4 +99,26 @@ log_variances <- function(model, latent) {
     return(list(mean = trend, variance = 0 * trend))
   }
   list(mean = trend + latent$mean[, 2L], variance = latent$variance[, 2L])
+}
+
+#' A model in which only the sides are left to be solved, while the mean keeps its marginals
+#'
+#' Holding the mean would hide the noise of rows with a high leverage. Under normal errors each row
+#' therefore counts by one less its leverage, as in REML, which leaves the scores as they are.
+#' @noRd
+with_known_mean <- function(model) {
+  rows <- model$rows
+  count <- regression_count(model)
+  rows$observed[, 3L] <- rows$observed[, 3L] + rows$marginals[, 1L]
+  rows$known_variance <- rows$marginals[, count + 1L]
+  if (has_normal_errors(model$spec$likelihood) && ncol(rows$marginals) > 2L * count) {
+    share <- pmax(1 - rows$known_variance * rows$marginals[, 2L * count + 1L], 1e-3)
+    errors <- (rows$observed[, 1L] - rows$observed[, 3L]) / sqrt(share)
+    rows$observed[, -2L] <- cbind(errors, 0, share)
+    rows$known_variance <- 0 * share
+  }
+  own <- seq(1L, ncol(rows$marginals), count)
+  rows$marginals[, own] <- rep(unlist(idle_latent)[seq_along(own)], each = nrow(rows$x))
+  rows$targets <- matrix(0, nrow(rows$x), 1L)
+  placing(unplaced(revise(model, rows = rows)), residual = "noise", scheme = "none")
 }

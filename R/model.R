@@ -14,12 +14,12 @@ new_model <- function(spec, rows, placement, search = NULL) {
 #' @param observed,marginals Matrices for a family, as model-pseudo.R describes.
 #' @param repeats List from `merge_rows()`, if rows with the same inputs have been merged.
 #' @return A list of those; the `source` where the rows live; their `size` in the likelihood, if
-#'   that is not the number held here; any pseudo-responses that are `settled`; and the rows of any
-#'   `sides`.
+#'   that is not the number held here; any pseudo-responses that are `settled`; the rows of any
+#'   `sides`; and the `known_variance` of a mean that is held.
 #' @noRd
 new_rows <- function(x, targets, weights = NULL, observed = NULL, marginals = NULL,
                      repeats = NULL) {
-  others <- list(source = rows_in_memory, size = NULL, settled = NULL, sides = NULL)
+  others <- list(source = rows_in_memory, size = NULL, settled = NULL, sides = NULL, known_variance = NULL)
   c(mget(c(row_fields, "repeats")), others)
 }
 

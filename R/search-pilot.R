@@ -35,13 +35,11 @@ run_pilot <- function(model, control, rows) {
   sampled <- row_count(pool) > rows
   series <- if (is_open(pool) && !is.null(model$spec$scales$time)) find_cycles(model)
   run <- if (is.null(series$cycles) && suits_blocks(pool, rows)) explore_blocks(pool, control, rows)
-  run <- run %||% explore_model(as_exact(pilot_sample(pool, rows)), control, series, sampled)
+  run <- run %||% explore_model(as_exact(random_sample(pool, rows)), control, series, sampled)
   model <- resumed_from(model, run$model, control)
   if (!sampled) model$search <- revise(model$search, trace = run$trace)
   model
 }
-
-pilot_sample <- function(model, rows) model_sample(model, some_rows(model, rows))
 
 some_rows <- function(model, most) {
   if (row_count(model) > most) sort(random_rows(row_count(model), floor(most))) else TRUE
@@ -59,11 +57,11 @@ suits_blocks <- function(model, rows) {
 #' @return A run, or `NULL` if the data have no noise, since distant rows then matter too.
 #' @noRd
 explore_blocks <- function(model, control, rows) {
-  first <- first_run(as_exact(pilot_sample(model, rows / 2)), control)
+  first <- first_run(as_exact(random_sample(model, rows / 2)), control)
   if (is_noise_free(first$model, control, row_count(first$model))) {
     return(NULL)
   }
-  model <- resumed_from(pilot_sample(model, 2 * rows), first$model, control)
+  model <- resumed_from(random_sample(model, 2 * rows), first$model, control)
   model <- place_approx(block_approx(auto_sizes(1)), model, control)
   run <- continue_run(first, optimise_roughly(model, control, "pilot", tuning$pilot_steps))
   grow_first(run, control)

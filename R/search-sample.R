@@ -79,7 +79,7 @@ care <- function(model) if (model$spec$likelihood$conjugate) 1 else tuning$famil
 # Neighbours or blocks are placed in a pool of many more rows than the sample keeps, so that the
 # sample has nearly the shortest distances in the data.
 learning_sample <- function(approx, model, control, sizes) {
-  pool <- model_sample(model, spaced_rows(row_count(model), tuning$pool_times * sizes$learning))
+  pool <- spaced_sample(model, tuning$pool_times * sizes$learning)
   pool <- place_approx(approx, pool, control)
   size <- learning_rows(pool, sizes)
   approx <- suit_approx(approx, pool)

@@ -32,6 +32,7 @@ tuning <- list(
   # A side has `each` inducing points for each numeric input, and `least` more, up to `most`. Beside
   # groups it stops at the `loss`.
   side_points = c(each = 30L, least = 20L, most = 120L, loss = 1e-3),
+  joint_tol = 4e-3, # the tolerance with which a smooth kernel is learned together with sides
 
   # The pilot.
   factor_pilot_rows = 2000L, # the pilot's rows when its estimates are final

@@ -93,8 +93,10 @@ family_cases <- list(
     family_hurdle(family_lognormal()), lognormal, lognormal_mean,
     zeros = "hurdle"
   ),
-  "inflated Poisson" = count_case(family_inflated(stats::poisson()), Inf, "inflated"),
-  "inflated negative binomial" = count_case(family_inflated(family_negbin()), 3, "inflated")
+  "inflated Poisson" = count_case(family_inflated(stats::poisson(), NULL), Inf, "inflated"),
+  "inflated negative binomial" = count_case(
+    family_inflated(family_negbin(), NULL), 3, "inflated"
+  )
 )
 chosen_families <- family_cases[grepl(Sys.getenv("LEANGP_BENCH_FAMILIES"), names(family_cases))]
 
