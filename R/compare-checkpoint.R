@@ -28,7 +28,7 @@ open_checkpoint <- function(path, design) {
   write_records(records, whole, "wb")
   file.rename(whole, path)
   journal <- list(splits = list(), results = list())
-  for (record in records[-1L]) journal[[record$kind]][[record$key]] <- record$value
+  for (record in records[-1L]) journal[[record$kind]][[record$key]] <- migrate_parts(record$value)
   c(journal, list(add = function(record) write_records(list(record), path, "ab")))
 }
 
@@ -62,6 +62,7 @@ digest_of <- function(value) {
   on.exit(unlink(path))
   connection <- file(path, "wb")
   write <- function(value) {
+    if (inherits(value, "gp_family")) value <- family_identity(value)
     if (is.function(value)) value <- utils::removeSource(value)
     if (is.function(value) || is.language(value)) value <- deparse(value, control = NULL)
     writeBin(c(typeof(value), names(value), as.character(length(value))), connection)

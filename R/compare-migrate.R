@@ -21,3 +21,48 @@ migrate_study <- function(study) {
   })
   table
 }
+
+#' A study's design, or a checkpoint's record, with families and starts in their present shapes
+#' @noRd
+migrate_parts <- function(value) {
+  if (inherits(value, "gp_family")) {
+    return(if (is.null(value[["zeros"]])) asked_family(value[["asked"]] %||% value) else value)
+  }
+  if (inherits(value, "gp_start")) {
+    if (!is.null(value$family$name)) value$family$name <- unwrapped_name(value$family$name)
+    value$sides$zero <- value[["zero"]] %||% value$sides$zero
+    value$zero <- NULL
+    return(value)
+  }
+  if (is.list(value) && !is.object(value)) value[] <- lapply(value, migrate_parts)
+  value
+}
+
+#' A family with the fields that it had in format 3, by which checkpoints know it
+#' @noRd
+family_identity <- function(family, prefix = NULL) {
+  if (is.null(family[["zeros"]])) {
+    return(family)
+  }
+  own <- switch(family$name,
+    student = list(heavy = TRUE),
+    tweedie = list(has_zeros = TRUE),
+    weibull = list(errors = "extreme")
+  )
+  own <- c(only_fields(unclass(family), c("size", "precision", "df", "power", "lambda")), own)
+  if (family$zeros != "none") {
+    hurdle <- family$zeros == "hurdle"
+    part <- revise(family, zeros = "none", label = sub("^[^ ]+ ", "", family$label))
+    if (!part$discrete) part$wanted <- if (part$conjugate) positive_amount else "positive"
+    part <- family_identity(part, if (!hurdle) "inflated_" else if (family$truncated) "truncated_")
+    own <- list(part = c(part, if (!hurdle) list(moves_odds = TRUE)), zero = family$zero)
+    name <- if (hurdle) "hurdle" else "inflated_counts"
+    family[c("name", "counts_rows", "conjugate")] <- list(name, TRUE, FALSE)
+  }
+  family$name <- paste0(prefix, family$name)
+  c(
+    family[c("name", "label", "link", "wanted", "discrete", "counts_rows", "conjugate")],
+    list(sides = character()),
+    family[c("levels", "codes", "latents", "values", "floor", "interval_df", "threads")], own
+  )
+}

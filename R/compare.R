@@ -195,7 +195,7 @@ update.gp_comparison <- function(object, approximations = NULL, repeats = NULL, 
 }
 
 design_of <- function(study) {
-  design <- attr(study, "design")
+  design <- migrate_parts(attr(study, "design"))
   ids <- vapply(design$splits, `[[`, "", "id")
   whole <- all(c("approx", "split", "split_id") %in% names(study)) && !is.null(design) &&
     all(study$approx %in% names(design$entries)) && identical(ids[study$split], study$split_id)

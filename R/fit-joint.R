@@ -117,10 +117,13 @@ learn_sides <- function(model, sides, placed, plan, control) {
 #' @noRd
 sampled_marginals <- function(model, sample, control) {
   known <- sample$rows$marginals
+  count <- regression_count(model)
   if (identical(sample$rows$x, model$rows$x)) {
     return(known)
   }
-  count <- regression_count(model)
+  if (count == 1L || ncol(known) < 4L * count) {
+    return(model$rows$marginals)
+  }
   mean <- model$rows$marginals[, seq_len(count), drop = FALSE]
   variance <- 0 * mean
   for (k in seq_len(count)[-1L]) {
@@ -152,8 +155,8 @@ start_sides <- function(model, control) {
   count <- regression_count(model)
   constant <- model
   constant$spec$sides <- lapply(model$spec$sides, revise, spec = NULL)
-  constant$rows$marginals <- model$rows$marginals[, c(1L, count + 1L)]
-  evaluation <- evaluate_model(constant, control)
+  constant$rows$marginals <- model$rows$marginals[, c(1L, count + 1L), drop = FALSE]
+  evaluation <- evaluate_pseudo(constant, control)
   evaluation$release()
   marginals <- matrix(rep(unlist(idle_latent), each = row_count(model) * count), ncol = 4L * count)
   own <- 1L + count * 0:3

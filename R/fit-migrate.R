@@ -109,7 +109,7 @@ asked_family <- function(old) {
     zeros <- if (old$name == "hurdle") "hurdle" else "inflated"
     return(with_zeros(asked_family(old$part), zeros, old[["zero"]]))
   }
-  name <- sub("^(censored|truncated|inflated)_", "", old$name)
+  name <- unwrapped_name(old$name)
   switch(name,
     normal = normal_likelihood(),
     binomial = ,
@@ -119,6 +119,8 @@ asked_family <- function(old) {
     do.call(family_makers()[[name]], only_fields(unclass(old), names(formals(family_makers()[[name]]))))
   )
 }
+
+unwrapped_name <- function(name) sub("^(censored|truncated|inflated)_", "", name)
 
 fitted_family <- function(old, fit) {
   asked <- asked_family(old[["asked"]] %||% old)

@@ -52,7 +52,7 @@ wanted_pseudo <- function(model, mean, variance, centred = TRUE) {
   parts <- found[c("precision", "slope")]
   if (length(model$spec$sides) > 0L) {
     factors <- rep(regression_factors(model), each = nrow(mean))
-    parts <- lapply(parts, function(part) part[, regression_columns(model)] / factors)
+    parts <- lapply(parts, function(part) part[, regression_columns(model), drop = FALSE] / factors)
     unit <- factor_where(col(mean) <= count, unit)
   }
   c(

@@ -57,7 +57,8 @@ test_that("a family has the exact GP's posterior", {
   fit <- sparse_gp(count ~ (1 | g) + (x | h), data, family = poisson)
   exact <- update(fit, approx = "exact", start = fit, learn = character())
   expect_s3_class(fit$approx, "approx_effects")
-  expect_equal(moments(fit, data[1:9, ]), moments(exact, data[1:9, ]), tolerance = 1e-3)
+  held <- replace(fit, "moves", list(NULL)) # the exact fit takes the groups' sds as known
+  expect_equal(moments(held, data[1:9, ]), moments(exact, data[1:9, ]), tolerance = 1e-3)
   expect_equal(loo_predict(fit), loo_predict(exact), tolerance = 1e-3)
 })
 

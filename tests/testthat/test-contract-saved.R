@@ -64,15 +64,29 @@ test_that("fits saved in format 1 open whole and predict the same", {
   expect_error(predict(later, saved$new), class = "leangp_error_version")
 })
 
-for (version in 2:3) {
+# Earlier formats' standard errors left out the uncertainty of a family's own parameters, and a
+# Student's were too small. Those may grow, and all else stays within a hundredth of one.
+expect_kept_predictions <- function(fit, found, expected) {
+  likelihood <- likelihood_of(open_fit(fit))
+  corrected <- fit$format_version < 4L && !is_normal(likelihood) && length(likelihood$values) > 0L
+  if (!corrected) {
+    return(expect_equal(found, expected, tolerance = 1e-4))
+  }
+  expect_lt(max(abs(found$fit - expected$fit) / c(expected$se.fit)), 0.01)
+  expect_gt(min(found$se.fit / expected$se.fit), 0.999)
+  expect_lt(max(found$se.fit / expected$se.fit), 1.25)
+}
+
+for (version in 2:4) {
   test_that(paste("fits saved in format", version, "open whole and predict the same"), {
     saved <- readRDS(test_path("fixtures", sprintf("fits-format-%d.rds", version)))
-    expect_length(saved$fits, 37)
+    expect_length(saved$fits, if (version < 4) 37 else 41)
     Map(function(fit, expected) {
       expect_identical(fit$format_version, version)
-      expect_equal(predict(fit, saved$new, se.fit = TRUE), expected$predictions, tolerance = 1e-6)
+      expect_kept_predictions(fit, predict(fit, saved$new, se.fit = TRUE), expected$predictions)
       expect_equal(
-        list(hyperparameters(fit), coef(fit), logLik(fit), inducing_points(fit)), expected$readings
+        list(hyperparameters(fit), coef(fit), logLik(fit), inducing_points(fit)), expected$readings,
+        tolerance = if (likelihood_of(open_fit(fit))$name == "student") 1e-3 else 1e-7
       )
       expect_output(print(summary(fit)), "Hyperparameters")
     }, saved$fits, saved$expected)
@@ -80,13 +94,13 @@ for (version in 2:3) {
 }
 
 test_that("saved fits with the later families, ranks and steps predict the same", {
-  counts <- c(amounts = 13, ranks = 2)
+  counts <- c("amounts-format-3" = 13, "ranks-format-3" = 2, "amounts-format-4" = 16)
   for (name in names(counts)) {
-    saved <- readRDS(test_path("fixtures", paste0(name, "-format-3.rds")))
+    saved <- readRDS(test_path("fixtures", paste0(name, ".rds")))
     expect_length(saved$fits, counts[[name]])
     Map(function(fit, expected) {
-      found <- list(predict(fit, saved$new, TRUE, "prediction"), hyperparameters(fit), logLik(fit))
-      expect_equal(found, expected, tolerance = 1e-4)
+      expect_kept_predictions(fit, predict(fit, saved$new, TRUE, "prediction"), expected[[1]])
+      expect_equal(list(hyperparameters(fit), logLik(fit)), expected[-1], tolerance = 1e-4)
     }, saved$fits, saved$expected)
   }
 })

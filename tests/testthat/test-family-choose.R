@@ -28,10 +28,25 @@ test_that("other packages' families become the nearest of ours, with a message",
   )
   for (case in cases) {
     expect_message(
-      fit <- sparse_gp(reformulate("1", case[[1]]), data, trend = ~a, family = case[[2]]),
+      fit <- sparse_gp(reformulate("a", case[[1]]), data, approx_vfe(4), family = case[[2]]),
       case[[3]], class = "leangp_message_family"
     )
     expect_identical(likelihood_of(fit)$name, case[[3]])
   }
   expect_equal(hyperparameters(fit)[["power"]], 1.3)
+})
+
+test_that("a quasi family gives no distribution, and with a kernel no overdispersed trials", {
+  rows <- transform(data, hits = round(9 * share))
+  formula <- cbind(hits, 9 - hits) ~ 1
+  fit <- sparse_gp(formula, rows, trend = ~a, family = quasibinomial)
+  peer <- glm(update(formula, ~a), quasibinomial, rows)
+  expect_equal(sigma(fit)^2, summary(peer)$dispersion, tolerance = 1e-4)
+  expect_true(is.na(logLik(fit)))
+  expect_output(print(summary(fit)), "quasibinomial")
+  expect_error(simulate(fit), class = "leangp_error_unsupported")
+  expect_error(predict(fit, interval = "prediction"), class = "leangp_error_unsupported")
+  expect_error(
+    sparse_gp(update(formula, ~a), rows, family = quasibinomial), class = "leangp_error_unsupported"
+  )
 })

@@ -48,7 +48,7 @@ test_that("a Box-Cox mean is the integral of its density, and a GP finds the pow
   expect_within(hyperparameters(fit)[["lambda"]], 0.5, 0.25)
   at <- latent_at(fit, encode_new(fit$blueprint, rows[1, ]), "variance")
   density <- function(y) {
-    exp(predictive_log_density(likelihood_of(fit), y, 1 + 0 * y, lapply(at, rep, length(y))))
+    exp(predictive_log_density(likelihood_of(fit), y, lapply(at, rep, length(y))))
   }
   expect_equal(integrate(density, 0, 100)$value, 1, tolerance = 1e-4)
   mean <- integrate(function(y) y * density(y), 0, 100)$value

@@ -9,10 +9,10 @@ test_that("the density is mgcv's, from a few amounts to thousands", {
     family$settled <- c(unit = 1)
     mean <- y * 1.1 + 0.2
     expect_equal(
-      expected_density(family, y, rep(1, 6), log(mean), 0)$value,
+      density_given(family, y, rep(1, 6), log(mean))$value,
       mgcv::ldTweedie(y, mean, power, dispersion)[, 1], tolerance = 1e-7
     )
-    density <- function(y) exp(expected_density(family, y, 1 + 0 * y, 0 * y, 0)$value)
+    density <- function(y) exp(density_given(family, y, 1 + 0 * y, 0 * y)$value)
     cdf <- response_given(family, c(0, 0), c(1, 1))$cdf(c(0.8, 1.3))
     expect_equal(diff(cdf), integrate(density, 0.8, 1.3)$value, tolerance = 1e-3)
   }

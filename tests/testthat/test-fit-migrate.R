@@ -11,12 +11,13 @@ test_that("fits of format 2 take new rows and scores as fits of today's format d
   }
 })
 
-test_that("a family saved in format 2 can be used again", {
+test_that("the family of a fit saved in format 2 can be used again", {
   data <- toy_responses()
   again <- function(family) {
     withr::with_seed(1, predict(sparse_gp(count ~ a, data, "vecchia", family = family), new))
   }
-  expect_identical(again(saved$fits$latent$model$family), again(poisson))
+  expect_identical(again(family(saved$fits[[32]])), again(family_negbin()))
+  expect_error(again(saved$fits$latent$model$family), class = "leangp_error_argument")
 })
 
 test_that("fits of every format open with the fields of a new fit", {

@@ -127,8 +127,10 @@ test_that("shards and varying noise need no kernel", {
   expect_equal(vcov(fit), vcov(lm(y ~ x * f, data)))
   expect_equal(AIC(fit), AIC(lm(y ~ x * f, data)))
   fit <- sparse_gp(y ~ 1, data, trend = ~x, dispersion = ~o)
-  expect_equal(vcov(fit), vcov(lm(y ~ x, data, weights = weights(fit))))
-  expect_gt(cor(log(weights(fit)), -data$o), 0.9)
+  sds <- predict(fit, type = "dispersion")
+  expect_equal(vcov(fit), vcov(lm(y ~ x, data, weights = sds^-2)))
+  expect_equal(cor(log(sds), data$o), 1)
+  expect_null(weights(fit))
 })
 
 test_that("what needs a kernel is refused", {

@@ -13,12 +13,13 @@ test_that("every kind of fit has the listed fields, and no state of the search",
   fields <- c(
     "format_version", "call", "blueprint", "data", "n", "trend", "scales", "learned", "df",
     "converged", "trace", "initial_inducing", "choice", "control", "shards", "responses", "approx",
-    "model", "posterior", "log_lik", "sums", "latent", "path"
+    "model", "posterior", "log_lik", "sums", "latent", "path", "moves", "sides", "side_log_lik",
+    "tempering"
   )
   all_names <- function(value) if (is.list(value)) c(names(value), unlist(lapply(value, all_names)))
   for (fit in c(fits, grown)) {
-    expect_named(fit, c(fields, likelihood_of(fit)$sides))
-    expect_named(fit$model, c("spec", "placement", "subset"))
+    expect_named(fit, fields)
+    expect_named(fit$model, c("spec", "placement"))
     expect_named(fit$model$spec, c("kernel", "parameters", "likelihood", "prior"))
     expect_named(fit$model$placement, names(formals(new_placement)))
     passing <- c("open", "promising", "pilot_trace", "curvature", "ordering", "bound", "sample")

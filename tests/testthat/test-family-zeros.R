@@ -85,3 +85,32 @@ test_that("what has no meaning is refused", {
   expect_error(zero_part(plain), class = "leangp_error_unsupported")
   expect_error(predict(plain, type = "zero"), class = "leangp_error")
 })
+
+test_that("exposure enters a hurdle's mean once", {
+  set.seed(1)
+  rows <- data.frame(exposure = runif(3000, 0.3, 1))
+  rare <- rpois(3000, 0.3 * rows$exposure)
+  cases <- list(
+    list(ifelse(rare > 0, rgamma(3000, 2 * rare, 0.002), 0), Gamma("log")), list(rare, poisson()),
+    list(rpois(3000, 1.5 * rows$exposure), poisson()),
+    list(rbinom(3000, 1, 0.2) * rnbinom(3000, 3, mu = 40 * rows$exposure), family_negbin())
+  )
+  for (case in cases) {
+    rows$y <- case[[1]]
+    fit <- quiet_gp(y ~ offset(log(exposure)), rows, family = family_hurdle(case[[2]]))
+    means <- predict(fit, data.frame(exposure = c(0.45, 0.9)))
+    expect_within(means[[2]] / means[[1]], 2, 0.06)
+  }
+})
+
+test_that("extra zeros that the data do not show are reported as undetermined", {
+  rows <- withr::with_seed(1, data.frame(y = rbinom(400, 6, 0.3), kind = gl(2, 200)))
+  rows$y[1:60] <- 0
+  expect_warning(
+    fit <- sparse_gp(y ~ 1, rows, family = family_inflated(poisson(), ~kind)),
+    class = "leangp_warning_unidentified"
+  )
+  expect_gt(sqrt(vcov(zero_part(fit))[2, 2]), 5)
+  expect_lt(max(colMeans(simulate(fit, 50, 1)[201:400, ] == 0)), 0.35)
+  expect_error(add_rows(zero_part(fit), rows), class = "leangp_error_unsupported")
+})
