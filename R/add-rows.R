@@ -35,7 +35,7 @@ add_table <- function(fit, newdata, weights, allow_new_levels) UseMethod("add_ta
 
 #' @export
 add_table.default <- function(fit, newdata, weights, allow_new_levels) {
-  if (is_side(check_fit(fit))) abort("unsupported", "Add rows to the whole fit, and not to this part.")
+  if (is_side(check_fit(fit))) abort("unsupported", "Add rows to the whole fit, not to a part.")
   fit <- if (allow_new_levels) with_new_levels(fit, newdata) else check_fit(fit)
   new <- observed_table(fit, newdata, weights)
   if (length(new$y) == 0L) fit else extend_fit(fit, new)
@@ -48,9 +48,12 @@ observed_table <- function(fit, newdata, weights) {
   likelihood <- likelihood_of(fit)
   new <- encode_new(fit$blueprint, newdata, response = TRUE)
   weights <- check_weights(weights, new$n)
-  if (!is.null(likelihood[["stacked"]])) weights <- (weights %||% 1) / response_variances(likelihood, newdata)
+  if (!is.null(likelihood[["stacked"]])) {
+    weights <- (weights %||% 1) / response_variances(likelihood, newdata)
+  }
   sides <- lapply(fit$sides, encode_side, newdata)
-  usable <- Reduce(`&`, lapply(sides, `[[`, "complete"), new$complete & ((weights %||% 1) > 0) %in% TRUE)
+  usable <- new$complete & ((weights %||% 1) > 0) %in% TRUE
+  for (side in sides) usable <- usable & side$complete
   used <- function(rows) {
     kept <- usable[rows$complete]
     rows <- c(take_data(rows, kept), list(variables = lapply(rows$variables, take_rows, kept)))
@@ -77,10 +80,11 @@ extend_fit <- function(fit, new) {
   likelihood <- likelihood_of(fit)
   for (name in setdiff(names(fit$sides), if (likelihood$conjugate) "dispersion")) {
     side <- fit$sides[[name]]
-    if (side$n != fit$n) abort("unsupported", "This fit's dispersion lacks some rows. Fit it again.")
+    if (side$n != fit$n) abort("unsupported", "This fit's dispersion lacks rows. Fit it again.")
     rows <- replace(new$sides[[name]], "y", list(as.double(new$y == 0)))
     if (name == "zero" && likelihood$counts_rows) rows$weights <- new$weights
-    fit$sides[[name]] <- if (is_side(side)) append_rows(side, rows) else quietly(extend_fit(side, rows))
+    extend <- if (is_side(side)) append_rows else extend_fit
+    fit$sides[[name]] <- quietly(extend(side, rows))
   }
   if (likelihood$zeros != "hurdle") {
     return(extend_modelled(fit, new))
@@ -95,10 +99,9 @@ extend_fit <- function(fit, new) {
   }
   whole$sides[names(part$sides)] <- part$sides
   if (likelihood$varies) whole$data$relative[whole$data$y > 0] <- training_data(part)$relative
-  replace(whole, solved_fields, unclass(part)[solved_fields])
+  solved <- c(solution_fields, "model", "trend", "moves")
+  replace(whole, solved, unclass(part)[solved])
 }
-
-solved_fields <- c("approx", "model", "trend", "posterior", "log_lik", "sums", "latent", "path", "moves")
 
 #' @param side_rows As in `new_request()`.
 #' @noRd
@@ -126,14 +129,15 @@ extend_modelled <- function(fit, new, side_rows = NULL) {
   with_solved_family(fit, model)
 }
 
-# The sides' trends are among the optimiser's parameters, so the whole fit is made again from itself.
+# The sides' trends are among the optimiser's parameters, so the fit is made again from itself.
 refit_with_sides <- function(fit, side_rows) {
   frame <- function(part) c(training_data(part), list(blueprint = part$blueprint))
   control <- c(do.call(gp_control, fit$control), list(extends = TRUE))
   start <- as_start(fit)
   start$inducing <- fit$model$placement$inducing
+  approx <- if (chose_approx(fit) || lacks_kernel(fit$scales)) approx_auto() else fit$approx
   request <- new_request(
-    fit$call, open_rows(NULL, control), if (chose_approx(fit) || lacks_kernel(fit$scales)) approx_auto() else fit$approx, NULL,
+    fit$call, open_rows(NULL, control), approx, NULL,
     noise_sd = NULL, learn = character(), start = start, prior = NULL, control = control
   )
   request["side_rows"] <- list(side_rows)

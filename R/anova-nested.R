@@ -17,7 +17,8 @@ test_fits <- function(fits, against, test) {
   }
   for (pair in pairs) {
     gain <- greatest[pair$larger] - greatest[pair$smaller]
-    if (likelihood_of(fits[[pair$larger]])$quasi) gain <- quasi_gain(fits[c(pair$smaller, pair$larger)])
+    both <- fits[c(pair$smaller, pair$larger)]
+    if (likelihood_of(both[[2L]])$quasi) gain <- quasi_gain(both)
     why <- pair[["why"]] %||% if (is.na(gain)) "a likelihood cannot be maximised. Use test = \"F\""
     if (!is.null(why)) {
       notes <- c(notes, paste0("No p-value for ", names(fits)[[pair$row]], ": ", why, "."))

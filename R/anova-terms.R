@@ -38,7 +38,10 @@ test_terms <- function(fit, test, whole) {
   table <- c(table, whole[whole_fit_columns])
   structure(
     data.frame(table, row.names = names(members)[tested], check.names = FALSE),
-    heading = "Wald tests of the trend's terms (type II)\n",
+    heading = paste0(
+      "Wald tests of the trend's terms (type II)",
+      if (likelihood_of(fit)$zeros != "none") ", in the main part", "\n"
+    ),
     class = c("gp_anova", "anova", "data.frame")
   )
 }

@@ -5,7 +5,7 @@
 #' @return A list with a table of averages for each class, or just one.
 #' @noRd
 average_responses <- function(fit, region) {
-  latent <- response_latent(fit, region$table, "variance")
+  latent <- response_latent(fit, region$table, "variance", region$precision)
   moves <- response_moves(fit, region$table, latent)
   groups <- region_groups(fit, region, is_known(latent))
   latent <- latent_rows(latent, groups$counted)

@@ -71,12 +71,12 @@ average_table.default <- function(fit, new, asked, env, type) {
 #' The rows to average
 #' @param asked List of the expressions for `weights` and `by`, and a raster's `constants`.
 #' @param env The expressions' environment.
-#' @return A list of the `table` of variables, the `weights` and the list `by` for its rows, and any
-#'   `polygons` whose numbers are the groups.
+#' @return A list of the `table` of variables, the `weights` and the list `by` for its rows, any
+#'   `polygons` whose numbers are the groups, and the training rows' own weights as `precision`.
 #' @noRd
 read_region <- function(fit, new, asked, env) {
-  if (is.null(new)) training_data(fit) # refuses if the rows are in shards
-  new <- new %||% training_variables(fit)
+  own <- if (is.null(new)) training_data(fit) # refuses if the rows are in shards
+  new <- new %||% whole_variables(fit)
   gridded <- is_raster(new)
   constants <- asked$constants
   asked$constants <- NULL
@@ -91,6 +91,7 @@ read_region <- function(fit, new, asked, env) {
   if (!is_polygons(polygons)) polygons <- NULL
   by <- if (is.null(polygons)) named_groups(given$by, asked$by, new, names(columns))
   region <- list(table = new, weights = given$weights, by = by, polygons = polygons)
+  region$precision <- if (!is.null(own$weights)) replace(own$weights, own$weights == 0, 1)
   if (is_polygons(new)) {
     return(polygon_region(fit, region))
   }

@@ -54,6 +54,13 @@ hyperparameter_intervals <- function(fit, names, ends) {
   if (length(settled) > 0L) {
     abort("unsupported", enumerate(settled), " is chosen before the fit, and has no interval.")
   }
+  likelihood <- likelihood_of(fit)
+  if (likelihood$varies && !likelihood$conjugate && likelihood$scale$name %in% names) {
+    abort(
+      "unsupported", "`", likelihood$scale$name, "` varies from row to row. For its intervals, ",
+      "use `predict(type = \"dispersion\")`."
+    )
+  }
   held <- intersect(names, table$name[!table$free])
   if (length(held) > 0L || !any(table$free)) {
     shown <- enumerate(if (length(held) > 0L) held else names)

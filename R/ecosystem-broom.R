@@ -115,11 +115,7 @@ augmented_rows <- function(fit, table) {
   likelihood <- likelihood_of(fit)
   if (is.null(table)) {
     y <- training_data(fit)$y
-    table <- training_variables(fit)
-    for (side in Filter(function(side) side$n == fit$n, side_fits(fit))) {
-      others <- training_variables(side)
-      table[names(others)] <- others
-    }
+    table <- whole_variables(fit)
     table[[blueprint$response]] <- decode_observed(likelihood, y, blueprint)
   } else {
     table <- as.data.frame(table)

@@ -82,7 +82,8 @@ linear_rows <- function(fit, rows) {
     }))
     seen <- c(
       predict_encoded(fit, rows, "variance"),
-      list(rows = rows, basis = bind_rows(cross) %*% view$whitener, moves = encoded_moves(fit, rows))
+      list(rows = rows, basis = bind_rows(cross) %*% view$whitener),
+      list(moves = encoded_moves(fit, rows))
     )
     view$tables <- c(list(seen), utils::head(view$tables, 3L))
   }

@@ -1,5 +1,5 @@
-# marginaleffects sees the coefficients of `linear_view()` and then one for each of a fit's moves. It
-# sets the fit's `shift` to change them.
+# marginaleffects sees the coefficients of `linear_view()` and then one for each of a fit's moves.
+# It sets the fit's `shift` to change them.
 
 #' @exportS3Method marginaleffects::get_coef
 get_coef.sparse_gp <- function(model, ...) {

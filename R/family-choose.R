@@ -115,8 +115,8 @@ from_quasibinomial <- function(link) {
       return(using("family_beta()", family_beta()))
     }
     abort(
-      "unsupported", "`quasibinomial()` is for a model with no kernel or groups. Use `binomial()`, ",
-      "and for overdispersion add `(1 | id)` with a level for each row."
+      "unsupported", "`quasibinomial()` is for a model with no kernel or groups. Use ",
+      "`binomial()`, and for overdispersion add `(1 | id)` with a level for each row."
     )
   })
 }

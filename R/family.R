@@ -25,16 +25,18 @@
 #'
 #' An ordinal model's first cut-point is fixed at zero, and the intercept takes its place. Subtract
 #' the intercept from the cut-points to compare them with those of `MASS::polr()`. A multinomial's
-#' classes share one kernel, and its [coef()] are differences from the first class, with
-#' conservative standard errors.
+#' classes share one kernel, and its [coef()] are differences from the first class.
 #'
 #' For a binomial proportion, the weights are the numbers of trials. Weights multiply a Gamma's
 #' shape, and divide the noise variance of a Student, Tweedie, log-normal, Box-Cox or censored
-#' normal response. Otherwise they are frequencies: a row counts as that many observations. Response
-#' levels with no observations are dropped.
+#' normal response. Otherwise they are frequencies, as they are for `cbind(yes, no)`: a row counts
+#' as that many observations. Response levels with no observations are dropped.
 #'
-#' Other packages' families are mapped to the nearest of these, with a message: `quasipoisson`,
-#' `quasibinomial`, `gaussian("log")`, and mgcv's `nb()`, `tw()`, `betar()` and `scat()`.
+#' With no kernel or groups, `quasipoisson` and `quasibinomial` scale their standard errors by
+#' Pearson's dispersion, as in `glm()`. With a kernel, `quasipoisson` is fitted as a negative
+#' binomial or Tweedie, and `quasibinomial` proportions as a beta, with a message. `quasibinomial`
+#' with trials and a kernel is refused. `gaussian("log")` and mgcv's `nb()`, `tw()`, `betar()` and
+#' `scat()` are mapped to the nearest family above, also with a message.
 #'
 #' @section Skewed amounts:
 #' The log-normal and Box-Cox families are normal fits to a transformed response, so they are as
@@ -57,12 +59,19 @@
 #' log-normal.
 #'
 #' @section Inference:
-#' Except under the log-normal and Box-Cox families, the posterior is approximated by the normal
-#' distribution that maximises a lower bound on the marginal likelihood, and [logLik()] is that
-#' bound. Each iteration is a weighted regression on a working response, as in `glm()`. So a fit
-#' takes a few times as long as a normal one, and a multinomial takes that long for each class.
-#' Student noise is treated as a mixture of normals. The multinomial's expected log likelihood is
-#' approximated, so its objective is not a strict bound.
+#' With no kernel, the fit is by maximum likelihood, as in `glm()`. With one random intercept and
+#' nothing else in the kernel, each group is integrated by adaptive quadrature, as by `glmer(nAGQ =
+#' 25)`. In both cases [logLik()] is the log likelihood itself.
+#'
+#' Otherwise, except under the log-normal and Box-Cox families, the posterior is approximated by the
+#' normal distribution that maximises a lower bound on the marginal likelihood, and [logLik()] is
+#' that bound. Each iteration is a weighted regression on a working response. So a fit takes a few
+#' times as long as a normal one, and a multinomial takes that long for each class. Student noise is
+#' treated as a mixture of normals. The multinomial's expected log likelihood is approximated, so
+#' its objective is not a strict bound.
+#'
+#' Standard errors, intervals, draws and tests allow for having estimated the family's own
+#' parameters, and the coefficients of any `dispersion` or [zero part][leangp-zeros].
 #'
 #' Trend coefficients have a very wide normal prior, so their estimates are close to those of
 #' [glm()]. The data may leave a coefficient nearly undetermined, as when classes are separable or a
@@ -70,9 +79,10 @@
 #' about 3 on the link's scale, which keeps the estimates and intervals reasonable.
 #'
 #' A prediction on the response's scale is the posterior mean. Far from the data a wide posterior
-#' would make that mean absurdly large under the log link, so the mean is capped at e (about 2.72)
-#' times the posterior median. The cap has no effect where the standard error on the link's scale is
-#' under 1.4. A probability is likewise kept inside its own 95% interval.
+#' would make that mean absurdly large under the log link, so uncertainty about the function may
+#' raise the mean to at most e (about 2.72) times the posterior median. The cap has no effect where
+#' the standard error on the link's scale is under 1.4. It never applies to the noise, or to the
+#' variation of a new group. A probability is likewise kept inside its own 95% interval.
 #'
 #' Families work with every approximation except [approx_gplasso()], [approx_icf()], and
 #' [approx_vecchia()] with inducing points. Vecchia's approximation applies to the latent process
@@ -108,5 +118,6 @@ print.gp_family <- function(x, digits = NULL, ...) {
   if (x$conjugate && length(x$values) > 0L) {
     cat("Noise sd: ", format(x$values, digits = digits), "\n", sep = "")
   }
+  if (!is.null(x[["pearson"]])) writeLines(paste("Dispersion:", format(x$pearson, digits = 4L)))
   invisible(x)
 }

@@ -81,7 +81,8 @@ judge_sides <- function(evidence) {
   errors <- vapply(Filter(is_side, evidence$fit$sides), function(side) {
     data <- training_data(side)
     h <- trend_columns(side$trend, take_rows(data$h, spaced_rows(side$n, 5000L)))
-    sqrt(max(moved_variance(summary_moves(side, function(moved) h %*% (moved$trend$removed + trend_weights(moved))))))
+    trend <- function(moved) h %*% (moved$trend$removed + trend_weights(moved))
+    sqrt(max(moved_variance(summary_moves(side, trend))))
   }, 0)
   if (length(errors) > 0L) {
     zero <- names(which.max(errors)) == "zero"

@@ -2,13 +2,14 @@
 
 #' A sample of a fit's rows, in which a row with a frequency weight appears that many times
 #' @return A list of their `index` among the fit's rows, `y`, and their left-out `latent` values.
-#'   It is `NULL` if the errors could say nothing: with classes or a quasi family,
-#'   with fewer than ten rows, or if the trend fits exactly.
+#'   It is `NULL` if the errors could say nothing: with classes or a quasi family, with fewer than
+#'   ten rows, or if the trend fits exactly.
 #' @noRd
 left_out_sample <- function(fit) {
   likelihood <- likelihood_of(fit)
   data <- fit$data
-  if (fit$scales$flat || likelihood$quasi || has_classes(likelihood) || is_binary(likelihood, data)) {
+  classes <- has_classes(likelihood) || is_binary(likelihood, data)
+  if (fit$scales$flat || likelihood$quasi || classes) {
     return(NULL)
   }
   whole <- holds_rows(fit) && fit$n <= if (has_own_marginals(fit)) 1000L else 5000L
@@ -21,7 +22,8 @@ left_out_sample <- function(fit) {
   latent <- if (whole) latent_rows(leave_out_latent(fit), index) else leave_out_few(fit, index)
   known <- is.finite(latent$mean + latent$variance) & is_known(latent)
   index <- index[known]
-  if (length(index) >= 10L) list(index = index, y = data$y[index], latent = latent_rows(latent, known))
+  latent <- latent_rows(latent, known)
+  if (length(index) >= 10L) list(index = index, y = data$y[index], latent = latent)
 }
 
 #' Each left-out response's place in its predictive distribution, as a standard normal value

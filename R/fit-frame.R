@@ -11,7 +11,8 @@ fit_likelihood.gp_family <- function(likelihood, request, frame) {
 
 #' @param frames Named list of the sides' frames.
 #' @noRd
-fit_frame <- function(likelihood, request, frame, frames = side_frames(likelihood, request, frame)) {
+fit_frame <- function(likelihood, request, frame,
+                      frames = side_frames(likelihood, request, frame)) {
   control <- at_work(request$control)
   made <- make_model(likelihood, request, frame)
   if (!is.null(request$objective)) {
@@ -38,33 +39,6 @@ fit_frame <- function(likelihood, request, frame, frames = side_frames(likelihoo
   fit
 }
 
-#' A solution without its sides
-#' @noRd
-mean_solution <- function(solution) {
-  classes <- seq_len(solution$model$spec$likelihood$latents)
-  parts <- if (!is.null(solution$latent$mean)) names(idle_latent)
-  own <- lapply(solution$latent[parts], function(part) part[, classes, drop = FALSE])
-  if (length(parts) > 0L) solution$latent[parts] <- own
-  revise(solution, model = without_sides(solution$model))
-}
-
-#' Give a new fit its moves and its sides
-#' @noRd
-with_joint_parts <- function(fit, solution, sides) {
-  joint <- solution[["joint"]]
-  fit["moves"] <- list(own_moves(solution, threads_of(fit)))
-  if (length(sides$sides) == 0L) {
-    return(fit)
-  }
-  if (!is.null(joint)) { # under normal errors the mean does not follow the dispersion
-    if (!is.null(joint$moves)) fit$moves <- new_moves(0 * joint$moves$table[1L, , drop = FALSE])
-    table <- fit$model$spec$parameters
-    fit$df <- fit$df - any(table$free & table$role == "noise")
-    fit$side_log_lik <- joint$gain
-  }
-  with_solved_sides(fit, sides$sides, joint %||% solution, sides$rows)
-}
-
 #' The frames of the sides that are fitted together with the mean
 #'
 #' The dispersion's offset is given for the logarithm of the family's parameter.
@@ -72,6 +46,7 @@ with_joint_parts <- function(fit, solution, sides) {
 side_frames <- function(likelihood, request, frame) {
   frames <- list()
   if (likelihood$varies) {
+    if (!likelihood$discrete) check_spare_rows(frame, request)
     power <- likelihood$scale$power
     frames$dispersion <- with_changed_offset(request$noise_frame, function(offset) {
       call("/", offset, -power)
@@ -143,4 +118,20 @@ zero_frame <- function(likelihood, request, frame, offset = NULL) {
   side$relative <- NULL
   weights <- if (likelihood$counts_rows) frame$weights
   replace(side, c("y", "weights"), list(as.double(frame$y == 0), weights))
+}
+
+# A row that the trend fits exactly shows no error, and its variance would fall without limit.
+check_spare_rows <- function(frame, request) {
+  side <- take_rows(request$noise_frame$h, request$side_rows %||% TRUE)
+  spare <- if (ncol(side) > 1L && ncol(frame$h) > 0L) stats::hat(frame$h, FALSE) < 1 - 1e-8
+  if (all(spare)) {
+    return(invisible())
+  }
+  lost <- determined_columns(side) & !determined_columns(take_rows(side, spare))
+  if (any(lost)) {
+    abort(
+      "data", "The trend fits row ", enumerate(frame$rows[!spare], ""), " exactly, so no error is ",
+      "left to estimate the dispersion's ", enumerate(colnames(side)[lost]), ". Merge that level."
+    )
+  }
 }

@@ -11,7 +11,7 @@ fit_hurdle <- function(likelihood, request, frame) {
     relative <- relative_variance(side, latent_at(side, side$data, "variance"))
     frame$relative <- replace(relative, rows, fit$data$relative)
   }
-  zeros <- zero_frame(likelihood, request, frame, exposure_offset(fit, mean(!rows)))
+  zeros <- zero_frame(likelihood, request, frame, exposure_offset(fit, frame))
   frame <- with_plan(frame, fit$blueprint$derived)
   fit <- revise(fit, data = only_fields(frame, c(data_fields, kept_frame_fields)), n = length(rows))
   side <- fit_frame(binomial_family("logit"), zero_request(likelihood, request, zeros), zeros)
@@ -31,23 +31,24 @@ check_positive_trend <- function(h) {
 
 #' How the mean's offset enters the log odds of a zero, so that the mean is proportional to exposure
 #'
-#' An amount is proportional to exposure already. A truncated count is so only when it is large, and
-#' the chance of a positive count makes up the rest, at the typical rate.
+#' An amount is proportional to exposure already. A truncated count's mean is the count's own mean
+#' over its chance of being positive. So at the typical rate, the hurdle is crossed with a fixed
+#' share of that chance.
 #' @param fit The fit to the positive responses.
-#' @param share Number: the share of zeros.
 #' @return A function of an offset or of its expression, or `NULL` if it does not enter.
 #' @noRd
-exposure_offset <- function(fit, share) {
+exposure_offset <- function(fit, frame) {
   likelihood <- likelihood_of(fit)
   data <- fit$data
   if (is.null(data$offset) || !likelihood$truncated) {
     return(NULL)
   }
-  rate <- exp(mean(predict_encoded(fit, data, "mean")$mean - data$offset))
+  average <- function(values, rows) stats::weighted.mean(values, rows$weights %||% (0 * values + 1))
+  rate <- exp(average(predict_encoded(fit, data, "mean")$mean - data$offset, data))
   size <- c(likelihood$values, 1e7)[[1L]]
-  function(offset) {
-    bquote(log(-expm1(.(-size) * log1p(.(rate / size) * exp(.(offset))))) / .(-share))
-  }
+  positive <- function(offset) bquote(-expm1(.(-size) * log1p(.(rate / size) * exp(.(offset)))))
+  share <- average(frame$y > 0, frame) / average(eval(positive(frame$offset)), frame)
+  function(offset) bquote(log(1 / (.(min(share, 0.999)) * .(positive(offset))) - 1))
 }
 
 zero_request <- function(likelihood, request, frame) {

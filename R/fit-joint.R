@@ -27,9 +27,7 @@ learn_jointly <- function(run, rows, sides, plan, control) {
   }
   model <- run$model
   model$spec$restricted <- model$spec$prior != "none"
-  if (!own_placement && !lacks_kernel(model$spec$scales)) {
-    model <- place_approx(joint_approx(model, plan, control), model, control)
-  }
+  if (!own_placement) model <- place_approx(joint_approx(model, plan, control), model, control)
   control$pseudo_tol <- (joint_tol(model, control) %||% 1e-7) / 10
   joint <- solve_model(model, control, finer = 1)
   joint <- finish_solution(joint, sides$sides, control)
@@ -58,9 +56,10 @@ as_pseudo_model <- function(model) {
   }
   y <- model_response(model)
   weights <- model$rows$weights %||% rep(1, length(y))
-  # Where responses are all alike their variance would fall without limit. But they are recorded
-  # only so finely, and a ten-thousandth of the usual variance is as good as none.
-  resolution <- max((1e-2 * floored_noise(likelihood))^2 / mean(weights), likelihood$resolution)
+  # Where responses are all alike their variance would fall without limit. A ten-thousandth of the
+  # usual variance is as good as none. A linear dispersion is held by all its rows, and needs less.
+  smooth <- !lacks_kernel(model$spec$scales) && !is_mixed(model)
+  resolution <- (if (smooth) 1e-4 else 1e-12) * floored_noise(likelihood)^2 / mean(weights)
   model$spec$likelihood <- revise(
     normal_likelihood(), conjugate = FALSE, values = likelihood$values, resolution = resolution
   )
@@ -84,36 +83,35 @@ joint_approx <- function(model, plan, control) {
 
 #' Optimise a model that has sides
 #' @param placed Logical: whether the model has a placement, which is then kept.
-#' @return A run, whose model has all the rows, and is placed if the plan learns by "itself".
+#' @return A run, whose model has all the rows, and is placed if it was before.
 #' @noRd
 learn_sides <- function(model, sides, placed, plan, control) {
-  asked <- model$spec$learn
   learn <- all_learned(model)$spec$learn
-  started <- all(vapply(sides, function(side) !is.null(attr(side, "started")), NA))
   table <- model$spec$parameters
-  only <- table$group != "sides" | table$role == "coefficient" | length(learn) > 0L | !started
-  free <- c(setdiff(learn, "inducing"), if (length(learn) > 0L || !started || control$extends) "sides")
-  only <- only & (table$group %in% c(asked, "sides") | !placed)
-  sample <- learning(model, free, only)
-  if (!placed && !lacks_kernel(model$spec$scales)) {
-    sizes <- auto_sizes(plan$effort)
-    few <- is_mixed(model) || are_few(row_count(model), sizes, control)
-    sample <- if (few) {
-      place_approx(joint_approx(model, plan, control), sample, control)
-    } else {
-      learning_sample(learning_approx(model, control, sizes), sample, control, sizes)
-    }
+  # A start that has the sides holds them too, unless something else is learned.
+  started <- all(vapply(sides, function(side) !is.null(attr(side, "started")), NA))
+  free <- length(learn) > 0L || !started
+  only <- table$group != "sides" | free | (table$role == "coefficient" & control$extends)
+  # What an approximation takes from the pilot, it does not learn itself.
+  if (placed) only <- only & table$group %in% c(model$spec$learn, "sides")
+  model <- learning(model, c(learn, "sides"), only)
+  sample <- holding_points(model)
+  sizes <- auto_sizes(plan$effort)
+  if (!placed && (is_mixed(model) || are_few(row_count(model), sizes, control))) {
+    sample <- place_approx(joint_approx(model, plan, control), sample, control)
+  } else if (!placed) {
+    sample <- learning_sample(learning_approx(model, control, sizes), sample, control, sizes)
   }
   run <- optimise_model(start_sides(sample, control), control, "joint", joint_tol(model, control))
-  model$spec[c("kernel", "parameters", "sides")] <- run$model$spec[c("kernel", "parameters", "sides")]
-  model <- learning(set_values(model, model$spec$parameters$value), union(learn, free), only)
+  model$spec$sides <- run$model$spec$sides
+  model <- set_values(model, run$model$spec$parameters$value)
   model$rows$marginals <- sampled_marginals(model, run$model, control)
   revise(run, model = revise(model, curvature = NULL))
 }
 
 #' Marginals from which all of a model's rows can start, once a `sample` of them has been solved
 #'
-#' Each side takes its values from the nearest sampled row, with pseudo-responses that keep it there.
+#' Each side takes its values from the nearest sampled row, with pseudo-responses to match.
 #' @noRd
 sampled_marginals <- function(model, sample, control) {
   known <- sample$rows$marginals
@@ -133,7 +131,8 @@ sampled_marginals <- function(model, sample, control) {
     mean[, k] <- known[nearest, k]
   }
   pseudo <- wanted_pseudo(model, mean, variance)
-  pseudo$precision[, -1L] <- rep(colMeans(known[, 2L * count + seq_len(count), drop = FALSE])[-1L], each = nrow(mean))
+  usual <- colMeans(known)[2L * count + seq_len(count)]
+  pseudo$precision[, -1L] <- rep(usual[-1L], each = nrow(mean))
   pseudo$pull[, -1L] <- (pseudo$precision * mean)[, -1L]
   cbind(mean, variance, pseudo$precision, pseudo$pull)
 }

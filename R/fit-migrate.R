@@ -78,15 +78,13 @@ from_format_2 <- function(fit) {
 
 old_likelihood <- function(fit) {
   old <- fit$model
-  old[["family"]] %||% c(
-    list(name = "normal", values = old$noise_sd, floor = old$noise_floor, interval_df = old[["df"]] %||% Inf),
-    if (!is.null(fit[["responses"]])) {
-      unclass(responses_likelihood(fit$responses, fit$blueprint))[response_fields]
-    }
+  responses <- if (!is.null(fit[["responses"]])) responses_likelihood(fit$responses, fit$blueprint)
+  normal <- list(
+    name = "normal", values = old$noise_sd, floor = old$noise_floor,
+    interval_df = old[["df"]] %||% Inf
   )
+  old[["family"]] %||% c(normal, responses[c("labels", "units", "stacked", "relative")])
 }
-
-response_fields <- c("labels", "units", "stacked", "relative", "by_code")
 
 # Format 3 gained fields from release to release. It could record the precision of estimated
 # variances, and one trend for the whole of a lasso's path.
@@ -110,13 +108,14 @@ asked_family <- function(old) {
     return(with_zeros(asked_family(old$part), zeros, old[["zero"]]))
   }
   name <- unwrapped_name(old$name)
+  make <- family_makers()[[name]]
   switch(name,
     normal = normal_likelihood(),
     binomial = ,
     excess = binomial_family(old$link),
     poisson = poisson_family(),
     gamma = gamma_family(),
-    do.call(family_makers()[[name]], only_fields(unclass(old), names(formals(family_makers()[[name]]))))
+    do.call(make, only_fields(unclass(old), names(formals(make))))
   )
 }
 
@@ -164,7 +163,7 @@ with_old_zeros <- function(fit) {
   revise(fit, side_log_lik = zero$log_lik)
 }
 
-# The dispersion's mean had a `unit`, and the rows' weights were divided by their relative variances.
+# The dispersion's mean had a `unit`, and the weights were divided by the relative variances.
 with_old_dispersion <- function(fit) {
   old <- fit[["dispersion"]]
   fit$dispersion <- NULL
@@ -174,8 +173,7 @@ with_old_dispersion <- function(fit) {
   old$fit$learned <- setdiff(old$fit$learned, "noise")
   side <- as_old_side(take_steps(old$fit), poisson_family())
   side$trend$removed <- side$trend$removed - log(old$unit)
-  side$data[c("na_action", "idle")] <- list(fit$data$na_action, fit$data$idle[c("places", "usable")])
-  if (!is.null(side$data$idle)) side$data$idle$usable[] <- FALSE
+  side$data <- aligned_frame(side$data, fit$data)
   fit$sides <- c(list(dispersion = side), fit$sides)
   data <- training_data(fit)
   relative <- old[["rows"]] %||% relative_variance(side, latent_at(side, side$data, "variance"))

@@ -8,7 +8,8 @@
 finish_solution <- function(solution, sides, control) {
   solution$model <- with_unit_dispersion(solution$model, sides[["dispersion"]], solution$latent)
   if (solution$model$spec$likelihood$quasi) solution <- with_pearson_scale(solution)
-  moves <- if (!solution$model$spec$likelihood$conjugate) find_moves(solution, control)
+  conjugate <- solution$model$spec$likelihood$conjugate
+  moves <- if (!conjugate) find_moves(solution, control)
   replace(solution, "moves", list(moves))
 }
 
@@ -41,9 +42,12 @@ find_moves <- function(solution, control) {
   moved <- table$free & (table$group == "noise" | table$role == "coefficient" | is_mixed(model))
   several <- model$spec$likelihood$latents > 1L
   if (!is.null(solution[["information"]])) {
-    return(if (any(moved) || several) direct_moves(model, solution$information, moved))
+    uncertain <- any(moved) || (several && ncol(model_trend(model)) > 0L)
+    return(if (uncertain) direct_moves(model, solution$information, moved))
   }
-  if (several) moved <- ncol(model_trend(model)) > 1L - (is_mixed(model) | lacks_kernel(model$spec$scales))
+  # Beside a smooth kernel, the classes' intercepts are known only through the kernel's prior.
+  smooth <- !is_mixed(model) && !lacks_kernel(model$spec$scales)
+  if (several) moved <- ncol(model_trend(model)) > smooth
   if (!any(moved)) {
     return(NULL)
   }
@@ -61,9 +65,10 @@ find_moves <- function(solution, control) {
   base <- take_step(model, control)
   if (!is.null(base$restart)) model$rows$marginals <- base$restart
   control$pseudo_tol <- 1e-9
-  unless_singular(if (several) class_moves(model, base, control) else {
-    constant_moves(learning(model, model$spec$learn, moved), base, control)
-  })
+  if (several) {
+    return(class_moves(model, base, control))
+  }
+  constant_moves(learning(model, model$spec$learn, moved), base, control)
 }
 
 take_step <- function(model, control) {
@@ -91,7 +96,7 @@ constant_moves <- function(model, base, control) {
   steps <- lapply(seq_along(layout$par), function(k) {
     take_step(layout$model(replace(layout$par, k, layout$par[[k]] + size)), control)
   })
-  slopes <- matrix(vapply(steps, function(step) (step$slope - base$slope)[free], layout$par), sum(free))
+  slopes <- do.call(cbind, lapply(steps, function(step) (step$slope - base$slope)[free]))
   root <- inverse_root((slopes + t(slopes)) / (2 * size), is_logged(model$spec$parameters)[free])
   table <- matrix(0, length(free), ncol(root))
   table[free, ] <- root
@@ -149,16 +154,15 @@ direct_moves <- function(model, information, moved) {
   if (count > 1L) {
     # Adding a trend to every class changes nothing, so the classes' trends add to zero.
     sums <- matrix(1, count, count) %x% diag(sum(own) / count)
-    root <- if (any(own)) inverse_root(information + sums * mean(diag(information)), !own)
+    root <- inverse_root(information + sums * mean(diag(information)), !own)
     table <- matrix(0, 0L, sum(own))
-    return(if (any(own)) list(table = table, trend = root - sums %*% root / count, holds_trend = TRUE))
+    return(list(table = table, trend = root - sums %*% root / count, holds_trend = TRUE))
   }
   others <- which(!own)[moved]
   cross <- information[own, others, drop = FALSE]
-  follows <- -vapply(asplit(cross, 2L), newton_step, numeric(sum(own)), information = information[own, own])
-  follows <- matrix(follows, sum(own), length(others))
-  logged <- is_logged(model$spec$parameters)[moved]
-  root <- inverse_root(information[others, others, drop = FALSE] + crossprod(cross, follows), logged)
+  follows <- array(-newton_step(information[own, own], cross), dim(cross))
+  rest <- information[others, others, drop = FALSE] + crossprod(cross, follows)
+  root <- inverse_root(rest, is_logged(model$spec$parameters)[moved])
   table <- matrix(0, length(moved), ncol(root))
   table[moved, ] <- root
   list(table = table, trend = follows %*% root * !is_scored(model), holds_trend = FALSE)
@@ -194,9 +198,11 @@ hardly_follows <- function(moves) {
   if (moves$holds_trend || is.null(base$mean)) {
     return(FALSE)
   }
-  changes <- function(part) vapply(moves$steps, part, base$mean[, 1L]) %*% moves$mix
-  mean <- changes(function(step) step$latent$mean[, 1L])
-  slope <- changes(function(step) (step$latent$pull - step$latent$precision * step$latent$mean)[, 1L])
+  changes <- function(part) {
+    do.call(cbind, lapply(moves$steps, function(step) part(step$latent)[, 1L])) %*% moves$mix
+  }
+  mean <- changes(function(latent) latent$mean)
+  slope <- changes(function(latent) latent$pull - latent$precision * latent$mean)
   sum(abs(colSums(mean * (base$precision[, 1L] * mean + slope)))) < 0.005
 }
 

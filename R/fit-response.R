@@ -67,8 +67,7 @@ relative_at <- function(fit, newdata) {
   if (is.null(newdata) && side$n != fit$n) {
     return(shown_rows(fit)$relative)
   }
-  relative <- relative_variance(side, predict_latent(side, newdata, "variance"))
-  if (is.null(newdata)) replace(relative, is.na(relative), 1) else relative
+  relative_variance(side, predict_latent(side, newdata, "variance"))
 }
 
 #' Complete the latent values of some of a fit's own `rows`
@@ -136,7 +135,9 @@ response_moves <- function(fit, newdata, latent) {
   lapply(seq_len(ncol(moves$values)), function(k) {
     moved <- latent
     moved$mean <- latent$mean + step * (unlist(lapply(own, function(part) part[, k])) %||% 0)
-    if (!is.null(sides$dispersion)) moved$weights <- latent$weights * exp(-step * sides$dispersion[, k])
+    if (!is.null(sides$dispersion)) {
+      moved$weights <- latent$weights * exp(-step * sides$dispersion[, k])
+    }
     if (!is.null(sides$zero)) {
       odds <- list(mean = latent$zero[, 1L] + step * sides$zero[, k], variance = latent$zero[, 2L])
       moved$zero <- zero_values(likelihood_of(joined$zero), odds)

@@ -46,87 +46,6 @@ place_side <- function(model, control) {
   list(model = model, approx = approx)
 }
 
-#' The coefficients of a side's trend that come nearest to giving every row the value one
-#' @noRd
-unit_trend <- function(side) colMeans(trend_columns(side$trend, training_data(side)$h))
-
-#' Join sides to a model that is not conjugate. Their trends take over from its constants.
-#' @param sides Named list of sides.
-#' @param rows Which of their rows the model has.
-#' @noRd
-with_sides <- function(model, sides, rows = TRUE) {
-  table <- model$spec$parameters
-  for (name in names(sides)) {
-    side <- sides[[name]]
-    constant <- if (name == "zero") which(table$name == "zero_odds") else match("noise", table$group)
-    coefficients <- side$trend$removed
-    if (name == "zero" && is.null(side$posterior) && is.null(attr(side, "started"))) {
-      # From odds near zero no gradient would lead away.
-      coefficients <- unit_trend(side) * log(max(table$value[[constant]], 0.1))
-    }
-    if (name == "zero") table$value[[constant]] <- 1
-    fixed <- name == "dispersion" && table$held[[constant]]
-    table$held[[constant]] <- TRUE
-    model$spec$sides[[name]] <- list(
-      coefficients = coefficients, trend_entries = length(table$name) + seq_along(coefficients),
-      spec = NULL, kernel_entries = NULL, placement = NULL, tempering = side$tempering
-    )
-    table <- join_parameters(table, new_parameters(
-      sprintf("%s.%s", name, colnames(side$data$h)), coefficients, -30, 30, "coefficient",
-      given = FALSE, held = fixed & seq_along(coefficients) %in% side$trend$intercept,
-      group = "sides"
-    ))
-    data <- training_data(side)
-    placement <- side$model$placement
-    own <- list(
-      x = data$x, h = trend_columns(side$trend, data$h), offset = data$offset,
-      levels = placement$effect_levels, labels = placement$labels
-    )
-    model$rows$sides[[name]] <- lapply(own, take_rows, rows)
-  }
-  for (name in names(Filter(function(side) !lacks_kernel(side$scales), sides))) {
-    side <- model_of(sides[[name]])
-    own <- side$spec$parameters
-    model$spec$sides[[name]][c("spec", "placement", "kernel_entries")] <- list(
-      side$spec, side$placement, length(table$name) + seq_along(own$name)
-    )
-    own[c("name", "tie")] <- lapply(own[c("name", "tie")], function(text) paste0(name, ".", text))
-    table <- join_parameters(table, revise(own, group = rep("sides", length(own$name))))
-  }
-  model$spec$parameters <- table
-  model$rows$marginals <- with_side_marginals(model, sides, rows)
-  set_values(model, table$value)
-}
-
-# A side that has not been solved starts at its prior, with pseudo-responses that say nothing.
-with_side_marginals <- function(model, sides, rows) {
-  start <- model$rows$marginals
-  kernels <- sides[kernel_sides(model)]
-  if (length(kernels) == 0L) {
-    return(start)
-  }
-  parts <- c("mean", "variance", "precision", "pull")[seq_len(ncol(start))]
-  do.call(cbind, lapply(seq_along(parts), function(k) {
-    others <- lapply(kernels, function(side) {
-      take_rows(side$latent[[parts[[k]]]], rows) %||% idle_latent[[parts[[k]]]]
-    })
-    unname(do.call(cbind, c(list(start[, k]), others)))
-  }))
-}
-
-#' A model's spec without its sides' entries in the table
-#' @noRd
-without_sides <- function(model) {
-  table <- model$spec$parameters
-  model$spec <- revise(
-    model$spec,
-    parameters = lapply(table, `[`, table$group != "sides"), sides = list(),
-    learn = setdiff(model$spec$learn, "sides")
-  )
-  model$rows["sides"] <- list(NULL)
-  model
-}
-
 #' Solve a side for its pseudo-responses, with its trend held
 #' @param joint List of a `model` with sides, and the `latent` that it was solved with.
 #' @param rows Integer: which of the side's rows those are for.
@@ -140,12 +59,13 @@ solve_side <- function(side, name, joint, rows) {
     if (is.na(column)) values else replace(values, rows, joint$latent[[part]][, column])
   })
   side$latent <- do.call(new_latent, parts)
-  if (!is.na(column)) side$model$spec[c("kernel", "parameters")] <- own$spec[c("kernel", "parameters")]
+  if (!is.na(column)) side$model <- set_values(side$model, own$spec$parameters$value)
   held <- point_count(side$model) + seq_along(own$coefficients)
   found <- solve_regression(training_model(side), threads_of(side), function(sums) {
     diag(sums$gram)[held] <- 1e100
     sums
   })
+  found$posterior$root[, held] <- 0
   revise(side, posterior = found$posterior, log_lik = NA_real_, tempering = own$tempering)
 }
 
@@ -179,33 +99,16 @@ side_moves <- function(side, name, joint, rows) {
     return(NULL)
   }
   own <- joint$model$spec$sides[[name]]
+  none <- moves$table[0L, , drop = FALSE]
   if (is.null(own$spec)) {
-    return(new_moves(moves$table[0L, , drop = FALSE], moves$table[own$trend_entries, , drop = FALSE]))
+    return(new_moves(none, moves$table[own$trend_entries, , drop = FALSE]))
   }
   steps <- lapply(moves$steps, function(step) {
     step$model <- set_values(joint$model, step$values)
     moved <- solve_side(side, name, step, rows)
     new_step(moved$posterior, side, moved$model$spec$kernel, removed = moved$trend$removed)
   })
-  new_moves(moves$table[0L, , drop = FALSE], steps = list(steps), mix = moves$mix)
-}
-
-#' A model whose dispersion has a mean of one over its rows, and whose constant makes up for that
-#' @param latent The model's `latent`.
-#' @noRd
-with_unit_dispersion <- function(model, side, latent) {
-  own <- model$spec$sides[["dispersion"]]
-  table <- model$spec$parameters
-  if (is.null(own) || any(table$held[own$trend_entries])) {
-    return(model)
-  }
-  logs <- log_variances(model, latent)
-  shift <- log(mean(bounded_exp(logs$mean + counted_variance(logs) / 2)))
-  constant <- match("noise", table$group)
-  values <- table$value
-  values[own$trend_entries] <- own$coefficients - shift * unit_trend(side)
-  values[[constant]] <- values[[constant]] * exp(-model$spec$likelihood$scale$power * shift)
-  set_values(model, values)
+  new_moves(none, steps = list(steps), mix = moves$mix)
 }
 
 #' A fit's model with its rows and any sides on which its likelihood depends, ready to be evaluated
@@ -229,4 +132,31 @@ joint_model <- function(fit) {
   model <- with_sides(model, sides, rows[fitted_rows(modelled_fit(fit))])
   table <- model$spec$parameters
   learning(model, c(fit$learned, "sides"), table$group != "sides" | table$role == "coefficient")
+}
+
+#' A solution without its sides
+#' @noRd
+mean_solution <- function(solution) {
+  classes <- seq_len(solution$model$spec$likelihood$latents)
+  parts <- if (!is.null(solution$latent$mean)) names(idle_latent)
+  own <- lapply(solution$latent[parts], function(part) part[, classes, drop = FALSE])
+  if (length(parts) > 0L) solution$latent[parts] <- own
+  revise(solution, model = without_sides(solution$model))
+}
+
+#' Give a new fit its moves and its sides
+#' @noRd
+with_joint_parts <- function(fit, solution, sides) {
+  joint <- solution[["joint"]]
+  fit["moves"] <- list(own_moves(solution, threads_of(fit)))
+  if (length(sides$sides) == 0L) {
+    return(fit)
+  }
+  if (!is.null(joint)) { # under normal errors the mean does not follow the dispersion
+    if (!is.null(joint$moves)) fit$moves <- new_moves(0 * joint$moves$table[1L, , drop = FALSE])
+    table <- fit$model$spec$parameters
+    fit$df <- fit$df - any(table$free & table$role == "noise")
+    fit$side_log_lik <- joint$gain
+  }
+  with_solved_sides(fit, sides$sides, joint %||% solution, sides$rows)
 }

@@ -9,7 +9,7 @@ dispersion_frame <- function(dispersion, data, frame) {
     return(NULL)
   }
   noise <- side_frame(dispersion, "dispersion", "noise_variance", data, frame)
-  if (ncol(noise$x) + ncol(noise$h) <= 1L && length(c(noise$blueprint$inputs, noise$offset)) == 0L) {
+  if (ncol(noise$x) == 0L && ncol(noise$h) <= 1L && is.null(noise$offset)) {
     abort("formula", "`dispersion` names no inputs.")
   }
   if (max(abs(stats::.lm.fit(noise$h, noise$y + 1)$residuals)) > 1e-6) {
@@ -62,10 +62,13 @@ side_frame <- function(formula, argument, response, data, frame) {
   if (linear) parts <- linear_terms(terms, add_calls(lapply(inputs, as.name)))
   whole <- stats::as.formula(call("~", as.name(name), parts$kernel), env)
   passes <- length(frame$blueprint$flagged) > 0L
+  idle <- frame[["idle"]]$rows
   side <- frame_from_formula(
-    whole, columns, stats::as.formula(call("~", parts$trend), env), NULL, frame$rows,
+    whole, columns, stats::as.formula(call("~", parts$trend), env),
+    if (length(idle) > 0L) replace(rep(1, frame$n_given), idle, 0), c(frame$rows, idle),
     if (passes) stats::na.pass else stats::na.omit
   )
+  side["weights"] <- list(NULL)
   further <- setdiff(predictor_variables(side$blueprint), predictor_variables(frame$blueprint))
   if (!is.null(stacked) && length(further) > 0L) {
     abort(
@@ -103,13 +106,17 @@ linear_terms <- function(terms, dot) {
 }
 
 #' Make a side give its fitted values in the same places as the main frame does
-#'
-#' It has not read the rows of weight zero, so those are missing.
 #' @noRd
 aligned_frame <- function(side, frame) {
-  places <- frame[["idle"]]$places
-  idle <- if (!is.null(places)) list(places = places, usable = logical(length(places)))
-  revise(side, na_action = frame$na_action, idle = idle, labels = frame$labels)
+  main <- frame[["idle"]]
+  idle <- side[["idle"]]
+  if (!is.null(main)) {
+    read <- main$rows %in% idle$rows
+    idle$places <- main$places
+    idle$usable <- replace(main$usable, main$usable, read)
+    idle$y <- main$y[read]
+  }
+  replace(side, c("na_action", "idle", "labels"), list(frame$na_action, idle, frame[["labels"]]))
 }
 
 #' A side's frame with the same terms as the main frame

@@ -15,6 +15,7 @@
 #' | `weights` | Mean weight | It is far from 1, unless the weights look like frequencies |
 #' | `overdispersion` | Observed variance / Poisson or binomial variance | It is over 1.5 |
 #' | `overlap` | Number of variables in both kernel and trend | There are any |
+#' | `identified` | Largest standard error of the trend of `zero` or `dispersion` | It is over 5 |
 #' | `geometry` | 1 if an sf table's geometry is unused | It is unused |
 #' | `convergence` | Evaluations of the objective | The optimiser did not converge |
 #' | `bounds` | Number of parameters stopped by a bound | There are any |
@@ -28,13 +29,14 @@
 #' | `outliers` | Largest error, in sds of the other errors | It is over 5 |
 #'
 #' @section Warnings while fitting:
-#' [sparse_gp()] runs the first six checks itself, and warns of the failures that make its results
+#' [sparse_gp()] runs the first seven checks itself, and warns of the failures that make its results
 #' wrong. The `signal` check gives a warning of [kind][leangp-conditions] `all_noise` or `constant`,
-#' and `interpolation` gives `noise_collapsed`. The other warnings are named after their checks. The
-#' `weights` check warns only if the family treats weights as frequencies, and `overlap` only if the
-#' variable is a factor or has two values. The `overdispersion` check warns only if its value is
-#' over 2. An unused geometry gives a message. There is also a message if the response is never
-#' negative but most prediction intervals reach below zero.
+#' `interpolation` gives `noise_collapsed`, and `identified` gives `unidentified`. The other
+#' warnings are named after their checks. The `weights` check warns only if the family treats
+#' weights as frequencies, and `overlap` only if the variable is a factor or has two values. The
+#' `overdispersion` check warns only if its value is over 2. An unused geometry gives a message.
+#' There is also a message if the response is never negative but most prediction intervals reach
+#' below zero.
 #'
 #' @section How the figures are found:
 #' The errors are those of [leave-one-out predictions][loo_predict], transformed to a standard

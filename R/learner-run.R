@@ -11,13 +11,21 @@
 #' @noRd
 optimise_model <- function(model, control, stage, tol = control$tol, max_iter = control$max_iter) {
   free <- model$spec$parameters$free
-  if (is_direct(model) && model$spec$prior != "weak" && any(free) && max_iter > 0L) {
-    found <- maximise_directly(model, control, free)
-    mean <- found$mean[, seq_len(model$spec$likelihood$latents), drop = FALSE]
-    found$model$rows$marginals <- cbind(mean, 0 * mean)
-    trace <- new_trace(stage, model_size(model), found$values)
-    return(list(model = found$model, value = -found$value, outcome = found$outcome, trace = trace))
+  if (max_iter > 0L && any(free) && model$spec$prior != "weak" && is_direct(model)) {
+    return(optimise_directly(model, control, stage))
   }
+  optimise_by_gradient(model, control, stage, tol, max_iter)
+}
+
+optimise_directly <- function(model, control, stage) {
+  found <- maximise_directly(model, control, model$spec$parameters$free)
+  mean <- found$mean[, seq_len(model$spec$likelihood$latents), drop = FALSE]
+  found$model$rows$marginals <- cbind(mean, 0 * mean)
+  trace <- new_trace(stage, model_size(model), found$values)
+  list(model = found$model, value = -found$value, outcome = found$outcome, trace = trace)
+}
+
+optimise_by_gradient <- function(model, control, stage, tol, max_iter) {
   if (is_mixed(model) && is.null(tol)) {
     tol <- absolute_tol(model, 1e-3)
     control$pseudo_tol <- min(control$pseudo_tol, tol)

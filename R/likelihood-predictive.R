@@ -160,7 +160,8 @@ response_quantile <- function(likelihood, level, latent) {
 predictive_span <- function(likelihood, y, latent) {
   limits <- limits_of(if (likelihood$censored) y else unmarked(y))
   place <- function(limit, asked = TRUE) {
-    inside <- asked & is.finite(limit) & (limit > 0 | !likelihood$censored | likelihood$link != "log")
+    inside <- asked & is.finite(limit)
+    if (likelihood$censored && likelihood$link == "log") inside <- inside & limit > 0
     found <- if (any(inside)) predictive_cdf(likelihood, limit[inside], latent_rows(latent, inside))
     replace(as.double(limit == Inf), inside, found %||% 0)
   }

@@ -3,7 +3,7 @@
 residual_types <- c("response", "pearson", "deviance", "working")
 
 #' How results are reported: as `lm()` does for normal responses, and as `glm()` does for others
-#' @return A list: `sigma`, and the `residual_scale` by which residuals are standardised; the
+#' @return A list: the `residual_scale` by which residuals are standardised; the
 #'   `family` that summaries name, and the `stats_family` that `family()` gives; the `residuals` on
 #'   offer, the usual one first; the `left_out` columns of `loo_predict()`; the `component` in which
 #'   `tidy()` puts its parameters; and whether the errors are `constant_normal`.
@@ -11,28 +11,23 @@ residual_types <- c("response", "pearson", "deviance", "working")
 conventions <- function(likelihood) {
   normal <- is_normal(likelihood)
   whole <- likelihood$zeros == "none"
-  sigma <- sigma_of(likelihood)
-  scaled <- likelihood$conjugate || likelihood$quasi || likelihood$name %in% c("gamma", "tweedie")
-  name <- if (normal) "gaussian" else likelihood$label
-  known <- name %in% c("gaussian", "binomial", "Poisson", "Gamma", "quasibinomial", "quasipoisson")
+  direct <- likelihood$conjugate && whole
+  scaled <- whole & (likelihood$quasi | likelihood$name %in% c("gamma", "tweedie"))
+  residuals <- if (normal) residual_types else union("deviance", c(residual_types, "quantile"))
   list(
-    sigma = sigma,
-    residual_scale = if (likelihood$conjugate && whole) noise_of(likelihood) else sigma^(scaled && whole),
-    family = if (!normal) likelihood,
-    stats_family = if (known) stats_family(name, likelihood$link) else likelihood,
-    residuals = if (whole) {
-      union(if (!normal) "deviance", c(residual_types, if (!normal) "quantile"))
-    } else {
-      c("pearson", "response", "quantile")
-    },
-    left_out = c("fit", "se.fit", if (!normal && !likelihood$quasi) "log_density"),
+    residual_scale = if (direct) noise_of(likelihood) else if (scaled) sigma_of(likelihood) else 1,
+    family = if (!normal) likelihood, stats_family = stats_family(likelihood),
+    residuals = if (whole) residuals else c("pearson", "response", "quantile"),
+    left_out = c("fit", "se.fit", "log_density"[!normal & !likelihood$quasi]),
     component = if (likelihood$conjugate) "noise" else "family",
-    constant_normal = likelihood$conjugate && whole && !likelihood$varies && length(sigma) == 1L
+    constant_normal = direct & !likelihood$varies & likelihood$name != "responses"
   )
 }
 
-stats_family <- function(name, link) {
-  do.call(getExportedValue("stats", sub("^P", "p", name)), list(link))
+stats_family <- function(likelihood) {
+  name <- if (is_normal(likelihood)) "gaussian" else sub("^Poisson", "poisson", likelihood$label)
+  known <- name %in% c("gaussian", "binomial", "poisson", "Gamma", "quasibinomial", "quasipoisson")
+  if (known) do.call(getExportedValue("stats", name), list(likelihood$link)) else likelihood
 }
 
 #' What the latent value means, for the axis of a plot
@@ -138,7 +133,8 @@ link_limits <- function(likelihood, y) {
 quantile_residuals <- function(likelihood, y, latent) {
   if (likelihood$conjugate && is.null(latent$zero)) {
     latent$weights <- precision_of(latent)
-    return((working_response(likelihood, y, NULL) - latent$mean) / predictive_sd(likelihood, latent))
+    errors <- working_response(likelihood, y, NULL) - latent$mean
+    return(errors / predictive_sd(likelihood, latent))
   }
   span <- predictive_span(likelihood, y, latent)
   width <- span$up_to - span$before

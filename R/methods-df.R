@@ -86,19 +86,21 @@ trend_df <- function(fit) {
 #' The table of a fit's trend coefficients, with their tests
 #' @noRd
 coefficient_table <- function(fit) {
-  table <- z_table(coef(fit), sqrt(diag(vcov(fit))))
+  table <- cbind(Estimate = coef(fit), "Std. Error" = sqrt(diag(vcov(fit))))
   if (!likelihood_of(fit)$conjugate && !likelihood_of(fit)$quasi) {
-    return(table)
+    return(z_table(coef(fit), table[, 2L]))
   }
-  statistic <- table[, 3L]
+  statistic <- table[, 1L] / table[, 2L]
   df <- replace(trend_df(fit), is.na(statistic), NA)
   chance <- 2 * stats::pt(-abs(statistic), df)
-  cbind(table[, 1:2, drop = FALSE], df = df, "t value" = statistic, "Pr(>|t|)" = chance)
+  cbind(table, df = df, "t value" = statistic, "Pr(>|t|)" = chance)
 }
 
 z_table <- function(estimate, error) {
+  error[which(error == 0)] <- NA # the coefficient was held
   z <- estimate / error
-  cbind(Estimate = estimate, "Std. Error" = error, "z value" = z, "Pr(>|z|)" = 2 * stats::pnorm(-abs(z)))
+  chance <- 2 * stats::pnorm(-abs(z))
+  cbind(Estimate = estimate, "Std. Error" = error, "z value" = z, "Pr(>|z|)" = chance)
 }
 
 #' A Wald test that some linear combinations are all zero

@@ -218,5 +218,8 @@ df.residual.sparse_gp <- function(object, ...) {
 #' @export
 deviance.sparse_gp <- function(object, ...) {
   check_unused(..., .only = no_new_rows)
+  if (likelihood_of(open_fit(object))$zeros != "none") {
+    abort("unsupported", "A fit with a part for the zeros has no deviance. Use `logLik()`.")
+  }
   sum(residuals(object, "deviance")^2, na.rm = TRUE)
 }

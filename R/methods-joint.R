@@ -36,7 +36,8 @@ joint_trend <- function(fit) {
   part <- rep(names(trends), lengths(lapply(trends, `[[`, "estimate")))
   kept <- !is.na(estimate)
   covariance <- matrix(0, length(part), length(part))
-  joined <- Filter(length, lapply(trends[c("main", names(Filter(is_side, fit$sides)))], `[[`, "moves"))
+  joined <- trends[c("main", names(Filter(is_side, fit$sides)))]
+  joined <- Filter(length, lapply(joined, `[[`, "moves"))
   shared <- kept & part %in% names(joined)
   if (any(shared)) covariance[shared, shared] <- tcrossprod(do.call(rbind, joined))
   for (name in names(trends)) covariance[part == name, part == name] <- trends[[name]]$covariance

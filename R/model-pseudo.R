@@ -32,8 +32,9 @@ with_trend_prior <- function(sums, model, column) {
   size <- nrow(sums$gram)
   diagonal <- (own - 1) * size + own
   sums$gram[diagonal] <- sums$gram[diagonal] + trend_prior(spec)
-  if (!is.null(spec$trend_precision)) sums$gram[own, own] <- sums$gram[own, own] + spec$trend_precision
-  if (!is.null(spec$trend_tilt)) sums$gram[size, own] <- sums$gram[size, own] + spec$trend_tilt[, column]
+  further <- spec$trend_precision
+  if (!is.null(further)) sums$gram[own, own] <- sums$gram[own, own] + further
+  sums$gram[size, own] <- sums$gram[size, own] + (spec$trend_tilt[, column] %||% 0)
   sums
 }
 
@@ -188,6 +189,3 @@ move_track <- function(model, track, move) {
   pseudo <- list(precision = precision + raise, pull = pull + raise * last$marginals$mean)
   list(pseudo = pseudo, history = history)
 }
-
-# The parts of the `marginals`, for a row that is at its prior and says nothing.
-idle_latent <- list(mean = 0, variance = 0, precision = 1e-6, pull = 0)

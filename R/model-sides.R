@@ -122,3 +122,6 @@ with_known_mean <- function(model) {
   rows$targets <- matrix(0, nrow(rows$x), 1L)
   placing(unplaced(revise(model, rows = rows)), residual = "noise", scheme = "none")
 }
+
+# The parts of the `marginals`, for a row that is at its prior and says nothing.
+idle_latent <- list(mean = 0, variance = 0, precision = 1e-6, pull = 0)

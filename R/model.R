@@ -19,8 +19,9 @@ new_model <- function(spec, rows, placement, search = NULL) {
 #' @noRd
 new_rows <- function(x, targets, weights = NULL, observed = NULL, marginals = NULL,
                      repeats = NULL) {
-  others <- list(source = rows_in_memory, size = NULL, settled = NULL, sides = NULL, known_variance = NULL)
-  c(mget(c(row_fields, "repeats")), others)
+  c(as.list.environment(environment()), list(
+    source = rows_in_memory, size = NULL, settled = NULL, sides = NULL, known_variance = NULL
+  ))
 }
 
 row_fields <- c("x", "targets", "weights", "observed", "marginals")

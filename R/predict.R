@@ -20,8 +20,8 @@
 #' @param level Number: the interval's probability.
 #' @param cov.fit Logical: whether to return the function's joint covariance at the rows.
 #' @param weights Numeric: the new rows' weights, for prediction intervals and for a mean that
-#'   depends on the noise, as a log-normal's does. `NULL` means 1 for new rows, and their own weights
-#'   for the training rows.
+#'   depends on the noise, as a log-normal's does. `NULL` means 1 for new rows, and their own
+#'   weights for the training rows.
 #' @param ... If `newdata` is a raster, values of variables that are the same in every cell.
 #'   `predict()` also takes the settings of particular approximations, such as [approx_gplasso()].
 #' @param type String: `"response"` for the expected response, `"link"` for the mean on the link's
@@ -29,8 +29,8 @@
 #'   are centred over the training rows, and with the attribute `"constant"` they add up to the
 #'   `"link"` prediction. `"quantile"` gives quantiles of a new response, and `"survival"` the
 #'   probability that a new response exceeds `times`. `"zero"` and `"conditional"` give the two
-#'   parts of a [hurdle or zero-inflated model][leangp-zeros]. `"dispersion"` gives the noise sd at a
-#'   weight of one, or the family's own scale parameter, as any `dispersion` formula varies it.
+#'   parts of a [hurdle or zero-inflated model][leangp-zeros]. `"dispersion"` gives the noise sd at
+#'   a weight of one, or the family's own scale parameter, as any `dispersion` formula varies it.
 #' @param p,times Numeric. `p` gives the quantiles' probabilities, by default 0.1, 0.5 and 0.9.
 #'   `times` gives the values to be exceeded. Several values give a matrix with a column for each.
 #' @param allow_new_levels Logical: whether a factor may have levels that were not in the training

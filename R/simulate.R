@@ -73,8 +73,8 @@ response_sampler <- function(fit, newdata, noise, weights) {
   values <- fit$moves$values %||% matrix(0, length(likelihood$values), 0L)
   # Along a move that the data leave open, the likelihood is far from normal, and flat.
   sizes <- vapply(seq_len(ncol(values)), function(k) {
-    sides <- lapply(moves[-1L], function(side) side[[1L]][, k])
-    max(abs(c(values[, k], vapply(sides, function(move) sqrt(mean(move^2, na.rm = TRUE)), 0), 1)), na.rm = TRUE)
+    sides <- vapply(moves[-1L], function(side) mean(side[[1L]][, k]^2, na.rm = TRUE), 0)
+    max(abs(values[, k]), sqrt(sides), 1, na.rm = TRUE)
   }, 0)
   function(nsim) {
     normals <- matrix(stats::rnorm(length(sizes) * nsim) / sizes, length(sizes), nsim)

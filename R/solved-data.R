@@ -20,6 +20,17 @@ training_variables <- function(fit) {
   decode_variables(fit$blueprint, training_data(fit, sample = TRUE))
 }
 
+#' The same, with the variables that only its sides use
+#' @noRd
+whole_variables <- function(fit) {
+  table <- training_variables(fit)
+  for (side in Filter(function(side) side$n == fit$n, fit$sides)) {
+    others <- training_variables(side)
+    table[names(others)] <- others
+  }
+  table
+}
+
 # The rows wait in a list, so that the cost does not grow with those already there.
 append_rows <- function(fit, new) {
   data <- fit$data

@@ -50,17 +50,17 @@ mean_from_rows <- function(fit, x, h) {
 #' The engine may have seen them transformed or in other units, and does not see a hurdle's zeros.
 #' @noRd
 whole_log_lik <- function(fit) {
-  part <- modelled_fit(fit)
   likelihood <- likelihood_of(fit)
-  jacobian <- if (holds_rows(fit)) {
-    data <- take_data(training_data(part), fitted_rows(part))
-    units <- likelihood[["units"]]
-    logs <- if (!is.null(units)) log(units[whose_rows(likelihood, fit$blueprint, data$x)])
-    c(log_jacobian(likelihood, data$y), -sum(logs))
-  } else {
-    c(unlist(lapply(fit$shards$marks, function(mark) mark[names(mark) == "jacobian"])), fit$shards$jacobian)
+  if (!holds_rows(fit)) {
+    marks <- unlist(fit$shards$marks)
+    return(fit$log_lik + sum(marks[names(marks) == "jacobian"], fit$shards$jacobian))
   }
-  fit$log_lik + sum(jacobian, fit$side_log_lik, if (likelihood$zeros == "hurdle") fit$sides$zero$log_lik)
+  part <- modelled_fit(fit)
+  own <- function(field) take_rows(training_data(part)[[field]], fitted_rows(part))
+  units <- likelihood[["units"]]
+  rescaled <- if (!is.null(units)) -log(units[whose_rows(likelihood, fit$blueprint, own("x"))])
+  zeros <- if (likelihood$zeros == "hurdle") fit$sides$zero$log_lik
+  fit$log_lik + sum(log_jacobian(likelihood, own("y")), rescaled, zeros, fit$side_log_lik)
 }
 
 whose_rows <- function(likelihood, blueprint, x) {

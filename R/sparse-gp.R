@@ -42,7 +42,8 @@
 #'   `NULL` uses the approximation's default.
 #' @param start An earlier fit, whose kernel and noise are the starting values; [last_start()]; or
 #'   parameters that you have optimised through [gp_objective()].
-#' @param weights Numeric: each row's relative precision. Rows of weight zero are left out.
+#' @param weights Numeric: each row's relative precision, or under some [families] its frequency.
+#'   Rows of weight zero are left out.
 #' @param subset Logical or integer: the rows to use.
 #' @param na.action Function or its name, as in [lm()]. With `na.pass`, rows with missing predictors
 #'   are fitted and predicted. A missing value of a numeric predictor `x` is replaced by the median
@@ -56,9 +57,11 @@
 #'   data.
 #' @param dispersion One-sided formula: the predictors on which the noise depends, or on which a
 #'   family's shape, size, precision or dispersion depends. The logarithm of that parameter is then
-#'   a second Gaussian process, fitted alternately with the mean, and prediction intervals vary with
-#'   it. [sigma()] is then the root mean square over the rows. Binomial, Poisson, ordinal and
-#'   multinomial responses have no such parameter.
+#'   a second latent function, which is fitted together with the mean. It is linear if `formula` has
+#'   no kernel or only groups, apart from any `s()` terms and groups of its own. Otherwise it is a
+#'   Gaussian process, which shrinks to a constant if the data support no more. `predict(type =
+#'   "dispersion")` gives its values, and [sigma()] is the root mean square over the rows. Binomial,
+#'   Poisson, ordinal and multinomial responses have no such parameter.
 #' @param prior String: `"weak"`, or `"none"` for plain maximum likelihood. `NULL` means `"none"` if
 #'   you name a kernel for a normal response, and otherwise `"weak"`. The exception is a formula
 #'   with only groups (random effects), which uses the restricted likelihood (REML) and no prior. If

@@ -10,7 +10,7 @@
 #' @param digits Integer: significant digits to print.
 #' @param ... Not used.
 #' @return A list of class `summary.sparse_gp`, with
-#'   * `call`, `approx`, `kernel`, `n`, `hyperparameters` and `log_lik`;
+#'   * `call`, `approx`, `kernel`, `n`, `hyperparameters`, `log_lik` and its name, `objective`;
 #'   * `omitted`: how many rows had missing values or no weight;
 #'   * `accuracy`: the leave-one-out `rmse`, `r_squared` and `coverage` of 95% prediction intervals,
 #'     or for classes the share that are `correct` and the `log_loss`, and the number of `rows` that
@@ -31,7 +31,8 @@
 #'     passes;
 #'   * `family`, which is `NULL` for a normal response;
 #'   * `noise_range` and `noise_name`: the range and name of the noise parameter, if it varies;
-#'   * `zero`: the `structure` and `coefficients` of any part for the zeros;
+#'   * `zero` and `dispersion`: the `structure` and `coefficients` of any part for the zeros, and of
+#'     the logarithm of a varying noise parameter;
 #'   * `components`: with groups, the random effects' covariances, as from `VarCorr()`; and `notes`:
 #'     sentences on any predictor that has a random slope but no fixed one;
 #'   * `converged`, and the number of `evaluations` of the objective.
@@ -50,7 +51,7 @@ summary.sparse_gp <- function(object, ...) {
     hyperparameters = hyperparameters(fit), log_lik = logLik(fit), objective = objective_name(fit),
     coefficients = coefficient_table(fit),
     structure = describe_structure(fit), points = describe_points(fit),
-    held = fit$model$spec$parameters$name[!fit$model$spec$parameters$free],
+    held = held_names(fit),
     anisotropy = kernel_anisotropy(fit$model$spec$kernel), importance = gp_importance(fit),
     relevance = sort(input_relevance(fit), decreasing = TRUE),
     variance_ratio = checks$value[match("approximation", checks$check)],
@@ -64,6 +65,15 @@ summary.sparse_gp <- function(object, ...) {
     accuracy = left_out_accuracy(evidence, checks)
   )
   structure(parts, class = "summary.sparse_gp")
+}
+
+# A constant whose place a side has taken is estimated through that side's trend.
+held_names <- function(fit) {
+  table <- fit$model$spec$parameters
+  likelihood <- likelihood_of(fit)
+  estimated <- likelihood$varies && "noise" %in% fit$learned &&
+    is.null(likelihood[[likelihood$scale$name]])
+  setdiff(table$name[!table$free], c("zero_odds", if (estimated) likelihood$scale$name))
 }
 
 input_relevance <- function(fit) {
@@ -173,7 +183,7 @@ print_hyperparameters <- function(values, held, digits) {
   }
 }
 
-format_log_lik <- function(name, log_lik) if (!is.na(log_lik)) sprintf("%s: %.2f", name, log_lik)
+format_log_lik <- function(name, log_lik) sprintf("%s: %.2f", name, log_lik)[!is.na(log_lik)]
 
 objective_name <- function(fit) {
   exact <- function(part) {
@@ -182,63 +192,8 @@ objective_name <- function(fit) {
     }
     likelihood_of(part)$conjugate || lacks_kernel(part$scales) || has_one_intercept(model_of(part))
   }
-  if (all(vapply(c(list(fit), fit$sides), exact, NA))) fit$approx$objective else "Bound on the log likelihood"
+  exact <- all(vapply(c(list(fit), fit$sides), exact, NA))
+  if (exact) fit$approx$objective else "Bound on the log likelihood"
 }
 
 omitted_count <- function(fit) length(fit$data$na_action) + length(fit$data[["idle"]]$places)
-
-print_coefficients <- function(table, title, digits) {
-  if (NROW(table) > 0L) {
-    cat("\n", title, ":\n", sep = "")
-    tests <- grep("value$", colnames(table))
-    stats::printCoefmat(table, digits, FALSE, cs.ind = 1:2, tst.ind = tests)
-  }
-}
-
-print_noise_range <- function(noise_range, name, digits) {
-  if (!is.null(noise_range)) {
-    ends <- vapply(noise_range, format, "", digits = digits)
-    cat("The", name %||% "noise sd", "varies from", ends[[1L]], "to", paste0(ends[[2L]], "\n"))
-  }
-}
-
-noise_range <- function(fit) {
-  if (likelihood_of(fit)$varies) {
-    usual <- if (likelihood_of(fit)$conjugate) sigma(fit) else scale_value(fit)
-    range(outer(usual, range(training_data(fit)$relative)^-likelihood_of(fit)$scale$power))
-  }
-}
-
-scale_name <- function(fit) {
-  name <- likelihood_of(fit)$scale$name
-  if (!is.null(name)) chartr("_", " ", name)
-}
-
-#' The `title` of a side, the `structure` of its kernel and its `coefficients`, or `NULL`
-#'
-#' A dispersion's coefficients are those of the logarithm of the family's parameter.
-#' @noRd
-describe_side <- function(fit, name, tests = TRUE) {
-  side <- fit$sides[[name]]
-  if (is.null(side)) {
-    return(NULL)
-  }
-  table <- if (tests) coefficient_table(side)
-  if (tests && name == "dispersion") {
-    power <- likelihood_of(fit)$scale$power
-    ones <- fill_rows(drop(trend_to_user(side$trend) %*% unit_trend(side)), side$blueprint$trend_kept)
-    moves <- fill_rows(trend_of(side)$moves, side$blueprint$trend_kept)
-    errors <- if (is.null(moves)) abs(power) * table[, 2L] else sqrt(rowSums(log_scale_moves(fit, moves, ones)^2))
-    table <- z_table(log(scale_value(fit)) * ones - power * table[, 1L], errors)
-    rownames(table) <- side$blueprint$trend_names
-  }
-  title <- if (name == "zero") "log odds of a zero" else paste("log", scale_name(fit))
-  list(title = title, structure = describe_structure(side), coefficients = table)
-}
-
-print_side <- function(side, digits) {
-  if (!is.null(side)) {
-    print_coefficients(side$coefficients, paste("Trend of the", side$title), digits)
-    writeLines(strwrap(paste0("Kernel of the ", side$title, ": ", side$structure[[1L]]), exdent = 2L))
-  }
-}

@@ -10,12 +10,17 @@
 #' - `family_inflated()` is for zero-inflated counts: the count distribution gives some zeros, and a
 #'   second part adds extra zeros.
 #'
-#' In these last two families, the "zero part" is a separate Gaussian process. It models the log
-#' odds of a zero in a hurdle model, and of an extra zero in an inflated model. The "main part"
-#' models the count or amount. If the main part has no kernel, as in `y ~ 1`, the zero part is
-#' linear in its predictors too. When a hurdle's parts have the same predictors, an offset lowers
-#' the log odds of a zero as much as it raises the log of the mean. An offset does not affect extra
-#' zeros unless `zero` has one.
+#' In these last two families, the "zero part" is a second latent function. It models the log odds
+#' of a zero in a hurdle model, and of an extra zero in an inflated model. The "main part" models
+#' the count or amount. If the main part has no kernel, as in `y ~ 1`, or has only groups, then the
+#' zero part is linear in its predictors, apart from any `s()` terms and groups that you write in
+#' `zero`. Otherwise it is a Gaussian process, which shrinks to a constant if the data support no
+#' more.
+#'
+#' When `zero` is `NULL`, an offset enters a hurdle's mean once: an amount's chance of being zero
+#' does not depend on it, and a count's chance of being positive rises with it as the count
+#' distribution's does. A `zero` formula has only the offset that you write in it, and an offset
+#' never affects extra zeros otherwise.
 #'
 #' [predict()][predict.sparse_gp] gives the mean of the response, zeros included. With
 #' `type = "zero"` it gives the zero part's probability, and with `type = "conditional"` the main
@@ -23,13 +28,13 @@
 #' scale, [coef()], [hyperparameters()], terms and derivatives describe the main part: for the
 #' zeros, call the same functions on `zero_part(fit)`.
 #'
-#' The two parts of an inflated model are fitted alternately, and each part's standard errors treat
-#' the other as known. So the coefficients' standard errors are too small when the counts are so low
-#' that the two kinds of zero are hard to tell apart. A hurdle's parts are independent, so they do
-#' not have this problem.
+#' The two parts maximise one likelihood and have one joint covariance, which every standard error,
+#' interval and test uses. If the data show no extra zeros in some rows, the zero part's
+#' coefficients are not determined there, and the fit gives a warning of [kind][leangp-conditions]
+#' `unidentified`.
 #'
-#' Neither two-part family supports [gp_shards()] or [approx_subset()], and an inflated one takes no
-#' `dispersion`. The emmeans package describes the main part, and marginaleffects gives an error.
+#' Neither two-part family supports [gp_shards()] or [approx_subset()]. The emmeans package
+#' describes the main part, and marginaleffects gives an error.
 #'
 #' @param family The family of the main part: `poisson()` or [family_negbin()], and for a hurdle
 #'   also `Gamma("log")` or [family_lognormal()].

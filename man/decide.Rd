@@ -37,8 +37,8 @@ the training rows.}
 function, without noise.}
 
 \item{weights}{Numeric: the new rows' weights, for prediction intervals and for a mean that
-depends on the noise, as a log-normal's does. \code{NULL} means 1 for new rows, and their own weights
-for the training rows.}
+depends on the noise, as a log-normal's does. \code{NULL} means 1 for new rows, and their own
+weights for the training rows.}
 
 \item{...}{If \code{newdata} is a raster, values of variables that are the same in every cell.}
 

@@ -68,16 +68,18 @@ because its usual inverse link needs a positive latent value.
 
 An ordinal model's first cut-point is fixed at zero, and the intercept takes its place. Subtract
 the intercept from the cut-points to compare them with those of \code{MASS::polr()}. A multinomial's
-classes share one kernel, and its \code{\link[=coef]{coef()}} are differences from the first class, with
-conservative standard errors.
+classes share one kernel, and its \code{\link[=coef]{coef()}} are differences from the first class.
 
 For a binomial proportion, the weights are the numbers of trials. Weights multiply a Gamma's
 shape, and divide the noise variance of a Student, Tweedie, log-normal, Box-Cox or censored
-normal response. Otherwise they are frequencies: a row counts as that many observations. Response
-levels with no observations are dropped.
+normal response. Otherwise they are frequencies, as they are for \code{cbind(yes, no)}: a row counts
+as that many observations. Response levels with no observations are dropped.
 
-Other packages' families are mapped to the nearest of these, with a message: \code{quasipoisson},
-\code{quasibinomial}, \code{gaussian("log")}, and mgcv's \code{nb()}, \code{tw()}, \code{betar()} and \code{scat()}.
+With no kernel or groups, \code{quasipoisson} and \code{quasibinomial} scale their standard errors by
+Pearson's dispersion, as in \code{glm()}. With a kernel, \code{quasipoisson} is fitted as a negative
+binomial or Tweedie, and \code{quasibinomial} proportions as a beta, with a message. \code{quasibinomial}
+with trials and a kernel is refused. \code{gaussian("log")} and mgcv's \code{nb()}, \code{tw()}, \code{betar()} and
+\code{scat()} are mapped to the nearest family above, also with a message.
 }
 \section{Skewed amounts}{
 
@@ -105,12 +107,18 @@ log-normal.
 
 \section{Inference}{
 
-Except under the log-normal and Box-Cox families, the posterior is approximated by the normal
-distribution that maximises a lower bound on the marginal likelihood, and \code{\link[=logLik]{logLik()}} is that
-bound. Each iteration is a weighted regression on a working response, as in \code{glm()}. So a fit
-takes a few times as long as a normal one, and a multinomial takes that long for each class.
-Student noise is treated as a mixture of normals. The multinomial's expected log likelihood is
-approximated, so its objective is not a strict bound.
+With no kernel, the fit is by maximum likelihood, as in \code{glm()}. With one random intercept and
+nothing else in the kernel, each group is integrated by adaptive quadrature, as by \code{glmer(nAGQ = 25)}. In both cases \code{\link[=logLik]{logLik()}} is the log likelihood itself.
+
+Otherwise, except under the log-normal and Box-Cox families, the posterior is approximated by the
+normal distribution that maximises a lower bound on the marginal likelihood, and \code{\link[=logLik]{logLik()}} is
+that bound. Each iteration is a weighted regression on a working response. So a fit takes a few
+times as long as a normal one, and a multinomial takes that long for each class. Student noise is
+treated as a mixture of normals. The multinomial's expected log likelihood is approximated, so
+its objective is not a strict bound.
+
+Standard errors, intervals, draws and tests allow for having estimated the family's own
+parameters, and the coefficients of any \code{dispersion} or \link[=leangp-zeros]{zero part}.
 
 Trend coefficients have a very wide normal prior, so their estimates are close to those of
 \code{\link[=glm]{glm()}}. The data may leave a coefficient nearly undetermined, as when classes are separable or a
@@ -118,9 +126,10 @@ level's counts are all zero. The trend then gets a narrower prior, with a standa
 about 3 on the link's scale, which keeps the estimates and intervals reasonable.
 
 A prediction on the response's scale is the posterior mean. Far from the data a wide posterior
-would make that mean absurdly large under the log link, so the mean is capped at e (about 2.72)
-times the posterior median. The cap has no effect where the standard error on the link's scale is
-under 1.4. A probability is likewise kept inside its own 95\% interval.
+would make that mean absurdly large under the log link, so uncertainty about the function may
+raise the mean to at most e (about 2.72) times the posterior median. The cap has no effect where
+the standard error on the link's scale is under 1.4. It never applies to the noise, or to the
+variation of a new group. A probability is likewise kept inside its own 95\% interval.
 
 Families work with every approximation except \code{\link[=approx_gplasso]{approx_gplasso()}}, \code{\link[=approx_icf]{approx_icf()}}, and
 \code{\link[=approx_vecchia]{approx_vecchia()}} with inducing points. Vecchia's approximation applies to the latent process

@@ -38,6 +38,7 @@ rarely fail one.\tabular{lll}{
    \code{weights} \tab Mean weight \tab It is far from 1, unless the weights look like frequencies \cr
    \code{overdispersion} \tab Observed variance / Poisson or binomial variance \tab It is over 1.5 \cr
    \code{overlap} \tab Number of variables in both kernel and trend \tab There are any \cr
+   \code{identified} \tab Largest standard error of the trend of \code{zero} or \code{dispersion} \tab It is over 5 \cr
    \code{geometry} \tab 1 if an sf table's geometry is unused \tab It is unused \cr
    \code{convergence} \tab Evaluations of the objective \tab The optimiser did not converge \cr
    \code{bounds} \tab Number of parameters stopped by a bound \tab There are any \cr
@@ -53,13 +54,14 @@ rarely fail one.\tabular{lll}{
 }
 \section{Warnings while fitting}{
 
-\code{\link[=sparse_gp]{sparse_gp()}} runs the first six checks itself, and warns of the failures that make its results
+\code{\link[=sparse_gp]{sparse_gp()}} runs the first seven checks itself, and warns of the failures that make its results
 wrong. The \code{signal} check gives a warning of \link[=leangp-conditions]{kind} \code{all_noise} or \code{constant},
-and \code{interpolation} gives \code{noise_collapsed}. The other warnings are named after their checks. The
-\code{weights} check warns only if the family treats weights as frequencies, and \code{overlap} only if the
-variable is a factor or has two values. The \code{overdispersion} check warns only if its value is
-over 2. An unused geometry gives a message. There is also a message if the response is never
-negative but most prediction intervals reach below zero.
+\code{interpolation} gives \code{noise_collapsed}, and \code{identified} gives \code{unidentified}. The other
+warnings are named after their checks. The \code{weights} check warns only if the family treats
+weights as frequencies, and \code{overlap} only if the variable is a factor or has two values. The
+\code{overdispersion} check warns only if its value is over 2. An unused geometry gives a message.
+There is also a message if the response is never negative but most prediction intervals reach
+below zero.
 }
 
 \section{How the figures are found}{

@@ -69,10 +69,10 @@ parameter, inducing points included, so \code{\link[=AIC]{AIC()}} and \code{\lin
 different models: compare them by \code{\link[=compare_approx]{compare_approx()}} rather than by likelihood.
 }
 \details{
-\code{vcov()} and \link[=confint.sparse_gp]{confint()} describe the trend's coefficients at the fitted
-hyperparameters. \code{fitted()} and \code{residuals()} are computed when called, and residuals are named
-after the data's rows. Rows of weight zero also get fitted values and residuals. \code{\link[=update]{update()}} works
-as for \code{\link[=lm]{lm()}}.
+\code{vcov()} and \link[=confint.sparse_gp]{confint()} describe the trend's coefficients. They allow for
+having estimated a family's own parameters, and take the kernel's as fitted. \code{fitted()} and
+\code{residuals()} are computed when called, and residuals are named after the data's rows. Rows of
+weight zero also get fitted values and residuals. \code{\link[=update]{update()}} works as for \code{\link[=lm]{lm()}}.
 }
 \examples{
 fit <- sparse_gp(mpg ~ wt + hp, mtcars, approx_vfe(5), trend = ~ wt)

@@ -40,12 +40,17 @@ count or amount when it is not zero.
 second part adds extra zeros.
 }
 
-In these last two families, the "zero part" is a separate Gaussian process. It models the log
-odds of a zero in a hurdle model, and of an extra zero in an inflated model. The "main part"
-models the count or amount. If the main part has no kernel, as in \code{y ~ 1}, the zero part is
-linear in its predictors too. When a hurdle's parts have the same predictors, an offset lowers
-the log odds of a zero as much as it raises the log of the mean. An offset does not affect extra
-zeros unless \code{zero} has one.
+In these last two families, the "zero part" is a second latent function. It models the log odds
+of a zero in a hurdle model, and of an extra zero in an inflated model. The "main part" models
+the count or amount. If the main part has no kernel, as in \code{y ~ 1}, or has only groups, then the
+zero part is linear in its predictors, apart from any \code{s()} terms and groups that you write in
+\code{zero}. Otherwise it is a Gaussian process, which shrinks to a constant if the data support no
+more.
+
+When \code{zero} is \code{NULL}, an offset enters a hurdle's mean once: an amount's chance of being zero
+does not depend on it, and a count's chance of being positive rises with it as the count
+distribution's does. A \code{zero} formula has only the offset that you write in it, and an offset
+never affects extra zeros otherwise.
 
 \link[=predict.sparse_gp]{predict()} gives the mean of the response, zeros included. With
 \code{type = "zero"} it gives the zero part's probability, and with \code{type = "conditional"} the main
@@ -53,13 +58,13 @@ part's mean. Intervals, quantiles, draws, scores and \code{\link[=logLik]{logLik
 scale, \code{\link[=coef]{coef()}}, \code{\link[=hyperparameters]{hyperparameters()}}, terms and derivatives describe the main part: for the
 zeros, call the same functions on \code{zero_part(fit)}.
 
-The two parts of an inflated model are fitted alternately, and each part's standard errors treat
-the other as known. So the coefficients' standard errors are too small when the counts are so low
-that the two kinds of zero are hard to tell apart. A hurdle's parts are independent, so they do
-not have this problem.
+The two parts maximise one likelihood and have one joint covariance, which every standard error,
+interval and test uses. If the data show no extra zeros in some rows, the zero part's
+coefficients are not determined there, and the fit gives a warning of \link[=leangp-conditions]{kind}
+\code{unidentified}.
 
-Neither two-part family supports \code{\link[=gp_shards]{gp_shards()}} or \code{\link[=approx_subset]{approx_subset()}}, and an inflated one takes no
-\code{dispersion}. The emmeans package describes the main part, and marginaleffects gives an error.
+Neither two-part family supports \code{\link[=gp_shards]{gp_shards()}} or \code{\link[=approx_subset]{approx_subset()}}. The emmeans package
+describes the main part, and marginaleffects gives an error.
 }
 \examples{
 set.seed(1)

@@ -39,8 +39,8 @@ which excludes the noise.}
 \item{cov.fit}{Logical: whether to return the function's joint covariance at the rows.}
 
 \item{weights}{Numeric: the new rows' weights, for prediction intervals and for a mean that
-depends on the noise, as a log-normal's does. \code{NULL} means 1 for new rows, and their own weights
-for the training rows.}
+depends on the noise, as a log-normal's does. \code{NULL} means 1 for new rows, and their own
+weights for the training rows.}
 
 \item{...}{If \code{newdata} is a raster, values of variables that are the same in every cell.
 \code{predict()} also takes the settings of particular approximations, such as \code{\link[=approx_gplasso]{approx_gplasso()}}.}
@@ -50,8 +50,8 @@ scale, \code{"class"} for the likeliest class, or \code{"terms"} for each term's
 are centred over the training rows, and with the attribute \code{"constant"} they add up to the
 \code{"link"} prediction. \code{"quantile"} gives quantiles of a new response, and \code{"survival"} the
 probability that a new response exceeds \code{times}. \code{"zero"} and \code{"conditional"} give the two
-parts of a \link[=leangp-zeros]{hurdle or zero-inflated model}. \code{"dispersion"} gives the noise sd at a
-weight of one, or the family's own scale parameter, as any \code{dispersion} formula varies it.}
+parts of a \link[=leangp-zeros]{hurdle or zero-inflated model}. \code{"dispersion"} gives the noise sd at
+a weight of one, or the family's own scale parameter, as any \code{dispersion} formula varies it.}
 
 \item{allow_new_levels}{Logical: whether a factor may have levels that were not in the training
 data. Such a level gets the population's prediction, and a wider interval. A new level in

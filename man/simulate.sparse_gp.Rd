@@ -31,8 +31,8 @@ without noise. With a \link[=families]{family}, observations take the response's
 function is on the link scale.}
 
 \item{weights}{Numeric: the new rows' weights, for prediction intervals and for a mean that
-depends on the noise, as a log-normal's does. \code{NULL} means 1 for new rows, and their own weights
-for the training rows.}
+depends on the noise, as a log-normal's does. \code{NULL} means 1 for new rows, and their own
+weights for the training rows.}
 
 \item{...}{If \code{newdata} is a raster, values of variables that are the same in every cell.
 \code{predict()} also takes the settings of particular approximations, such as \code{\link[=approx_gplasso]{approx_gplasso()}}.}

@@ -81,7 +81,8 @@ positions of the inducing points). The rest stay as given, so \code{character()}
 \item{start}{An earlier fit, whose kernel and noise are the starting values; \code{\link[=last_start]{last_start()}}; or
 parameters that you have optimised through \code{\link[=gp_objective]{gp_objective()}}.}
 
-\item{weights}{Numeric: each row's relative precision. Rows of weight zero are left out.}
+\item{weights}{Numeric: each row's relative precision, or under some \link{families} its frequency.
+Rows of weight zero are left out.}
 
 \item{subset}{Logical or integer: the rows to use.}
 
@@ -99,9 +100,10 @@ data.}
 
 \item{dispersion}{One-sided formula: the predictors on which the noise depends, or on which a
 family's shape, size, precision or dispersion depends. The logarithm of that parameter is then
-a second Gaussian process, fitted alternately with the mean, and prediction intervals vary with
-it. \code{\link[=sigma]{sigma()}} is then the root mean square over the rows. Binomial, Poisson, ordinal and
-multinomial responses have no such parameter.}
+a second latent function, which is fitted together with the mean. It is linear if \code{formula} has
+no kernel or only groups, apart from any \code{s()} terms and groups of its own. Otherwise it is a
+Gaussian process, which shrinks to a constant if the data support no more. \code{predict(type = "dispersion")} gives its values, and \code{\link[=sigma]{sigma()}} is the root mean square over the rows. Binomial,
+Poisson, ordinal and multinomial responses have no such parameter.}
 
 \item{prior}{String: \code{"weak"}, or \code{"none"} for plain maximum likelihood. \code{NULL} means \code{"none"} if
 you name a kernel for a normal response, and otherwise \code{"weak"}. The exception is a formula

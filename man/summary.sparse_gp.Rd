@@ -24,7 +24,7 @@
 \value{
 A list of class \code{summary.sparse_gp}, with
 \itemize{
-\item \code{call}, \code{approx}, \code{kernel}, \code{n}, \code{hyperparameters} and \code{log_lik};
+\item \code{call}, \code{approx}, \code{kernel}, \code{n}, \code{hyperparameters}, \code{log_lik} and its name, \code{objective};
 \item \code{omitted}: how many rows had missing values or no weight;
 \item \code{accuracy}: the leave-one-out \code{rmse}, \code{r_squared} and \code{coverage} of 95\% prediction intervals,
 or for classes the share that are \code{correct} and the \code{log_loss}, and the number of \code{rows} that
@@ -45,7 +45,8 @@ straight line has a relevance near zero;
 passes;
 \item \code{family}, which is \code{NULL} for a normal response;
 \item \code{noise_range} and \code{noise_name}: the range and name of the noise parameter, if it varies;
-\item \code{zero}: the \code{structure} and \code{coefficients} of any part for the zeros;
+\item \code{zero} and \code{dispersion}: the \code{structure} and \code{coefficients} of any part for the zeros, and of
+the logarithm of a varying noise parameter;
 \item \code{components}: with groups, the random effects' covariances, as from \code{VarCorr()}; and \code{notes}:
 sentences on any predictor that has a random slope but no fixed one;
 \item \code{converged}, and the number of \code{evaluations} of the objective.

@@ -114,3 +114,15 @@ test_that("extra zeros that the data do not show are reported as undetermined", 
   expect_lt(max(colMeans(simulate(fit, 50, 1)[201:400, ] == 0)), 0.35)
   expect_error(add_rows(zero_part(fit), rows), class = "leangp_error_unsupported")
 })
+
+test_that("a hurdle of counts follows exposure, and its weights repeat rows", {
+  given <- with_seed(1, {
+    exposure <- exp(runif(3000, log(0.02), log(5)))
+    data.frame(exposure, y = rpois(3000, exposure), w = 1 + 2 * (exposure > 1))
+  })
+  fit <- quiet_gp(y ~ offset(log(exposure)), given, family = family_hurdle(poisson), weights = w)
+  new <- data.frame(exposure = c(0.02, 0.5, 5))
+  expect_within(predict(fit, new), new$exposure, 0.06)
+  repeated <- update(fit, data = given[rep(1:3000, given$w), ], weights = NULL)
+  expect_equal(predict(fit, new), predict(repeated, new), tolerance = 1e-4)
+})

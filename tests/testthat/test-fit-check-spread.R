@@ -36,7 +36,9 @@ test_that("the advice for overdispersed proportions mends them", {
 test_that("survey weights warn, but scaled weights and a table's frequencies do not", {
   rows <- curve_rows(60, function(f) rbinom(60, 1, plogis(2 * f)))
   rows$w <- 100 + 1:60
-  fit <- function() sparse_gp(y ~ x, rows, approx_dtc(6), weights = w, family = binomial)
+  fit <- function() {
+    withr::with_seed(1, sparse_gp(y ~ x, rows, approx_vfe(6), weights = w, family = binomial))
+  }
   expect_warning(fit(), "mean(w)", fixed = TRUE, class = "leangp_warning_weights")
   rows$w <- rows$w / mean(rows$w)
   expect_no_warning(fit())

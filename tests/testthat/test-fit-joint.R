@@ -48,7 +48,8 @@ test_that("the joint objective has true gradients", {
     model <- joint_model(fit)
     objective <- model_objective(learning(model, model$spec$learn), control)
     par <- objective$par + 0.2
-    expect_true_gradient(list(par = par, fn = objective$value, gr = objective$gradient), tolerance = 0.02)
+    plain <- list(par = par, fn = objective$value, gr = objective$gradient)
+    expect_true_gradient(plain, tolerance = 0.02)
   }
 })
 
@@ -94,4 +95,42 @@ test_that("each of several responses has noise of its own shape", {
   expect_within(
     c(ends[, , "upr"] - ends[, , "lwr"]) / 3.92, exp(c(3 * at$x - 3, -3 * at$x)), 0.25
   )
+})
+
+test_that("rows of weight zero get the values of every latent function", {
+  given <- transform(cars, w = c(0, rep(1, 49)), dist = replace(dist, 2, NA))
+  fit <- sparse_gp(
+    dist ~ 1, given, trend = ~speed, dispersion = ~speed, weights = w, na.action = na.exclude
+  )
+  expected <- replace(predict(fit, given, type = "dispersion"), 2, NA)
+  expect_equal(predict(fit, type = "dispersion"), expected, ignore_attr = TRUE)
+  given$n <- with_seed(1, rpois(50, 5) * rbinom(50, 1, plogis(cars$speed / 10 - 1)))
+  for (family in list(family_inflated(poisson(), ~speed), family_hurdle(poisson(), ~speed))) {
+    fit <- quiet_gp(n ~ 1, given, family = family, weights = w)
+    for (type in c("response", "zero")) {
+      expect_equal(predict(fit, type = type), predict(fit, given, type = type), ignore_attr = TRUE)
+    }
+  }
+})
+
+test_that("a dispersion for a level that the trend fits exactly is refused", {
+  given <- transform(cars, level = factor(c("lone", rep(c("a", "b"), length.out = 49))))
+  expect_error(
+    sparse_gp(dist ~ 1, given, trend = ~ speed + level, dispersion = ~level), "exactly",
+    class = "leangp_error_data"
+  )
+})
+
+test_that("an average over the training rows uses their weights and every part's variables", {
+  fit <- sparse_gp(
+    mpg ~ 1, mtcars, trend = ~wt, family = family_lognormal(), dispersion = ~hp, weights = gear
+  )
+  expect_equal(gp_average(fit, type = "response")$fit, mean(fitted(fit)), tolerance = 1e-3)
+})
+
+test_that("a dispersion that is held has no standard errors", {
+  fit <- sparse_gp(dist ~ 1, cars, trend = ~speed, family = family_negbin(), dispersion = ~speed)
+  held <- summary(update(fit, start = fit, learn = character()))$dispersion$coefficients
+  expect_equal(held[, 1], summary(fit)$dispersion$coefficients[, 1], tolerance = 1e-6)
+  expect_true(all(is.na(held[, 2])))
 })

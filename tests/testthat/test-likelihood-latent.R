@@ -84,7 +84,7 @@ test_that("every derivative is that of the value", {
   tweedie$likelihood$settled <- c(unit = 2)
   for (case in c(cases, bounded, list(tweedie))) {
     likelihood <- case$likelihood
-    sides <- c(if (!is.null(likelihood$scale)) "dispersion", if (likelihood$zeros == "inflated") "zero")
+    sides <- c("dispersion", "zero")[c(!is.null(likelihood$scale), likelihood$zeros == "inflated")]
     mean <- cbind(link, matrix(0.3, 4, length(sides)))
     variance <- 0 * mean + 0.15
     at <- function(mean, variance, values = likelihood$values) {
