@@ -47,13 +47,7 @@ side_frame <- function(formula, argument, response, data, frame) {
   terms <- formula[[2L]]
   stacked <- frame$blueprint$stacked
   if (!is.null(stacked)) { # each of several responses has a function of its own
-    responses <- frame$responses$labels
-    n <- frame$n_given / length(responses)
-    for (name in setdiff(all.vars(formula), names(columns))) {
-      if (NROW(get0(name, env)) == n) columns[[name]] <- get0(name, env)
-    }
-    columns <- lapply(columns, take_rows, rep(seq_len(n), length(responses)))
-    columns[[stacked]] <- factor(rep(responses, each = n), responses)
+    columns <- stacked_side_columns(columns, all.vars(formula), env, frame)
     terms <- call("+", terms, as.name(stacked))
   }
   name <- utils::tail(make.unique(c(names(columns), all.vars(formula), response)), 1L)
@@ -83,6 +77,19 @@ side_frame <- function(formula, argument, response, data, frame) {
     )
   }
   side
+}
+
+#' A side's `columns`, and any `variables` that are found in `env`, repeated for each response
+#' @noRd
+stacked_side_columns <- function(columns, variables, env, frame) {
+  responses <- frame$responses$labels
+  n <- frame$n_given / length(responses)
+  for (name in setdiff(variables, names(columns))) {
+    if (NROW(get0(name, env)) == n) columns[[name]] <- get0(name, env)
+  }
+  columns <- lapply(columns, take_rows, rep(seq_len(n), length(responses)))
+  columns[[frame$blueprint$stacked]] <- factor(rep(responses, each = n), responses)
+  columns
 }
 
 #' Divide a formula's right side into its `kernel`, of smooth terms and groups, and its `trend`

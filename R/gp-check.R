@@ -15,8 +15,8 @@
 #' | `weights` | Mean weight | It is far from 1, unless the weights look like frequencies |
 #' | `overdispersion` | Observed variance / Poisson or binomial variance | It is over 1.5 |
 #' | `overlap` | Number of variables in both kernel and trend | There are any |
-#' | `identified` | Largest standard error of the trend of `zero` or `dispersion` | It is over 5 |
 #' | `geometry` | 1 if an sf table's geometry is unused | It is unused |
+#' | `identified` | Largest standard error of the trend of `zero` or `dispersion` | It is over 5 |
 #' | `convergence` | Evaluations of the objective | The optimiser did not converge |
 #' | `bounds` | Number of parameters stopped by a bound | There are any |
 #' | `approximation` | Predictive variance / that of an exact GP | It is over 1.1 |

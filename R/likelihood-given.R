@@ -83,7 +83,7 @@ search_quantile <- function(level, guess, spread, whole, cdf) {
     astray <- (ahead < low | ahead > high | (step > 5L & step %% 2L == 0L)) & is.finite(high - low)
     ahead[astray] <- from((to(low[astray]) + to(high[astray])) / 2)
     if (whole) ahead <- clamp(ceiling(ahead), low + 1, high - 1)
-    close <- !whole & step > 1L & abs(error) < 1e-3 & !astray
+    close <- !whole & abs(error) < (if (step > 1L) 1e-3 else 1e-4) & !astray
     found[rows] <- if (whole) high else ahead
     open <- !close & (high - low > pmax(whole, 1e-12 * abs(at)))
     last <- place[open]

@@ -142,9 +142,35 @@ part_quantile <- function(likelihood, level, latent) {
   reach <- if (likelihood$link == "identity") Inf else 700
   spread <- sqrt(latent$variance + if (is.finite(reach)) log1p(pmin(noise, 1e6)) else noise)
   response <- function(at) link$linkinv(clamp(at, -reach, reach))
-  response(search_quantile(level, latent$mean + z * spread, spread, FALSE, function(rows, at) {
-    replace(cdf(rows, response(at)), abs(at) > reach, (at > 0)[abs(at) > reach])
-  }))
+  search <- function(rows, guess) {
+    search_quantile(level[rows], guess, spread[rows], FALSE, function(own, at) {
+      replace(cdf(rows[own], response(at)), abs(at) > reach, (at > 0)[abs(at) > reach])
+    })
+  }
+  features <- cbind(z, latent$mean, sqrt(latent$variance), log(spread))
+  guess <- learned_guess(latent$mean + z * spread, spread, features, search)
+  response(search(seq_along(guess), guess))
+}
+
+#' Correct the guesses for many rows by a cubic in their `features`, fitted to a few rows' answers
+#'
+#' Most rows then need one evaluation of the distribution function, rather than five.
+#' @param search Function of some rows and their guesses, which gives their answers.
+#' @noRd
+learned_guess <- function(guess, spread, features, search) {
+  if (length(guess) < 2000L || !all(is.finite(features))) {
+    return(guess)
+  }
+  varied <- apply(features, 2L, function(values) max(values) > min(values))
+  basis <- cbind(rep(1, length(guess)))
+  if (any(varied)) {
+    basis <- cbind(1, stats::poly(scale(features[, varied, drop = FALSE]), degree = 3L, raw = TRUE))
+  }
+  rows <- spaced_rows(length(guess), 200L)
+  missed <- (search(rows, guess[rows]) - guess[rows]) / spread[rows]
+  weights <- qr.coef(qr(basis[rows, ]), missed)
+  change <- drop(basis %*% replace(weights, is.na(weights), 0))
+  guess + spread * clamp(change, min(missed) - 1, max(missed) + 1)
 }
 
 #' The same, for latent values that may be missing

@@ -38,8 +38,8 @@ rarely fail one.\tabular{lll}{
    \code{weights} \tab Mean weight \tab It is far from 1, unless the weights look like frequencies \cr
    \code{overdispersion} \tab Observed variance / Poisson or binomial variance \tab It is over 1.5 \cr
    \code{overlap} \tab Number of variables in both kernel and trend \tab There are any \cr
-   \code{identified} \tab Largest standard error of the trend of \code{zero} or \code{dispersion} \tab It is over 5 \cr
    \code{geometry} \tab 1 if an sf table's geometry is unused \tab It is unused \cr
+   \code{identified} \tab Largest standard error of the trend of \code{zero} or \code{dispersion} \tab It is over 5 \cr
    \code{convergence} \tab Evaluations of the objective \tab The optimiser did not converge \cr
    \code{bounds} \tab Number of parameters stopped by a bound \tab There are any \cr
    \code{approximation} \tab Predictive variance / that of an exact GP \tab It is over 1.1 \cr

@@ -21,8 +21,8 @@ class NoiseResidual final : public Residual {
 
   Gradient pull_back(const Posterior& posterior, bool moves_points) override {
     inverse_b_ = posterior.inverse_b();
-    if (model_.m() == 0 && !variational_)
-      return {model_, moves_points};  // the kernel plays no part
+    const bool lacks_kernel = model_.m() == 0 && !variational_;
+    if (lacks_kernel) return {model_, moves_points};
     whitens_ = error_without_whitening() > 1e-5;
     const PooledMatrix map = adjoint_map(posterior);
     const Partition chunks = row_chunks(model_.n(), model_.m());

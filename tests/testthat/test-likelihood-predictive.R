@@ -31,3 +31,17 @@ test_that("the distribution function is the integral over the latent value", {
     expect_equal(found, integrate(below, -9, 9, subdivisions = 1000)$value, tolerance = 2e-4)
   }
 })
+
+test_that("quantiles for many rows are those for a few", {
+  given <- with_seed(1, data.frame(x = runif(150), y = rgamma(150, 2)))
+  new <- data.frame(x = seq(-1, 2, length.out = 2500))
+  some <- seq(1, 2500, 97)
+  for (family in list(family_student(2), family_tweedie(1.5), family_weibull())) {
+    fit <- quiet_gp(I(y * exp(sin(5 * x))) ~ x, given, family = family)
+    for (level in c(0.1, 0.975)) {
+      many <- predict(fit, new, type = "quantile", p = level)
+      few <- predict(fit, new[some, , drop = FALSE], type = "quantile", p = level)
+      expect_equal(c(many)[some], c(few), tolerance = 1e-3, ignore_attr = TRUE)
+    }
+  }
+})
