@@ -23,7 +23,7 @@
 #' |---|---|
 #' | `convergence`, `noise_collapsed`, `all_noise`, `constant` | The fit may be poor |
 #' | `overdispersion`, `weights`, `overlap` | The results would mislead; see [gp_check()] |
-#' | `unidentified` | The data do not determine a zero part or a dispersion |
+#' | `unidentified` | The data do not determine a trend, a group's sd, a zero part or a dispersion |
 #' | `argument` | A method ignores that argument |
 #' | `column`, `term` | A predictor may not be what was meant |
 #' | `crs` | Some new points cannot be transformed to the fit's coordinate reference system |

@@ -1,9 +1,9 @@
-# Profile likelihood intervals for standard deviations. A reported sd may be a function of several
-# of the table's values, so it cannot simply be held. Instead a penalty draws its logarithm towards
-# a target. Whatever sd results, no other parameters give that sd a greater likelihood, so each
-# target gives an exact point of the profile.
+# Profile likelihood intervals for standard deviations and shapes. A reported sd may be a function
+# of several of the table's values, so it cannot simply be held. Instead a penalty draws its
+# logarithm towards a target. Whatever sd results, no other parameters give that sd a greater
+# likelihood, so each target gives an exact point of the profile.
 
-#' @param names Character: standard deviations among the model's hyperparameters.
+#' @param names Character: positive hyperparameters of the model.
 #' @param control List from `at_work()`.
 #' @return A matrix with a row for each, and its lower and upper ends.
 #' @noRd
@@ -13,10 +13,14 @@ profile_intervals <- function(model, names, level, control) {
   table <- model$spec$parameters
   t(vapply(names, function(name) {
     estimate <- log(model_hyperparameters(best$model)[[name]])
-    # The likelihood is flat far below the typical size, and a hundredth of the estimate is as good
-    # as zero.
-    above <- max(estimate, log(table$typical[table$name == name] / 30)) + 2^(-1:3)
-    below <- estimate - c(0.5, 1, 2, log(100))
+    # The likelihood is flat far from the typical size, and a hundredth of the estimate is as good
+    # as zero. Under a link, groups with an sd of 20 are as good as separated.
+    own <- table$name == name
+    above <- max(estimate, log(table$typical[own] / 30)) + 2^(-1:3)
+    if (is_direct(model) && table$role[own] != "shape") {
+      above <- unique(pmin(above, max(above[[1L]], log(20 * link_unit(model$spec)))))
+    }
+    below <- min(estimate, log(table$typical[own] * 30)) - c(0.5, 1, 2, log(100))
     end <- function(targets) {
       profile_end(profiler(best, name, control), estimate, targets, sqrt(stats::qchisq(level, 1)))
     }

@@ -15,7 +15,7 @@
 #' end is 0 if zero is not rejected, and the upper end is `Inf` if the data set no limit. As in
 #' lme4, the likelihood that is profiled has no prior and is not the restricted one (REML), so the
 #' interval may lie somewhat below the fit's estimate. Each such interval costs as much as several
-#' fits.
+#' fits. A family's own parameter gets one too, if that standard error is above 0.5.
 #'
 #' @param object A fit from [sparse_gp()].
 #' @param parm Character: names from `coef()` or [hyperparameters()]. Or positions in `coef()`. The
@@ -71,7 +71,8 @@ hyperparameter_intervals <- function(fit, names, ends) {
   model <- learned_model(fit, control)
   found <- curvature_intervals(model, names, stats::qt(ends, interval_df(fit)), control)
   sds <- names %in% table$name[table$role %in% c("signal", "slope", "noise")]
-  poor <- sds & found$errors > 0.15
+  shapes <- names %in% table$name[table$role == "shape" & table$group == "noise"]
+  poor <- (sds & found$errors > 0.15) | (shapes & found$errors > 0.5)
   if (any(poor)) found$ends[poor, ] <- profile_intervals(model, names[poor], diff(ends), control)
   found$ends
 }

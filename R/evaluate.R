@@ -32,7 +32,10 @@ evaluate_model <- function(model, control, final = FALSE) {
   # distribution, under a tighter prior.
   evaluation$release()
   model$spec[c("restricted", "trend_precision")] <- list(TRUE, firm_trend_precision(model))
-  revise(evaluate_pseudo(model, control, final), value = evaluation$value)
+  firm <- evaluate_pseudo(model, control, final)
+  revise(firm, value = evaluation$value, posteriors = function() {
+    lapply(firm$posteriors(), replace, "firm", TRUE)
+  })
 }
 
 #' Evaluate a model, adding noise if it cannot be solved without

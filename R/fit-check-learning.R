@@ -74,24 +74,3 @@ lacks_noise <- function(fit) {
   likelihood <- likelihood_of(fit)
   interpolates(fit) || (likelihood$conjugate && noise_of(likelihood) == 0)
 }
-
-# A side's coefficient runs off to infinity where the data show no extra zeros, or no spread beyond
-# a Poisson's. The figure is the largest standard error of a side's trend at any row.
-judge_sides <- function(evidence) {
-  errors <- vapply(Filter(is_side, evidence$fit$sides), function(side) {
-    data <- training_data(side)
-    h <- trend_columns(side$trend, take_rows(data$h, spaced_rows(side$n, 5000L)))
-    trend <- function(moved) h %*% (moved$trend$removed + trend_weights(moved))
-    sqrt(max(moved_variance(summary_moves(side, trend))))
-  }, 0)
-  if (length(errors) > 0L) {
-    zero <- names(which.max(errors)) == "zero"
-    new_verdict(
-      max(errors), max(errors) > 5, "The data do not determine the ",
-      if (zero) "chance of an extra zero" else "dispersion", " in some rows, where it is at its ",
-      "limit, so those coefficients and their standard errors mean little. Simplify `",
-      if (zero) "zero`, or use a family without extra zeros." else "dispersion`, or leave it out.",
-      kind = "unidentified"
-    )
-  }
-}

@@ -4,7 +4,7 @@
 fit_hurdle <- function(likelihood, request, frame) {
   rows <- frame$y > 0
   positive <- frame_rows(frame, rows)
-  check_positive_trend(positive$h)
+  check_positive_trend(frame, rows)
   fit <- fit_likelihood(likelihood, revise(request, side_rows = which(rows)), positive)
   side <- fit$sides[["dispersion"]]
   if (!is.null(side)) {
@@ -19,12 +19,16 @@ fit_hurdle <- function(likelihood, request, frame) {
   revise(fit, df = fit$df + side$df, converged = fit$converged && side$converged)
 }
 
-check_positive_trend <- function(h) {
-  if (!all(determined_columns(h))) {
+check_positive_trend <- function(frame, rows) {
+  h <- frame$h[rows, , drop = FALSE]
+  lost <- which(!determined_columns(h))
+  if (length(lost) > 0L) {
+    others <- qr.coef(qr(h[, -lost, drop = FALSE]), h[, lost[[1L]]])
+    apart <- abs(frame$h[, lost[[1L]]] - frame$h[, -lost, drop = FALSE] %*% others)
     abort(
-      "data", "The rows that are not zero say nothing of the trend's ",
-      enumerate(colnames(h)[!determined_columns(h)]), ". Merge that level with another, or move ",
-      "it from `trend` to the formula."
+      "data", "The rows that are not zero say nothing of the trend in row ",
+      enumerate(frame$rows[apart > max(apart) / 2], ""), ", as when a level has only zeros. Merge ",
+      "that level with another, or move it from `trend` to the formula."
     )
   }
 }

@@ -97,7 +97,14 @@ constant_moves <- function(model, base, control) {
     take_step(layout$model(replace(layout$par, k, layout$par[[k]] + size)), control)
   })
   slopes <- do.call(cbind, lapply(steps, function(step) (step$slope - base$slope)[free]))
-  root <- inverse_root((slopes + t(slopes)) / (2 * size), is_logged(model$spec$parameters)[free])
+  followed <- vapply(steps, function(step) {
+    sum(base$latent$precision * (step$latent$mean - base$latent$mean)^2) / size^2
+  }, 0)
+  table <- model$spec$parameters
+  root <- inverse_root(
+    (slopes + t(slopes)) / (2 * size), is_logged(table)[free],
+    followed * (table$group == "noise")[free]
+  )
   table <- matrix(0, length(free), ncol(root))
   table[free, ] <- root
   list(
@@ -108,12 +115,14 @@ constant_moves <- function(model, base, control) {
 
 #' A square root of the inverse of some constants' information, in independent directions
 #'
-#' A positive constant that the data do not bound, such as the size of counts that are nearly
-#' Poisson, has reached a limit in which it affects nothing. It is taken as known.
+#' A positive constant that the data do not bound and that the means do not follow, such as the size
+#' of counts that are nearly Poisson, has reached a limit in which it affects nothing. It is taken
+#' as known.
 #' @param logged Logical: which constants are positive.
+#' @param followed Numeric: the information that each loses because the means follow it.
 #' @noRd
-inverse_root <- function(information, logged) {
-  kept <- !logged | diag(information) > 0.25
+inverse_root <- function(information, logged, followed = 0) {
+  kept <- !logged | diag(information) + followed > 0.25
   root <- matrix(0, length(kept), sum(kept))
   if (any(kept)) {
     parts <- eigen(information[kept, kept], symmetric = TRUE)
@@ -162,7 +171,7 @@ direct_moves <- function(model, information, moved) {
   cross <- information[own, others, drop = FALSE]
   follows <- array(-newton_step(information[own, own], cross), dim(cross))
   rest <- information[others, others, drop = FALSE] + crossprod(cross, follows)
-  root <- inverse_root(rest, is_logged(model$spec$parameters)[moved])
+  root <- inverse_root(rest, is_logged(model$spec$parameters)[moved], -colSums(cross * follows))
   table <- matrix(0, length(moved), ncol(root))
   table[moved, ] <- root
   list(table = table, trend = follows %*% root * !is_scored(model), holds_trend = FALSE)

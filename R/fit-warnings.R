@@ -38,7 +38,7 @@ fit_time_checks <- function() {
   list(
     signal = judge_signal, interpolation = judge_interpolation, weights = judge_weights,
     overdispersion = judge_overdispersion, overlap = judge_overlap, geometry = judge_geometry,
-    identified = judge_sides
+    identified = judge_identified
   )
 }
 

@@ -16,7 +16,7 @@
 #' | `overdispersion` | Observed variance / Poisson or binomial variance | It is over 1.5 |
 #' | `overlap` | Number of variables in both kernel and trend | There are any |
 #' | `geometry` | 1 if an sf table's geometry is unused | It is unused |
-#' | `identified` | Largest standard error of the trend of `zero` or `dispersion` | It is over 5 |
+#' | `identified` | Number of parts that the data do not determine | There are any |
 #' | `convergence` | Evaluations of the objective | The optimiser did not converge |
 #' | `bounds` | Number of parameters stopped by a bound | There are any |
 #' | `approximation` | Predictive variance / that of an exact GP | It is over 1.1 |
@@ -43,6 +43,10 @@
 #' normal scale. A row with a frequency weight counts that many times. A large fit is judged by a
 #' sample of about 1,000 rows, and a fit to shards (data split across files) by the 200 rows that it
 #' keeps, so a rare outlier may be missed. Errors are not checked for a categorical response.
+#'
+#' The `identified` check looks for a trend that needed a prior, as under separation; a zero part or
+#' a dispersion whose coefficients have run to a limit; and a random intercept with one row for each
+#' level, where that cannot be told from the noise.
 #'
 #' A kernel can hide overdispersion by acting as a random effect for each observation, so the check
 #' includes the variance absorbed in this way. The `bounds` check ignores a bound that only marks a

@@ -36,7 +36,7 @@ a profile likelihood interval: the values that a likelihood ratio test does not 
 end is 0 if zero is not rejected, and the upper end is \code{Inf} if the data set no limit. As in
 lme4, the likelihood that is profiled has no prior and is not the restricted one (REML), so the
 interval may lie somewhat below the fit's estimate. Each such interval costs as much as several
-fits.
+fits. A family's own parameter gets one too, if that standard error is above 0.5.
 }
 \examples{
 fit <- sparse_gp(dist ~ speed, cars)

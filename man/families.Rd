@@ -123,7 +123,8 @@ parameters, and the coefficients of any \code{dispersion} or \link[=leangp-zeros
 Trend coefficients have a very wide normal prior, so their estimates are close to those of
 \code{\link[=glm]{glm()}}. The data may leave a coefficient nearly undetermined, as when classes are separable or a
 level's counts are all zero. The trend then gets a narrower prior, with a standard deviation of
-about 3 on the link's scale, which keeps the estimates and intervals reasonable.
+about 3 on the link's scale, which keeps the estimates and intervals reasonable. If the trend has
+terms, a warning says so. \code{\link[=logLik]{logLik()}} is still the value without that prior.
 
 A prediction on the response's scale is the posterior mean. Far from the data a wide posterior
 would make that mean absurdly large under the log link, so uncertainty about the function may

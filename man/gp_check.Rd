@@ -39,7 +39,7 @@ rarely fail one.\tabular{lll}{
    \code{overdispersion} \tab Observed variance / Poisson or binomial variance \tab It is over 1.5 \cr
    \code{overlap} \tab Number of variables in both kernel and trend \tab There are any \cr
    \code{geometry} \tab 1 if an sf table's geometry is unused \tab It is unused \cr
-   \code{identified} \tab Largest standard error of the trend of \code{zero} or \code{dispersion} \tab It is over 5 \cr
+   \code{identified} \tab Number of parts that the data do not determine \tab There are any \cr
    \code{convergence} \tab Evaluations of the objective \tab The optimiser did not converge \cr
    \code{bounds} \tab Number of parameters stopped by a bound \tab There are any \cr
    \code{approximation} \tab Predictive variance / that of an exact GP \tab It is over 1.1 \cr
@@ -70,6 +70,10 @@ The errors are those of \link[=loo_predict]{leave-one-out predictions}, transfor
 normal scale. A row with a frequency weight counts that many times. A large fit is judged by a
 sample of about 1,000 rows, and a fit to shards (data split across files) by the 200 rows that it
 keeps, so a rare outlier may be missed. Errors are not checked for a categorical response.
+
+The \code{identified} check looks for a trend that needed a prior, as under separation; a zero part or
+a dispersion whose coefficients have run to a limit; and a random intercept with one row for each
+level, where that cannot be told from the noise.
 
 A kernel can hide overdispersion by acting as a random effect for each observation, so the check
 includes the variance absorbed in this way. The \code{bounds} check ignores a bound that only marks a

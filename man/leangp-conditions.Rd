@@ -28,7 +28,7 @@ and the broader class \verb{leangp_<type>}. Catch them with \code{\link[=tryCatc
    Warning \tab Cause \cr
    \code{convergence}, \code{noise_collapsed}, \code{all_noise}, \code{constant} \tab The fit may be poor \cr
    \code{overdispersion}, \code{weights}, \code{overlap} \tab The results would mislead; see \code{\link[=gp_check]{gp_check()}} \cr
-   \code{unidentified} \tab The data do not determine a zero part or a dispersion \cr
+   \code{unidentified} \tab The data do not determine a trend, a group's sd, a zero part or a dispersion \cr
    \code{argument} \tab A method ignores that argument \cr
    \code{column}, \code{term} \tab A predictor may not be what was meant \cr
    \code{crs} \tab Some new points cannot be transformed to the fit's coordinate reference system \cr

@@ -69,3 +69,13 @@ test_that("the sd of a term that has no effect may be zero", {
   expect_identical(ends[[1]], 0)
   expect_gt(ends[[2]], 0.1)
 })
+
+test_that("a size near its limit has a profile interval", {
+  given <- with_seed(4, data.frame(y = rpois(300, 3)))
+  fit <- sparse_gp(y ~ 1, given, family = family_negbin())
+  ends <- confint(fit, "size")
+  at <- function(size) sum(dnbinom(given$y, size, mu = mean(given$y), log = TRUE))
+  best <- optimise(function(log_size) at(exp(log_size)), c(0, 16), maximum = TRUE)$objective
+  expect_equal(2 * (best - at(ends[[1]])), qchisq(0.95, 1), tolerance = 0.02)
+  expect_identical(ends[[2]], Inf)
+})
