@@ -50,11 +50,14 @@ evaluate_direct <- function(model, control, final) {
 }
 
 # As in glm(), these families' standard errors are from the expected information.
-is_scored <- function(model) {
+is_scored <- function(model) lacks_kernel(model$spec$scales) && has_orthogonal_mean(model)
+
+#' Whether the expected information between a family's mean and its constants is zero
+#' @noRd
+has_orthogonal_mean <- function(model) {
   likelihood <- model$spec$likelihood
-  lacks_kernel(model$spec$scales) && length(model$spec$sides) == 0L &&
-    likelihood$name %in% c("binomial", "poisson", "negbin", "gamma", "tweedie") &&
-    likelihood$zeros == "none"
+  length(model$spec$sides) == 0L && likelihood$zeros == "none" &&
+    likelihood$name %in% c("binomial", "poisson", "negbin", "gamma", "tweedie")
 }
 
 #' A model's `marginals`, with pseudo-responses whose regression has the direct posterior's means

@@ -59,8 +59,7 @@ find_moves <- function(solution, control) {
   if (!is.null(solution$latent$mean)) {
     model$rows$marginals <- do.call(cbind, unname(solution$latent[names(idle_latent)]))
   }
-  # Normal errors' variance is independent of their mean, and REML's sds alone bear on it.
-  if (has_normal_errors(model$spec$likelihood) && !is_mixed(model)) model <- with_known_mean(model)
+  if (has_independent_mean(model)) model <- with_known_mean(model)
   control$pseudo_tol <- 1e-11
   base <- take_step(model, control)
   if (!is.null(base$restart)) model$rows$marginals <- base$restart
@@ -69,6 +68,13 @@ find_moves <- function(solution, control) {
     return(class_moves(model, base, control))
   }
   constant_moves(learning(model, model$spec$learn, moved), base, control)
+}
+
+# Normal errors' variance is independent of their mean, and on many rows so is an orthogonal
+# constant. Groups' sds do bear on the mean.
+has_independent_mean <- function(model) {
+  settled <- has_orthogonal_mean(model) && row_count(model) > 5000L
+  !is_mixed(model) && (has_normal_errors(model$spec$likelihood) || settled)
 }
 
 take_step <- function(model, control) {
