@@ -78,6 +78,7 @@ encode_side <- function(side, newdata) {
 #' @noRd
 extend_fit <- function(fit, new) {
   likelihood <- likelihood_of(fit)
+  fit$has_added_rows <- TRUE
   for (name in setdiff(names(fit$sides), if (likelihood$conjugate) "dispersion")) {
     side <- fit$sides[[name]]
     if (side$n != fit$n) abort("unsupported", "This fit's dispersion lacks rows. Fit it again.")

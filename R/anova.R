@@ -77,6 +77,7 @@ drop1.sparse_gp <- function(object, scope = NULL, ..., test = "F", k = 2, trace 
   test <- check_test(test)
   k <- check_number(k, 0)
   fit <- check_fit(object)
+  if (is_side(fit)) abort("unsupported", "Fit the whole model without a term, and use `anova()`.")
   calls <- reduced_calls(fit)
   if (inherits(scope, "formula")) {
     every <- call("~", add_calls(lapply(calls, attr, "dropped")))

@@ -55,10 +55,16 @@ hyperparameter_intervals <- function(fit, names, ends) {
     abort("unsupported", enumerate(settled), " is chosen before the fit, and has no interval.")
   }
   likelihood <- likelihood_of(fit)
-  if (likelihood$varies && !likelihood$conjugate && likelihood$scale$name %in% names) {
+  if (likelihood$varies && likelihood$scale$name %in% names) {
     abort(
       "unsupported", "`", likelihood$scale$name, "` varies from row to row. For its intervals, ",
       "use `predict(type = \"dispersion\")`."
+    )
+  }
+  if (isTRUE(fit[["has_added_rows"]])) {
+    abort(
+      "unsupported", "The hyperparameters were learned before rows were added. For their ",
+      "intervals, fit all the rows with `start = fit`."
     )
   }
   held <- intersect(names, table$name[!table$free])

@@ -27,7 +27,7 @@ new_fit <- function(request, frame, trend, solution) {
     control = request$control[c("threads", "memory_limit", "jitter", "tol")],
     shards = request$source$shards, responses = NULL, approx = NULL, model = NULL, posterior = NULL,
     log_lik = NULL, sums = NULL, latent = NULL, path = NULL, moves = NULL, sides = list(),
-    side_log_lik = NULL, tempering = NULL
+    side_log_lik = NULL, tempering = NULL, has_added_rows = FALSE
   )
   keep_rows(request$source, with_solution(structure(fit, class = "sparse_gp"), solution))
 }

@@ -79,3 +79,12 @@ test_that("a size near its limit has a profile interval", {
   expect_equal(2 * (best - at(ends[[1]])), qchisq(0.95, 1), tolerance = 0.02)
   expect_identical(ends[[2]], Inf)
 })
+
+test_that("a hyperparameter has no interval once it varies, or once rows have been added", {
+  fit <- sparse_gp(dist ~ 1, cars[1:30, ], trend = ~speed)
+  unsupported <- "leangp_error_unsupported"
+  expect_error(confint(update(fit, dispersion = ~speed), "noise_sd"), "varies", class = unsupported)
+  more <- quietly(add_rows(fit, cars[31:50, ]))
+  expect_error(confint(more, "noise_sd"), "added", class = unsupported)
+  expect_length(confint(more, "speed"), 2)
+})
