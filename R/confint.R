@@ -17,6 +17,9 @@
 #' interval may lie somewhat below the fit's estimate. Each such interval costs as much as several
 #' fits. A family's own parameter gets one too, if that standard error is above 0.5.
 #'
+#' Hyperparameters have no intervals after [add_rows()], which does not learn them again. For a
+#' parameter that varies with `dispersion`, use `predict(type = "dispersion")`.
+#'
 #' @param object A fit from [sparse_gp()].
 #' @param parm Character: names from `coef()` or [hyperparameters()]. Or positions in `coef()`. The
 #'   default is all the trend's coefficients.
@@ -73,7 +76,7 @@ hyperparameter_intervals <- function(fit, names, ends) {
     abort("argument", shown, " was held, so has no interval.")
   }
   on.exit(release_scratch())
-  control <- at_work(do.call(gp_control, fit$control))
+  control <- control_of(fit)
   model <- learned_model(fit, control)
   found <- curvature_intervals(model, names, stats::qt(ends, interval_df(fit)), control)
   sds <- names %in% table$name[table$role %in% c("signal", "slope", "noise")]

@@ -15,7 +15,7 @@ has_one_intercept <- function(model) {
   simple <- sum(spec$parameters$group == "kernel") == 1L && spec$likelihood$latents == 1L &&
     !has_normal_errors(spec$likelihood) && (is_dense(model) || has_sparse_effects(model))
   effect <- if (simple && length(summands(spec$kernel)) == 1L) as_effect(spec$kernel)
-  !is.null(effect) && all(effect_constants(effect)["kind", ] < 0)
+  !is.null(effect) && is_random_intercept(effect)
 }
 
 #' `evaluate_model()` for a direct model

@@ -23,8 +23,8 @@ group_nodes <- function(problem, model, mean, mode) {
     return(list(value = -Inf))
   }
   spread <- 1 / sqrt(precision)
-  # About its mode the integrand is nearer to a polynomial than the log density is, but it is never
-  # so near that under five nodes give the variance of a group's gradient.
+  # Centred on its mode, the integrand needs fewer nodes than a log density does. The variance of a
+  # group's gradient still needs at least five, which is the third rule.
   rule <- normal_rules()[[max(rule_numbers(0.6 * max(spread) / problem$width), 3L)]]
   effects <- mode + outer(spread, rule$nodes)
   logs <- do.call(cbind, over_nodes(model, mean, effects, group, function(model, mean, nodes) {

@@ -12,7 +12,7 @@ normal_likelihood <- function(..., name = "normal", label = name, link = "identi
 
 positive_amount <- "positive (for zeros, see `family_tweedie()` and `family_hurdle()`)"
 
-#' fit-responses.R has the methods of this one
+#' The likelihood of several responses in one long table, whose methods are in fit-responses.R
 #' @param responses List of the `labels` and `units`, and perhaps each one's noise variance
 #'   `relative` to that of the long table.
 #' @noRd

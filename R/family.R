@@ -60,8 +60,8 @@
 #'
 #' @section Inference:
 #' With no kernel, the fit is by maximum likelihood, as in `glm()`. With one random intercept and
-#' nothing else in the kernel, each group is integrated by adaptive quadrature, as by `glmer(nAGQ =
-#' 25)`. In both cases [logLik()] is the log likelihood itself.
+#' nothing else in the kernel, each group is integrated by adaptive quadrature, as in `glmer()`
+#' with a large `nAGQ`. In both cases [logLik()] is the log likelihood itself.
 #'
 #' Otherwise, except under the log-normal and Box-Cox families, the posterior is approximated by the
 #' normal distribution that maximises a lower bound on the marginal likelihood, and [logLik()] is

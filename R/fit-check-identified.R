@@ -42,10 +42,12 @@ undetermined_trend <- function(fit, name) {
 }
 
 undetermined_zeros <- function(side) {
-  if (is.null(side) || !is_side(side)) {
-    return(if (!is.null(side)) undetermined_trend(side, "the chance of a zero"))
+  if (is.null(side)) {
+    return(NULL)
   }
-  if (diverges(moved_trend(side))) {
+  if (!is_side(side)) {
+    undetermined_trend(side, "the chance of a zero")
+  } else if (diverges(moved_trend(side))) {
     at_limit("chance of an extra zero", "`zero`, or use a family without extra zeros")
   }
 }
@@ -69,7 +71,7 @@ at_limit <- function(part, remedy) {
 undetermined_groups <- function(fit) {
   spec <- fit$model$spec
   effects <- if (holds_rows(fit) && "kernel" %in% fit$learned) kernel_effects(spec$kernel)
-  effects <- Filter(function(effect) all(effect_constants(effect)["kind", ] < 0), effects)
+  effects <- Filter(is_random_intercept, effects)
   data <- if (length(effects) > 0L) training_data(fit)
   alone <- Find(function(effect) {
     is.null(find_repeats(data$x[, effect$groups, drop = FALSE]))

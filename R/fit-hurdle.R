@@ -49,7 +49,7 @@ exposure_offset <- function(fit, frame) {
   }
   average <- function(values, rows) stats::weighted.mean(values, rows$weights %||% (0 * values + 1))
   rate <- exp(average(predict_encoded(fit, data, "mean")$mean - data$offset, data))
-  size <- c(likelihood$values, 1e7)[[1L]]
+  size <- c(likelihood$values, 1e7)[[1L]] # a Poisson has none, and is the limit of a large one
   positive <- function(offset) bquote(-expm1(.(-size) * log1p(.(rate / size) * exp(.(offset)))))
   share <- average(frame$y > 0, frame) / average(eval(positive(frame$offset)), frame)
   function(offset) bquote(log(1 / (.(min(share, 0.999)) * .(positive(offset))) - 1))

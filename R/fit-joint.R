@@ -18,8 +18,8 @@ learn_jointly <- function(run, rows, sides, plan, control) {
   own_placement <- plan$learn_by == "itself" && is.null(plan$merged) &&
     !(alone$spec$likelihood$conjugate && alone$placement$residual == "neighbours")
   model <- as_pseudo_model(if (own_placement) whole else unplaced(whole))
-  attach <- function(model) with_sides(model, sides$sides, sides$rows[subset %||% TRUE])
-  learned <- learn_sides(attach(model), sides$sides, own_placement, plan, control)
+  model <- with_sides(model, sides$sides, sides$rows[subset %||% TRUE])
+  learned <- learn_sides(model, sides$sides, own_placement, plan, control)
   run[names(learned)] <- continue_run(run, learned)[names(learned)]
   run$rows <- run[["rows"]] %||% row_count(whole)
   if (!alone$spec$likelihood$conjugate) {
@@ -44,7 +44,7 @@ learn_jointly <- function(run, rows, sides, plan, control) {
 
 # Beside a smooth kernel the start is close, and the last steps would change no prediction.
 joint_tol <- function(model, control) {
-  control$tol %||% if (!is_mixed(model) && !lacks_kernel(model$spec$scales)) tuning$joint_tol
+  control$tol %||% if (has_smooth_kernel(model)) tuning$joint_tol
 }
 
 #' A normal model as one that is solved through pseudo-responses
@@ -58,8 +58,8 @@ as_pseudo_model <- function(model) {
   weights <- model$rows$weights %||% rep(1, length(y))
   # Where responses are all alike their variance would fall without limit. A ten-thousandth of the
   # usual variance is as good as none. A linear dispersion is held by all its rows, and needs less.
-  smooth <- !lacks_kernel(model$spec$scales) && !is_mixed(model)
-  resolution <- (if (smooth) 1e-4 else 1e-12) * floored_noise(likelihood)^2 / mean(weights)
+  share <- if (has_smooth_kernel(model)) 1e-4 else 1e-12
+  resolution <- share * floored_noise(likelihood)^2 / mean(weights)
   model$spec$likelihood <- revise(
     normal_likelihood(), conjugate = FALSE, values = likelihood$values, resolution = resolution
   )
@@ -122,7 +122,7 @@ sampled_marginals <- function(model, sample, control) {
   if (count == 1L || ncol(known) < 4L * count) {
     return(model$rows$marginals)
   }
-  mean <- model$rows$marginals[, seq_len(count), drop = FALSE]
+  mean <- marginal_part(model, "mean")
   variance <- 0 * mean
   for (k in seq_len(count)[-1L]) {
     own <- lapply(list(sample, model), side_model, kernel_sides(model)[[k - 1L]])
@@ -176,10 +176,10 @@ start_sides <- function(model, control) {
   set_values(model, alone$spec$parameters$value)
 }
 
+#' The variance of the dispersion's scores over their information, and at least one
+#' @noRd
 score_excess <- function(model) {
-  count <- regression_count(model)
-  part <- function(k) model$rows$marginals[, (k - 1L) * count + seq_len(count), drop = FALSE]
-  found <- marginal_density(model, part(1L), part(2L))
+  found <- marginal_density(model, marginal_part(model, "mean"), marginal_part(model, "variance"))
   copies <- pmax(model$rows$observed[, 4L], 1e-300)
   max(sum(found$slope[, 2L]^2 / copies) / sum(pmax(found$precision[, 2L], 0)), 1, na.rm = TRUE)
 }

@@ -52,7 +52,7 @@ encoded_covariance <- function(fit, rows) {
   if (is.null(moves)) covariance else covariance + tcrossprod(moves)
 }
 
-#' The same for all the user's rows, with `NA` for incomplete ones
+#' `latent_at()` for all the user's rows, with `NA` for incomplete ones
 #'
 #' A covariance includes the fit's moves. The variances, which predictions need, do not.
 #' @param newdata As in `predict()`.

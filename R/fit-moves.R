@@ -34,7 +34,7 @@ with_pearson_scale <- function(solution) {
 #' @return `NULL`, or a list. Its `table` has a column for each move, with the change in each entry
 #'   of the table of parameters. With no kernel, `trend` has that in the trend's coefficients.
 #'   Otherwise the moves are the `mix` of some `steps`, each with its table's `values`, its `latent`
-#'   and any `posteriors`. The moves of a multinomial `hold_trend`.
+#'   and any `posteriors`. `holds_trend` is as in `new_moves()`.
 #' @noRd
 find_moves <- function(solution, control) {
   model <- solution$model
@@ -46,8 +46,7 @@ find_moves <- function(solution, control) {
     return(if (uncertain) direct_moves(model, solution$information, moved))
   }
   # Beside a smooth kernel, the classes' intercepts are known only through the kernel's prior.
-  smooth <- !is_mixed(model) && !lacks_kernel(model$spec$scales)
-  if (several) moved <- ncol(model_trend(model)) > smooth
+  if (several) moved <- ncol(model_trend(model)) > has_smooth_kernel(model)
   if (!any(moved)) {
     return(NULL)
   }
@@ -73,8 +72,8 @@ find_moves <- function(solution, control) {
 # Normal errors' variance is independent of their mean, and on many rows so is an orthogonal
 # constant. Groups' sds do bear on the mean.
 has_independent_mean <- function(model) {
-  settled <- has_orthogonal_mean(model) && row_count(model) > 5000L
-  !is_mixed(model) && (has_normal_errors(model$spec$likelihood) || settled)
+  nearly <- has_orthogonal_mean(model) && row_count(model) > 5000L
+  !is_mixed(model) && (has_normal_errors(model$spec$likelihood) || nearly)
 }
 
 take_step <- function(model, control) {
@@ -106,10 +105,9 @@ constant_moves <- function(model, base, control) {
   followed <- vapply(steps, function(step) {
     sum(base$latent$precision * (step$latent$mean - base$latent$mean)^2) / size^2
   }, 0)
-  table <- model$spec$parameters
   root <- inverse_root(
-    (slopes + t(slopes)) / (2 * size), is_logged(table)[free],
-    followed * (table$group == "noise")[free]
+    (slopes + t(slopes)) / (2 * size), is_logged(model$spec$parameters)[free],
+    followed * (model$spec$parameters$group == "noise")[free]
   )
   table <- matrix(0, length(free), ncol(root))
   table[free, ] <- root
@@ -224,7 +222,7 @@ hardly_follows <- function(moves) {
 #' A fit with no sides, solved again under its family as a placed `model`
 #' @noRd
 with_solved_family <- function(fit, model) {
-  control <- at_work(do.call(gp_control, fit$control))
+  control <- control_of(fit)
   solution <- solve_approx(fit$approx, learning(model, fit$learned), control)
   solution <- finish_solution(solution, list(), control)
   replace(with_solution(fit, solution), "moves", list(own_moves(solution, control$threads)))

@@ -121,7 +121,7 @@ joint_model <- function(fit) {
   if (likelihood_of(fit)$conjugate || length(sides) == 0L) {
     return(learning(model, fit$learned))
   }
-  control <- at_work(do.call(gp_control, fit$control))
+  control <- control_of(fit)
   sides <- lapply(sides, function(side) {
     own <- observed_model(side)
     own$placement <- new_placement(inputs_at(own, 0L), control$jitter)

@@ -171,6 +171,8 @@ is_product <- function(node) {
 #' @noRd
 kernel_effects <- function(kernel) Filter(Negate(is.null), lapply(summands(kernel), as_effect))
 
+is_random_intercept <- function(effect) all(effect_constants(effect)["kind", ] < 0)
+
 effect_multipliers <- function(term, x) {
   kinds <- rep(effect_constants(term)["kind", ], each = nrow(x))
   values <- x[, term$columns, drop = FALSE]

@@ -173,7 +173,7 @@ learned_guess <- function(guess, spread, features, search) {
   guess + spread * clamp(change, min(missed) - 1, max(missed) + 1)
 }
 
-#' The same, for latent values that may be missing
+#' `predictive_quantile()` for latent values that may be missing
 #' @noRd
 response_quantile <- function(likelihood, level, latent) {
   where_known(latent, function(latent, known) predictive_quantile(likelihood, level, latent))

@@ -16,7 +16,7 @@ covariance_slopes <- function(fit, covariance) {
     return(found)
   }
   on.exit(release_scratch())
-  control <- at_work(do.call(gp_control, fit$control))
+  control <- control_of(fit)
   objective <- model_objective(model, control)
   on.exit(objective$release(), add = TRUE)
   step <- 1e-4

@@ -69,7 +69,7 @@ greatest_log_lik <- function(fit) {
     return(NA_real_)
   }
   on.exit(release_scratch())
-  value <- maximise_likelihood(model, at_work(do.call(gp_control, fit$control)))$value
+  value <- maximise_likelihood(model, control_of(fit))$value
   # `logLik()` may add constants to what the engine saw, such as a transformation's Jacobian.
   if (is.finite(value)) max(own, own - fit$log_lik - value) else NA_real_
 }

@@ -92,13 +92,11 @@ model_information <- function(model, mean, otherwise) {
 # The pseudo-responses implied by the marginals are a full step beyond the ones that gave those
 # marginals. With competing classes a full step overshoots, so the earlier ones are used if known.
 starting_pseudo <- function(model) {
-  count <- regression_count(model)
-  start <- model$rows$marginals
-  part <- function(k) start[, (k - 1L) * count + seq_len(count), drop = FALSE]
-  if (ncol(start) > 2L * count) {
-    return(list(precision = part(3L), pull = part(4L)))
+  part <- function(name) marginal_part(model, name)
+  if (ncol(model$rows$marginals) > 2L * regression_count(model)) {
+    return(list(precision = part("precision"), pull = part("pull")))
   }
-  wanted_pseudo(model, part(1L), part(2L))[c("precision", "pull")]
+  wanted_pseudo(model, part("mean"), part("variance"))[c("precision", "pull")]
 }
 
 #' Start each row of a classifier from the marginals of the nearest row of its class in `other`

@@ -123,5 +123,14 @@ with_known_mean <- function(model) {
   placing(unplaced(revise(model, rows = rows)), residual = "noise", scheme = "none")
 }
 
+#' One part of a model's `marginals`, as a matrix with a column for each regression
+#' @param part String: one of the names of `idle_latent`.
+#' @noRd
+marginal_part <- function(model, part) {
+  count <- regression_count(model)
+  before <- (match(part, names(idle_latent)) - 1L) * count
+  model$rows$marginals[, before + seq_len(count), drop = FALSE]
+}
+
 # The parts of the `marginals`, for a row that is at its prior and says nothing.
 idle_latent <- list(mean = 0, variance = 0, precision = 1e-6, pull = 0)

@@ -95,3 +95,7 @@ choose_prior <- function(prior, kernel, likelihood, start, blueprint) {
 }
 
 is_mixed <- function(model) identical(model$spec$prior, "flat")
+
+#' Whether a model has a kernel that is more than groups
+#' @noRd
+has_smooth_kernel <- function(model) !is_mixed(model) && !lacks_kernel(model$spec$scales)

@@ -60,7 +60,7 @@ with_side_marginals <- function(model, sides, rows) {
   if (length(kernels) == 0L) {
     return(start)
   }
-  parts <- c("mean", "variance", "precision", "pull")[seq_len(ncol(start))]
+  parts <- names(idle_latent)[seq_len(ncol(start))]
   do.call(cbind, lapply(seq_along(parts), function(k) {
     others <- lapply(kernels, function(side) {
       take_rows(side$latent[[parts[[k]]]], rows) %||% idle_latent[[parts[[k]]]]

@@ -154,3 +154,7 @@ mean_sides <- function(fit) {
 trend_coefficients <- function(fit) {
   drop(trend_to_user(fit$trend) %*% (fit$trend$removed + trend_weights(fit)))
 }
+
+#' The control with which to work on a fit again
+#' @noRd
+control_of <- function(fit) at_work(do.call(gp_control, fit$control))

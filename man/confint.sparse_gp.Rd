@@ -37,6 +37,9 @@ end is 0 if zero is not rejected, and the upper end is \code{Inf} if the data se
 lme4, the likelihood that is profiled has no prior and is not the restricted one (REML), so the
 interval may lie somewhat below the fit's estimate. Each such interval costs as much as several
 fits. A family's own parameter gets one too, if that standard error is above 0.5.
+
+Hyperparameters have no intervals after \code{\link[=add_rows]{add_rows()}}, which does not learn them again. For a
+parameter that varies with \code{dispersion}, use \code{predict(type = "dispersion")}.
 }
 \examples{
 fit <- sparse_gp(dist ~ speed, cars)

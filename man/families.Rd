@@ -108,7 +108,8 @@ log-normal.
 \section{Inference}{
 
 With no kernel, the fit is by maximum likelihood, as in \code{glm()}. With one random intercept and
-nothing else in the kernel, each group is integrated by adaptive quadrature, as by \code{glmer(nAGQ = 25)}. In both cases \code{\link[=logLik]{logLik()}} is the log likelihood itself.
+nothing else in the kernel, each group is integrated by adaptive quadrature, as in \code{glmer()}
+with a large \code{nAGQ}. In both cases \code{\link[=logLik]{logLik()}} is the log likelihood itself.
 
 Otherwise, except under the log-normal and Box-Cox families, the posterior is approximated by the
 normal distribution that maximises a lower bound on the marginal likelihood, and \code{\link[=logLik]{logLik()}} is
