@@ -15,7 +15,7 @@ judge_track <- function(track, model, marginals) {
   found$total <- found$variance + found$trend_variance
   if (model$spec$restricted) found$variance <- found$total
   pseudo <- track$pseudo
-  wanted <- wanted_pseudo(model, found$mean, found$variance)
+  wanted <- wanted_pseudo(model, found$mean, found$variance, present = pseudo)
   track$marginals <- found
   track$step <- list(
     precision = wanted$precision - pseudo$precision, pull = wanted$pull - pseudo$pull
@@ -29,7 +29,7 @@ judge_track <- function(track, model, marginals) {
   }, numeric(2L * length(unit)))
   track$report <- list(
     own = own, density = wanted$value, gradient = -wanted$gradient, products = crossprod(steps),
-    vague = vague
+    vague = vague, excess = wanted$excess
   )
   track
 }
@@ -46,9 +46,7 @@ settle_pseudo <- function(tol, longest, pass) {
   rate <- longest
   for (passes in seq_len(most_passes)) {
     distance <- report$products[[1L]]
-    gained <- report$value <= best$value + tol ||
-      (distance < best$products[[1L]] / 2 && report$value < best$value + best$products[[1L]])
-    if (isTRUE(gained) && is.finite(distance)) {
+    if (is_gain(report, best, tol)) {
       best <- report
       if (distance < tol) break
       kept <- seq_len(min(nrow(report$products), 5L))
@@ -62,12 +60,22 @@ settle_pseudo <- function(tol, longest, pass) {
     if (rate < 1e-4 || passes == most_passes) {
       return(pass(list(kept = move$kept[[1L]], mix = 1, rate = 0)))
     }
-    report <- unless_singular(pass(c(move, rate = rate)), list(value = Inf, products = Inf))
+    report <- unless_singular(pass(c(move, rate = rate)), list(products = Inf))
   }
   report
 }
 
 most_passes <- 150L
+
+# A pass gains if it raises the bound, or comes nearer to rest at little cost to the bound.
+# Expectation propagation comes to rest below the bound's maximum, by about its `excess`.
+is_gain <- function(report, best, tol) {
+  distance <- report$products[[1L]]
+  before <- best$products[[1L]]
+  loss <- (report$value + report$excess) - (best$value + best$excess)
+  nearer <- distance < before / if (best$excess > 0) 1 else 2
+  is.finite(distance) && isTRUE(loss <= tol || (nearer && loss < before + best$excess))
+}
 
 #' The weights, adding to one, whose mixture of steps is shortest
 #' @noRd

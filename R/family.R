@@ -61,7 +61,10 @@
 #' @section Inference:
 #' With no kernel, the fit is by maximum likelihood, as in `glm()`. With one random intercept and
 #' nothing else in the kernel, each group is integrated by adaptive quadrature, as in `glmer()`
-#' with a large `nAGQ`. In both cases [logLik()] is the log likelihood itself.
+#' with a large `nAGQ`. In both cases [logLik()] is the log likelihood itself. Other mixed models of
+#' binomial, Poisson or negative binomial counts, with no inflation, are fitted by expectation
+#' propagation. Its estimates are at least as near to the maximum of the likelihood as those from
+#' Laplace's approximation.
 #'
 #' Otherwise, except under the log-normal and Box-Cox families, the posterior is approximated by the
 #' normal distribution that maximises a lower bound on the marginal likelihood, and [logLik()] is

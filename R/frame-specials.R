@@ -34,8 +34,8 @@
 #' @section Groups:
 #' The terms with a bar are random effects, which this manual also calls groups. A formula with only
 #' such terms is a mixed model. It is fitted to all the rows by restricted maximum likelihood with
-#' no prior, as in `lme4::lmer()`. Under a family other than the normal, log-normal or Box-Cox, a
-#' variational lower bound on the likelihood is maximised. [ranef()], [fixef()], [VarCorr()] and
+#' no prior, as in `lme4::lmer()`. Under a family other than the normal, log-normal or Box-Cox,
+#' the likelihood is maximised as [families] describes. [ranef()], [fixef()], [VarCorr()] and
 #' `re.form` in [predict()][predict.sparse_gp] all apply to the fit.
 #'
 #' With many rows, [approx_auto()] solves for the random effects exactly through one sparse Cholesky

@@ -49,12 +49,14 @@ weight_roles <- function(likelihood, y, weights, seen = y) {
 
 #' Each row's log density, averaged over normal latent values, times its copies
 #'
-#' @param rows List of `y`, the `limits` of any censoring, `weights` and `copies`.
+#' @param rows List of `y`, the `limits` of any censoring, `weights` and `copies`. For expectation
+#'   propagation it has the `pseudo`-responses' precisions and slopes: see src/families/tilted.h.
 #' @param mean,variance Matrices with a column for each class or for the mean, and then for each of
 #'   the `sides`. A `variance` of `NULL` asks only for the `value`, at known latent values.
 #' @param sides Character: "dispersion", "zero", both or neither.
 #' @return A list: the `value`; and the matrices `slope`, its derivatives by the means; `precision`,
 #'   minus twice those by the variances; and `by_constants`, those by the parameters' logarithms.
+#'   With `pseudo`, `excess` is the part of the value that a lower bound would lack.
 #' @noRd
 expected_density <- function(likelihood, rows, mean, variance = NULL, sides = NULL) {
   if (is.null(likelihood$density)) {

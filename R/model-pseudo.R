@@ -44,9 +44,13 @@ link_unit <- function(spec) max(spec$scales$response, if (spec$likelihood$link !
 #'
 #' Adding a number to all of a multinomial's latent values changes nothing, so at the optimum they
 #' add to zero. The iterations would converge to that only slowly, unless they are `centred`.
+#' @param present List or `NULL`: the pseudo-responses that gave those marginals.
 #' @noRd
-wanted_pseudo <- function(model, mean, variance, centred = TRUE) {
-  found <- marginal_density(model, mean, variance)
+wanted_pseudo <- function(model, mean, variance, centred = TRUE, present = NULL) {
+  tilts <- if (!is.null(present) && is_propagated(model)) {
+    cbind(present$precision, present$pull - present$precision * mean)
+  }
+  found <- marginal_density(model, mean, variance, tilts)
   count <- model$spec$likelihood$latents
   if (centred && count > 1L) mean <- mean - rowMeans(mean)
   unit <- model$spec$scales$response
@@ -58,8 +62,19 @@ wanted_pseudo <- function(model, mean, variance, centred = TRUE) {
   }
   c(
     as_pseudo(parts$precision, parts$slope, mean, unit),
-    list(value = sum(found$value), gradient = constants_gradient(model, found))
+    lapply(found[c("value", "excess")], sum), list(gradient = constants_gradient(model, found))
   )
+}
+
+#' Whether a model's pseudo-responses come from expectation propagation, in place of the bound
+#'
+#' The bound understates the variance between groups that have few or small counts. Propagation
+#' hardly does, and is stable where the log density is concave. Its gradient is found in the same way.
+#' @noRd
+is_propagated <- function(model) {
+  likelihood <- model$spec$likelihood
+  is_mixed(model) && likelihood$name %in% c("binomial", "poisson", "negbin") &&
+    likelihood$zeros != "inflated" && length(kernel_sides(model)) == 0L
 }
 
 #' The `precision` and `pull` of pseudo-responses whose log density has a slope at a mean

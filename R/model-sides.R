@@ -50,7 +50,7 @@ side_model <- function(model, name) {
 #' @param mean,variance Matrices with a column for each of the likelihood's latent values, which
 #'   leave out the offsets, the least-squares trend and the sides' trends.
 #' @noRd
-model_density <- function(model, mean, variance = NULL) {
+model_density <- function(model, mean, variance = NULL, pseudo = NULL) {
   observed <- model$rows$observed
   likelihood <- model$spec$likelihood
   sides <- model$spec$sides
@@ -62,14 +62,14 @@ model_density <- function(model, mean, variance = NULL) {
   if (!is.null(known) && !is.null(variance)) variance[, 1L] <- known
   rows <- list(
     y = observed[, 1L], weights = observed[, 2L], copies = observed[, 4L],
-    limits = if (ncol(observed) > 4L) observed[, 5:6, drop = FALSE]
+    limits = if (ncol(observed) > 4L) observed[, 5:6, drop = FALSE], pseudo = pseudo
   )
   expected_density(likelihood, rows, mean + base, variance, names(sides))
 }
 
 #' The same, from the marginals of the regressions alone
 #' @noRd
-marginal_density <- function(model, mean, variance) {
+marginal_density <- function(model, mean, variance, pseudo = NULL) {
   count <- model$spec$likelihood$latents + length(model$spec$sides)
   widen <- function(values) {
     if (ncol(values) == count) {
@@ -79,7 +79,7 @@ marginal_density <- function(model, mean, variance) {
     wide[, regression_columns(model)] <- values
     wide
   }
-  model_density(model, widen(mean), widen(variance))
+  model_density(model, widen(mean), widen(variance), pseudo)
 }
 
 #' The gradient of that density's sum by the likelihood's constants and the sides' coefficients

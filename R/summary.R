@@ -190,7 +190,9 @@ objective_name <- function(fit) {
     if (is_side(part)) {
       return(lacks_kernel(part$scales))
     }
-    likelihood_of(part)$conjugate || lacks_kernel(part$scales) || has_one_intercept(model_of(part))
+    model <- model_of(part)
+    likelihood_of(part)$conjugate || lacks_kernel(part$scales) || has_one_intercept(model) ||
+      is_propagated(model)
   }
   exact <- all(vapply(c(list(fit), fit$sides), exact, NA))
   if (exact) fit$approx$objective else "Bound on the log likelihood"

@@ -42,8 +42,8 @@ columns that are not in an \code{s()} or a group. Write a logical OR as \code{I(
 
 The terms with a bar are random effects, which this manual also calls groups. A formula with only
 such terms is a mixed model. It is fitted to all the rows by restricted maximum likelihood with
-no prior, as in \code{lme4::lmer()}. Under a family other than the normal, log-normal or Box-Cox, a
-variational lower bound on the likelihood is maximised. \code{\link[=ranef]{ranef()}}, \code{\link[=fixef]{fixef()}}, \code{\link[=VarCorr]{VarCorr()}} and
+no prior, as in \code{lme4::lmer()}. Under a family other than the normal, log-normal or Box-Cox,
+the likelihood is maximised as \link{families} describes. \code{\link[=ranef]{ranef()}}, \code{\link[=fixef]{fixef()}}, \code{\link[=VarCorr]{VarCorr()}} and
 \code{re.form} in \link[=predict.sparse_gp]{predict()} all apply to the fit.
 
 With many rows, \code{\link[=approx_auto]{approx_auto()}} solves for the random effects exactly through one sparse Cholesky

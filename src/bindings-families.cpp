@@ -38,20 +38,26 @@ SEXP core_expected_density(SEXP likelihood, SEXP responses, SEXP mean, SEXP vari
   const ConstSpan variances = as_optional_matrix(variance, n, means.cols());
   const Responses rows{
       as_vector(field(responses, "y"), n), as_optional_matrix(field(responses, "limits"), n, 2),
-      as_vector(field(responses, "weights"), n), as_vector(field(responses, "copies"), n)};
+      as_vector(field(responses, "weights"), n), as_vector(field(responses, "copies"), n),
+      as_optional_matrix(field(responses, "pseudo"), n, 2)};
   const auto zeros = [&](Index cols) {
     return Rcpp::NumericMatrix(static_cast<int>(n),
                                variances.cols() > 0 ? static_cast<int>(cols) : 0);
   };
   Rcpp::NumericVector value(n);
+  Rcpp::NumericVector excess(rows.pseudo.cols() > 0 ? n : 0);
   Rcpp::NumericMatrix slope = zeros(means.cols());
   Rcpp::NumericMatrix precision = zeros(means.cols());
   Rcpp::NumericMatrix by_constants = zeros(parts.constants.size());
-  ExpectedDensity out{
-      {value.begin(), n}, span_of(slope), span_of(precision), span_of(by_constants)};
+  ExpectedDensity out{{value.begin(), n},
+                      {excess.begin(), excess.size()},
+                      span_of(slope),
+                      span_of(precision),
+                      span_of(by_constants)};
   run_core(threads, [&] { expected_density(parts, rows, means, variances, out); });
   return Record()
       .add("value", value)
+      .add("excess", excess)
       .add("slope", slope)
       .add("precision", precision)
       .add("by_constants", by_constants)

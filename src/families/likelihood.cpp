@@ -4,6 +4,7 @@
 
 #include "families/expectations.h"
 #include "families/quadrature.h"
+#include "families/tilted.h"
 #include "support/errors.h"
 #include "support/parallel.h"
 
@@ -21,6 +22,19 @@ struct Pass {
     return differentiates() ? Dual(variance(row, column), variable) : Dual();
   }
   bool differentiates() const { return variance.cols() > 0; }
+  bool propagates(Index row) const {
+    return responses.pseudo.cols() > 0 && differentiates() && responses.copies[row] > 0;
+  }
+
+  // For one of a row's copies, which share its pseudo-response equally.
+  template <class Function>
+  Dual tilted(Index row, const Function& at) const {
+    const double copies = responses.copies[row];
+    const Pseudo share{responses.pseudo(row, 0) / copies, responses.pseudo(row, 1) / copies};
+    const Tilted one = tilted_average(mean(row, 0), variance(row, 0), share, at);
+    out.excess[row] = copies * one.excess;
+    return one.found;
+  }
 
   void record(Index row, Index column, const Dual& found, Variable by_mean,
               Variable by_variance) const {
@@ -112,8 +126,14 @@ void fill_wrapped(const Pass& pass, Range rows) {
     const auto at_scale = [&](const Dual& scale) {
       return wrapped.expected(seen, {at.mean, at.variance, scale, at.shape}, odds, odds_variance);
     };
-    const Dual found =
-        responses.copies[row] * normal_average(at.scale, scale_variance, 1, at_scale, kWidestScale);
+    const auto at_link = [&](double link) {
+      const Point known{{link, kMean}, {0, kVariance}, at.scale, at.shape};
+      return wrapped.expected(seen, known, odds, odds_variance);
+    };
+    const Dual found = responses.copies[row] *
+                       (pass.propagates(row)
+                            ? pass.tilted(row, at_link)
+                            : normal_average(at.scale, scale_variance, 1, at_scale, kWidestScale));
     pass.out.value[row] = found.value;
     if (!pass.differentiates()) continue;
     pass.record(row, 0, found, kMean, kVariance);

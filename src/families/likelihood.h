@@ -23,11 +23,13 @@ struct Responses {
   ConstSpan limits;  // two columns, or none
   ConstVectorSpan weights;
   ConstVectorSpan copies;
+  ConstSpan pseudo;  // for expectation propagation, as in tilted.h: two columns, or none
 };
 
 // Each row's expected log density, times its copies. The rest are empty unless they are wanted.
 struct ExpectedDensity {
   VectorSpan value;
+  VectorSpan excess;  // of the value over a lower bound's, under expectation propagation
   Span slope;         // by each mean
   Span precision;     // minus twice the derivative by each variance
   Span by_constants;  // by their logarithms

@@ -38,3 +38,20 @@ test_that("groups that are known almost exactly leave the intercept their own sp
   expect_equal(unname(hyperparameters(fit)), sd(means) * sqrt(149 / 150), tolerance = 1e-3)
   expect_equal(sqrt(c(vcov(fit))), sd(means) * sqrt(149) / 150, tolerance = 0.01)
 })
+
+test_that("random slopes on sparse counts come near to the exact likelihood and its maximum", {
+  sparse <- withr::with_seed(3, transform(data.frame(g = gl(100, 4), x = rnorm(400)), y = {
+    rpois(400, exp(-1.5 + rnorm(100, 0, 1.3)[g] + rnorm(100, 0.5, 0.5)[g] * x))
+  }))
+  nodes <- as.matrix(expand.grid(seq(-5, 5, 0.25), seq(-5, 5, 0.4)))
+  shares <- proportions(exp(-rowSums(nodes^2) / 2))
+  exact <- function(par) {
+    link <- cbind(1, sparse$x) %*% (par[1:2] + par[3:4] * t(nodes))
+    sum(log(exp(rowsum(dpois(sparse$y, exp(link), log = TRUE), sparse$g)) %*% shares))
+  }
+  fit <- sparse_gp(y ~ (x || g), sparse, trend = ~x, family = poisson)
+  par <- c(coef(fit), hyperparameters(fit))
+  best <- nlminb(par, function(par) -exact(par), control = list(rel.tol = 1e-6))
+  expect_lt(max(abs(par - best$par)), 0.045)
+  expect_lt(abs(logLik(fit) - exact(par)), 1.5)
+})
