@@ -17,9 +17,9 @@ layers <- list(
   search = "search",
   fit = c("fit", "sparse-gp"),
   verbs = c(
-    "add", "anova", "average", "confint", "decide", "derivatives", "draws", "forecast", "gp",
-    "importance", "lasso", "loo", "methods", "optimise", "predict", "propose", "responses",
-    "scores", "simulate", "sobol", "space", "summary", "zeros"
+    "add", "anova", "average", "confint", "decide", "derivatives", "draws", "estimates",
+    "forecast", "gp", "importance", "lasso", "loo", "methods", "optimise", "predict",
+    "propose", "responses", "scores", "simulate", "sobol", "space", "summary", "zeros"
   ),
   adapters = c("compare", "ecosystem", "figure", "leangp", "plot")
 )

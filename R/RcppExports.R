@@ -21,8 +21,8 @@ core_neighbour_weights <- function(model, whitener, x, nearest, threads) {
     .Call(`_leangp_core_neighbour_weights`, model, whitener, x, nearest, threads)
 }
 
-core_block_reduction <- function(model, whitener, cross, v, threads) {
-    .Call(`_leangp_core_block_reduction`, model, whitener, cross, v, threads)
+core_block_reduction <- function(model, whitener, cross, v, handle, threads) {
+    .Call(`_leangp_core_block_reduction`, model, whitener, cross, v, handle, threads)
 }
 
 core_distinct_rows <- function(x, metric, preferred, count) {
@@ -131,6 +131,10 @@ core_effect_sums <- function(handle, points, weights, sums, count, threads) {
 
 core_leave_out_groups <- function(model, posterior, threads) {
     .Call(`_leangp_core_leave_out_groups`, model, posterior, threads)
+}
+
+core_draw_errors <- function(model, posterior, handle, points, trend, draws, most, threads) {
+    .Call(`_leangp_core_draw_errors`, model, posterior, handle, points, trend, draws, most, threads)
 }
 
 core_trim_scratch <- function(kept_bytes) {

@@ -60,7 +60,10 @@ observed_table <- function(fit, newdata, weights) {
     c(rows, list(usable = usable, rows = which(usable)))
   }
   new <- c(used(new), list(weights = weights[usable], sides = lapply(sides, used)))
-  new$relative <- relative_at(fit, newdata)[usable]
+  side <- fit$sides[["dispersion"]]
+  if (!is.null(side)) {
+    new$relative <- relative_variance(side, latent_at(side, new$sides$dispersion, "variance"))
+  }
   observe_rows(likelihood, new, fit$blueprint)
 }
 

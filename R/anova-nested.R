@@ -46,9 +46,16 @@ greatest_log_liks <- function(fits, pairs) {
   greatest
 }
 
-wald_chance <- function(fit, contrasts) {
+#' As `trend_estimates()`, for the trends of all of a fit's latent functions
+#' @noRd
+joint_estimates <- function(fit) {
   slopes <- covariance_slopes(fit, function(one) joint_trend(one)$covariance)
-  found <- wald_test(contrasts, joint_trend(fit)$estimate, slopes)
+  c(slopes, joint_trend(fit)["estimate"])
+}
+
+wald_chance <- function(fit, contrasts) {
+  estimates <- joint_estimates(fit)
+  found <- wald_test(contrasts, estimates)
   stats::pf(found[[3L]], found[[1L]], found[[2L]], lower.tail = FALSE)
 }
 

@@ -52,16 +52,7 @@ anova.sparse_gp <- function(object, ..., test = "F", scale = 0, dispersion = NUL
   fits <- list(object, ...)
   do.call(check_dots_empty, fits[nzchar(names(fits)) & !vapply(fits, is.list, NA)])
   fits <- lapply(fits, check_fit)
-  models <- vapply(fits, function(fit) {
-    formula <- deparse1(fit$blueprint$formula %||% quote(y ~ x))
-    trends <- lapply(c(list(trend = fit), side_fits(fit)), trend_formula)
-    trends <- paste(names(trends), vapply(trends, deparse1, ""))
-    family <- conventions(likelihood_of(fit))$family
-    toString(c(formula, trends, format(fit$model$spec$kernel$source), family$label))
-  }, "")
-  heading <- c(
-    "Comparison of Gaussian process fits\n", paste0("Model ", seq_along(fits), ": ", models)
-  )
+  heading <- c("Comparison of Gaussian process fits\n", model_lines(fits, describe_model))
   table <- compare_fits(stats::setNames(fits, seq_along(fits)), seq_along(fits) - 1L, heading, test)
   if (length(fits) == 1L) test_terms(fits[[1L]], test, table) else table
 }
@@ -108,6 +99,23 @@ check_test <- function(test) {
 }
 
 trend_formula <- function(fit) as.call(as.list(fit$blueprint$trend_terms))
+
+model_lines <- function(fits, name) paste0("Model ", seq_along(fits), ": ", vapply(fits, name, ""))
+
+describe_model <- function(fit) {
+  trends <- c(list(trend = trend_formula(fit)), lapply(side_fits(fit), side_formula))
+  toString(c(
+    deparse1(fit$blueprint$formula %||% quote(y ~ x)),
+    paste(names(trends), vapply(trends, deparse1, "")), format(fit$model$spec$kernel$source),
+    conventions(likelihood_of(fit))$family$label
+  ))
+}
+
+# A side's trend together with the terms of its kernel.
+side_formula <- function(side) {
+  parts <- list(trend_formula(side)[[2L]], side$blueprint$formula[[3L]])
+  call("~", add_calls(Filter(function(part) !identical(part, 1), parts)))
+}
 
 #' A fit's call without each of its terms, and with its own rows
 #' @return A list of calls, named by label. Each has the term as its attribute `dropped`.

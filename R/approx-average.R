@@ -7,7 +7,7 @@ most_nodes <- 30000L
 
 #' The variance of each group's weighted sum
 #' @param x Matrix of encoded points.
-#' @param weights,group As in `average_encoded()`.
+#' @param weights,group Each point's weight, and its group: 1, 2, ..., with none left out.
 #' @param trend Matrix: each group's weighted sum of `trend_columns()`.
 #' @noRd
 average_variance <- function(fit, x, weights, group, trend) {
@@ -132,9 +132,11 @@ block_sum_errors <- function(fit, model, sums, blocks) {
 reduce_in_block <- function(fit, block, sums) {
   parts <- project_sums(fit, sums)
   cross <- sum_covariances(fit, sums, block$rows$x)
-  found <- call_core(core_block_reduction(
-    core_model(block), fit$posterior$whitener, cross, parts$v, threads_of(fit)
-  ))
+  kept <- is_dense(fit$model) && row_count(block) >= fewest_kept_rows
+  found <- with_factor_cache(call_core(core_block_reduction(
+    core_model(block), fit$posterior$whitener, cross, parts$v,
+    if (kept) kept_factor(block, fit$control), threads_of(fit)
+  )))
   list(
     residual = parts$residual - found$explained, weights = found$weights,
     phi = with_trend_columns(parts$v, fit) - found$shift[, -ncol(found$shift), drop = FALSE]

@@ -109,16 +109,10 @@ predict_approx.approx_effects <- function(approx, fit, x, h, want, anchor = x, .
 #' A handle to a fit's sparse factor, which is kept for the next call
 #' @noRd
 group_factor <- function(core, fit) {
-  key <- list(core, fit$posterior$whitener)
-  if (!identical(key, factor_cache$entry$key)) {
-    trim_factor_cache(0)
+  cached_factor(list(core, fit$posterior$whitener), likelihood_of(fit)$latents, function() {
     handle <- call_core(core_factor_groups(core, fit$posterior$whitener, threads_of(fit)))
-    factor_cache$entry <- list(
-      key = key, handle = handle, gigabytes = 8 * attr(handle, "doubles") / 1e9,
-      release = core_release_groups
-    )
-  }
-  factor_cache$entry$handle
+    list(handle = handle, gigabytes = 8e-9 * attr(handle, "doubles"), release = core_release_groups)
+  })
 }
 
 #' @export

@@ -1,9 +1,6 @@
 # The exact GP's uncertainty from its kept factor. Where the model has `regions`, a matrix of
 # centres, variances are estimated as src/solve/kept_factor.h derives.
 
-# A smaller factor is cheap to recompute, and should not displace a large one.
-fewest_kept_rows <- 500L
-
 #' @export
 predict_approx.approx_exact <- function(approx, fit, x, h, want, anchor = x, ...,
                                         variance = c("auto", "exact")) {
@@ -56,29 +53,6 @@ region_rows <- function(model, region, threads) {
   drop(nearest_rows(space$place(model$rows$x), space$metric, centre, count, threads))
 }
 
-#' A handle to the factor of an exact model, which lasts until the next check of memory
-#' @noRd
-kept_factor <- function(model, control) {
-  if (!identical(factor_key(model), factor_cache$entry$key)) {
-    trim_factor_cache(0)
-    check_block_memory(row_count(model), 1L, 0L, FALSE, control)
-    threads <- thread_count(control$threads)
-    cache_factor(model, call_core(core_keep_factor(core_model(model), threads)))
-  }
-  factor_cache$entry$handle
-}
-
-factor_key <- function(model) {
-  list(core_model(model)[c("x", "targets", "weights", "kernel", "noise_sd")], instruction_set())
-}
-
-cache_factor <- function(model, handle) {
-  factor_cache$entry <- list(
-    key = factor_key(model), handle = handle, gigabytes = 8 * row_count(model)^2 / 1e9,
-    release = core_release_factor
-  )
-}
-
 # The fit's own factor is kept, so that its first standard errors need not compute it again.
 #' @export
 solve_approx.approx_exact <- function(approx, model, control) {
@@ -87,7 +61,7 @@ solve_approx.approx_exact <- function(approx, model, control) {
   }
   trim_factor_cache(0)
   solution <- with_factor_cache(solve_model(model, control, last = function(evaluation) {
-    cache_factor(evaluation$model, evaluation$take_factor())
+    kept_factor(evaluation$model, control, evaluation$take_factor())
   }))
   c(solution, list(approx = approx))
 }

@@ -8,8 +8,9 @@
 #' @section Standard errors:
 #' Means cost \eqn{O(n)} a row, and standard errors \eqn{O(n^2)} a row once the covariance is
 #' factored. The Cholesky factor is not stored in the fit. The R session keeps the factor that was
-#' last computed, if it takes at most `getOption("leangp.cache_limit")` gigabytes, which is 2 unless
-#' set. For any other fit, the first call for standard errors computes the factor again.
+#' last computed, or one for each class, if it takes at most `getOption("leangp.cache_limit")`
+#' gigabytes, which is 2 unless set. For any other fit, the first call for standard errors computes
+#' the factor again.
 #'
 #' When [approx_auto()] chooses the exact GP on 5,000 rows or more, `se.fit` and intervals may be
 #' estimated, and `print()` then says so. The estimate takes a new point's variance given the

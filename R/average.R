@@ -28,6 +28,7 @@
 #' @param ... If `new` is a raster, values of variables that are the same in every cell.
 #' @param type String: `"link"`, or `"response"` for the mean of the response itself, such as a
 #'   region's prevalence. They differ only for a non-normal [family][families].
+#' @param allow_new_levels,re.form,allow.new.levels As in [predict.sparse_gp()].
 #' @return A data frame with a row for each group: its columns of `by`, then `fit` and `se.fit`. If
 #'   the family has a link function, `scale` says which scale they are on. A response with several
 #'   classes has those rows for each `class`. For polygons it is an sf table, whose `region` is the
@@ -39,7 +40,10 @@
 #' gp_average(fit, grid)
 #' gp_average(fit, grid, weights = cospi(lat / 180), by = list(north = lat > -20))
 #' @export
-gp_average <- function(fit, new = NULL, weights = NULL, by = NULL, ..., type = "link") {
+gp_average <- function(fit, new = NULL, weights = NULL, by = NULL, ..., type = "link",
+                       allow_new_levels = FALSE, re.form = NULL,
+                       allow.new.levels = allow_new_levels) {
+  fit <- asked_fit(fit, re.form, allow.new.levels)
   if (!is_raster(new)) check_dots_empty(...)
   asked <- list(weights = substitute(weights), by = substitute(by), constants = list(...))
   type <- check_choice(type, c("link", "response"))
@@ -54,11 +58,7 @@ average_table.default <- function(fit, new, asked, env, type) {
   likelihood <- likelihood_of(fit)
   region <- read_region(fit, new, asked, env)
   linked <- likelihood$link != "identity"
-  found <- if (type == "response" && linked) {
-    average_responses(fit, region)
-  } else {
-    lapply(latent_fits(fit), average_region, region)
-  }
+  found <- average_region(fit, region, type == "response" && linked)
   table <- do.call(rbind, found)
   if (length(found) > 1L) {
     levels <- likelihood$levels
@@ -136,10 +136,4 @@ raster_region <- function(fit, region, constants) {
     cospi(terra::yFromCell(raster, cells$numbers) * degrees_per_unit(terra::crs(raster)) / 180)
   }
   revise(region, table = cells$table, weights = weights, by = lapply(region$by, at_cells, "by"))
-}
-
-average_region <- function(fit, region) {
-  groups <- region_groups(fit, region)
-  found <- average_encoded(fit, groups$rows, groups$weights, groups$group)
-  labelled_averages(groups, found$mean, found$variance)
 }

@@ -49,7 +49,7 @@ run_fit <- function(study, entry, split) {
   time <- seconds(fit <- fit_split(study, split, entry$approx, settings))
   piloted <- pilot_seconds() - piloted
   table <- test_table(study, split)
-  fit <- with_new_levels(fit, table)
+  fit <- asked_fit(fit, open = TRUE)
   predict_time <- seconds({
     rows <- scored_rows(fit, table, test_weights(study, split, fit))
     scores <- score_fitted_rows(fit, rows, study$level)

@@ -1,20 +1,22 @@
 #' Predictions with the least expected loss
 #'
-#' Finds for each row the guess that minimises the loss, averaged over a predictive distribution
-#' with mean \eqn{\mu} and standard deviation \eqn{\sigma}. In the table, \eqn{d} is the guess minus
+#' Finds for each row the guess that minimises the loss, averaged over the distribution from which
+#' [predict()][predict.sparse_gp] takes its intervals. In the table, \eqn{d} is the guess minus
 #' the true value.
 #'
 #' | Loss | Value | Best guess |
 #' |---|---|---|
-#' | `loss_squared()` | \eqn{d^2} | \eqn{\mu} |
-#' | `loss_absolute()` | \eqn{abs(d)} | \eqn{\mu} |
-#' | `loss_pinball(tau)` | \eqn{\max(-\tau d, (1 - \tau) d)} | \eqn{\mu + \sigma \Phi^{-1}(\tau)} |
+#' | `loss_squared()` | \eqn{d^2} | the mean |
+#' | `loss_absolute()` | \eqn{abs(d)} | the median |
+#' | `loss_pinball(tau)` | \eqn{\max(-\tau d, (1 - \tau) d)} | the quantile at \eqn{\tau} |
 #' | `loss_linex(a)` | \eqn{e^{a d} - a d - 1} | \eqn{\mu - a \sigma^2 / 2} |
 #'
-#' Any other loss function is integrated and minimised numerically, row by row.
+#' The last is for a normal distribution of mean \eqn{\mu} and scale \eqn{\sigma}. It serves for
+#' Student's too, whose far tails would make that loss infinite. Any other loss function is
+#' integrated and minimised numerically, row by row.
 #'
-#' With a [family][families] the guesses come from that family's predictive distribution. For a
-#' factor response, your own loss function receives the true and the guessed class, and the class
+#' For a factor response,
+#' your own loss function receives the true and the guessed class, and the class
 #' with the least expected loss is returned. The `loss_*()` values count two classes as 0 and 1,
 #' ordered classes by their positions in the order, and unordered classes as right or wrong.
 #'
@@ -35,18 +37,20 @@
 #' decide(fit, speeds, loss_pinball(0.99))
 #' decide(fit, speeds, function(truth, guess) guess + 500 * (truth > guess))
 #' @export
-decide <- function(fit, newdata = NULL, loss = loss_squared(), noise = TRUE, weights = NULL, ...) {
+decide <- function(fit, newdata = NULL, loss = loss_squared(), noise = TRUE, weights = NULL, ...,
+                   allow_new_levels = FALSE, re.form = NULL, allow.new.levels = allow_new_levels) {
   if (!is.function(loss) || length(formals(args(loss))) < 2L) {
     reject("loss", "a `loss_*()` value, or a function of the truth and the guess", loss)
   }
-  fit <- check_fit(fit)
+  fit <- asked_fit(check_fit(fit), re.form, allow.new.levels)
   if (is_raster(newdata)) {
     work <- function(table, weights) list(decision = decide(fit, table, loss, noise, weights))
     return(over_cells(fit, newdata, list(...), check_flag(noise), weights, work))
   }
   check_dots_empty(...)
-  latent <- response_latent(fit, newdata, "variance", weights, check_flag(noise))
-  best_guesses(likelihood_of(fit), loss, noise, latent, fit)
+  asked <- read_rows(fit, newdata, "variance", weights, check_flag(noise))
+  if (!noise) asked$latent$df <- row_df(fit, newdata)
+  best_guesses(likelihood_of(fit), loss, noise, asked$latent, fit)
 }
 
 #' @rdname decide
@@ -58,7 +62,7 @@ loss_squared <- function() {
 #' @rdname decide
 #' @export
 loss_absolute <- function() {
-  new_loss("absolute", function(truth, guess) abs(guess - truth), function(mean, sd) mean, 0.5)
+  new_loss("absolute", function(truth, guess) abs(guess - truth), level = 0.5)
 }
 
 #' @rdname decide
@@ -68,7 +72,7 @@ loss_pinball <- function(tau) {
   new_loss(
     paste("pinball, tau =", tau),
     function(truth, guess) pmax(tau * (truth - guess), (1 - tau) * (guess - truth)),
-    function(mean, sd) mean + sd * stats::qnorm(tau), tau
+    level = tau
   )
 }
 
@@ -82,9 +86,8 @@ loss_linex <- function(a) {
   )
 }
 
-# `best` assumes a normal distribution. If there is a `level`, the best guess under any distribution
-# is that quantile.
-new_loss <- function(label, loss, best, level = NULL) {
+# The best guess is the quantile at `level`, or under a normal distribution `best(mean, sd)`.
+new_loss <- function(label, loss, best = NULL, level = NULL) {
   structure(loss, label = label, best = best, level = level, class = c("gp_loss", "function"))
 }
 

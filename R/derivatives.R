@@ -17,8 +17,10 @@
 #' fit <- sparse_gp(mpg ~ log(hp) + wt, mtcars)
 #' gp_derivatives(fit, data.frame(hp = c(100, 200), wt = 3))
 #' @export
-gp_derivatives <- function(fit, newdata = NULL, variables = NULL) {
-  stack_latent_fits(check_fit(fit), function(one) latent_slopes(one, newdata, variables))
+gp_derivatives <- function(fit, newdata = NULL, variables = NULL, allow_new_levels = FALSE,
+                           re.form = NULL, allow.new.levels = allow_new_levels) {
+  fit <- asked_fit(check_fit(fit), re.form, allow.new.levels)
+  stack_latent_fits(fit, function(one) latent_slopes(one, newdata, variables))
 }
 
 latent_slopes <- function(fit, newdata, variables) {

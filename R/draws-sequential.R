@@ -1,69 +1,48 @@
-# Joint draws in linear memory: Vecchia's approximation, by blocks, of the posterior itself. A
+# Joint draws in linear memory: Vecchia's approximation, by blocks, of any covariance. A
 # sparse sample of the points is drawn first, which carries the long-range correlation, and then
-# ever denser ones. Each block is drawn from the fit's own joint covariance, given the nearest
+# ever denser ones. Each block is drawn from that covariance, given the nearest
 # points before it.
 
-draw_block_size <- 256L
-
-most_given_points <- 384L
-
-#' Prepare joint draws at encoded, complete rows
-#' @param rows List of `x`, `h` and `offset`.
-#' @return A function of `nsim`, which gives a matrix with a column for each draw.
+#' As `covariance_sampler()`
 #' @noRd
-sequential_sampler <- function(fit, rows) {
-  rows <- only_fields(rows, c("x", "h", "offset"))
-  n <- nrow(rows$x)
+sequential_sampler <- function(fit, x, size, covariance) {
   threads <- threads_of(fit)
-  check_draw_memory(n, 1L, fit$control)
-  plan <- with_seed(1L, plan_draws(rows$x, kernel_metric(spec_of(fit)), threads))
+  plan <- with_seed(1L, plan_draws(x, kernel_metric(spec_of(fit)), size, threads))
   function(nsim) {
-    check_draw_memory(n, nsim, fit$control)
     report <- progress_reporter(fit$control$progress)
-    errors <- matrix(0, n, nsim)
-    means <- numeric(n)
+    errors <- matrix(0, nrow(x), nsim)
     done <- 0
     with_factor_cache(for (step in plan) {
-      points <- c(step$given, step$block)
-      latent <- predict_encoded(fit, take_data(rows, points), "covariance")
-      means[points] <- latent$mean
-      errors[step$block, ] <- draw_given(latent$covariance, take_rows(errors, step$given), threads)
+      joint <- covariance(c(step$given, step$block))
+      errors[step$block, ] <- draw_given(joint, take_rows(errors, step$given), threads)
       done <- done + length(step$block)
-      report("Drawing: ", format_count(done), " of ", format_count(n), " rows")
+      report("Drawing: ", format_count(done), " of ", format_count(nrow(x)), " rows")
     })
-    errors + means
+    errors
   }
-}
-
-check_draw_memory <- function(n, nsim, control) {
-  points <- min(n, 2 * draw_block_size + most_given_points)
-  what <- paste("Drawing", format_count(nsim), "times at", format_count(n), "rows")
-  check_memory(n * (4 * nsim + 20) + 3 * points^2, what, "a smaller `nsim`, or fewer rows", control)
 }
 
 #' The order of drawing
 #' @return A list of steps, each with the numbers of its `block` of points and of those `given`.
 #' @noRd
-plan_draws <- function(x, metric, threads) {
+plan_draws <- function(x, metric, size, threads) {
   n <- nrow(x)
-  density <- pmax(ceiling(log2(sample.int(n) / (2 * draw_block_size)) / 3), 0)
+  density <- pmax(ceiling(log2(sample.int(n) / (2 * size)) / 3), 0)
   blocks <- lapply(split(seq_len(n), density), function(points) {
     points <- points[sample.int(length(points))]
-    if (length(points) <= 2 * draw_block_size) {
+    if (length(points) <= 2 * size) {
       return(list(points))
     }
-    split(
-      points, make_blocks(take_rows(x, points), metric, draw_block_size, "kmeans", threads)$labels
-    )
+    split(points, make_blocks(take_rows(x, points), metric, size, "kmeans", threads)$labels)
   })
   blocks <- unname(unlist(blocks, recursive = FALSE))
   if (n == 0L) {
     return(list())
   }
-  earlier <- earlier_neighbours(x, metric, min(30L, n - 1L), unlist(blocks), threads)
+  earlier <- earlier_neighbours(x, metric, min(size %/% 8L, n - 1L), unlist(blocks), threads)
   lapply(blocks, function(block) {
     nearest_first <- setdiff(as.vector(t(earlier[, block, drop = FALSE])), c(0L, block))
-    list(block = block, given = utils::head(nearest_first, most_given_points))
+    list(block = block, given = utils::head(nearest_first, size))
   })
 }
 
@@ -87,9 +66,10 @@ draw_given <- function(covariance, given, threads) {
 }
 
 factor_with_jitter <- function(covariance, blur, threads) {
-  variances <- diag(covariance)
+  diagonal <- seq(1L, length(covariance), by = nrow(covariance) + 1L)
+  variances <- covariance[diagonal]
   for (jitter in 10^(-12:0) * max(variances, 1e-280)) {
-    diag(covariance) <- variances + blur + jitter
+    covariance[diagonal] <- variances + blur + jitter
     factor <- call_core(core_cholesky(covariance, threads))
     if (!is.null(factor)) {
       return(factor)

@@ -1,24 +1,108 @@
-#' Prepare joint draws of the latent function
-#'
-#' They come from the whole covariance if that fits in memory, and are otherwise sequential.
-#'
-#' @param newdata As in `predict()`.
-#' @return A list of the number of rows `n`, and `draw(nsim)`, which gives a matrix with a column
-#'   for each draw and `NA` in incomplete rows.
+# Joint draws of the errors of one latent function's predictions. Most of an error comes from the
+# weights of the features and from the groups' effects, which src/groups/draws.h draws exactly at
+# any number of rows. What is left comes from its covariance.
+
+#' Prepare such draws
+#' @param rows List of `x` and `h`, for complete rows.
+#' @return A function of `nsim`, which gives a matrix with a column for each draw.
 #' @noRd
-latent_sampler <- function(fit, newdata) {
-  rows <- asked_rows(fit, newdata)
-  whole <- fits_memory(3 * as.double(nrow(rows$x))^2, fit$control)
-  draw <- if (whole) dense_sampler(fit, rows) else sequential_sampler(fit, rows)
-  list(n = length(rows$complete), draw = function(nsim) fill_rows(draw(nsim), rows$complete))
+error_sampler <- function(fit, rows) {
+  rows <- rows[c("x", "h")]
+  placement <- fit$model$placement
+  blocked <- placement$scheme == "blocks"
+  whole <- blocked && !has_sparse_effects(fit$model) &&
+    (is_dense(fit$model) || !holds_rows(fit) || isTRUE(placement$block_count == 1L))
+  if (whole || placement$scheme == "neighbours") {
+    return(whole_sampler(fit, rows))
+  }
+  model <- if (blocked) training_model(fit) else model_of(fit)
+  points <- list(x = rows$x, levels = integer(), blocks = integer(nrow(rows$x)))
+  if (has_sparse_effects(model)) {
+    points <- grouped_points(model, rows$x)
+  } else if (blocked) {
+    points$blocks <- find_blocks(source_of(fit), fit, rows$x)
+  }
+  function(nsim) {
+    core <- core_model(model)
+    found <- with_factor_cache(call_core(core_draw_errors(
+      core, fit$posterior, if (has_sparse_effects(model)) group_factor(core, fit), points,
+      trend_columns(fit$trend, rows$h), nsim, most_dense_points, threads_of(fit)
+    )))
+    model$spec$kernel <- core$kernel # which lacks any sparse effects
+    with_residuals(found, fit, model, points)
+  }
 }
 
-dense_sampler <- function(fit, rows) {
-  latent <- predict_encoded(fit, rows, "covariance")
-  root <- covariance_root(latent$covariance, threads_of(fit))
+most_dense_points <- 1024L
+
+#' As `error_sampler()`, from the covariance of the whole errors
+#'
+#' Rows with the same inputs differ only in their trend. So if the rows repeat, just the first of
+#' each is drawn, together with a step in each of the trend's columns.
+#' @noRd
+whole_sampler <- function(fit, rows) {
+  fits <- function(count) fits_memory(3 * as.double(count)^2, fit$control)
+  sampler <- function(rows) {
+    covariance_sampler(fit, rows$x, if (fits(nrow(rows$x))) Inf else 256L, function(points) {
+      predict_encoded(fit, take_data(rows, points), "covariance")$covariance
+    })
+  }
+  same <- if (nrow(rows$x) > most_dense_points) find_repeats(rows$x)
+  p <- ncol(rows$h)
+  if (is.null(same) || !fits(max(same) + p) || inherits(fit$approx, "approx_latent")) {
+    return(sampler(rows))
+  }
+  first <- which(!duplicated(same))
+  draw <- sampler(with_trend_steps(fit, take_data(rows, first)))
+  steps <- (rows$h - take_rows(rows$h, first[same])) %*% fit$trend$map
   function(nsim) {
-    normals <- matrix(stats::rnorm(ncol(root) * nsim), ncol(root), nsim)
-    latent$mean + multiply(root, normals, threads_of(fit))
+    found <- draw(nsim)
+    slopes <- found[length(first) + seq_len(p), , drop = FALSE] - rep(found[1L, ], each = p)
+    found[same, , drop = FALSE] + steps %*% slopes
+  }
+}
+
+#' Add to some drawn errors the residuals that the core has left
+#' @param found List from `core_draw_errors()`.
+#' @noRd
+with_residuals <- function(found, fit, model, points) {
+  errors <- found$errors
+  scheme <- model$placement$scheme
+  left <- which(found$left > 0 & scheme != "none")
+  if (scheme == "diagonal") {
+    return(errors + sqrt(found$left) * stats::rnorm(length(errors)))
+  }
+  fit$posterior$root[] <- 0
+  fit$model$spec$kernel <- model$spec$kernel
+  for (own in split(left, points$blocks[left])) {
+    # A residual that small would not show beside the rest of the errors.
+    if (sum(found$left[own]) < 1e-4 * sum(errors[own, ]^2) / ncol(errors)) next
+    block <- points$blocks[[own[[1L]]]]
+    given <- placing(model_of(fit), residual = "blocks", scheme = "full")
+    if (block > 0L) given <- placing(some_blocks(model, block), residual = "blocks")
+    same <- find_repeats(take_rows(points$x, own)) %||% seq_along(own)
+    x <- take_rows(points$x, own[!duplicated(same)])
+    # Residuals are correlated only over short distances, so small steps serve.
+    draw <- covariance_sampler(fit, x, if (nrow(x) > most_dense_points) 96L else Inf, function(some) {
+      h <- matrix(0, length(some), length(fit$trend$centre))
+      engine_predict(fit, given, take_rows(x, some), h, rep(1L, nrow(h)), "covariance")$covariance
+    })
+    errors[own, ] <- errors[own, ] + draw(ncol(errors))[same, ]
+  }
+  errors
+}
+
+#' Prepare draws of a centred normal value at each of some points
+#' @param size Number: how many points to draw at once, or `Inf` for all.
+#' @param covariance Function of some of the points' numbers.
+#' @noRd
+covariance_sampler <- function(fit, x, size, covariance) {
+  if (is.finite(size)) {
+    return(sequential_sampler(fit, x, size, covariance))
+  }
+  root <- covariance_root(covariance(seq_len(nrow(x))), threads_of(fit))
+  function(nsim) {
+    multiply(root, matrix(stats::rnorm(ncol(root) * nsim), ncol(root), nsim), threads_of(fit))
   }
 }
 

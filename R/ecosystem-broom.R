@@ -12,6 +12,8 @@
 #'   intervals, such as odds ratios. Standard errors and hyperparameters stay as they are.
 #' @param p.values Logical: whether to add the `statistic` and `p.value` of Wald's test of each of
 #'   the trend's coefficients.
+#' @param effects `"fixed"` for only the trend's coefficients, or `NULL`.
+#' @param allow_new_levels,re.form,allow.new.levels As in [predict.sparse_gp()].
 #' @param type.predict String: `"response"` or `"link"`, the scale of `.fitted`. `"class"` makes it
 #'   the likeliest class.
 #' @param type.residuals String: a `type` of [residuals()][hyperparameters] for `.resid`, which
@@ -23,8 +25,9 @@
 #'   * `glance()`: one row of `approx`, `sigma`, `df`, `logLik`, `AIC`, `BIC`, `converged`, `nobs`.
 #'   * `augment()`: the rows with `.fitted`, with `.resid` if they have the response, and on request
 #'     `.se.fit`, `.lower` and `.upper`. Prediction intervals use the weights of `data`, and are
-#'     `NA` where a weight is zero or unknown. Rows of `newdata` have weight 1. A factor response
-#'     gives `.class` instead of `.resid`, and with more than two classes `.fitted` and `.se.fit`
+#'     `NA` where a weight is zero or unknown. Rows of `newdata` have weight 1. A censored row's
+#'     `.resid` is `NA`, except as a deviance or working residual. A factor response gives
+#'     `.class` instead of `.resid`, and with more than two classes `.fitted` and `.se.fit`
 #'     have a column for each class, such as `.fitted_setosa`.
 #' @examplesIf requireNamespace("generics", quietly = TRUE)
 #' fit <- sparse_gp(waiting ~ eruptions, faithful)
@@ -33,8 +36,9 @@
 #' head(generics::augment(fit, interval = "prediction"))
 #' @exportS3Method generics::tidy
 tidy.sparse_gp <- function(x, conf.int = FALSE, conf.level = 0.95, ..., exponentiate = FALSE,
-                           p.values = FALSE) {
-  check_unused(...)
+                           p.values = FALSE, effects = NULL) {
+  check_unused(..., .only = list(conf.method = "Wald", component = "cond", scales = NULL))
+  if (!is.null(effects)) check_only(effects, "fixed", "effects")
   x <- check_fit(x)
   trend <- coef(x)
   others <- hyperparameters(x)
@@ -60,7 +64,7 @@ tidy.sparse_gp <- function(x, conf.int = FALSE, conf.level = 0.95, ..., exponent
     scaled <- intersect(c("estimate", "conf.low", "conf.high"), names(table))
     table[seq_along(trend), scaled] <- exp(table[seq_along(trend), scaled])
   }
-  as_tidy(table)
+  as_tidy(if (is.null(effects)) table else table[seq_along(trend), ])
 }
 
 #' @rdname tidy.sparse_gp
@@ -77,10 +81,12 @@ glance.sparse_gp <- function(x, ...) {
 #' @exportS3Method generics::augment
 augment.sparse_gp <- function(x, data = NULL, newdata = NULL, se_fit = FALSE,
                               interval = c("none", "confidence", "prediction"), conf.level = 0.95,
-                              ..., type.predict = "response", type.residuals = NULL) {
+                              ..., type.predict = "response", type.residuals = NULL,
+                              allow_new_levels = FALSE, re.form = NULL,
+                              allow.new.levels = allow_new_levels) {
   check_unused(..., .only = list(new_data = NULL, level = conf.level, type = type.predict))
   type <- check_choice(type.predict, c("response", "link", "class"))
-  x <- check_fit(x)
+  x <- asked_fit(check_fit(x), re.form, allow.new.levels)
   likelihood <- likelihood_of(x)
   data <- as_sf_table(data)
   newdata <- as_sf_table(newdata)
@@ -123,10 +129,13 @@ augmented_rows <- function(fit, table) {
     y <- if (known && is.null(likelihood$levels)) {
       new_columns(blueprint, table, blueprint$response, "newdata")$columns[[1L]]
     }
-    y <- if (NCOL(y) == 2L) y[, 1L] / rowSums(y) else if (!is.null(y)) as.double(y)
+    if (NCOL(y) == 2L) y <- y[, 1L] / rowSums(y)
   }
-  list(table = table, y = y)
+  list(table = table, y = if (!is.null(y)) replace(as.double(y), is_cut_short(fit, y), NA))
 }
+
+# Which responses are censored, and so have no residual.
+is_cut_short <- function(fit, y) is_censored(fit$blueprint) & do.call(`!=`, limits_of(y))
 
 #' @param found List from `predict()`.
 #' @noRd
@@ -168,6 +177,7 @@ training_residuals <- function(fit, type, data, expected) {
     abort("argument", "`type.residuals` needs the `data` that the fit was made from.")
   }
   found <- response_residuals(likelihood_of(fit), type, held$y, training_copies(fit), latent)
+  if (type %in% c("response", "pearson")) found[is_cut_short(fit, held$y)] <- NA
   take_rows(found, match(seq_len(n), places))
 }
 

@@ -3,7 +3,8 @@
 #' Give this as the `method` of `caret::train()`, which passes its further arguments to
 #' [sparse_gp()]. The tuning parameters are `approx` and `size`, as in [gp_reg()]. To keep factors
 #' as factors, give `train()` a data frame and a response, because with a formula it converts them
-#' to dummy variables. A factor response gives classification.
+#' to dummy variables. A factor response gives classification. A level that training lacked gets
+#' the population's prediction.
 #'
 #' @return A list in caret's format for custom models.
 #' @examplesIf requireNamespace("caret", quietly = TRUE)
@@ -31,13 +32,15 @@ caret_gp <- function() {
       sparse_gp(x, y, sized_approx(param$approx, param$size), weights = wts, ...)
     },
     predict = function(modelFit, newdata, submodels = NULL) { # nolint: object_name_linter.
-      if (is.null(likelihood_of(check_fit(modelFit))$levels)) {
-        return(predict(modelFit, newdata))
+      fit <- asked_fit(modelFit, open = TRUE)
+      if (is.null(likelihood_of(fit)$levels)) {
+        return(predict(fit, newdata))
       }
-      as.character(predict(modelFit, newdata, type = "class"))
+      as.character(predict(fit, newdata, type = "class"))
     },
     prob = function(modelFit, newdata, submodels = NULL) { # nolint: object_name_linter.
-      class_table(modelFit, predict(modelFit, newdata), modelFit$obsLevels)
+      found <- predict(modelFit, newdata, allow_new_levels = TRUE)
+      class_table(modelFit, found, modelFit$obsLevels)
     },
     varImp = function(object, ...) data.frame(Overall = gp_importance(object)),
     levels = function(x) x$obsLevels, sort = function(x) x[order(x$size), ]

@@ -1,205 +1,158 @@
-#' emmeans, marginaleffects and car
-#'
-#' emmeans and marginaleffects accept a fit, and their standard errors allow for the uncertainty of
-#' the whole function and not just of the trend.
-#'
-#' emmeans gets the exact joint covariance of its reference grid, on the link's scale. Groups such
-#' as `(1 | g)` are left out of the grid, so the means are at the population level. An offset is
-#' taken at the grid's values unless `offset` gives another, so `offset = 0` turns counts into
-#' rates. An ordinal fit accepts the same values of emmeans' `mode` as a `MASS::polr()` fit. The
-#' default, `"latent"`, is on the scale of `predict(type = "link")`, where the first cut-point is
-#' zero. A multinomial fit takes the modes of `nnet::multinom()`, `"prob"` and `"latent"`. If the
-#' model has a separate part for zeros, the means describe the count or amount, and not that part.
-#' Predictors in the same kernel interact, and emmeans prints a note about this unless the other
-#' predictors are named in `by`.
-#'
-#' marginaleffects computes standard errors from a model's coefficients. It is given the trend's
-#' coefficients and the function's values at up to 200 rows, chosen to determine the rest of the
-#' function. All are transformed to be uncorrelated, with unit variance. These values capture nearly
-#' all the uncertainty if there are few predictors. For an average over rows, they always capture
-#' most of it. A warning says when the standard errors of single rows would be much too small: use
-#' [predict()][predict.sparse_gp] for those. These coefficients differ from `coef()`, so
-#' `hypotheses()` gives no standard errors for the values in `coef()`.
-#'
-#' Neither package can be given another covariance, such as a sandwich estimate. In both,
-#' standard errors include the uncertainty of a family's own parameters, such as cut-points.
-#'
-#' `car::Anova()`, `car::vif()` and `car::linearHypothesis()` describe the trend's coefficients, and
-#' their tests are Wald's. Judge the kernel's terms by [drop1()][anova.sparse_gp].
-#'
-#' @examplesIf requireNamespace("emmeans", quietly = TRUE)
-#' fit <- sparse_gp(len ~ supp + dose, ToothGrowth)
-#' pairs(emmeans::emmeans(fit, "supp", by = "dose", at = list(dose = 1:2)))
-#' @name leangp-effects
-NULL
-
-# The variables that serve only as groups.
-group_variables <- function(blueprint) {
-  specials <- blueprint$specials
-  groups <- unlist(lapply(specials, `[[`, "groups"))
-  others <- c(
-    blueprint$inputs[blueprint$bare], blueprint$trend_labels,
-    unlist(lapply(specials, `[`, c("inputs", "by")))
-  )
-  groups <- setdiff(groups, others)
-  rest <- setdiff(names(blueprint$terms)[-1L], groups)
-  variables <- setdiff(predictor_variables(blueprint, groups), predictor_variables(blueprint, rest))
-  list(inputs = groups, variables = variables)
-}
-
-#' The terms from which emmeans lays out its grid
-#'
-#' They name the raw variables, which of them act together, and the offsets.
-#' @param table Data frame from `training_variables()`.
-#' @noRd
-grid_terms <- function(blueprint, table) {
-  groups <- group_variables(blueprint)
-  names <- setdiff(names(table), groups$variables)
-  variables <- lapply(stats::setNames(nm = names), as.name)
-  for (label in setdiff(names(blueprint$terms)[-1L], groups$inputs)) {
-    name <- predictor_variables(blueprint, label)
-    if (length(name) == 1L && codes_levels(table[[name]], blueprint$types[[label]])) {
-      variables[[name]] <- call("factor", as.name(name))
-    }
-  }
-  owners <- rep(blueprint$input_terms, lengths(lapply(
-    blueprint$types[blueprint$input_terms], input_names, ""
-  )))
-  joint <- c(
-    list(owners[blueprint$bare]), trend_members(blueprint), as.list(blueprint$trend_labels),
-    lapply(blueprint$specials, function(special) {
-      if (is.null(special$groups)) owners[blueprint$inputs %in% c(special$inputs, special$by)]
-    })
-  )
-  joint <- lapply(joint, function(labels) {
-    cross_calls(variables[intersect(predictor_variables(blueprint, labels), names)])
-  })
-  # emmeans evaluates an offset without the formula's environment.
-  constants <- Filter(is.atomic, blueprint$captured$values)
-  offsets <- lapply(blueprint$terms[blueprint$offsets], function(term) {
-    do.call(substitute, list(term, constants[names(constants) %in% all.vars(term)]))
-  })
-  right <- add_calls(c(variables, Filter(is.call, joint), offsets))
-  stats::terms(stats::as.formula(call("~", right), captured_environment(blueprint$captured)))
-}
-
-# Whether each of a column's numbers stands for one level of a term, as in `factor(cyl)`.
-codes_levels <- function(column, type) {
-  count <- function(values) sum(!is.na(unique(values)))
-  column_kind(column) %in% c("numeric", "Date") && count(column) == count(type$levels)
-}
-
-#' @exportS3Method emmeans::recover_data
-recover_data.sparse_gp <- function(object, data = NULL, ...) {
-  fit <- check_fit(object)
-  table <- training_variables(fit)
-  terms <- grid_terms(fit$blueprint, table)
-  call <- call("sparse_gp", fit$blueprint$formula %||% quote(y ~ x))
-  found <- emmeans::recover_data(call, terms, NULL, data = data %||% table, ...)
-  if (is.null(data) && !is.null(fit$call$weights)) {
-    found[["(weights)"]] <- training_data(fit, sample = TRUE)$weights[as.integer(rownames(found))]
-  }
-  found
-}
+# emmeans wants each row of its grid as a combination of some coefficients. Where the population's
+# function is only a trend, those are the trend's. Otherwise they are estimates at the grid's rows.
 
 #' @exportS3Method emmeans::emm_basis
-emm_basis.sparse_gp <- function(object, trms, xlev, grid, ..., mode = "latent") {
-  check_unused(..., .only = list(vcov. = NULL, rescale = c(0, 1)), .idle = ...names())
+emm_basis.sparse_gp <- function(object, trms, xlev, grid, ..., mode = NULL, component = NULL,
+                                lin.pred = FALSE, vcov. = NULL, lmer.df = NULL) {
+  refused <- list(rescale = c(0, 1), re.form = NA, unconditional = FALSE, freq = FALSE)
+  check_unused(..., .only = refused, .idle = ...names())
   fit <- check_fit(object)
-  size <- nrow(grid) * likelihood_of(fit)$latents
-  check_memory(3 * size^2, "The covariance of the grid", "fewer values in `at`", fit$control)
-  rows <- encode_grid(fit, grid)
-  if (likelihood_of(fit)$latents > 1L) {
-    mode <- if (missing(mode)) "prob" else check_choice(mode, c("prob", "latent"))
-    return(multinomial_basis(fit, rows, mode))
+  question <- grid_question(fit, mode, component)
+  method <- grid_df(lmer.df %||% if (!is_named_mode(fit)) mode)
+  size <- nrow(grid) * max(length(likelihood_of(fit)$levels), 1L)
+  fit <- grid_fit(fit)
+  table <- grid_table(fit, grid)
+  # emmeans adds the offset itself, which is right only on the link's scale.
+  if (!question %in% c("response", "cmean", "prob0")) fit <- with_grid_offset(fit, question, 0)
+  part <- if (question == "zi") fit$sides$zero else if (question == "link") fit
+  if (!is.null(part) && is_trend_alone(part)) {
+    basis <- trend_basis_at(part, table, vcov., object)
+  } else {
+    if (!is.null(vcov.)) abort("argument", "`vcov.` is only for a fit whose means are a trend.")
+    # Only counterfactuals call again with other rows, and they expect the same coefficients.
+    if (!"misc" %in% ...names()) refuse_counterfactuals()
+    check_memory(6 * size^2, "The covariance of the grid", "fewer values in `at`", fit$control)
+    basis <- rows_basis(fit, table, question)
   }
-  basis <- latent_basis(fit, rows)
-  modes <- c("latent", "linear.predictor", "cum.prob", "exc.prob", "prob", "mean.class")
-  mode <- if (has_classes(likelihood_of(fit))) check_choice(mode, modes) else "latent"
-  if (mode == "latent") basis else with_cut_points(basis, fit, rows, mode)
+  if (method == "asymptotic") basis$dfargs <- list(most = Inf)
+  basis$misc <- grid_labels(fit, question, mode, check_flag(lin.pred))
+  c(basis, dffun = contrast_df)
 }
 
-latent_basis <- function(fit, rows) {
-  found <- predict_encoded(fit, rows, "mean")
-  slopes <- covariance_slopes(fit, function(one) {
-    from_first(t(from_first(encoded_covariance(one, rows))))
-  })
-  link <- likelihood_of(fit)$link
-  known <- link %in% c("log", "logit", "probit", "cloglog")
-  label <- if (is_classifier(likelihood_of(fit))) "prob" else "response"
-  x <- diag(length(found$mean))
-  x[, 1L] <- 1
+refuse_counterfactuals <- function() {
+  abort(
+    "unsupported", "`counterfactuals` needs a fit whose means are a trend. Use ",
+    "`marginaleffects::avg_predictions(variables = )`."
+  )
+}
+
+# lme4's `mode` chooses the degrees of freedom.
+grid_df <- function(method) {
+  methods <- c("satterthwaite", "asymptotic")
+  check_choice(tolower(method %||% methods[[1L]]), methods, "mode")
+}
+
+is_trend_alone <- function(fit) {
+  levelless <- fit$blueprint$asked$levelless
+  grouped <- has_only_groups(fit$blueprint) && all(vapply(fitted_groups(fit), function(term) {
+    any(term$groups %in% levelless)
+  }, NA))
+  (lacks_kernel(fit$scales) || grouped) && length(fit$trend$centre) > 0L
+}
+
+#' The basis of the trend's coefficients
+#' @param covariance The user's `vcov.`, for the whole `object`.
+#' @noRd
+trend_basis_at <- function(fit, table, covariance, object) {
+  rows <- encode_new(fit$blueprint, table)
+  kept <- fit$blueprint$trend_kept
+  x <- matrix(0, nrow(rows$h), length(kept), dimnames = list(NULL, fit$blueprint$trend_names))
+  x[, kept] <- rows$h
+  null <- matrix(NA)
+  if (!all(kept)) {
+    x[, !kept] <- rows$aliased
+    null <- diag(length(kept))[, !kept, drop = FALSE]
+    null[kept, ] <- -trend_aliases(fit)$map
+    null <- qr.Q(qr(null))
+  }
+  estimates <- trend_estimates(fit, if (is.function(covariance)) covariance(object) else covariance)
   list(
-    X = fill_rows(x, rows$complete), bhat = drop(from_first(cbind(found$mean))),
-    V = slopes$covariance, nbasis = matrix(NA), dffun = contrast_df, dfargs = slopes,
-    misc = if (known) list(tran = link, inv.lbl = label) else list()
+    X = fill_rows(x, rows$complete), bhat = unname(coef(fit)), V = estimates$covariance,
+    nbasis = null, dfargs = estimates
   )
 }
 
-# As for nnet::multinom(), the classes' latent values are measured from their mean.
-multinomial_basis <- function(fit, rows, mode) {
-  classes <- latent_fits(fit)
-  count <- length(classes)
-  bases <- lapply(classes, latent_basis, rows)
-  moves <- do.call(rbind, lapply(classes, grid_moves, rows))
-  class <- rep(seq_len(count), each = nrow(rows$x))
-  covariance <- tcrossprod(moves %||% numeric(length(class)))
-  for (k in seq_len(count)) covariance[class == k, class == k] <- bases[[k]]$V
-  misc <- list(ylevs = stats::setNames(list(likelihood_of(fit)$levels), fit$blueprint$response))
-  misc <- c(misc, list(tran = "log", inv.lbl = "e^y"))
-  if (mode == "prob") misc$postGridHook <- ".multinom.postGrid"
-  revise(
-    bases[[1L]],
-    X = (diag(count) - 1 / count) %x% bases[[1L]]$X, bhat = join_field(bases, "bhat"),
-    V = covariance, misc = misc
-  )
-}
-
-# The coefficients are the first row's mean and the others' differences from it, because emmeans
-# averages over a nuisance factor by adding its coefficients to those of other rows.
-from_first <- function(values) values - outer(seq_len(nrow(values)) > 1L, values[1L, ])
-
-grid_moves <- function(fit, rows) {
-  moves <- encoded_moves(fit, rows)
-  if (!is.null(moves)) from_first(moves)
-}
-
-#' Turn the basis of an ordinal fit's latent means into that of its cumulative logits
-#' @param rows List from `encode_grid()`.
+#' The `misc` of a basis: how emmeans is to label and transform its estimates
+#' @param linear Logical: pscl's `lin.pred`.
 #' @noRd
-with_cut_points <- function(basis, fit, rows, mode) {
+grid_labels <- function(fit, question, mode, linear) {
   likelihood <- likelihood_of(fit)
-  cuts <- cut_points(likelihood)
-  gaps <- fit$moves$values %||% matrix(0, length(likelihood$values), 0L)
-  sums <- outer(seq_along(cuts), seq_along(likelihood$values), ">")
-  own <- seq_along(basis$bhat)
-  latent <- grid_moves(fit, rows) %||% matrix(0, length(own), ncol(gaps))
-  covariance <- tcrossprod(rbind(latent, sums %*% (likelihood$values * gaps)))
-  covariance[own, own] <- basis$V
   levels <- likelihood$levels
-  misc <- list(
-    ylevs = list(cut = paste(levels[-length(levels)], levels[-1L], sep = "|")), tran = "logit",
-    inv.lbl = "cumprob", offset.mult = -1, respName = fit$blueprint$response
+  response <- fit$blueprint$response
+  misc <- switch(question,
+    link = link_labels(likelihood),
+    zi = list(tran = "logit", inv.lbl = "prob"),
+    disp = list(tran = "log", inv.lbl = likelihood$scale$name),
+    classes = list(tran = "log", inv.lbl = "e^y", ylevs = stats::setNames(list(levels), response)),
+    cuts = list(
+      tran = "logit", inv.lbl = "cumprob", offset.mult = -1, respName = response,
+      ylevs = list(cut = paste(levels[-length(levels)], levels[-1L], sep = "|"))
+    ),
+    list(postGridHook = offset_hook(fit, question))
   )
-  if (mode != "linear.predictor") misc[c("mode", "postGridHook")] <- list(mode, ".clm.postGrid")
-  x <- cbind(rep(-1, length(cuts)) %x% basis$X, diag(length(cuts)) %x% rep(1, nrow(basis$X)))
-  revise(basis, X = x, bhat = c(basis$bhat, cuts), V = covariance, misc = misc)
+  if (question == "classes" && !identical(mode, "latent")) misc$postGridHook <- ".multinom.postGrid"
+  if (question == "cuts" && check_choice(mode, ordinal_modes) != "linear.predictor") {
+    misc[c("mode", "postGridHook")] <- list(check_choice(mode, ordinal_modes), ".clm.postGrid")
+  }
+  if (likelihood$zeros != "none" && question %in% c("link", "zi")) {
+    if (question == "link") misc$initMesg <- "Results are for the count or amount, zeros apart"
+    if (!is.null(mode) && !linear) misc$postGridHook <- function(grid, ...) emmeans::regrid(grid)
+  }
+  if (!is.null(misc$postGridHook)) misc$postGridHook <- with_inner_offset(misc$postGridHook)
+  # sigma() is otherwise no sd on the link's scale, for adjusting bias or predicting.
+  plain <- question == "link" && identical(likelihood$density, "normal") && !likelihood$varies
+  c(misc, if (!plain) list(sigma = NA))
 }
 
-#' Encode emmeans' grid as rows of the population, and without the offset, which emmeans adds
-#' @noRd
-encode_grid <- function(fit, grid) {
-  table <- training_variables(fit)
-  # emmeans reduces a date, a time or a measurement to a plain number.
-  for (name in intersect(names(grid), names(table))) {
-    if (is.numeric(grid[[name]]) && !is.object(grid[[name]]) && is.double(table[[name]])) {
-      if (is.object(table[[name]])) attributes(grid[[name]]) <- attributes(table[[name]][1L])
-    }
+link_labels <- function(likelihood) {
+  label <- if (is_classifier(likelihood)) "prob" else "response"
+  if (likelihood$name == "poisson") label <- "rate"
+  link <- likelihood$link
+  if (link == "Box-Cox" && power_of(likelihood) == 0) link <- "log"
+  if (link == "Box-Cox") {
+    name <- paste0("Box-Cox (lambda = ", signif(power_of(likelihood), 3L), ")")
+    link <- c(link_functions(likelihood), name = name, valideta = function(eta) TRUE)
   }
-  groups <- group_variables(fit$blueprint)
-  grid[groups$variables] <- lapply(table[groups$variables], `[`, 1L)
-  rows <- encode_new(fit$blueprint, grid)
-  if (!any(rows$complete)) abort("data", "Every row of the grid has a missing value.")
-  rows$x[, match(groups$inputs, fit$blueprint$inputs)] <- 0 # no level
-  rows[names(rows) != "offset"]
+  if (has_classes(likelihood) || identical(link, "identity")) {
+    return(list())
+  }
+  list(tran = link, inv.lbl = label)
+}
+
+#' Make the hook that puts the user's `offset` inside a quantity, rather than adding it
+#' @noRd
+offset_hook <- function(fit, question) {
+  function(grid, ...) {
+    if (length(grid@roles$nuisance) > 0L) check_only(TRUE, NULL, "nuisance")
+    table <- grid_table(fit, grid@grid)
+    offset <- grid@grid[[".offset."]] %||% 0
+    if (any(abs(offset - encode_new(fit$blueprint, table)$offset) > 1e-10)) {
+      basis <- rows_basis(with_grid_offset(fit, question, offset[[1L]]), table, question)
+      slots <- c(linfct = "X", bhat = "bhat", V = "V", nbasis = "nbasis", dfargs = "dfargs")
+      for (name in names(slots)) attr(grid, name) <- basis[[slots[[name]]]]
+    }
+    grid@grid[[".offset."]] <- NULL
+    grid
+  }
+}
+
+#' Make a hook that leaves the link's scale obey the `offset` of a call of `emmeans()`
+#'
+#' emmeans does not pass that argument on, but adds it to the means afterwards. That is right only
+#' if it is zero, and the grid's own offset has been left out.
+#' @param hook A function, or the name of one of emmeans' own.
+#' @noRd
+with_inner_offset <- function(hook) {
+  if (is.character(hook)) hook <- get(hook, asNamespace("emmeans"))
+  function(grid, ...) {
+    calls <- Filter(function(k) identical(sys.function(k), emmeans::emmeans), seq_len(sys.nframe()))
+    for (frame in lapply(calls, sys.frame)) {
+      if (eval(quote(missing(offset)), frame)) next
+      if (any(frame$offset != 0)) {
+        abort("argument", "On this scale, give `offset` to `ref_grid()`, or its variable in `at`.")
+      }
+      grid@grid[[".offset."]] <- NULL
+    }
+    hook(grid, ...)
+  }
 }

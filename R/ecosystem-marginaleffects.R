@@ -1,88 +1,111 @@
-# marginaleffects sees the coefficients of `linear_view()` and then one for each of a fit's moves.
-# It sets the fit's `shift` to change them.
+# marginaleffects finds standard errors by changing a model's coefficients. For `hypotheses()` they
+# are the trend's. For predictions and comparisons, the fit gains an environment `linear`, and they
+# are those of each latent function's `linear_view()`, followed by one for each of its moves.
+
+# marginaleffects steps by a share of each coefficient, and from zero would see only rounding error.
+coefficient_origin <- 1e4
+
+#' @exportS3Method marginaleffects::sanitize_model_specific
+sanitize_model_specific.sparse_gp <- function(model, calling_function = NULL, vcov = TRUE,
+                                              by = FALSE, ...) {
+  fit <- check_fit(model)
+  if (identical(calling_function, "hypotheses")) {
+    return(fit)
+  }
+  if (!is.null(vcov) && !is.logical(vcov)) reject("vcov", "TRUE or FALSE", vcov)
+  fit <- effects_fit(fit, ...)
+  fit$linear <- new.env(parent = emptyenv())
+  if (!isFALSE(vcov) && !identical(calling_function, "predictions") && isFALSE(by)) {
+    shares <- lapply(linear_views(fit), function(view) view$shares[c("population", "training")])
+    if (any(vapply(shares, function(share) stats::na.omit(share)[1L] < 0.8, NA), na.rm = TRUE)) {
+      abort(
+        "unsupported", "marginaleffects cannot follow all of this fit's uncertainty at single ",
+        "rows. Ask for an average, or give `vcov = FALSE`."
+      )
+    }
+  }
+  fit
+}
+
+effects_fit <- function(fit, ..., re.form = NULL, allow_new_levels = FALSE,
+                        allow.new.levels = allow_new_levels) {
+  refused <- list(include_random = TRUE, random.only = FALSE, exclude = NULL, zitype = NULL)
+  check_unused(..., .only = refused, .idle = ...names())
+  asked_fit(fit, re.form, allow.new.levels)
+}
+
+#' Whose each of those coefficients is: the number of its view, or 0 for a move
+#' @noRd
+coefficient_owners <- function(fit) {
+  counts <- vapply(linear_views(fit), function(view) nrow(view$whitener), 0L)
+  c(rep(seq_along(counts), counts), integer(ncol(constant_changes(fit))))
+}
 
 #' @exportS3Method marginaleffects::get_coef
 get_coef.sparse_gp <- function(model, ...) {
-  check_one_function(check_fit(model))
-  fit <- check_fit(model)
-  count <- nrow(linear_view(fit)$whitener) + sum(ncol(linear_moves(fit)))
-  stats::setNames(model[["shift"]] %||% numeric(count), paste0("z", seq_len(count)))
+  if (is.null(model[["linear"]])) {
+    return(coef(model, complete = FALSE))
+  }
+  count <- length(coefficient_owners(model))
+  shift <- model[["shift"]] %||% numeric(count)
+  stats::setNames(coefficient_origin + shift, paste0("z", seq_len(count)))
 }
 
 #' @exportS3Method marginaleffects::set_coef
-set_coef.sparse_gp <- function(model, coefs, ...) replace(model, "shift", list(unname(coefs)))
+set_coef.sparse_gp <- function(model, coefs, ...) {
+  if (!is.null(model[["linear"]])) {
+    return(replace(model, "shift", list(unname(coefs) - coefficient_origin)))
+  }
+  fit <- check_one_latent(model, "trend whose coefficients can be set.")
+  change <- solve(trend_to_user(fit$trend), coefs - coef(fit, complete = FALSE))
+  fit$trend$removed <- fit$trend$removed + unname(change)
+  replace(fit, "shift", NA)
+}
 
 #' @exportS3Method marginaleffects::get_vcov
 get_vcov.sparse_gp <- function(model, vcov = NULL, ...) {
   if (isFALSE(vcov)) {
     return(NULL)
   }
-  if (!is.null(vcov) && !isTRUE(vcov)) reject("vcov", "TRUE or FALSE", vcov)
-  share <- linear_view(check_fit(model))$share
-  if (share < 0.8) {
-    warn(
-      "anchors", "marginaleffects sees ", round(100 * share), "% of this fit's variance at single ",
-      "rows, so their standard errors are too small. Averages are less affected."
-    )
+  if (is.null(model[["linear"]])) {
+    if (is.character(vcov) || inherits(vcov, "formula")) reject("vcov", "TRUE or a matrix", vcov)
+    given <- if (!isTRUE(vcov)) given_covariance(vcov, model)
+    return(trend_estimates(check_fit(model), given)$covariance)
   }
   names <- names(get_coef.sparse_gp(model))
   structure(diag(length(names)), dimnames = list(names, names))
 }
 
 #' @exportS3Method marginaleffects::get_predict
-get_predict.sparse_gp <- function(model, newdata = NULL, type = NULL, ...,
-                                  allow_new_levels = FALSE) {
-  check_unused(..., .only = list(re.form = NULL), .idle = ...names())
-  type <- check_choice(type %||% "response", c("response", "probs", "link"), "type")
-  fit <- if (isTRUE(allow_new_levels)) with_new_levels(model, newdata) else check_fit(model)
-  check_one_function(fit)
-  newdata <- newdata %||% training_variables(fit)
-  latent <- linear_rows(fit, encode_new(fit$blueprint, newdata))
+get_predict.sparse_gp <- function(model, newdata = NULL, type = NULL, ..., mfx = NULL, p = NULL,
+                                  times = NULL) {
+  shift <- model[["shift"]]
+  if (anyNA(shift)) abort("unsupported", "The trend's coefficients alone give no standard errors.")
+  fit <- if (is.null(model[["linear"]])) effects_fit(check_fit(model), ...) else model
+  type <- effect_type(fit, type)
+  newdata <- newdata %||% whole_variables(fit)
+  asked <- effect_rows(fit, newdata, type)
   likelihood <- likelihood_of(fit)
-  if (!is.null(fit[["shift"]])) {
-    own <- seq_len(ncol(latent$basis))
-    along <- function(moves) if (is.null(moves)) 0 else drop(moves %*% fit$shift[-own])
-    latent$mean <- latent$mean + drop(latent$basis %*% fit$shift[own]) + along(latent$moves)
-    likelihood$values <- likelihood$values * exp(along(linear_moves(fit)))
+  latent <- asked$latent
+  if (!is.null(shift)) {
+    owners <- coefficient_owners(fit)
+    changes <- lapply(effect_sources(asked), function(source) {
+      moved <- if (!is.null(source$moves)) source$moves %*% shift[owners == 0L]
+      drop(source$basis %*% shift[owners == source$view] + (moved %||% 0))
+    })
+    latent <- shift_latent(fit, latent, asked$sources, changes)
+    likelihood$values <- likelihood$values * exp(c(constant_changes(fit) %*% shift[owners == 0L]))
   }
-  values <- (if (type == "link") latent else expected_response(likelihood, latent))$mean
-  complete <- latent$rows$complete
-  values <- fill_rows(values, complete)
-  found <- data.frame(rowid = newdata[["rowid"]] %||% seq_along(complete), estimate = c(values))
+  values <- quantity_at(likelihood, latent, effect_quantity(fit, type, p %||% times))
+  found <- data.frame(rowid = newdata[["rowid"]] %||% seq_len(NROW(values)), estimate = c(values))
   if (is.matrix(values)) {
     found$group <- factor(rep(likelihood$levels, each = nrow(values)), likelihood$levels)
   }
-  found
-}
-
-#' @exportS3Method insight::get_data
-get_data.sparse_gp <- function(x, ...) {
-  x <- check_fit(x)
-  table <- training_variables(x)
-  held <- training_data(x, sample = TRUE)
-  table[[x$blueprint$response]] <- decode_observed(likelihood_of(x), held$y, x$blueprint)
-  name <- weights_column(x)
-  if (!is.null(name) && !name %in% names(table)) table[[name]] <- held$weights
-  table
-}
-
-# How the moves change the likelihood's constants, if those bear on any mean.
-linear_moves <- function(fit) if (!is_normal(likelihood_of(fit))) moves_of(fit)$values
-
-check_one_function <- function(fit) {
-  if (length(mean_sides(fit)) > 0L) {
-    abort(
-      "unsupported", "This fit's mean depends on two functions, and marginaleffects can follow ",
-      "only one. Use `gp_average()` with `type = \"response\"`."
-    )
+  if (is.null(shift) && !is.null(mfx)) {
+    columns <- row_doubts(asked, mfx, newdata, type, p, times)
+    found[names(columns)] <- lapply(columns, c)
   }
-}
-
-# formula() lacks the trend's variables, and a fit from `x` and `y` has none.
-#' @exportS3Method insight::find_formula
-find_formula.sparse_gp <- function(x, verbose = TRUE, ...) {
-  whole <- stats::formula(if (inherits(x, "sparse_gp_responses")) x else terms(x))
-  structure(list(conditional = whole), class = c("insight_formula", "list"))
+  found
 }
 
 register_marginaleffects <- function(...) {

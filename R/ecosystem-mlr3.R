@@ -56,7 +56,9 @@ mlr3_description <- function(kind) {
       size = paradox::p_int(1L, tags = "train"), kernel = paradox::p_uty(tags = "train"),
       threads = paradox::p_int(1L, tags = c("train", "threads"))
     ))),
-    feature_types = c("logical", "integer", "numeric", "character", "factor", "ordered", "POSIXct"),
+    feature_types = intersect(mlr3::mlr_reflections$task_feature_types, c(
+      "logical", "integer", "numeric", "character", "factor", "ordered", "POSIXct", "Date"
+    )),
     predict_types = c("response", if (kind == "regr") "se" else "prob"),
     properties = c("weights", "missings", if (kind == "classif") c("twoclass", "multiclass"))
   )
@@ -73,7 +75,7 @@ mlr3_train <- function(task, weights, settings) {
 
 mlr3_predict <- function(fit, task, type, se) {
   newdata <- as.data.frame(task$data(cols = task$feature_names))
-  fit <- with_new_levels(fit, newdata)
+  fit <- asked_fit(fit, open = TRUE)
   if (type == "se") {
     latent <- identical(se, "latent")
     found <- if (latent) predict(fit, newdata, se.fit = TRUE) else predictive_moments(fit, newdata)

@@ -5,6 +5,7 @@
 #' variables. For regression, the model predicts the types `"numeric"`, `"conf_int"`, `"pred_int"`
 #' and `"raw"`. With `std_error = TRUE`, an interval comes with its standard deviation, which for
 #' `"pred_int"` includes the noise. For classification it predicts `"class"`, `"prob"` and `"raw"`.
+#' Except in `"raw"`, a level that training lacked gets the population's prediction.
 #'
 #' @param mode String: `"regression"` or `"classification"`.
 #' @param approx String: an approximation's name, such as `"vfe"`, or an `approx_*()` value. `NULL`
@@ -74,9 +75,10 @@ register_parsnip_mode <- function(mode) {
     allow_sparse_x = FALSE
   ))
   predicts <- function(type, post = NULL, ...) {
+    open <- if (type != "raw") list(allow_new_levels = TRUE) # "raw" takes the user's own
     set(parsnip::set_pred, type = type, value = list(
       pre = NULL, post = post, func = c(fun = "predict"),
-      args = list(object = quote(object$fit), newdata = quote(new_data), ...)
+      args = c(list(object = quote(object$fit), newdata = quote(new_data), ...), open)
     ))
   }
   predicts("raw")
@@ -90,7 +92,10 @@ register_parsnip_mode <- function(mode) {
     )
   }
   predicts("numeric")
-  predicts("conf_int", parsnip_bounds("conf_int"), interval = "confidence", level = quote(level))
+  predicts(
+    "conf_int", parsnip_bounds("conf_int"),
+    interval = "confidence", level = quote(level), se.fit = TRUE
+  )
   predicts("pred_int", parsnip_bounds("pred_int"), interval = "prediction", level = quote(level))
 }
 
@@ -109,11 +114,14 @@ parsnip_bounds <- function(type) {
   force(type)
   function(found, object) {
     asked <- object$spec$method$pred[[type]]$extras
-    table <- data.frame(.pred_lower = found[, "lwr"], .pred_upper = found[, "upr"])
-    if (isTRUE(asked$std_error)) {
+    ends <- if (is.list(found)) found$fit else found
+    table <- data.frame(.pred_lower = ends[, "lwr"], .pred_upper = ends[, "upr"])
+    if (isTRUE(asked$std_error) && is.list(found)) {
+      table$.std_error <- found$se.fit
+    } else if (isTRUE(asked$std_error)) {
       fit <- check_fit(object$fit)
       if (!is_normal(likelihood_of(fit))) {
-        abort("unsupported", "With a family, get `se.fit` from `type = \"raw\"`.")
+        abort("unsupported", "With a family, only `type = \"conf_int\"` has a standard error.")
       }
       width <- table$.pred_upper - table$.pred_lower
       table$.std_error <- width / (2 * stats::qt((1 + asked$level) / 2, interval_df(fit)))

@@ -10,11 +10,12 @@ draw_figure <- function(figure, ...) {
   figure <- do.call(restyle, c(list(figure), given[styled]))
   if (length(figure) > 1L) {
     top <- 2 + any(grepl("\n", unlist(lapply(figure, `[[`, "title")), fixed = TRUE))
+    sizes <- graphics::par(c("cex", "mex")) # which setting `mfrow` resets
     before <- graphics::par(
       mfrow = rev(grDevices::n2mfrow(length(figure))), oma = c(0, 0, 2 * length(title), 0),
       mar = c(4, 4, top, if (is_map(figure[[1L]])) 4.5 else 1)
     )
-    on.exit(graphics::par(before))
+    on.exit(graphics::par(c(before["mfrow"], sizes, before[-1L])))
   }
   below <- if (isTRUE(figure[[1L]]$legend_below)) legend_layers(figure)
   labels <- vapply(below, `[[`, "", "label")

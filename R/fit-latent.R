@@ -44,35 +44,22 @@ encoded_moves <- function(fit, rows) {
   summary_moves(fit, function(moved) predict_encoded(moved, rows, "mean")$mean)
 }
 
-#' One latent function's covariance at encoded rows, with its moves
-#' @noRd
-encoded_covariance <- function(fit, rows) {
-  moves <- encoded_moves(fit, rows)
-  covariance <- predict_encoded(before_moves(fit), rows, "covariance")$covariance
-  if (is.null(moves)) covariance else covariance + tcrossprod(moves)
-}
-
 #' `latent_at()` for all the user's rows, with `NA` for incomplete ones
 #'
 #' A covariance includes the fit's moves. The variances, which predictions need, do not.
 #' @param newdata As in `predict()`.
 #' @noRd
 predict_latent <- function(fit, newdata, want, ...) {
-  if (want == "covariance") {
-    n <- if (is.null(newdata)) fit$n else NROW(newdata)
-    what <- paste("The joint covariance of", format_count(n), "rows")
-    check_memory(3 * as.double(n)^2, what, "`se.fit = TRUE`, or fewer rows", fit$control)
-  }
   rows <- asked_rows(fit, newdata)
-  found <- latent_at(if (want == "covariance") before_moves(fit) else fit, rows, want, ...)
-  moves <- if (want == "covariance") encoded_moves(fit, rows)
-  if (!is.null(moves)) found$covariance <- found$covariance + tcrossprod(moves)
-  if (all(rows$complete)) {
-    return(found)
+  if (want != "covariance") {
+    return(lapply(latent_at(fit, rows, want, ...), fill_rows, rows$complete))
   }
-  filled <- lapply(found, fill_rows, rows$complete)
-  if (want == "covariance") filled$covariance <- fill_incomplete(found$covariance, rows$complete)
-  filled
+  what <- paste("The joint covariance of", format_count(nrow(rows$x)), "rows")
+  check_memory(3 * as.double(nrow(rows$x))^2, what, "`se.fit = TRUE`, or fewer rows", fit$control)
+  found <- predict_encoded(before_moves(fit), rows, want, ...)
+  moves <- encoded_moves(fit, rows)
+  if (!is.null(moves)) found$covariance <- found$covariance + tcrossprod(moves)
+  lapply(found, fill_incomplete, rows$complete)
 }
 
 leave_out_modelled <- function(fit) {
@@ -135,4 +122,15 @@ with_other_copies <- function(fit, found, copies) {
   share <- (1 - leverage) / (copies[rows] - leverage)
   between <- function(out, kept) replace(out, rows, kept + share * (out[rows] - kept))
   Map(between, found, whole[names(found)])
+}
+
+#' Some rows' `x` and `h`, and then the first row with a step of a usual size in each of the trend's
+#' orthogonal columns
+#' @noRd
+with_trend_steps <- function(fit, rows) {
+  p <- ncol(rows$h)
+  own <- seq_len(nrow(rows$x))
+  rows <- take_data(rows[c("x", "h")], c(own, rep(1L, p)))
+  if (p > 0L) rows$h[-own, ] <- rows$h[-own, ] + backsolve(fit$trend$map, diag(p))
+  rows
 }

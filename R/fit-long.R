@@ -15,10 +15,10 @@ long_fit <- function(fit) {
 #' @noRd
 long_table <- function(fit, newdata, labels = likelihood_of(fit)$labels) {
   blueprint <- fit$blueprint
-  needed <- setdiff(predictor_variables(blueprint), blueprint$stacked)
+  needed <- wanted_variables(blueprint)
   newdata <- with_geometry_name(newdata %||% fit$responses$variables, blueprint, needed)
   columns <- named_columns(newdata, needed, isTRUE(blueprint$by_position), "newdata")
-  n <- NROW(columns[[1L]])
+  n <- NROW(c(columns, as.list(newdata))[[1L]])
   columns <- lapply(columns, take_rows, rep(seq_len(n), length(labels)))
   columns[[blueprint$stacked]] <- rep(labels, each = n)
   as_frame(columns, n * length(labels))

@@ -57,7 +57,7 @@ numeric_fields_whole <- function(fit) {
   )
 }
 
-#' A fit whose factors also have the levels of some new data
+#' A fit whose factors also have the levels of some rows that are to be added
 #'
 #' The kernel needs nothing more: it says what a level that no training row has is like.
 #' @noRd

@@ -1,23 +1,51 @@
 # All that the likelihood needs of some rows, beside the mean's latent values: the precision of a
 # response, and any part for the zeros. See likelihood-latent.R.
 
-#' The latent values of the user's rows, with `NA` for incomplete ones
+#' Read the user's rows, and predict each latent function that bears on them
 #' @param newdata,weights As in `predict()`.
+#' @param want String: "mean" or "variance", for the mean's latent function.
 #' @param noise Logical: whether new responses are wanted, and not only their mean.
+#' @param sides Character: the sides that are needed.
+#' @return A list: the `fit`; the rows' `latent` values, with `NA` for incomplete rows; and the
+#'   `parts`, "main" and those sides, each with its `fit`, its encoded `rows` and their `variance`.
 #' @noRd
-response_latent <- function(fit, newdata, want, weights = NULL, noise = FALSE, ...) {
-  latent <- predict_latent(fit, newdata, want, ...)
-  if (noise || isTRUE(likelihood_of(fit)$scale$moves_mean)) {
-    latent$weights <- new_precision(fit, newdata, weights, NROW(latent$mean), noise)
-  }
-  zero <- fit$sides[["zero"]]
-  if (!is.null(zero)) {
-    latent$zero <- zero_values(likelihood_of(zero), predict_latent(zero, newdata, "variance"))
+read_rows <- function(fit, newdata, want, weights = NULL, noise = FALSE, ...,
+                      sides = if (noise) names(fit$sides) else mean_sides(fit)) {
+  weighs <- noise || "dispersion" %in% sides || isTRUE(likelihood_of(fit)$scale$moves_mean)
+  if (is.null(newdata) && has_stale_dispersion(fit)) sides <- setdiff(sides, "dispersion")
+  parts <- c(
+    list(main = read_part(fit, newdata, want, ...)),
+    lapply(fit$sides[sides], read_part, newdata, "variance")
+  )
+  latent <- only_fields(parts$main, latent_fields)
+  if (weighs) latent$weights <- new_precision(fit, newdata, weights, NROW(latent$mean), noise)
+  list(fit = fit, latent = with_side_values(fit, latent, parts[-1L]), parts = parts)
+}
+
+read_part <- function(fit, newdata, want, ...) {
+  rows <- asked_rows(fit, newdata)
+  check_estimable(fit, rows)
+  found <- lapply(latent_at(fit, rows, want, ...), fill_rows, rows$complete)
+  c(found, list(fit = fit, rows = rows))
+}
+
+# Rows that are added to a normal fit do not join its dispersion, and keep their own variances.
+has_stale_dispersion <- function(fit) isTRUE(fit$sides[["dispersion"]]$n != fit$n)
+
+#' Complete some rows' `latent` values with a named list of their sides' own
+#' @noRd
+with_side_values <- function(fit, latent, sides) {
+  zero <- sides[["zero"]]
+  dispersion <- sides[["dispersion"]]
+  if (!is.null(zero)) latent$zero <- zero_values(likelihood_of(fit$sides$zero), zero)
+  if (!is.null(dispersion)) {
+    latent$weights <- latent$weights / relative_variance(fit$sides$dispersion, dispersion)
+    latent$scatter <- counted_variance(dispersion)
   }
   latent
 }
 
-#' The precision of one new response at each of the user's `n` rows
+#' The precision of one new response at each of the user's `n` rows, before any side
 #'
 #' A training row of weight zero has a mean, but no new response if that weight is a precision.
 #' @noRd
@@ -30,7 +58,10 @@ new_precision <- function(fit, newdata, weights, n, noise) {
     if (noise) precision[which(rows$weights == 0)] <- NA
   }
   if (likelihood$counts_rows) precision <- rep(1, n)
-  precision / response_variances(likelihood, newdata) / (relative_at(fit, newdata) %||% 1)
+  if (is.null(newdata) && has_stale_dispersion(fit)) {
+    precision <- precision / shown_rows(fit)$relative
+  }
+  precision / response_variances(likelihood, newdata)
 }
 
 check_new_weights <- function(weights, n) {
@@ -55,31 +86,15 @@ relative_variance <- function(side, latent) {
   pmax(expected_response(likelihood_of(side), latent)$mean, 1e-10)
 }
 
-#' The same at the user's rows, or `NULL` if the fit has no dispersion
-#'
-#' Rows that are added to a normal fit do not join its dispersion, and keep their own variances.
+#' Complete the latent values of some observed `rows`
+#' @param latent_of Function of a side and its name, which gives its latent values at those rows.
+#' @param fresh Logical: whether the rows are new to the fit.
 #' @noRd
-relative_at <- function(fit, newdata) {
-  side <- fit$sides[["dispersion"]]
-  if (is.null(side)) {
-    return(NULL)
-  }
-  if (is.null(newdata) && side$n != fit$n) {
-    return(shown_rows(fit)$relative)
-  }
-  relative_variance(side, predict_latent(side, newdata, "variance"))
-}
-
-#' Complete the latent values of some of a fit's own `rows`
-#' @param latent_of Function of a side, which gives its latent values at those rows.
-#' @noRd
-with_row_values <- function(fit, latent, rows, latent_of) {
-  side <- fit$sides[["dispersion"]]
-  if (identical(side$n, fit$n)) rows$relative <- relative_variance(side, latent_of(side))
+with_row_values <- function(fit, latent, rows, latent_of, fresh = FALSE) {
+  sides <- fit$sides
+  if (!fresh && has_stale_dispersion(fit)) sides$dispersion <- NULL else rows$relative <- NULL
   latent$weights <- row_roles(fit, rows)$precision
-  zero <- fit$sides[["zero"]]
-  if (!is.null(zero)) latent$zero <- zero_values(likelihood_of(zero), latent_of(zero))
-  latent
+  with_side_values(fit, latent, Map(latent_of, sides, names(sides)))
 }
 
 #' The latent values of a fit's own rows, with no padding
@@ -87,7 +102,7 @@ with_row_values <- function(fit, latent, rows, latent_of) {
 #' @noRd
 training_latent <- function(fit, rows = TRUE) {
   data <- function(part) take_data(training_data(part, sample = TRUE), rows)
-  own <- function(part) latent_at(part, data(part), "variance")
+  own <- function(part, ...) latent_at(part, data(part), "variance")
   with_row_values(fit, own(fit), data(fit), own)
 }
 
@@ -104,7 +119,7 @@ leave_out_latent <- function(fit) {
     found <- Map(among_all_rows, list(part), found, others[names(found)])
     names(found) <- c("mean", "variance")
   }
-  with_row_values(fit, found, data, leave_out_modelled)
+  with_row_values(fit, found, data, function(side, name) leave_out_modelled(side))
 }
 
 #' Each row's log density given its `latent` value from `leave_out_latent()`
@@ -113,46 +128,5 @@ left_out_density <- function(fit, latent) {
   y <- training_data(fit)$y
   where_known(latent, function(latent, known) {
     predictive_log_density(likelihood_of(fit), y[known], latent)
-  })
-}
-
-#' How the expected response at the user's rows changes with each of a fit's moves
-#' @param latent List from `response_latent()`.
-#' @return A list with a vector, or for classes a matrix, for each move.
-#' @noRd
-response_moves <- function(fit, newdata, latent) {
-  likelihood <- likelihood_of(fit)
-  moves <- moves_of(fit)
-  if (is.null(moves)) {
-    return(list())
-  }
-  likelihood$plug_in <- likelihood$plug_in || likelihood$latents > 1L # which is far quicker
-  own <- latent_moves(fit, newdata)
-  joined <- Filter(is_side, fit$sides[mean_sides(fit)])
-  sides <- lapply(joined, function(side) latent_moves(side, newdata)[[1L]])
-  centre <- expected_response(likelihood, latent)$mean
-  step <- 1e-5
-  lapply(seq_len(ncol(moves$values)), function(k) {
-    moved <- latent
-    moved$mean <- latent$mean + step * (unlist(lapply(own, function(part) part[, k])) %||% 0)
-    if (!is.null(sides$dispersion)) {
-      moved$weights <- latent$weights * exp(-step * sides$dispersion[, k])
-    }
-    if (!is.null(sides$zero)) {
-      odds <- list(mean = latent$zero[, 1L] + step * sides$zero[, k], variance = latent$zero[, 2L])
-      moved$zero <- zero_values(likelihood_of(joined$zero), odds)
-    }
-    values <- likelihood$values * exp(step * moves$values[, k])
-    (expected_response(revise(likelihood, values = values), moved)$mean - centre) / step
-  })
-}
-
-#' Each latent value's moves at the user's rows, as a list of matrices or of `NULL`
-#' @noRd
-latent_moves <- function(fit, newdata) {
-  rows <- if (!is.null(fit$moves)) asked_rows(fit, newdata)
-  lapply(latent_fits(fit), function(one) {
-    found <- encoded_moves(one, rows)
-    if (!is.null(found)) fill_rows(found, rows$complete)
   })
 }

@@ -3,8 +3,9 @@
 #' @param blueprint List from `new_blueprint()`.
 #' @param newdata Data frame, matrix or vector.
 #' @param response Logical: whether to read the response too.
-#' @return A list: which of the `n` rows are `complete`, and for those `x`, `h` and `offset`. With
-#'   the response, also `y` and the `variables` that `x` does not hold.
+#' @return A list: which of the `n` rows are `complete`, and for those `x`, `h`, `offset` and any of
+#'   the trend's columns that are `aliased`. With the response, also `y` and the `variables` that
+#'   `x` does not hold.
 #' @noRd
 encode_new <- function(blueprint, newdata, response = FALSE) {
   if (!response && is_ready_matrix(blueprint, newdata)) {
@@ -15,6 +16,10 @@ encode_new <- function(blueprint, newdata, response = FALSE) {
   }
   labels <- names(blueprint$terms)
   new <- new_columns(blueprint, newdata, if (response) labels else labels[-1L], "newdata")
+  if (isTRUE(blueprint$asked$open)) {
+    new$columns <- with_missing_groups(blueprint, new$columns)
+    blueprint <- with_levels_of(blueprint, new$columns)
+  }
   complete <- complete_rows(new$columns[!is_passable(blueprint, names(new$columns))], new$n)
   rows <- which(complete)
   kept <- function(columns) if (all(complete)) columns else lapply(columns, take_rows, rows)
@@ -25,6 +30,8 @@ encode_new <- function(blueprint, newdata, response = FALSE) {
     x <- empty(c(blueprint$inputs, derived_labels(blueprint$derived)))
     list(x = x, h = empty(blueprint$trend_kept), y = numeric())
   }
+  encoded$x <- without_levels(blueprint, encoded$x)
+  if (!all(blueprint$trend_kept)) encoded$aliased <- encoded$h[, !blueprint$trend_kept, drop = FALSE]
   encoded$h <- encoded$h[, blueprint$trend_kept, drop = FALSE]
   if (response) encoded$variables <- kept(new$variables[unheld_variables(blueprint)])
   c(encoded, list(complete = complete, n = new$n))
@@ -52,19 +59,10 @@ encode_inputs <- function(blueprint, table, argument) {
 #' @param labels Character: the terms to read.
 #' @noRd
 with_seen_levels <- function(blueprint, table, labels, argument) {
-  factors <- Filter(function(type) type$kind == "factor", blueprint$types[blueprint$input_terms])
-  columns <- if (length(factors) > 0L) new_columns(blueprint, table, labels, argument)$columns
-  for (label in names(factors)) {
-    seen <- utf8_labels(unique(columns[[label]][!is.na(columns[[label]])]))
-    blueprint$types[[label]] <- with_levels(factors[[label]], seen)
+  if (length(input_factors(blueprint)) == 0L) {
+    return(blueprint)
   }
-  blueprint
-}
-
-with_levels <- function(type, levels) {
-  type$levels <- union(type$levels, levels)
-  if (!is.null(type$declared)) type$declared <- union(type$declared, levels)
-  type
+  with_levels_of(blueprint, new_columns(blueprint, table, labels, argument)$columns)
 }
 
 is_ready_matrix <- function(blueprint, table) {
@@ -90,8 +88,7 @@ quick_table <- function(blueprint, table) {
 # The terms with these labels, as `columns`, and the raw `variables` and `n` behind them.
 new_columns <- function(blueprint, table, labels, argument) {
   needed <- predictor_variables(blueprint, labels)
-  table <- with_geometry_name(table, blueprint, needed)
-  variables <- named_columns(table, needed, isTRUE(blueprint$by_position), argument)
+  variables <- given_variables(blueprint, table, needed, argument)
   # A call, such as `as_factor(x)`, may read the labels instead of the codes.
   for (name in intersect(needed, labels)) {
     check_value_labels(variables[[name]], blueprint$variables[[name]]$template, name)
@@ -118,6 +115,20 @@ new_columns <- function(blueprint, table, labels, argument) {
     if (!all(is.na(column))) columns[[label]] <- conform_column(column, type, label)
   }
   list(columns = columns, variables = lapply(variables, bare_column), n = n)
+}
+
+#' The `needed` variables from a table, or from the blueprint if it has stand-ins for them
+#' @noRd
+given_variables <- function(blueprint, table, needed, argument) {
+  stand_ins <- only_fields(blueprint$asked$stand_ins, needed)
+  own <- setdiff(needed, names(stand_ins))
+  table <- with_geometry_name(table, blueprint, own)
+  variables <- named_columns(table, own, isTRUE(blueprint$by_position), argument)
+  if (length(stand_ins) == 0L) {
+    return(variables)
+  }
+  n <- NROW(c(variables, table_columns(table, argument), list(table))[[1L]])
+  c(variables, lapply(stand_ins, take_rows, rep(1L, n)))[needed]
 }
 
 #' Find the needed columns of a table: by name, or by position if it or training had no names

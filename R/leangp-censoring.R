@@ -24,7 +24,7 @@
 #' the probability of lying within the limits in place of a density, and its contribution to
 #' `coverage` is the probability that its true value is inside the prediction interval. The
 #' `concordance` is Harrell's: the share of pairs that are ranked correctly, among those whose order
-#' is known.
+#' is known. On the training rows, each pair is ranked with both its rows left out.
 #'
 #' @examplesIf requireNamespace("survival", quietly = TRUE)
 #' veteran <- survival::veteran

@@ -4,7 +4,7 @@
 #' @param fit A fit, for its `blueprint` and `scales`.
 #' @noRd
 best_guesses <- function(likelihood, loss, noise, latent, fit) {
-  if (is_normal(likelihood)) {
+  if (is_normal(likelihood) && is.null(attr(loss, "level"))) {
     return(best_normal_guesses(likelihood, loss, latent, fit))
   }
   expected <- expected_response(likelihood, latent)$mean
@@ -37,7 +37,15 @@ best_normal_guesses <- function(likelihood, loss, latent, fit) {
   known <- which(!is.na(guesses))
   if (length(known) > 0L) loss <- vectorised_loss(loss, guesses[[known[[1L]]]], likelihood$values)
   replace(guesses, known, vapply(known, function(row) {
-    least_risk(loss, guesses[[row]], max(sd[[row]], 1e-8 * fit$scales$response))
+    scale <- max(sd[[row]], 1e-8 * fit$scales$response)
+    standard <- latent_rows(latent, row)
+    least_risk(loss, guesses[[row]], scale, function(z) {
+      rows <- latent_rows(standard, rep(1L, length(z)))
+      over_scales(rows, function(own, at) {
+        ratio <- if (sd[[row]] > 0) predictive_sd(likelihood, at) / sd[[row]] else 1
+        stats::dt(z[own] / ratio, likelihood$interval_df) / ratio
+      })
+    })
   }, 0))
 }
 

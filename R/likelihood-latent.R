@@ -2,12 +2,14 @@
 #
 #   mean, variance   on the link's scale. With several classes these are matrices.
 #   weights          the precision of one response, from its weight and any dispersion
+#   scatter          the variance of that precision's logarithm, where a dispersion leaves doubt
 #   zero             a matrix from `zero_values()`, if the zeros have a part of their own
 #   between          the share of `variance` that may be real variation between groups
+#   df               the degrees of freedom of the mean's interval, if not the likelihood's
 #
 # Only the first two are always there. The functions in this file allow missing values.
 
-latent_fields <- c("mean", "variance", "weights", "zero", "between")
+latent_fields <- c("mean", "variance", "weights", "scatter", "zero", "between", "df")
 
 latent_rows <- function(latent, rows) lapply(only_fields(latent, latent_fields), take_rows, rows)
 

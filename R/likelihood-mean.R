@@ -82,7 +82,7 @@ class_shares <- function(likelihood, expected) {
 }
 
 link_quantile <- function(likelihood, level, latent) {
-  latent$mean + sqrt(latent$variance) * stats::qt(level, likelihood$interval_df)
+  latent$mean + sqrt(latent$variance) * stats::qt(level, latent[["df"]] %||% likelihood$interval_df)
 }
 
 #' A posterior quantile of the expected response, for latent values that may be missing

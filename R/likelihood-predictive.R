@@ -1,7 +1,9 @@
-# The distribution of a new response: the family's, averaged over a normal latent value, and mixed
-# with any zeros that have a part of their own. No latent value here is missing.
+# The distribution of a new response: the family's, averaged over a normal latent value and over any
+# doubt about its dispersion, and mixed with any zeros that have a part of their own. Under normal
+# errors the average is Student's, with the likelihood's `interval_df`. Intervals, scores, decisions
+# and draws all follow this one distribution. No latent value here is missing.
 
-#' The sd of new normal responses, or of their mean if `latent` has no `weights`
+#' The scale of new normal responses, or of their mean if `latent` has no `weights`
 #' @noRd
 predictive_sd <- function(likelihood, latent) {
   sqrt(latent$variance + likelihood$values^2 / (latent[["weights"]] %||% Inf))
@@ -10,6 +12,34 @@ predictive_sd <- function(likelihood, latent) {
 # A density needs a positive sd, so it keeps any noise that was added as jitter.
 density_sd <- function(likelihood, latent) {
   sqrt(latent$variance + floored_noise(likelihood)^2 / precision_of(latent))
+}
+
+#' The variance of each row's log precision that is worth averaging over
+#'
+#' The part that is left out would move a 95% limit by a five-hundredth of its distance.
+#' @noRd
+scatter_of <- function(latent) pmax((latent[["scatter"]] %||% 0) - 0.02, 0)
+
+is_scattered <- function(latent) any(scatter_of(latent) > 0)
+
+#' Some rows' latent values at a known `change` in the logarithm of their variance
+#' @noRd
+at_scale <- function(latent, rows, change) {
+  latent <- latent_rows(latent[names(latent) != "scatter"], rows)
+  revise(latent, weights = latent$weights * exp(-change))
+}
+
+#' Average over each row's log-normal variance, whose mean its `weights` give
+#' @param work Function of some rows' numbers and their latent values at a known variance.
+#' @noRd
+over_scales <- function(latent, work) {
+  if (!is_scattered(latent)) {
+    return(work(seq_along(latent$mean), latent))
+  }
+  scatter <- scatter_of(latent)
+  c(normal_average(-scatter / 2, sqrt(scatter), width = 3, function(rows, change) {
+    work(rows, at_scale(latent, rows, change))
+  }))
 }
 
 #' Ask something of the main part, at the rows whose responses it can give
@@ -44,9 +74,16 @@ predictive_log_density <- function(likelihood, y, latent) {
     other <- log1p(-chance) + ask_part(predictive_log_density, likelihood, y, latent, -Inf)
     return(ifelse(y == 0, log(chance + exp(other)), other))
   }
+  if (is_scattered(latent)) {
+    at <- function(rows, latent) predictive_log_density(likelihood, y[rows], latent)
+    wide <- at(TRUE, at_scale(latent, TRUE, 2 * sqrt(scatter_of(latent)))) # against underflow
+    ratios <- over_scales(latent, function(rows, latent) bounded_exp(at(rows, latent) - wide[rows]))
+    return(ifelse(is.finite(wide), wide + log(pmax(ratios, 1e-300)), wide))
+  }
   if (likelihood$conjugate) {
-    z <- working_response(likelihood, y, NULL)
-    density <- stats::dnorm(z, latent$mean, density_sd(likelihood, latent), log = TRUE)
+    sd <- density_sd(likelihood, latent)
+    z <- (working_response(likelihood, y, NULL) - latent$mean) / sd
+    density <- stats::dt(z, likelihood$interval_df, log = TRUE) - log(sd)
     return(density + (log_slopes(likelihood, y) %||% 0))
   }
   if (has_classes(likelihood)) {
@@ -70,6 +107,9 @@ predictive_cdf <- function(likelihood, y, latent) {
   if (!is.null(latent$zero)) {
     chance <- latent$zero[, 3L]
     return((y >= 0) * chance + (1 - chance) * ask_part(predictive_cdf, likelihood, y, latent, 0))
+  }
+  if (is_scattered(latent)) {
+    return(over_scales(latent, function(rows, latent) predictive_cdf(likelihood, y[rows], latent)))
   }
   if (likelihood$conjugate) {
     z <- (working_response(likelihood, y, NULL) - latent$mean) / density_sd(likelihood, latent)
@@ -107,76 +147,6 @@ cumulative_shares <- function(shares) shares %*% upper.tri(diag(ncol(shares)), d
 response_grain <- function(likelihood, latent) {
   weights <- precision_of(latent)
   if (likelihood$name == "binomial") 1 / pmax(round(weights), 1) else 1 + 0 * weights
-}
-
-predictive_quantile <- function(likelihood, level, latent) {
-  n <- length(latent$mean)
-  level <- rep_len(level, n)
-  if (!is.null(latent$zero)) level <- (level - latent$zero[, 3L]) / (1 - latent$zero[, 3L])
-  latent$zero <- NULL
-  least <- if (likelihood$name == "tweedie") predictive_cdf(likelihood, numeric(n), latent) else 0
-  rows <- which(level > least)
-  found <- if (length(rows) > 0L) part_quantile(likelihood, level[rows], latent_rows(latent, rows))
-  replace(numeric(n), rows, found %||% 0)
-}
-
-part_quantile <- function(likelihood, level, latent) {
-  link <- link_functions(likelihood)
-  if (likelihood$conjugate) {
-    reach <- stats::qt(level, likelihood$interval_df)
-    return(link$linkinv(latent$mean + reach * predictive_sd(likelihood, latent)))
-  }
-  slope <- link$mu.eta(latent$mean)
-  noise <- part_variance(likelihood, latent$mean, precision_of(latent))
-  cdf <- function(rows, y) predictive_cdf(likelihood, y, latent_rows(latent, rows))
-  z <- stats::qnorm(level)
-  if (likelihood$discrete) {
-    grain <- response_grain(likelihood, latent)
-    spread <- sqrt(noise + slope^2 * latent$variance) / grain
-    guess <- link$linkinv(latent$mean) / grain + z * spread
-    return(grain * search_quantile(level, guess, spread, TRUE, function(rows, count) {
-      cdf(rows, count * grain[rows])
-    }))
-  }
-  noise <- replace(noise / slope^2, is.na(noise / slope^2), 1)
-  reach <- if (likelihood$link == "identity") Inf else 700
-  spread <- sqrt(latent$variance + if (is.finite(reach)) log1p(pmin(noise, 1e6)) else noise)
-  response <- function(at) link$linkinv(clamp(at, -reach, reach))
-  search <- function(rows, guess) {
-    search_quantile(level[rows], guess, spread[rows], FALSE, function(own, at) {
-      replace(cdf(rows[own], response(at)), abs(at) > reach, (at > 0)[abs(at) > reach])
-    })
-  }
-  features <- cbind(z, latent$mean, sqrt(latent$variance), log(spread))
-  guess <- learned_guess(latent$mean + z * spread, spread, features, search)
-  response(search(seq_along(guess), guess))
-}
-
-#' Correct the guesses for many rows by a cubic in their `features`, fitted to a few rows' answers
-#'
-#' Most rows then need one evaluation of the distribution function, rather than five.
-#' @param search Function of some rows and their guesses, which gives their answers.
-#' @noRd
-learned_guess <- function(guess, spread, features, search) {
-  if (length(guess) < 2000L || !all(is.finite(features))) {
-    return(guess)
-  }
-  varied <- apply(features, 2L, function(values) max(values) > min(values))
-  basis <- cbind(rep(1, length(guess)))
-  if (any(varied)) {
-    basis <- cbind(1, stats::poly(scale(features[, varied, drop = FALSE]), degree = 3L, raw = TRUE))
-  }
-  rows <- spaced_rows(length(guess), 200L)
-  missed <- (search(rows, guess[rows]) - guess[rows]) / spread[rows]
-  weights <- qr.coef(qr(basis[rows, ]), missed)
-  change <- drop(basis %*% replace(weights, is.na(weights), 0))
-  guess + spread * clamp(change, min(missed) - 1, max(missed) + 1)
-}
-
-#' `predictive_quantile()` for latent values that may be missing
-#' @noRd
-response_quantile <- function(likelihood, level, latent) {
-  where_known(latent, function(latent, known) predictive_quantile(likelihood, level, latent))
 }
 
 #' The chance that a new response comes `before` each one seen, and that it is `up_to` that one

@@ -2,12 +2,9 @@
 #' @param copies Numeric: how many observations each row stands for.
 #' @param level Number: the level of the intervals whose coverage is scored.
 #' @param baseline Numeric: the training responses.
+#' @param leads Function of some rows, as for `concordance_rows()`, or `NULL` for the latent means'.
 #' @noRd
-score_rows <- function(likelihood, y, copies, latent, level, baseline) {
-  if (is_normal(likelihood)) {
-    sd <- density_sd(likelihood, latent)
-    return(row_scores(y, latent$mean, sd, level, baseline, likelihood$interval_df))
-  }
+score_rows <- function(likelihood, y, copies, latent, level, baseline, leads = NULL) {
   repeats <- copies / mean(copies)
   expected <- expected_response(likelihood, latent)$mean
   nlpd <- -predictive_log_density(likelihood, y, latent)
@@ -20,28 +17,48 @@ score_rows <- function(likelihood, y, copies, latent, level, baseline) {
   overlap <- pmin(span$up_to, (1 + level) / 2) - pmax(span$before, (1 - level) / 2)
   if (!is_marked(y)) {
     errors <- error_scores(repeats * (y - expected)^2, repeats * (y - mean(repeats * y))^2)
-    return(cbind(errors, repeats * cbind(nlpd = nlpd, coverage = overlap >= 0)))
+    normal <- if (is_normal(likelihood)) normal_scores(likelihood, y, latent, nlpd, baseline)
+    return(cbind(errors, repeats * cbind(nlpd = nlpd, normal, coverage = overlap >= 0)))
   }
   # A censored row counts towards the coverage by the chance, under the fit, that it is inside.
   width <- span$up_to - span$before
   inside <- ifelse(width > 0, pmax(overlap, 0) / width, overlap >= 0)
+  leads <- leads %||% function(rows) outer(latent$mean[rows], latent$mean[rows], "-")
   cbind(
     repeats * cbind(nlpd = nlpd, coverage = inside),
-    concordance = concordance_rows(limits_of(y), latent$mean, copies)
+    concordance = concordance_rows(limits_of(y), leads, copies)
   )
 }
 
-#' Each row's part in each score
+#' The same for normal distributions, whose `sd` may be unknown
 #' @noRd
-row_scores <- function(y, centre, sd, level, baseline, interval_df = Inf) {
-  z <- (y - centre) / sd
-  nlpd <- -stats::dnorm(y, centre, sd, log = TRUE)
+row_scores <- function(y, centre, sd, level, baseline) {
+  latent <- list(mean = centre, variance = 0 * centre)
+  if (!anyNA(sd)) latent$weights <- rep_len(sd^-2, length(y))
+  scores <- score_rows(revise(normal_likelihood(), values = 1), y, 1, latent, level, baseline)
+  if (anyNA(sd)) scores[, !colnames(scores) %in% c("rmse", "smse")] <- NA
+  scores
+}
+
+# The CRPS is E|X - y| - E|X - X'| / 2, for independent new responses. Where X and X' differ in
+# scale, the second term takes the root mean square of the two, as is exact for normal values.
+normal_scores <- function(likelihood, y, latent, nlpd, baseline) {
+  df <- clamp(likelihood$interval_df, 1.01, 1e9)
+  distance <- over_scales(latent, function(rows, latent) {
+    sd <- density_sd(likelihood, latent)
+    z <- (y[rows] - latent$mean) / sd
+    sd * (z * (2 * stats::pt(z, df) - 1) + 2 * stats::dt(z, df) * (df + z^2) / (df - 1))
+  })
+  scale <- over_scales(latent, function(rows, first) {
+    over_scales(latent_rows(latent, rows), function(own, second) {
+      sqrt((density_sd(likelihood, first)[own]^2 + density_sd(likelihood, second)^2) / 2)
+    })
+  })
+  spread <- 2 * sqrt(df) / (df - 1) * exp(lbeta(1 / 2, df - 1 / 2) - 2 * lbeta(1 / 2, df / 2))
   usual_sd <- sqrt(positive_mean((baseline - mean(baseline))^2))
   cbind(
-    error_scores((y - centre)^2, (y - mean(y))^2),
-    nlpd = nlpd, msll = nlpd + stats::dnorm(y, mean(baseline), usual_sd, log = TRUE),
-    crps = sd * (z * (2 * stats::pnorm(z) - 1) + 2 * stats::dnorm(z) - 1 / sqrt(pi)),
-    coverage = abs(z) <= stats::qt((1 + level) / 2, interval_df)
+    msll = nlpd + stats::dnorm(y, mean(baseline), usual_sd, log = TRUE),
+    crps = distance - spread * scale
   )
 }
 
@@ -77,20 +94,20 @@ positive_mean <- function(values) if (isTRUE(mean(values) > 0)) mean(values) els
 #'
 #' The ratio is linearised, so that the contributions' mean and standard error are those of the
 #' concordance. Each row is paired with at most 2,000 others.
+#' @param leads Function of some rows, which gives each one's prediction less each other's.
 #' @noRd
-concordance_rows <- function(limits, predicted, copies) {
-  others <- spaced_rows(length(predicted), 2000L)
+concordance_rows <- function(limits, leads, copies) {
+  n <- length(limits$lower)
   exact <- limits$lower == limits$upper
-  # A row that is censored at another's time outlasts it.
-  precedes <- function(first, second) {
-    gap <- outer(limits$upper[first], limits$lower[second], "-")
-    gap < 0 | (gap == 0 & !outer(exact[first], exact[second], "&"))
+  counts <- matrix(0, n, 2L)
+  for (rows in split(seq_len(n), with_seed(1L, sample.int(n)) %% ceiling(n / 2000))) {
+    # A row that is censored at another's time outlasts it.
+    gap <- outer(limits$upper[rows], limits$lower[rows], "-")
+    precedes <- gap < 0 | (gap == 0 & !outer(exact[rows], exact[rows], "&"))
+    order <- t(precedes) - precedes
+    agreement <- order * sign(leads(rows))
+    counts[rows, ] <- copies[rows] * cbind(abs(order) %*% copies[rows], agreement %*% copies[rows])
   }
-  counts <- do.call(rbind, lapply(row_chunks(length(predicted), 500L), function(rows) {
-    order <- t(precedes(others, rows)) - precedes(rows, others)
-    agreement <- order * sign(outer(predicted[rows], predicted[others], "-"))
-    copies[rows] * cbind(abs(order) %*% copies[others], agreement %*% copies[others])
-  }))
   pairs <- positive_mean(counts[, 1L])
   lead <- mean(counts[, 2L]) / pairs
   (1 + lead) / 2 + (counts[, 2L] - lead * counts[, 1L]) / pairs

@@ -1,4 +1,4 @@
-# The guess that minimises a user's loss, under a normal distribution or over a sample.
+# The guess that minimises a user's loss, under a density or over a sample.
 
 checked_losses <- function(values, count) {
   if (!is_numeric_like(values) || length(values) != count || anyNA(values)) {
@@ -17,7 +17,7 @@ vectorised_loss <- function(loss, centre, step) {
 
 # Most losses bend or jump where the truth equals the guess. So the midpoint rule's cells move with
 # the guess and have an edge there, which keeps the risk smooth.
-expected_loss <- function(loss, centre, sd, z) {
+expected_loss <- function(loss, centre, sd, z, density) {
   width <- 1 / 64
   nodes <- z %% width + width * (seq(-640L, 639L) + 0.5)
   values <- loss(centre + sd * nodes, rep(centre + sd * z, length(nodes)))
@@ -26,12 +26,15 @@ expected_loss <- function(loss, centre, sd, z) {
       "argument", "`loss` must give a number for each truth and guess, near ", format(centre), "."
     )
   }
-  min(sum(values * stats::dnorm(nodes)), .Machine$double.xmax)
+  min(sum(values * density(nodes)), .Machine$double.xmax)
 }
 
-# Scans for the lowest basin, wider while that lies at an end, and then refines it.
-least_risk <- function(loss, centre, sd) {
-  risk <- function(z) expected_loss(loss, centre, sd, z)
+# Scans for the lowest basin, wider while that lies at an end, and then refines it. `density`
+# is that of the truth's distance from the centre, in sds.
+least_risk <- function(loss, centre, sd, density) {
+  grid <- seq(-10.1, 10.1, by = 1 / 64)
+  density <- stats::splinefun(grid, log(pmax(density(grid), 1e-300)))
+  risk <- function(z) expected_loss(loss, centre, sd, z, function(nodes) exp(density(nodes)))
   for (reach in 5 * 8^(0:9)) {
     grid <- seq(-reach, reach, length.out = 21L)
     risks <- vapply(grid, risk, 0)

@@ -4,7 +4,7 @@
 
 #' How a covariance matrix that a fit gives depends on its variance parameters
 #'
-#' @param covariance Function of a fit, which returns that matrix.
+#' @param covariance Function of a fit, which returns that matrix or its diagonal.
 #' @return A list of its `slopes`, one matrix for each of some independent combinations of the
 #'   parameters that have unit variance; the `covariance` itself; and the `most` degrees of freedom.
 #'   There are no slopes unless the fit has normal errors and has learned about groups.
@@ -71,23 +71,65 @@ contrast_df <- function(k, dfargs) {
   }
   used <- k != 0
   variance <- function(matrix) sum(k[used] * (matrix[used, used, drop = FALSE] %*% k[used]))
-  df <- 2 * variance(dfargs$covariance)^2 / sum(vapply(dfargs$slopes, variance, 0)^2)
+  own <- variance(if (is.null(dfargs$own)) dfargs$covariance else dfargs$own)
+  df <- 2 * own^2 / sum(vapply(dfargs$slopes, variance, 0)^2)
   if (is.na(df)) dfargs$most else min(max(df, 1), dfargs$most)
 }
 
-#' The degrees of freedom of each of a fit's trend coefficients
+#' Those of each of some estimates
+#' @param variances Function of a fit, which returns their variances.
+#' @noRd
+each_df <- function(fit, variances) {
+  found <- covariance_slopes(fit, variances)
+  df <- 2 * found$covariance^2 / add_all(c(list(0), lapply(found$slopes, `^`, 2)))
+  replace(clamp(df, 1, found$most), is.na(df), found$most)
+}
+
+#' Those of the mean at each of the user's rows, or `NULL` if they are the likelihood's own
+#' @noRd
+row_df <- function(fit, newdata) {
+  if (!is.null(variance_model(fit))) {
+    rows <- asked_rows(fit, newdata)
+    df <- each_df(fit, function(one) latent_at(one, rows, "variance")$variance)
+    fill_rows(df, rows$complete)
+  }
+}
+
+#' Those of each of a fit's trend coefficients
 #' @noRd
 trend_df <- function(fit) {
-  count <- length(coef(fit))
-  slopes <- if (count > 0L) covariance_slopes(fit, function(one) trend_of(one)$covariance)
-  vapply(seq_len(count), function(k) contrast_df(as.double(seq_len(count) == k), slopes), 0)
+  if (length(coef(fit)) == 0L) numeric() else each_df(fit, function(one) unname(diag(vcov(one))))
 }
+
+#' The trend's coefficients that are not aliased, as their `estimate` and `covariance_slopes()`
+#' @param covariance Matrix or `NULL`: one that the user gives in place of the fit's.
+#' @noRd
+trend_estimates <- function(fit, covariance = NULL) {
+  estimate <- coef(fit, complete = FALSE)
+  found <- covariance_slopes(fit, function(one) vcov(one, complete = FALSE))
+  if (!is.null(covariance)) {
+    covariance <- as.matrix(covariance)
+    own <- names(estimate)
+    if (all(own %in% rownames(covariance))) covariance <- covariance[own, own, drop = FALSE]
+    if (!is.numeric(covariance) || any(dim(covariance) != length(own))) {
+      reject("vcov.", "a matrix with a row and a column for each coefficient", covariance)
+    }
+    # The fit's own covariance still gives the degrees of freedom.
+    found$own <- found$covariance
+    found$covariance <- covariance
+  }
+  c(found, list(estimate = estimate))
+}
+
+#' Whether a fit's tests are F and t tests
+#' @noRd
+has_f_tests <- function(fit) likelihood_of(fit)$conjugate || likelihood_of(fit)$quasi
 
 #' The table of a fit's trend coefficients, with their tests
 #' @noRd
 coefficient_table <- function(fit) {
   table <- cbind(Estimate = coef(fit), "Std. Error" = sqrt(diag(vcov(fit))))
-  if (!likelihood_of(fit)$conjugate && !likelihood_of(fit)$quasi) {
+  if (!has_f_tests(fit)) {
     return(z_table(coef(fit), table[, 2L]))
   }
   statistic <- table[, 1L] / table[, 2L]
@@ -108,16 +150,16 @@ z_table <- function(estimate, error) {
 #' Independent combinations each have their own degrees of freedom, which are pooled by matching the
 #' statistic's mean (Fai and Cornelius, 1996).
 #' @param contrasts Matrix with a row for each.
-#' @param slopes List from `covariance_slopes()`.
+#' @param estimates List from `trend_estimates()`.
 #' @return Numeric: the numerator and denominator degrees of freedom, and the F statistic.
 #' @noRd
-wald_test <- function(contrasts, estimate, slopes) {
-  covariance <- contrasts %*% slopes$covariance %*% t(contrasts)
+wald_test <- function(contrasts, estimates) {
+  covariance <- contrasts %*% estimates$covariance %*% t(contrasts)
   sds <- sqrt(diag(covariance))
   parts <- eigen(covariance / outer(sds, sds), symmetric = TRUE)
   independent <- crossprod(parts$vectors / sds, contrasts) / sqrt(parts$values)
-  df <- apply(independent, 1L, contrast_df, slopes)
+  df <- apply(independent, 1L, contrast_df, estimates)
   means <- 1 + 2 / (df - 2)
   pooled <- if (any(df <= 2)) min(df) else 2 + 2 / (mean(means) - 1)
-  c(nrow(contrasts), pooled, mean((independent %*% estimate)^2))
+  c(nrow(contrasts), pooled, mean((independent %*% estimates$estimate)^2))
 }

@@ -110,7 +110,7 @@ residuals.sparse_gp <- function(object, type = NULL, ...) {
   }
   rows <- shown_rows(fit)
   plain <- likelihood$link == "identity" && type != "quantile"
-  latent <- response_latent(fit, NULL, if (plain) "mean" else "variance")
+  latent <- read_rows(fit, NULL, if (plain) "mean" else "variance")$latent
   if (plain) latent$variance <- 0 * latent$mean # it has no bearing on the expected response
   roles <- row_roles(fit, rows)
   latent$weights <- latent[["weights"]] %||% roles$precision

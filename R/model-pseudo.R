@@ -69,7 +69,8 @@ wanted_pseudo <- function(model, mean, variance, centred = TRUE, present = NULL)
 #' Whether a model's pseudo-responses come from expectation propagation, in place of the bound
 #'
 #' The bound understates the variance between groups that have few or small counts. Propagation
-#' hardly does, and is stable where the log density is concave. Its gradient is found in the same way.
+#' hardly does, and is stable where the log density is concave. Its gradient is found in the same
+#' way.
 #' @noRd
 is_propagated <- function(model) {
   likelihood <- model$spec$likelihood

@@ -7,11 +7,7 @@ averaged_curves <- function(fit, rows, axis, view) {
   if (on_response(fit, view)) {
     return(response_curves(fit, rows, axis, view))
   }
-  df <- interval_df(fit)
-  if (is_population(fit, view)) {
-    df <- min(df, group_df(fit))
-    fit <- for_population(fit, NULL, NA)$fit
-  }
+  if (is_population(fit, view)) fit <- asked_fit(fit, NA)
   slow <- fit$model$placement$scheme == "neighbours"
   means <- average_at(fit, rows, axis, TRUE, if (slow) 25L else 200L, "mean")
   # To save time, the band is computed from fewer rows at fewer values, and then interpolated.
@@ -20,6 +16,8 @@ averaged_curves <- function(fit, rows, axis, view) {
   sds <- unlist(lapply(row_chunks(length(some), 400L %/% most), function(own) {
     sqrt(pmax(diag(average_at(fit, rows, axis, some[own], most, "covariance")), 0))
   }))
+  middle <- some[[ceiling(length(some) / 2)]]
+  df <- each_df(fit, function(one) c(average_at(one, rows, axis, middle, most, "covariance")))
   list(banded_curve(means, between_values(axis, some, sds), curve_level(fit, rows, axis, view), df))
 }
 
@@ -79,20 +77,27 @@ curve_level <- function(fit, rows, axis, view) {
 response_curves <- function(fit, rows, axis, view) {
   likelihood <- likelihood_of(fit)
   rows <- with_side_variables(fit, rows)
+  # The posterior's variances are costly, so what they add to the means is interpolated too.
   crossed <- crossed_rows(rows, axis, TRUE, 30L)
-  means <- as.matrix(predict(fit, crossed$table))
-  means <- rowsum(means, crossed$at, na.rm = TRUE) / c(rowsum(1 - is.na(means[, 1L]), crossed$at))
-  some <- fewer_values(axis, 11L)
+  latent <- read_rows(fit, crossed$table, "mean")$latent
+  plain <- as.matrix(quantity_at(likelihood, latent, at_known_values(mean_quantity)))
+  plain <- rowsum(plain, crossed$at, na.rm = TRUE) / c(rowsum(1 - is.na(plain[, 1L]), crossed$at))
+  some <- fewer_values(axis, 9L)
   crossed <- crossed_rows(rows, axis, some, 30L)
-  averages <- average_responses(fit, list(table = crossed$table, by = list(at = crossed$at)))
+  averages <- average_region(fit, list(table = crossed$table, by = list(at = crossed$at)), TRUE)
   link <- if (has_classes(likelihood)) stats::make.link("logit") else link_functions(likelihood)
   level <- curve_level(fit, rows, axis, view)
-  lapply(seq_along(averages), function(k) {
-    found <- averages[[k]][match(seq_along(some), averages[[k]]$at), ]
+  averages <- lapply(averages, function(found) found[match(seq_along(some), found$at), ])
+  means <- do.call(cbind, Map(function(found, k) {
+    means <- link$linkfun(unname(plain[, k]))
+    means[is.infinite(means)] <- sign(means[is.infinite(means)]) * 36 # a share of 0 or 1
+    link$linkinv(means + between_values(axis, some, link$linkfun(found$fit) - means[some]))
+  }, averages, seq_along(averages)))
+  if (has_classes(likelihood)) means <- means / rowSums(means)
+  Map(function(found, k) {
     sds <- between_values(axis, some, found$se.fit / link$mu.eta(link$linkfun(found$fit)))
-    curve <- banded_curve(link$linkfun(unname(means[, k])), sds, level, interval_df(fit))
-    lapply(curve, link$linkinv)
-  })
+    lapply(banded_curve(link$linkfun(means[, k]), sds, level, interval_df(fit)), link$linkinv)
+  }, averages, seq_along(averages))
 }
 
 # Whether an effect is drawn for the population, with the random effects set to zero. This is done
@@ -100,14 +105,6 @@ response_curves <- function(fit, rows, axis, view) {
 is_population <- function(fit, view) {
   !on_response(fit, view) && length(grouping_variables(fit)) > 0L &&
     any(lengths(lapply(fit$blueprint$specials, `[[`, "groups")) > 0L)
-}
-
-# Degrees of freedom for the population mean. Its precision is limited by the number of levels of
-# the grouping factor with the largest random effects.
-group_df <- function(fit) {
-  effects <- kernel_effects(spec_of(fit)$kernel)
-  largest <- effects[[which.max(vapply(effects, effect_size, 0, fit$scales))]]
-  max(length(level_rows(fit$blueprint, training_data(fit)$x, largest$groups)) - 1, 1)
 }
 
 average_label <- function(fit, view) {

@@ -11,10 +11,12 @@ raster_blueprints <- function(fit, noise) {
 #' @noRd
 raster_variables <- function(fit, noise) {
   types <- do.call(c, lapply(raster_blueprints(fit, noise), function(blueprint) {
-    blueprint$variables[setdiff(predictor_variables(blueprint), blueprint$stacked)]
+    blueprint$variables[wanted_variables(blueprint)]
   }))
   types[!duplicated(names(types))]
 }
+
+known_variables <- function(fit) unlist(lapply(raster_blueprints(fit, TRUE), predictor_variables))
 
 #' Plan how a raster supplies a fit's variables
 #' @inheritParams over_cells
@@ -22,7 +24,7 @@ raster_variables <- function(fit, noise) {
 #'   that are not empty, and a `table` of the variables for those.
 #' @noRd
 raster_reader <- function(fit, raster, constants, noise) {
-  check_constants(constants, names(raster_variables(fit, TRUE)))
+  check_constants(constants, known_variables(fit))
   types <- raster_variables(fit, noise)
   needed <- setdiff(names(types), names(constants))
   layers <- if (terra::hasValues(raster)) intersect(needed, names(raster))

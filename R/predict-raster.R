@@ -9,7 +9,7 @@ predict_raster <- function(.fit, .raster, se.fit, cov.fit, interval, weights, ..
   if (check_flag(cov.fit)) abort("unsupported", "A raster cannot hold a joint covariance.")
   fit <- open_fit(.fit)
   dots <- list(...)
-  constant <- (names(dots) %||% character(length(dots))) %in% names(raster_variables(fit, TRUE))
+  constant <- (names(dots) %||% character(length(dots))) %in% known_variables(fit)
   interval <- check_choice(interval, c("none", "confidence", "prediction"))
   noise <- interval == "prediction" || isTRUE(dots[["type"]] %in% c("quantile", "survival"))
   over_cells(fit, .raster, dots[constant], noise, weights, function(table, weights) {

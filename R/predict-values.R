@@ -22,7 +22,7 @@ check_prediction <- function(likelihood, type, se, interval, joint) {
     "A ", label, " fit has no joint covariance. Use `se.fit` or `simulate()`."
   )
   refuse(
-    has_classes(likelihood) && (interval == "prediction" || type %in% c("quantile", "survival")),
+    has_classes(likelihood) && interval == "prediction",
     "Classes are predicted only by probabilities. For their interval, ask for \"confidence\"."
   )
   refuse(
@@ -35,12 +35,14 @@ predict_values <- function(fit, newdata, type, se, interval, level, joint, weigh
   likelihood <- likelihood_of(fit)
   if (type == "conditional") fit$sides$zero <- NULL
   noise <- interval == "prediction"
-  doubts <- se || joint || interval == "confidence"
+  doubts <- se || interval == "confidence"
+  df <- if (interval == "confidence") row_df(fit, newdata)
   found <- if (type == "link" || likelihood$link == "identity") {
-    link_values(fit, newdata, doubts, joint, noise, weights, ...)
+    link_values(fit, newdata, doubts, df, noise, weights, ...)
   } else {
-    response_values(fit, newdata, doubts, noise, weights, ...)
+    response_values(read_rows(fit, newdata, "variance", weights, noise, ...), doubts, df)
   }
+  if (joint) found$covariance <- predict_latent(fit, newdata, "covariance", ...)$covariance
   if (type == "class") {
     return(likeliest_class(likelihood, found$mean, fit$blueprint))
   }
@@ -66,93 +68,80 @@ with_interval <- function(value, level, quantile) {
 }
 
 #' @param doubts Logical: whether the mean's uncertainty is wanted.
+#' @param df Numeric or `NULL`: from `row_df()`.
 #' @return A list as for `predicted_values()`, with the `latent` values behind new responses.
 #' @noRd
-link_values <- function(fit, newdata, doubts, joint, noise, weights, ...) {
-  want <- if (joint) "covariance" else if (doubts || noise) "variance" else "mean"
-  latent <- total <- predict_latent(before_moves(fit), newdata, want, ...)
-  if (noise) latent$weights <- new_precision(fit, newdata, weights, length(latent$mean), TRUE)
-  moved <- if (doubts) unlist(lapply(latent_moves(fit, newdata), moved_variance))
-  if (doubts) total$variance <- total$variance + moved
+link_values <- function(fit, newdata, doubts, df, noise, weights, ...) {
+  want <- if (doubts || noise) "variance" else "mean"
+  sides <- if (noise) names(fit$sides)
+  asked <- read_rows(fit, newdata, want, weights, noise, ..., sides = sides)
+  total <- c(asked$latent["mean"], list(df = df))
+  if (doubts) {
+    total$variance <- total$mean
+    total$variance[] <- unlist(lapply(main_sources(asked), function(source) {
+      source$variance + moved_variance(source$moves)
+    }))
+  }
   list(
-    mean = total$mean, sd = if (doubts) sqrt(total$variance), covariance = total[["covariance"]],
-    latent = latent, quantile = function(level) link_quantile(likelihood_of(fit), level, total)
+    mean = total$mean, sd = if (doubts) sqrt(total$variance), latent = asked$latent,
+    quantile = function(level) link_quantile(likelihood_of(fit), level, total)
   )
 }
 
-# The moves widen a confidence interval on the link's scale, where they are nearest to normal.
-response_values <- function(fit, newdata, doubts, noise, weights, ...) {
-  likelihood <- likelihood_of(fit)
-  latent <- given <- response_latent(fit, newdata, "variance", weights, noise, ...)
-  found <- expected_response(likelihood, latent)
-  if (doubts && isTRUE(fit$moves$holds_trend)) {
-    given <- response_latent(before_moves(fit), newdata, "variance", weights, noise, ...)
+main_sources <- function(asked) latent_sources(revise(asked, parts = asked$parts["main"]))
+
+# The moves and any dispersion widen a confidence interval on the link's scale, where they are
+# nearest to normal.
+response_values <- function(asked, doubts, df) {
+  likelihood <- likelihood_of(asked$fit)
+  given <- asked$latent
+  found <- c(expected_response(likelihood, given), asked["latent"])
+  if (!doubts) {
+    return(found)
+  }
+  moved <- 0
+  if (ncol(constant_changes(asked$fit)) > 0L || !is.null(given[["scatter"]])) {
+    linear <- linearise(asked, mean_quantity)
+    moved <- row_variance(linear, "dispersion")
+  }
+  if (isTRUE(asked$fit$moves$holds_trend)) {
+    given$variance[] <- unlist(lapply(linear$sources, `[[`, "variance"))
     found$sd <- expected_response(likelihood, given)$sd
   }
-  moved <- if (doubts) add_all(lapply(response_moves(fit, newdata, latent), `^`, 2))
-  mean <- found$mean
-  quantile <- function(level) {
+  given$df <- df
+  found$sd <- sqrt(found$sd^2 + moved)
+  found$quantile <- function(level) {
     end <- mean_quantile(likelihood, level, given)
     rows <- which(moved > 0 & is.finite(end))
-    link <- link_functions(likelihood)
-    centre <- if (length(rows) > 0L) link$linkfun(mean[rows])
-    if (is.null(centre)) {
+    if (length(rows) == 0L) {
       return(end)
     }
+    link <- link_functions(likelihood)
+    centre <- link$linkfun(found$mean[rows])
     further <- stats::qt(level, likelihood$interval_df)^2 * moved[rows] / link$mu.eta(centre)^2
     reach <- sqrt((link$linkfun(end[rows]) - centre)^2 + further)
     wider <- link$linkinv(centre + sign(level - 0.5) * reach)
     replace(end, rows, (if (level < 0.5) pmin else pmax)(end[rows], wider, na.rm = TRUE))
   }
-  list(mean = mean, sd = sqrt(found$sd^2 + (moved %||% 0)), latent = latent, quantile = quantile)
+  found
 }
 
 #' The family's scale parameter at each row, as for `predicted_values()`
 #' @noRd
 dispersion_values <- function(fit, newdata, doubts) {
-  scale <- likelihood_of(fit)$scale %||%
-    abort("unsupported", "The ", likelihood_of(fit)$label, " family has no scale parameter.")
+  quantity <- scale_quantity(fit)
   side <- fit$sides[["dispersion"]]
-  if (is.null(side)) {
-    n <- if (is.null(newdata)) length(shown_rows(fit)$y) else NROW(newdata)
-    mean <- rep(scale_value(fit), n)
-    sd <- sqrt(sum(scale_moves(fit)^2))
-  } else {
-    mean <- scale_value(fit) * relative_at(fit, newdata)^-scale$power
-    if (doubts && is.null(newdata) && side$n != fit$n) {
-      abort("unsupported", "Rows have been added to this fit. Give them as `newdata`.")
-    }
-    sd <- if (doubts) {
-      moves <- log_scale_moves(fit, latent_moves(side, newdata)[[1L]], rep(1, length(mean)))
-      sqrt(scale$power^2 * predict_latent(side, newdata, "variance")$variance + rowSums(moves^2))
-    }
+  n <- if (is.null(newdata)) length(shown_rows(fit)$y) else NROW(newdata)
+  stale <- is.null(newdata) && has_stale_dispersion(fit)
+  if (stale && doubts) {
+    abort("unsupported", "Rows have been added to this fit. Give them as `newdata`.")
   }
+  parts <- if (!is.null(side) && !stale) list(dispersion = read_part(side, newdata, "variance"))
+  n <- length(parts$dispersion$mean %||% numeric(n))
+  relative <- if (stale) shown_rows(fit)$relative else rep(1, n)
+  latent <- with_side_values(fit, list(mean = numeric(n), weights = 1 / relative), parts)
+  linear <- linearise(list(fit = fit, latent = latent, parts = parts), quantity)
+  mean <- exp(c(linear$value))
+  sd <- sqrt(row_variance(linear))
   list(mean = mean, sd = mean * sd, quantile = function(level) mean * exp(stats::qnorm(level) * sd))
-}
-
-scale_value <- function(fit, model = fit$model) {
-  likelihood <- model$spec$likelihood
-  if (likelihood$conjugate) {
-    return(likelihood$values)
-  }
-  reported_values(likelihood, model$spec)[[likelihood$scale$name]]
-}
-
-#' How the logarithm of that changes with each of a fit's moves
-#' @noRd
-scale_moves <- function(fit) {
-  table <- fit$model$spec$parameters
-  own <- table$group == "noise"
-  apply(moves_of(fit)$values %||% matrix(0, sum(own)), 2L, function(move) {
-    moved <- set_values(fit$model, replace(table$value, own, table$value[own] * exp(1e-5 * move)))
-    log(scale_value(fit, moved) / scale_value(fit)) / 1e-5
-  })
-}
-
-#' The same for a linear summary of the logarithm of a scale that varies
-#' @param moves Matrix or `NULL`: the moves of that summary of the dispersion's latent function.
-#' @param ones Numeric: that summary of a function that is one everywhere.
-#' @noRd
-log_scale_moves <- function(fit, moves, ones) {
-  outer(ones, scale_moves(fit)) - likelihood_of(fit)$scale$power * (moves %||% 0)
 }

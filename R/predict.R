@@ -3,7 +3,9 @@
 #' Predicts the response, with standard errors or intervals if you ask for them. Rows are processed
 #' in chunks, and a row's prediction does not depend on the other rows in `newdata`. Uncertainty
 #' includes that of the trend's coefficients and of a family's own parameters. [sparse_gp()] says
-#' when it also allows for having estimated the kernel's.
+#' when it also allows for having estimated the kernel's. With normal errors and groups, confidence
+#' intervals have Satterthwaite's degrees of freedom. If the trend has aliased coefficients, a row
+#' that depends on them gives a warning.
 #'
 #' With a [family][families], the expected response is averaged over the posterior. For two classes
 #' it is the probability of the second class. For more, it is a matrix of probabilities with a
@@ -28,14 +30,15 @@
 #'   scale, `"class"` for the likeliest class, or `"terms"` for each term's contribution. The terms
 #'   are centred over the training rows, and with the attribute `"constant"` they add up to the
 #'   `"link"` prediction. `"quantile"` gives quantiles of a new response, and `"survival"` the
-#'   probability that a new response exceeds `times`. `"zero"` and `"conditional"` give the two
-#'   parts of a [hurdle or zero-inflated model][leangp-zeros]. `"dispersion"` gives the noise sd at
-#'   a weight of one, or the family's own scale parameter, as any `dispersion` formula varies it.
+#'   probability that a new response exceeds `times`. Their standard errors and confidence
+#'   intervals are those of the true quantile or probability. `"zero"` and `"conditional"` give the
+#'   two parts of a [hurdle or zero-inflated model][leangp-zeros]. `"dispersion"` gives the noise sd
+#'   at a weight of one, or the family's own scale parameter, as any `dispersion` formula varies it.
 #' @param p,times Numeric. `p` gives the quantiles' probabilities, by default 0.1, 0.5 and 0.9.
 #'   `times` gives the values to be exceeded. Several values give a matrix with a column for each.
 #' @param allow_new_levels Logical: whether a factor may have levels that were not in the training
-#'   data. Such a level gets the population's prediction, and a wider interval. A new level in
-#'   `trend` is always an error.
+#'   data. Such a level gets the population's prediction, and a wider interval, as does a missing
+#'   group. A new level in `trend` is always an error.
 #' @param terms Character or `NULL`: with `type = "terms"`, the labels of the terms to return.
 #' @param re.form Which random effects to include. `NULL` uses each row's groups. `NA` or `~ 0`
 #'   gives the population's prediction, for which `newdata` needs no grouping factors. A formula
@@ -47,9 +50,9 @@
 #' @param allow.new.levels lme4's name for `allow_new_levels`.
 #' @return A numeric vector with a value for each row, and `NA` for incomplete rows. With an
 #'   interval, a matrix with the columns `fit`, `lwr` and `upr`. With `se.fit` or `cov.fit`, a list
-#'   with that vector or matrix as `fit`, and `se.fit` or `cov.fit`. For more than two classes, an
-#'   interval is an array of rows by classes by limits, and the terms are an array of rows by terms
-#'   by classes.
+#'   with that vector or matrix as `fit`, and `se.fit` or `cov.fit`. For more than two classes, or
+#'   several `p` or `times`, an interval is an array of rows by those by limits, and the terms are
+#'   an array of rows by terms by classes.
 #' @examples
 #' fit <- sparse_gp(dist ~ speed, cars)
 #' speeds <- data.frame(speed = c(10, 20, 30))
@@ -63,20 +66,16 @@ predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
                               allow_new_levels = FALSE, terms = NULL, re.form = NULL,
                               allow.new.levels = allow_new_levels, p = NULL, times = NULL,
                               simultaneous = FALSE) {
-  allow_new_levels <- allow.new.levels
+  fit <- asked_fit(object, re.form, allow.new.levels)
   check_flag(simultaneous)
   if (is_raster(newdata)) {
     if (simultaneous) abort("unsupported", "A simultaneous band needs a data frame, not a raster.")
     return(predict_raster(
-      object, newdata, if (missing(se.fit)) has_errors(type) else se.fit, cov.fit, interval,
-      weights, level = level, type = type, allow_new_levels = allow_new_levels, terms = terms,
-      re.form = re.form, p = p, times = times, ...
+      fit, newdata, if (missing(se.fit)) has_errors(type) else se.fit, cov.fit, interval, weights,
+      level = level, type = type, terms = terms, p = p, times = times, ...
     ))
   }
-  population <- for_population(check_fit(object), newdata, re.form)
-  newdata <- population$newdata
-  fit <- population$fit
-  if (check_flag(allow_new_levels)) fit <- with_new_levels(fit, newdata)
+  fit <- check_fit(fit)
   type <- check_type(type, fit, terms, p, times)
   interval <- check_choice(interval, c("none", "confidence", "prediction"))
   if (type == "terms") {
@@ -93,20 +92,21 @@ predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
       simultaneous = simultaneous
     ))
   }
-  if (type == "dispersion") {
+  if (type %in% c("dispersion", "quantile", "survival")) {
     if (any(interval == "prediction", cov.fit, simultaneous)) {
-      abort("unsupported", "The dispersion has only `se.fit` and a pointwise confidence interval.")
+      abort("unsupported", "This `type` has only `se.fit` and a pointwise confidence interval.")
     }
-    check_unused(...)
-    found <- dispersion_values(fit, newdata, se.fit || interval != "none")
+    doubts <- se.fit || interval != "none"
+    found <- if (type == "dispersion") {
+      check_unused(...)
+      dispersion_values(fit, newdata, doubts)
+    } else {
+      distribution_values(fit, newdata, type, p %||% times, weights, doubts, ...)
+    }
     return(predicted_values(found, se.fit, interval != "none", level))
   }
   check_prediction(likelihood_of(fit), type, se.fit, interval, cov.fit)
   if (simultaneous) level <- band_level(fit, newdata, type, interval, level, ...)
-  if (type %in% c("quantile", "survival")) {
-    banded <- any(se.fit, cov.fit, interval != "none")
-    return(predict_distribution(fit, newdata, type, p, times, weights, banded, ...))
-  }
   predict_values(fit, newdata, type, se.fit, interval, level, cov.fit, weights, ...)
 }
 
@@ -138,62 +138,10 @@ check_type <- function(type, fit, terms, p, times) {
   type
 }
 
-#' Leave out of a fit, and of its sides, the groupings that `re.form` lacks
-#' @return As `without_groups()`.
-#' @noRd
-for_population <- function(fit, newdata, form) {
-  found <- without_groups(fit, newdata, dropped_groups(fit, form))
-  for (name in names(fit$sides)[!is.null(form)]) {
-    side <- fit$sides[[name]]
-    if (length(kernel_effects(side$model$spec$kernel)) > 0L) {
-      own <- without_groups(side, found$newdata, dropped_groups(side, form))
-      found$fit$sides[[name]] <- own$fit
-      found["newdata"] <- own["newdata"]
-    }
-  }
-  found
-}
-
-#' Quantiles of new responses, or their chances of exceeding some `times`
-#' @param banded Logical: whether the user asked for any uncertainty.
-#' @noRd
-predict_distribution <- function(fit, newdata, type, p, times, weights, banded, ...) {
-  if (banded) {
-    abort("unsupported", "This `type` already includes the fit's uncertainty, so has no interval.")
-  }
-  likelihood <- likelihood_of(fit)
-  at <- times
-  if (type == "quantile") at <- vapply(p %||% c(0.1, 0.5, 0.9), check_probability, 0, "p")
-  if (!is.numeric(at) || length(at) == 0L || !all(is.finite(at))) {
-    reject(if (type == "quantile") "p" else "times", "one or more finite numbers", at)
-  }
-  latent <- response_latent(fit, newdata, "variance", weights, noise = TRUE, ...)
-  found <- lapply(stats::setNames(nm = at), function(value) {
-    if (type == "quantile") {
-      return(response_quantile(likelihood, value, latent))
-    }
-    where_known(latent, function(latent, known) {
-      if (any(known)) exceedance(likelihood, value, latent) else numeric()
-    })
-  })
-  if (length(found) == 1L) found[[1L]] else do.call(cbind, found)
-}
-
-exceedance <- function(likelihood, value, latent) {
-  n <- length(latent$mean)
-  if (value < 0 && likelihood$link != "identity") {
-    return(rep(1, n))
-  }
-  if (value >= 1 && likelihood$link %in% c("logit", "probit", "cloglog")) {
-    return(numeric(n))
-  }
-  clamp(1 - predictive_cdf(likelihood, rep(value, n), latent), 0, 1)
-}
-
 #' The distribution of each row's new response, for a fit with normal errors
 #' @return A list of `mean` and `sd`.
 #' @noRd
 predictive_moments <- function(fit, newdata) {
-  latent <- response_latent(fit, newdata, "variance", noise = TRUE)
+  latent <- read_rows(fit, newdata, "variance", noise = TRUE)$latent
   list(mean = latent$mean, sd = predictive_sd(likelihood_of(fit), latent))
 }

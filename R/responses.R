@@ -118,7 +118,8 @@ average_table.sparse_gp_responses <- function(fit, new, asked, env, type) {
   new <- new %||% as_frame(fit$responses$variables, nrow(fit$responses$y))
   region <- read_region(fit, new, asked, env)
   table <- do.call(rbind, Map(function(label, unit) {
-    found <- average_region(fit, revise(region, table = long_table(fit, region$table, label)))
+    own <- revise(region, table = long_table(fit, region$table, label))
+    found <- average_region(fit, own)[[1L]]
     found[c("fit", "se.fit")] <- found[c("fit", "se.fit")] * unit
     cbind(response = label, found)
   }, likelihood_of(fit)$labels, likelihood_of(fit)$units, USE.NAMES = FALSE))

@@ -14,7 +14,8 @@
 #' | `coverage` | the share of rows inside their central intervals |
 #'
 #' `crps` is the continuous ranked probability score. Given a fit, `gp_scores()` scores that fit's
-#' own predictive distribution, which follows any [family][families] or `dispersion`. Every family
+#' own predictive distribution, from which its intervals come. That follows any [family][families]
+#' or `dispersion`, and under normal errors is Student's if the intervals are. Every family
 #' has `nlpd`. A numeric response also has `rmse`, `smse` and `coverage`, which for counts tends to
 #' exceed `level`. A categorical response has `error`, the misclassification rate, and `brier`, half
 #' the squared error summed over the classes' probabilities. A [censored][leangp-censoring] response
@@ -29,6 +30,7 @@
 #' @param newdata With a fit, a data frame of rows with their responses. `NULL` scores the training
 #'   rows' leave-one-out predictions.
 #' @param weights With `newdata`, numeric: its rows' weights. `NULL` is 1.
+#' @param allow_new_levels,re.form,allow.new.levels With `newdata`, as in [predict.sparse_gp()].
 #' @return A named numeric vector. `smse` and `msll` are `NA` if `y` and `baseline`, respectively,
 #'   do not vary.
 #' @examples
@@ -38,10 +40,14 @@
 #' gp_scores(test$dist, found$fit, sqrt(found$se.fit^2 + sigma(fit)^2))
 #' gp_scores(fit, test)
 #' @export
-gp_scores <- function(y, mean, sd, level = 0.95, baseline = y, newdata = NULL, weights = NULL) {
+gp_scores <- function(y, mean, sd, level = 0.95, baseline = y, newdata = NULL, weights = NULL,
+                      allow_new_levels = FALSE, re.form = NULL,
+                      allow.new.levels = allow_new_levels) {
   if (inherits(y, "sparse_gp")) {
     if (!missing(mean)) newdata <- mean
-    return(colMeans(row_scores_of(y, newdata, weights, check_probability(level))))
+    if (is.null(newdata)) check_only(re.form, NULL, "re.form")
+    fit <- asked_fit(y, re.form, allow.new.levels)
+    return(colMeans(row_scores_of(fit, newdata, weights, check_probability(level))))
   }
   given <- list(y = y, mean = mean, sd = sd)
   for (name in names(given)) {
@@ -68,28 +74,41 @@ row_scores_of <- function(fit, newdata, weights, level) {
   `rownames<-`(score_fitted_rows(fit, rows, level), rows$rows)
 }
 
-#' @return A list for the complete rows: their numbers as `rows`, `y`, `copies` and `latent`.
+#' @return A list for the complete rows: their numbers as `rows`, `y`, `copies`, `latent`, and any
+#'   `leads` for `score_rows()`.
 #' @noRd
 scored_rows <- function(fit, newdata, weights) {
   rows <- if (is.null(newdata)) training_data(fit) else observed_table(fit, newdata, weights)
-  roles <- row_roles(fit, rows)
-  latent <- if (is.null(newdata)) leave_out_latent(fit) else latent_at(fit, rows, "variance")
-  if (!is.null(newdata)) {
-    latent$weights <- roles$precision
-    zero <- fit$sides[["zero"]]
-    if (!is.null(zero)) {
-      latent$zero <- zero_values(likelihood_of(zero), latent_at(zero, rows$sides$zero, "variance"))
-    }
+  latent <- if (is.null(newdata)) {
+    leave_out_latent(fit)
+  } else {
+    at <- function(side, name) latent_at(side, rows$sides[[name]], "variance")
+    with_row_values(fit, latent_at(fit, rows, "variance"), rows, at, fresh = TRUE)
   }
-  known <- is_known(latent) & roles$copies > 0
+  copies <- row_roles(fit, rows)$copies
+  known <- is_known(latent) & copies > 0
   if (!any(known)) abort("data", "There are no complete rows to score.")
   list(
-    rows = rows$rows[known], y = rows$y[known], copies = roles$copies[known],
-    latent = latent_rows(latent, known)
+    rows = rows$rows[known], y = rows$y[known], copies = copies[known],
+    latent = latent_rows(latent, known),
+    leads = if (is.null(newdata)) function(own) left_out_leads(fit, which(known)[own], latent$mean)
   )
+}
+
+#' Each of some training rows' latent mean less each other's, when both are left out
+#'
+#' Leaving out one row at a time would break every tie in the wrong direction.
+#' @param left_out Numeric: each training row's mean when it alone is left out.
+#' @noRd
+left_out_leads <- function(fit, rows, left_out) {
+  whole <- predict_encoded(fit, take_data(training_data(fit), rows), "covariance")
+  pulls <- (whole$mean - left_out[rows]) / pmax(whole$variance, 1e-300)
+  without_both <- left_out[rows] - whole$covariance * rep(pulls, each = length(rows))
+  leads <- without_both - t(without_both)
+  leads * (abs(leads) > 1e-6 * sqrt(max(whole$variance)))
 }
 
 score_fitted_rows <- function(fit, rows, level) {
   baseline <- training_data(fit, sample = TRUE)$y
-  score_rows(likelihood_of(fit), rows$y, rows$copies, rows$latent, level, baseline)
+  score_rows(likelihood_of(fit), rows$y, rows$copies, rows$latent, level, baseline, rows$leads)
 }

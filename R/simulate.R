@@ -1,9 +1,14 @@
 #' Draw from the posterior
 #'
-#' Each draw is from the joint posterior distribution at all the rows. Up to about 13,000 rows, as
-#' `memory_limit` in [gp_control()] allows, draws use the full covariance matrix, in time cubic in
-#' the number of rows. Beyond that they are made in blocks, from coarse to fine, with each block
-#' conditional on the nearest points already drawn. Time and memory are then linear in the rows.
+#' Each draw is from the joint posterior distribution at all the rows, and new responses follow the
+#' distribution from which [predict()][predict.sparse_gp] takes its intervals. Under normal errors
+#' that is Student's, if the noise sd was estimated with a prior or by REML.
+#'
+#' With inducing points, blocks or groups, time and memory are linear in the number of rows. The
+#' exact GP and Vecchia's approximation use the full covariance matrix, in cubic time, for as many
+#' rows as `memory_limit` in [gp_control()] allows, which is about 13,000. Beyond that, draws are
+#' made in blocks, from coarse to fine, with each block conditional on the nearest points already
+#' drawn. So is any variation that inducing points leave unexplained at more than 1,024 rows.
 #'
 #' @inheritParams predict.sparse_gp
 #' @param nsim Integer: the number of draws.
@@ -22,20 +27,22 @@
 #' @importFrom stats simulate
 #' @export
 simulate.sparse_gp <- function(object, nsim = 1L, seed = NULL, newdata = NULL, noise = TRUE,
-                               weights = NULL, ..., allow_new_levels = FALSE) {
+                               weights = NULL, ..., allow_new_levels = FALSE, re.form = NULL,
+                               allow.new.levels = allow_new_levels) {
+  fit <- asked_fit(object, re.form, allow.new.levels)
   if (is_raster(newdata)) {
-    return(simulate_raster(object, newdata, list(...), noise, weights, function(table, weights) {
-      simulate(object, nsim, seed, table, noise, weights, allow_new_levels = allow_new_levels)
+    return(simulate_raster(fit, newdata, list(...), noise, weights, function(table, weights) {
+      simulate(fit, nsim, seed, table, noise, weights)
     }))
   }
   check_dots_empty(...)
-  fit <- if (check_flag(allow_new_levels)) with_new_levels(object, newdata) else check_fit(object)
   nsim <- check_count(nsim)
-  draw <- response_sampler(fit, newdata, check_flag(noise), weights)
+  asked <- read_rows(check_fit(fit), newdata, "mean", weights, check_flag(noise))
   if (is.null(seed) && is.null(globalenv()$.Random.seed)) stats::runif(1L)
   state <- globalenv()$.Random.seed
   if (!is.null(seed)) state <- structure(seed, kind = as.list(seed_kinds))
-  draws <- if (is.null(seed)) draw(nsim) else with_seed(check_number(seed), draw(nsim))
+  draw <- function() draw_rows(asked, nsim, noise)
+  draws <- if (is.null(seed)) draw() else with_seed(check_number(seed), draw())
   structure(as_frame(draws, NROW(draws[[1L]])), names = paste0("sim_", seq_len(nsim)), seed = state)
 }
 
@@ -57,42 +64,60 @@ simulate_raster <- function(fit, raster, constants, noise, weights, draw) {
   `attr<-`(result, "seed", state)
 }
 
-#' Prepare draws of new responses, or without `noise` of their latent values
-#' @return A function of the number of draws, which gives a list with a column for each.
+#' Draw new responses, or without `noise` their latent values
+#' @param asked List from `read_rows()`.
+#' @return A list with a column for each draw.
 #' @noRd
-response_sampler <- function(fit, newdata, noise, weights) {
+draw_rows <- function(asked, nsim, noise) {
+  fit <- asked$fit
   likelihood <- likelihood_of(fit)
-  parts <- c(list(main = before_moves(fit)), if (noise) fit$sides)
-  samplers <- lapply(parts[names(parts) != "dispersion"], function(part) {
-    lapply(latent_fits(part), latent_sampler, newdata)
+  sources <- Filter(function(source) noise || source$part == "main", latent_sources(asked))
+  n <- as.double(NROW(asked$latent$mean))
+  what <- paste("Drawing", format_count(nsim), "times at", format_count(n), "rows")
+  doubles <- nsim * (n + 50) * (length(sources) + 3)
+  check_memory(doubles, what, "a smaller `nsim`, or fewer rows", fit$control)
+  # Student's scale stands for the doubt about the noise sd, so that must not move too.
+  df <- likelihood$interval_df
+  scales <- if (is.finite(df)) sqrt(df / stats::rchisq(nsim, df)) else rep(1, nsim)
+  values <- constant_changes(asked$fit) * !likelihood$conjugate
+  normals <- move_normals(values, sources, nsim)
+  errors <- lapply(sources, function(source) {
+    found <- fill_rows(error_sampler(source$fit, source$rows)(nsim), source$rows$complete)
+    if (source$part == "dispersion") found <- scattered_errors(found, source, asked$latent$scatter)
+    if (is.null(source$moves)) found else found + source$moves %*% normals
   })
-  n <- samplers$main[[1L]]$n
-  if (noise) weights <- new_precision(fit, newdata, weights, n, TRUE)
-  joined <- c(parts[1L], Filter(is_side, parts[-1L]))
-  moves <- lapply(joined, latent_moves, newdata)
-  values <- fit$moves$values %||% matrix(0, length(likelihood$values), 0L)
-  # Along a move that the data leave open, the likelihood is far from normal, and flat.
-  sizes <- vapply(seq_len(ncol(values)), function(k) {
-    sides <- vapply(moves[-1L], function(side) mean(side[[1L]][, k]^2, na.rm = TRUE), 0)
-    max(abs(values[, k]), sqrt(sides), 1, na.rm = TRUE)
-  }, 0)
-  function(nsim) {
-    normals <- matrix(stats::rnorm(length(sizes) * nsim) / sizes, length(sizes), nsim)
-    drawn <- lapply(samplers, lapply, function(sampler) sampler$draw(nsim))
-    lapply(seq_len(nsim), function(draw) {
-      shift <- function(move) if (is.null(move)) 0 else drop(move %*% normals[, draw])
-      at <- function(name, k) drawn[[name]][[k]][, draw] + shift(moves[[name]][[k]])
-      mean <- do.call(cbind, lapply(seq_len(likelihood$latents), at, name = "main"))
-      mean <- if (ncol(mean) == 1L) c(mean) else `colnames<-`(mean, likelihood$levels)
-      if (!noise) {
-        return(mean)
-      }
-      latent <- list(mean = mean, weights = weights * exp(-shift(moves$dispersion[[1L]])))
-      if (!is.null(drawn$zero)) latent$zero <- cbind(at("zero", 1L))
-      moved <- revise(likelihood, values = likelihood$values * exp(shift(values)))
-      as_given(likelihood, draw_responses(moved, latent), weights, fit$blueprint)
-    })
-  }
+  main <- vapply(sources, `[[`, "", "part") == "main"
+  latent <- only_fields(asked$latent, c("mean", "weights", "zero"))
+  if (!is.null(latent$zero)) latent$zero[, 2L] <- 0 * latent$zero[, 2L]
+  lapply(seq_len(nsim), function(draw) {
+    sizes <- factor_where(main, scales[[draw]])
+    changes <- Map(function(found, size) size * found[, draw], errors, sizes)
+    drawn <- shift_latent(fit, latent, sources, changes)
+    if (!noise) {
+      return(drawn$mean)
+    }
+    drawn$weights <- drawn$weights / scales[[draw]]^2
+    likelihood$values <- likelihood$values * exp(drop(values %*% normals[, draw]))
+    as_given(likelihood, draw_responses(likelihood, drawn), latent$weights, fit$blueprint)
+  })
+}
+
+#' A normal value for each of a fit's moves in each draw
+#'
+#' Along a move that the data leave open, the likelihood is far from normal, and flat. So no move
+#' changes a constant's logarithm, or a side, with an sd above one.
+#' @noRd
+move_normals <- function(values, sources, nsim) {
+  sides <- Filter(function(source) source$part != "main" && !is.null(source$moves), sources)
+  sizes <- lapply(sides, function(source) sqrt(colMeans(source$moves^2, na.rm = TRUE)))
+  sizes <- do.call(rbind, c(list(abs(values), rep(1, ncol(values))), sizes))
+  sizes <- vapply(seq_len(ncol(values)), function(k) max(sizes[, k], na.rm = TRUE), 0)
+  matrix(stats::rnorm(length(sizes) * nsim) / sizes, length(sizes), nsim)
+}
+
+# A log variance's errors, with the variance that counts, and such that the variance keeps its mean.
+scattered_errors <- function(errors, source, scatter) {
+  errors * sqrt(pmin(scatter / pmax(source$variance, 1e-300), 1)) - scatter / 2
 }
 
 #' New responses in the form that the user gave

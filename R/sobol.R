@@ -115,7 +115,9 @@ drawn_indices <- function(fit, many, few, count = 400L) {
     rows <- do.call(join_encoded, lapply(c(few, list(mixed(few, k))), function(table) {
       encode_new(fit$blueprint, table)
     }))
-    draws <- lapply(fits, function(one) dense_sampler(one, rows)(count %/% length(fits)))
+    draws <- lapply(fits, function(one) {
+      predict_encoded(one, rows, "mean")$mean + whole_sampler(one, rows)(count %/% length(fits))
+    })
     values <- response(do.call(cbind, c(list(predict_encoded(fit, rows, "mean")$mean), draws)))
     thirds <- lapply(row_chunks(nrow(values), nrow(few[[1L]])), take_rows, column = values)
     sums <- vapply(do.call(sobol_parts, thirds), colMeans, numeric(count + 1L))

@@ -130,13 +130,11 @@ name_rows <- function(fit, values) {
 #' The encoded rows of `newdata`, or a fit's own if it is `NULL`
 #' @noRd
 asked_rows <- function(fit, newdata) {
-  rows <- if (is.null(newdata)) shown_rows(fit) else encode_new(fit$blueprint, newdata)
-  levelless <- fit$blueprint[["levelless"]] # see `without_groups()`
-  if (length(levelless) > 0L) {
-    rows$x[, levelless] <- 0
-    rows$x <- derive_inputs(fit$blueprint$derived, rows$x)
+  if (!is.null(newdata)) {
+    return(encode_new(fit$blueprint, newdata))
   }
-  rows
+  rows <- shown_rows(fit)
+  revise(rows, x = without_levels(fit$blueprint, rows$x))
 }
 
 #' How many observations each of a fit's rows stands for

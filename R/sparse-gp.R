@@ -60,10 +60,8 @@
 #'   a second latent function, which is fitted together with the mean. It is linear if `formula` has
 #'   no kernel or only groups, apart from any `s()` terms and groups of its own. Otherwise it is a
 #'   Gaussian process, which shrinks to a constant if the data support no more. `predict(type =
-#'   "dispersion")` gives its values, and [sigma()] is the root mean square over the rows. A new
-#'   response's distribution has the posterior mean of its variance, so where that is very
-#'   uncertain, as for a new group, the true distribution has longer tails. Binomial, Poisson,
-#'   ordinal and multinomial responses have no such parameter.
+#'   "dispersion")` gives its values, and [sigma()] is the root mean square over the rows. Binomial,
+#'   Poisson, ordinal and multinomial responses have no such parameter.
 #' @param prior String: `"weak"`, or `"none"` for plain maximum likelihood. `NULL` means `"none"` if
 #'   you name a kernel for a normal response, and otherwise `"weak"`. The exception is a formula
 #'   with only groups (random effects), which uses the restricted likelihood (REML) and no prior. If

@@ -64,3 +64,22 @@ print_coefficients <- function(table, title, digits) {
     stats::printCoefmat(table, digits, FALSE, cs.ind = 1:2, tst.ind = tests)
   }
 }
+
+#' How the logarithm of the scale parameter changes with each of a fit's moves
+#' @noRd
+scale_moves <- function(fit) {
+  table <- fit$model$spec$parameters
+  own <- table$group == "noise"
+  apply(moves_of(fit)$values %||% matrix(0, sum(own)), 2L, function(move) {
+    moved <- set_values(fit$model, replace(table$value, own, table$value[own] * exp(1e-5 * move)))
+    log(scale_value(fit, moved) / scale_value(fit)) / 1e-5
+  })
+}
+
+#' The same for a linear summary of the logarithm of a scale that varies
+#' @param moves Matrix or `NULL`: the moves of that summary of the dispersion's latent function.
+#' @param ones Numeric: that summary of a function that is one everywhere.
+#' @noRd
+log_scale_moves <- function(fit, moves, ones) {
+  outer(ones, scale_moves(fit)) - likelihood_of(fit)$scale$power * (moves %||% 0)
+}

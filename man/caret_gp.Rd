@@ -13,7 +13,8 @@ A list in caret's format for custom models.
 Give this as the \code{method} of \code{caret::train()}, which passes its further arguments to
 \code{\link[=sparse_gp]{sparse_gp()}}. The tuning parameters are \code{approx} and \code{size}, as in \code{\link[=gp_reg]{gp_reg()}}. To keep factors
 as factors, give \code{train()} a data frame and a response, because with a formula it converts them
-to dummy variables. A factor response gives classification.
+to dummy variables. A factor response gives classification. A level that training lacked gets
+the population's prediction.
 }
 \examples{
 \dontshow{if (requireNamespace("caret", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

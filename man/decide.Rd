@@ -14,7 +14,10 @@ decide(
   loss = loss_squared(),
   noise = TRUE,
   weights = NULL,
-  ...
+  ...,
+  allow_new_levels = FALSE,
+  re.form = NULL,
+  allow.new.levels = allow_new_levels
 )
 
 loss_squared()
@@ -42,6 +45,17 @@ weights for the training rows.}
 
 \item{...}{If \code{newdata} is a raster, values of variables that are the same in every cell.}
 
+\item{allow_new_levels}{Logical: whether a factor may have levels that were not in the training
+data. Such a level gets the population's prediction, and a wider interval, as does a missing
+group. A new level in \code{trend} is always an error.}
+
+\item{re.form}{Which random effects to include. \code{NULL} uses each row's groups. \code{NA} or \code{~ 0}
+gives the population's prediction, for which \code{newdata} needs no grouping factors. A formula
+such as \code{~ (1 | g)} keeps just those groupings. The intervals leave out the variance of dropped
+groupings, so to predict for a new group use \code{allow_new_levels} instead.}
+
+\item{allow.new.levels}{lme4's name for \code{allow_new_levels}.}
+
 \item{tau}{Number between 0 and 1: the quantile.}
 
 \item{a}{Number other than zero. If it is positive, the loss grows exponentially for guesses that
@@ -52,24 +66,26 @@ are too high.}
 \verb{loss_*()}: a function of \code{truth} and \code{guess}.
 }
 \description{
-Finds for each row the guess that minimises the loss, averaged over a predictive distribution
-with mean \eqn{\mu} and standard deviation \eqn{\sigma}. In the table, \eqn{d} is the guess minus
+Finds for each row the guess that minimises the loss, averaged over the distribution from which
+\link[=predict.sparse_gp]{predict()} takes its intervals. In the table, \eqn{d} is the guess minus
 the true value.
 }
 \details{
 \tabular{lll}{
    Loss \tab Value \tab Best guess \cr
-   \code{loss_squared()} \tab \eqn{d^2} \tab \eqn{\mu} \cr
-   \code{loss_absolute()} \tab \eqn{abs(d)} \tab \eqn{\mu} \cr
-   \code{loss_pinball(tau)} \tab \eqn{\max(-\tau d, (1 - \tau) d)} \tab \eqn{\mu + \sigma \Phi^{-1}(\tau)} \cr
+   \code{loss_squared()} \tab \eqn{d^2} \tab the mean \cr
+   \code{loss_absolute()} \tab \eqn{abs(d)} \tab the median \cr
+   \code{loss_pinball(tau)} \tab \eqn{\max(-\tau d, (1 - \tau) d)} \tab the quantile at \eqn{\tau} \cr
    \code{loss_linex(a)} \tab \eqn{e^{a d} - a d - 1} \tab \eqn{\mu - a \sigma^2 / 2} \cr
 }
 
 
-Any other loss function is integrated and minimised numerically, row by row.
+The last is for a normal distribution of mean \eqn{\mu} and scale \eqn{\sigma}. It serves for
+Student's too, whose far tails would make that loss infinite. Any other loss function is
+integrated and minimised numerically, row by row.
 
-With a \link[=families]{family} the guesses come from that family's predictive distribution. For a
-factor response, your own loss function receives the true and the guessed class, and the class
+For a factor response,
+your own loss function receives the true and the guessed class, and the class
 with the least expected loss is returned. The \verb{loss_*()} values count two classes as 0 and 1,
 ordered classes by their positions in the order, and unordered classes as right or wrong.
 }

@@ -4,7 +4,17 @@
 \alias{gp_average}
 \title{Averages over a region}
 \usage{
-gp_average(fit, new = NULL, weights = NULL, by = NULL, ..., type = "link")
+gp_average(
+  fit,
+  new = NULL,
+  weights = NULL,
+  by = NULL,
+  ...,
+  type = "link",
+  allow_new_levels = FALSE,
+  re.form = NULL,
+  allow.new.levels = allow_new_levels
+)
 }
 \arguments{
 \item{fit}{A fit from \code{\link[=sparse_gp]{sparse_gp()}}.}
@@ -24,6 +34,8 @@ be a raster on the same grid. It may also be polygons that do not overlap.}
 
 \item{type}{String: \code{"link"}, or \code{"response"} for the mean of the response itself, such as a
 region's prevalence. They differ only for a non-normal \link[=families]{family}.}
+
+\item{allow_new_levels, re.form, allow.new.levels}{As in \code{\link[=predict.sparse_gp]{predict.sparse_gp()}}.}
 }
 \value{
 A data frame with a row for each group: its columns of \code{by}, then \code{fit} and \code{se.fit}. If

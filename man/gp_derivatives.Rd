@@ -4,7 +4,14 @@
 \alias{gp_derivatives}
 \title{Derivatives of the mean}
 \usage{
-gp_derivatives(fit, newdata = NULL, variables = NULL)
+gp_derivatives(
+  fit,
+  newdata = NULL,
+  variables = NULL,
+  allow_new_levels = FALSE,
+  re.form = NULL,
+  allow.new.levels = allow_new_levels
+)
 }
 \arguments{
 \item{fit}{A fit from \code{\link[=sparse_gp]{sparse_gp()}}.}
@@ -14,6 +21,17 @@ the training rows.}
 
 \item{variables}{Character: the variables to differentiate by. \code{NULL} is all numeric variables,
 dates (slope per day) and times (slope per second).}
+
+\item{allow_new_levels}{Logical: whether a factor may have levels that were not in the training
+data. Such a level gets the population's prediction, and a wider interval, as does a missing
+group. A new level in \code{trend} is always an error.}
+
+\item{re.form}{Which random effects to include. \code{NULL} uses each row's groups. \code{NA} or \code{~ 0}
+gives the population's prediction, for which \code{newdata} needs no grouping factors. A formula
+such as \code{~ (1 | g)} keeps just those groupings. The intervals leave out the variance of dropped
+groupings, so to predict for a new group use \code{allow_new_levels} instead.}
+
+\item{allow.new.levels}{lme4's name for \code{allow_new_levels}.}
 }
 \value{
 A matrix with a row for each observation and a column for each variable. A multinomial

@@ -26,6 +26,7 @@ such as \code{kernel}, to \code{parsnip::set_engine("leangp", ...)}. Factors are
 variables. For regression, the model predicts the types \code{"numeric"}, \code{"conf_int"}, \code{"pred_int"}
 and \code{"raw"}. With \code{std_error = TRUE}, an interval comes with its standard deviation, which for
 \code{"pred_int"} includes the noise. For classification it predicts \code{"class"}, \code{"prob"} and \code{"raw"}.
+Except in \code{"raw"}, a level that training lacked gets the population's prediction.
 }
 \examples{
 \dontshow{if (requireNamespace("parsnip", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

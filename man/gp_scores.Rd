@@ -11,7 +11,10 @@ gp_scores(
   level = 0.95,
   baseline = y,
   newdata = NULL,
-  weights = NULL
+  weights = NULL,
+  allow_new_levels = FALSE,
+  re.form = NULL,
+  allow.new.levels = allow_new_levels
 )
 }
 \arguments{
@@ -29,6 +32,8 @@ noise.}
 rows' leave-one-out predictions.}
 
 \item{weights}{With \code{newdata}, numeric: its rows' weights. \code{NULL} is 1.}
+
+\item{allow_new_levels, re.form, allow.new.levels}{With \code{newdata}, as in \code{\link[=predict.sparse_gp]{predict.sparse_gp()}}.}
 }
 \value{
 A named numeric vector. \code{smse} and \code{msll} are \code{NA} if \code{y} and \code{baseline}, respectively,
@@ -52,7 +57,8 @@ deviation, and \eqn{z = (y - \mu) / \sigma}.
 
 
 \code{crps} is the continuous ranked probability score. Given a fit, \code{gp_scores()} scores that fit's
-own predictive distribution, which follows any \link[=families]{family} or \code{dispersion}. Every family
+own predictive distribution, from which its intervals come. That follows any \link[=families]{family}
+or \code{dispersion}, and under normal errors is Student's if the intervals are. Every family
 has \code{nlpd}. A numeric response also has \code{rmse}, \code{smse} and \code{coverage}, which for counts tends to
 exceed \code{level}. A categorical response has \code{error}, the misclassification rate, and \code{brier}, half
 the squared error summed over the classes' probabilities. A \link[=leangp-censoring]{censored} response

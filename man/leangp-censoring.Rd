@@ -31,7 +31,7 @@ probability of surviving beyond the given \code{times}. Both allow for the uncer
 the probability of lying within the limits in place of a density, and its contribution to
 \code{coverage} is the probability that its true value is inside the prediction interval. The
 \code{concordance} is Harrell's: the share of pairs that are ranked correctly, among those whose order
-is known.
+is known. On the training rows, each pair is ranked with both its rows left out.
 }
 \examples{
 \dontshow{if (requireNamespace("survival", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

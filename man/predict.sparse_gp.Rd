@@ -49,13 +49,14 @@ weights for the training rows.}
 scale, \code{"class"} for the likeliest class, or \code{"terms"} for each term's contribution. The terms
 are centred over the training rows, and with the attribute \code{"constant"} they add up to the
 \code{"link"} prediction. \code{"quantile"} gives quantiles of a new response, and \code{"survival"} the
-probability that a new response exceeds \code{times}. \code{"zero"} and \code{"conditional"} give the two
-parts of a \link[=leangp-zeros]{hurdle or zero-inflated model}. \code{"dispersion"} gives the noise sd at
-a weight of one, or the family's own scale parameter, as any \code{dispersion} formula varies it.}
+probability that a new response exceeds \code{times}. Their standard errors and confidence
+intervals are those of the true quantile or probability. \code{"zero"} and \code{"conditional"} give the
+two parts of a \link[=leangp-zeros]{hurdle or zero-inflated model}. \code{"dispersion"} gives the noise sd
+at a weight of one, or the family's own scale parameter, as any \code{dispersion} formula varies it.}
 
 \item{allow_new_levels}{Logical: whether a factor may have levels that were not in the training
-data. Such a level gets the population's prediction, and a wider interval. A new level in
-\code{trend} is always an error.}
+data. Such a level gets the population's prediction, and a wider interval, as does a missing
+group. A new level in \code{trend} is always an error.}
 
 \item{terms}{Character or \code{NULL}: with \code{type = "terms"}, the labels of the terms to return.}
 
@@ -76,15 +77,17 @@ which rows you ask for. It needs their joint covariance, so use at most a few th
 \value{
 A numeric vector with a value for each row, and \code{NA} for incomplete rows. With an
 interval, a matrix with the columns \code{fit}, \code{lwr} and \code{upr}. With \code{se.fit} or \code{cov.fit}, a list
-with that vector or matrix as \code{fit}, and \code{se.fit} or \code{cov.fit}. For more than two classes, an
-interval is an array of rows by classes by limits, and the terms are an array of rows by terms
-by classes.
+with that vector or matrix as \code{fit}, and \code{se.fit} or \code{cov.fit}. For more than two classes, or
+several \code{p} or \code{times}, an interval is an array of rows by those by limits, and the terms are
+an array of rows by terms by classes.
 }
 \description{
 Predicts the response, with standard errors or intervals if you ask for them. Rows are processed
 in chunks, and a row's prediction does not depend on the other rows in \code{newdata}. Uncertainty
 includes that of the trend's coefficients and of a family's own parameters. \code{\link[=sparse_gp]{sparse_gp()}} says
-when it also allows for having estimated the kernel's.
+when it also allows for having estimated the kernel's. With normal errors and groups, confidence
+intervals have Satterthwaite's degrees of freedom. If the trend has aliased coefficients, a row
+that depends on them gives a warning.
 }
 \details{
 With a \link[=families]{family}, the expected response is averaged over the posterior. For two classes

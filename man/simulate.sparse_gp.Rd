@@ -12,7 +12,9 @@
   noise = TRUE,
   weights = NULL,
   ...,
-  allow_new_levels = FALSE
+  allow_new_levels = FALSE,
+  re.form = NULL,
+  allow.new.levels = allow_new_levels
 )
 }
 \arguments{
@@ -38,8 +40,15 @@ weights for the training rows.}
 \code{predict()} also takes the settings of particular approximations, such as \code{\link[=approx_gplasso]{approx_gplasso()}}.}
 
 \item{allow_new_levels}{Logical: whether a factor may have levels that were not in the training
-data. Such a level gets the population's prediction, and a wider interval. A new level in
-\code{trend} is always an error.}
+data. Such a level gets the population's prediction, and a wider interval, as does a missing
+group. A new level in \code{trend} is always an error.}
+
+\item{re.form}{Which random effects to include. \code{NULL} uses each row's groups. \code{NA} or \code{~ 0}
+gives the population's prediction, for which \code{newdata} needs no grouping factors. A formula
+such as \code{~ (1 | g)} keeps just those groupings. The intervals leave out the variance of dropped
+groupings, so to predict for a new group use \code{allow_new_levels} instead.}
+
+\item{allow.new.levels}{lme4's name for \code{allow_new_levels}.}
 }
 \value{
 A data frame with a column \code{sim_1}, \code{sim_2}, ... for each draw, and a row for each row
@@ -47,10 +56,16 @@ predicted. For a raster, a raster with those layers. The attribute \code{"seed"}
 \code{\link[stats:simulate]{stats::simulate()}}.
 }
 \description{
-Each draw is from the joint posterior distribution at all the rows. Up to about 13,000 rows, as
-\code{memory_limit} in \code{\link[=gp_control]{gp_control()}} allows, draws use the full covariance matrix, in time cubic in
-the number of rows. Beyond that they are made in blocks, from coarse to fine, with each block
-conditional on the nearest points already drawn. Time and memory are then linear in the rows.
+Each draw is from the joint posterior distribution at all the rows, and new responses follow the
+distribution from which \link[=predict.sparse_gp]{predict()} takes its intervals. Under normal errors
+that is Student's, if the noise sd was estimated with a prior or by REML.
+}
+\details{
+With inducing points, blocks or groups, time and memory are linear in the number of rows. The
+exact GP and Vecchia's approximation use the full covariance matrix, in cubic time, for as many
+rows as \code{memory_limit} in \code{\link[=gp_control]{gp_control()}} allows, which is about 13,000. Beyond that, draws are
+made in blocks, from coarse to fine, with each block conditional on the nearest points already
+drawn. So is any variation that inducing points leave unexplained at more than 1,024 rows.
 }
 \examples{
 fit <- sparse_gp(dist ~ speed, cars)

@@ -102,10 +102,8 @@ data.}
 family's shape, size, precision or dispersion depends. The logarithm of that parameter is then
 a second latent function, which is fitted together with the mean. It is linear if \code{formula} has
 no kernel or only groups, apart from any \code{s()} terms and groups of its own. Otherwise it is a
-Gaussian process, which shrinks to a constant if the data support no more. \code{predict(type = "dispersion")} gives its values, and \code{\link[=sigma]{sigma()}} is the root mean square over the rows. A new
-response's distribution has the posterior mean of its variance, so where that is very
-uncertain, as for a new group, the true distribution has longer tails. Binomial, Poisson,
-ordinal and multinomial responses have no such parameter.}
+Gaussian process, which shrinks to a constant if the data support no more. \code{predict(type = "dispersion")} gives its values, and \code{\link[=sigma]{sigma()}} is the root mean square over the rows. Binomial,
+Poisson, ordinal and multinomial responses have no such parameter.}
 
 \item{prior}{String: \code{"weak"}, or \code{"none"} for plain maximum likelihood. \code{NULL} means \code{"none"} if
 you name a kernel for a normal response, and otherwise \code{"weak"}. The exception is a formula

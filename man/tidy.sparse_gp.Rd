@@ -12,7 +12,8 @@ tidy.sparse_gp(
   conf.level = 0.95,
   ...,
   exponentiate = FALSE,
-  p.values = FALSE
+  p.values = FALSE,
+  effects = NULL
 )
 
 glance.sparse_gp(x, ...)
@@ -26,7 +27,10 @@ augment.sparse_gp(
   conf.level = 0.95,
   ...,
   type.predict = "response",
-  type.residuals = NULL
+  type.residuals = NULL,
+  allow_new_levels = FALSE,
+  re.form = NULL,
+  allow.new.levels = allow_new_levels
 )
 }
 \arguments{
@@ -43,6 +47,8 @@ intervals, such as odds ratios. Standard errors and hyperparameters stay as they
 \item{p.values}{Logical: whether to add the \code{statistic} and \code{p.value} of Wald's test of each of
 the trend's coefficients.}
 
+\item{effects}{\code{"fixed"} for only the trend's coefficients, or \code{NULL}.}
+
 \item{data}{Data frame that the fit was made from. \code{NULL} is the variables that the fit holds.}
 
 \item{newdata}{Data frame of new rows, instead of \code{data}.}
@@ -54,6 +60,8 @@ the likeliest class.}
 
 \item{type.residuals}{String: a \code{type} of \link[=hyperparameters]{residuals()} for \code{.resid}, which
 needs the training rows. \code{NULL} is the response minus its expected value.}
+
+\item{allow_new_levels, re.form, allow.new.levels}{As in \code{\link[=predict.sparse_gp]{predict.sparse_gp()}}.}
 }
 \value{
 A tibble if that package is installed, and otherwise a data frame.
@@ -63,8 +71,9 @@ coefficients and each hyperparameter. Hyperparameters have no standard errors.
 \item \code{glance()}: one row of \code{approx}, \code{sigma}, \code{df}, \code{logLik}, \code{AIC}, \code{BIC}, \code{converged}, \code{nobs}.
 \item \code{augment()}: the rows with \code{.fitted}, with \code{.resid} if they have the response, and on request
 \code{.se.fit}, \code{.lower} and \code{.upper}. Prediction intervals use the weights of \code{data}, and are
-\code{NA} where a weight is zero or unknown. Rows of \code{newdata} have weight 1. A factor response
-gives \code{.class} instead of \code{.resid}, and with more than two classes \code{.fitted} and \code{.se.fit}
+\code{NA} where a weight is zero or unknown. Rows of \code{newdata} have weight 1. A censored row's
+\code{.resid} is \code{NA}, except as a deviance or working residual. A factor response gives
+\code{.class} instead of \code{.resid}, and with more than two classes \code{.fitted} and \code{.se.fit}
 have a column for each class, such as \code{.fitted_setosa}.
 }
 }

@@ -74,16 +74,17 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_block_reduction
-SEXP core_block_reduction(SEXP model, SEXP whitener, SEXP cross, SEXP v, int threads);
-RcppExport SEXP _leangp_core_block_reduction(SEXP modelSEXP, SEXP whitenerSEXP, SEXP crossSEXP, SEXP vSEXP, SEXP threadsSEXP) {
+SEXP core_block_reduction(SEXP model, SEXP whitener, SEXP cross, SEXP v, SEXP handle, int threads);
+RcppExport SEXP _leangp_core_block_reduction(SEXP modelSEXP, SEXP whitenerSEXP, SEXP crossSEXP, SEXP vSEXP, SEXP handleSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
     Rcpp::traits::input_parameter< SEXP >::type whitener(whitenerSEXP);
     Rcpp::traits::input_parameter< SEXP >::type cross(crossSEXP);
     Rcpp::traits::input_parameter< SEXP >::type v(vSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_block_reduction(model, whitener, cross, v, threads));
+    rcpp_result_gen = Rcpp::wrap(core_block_reduction(model, whitener, cross, v, handle, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -411,6 +412,24 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_draw_errors
+SEXP core_draw_errors(SEXP model, SEXP posterior, SEXP handle, SEXP points, SEXP trend, int draws, int most, int threads);
+RcppExport SEXP _leangp_core_draw_errors(SEXP modelSEXP, SEXP posteriorSEXP, SEXP handleSEXP, SEXP pointsSEXP, SEXP trendSEXP, SEXP drawsSEXP, SEXP mostSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::RNGScope rcpp_rngScope_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type posterior(posteriorSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type trend(trendSEXP);
+    Rcpp::traits::input_parameter< int >::type draws(drawsSEXP);
+    Rcpp::traits::input_parameter< int >::type most(mostSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_draw_errors(model, posterior, handle, points, trend, draws, most, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_trim_scratch
 double core_trim_scratch(int kept_bytes);
 RcppExport SEXP _leangp_core_trim_scratch(SEXP kept_bytesSEXP) {
@@ -611,7 +630,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_leangp_core_product", (DL_FUNC) &_leangp_core_product, 5},
     {"_leangp_core_cholesky", (DL_FUNC) &_leangp_core_cholesky, 2},
     {"_leangp_core_neighbour_weights", (DL_FUNC) &_leangp_core_neighbour_weights, 5},
-    {"_leangp_core_block_reduction", (DL_FUNC) &_leangp_core_block_reduction, 5},
+    {"_leangp_core_block_reduction", (DL_FUNC) &_leangp_core_block_reduction, 6},
     {"_leangp_core_distinct_rows", (DL_FUNC) &_leangp_core_distinct_rows, 4},
     {"_leangp_core_farthest_rows", (DL_FUNC) &_leangp_core_farthest_rows, 5},
     {"_leangp_core_refine_centres", (DL_FUNC) &_leangp_core_refine_centres, 5},
@@ -639,6 +658,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_leangp_core_predict_groups", (DL_FUNC) &_leangp_core_predict_groups, 6},
     {"_leangp_core_effect_sums", (DL_FUNC) &_leangp_core_effect_sums, 6},
     {"_leangp_core_leave_out_groups", (DL_FUNC) &_leangp_core_leave_out_groups, 3},
+    {"_leangp_core_draw_errors", (DL_FUNC) &_leangp_core_draw_errors, 8},
     {"_leangp_core_trim_scratch", (DL_FUNC) &_leangp_core_trim_scratch, 1},
     {"_leangp_core_kernel_sum", (DL_FUNC) &_leangp_core_kernel_sum, 5},
     {"_leangp_core_block_means", (DL_FUNC) &_leangp_core_block_means, 5},

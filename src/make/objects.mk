@@ -29,8 +29,8 @@ FAMILIES = bindings-families.o families/amounts.o families/counts.o families/dua
 
 SPARSE = sparse/elimination.o sparse/sparse_factor.o
 
-GROUPS = bindings-groups.o groups/effects.o groups/pack.o groups/prediction_groups.o \
-  groups/residual_groups.o
+GROUPS = bindings-groups.o groups/draws.o groups/effects.o groups/pack.o \
+  groups/prediction_groups.o groups/residual_groups.o
 
 SOLVE = bindings-solve.o engine/prediction_contrasts.o solve/kept_factor.o \
   solve/preconditioner.o solve/symmetric_product.o

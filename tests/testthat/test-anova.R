@@ -59,3 +59,10 @@ test_that("drop1() of a subset fit keeps its rows, in whatever order they came",
   without <- sparse_gp(y ~ a, data[used, ], "exact", kernel_se(1, 1), ~1, 0.3, character())
   expect_equal(drop1(fit)["w", "logLik"], c(logLik(without)))
 })
+
+test_that("fits that differ only in their dispersion have different labels", {
+  rows <- toy_data()
+  fits <- lapply(c(~a, ~b), function(formula) quiet_gp(y ~ a + b, rows, dispersion = formula))
+  labels <- attr(anova(fits[[1]], fits[[2]]), "heading")[2:3]
+  expect_identical(sub(".*(dispersion ~.).*", "\\1", labels), c("dispersion ~a", "dispersion ~b"))
+})

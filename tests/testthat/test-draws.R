@@ -53,3 +53,39 @@ test_that("where the covariance fits in memory, draws are its factor times the s
   expected <- truth$mean + t(chol(truth$cov)) %*% with_seed(1, matrix(rnorm(60), 20))
   expect_equal(lean_draws(fit, 3, new), expected, ignore_attr = TRUE)
 })
+
+# Whitened by the joint covariance, exact draws are independent standard normal values.
+expect_joint_draws <- function(fit, table, probes, ...) {
+  joint <- predict(fit, table[probes, ], cov.fit = TRUE, ...)
+  draws <- as.matrix(simulate(fit, 600, 1, table, noise = FALSE, ...))[probes, ] - joint$fit
+  parts <- eigen(joint$cov.fit, symmetric = TRUE)
+  kept <- parts$values > 1e-4 * parts$values[[1]]
+  white <- crossprod(parts$vectors[, kept], draws) / sqrt(parts$values[kept])
+  expect_lt(max(abs(tcrossprod(white) / 600 - diag(sum(kept)))), 0.25)
+}
+
+test_that("with groups they are exact at any size, for old levels and new", {
+  rows <- withr::with_seed(1, {
+    rows <- data.frame(x = runif(4000), g = sample(800, 4000, TRUE), h = sample(30, 4000, TRUE))
+    transform(rows, y = sin(6 * x) + rnorm(800)[g] * (1 + x) + rnorm(30)[h] + rnorm(4000))
+  })
+  table <- rbind(rows, transform(rows[1:6, ], g = c(901, 902), h = c(1, 1, 77)))
+  probes <- c(which(rows$g <= 4), 4001:4006)
+  lean <- gp_control(memory_limit = 0.2)
+  formulas <- c(y ~ s(x) + (1 | g), y ~ (x | g) + (1 | h), y ~ s(x) + (1 | g) + (1 | h), y ~ (1 | h))
+  for (formula in formulas) {
+    fit <- quiet_gp(formula, rows, trend = ~x, control = lean)
+    expect_joint_draws(fit, table, probes, allow_new_levels = TRUE)
+  }
+})
+
+test_that("with inducing points or blocks they have the joint covariance", {
+  for (approx in fixed_approximations()[c("sor", "fic", "vfe", "pic", "pitc", "local")]) {
+    expect_joint_draws(fit_fixed(data, approx, trend = ~a), grid[seq(1, 2000, 4), ], 1:25 * 20)
+  }
+})
+
+test_that("draws that would pass the memory limit are refused", {
+  fit <- fit_fixed(data, "exact", control = gp_control(memory_limit = 0.05))
+  expect_error(simulate(fit, 1e5), "nsim", class = "leangp_error_size")
+})

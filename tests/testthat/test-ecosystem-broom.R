@@ -71,3 +71,11 @@ test_that("augment() takes glm()'s types of prediction and residual", {
     expect_error(do.call(broom::augment, c(list(pair$fit), other)), class = "leangp_error_argument")
   }
 })
+
+test_that("a censored row has no residual", {
+  for (package in c("generics", "survival")) skip_if_not_installed(package)
+  lung <- survival::lung
+  fit <- sparse_gp(survival::Surv(time, status) ~ 1, lung, trend = ~sex, family = family_weibull())
+  expect_identical(is.na(generics::augment(fit)$.resid), lung$status == 1)
+  expect_identical(is.na(generics::augment(fit, newdata = lung)$.resid), lung$status == 1)
+})

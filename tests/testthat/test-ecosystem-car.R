@@ -4,9 +4,9 @@ data <- linear_data()
 test_that("car's tests and inflation factors are lm()'s, whatever is in the kernel", {
   pair <- linear_pair(y ~ z * f + factor(k), data, input = quote(x + e))
   for (type in 2:3) {
-    found <- lapply(pair, car::Anova, type = type, test.statistic = "F")
+    found <- lapply(pair, car::Anova, type = type)
     expect_identical(rownames(found$fit), rownames(found$usual))
-    expect_equal(found$fit[["Pr(>F)"]], found$usual[["Pr(>F)"]], tolerance = 1e-6)
+    expect_equal(found$fit[["F"]], found$usual[["F value"]], tolerance = 1e-6)
   }
   expect_equal(car::vif(pair$fit), suppressMessages(car::vif(pair$usual)))
   expect_error(car::Anova(pair$fit, white.adjust = TRUE), class = "leangp_error_argument")

@@ -41,3 +41,15 @@ test_that("parsnip and caret classify, with probabilities in the user's order of
     expect_classes(shares, predict(model, flowers)$.pred_class, model$fit)
   }
 })
+
+test_that("no fold is lost to a rare level or a date", {
+  skip_if_not_installed("caret")
+  rows <- transform(toy_data(), f = c("rare", rep("usual", 59)), day = as.Date("2024-01-01") + 1:60)
+  withr::local_seed(1)
+  trained <- quietly(caret::train(
+    rows[c("a", "f", "day")], rows$y,
+    method = caret_gp(), tuneGrid = data.frame(approx = "vfe", size = 5),
+    trControl = caret::trainControl("cv", 3)
+  ))
+  expect_false(anyNA(trained$resample$RMSE))
+})

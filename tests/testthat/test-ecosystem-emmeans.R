@@ -93,3 +93,46 @@ test_that("a fit from `x` and `y` has the means of the same fit from a formula",
   ask <- function(model) emmeans::emmeans(model, "f", type = "response")
   expect_silent(expect_same_means(pair, ask))
 })
+
+test_that("a kernel's additive terms give joint tests with no false interaction", {
+  skip_if_not_installed("emmeans")
+  rows <- linear_data()
+  fit <- sparse_gp(y ~ s(x), rows, trend = ~ f + factor(k))
+  printed <- capture.output(found <- emmeans::joint_tests(fit), type = "message")
+  expect_length(printed, 0)
+  expect_setequal(found[["model term"]], c("x", "f", "k"))
+  expect_equal(found$F.ratio[found[["model term"]] == "f"], anova(fit)["f", "F value"], tolerance = 1e-3)
+})
+
+test_that("beside a kernel an empty cell is not estimable, and counterfactuals are refused", {
+  skip_if_not_installed("emmeans")
+  rows <- subset(linear_data(), f != "u" | k != 4)
+  fit <- quiet_gp(y ~ s(x), rows, trend = ~ f * factor(k))
+  cells <- summary(suppressMessages(emmeans::emmeans(fit, ~ f * k)))
+  expect_identical(is.na(cells$emmean), cells$f == "u" & cells$k == 4)
+  expect_warning(predict(fit, data.frame(x = 0, f = "u", k = 4)), class = "leangp_warning_estimable")
+  expect_silent(predict(fit, rows))
+  skip_if_not_installed("emmeans", "2.0.0")
+  expect_error(
+    emmeans::emmeans(fit, "f", counterfactuals = "f"), class = "leangp_error_unsupported"
+  )
+})
+
+test_that("the response's scale undoes a Box-Cox power, and an offset lies inside a hurdle's mean", {
+  skip_if_not_installed("emmeans")
+  fit <- sparse_gp(breaks ~ 1, warpbreaks, trend = ~tension, family = family_boxcox())
+  expect_equal(
+    summary(emmeans::emmeans(fit, "tension", type = "response"))[[2]],
+    predict(fit, data.frame(tension = c("L", "M", "H")), type = "quantile", p = 0.5)
+  )
+  rows <- linear_data()
+  fit <- quiet_gp(count ~ offset(log(e)), rows, trend = ~f, family = family_hurdle(poisson()))
+  ask <- function(...) emmeans::emmeans(fit, "f", mode = "response", ...)
+  grid <- emmeans::ref_grid(fit, mode = "response", offset = log(2))
+  Map(function(found, e) {
+    own <- predict(fit, data.frame(f = levels(rows$f), e = e), se.fit = TRUE)
+    table <- summary(found)
+    expect_equal(unname(as.list(table[match("SE", names(table)) - 1:0])), unname(own), tolerance = 0.01)
+  }, list(ask(offset = 0), ask(at = list(e = 3)), grid), c(1, 3, 2))
+  expect_error(ask(offset = 1), class = "leangp_error_argument")
+})

@@ -9,7 +9,7 @@ test_that("the anchors carry the uncertainty of a treatment that is constant wit
   )
   both <- transform(data[c(7, 7), ], arm = gl(2, 1))
   for (fit in fits) {
-    basis <- linear_rows(fit, encode_new(fit$blueprint, both))$basis
+    basis <- linear_basis(latent_sources(read_rows(fit, both, "mean"))[[1]], linear_view(fit))
     exact <- predict(fit, both, cov.fit = TRUE)$cov.fit
     expect_equal(sum(diff(basis)^2), sum(exact * c(1, -1, -1, 1)), tolerance = 1e-3)
   }

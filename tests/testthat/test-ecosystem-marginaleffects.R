@@ -48,8 +48,29 @@ test_that("insight finds the trend's variables, and those of a fit from `x` and 
   }
 })
 
-test_that("a fit with a part for its zeros is refused", {
+test_that("it follows every latent function, as `gp_average()` does", {
   skip_if_not_installed("marginaleffects")
-  fit <- quiet_gp(visits ~ a, toy_responses(), family = family_hurdle(poisson()))
-  expect_error(marginaleffects::avg_slopes(fit), "two functions")
+  rows <- toy_responses(150)
+  fits <- list(
+    quiet_gp(visits ~ a, rows, family = family_hurdle(poisson())), quiet_gp(kind ~ a, rows),
+    quiet_gp(amount ~ a, rows, family = family_lognormal(), dispersion = ~b)
+  )
+  for (fit in fits) {
+    found <- marginaleffects::avg_predictions(fit)
+    own <- gp_average(fit, type = "response")
+    expect_equal(found$estimate, own$fit)
+    expect_equal(found$std.error, own$se.fit, tolerance = 0.1)
+  }
+})
+
+test_that("single rows of a wide fit have their whole standard errors, or are refused", {
+  skip_if_not_installed("marginaleffects")
+  wide <- withr::with_seed(1, data.frame(matrix(runif(3600), 600), y = rnorm(600)))
+  fit <- sparse_gp(y ~ ., wide, "exact", kernel_se(0.3, 1), noise_sd = 0.5, learn = character())
+  expect_equal(
+    marginaleffects::predictions(fit, wide[1:5, ])$std.error,
+    predict(fit, wide[1:5, ], se.fit = TRUE)$se.fit
+  )
+  expect_error(marginaleffects::slopes(fit), class = "leangp_error_unsupported")
+  expect_error(marginaleffects::avg_slopes(fit, vcov = "HC3"), class = "leangp_error_argument")
 })

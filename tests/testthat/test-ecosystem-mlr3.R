@@ -28,3 +28,10 @@ test_that("the learner can be a surrogate, with latent errors and no noise", {
   expect_equal(errors()$se^2, latent$se^2 + latent$noise^2, tolerance = 0.05)
   expect_lt(max(errors(se = "latent", noise_sd = 0)$se), 0.01)
 })
+
+test_that("the learner takes dates", {
+  skip_if_not_installed("mlr3", "0.23.0")
+  rows <- data.frame(day = as.Date("2024-01-01") + 1:40, y = sin(1:40 / 5))
+  task <- mlr3::as_task_regr(rows, "y")
+  expect_equal(mlr3::lrn("regr.leangp")$train(task)$predict(task)$response, rows$y, tolerance = 0.01)
+})

@@ -32,3 +32,11 @@ test_that("the parsnip model runs under tune_grid()", {
   expect_identical(tune::select_best(tuned, metric = "rmse")$size, 30L)
   expect_identical(nrow(tune::extract_parameter_set_dials(flow)), 1L)
 })
+
+test_that("a held-out group gets the population's prediction", {
+  skip_if_not_installed("parsnip")
+  rows <- transform(toy_data(), g = gl(6, 10))
+  fit <- parsnip::fit(gp_reg(), y ~ a + (1 | g), rows[1:50, ])
+  expect_equal(predict(fit, rows[51:60, ])$.pred, predict(fit$fit, rows[51:60, ], re.form = NA))
+  expect_false(anyNA(predict(fit, rows[51:60, ], type = "pred_int")))
+})

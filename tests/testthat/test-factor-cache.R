@@ -10,9 +10,9 @@ dense_errors <- function(rows, noise = 0.09, kernel = dense_kernel(), trend = ~1
 test_that("the factor is made once, and changes no digit", {
   trim_factor_cache(0)
   first <- predict(fit, new, cov.fit = TRUE)
-  handle <- factor_cache$entry$handle
+  handle <- factor_cache$entries[[1]]$handle
   expect_identical(predict(unserialize(serialize(fit, NULL)), new, cov.fit = TRUE), first)
-  expect_true(!is.null(handle) && identical(factor_cache$entry$handle, handle))
+  expect_true(!is.null(handle) && identical(factor_cache$entries[[1]]$handle, handle))
   rows <- encode_new(fit$blueprint, new)
   for (want in c("variance", "covariance")) {
     arguments <- list(fit$approx, fit, rows$x, trend_columns(fit$trend, rows$h), want)
@@ -26,9 +26,9 @@ test_that("the factor is made once, and changes no digit", {
 test_that("a fit hands over its own factor", {
   trim_factor_cache(0)
   own <- fit_fixed(data, "exact", noise_sd = 0.4)
-  handle <- factor_cache$entry$handle
+  handle <- factor_cache$entries[[1]]$handle
   first <- standard_errors(own)
-  expect_true(!is.null(handle) && identical(factor_cache$entry$handle, handle))
+  expect_true(!is.null(handle) && identical(factor_cache$entries[[1]]$handle, handle))
   expect_equal(first, dense_errors(data, 0.16), ignore_attr = TRUE)
   trim_factor_cache(0)
   expect_identical(standard_errors(own), first)
@@ -58,12 +58,12 @@ test_that("no change to a fit meets a stale factor", {
 test_that("the cache is bounded, and gives way to other work", {
   standard_errors(fit)
   check_memory(1e6, "Work", "less", list(memory_limit = 1))
-  expect_false(is.null(factor_cache$entry))
+  expect_length(factor_cache$entries, 1)
   check_memory(1e6, "Work", "less", list(memory_limit = 0.009))
-  expect_null(factor_cache$entry)
+  expect_length(factor_cache$entries, 0)
   withr::local_options(leangp.cache_limit = 0.001)
   expect_equal(standard_errors(fit), dense_errors(data), ignore_attr = TRUE)
-  expect_null(factor_cache$entry)
+  expect_length(factor_cache$entries, 0)
   fit$control$memory_limit <- 0.001
   expect_error(standard_errors(fit), class = "leangp_error_size")
   withr::local_options(leangp.cache_limit = "all")

@@ -38,3 +38,11 @@ test_that("facets keep their own levels and dates, and the user's limits", {
   expect_equal(c(labels[[3]]), c("u", "v", "w"))
   expect_equal(panels[[1]]$y.range, c(-0.5, 10.5))
 })
+
+test_that("several panels leave the user's graphical parameters as they were", {
+  withr::local_pdf(NULL)
+  par(cex = 1.4, mex = 0.8)
+  before <- par(c("cex", "mex", "mar", "mfrow", "oma"))
+  plot(fit_fixed(toy_data(), "exact"), "loo")
+  expect_identical(par(names(before)), before)
+})

@@ -22,3 +22,14 @@ test_that("bad input is refused", {
   expect_error(gp_scores(1:3, 1:3, 0), class = "leangp_error_argument")
   expect_error(gp_scores(NA_real_, 1, 1), class = "leangp_error_data")
 })
+
+test_that("the leave-one-out concordance leaves out both rows of each pair", {
+  skip_if_not_installed("survival")
+  lung <- survival::lung
+  for (term in c("sex", "age")) {
+    formula <- reformulate(term, quote(survival::Surv(time, status)))
+    fit <- sparse_gp(update(formula, . ~ 1), lung, trend = formula[-2], family = family_weibull())
+    usual <- survival::concordance(survival::survreg(formula, lung))$concordance
+    expect_equal(gp_scores(fit)[["concordance"]], usual, tolerance = 0.01)
+  }
+})
