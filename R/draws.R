@@ -83,7 +83,8 @@ with_residuals <- function(found, fit, model, points) {
     same <- find_repeats(take_rows(points$x, own)) %||% seq_along(own)
     x <- take_rows(points$x, own[!duplicated(same)])
     # Residuals are correlated only over short distances, so small steps serve.
-    draw <- covariance_sampler(fit, x, if (nrow(x) > most_dense_points) 96L else Inf, function(some) {
+    size <- if (nrow(x) > most_dense_points) 96L else Inf
+    draw <- covariance_sampler(fit, x, size, function(some) {
       h <- matrix(0, length(some), length(fit$trend$centre))
       engine_predict(fit, given, take_rows(x, some), h, rep(1L, nrow(h)), "covariance")$covariance
     })

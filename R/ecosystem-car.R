@@ -60,7 +60,8 @@ refuse_no_terms <- function() {
 
 #' @exportS3Method car::linearHypothesis
 linearHypothesis.sparse_gp <- function(model, hypothesis.matrix, rhs = NULL, test = NULL,
-                                       vcov. = NULL, ..., error.df = NULL) {
+                                       vcov. = NULL, # nolint: object_name_linter.
+                                       ..., error.df = NULL) {
   check_unused(..., .only = list(white.adjust = FALSE, component = "cond"), .idle = ...names())
   fit <- check_fit(model)
   estimates <- trend_estimates(fit)

@@ -43,7 +43,7 @@ rows_basis <- function(fit, table, question) {
   found <- grid_estimates(fit, table, question)
   known <- which(!is.na(found$estimate))
   from_first <- function(values) values - outer(seq_along(known) > 1L, values[1L, ])
-  both_ways <- function(covariance) from_first(t(from_first(covariance[known, known, drop = FALSE])))
+  both_ways <- function(square) from_first(t(from_first(square[known, known, drop = FALSE])))
   estimate <- c(from_first(cbind(found$estimate[known])))
   x <- spanning_columns(estimate, both_ways(found$covariance))
   chosen <- attr(x, "chosen")

@@ -3,7 +3,8 @@
 
 #' @exportS3Method emmeans::emm_basis
 emm_basis.sparse_gp <- function(object, trms, xlev, grid, ..., mode = NULL, component = NULL,
-                                lin.pred = FALSE, vcov. = NULL, lmer.df = NULL) {
+                                vcov. = NULL, # nolint: object_name_linter.
+                                lin.pred = FALSE, lmer.df = NULL) {
   refused <- list(rescale = c(0, 1), re.form = NA, unconditional = FALSE, freq = FALSE)
   check_unused(..., .only = refused, .idle = ...names())
   fit <- check_fit(object)

@@ -33,8 +33,7 @@ waldtest.sparse_gp <- function(object, ..., vcov = NULL, test = NULL, name = NUL
       if (length(larger$sides) > 0L) check_only(vcov, NULL, "vcov")
       estimates <- trend_estimates(larger, given_covariance(vcov, larger))
     }
-    tests <- wald_test(pair$contrasts, estimates)
-    data.frame(NumDF = tests[[1L]], DenDF = tests[[2L]], "F" = tests[[3L]], added = pair$larger == k)
+    data.frame(t(wald_test(pair$contrasts, estimates)), added = pair$larger == k)
   }))
   signed <- ifelse(found$added, found$NumDF, -found$NumDF)
   columns <- chisq_columns(found)

@@ -49,12 +49,13 @@ effect_quantity <- function(fit, type, at) {
 #' tables once for each coefficient
 #' @noRd
 effect_rows <- function(fit, newdata, type) {
-  key <- list(type, as.list(newdata)[intersect(known_variables(fit), names(newdata))], NROW(newdata))
+  key <- list(type, only_fields(as.list(newdata), known_variables(fit)), NROW(newdata))
   asked <- Find(function(seen) identical(seen$key, key), fit$linear$tables)
   if (is.null(asked)) {
     whole <- type %in% c("dispersion", "quantile", "survival")
     sides <- if (whole) names(fit$sides) else if (type != "link") mean_sides(fit)
-    asked <- list2env(c(read_rows(fit, newdata, "variance", 1, whole, sides = sides), key = list(key)))
+    asked <- list2env(read_rows(fit, newdata, "variance", 1, whole, sides = sides))
+    asked$key <- key
     if (!is.null(fit[["linear"]])) assign("tables", c(asked, fit$linear$tables), fit$linear)
   }
   asked
@@ -75,30 +76,32 @@ effect_sources <- function(asked) {
 #' @return A list with limits that stay within the range of the mean, and with the `std.error` if
 #'   the coefficients fall short of it.
 #' @noRd
-row_doubts <- function(asked, mfx, newdata, type, p, times) {
+row_doubts <- function(asked, mfx, newdata, type, ...) {
   fit <- asked$fit
-  call <- as.list(mfx@call)
-  if (mfx@calling_function != "predictions" || isFALSE(call[["vcov"]]) || is.null(fit$linear)) {
+  if (mfx@calling_function != "predictions" || !isTRUE(fit$linear$doubts)) {
     return(list())
   }
-  shares <- vapply(effect_sources(asked), function(source) {
-    sum(source$basis^2, na.rm = TRUE) / max(sum(source$variance, na.rm = TRUE), 1e-300)
-  }, 0)
-  short <- any(shares > 0 & shares < 0.95)
+  share <- seen_share(asked)
   if (!isFALSE(mfx@by) || !is.null(mfx@hypothesis) || type %in% c("count", "zlink")) {
-    if (any(shares > 0 & shares < 0.8) && !isTRUE(mfx@by)) warn_of_anchors(min(shares[shares > 0]))
+    if (share < 0.8 && !isTRUE(mfx@by)) warn_of_anchors(share)
     return(list())
   }
   bounded <- type != "link" && likelihood_of(fit)$link != "identity"
-  if (!short && !bounded) {
-    return(list())
+  wanted <- c(std.error = share < 0.95, conf.low = bounded, conf.high = bounded)
+  if (any(wanted)) {
+    found <- predict(fit, newdata, TRUE, "confidence", mfx@conf_level, type = type, ...)
+    ends <- matrix(found$fit, ncol = 3L)
+    list(std.error = found$se.fit, conf.low = ends[, 2L], conf.high = ends[, 3L])[wanted]
   }
-  found <- predict(fit, newdata, TRUE, "confidence", mfx@conf_level, type = type, p = p, times = times)
-  ends <- matrix(found$fit, ncol = 3L)
-  c(
-    if (short) list(std.error = found$se.fit),
-    if (bounded) list(conf.low = ends[, 2L], conf.high = ends[, 3L])
-  )
+}
+
+#' The least share of a latent function's variance at some rows that its view carries
+#' @noRd
+seen_share <- function(asked) {
+  shares <- vapply(effect_sources(asked), function(source) {
+    sum(source$basis^2, na.rm = TRUE) / sum(source$variance, na.rm = TRUE)
+  }, 0)
+  min(shares, 1, na.rm = TRUE)
 }
 
 warn_of_anchors <- function(share) {

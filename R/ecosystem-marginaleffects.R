@@ -14,7 +14,7 @@ sanitize_model_specific.sparse_gp <- function(model, calling_function = NULL, vc
   }
   if (!is.null(vcov) && !is.logical(vcov)) reject("vcov", "TRUE or FALSE", vcov)
   fit <- effects_fit(fit, ...)
-  fit$linear <- new.env(parent = emptyenv())
+  fit$linear <- list2env(list(doubts = !isFALSE(vcov)), parent = emptyenv())
   if (!isFALSE(vcov) && !identical(calling_function, "predictions") && isFALSE(by)) {
     shares <- lapply(linear_views(fit), function(view) view$shares[c("population", "training")])
     if (any(vapply(shares, function(share) stats::na.omit(share)[1L] < 0.8, NA), na.rm = TRUE)) {
@@ -102,7 +102,7 @@ get_predict.sparse_gp <- function(model, newdata = NULL, type = NULL, ..., mfx =
     found$group <- factor(rep(likelihood$levels, each = nrow(values)), likelihood$levels)
   }
   if (is.null(shift) && !is.null(mfx)) {
-    columns <- row_doubts(asked, mfx, newdata, type, p, times)
+    columns <- row_doubts(asked, mfx, newdata, type, p = p, times = times)
     found[names(columns)] <- lapply(columns, c)
   }
   found

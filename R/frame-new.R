@@ -31,8 +31,9 @@ encode_new <- function(blueprint, newdata, response = FALSE) {
     list(x = x, h = empty(blueprint$trend_kept), y = numeric())
   }
   encoded$x <- without_levels(blueprint, encoded$x)
-  if (!all(blueprint$trend_kept)) encoded$aliased <- encoded$h[, !blueprint$trend_kept, drop = FALSE]
-  encoded$h <- encoded$h[, blueprint$trend_kept, drop = FALSE]
+  determined <- blueprint$trend_kept
+  if (!all(determined)) encoded$aliased <- encoded$h[, !determined, drop = FALSE]
+  encoded$h <- encoded$h[, determined, drop = FALSE]
   if (response) encoded$variables <- kept(new$variables[unheld_variables(blueprint)])
   c(encoded, list(complete = complete, n = new$n))
 }

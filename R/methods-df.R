@@ -161,5 +161,5 @@ wald_test <- function(contrasts, estimates) {
   df <- apply(independent, 1L, contrast_df, estimates)
   means <- 1 + 2 / (df - 2)
   pooled <- if (any(df <= 2)) min(df) else 2 + 2 / (mean(means) - 1)
-  c(nrow(contrasts), pooled, mean((independent %*% estimates$estimate)^2))
+  c(NumDF = nrow(contrasts), DenDF = pooled, "F" = mean((independent %*% estimates$estimate)^2))
 }

@@ -90,7 +90,8 @@ calls <- list(
   ),
   asks(
     "emmeans", "zeroinfl",
-    zero = \(m) means(emm(m, "a", mode = "zero")), none = \(m) means(emm(m, "a", mode = "prob0"))[, 1]
+    zero = \(m) means(emm(m, "a", mode = "zero")),
+    none = \(m) means(emm(m, "a", mode = "prob0"))[, 1]
   ),
   asks("emmeans", "glmmTMB", zero = \(m) means(emm(m, "a", component = "zi"), type = "response")),
   asks(

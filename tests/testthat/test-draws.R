@@ -72,7 +72,9 @@ test_that("with groups they are exact at any size, for old levels and new", {
   table <- rbind(rows, transform(rows[1:6, ], g = c(901, 902), h = c(1, 1, 77)))
   probes <- c(which(rows$g <= 4), 4001:4006)
   lean <- gp_control(memory_limit = 0.2)
-  formulas <- c(y ~ s(x) + (1 | g), y ~ (x | g) + (1 | h), y ~ s(x) + (1 | g) + (1 | h), y ~ (1 | h))
+  formulas <- c(
+    y ~ s(x) + (1 | g), y ~ (x | g) + (1 | h), y ~ s(x) + (1 | g) + (1 | h), y ~ (1 | h)
+  )
   for (formula in formulas) {
     fit <- quiet_gp(formula, rows, trend = ~x, control = lean)
     expect_joint_draws(fit, table, probes, allow_new_levels = TRUE)

@@ -101,7 +101,8 @@ test_that("a kernel's additive terms give joint tests with no false interaction"
   printed <- capture.output(found <- emmeans::joint_tests(fit), type = "message")
   expect_length(printed, 0)
   expect_setequal(found[["model term"]], c("x", "f", "k"))
-  expect_equal(found$F.ratio[found[["model term"]] == "f"], anova(fit)["f", "F value"], tolerance = 1e-3)
+  statistic <- found$F.ratio[found[["model term"]] == "f"]
+  expect_equal(statistic, anova(fit)["f", "F value"], tolerance = 1e-3)
 })
 
 test_that("beside a kernel an empty cell is not estimable, and counterfactuals are refused", {
@@ -110,7 +111,8 @@ test_that("beside a kernel an empty cell is not estimable, and counterfactuals a
   fit <- quiet_gp(y ~ s(x), rows, trend = ~ f * factor(k))
   cells <- summary(suppressMessages(emmeans::emmeans(fit, ~ f * k)))
   expect_identical(is.na(cells$emmean), cells$f == "u" & cells$k == 4)
-  expect_warning(predict(fit, data.frame(x = 0, f = "u", k = 4)), class = "leangp_warning_estimable")
+  empty <- data.frame(x = 0, f = "u", k = 4)
+  expect_warning(predict(fit, empty), class = "leangp_warning_estimable")
   expect_silent(predict(fit, rows))
   skip_if_not_installed("emmeans", "2.0.0")
   expect_error(
@@ -118,7 +120,7 @@ test_that("beside a kernel an empty cell is not estimable, and counterfactuals a
   )
 })
 
-test_that("the response's scale undoes a Box-Cox power, and an offset lies inside a hurdle's mean", {
+test_that("the response's scale undoes a Box-Cox power, and has a hurdle's offset inside it", {
   skip_if_not_installed("emmeans")
   fit <- sparse_gp(breaks ~ 1, warpbreaks, trend = ~tension, family = family_boxcox())
   expect_equal(
@@ -132,7 +134,8 @@ test_that("the response's scale undoes a Box-Cox power, and an offset lies insid
   Map(function(found, e) {
     own <- predict(fit, data.frame(f = levels(rows$f), e = e), se.fit = TRUE)
     table <- summary(found)
-    expect_equal(unname(as.list(table[match("SE", names(table)) - 1:0])), unname(own), tolerance = 0.01)
+    table <- as.list(table[match("SE", names(table)) - 1:0])
+    expect_equal(unname(table), unname(own), tolerance = 0.01)
   }, list(ask(offset = 0), ask(at = list(e = 3)), grid), c(1, 3, 2))
   expect_error(ask(offset = 1), class = "leangp_error_argument")
 })

@@ -33,5 +33,6 @@ test_that("the learner takes dates", {
   skip_if_not_installed("mlr3", "0.23.0")
   rows <- data.frame(day = as.Date("2024-01-01") + 1:40, y = sin(1:40 / 5))
   task <- mlr3::as_task_regr(rows, "y")
-  expect_equal(mlr3::lrn("regr.leangp")$train(task)$predict(task)$response, rows$y, tolerance = 0.01)
+  found <- mlr3::lrn("regr.leangp")$train(task)$predict(task)
+  expect_equal(found$response, rows$y, tolerance = 0.01)
 })

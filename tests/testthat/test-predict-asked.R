@@ -12,13 +12,12 @@ test_that("every verb predicts for the population, or for new groups, in the sam
     with_ask <- function(verb, ...) do.call(verb, c(list(fit, ...), ask))
     joint <- with_ask(predict, table, cov.fit = TRUE)
     expect_equal(joint$fit, predict(fit, new, re.form = NA))
-    expect_equal(
-      unlist(with_ask(gp_average, table)), c(fit = mean(joint$fit), se.fit = sqrt(mean(joint$cov.fit)))
-    )
+    average <- with_ask(gp_average, table)
+    expect_equal(c(average$fit, average$se.fit^2), c(mean(joint$fit), mean(joint$cov.fit)))
     expect_equal(with_ask(decide, table), joint$fit)
     expect_equal(with_ask(gp_scores, cbind(table, z = joint$fit + 1))[["rmse"]], 1)
-    ahead <- with_ask(predict, transform(table, x = x + 1e-5))
-    expect_equal(c(with_ask(gp_derivatives, table, "x")), (ahead - joint$fit) / 1e-5, tolerance = 1e-3)
+    slopes <- (with_ask(predict, transform(table, x = x + 1e-5)) - joint$fit) / 1e-5
+    expect_equal(c(with_ask(gp_derivatives, table, "x")), slopes, tolerance = 1e-3)
     draws <- with_ask(simulate, 3000, 1, table, noise = FALSE)
     expect_within(cov(t(draws)), joint$cov.fit, 0.15)
     if (requireNamespace("generics", quietly = TRUE)) {
@@ -29,7 +28,7 @@ test_that("every verb predicts for the population, or for new groups, in the sam
 
 test_that("a raster needs no layer for a grouping that is left out", {
   skip_if_not_installed("terra")
-  cells <- terra::rast(xmin = 0, xmax = 1, ymin = 0, ymax = 1, resolution = 0.25, crs = "", vals = 1)
+  cells <- terra::rast(matrix(1, 4, 4), extent = terra::ext(0, 1, 0, 1))
   table <- data.frame(terra::xyFromCell(cells, 1:16), day = 4)
   means <- predict(fit, table, re.form = NA)
   expect_equal(c(terra::values(predict(fit, cells, day = 4, re.form = NA)[[1]])), means)
@@ -41,7 +40,7 @@ test_that("a raster needs no layer for a grouping that is left out", {
 
 test_that("`re.form` may keep a grouping that only the mean has", {
   both <- quiet_gp(z ~ (1 | station) + (1 | day), rows, dispersion = ~ (1 | day))
-  found <- predict(both, data.frame(station = 3), re.form = ~ (1 | station), interval = "prediction")
+  found <- predict(both, data.frame(station = 3), FALSE, "prediction", re.form = ~ (1 | station))
   expect_equal(found[[1]], coef(both)[[1]] + ranef(both)$station["3", ])
   expect_error(predict(both, rows, re.form = ~ (1 | x)), class = "leangp_error_unsupported")
 })
