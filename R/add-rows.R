@@ -18,7 +18,7 @@
 #' @param newdata Data frame with the predictors and the response, which for a fit from `x` and `y`
 #'   is named `y`. Incomplete rows are left out.
 #' @param weights Numeric: the new rows' weights, which may be computed from the columns of
-#'   `newdata`. `NULL` gives each row weight 1.
+#'   `newdata`. By default they are computed as the fit's own were. `NULL` gives each row weight 1.
 #' @param allow_new_levels Logical: whether a factor may have levels that the fit does not.
 #' @return The updated fit.
 #' @examples
@@ -27,8 +27,40 @@
 #' @export
 add_rows <- function(fit, newdata, weights = NULL, allow_new_levels = FALSE) {
   newdata <- as_sf_table(newdata)
-  weights <- eval(substitute(weights), if (is.list(newdata)) newdata, parent.frame())
-  add_table(fit, newdata, weights, check_flag(allow_new_levels))
+  weights <- if (missing(weights)) {
+    added_weights(open_fit(fit), newdata)
+  } else {
+    eval(substitute(weights), if (is.list(newdata)) newdata, parent.frame())
+  }
+  added <- add_table(fit, newdata, weights, check_flag(allow_new_levels))
+  if (holds_rows(added) && added$n > fit$n) {
+    added$batches <- c(fit[["batches"]], list(new_batch(added, newdata, weights)))
+  }
+  added
+}
+
+added_weights <- function(fit, newdata) {
+  weights <- replayed_weights(fit$blueprint, newdata)
+  if (is.null(weights) && !is.null(fit$call$weights)) {
+    warn(
+      "weights", "The fit has weights, which the columns of `newdata` do not give, so each new ",
+      "row has a weight of 1. Give `weights`."
+    )
+  }
+  weights
+}
+
+#' What `update()` needs to add the same rows again: the `table` of the columns in use, and
+#' `weights`
+#' @noRd
+new_batch <- function(fit, newdata, weights) {
+  blueprints <- lapply(c(list(fit), fit$sides), `[[`, "blueprint")
+  own <- predictor_variables(fit$blueprint, 1L)
+  needed <- names(fit$responses$variables) %||%
+    unique(c(own, unlist(lapply(blueprints, predictor_variables))))
+  table <- with_geometry_name(newdata, fit$blueprint, needed)
+  columns <- named_columns(table, needed, isTRUE(fit$blueprint$by_position), "newdata")
+  list(table = as_frame(columns, NROW(columns[[1L]])), weights = weights)
 }
 
 add_table <- function(fit, newdata, weights, allow_new_levels) UseMethod("add_table")

@@ -98,8 +98,6 @@ check_test <- function(test) {
   if (test == "LRT") "Chisq" else test
 }
 
-trend_formula <- function(fit) as.call(as.list(fit$blueprint$trend_terms))
-
 model_lines <- function(fits, name) paste0("Model ", seq_along(fits), ": ", vapply(fits, name, ""))
 
 describe_model <- function(fit) {
@@ -111,20 +109,17 @@ describe_model <- function(fit) {
   ))
 }
 
-# A side's trend together with the terms of its kernel.
-side_formula <- function(side) {
-  parts <- list(trend_formula(side)[[2L]], side$blueprint$formula[[3L]])
-  call("~", add_calls(Filter(function(part) !identical(part, 1), parts)))
-}
-
 #' A fit's call without each of its terms, and with its own rows
 #' @return A list of calls, named by label. Each has the term as its attribute `dropped`.
 #' @noRd
 reduced_calls <- function(fit) {
   formula <- formula(fit)
+  moved <- fit$blueprint[["moved"]]
+  if (length(moved) > 0L) formula[[3L]] <- without_terms(formula[[3L]], moved)
   whole <- fit$call
   whole$offset <- NULL # it is in the formula
-  whole$subset <- training_data(fit)$rows
+  fitted <- fitted_batches(fit)
+  whole$subset <- fitted$subset
   likelihood <- likelihood_of(fit) # which `family = "auto"` must not choose again
   whole$family <- if (!is_normal(likelihood)) likelihood[["asked"]] %||% whole$family
   chosen <- fit$model$placement$subset
@@ -134,7 +129,7 @@ reduced_calls <- function(fit) {
     call <- whole
     call$formula <- formula
     call$trend <- stats::as.formula(call("~", trend), environment(formula))
-    structure(call, dropped = dropped)
+    structure(with_batches(call, fit, fitted$batches), dropped = dropped)
   }
   terms <- stats::terms(formula)
   parts <- lapply(unname(used_variables(terms)), function(term) {
@@ -149,12 +144,26 @@ reduced_calls <- function(fit) {
   names(kernels) <- names(label_terms(parts))[length(parts) > 1L]
   trend <- fit$blueprint$trend_terms
   labels <- if (length(attr(trend, "factors")) > 0L) stats::drop.scope(trend)
+  labels <- setdiff(labels, intersect(moved, names(kernels))) # the formula would bring it back
   trends <- sapply(labels, simplify = FALSE, function(label) {
     term <- cross_calls(term_variables(trend)[trend_members(fit$blueprint)[[label]]])
     reduced(formula[[3L]], call("-", trend[[2L]], term), term)
   })
   names(trends) <- ifelse(labels %in% names(kernels), paste(labels, "(trend)"), labels)
   c(kernels, trends)
+}
+
+#' The `subset` of its first table that a fit has, and its `batches` with only the rows that it has
+#' @noRd
+fitted_batches <- function(fit) {
+  data <- training_data(fit)
+  sizes <- vapply(fit[["batches"]], function(batch) nrow(batch$table), 0L)
+  before <- data$n_given - rev(cumsum(rev(sizes)))
+  batches <- Map(function(batch, before, size) {
+    kept <- (before + seq_len(size)) %in% data$rows
+    if (all(kept)) batch else revise(batch, weights = (batch$weights %||% 1) * kept)
+  }, fit[["batches"]], before, sizes)
+  list(subset = data$rows[data$rows <= data$n_given - sum(sizes)], batches = batches)
 }
 
 #' @param against Integer: the fit that each is compared with, or 0.

@@ -14,7 +14,12 @@ average_region <- function(fit, region, response = FALSE) {
   lapply(seq_len(ncol(linear$value)), function(k) {
     mean <- c(rowsum(linear$value[groups$counted, k] * groups$shares, groups$group))
     variance <- sum_variances(linear, k, groups)
-    as_frame(c(groups$labels, list(fit = mean, se.fit = sqrt(variance))), length(mean))
+    table <- as_frame(c(groups$labels, list(fit = mean, se.fit = sqrt(variance))), length(mean))
+    if (is.null(region$polygons)) {
+      return(table)
+    }
+    every <- seq_len(NROW(region$polygons))
+    data.frame(region = every, table[match(every, table$region), -1L], row.names = NULL)
   })
 }
 

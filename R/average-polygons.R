@@ -19,11 +19,22 @@ polygon_region <- function(fit, region) {
   owner <- rep(seq_along(grids), vapply(grids, nrow, 0L))
   if (length(owner) == 0L) abort("data", "The polygons are empty.")
   grid <- do.call(rbind, grids)
+  if (isTRUE(sf::st_is_longlat(shapes)) && !on_globe(shapes)) {
+    north <- cospi(grid[[axis_order(shapes)[[2L]]]] * coordinate_unit(shapes) / 180)
+    grid$area <- grid$area * north
+  }
   weights <- check_weights(region$weights, length(shapes))
   shares <- grid$area
   if (!is.null(weights)) shares <- weights[owner] * shares / stats::ave(shares, owner, FUN = sum)
   columns <- lapply(attributes_of(region$table), take_rows, owner)
-  points <- sf::st_as_sf(grid[c("x", "y")], coords = 1:2, crs = sf::st_crs(shapes), remove = FALSE)
+  crs <- if (on_globe(shapes)) "OGC:CRS84" else sf::st_crs(shapes)
+  points <- sf::st_as_sf(grid[c("x", "y")], coords = 1:2, crs = crs)
+  if (on_globe(shapes)) points <- sf::st_transform(points, sf::st_crs(shapes))
+  plain <- setdiff(intersect(c("x", "y"), known_variables(fit)), names(columns))
+  plain <- setdiff(plain, unlist(lonlat_variables(fit$blueprint)))
+  own <- axes_crs(raster_blueprints(fit, TRUE), sf::st_crs(shapes), plain)
+  placed <- if (is.null(own)) points else sf::st_transform(points, own)
+  points[c("x", "y")] <- as.data.frame(sf::st_coordinates(placed))
   points[setdiff(names(columns), names(points))] <- columns[setdiff(names(columns), names(points))]
   for (column in region$by) {
     if (length(column) != length(shapes)) reject("by", "a group for each polygon", column)
@@ -37,24 +48,47 @@ polygon_region <- function(fit, region) {
 #' Each part has a grid of its own, so that far islands cost nothing.
 #' @noRd
 polygon_grid <- function(shape, count = 1000) {
-  flat <- sf::st_cast(sf::st_set_crs(shape[!sf::st_is_empty(shape)], NA), "POLYGON")
-  areas <- sf::st_area(flat)
+  shape <- shape[!sf::st_is_empty(shape)]
+  globe <- on_globe(shape)
+  shape <- if (globe) sf::st_transform(shape, "OGC:CRS84") else sf::st_set_crs(shape, NA)
+  parts <- sf::st_cast(shape, "POLYGON")
+  areas <- as.double(with_geometry_errors(sf::st_area(parts)))
+  if (globe) areas <- areas / (6371010 * pi / 180)^2 # in square degrees at the equator
   grids <- lapply(which(areas > 0), function(k) {
-    box <- sf::st_bbox(flat[k])
+    box <- if (globe) globe_box(parts[k]) else sf::st_bbox(parts[k])
     sides <- c(box$xmax - box$xmin, box$ymax - box$ymin)
     step <- sqrt(max(sum(areas) / count, prod(sides) / 2e5))
     along <- function(from, side) from + side * stats::ppoints(ceiling(side / step), 0.5)
     grid <- expand.grid(x = along(box$xmin, sides[[1L]]), y = along(box$ymin, sides[[2L]]))
-    grid <- grid[sf::st_intersects(flat[k], sf::st_as_sf(grid, coords = 1:2))[[1L]], ]
-    if (nrow(grid) == 0L) grid[1L, ] <- sf::st_coordinates(sf::st_point_on_surface(flat[k]))
-    cbind(grid, area = areas[[k]] / nrow(grid))
+    if (globe) grid$x <- (grid$x + 180) %% 360 - 180
+    points <- sf::st_as_sf(grid, coords = 1:2, crs = sf::st_crs(parts))
+    grid <- grid[sf::st_intersects(parts[k], points)[[1L]], ]
+    if (nrow(grid) == 0L) {
+      grid[1L, ] <- sf::st_coordinates(sf::st_point_on_surface(sf::st_set_crs(parts[k], NA)))
+    }
+    sizes <- if (globe) cospi(grid$y / 180) else rep(1, nrow(grid))
+    cbind(grid, area = areas[[k]] * sizes / sum(sizes))
   })
-  grid <- do.call(rbind, c(list(data.frame(x = 0, y = 0, area = 0)[0L, ]), grids))
-  if (isTRUE(sf::st_is_longlat(shape))) {
-    north <- grid[[axis_order(shape)[[2L]]]] * coordinate_unit(shape)
-    grid$area <- grid$area * cospi(north / 180)
-  }
-  grid
+  do.call(rbind, c(list(data.frame(x = 0, y = 0, area = 0)[0L, ]), grids))
+}
+
+# Whether sf takes the edges of these shapes to be great circles.
+on_globe <- function(shapes) isTRUE(sf::st_is_longlat(shapes)) && sf::sf_use_s2()
+
+# Unlike the box of its corners, this may cross the date line or reach a pole.
+globe_box <- function(shape) {
+  box <- s2::s2_bounds_rect(sf::st_as_s2(shape))
+  east <- box$lng_hi + 360 * (box$lng_hi < box$lng_lo)
+  list(xmin = box$lng_lo, xmax = east, ymin = box$lat_lo, ymax = box$lat_hi)
+}
+
+with_geometry_errors <- function(work) {
+  tryCatch(suppressMessages(work), error = function(error) {
+    abort(
+      "data", "sf cannot use these polygons: ", conditionMessage(error), ". Mend them with ",
+      "`sf::st_make_valid()`, or call `sf::sf_use_s2(FALSE)` for edges straight in degrees."
+    )
+  })
 }
 
 #' The number of the polygon in which each point or cell lies, or `NA`
@@ -76,11 +110,17 @@ containing_polygons <- function(fit, new, polygons) {
   if (crs_differs(sf::st_crs(points), sf::st_crs(shapes))) {
     points <- sf::st_transform(points, sf::st_crs(shapes))
   }
-  flat <- lapply(list(points, shapes), sf::st_set_crs, NA)
-  if (any(lengths(sf::st_within(flat[[1L]], flat[[2L]])) > 1L)) {
+  if (on_globe(shapes)) {
+    points <- sf::st_transform(points, "OGC:CRS84")
+    shapes <- sf::st_transform(shapes, "OGC:CRS84")
+  }
+  holders <- with_geometry_errors(sf::st_intersects(points, shapes))
+  shared <- points[lengths(holders) > 1L] # which may lie only on an edge
+  inside <- with_geometry_errors(sf::st_within(shared, shapes, model = "open"))
+  if (any(lengths(inside) > 1L)) {
     abort("data", "The polygons in `by` overlap. Average over them one at a time.")
   }
-  found <- vapply(sf::st_intersects(flat[[1L]], flat[[2L]]), `[`, 0L, 1L)
+  found <- vapply(holders, `[`, 0L, 1L)
   if (all(is.na(found))) abort("data", "No point or cell lies in any of the polygons.")
   found
 }

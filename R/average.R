@@ -14,7 +14,8 @@
 #'
 #' Polygons may be given as `new`. Each is filled with a grid of about 1,000 points, which take any
 #' other variables from the polygon's own columns. If those variables change within a polygon, give
-#' a raster or points as `new`, and the polygons as `by`.
+#' a raster or points as `new`, and the polygons as `by`. sf decides what lies in a polygon, so in
+#' longitude and latitude its edges are great circles, unless `sf::sf_use_s2()` is off.
 #'
 #' @param fit A fit from [sparse_gp()].
 #' @param new Data frame, terra `SpatRaster`, or sf or terra points or polygons. `NULL` is the
@@ -32,7 +33,7 @@
 #' @return A data frame with a row for each group: its columns of `by`, then `fit` and `se.fit`. If
 #'   the family has a link function, `scale` says which scale they are on. A response with several
 #'   classes has those rows for each `class`. For polygons it is an sf table, whose `region` is the
-#'   polygon's number.
+#'   polygon's number. A polygon that holds no point or cell's centre has `NA`.
 #' @references Cressie, N. (1993) *Statistics for Spatial Data*. Wiley.
 #' @examples
 #' fit <- sparse_gp(depth ~ lonlat(long, lat), quakes[1:300, ])

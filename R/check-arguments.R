@@ -69,7 +69,9 @@ describe_value <- function(value) {
   paste0("a value of class ", class(value)[[1L]], " and length ", length(value))
 }
 
-is_number <- function(value) is.numeric(value) && length(value) == 1L && is.finite(value)
+is_number <- function(value) {
+  is.numeric(value) && length(value) == 1L && !inherits(value, "units") && is.finite(value)
+}
 
 is_string <- function(value) is.character(value) && length(value) == 1L && !is.na(value)
 

@@ -12,7 +12,7 @@ open_checkpoint <- function(path, design) {
   study <- design$study
   study$arguments$control[c("threads", "memory_limit")] <- NULL
   study$all_shared <- NULL
-  header <- list(leangp_checkpoint = 1L, study = digest_of(list(study, design$division)))
+  header <- list(leangp_checkpoint = 1L, study = study_digest(list(study, design$division)))
   records <- if (isTRUE(file.size(path) > 0)) read_records(path) else list(header)
   if (length(records) == 0L || !identical(names(records[[1L]]), names(header))) {
     abort("argument", "`checkpoint` names a file that is not a study's checkpoint: ", path, ".")
@@ -50,31 +50,4 @@ write_records <- function(records, path, mode) {
   })
   on.exit(close(connection))
   for (record in records) serialize(record, connection)
-}
-
-#' A digest of a value, which is the same in every session
-#'
-#' Functions and formulas count by their code alone.
-#' @return A string.
-#' @noRd
-digest_of <- function(value) {
-  path <- tempfile()
-  on.exit(unlink(path))
-  connection <- file(path, "wb")
-  write <- function(value) {
-    if (inherits(value, "gp_family")) value <- family_identity(value)
-    if (is.function(value)) value <- utils::removeSource(value)
-    if (is.function(value) || is.language(value)) value <- deparse(value, control = NULL)
-    writeBin(c(typeof(value), names(value), as.character(length(value))), connection)
-    if (is.factor(value)) value <- as.character(value)
-    if (is.list(value)) {
-      lapply(unclass(value), write)
-    } else if (is.atomic(value) && !is.null(value)) {
-      values <- as.vector(unclass(value))
-      if (is.character(values)) values <- enc2utf8(values)
-      writeBin(values, connection, endian = "little")
-    }
-  }
-  tryCatch(write(value), finally = close(connection))
-  unname(tools::md5sum(path))
 }

@@ -77,7 +77,7 @@ join_entries <- function(entries, new) {
   for (k in seq_along(new)) {
     named <- entries[sub(" #[0-9]+$", "", names(entries)) == sub(" #[0-9]+$", "", labels[[k]])]
     # Rivals with the same code may have closed over different values.
-    mark <- function(entry) if (is_rival(entry)) entry else digest_of(entry)
+    mark <- function(entry) if (is_rival(entry)) entry else study_digest(entry)
     same <- names(Filter(function(entry) isTRUE(all.equal(mark(entry), mark(new[[k]]))), named))
     labels[[k]] <- c(same, utils::tail(make.unique(c(names(entries), labels[[k]]), " #"), 1L))[[1L]]
     entries[[labels[[k]]]] <- new[[k]]

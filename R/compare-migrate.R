@@ -66,3 +66,7 @@ family_identity <- function(family, prefix = NULL) {
     family[c("levels", "codes", "latents", "values", "floor", "interval_df", "threads")], own
   )
 }
+
+study_digest <- function(value) {
+  digest_of(value, function(part) if (inherits(part, "gp_family")) family_identity(part) else part)
+}

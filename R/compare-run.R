@@ -11,7 +11,7 @@ run_study <- function(design, jobs, control, journal) {
   pool <- new_pool(control$cluster, control$threads)
   on.exit(close_pool(pool))
   entries <- design$entries
-  keys <- paste(names(entries), vapply(entries, digest_of, ""), design$study$all_shared)
+  keys <- paste(names(entries), vapply(entries, study_digest, ""), design$study$all_shared)
   keys <- paste(keys[jobs$entry], jobs$split)
   results <- unname(as.list(journal$results)[keys])
   finished <- function() lengths(results) > 0L

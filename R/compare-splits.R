@@ -131,7 +131,7 @@ identify_split <- function(split, study) {
     unname(if (is_labels(y)) as.character(y) else as.double(unclass(y)))
   }
   test <- study[["test"]] %||% study$arguments$data[rows$test, , drop = FALSE]
-  id <- digest_of(list(rows, response(study$arguments$data), response(test)))
+  id <- study_digest(list(rows, response(study$arguments$data), response(test)))
   c(split, list(id = substr(id, 1L, 12L), n_test = nrow(test)))
 }
 

@@ -9,7 +9,7 @@
 #' | `argument`, `formula`, `kernel` | That part of the call is invalid |
 #' | `column` | A column is absent, has the wrong type, or seems to have been read incorrectly |
 #' | `level` | A factor has a level that was not in the training data |
-#' | `crs` | Only one of the training data and the new data has a coordinate reference system |
+#' | `crs` | The new data's coordinate reference system cannot be matched to the fit's |
 #' | `data` | Values are infinite or impossible, lengths differ, or no rows are left |
 #' | `size` | The work needs too much memory; the fields `needed` and `limit` are in gigabytes |
 #' | `singular` | A covariance cannot be factored, even with more noise |
@@ -24,6 +24,7 @@
 #' | `convergence`, `noise_collapsed`, `all_noise`, `constant` | The fit may be poor |
 #' | `overdispersion`, `weights`, `overlap` | The results would mislead; see [gp_check()] |
 #' | `unidentified` | The data do not determine a trend, a group's sd, a zero part or a dispersion |
+#' | `estimable` | The data do not determine the trend at some new rows |
 #' | `argument` | A method ignores that argument |
 #' | `column`, `term` | A predictor may not be what was meant |
 #' | `crs` | Some new points cannot be transformed to the fit's coordinate reference system |

@@ -22,7 +22,7 @@ coefci.sparse_gp <- function(x, parm = NULL, level = 0.95, vcov. = NULL, df = NU
 
 #' @exportS3Method lmtest::waldtest
 waldtest.sparse_gp <- function(object, ..., vcov = NULL, test = NULL, name = NULL) {
-  fits <- compared_fits(object, ...)
+  fits <- compared_fits(parent.frame(), object, ...)
   test <- wald_statistic(object, test, "test")
   found <- do.call(rbind, lapply(seq_along(fits)[-1L], function(k) {
     pair <- nest_fits(fits, c(k, k - 1L), "F")
@@ -52,7 +52,8 @@ waldtest.sparse_gp <- function(object, ..., vcov = NULL, test = NULL, name = NUL
 
 #' @exportS3Method lmtest::lrtest
 lrtest.sparse_gp <- function(object, ..., name = NULL) {
-  fits <- lapply(compared_fits(object, ...), function(fit) {
+  fits <- compared_fits(parent.frame(), object, ...)
+  fits <- lapply(fits, function(fit) {
     gain <- greatest_log_lik(fit) - c(logLik(fit))
     if (is.na(gain)) abort("unsupported", "A likelihood cannot be maximised. Use `waldtest()`.")
     revise(fit, log_lik = fit$log_lik + gain)
@@ -60,12 +61,16 @@ lrtest.sparse_gp <- function(object, ..., name = NULL) {
   do.call(lmtest::lrtest.default, c(fits, list(name = name %||% describe_model)))
 }
 
-compared_fits <- function(...) {
-  fits <- unname(list(...))
-  if (length(fits) < 2L || !all(vapply(fits, inherits, NA, "sparse_gp"))) {
-    abort("argument", "Give two or more fits. To test each term of one, use `drop1()`.")
+compared_fits <- function(env, object, ...) {
+  if (...length() == 0L) abort("argument", "Give a second fit, or the terms to take away.")
+  fits <- list(check_fit(object))
+  for (change in list(...)) {
+    if (is.character(change)) change <- paste(". ~ . -", paste(change, collapse = " - "))
+    if (is.character(change) || inherits(change, "formula")) {
+      change <- eval(as.call(list(update, fits[[length(fits)]], change)), env)
+    }
+    fits <- c(fits, list(check_fit(change)))
+    check_same_rows(fits[[1L]], fits[[length(fits)]])
   }
-  fits <- lapply(fits, check_fit)
-  for (fit in fits[-1L]) check_same_rows(fits[[1L]], fit)
   fits
 }

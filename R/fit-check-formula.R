@@ -5,7 +5,7 @@
 judge_overlap <- function(evidence) {
   fit <- evidence$fit
   blueprint <- fit$blueprint
-  trend <- setdiff(blueprint$trend_labels, blueprint$stacked)
+  trend <- setdiff(blueprint$trend_labels, c(blueprint$stacked, blueprint[["moved"]]))
   inputs <- if (length(trend) > 0L && !lacks_kernel(fit$scales)) free_inputs(fit)
   if (length(inputs) == 0L) {
     return(NULL)

@@ -8,7 +8,9 @@
 #'   `s()` and groups), and each one's `bundle` (inputs that share a length-scale); the formula's
 #'   `specials`; the `terms`, also as `written`, and their `types`; any `stacked` factor; the labels
 #'   of the `response`, `input_terms`, `trend_labels` and `offsets`; the types of the raw
-#'   `variables`; what was `captured`; the `options` that spell labels; and what rebuilds the trend.
+#'   `variables`; what was `captured`; the `options` that spell labels; how `weights` are found;
+#'   which variables are a geometry's `axes`; what rebuilds the trend, and which of its terms were
+#'   `moved` from the formula.
 #'   It is `plain` if the columns of new rows need only be bound into a matrix.
 #' @noRd
 new_blueprint <- function(parts, terms, columns, variables, env) {
@@ -35,7 +37,8 @@ new_blueprint <- function(parts, terms, columns, variables, env) {
     trend_labels = parts$trend, offsets = parts$offsets, variables = lapply(variables, column_type),
     captured = capture_symbols(symbols, env), formula = parts$formula,
     written = lapply(parts$terms, as_written), options = spelling_options(),
-    stacked = parts$stacked, trend_terms = parts$trend_terms,
+    stacked = parts$stacked, trend_terms = parts$trend_terms, moved = parts$moved,
+    weights = parts[["weights"]], axes = plain_axes(variables),
     trend_levels = lapply(factors, function(column) utf8_labels(levels(column))),
     trend_contrasts = lapply(factors, trend_contrasts),
     plain = all(kinds == "numeric") && all(parts$inputs %in% names(variables)) &&
@@ -111,7 +114,7 @@ encode_columns <- function(blueprint, columns, rows, response = FALSE) {
   x <- bind_inputs(lapply(blueprint$input_terms, numbers), length(rows))
   trend <- sapply(blueprint$trend_labels, numbers, simplify = FALSE)
   list(
-    x = derive_inputs(blueprint$derived, x), h = trend_matrix(blueprint, trend, length(rows)),
+    x = derive_inputs(blueprint$derived, x), h = open_trend(blueprint, trend, length(rows)),
     offset = Reduce(`+`, offsets), y = if (response) encode_response(blueprint, columns, rows)
   )
 }
@@ -122,6 +125,24 @@ bind_inputs <- function(values, n) {
   x
 }
 
+#' The trend's columns, averaged over a factor's levels in any rows where a new one is allowed
+#' @noRd
+open_trend <- function(blueprint, encoded, n) {
+  for (label in if (isTRUE(blueprint$asked$open)) names(blueprint$trend_levels)) {
+    known <- match(blueprint$trend_levels[[label]], blueprint$types[[label]]$levels)
+    new <- which(!encoded[[label]] %in% known)
+    if (length(new) == 0L) next
+    encoded[[label]][new] <- known[[1L]]
+    h <- open_trend(blueprint, encoded, n)
+    some <- lapply(encoded, take_rows, new)
+    h[new, ] <- add_all(lapply(known, function(code) {
+      open_trend(blueprint, replace(some, label, list(rep(code, length(new)))), length(new))
+    })) / length(known)
+    return(h)
+  }
+  trend_matrix(blueprint, encoded, n)
+}
+
 # `encoded` holds the trend's columns from `encode_column()`.
 trend_matrix <- function(blueprint, encoded, n) {
   terms <- blueprint$trend_terms
@@ -129,6 +150,9 @@ trend_matrix <- function(blueprint, encoded, n) {
     p <- attr(terms, "intercept")
     return(matrix(1, n, p, dimnames = list(NULL, rep("(Intercept)", p))))
   }
+  # The terms' labels are made again here, and R's options decide how their numbers are spelled.
+  before <- options(blueprint$options)
+  on.exit(options(before))
   logical <- Filter(function(type) type$kind == "logical", blueprint$types[names(encoded)])
   for (label in names(logical)) encoded[[label]] <- encoded[[label]] != 0
   for (label in names(blueprint$trend_levels)) {

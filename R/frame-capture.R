@@ -36,26 +36,11 @@ portable_function <- function(fun) {
 
 lean_function <- function(fun, name, seen) {
   fun <- utils::removeSource(fun)
-  used <- c(all.names(body(fun)), unlist(lapply(formals(fun), all.names)))
-  assigned <- assigned_names(body(fun))
-  free <- setdiff(used, c(names(formals(fun)), assigned))
+  free <- globals::findGlobals(fun, method = "ordered", dotdotdot = "ignore")
   env <- captured_environment(capture_symbols(free, environment(fun), c(seen, name)))
   environment(fun) <- env
   assign(name, fun, env)
   fun
-}
-
-# Names that a body sets before it reads them, which are therefore its own.
-assigned_names <- function(body) {
-  statements <- if (is.call(body) && identical(body[[1L]], quote(`{`))) as.list(body)[-1L]
-  own <- read <- character()
-  for (statement in statements) {
-    assigns <- is.call(statement) && identical(statement[[1L]], quote(`<-`)) &&
-      is.name(statement[[2L]])
-    read <- c(read, all.names(if (assigns) statement[[3L]] else statement))
-    if (assigns) own <- c(own, setdiff(as.character(statement[[2L]]), read))
-  }
-  own
 }
 
 #' The environment in which captured expressions are evaluated

@@ -71,3 +71,34 @@ check_interval_ends <- function(term, label, variables, env) {
     )
   }
 }
+
+#' A call of `Surv()` that reads a status as it did in the training rows
+#'
+#' `Surv()` takes 1 for an event, unless its rows have a 2. A later batch may have none.
+#' @noRd
+with_status_codes <- function(term, variables, env) {
+  if (called(term) != "Surv") {
+    return(term)
+  }
+  term <- match.call(survival::Surv, term)
+  name <- utils::tail(intersect(c("time2", "event"), names(term)), 1L)
+  sided <- attr(suppressWarnings(eval(term, variables, env)), "type") %in% c("right", "left")
+  status <- if (sided && length(name) == 1L) eval(term[[name]], variables, env)
+  if (is.numeric(status)) {
+    codes <- if (any(status == 2, na.rm = TRUE)) c(1, 2) else c(0, 1)
+    reader <- call(":::", as.name("leangp"), as.name("coded_status"))
+    term[[name]] <- as.call(list(reader, term[[name]], codes))
+  }
+  term
+}
+
+#' Whether each row had its event. The terms of saved fits call this by name.
+#' @param codes Numeric: those of a censored row and of an event.
+#' @noRd
+coded_status <- function(status, codes) {
+  odd <- if (!is.logical(status)) setdiff(status, c(codes, NA))
+  if (length(odd) > 0L) {
+    stop("the status was coded ", paste(codes, collapse = " or "), ", but is ", odd[[1L]], " here")
+  }
+  if (is.logical(status)) status else status == codes[[2L]]
+}

@@ -25,10 +25,11 @@
 #' | Predictor | Its values come from |
 #' |---|---|
 #' | One given as an argument, as in `predict(fit, raster, depth = 5)` | That value, in every cell |
-#' | One with the name of a layer | That layer; a categorical layer gives its labels |
+#' | One with the name of a layer | That layer, in its own units; or its labels |
 #' | The geometry, or the columns in [lonlat()] | The cells' centres, transformed as needed |
 #' | `x` and `y`; on a geographic raster also `lon` and `lat` | The cells' centres, untransformed |
 #'
+#' If `x` and `y` were the coordinates of the fit's geometry, they too are transformed to its CRS.
 #' A date or time is best given as an argument. In a layer it must be numeric: days since 1970 for a
 #' date, or seconds for a time. A predictor cannot be given as an argument if its name abbreviates
 #' one of the function's own arguments, as `weight` does `weights`. Give it as a layer.
@@ -108,4 +109,37 @@ lonlat_variables <- function(blueprint) {
   calls <- Filter(function(term) sub(".*:", "", deparse1(term[[1L]])) == "lonlat", calls)
   pairs <- lapply(calls, function(term) as.list(match.call(lonlat, term))[c("lon", "lat")])
   lapply(Filter(function(pair) all(vapply(pair, is.name, NA)), pairs), vapply, as.character, "")
+}
+
+#' Which of the variables `x` and `y` are the coordinates of a geometry among the others
+#' @noRd
+plain_axes <- function(variables) {
+  points <- Find(function(column) inherits(column, "sfc_POINT"), variables)
+  axes <- intersect(c("x", "y"), names(variables))
+  if (is.null(points) || length(axes) == 0L) {
+    return(NULL)
+  }
+  coordinates <- sf::st_coordinates(points)
+  Filter(function(axis) {
+    isTRUE(all.equal(coordinates[, toupper(axis)], variables[[axis]], check.attributes = FALSE))
+  }, axes)
+}
+
+#' The CRS to which places must be moved before they supply `x` or `y`; `NULL` if none
+#' @param crs The places' own CRS.
+#' @param names Character: the variables that they are to supply.
+#' @noRd
+axes_crs <- function(blueprints, crs, names) {
+  names <- intersect(names, c("x", "y"))
+  places <- do.call(c, lapply(blueprints, function(own) own$variables[geometry_variables(own)]))
+  if (length(names) == 0L || length(places) == 0L || !crs_differs(crs, places[[1L]]$crs)) {
+    return(NULL)
+  }
+  if (!all(names %in% unlist(lapply(blueprints, `[[`, "axes")))) {
+    abort(
+      "crs", enumerate(names), " would be read in another CRS than the training data's. Project ",
+      "the new data to that CRS, or give those values as layers or columns."
+    )
+  }
+  places[[1L]]$crs
 }

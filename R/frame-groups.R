@@ -9,7 +9,7 @@ input_factors <- function(blueprint) {
 }
 
 with_levels_of <- function(blueprint, columns) {
-  for (label in input_factors(blueprint)) {
+  for (label in union(input_factors(blueprint), names(blueprint$trend_levels))) {
     seen <- utf8_labels(unique(columns[[label]][!is.na(columns[[label]])]))
     blueprint$types[[label]] <- with_levels(blueprint$types[[label]], seen)
   }

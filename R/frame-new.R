@@ -60,7 +60,7 @@ encode_inputs <- function(blueprint, table, argument) {
 #' @param labels Character: the terms to read.
 #' @noRd
 with_seen_levels <- function(blueprint, table, labels, argument) {
-  if (length(input_factors(blueprint)) == 0L) {
+  if (length(c(input_factors(blueprint), blueprint$trend_levels)) == 0L) {
     return(blueprint)
   }
   with_levels_of(blueprint, new_columns(blueprint, table, labels, argument)$columns)

@@ -48,3 +48,15 @@ check_offset_units <- function(parts, variables) {
     }
   }
 }
+
+#' Numbers that the user gave in some unit, in that of the response
+#' @noRd
+in_response_unit <- function(values, blueprint, name) {
+  if (!inherits(values, "units")) {
+    return(values)
+  }
+  template <- if (is.name(blueprint$terms[[1L]])) blueprint$variables[[blueprint$response]]$template
+  refuse <- function(...) reject(name, "plain numbers, or in a unit like the response's", values)
+  if (!inherits(template, "units")) refuse()
+  as.double(tryCatch(units::set_units(values, units(template), mode = "standard"), error = refuse))
+}

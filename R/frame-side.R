@@ -96,20 +96,8 @@ stacked_side_columns <- function(columns, variables, env, frame) {
 #' @param dot A call: what `.` stands for.
 #' @noRd
 linear_terms <- function(terms, dot) {
-  specials <- list()
-  take <- function(node) {
-    if (is_special(node)) {
-      specials[[length(specials) + 1L]] <<- node
-      return(NULL)
-    }
-    if (!called(node) %in% c("+", "-") || length(node) != 3L) {
-      return(node)
-    }
-    sides <- list(take(node[[2L]]), if (called(node) == "+") take(node[[3L]]) else node[[3L]])
-    if (is.null(sides[[2L]])) sides[[1L]] else as.call(c(node[[1L]], Filter(length, sides)))
-  }
-  trend <- take(do.call(substitute, list(terms, list(. = call("(", dot)))))
-  list(kernel = add_calls(specials), trend = trend %||% 1)
+  taken <- take_specials(with_dot(terms, call("(", dot)))
+  list(kernel = add_calls(taken$specials), trend = taken$rest %||% 1)
 }
 
 #' Make a side give its fitted values in the same places as the main frame does

@@ -1,87 +1,4 @@
-#' Terms and groups in a formula
-#'
-#' Predictors written on their own, as in `y ~ x + z`, enter one smooth function of them all, in
-#' which they may interact. Printed output calls this function the joint term. Its kernel is the
-#' `kernel` argument of [sparse_gp()]. The following terms can be added, with any approximation and
-#' family:
-#'
-#' * `s(x)`, `s(x, z)`: a smooth function of those predictors. Its kernel is a Matern 5/2, unless
-#'   you give `kernel =` inside `s()`. In [hyperparameters()], its parameters' names start with
-#'   `s(x).`.
-#' * `s(x, by = f)`: for a factor, ordered or not, a separate function for each level, all equally
-#'   smooth. For a numeric `f`, a function of `x` multiplied by `f` (a varying coefficient). Its
-#'   parameters' names start with `s(x):f.`. If the factor has at most eight levels and you name no
-#'   kernel, the levels' differences in intercept and slope are not shrunk towards zero, as in mgcv.
-#'   They are shrunk if the factor also has random effects, and are left out of this term if `trend`
-#'   includes them.
-#' * `(1 | g)`: a random intercept for each value of `g`, whatever its type, with standard deviation
-#'   `g.sd`.
-#' * `(x | g)`: a random intercept, and a random slope with standard deviation `g.slope_sd.x`. Their
-#'   correlation is `g.cor.x`. The intercept refers to `x = 0`, but adding a constant to `x` does
-#'   not change the fit.
-#' * `(x || g)`: an intercept and slope that are independent at `x = 0`, which suits only a
-#'   predictor whose zero means something. `(0 + x | g)` is the slope alone.
-#' * `(0 + f | g)`, `(f | g)`: for an unordered factor `f`, correlated random effects. The first
-#'   form has one for each level of `f`, and the second has an intercept and differences from the
-#'   first level.
-#' * `(1 | a/b)`, `(1 | a:b)`: random intercepts for `b` nested within `a`. The first form also has
-#'   intercepts for `a` itself.
-#'
-#' `s()` is read by leangp and never called, so it does not matter whether mgcv is attached. Linear
-#' terms belong in the `trend` argument, and `- 1` removes the trend's intercept. `.` stands for the
-#' columns that are not in an `s()` or a group. Write a logical OR as `I(a | b)`.
-#'
-#' @section Groups:
-#' The terms with a bar are random effects, which this manual also calls groups. A formula with only
-#' such terms is a mixed model. It is fitted to all the rows by restricted maximum likelihood with
-#' no prior, as in `lme4::lmer()`. Under a family other than the normal, log-normal or Box-Cox,
-#' the likelihood is maximised as [families] describes. [ranef()], [fixef()], [VarCorr()] and
-#' `re.form` in [predict()][predict.sparse_gp] all apply to the fit.
-#'
-#' With many rows, [approx_auto()] solves for the random effects exactly through one sparse Cholesky
-#' factorisation, however the groups are crossed, and approximates any other terms with inducing
-#' points. Several grouping factors with many levels, crossed at random, can make the Cholesky
-#' factor dense. The fit is refused if it would then exceed the memory limit.
-#'
-#' With groups and a normal response, the tests and intervals of trend coefficients and of emmeans
-#' contrasts have Satterthwaite's degrees of freedom.
-#'
-#' @section mgcv's smooths:
-#' `te()`, `ti()` and `t2()` are read as `s()`. The arguments that describe a basis, such as `k`,
-#' `m` and `bs = "cr"`, are ignored, because there is no basis. `bs = "re"` is a random intercept or
-#' slope, `"fs"` is read as `by`, `"sos"` as [lonlat()], and `"cc"` as a cycle whose period is the
-#' predictor's range.
-#'
-#' @section A trend with no kernel:
-#' `y ~ 1, trend = ~ a * b` has no Gaussian process. It is the linear model or the GLM, and serves
-#' as a baseline. Its fitting time is proportional to the number of rows, whatever `approx` says. A
-#' `.` in its `trend` stands for all the other columns. A model for several responses needs a
-#' kernel.
-#'
-#' The coefficients, standard errors, predictions, intervals and log likelihood are those of [lm()],
-#' [glm()] or `MASS::glm.nb()`. Under a family the intervals are Wald intervals, as from
-#' [confint.default()]. A Gamma's shape is estimated by maximum likelihood, as in
-#' `MASS::gamma.shape()`, so its standard errors and log likelihood differ a little from those of
-#' `glm()`. The ordinal, multinomial, beta and Student families also give the maximum likelihood
-#' estimates, but their standard errors are approximate.
-#'
-#' The baseline's [AIC()] can be compared with that of `lm()` or `glm()` for the same response on
-#' the same rows. So can the AIC of an exact GP with a normal response. Its likelihood is marginal:
-#' the Gaussian process is integrated out, like a mixed model's random effects. With a kernel and a
-#' non-normal [family][families], or under [approx_vfe()], the log likelihood is a lower bound, so
-#' the comparison favours the baseline. Under other approximations, compare models with
-#' [compare_approx()]. The AIC of `mgcv::gam()` is conditional on its smooths, and cannot be
-#' compared with any of these.
-#'
-#' @seealso [predict.sparse_gp()] for `type = "terms"` and `allow_new_levels`.
-#' @examples
-#' fit <- sparse_gp(weight ~ s(Time) + s(Time, by = Diet) + (Time | Chick), ChickWeight)
-#' hyperparameters(fit)
-#'
-#' line <- sparse_gp(mpg ~ 1, mtcars, trend = ~hp)
-#' anova(line, update(line, . ~ hp))
-#' @name leangp-formula
-NULL
+# The smooth terms and groups of a formula, as `?"leangp-formula"` describes them.
 
 #' Take the smooth terms and groups out of a formula
 #'
@@ -93,20 +10,11 @@ NULL
 #'   `every_level`.
 #' @noRd
 split_specials <- function(formula, data) {
-  calls <- list()
-  strip <- function(node) {
-    if (is_special(node)) {
-      if (called(node) != "(") node <- translate_smooth(node, data, environment(formula))
-      calls <<- c(calls, node)
-      return(NULL)
-    }
-    adds <- which(c(FALSE, TRUE, called(node) == "+") & called(node) %in% c("+", "-", "("))
-    for (i in intersect(adds[called(node) != "-" || length(node) == 3L], seq_along(node))) {
-      node[i] <- list(strip(node[[i]]))
-    }
-    without_nulls(node)
-  }
-  formula[[3L]] <- strip(formula[[3L]]) %||% 1
+  taken <- take_specials(formula[[3L]])
+  calls <- lapply(taken$specials, function(node) {
+    if (called(node) == "(") node else translate_special(node, data, environment(formula))
+  })
+  formula[[3L]] <- taken$rest %||% 1
   refuse_specials(formula[[3L]])
   terms <- list()
   note <- function(expressions) {
@@ -123,40 +31,46 @@ split_specials <- function(formula, data) {
   list(formula = formula, calls = calls, terms = terms, specials = unique(specials))
 }
 
-# What is left of a sum, a difference or a bracket whose terms may have been taken out.
-without_nulls <- function(node) {
-  if (!called(node) %in% c("+", "-", "(")) {
-    return(node)
+#' Divide a right side into a list of its `specials`, and the `rest`, which may be `NULL`
+#' @noRd
+take_specials <- function(node) {
+  terms <- signed_terms(node)
+  signs <- attr(terms, "signs")
+  specials <- list()
+  for (k in which(signs == "+" & vapply(terms, is.call, NA))) {
+    taken <- if (is_special(terms[[k]])) {
+      list(specials = terms[k])
+    } else if (called(terms[[k]]) == "(") {
+      take_specials(terms[[k]][[2L]])
+    }
+    specials <- c(specials, taken$specials)
+    rest <- if (!is.null(taken$rest)) call("(", taken$rest)
+    if (length(taken$specials) > 0L) terms[k] <- list(rest)
   }
-  left <- Filter(Negate(is.null), as.list(node)[-1L])
-  if (length(left) == length(node) - 1L) {
-    node
-  } else if (called(node) == "-") {
-    call("-", left[[1L]])
-  } else if (length(left) > 0L) {
-    left[[1L]]
-  }
+  list(specials = specials, rest = join_signed(terms, signs))
 }
 
 is_special <- function(node) {
-  called(node) %in% smooth_names ||
-    (called(node) == "(" && called(node[[2L]]) %in% c("|", "||"))
+  called(node) %in% smooth_names || (called(node) %in% c("(", "us", "diag") && has_bar(node))
 }
 
 #' Refuse terms and groups where they would be misread
 #' @noRd
 refuse_specials <- function(node, bars = TRUE) {
-  name <- called(node)
-  if (name %in% smooth_names || (bars && name %in% c("|", "||"))) {
-    abort(
-      "formula", "`", deparse1(node), "` must be a term of its own in the model's formula, as in ",
-      "`y ~ x + s(z) + (1 | g)`. Write an interaction as `s(x, z)` or `s(x, by = f)`, and a ",
-      "logical OR as `I(a | b)`."
-    )
-  }
-  operators <- c("+", "-", "*", ":", "/", "^", "(", "%in%")
-  for (i in seq_along(node)[-1L][name != ""]) {
-    if (is.call(node[[i]])) refuse_specials(node[[i]], bars && name %in% operators)
+  for (term in Filter(is.call, signed_terms(node))) {
+    name <- called(term)
+    if (bars) refuse_foreign_term(term)
+    if (name %in% smooth_names || (bars && name %in% c("|", "||"))) {
+      abort(
+        "formula", "`", deparse1(term), "` must be a term of its own in the model's formula, as ",
+        "in `y ~ x + s(z) + (1 | g)`. Write an interaction as `s(x, z)` or `s(x, by = f)`, a ",
+        "logical OR as `I(a | b)`, and the terms of a part for zeros as the family's `zero`."
+      )
+    }
+    operator <- name %in% c("+", "-", "*", ":", "/", "^", "(", "%in%")
+    for (i in seq_along(term)[-1L]) {
+      if (is.call(term[[i]])) refuse_specials(term[[i]], bars && operator)
+    }
   }
 }
 
@@ -182,11 +96,10 @@ read_bar <- function(bar, note, data, formula) {
     refuse_specials(side)
     expand_formula(stats::as.formula(call("~", side), baseenv()), NULL)
   })
-  slopes <- used_variables(sides[[1L]])
+  slopes <- slope_terms(sides[[1L]], data, environment(formula))
   members <- attr(sides[[2L]], "factors") > 0
   intercept <- attr(sides[[1L]], "intercept") == 1L
-  if (length(members) == 0L || any(attr(sides[[1L]], "order") > 1L) ||
-    length(slopes) + intercept == 0L) {
+  if (length(members) == 0L || length(slopes) + intercept == 0L) {
     abort("formula", "`(", deparse1(bar), ")` cannot be read. Write `(1 | g)` or `(x | g)`.")
   }
   factors <- vapply(lapply(slopes, term_value, data, environment(formula)), is_labels, NA)
@@ -207,6 +120,31 @@ read_bar <- function(bar, note, data, formula) {
   }))
 }
 
+#' The terms on the left of a bar, by label. An interaction gives one for each of its columns.
+#' @noRd
+slope_terms <- function(terms, data, env) {
+  variables <- term_variables(terms)
+  coding <- attr(terms, "factors")
+  do.call(c, lapply(seq_along(attr(terms, "term.labels")), function(k) {
+    own <- which(coding[, k] > 0L)
+    if (length(own) == 1L) {
+      return(as_by(variables[[own]], data, env))
+    }
+    pieces <- Map(function(term, every) {
+      value <- term_value(term, data, env)
+      if (!is_labels(value) && !is.logical(value)) {
+        return(list(term))
+      }
+      levels <- levels(factor(value))
+      lapply(if (every) levels else levels[-1L], function(level) call("(", call("==", term, level)))
+    }, unname(variables[own]), coding[own, k] == 2L)
+    cells <- asplit(as.matrix(expand.grid(lapply(pieces, seq_along))), 1L)
+    label_terms(lapply(cells, function(cell) {
+      call("I", Reduce(function(left, right) call("*", left, right), Map(`[[`, pieces, cell)))
+    }))
+  }))
+}
+
 as_grouping <- function(term, data, env) {
   value <- term_value(term, data, env)
   if (inherits(value, "integer64") && any(abs(plain_column(value, "")) >= 2^53, na.rm = TRUE)) {
@@ -216,7 +154,7 @@ as_grouping <- function(term, data, env) {
   if (as_it_is) label_terms(list(term)) else labels_term(term)
 }
 
-# An ordered factor would otherwise be its ranks, and multiply one curve.
+# An ordered factor would otherwise be its ranks, and multiply one curve or one slope.
 as_by <- function(term, data, env) {
   if (is.ordered(term_value(term, data, env))) labels_term(term) else label_terms(list(term))
 }

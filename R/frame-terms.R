@@ -2,12 +2,14 @@
 #'
 #' @param formula,trend Formulas, as for `sparse_gp()`.
 #' @param data Named list of columns.
+#' @param unshrinks Logical: whether bare factors may join the trend, as `plain_factors()` says.
 #' @return A list: the distinct `terms` to evaluate, named by their labels; the labels of the
 #'   `response`, `inputs`, `trend` and `offsets`; the `trend_terms` object; the expanded `formula`;
-#'   which inputs came only `from_dot`, and which are `bare`; and the `specials`, as from
+#'   which inputs came only `from_dot`, and which are `bare`; the trend's terms that were
+#'   `moved` there from the formula; and the `specials`, as from
 #'   `split_specials()`.
 #' @noRd
-read_formulas <- function(formula, trend, data) {
+read_formulas <- function(formula, trend, data, unshrinks = FALSE) {
   if (length(formula) != 3L) abort("formula", "The formula needs a response, as in `y ~ x`.")
   if (!inherits(trend, "formula") || length(trend) != 2L) {
     reject("trend", "a one-sided formula, such as `~ 1` or `~ x`", trend)
@@ -26,7 +28,15 @@ read_formulas <- function(formula, trend, data) {
   if ("." %in% all.vars(trend)) {
     others <- lapply(setdiff(names(data), all.vars(formula)), as.name)
     dot <- call("(", add_calls(if (length(inputs) > 0L) inputs else others))
-    trend[[2L]] <- do.call(substitute, list(trend[[2L]], list(. = dot)))
+    trend[[2L]] <- with_dot(trend[[2L]], dot)
+  }
+  moved <- if (unshrinks && length(taken$calls) > 0L) plain_factors(main, formula, trend, data)
+  if (length(moved) > 0L) {
+    trend[[2L]] <- add_calls(c(trend[[2L]], moved))
+    bare <- used_variables(stats::terms(stats::as.formula(
+      call("~", without_terms(main[[3L]], names(moved))), baseenv()
+    )))
+    inputs <- c(bare, taken$terms[setdiff(names(taken$terms), names(bare))])
   }
   mean <- expand_formula(trend, NULL)
   offsets <- c(offset_variables(main), offset_variables(mean))
@@ -43,8 +53,27 @@ read_formulas <- function(formula, trend, data) {
     offsets = names(offsets), trend_terms = structure(mean, .Environment = baseenv()),
     formula = with_specials(as.call(as.list(stats::formula(main))), taken$calls),
     from_dot = setdiff(names(inputs), all.vars(formula)), bare = names(bare),
-    specials = taken$specials
+    moved = names(moved), specials = taken$specials
   )
+}
+
+#' The terms of a formula that have only factors of few levels
+#'
+#' Beside smooth terms or groups, their effects are not shrunk, as in lme4 and mgcv. That leaves out
+#' a factor that comes from `.`, has missing values, or is in the trend already.
+#' @param main The `terms` of the formula without its smooth terms and groups.
+#' @return A list of calls, by label.
+#' @noRd
+plain_factors <- function(main, formula, trend, data) {
+  variables <- used_variables(main)
+  few <- vapply(variables, function(term) {
+    named <- all(all.vars(term) %in% setdiff(all.vars(formula), all.vars(trend)))
+    value <- if (named) term_value(term, data, environment(formula))
+    (is_labels(value) || is.logical(value)) && !anyNA(value) &&
+      length(unique(value)) %in% 2:most_treatments
+  }, NA)
+  others <- !names(term_variables(main)) %in% names(variables)[few]
+  if (any(few)) term_calls(main)[which(colSums(attr(main, "factors") * others) == 0)]
 }
 
 # Only `y ~ 1` asks for no kernel, and on an sf table gstat's users mean kriging by it.
@@ -141,9 +170,10 @@ freeze_term <- function(term, variables, n, env) {
   if (!is.null(value) && !per_row && is.atomic(value)) {
     return(value)
   }
-  for (i in seq_along(term)[-1L]) {
-    if (is.call(term[[i]])) term[[i]] <- freeze_term(term[[i]], variables, n, env)
+  for (i in setdiff(which(vapply(as.list(term), is.call, NA)), 1L)) {
+    term[[i]] <- freeze_term(term[[i]], variables, n, env)
   }
+  if (inherits(value, "Surv")) term <- with_status_codes(term, variables, env)
   if (is.null(value)) term else stats::makepredictcall(value, term)
 }
 

@@ -3,6 +3,7 @@
 #' @param weights,subset For a formula, expressions to evaluate in `data`; otherwise values.
 #' @param stacks Logical: whether a matrix is several responses, rather than a family's one.
 #' @param listed Character: labels that the kernel lists, so that a column of them is no mistake.
+#' @param unshrinks Logical, for `read_formulas()`.
 #' @inheritParams sparse_gp
 #' @return A list for the rows kept: the kernel's inputs `x`, a matrix in the user's units with one
 #'   column of codes for a factor; `y`, the trend's matrix `h`, `weights` and `offset`; the raw
@@ -11,7 +12,7 @@
 #'   `blueprint` by which `encode_new()` reads later data.
 #' @noRd
 frame_from_formula <- function(formula, data, trend, weights, subset, na_action, stacks = FALSE,
-                               control = NULL, listed = NULL) {
+                               control = NULL, listed = NULL, unshrinks = FALSE) {
   formula <- tryCatch(stats::as.formula(formula), error = function(error) NULL) %||%
     reject("formula", "a formula", formula)
   env <- environment(formula) %||% globalenv()
@@ -21,10 +22,33 @@ frame_from_formula <- function(formula, data, trend, weights, subset, na_action,
   }
   labels <- row_labels(data)
   data <- if (!is.null(data)) table_columns(data, "data")
-  parts <- c(read_formulas(formula, trend, data), list(listed = listed))
+  parts <- c(read_formulas(formula, trend, data, unshrinks), list(listed = listed))
+  parts$weights <- weights_term(weights, data, env)
   weights <- evaluate_argument(weights, "weights", data, env)
   subset <- evaluate_argument(subset, "subset", data, env)
   read_training(parts, data, env, weights, subset, na_action, labels, stacks, control)
+}
+
+#' How later rows get their weights, if those come from the table's columns
+#' @return `NULL`, or a list of the `term`, its `columns` and what it `captured`.
+#' @noRd
+weights_term <- function(term, data, env) {
+  columns <- if (is.language(term)) intersect(all.vars(term), names(data))
+  if (length(columns) > 0L && !any(c("$", "[[") %in% all.names(term))) {
+    term <- freeze_term(term, data[columns], NROW(data[[columns[[1L]]]]), env)
+    captured <- capture_symbols(setdiff(all.names(term), columns), env)
+    list(term = term, columns = columns, captured = captured)
+  }
+}
+
+#' The weights that this gives some new rows, or `NULL` if they lack its columns
+#' @noRd
+replayed_weights <- function(blueprint, table) {
+  own <- blueprint[["weights"]]
+  if (!is.null(own) && all(own$columns %in% (colnames(table) %||% names(table)))) {
+    columns <- table_columns(table, "newdata")
+    evaluate_argument(own$term, "weights", columns, captured_environment(own$captured))
+  }
 }
 
 row_labels <- function(table) {

@@ -56,17 +56,8 @@ choose_rank <- function(column) {
 #' @noRd
 rank_values <- function(rank, values, slopes = FALSE) {
   inside <- clamp(values, rank$at[[1L]], rank$at[[length(rank$at)]])
-  k <- findInterval(inside, rank$at, all.inside = TRUE)
-  width <- rank$at[k + 1L] - rank$at[k]
-  t <- (inside - rank$at[k]) / width
-  left <- rank$slope[k]
-  chord <- (rank$to[k + 1L] - rank$to[k]) / width
-  cubic <- left + rank$slope[k + 1L] - 2 * chord
-  square <- chord - left - cubic
-  if (slopes) {
-    return((left + t * (2 * square + 3 * t * cubic)) * (values == inside))
-  }
-  rank$to[k] + width * t * (left + t * (square + t * cubic))
+  spline <- stats::splinefunH(rank$at, rank$to, rank$slope)
+  if (slopes) spline(inside, deriv = 1L) * (values == inside) else spline(inside)
 }
 
 #' Merge the value of each warp or rank column into the value of the input that it was made from

@@ -43,7 +43,8 @@
 #' [anova()][anova.sparse_gp] and [confint()][confint.sparse_gp]. Under normal errors they are F or
 #' t tests by default, with Satterthwaite's degrees of freedom if there are groups.
 #' `car::Anova(component = "zi")` tests the part for zeros. `lmtest::lrtest()` compares maximised
-#' likelihoods. It and `waldtest()` take two or more fits, and not formulas. `car::vif()` works too.
+#' likelihoods. It and `waldtest()` take further fits, formulas or terms' labels. `car::vif()` works
+#' too.
 #'
 #' @examplesIf requireNamespace("emmeans", quietly = TRUE)
 #' fit <- sparse_gp(len ~ supp + dose, ToothGrowth)

@@ -73,8 +73,6 @@ trend_members <- function(blueprint) {
   })
 }
 
-cross_calls <- function(calls) Reduce(function(left, right) call(":", left, right), calls)
-
 #' @rdname model.frame.sparse_gp
 #' @importFrom stats terms
 #' @export
@@ -222,4 +220,12 @@ deviance.sparse_gp <- function(object, ...) {
     abort("unsupported", "A fit with a part for the zeros has no deviance. Use `logLik()`.")
   }
   sum(residuals(object, "deviance")^2, na.rm = TRUE)
+}
+
+trend_formula <- function(fit) as.call(as.list(fit$blueprint$trend_terms))
+
+# A side's trend together with the terms of its kernel.
+side_formula <- function(side) {
+  parts <- list(trend_formula(side)[[2L]], side$blueprint$formula[[3L]])
+  call("~", add_calls(Filter(function(part) !identical(part, 1), parts)))
 }

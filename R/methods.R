@@ -8,7 +8,7 @@
 #' `vcov()` and [confint()][confint.sparse_gp] describe the trend's coefficients. They allow for
 #' having estimated a family's own parameters, and take the kernel's as fitted. `fitted()` and
 #' `residuals()` are computed when called, and residuals are named after the data's rows. Rows of
-#' weight zero also get fitted values and residuals. [update()] works as for [lm()].
+#' weight zero also get fitted values and residuals.
 #'
 #' @param fit,object,x A fit from [sparse_gp()].
 #' @param type String: `"response"`, `"pearson"`, `"deviance"` or `"working"`, as for [lm()] and

@@ -104,9 +104,25 @@ worker_failure <- function(cause) {
 
 open_pool <- function(pool) {
   pool$opened <- TRUE
+  lapply(seq_along(pool$cluster), discard_replies, pool)
   close_abandoned(pool$cluster)
   sharing <- if (is.null(pool$cluster)) 1L else prepare_workers(pool)
   ask_pool(pool, "open", as.list(sharing), threads = pool$threads, stream = is.null(pool$cluster))
+}
+
+#' Read and discard any replies that an interrupt left waiting on one socket of a pool's cluster
+#'
+#' A worker answers in order, so its answer to a new question comes after them all.
+#' @noRd
+discard_replies <- function(number, pool) {
+  node <- pool$cluster[[number]]
+  if (!inherits(node, c("SOCKnode", "SOCK0node"))) {
+    return(invisible())
+  }
+  tryCatch(error = function(error) abandon(pool, worker_failure(conditionMessage(error))), {
+    reply <- parallel::clusterCall(pool$cluster[number], identity, pool$id)[[1L]]
+    while (!identical(reply, pool$id)) reply <- unserialize(node$con)$value
+  })
 }
 
 #' Load the package on each worker, and record the `workers`' names in the pool
@@ -128,8 +144,7 @@ prepare_workers <- function(pool) {
     for (reply in exchange(pool, vector("list", pool$size), load, libraries, version)) {
       if (!is.list(reply) || !is_string(reply[["name"]])) {
         abandon(
-          pool, "A worker lacks leangp ", version, ", or was left waiting by an interrupt. ",
-          "Install the package there, or make a new cluster."
+          pool, "A worker lacks leangp ", version, ". Install the package there."
         )
       }
       hosts[[reply$name]] <- reply$host
@@ -146,10 +161,13 @@ prepare_workers <- function(pool) {
   )
 }
 
-#' Have the workers forget their rows
+#' Have the workers forget their rows, or after an interrupt do so when the cluster is next used
 #' @noRd
 close_pool <- function(pool) {
-  if (!is.null(pool) && pool$opened && !pool$waiting) {
+  if (isTRUE(pool$waiting)) {
+    pool$waiting <- FALSE
+    close_later(pool)
+  } else if (isTRUE(pool$opened)) {
     tryCatch(ask_pool(pool, "close"), leangp_error_worker = function(error) NULL)
   }
 }

@@ -40,6 +40,7 @@ raster_reader <- function(fit, raster, constants, noise) {
     )
   }
   from_centres <- from_centres[setdiff(needed, layers)]
+  measures <- terra::units(raster)[match(layers, names(raster))]
   masks <- match(intersect(layers, names(raster_variables(fit, FALSE))), names(raster))
   if (length(masks) == 0L) masks <- 1L
   read <- union(masks, match(layers, names(raster)))
@@ -52,7 +53,7 @@ raster_reader <- function(fit, raster, constants, noise) {
       values <- terra::values(source, dataframe = TRUE, row = lines[[1L]], nrows = length(lines))
       filled <- which(!Reduce(`&`, lapply(values[seq_along(masks)], is.na)))
       values <- lapply(values[match(layers, names(raster)[read])], `[`, filled)
-      columns <- stats::setNames(Map(layer_column, values, types[layers]), layers)
+      columns <- stats::setNames(Map(layer_column, values, types[layers], measures), layers)
     }
     numbers <- (lines[[1L]] - 1) * width + filled
     centres <- terra::xyFromCell(raster, numbers)
@@ -74,8 +75,13 @@ check_constants <- function(constants, variables) {
   }
 }
 
-# A layer cannot hold dates or times, only R's numbers for them.
-layer_column <- function(values, type) {
+# A layer cannot hold dates or times, only R's numbers for them. Its `measure` may be "".
+layer_column <- function(values, type, measure) {
+  if (inherits(type$template, "units") && isTRUE(nzchar(measure))) {
+    return(tryCatch(units::set_units(values, measure, mode = "standard"), error = function(error) {
+      abort("column", "A layer's unit, \"", measure, "\", is not known. Set `terra::units()`.")
+    }))
+  }
   timed <- is.numeric(values) && type$kind %in% c("Date", "POSIXct", "difftime")
   if (timed) decode_column(as.double(values), type) else values
 }
@@ -104,7 +110,12 @@ centre_readers <- function(blueprints, types, raster) {
   geographic <- is_geographic(raster)
   in_degrees <- geographic && degrees_per_unit(crs) == 1 && grepl("PRIMEM\\[\"[^\"]*\",0,", crs)
   axes <- c(x = 1L, y = 2L, if (geographic) c(lon = 1L, long = 1L, lat = 2L))
-  readers <- lapply(axes, function(k) function(centres) centres[, k])
+  readers <- Map(function(k, name) {
+    function(centres) {
+      own <- axes_crs(blueprints, crs, name)
+      (if (is.null(own)) centres else moved(centres, own))[, k]
+    }
+  }, axes, names(axes))
   for (pair in do.call(c, lapply(blueprints, lonlat_variables))) {
     readers[pair] <- lapply(1:2, function(k) {
       function(centres) {

@@ -7,6 +7,7 @@
 distribution_values <- function(fit, newdata, type, at, weights, doubts, ...) {
   likelihood <- likelihood_of(fit)
   if (has_classes(likelihood)) abort("unsupported", "Classes are predicted only by probabilities.")
+  at <- in_response_unit(at, fit$blueprint, "times")
   if (type == "quantile") at <- vapply(at %||% c(0.1, 0.5, 0.9), check_probability, 0, "p")
   if (!is.numeric(at) || length(at) == 0L || !all(is.finite(at))) {
     reject(if (type == "quantile") "p" else "times", "one or more finite numbers", at)

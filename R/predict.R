@@ -38,7 +38,7 @@
 #'   `times` gives the values to be exceeded. Several values give a matrix with a column for each.
 #' @param allow_new_levels Logical: whether a factor may have levels that were not in the training
 #'   data. Such a level gets the population's prediction, and a wider interval, as does a missing
-#'   group. A new level in `trend` is always an error.
+#'   group. In the trend, it gets the average of the other levels' effects.
 #' @param terms Character or `NULL`: with `type = "terms"`, the labels of the terms to return.
 #' @param re.form Which random effects to include. `NULL` uses each row's groups. `NA` or `~ 0`
 #'   gives the population's prediction, for which `newdata` needs no grouping factors. A formula

@@ -2,22 +2,15 @@
 #' @noRd
 with_seed <- function(seed, work) {
   force(seed)
-  before <- globalenv()$.Random.seed
-  kinds <- RNGkind()
-  on.exit({
-    # R keeps the kinds apart from `.Random.seed`, and uses them whenever that is absent.
-    if (!identical(kinds, seed_kinds)) suppressWarnings(do.call(RNGkind, as.list(kinds)))
-    if (is.null(before)) {
-      rm(".Random.seed", envir = globalenv())
-    } else {
-      assign(".Random.seed", before, globalenv())
-    }
-  })
-  set.seed(seed, seed_kinds[[1L]], seed_kinds[[2L]], seed_kinds[[3L]])
+  withr::local_preserve_seed()
+  # R keeps the kinds apart from `.Random.seed`, and uses them whenever that is absent.
+  kinds <- as.list(RNGkind())
+  if (!identical(kinds, seed_kinds)) withr::defer(suppressWarnings(do.call(RNGkind, kinds)))
+  do.call(set.seed, c(seed, seed_kinds))
   work
 }
 
-seed_kinds <- c("Mersenne-Twister", "Inversion", "Rejection")
+seed_kinds <- list("Mersenne-Twister", "Inversion", "Rejection")
 
 new_seeds <- function(count = 1L) sample.int(1e9L, count)
 

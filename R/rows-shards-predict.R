@@ -58,7 +58,9 @@ reread_shard <- function(fit, number) {
   in_shard(shards$files[[number]], {
     table <- read_shard(shards$files[[number]], shards$read, shards$recipe)
     rows <- encode_shard(table, shards$recipe, fit$blueprint, fit$trend, likelihood_of(fit))
-    if (is.null(rows) || !isTRUE(all.equal(shard_mark(rows), shards$marks[[number]], 1e-12))) {
+    saved <- shards$marks[[number]]
+    gaps <- if (!is.null(rows)) abs(shard_mark(rows)[names(saved)] - saved) else Inf
+    if (!isTRUE(all(gaps <= 1e-12 * abs(saved)))) {
       abort("data", "It has changed since the fit.")
     }
     rows

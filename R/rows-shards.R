@@ -2,7 +2,7 @@
 
 #' @export
 read_frame.rows_shards <- function(source, formula, data, trend, weights, subset, na_action,
-                                   stacks, control, listed, ...) {
+                                   stacks, control, listed, unshrinks) {
   shards <- data
   pool <- source$pool
   formula <- stats::as.formula(formula)
@@ -23,10 +23,12 @@ read_frame.rows_shards <- function(source, formula, data, trend, weights, subset
   # What the environment shares with a column is not needed.
   shards$recipe$captured$values[names(sample$variables)] <- NULL
   source$shards <- shards
-  frame_from_formula(
+  frame <- frame_from_formula(
     formula, sample$variables, trend, sample$weights, sample$fitted, na_action, FALSE, control,
-    listed
+    listed, unshrinks
   )
+  frame$blueprint$weights <- weights_term(weights, sample$variables, environment(formula))
+  frame
 }
 
 #' @export

@@ -29,7 +29,8 @@
 #' @param baseline Numeric: the training responses.
 #' @param newdata With a fit, a data frame of rows with their responses. `NULL` scores the training
 #'   rows' leave-one-out predictions.
-#' @param weights With `newdata`, numeric: its rows' weights. `NULL` is 1.
+#' @param weights With `newdata`, numeric: its rows' weights. By default they are computed as the
+#'   fit's own were, if `newdata` has the columns for that. `NULL` is 1.
 #' @param allow_new_levels,re.form,allow.new.levels With `newdata`, as in [predict.sparse_gp()].
 #' @return A named numeric vector. `smse` and `msll` are `NA` if `y` and `baseline`, respectively,
 #'   do not vary.
@@ -47,6 +48,7 @@ gp_scores <- function(y, mean, sd, level = 0.95, baseline = y, newdata = NULL, w
     if (!missing(mean)) newdata <- mean
     if (is.null(newdata)) check_only(re.form, NULL, "re.form")
     fit <- asked_fit(y, re.form, allow.new.levels)
+    if (missing(weights)) weights <- replayed_weights(fit$blueprint, newdata)
     return(colMeans(row_scores_of(fit, newdata, weights, check_probability(level))))
   }
   given <- list(y = y, mean = mean, sd = sd)

@@ -28,5 +28,5 @@ file_format <- function(file) {
   if (grepl("\\.rds$", file, ignore.case = TRUE)) {
     return("rds")
   }
-  if (starts_with(readBin(file, "raw", 4L), charToRaw("PAR1"))) "parquet" else "text"
+  if (identical(readBin(file, "raw", 4L), charToRaw("PAR1"))) "parquet" else "text"
 }

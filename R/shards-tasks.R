@@ -37,9 +37,8 @@ task_encode <- function(state, own, blueprint, trend, likelihood) {
 #' A shard as a model's rows, or `NULL` if it has no rows to fit
 #' @noRd
 encode_shard <- function(table, recipe, blueprint, trend, likelihood) {
-  columns <- if (nrow(table) > 0L) {
-    new_columns(blueprint, table, names(blueprint$terms), "data")$columns
-  }
+  read <- if (nrow(table) > 0L) new_columns(blueprint, table, names(blueprint$terms), "data")
+  columns <- read$columns
   chosen <- if (!is.null(columns)) {
     given <- row_arguments(table_columns(table, "data"), nrow(table), recipe)
     passable <- names(columns)[is_passable(blueprint, names(columns))]
@@ -51,14 +50,24 @@ encode_shard <- function(table, recipe, blueprint, trend, likelihood) {
     data <- c(data, list(weights = chosen$columns[["(weights)"]], rows = chosen$rows))
     data <- observe_rows(likelihood, data, blueprint)
     rows <- likelihood_rows(likelihood, data, trend)
-    structure(rows, jacobian = log_jacobian(likelihood, data$y))
+    digest <- digest_of(list(lapply(read$variables, as_hashed), chosen$rows, data$weights))
+    structure(rows, jacobian = log_jacobian(likelihood, data$y), digest = digest)
   }
 }
 
-# Enough to notice that a file has changed since the fit, and its part in `log_jacobian()`.
+# A reader may give whole numbers as integers or as doubles.
+as_hashed <- function(column) if (is_labels(column)) column else as.double(unclass(column))
+
+#' What shows that a shard has not changed since the fit, and its part in `log_jacobian()`
+#'
+#' The digest is of the values as they were read. The sums are of the encoded rows, whose last
+#' digits may depend on the machine.
+#' @return A named numeric vector.
+#' @noRd
 shard_mark <- function(rows) {
   c(
     rows = nrow(rows$x), inputs = sum(abs(rows$x)), targets = sum(abs(rows$targets)),
+    digest = strtoi(substring(attr(rows, "digest"), c(1L, 8L), c(7L, 14L)), 16L),
     jacobian = attr(rows, "jacobian")
   )
 }

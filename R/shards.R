@@ -19,37 +19,35 @@
 #'
 #' @section Files:
 #' Without `read`, an `.rds` file is read by [readRDS()], and a Parquet file by the nanoparquet
-#' package. Any other file is read as a text table, which may be compressed by gzip, bzip2, xz or
-#' zip.
+#' package. Any other file is read as a text table by [data.table::fread()], which finds its
+#' separator and its decimal mark. It may be compressed by gzip, bzip2 or xz, or be a `.zip` file.
 #'
-#' * Commas, semicolons, tabs, bars or spaces separate the fields.
-#' * The header is the line that names the formula's columns. Lines above it, a row of units
-#'   below it, empty rows and spaces around a field are left out.
+#' * The header is the first line that names the formula's columns. Lines above it and empty rows
+#'   are left out. So is a last line that is not a row of the table, with a warning.
 #' * A formula may name a column as the header does, in different upper or lower case, or as
 #'   [utils::read.csv()] would: `` `y val` `` or `y.val`. Columns that come from `.` in the formula
 #'   are named as by `read.csv()`.
-#' * A column has one type in all the files. If it is text in any file, it is text in all. A
-#'   grouping column stays text if reading it as numbers would merge its labels, as with `1.1` and
-#'   `1.10`.
-#' * Numbers may have a decimal comma and thousands separators. Whether `1,234` is about one or
-#'   about a thousand is settled by the other numbers in all the files. If they do not agree or do
-#'   not say, an error asks for `dec`. If `1.234` remains ambiguous, its dot is read as a decimal
-#'   point, with a warning.
-#' * A column that the formula names directly may hold dates, such as `2024-03-15`, `15.3.2024`,
-#'   `3/15/2024` or `15 Mar 2024`. A time may follow, and is in UTC unless it gives its offset. If
-#'   no file shows whether the day or the month comes first, or the year has two digits, give the
-#'   format in the formula: `as.Date(day, "%d/%m/%y")`. Dates in a column that the formula uses only
-#'   inside function calls stay text.
-#' * Text is UTF-8, or UTF-16 or UTF-32 with a byte-order mark. Any other encoding needs `encoding`,
-#'   or a first line such as `# encoding: latin1`.
+#' * A column has one type in all the files. If it is text in any file, it is text in all. A group,
+#'   or a column in `factor()`, stays text if reading it as numbers would merge its labels, as with
+#'   `1.1` and `1.10`.
+#' * If all the numbers with a comma at the top of the files look like `1,234`, an error asks for
+#'   `dec`. If all those with a dot look like `1.234`, and commas do not separate the fields, the
+#'   dot is read as a decimal point, with a warning.
+#' * A column that the formula names directly may hold dates in one form, such as `2024-03-15`,
+#'   `15.3.2024`, `3/15/2024` or `15 Mar 2024`. A time may follow. It is in UTC, unless it is in ISO
+#'   form with an offset. If no file shows whether the day or the month comes first, or the year has
+#'   two digits, give the format in the formula: `as.Date(day, "%d/%m/%y")`. Dates in a column that
+#'   the formula uses only inside function calls stay text.
+#' * Text is UTF-8, unless you give `encoding`.
 #'
-#' Files that hold only numbers are read faster if data.table is installed.
+#' Anything else, such as marks between thousands or a row of units, is an error that names the
+#' cause. Give a `read` function for such files.
 #'
 #' @param files Character: the paths, as the workers see them.
 #' @param read Function of one path that returns a data frame. `NULL` chooses a reader by the file's
 #'   format.
-#' @param encoding String: the encoding of text files that have no byte-order mark, such as
-#'   `"CP1252"`; see [iconv()]. `NULL` is UTF-8.
+#' @param encoding String: the encoding of text files, such as `"CP1252"` or `"UTF-16"`; see
+#'   [iconv()]. `NULL` is UTF-8.
 #' @param dec String: the decimal mark in text files, `"."` or `","`. `NULL` finds it in the files.
 #' @return A `gp_shards`.
 #' @examples
@@ -75,9 +73,8 @@ gp_shards <- function(files, read = NULL, encoding = NULL, dec = NULL) {
 }
 
 text_settings <- function(encoding, dec) {
-  if (!is.null(encoding) && !is_encoding(encoding)) {
-    reject("encoding", "one of `iconvlist()`", encoding)
-  }
+  known <- is_string(encoding) && !inherits(try(iconv("", encoding, "UTF-8"), TRUE), "try-error")
+  if (!is.null(encoding) && !known) reject("encoding", "one of `iconvlist()`", encoding)
   as.list(c(encoding = encoding, dec = if (!is.null(dec)) check_choice(dec, c(".", ","))))
 }
 

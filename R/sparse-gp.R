@@ -108,7 +108,7 @@ sparse_gp.formula <- function(formula, data = NULL, approx = approx_auto(), kern
   frame <- read_frame(
     source, formula, data, trend, call[["weights"]], call[["subset"]],
     if (!missing(na.action)) na.action, stacks_responses(family), control,
-    listed_levels(kernel %||% as_start(start)$kernel)
+    listed_levels(kernel %||% as_start(start)$kernel), is.null(kernel)
   )
   answer_request(frame = note_unused_geometry(frame, data), new_request(
     call, source, approx, kernel, noise_sd, learn, start, prior, control, ...,
@@ -148,6 +148,7 @@ sparse_gp.default <- function(x, y, approx = approx_auto(), kernel = NULL, trend
 #' @noRd
 answer_request <- function(request, frame) {
   on.exit(release_scratch())
+  request["noise_sd"] <- list(in_response_unit(request$noise_sd, frame$blueprint, "noise_sd"))
   found <- list(family = request$family)
   if (identical(request$family, "auto")) found <- find_family(request, frame)
   if (!is.null(found$why)) inform("family", found$why)

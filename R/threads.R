@@ -22,59 +22,25 @@ threads_variable <- function() {
 
 process_facts <- new.env(parent = emptyenv())
 
-# Read once in each process, since the files would cost more than a small prediction.
+# Read once in each process, since the files would cost more than a small prediction. Any package
+# may have started TBB before a fork, so it is not enough to note our own loading.
 this_process <- function() {
   if (!identical(process_facts$id, Sys.getpid())) {
-    process_facts$forked <- forked_by_parallel() || forked_on_linux()
-    process_facts$cpu_quota <- cpu_quota()
+    limits <- c("system", "cgroups.cpuquota", "cgroups2.cpu.max")
+    process_facts$forked <- parallelly::isForkedChild() || forked_on_linux()
+    process_facts$cpu_quota <- unname(parallelly::availableCores(methods = limits))
     process_facts$id <- Sys.getpid()
   }
   process_facts
 }
 
-# Any package may have started TBB before the fork, so it is not enough to note our own loading.
-# The parallel package has no exported way to ask.
-forked_by_parallel <- function() {
-  is_child <- get0("isChild", asNamespace("parallel"), inherits = FALSE)
-  is.function(is_child) && isTRUE(is_child())
-}
-
-# The seventh field after the command's name has the flag PF_FORKNOEXEC, whoever made the fork.
+# parallelly knows only the parallel package's forks. The seventh field after the command's name has
+# the flag PF_FORKNOEXEC, whoever made the fork.
 forked_on_linux <- function(status = "/proc/self/stat") {
-  fields <- split_words(sub(".*\\) ", "", read_system_file(status), useBytes = TRUE))
+  line <- if (file.access(status, 4L) == 0L) readLines(status, 1L) else ""
+  fields <- strsplit(sub(".*\\) ", "", line, useBytes = TRUE), " ", fixed = TRUE)[[1L]]
   isTRUE(suppressWarnings(as.numeric(fields[7L])) %/% 0x40 %% 2 == 1)
 }
-
-#' How many cores' worth of time Linux's control groups allow
-#' @param membership,mount Paths: the list of this process's groups, and where groups are mounted.
-#' @return A whole number, or `Inf`.
-#' @noRd
-cpu_quota <- function(membership = "/proc/self/cgroup", mount = "/sys/fs/cgroup") {
-  lines <- read_system_file(membership)
-  groups <- regmatches(lines, regexec("^[0-9]+:(|(.*,)?cpu(,[^:]*)?):(/.*)$", lines))
-  # Each ancestor's limit binds too, and a container sees its own group as the root.
-  folders <- lapply(Filter(length, groups), function(group) {
-    steps <- strsplit(group[[5L]], "/", fixed = TRUE)[[1L]][-1L]
-    Reduce(file.path, steps, file.path(mount, group[[2L]]), accumulate = TRUE)
-  })
-  ceiling(min(Inf, vapply(unlist(folders), group_quota, 0)))
-}
-
-# Version 2 of control groups has the quota and the period in one file, and version 1 in two.
-group_quota <- function(folder) {
-  files <- file.path(folder, c("cpu.max", "cpu.cfs_quota_us", "cpu.cfs_period_us"))
-  times <- suppressWarnings(as.numeric(split_words(unlist(lapply(files, read_system_file)))))
-  if (length(times) == 2L && isTRUE(all(times > 0))) times[[1L]] / times[[2L]] else Inf
-}
-
-read_system_file <- function(path) {
-  if (file.access(path, 4L) != 0L) {
-    return(character())
-  }
-  tryCatch(suppressWarnings(readLines(path)), error = function(error) character())
-}
-
-split_words <- function(lines) unlist(strsplit(lines, " ", fixed = TRUE))
 
 under_check <- function() {
   nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_")) ||

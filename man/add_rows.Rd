@@ -13,7 +13,7 @@ add_rows(fit, newdata, weights = NULL, allow_new_levels = FALSE)
 is named \code{y}. Incomplete rows are left out.}
 
 \item{weights}{Numeric: the new rows' weights, which may be computed from the columns of
-\code{newdata}. \code{NULL} gives each row weight 1.}
+\code{newdata}. By default they are computed as the fit's own were. \code{NULL} gives each row weight 1.}
 
 \item{allow_new_levels}{Logical: whether a factor may have levels that the fit does not.}
 }

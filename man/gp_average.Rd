@@ -41,7 +41,7 @@ region's prevalence. They differ only for a non-normal \link[=families]{family}.
 A data frame with a row for each group: its columns of \code{by}, then \code{fit} and \code{se.fit}. If
 the family has a link function, \code{scale} says which scale they are on. A response with several
 classes has those rows for each \code{class}. For polygons it is an sf table, whose \code{region} is the
-polygon's number.
+polygon's number. A polygon that holds no point or cell's centre has \code{NA}.
 }
 \description{
 Block kriging: the mean of the fitted function over a region, with its standard error. The errors
@@ -59,7 +59,8 @@ On the response's scale, \code{se.fit} uses a linear approximation to the link a
 
 Polygons may be given as \code{new}. Each is filled with a grid of about 1,000 points, which take any
 other variables from the polygon's own columns. If those variables change within a polygon, give
-a raster or points as \code{new}, and the polygons as \code{by}.
+a raster or points as \code{new}, and the polygons as \code{by}. sf decides what lies in a polygon, so in
+longitude and latitude its edges are great circles, unless \code{sf::sf_use_s2()} is off.
 }
 \examples{
 fit <- sparse_gp(depth ~ lonlat(long, lat), quakes[1:300, ])

@@ -31,7 +31,8 @@ noise.}
 \item{newdata}{With a fit, a data frame of rows with their responses. \code{NULL} scores the training
 rows' leave-one-out predictions.}
 
-\item{weights}{With \code{newdata}, numeric: its rows' weights. \code{NULL} is 1.}
+\item{weights}{With \code{newdata}, numeric: its rows' weights. By default they are computed as the
+fit's own were, if \code{newdata} has the columns for that. \code{NULL} is 1.}
 
 \item{allow_new_levels, re.form, allow.new.levels}{With \code{newdata}, as in \code{\link[=predict.sparse_gp]{predict.sparse_gp()}}.}
 }

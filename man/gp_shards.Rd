@@ -12,8 +12,8 @@ gp_shards(files, read = NULL, encoding = NULL, dec = NULL)
 \item{read}{Function of one path that returns a data frame. \code{NULL} chooses a reader by the file's
 format.}
 
-\item{encoding}{String: the encoding of text files that have no byte-order mark, such as
-\code{"CP1252"}; see \code{\link[=iconv]{iconv()}}. \code{NULL} is UTF-8.}
+\item{encoding}{String: the encoding of text files, such as \code{"CP1252"} or \code{"UTF-16"}; see
+\code{\link[=iconv]{iconv()}}. \code{NULL} is UTF-8.}
 
 \item{dec}{String: the decimal mark in text files, \code{"."} or \code{","}. \code{NULL} finds it in the files.}
 }
@@ -42,32 +42,30 @@ fitted values or leave-one-out predictions.
 \section{Files}{
 
 Without \code{read}, an \code{.rds} file is read by \code{\link[=readRDS]{readRDS()}}, and a Parquet file by the nanoparquet
-package. Any other file is read as a text table, which may be compressed by gzip, bzip2, xz or
-zip.
+package. Any other file is read as a text table by \code{\link[data.table:fread]{data.table::fread()}}, which finds its
+separator and its decimal mark. It may be compressed by gzip, bzip2 or xz, or be a \code{.zip} file.
 \itemize{
-\item Commas, semicolons, tabs, bars or spaces separate the fields.
-\item The header is the line that names the formula's columns. Lines above it, a row of units
-below it, empty rows and spaces around a field are left out.
+\item The header is the first line that names the formula's columns. Lines above it and empty rows
+are left out. So is a last line that is not a row of the table, with a warning.
 \item A formula may name a column as the header does, in different upper or lower case, or as
 \code{\link[utils:read.table]{utils::read.csv()}} would: \code{`y val`} or \code{y.val}. Columns that come from \code{.} in the formula
 are named as by \code{read.csv()}.
-\item A column has one type in all the files. If it is text in any file, it is text in all. A
-grouping column stays text if reading it as numbers would merge its labels, as with \code{1.1} and
-\code{1.10}.
-\item Numbers may have a decimal comma and thousands separators. Whether \verb{1,234} is about one or
-about a thousand is settled by the other numbers in all the files. If they do not agree or do
-not say, an error asks for \code{dec}. If \code{1.234} remains ambiguous, its dot is read as a decimal
-point, with a warning.
-\item A column that the formula names directly may hold dates, such as \code{2024-03-15}, \verb{15.3.2024},
-\code{3/15/2024} or \verb{15 Mar 2024}. A time may follow, and is in UTC unless it gives its offset. If
-no file shows whether the day or the month comes first, or the year has two digits, give the
-format in the formula: \code{as.Date(day, "\%d/\%m/\%y")}. Dates in a column that the formula uses only
-inside function calls stay text.
-\item Text is UTF-8, or UTF-16 or UTF-32 with a byte-order mark. Any other encoding needs \code{encoding},
-or a first line such as \verb{# encoding: latin1}.
+\item A column has one type in all the files. If it is text in any file, it is text in all. A group,
+or a column in \code{factor()}, stays text if reading it as numbers would merge its labels, as with
+\code{1.1} and \code{1.10}.
+\item If all the numbers with a comma at the top of the files look like \verb{1,234}, an error asks for
+\code{dec}. If all those with a dot look like \code{1.234}, and commas do not separate the fields, the
+dot is read as a decimal point, with a warning.
+\item A column that the formula names directly may hold dates in one form, such as \code{2024-03-15},
+\verb{15.3.2024}, \code{3/15/2024} or \verb{15 Mar 2024}. A time may follow. It is in UTC, unless it is in ISO
+form with an offset. If no file shows whether the day or the month comes first, or the year has
+two digits, give the format in the formula: \code{as.Date(day, "\%d/\%m/\%y")}. Dates in a column that
+the formula uses only inside function calls stay text.
+\item Text is UTF-8, unless you give \code{encoding}.
 }
 
-Files that hold only numbers are read faster if data.table is installed.
+Anything else, such as marks between thousands or a row of units, is an error that names the
+cause. Give a \code{read} function for such files.
 }
 
 \examples{

@@ -72,7 +72,7 @@ different models: compare them by \code{\link[=compare_approx]{compare_approx()}
 \code{vcov()} and \link[=confint.sparse_gp]{confint()} describe the trend's coefficients. They allow for
 having estimated a family's own parameters, and take the kernel's as fitted. \code{fitted()} and
 \code{residuals()} are computed when called, and residuals are named after the data's rows. Rows of
-weight zero also get fitted values and residuals. \code{\link[=update]{update()}} works as for \code{\link[=lm]{lm()}}.
+weight zero also get fitted values and residuals.
 }
 \examples{
 fit <- sparse_gp(mpg ~ wt + hp, mtcars, approx_vfe(5), trend = ~ wt)

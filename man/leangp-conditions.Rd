@@ -14,7 +14,7 @@ and the broader class \verb{leangp_<type>}. Catch them with \code{\link[=tryCatc
    \code{argument}, \code{formula}, \code{kernel} \tab That part of the call is invalid \cr
    \code{column} \tab A column is absent, has the wrong type, or seems to have been read incorrectly \cr
    \code{level} \tab A factor has a level that was not in the training data \cr
-   \code{crs} \tab Only one of the training data and the new data has a coordinate reference system \cr
+   \code{crs} \tab The new data's coordinate reference system cannot be matched to the fit's \cr
    \code{data} \tab Values are infinite or impossible, lengths differ, or no rows are left \cr
    \code{size} \tab The work needs too much memory; the fields \code{needed} and \code{limit} are in gigabytes \cr
    \code{singular} \tab A covariance cannot be factored, even with more noise \cr
@@ -29,6 +29,7 @@ and the broader class \verb{leangp_<type>}. Catch them with \code{\link[=tryCatc
    \code{convergence}, \code{noise_collapsed}, \code{all_noise}, \code{constant} \tab The fit may be poor \cr
    \code{overdispersion}, \code{weights}, \code{overlap} \tab The results would mislead; see \code{\link[=gp_check]{gp_check()}} \cr
    \code{unidentified} \tab The data do not determine a trend, a group's sd, a zero part or a dispersion \cr
+   \code{estimable} \tab The data do not determine the trend at some new rows \cr
    \code{argument} \tab A method ignores that argument \cr
    \code{column}, \code{term} \tab A predictor may not be what was meant \cr
    \code{crs} \tab Some new points cannot be transformed to the fit's coordinate reference system \cr

@@ -53,7 +53,8 @@ These describe the trend's coefficients. Judge the kernel's terms by
 \link[=anova.sparse_gp]{anova()} and \link[=confint.sparse_gp]{confint()}. Under normal errors they are F or
 t tests by default, with Satterthwaite's degrees of freedom if there are groups.
 \code{car::Anova(component = "zi")} tests the part for zeros. \code{lmtest::lrtest()} compares maximised
-likelihoods. It and \code{waldtest()} take two or more fits, and not formulas. \code{car::vif()} works too.
+likelihoods. It and \code{waldtest()} take further fits, formulas or terms' labels. \code{car::vif()} works
+too.
 }
 
 \examples{

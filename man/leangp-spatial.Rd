@@ -29,12 +29,13 @@ or classes get layers of their own. Cells are read and written in chunks.
 for each cell. \code{weights} may be a raster on the same grid, or a value for each cell.\tabular{ll}{
    Predictor \tab Its values come from \cr
    One given as an argument, as in \code{predict(fit, raster, depth = 5)} \tab That value, in every cell \cr
-   One with the name of a layer \tab That layer; a categorical layer gives its labels \cr
+   One with the name of a layer \tab That layer, in its own units; or its labels \cr
    The geometry, or the columns in \code{\link[=lonlat]{lonlat()}} \tab The cells' centres, transformed as needed \cr
    \code{x} and \code{y}; on a geographic raster also \code{lon} and \code{lat} \tab The cells' centres, untransformed \cr
 }
 
 
+If \code{x} and \code{y} were the coordinates of the fit's geometry, they too are transformed to its CRS.
 A date or time is best given as an argument. In a layer it must be numeric: days since 1970 for a
 date, or seconds for a time. A predictor cannot be given as an argument if its name abbreviates
 one of the function's own arguments, as \code{weight} does \code{weights}. Give it as a layer.

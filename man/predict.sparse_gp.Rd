@@ -56,7 +56,7 @@ at a weight of one, or the family's own scale parameter, as any \code{dispersion
 
 \item{allow_new_levels}{Logical: whether a factor may have levels that were not in the training
 data. Such a level gets the population's prediction, and a wider interval, as does a missing
-group. A new level in \code{trend} is always an error.}
+group. In the trend, it gets the average of the other levels' effects.}
 
 \item{terms}{Character or \code{NULL}: with \code{type = "terms"}, the labels of the terms to return.}
 

@@ -41,7 +41,7 @@ weights for the training rows.}
 
 \item{allow_new_levels}{Logical: whether a factor may have levels that were not in the training
 data. Such a level gets the population's prediction, and a wider interval, as does a missing
-group. A new level in \code{trend} is always an error.}
+group. In the trend, it gets the average of the other levels' effects.}
 
 \item{re.form}{Which random effects to include. \code{NULL} uses each row's groups. \code{NA} or \code{~ 0}
 gives the population's prediction, for which \code{newdata} needs no grouping factors. A formula

@@ -16,8 +16,13 @@ stop_with_logs <- function(logs, ...) {
   stop(..., call. = FALSE)
 }
 
+least_versions <- c(data.table = "1.16.0")
+
 install_missing <- function(packages, ...) {
-  is_absent <- function(name) system.file(package = name) == ""
+  is_absent <- function(name) {
+    system.file(package = name) == "" ||
+      (name %in% names(least_versions) && utils::packageVersion(name) < least_versions[[name]])
+  }
   for (name in packages) {
     if (!is_absent(name)) next
     message("Installing ", name, " and what it needs...")
@@ -52,6 +57,7 @@ install_optional <- function(package, library) {
 # Stripping takes the library from 10 MB to under one.
 install_leangp <- function(library = .libPaths()[[1]], options = "--strip") {
   install_missing(c("Rcpp", "RcppEigen", "RcppParallel"))
+  install_missing(c("data.table", "globals", "parallelly", "withr"))
   copy <- file.path(tempfile(), "leangp")
   dir.create(copy, recursive = TRUE)
   file.copy(c("DESCRIPTION", "NAMESPACE", "R", "inst", "man", "src"), copy, recursive = TRUE)

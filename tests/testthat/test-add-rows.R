@@ -53,7 +53,7 @@ test_that("incomplete and weightless rows are left out, and bad ones refused", {
   extra <- data[51:54, ]
   extra$a[2] <- NA
   expect_identical(nobs(add_rows(fit, extra, c(1, 1, 0, 1))), 52L)
-  expect_identical(add_rows(fit, data[0, ]), fit)
-  expect_error(add_rows(fit, new[c("a", "b")]), "`y`", class = "leangp_error_column")
+  expect_identical(add_rows(fit, data[0, ], double()), fit)
+  expect_error(add_rows(fit, new[c("a", "b")], new$w), "`y`", class = "leangp_error_column")
   expect_error(add_rows(fit, new, -w), class = "leangp_error_argument")
 })

@@ -52,3 +52,20 @@ test_that("terra's points serve wherever sf's do", {
     expect_equal(ask(terra::vect(points)), ask(points), ignore_attr = TRUE)
   }
 })
+
+test_that("polygons may cross the date line or hold a pole, and each gets a row", {
+  skip_if_not_installed("sf")
+  rows <- withr::with_seed(1, data.frame(lon = runif(300, -180, 180), up = runif(300, -1, 1)))
+  rows <- transform(rows, lat = asin(up) * 180 / pi, y = cospi(lon / 180) * sqrt(1 - up^2) + up)
+  points <- sf::st_as_sf(rows, coords = c("lon", "lat"), crs = 4326)
+  fit <- sparse_gp(y ~ geometry, points, kernel = kernel_se(), noise_sd = 0.01, learn = "kernel")
+  ring <- function(lon, lat) sf::st_polygon(list(cbind(c(lon, lon[1]), c(lat, lat[1]))))
+  shapes <- sf::st_sfc(crs = 4326, list(
+    ring(c(170, -170, -170, 170), c(-10, -10, 10, 10)), ring(c(0, 0.01, 0), c(0, 0, 0.01)),
+    ring(c(0, 90, 180, -90), rep(70, 4))
+  ))
+  expect_equal(gp_average(fit, shapes)$fit, c(-0.99, 1, 0.98), tolerance = 0.005)
+  inside <- sf::st_intersects(shapes, points)
+  expected <- vapply(inside, function(own) if (length(own) > 0) mean(fitted(fit)[own]) else NA, 0)
+  expect_equal(gp_average(fit, points, by = shapes)$fit, expected)
+})

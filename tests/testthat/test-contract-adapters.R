@@ -181,7 +181,7 @@ test_that("lmtest compares fits as `anova()` does, and as for lm() and lme4", {
   for (test in c(lmtest::waldtest, lmtest::lrtest)) {
     expect_equal(do.call(test, fits), do.call(test, usual), ignore_attr = "heading")
     expect_equal(do.call(test, rev(fits)), do.call(test, rev(usual)), ignore_attr = "heading")
-    expect_error(test(fits[[2]], . ~ . - a), class = "leangp_error_argument")
+    expect_equal(test(fits[[2]], c("a", "b")), do.call(test, rev(fits)))
   }
   fits <- list(ours(grouped ~ (1 | g), trend = ~x), ours(grouped ~ (1 | g), trend = ~ x + a))
   usual <- lapply(c(grouped ~ x + (1 | g), grouped ~ x + a + (1 | g)), lme4::lmer, rows, FALSE)

@@ -15,11 +15,6 @@ test_that("terms and groups add, as their formulas say, and a new level is the p
   expect_equal(found, expected[c("mean", "cov")], ignore_attr = TRUE)
   expect_identical(nobs(quietly(add_rows(fit, new, allow_new_levels = TRUE))), 66L)
   expect_false(anyNA(simulate(fit, newdata = new, allow_new_levels = TRUE)))
-  in_trend <- sparse_gp(y ~ a, data, trend = ~f)
-  expect_error(
-    predict(in_trend, transform(new, f = "w"), allow_new_levels = TRUE),
-    class = "leangp_error_level"
-  )
   expect_true_gradient(gp_objective(formula, data, approx_pic(5, block_size = 20)))
 })
 

@@ -51,3 +51,10 @@ test_that("a worker that drops out of the rota is an error, and is not counted t
   expect_error(fit_with(lost), "no longer answers", class = "leangp_error_worker")
   expect_error(fit_with(real[c(1, 1)]), "different processes", class = "leangp_error_worker")
 })
+
+test_that("a cluster is used again after an interrupt has left replies unread", {
+  cluster <- local_cluster()
+  send <- utils::getFromNamespace("sendCall", "parallel")
+  for (node in cluster[c(1, 1, 2)]) send(node, identity, list("unread"))
+  expect_same_model(fit_with(cluster), fit_with(NULL), toy_data(9, 2))
+})

@@ -51,3 +51,15 @@ test_that("the population's interval has the degrees of freedom of its groups", 
   found <- predict(fit, new[1, ], interval = "confidence", re.form = NA)
   expect_equal(unname(found[1, -1]), c(usual), tolerance = 1e-3)
 })
+
+test_that("a new level in the trend gets the average of the others, but cannot be added", {
+  rows <- warpbreaks
+  for (formula in c(breaks ~ 1, breaks ~ tension)) {
+    fit <- quiet_gp(formula, rows, trend = ~ wool * tension)
+    new <- data.frame(wool = c("A", "B", "C"), tension = "M", breaks = 20)
+    expect_error(predict(fit, new), class = "leangp_error_level")
+    found <- predict(fit, new, allow_new_levels = TRUE)
+    expect_equal(found, c(predict(fit, new[1:2, ]), mean(found[1:2])))
+    expect_error(add_rows(fit, new, allow_new_levels = TRUE), "trend", class = "leangp_error_level")
+  }
+})

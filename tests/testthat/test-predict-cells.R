@@ -93,3 +93,25 @@ test_that("bad constants and weights are refused", {
     refused(verb(fit, cells, day = day), "day")
   }
 })
+
+test_that("a layer's unit is converted, and so are a geometry's plain coordinates", {
+  for (package in c("terra", "sf", "units")) skip_if_not_installed(package)
+  rows <- transform(toy_data(), height = units::set_units(1000 * a, "m"))
+  rows$y <- units::set_units(rows$y, "m")
+  fit <- sparse_gp(y ~ height, rows, noise_sd = units::set_units(30, "cm"), learn = "kernel")
+  expect_equal(sigma(fit), 0.3)
+  cells <- terra::rast(nrows = 1, ncols = 2, vals = 1:2, names = "height")
+  terra::units(cells) <- "km"
+  expect_equal(terra::values(predict(fit, cells))[, "mean"], predict(fit, list(height = 1:2 * 1e3)))
+  sites <- transform(toy_data(), z = y, x = 5e5 + 1e3 * a, y = 5e6 + 100 * b)
+  sites <- sf::st_as_sf(sites, coords = c("x", "y"), crs = 32632, remove = FALSE)
+  fit <- sparse_gp(z ~ geometry, sites, trend = ~x)
+  cells <- terra::rast(nrows = 2, ncols = 2, xmin = 9, xmax = 9.1, ymin = 45.2, ymax = 45.3)
+  centres <- sf::st_as_sf(as.data.frame(terra::xyFromCell(cells, 1:4)), coords = 1:2, crs = 4326)
+  centres <- sf::st_transform(centres, 32632)
+  centres$x <- sf::st_coordinates(centres)[, "X"]
+  expect_equal(terra::values(predict(fit, cells))[, "mean"], predict(fit, centres))
+  sites$x <- sites$x / 1000
+  fit <- sparse_gp(z ~ geometry, sites, trend = ~x)
+  expect_error(predict(fit, cells), "`x`", class = "leangp_error_crs")
+})

@@ -30,6 +30,8 @@ test_that("an unreadable, mismatched or changed shard is named", {
   )
   files <- local_shards(thirds[1])
   fit <- fit_fixed(gp_shards(files), approx_local(30))
-  saveRDS(thirds$v, files)
-  expect_error(predict(fit, new), "part1", class = "leangp_error_shard")
+  for (changed in list(thirds$v, transform(thirds$u, y = sort(y)))) {
+    saveRDS(changed, files)
+    expect_error(predict(fit, new), "part1", class = "leangp_error_shard")
+  }
 })

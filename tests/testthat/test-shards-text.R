@@ -5,20 +5,35 @@ test_that("a table is the same in every layout", {
   semicolons <- chartr(",.", ";,", lines)
   layouts <- list(
     lines, semicolons, gsub(",", "\t", lines), gsub(",", "|", lines), gsub(",", " , ", lines),
-    paste0(lines, ","), c(lines[1], paste0(lines[-1], ",")), c("sep=;", semicolons),
-    append(lines, "m,,kg", 1), append(semicolons, "(m);name;", 1), c("Place,,Result", lines),
+    paste0(lines, ","), c("sep=;", semicolons), c("Place,,Result", lines),
     c("Survey, first wave", "", lines), c("Rows,3,", "Made by,me,today", ",,", lines),
-    c(lines[1:2], "", "  ", ",,", lines[3:4], ",,", ""), c("```csv", lines, "```"),
-    paste0("\"", gsub(",", "\",\"", lines), "\""), c(lines[1], paste0(1:3, ",", lines[-1])),
-    sub("1234.5", "\"1,234.5\"", lines), sub("1234,5", "1.234,5", semicolons),
-    sub("1234,5", "1\u00a0234,5", semicolons), gsub(",", " ", sub("a b", "\"a b\"", lines))
+    c(lines[1:2], "", ",,", lines[3:4], ",,", ""), append(lines, "  ", 2),
+    paste0("\"", gsub(",", "\",\"", lines), "\""),
+    gsub(",", " ", sub("a b", "\"a b\"", lines))
   )
   for (layout in layouts) {
     expect_identical(read_for(local_text(layout)), clean, info = toString(layout))
   }
   for (end in c("\r\n", "\r")) expect_identical(read_for(local_text(lines, end = end)), clean)
-  expect_identical(read_shard(local_text(c("Survey", "", lines)), NULL), clean)
   expect_identical(nrow(read_for(local_text(lines[1]))), 0L)
+})
+
+test_that("any other layout is refused, and never misread", {
+  layouts <- list(
+    append(lines, "m,,kg", 1), c(lines[1], paste0(lines[-1], ",")),
+    sub("1234.5", "\"1,234.5\"", lines), sub("1234,5", "1.234,5", chartr(",.", ";,", lines))
+  )
+  for (layout in layouts) expect_refusal(local_text(layout), "`read` function")
+})
+
+test_that("a mark that could be for thousands is never taken for decimals in silence", {
+  unsure <- local_text(c("x;y", "1,234;1", "12,500;2"))
+  expect_refusal(unsure, "\"1,234\".*`dec`")
+  expect_identical(read_for(unsure, dec = ",")$x, c(1.234, 12.5))
+  expect_identical(read_for(local_text(c("x;y", "1,234;0,5")))$x, 1.234)
+  dotted <- local_text(c("x;y", "1.250;1", "12.000;2"))
+  expect_warning(found <- read_for(dotted), "`dec`", class = "leangp_warning_column")
+  expect_identical(found$x, c(1.25, 12))
 })
 
 test_that("quoted fields keep their separators, quotes and line ends", {
@@ -28,17 +43,13 @@ test_that("quoted fields keep their separators, quotes and line ends", {
   expect_identical(read_for(path), clean)
 })
 
-test_that("tables of numbers are the same by either reader", {
-  numbers <- data.frame(x = 1:300 / 8, y = c(1:299, 2^40))
-  rows <- c("x,y", paste0(numbers$x, ",", format(numbers$y, scientific = FALSE, trim = TRUE)))
-  for (layout in list(rows, c("Title", "", rows), append(rows, "", 250), append(rows, ",", 250))) {
-    for (end in c("\n", "\r")) expect_identical(read_for(local_text(layout, end = end)), numbers)
-  }
-  expect_refusal(local_text(append(rows, "1,2,3", 250)), "Line 251")
-  skip_if_not_installed("data.table")
-  style <- number_style(",", NULL)
-  fast <- read_plain_numbers(local_text(rows), rows[2:9], ",", 1L, style, logical(2))
-  expect_identical(unname(fast), unname(as.list(numbers)))
+test_that("a spreadsheet's and a database's habits are read", {
+  rows <- c("x,ok,\"Note\n(free)\",y", "1.5,True,5\" pipe,1", "#N/A,False,none,2", "2,True,a,3")
+  expect_warning(
+    found <- read_for(local_text(c(rows, "(3 rows)")), y ~ x + ok), "3 rows",
+    class = "leangp_warning_column"
+  )
+  expect_identical(found, data.frame(x = c(1.5, NA, 2), ok = c(TRUE, FALSE, TRUE), y = 1:3))
 })
 
 test_that("a formula may spell a name as the header does, or as read.csv() would", {

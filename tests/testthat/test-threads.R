@@ -6,17 +6,6 @@ local_unchecked <- function(frame = parent.frame()) {
   )
 }
 
-# The quota of a process in the groups `membership`, given the groups' files by name.
-quota_of <- function(membership, ...) {
-  mount <- withr::local_tempdir()
-  files <- c(list(membership = membership), list(...))
-  for (name in names(files)) {
-    dir.create(dirname(file.path(mount, name)), showWarnings = FALSE, recursive = TRUE)
-    writeLines(files[[name]], file.path(mount, name))
-  }
-  cpu_quota(file.path(mount, "membership"), mount)
-}
-
 # The last line that `code` prints in a new R process, which has not loaded the package.
 in_new_process <- function(code) {
   skip_on_cran()
@@ -41,37 +30,6 @@ test_that("an option that is not a count is refused by name", {
   }
 })
 
-test_that("a quota is read from either version of control groups, and rounded up", {
-  expect_identical(quota_of("0::/", cpu.max = "150000 100000"), 2)
-  expect_identical(quota_of("0::/", cpu.max = "10000 100000"), 1)
-  expect_identical(
-    quota_of(
-      c("5:cpuset:/", "4:cpu,cpuacct:/docker/outside", "0::/"),
-      `cpu,cpuacct/cpu.cfs_quota_us` = "300000", `cpu,cpuacct/cpu.cfs_period_us` = "100000"
-    ),
-    3
-  )
-})
-
-test_that("the tightest quota among a group's ancestors binds", {
-  quota <- quota_of(
-    "0::/pod/job/step",
-    `pod/cpu.max` = "800000 100000", `pod/job/cpu.max` = "200000 50000",
-    `pod/job/step/cpu.max` = "max 100000", `pod/other/cpu.max` = "100000 100000"
-  )
-  expect_identical(quota, 4)
-})
-
-test_that("absent, unlimited and unreadable quotas set no limit", {
-  expect_identical(expect_silent(cpu_quota(tempfile(), tempfile())), Inf)
-  expect_identical(quota_of("0::/"), Inf)
-  for (text in c("max 100000", "", "100000", "100000 0")) {
-    expect_identical(expect_silent(quota_of("0::/", cpu.max = text)), Inf)
-  }
-  unlimited <- quota_of("1:cpu:/", `cpu/cpu.cfs_quota_us` = "-1", `cpu/cpu.cfs_period_us` = "1000")
-  expect_identical(unlimited, Inf)
-})
-
 test_that("the quota caps the default, but not what the user asks for", {
   local_unchecked()
   process <- this_process()
@@ -88,7 +46,6 @@ test_that("each way to detect a fork tells the child from its parent", {
   skip_on_os("windows")
   in_both <- function(ask) c(ask(), parallel::mccollect(parallel::mcparallel(ask()))[[1]])
   expect_identical(in_both(function() thread_count(2L)), c(2L, 1L))
-  expect_identical(in_both(forked_by_parallel), c(FALSE, TRUE))
   status <- function(flags) {
     withr::local_tempfile(lines = paste("7 (a) b) S 1 7 7 0 -1", flags, 9), .local_envir = frame)
   }

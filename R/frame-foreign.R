@@ -1,10 +1,51 @@
-# mgcv's smooths, rewritten as this package's terms wherever they have a plain meaning here.
+# Other packages' terms and arguments. Each is rewritten as this package's if it has a plain meaning
+# here, and is otherwise refused.
 
 smooth_names <- c("s", "te", "ti", "t2")
 
 # These bases, and these arguments, only say how mgcv represents a smooth function.
 smooth_bases <- c("tp", "ts", "cr", "cs", "ps", "bs", "ds", "gp", "ad")
 basis_arguments <- c("k", "m", "d", "np", "mc", "full")
+
+has_bar <- function(node) length(node) > 1L && called(node[[2L]]) %in% c("|", "||")
+
+# glmmTMB's unstructured and diagonal covariances are those of the two bars.
+translate_special <- function(call, data, env) {
+  if (called(call) %in% smooth_names) {
+    return(translate_smooth(call, data, env))
+  }
+  bar <- call[[2L]]
+  if (called(call) == "diag") bar[[1L]] <- as.name("||")
+  call("(", bar)
+}
+
+#' Refuse a term that would be misread as a predictor
+#' @noRd
+refuse_foreign_term <- function(term) {
+  name <- sub("^frailty[.].*", "frailty", called(term))
+  inner <- if (length(term) > 1L) deparse1(term[[2L]]) else "x"
+  structures <- c(
+    "ar1", "hetar1", "ou", "exp", "gau", "mat", "cs", "homcs", "toep", "homtoep", "homdiag", "rr",
+    "propto", "equalto", "us", "diag"
+  )
+  advice <- switch(name,
+    cluster = ,
+    frailty = ,
+    Error = paste0("For rows that are alike in groups, put `(1 | ", inner, ")` in the formula."),
+    strata = paste0("For a scale in each stratum, give `dispersion = ~ factor(", inner, ")`."),
+    pspline = ,
+    lo = paste0("Put `s(", inner, ")` in the formula."),
+    ridge = "Put those predictors in the formula, with `kernel = kernel_linear()`.",
+    tt = "An effect cannot change with the response's own time.",
+    if (name %in% structures && has_bar(term)) {
+      paste(
+        "Write `(x | g)` or `(x || g)` for effects, `(1 | g) + (1 | g:f)` for a common",
+        "correlation, or `s(t, by = g, kernel = kernel_matern(nu = 1 / 2))` for autocorrelation."
+      )
+    }
+  )
+  if (!is.null(advice)) abort("formula", "`", deparse1(term), "` has no meaning here. ", advice)
+}
 
 #' @param call A call to one of `smooth_names`.
 #' @param data Named list of columns, or `NULL`.
@@ -17,19 +58,28 @@ translate_smooth <- function(call, data, env) {
   own <- arguments[named %in% c("by", "kernel")]
   plain <- as.call(c(quote(s), inputs, own))
   unknown <- setdiff(named, c("", "by", "kernel", "bs", basis_arguments))
-  if (length(unknown) > 0L) {
+  basis <- if ("bs" %in% named) unique(term_value(arguments[["bs"]], NULL, env)) else "tp"
+  if (length(unknown) > 0L && !identical(basis, "mrf")) {
     abort(
       "formula", "`", called(call), "()` has no argument ", enumerate(unknown), ". The smoothness ",
       "is estimated from the data, so write `", deparse1(plain), "`."
     )
   }
-  basis <- if ("bs" %in% named) unique(term_value(arguments[["bs"]], NULL, env)) else "tp"
   if (length(inputs) == 0L || (is.character(basis) && all(basis %in% smooth_bases))) {
     return(plain)
   }
-  values <- lapply(inputs, term_value, data, env)
+  basis_term(basis, inputs, lapply(inputs, term_value, data, env), own) %||% abort(
+    "formula", "`", deparse1(call), "` has no equivalent here. Write `", deparse1(plain), "` ",
+    "for a smooth function, with `kernel = kernel_periodic()` for a cycle or `kernel = ",
+    "kernel_table(K)` for neighbouring areas. Write `(1 | g)` for a random effect."
+  )
+}
+
+# The term that a basis of another kind than a plain smooth means, or `NULL`.
+basis_term <- function(basis, inputs, values, own) {
+  plain <- as.call(c(quote(s), inputs, own))
   factors <- vapply(values, is_labels, NA)
-  found <- switch(if (is_string(basis)) basis else "other",
+  switch(if (is_string(basis)) basis else "other",
     re = random_smooth(inputs, factors, own),
     fs = if (sum(factors) == 1L && length(inputs) > 1L && length(own) == 0L) {
       as.call(c(quote(s), inputs[!factors], by = inputs[factors]))
@@ -39,11 +89,6 @@ translate_smooth <- function(call, data, env) {
     sos = if (length(inputs) == 2L) {
       as.call(c(quote(s), as.call(c(quote(lonlat), rev(inputs))), own))
     }
-  )
-  found %||% abort(
-    "formula", "`", deparse1(call), "` has no equivalent here. Write `", deparse1(plain), "` ",
-    "for a smooth function, with `kernel = kernel_periodic()` for a cycle or `kernel = ",
-    "kernel_table(K)` for neighbouring areas. Write `(1 | g)` for a random effect."
   )
 }
 

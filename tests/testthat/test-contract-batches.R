@@ -1,0 +1,55 @@
+# Rows are read in the same way whether they come in one table, in two batches or in shards.
+
+skip_if_not_installed("survival")
+rows <- withr::with_seed(1, transform(
+  linear_data(90), time = rexp(90), status = c(sample(2, 60, TRUE), rep(1, 30)),
+  g = sample(c("1.1", "1.10", "2"), 90, TRUE)
+))
+# The last batch has only censored rows, and is unlike the first in its weights and its levels.
+rows[61:90, c("w", "f", "k")] <- list(3, "v", 8)
+parts <- split(rows, seq_len(90) > 60)
+
+pieces <- list(
+  response = list(
+    list(quote(y), gaussian()), list(quote(log(e)), gaussian()), list(quote(count), poisson()),
+    list(quote(survival::Surv(time, status)), family_weibull()), list(quote(grade), NULL)
+  ),
+  terms = expression(x, x + f, s(x) + f, log(x) + day, x + (1 | g), x + offset(log(e))),
+  trend = expression(1, factor(k), z + I(z^2), z:k),
+  weights = list(NULL, quote(w), quote(w * (z > -2)))
+)
+
+for (seed in 1:20) {
+  chosen <- withr::with_seed(seed, lapply(pieces, function(all) sample(all, 1)[[1]]))
+  formula <- as.formula(call("~", chosen$response[[1]], chosen$terms))
+  test_that(paste("batches and shards read as one table does, for model", seed), {
+    read <- function(data) {
+      quietly(eval(bquote(sparse_gp(
+        formula, data, approx_vfe(4), trend = ~ .(chosen$trend), weights = .(chosen$weights),
+        family = chosen$response[[2]], control = gp_control(max_iter = 0)
+      ))))
+    }
+    # Codes follow the order in which levels first appear, which is the same in all three.
+    seen <- function(fit) {
+      data <- training_data(fit, sample = TRUE)
+      inputs <- seq_along(fit$blueprint$inputs)
+      c(list(unname(data$x[, inputs]), unname(data$h)), data[c("y", "weights", "offset")])
+    }
+    whole <- seen(read(rows))
+    first <- read(parts[[1]])
+    expect_equal(seen(quietly(add_rows(first, parts[[2]]))), whole)
+    files <- c(local_text(""), local_text(""))
+    Map(write.csv, parts, files, row.names = FALSE)
+    if (identical(chosen$response[[1]], quote(grade))) files <- local_shards(parts)
+    shards <- read(gp_shards(files))
+    expect_equal(seen(shards), whole)
+    model <- training_model(read(rows))
+    expect_equal(sum(vapply(shards$shards$marks, `[[`, 0, "inputs")), sum(abs(model$rows$x)))
+  })
+}
+
+test_that("a status in another coding is refused", {
+  fit <- sparse_gp(survival::Surv(time, status) ~ 1, rows, family = family_weibull())
+  expect_error(add_rows(fit, transform(rows, status = 0)), "coded 1 or 2", class = "leangp_error")
+  expect_equal(gp_scores(fit, transform(rows, status = status == 2)), gp_scores(fit, rows))
+})
