@@ -16,7 +16,7 @@
 #'
 #' @param fit A fit from [sparse_gp()].
 #' @param newdata Data frame with the predictors and the response, which for a fit from `x` and `y`
-#'   is named `y`. Incomplete rows are left out.
+#'   is named `y`. Incomplete rows are left out. The fit's `subset` is not applied.
 #' @param weights Numeric: the new rows' weights, which may be computed from the columns of
 #'   `newdata`. By default they are computed as the fit's own were. `NULL` gives each row weight 1.
 #' @param allow_new_levels Logical: whether a factor may have levels that the fit does not.

@@ -15,6 +15,7 @@ test_fits <- function(fits, against, test) {
   notes <- if (any(greatest > own + 1e-6, na.rm = TRUE)) {
     "logLik and AIC are at the maximum of each likelihood, with no prior or REML."
   }
+  if (test == "F" && length(tested) > 0L) notes <- "The tests are Wald's, in the larger fit."
   for (pair in pairs) {
     gain <- greatest[pair$larger] - greatest[pair$smaller]
     both <- fits[c(pair$smaller, pair$larger)]

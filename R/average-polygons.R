@@ -15,11 +15,12 @@ polygon_region <- function(fit, region) {
     abort("argument", "Give polygons as either `new` or `by`, and not both.")
   }
   shapes <- sf::st_geometry(region$table)
-  grids <- lapply(seq_along(shapes), function(k) polygon_grid(shapes[k]))
+  globe <- on_globe(shapes)
+  grids <- lapply(seq_along(shapes), function(k) polygon_grid(shapes[k], globe))
   owner <- rep(seq_along(grids), vapply(grids, nrow, 0L))
   if (length(owner) == 0L) abort("data", "The polygons are empty.")
   grid <- do.call(rbind, grids)
-  if (isTRUE(sf::st_is_longlat(shapes)) && !on_globe(shapes)) {
+  if (isTRUE(sf::st_is_longlat(shapes)) && !globe) {
     north <- cospi(grid[[axis_order(shapes)[[2L]]]] * coordinate_unit(shapes) / 180)
     grid$area <- grid$area * north
   }
@@ -27,9 +28,9 @@ polygon_region <- function(fit, region) {
   shares <- grid$area
   if (!is.null(weights)) shares <- weights[owner] * shares / stats::ave(shares, owner, FUN = sum)
   columns <- lapply(attributes_of(region$table), take_rows, owner)
-  crs <- if (on_globe(shapes)) "OGC:CRS84" else sf::st_crs(shapes)
+  crs <- if (globe) "OGC:CRS84" else sf::st_crs(shapes)
   points <- sf::st_as_sf(grid[c("x", "y")], coords = 1:2, crs = crs)
-  if (on_globe(shapes)) points <- sf::st_transform(points, sf::st_crs(shapes))
+  if (globe) points <- sf::st_transform(points, sf::st_crs(shapes))
   plain <- setdiff(intersect(c("x", "y"), known_variables(fit)), names(columns))
   plain <- setdiff(plain, unlist(lonlat_variables(fit$blueprint)))
   own <- axes_crs(raster_blueprints(fit, TRUE), sf::st_crs(shapes), plain)
@@ -46,10 +47,10 @@ polygon_region <- function(fit, region) {
 #' The `x`, `y` and `area` of the cells of a regular grid whose centres lie in one polygon
 #'
 #' Each part has a grid of its own, so that far islands cost nothing.
+#' @param globe Logical, from `on_globe()`.
 #' @noRd
-polygon_grid <- function(shape, count = 1000) {
+polygon_grid <- function(shape, globe, count = 1000) {
   shape <- shape[!sf::st_is_empty(shape)]
-  globe <- on_globe(shape)
   shape <- if (globe) sf::st_transform(shape, "OGC:CRS84") else sf::st_set_crs(shape, NA)
   parts <- sf::st_cast(shape, "POLYGON")
   areas <- as.double(with_geometry_errors(sf::st_area(parts)))
@@ -57,7 +58,7 @@ polygon_grid <- function(shape, count = 1000) {
   grids <- lapply(which(areas > 0), function(k) {
     box <- if (globe) globe_box(parts[k]) else sf::st_bbox(parts[k])
     sides <- c(box$xmax - box$xmin, box$ymax - box$ymin)
-    step <- sqrt(max(sum(areas) / count, prod(sides) / 2e5))
+    step <- sqrt(max(sum(areas) / count, prod(sides) / 2e5, (max(sides) / 2e5)^2))
     along <- function(from, side) from + side * stats::ppoints(ceiling(side / step), 0.5)
     grid <- expand.grid(x = along(box$xmin, sides[[1L]]), y = along(box$ymin, sides[[2L]]))
     if (globe) grid$x <- (grid$x + 180) %% 360 - 180
@@ -72,8 +73,27 @@ polygon_grid <- function(shape, count = 1000) {
   do.call(rbind, c(list(data.frame(x = 0, y = 0, area = 0)[0L, ]), grids))
 }
 
-# Whether sf takes the edges of these shapes to be great circles.
-on_globe <- function(shapes) isTRUE(sf::st_is_longlat(shapes)) && sf::sf_use_s2()
+#' Whether the edges of these shapes are great circles, as sf takes them to be
+#'
+#' An edge that goes right round the world, except at a pole, has no length on the sphere. Such
+#' shapes were drawn on a map.
+#' @noRd
+on_globe <- function(shapes) {
+  if (!isTRUE(sf::st_is_longlat(shapes)) || !sf::sf_use_s2()) {
+    return(FALSE)
+  }
+  shapes <- sf::st_cast(shapes[!sf::st_is_empty(shapes)], "MULTIPOLYGON")
+  corners <- if (length(shapes) > 0L) sf::st_coordinates(shapes) else matrix(0, 2L, 5L)
+  degrees <- corners[, axis_order(shapes), drop = FALSE] * coordinate_unit(shapes)
+  last <- ncol(corners)
+  same_ring <- rowSums(diff(corners[, last - 0:2]) != 0) == 0
+  spans <- same_ring * abs(diff(degrees[, 1L]))
+  flat <- any(spans > 359.9 & abs(degrees[-1L, 2L]) < 89.9) || sum(spans > 359.9) > 1L
+  if (flat && any(spans > 180 & spans <= 359.9)) {
+    abort("data", "Some polygons circle the world and some cross the date line. Give them apart.")
+  }
+  !flat
+}
 
 # Unlike the box of its corners, this may cross the date line or reach a pole.
 globe_box <- function(shape) {
@@ -113,6 +133,9 @@ containing_polygons <- function(fit, new, polygons) {
   if (on_globe(shapes)) {
     points <- sf::st_transform(points, "OGC:CRS84")
     shapes <- sf::st_transform(shapes, "OGC:CRS84")
+  } else {
+    points <- sf::st_set_crs(points, NA)
+    shapes <- sf::st_set_crs(shapes, NA)
   }
   holders <- with_geometry_errors(sf::st_intersects(points, shapes))
   shared <- points[lengths(holders) > 1L] # which may lie only on an edge

@@ -34,6 +34,7 @@ error_sampler <- function(fit, rows) {
 }
 
 most_dense_points <- 1024L
+most_sequential_levels <- 32L
 
 #' As `error_sampler()`, from the covariance of the whole errors
 #'
@@ -99,7 +100,14 @@ with_residuals <- function(found, fit, model, points) {
 #' @noRd
 covariance_sampler <- function(fit, x, size, covariance) {
   if (is.finite(size)) {
-    return(sequential_sampler(fit, x, size, covariance))
+    # A block's few neighbours cannot carry the correlation within many small groups as well.
+    metric <- kernel_metric(spec_of(fit))
+    levels <- lapply(which(metric$categorical & metric$scale > 0), function(k) unique(x[, k]))
+    if (all(lengths(levels) <= most_sequential_levels)) {
+      return(sequential_sampler(fit, x, size, covariance))
+    }
+    what <- paste("Drawing at", format_count(nrow(x)), "rows in so many groups")
+    check_memory(3 * as.double(nrow(x))^2, what, "fewer rows or groups", fit$control)
   }
   root <- covariance_root(covariance(seq_len(nrow(x))), threads_of(fit))
   function(nsim) {

@@ -135,7 +135,9 @@ augmented_rows <- function(fit, table) {
 }
 
 # Which responses are censored, and so have no residual.
-is_cut_short <- function(fit, y) is_censored(fit$blueprint) & do.call(`!=`, limits_of(y))
+is_cut_short <- function(fit, y) {
+  if (is_censored(fit$blueprint)) do.call(`!=`, limits_of(y)) else FALSE
+}
 
 #' @param found List from `predict()`.
 #' @noRd

@@ -73,15 +73,12 @@ recover_data.sparse_gp <- function(object, data = NULL, ..., mode = NULL, compon
   }
   call <- call("sparse_gp", written %||% quote(y ~ x))
   found <- emmeans::recover_data(call, terms, NULL, data = data %||% table, ...)
-  weights <- grid_weights(fit)
+  weights <- training_data(fit, TRUE)$weights
   if (is.null(data) && !is.null(weights) && !is.character(found)) {
     found[["(weights)"]] <- weights[as.integer(rownames(found))]
   }
   found
 }
-
-# As for glm(), a binomial's trials count only beside weights.
-grid_weights <- function(fit) if (!is.null(fit$call$weights)) training_data(fit, TRUE)$weights
 
 #' The latent functions whose variables make the grid
 #' @param question String from `grid_question()`.

@@ -25,6 +25,10 @@ emm_basis.sparse_gp <- function(object, trms, xlev, grid, ..., mode = NULL, comp
     check_memory(6 * size^2, "The covariance of the grid", "fewer values in `at`", fit$control)
     basis <- rows_basis(fit, table, question)
   }
+  # emmeans keeps these for its averages, which have other coefficients.
+  if (length(given_to(emmeans::ref_grid, "counterfactuals")) > 0L) {
+    basis$dfargs <- list(most = min(trend_df(fit), na.rm = TRUE))
+  }
   if (method == "asymptotic") basis$dfargs <- list(most = Inf)
   basis$misc <- grid_labels(fit, question, mode, check_flag(lin.pred))
   c(basis, dffun = contrast_df)
@@ -146,14 +150,22 @@ offset_hook <- function(fit, question) {
 with_inner_offset <- function(hook) {
   if (is.character(hook)) hook <- get(hook, asNamespace("emmeans"))
   function(grid, ...) {
-    calls <- Filter(function(k) identical(sys.function(k), emmeans::emmeans), seq_len(sys.nframe()))
-    for (frame in lapply(calls, sys.frame)) {
-      if (eval(quote(missing(offset)), frame)) next
-      if (any(frame$offset != 0)) {
+    for (offset in given_to(emmeans::emmeans, "offset")) {
+      if (any(offset != 0)) {
         abort("argument", "On this scale, give `offset` to `ref_grid()`, or its variable in `at`.")
       }
       grid@grid[[".offset."]] <- NULL
     }
     hook(grid, ...)
   }
+}
+
+#' A list of the values of one argument in the calls of a function that are under way
+#' @noRd
+given_to <- function(caller, name) {
+  calls <- Filter(function(k) identical(sys.function(k), caller), seq_len(sys.nframe()))
+  frames <- Filter(function(frame) {
+    exists(name, frame, inherits = FALSE) && !eval(call("missing", name), frame)
+  }, lapply(calls, sys.frame))
+  lapply(frames, `[[`, name)
 }

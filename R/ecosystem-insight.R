@@ -10,6 +10,7 @@ get_data.sparse_gp <- function(x, ...) {
   table[[x$blueprint$response]] <- y
   name <- weights_column(x)
   if (!is.null(name) && !name %in% names(table)) table[[name]] <- held$weights
+  if (is.null(name)) table[["(weights)"]] <- held$weights
   table
 }
 
@@ -81,4 +82,46 @@ link_function.sparse_gp <- function(x, ...) link_functions(likelihood_of(check_f
 insight_part <- function(fit, component) {
   component <- check_choice(component, c("conditional", "all", "zero_inflated", "zi"))
   if (startsWith(component, "z")) zero_part(fit) else fit
+}
+
+#' @exportS3Method insight::get_predicted
+get_predicted.sparse_gp <- function(x, data = NULL, predict = "expectation", ci = NULL, ...,
+                                    include_random = TRUE, newdata = data, type = NULL) {
+  refused <- list(iterations = NULL, vcov = NULL, include_smooth = TRUE)
+  check_unused(..., .only = refused, .idle = ...names())
+  types <- c(
+    expectation = "response", prediction = "response", classification = "class",
+    response = "response", link = "link", conditional = "conditional", zprob = "zero"
+  )
+  predict <- check_choice(type %||% predict, names(types), "predict")
+  interval <- if (is.null(ci)) "none" else if (predict == "prediction") predict else "confidence"
+  found <- stats::predict(
+    x, newdata, interval == "confidence", interval, ci %||% 0.95,
+    type = types[[predict]], re.form = if (isFALSE(include_random)) NA
+  )
+  if (!is.list(found)) found <- list(fit = found)
+  if (length(dim(found$fit)) > 2L * !is.null(ci)) {
+    abort("unsupported", "There are several values for each row. Use `predict()`.")
+  }
+  limits <- if (!is.null(ci)) {
+    data.frame(c(SE = list(found$se.fit)[!is.null(found$se.fit)], list(
+      CI_low = found$fit[, "lwr"], CI_high = found$fit[, "upr"]
+    )))
+  }
+  values <- if (is.null(ci)) found$fit else found$fit[, "fit"]
+  structure(values, ci_data = limits, class = c("get_predicted", class(values)))
+}
+
+# The default would keep the trend.
+#' @exportS3Method insight::null_model
+null_model.sparse_gp <- function(model, ...) {
+  abort("unsupported", "Fit the null model with `update()`, giving its formula and `trend = ~ 1`.")
+}
+
+#' @exportS3Method insight::model_info
+model_info.sparse_gp <- function(x, ...) {
+  if (!inherits(stats::family(x), "family")) {
+    abort("unsupported", "insight describes only a fit whose family `glm()` has too.")
+  }
+  NextMethod()
 }

@@ -49,16 +49,22 @@ effect_quantity <- function(fit, type, at) {
 #' tables once for each coefficient
 #' @noRd
 effect_rows <- function(fit, newdata, type) {
-  key <- list(type, only_fields(as.list(newdata), known_variables(fit)), NROW(newdata))
+  weights <- effect_weights(fit, newdata)
+  key <- list(type, only_fields(as.list(newdata), known_variables(fit)), NROW(newdata), weights)
   asked <- Find(function(seen) identical(seen$key, key), fit$linear$tables)
   if (is.null(asked)) {
     whole <- type %in% c("dispersion", "quantile", "survival")
     sides <- if (whole) names(fit$sides) else if (type != "link") mean_sides(fit)
-    asked <- list2env(read_rows(fit, newdata, "variance", 1, whole, sides = sides))
+    asked <- list2env(read_rows(fit, newdata, "variance", weights, whole, sides = sides))
     asked$key <- key
     if (!is.null(fit[["linear"]])) assign("tables", c(asked, fit$linear$tables), fit$linear)
   }
   asked
+}
+
+# A quantile, or a log-normal mean, depends on the row's weight.
+effect_weights <- function(fit, newdata) {
+  newdata[["(weights)"]] %||% replayed_weights(fit$blueprint, newdata) %||% 1
 }
 
 #' Those rows' `latent_sources()`, each with the number of its `view` and its `basis` there
@@ -89,7 +95,10 @@ row_doubts <- function(asked, mfx, newdata, type, ...) {
   bounded <- type != "link" && likelihood_of(fit)$link != "identity"
   wanted <- c(std.error = share < 0.95, conf.low = bounded, conf.high = bounded)
   if (any(wanted)) {
-    found <- predict(fit, newdata, TRUE, "confidence", mfx@conf_level, type = type, ...)
+    found <- predict(
+      fit, newdata, TRUE, "confidence", mfx@conf_level,
+      weights = effect_weights(fit, newdata), type = type, ...
+    )
     ends <- matrix(found$fit, ncol = 3L)
     list(std.error = found$se.fit, conf.low = ends[, 2L], conf.high = ends[, 3L])[wanted]
   }

@@ -22,11 +22,15 @@ response_moments.family_multinomial <- function(likelihood, latent) {
   nodes <- normal_cloud(ncol(mean), 256L)
   sd <- sqrt(latent$variance)
   first <- second <- 0
-  for (k in seq_len(nrow(nodes))) {
-    shares <- mean_given(likelihood, mean + sd * rep(nodes[k, ], each = nrow(mean)))
-    first <- first + shares / nrow(nodes)
-    second <- second + shares^2 / nrow(nodes)
+  for (some in row_chunks(nrow(nodes), 5000L %/% max(nrow(mean), 1L))) {
+    each <- rep(seq_len(nrow(mean)), each = length(some))
+    steps <- take_rows(nodes, rep(some, nrow(mean)))
+    shares <- mean_given(likelihood, take_rows(mean, each) + take_rows(sd, each) * steps)
+    dim(shares) <- c(length(some), dim(mean))
+    first <- first + colSums(shares) / nrow(nodes)
+    second <- second + colSums(shares^2) / nrow(nodes)
   }
+  dimnames(first) <- dimnames(mean)
   list(mean = first, sd = sqrt(pmax(second - first^2, 0)))
 }
 

@@ -21,10 +21,12 @@ trial_request <- function(request, frame) {
   control <- revise(request$control, cluster = NULL, restarts = 0L, progress = FALSE, tol = NULL)
   control$max_iter <- 30L
   kernel <- request$kernel
-  if (ncol(frame$x) > 0L && (is.null(kernel) || has_auto(kernel))) kernel <- kernel_matern(5 / 2)
+  searched <- is.null(kernel) || has_auto(kernel)
+  if (searched && any(frame$blueprint$bare)) kernel <- kernel_matern(5 / 2)
+  smooth <- ncol(frame$x) > 0L && !has_only_groups(frame$blueprint)
   new_request(
     quote(sparse_gp()), open_rows(NULL, control),
-    if (is.null(kernel)) approx_auto() else approx_exact(), kernel,
+    if (smooth) approx_exact() else approx_auto(), kernel,
     noise_sd = NULL, learn = NULL, start = NULL, prior = "weak", control = control
   )
 }

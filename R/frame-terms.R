@@ -173,16 +173,25 @@ freeze_term <- function(term, variables, n, env) {
   for (i in setdiff(which(vapply(as.list(term), is.call, NA)), 1L)) {
     term[[i]] <- freeze_term(term[[i]], variables, n, env)
   }
+  if (is.null(value)) term else with_decisions(term, value, variables, env)
+}
+
+# A call with whatever it decided from the rows at hand, such as the unit of a difference of times.
+with_decisions <- function(term, value, variables, env) {
   if (inherits(value, "Surv")) term <- with_status_codes(term, variables, env)
-  if (is.null(value)) term else stats::makepredictcall(value, term)
+  if (inherits(value, "difftime") && called(term) %in% c("-", "difftime")) {
+    return(call("units<-", term, value = units(value)))
+  }
+  stats::makepredictcall(value, term)
 }
 
 #' Warn of terms such as `rank(x)`, whose value for a row depends on the other rows
 #' @noRd
 check_rowwise <- function(terms, columns, variables, env) {
   n <- NROW(columns[[1L]])
-  rows <- rev(spaced_rows(n, min(3L, n - 1L)))
-  agrees <- function(label) {
+  some <- rev(spaced_rows(n, min(3L, n - 1L)))
+  probes <- list(some, some[c(1L, 1L)])
+  agrees <- function(rows, label) {
     alone <- evaluate_terms(terms[label], lapply(variables, take_rows, rows), length(rows), env)
     plain <- function(column) as.vector(if (is.factor(column)) column else unclass(column))
     alone <- plain(alone[[1L]])
@@ -192,10 +201,11 @@ check_rowwise <- function(terms, columns, variables, env) {
     isTRUE(all.equal(alone, among, tolerance = 1e-6))
   }
   for (label in names(Filter(is.call, terms[n > 1L]))) {
-    if (!tryCatch(suppressWarnings(agrees(label)), error = function(error) FALSE)) {
+    found <- try(suppressWarnings(vapply(probes, agrees, NA, label)), silent = TRUE)
+    if (!identical(unique(found), TRUE)) {
       warn(
-        "term", "`", label, "` depends on the other rows, so predictions for new rows will ",
-        "depend on which rows are predicted together. Compute it as a column first."
+        "term", "`", label, "` depends on the other rows, so its values for new rows will ",
+        "depend on which are predicted or added together. Compute it as a column first."
       )
     }
   }

@@ -30,14 +30,15 @@ frame_from_formula <- function(formula, data, trend, weights, subset, na_action,
 }
 
 #' How later rows get their weights, if those come from the table's columns
-#' @return `NULL`, or a list of the `term`, its `columns` and what it `captured`.
+#' @return `NULL`, or a list of the `term`, its `columns`, their `types` and what it `captured`.
 #' @noRd
 weights_term <- function(term, data, env) {
   columns <- if (is.language(term)) intersect(all.vars(term), names(data))
   if (length(columns) > 0L && !any(c("$", "[[") %in% all.names(term))) {
     term <- freeze_term(term, data[columns], NROW(data[[columns[[1L]]]]), env)
     captured <- capture_symbols(setdiff(all.names(term), columns), env)
-    list(term = term, columns = columns, captured = captured)
+    types <- lapply(data[columns], column_type)
+    list(term = term, columns = columns, types = types, captured = captured)
   }
 }
 
@@ -46,7 +47,8 @@ weights_term <- function(term, data, env) {
 replayed_weights <- function(blueprint, table) {
   own <- blueprint[["weights"]]
   if (!is.null(own) && all(own$columns %in% (colnames(table) %||% names(table)))) {
-    columns <- table_columns(table, "newdata")
+    columns <- table_columns(table, "newdata")[own$columns]
+    columns <- Map(conform_column, columns, own$types, own$columns)
     evaluate_argument(own$term, "weights", columns, captured_environment(own$captured))
   }
 }

@@ -28,7 +28,8 @@
 #' with one `p`, or `"survival"` with one value of `times`, as in [predict()][predict.sparse_gp].
 #' pscl's `"count"` and glmmTMB's `"zprob"`, `"zlink"` and `"disp"` work too, as do `re.form` and
 #' `allow.new.levels`. `hypotheses()` on a fit tests the coefficients in `coef()`, and only it takes
-#' another covariance as `vcov`.
+#' another covariance as `vcov`. For a hurdle, `"zero"` is the chance of a zero, and not pscl's
+#' ratio. The fit keeps only the columns that it uses, so give `newdata` to average `by` any other.
 #'
 #' marginaleffects finds standard errors by changing a model's coefficients. For predictions and
 #' comparisons it is given the trend's coefficients and each function's values at up to 300 rows,
@@ -44,7 +45,8 @@
 #' t tests by default, with Satterthwaite's degrees of freedom if there are groups.
 #' `car::Anova(component = "zi")` tests the part for zeros. `lmtest::lrtest()` compares maximised
 #' likelihoods. It and `waldtest()` take further fits, formulas or terms' labels. `car::vif()` works
-#' too.
+#' too. lmtest's diagnostics, such as `dwtest()` and `bptest()`, fit their own straight line to any
+#' model's variables. Give them the residuals, as in `dwtest(resid(fit) ~ 1)`.
 #'
 #' @examplesIf requireNamespace("emmeans", quietly = TRUE)
 #' fit <- sparse_gp(len ~ supp + dose, ToothGrowth)

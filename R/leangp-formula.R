@@ -20,7 +20,8 @@
 #'   correlation is `g.cor.x`. The intercept refers to `x = 0`, but adding a constant to `x` does
 #'   not change the fit.
 #' * `(x || g)`: an intercept and slope that are independent at `x = 0`, which suits only a
-#'   predictor whose zero means something. `(0 + x | g)` is the slope alone.
+#'   predictor whose zero means something. As in glmmTMB, it makes a factor's effects independent
+#'   too. `(0 + x | g)` is the slope alone.
 #' * `(0 + f | g)`, `(f | g)`: for a factor `f`, correlated random effects. The first form has one
 #'   for each level of `f`. The second has an intercept and differences from the first level, even
 #'   if `f` is ordered.

@@ -173,7 +173,9 @@ link_functions <- function(likelihood) {
   )
 }
 
-inverse_link <- function(likelihood, link) link_functions(likelihood)$linkinv(link)
+inverse_link <- function(likelihood, link) {
+  if (length(link) > 0L) link_functions(likelihood)$linkinv(link) else link # the logit's would fail
+}
 
 #' The Box-Cox power, which is zero for a logarithm
 #' @noRd

@@ -7,6 +7,7 @@
 #'
 #' Unless you give `data`, any rows from [add_rows()] are added to the new fit in the same way. The
 #' fit keeps only those of their columns that it uses, so a term in a further column needs `data`.
+#' So does a change of `weights`, `subset` or `na.action`.
 #'
 #' @param object A fit from [sparse_gp()].
 #' @param formula. Formula, as for [update.formula()].
@@ -37,9 +38,14 @@ update.sparse_gp <- function(object, formula., ..., evaluate = TRUE) { # nolint:
     changes[[name]] <- NULL
   }
   call <- updated_call(fit, new, changes, env)
-  if (!"data" %in% names(changes)) call <- with_batches(call, fit)
+  if (!"data" %in% names(changes)) {
+    call <- with_batches(call, fit, if (!any(row_choices %in% names(changes))) fit[["batches"]])
+  }
   if (evaluate) eval(call, env) else call
 }
+
+# These were applied to added rows when they were added, or not at all.
+row_choices <- c("weights", "subset", "na.action")
 
 #' The right side of each of a fit's formulas, as the user might have written it
 #' @return A list of `formula`, `trend`, `dispersion` and `zero`, and the call's `offset`.
@@ -154,7 +160,7 @@ with_batches <- function(call, fit, batches = fit[["batches"]]) {
     return(call)
   }
   if (length(batches) == 0L) {
-    abort("unsupported", "This fit cannot add its later rows again. Give all the rows as `data`.")
+    abort("unsupported", "The added rows cannot be added to this fit. Give all rows as `data`.")
   }
   as.call(list(add_batches, call, batches))
 }

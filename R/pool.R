@@ -110,19 +110,28 @@ open_pool <- function(pool) {
   ask_pool(pool, "open", as.list(sharing), threads = pool$threads, stream = is.null(pool$cluster))
 }
 
-#' Read and discard any replies that an interrupt left waiting on one socket of a pool's cluster
+#' Discard any replies, or part of one, that an interrupt left on one socket of a pool's cluster
 #'
-#' A worker answers in order, so its answer to a new question comes after them all.
+#' A worker answers in order, so a marker that it is now asked to repeat comes after them all.
 #' @noRd
 discard_replies <- function(number, pool) {
   node <- pool$cluster[[number]]
   if (!inherits(node, c("SOCKnode", "SOCK0node"))) {
     return(invisible())
   }
-  tryCatch(error = function(error) abandon(pool, worker_failure(conditionMessage(error))), {
-    reply <- parallel::clusterCall(pool$cluster[number], identity, pool$id)[[1L]]
-    while (!identical(reply, pool$id)) reply <- unserialize(node$con)$value
-  })
+  piece <- rep(as.raw(165L), 256L)
+  marker <- list(rep(piece, 3L), pool$id)
+  echo <- try(parallel::clusterCall(pool$cluster[number], identity, marker)[[1L]], silent = TRUE)
+  if (identical(echo, marker)) {
+    return(invisible())
+  }
+  read <- function(count) {
+    bytes <- tryCatch(readBin(node$con, "raw", count), error = function(error) raw())
+    if (length(bytes) == 0L) abandon(pool, worker_failure("its connection is closed"))
+    bytes
+  }
+  while (!identical(read(length(piece)), piece)) next
+  while (socketSelect(list(node$con), timeout = 0.2)) read(1L)
 }
 
 #' Load the package on each worker, and record the `workers`' names in the pool

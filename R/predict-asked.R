@@ -6,6 +6,9 @@
 #' @noRd
 asked_fit <- function(fit, form = NULL, open = FALSE) {
   fit <- open_fit(fit)
+  if (anyNA(fit[["shift"]]) && !lacks_kernel(fit$scales)) { # as marginaleffects leaves it
+    abort("unsupported", "The trend's coefficients alone give no standard errors for predictions.")
+  }
   open <- check_flag(open, "allow_new_levels")
   kept <- kept_groups(form, c(list(fit), fit$sides))
   ask <- function(part) {

@@ -82,6 +82,7 @@ predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
     banded <- any(interval != "none", !isFALSE(cov.fit), simultaneous)
     return(asked_terms(fit, newdata, se.fit, terms, banded, ...))
   }
+  if (type != "dispersion") check_settings(...)
   level <- check_probability(level)
   check_flag(se.fit)
   check_flag(cov.fit)
@@ -109,6 +110,9 @@ predict.sparse_gp <- function(object, newdata = NULL, se.fit = FALSE,
   if (simultaneous) level <- band_level(fit, newdata, type, interval, level, ...)
   predict_values(fit, newdata, type, se.fit, interval, level, cov.fit, weights, ...)
 }
+
+# Any other name might partly match an argument of a function that these pass through.
+check_settings <- function(..., variance, steps) check_dots_empty(...)
 
 #' @param banded Logical: whether the user asked for an interval or a covariance.
 #' @noRd

@@ -36,12 +36,12 @@ NULL
 #' @export
 predict.sparse_gp_responses <- function(object, newdata = NULL, se.fit = FALSE, interval = "none",
                                         level = 0.95, cov.fit = FALSE, weights = NULL, ...,
-                                        type = "response") {
+                                        type = "response", re.form = NULL) {
   check_choice(type, c("response", "link"))
   if (is_raster(newdata)) {
     return(NextMethod())
   }
-  fit <- long_fit(object)
+  fit <- asked_fit(long_fit(object), re.form)
   table <- long_table(fit, newdata)
   weights <- long_weights(fit, newdata, weights, table)
   found <- predict(fit, table, se.fit, interval, level, cov.fit, weights, ...)
@@ -66,11 +66,11 @@ residuals.sparse_gp_responses <- function(object, type = "response", ...) {
 
 #' @export
 simulate.sparse_gp_responses <- function(object, nsim = 1L, seed = NULL, newdata = NULL,
-                                         noise = TRUE, weights = NULL, ...) {
+                                         noise = TRUE, weights = NULL, ..., re.form = NULL) {
   if (is_raster(newdata)) {
     return(NextMethod())
   }
-  fit <- long_fit(object)
+  fit <- asked_fit(long_fit(object), re.form)
   table <- long_table(fit, newdata)
   weights <- long_weights(fit, newdata, weights, table)
   draws <- simulate(fit, nsim, seed, table, noise, weights, ...)

@@ -23,9 +23,14 @@ read_frame.rows_shards <- function(source, formula, data, trend, weights, subset
   # What the environment shares with a column is not needed.
   shards$recipe$captured$values[names(sample$variables)] <- NULL
   source$shards <- shards
-  frame <- frame_from_formula(
-    formula, sample$variables, trend, sample$weights, sample$fitted, na_action, FALSE, control,
-    listed, unshrinks
+  frame <- withCallingHandlers(
+    frame_from_formula(
+      formula, sample$variables, trend, sample$weights, sample$fitted, na_action, FALSE, control,
+      listed, unshrinks
+    ),
+    leangp_warning_term = function(warning) { # each shard would compute the term in its own way
+      if (length(shards$files) > 1L) abort("formula", conditionMessage(warning))
+    }
   )
   frame$blueprint$weights <- weights_term(weights, sample$variables, environment(formula))
   frame

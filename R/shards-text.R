@@ -40,8 +40,8 @@ read_fields <- function(file, settings, recipe) {
   roles <- column_roles(labels, recipe)
   texts <- c(roles$labels, names(Filter(function(type) type$kind == "text", recipe[["schema"]])))
   # `fread()` gives the minutes of an offset such as -03:30 the wrong sign.
-  zoned <- lengths(lapply(first, grep, pattern = ":\\d\\d-\\d\\d:?[34]", useBytes = TRUE), FALSE) > 0L
-  table <- read(colClasses = list(character = which(labels %in% texts | zoned)))
+  zoned <- lapply(unname(first), grep, pattern = ":\\d\\d-\\d\\d:?[34]", useBytes = TRUE)
+  table <- read(colClasses = list(character = which(labels %in% texts | lengths(zoned) > 0L)))
   filled <- lapply(table, function(column) {
     if (is.character(column)) nzchar(column) else !is.na(column)
   })
@@ -51,16 +51,18 @@ read_fields <- function(file, settings, recipe) {
   used <- (labels %in% symbols | "." %in% symbols) & !stray
   if (!any(used)) used[] <- TRUE # so that the error can list the columns
   fields <- lapply(table[used], `[`, Reduce(`|`, filled))
-  # `fread()` leaves a quotation mark doubled.
-  fields <- lapply(fields, function(column) {
-    doubled <- if (is.character(column)) grep("\"\"", column, fixed = TRUE, useBytes = TRUE)
-    if (length(doubled) > 0L) column[doubled] <- gsub("\"\"", "\"", column[doubled], fixed = TRUE)
-    column
-  })
   list(
-    fields = stats::setNames(fields, labels[used]),
+    fields = stats::setNames(lapply(fields, unescape_quotes), labels[used]),
     roles = roles, marks = marks, dec = dec, doubts = attr(table, "doubts")
   )
+}
+
+# `fread()` leaves a quotation mark doubled, or after a backslash.
+unescape_quotes <- function(column) {
+  quoted <- if (is.character(column)) grep("\"", column, fixed = TRUE, useBytes = TRUE)
+  escaped <- r"{""|\\"(?!")}"
+  if (length(quoted) > 0L) column[quoted] <- gsub(escaped, "\"", column[quoted], perl = TRUE)
+  column
 }
 
 #' A file's `top` lines, and the `input` from which `fread()` is to read it

@@ -9,6 +9,8 @@
 #' rows as `memory_limit` in [gp_control()] allows, which is about 13,000. Beyond that, draws are
 #' made in blocks, from coarse to fine, with each block conditional on the nearest points already
 #' drawn. So is any variation that inducing points leave unexplained at more than 1,024 rows.
+#' Blocks cannot serve rows with more than 32 levels of a factor in the kernel, which need the full
+#' covariance. That does not apply to groups that [approx_auto()] has solved sparsely.
 #'
 #' @inheritParams predict.sparse_gp
 #' @param nsim Integer: the number of draws.
@@ -81,6 +83,8 @@ draw_rows <- function(asked, nsim, noise) {
   scales <- if (is.finite(df)) sqrt(df / stats::rchisq(nsim, df)) else rep(1, nsim)
   values <- constant_changes(asked$fit) * !likelihood$conjugate
   normals <- move_normals(values, sources, nsim)
+  # As in the predictive distribution, a shape stays at its estimate. Cut-points place the classes.
+  values <- values * has_classes(likelihood)
   errors <- lapply(sources, function(source) {
     found <- fill_rows(error_sampler(source$fit, source$rows)(nsim), source$rows$complete)
     if (source$part == "dispersion") found <- scattered_errors(found, source, asked$latent$scatter)

@@ -33,8 +33,8 @@
 #' coefficients are not determined there, and the fit gives a warning of [kind][leangp-conditions]
 #' `unidentified`.
 #'
-#' Neither two-part family supports [gp_shards()] or [approx_subset()]. The emmeans package
-#' describes the main part, and marginaleffects gives an error.
+#' Neither two-part family supports [gp_shards()] or [approx_subset()]. For emmeans and
+#' marginaleffects, see [leangp-effects].
 #'
 #' @param family The family of the main part: `poisson()` or [family_negbin()], and for a hurdle
 #'   also `Gamma("log")` or [family_lognormal()].

@@ -10,7 +10,7 @@ add_rows(fit, newdata, weights = NULL, allow_new_levels = FALSE)
 \item{fit}{A fit from \code{\link[=sparse_gp]{sparse_gp()}}.}
 
 \item{newdata}{Data frame with the predictors and the response, which for a fit from \code{x} and \code{y}
-is named \code{y}. Incomplete rows are left out.}
+is named \code{y}. Incomplete rows are left out. The fit's \code{subset} is not applied.}
 
 \item{weights}{Numeric: the new rows' weights, which may be computed from the columns of
 \code{newdata}. By default they are computed as the fit's own were. \code{NULL} gives each row weight 1.}

@@ -36,7 +36,8 @@ cut-point is zero. By default a fit with a part for zeros describes its count or
 with one \code{p}, or \code{"survival"} with one value of \code{times}, as in \link[=predict.sparse_gp]{predict()}.
 pscl's \code{"count"} and glmmTMB's \code{"zprob"}, \code{"zlink"} and \code{"disp"} work too, as do \code{re.form} and
 \code{allow.new.levels}. \code{hypotheses()} on a fit tests the coefficients in \code{coef()}, and only it takes
-another covariance as \code{vcov}.
+another covariance as \code{vcov}. For a hurdle, \code{"zero"} is the chance of a zero, and not pscl's
+ratio. The fit keeps only the columns that it uses, so give \code{newdata} to average \code{by} any other.
 
 marginaleffects finds standard errors by changing a model's coefficients. For predictions and
 comparisons it is given the trend's coefficients and each function's values at up to 300 rows,
@@ -54,7 +55,8 @@ These describe the trend's coefficients. Judge the kernel's terms by
 t tests by default, with Satterthwaite's degrees of freedom if there are groups.
 \code{car::Anova(component = "zi")} tests the part for zeros. \code{lmtest::lrtest()} compares maximised
 likelihoods. It and \code{waldtest()} take further fits, formulas or terms' labels. \code{car::vif()} works
-too.
+too. lmtest's diagnostics, such as \code{dwtest()} and \code{bptest()}, fit their own straight line to any
+model's variables. Give them the residuals, as in \code{dwtest(resid(fit) ~ 1)}.
 }
 
 \examples{

@@ -26,7 +26,8 @@ includes them.
 correlation is \code{g.cor.x}. The intercept refers to \code{x = 0}, but adding a constant to \code{x} does
 not change the fit.
 \item \code{(x || g)}: an intercept and slope that are independent at \code{x = 0}, which suits only a
-predictor whose zero means something. \code{(0 + x | g)} is the slope alone.
+predictor whose zero means something. As in glmmTMB, it makes a factor's effects independent
+too. \code{(0 + x | g)} is the slope alone.
 \item \code{(0 + f | g)}, \code{(f | g)}: for a factor \code{f}, correlated random effects. The first form has one
 for each level of \code{f}. The second has an intercept and differences from the first level, even
 if \code{f} is ordered.

@@ -63,8 +63,8 @@ interval and test uses. If the data show no extra zeros in some rows, the zero p
 coefficients are not determined there, and the fit gives a warning of \link[=leangp-conditions]{kind}
 \code{unidentified}.
 
-Neither two-part family supports \code{\link[=gp_shards]{gp_shards()}} or \code{\link[=approx_subset]{approx_subset()}}. The emmeans package
-describes the main part, and marginaleffects gives an error.
+Neither two-part family supports \code{\link[=gp_shards]{gp_shards()}} or \code{\link[=approx_subset]{approx_subset()}}. For emmeans and
+marginaleffects, see \link{leangp-effects}.
 }
 \examples{
 set.seed(1)

@@ -27,6 +27,7 @@ the formula.
 \details{
 Unless you give \code{data}, any rows from \code{\link[=add_rows]{add_rows()}} are added to the new fit in the same way. The
 fit keeps only those of their columns that it uses, so a term in a further column needs \code{data}.
+So does a change of \code{weights}, \code{subset} or \code{na.action}.
 }
 \examples{
 fit <- sparse_gp(mpg ~ hp, mtcars, trend = ~ wt + am)

@@ -69,3 +69,15 @@ test_that("polygons may cross the date line or hold a pole, and each gets a row"
   expected <- vapply(inside, function(own) if (length(own) > 0) mean(fitted(fit)[own]) else NA, 0)
   expect_equal(gp_average(fit, points, by = shapes)$fit, expected)
 })
+
+test_that("a band right round the world is averaged over all its longitudes", {
+  sites <- withr::with_seed(1, data.frame(lon = runif(300, -180, 180), lat = runif(300, -90, 90)))
+  sites$z <- 5 * cospi(sites$lon / 180) * cospi(sites$lat / 180) + sinpi(sites$lat / 180)^2
+  sites <- sf::st_as_sf(sites, coords = 1:2, crs = 4326)
+  fit <- quiet_gp(z ~ geometry, sites)
+  for (edge in c(60, 90)) {
+    band <- sf::st_bbox(c(xmin = -180, xmax = 180, ymin = -edge, ymax = edge), crs = 4326)
+    found <- gp_average(fit, sf::st_as_sfc(band))$fit
+    expect_equal(found, sinpi(edge / 180)^2 / 3, tolerance = 0.02)
+  }
+})

@@ -144,6 +144,11 @@ calls <- list(
     roles = \(m) lengths(list(insight::find_predictors(m, flatten = TRUE), insight::find_random(m)))
   ),
   asks(
+    "insight", c("lm", "logit"),
+    rows = \(m) as.data.frame(insight::get_predicted(m, data = new, predict = "link", ci = 0.9))
+  ),
+  asks("insight", "lmer", population = \(m) c(insight::get_predicted(m, include_random = FALSE))),
+  asks(
     "broom", c("lm", "logit"),
     rows = \(m) as.matrix(broom::augment(m, newdata = new, se_fit = TRUE, type.predict = "link")[
       c(".fitted", ".se.fit")
@@ -206,4 +211,27 @@ test_that("arguments that cannot be honoured are refused", {
     generics::tidy(fit, conf.int = TRUE, conf.method = "profile")
   )
   for (call in refused) expect_error(eval(call), class = "leangp_error", label = deparse1(call))
+})
+
+test_that("a row's weight or trials count in other packages' averages", {
+  for (package in c("emmeans", "marginaleffects", "generics")) skip_if_not_installed(package)
+  fit <- ours(time ~ 1, family = family_lognormal(), weights = quote(3 * e))
+  expect_equal(marginaleffects::avg_predictions(fit)$estimate, mean(predict(fit)))
+  trials <- transform(rows, n = c(2, 5, 50)[b], s = pmin(count, 2))
+  fits <- list(
+    ours(cbind(s, n - s) ~ 1, family = binomial, data = trials),
+    ours(s / n ~ 1, family = binomial, data = trials, weights = quote(n))
+  )
+  found <- lapply(fits, function(fit) means(emmeans::emmeans(fit, "a", weights = "proportional")))
+  expect_equal(found[[1]], found[[2]])
+  expect_equal(generics::augment(fits[[1]])$.resid, generics::augment(fits[[2]])$.resid)
+})
+
+test_that("a function of the fit cannot take errors from the trend alone", {
+  skip_if_not_installed("marginaleffects")
+  first <- function(x) data.frame(term = "first", estimate = predict(x, new[1, ]))
+  found <- marginaleffects::hypotheses(line <- ours(y ~ 1), hypothesis = first)
+  expect_equal(c(found$std.error), predict(line, new[1, ], TRUE)$se.fit, tolerance = 1e-3)
+  curve <- ours(y ~ x, trend = ~a)
+  expect_error(marginaleffects::hypotheses(curve, hypothesis = first), "trend's coefficients alone")
 })

@@ -53,3 +53,19 @@ test_that("a status in another coding is refused", {
   expect_error(add_rows(fit, transform(rows, status = 0)), "coded 1 or 2", class = "leangp_error")
   expect_equal(gp_scores(fit, transform(rows, status = status == 2)), gp_scores(fit, rows))
 })
+
+test_that("spans of time and the columns of weights keep the first batch's units and levels", {
+  rows <- transform(toy_data(60), from = .POSIXct(0, "UTC"), f = gl(3, 1, 60))
+  rows$to <- rows$from + 86400 * c(2 + 1:59 / 9, 0.5)
+  later <- transform(rows[41:60, ], f = factor(f, 3:1))
+  fit <- sparse_gp(y ~ 1, rows[1:40, ], trend = ~ as.numeric(to - from), weights = c(1, 2, 9)[f])
+  fit <- add_rows(fit, later)
+  usual <- lm(y ~ as.numeric(to - from, units = "days"), rows, weights = c(1, 2, 9)[f])
+  expect_equal(unname(coef(fit)), unname(coef(usual)))
+  expect_error(update(fit, weights = NULL), "`data`", class = "leangp_error_unsupported")
+})
+
+test_that("shards refuse a term that depends on the other rows", {
+  files <- local_shards(split(toy_data(60), 1:2))
+  expect_error(sparse_gp(y ~ rank(a), gp_shards(files), "vfe"), class = "leangp_error_formula")
+})

@@ -91,3 +91,27 @@ test_that("draws that would pass the memory limit are refused", {
   fit <- fit_fixed(data, "exact", control = gp_control(memory_limit = 0.05))
   expect_error(simulate(fit, 1e5), "nsim", class = "leangp_error_size")
 })
+
+test_that("rows in many small groups are drawn from their whole covariance, or refused", {
+  rows <- transform(data, g = gl(15, 10))
+  rows$y <- rows$y + sin(as.integer(rows$g))
+  new <- transform(grid[1:1200, ], g = paste("new", 1:300))
+  fit <- quiet_gp(y ~ a + b + (1 | g), rows, approx_fitc(10))
+  draw <- function(fit) as.matrix(simulate(fit, 600, 1, new, FALSE, allow_new_levels = TRUE))
+  draws <- draw(fit)
+  joint <- predict(fit, new[c(1:40, 301:340), ], cov.fit = TRUE, allow_new_levels = TRUE)$cov.fit
+  differences <- cbind(diag(40), -diag(40))
+  truth <- rowSums(differences %*% joint * differences)
+  ratios <- apply(draws[1:40, ] - draws[301:340, ], 1, var) / truth
+  expect_lt(max(abs(log(ratios))), 0.25)
+  fit$control$memory_limit <- 0.03
+  expect_error(draw(fit), "so many groups", class = "leangp_error_size")
+})
+
+test_that("draws under a poorly known shape follow the predictive distribution", {
+  rows <- withr::with_seed(2, data.frame(x = runif(50), y = rt(50, 4)))
+  fit <- quiet_gp(y ~ 1, rows, trend = ~x, family = family_student())
+  draws <- unlist(simulate(fit, 8000, 1, rows[1, ]))
+  limits <- predict(fit, rows[1, ], interval = "prediction", level = 0.99)
+  expect_lt(abs(mean(draws < limits[2] | draws > limits[3]) - 0.01), 0.004)
+})

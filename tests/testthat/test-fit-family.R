@@ -52,3 +52,14 @@ test_that("a factor keeps its usual family, and weights are refused", {
     sparse_gp(count ~ a, data, weights = w, family = "auto"), class = "leangp_error_unsupported"
   )
 })
+
+test_that("families and powers are tried on formulas with only groups or smooth terms", {
+  rows <- withr::with_seed(1, {
+    rows <- data.frame(x = runif(200), g = gl(10, 20))
+    transform(rows, y = exp(rows$x + rnorm(10)[rows$g] + rnorm(200, 0, 0.5)))
+  })
+  for (formula in c(y ~ (1 | g), y ~ s(x))) {
+    expect_identical(likelihood_of(quiet_gp(formula, rows, family = "auto"))$label, "log-normal")
+    expect_lt(abs(power_of(likelihood_of(quiet_gp(formula, rows, family = family_boxcox())))), 0.2)
+  }
+})

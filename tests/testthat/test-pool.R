@@ -56,5 +56,6 @@ test_that("a cluster is used again after an interrupt has left replies unread", 
   cluster <- local_cluster()
   send <- utils::getFromNamespace("sendCall", "parallel")
   for (node in cluster[c(1, 1, 2)]) send(node, identity, list("unread"))
+  readBin(cluster[[1]]$con, "raw", 20L) # as if the interrupt came within a reply
   expect_same_model(fit_with(cluster), fit_with(NULL), toy_data(9, 2))
 })

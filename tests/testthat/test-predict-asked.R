@@ -63,3 +63,9 @@ test_that("a new level in the trend gets the average of the others, but cannot b
     expect_error(add_rows(fit, new, allow_new_levels = TRUE), "trend", class = "leangp_error_level")
   }
 })
+
+test_that("several responses need no column for groups that are left out", {
+  fit <- quiet_gp(cbind(mpg, qsec) ~ wt + (1 | cyl), mtcars)
+  expect_equal(predict(fit, mtcars["wt"], re.form = NA), predict(fit, mtcars, re.form = NA))
+  expect_error(predict(fit, mtcars, h = 1), "`h`", class = "leangp_error_argument")
+})

@@ -28,3 +28,17 @@ test_that("the chance of a positive count has the interval of the hurdle's own p
   expect_identical(counts, round(counts))
   expect_true(all(counts[-2, "lwr"] < counts[-2, "upr"]))
 })
+
+test_that("a chance's standard error is the sd of its posterior", {
+  fit <- quiet_gp(extra ~ (1 | ID), sleep, trend = ~group)
+  new <- data.frame(group = "1", ID = "new")
+  found <- predict(fit, new, TRUE, type = "survival", times = 0.75, allow_new_levels = TRUE)
+  means <- unlist(simulate(fit, 3000, 1, new, noise = FALSE, allow_new_levels = TRUE))
+  expect_equal(found$se.fit, sd(pnorm(0.75, means, sigma(fit))), tolerance = 0.04)
+})
+
+test_that("a binomial's interval takes any number of trials", {
+  fit <- quiet_gp(cbind(ncases, ncontrols) ~ 1, esoph, trend = ~agegp, family = binomial)
+  many <- predict(fit, esoph[50, ], interval = "prediction", weights = 1e6)
+  expect_equal(many, predict(fit, esoph[50, ], interval = "confidence"), tolerance = 0.01)
+})
