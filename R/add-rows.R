@@ -19,6 +19,7 @@
 #'   is named `y`. Incomplete rows are left out. The fit's `subset` is not applied.
 #' @param weights Numeric: the new rows' weights, which may be computed from the columns of
 #'   `newdata`. By default they are computed as the fit's own were. `NULL` gives each row weight 1.
+#'   If the fit has a `noise_sd` for each row, give `(sigma(fit) / sd)^2` for the new rows' `sd`.
 #' @param allow_new_levels Logical: whether a factor may have levels that the fit does not.
 #' @return The updated fit.
 #' @examples
@@ -40,6 +41,12 @@ add_rows <- function(fit, newdata, weights = NULL, allow_new_levels = FALSE) {
 }
 
 added_weights <- function(fit, newdata) {
+  if (isTRUE(fit$blueprint[["known_noise"]])) {
+    abort(
+      "argument", "Each of the fit's rows has a known noise sd. Give the new rows' as ",
+      "`weights = (sigma(fit) / sd)^2`."
+    )
+  }
   weights <- replayed_weights(fit$blueprint, newdata)
   if (is.null(weights) && !is.null(fit$call$weights)) {
     warn(

@@ -10,7 +10,8 @@
 #'
 #' `LOO` is the leave-one-out log score: the sum of each observation's log density when it is
 #' predicted from the others. Higher is better. It can compare any two models, though their
-#' hyperparameters are not estimated again for each row left out. `dLOO` is the change in `LOO`, and
+#' hyperparameters are not estimated again for each row left out. Where [gp_scores()] uses folds,
+#' so does `LOO`. `dLOO` is the change in `LOO`, and
 #' `se` is the standard error of that change over the rows.
 #'
 #' A p-value is given only when the fits differ in nothing but their trends, and one trend contains
@@ -217,4 +218,4 @@ check_same_rows <- function(first, second) {
   }
 }
 
-left_out_densities <- function(fit) left_out_density(fit, leave_out_latent(fit))
+left_out_densities <- function(fit) left_out_density(fit, held_out_latent(fit, Inf))

@@ -14,9 +14,28 @@ average_variance <- function(fit, x, weights, group, trend) {
   sums <- lapply(unname(split(seq_along(group), group)), function(own) {
     gather_nodes(fit, x[own, , drop = FALSE], weights[own])
   })
-  parts <- sum_errors(fit$approx, fit, sums)
+  average_errors(fit$approx, fit, sums, trend)
+}
+
+average_errors <- function(approx, fit, sums, trend) UseMethod("average_errors")
+
+#' @export
+average_errors.gp_approx <- function(approx, fit, sums, trend) {
+  parts <- sum_errors(approx, fit, sums)
   phi <- parts$phi + cbind(matrix(0, nrow(trend), point_count(fit$model)), trend)
   pmax(parts$residual, 0) + rowSums(multiply(phi, fit$posterior$root, threads_of(fit))^2)
+}
+
+# As for its single rows, the error is the full GP's plus the distance from that GP's mean.
+#' @export
+average_errors.approx_gplasso <- function(approx, fit, sums, trend) {
+  full <- factor_fit(fit)
+  means <- lapply(list(fit, full), function(one) {
+    posterior <- one$posterior
+    sum_covariances(one, sums, one$model$placement$inducing) %*% posterior$inducing_weights -
+      trend %*% posterior$w[point_count(one$model) + seq_len(ncol(trend))]
+  })
+  average_errors(full$approx, full, sums, trend) + drop(means[[1L]] - means[[2L]])^2
 }
 
 #' A sum of at most `most_nodes` points, each with the weight of the rows nearest to it

@@ -11,6 +11,7 @@ bind_approx.gp_approx <- function(approx, frame) {
 
 #' @export
 pseudo_approx.gp_approx <- function(approx, model, refuse) {
+  if (!is.null(approx[["power"]])) refuse(approx$label, "`approx_vfe()` or `approx_fitc()`")
   if (with_workers(model$rows$source) && !approx$adds_up) {
     refuse("Blocks on a cluster or in shards", "`approx_vfe()`")
   }
@@ -37,7 +38,10 @@ check_cost.gp_approx <- function(approx, model, control) {
 
 #' @export
 place_points.gp_approx <- function(approx, model, control) {
-  model <- placing(model, residual = approx$residual, scheme = approx$scheme)
+  model <- placing(
+    model,
+    residual = approx$residual, scheme = approx$scheme, power = approx[["power"]]
+  )
   m <- inducing_count(approx, row_count(model))
   points <- if (m > 0L) approx$bound$points %||% choose_inducing(model, approx$inducing, m, control)
   if (is.null(points)) model else placing(model, inducing = points)
@@ -116,4 +120,4 @@ solve_all_rows <- function(fit, new) {
 }
 
 #' @export
-needs_noise.gp_approx <- function(approx, source) approx$residual %in% c("noise", "variational")
+needs_noise.gp_approx <- function(approx, source) is_low_rank(approx)

@@ -9,7 +9,7 @@ exact_variance <- function(fit, x, h, route, steps) {
   solve_chunk <- switch(route,
     upper = upper_variance(gp, kernel_metric(spec_of(fit)), steps),
     lower = lower_variance(gp, low_rank_solver(gp, fit)),
-    cg = iterated_variance(gp, low_rank_solver(gp, fit), steps)
+    cg = iterated_variance(gp, low_rank_solver(gp, factor_fit(fit)), steps)
   )
   size <- min(2e6 %/% nrow(gp$x), 512)
   pmax(in_chunks(nrow(x), size, function(own) solve_chunk(take_rows(x, own), take_rows(h, own))), 0)
@@ -67,15 +67,43 @@ upper_variance <- function(gp, metric, count) {
 }
 
 iterated_variance <- function(gp, solver, steps) {
-  solved <- function(b) conjugate_gradients(gp$times_covariance, solver, b, steps)
+  solved <- function(b) conjugate_gradients(gp$times_covariance, solver, b, steps, tol = 1e-24)
   solved_trend <- solved(gp$h)
   function(x, h) {
     cross <- gp$k(gp$x, x)
-    diag(gp$k(x)) - colSums(cross * solved(cross)) +
-      trend_variance(crossprod(gp$h, solved_trend), t(h) - crossprod(solved_trend, cross))
+    weights <- solved(cross)
+    left <- cross - gp$times_covariance(weights)
+    # In this form the variance is too large, and by at most `excess`, whatever the weights are.
+    variance <- diag(gp$k(x)) - colSums(weights * (cross + left))
+    excess <- colSums(left * solver(left))
+    if (any(excess > 0.01 * variance + 1e-13 * diag(gp$k(x)))) {
+      abort(
+        "convergence", "Conjugate gradients have not found the variances in ", steps, " steps. ",
+        "Raise `steps`, or use the default `variance`."
+      )
+    }
+    variance + trend_variance(crossprod(gp$h, solved_trend), t(h) - crossprod(solved_trend, cross))
   }
 }
 
 trend_variance <- function(information, gap) {
   if (length(information) == 0L) 0 else colSums(gap * solve(information, gap))
+}
+
+#' DTC through the pivots of a factor of the fit's rank, which stands for the exact GP
+#' @noRd
+factor_fit <- function(fit) {
+  if (inherits(fit$approx, "approx_icf")) {
+    return(fit)
+  }
+  model <- training_model(fit)
+  solution <- with_factor_cache(cached_factor(list("factor", core_model(model)), 1L, function() {
+    rank <- min(max(fit$approx$rank, point_count(model)), row_count(model))
+    model <- through_rows(model, pivot_rows(model, rank, fit$approx$tol, threads_of(fit)))
+    solution <- solve_model(model, at_work(fit$control))[c("model", "posterior")]
+    solution$model <- saved_model(solution$model)
+    list(handle = solution, gigabytes = 16e-9 * rank^2, release = invisible)
+  }))
+  fit[c(names(solution), "approx")] <- c(solution, list(approx_dtc()))
+  fit
 }

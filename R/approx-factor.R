@@ -25,23 +25,25 @@ objective_approx.approx_factor <- function(approx, model, control) {
   abort("unsupported", approx$label, " has no smooth objective. Try `approx_dtc()`.")
 }
 
-#' DTC through some of a model's rows
-#' @noRd
-through_rows <- function(model, rows) {
-  placing(model, inducing = inputs_at(model, rows), residual = "noise", scheme = "full")
-}
-
 #' @export
-predict_approx.approx_factor <- function(approx, fit, x, h, want, anchor = x, variance = "dtc",
+predict_approx.approx_factor <- function(approx, fit, x, h, want, anchor = x, variance = "factor",
                                          steps = 100L, ...) {
-  variance <- check_choice(variance, c("dtc", "upper", "lower", "cg"))
-  if (variance != "dtc" && want == "covariance") {
-    abort("unsupported", "Only `variance = \"dtc\"` gives a joint covariance.")
+  variance <- check_choice(variance, c("factor", "dtc", "upper", "lower", "cg"))
+  if (variance == "factor" && inherits(approx, "approx_icf")) variance <- "dtc"
+  own <- if (variance == "dtc") want else "mean"
+  found <- predict_approx.gp_approx(approx, fit, x, h, own, ...)
+  if (want == own) {
+    return(found)
   }
-  found <- predict_approx.gp_approx(approx, fit, x, h, if (variance == "dtc") want else "mean", ...)
-  if (variance != "dtc" && want == "variance") {
+  if (variance != "factor") {
+    if (want == "covariance") abort("unsupported", "This `variance` gives no joint covariance.")
     found$variance <- exact_variance(fit, x, h, variance, check_count(steps))
+    return(found)
   }
+  # The error of the sparse mean is the full GP's error, plus its distance from the full GP's mean.
+  full <- predict_approx.gp_approx(approx, factor_fit(fit), x, h, want)
+  gap <- found$mean - full$mean
+  found[[want]] <- full[[want]] + if (want == "covariance") tcrossprod(gap) else gap^2
   found
 }
 

@@ -28,13 +28,18 @@
 #'
 #' | `variance` | Gives | Cost per row |
 #' |---|---|---|
-#' | `"dtc"`, the default | DTC's variance on the active rows | \eqn{O(m^2)} |
+#' | `"factor"`, the default | the expected squared error of the mean | \eqn{O(r^2)} |
+#' | `"dtc"` | DTC's variance on the active rows | \eqn{O(m^2)} |
 #' | `"upper"` | an upper bound from the `steps` nearest rows, by default 100 | \eqn{O(steps^3)} |
 #' | `"lower"` | a lower bound from the active rows | \eqn{O(nm)} |
 #' | `"cg"` | the exact GP's, by at most `steps` conjugate gradient steps | \eqn{O(n^2)} a step |
 #'
-#' The bounds are Smola and Bartlett's, on the exact GP's variance. Only the default gives a joint
-#' covariance.
+#' The default is DTC's variance through the \eqn{r} pivots of the factor, plus the squared distance
+#' of GPLasso's mean from that model's. So it is near the exact GP's wherever the mean is. Its first
+#' use in a session solves that model. For `approx_icf()` it is the same as `"dtc"`.
+#'
+#' The bounds are Smola and Bartlett's, on the exact GP's variance. `"cg"` is an error unless each
+#' variance is found to within 1%. Only the first two give a joint covariance.
 #'
 #' @param m Integer: stop at this many active rows.
 #' @param lambda Number: stop at this penalty, in the units of the response.

@@ -6,14 +6,22 @@
 #' Each predicted mean costs \eqn{O(m)}, and each variance \eqn{O(m^2)}.
 #'
 #' The names stand for subset of regressors (SoR), deterministic training conditional (DTC),
-#' variational free energy (VFE) and fully independent training conditional (FITC).
+#' variational free energy (VFE), fully independent training conditional (FITC) and power
+#' expectation propagation (PEP). Below, \eqn{d} is the diagonal of \eqn{K - Q}.
 #'
 #' | | Covariance of `y` | Learned by default |
 #' |---|---|---|
 #' | `approx_sor()` | \eqn{Q + \sigma^2 I}; new points use \eqn{Q} too | kernel, noise |
 #' | `approx_dtc()` | \eqn{Q + \sigma^2 I} | kernel, noise |
-#' | `approx_vfe()` | as DTC, with a penalty \eqn{tr(K - Q) / 2\sigma^2} | kernel, noise, inducing |
-#' | `approx_fitc()` | \eqn{Q + diag(K - Q) + \sigma^2 I} | kernel, inducing |
+#' | `approx_vfe()` | as DTC, with a penalty \eqn{\sum d_i / 2\sigma^2} | kernel, noise, inducing |
+#' | `approx_pep()` | \eqn{Q + \alpha diag(d) + \sigma^2 I}, with a penalty | as VFE |
+#' | `approx_fitc()` | \eqn{Q + diag(d) + \sigma^2 I} | kernel, inducing |
+#'
+#' VFE's objective is a lower bound on the exact log likelihood. With `bound = "tight"` its penalty
+#' is \eqn{\sum \log(1 + d_i / \sigma^2) / 2}, which gives a higher bound and overstates the noise
+#' less. Power EP's penalty is \eqn{(1 - \alpha) / (2 \alpha) \sum \log(1 + \alpha d_i / \sigma^2)}.
+#' It becomes VFE as \eqn{\alpha} nears 0, and FITC at 1. These two need normal errors, which may be
+#' on the scale of a log-normal or Box-Cox family. [gp_bounds()] gives an upper bound too.
 #'
 #' The defaults avoid two known faults. Under DTC and SoR, optimisation tends to leave inducing
 #' points in poor locations, so the points are held fixed. FITC underestimates the noise when it
@@ -47,6 +55,8 @@
 #'   data frame of the training rows' predictors and returns row numbers in that data frame, or
 #'   locations. With only one predictor, a vector is read as locations, so give rows as
 #'   `data[rows, ]`.
+#' @param bound String: `"standard"` or `"tight"`.
+#' @param alpha Number: the power, above 0 and at most 1.
 #' @param joint String: whether new points keep their whole residual covariance \eqn{K - Q}
 #'   (`"fitc"`) or only its diagonal (`"fic"`). Means and standard errors are the same.
 #' @return A `gp_approx`, for the `approx` argument of [sparse_gp()].
@@ -55,6 +65,13 @@
 #'
 #'   Titsias, M. (2009) Variational learning of inducing variables in sparse Gaussian processes.
 #'   *Artificial Intelligence and Statistics*. For VFE.
+#'
+#'   Titsias, M. (2025) New bounds for sparse variational Gaussian processes. *International
+#'   Conference on Machine Learning*. For the tight bound.
+#'
+#'   Bui, T. D., Yan, J. and Turner, R. E. (2017) A unifying framework for Gaussian process
+#'   pseudo-point approximations using power expectation propagation. *Journal of Machine Learning
+#'   Research*, 18(104), 1-72.
 #'
 #'   Seeger, M., Williams, C. K. I. and Lawrence, N. D. (2003) Fast forward selection to speed up
 #'   sparse Gaussian process regression. *Artificial Intelligence and Statistics*. For DTC.
@@ -70,10 +87,24 @@
 #' sparse_gp(waiting ~ eruptions, faithful, approx_fitc(inducing = data.frame(eruptions = 2:5)))
 #' @family approximations
 #' @export
-approx_vfe <- function(m = NULL, inducing = "kmeans") {
-  new_inducing_approx(
+approx_vfe <- function(m = NULL, inducing = "kmeans", bound = c("standard", "tight")) {
+  approx <- new_inducing_approx(
     "vfe", "VFE", "variational", "full", m, inducing,
     learn = c("kernel", "noise", "inducing"), objective = "Bound on the log likelihood"
+  )
+  if (check_choice(bound, c("standard", "tight")) == "tight") {
+    approx[c("label", "residual", "power")] <- list("Tight VFE", "diagonal", 0)
+  }
+  approx
+}
+
+#' @rdname approx_vfe
+#' @export
+approx_pep <- function(m = NULL, inducing = "kmeans", alpha = 0.5) {
+  if (!is_number(alpha) || alpha <= 0 || alpha > 1) reject("alpha", "above 0 and at most 1", alpha)
+  new_inducing_approx(
+    "pep", "Power EP", "diagonal", "full", m, inducing,
+    learn = c("kernel", "noise", "inducing"), power = as.double(alpha)
   )
 }
 

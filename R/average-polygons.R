@@ -57,12 +57,17 @@ polygon_grid <- function(shape, globe, count = 1000) {
   if (globe) areas <- areas / (6371010 * pi / 180)^2 # in square degrees at the equator
   grids <- lapply(which(areas > 0), function(k) {
     box <- if (globe) globe_box(parts[k]) else sf::st_bbox(parts[k])
-    sides <- c(box$xmax - box$xmin, box$ymax - box$ymin)
-    step <- sqrt(max(sum(areas) / count, prod(sides) / 2e5, (max(sides) / 2e5)^2))
-    along <- function(from, side) from + side * stats::ppoints(ceiling(side / step), 0.5)
-    grid <- expand.grid(x = along(box$xmin, sides[[1L]]), y = along(box$ymin, sides[[2L]]))
-    if (globe) grid$x <- (grid$x + 180) %% 360 - 180
-    points <- sf::st_as_sf(grid, coords = 1:2, crs = sf::st_crs(parts))
+    points_at <- function(grid) {
+      if (globe) grid$x <- (grid$x + 180) %% 360 - 180
+      sf::st_as_sf(grid[c("x", "y")], coords = 1:2, crs = sf::st_crs(parts))
+    }
+    near <- function(grid, reach) {
+      reach <- reach * if (globe) 111195 else 1 # metres in a degree
+      sf::st_is_within_distance(parts[k], points_at(grid), reach)[[1L]]
+    }
+    grid <- box_points(box, sqrt(sum(areas) / count), areas[[k]], near)
+    points <- points_at(grid)
+    grid[c("x", "y")] <- as.data.frame(sf::st_coordinates(points))
     grid <- grid[sf::st_intersects(parts[k], points)[[1L]], ]
     if (nrow(grid) == 0L) {
       grid[1L, ] <- sf::st_coordinates(sf::st_point_on_surface(sf::st_set_crs(parts[k], NA)))
@@ -71,6 +76,31 @@ polygon_grid <- function(shape, globe, count = 1000) {
     cbind(grid, area = areas[[k]] * sizes / sum(sizes))
   })
   do.call(rbind, c(list(data.frame(x = 0, y = 0, area = 0)[0L, ]), grids))
+}
+
+#' Points about a `step` apart that cover a shape of some `area` in a `box`
+#'
+#' A thin shape is found by halving the cells that are near it. Its points are then moved within
+#' their cells, or they might line up with its edges.
+#' @param near Function of a grid and a distance, which gives the rows that are so near the shape.
+#' @noRd
+box_points <- function(box, step, area, near) {
+  sides <- c(box$xmax - box$xmin, box$ymax - box$ymin)
+  counts <- ceiling(sides / max(step, sqrt(prod(sides) / 2e4), max(sides) / 2e4))
+  widths <- sides / counts
+  grid <- expand.grid(x = seq_len(counts[[1L]]) - 0.5, y = seq_len(counts[[2L]]) - 0.5)
+  placed <- function(grid) {
+    data.frame(x = box$xmin + grid$x * widths[[1L]], y = box$ymin + grid$y * widths[[2L]])
+  }
+  while (sqrt(prod(widths)) > 1.01 * step && nrow(grid) < 1e5) {
+    grid <- grid[rep(near(placed(grid), sqrt(sum(widths^2)) / 2), each = 4L), ]
+    grid <- data.frame(x = 2 * grid$x + c(-0.5, 0.5), y = 2 * grid$y + c(-0.5, -0.5, 0.5, 0.5))
+    widths <- widths / 2
+  }
+  if (area < 0.4 * prod(sides)) {
+    grid <- grid + data.frame(x = grid$y * sqrt(2), y = grid$x * (sqrt(5) - 1) / 2) %% 1 - 0.5
+  }
+  placed(grid)
 }
 
 #' Whether the edges of these shapes are great circles, as sf takes them to be

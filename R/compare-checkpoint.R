@@ -10,12 +10,15 @@ open_checkpoint <- function(path, design) {
   }
   if (!is_string(path) || dir.exists(path)) reject("checkpoint", "the name of a file", path)
   study <- design$study
-  study$arguments$control[c("threads", "memory_limit")] <- NULL
+  study$arguments <- without_resources(study$arguments)
   study$all_shared <- NULL
-  header <- list(leangp_checkpoint = 1L, study = study_digest(list(study, design$division)))
+  header <- list(leangp_checkpoint = 2L, study = identity_of(list(study, design$division)))
   records <- if (isTRUE(file.size(path) > 0)) read_records(path) else list(header)
   if (length(records) == 0L || !identical(names(records[[1L]]), names(header))) {
     abort("argument", "`checkpoint` names a file that is not a study's checkpoint: ", path, ".")
+  }
+  if (identical(records[[1L]]$leangp_checkpoint, 1L)) {
+    records <- migrate_checkpoint(records, header, entry_keys(design), study, design)
   }
   if (!identical(records[[1L]], header)) {
     abort(
@@ -30,6 +33,12 @@ open_checkpoint <- function(path, design) {
   journal <- list(splits = list(), results = list())
   for (record in records[-1L]) journal[[record$kind]][[record$key]] <- migrate_parts(record$value)
   c(journal, list(add = function(record) write_records(list(record), path, "ab")))
+}
+
+# What a fit's record is known by, less the number of its split.
+entry_keys <- function(design) {
+  ids <- vapply(design$entries, entry_id, "", design$study)
+  paste(names(design$entries), ids, design$study$all_shared)
 }
 
 read_records <- function(path) {

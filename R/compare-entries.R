@@ -76,9 +76,7 @@ join_entries <- function(entries, new) {
   labels <- names(new)
   for (k in seq_along(new)) {
     named <- entries[sub(" #[0-9]+$", "", names(entries)) == sub(" #[0-9]+$", "", labels[[k]])]
-    # Rivals with the same code may have closed over different values.
-    mark <- function(entry) if (is_rival(entry)) entry else study_digest(entry)
-    same <- names(Filter(function(entry) isTRUE(all.equal(mark(entry), mark(new[[k]]))), named))
+    same <- names(Filter(function(entry) identity_of(entry) == identity_of(new[[k]]), named))
     labels[[k]] <- c(same, utils::tail(make.unique(c(names(entries), labels[[k]]), " #"), 1L))[[1L]]
     entries[[labels[[k]]]] <- new[[k]]
   }
@@ -114,4 +112,15 @@ lean_arguments <- function(arguments, columns) {
 lean_formula <- function(formula, columns) {
   captured <- capture_symbols(setdiff(all.names(formula), columns), environment(formula))
   structure(formula, .Environment = captured_environment(captured))
+}
+
+check_one_response <- function(study, entries) {
+  y <- study_response(study, study$arguments$data)
+  families <- c(study$arguments["family"], lapply(entries, `[[`, "family"))
+  binomial <- vapply(families, function(family) {
+    !identical(family, "auto") && is_classifier(suppressMessages(as_likelihood(family)))
+  }, NA)
+  if (NCOL(y) > 1L && !inherits(y, "Surv") && !any(binomial)) {
+    abort("unsupported", "A study scores one response. Make a study for each, or give a `family`.")
+  }
 }

@@ -28,7 +28,8 @@ test_table <- function(study, split) {
 #' @noRd
 test_weights <- function(study, split, fit) {
   noise_sd <- study$arguments$noise_sd
-  weights <- if (is.null(study[["test"]])) study$arguments$weights[split$test]
+  weights <- study[["test_weights"]]
+  if (is.null(study[["test"]])) weights <- study$arguments$weights[split$test]
   known <- is.null(study[["test"]]) && length(noise_sd) > 1L
   if (known) (weights %||% 1) * (sigma(fit) / noise_sd[split$test])^2 else weights
 }
@@ -59,4 +60,24 @@ predictive_summary <- function(likelihood, rows) {
 predictions_at <- function(study, split, places, columns) {
   rows <- if (is.null(study[["test"]])) split$test[places] else places
   as_frame(c(list(row = as.integer(rows)), lapply(columns, unname)), length(places))
+}
+
+#' The seconds that some work takes, or an error once it has passed the study's `time_limit`
+#' @noRd
+seconds_within <- function(study, work) {
+  limit <- study[["time_limit"]]
+  if (is.null(limit)) {
+    return(seconds(work))
+  }
+  on.exit(setTimeLimit())
+  time <- seconds(failure <- tryCatch(error = identity, {
+    setTimeLimit(elapsed = limit)
+    force(work)
+    setTimeLimit()
+    NULL
+  }))
+  # Compiled code may not have looked at the clock, and a rival may have caught R's error.
+  if (time > limit) abort("size", "The fit passed its `time_limit` of ", limit, " seconds.")
+  if (!is.null(failure)) stop(failure)
+  time
 }

@@ -9,10 +9,13 @@ run_job <- function(study, entry, split) {
     found <- (if (is_rival(entry)) run_rival else run_fit)(study, entry, split)
     predicted <- found$predictions
     reference <- if (is_reference(study, entry, split)) predicted else split[["exact"]]$predictions
-    scores <- cbind(found$scores, exact_scores(reference, predicted))
+    places <- if (is.null(study[["test"]])) match(predicted$row, split$test) else predicted$row
+    own <- metric_scores(study, split, places, predicted)
+    scores <- cbind(found$scores, exact_scores(reference, predicted), own)
+    means <- replace(colMeans(scores), colnames(own), attr(own, "values"))
     found[c("scores", "predictions")] <- list(NULL)
-    found <- c(as.list(colMeans(scores)), found[lengths(found) > 0L], list(
-      row_scores = kept_scores(scores, predicted$row),
+    found <- c(as.list(means), found[lengths(found) > 0L], list(
+      row_scores = kept_scores(scores, predicted$row, places %in% spaced_rows(split$n_test, 5000L)),
       predictions = if (study$predictions) predicted
     ))
     row[names(found)] <- found
@@ -26,19 +29,6 @@ is_reference <- function(study, entry, split) {
   is.null(split[["exact"]]) && wants_exact(study, split)
 }
 
-#' The rows' scores that a study keeps, for standard errors within one split
-#'
-#' A sample of a large test set gives their spread well enough.
-#' @return A matrix whose first column is the `row`. Its attributes are the `count` of all rows, and
-#'   their `means`.
-#' @noRd
-kept_scores <- function(scores, rows) {
-  scores <- scores[, !is.na(colMeans(scores)), drop = FALSE]
-  some <- spaced_rows(length(rows), 5000L)
-  kept <- `rownames<-`(cbind(row = rows[some], scores[some, , drop = FALSE]), NULL)
-  structure(kept, count = length(rows), means = colMeans(scores))
-}
-
 #' @return A list of each test row's `scores` and `predictions`, and other columns of the table.
 #' @noRd
 run_fit <- function(study, entry, split) {
@@ -46,7 +36,7 @@ run_fit <- function(study, entry, split) {
   study$arguments[setdiff(names(entry), "shared")] <- entry[names(entry) != "shared"]
   settings <- if (entry$shared) shared_settings(shared$start, points_learned(entry, study))
   piloted <- pilot_seconds()
-  time <- seconds(fit <- fit_split(study, split, entry$approx, settings))
+  time <- seconds_within(study, fit <- fit_split(study, split, entry$approx, settings))
   piloted <- pilot_seconds() - piloted
   table <- test_table(study, split)
   fit <- asked_fit(fit, open = TRUE)

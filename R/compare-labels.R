@@ -29,6 +29,7 @@ approx_variant <- function(approx) {
   c(
     setdiff(unlist(rules), c("kmeans", usual[["factor"]])),
     if (is.function(approx[["inducing"]])) "own rule",
+    if (!all(approx[["power"]] %in% c(0, 0.5))) paste("alpha =", approx$power),
     if (isFALSE(approx[["refit"]])) "no refit"
   )
 }
@@ -48,5 +49,8 @@ learning_label <- function(entry, study) {
 #' @noRd
 points_learned <- function(entry, study) {
   learn <- entry[["learn"]] %||% study$arguments[["learn"]] %||% entry$approx$learn
-  intersect(learn, "inducing"[inducing_count(entry$approx, 2L) > 0L])
+  kernel <- study$arguments[["kernel"]] %||% study$arguments[["start"]]$kernel
+  terms <- if (inherits(kernel, "gp_kernel")) custom_terms(kernel)
+  fixed <- any(vapply(terms, function(term) is.null(term$inputs), NA))
+  intersect(learn, "inducing"[inducing_count(entry$approx, 2L) > 0L && !fixed])
 }

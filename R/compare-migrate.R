@@ -70,3 +70,22 @@ family_identity <- function(family, prefix = NULL) {
 study_digest <- function(value) {
   digest_of(value, function(part) if (inherits(part, "gp_family")) family_identity(part) else part)
 }
+
+#' The records of a first-version checkpoint, with today's `header` and `keys` if they are this
+#' study's
+#'
+#' Its digests took functions by their code alone.
+#' @noRd
+migrate_checkpoint <- function(records, header, keys, study, design) {
+  study$test_weights <- NULL
+  if (!identical(records[[1L]]$study, study_digest(list(study, design$division)))) {
+    return(records)
+  }
+  entries <- design$entries
+  old <- paste(names(entries), vapply(entries, study_digest, ""), design$study$all_shared)
+  c(list(header), lapply(records[-1L], function(record) {
+    own <- if (record$kind == "results") which(startsWith(record$key, paste0(old, " ")))
+    if (length(own) == 1L) record$key <- paste(keys[[own]], sub(".* ", "", record$key))
+    record
+  }))
+}

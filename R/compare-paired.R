@@ -11,94 +11,182 @@ open_study <- function(study) {
   }
   if (nrow(table) == 0L) abort("data", "The study has no rows.")
   table$approx <- as.character(table$approx)
+  groups <- study_groups(table)
+  within_labels <- function(values, work) {
+    stats::ave(match(values, values), paste(table$approx, groups), FUN = work)
+  }
   mark <- function(values, text) {
-    counts <- tapply(values, table$approx, function(own) length(unique(own[!is.na(own)])))
-    mixed <- counts[table$approx] > 1L & !is.na(values) & nzchar(text)
+    counts <- within_labels(values, function(own) length(unique(own[!is.na(values[own])])))
+    mixed <- counts > 1L & !is.na(values) & nzchar(text)
     replace(table$approx, mixed, paste0(table$approx, text)[mixed])
   }
   if (all(c("shared", "learned") %in% names(table))) {
     table$approx <- mark(table$shared, ifelse(table$shared, ", shared", ""))
     table$approx <- mark(table$learned, paste0(", ", table$learned, " learned"))
   }
+  ids <- table[["entry_id"]]
+  if (!is.null(ids)) {
+    numbers <- within_labels(ids, function(own) match(own, unique(own)))
+    table$approx <- mark(ids, ifelse(numbers > 1L, paste0(" #", numbers), ""))
+  }
   table
 }
 
-#' One entry's value of a score on each of its splits. Fits to the same split are averaged.
-#' @param own Data frame: the entry's rows of the study.
-#' @return A list of the `values` and the test sets' `ratios` to the training sets, named by split;
-#'   and `rows()`, which gives what `split_rows()` does for one of them.
+#' The columns by which a study's fits fall into groups that cannot be averaged together
+#' @noRd
+group_columns <- function(table) {
+  c(intersect("data", names(table)), if (!all(is.na(table[["n_pool"]]))) "n_train")
+}
+
+#' Each row's group, as a factor whose levels can be printed
+#' @noRd
+study_groups <- function(table, columns = group_columns(table)) {
+  parts <- lapply(columns, function(name) {
+    if (name == "data") table$data else paste(vapply(table$n_train, format_count, ""), "rows")
+  })
+  labels <- if (length(parts) > 0L) do.call(paste, c(parts, sep = ", ")) else rep("", nrow(table))
+  factor(labels, unique(labels))
+}
+
+#' One entry's fits that have a score, split by split
+#' @param own Data frame: the entry's rows of one group.
+#' @return A list, named by `split_id`, of lists of fits. A fit is a list of its `value`, its
+#'   `number` as a split, the `ratio` of its test rows to those for training, the `count` of its
+#'   scored rows, and those `rows` that were kept with their `parts` in the score. It has no `rows`
+#'   if the study does not, or if the user has changed the score's column.
 #' @noRd
 split_values <- function(own, score) {
+  pool <- own[["n_pool"]] %||% own$n_train
+  ratios <- own$n_test / ifelse(is.na(pool), own$n_train, pool)
   known <- which(!is.na(own[[score]]))
-  by <- factor(own$split_id[known], unique(own$split_id[known]))
-  list(
-    values = c(tapply(own[[score]][known], by, mean)),
-    ratios = c(tapply((own$n_test / own$n_train)[known], by, mean)),
-    rows = function(id) split_rows(own[known[by == id], , drop = FALSE], score)
+  fits <- lapply(known, function(k) {
+    kept <- own[["row_scores"]][[k]]
+    fit <- list(
+      value = own[[score]][[k]], number = own[["split"]][k], ratio = ratios[[k]],
+      count = attr(kept, "count"), score = score, means = attr(kept, "means")
+    )
+    stored <- c(fit$means[score], NA)[[1L]]
+    if (isTRUE(abs(stored - fit$value) <= 1e-8 * abs(stored))) {
+      fit[c("rows", "parts")] <- list(kept[, "row"], kept[, score])
+    }
+    fit
+  })
+  split(fits, factor(own$split_id[known], unique(own$split_id[known])))
+}
+
+#' A fit's score on only some of its `rows`
+#' @param other The fit whose variance of the responses is to standardise the error.
+#' @noRd
+on_rows <- function(fit, rows, other) {
+  parts <- fit$parts[match(rows, fit$rows)]
+  if (fit$score %in% c("rmse", "rmse_exact")) {
+    parts <- error_scores(pmax(2 * fit$value * parts - fit$value^2, 0), 1)[, "rmse"]
+  } else if (fit$score == "smse") {
+    variance <- function(one) one$means[["rmse"]]^2 / one$means[["smse"]]
+    parts <- parts * variance(fit) / variance(other)
+  }
+  count <- round(fit$count * length(rows) / length(fit$rows))
+  # Any other score may be no mean of parts.
+  value <- if (fit$score %in% c(score_names, "brier", "error", exact_names)) mean(parts) else NaN
+  revise(fit, value = value, count = count, rows = rows, parts = parts)
+}
+
+#' Put two entries' fits to one split on the test rows that they all have
+#' @noRd
+on_common_rows <- function(own, other) {
+  rows <- lapply(c(own, other), `[[`, "rows")
+  counts <- unlist(lapply(c(own, other), `[[`, "count"))
+  if (!all(lengths(rows) > 0L) || length(unique(rows)) == 1L && all(counts == counts[[1L]])) {
+    return(list(own, other))
+  }
+  lapply(list(own, other), lapply, on_rows, Reduce(intersect, rows), c(other, own)[[1L]])
+}
+
+#' The mean of one entry's score, less another's on the splits and rows that both have
+#' @param own,other Lists from `split_values()`. Without `other`, nothing is subtracted.
+#' @return Numeric: the `mean`, its `se` and that error's `df`, and the numbers of `splits` and of
+#'   their test `rows`.
+#' @noRd
+split_mean <- function(own, other = NULL) {
+  ids <- intersect(names(own), names(other %||% own))
+  pairs <- lapply(ids, function(id) on_common_rows(own[[id]], other[[id]]))
+  average <- function(fits, name) {
+    if (length(fits) > 0L) add_all(lapply(fits, `[[`, name)) / length(fits) else 0
+  }
+  difference <- function(pair, name) average(pair[[1L]], name) - average(pair[[2L]], name)
+  values <- vapply(pairs, difference, 0, "value")
+  fits <- lapply(1:2, function(side) do.call(c, lapply(pairs, `[[`, side)))
+  rows <- unique(lapply(do.call(c, fits), `[[`, "rows"))
+  counts <- vapply(pairs, function(pair) as.double(pair[[1L]][[1L]]$count %||% NA), 0)
+  parts <- if (length(rows) == 1L && length(rows[[1L]]) > 0L) {
+    by_row <- difference(fits, "parts")
+    c(list(c(stats::var(by_row) / counts[[1L]], counts[[1L]] - 1)), between_repeats(fits))
+  } else if (length(ids) > 1L) {
+    ratio <- average(fits[[1L]], "ratio")
+    list(c(stats::var(values) * (1 / length(ids) + ratio), length(ids) - 1))
+  }
+  parts <- do.call(rbind, parts %||% list(c(NA, NA)))
+  variance <- sum(parts[, 1L])
+  c(
+    mean = if (length(ids) > 0L) mean(values) else NA, se = sqrt(variance),
+    df = variance^2 / sum(parts[, 1L]^2 / parts[, 2L]), splits = length(ids),
+    rows = if (length(rows) == 1L && length(rows[[1L]]) > 0L) counts[[1L]] else sum(counts)
   )
 }
 
-#' Each test row's part in a score, for one entry on one split
-#' @return A list of the `row`, its `value`, and the `count` of all test rows. It is `NULL` if the
-#'   study does not have them, or if the user has changed the score's column.
+#' What fitting again on one test set adds to the variance of a mean or a difference
+#' @param fits List of each of two entries' fits. Those with the same numbers had the same seeds.
+#' @return A list of pairs of a variance and its degrees of freedom.
 #' @noRd
-split_rows <- function(own, score) {
-  kept <- own[["row_scores"]]
-  means <- vapply(kept, function(scores) c(attr(scores, "means")[score], NA_real_)[[1L]], 0)
-  if (length(means) == 0L || !isTRUE(all.equal(unname(means), own[[score]]))) {
-    return(NULL)
-  }
-  rows <- kept[[1L]][, "row"]
-  values <- lapply(kept, function(scores) scores[match(rows, scores[, "row"]), score])
-  list(row = rows, value = add_all(values) / length(kept), count = attr(kept[[1L]], "count"))
-}
-
-#' The mean of one entry's score, less another's on the splits that both have
-#' @param own,other Lists from `split_values()`. Without `other`, nothing is subtracted.
-#' @return Numeric: the `mean`, its `se`, and the number of `splits`.
-#' @noRd
-split_mean <- function(own, other = NULL) {
-  ids <- intersect(names(own$values), names((other %||% own)$values))
-  values <- own$values[ids] - (other$values[ids] %||% 0)
-  se <- if (length(ids) == 1L) {
-    error_over_rows(own$rows(ids), if (!is.null(other)) other$rows(ids), !is.null(other))
-  } else if (length(ids) > 1L) {
-    stats::sd(values) * sqrt(1 / length(ids) + mean(own$ratios[ids]))
-  }
-  c(mean = if (length(ids) > 0L) mean(values) else NA, se = se %||% NA_real_, splits = length(ids))
-}
-
-error_over_rows <- function(own, other, paired) {
-  if (is.null(own) || (paired && is.null(other))) {
-    return(NULL)
-  }
-  values <- own$value - if (paired) other$value[match(own$row, other$row)] else 0
-  stats::sd(values, na.rm = TRUE) / sqrt(own$count * mean(!is.na(values)))
+between_repeats <- function(fits) {
+  values <- lapply(fits, vapply, `[[`, 0, "value")
+  numbers <- lapply(fits, function(own) unlist(lapply(own, `[[`, "number")))
+  alike <- length(numbers[[1L]]) > 0L && !anyDuplicated(numbers[[1L]]) &&
+    identical(sort(numbers[[1L]]), sort(numbers[[2L]]))
+  if (alike) values <- list(values[[1L]] - values[[2L]][match(numbers[[1L]], numbers[[2L]])])
+  values <- values[lengths(values) > 1L]
+  lapply(values, function(own) c(stats::var(own) / length(own), length(own) - 1))
 }
 
 #' A row for each entry, with the means of some `columns`, and their errors as `<column>_se`
-#' @param study Data frame from `open_study()`.
+#' @param study Data frame: one group of a study from `open_study()`.
 #' @noRd
 entry_means <- function(study, columns) {
   entries <- split(study, factor(study$approx, unique(study$approx)))
   found <- lapply(stats::setNames(nm = columns), function(column) {
-    vapply(entries, function(own) split_mean(split_values(own, column)), numeric(3L))
+    vapply(entries, function(own) split_mean(split_values(own, column)), numeric(5L))
   })
   part <- function(row) lapply(found, function(values) unname(values[row, ]))
   errors <- stats::setNames(part("se"), paste0(columns, "_se"))
   as_frame(c(list(approx = names(entries)), part("mean"), errors), length(entries))
 }
 
+#' Each entry's score as if it had all the splits and rows of the entry that has most
+#'
+#' An entry that fails on the hard ones gains nothing by that.
+#' @param values List from `split_values()` for each entry.
+#' @noRd
+fair_means <- function(values) {
+  own <- vapply(values, split_mean, numeric(5L))
+  fullest <- order(-own["splits", ], -own["rows", ])[[1L]]
+  paired <- vapply(values, split_mean, numeric(5L), values[[fullest]])
+  fair <- ifelse(paired["splits", ] > 0, own[["mean", fullest]] + paired["mean", ], own["mean", ])
+  stats::setNames(fair, names(values))
+}
+
 #' The numeric columns of a study that measure its fits
 #' @noRd
 study_scores <- function(study) {
-  setdiff(names(Filter(is.numeric, study)), c("split", "size", size_names, "n_train", "n_test"))
+  others <- c("split", "size", size_names, "n_train", "n_test", "n_pool")
+  setdiff(names(Filter(is.numeric, study)), others)
 }
 
 usual_score <- function(study) if (is.null(study[["brier"]])) "rmse" else "nlpd"
 
-#' A score turned so that less is better
+#' A function that turns a study's score so that less is better
 #' @noRd
-as_loss <- function(values, score, level = 0.95) {
-  switch(score, coverage = abs(values - level), log_lik = , concordance = -values, values)
+loss_of <- function(study, score) {
+  level <- attr(study, "design")$study$level %||% 0.95
+  more <- score %in% c("log_lik", "concordance", attr(study, "maximise"))
+  function(values) if (score == "coverage") abs(values - level) else if (more) -values else values
 }

@@ -1,55 +1,132 @@
-#' Fit and score one of the user's own models on a split
+# The user's own models. What one returns becomes a predictive distribution, which is then scored
+# as a fit's is.
+
+#' Fit and score a rival on a split
 #' @param entry List with the `rival`, a function of the training and test rows.
 #' @return As `run_fit()`.
 #' @noRd
 run_rival <- function(study, entry, split) {
-  arguments <- study$arguments
-  train <- arguments$data[split$train, , drop = FALSE]
+  train <- study$arguments$data[split$train, , drop = FALSE]
   test <- test_table(study, split)
-  y <- study_response(study, test)
-  seen <- study_response(study, train)
-  censored <- inherits(y, "Surv")
-  if (censored) y <- seen <- numeric(nrow(test)) # only its `log_density` can score a rival
   takes <- argument_names(entry$rival)
+  shared <- if (entry$shared && any(shared_arguments %in% takes)) check_shared(split)
   given <- list()
   if (!is.null(entry[["m"]])) given[[c(intersect(c("m", "size"), takes), "m")[[1L]]]] <- entry$m
-  shared <- if (entry$shared && "hyperparameters" %in% takes) check_shared(split)
-  given$hyperparameters <- shared$hyperparameters
-  time <- seconds(found <- do.call(function(...) entry$rival(train, test, ...), given))
+  if ("hyperparameters" %in% takes) given$hyperparameters <- shared$hyperparameters
+  if ("reference" %in% takes && entry$shared) {
+    approx <- approx_subset(min(2000L, nrow(train)))
+    given$reference <- fit_split(study, split, approx, shared_settings(shared$start, character()))
+  }
+  tables <- setdiff(takes, c("m", "size", shared_arguments))
+  tested <- length(tables) > 1L || "..." %in% tables
+  ask <- function(...) if (tested) entry$rival(train, test, ...) else entry$rival(train, ...)
+  fit_time <- seconds_within(study, found <- do.call(ask, given))
+  if (is.function(found)) found <- list(predict = found)
+  log_lik <- if (is.list(found)) found[["log_lik"]]
+  predicts <- is.list(found) && is.function(found[["predict"]])
+  predict_time <- if (predicts) seconds(found <- found$predict(test)) else 0
+  c(score_rival(study, split, rival_predictions(found, nrow(test))), list(
+    fit_time = fit_time, predict_time = predict_time, pilot_time = shared$time %||% 0,
+    hyperparameters = shared$hyperparameters,
+    log_lik = if (!is.null(log_lik)) check_number(c(log_lik), name = "log_lik")
+  ))
+}
+
+shared_arguments <- c("hyperparameters", "reference")
+
+#' What a rival returned, as a list of the matrix `mean`, and any `sd` and `log_density`
+#' @noRd
+rival_predictions <- function(found, n) {
   if (!is.list(found) || is.data.frame(found) && is.null(found[["mean"]] %||% found[["fit"]])) {
     found <- list(mean = found)
   }
   mean <- as.matrix(found[["mean"]] %||% found[["fit"]] %||% NA)
-  if (!is.numeric(mean) || nrow(mean) != nrow(test)) {
+  if (!is.numeric(mean) || nrow(mean) != n) {
     abort("argument", "A rival must return a number, or class probabilities, for each test row.")
   }
-  known <- which(stats::complete.cases(y, mean))
-  if (length(known) == 0L) abort("data", "No test row has both a response and a prediction.")
-  classes <- is_labels(y) || is_classifier(suppressMessages(as_likelihood(arguments[["family"]])))
-  if (classes) {
-    columns <- list(probability = rival_shares(mean[known, , drop = FALSE], seen))
-    scores <- rival_class_scores(take_rows(y, known), columns$probability, seen)
-  } else {
-    columns <- list(mean = mean[known, 1L])
-    columns$sd <- per_test_row(found[["sd"]], "sd", nrow(test))[known]
-    if (any(columns$sd <= 0, na.rm = TRUE)) abort("argument", "A rival's `sd` must be positive.")
-    sd <- columns$sd %||% NA_real_
-    scores <- row_scores(y[known], columns$mean, sd, study$level, stats::na.omit(seen))
-  }
-  densities <- per_test_row(found[["log_density"]], "log_density", nrow(test))
-  if (censored) scores[] <- NA
-  if (!is.null(densities)) scores[, "nlpd"] <- -densities[known]
-  list(
-    scores = scores, predictions = predictions_at(study, split, known, columns), fit_time = time,
-    predict_time = 0, pilot_time = shared$time %||% 0, hyperparameters = shared$hyperparameters
-  )
+  others <- lapply(c(sd = "sd", log_density = "log_density"), function(name) {
+    values <- found[[name]]
+    if (!is.null(values) && (!is.numeric(values) || !length(values) %in% c(1L, n))) {
+      abort("argument", "A rival's `", name, "` must be one number, or one for each test row.")
+    }
+    if (!is.null(values)) rep_len(as.double(values), n)
+  })
+  if (any(others$sd <= 0, na.rm = TRUE)) abort("argument", "A rival's `sd` must be positive.")
+  c(list(mean = mean), others)
 }
 
-per_test_row <- function(values, name, n) {
-  if (!is.null(values) && (!is.numeric(values) || !length(values) %in% c(1L, n))) {
-    abort("argument", "A rival's `", name, "` must be one number, or one for each test row.")
+#' @param found List from `rival_predictions()`.
+#' @return A list of the rows' `scores` and `predictions`.
+#' @noRd
+score_rival <- function(study, split, found) {
+  reader <- response_reader(study, split)
+  likelihood <- likelihood_of(reader)
+  weights <- test_weights(revise(study, arguments = study$arguments["weights"]), split, reader)
+  rows <- scored_rows(reader, test_table(study, split), weights)
+  kept <- stats::complete.cases(found$mean)[rows$rows]
+  if (!any(kept)) abort("data", "No test row has both a response and a prediction.")
+  places <- rows$rows[kept]
+  latent <- latent_rows(rows$latent, kept)
+  rows <- list(y = rows$y[kept], copies = rows$copies[kept], latent = latent)
+  found <- lapply(found, take_rows, places)
+  if (is_classifier(likelihood)) {
+    columns <- list(probability = rival_shares(found$mean, likelihood$levels))
+    logs <- log(pmax(columns$probability, 1e-300))
+    rows$latent$mean <- if (has_classes(likelihood)) logs else logs[, 2L] - logs[, 1L]
+    rows$latent$variance <- 0 * rows$latent$mean
+    scores <- score_fitted_rows(reader, rows, study$level)
+  } else {
+    columns <- Filter(length, list(mean = found$mean[, 1L], sd = found$sd))
+    scores <- normal_rival_scores(reader, rows, columns, study$level)
   }
-  if (!is.null(values)) rep_len(as.double(values), n)
+  if (!is.null(found$log_density)) {
+    nlpd <- -found$log_density * rows$copies / mean(rows$copies)
+    if ("msll" %in% colnames(scores)) scores[, "msll"] <- scores[, "msll"] + nlpd - scores[, "nlpd"]
+    scores[, "nlpd"] <- nlpd
+  }
+  list(scores = scores, predictions = predictions_at(study, split, places, columns))
+}
+
+#' A fit with no predictors, which reads responses and weights as the study's fits do
+#' @noRd
+response_reader <- function(study, split) {
+  arguments <- only_fields(study$arguments, c("formula", "data", "control", "weights", "family"))
+  arguments$formula[[3L]] <- 1
+  y <- study_response(study, arguments$data)
+  asked <- if (!identical(arguments$family, "auto")) arguments$family
+  asked <- suppressMessages(as_likelihood(asked))
+  arguments$family <- if (is_labels(y) || has_classes(asked)) {
+    if (nlevels(factor(y[split$train])) > 2L) family_multinomial() else stats::binomial()
+  } else if (is_classifier(asked) || is_successes(y) || is.logical(y)) {
+    stats::binomial()
+  } else if (!asked$conjugate) {
+    asked
+  }
+  if (inherits(arguments$data, "sf")) arguments$data <- as.data.frame(arguments$data)
+  quietly(fit_split(list(arguments = arguments), split, "auto"))
+}
+
+is_successes <- function(y) is.matrix(y) && ncol(y) == 2L && !inherits(y, "Surv")
+
+#' The scores of normal distributions with these `columns`, whose `sd` may be unknown
+#'
+#' Beside the probabilities of counts, such a distribution is rounded. It cannot score a censored
+#' response.
+#' @noRd
+normal_rival_scores <- function(reader, rows, columns, level) {
+  y <- unmarked(rows$y)
+  baseline <- unmarked(training_data(reader)$y)
+  scores <- row_scores(y, columns$mean, columns$sd %||% NA_real_, level, baseline, rows$copies)
+  likelihood <- likelihood_of(reader)
+  if (likelihood$discrete && !is.null(columns$sd)) {
+    gap <- abs(y - columns$mean)
+    tails <- lapply(c(0.5, -0.5), stats::pnorm, gap, columns$sd, log.p = TRUE)
+    chances <- tails[[1L]] + log1p(-exp(tails[[2L]] - tails[[1L]]))
+    scores[, "nlpd"] <- -chances * rows$copies / mean(rows$copies)
+    scores[, "msll"] <- NA
+  }
+  if (likelihood$censored) scores[] <- NA
+  scores
 }
 
 check_rival <- function(entry) {
@@ -58,36 +135,23 @@ check_rival <- function(entry) {
   if (!is.null(entry[["m"]]) && !any(c("m", "size", "...") %in% names(takes))) {
     abort("argument", "A rival with a size must have an argument `m`.")
   }
-  if (!entry$shared && identical(deparse1(takes$hyperparameters), "")) {
-    abort("argument", "A rival can receive `hyperparameters` only with `shared = TRUE`.")
+  for (name in shared_arguments[!entry$shared]) {
+    if (identical(deparse1(takes[[name]]), "")) {
+      abort("argument", "A rival can receive `", name, "` only with `shared = TRUE`.")
+    }
   }
 }
 
 # Probabilities in the order of the training rows' classes.
-rival_shares <- function(shares, training) {
-  if (ncol(shares) == 1L) {
-    return(cbind(1 - shares, shares, deparse.level = 0L))
+rival_shares <- function(shares, levels) {
+  if (ncol(shares) == 1L) shares <- cbind(1 - shares, shares, deparse.level = 0L)
+  if (length(levels) > 0L && all(levels %in% colnames(shares))) {
+    shares <- shares[, as.character(levels), drop = FALSE]
   }
-  levels <- if (!is.matrix(training)) levels(factor(training))
-  if (length(levels) == 0L || !all(levels %in% colnames(shares))) {
-    return(shares)
-  }
-  shares[, union(levels, colnames(shares)), drop = FALSE]
-}
-
-rival_class_scores <- function(y, shares, training) {
-  if (is.matrix(y)) y <- y[, 1L] / rowSums(y)
-  seen <- if (is_numeric_like(y) && ncol(shares) == 2L) {
-    cbind(1 - y, y)
-  } else {
-    levels <- levels(factor(training))
-    if (all(levels %in% colnames(shares))) levels <- colnames(shares)
-    outer(as.character(y), levels, `==`)
-  }
-  if (!identical(dim(seen), dim(shares)) || any(shares < 0 | shares > 1)) {
+  if (ncol(shares) != max(length(levels), 2L) || any(shares < 0 | shares > 1)) {
     abort("argument", "For classes, a rival must return a probability for each class.")
   }
-  class_scores(seen, shares, -rowSums(seen * log(pmax(shares, 1e-300))))
+  shares
 }
 
 is_rival <- function(entry) !is.null(entry[["rival"]])

@@ -11,8 +11,8 @@ run_study <- function(design, jobs, control, journal) {
   pool <- new_pool(control$cluster, control$threads)
   on.exit(close_pool(pool))
   entries <- design$entries
-  keys <- paste(names(entries), vapply(entries, study_digest, ""), design$study$all_shared)
-  keys <- paste(keys[jobs$entry], jobs$split)
+  ids <- vapply(entries, entry_id, "", design$study) # before a rival can change what it captures
+  keys <- paste(entry_keys(design)[jobs$entry], jobs$split)
   results <- unname(as.list(journal$results)[keys])
   finished <- function() lengths(results) > 0L
   shares <- any(vapply(entries[unique(jobs$entry)], `[[`, NA, "shared"))
@@ -49,7 +49,7 @@ run_study <- function(design, jobs, control, journal) {
     for (some in Filter(length, row_chunks(length(numbers), pool$size))) run_splits(numbers[some])
   })
   list(
-    table = study_table(design, jobs[finished(), ], results[finished()]),
+    table = study_table(design, jobs[finished(), ], results[finished()], ids),
     design = revise(design, unfinished = !all(finished()))
   )
 }

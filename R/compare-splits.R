@@ -164,3 +164,16 @@ fold_rows <- function(n, folds) {
   }
   unname(split(seq_len(n), folds, drop = TRUE))
 }
+
+#' A split for each of some numbers of training rows. The smaller sets lie within the larger.
+#' @return A list of splits, which have as `n_pool` the number of rows that they were drawn from.
+#' @noRd
+sized_splits <- function(split, sizes) {
+  n <- length(split$train)
+  if (any(sizes > n)) abort("argument", "`n_train` cannot exceed a split's ", n, " training rows.")
+  shuffled <- with_seed(split$seed, sample.int(n))
+  sized <- lapply(sizes, function(size) {
+    c(revise(split, train = split$train[sort(shuffled[seq_len(size)])]), n_pool = n)
+  })
+  if (is.null(sizes)) list(split) else sized
+}

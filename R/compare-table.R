@@ -19,8 +19,9 @@ blank_row <- function() {
 
 #' @param jobs Data frame: the number of each finished fit's `entry` and `split`.
 #' @param results List from `run_job()`, for each of those.
+#' @param ids Character: each entry's `entry_id()`.
 #' @noRd
-study_table <- function(design, jobs, results) {
+study_table <- function(design, jobs, results, ids) {
   entries <- design$entries[jobs$entry]
   splits <- design$splits[jobs$split]
   gather <- function(values, name) unlist(lapply(values, `[[`, name), use.names = FALSE)
@@ -35,7 +36,12 @@ study_table <- function(design, jobs, results) {
       split_id = gather(splits, "id"), n_train = lengths(lapply(splits, `[[`, "train")),
       n_test = gather(splits, "n_test")
     ),
-    sapply(kept, function(name) as_cells(lapply(results, `[[`, name)), simplify = FALSE)
+    sapply(kept, function(name) as_cells(lapply(results, `[[`, name)), simplify = FALSE),
+    list(entry_id = unname(ids[jobs$entry])),
+    Filter(length, list(n_pool = gather(splits, "n_pool"))),
+    lapply(stats::setNames(nm = names(design$study[["metrics"]])), function(name) {
+      vapply(results, function(row) row[[name]] %||% NA_real_, 0)
+    })
   ))
 }
 
@@ -49,7 +55,7 @@ new_comparison <- function(table, design) {
   structure(
     table,
     class = c("gp_comparison", "data.frame"), row.names = .set_row_names(nrow(table)),
-    design = design
+    design = design, maximise = design$study[["maximise"]]
   )
 }
 
@@ -80,7 +86,8 @@ print.gp_comparison <- function(x, ...) {
     list_names, "pilot_time", "log_lik"
   )
   whole <- all(setdiff(others, "predictions") %in% names(x))
-  hidden <- if (whole) intersect(names(x), others)
+  hidden <- if (whole) intersect(names(x), c(others, "entry_id", "n_pool"))
+  if ("n_pool" %in% hidden) hidden <- setdiff(hidden, "n_train")
   print(as.data.frame(x)[setdiff(names(x), hidden)], ...)
   if (length(hidden) > 0L) writeLines(strwrap(paste0("Also ", toString(hidden), ".")))
   invisible(x)
@@ -89,7 +96,7 @@ print.gp_comparison <- function(x, ...) {
 #' @export
 merge.gp_comparison <- function(x, y, ...) {
   merged <- NextMethod()
-  structure(merged, class = class(x), design = attr(x, "design"))
+  structure(merged, class = class(x), design = attr(x, "design"), maximise = attr(x, "maximise"))
 }
 
 # A list column that prints briefly, and that write.csv() can write.
@@ -121,4 +128,16 @@ format.gp_cells <- function(x, ...) {
 print.gp_cells <- function(x, ...) {
   print(unclass(x), ...)
   invisible(x)
+}
+
+#' The rows' scores that a study keeps, for standard errors within one split
+#'
+#' A sample of a large test set gives their spread well enough.
+#' @return A matrix whose first column is the `row`. Its attributes are the `count` of all rows, and
+#'   their `means`.
+#' @noRd
+kept_scores <- function(scores, rows, some = spaced_rows(length(rows), 5000L)) {
+  scores <- scores[, !is.na(colMeans(scores)), drop = FALSE]
+  kept <- `rownames<-`(cbind(row = rows[some], scores[some, , drop = FALSE]), NULL)
+  structure(kept, count = length(rows), means = colMeans(scores))
 }

@@ -12,8 +12,8 @@
 #' | `function(train, test)` | A rival: any other model |
 #' | `list(rival = f, m = c(20, 50))` | That rival, once for each size |
 #'
-#' An entry that is a list may also set `shared` for itself. All entries must have the same
-#' response. A test row with a factor level absent from training gets the population-level
+#' An entry that is a list may also set `shared` for itself. All entries must have the same,
+#' single response. A test row with a factor level absent from training gets the population-level
 #' prediction.
 #'
 #' An entry that you do not name is labelled by its settings. With shared hyperparameters, the label
@@ -22,13 +22,30 @@
 #'
 #' @section Rivals:
 #' A rival is a function of yours. It is called with the training and test data frames, and returns
-#' a prediction for each test row. It may instead return a list with the predictions as `mean`, and
-#' optionally their standard deviations `sd` (including the noise) or each response's `log_density`.
-#' For classification it returns a matrix of probabilities, or with two classes the probability of
-#' the second. All its time counts as `fit_time`.
+#' a prediction for each test row, of the response as the formula writes it. It may instead return a
+#' list with the predictions as `mean`, and optionally their standard deviations `sd` (including the
+#' noise), each response's `log_density`, and the model's `log_lik`. For classes it returns a matrix
+#' of probabilities, or with two the probability of the second, or of a success.
 #'
-#' A rival with an argument `m` or `size` receives its size in that argument. With `shared`, a rival
-#' with an argument `hyperparameters` gets the shared values, named as by [hyperparameters()].
+#' All that time counts as `fit_time`. To time predictions apart, return a function of the test rows
+#' that gives them, or a list with that function as `predict` and any `log_lik`. Such a rival need
+#' not take the test rows.
+#'
+#' A rival is scored as the fits are, with the study's weights and trials. Under a family for
+#' counts, its normal distribution is rounded to whole numbers.
+#'
+#' A rival with an argument `m` or `size` receives its size in that argument. With `shared`, an
+#' argument `hyperparameters` gets the shared values, named as by [hyperparameters()]. An argument
+#' `reference` gets a fit that holds them, for [kernel_matrix()] and [sigma()].
+#'
+#' @section Several data sets and training sizes:
+#' If `data` is a named list, the study is made on each data set, and has a column `data`.
+#' `formula`, `test` and `folds` may then be lists with the same names. Each data set has its own
+#' checkpoint, whose name is `checkpoint` followed by the data set's.
+#'
+#' With `n_train`, each split is fitted at each size, on training rows drawn at random. The smaller
+#' sets lie within the larger, and have the same test rows. [summary()][summary.gp_comparison] keeps
+#' data sets and sizes apart, and ranks the entries across them.
 #'
 #' @section The exact GP:
 #' Each split has one exact GP, against which every entry is measured. It has the shared
@@ -41,7 +58,7 @@
 #' the root mean squared difference between the two models' means.
 #'
 #' @inheritParams sparse_gp
-#' @param data Data frame that holds the variables.
+#' @param data Data frame that holds the variables, or a named list of them.
 #' @param approximations A list of entries, whose own names label them. Or a grid: a data frame with
 #'   a column `approx` of names or rivals, and further columns such as `m`, `block_size` and
 #'   `neighbours`. Each approximation uses the columns that match its arguments. A grid may also
@@ -62,8 +79,16 @@
 #' @param ... Passed to [sparse_gp()]: `kernel`, `trend`, `weights` and so on.
 #' @param checkpoint String: a file to which each fit is added as it finishes. If the process is
 #'   killed, the same call resumes from there, on the splits that the file holds. A file from a
-#'   study with other data or settings is refused.
+#'   study with other data or settings is refused, and a changed entry is fitted again. The values
+#'   that a function or a formula finds outside itself count among the settings.
 #' @param predictions Logical: whether to keep each fit's predictions.
+#' @param metrics Named list of your own scores, each a `function(y, predictions)`. It gets the test
+#'   responses and the table of an entry's `predictions`, and gives one number, or one for each row
+#'   to be averaged.
+#' @param maximise Character: the names of any `metrics` for which more is better.
+#' @param n_train Integer: numbers of training rows. `NULL` uses all that each split has.
+#' @param time_limit Number: the seconds after which a fit is stopped and recorded as failed. A
+#'   rival's compiled code is stopped only when it next checks for an interrupt.
 #' @return A data frame of class `gp_comparison`, with a row for each entry and `split`. You may
 #'   filter it, sort it and bind it to others, and still summarise it. Its columns are:
 #'   * `approx`, the label; `method`, the approximation's name; and `size`, whichever of `m`,
@@ -78,6 +103,8 @@
 #'   * whether the fit `shared` hyperparameters, what it `learned`, its `log_lik`, and whether that
 #'     log likelihood is only a `bound`;
 #'   * `split_id`, a hash of the split's rows and responses, and its `n_train` and `n_test`;
+#'   * `entry_id`, a hash of the model, by which entries with one label are kept apart;
+#'   * any `metrics`; and with `n_train`, the `n_pool` of rows from which those were drawn;
 #'   * the lists `hyperparameters`, `row_scores` and on request `predictions`. Each element of
 #'     `predictions` has the `row` of the data, and its predictive `mean` and `sd` or its class
 #'     probabilities.
@@ -95,115 +122,45 @@
 #' @export
 compare_approx <- function(formula, data, approximations, test = 0.2, folds = NULL, repeats = 1L,
                            shared = FALSE, exact = NULL, level = 0.95, control = gp_control(),
-                           ..., checkpoint = NULL, predictions = FALSE) {
-  data <- as_sf_table(data)
-  test <- as_sf_table(test)
-  if (!is.data.frame(data)) reject("data", "a data frame", data)
-  formula <- stats::as.formula(formula, parent.frame())
+                           ..., checkpoint = NULL, predictions = FALSE, metrics = NULL,
+                           maximise = NULL, n_train = NULL, time_limit = NULL) {
+  env <- parent.frame()
+  dots <- substitute(list(...))
   control <- as_control(control)
-  study <- list(
-    arguments = study_arguments(formula, data, control, substitute(list(...)), parent.frame(), ...),
-    test = if (is.data.frame(test) && is.null(folds)) test, shared = check_flag(shared),
-    exact = if (!is.null(exact)) check_flag(exact), level = check_probability(level),
-    predictions = check_flag(predictions)
+  settings <- list(
+    shared = check_flag(shared), exact = if (!is.null(exact)) check_flag(exact),
+    level = check_probability(level), predictions = check_flag(predictions)
   )
-  entries <- as_entries(approximations, study)
-  study$all_shared <- all(vapply(entries, function(entry) entry$shared || is_rival(entry), NA)) &&
-    any(vapply(entries, `[[`, NA, "shared"))
-  design <- new_design(study, entries, list(test = test, folds = folds))
-  journal <- open_checkpoint(checkpoint, design)
-  design <- with_repeats(design, check_count(repeats), journal$splits)
-  jobs <- expand.grid(entry = seq_along(entries), split = seq_along(design$splits))
-  found <- run_study(design, jobs, control, journal)
-  new_comparison(found$table, found$design)
-}
-
-#' Make a design: all that is needed to run a study, or to add to it
-#'
-#' @param study List of the `arguments` to `sparse_gp()`, and `compare_approx()`'s settings.
-#' @param entries List from `as_entries()`.
-#' @param division List of the user's `test` and `folds`.
-#' @return A list of those; the `splits`, which make up some whole `repeats`; and whether the last
-#'   run was left `unfinished`.
-#' @noRd
-new_design <- function(study, entries, division) {
-  list(
-    study = study, entries = entries, division = division, splits = list(), repeats = 0L,
-    unfinished = FALSE
-  )
-}
-
-#' Give a design more splits
-#' @param saved List or `NULL`: splits from a checkpoint, which take the place of new ones.
-#' @noRd
-with_repeats <- function(design, repeats, saved = NULL) {
-  n <- nrow(design$study$arguments$data)
-  more <- repeats - design$repeats
-  new <- if (more > 0L) make_splits(n, design$division$test, design$division$folds, more)
-  splits <- c(design$splits, lapply(new, identify_split, design$study))
-  taken <- setdiff(which(lengths(saved) > 0L), seq_along(design$splits))
-  taken <- taken[taken <= length(splits)]
-  splits[taken] <- saved[taken]
-  revise(design, splits = splits, repeats = repeats)
-}
-
-#' Add to a comparison study
-#'
-#' Fits further models (entries) on a study's existing splits into training and test rows, or its
-#' existing entries on further splits. Nothing that the study already holds is fitted again. With no
-#' other argument, it finishes a study that was interrupted.
-#'
-#' @param object A result of [compare_approx()]. If you have filtered it, only the entries and
-#'   splits that remain are extended.
-#' @param approximations Further entries, as in [compare_approx()]. Any that the study already has
-#'   are skipped.
-#' @param repeats Integer: the total number of repeats, including those already run.
-#' @param ... Not used. The data and the other settings cannot change.
-#' @inheritParams compare_approx
-#' @return The study, with the new rows.
-#' @examples
-#' study <- compare_approx(waiting ~ eruptions, faithful, approx_dtc(3), repeats = 2)
-#' summary(update(study, list("exact"), repeats = 4))
-#' @export
-update.gp_comparison <- function(object, approximations = NULL, repeats = NULL, ...,
-                                 control = NULL, checkpoint = NULL) {
-  check_dots_empty(...)
-  design <- design_of(object)
-  known <- length(design$splits)
-  labels <- if (design$unfinished) names(design$entries) else unique(object$approx)
-  if (!is.null(approximations)) {
-    added <- join_entries(design$entries, as_entries(approximations, design$study))
-    design$entries <- added$entries
-    labels <- union(labels, added$labels)
-  }
-  repeats <- check_count(repeats %||% design$repeats, design$repeats)
-  journal <- open_checkpoint(checkpoint, design)
-  design <- with_repeats(design, repeats, journal$splits)
-  splits <- seq_along(design$splits)
-  splits <- splits[splits > known | splits %in% object$split | design$unfinished]
-  jobs <- expand.grid(entry = match(labels, names(design$entries)), split = splits)
-  done <- paste(jobs$entry, jobs$split) %in%
-    paste(match(object$approx, names(design$entries)), object$split)
-  if (all(done)) {
-    inform("size", "The study already has all those fits. `repeats` includes earlier repeats.")
-    return(object)
-  }
-  own <- gp_control(threads = design$study$arguments$control$threads)
-  found <- run_study(design, jobs[!done, ], as_control(control %||% own), journal)
-  table <- bind_studies(object, found$table)
-  new_comparison(table[order(table$split, match(table$approx, labels)), ], found$design)
-}
-
-design_of <- function(study) {
-  design <- migrate_parts(attr(study, "design"))
-  ids <- vapply(design$splits, `[[`, "", "id")
-  whole <- all(c("approx", "split", "split_id") %in% names(study)) && !is.null(design) &&
-    all(study$approx %in% names(design$entries)) && identical(ids[study$split], study$split_id)
-  if (!whole) {
-    abort(
-      "unsupported", "`update()` needs the rows of one study, with their columns and labels as ",
-      "`compare_approx()` gave them. Update a study before you rename it or bind it to another."
+  extras <- Filter(length, list(
+    metrics = check_metrics(metrics, maximise), maximise = maximise,
+    n_train = unique(vapply(n_train, check_count, 0L, 1L, name = "n_train")),
+    time_limit = if (!is.null(time_limit)) check_positive(time_limit)
+  ))
+  design_for <- function(data, formula, test, folds) {
+    data <- as_sf_table(data)
+    test <- as_sf_table(test)
+    if (!is.data.frame(data)) reject("data", "a data frame, or a named list of them", data)
+    formula <- stats::as.formula(formula, env)
+    arguments <- study_arguments(formula, data, control, dots, env, ...)
+    apart <- if (is.data.frame(test) && is.null(folds)) test
+    study <- c(list(arguments = arguments, test = apart), settings, extras)
+    study$test_weights <- replayed_weights(
+      list(weights = weights_term(dots[["weights"]], data, env)), apart
     )
+    new_design(study, as_entries(approximations, study), list(test = test, folds = folds))
   }
-  design
+  run <- function(design, checkpoint) {
+    journal <- open_checkpoint(checkpoint, design)
+    design <- with_repeats(design, check_count(repeats), journal$splits)
+    jobs <- expand.grid(entry = seq_along(design$entries), split = seq_along(design$splits))
+    found <- run_study(design, jobs, control, journal)
+    new_comparison(found$table, found$design)
+  }
+  if (!is_data_list(data)) {
+    return(run(design_for(data, formula, test, folds), checkpoint))
+  }
+  designs <- lapply(stats::setNames(nm = names(data)), function(name) {
+    do.call(design_for, lapply(list(data, formula, test, folds), for_data, name, names(data)))
+  })
+  over_data_sets(designs, checkpoint, function(name, checkpoint) run(designs[[name]], checkpoint))
 }

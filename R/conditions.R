@@ -13,6 +13,7 @@
 #' | `data` | Values are infinite or impossible, lengths differ, or no rows are left |
 #' | `size` | The work needs too much memory; the fields `needed` and `limit` are in gigabytes |
 #' | `singular` | A covariance cannot be factored, even with more noise |
+#' | `convergence` | Conjugate gradients have not found the variances that were asked for |
 #' | `unsupported` | The approximation or model does not support the request |
 #' | `damaged`, `version` | A fit has been altered, or comes from a later release |
 #' | `worker` | A cluster's worker has failed; see [last_start()] |

@@ -5,14 +5,16 @@
 #' @param steps Integer: the most steps.
 #' @param finished Function, called after each step with the `solution`, its `residual`, and the
 #'   step's `direction` and that direction's `image`. It returns `TRUE` to stop.
+#' @param tol Number: the fall in a column's squared, preconditioned residual that is enough.
 #' @return A matrix like `b`.
 #' @noRd
-conjugate_gradients <- function(times, precondition, b, steps, finished = function(...) FALSE) {
+conjugate_gradients <- function(times, precondition, b, steps, finished = function(...) FALSE,
+                                tol = 1e-14) {
   by_column <- function(values) rep(values, each = nrow(b))
   solution <- 0 * b
   direction <- precondition(b)
   size <- colSums(b * direction)
-  enough <- 1e-14 * abs(size)
+  enough <- tol * abs(size)
   for (step in seq_len(steps)) {
     active <- size > enough
     if (!any(active)) break

@@ -12,7 +12,7 @@ error_sampler <- function(fit, rows) {
   blocked <- placement$scheme == "blocks"
   whole <- blocked && !has_sparse_effects(fit$model) &&
     (is_dense(fit$model) || !holds_rows(fit) || isTRUE(placement$block_count == 1L))
-  if (whole || placement$scheme == "neighbours") {
+  if (whole || placement$scheme == "neighbours" || inherits(fit$approx, "approx_gplasso")) {
     return(whole_sampler(fit, rows))
   }
   model <- if (blocked) training_model(fit) else model_of(fit)

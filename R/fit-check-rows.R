@@ -5,21 +5,22 @@
 #'   It is `NULL` if the errors could say nothing: with classes or a quasi family, with fewer than
 #'   ten rows, or if the trend fits exactly.
 #' @noRd
-left_out_sample <- function(fit) {
+left_out_sample <- function(fit, folds = FALSE) {
   likelihood <- likelihood_of(fit)
   data <- fit$data
   classes <- has_classes(likelihood) || is_binary(likelihood, data)
   if (fit$scales$flat || likelihood$quasi || classes) {
     return(NULL)
   }
-  whole <- holds_rows(fit) && fit$n <= if (has_own_marginals(fit)) 1000L else 5000L
-  index <- sample_copies(training_copies(fit), if (whole) 5000L else 1000L)
+  whole <- folds || holds_rows(fit) && fit$n <= if (has_own_marginals(fit)) 1000L else 5000L
+  index <- sample_copies(training_copies(fit), if (folds) 1e4 else if (whole) 5000L else 1000L)
   modelled <- which(modelled_rows(likelihood, data$y) %||% rep(TRUE, length(data$y)))
   if (!whole) index <- index[!index %in% modelled[fit$model$placement$subset]]
   if (length(index) < 10L) {
     return(NULL)
   }
-  latent <- if (whole) latent_rows(leave_out_latent(fit), index) else leave_out_few(fit, index)
+  leave_out <- if (folds) held_out_latent else leave_out_latent
+  latent <- if (whole) latent_rows(leave_out(fit), index) else leave_out_few(fit, index)
   known <- is.finite(latent$mean + latent$variance) & is_known(latent)
   index <- index[known]
   latent <- latent_rows(latent, known)

@@ -18,15 +18,17 @@ new_verdict <- function(value, fails, ..., kind = NULL, signal = warn) {
 
 #' Gather the evidence about a fit. What is costly is computed when a check first asks for it.
 #' @param learned Logical: whether the optimiser set any of the fit's parameters.
+#' @param folds Logical: whether rows are to be left out by `held_out_latent()`.
 #' @return An environment: the `fit`, its `likelihood`, its rows as `data`, and `learned`; `left`,
 #'   from `left_out_sample()`; and those rows' `errors`, as standard normal values.
 #' @noRd
-new_evidence <- function(fit, learned = length(fit$learned) > 0L) {
+new_evidence <- function(fit, learned = length(fit$learned) > 0L, folds = needs_folds(fit)) {
   likelihood <- likelihood_of(fit)
+  force(folds)
   fit$data <- training_data(fit, sample = TRUE)
   evidence <- environment()
   evidence$data <- fit$data
-  delayedAssign("left", left_out_sample(fit))
+  delayedAssign("left", left_out_sample(fit, folds))
   delayedAssign("errors", left_out_errors(likelihood, left))
   evidence
 }

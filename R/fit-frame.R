@@ -71,6 +71,7 @@ make_model <- function(likelihood, request, frame) {
   frame <- with_tables(frame, kernel$source)
   noise <- read_noise(request$noise_sd, frame, request$learn)
   frame["weights"] <- list(noise$weights %||% frame$weights)
+  if (!is.null(noise$weights)) frame$blueprint$known_noise <- TRUE
   check_rows(request$source, request$approx, frame, !is.null(noise$weights))
   approx <- resume_points(bind_approx(request$approx, frame), start, frame)
   read <- read_likelihood(likelihood, frame)

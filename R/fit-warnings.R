@@ -46,7 +46,7 @@ fit_time_checks <- function() {
 #' @param control A `gp_control()`.
 #' @noRd
 report_failures <- function(fit, control) {
-  evidence <- new_evidence(fit, length(fit$learned) > 0L && control$max_iter > 0L)
+  evidence <- new_evidence(fit, length(fit$learned) > 0L && control$max_iter > 0L, folds = FALSE)
   # Only a response whose sd exceeds its mean can have most of its intervals reach below zero.
   y <- evidence$data$y
   wide <- evidence$learned && is_never_negative(evidence) && isTRUE(stats::sd(y) > mean(y))

@@ -17,12 +17,13 @@ format_version <- 4L
 new_fit <- function(request, frame, trend, solution) {
   spec <- solution$model$spec
   coefficients <- ncol(frame$h) * max(spec$likelihood$latents - 1L, 1L)
+  layout <- parameter_layout(solution$model)
   fit <- list(
     format_version = format_version, call = lean_call(request$call), blueprint = frame$blueprint,
     data = only_fields(frame, c(data_fields, kept_frame_fields)), n = nrow(frame$x), trend = trend,
-    scales = only_fields(spec$scales, kept_scales), learned = spec$learn,
-    df = length(parameter_layout(solution$model)$par) + coefficients +
-      sum(spec$likelihood[["further_df"]]),
+    scales = only_fields(spec$scales, kept_scales),
+    learned = setdiff(spec$learn, if (!layout$moves_points) "inducing"),
+    df = length(layout$par) + coefficients + sum(spec$likelihood[["further_df"]]),
     converged = identical(solution$outcome %||% "converged", "converged"), trace = solution$trace,
     initial_inducing = solution$initial_inducing, choice = solution$choice,
     control = request$control[c("threads", "memory_limit", "jitter", "tol")],

@@ -11,6 +11,8 @@
 #'   `variables`; what was `captured`; the `options` that spell labels; how `weights` are found;
 #'   which variables are a geometry's `axes`; what rebuilds the trend, and which of its terms were
 #'   `moved` from the formula.
+#'   It says if there is a `relative_response`, which depends on the other rows, and a fit adds
+#'   whether each row has `known_noise`.
 #'   It is `plain` if the columns of new rows need only be bound into a matrix.
 #' @noRd
 new_blueprint <- function(parts, terms, columns, variables, env) {
@@ -39,6 +41,7 @@ new_blueprint <- function(parts, terms, columns, variables, env) {
     written = lapply(parts$terms, as_written), options = spelling_options(),
     stacked = parts$stacked, trend_terms = parts$trend_terms, moved = parts$moved,
     weights = parts[["weights"]], axes = plain_axes(variables),
+    relative_response = parts[["relative_response"]], known_noise = NULL,
     trend_levels = lapply(factors, function(column) utf8_labels(levels(column))),
     trend_contrasts = lapply(factors, trend_contrasts),
     plain = all(kinds == "numeric") && all(parts$inputs %in% names(variables)) &&

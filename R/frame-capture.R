@@ -14,6 +14,12 @@ capture_symbols <- function(symbols, env, seen = character()) {
     value <- tryCatch(get0(symbol, env), error = function(error) NULL)
     if (is.null(value) || identical(value, get0(symbol, baseenv()))) next
     home <- if (is.function(value)) environment(value)
+    # A package such as terra may have made a generic of a function such as `scale()`.
+    owner <- if (isS4(value)) attr(value, "package")
+    if (!is.null(home) && isTRUE(owner %in% loadedNamespaces())) {
+      home <- asNamespace(owner)
+      value <- get0(symbol, home)
+    }
     if (isNamespace(home) && identical(value, get0(symbol, home))) {
       captured$packages[[symbol]] <- getNamespaceName(home)[[1L]]
       next
@@ -36,8 +42,7 @@ portable_function <- function(fun) {
 
 lean_function <- function(fun, name, seen) {
   fun <- utils::removeSource(fun)
-  free <- globals::findGlobals(fun, method = "ordered", dotdotdot = "ignore")
-  env <- captured_environment(capture_symbols(free, environment(fun), c(seen, name)))
+  env <- captured_environment(capture_symbols(free_symbols(fun), environment(fun), c(seen, name)))
   environment(fun) <- env
   assign(name, fun, env)
   fun
@@ -53,3 +58,5 @@ captured_environment <- function(captured) {
   }
   env
 }
+
+free_symbols <- function(fun) globals::findGlobals(fun, method = "ordered", dotdotdot = "ignore")

@@ -14,6 +14,9 @@ encode_new <- function(blueprint, newdata, response = FALSE) {
     x <- derive_inputs(blueprint$derived, newdata)
     return(list(x = x, h = h, complete = rep(TRUE, n), n = n))
   }
+  if (response && isTRUE(blueprint[["relative_response"]])) {
+    abort("formula", "The response depends on the other rows. Compute it as a column first.")
+  }
   labels <- names(blueprint$terms)
   new <- new_columns(blueprint, newdata, if (response) labels else labels[-1L], "newdata")
   if (isTRUE(blueprint$asked$open)) {

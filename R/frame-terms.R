@@ -186,6 +186,8 @@ with_decisions <- function(term, value, variables, env) {
 }
 
 #' Warn of terms such as `rank(x)`, whose value for a row depends on the other rows
+#' @param terms Named list, with the response first.
+#' @return Whether the response is such a term. That matters only when more responses are read.
 #' @noRd
 check_rowwise <- function(terms, columns, variables, env) {
   n <- NROW(columns[[1L]])
@@ -200,13 +202,15 @@ check_rowwise <- function(terms, columns, variables, env) {
     if (is.character(alone) && is.character(among)) alone <- respell_labels(alone, among)
     isTRUE(all.equal(alone, among, tolerance = 1e-6))
   }
-  for (label in names(Filter(is.call, terms[n > 1L]))) {
+  relative <- Filter(function(label) {
     found <- try(suppressWarnings(vapply(probes, agrees, NA, label)), silent = TRUE)
-    if (!identical(unique(found), TRUE)) {
-      warn(
-        "term", "`", label, "` depends on the other rows, so its values for new rows will ",
-        "depend on which are predicted or added together. Compute it as a column first."
-      )
-    }
+    !identical(unique(found), TRUE)
+  }, names(Filter(is.call, terms[n > 1L])))
+  for (label in setdiff(relative, names(terms)[[1L]])) {
+    warn(
+      "term", "`", label, "` depends on the other rows, so its values for new rows will ",
+      "depend on which are predicted or added together. Compute it as a column first."
+    )
   }
+  names(terms)[[1L]] %in% relative
 }

@@ -100,7 +100,7 @@ read_training <- function(parts, data, env, weights, subset, na_action, labels =
   terms <- lapply(parts$terms, freeze_term, variables, n, env)
   passable <- passable_inputs(parts, columns, na_action)
   chosen <- choose_rows(columns, n, subset, na_action, passable)
-  check_rowwise(terms[-1L], columns, variables, env)
+  parts$relative_response <- check_rowwise(terms, columns, variables, env)
   columns <- chosen$columns
   check_columns(parts, columns[names(columns) %in% names(variables)])
   check_trend_size(parts$trend_terms, columns[parts$trend], length(chosen$rows), control)

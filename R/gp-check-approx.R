@@ -34,7 +34,7 @@ variance_ratio <- function(fit) {
     total <- own$variance + row_noise(model, own$rows)
     exp(mean(log(total / (local + row_noise(other, own$rows)))))
   }
-  absorbs <- model$placement$residual %in% c("noise", "variational") && learns_noise(model$spec)
+  absorbs <- is_low_rank(model$placement) && learns_noise(model$spec)
   max(ratio(model), if (absorbs && fit$n >= 100L) ratio(learned_locally(model, fit)))
 }
 

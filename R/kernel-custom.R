@@ -64,11 +64,28 @@ custom_terms <- function(kernel) {
 #' @noRd
 bind_custom <- function(bound, term, scales) {
   x <- scales$sample$x
-  c(replace(bound, "constants", list(as.double(bound$table$upper * !bound$table$held))), list(
+  bound <- c(bound, list(
     f = term$f, parameter_names = names(term$parameters),
     input_names = scales$inputs[bound$columns],
     probe = x[spaced_rows(nrow(x), 40L), bound$columns, drop = FALSE]
   ))
+  bound$steps <- custom_steps(bound, vapply(term$parameters, `[[`, 0, "value"))
+  bound$constants <- as.double(c(bound$table$upper * !bound$table$held, bound$steps))
+  bound
+}
+
+#' For each parameter, a change in its logarithm that changes the covariances moderately
+#'
+#' That is 1 for an sd or a length-scale, but tiny for a location such as the year 2011.
+#' @noRd
+custom_steps <- function(term, values) {
+  at <- function(values) custom_covariance(term, term$probe, term$probe, values)
+  usual <- at(values)
+  vapply(seq_along(values), function(k) {
+    sign <- if (values[[k]] < term$table$upper[[k]]) 1 else -1
+    moved <- at(replace(values, k, values[[k]] * (1 + sign * 1e-8 * !term$table$held[[k]])))
+    min(1, 5e-8 * max(abs(usual)) / max(abs(moved - usual)), na.rm = TRUE)
+  }, 0)
 }
 
 #' The user's covariances, checked. The core calls this by name for each tile.

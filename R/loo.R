@@ -2,7 +2,8 @@
 #'
 #' Predicts each training row from all the others, in closed form, at about the cost of one
 #' optimiser step. The trend is estimated again without the row. The hyperparameters, inducing
-#' points and blocks stay as fitted.
+#' points and blocks stay as fitted. That flatters points which were chosen for the responses, as
+#' FITC's and GPLasso's are. Judge those by [gp_scores()].
 #'
 #' The result equals a refit without the row. For [approx_vecchia()] this is true only of the part
 #' of the prediction that comes from the row's nearest neighbours. A refit would also give later

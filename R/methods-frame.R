@@ -180,7 +180,9 @@ leverages <- function(fit) {
       })
     }
     own <- variance("none")
-    if (placement$residual %in% c("diagonal", "blocks")) noise <- noise + variance("full") - own
+    if (placement$residual %in% c("diagonal", "blocks")) {
+      noise <- noise + (placement[["power"]] %||% 1) * (variance("full") - own)
+    }
     pmin(own / noise, 1)
   }
   shares[is.na(shares)] <- 1 # such a row alone determines part of the fit

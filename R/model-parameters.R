@@ -61,17 +61,15 @@ parameter_layout <- function(model) {
   inducing <- model$placement$inducing
   m <- nrow(inducing)
   scale <- kernel_metric(model$spec)$scale
-  movable <- !scales$categorical & scale > 0 & scales$kind == "input"
-  movable[unlist(lapply(custom_terms(model$spec$kernel), `[[`, "columns"))] <- FALSE
-  # The objective would jump as a point crossed a step's threshold.
-  movable[vapply(used_steps(model$spec, scale), `[[`, 0L, "column")] <- FALSE
-  moving <- which(movable & "inducing" %in% model$spec$learn & m > 0L)
+  moving <- which(movable_inputs(model$spec, scale) & "inducing" %in% model$spec$learn & m > 0L)
   coordinates <- m * length(moving)
   # Step sizes: an inducing point affects only one row in m, so its step is long. A change of period
   # accumulates over every cycle that the data span, so its step is short. In few dimensions a long
   # step throws points clear of the data, where no gradient brings them back.
   reach <- pmin(1 / scale, 3 * scales$spread)[moving]
   cycles <- max(1, scale * scales$spread)
+  steps <- ifelse(table$role == "period", 0.05 / cycles, 1)
+  for (term in custom_terms(model$spec$kernel)) steps[term$slots] <- term[["steps"]] %||% 1
   logged <- is_logged(table)[free]
   transform <- function(values) replace(values[free], logged, log(values[free][logged]))
   points <- function(par) {
@@ -86,7 +84,7 @@ parameter_layout <- function(model) {
     lower = c(transform(pmin(table$lower, value)), rep(-Inf, coordinates)),
     upper = c(transform(pmax(table$upper, value)), rep(Inf, coordinates)),
     step = c(
-      ifelse(table$role[free] == "period", 0.05 / cycles, 1),
+      steps[free],
       rep(reach * sqrt(m) * min(1, length(moving) / 8), each = m)
     ),
     moves_points = coordinates > 0L,
@@ -103,6 +101,16 @@ parameter_layout <- function(model) {
       c(by_entry[free], pull_back_derived(scales$derived, points(par), found$inducing)[, moving])
     }
   )
+}
+
+#' The inputs in which an inducing point can be optimised
+#' @param scale Numeric, from `kernel_metric()`.
+#' @noRd
+movable_inputs <- function(spec, scale) {
+  movable <- !spec$scales$categorical & scale > 0 & spec$scales$kind == "input"
+  movable[unlist(lapply(custom_terms(spec$kernel), `[[`, "columns"))] <- FALSE
+  # The objective would jump as a point crossed a step's threshold.
+  replace(movable, vapply(used_steps(spec, scale), `[[`, 0L, "column"), FALSE)
 }
 
 #' Multiply the sds of a model's kernel and noise by one factor, which changes no predicted mean

@@ -42,6 +42,7 @@ subset_rows <- function(rows, chosen) {
 #' @param inducing Matrix of inducing points, perhaps with no rows.
 #' @param jitter Number: the least jitter on their covariance, relative to its diagonal.
 #' @param residual,scheme Strings, as in `new_approx()`.
+#' @param power Number: how much of a "diagonal" residual the covariance holds. `NULL` is all of it.
 #' @param merged Integer: for each row of the frame, the row that it was merged into.
 #' @param subset Integer: the rows of the frame that are used, if not all.
 #' @param labels,block_count,partition Each row's block, and the rule that gives new points theirs.
@@ -55,7 +56,7 @@ subset_rows <- function(rows, chosen) {
 new_placement <- function(inducing, jitter, residual = NULL, scheme = NULL, merged = NULL,
                           subset = NULL, labels = NULL, block_count = NULL, partition = NULL,
                           neighbours = NULL, metric = NULL, regions = NULL, effects = NULL,
-                          effect_levels = NULL, effect_places = NULL) {
+                          effect_levels = NULL, effect_places = NULL, power = NULL) {
   c(as.list.environment(environment()), list(ordering = NULL, elimination = NULL, path = NULL))
 }
 
@@ -168,4 +169,11 @@ new_piece <- function(rows, labels = NULL) list(rows = rows, labels = labels, tr
 
 unplaced <- function(model) {
   revise(model, placement = new_placement(inputs_at(model, 0L), model$placement$jitter))
+}
+
+#' Whether a placement or an approximation leaves to the noise some of what its points miss
+#' @noRd
+is_low_rank <- function(placement) {
+  isTRUE(placement$residual %in% c("noise", "variational")) ||
+    (identical(placement$residual, "diagonal") && isTRUE(placement[["power"]] < 1))
 }

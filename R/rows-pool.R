@@ -26,6 +26,6 @@ share_rows.rows_pool <- function(source, model) {
   spec$kernel$source <- NULL
   new_model(spec, subset_rows(model$rows, integer()), new_placement(
     placement$inducing, placement$jitter, placement$residual, placement$scheme,
-    labels = integer(), block_count = 0L
+    labels = integer(), block_count = 0L, power = placement[["power"]]
   ))
 }

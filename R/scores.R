@@ -21,6 +21,12 @@
 #' the squared error summed over the classes' probabilities. A [censored][leangp-censoring] response
 #' has `nlpd`, `coverage` and `concordance`.
 #'
+#' With no `newdata`, each training row is predicted from the others. Leaving out one row would
+#' flatter inducing points that were chosen for the responses: by GPLasso or a greedy rule, or by
+#' optimising them under FITC, power EP or another objective that is no bound. Under normal errors
+#' such a fit is scored on ten folds, or on enough of them to hold 1,000 rows. Its points are chosen
+#' again for each.
+#'
 #' @param y Numeric: the observed values. Rows with any missing value are left out. Or a fit from
 #'   [sparse_gp()], as in `gp_scores(fit, newdata)`.
 #' @param mean,sd Numeric: each row's predictive mean, and its standard deviation including the
@@ -82,7 +88,7 @@ row_scores_of <- function(fit, newdata, weights, level) {
 scored_rows <- function(fit, newdata, weights) {
   rows <- if (is.null(newdata)) training_data(fit) else observed_table(fit, newdata, weights)
   latent <- if (is.null(newdata)) {
-    leave_out_latent(fit)
+    held_out_latent(fit)
   } else {
     at <- function(side, name) latent_at(side, rows$sides[[name]], "variance")
     with_row_values(fit, latent_at(fit, rows, "variance"), rows, at, fresh = TRUE)

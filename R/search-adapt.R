@@ -12,7 +12,7 @@ adapt_start <- function(model, control, rows = model_size(model)) {
     return(model)
   }
   residual <- model$placement$residual
-  if (residual %in% c("noise", "variational")) {
+  if (is_low_rank(model$placement)) {
     return(low_rank_start(model, control))
   }
   dimension <- effective_dimension(model)
@@ -37,7 +37,7 @@ low_rank_start <- function(model, control) {
   room <- model$spec$scales$noise / floored_noise(model$spec$likelihood)
   by <- as.list(tuning$low_rank)
   model <- scan(model, "noise", by$noise^(0:log(max(room, 1), by$noise)))
-  pays <- model$placement$residual == "variational"
+  pays <- model$placement$residual != "noise"
   if (pays) scan(model, "signal", 2^-(0:by$halvings)) else model
 }
 

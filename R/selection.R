@@ -101,3 +101,9 @@ spanning_points <- function(model, most, loss, control) {
   enough <- min(which(left < loss / 50), length(left))
   list(points = take_rows(points, seq_len(enough)), left = left[[enough]])
 }
+
+#' DTC through some of a model's rows
+#' @noRd
+through_rows <- function(model, rows) {
+  placing(model, inducing = inputs_at(model, rows), residual = "noise", scheme = "full")
+}

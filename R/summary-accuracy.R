@@ -34,7 +34,7 @@ class_accuracy <- function(fit) {
   }
 }
 
-print_accuracy <- function(accuracy, digits) {
+print_accuracy <- function(accuracy, digits, folds = FALSE) {
   if (is.null(accuracy)) {
     return(invisible())
   }
@@ -48,6 +48,7 @@ print_accuracy <- function(accuracy, digits) {
   } else {
     c(share("correct"), " are classified correctly, and the log loss is ", figure("log_loss"), ".")
   }
-  cat("\nLeave-one-out accuracy, on", format_count(round(accuracy[["rows"]])), "rows:\n")
+  method <- if (isTRUE(folds)) "\nCross-validated" else "\nLeave-one-out"
+  cat(method, "accuracy, on", format_count(round(accuracy[["rows"]])), "rows:\n")
   writeLines(strwrap(paste(said, collapse = ""), indent = 2L, exdent = 2L))
 }

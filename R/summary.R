@@ -15,6 +15,7 @@
 #'   * `accuracy`: the leave-one-out `rmse`, `r_squared` and `coverage` of 95% prediction intervals,
 #'     or for classes the share that are `correct` and the `log_loss`, and the number of `rows` that
 #'     these are from. A large fit is judged by a sample, or not at all if it has classes;
+#'   * `folds`: whether that accuracy is from folds instead, as [gp_scores()] describes;
 #'   * `choice`: why [approx_auto()] and `family = "auto"` chose as they did, or `NULL`;
 #'   * `coefficients`: a matrix of the trend's estimates and standard errors;
 #'   * `structure`: the lines that describe the kernel; `held`: the names of the hyperparameters
@@ -62,7 +63,7 @@ summary.sparse_gp <- function(object, ...) {
     noise_advice = advice[["constant_noise"]],
     converged = fit$converged, evaluations = NROW(fit$trace), checks = checks,
     components = variance_components(fit), notes = slope_notes(fit),
-    accuracy = left_out_accuracy(evidence, checks)
+    accuracy = left_out_accuracy(evidence, checks), folds = evidence$folds
   )
   structure(parts, class = "summary.sparse_gp")
 }
@@ -98,7 +99,7 @@ print.summary.sparse_gp <- function(x, digits = max(3L, getOption("digits") - 3L
   if (!is.null(x$family)) print(x$family)
   print_reason(x$choice, "family")
   print_noise_range(x$noise_range, x$noise_name, digits)
-  print_accuracy(x[["accuracy"]], digits)
+  print_accuracy(x[["accuracy"]], digits, x[["folds"]])
   if (length(x$importance) > 1L) {
     cat("\nImportance (share of the fitted variance):\n")
     print(round(utils::head(x$importance, 20L), digits - 1L))

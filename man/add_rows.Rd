@@ -13,7 +13,8 @@ add_rows(fit, newdata, weights = NULL, allow_new_levels = FALSE)
 is named \code{y}. Incomplete rows are left out. The fit's \code{subset} is not applied.}
 
 \item{weights}{Numeric: the new rows' weights, which may be computed from the columns of
-\code{newdata}. By default they are computed as the fit's own were. \code{NULL} gives each row weight 1.}
+\code{newdata}. By default they are computed as the fit's own were. \code{NULL} gives each row weight 1.
+If the fit has a \code{noise_sd} for each row, give \code{(sigma(fit) / sd)^2} for the new rows' \code{sd}.}
 
 \item{allow_new_levels}{Logical: whether a factor may have levels that the fit does not.}
 }

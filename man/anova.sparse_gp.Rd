@@ -51,7 +51,8 @@ responses it is a chi-squared test.
 
 \code{LOO} is the leave-one-out log score: the sum of each observation's log density when it is
 predicted from the others. Higher is better. It can compare any two models, though their
-hyperparameters are not estimated again for each row left out. \code{dLOO} is the change in \code{LOO}, and
+hyperparameters are not estimated again for each row left out. Where \code{\link[=gp_scores]{gp_scores()}} uses folds,
+so does \code{LOO}. \code{dLOO} is the change in \code{LOO}, and
 \code{se} is the standard error of that change over the rows.
 
 A p-value is given only when the fits differ in nothing but their trends, and one trend contains

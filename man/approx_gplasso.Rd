@@ -65,15 +65,20 @@ The kernel and noise come from \code{start}, or from an exact GP on 2,000 random
 
 \link[=predict.sparse_gp]{predict()} takes two more arguments for these fits, \code{variance} and \code{steps}.\tabular{lll}{
    \code{variance} \tab Gives \tab Cost per row \cr
-   \code{"dtc"}, the default \tab DTC's variance on the active rows \tab \eqn{O(m^2)} \cr
+   \code{"factor"}, the default \tab the expected squared error of the mean \tab \eqn{O(r^2)} \cr
+   \code{"dtc"} \tab DTC's variance on the active rows \tab \eqn{O(m^2)} \cr
    \code{"upper"} \tab an upper bound from the \code{steps} nearest rows, by default 100 \tab \eqn{O(steps^3)} \cr
    \code{"lower"} \tab a lower bound from the active rows \tab \eqn{O(nm)} \cr
    \code{"cg"} \tab the exact GP's, by at most \code{steps} conjugate gradient steps \tab \eqn{O(n^2)} a step \cr
 }
 
 
-The bounds are Smola and Bartlett's, on the exact GP's variance. Only the default gives a joint
-covariance.
+The default is DTC's variance through the \eqn{r} pivots of the factor, plus the squared distance
+of GPLasso's mean from that model's. So it is near the exact GP's wherever the mean is. Its first
+use in a session solves that model. For \code{approx_icf()} it is the same as \code{"dtc"}.
+
+The bounds are Smola and Bartlett's, on the exact GP's variance. \code{"cg"} is an error unless each
+variance is found to within 1\%. Only the first two give a joint covariance.
 }
 
 \examples{

@@ -2,12 +2,15 @@
 % Please edit documentation in R/approx-inducing.R
 \name{approx_vfe}
 \alias{approx_vfe}
+\alias{approx_pep}
 \alias{approx_fitc}
 \alias{approx_dtc}
 \alias{approx_sor}
 \title{Inducing-point approximations}
 \usage{
-approx_vfe(m = NULL, inducing = "kmeans")
+approx_vfe(m = NULL, inducing = "kmeans", bound = c("standard", "tight"))
+
+approx_pep(m = NULL, inducing = "kmeans", alpha = 0.5)
 
 approx_fitc(m = NULL, inducing = "kmeans", joint = c("fitc", "fic"))
 
@@ -25,6 +28,10 @@ data frame of the training rows' predictors and returns row numbers in that data
 locations. With only one predictor, a vector is read as locations, so give rows as
 \code{data[rows, ]}.}
 
+\item{bound}{String: \code{"standard"} or \code{"tight"}.}
+
+\item{alpha}{Number: the power, above 0 and at most 1.}
+
 \item{joint}{String: whether new points keep their whole residual covariance \eqn{K - Q}
 (\code{"fitc"}) or only its diagonal (\code{"fic"}). Means and standard errors are the same.}
 }
@@ -39,14 +46,22 @@ Each predicted mean costs \eqn{O(m)}, and each variance \eqn{O(m^2)}.
 }
 \details{
 The names stand for subset of regressors (SoR), deterministic training conditional (DTC),
-variational free energy (VFE) and fully independent training conditional (FITC).\tabular{lll}{
+variational free energy (VFE), fully independent training conditional (FITC) and power
+expectation propagation (PEP). Below, \eqn{d} is the diagonal of \eqn{K - Q}.\tabular{lll}{
     \tab Covariance of \code{y} \tab Learned by default \cr
    \code{approx_sor()} \tab \eqn{Q + \sigma^2 I}; new points use \eqn{Q} too \tab kernel, noise \cr
    \code{approx_dtc()} \tab \eqn{Q + \sigma^2 I} \tab kernel, noise \cr
-   \code{approx_vfe()} \tab as DTC, with a penalty \eqn{tr(K - Q) / 2\sigma^2} \tab kernel, noise, inducing \cr
-   \code{approx_fitc()} \tab \eqn{Q + diag(K - Q) + \sigma^2 I} \tab kernel, inducing \cr
+   \code{approx_vfe()} \tab as DTC, with a penalty \eqn{\sum d_i / 2\sigma^2} \tab kernel, noise, inducing \cr
+   \code{approx_pep()} \tab \eqn{Q + \alpha diag(d) + \sigma^2 I}, with a penalty \tab as VFE \cr
+   \code{approx_fitc()} \tab \eqn{Q + diag(d) + \sigma^2 I} \tab kernel, inducing \cr
 }
 
+
+VFE's objective is a lower bound on the exact log likelihood. With \code{bound = "tight"} its penalty
+is \eqn{\sum \log(1 + d_i / \sigma^2) / 2}, which gives a higher bound and overstates the noise
+less. Power EP's penalty is \eqn{(1 - \alpha) / (2 \alpha) \sum \log(1 + \alpha d_i / \sigma^2)}.
+It becomes VFE as \eqn{\alpha} nears 0, and FITC at 1. These two need normal errors, which may be
+on the scale of a log-normal or Box-Cox family. \code{\link[=gp_bounds]{gp_bounds()}} gives an upper bound too.
 
 The defaults avoid two known faults. Under DTC and SoR, optimisation tends to leave inducing
 points in poor locations, so the points are held fixed. FITC underestimates the noise when it
@@ -86,6 +101,13 @@ Snelson, E. and Ghahramani, Z. (2006) Sparse Gaussian processes using pseudo-inp
 
 Titsias, M. (2009) Variational learning of inducing variables in sparse Gaussian processes.
 \emph{Artificial Intelligence and Statistics}. For VFE.
+
+Titsias, M. (2025) New bounds for sparse variational Gaussian processes. \emph{International
+Conference on Machine Learning}. For the tight bound.
+
+Bui, T. D., Yan, J. and Turner, R. E. (2017) A unifying framework for Gaussian process
+pseudo-point approximations using power expectation propagation. \emph{Journal of Machine Learning
+Research}, 18(104), 1-72.
 
 Seeger, M., Williams, C. K. I. and Lawrence, N. D. (2003) Fast forward selection to speed up
 sparse Gaussian process regression. \emph{Artificial Intelligence and Statistics}. For DTC.

@@ -17,7 +17,11 @@ compare_approx(
   control = gp_control(),
   ...,
   checkpoint = NULL,
-  predictions = FALSE
+  predictions = FALSE,
+  metrics = NULL,
+  maximise = NULL,
+  n_train = NULL,
+  time_limit = NULL
 )
 }
 \arguments{
@@ -27,7 +31,7 @@ predictors interact, so \code{a * b} means the same as \code{a + b}. The formula
 \link[=leangp-formula]{smooth terms and groups}, \link[=leangp-spatial]{locations} and
 \link[=leangp-responses]{several responses}.}
 
-\item{data}{Data frame that holds the variables.}
+\item{data}{Data frame that holds the variables, or a named list of them.}
 
 \item{approximations}{A list of entries, whose own names label them. Or a grid: a data frame with
 a column \code{approx} of names or rivals, and further columns such as \code{m}, \code{block_size} and
@@ -58,9 +62,21 @@ which does not change the results.}
 
 \item{checkpoint}{String: a file to which each fit is added as it finishes. If the process is
 killed, the same call resumes from there, on the splits that the file holds. A file from a
-study with other data or settings is refused.}
+study with other data or settings is refused, and a changed entry is fitted again. The values
+that a function or a formula finds outside itself count among the settings.}
 
 \item{predictions}{Logical: whether to keep each fit's predictions.}
+
+\item{metrics}{Named list of your own scores, each a \verb{function(y, predictions)}. It gets the test
+responses and the table of an entry's \code{predictions}, and gives one number, or one for each row
+to be averaged.}
+
+\item{maximise}{Character: the names of any \code{metrics} for which more is better.}
+
+\item{n_train}{Integer: numbers of training rows. \code{NULL} uses all that each split has.}
+
+\item{time_limit}{Number: the seconds after which a fit is stopped and recorded as failed. A
+rival's compiled code is stopped only when it next checks for an interrupt.}
 }
 \value{
 A data frame of class \code{gp_comparison}, with a row for each entry and \code{split}. You may
@@ -78,6 +94,8 @@ fit; and \code{predict_time}, with variances;
 \item whether the fit \code{shared} hyperparameters, what it \code{learned}, its \code{log_lik}, and whether that
 log likelihood is only a \code{bound};
 \item \code{split_id}, a hash of the split's rows and responses, and its \code{n_train} and \code{n_test};
+\item \code{entry_id}, a hash of the model, by which entries with one label are kept apart;
+\item any \code{metrics}; and with \code{n_train}, the \code{n_pool} of rows from which those were drawn;
 \item the lists \code{hyperparameters}, \code{row_scores} and on request \code{predictions}. Each element of
 \code{predictions} has the \code{row} of the data, and its predictive \code{mean} and \code{sd} or its class
 probabilities.
@@ -99,8 +117,8 @@ error message. If you interrupt, the results so far are returned.
 }
 
 
-An entry that is a list may also set \code{shared} for itself. All entries must have the same
-response. A test row with a factor level absent from training gets the population-level
+An entry that is a list may also set \code{shared} for itself. All entries must have the same,
+single response. A test row with a factor level absent from training gets the population-level
 prediction.
 
 An entry that you do not name is labelled by its settings. With shared hyperparameters, the label
@@ -110,13 +128,32 @@ says "points learned" if the entry still optimises its inducing points, as VFE a
 \section{Rivals}{
 
 A rival is a function of yours. It is called with the training and test data frames, and returns
-a prediction for each test row. It may instead return a list with the predictions as \code{mean}, and
-optionally their standard deviations \code{sd} (including the noise) or each response's \code{log_density}.
-For classification it returns a matrix of probabilities, or with two classes the probability of
-the second. All its time counts as \code{fit_time}.
+a prediction for each test row, of the response as the formula writes it. It may instead return a
+list with the predictions as \code{mean}, and optionally their standard deviations \code{sd} (including the
+noise), each response's \code{log_density}, and the model's \code{log_lik}. For classes it returns a matrix
+of probabilities, or with two the probability of the second, or of a success.
 
-A rival with an argument \code{m} or \code{size} receives its size in that argument. With \code{shared}, a rival
-with an argument \code{hyperparameters} gets the shared values, named as by \code{\link[=hyperparameters]{hyperparameters()}}.
+All that time counts as \code{fit_time}. To time predictions apart, return a function of the test rows
+that gives them, or a list with that function as \code{predict} and any \code{log_lik}. Such a rival need
+not take the test rows.
+
+A rival is scored as the fits are, with the study's weights and trials. Under a family for
+counts, its normal distribution is rounded to whole numbers.
+
+A rival with an argument \code{m} or \code{size} receives its size in that argument. With \code{shared}, an
+argument \code{hyperparameters} gets the shared values, named as by \code{\link[=hyperparameters]{hyperparameters()}}. An argument
+\code{reference} gets a fit that holds them, for \code{\link[=kernel_matrix]{kernel_matrix()}} and \code{\link[=sigma]{sigma()}}.
+}
+
+\section{Several data sets and training sizes}{
+
+If \code{data} is a named list, the study is made on each data set, and has a column \code{data}.
+\code{formula}, \code{test} and \code{folds} may then be lists with the same names. Each data set has its own
+checkpoint, whose name is \code{checkpoint} followed by the data set's.
+
+With \code{n_train}, each split is fitted at each size, on training rows drawn at random. The smaller
+sets lie within the larger, and have the same test rows. \link[=summary.gp_comparison]{summary()} keeps
+data sets and sizes apart, and ranks the entries across them.
 }
 
 \section{The exact GP}{

@@ -64,6 +64,12 @@ has \code{nlpd}. A numeric response also has \code{rmse}, \code{smse} and \code{
 exceed \code{level}. A categorical response has \code{error}, the misclassification rate, and \code{brier}, half
 the squared error summed over the classes' probabilities. A \link[=leangp-censoring]{censored} response
 has \code{nlpd}, \code{coverage} and \code{concordance}.
+
+With no \code{newdata}, each training row is predicted from the others. Leaving out one row would
+flatter inducing points that were chosen for the responses: by GPLasso or a greedy rule, or by
+optimising them under FITC, power EP or another objective that is no bound. Under normal errors
+such a fit is scored on ten folds, or on enough of them to hold 1,000 rows. Its points are chosen
+again for each.
 }
 \examples{
 fit <- sparse_gp(dist ~ speed, cars[c(TRUE, FALSE), ])

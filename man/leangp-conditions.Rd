@@ -18,6 +18,7 @@ and the broader class \verb{leangp_<type>}. Catch them with \code{\link[=tryCatc
    \code{data} \tab Values are infinite or impossible, lengths differ, or no rows are left \cr
    \code{size} \tab The work needs too much memory; the fields \code{needed} and \code{limit} are in gigabytes \cr
    \code{singular} \tab A covariance cannot be factored, even with more noise \cr
+   \code{convergence} \tab Conjugate gradients have not found the variances that were asked for \cr
    \code{unsupported} \tab The approximation or model does not support the request \cr
    \code{damaged}, \code{version} \tab A fit has been altered, or comes from a later release \cr
    \code{worker} \tab A cluster's worker has failed; see \code{\link[=last_start]{last_start()}} \cr

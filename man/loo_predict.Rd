@@ -17,7 +17,8 @@ deviation of the function without noise. With a family both are on the response'
 \description{
 Predicts each training row from all the others, in closed form, at about the cost of one
 optimiser step. The trend is estimated again without the row. The hyperparameters, inducing
-points and blocks stay as fitted.
+points and blocks stay as fitted. That flatters points which were chosen for the responses, as
+FITC's and GPLasso's are. Judge those by \code{\link[=gp_scores]{gp_scores()}}.
 }
 \details{
 The result equals a refit without the row. For \code{\link[=approx_vecchia]{approx_vecchia()}} this is true only of the part

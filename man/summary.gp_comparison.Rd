@@ -24,33 +24,38 @@ autoplot.gp_comparison(
   col = NULL
 )
 
-\method{summary}{gp_comparison}(object, score = "rmse", reference = NULL, ...)
+\method{summary}{gp_comparison}(object, score = "rmse", reference = NULL, ..., level = 0.95)
 }
 \arguments{
 \item{score}{String: any numeric column that measures the fits, such as \code{"nlpd"}, \code{"kl_exact"},
 \code{"fit_time"} or one that you have added. With classes the default is \code{"nlpd"}. \code{summary()}
 accepts several scores, shows them all, and gives differences in the first.}
 
-\item{against}{Character: any of \code{"size"} and \code{"time"}. The time is to fit and predict, and
-includes finding the starting values, unless the hyperparameters were shared.}
+\item{against}{Character: any of \code{"size"}, \code{"time"} and \code{"n_train"}. The time is to fit and
+predict, and includes finding the starting values, unless the hyperparameters were shared. A
+study with several training sizes is drawn against those by default, and one with several data
+sets against time.}
 
 \item{...}{For the plots, \code{main}, \code{xlab} and \code{ylab}. \code{plot()} passes others on to
 \code{\link[graphics:plot.default]{graphics::plot()}}.}
 
 \item{ylim}{Two numbers: the range of scores to show.}
 
-\item{col}{Colours, one for each line in turn.}
+\item{col}{Colours, one for each method in turn.}
 
 \item{object, x}{A result of \code{\link[=compare_approx]{compare_approx()}}.}
 
 \item{reference}{String: the label of the entry whose score is subtracted. \code{NULL} is the entry
-with the best score.}
+with the best score, or over several data sets or training sizes the best mean rank.}
+
+\item{level}{Number: the probability that all the intervals hold together.}
 }
 \value{
-\code{summary()}: a data frame with a row for each entry. It has the \code{difference} in \code{score}
-from the reference, its standard error \code{se} and the number of splits \code{paired}; the means of the
-scores and times, with standard errors such as \code{rmse_se}; and how many fits \code{failed}. The plots
-return the same as \code{\link[=plot.sparse_gp]{plot.sparse_gp()}}.
+\code{summary()}: a data frame with a row for each entry, within any \code{data} and \code{n_train}. It
+has the \code{difference} in \code{score} from the reference, with its standard error \code{se}, its limits
+\code{lower} and \code{upper}, and its \code{p_value}; the numbers of splits \code{paired} and of their test
+\code{rows}; the means of the scores and times, with standard errors such as \code{rmse_se}; how many
+fits \code{failed}; and any \code{mean_rank}. The plots return the same as \code{\link[=plot.sparse_gp]{plot.sparse_gp()}}.
 }
 \description{
 \code{summary()} gives the mean scores of each entry (each model compared), and its difference from a
@@ -62,15 +67,25 @@ Differences are paired, so the effect of an easy or hard split, or test row, can
 are paired only if they have the same training rows, test rows and responses, whichever studies
 they came from. An entry that has no split in common with the reference has no difference.
 
-With one split, a standard error comes from the variation among the test rows. With \eqn{J}
-splits it is \eqn{s \sqrt{1 / J + n_{test} / n_{train}}}, where \eqn{s} is the standard deviation
-over splits. This is Nadeau and Bengio's correction for training sets that overlap. Two means
-whose error bars overlap may still differ clearly, so judge by the paired difference.
+A difference uses only the splits and test rows that both entries have, so an entry gains nothing
+by failing on the hard ones. One of your own \code{metrics} has no difference where the rows differ.
+
+With one test set, a standard error comes from the variation among its rows, and from that among
+any repeats. It then describes the models as trained on those data. With \eqn{J} test sets it is
+\eqn{s \sqrt{1 / J + n_{test} / n_{train}}}, where \eqn{s} is the standard deviation over splits.
+This is Nadeau and Bengio's correction for training sets that overlap, and errs on the side of
+caution. Two means whose error bars overlap may still differ clearly, so judge by the paired
+difference.
+
+The intervals and p-values are Student's, with Bonferroni's adjustment within each data set and
+training size. It counts the other entries if you name the \code{reference}, and otherwise all the
+pairs, since the reference is then chosen by its score.
 
 The plots show each mean with one standard error on either side. Entries that differ only in
 size, such as the number of inducing points, are joined by a line. Against time, a grey staircase
 marks the best score reached within each amount of time. Extreme scores are marked at the edge of
-the plot.
+the plot, and crosses mark failures. Each data set has a panel. A method has the same colour in
+every figure of a study.
 }
 \examples{
 study <- compare_approx(waiting ~ eruptions, faithful, list("exact", approx_dtc(3)), repeats = 3)

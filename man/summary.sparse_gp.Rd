@@ -29,6 +29,7 @@ A list of class \code{summary.sparse_gp}, with
 \item \code{accuracy}: the leave-one-out \code{rmse}, \code{r_squared} and \code{coverage} of 95\% prediction intervals,
 or for classes the share that are \code{correct} and the \code{log_loss}, and the number of \code{rows} that
 these are from. A large fit is judged by a sample, or not at all if it has classes;
+\item \code{folds}: whether that accuracy is from folds instead, as \code{\link[=gp_scores]{gp_scores()}} describes;
 \item \code{choice}: why \code{\link[=approx_auto]{approx_auto()}} and \code{family = "auto"} chose as they did, or \code{NULL};
 \item \code{coefficients}: a matrix of the trend's estimates and standard errors;
 \item \code{structure}: the lines that describe the kernel; \code{held}: the names of the hyperparameters

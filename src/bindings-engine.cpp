@@ -57,7 +57,7 @@ std::unique_ptr<Residual> as_residual(SEXP list, const Model& model, SEXP priors
     const Index listed = Rf_isMatrix(lists) != 0 ? Rf_ncols(lists) : 0;
     return neighbour_residual(model, as_neighbours(lists, std::min(listed, model.n())));
   }
-  if (kind == "diagonal") return diagonal_residual(model);
+  if (kind == "diagonal") return diagonal_residual(model, as_power(list));
   require(kind == "noise" || kind == "variational", "unknown residual");
   return noise_residual(model, kind == "variational");
 }

@@ -141,8 +141,9 @@ SEXP core_leave_one_out(SEXP model, SEXP posterior, SEXP nearest, int threads) {
              [&] { leave_out_blocks(solution, blocks, scheme == "blocks", out); });
   } else {
     const NewResidual kept = as_new_residual(scheme);
+    const double power = residual == "diagonal" ? as_power(model) : 0;
     run_core(*solution.model.kernel, threads,
-             [&] { leave_out_global(solution, residual == "diagonal", kept, out); });
+             [&] { leave_out_global(solution, power, kept, out); });
   }
   return output.list();
 }

@@ -67,4 +67,10 @@ inline Neighbours as_neighbours(SEXP value, Index points) {
   return {INTEGER_RO(value), Rf_nrows(value), points};
 }
 
+// The share of the diagonal residual that the covariance holds.
+inline double as_power(SEXP list) {
+  SEXP power = field(list, "power");
+  return power == R_NilValue ? 1 : as_number(power);
+}
+
 }  // namespace leangp

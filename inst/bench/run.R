@@ -3,8 +3,8 @@
 parts <- c(
   "engine", "accuracy", "peers", "learning", "tables", "series", "default", "families",
   "families-gpboost", "calibration", "likelihoods", "amounts", "choice", "terms", "groups",
-  "answers", "spatial", "checks", "study", "exact", "scale", "spgp", "pic", "gplasso", "optimise",
-  "sobol"
+  "answers", "spatial", "checks", "study", "ranking", "exact", "scale", "spgp", "pic", "gplasso",
+  "optimise", "sobol"
 )
 arguments <- commandArgs(trailingOnly = TRUE)
 if (length(arguments) < 2 || !all(arguments[-(1:2)] %in% parts)) {

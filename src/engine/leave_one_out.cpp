@@ -61,7 +61,7 @@ Matrix neighbour_downdates(const Model& model, const Matrix& features, Neighbour
 
 }  // namespace
 
-void leave_out_global(const Solution& solution, bool diagonal, NewResidual residual,
+void leave_out_global(const Solution& solution, double power, NewResidual residual,
                       Prediction& out) {
   const Model& model = solution.model;
   parallel_ranges(model.n(), kNewRowsTile, [&](Range tile) {
@@ -74,7 +74,7 @@ void leave_out_global(const Solution& solution, bool diagonal, NewResidual resid
     for (Index j = 0; j < tile.size; ++j) {
       const Index row = tile.begin + j;
       left.g(model.q() - 1, j) = response(model, row);
-      scale(left.g.col(j), 1 / std::sqrt(model.noise(row) + (diagonal ? left.residual[j] : 0)));
+      scale(left.g.col(j), 1 / std::sqrt(model.noise(row) + power * left.residual[j]));
     }
     if (residual == NewResidual::kNone) left.residual.setZero();
     left.finish(

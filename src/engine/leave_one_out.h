@@ -6,8 +6,8 @@
 
 namespace leangp {
 
-// `diagonal` says that Lambda holds the diagonal of K - V'V as well as noise.
-void leave_out_global(const Solution& solution, bool diagonal, NewResidual residual,
+// Lambda holds the noise, and the diagonal of K - V'V times `power`.
+void leave_out_global(const Solution& solution, double power, NewResidual residual,
                       Prediction& out);
 
 // `local` says that a row is predicted with the rest of its block, as by PIC and not by PITC.

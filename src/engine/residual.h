@@ -47,8 +47,9 @@ class Residual {
 // Noise alone: SoR and DTC, and with the trace penalty VFE.
 std::unique_ptr<Residual> noise_residual(const Model& model, bool variational);
 
-// Noise and the diagonal of K - V'V: FITC.
-std::unique_ptr<Residual> diagonal_residual(const Model& model);
+// Noise and the diagonal of K - V'V, times `power`: FITC at one, the tight bound at zero, and power
+// EP between.
+std::unique_ptr<Residual> diagonal_residual(const Model& model, double power = 1);
 
 // Noise and blocks of K - V'V: PITC, PIC, local GPs and the exact GP.
 // `priors` may be null.

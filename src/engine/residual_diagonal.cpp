@@ -1,5 +1,9 @@
-// Lambda_ii = k_ii - |v_i|^2 + noise_i. This is the block residual for blocks of one row, taken a
-// tile at a time. The second pass rebuilds each tile, so that memory does not grow with the rows.
+// Lambda_ii = power d_i + noise_i, where d_i = k_ii - |v_i|^2. With a power of one this is the
+// block residual for blocks of one row, taken a tile at a time. A lower power adds a penalty for
+// the rest of d_i, which is counted in log |Lambda|: c log(1 + a d_i / noise_i). Power EP has a =
+// power and c = (1 - a) / a. The tight bound has no power, and a = c = 1.
+//
+// The second pass rebuilds each tile, so that memory does not grow with the rows.
 #include <cmath>
 
 #include "engine/residual.h"
@@ -10,7 +14,11 @@ namespace {
 
 class DiagonalResidual final : public Residual {
  public:
-  explicit DiagonalResidual(const Model& model) : model_(model) {}
+  DiagonalResidual(const Model& model, double power)
+      : model_(model),
+        power_(power),
+        reach_(power > 0 ? power : 1),
+        penalty_(power > 0 ? (1 - power) / power : 1) {}
 
   Sums accumulate() override {
     return sum_tiles(model_,
@@ -35,6 +43,7 @@ class DiagonalResidual final : public Residual {
   }
 
   void fill_marginals(const Posterior& posterior, Marginals& out) const override {
+    require(power_ == 1, "this approximation has no latent values");
     parallel_ranges(model_.n(), 192, [&](Range rows) {
       Scratch scratch;
       Tape tape(false);
@@ -42,7 +51,7 @@ class DiagonalResidual final : public Residual {
       VectorSpan own = scratch.vector(rows.size);
       for (Index j = 0; j < rows.size; ++j) {
         const double noise = model_.noise(rows.begin + j);
-        const double share = noise / lambda(tile, rows, j);
+        const double share = noise / (missed(tile, j) + noise);
         const double response = tile.stacked(model_.q() - 1, j);
         own[j] = noise * (1 - share);
         scale(tile.stacked.col(j), share);
@@ -69,18 +78,20 @@ class DiagonalResidual final : public Residual {
     return tile;
   }
 
-  double lambda(const Tile& tile, Range rows, Index j) const {
-    return unexplained(tile.prior[j], tile.stacked.col(j).head(model_.m())) +
-           model_.noise(rows.begin + j);
+  double missed(const Tile& tile, Index j) const {
+    return unexplained(tile.prior[j], tile.stacked.col(j).head(model_.m()));
   }
 
   void add_tile(Range rows, Tape& tape, Sums& sums) const {
     Scratch scratch;
     Tile tile = build_tile(rows, tape, scratch);
     for (Index j = 0; j < rows.size; ++j) {
-      const double variance = lambda(tile, rows, j);
+      const double d = missed(tile, j);
+      const double noise = model_.noise(rows.begin + j);
+      const double variance = power_ * d + noise;
       scale(tile.stacked.col(j), 1 / std::sqrt(variance));
       sums.log_det += std::log(variance);
+      if (penalty_ > 0) sums.log_det += penalty_ * std::log1p(reach_ * d / noise);
     }
     multiply_lower(sums.gram, full(tile.stacked), transposed(tile.stacked), 1, 1);
     sums.rows += static_cast<double>(rows.size);
@@ -95,11 +106,16 @@ class DiagonalResidual final : public Residual {
     VectorSpan g = scratch.vector(rows.size);
     multiply(bar, full(curvature), full(tile.stacked));
     for (Index j = 0; j < rows.size; ++j) {
-      const double precision = 1 / lambda(tile, rows, j);
-      g[j] = precision * (1 - precision * dot(tile.stacked.col(j), bar.col(j))) / 2;
+      const double d = missed(tile, j);
+      const double noise = model_.noise(rows.begin + j);
+      const double precision = 1 / (power_ * d + noise);
+      const double by_lambda =
+          precision * (1 - precision * dot(tile.stacked.col(j), bar.col(j))) / 2;
+      const double by_penalty = penalty_ * reach_ / (2 * (noise + reach_ * d));
+      g[j] = power_ * by_lambda + by_penalty;
       combine(bar.col(j).head(m), precision, bar.col(j).head(m), -2 * g[j],
               tile.stacked.col(j).head(m));
-      gradient.noise += 2 * g[j] * model_.noise(rows.begin + j);
+      gradient.noise += 2 * (by_lambda * noise - by_penalty * d);
     }
     View v = tile.stacked.topRows(m);
     multiply_lower(gradient.outer, full(bar.topRows(m)), transposed(v), 1, 1);
@@ -112,12 +128,16 @@ class DiagonalResidual final : public Residual {
   }
 
   const Model& model_;
+  double power_;
+  double reach_;    // a
+  double penalty_;  // c
 };
 
 }  // namespace
 
-std::unique_ptr<Residual> diagonal_residual(const Model& model) {
-  return std::make_unique<DiagonalResidual>(model);
+std::unique_ptr<Residual> diagonal_residual(const Model& model, double power) {
+  require(power >= 0 && power <= 1, "the power must be between 0 and 1");
+  return std::make_unique<DiagonalResidual>(model, power);
 }
 
 }  // namespace leangp

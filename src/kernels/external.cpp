@@ -21,9 +21,10 @@ constexpr Index kDiagonalTile = 32;
 class External final : public Kernel {
  public:
   explicit External(const KernelSpec& spec)
-      : covariance_(spec.covariance), values_(spec.parameters), uppers_(spec.constants) {
-    require(covariance_ != nullptr && uppers_.size() == values_.size(),
+      : covariance_(spec.covariance), values_(spec.parameters), constants_(spec.constants) {
+    require(covariance_ != nullptr && constants_.size() >= values_.size(),
             "a kernel has the wrong parameters");
+    constants_.resize(2 * values_.size(), 1);
   }
 
   Index parameter_count() const override { return static_cast<Index>(values_.size()); }
@@ -77,8 +78,10 @@ class External final : public Kernel {
   template <class Change>
   void add_differences(double* gradient, const Change& change) const {
     for (std::size_t k = 0; k < values_.size(); ++k) {
-      if (uppers_[k] == 0) continue;
-      const double step = values_[k] * std::exp(kStep) > uppers_[k] ? -kStep : kStep;
+      const double upper = constants_[k];
+      if (upper == 0) continue;
+      const double size = kStep * constants_[values_.size() + k];
+      const double step = values_[k] * std::exp(size) > upper ? -size : size;
       std::vector<double> values = values_;
       values[k] *= std::exp(step);
       gradient[k] += change(values) / step;
@@ -98,7 +101,7 @@ class External final : public Kernel {
 
   Covariance covariance_;
   std::vector<double> values_;
-  std::vector<double> uppers_;
+  std::vector<double> constants_;
 };
 
 }  // namespace

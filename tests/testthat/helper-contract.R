@@ -8,6 +8,8 @@ contract_approximations <- function() {
     dtc = approx_dtc(12, "variance"),
     vfe = approx_vfe(8),
     fitc = approx_fitc(8, "random"),
+    tight = approx_vfe(8, bound = "tight"),
+    pep = approx_pep(8),
     local = approx_local(25),
     pitc = approx_pitc(8, block_size = 25, blocks = "farthest"),
     pic = approx_pic(8, block_size = 25),

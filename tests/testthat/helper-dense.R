@@ -80,7 +80,7 @@ dense_method <- function(method, data, new, k, z, noise, trend, blocks = NULL, n
   truth
 }
 
-expect_matches_dense <- function(fit, new, truth, tolerance = 1e-6) {
+expect_matches_dense <- function(fit, new, truth, tolerance = 1e-6, ...) {
   same <- function(found, expected) {
     testthat::expect_equal(found, expected, tolerance = tolerance, ignore_attr = TRUE)
   }
@@ -88,8 +88,8 @@ expect_matches_dense <- function(fit, new, truth, tolerance = 1e-6) {
   same(coef(fit), truth$beta)
   same(vcov(fit), truth$vcov)
   same(predict(fit, new), truth$mean)
-  same(predict(fit, new, se.fit = TRUE)$se.fit, sqrt(diag(truth$cov)))
-  same(predict(fit, new, cov.fit = TRUE)$cov.fit, truth$cov)
+  same(predict(fit, new, se.fit = TRUE, ...)$se.fit, sqrt(diag(truth$cov)))
+  same(predict(fit, new, cov.fit = TRUE, ...)$cov.fit, truth$cov)
 }
 
 expect_true_gradient <- function(objective, most = 12, step = 1e-4, tolerance = 1e-5) {

@@ -76,7 +76,8 @@ test_that("the low-rank baseline and the refit match dense computations", {
   )
   fit <- fit_lasso(approx_gplasso(12), ~a)
   expect_matches_dense(
-    fit, new, dense_method("dtc", data, new, kernel, inducing_points(fit), noise, ~a)
+    fit, new, dense_method("dtc", data, new, kernel, inducing_points(fit), noise, ~a),
+    variance = "dtc"
   )
 })
 
@@ -119,7 +120,6 @@ test_that("the bounds bracket the exact variance, and conjugate gradients reach 
     expect_true(all(by(variance = "lower") <= exact & exact <= by(variance = "upper", steps = 20)))
     expect_gt(mean(by(variance = "lower") / exact), 0.2)
     expect_equal(by(variance = "upper", steps = 80), exact)
-    expect_gt(max(abs(by(variance = "cg", steps = 1) - exact)), 1e-5)
     expect_equal(by(variance = "cg"), exact, tolerance = 1e-6)
   }
   expect_error(
@@ -161,4 +161,28 @@ test_that("the trend has no penalty, so the path starts from the best trend and 
     expect_equal(max(abs(pull)), path$lambda[[knot]])
     expect_equal(pull[alpha != 0], path$lambda[[knot]] * sign(alpha[alpha != 0]))
   }
+})
+
+test_that("the default variance is the expected squared error under the exact GP, in every verb", {
+  rows <- toy_data(80)
+  new <- toy_data(6, 2)
+  exact <- predict(fit_fixed(rows, "exact"), new, cov.fit = TRUE)
+  fit <- fit_fixed(rows, approx_gplasso(8))
+  found <- predict(fit, new, se.fit = TRUE, cov.fit = TRUE)
+  expect_equal(found$cov.fit, exact$cov.fit + tcrossprod(found$fit - exact$fit), tolerance = 1e-5)
+  expect_equal(found$se.fit^2, diag(found$cov.fit), ignore_attr = TRUE)
+  expect_equal(gp_average(fit, new)$se.fit^2, mean(found$cov.fit))
+  draws <- simulate(fit, 4000, 1, new, noise = FALSE)
+  expect_equal(unname(apply(draws, 1, sd)), found$se.fit, tolerance = 0.05)
+})
+
+test_that("conjugate gradients find the exact variances, or say that they have not", {
+  rows <- toy_data(300)
+  exact <- predict(fit_fixed(rows, "exact", noise_sd = 0.002), rows[1:9, ], TRUE)$se.fit
+  fit <- fit_fixed(rows, approx_gplasso(10), noise_sd = 0.002)
+  expect_equal(predict(fit, rows[1:9, ], TRUE, variance = "cg")$se.fit, exact, tolerance = 0.01)
+  poor <- fit_fixed(rows, approx_gplasso(5, rank = 8), noise_sd = 0.002)
+  expect_error(
+    predict(poor, rows[1:9, ], TRUE, variance = "cg", steps = 5), class = "leangp_error_convergence"
+  )
 })

@@ -81,3 +81,10 @@ test_that("a band right round the world is averaged over all its longitudes", {
     expect_equal(found, sinpi(edge / 180)^2 / 3, tolerance = 0.02)
   }
 })
+
+test_that("a thin diagonal polygon is covered evenly", {
+  wedge <- sf::st_as_sfc("POLYGON((0 0, 1 0.9995, 1 1.0005, 0 0))", crs = 3857)
+  along <- sqrt(ppoints(500))
+  line <- sf::st_as_sf(data.frame(x = along, y = along), coords = 1:2, crs = 3857)
+  expect_equal(gp_average(fit, wedge)$fit, mean(predict(fit, line)), tolerance = 0.005)
+})

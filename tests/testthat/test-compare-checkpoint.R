@@ -45,3 +45,12 @@ test_that("update() adds entries and repeats, and refits nothing", {
   expect_equal(untimed(update(cut)), untimed(run(1, repeats = 3)))
   expect_error(update(rbind(study, run(2)), "vfe"), class = "leangp_error_unsupported")
 })
+
+test_that("the values that a function captures are part of its identity", {
+  file <- withr::local_tempfile()
+  constant <- function(value) function(train, test) rep(value, nrow(test))
+  scores <- vapply(c(0, 3), function(value) {
+    run(1, list(constant(value)), test = 1:9, checkpoint = file)$rmse
+  }, 0)
+  expect_equal(scores, sqrt(c(mean(data$y[1:9]^2), mean((data$y[1:9] - 3)^2))))
+})

@@ -61,3 +61,54 @@ test_that("any score makes a table of means and errors", {
   skip_if_not_installed("knitr")
   expect_identical(knitr::kable(table), knitr::kable(format(table)))
 })
+
+mean_of <- function(shift = 0, lost = integer()) {
+  function(train, test) replace(rep(mean(train$y) + shift, nrow(test)), lost, NA)
+}
+
+test_that("a difference is over the rows and splits that both entries have", {
+  y <- toy_data(60)$y
+  study <- run(1, list(all = mean_of(), some = mean_of(0.5, 1:8)), test = 1:20)
+  errors <- y[9:20] - mean(y[21:60])
+  table <- summary(study, reference = "all")
+  expect_equal(table$difference[[2]], sqrt(mean((errors - 0.5)^2)) - sqrt(mean(errors^2)))
+  expect_identical(table$rows, c(20, 12))
+  expect_output(print(table), "different test rows")
+  fragile <- function(train, test) if (sd(test$y) > 0.5) stop("hard") else test$y + 0.1
+  sound <- function(train, test) test$y + if (sd(test$y) > 0.5) 5 else 0.05
+  folds <- list(order(y)[25:30], order(y)[31:36], order(y)[c(1:3, 58:60)])
+  study <- run(1, list(fragile = fragile, sound = sound), folds = folds)
+  expect_identical(attr(summary(study), "reference"), "sound")
+})
+
+test_that("repeats on one test set add their spread, and tests allow for the number of entries", {
+  noisy <- function(train, test) rep(mean(train$y) + rnorm(1), nrow(test))
+  study <- run(1, list(a = mean_of(), b = noisy, c = mean_of(1)), test = 1:20, repeats = 4)
+  table <- summary(study, reference = "a")
+  gaps <- study$rmse[study$approx == "b"] - study$rmse[study$approx == "a"]
+  expect_gt(table$se[[2]], sd(gaps) / 2)
+  t <- table$difference[[3]] / table$se[[3]]
+  expect_equal(table$p_value[[3]], 2 * 2 * pt(-abs(t), 19))
+  expect_equal(table$upper[[3]], table$difference[[3]] + table$se[[3]] * qt(1 - 0.05 / 4, 19))
+  expect_equal(summary(study)$p_value[[3]], 1.5 * table$p_value[[3]])
+})
+
+test_that("equal methods seldom differ, on one test set or on folds", {
+  drawn <- function(skip) {
+    function(train, test) rep(mean(sample(train$y, skip + 3)[skip + 1:3]), nrow(test))
+  }
+  for (design in list(list(test = 1:30, repeats = 4), list(folds = 4))) {
+    chances <- vapply(1:40, function(seed) {
+      study <- do.call(run, c(list(seed, list(drawn(0), drawn(3)), exact = FALSE), design))
+      min(summary(study)$p_value, na.rm = TRUE)
+    }, 0)
+    expect_lte(sum(chances < 0.05), 5)
+  }
+})
+
+test_that("different models with one label stay apart", {
+  studies <- lapply(c(0, 1), function(shift) run(1, list(own = mean_of(shift)), folds = 2))
+  table <- summary(do.call(rbind, studies))
+  expect_identical(table$approx, c("own", "own #2"))
+  expect_equal(table$rmse, vapply(studies, function(study) mean(study$rmse), 0))
+})

@@ -38,3 +38,37 @@ test_that("a rival gets the shared hyperparameters and each of its sizes", {
   expect_equal(compare_approx(y ~ a + b, data, grid, 1:30, shared = TRUE)$rmse, study$rmse[1:2])
   expect_error(compare_approx(y ~ a + b, data, entries), "shared", class = "leangp_error_argument")
 })
+
+test_that("a rival is scored on the study's own trials, weights and scale", {
+  rows <- transform(toy_data(40), n = rep(c(5, 20), 20), s = rep(1:4, 10), k = rep(1:2, each = 20))
+  test <- rows[1:10 * 4, ]
+  run <- function(formula, rival, ...) {
+    compare_approx(formula, rows, rival, test = test, exact = FALSE, ...)
+  }
+  found <- run(cbind(s, n - s) ~ a, function(train, test) test$a / 5, family = binomial)
+  expect_equal(found$nlpd, -mean(dbinom(test$s, test$n, test$a / 5, log = TRUE)))
+  rounded <- function(train, test) list(mean = test$a, sd = 0.4)
+  found <- run(s ~ a, rounded, family = poisson, weights = k)
+  chances <- pnorm(test$s + 0.5, test$a, 0.4, FALSE)
+  chances <- pnorm(test$s - 0.5, test$a, 0.4, FALSE) - chances
+  expect_equal(found$nlpd, -weighted.mean(log(chances), test$k))
+  expect_equal(found$rmse, sqrt(weighted.mean((test$s - test$a)^2, test$k)))
+  expect_error(run(cbind(y, b) ~ a, rounded), "one response", class = "leangp_error_unsupported")
+})
+
+test_that("a researcher's own exact GP, from the reference, is the exact GP", {
+  own <- function(train, reference) {
+    covariance <- kernel_matrix(reference, train) + diag(sigma(reference)^2, nrow(train))
+    weights <- solve(covariance, train$y)
+    misfit <- sum(weights * train$y) + c(determinant(covariance)$modulus)
+    list(
+      log_lik = -(misfit + nrow(train) * log(2 * pi)) / 2,
+      predict = function(test) kernel_matrix(reference, test, train) %*% weights
+    )
+  }
+  study <- compare_approx(y ~ a + b, toy_data(), list("exact", own), shared = TRUE, trend = ~0)
+  expect_equal(study$log_lik[[2]], study$log_lik[[1]], tolerance = 1e-6)
+  expect_lt(study$rmse_exact[[2]], 1e-6)
+  expect_gt(study$predict_time[[2]], 0)
+  expect_error(compare_approx(y ~ a, toy_data(), own), "shared", class = "leangp_error_argument")
+})

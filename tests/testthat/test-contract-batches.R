@@ -69,3 +69,13 @@ test_that("shards refuse a term that depends on the other rows", {
   files <- local_shards(split(toy_data(60), 1:2))
   expect_error(sparse_gp(y ~ rank(a), gp_shards(files), "vfe"), class = "leangp_error_formula")
 })
+
+test_that("rows are not added where their responses or their noise would be made up", {
+  rows <- toy_data(60)
+  fit <- sparse_gp(rank(y) ~ 1, rows[1:40, ], trend = ~a)
+  expect_error(add_rows(fit, rows[41:60, ]), "other rows", class = "leangp_error_formula")
+  fit <- sparse_gp(y ~ 1, rows[1:40, ], trend = ~a, noise_sd = rows$w[1:40])
+  expect_error(add_rows(fit, rows[41:60, ]), "`weights", class = "leangp_error_argument")
+  added <- add_rows(fit, rows[41:60, ], (sigma(fit) / w)^2)
+  expect_equal(vcov(added), vcov(sparse_gp(y ~ 1, rows, trend = ~a, noise_sd = rows$w)))
+})

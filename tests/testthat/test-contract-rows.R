@@ -2,7 +2,7 @@ data <- mixed_rows()
 new <- mixed_rows(9, seed = 2)
 
 test_that("the contract covers every exported approximation", {
-  expect_setequal(names(contract_approximations()), approx_names())
+  expect_setequal(vapply(contract_approximations(), `[[`, "", "name"), approx_names())
 })
 
 test_contract("a row predicts the same alone and in any batch", function(fit) {

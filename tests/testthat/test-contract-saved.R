@@ -46,13 +46,19 @@ test_contract("a damaged fit gives an R error or numbers, never a crash or NaN",
   expect_error(predict(model, new), class = "leangp_error_damaged")
 })
 
+# GPLasso's standard errors are corrected by default. The earlier ones are still to be had.
+predict_as_saved <- function(fit, ...) {
+  lasso <- inherits(fit$approx, "approx_gplasso")
+  if (lasso) predict(fit, ..., variance = "dtc") else predict(fit, ...)
+}
+
 # fixtures/make-saved-fits.R made the file. It stands for users' saved fits, and is never remade.
 test_that("fits saved in format 1 open whole and predict the same", {
   saved <- readRDS(test_path("fixtures", "fits-format-1.rds"))
   expect_length(saved$fits, 14)
   Map(function(fit, expected) {
     expect_equal(
-      predict(fit, saved$new, se.fit = TRUE, cov.fit = TRUE), expected$predictions,
+      predict_as_saved(fit, saved$new, se.fit = TRUE, cov.fit = TRUE), expected$predictions,
       tolerance = 1e-6
     )
     expect_equal(
@@ -83,7 +89,8 @@ for (version in 2:4) {
     expect_length(saved$fits, if (version < 4) 37 else 41)
     Map(function(fit, expected) {
       expect_identical(fit$format_version, version)
-      expect_kept_predictions(fit, predict(fit, saved$new, se.fit = TRUE), expected$predictions)
+      found <- predict_as_saved(fit, saved$new, se.fit = TRUE)
+      expect_kept_predictions(fit, found, expected$predictions)
       expect_equal(
         list(hyperparameters(fit), coef(fit), logLik(fit), inducing_points(fit)), expected$readings,
         tolerance = if (likelihood_of(open_fit(fit))$name == "student") 1e-3 else 1e-7

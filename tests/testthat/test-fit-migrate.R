@@ -26,7 +26,7 @@ test_that("fits of every format open with the fields of a new fit", {
     for (fit in lapply(readRDS(file)$fits, open_fit)) {
       expect_identical(open_fit(fit), fit)
       expect_identical(fit$format_version, format_version)
-      expect_named(fit$model$placement, names(fresh$model$placement))
+      expect_named(model_of(fit)$placement, names(model_of(fresh)$placement))
       expect_true(is_string(fit$model$spec$prior))
       expect_true(all(c("written", "bare", "bundle", "options") %in% names(fit$blueprint)))
       expect_true(all(names(formals(new_approx))[-(1:8)] %in% names(fit$approx)))

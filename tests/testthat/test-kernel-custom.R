@@ -98,3 +98,20 @@ test_that("a function that is not a covariance gets an error that says why", {
   expect_error(kernel_custom(own_se, 1), class = "leangp_error_argument")
   expect_error(kernel_custom(own_se, c(s = -1)), class = "leangp_error_argument")
 })
+
+test_that("a location is learned whatever its origin, and points are not said to be", {
+  step <- function(a, b, p) {
+    rise <- function(x) plogis(3 * (x[, 1] - p[["at"]]))
+    p[["sd"]]^2 * outer(rise(a), rise(b))
+  }
+  rows <- withr::with_seed(1, data.frame(t = runif(80, 0, 20), y = rnorm(80, 0, 0.1)))
+  rows$y <- rows$y + 4 * plogis(3 * (rows$t - 12))
+  found <- lapply(c(0, 2000), function(origin) {
+    kernel <- kernel_custom(step, c(sd = 1, at = origin + 11))
+    fit <- quiet_gp(y ~ t, transform(rows, t = t + origin), approx_vfe(3), kernel)
+    expect_identical(fit$learned, c("kernel", "noise"))
+    c(hyperparameters(fit)[["at"]] - origin, logLik(fit))
+  })
+  expect_equal(found[[1]][[1]], 12, tolerance = 0.01)
+  expect_equal(found[[2]], found[[1]], tolerance = 0.01)
+})
