@@ -11,7 +11,6 @@ bind_approx.gp_approx <- function(approx, frame) {
 
 #' @export
 pseudo_approx.gp_approx <- function(approx, model, refuse) {
-  if (!is.null(approx[["power"]])) refuse(approx$label, "`approx_vfe()` or `approx_fitc()`")
   if (with_workers(model$rows$source) && !approx$adds_up) {
     refuse("Blocks on a cluster or in shards", "`approx_vfe()`")
   }

@@ -18,6 +18,7 @@
 #' | [approx_sor()] | nothing | \eqn{nm^2} | you need variances far from the points |
 #' | [approx_dtc()] | nothing in training | \eqn{nm^2} | m is small (overconfident) |
 #' | [approx_vfe()] | nothing, with a penalty | \eqn{nm^2} | m is too small for the detail |
+#' | [approx_pep()] | part of the diagonal, with a penalty | \eqn{nm^2} | as VFE |
 #' | [approx_fitc()] | the diagonal | \eqn{nm^2} | as VFE, or if the noise is estimated |
 #' | [approx_pitc()] | blocks in training | \eqn{n(m + B)^2} | as FITC |
 #' | [approx_local()] | blocks, with m = 0 | \eqn{nB^2} | there are gaps between blocks |
@@ -26,11 +27,23 @@
 #' | [approx_gplasso()] | as DTC; a lasso picks the points | \eqn{nr^2}, once | as VFE |
 #' | [approx_icf()] | nothing in training | \eqn{nr^2}, once | r is below the numerical rank |
 #'
-#' * Rough surfaces in a few dimensions, such as maps: `approx_vecchia()`.
-#' * Smooth surfaces with much noise, or if you need small saved fits, [add_rows()] or a computing
-#'   cluster: `approx_vfe()`.
-#' * Many predictors that all matter: `approx_exact()` with `start` from a cheap fit and
-#'   `learn = character()`, or else `approx_vecchia(m = 400)` or `approx_pic()`.
+#' @section Error at equal time:
+#' The figure is from one [study][compare_approx] of three regression sets and a map of rainfall,
+#' each with up to 10,000 training rows. All methods share their hyperparameters, and the times
+#' leave out the learning of those. The package's `bench/README.md` has the ranks.
+#'
+#' \if{html}{\figure{ranking.png}{options: width="100\%" alt="Error against time, for each method"}}
+#'
+#' * Methods that keep local detail lead at every budget below the exact GP's: PIC, Vecchia and
+#'   local GPs. On rough surfaces in a few dimensions, such as maps, use `approx_vecchia()`.
+#' * On so few rows the exact GP takes only seconds once its hyperparameters are known. So with many
+#'   predictors that all matter, use `approx_exact()` with `start` from a cheap fit and
+#'   `learn = character()`.
+#' * For a given time, many fixed inducing points do about as well as a few learned ones. Learning
+#'   pays when the fit must be small. The tight bound is then a little better than VFE, and both
+#'   beat power EP and FITC.
+#' * Where the function is simple and the noise large, as in pumadyn-32nm, all methods agree.
+#'   `approx_vfe()` then gives small saved fits, and suits [add_rows()] and a computing cluster.
 #' * If in doubt, compare them with [compare_approx()]. [summary()][summary.sparse_gp] says when an
 #'   approximation is too small, and `vignette("approximations")` shows how each kind fails.
 #'
@@ -94,6 +107,12 @@ bind_approx <- function(approx, frame) UseMethod("bind_approx")
 #' @noRd
 suit_approx <- function(approx, model) {
   likelihood <- model$spec$likelihood
+  if (!is.null(approx[["power"]]) && (!likelihood$conjugate || likelihood$varies)) {
+    abort(
+      "unsupported", approx$label, " needs normal errors with no `dispersion`. Use `approx_vfe()` ",
+      "or `approx_fitc()`."
+    )
+  }
   if (likelihood$conjugate) {
     return(approx)
   }

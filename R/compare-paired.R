@@ -119,8 +119,7 @@ split_mean <- function(own, other = NULL) {
   rows <- unique(lapply(do.call(c, fits), `[[`, "rows"))
   counts <- vapply(pairs, function(pair) as.double(pair[[1L]][[1L]]$count %||% NA), 0)
   parts <- if (length(rows) == 1L && length(rows[[1L]]) > 0L) {
-    by_row <- difference(fits, "parts")
-    c(list(c(stats::var(by_row) / counts[[1L]], counts[[1L]] - 1)), between_repeats(fits))
+    within_test_set(fits, difference(fits, "parts"), counts[[1L]])
   } else if (length(ids) > 1L) {
     ratio <- average(fits[[1L]], "ratio")
     list(c(stats::var(values) * (1 / length(ids) + ratio), length(ids) - 1))
@@ -134,18 +133,29 @@ split_mean <- function(own, other = NULL) {
   )
 }
 
-#' What fitting again on one test set adds to the variance of a mean or a difference
+#' The variance of a mean or a difference on one test set, from its rows and from fitting again
 #' @param fits List of each of two entries' fits. Those with the same numbers had the same seeds.
+#' @param by_row Numeric: each kept row's part, averaged over the fits, of a `count` of rows.
 #' @return A list of pairs of a variance and its degrees of freedom.
 #' @noRd
-between_repeats <- function(fits) {
-  values <- lapply(fits, vapply, `[[`, 0, "value")
+within_test_set <- function(fits, by_row, count) {
+  tables <- lapply(fits, function(own) {
+    do.call(cbind, lapply(own, function(fit) c(fit$value, fit$parts)))
+  })
   numbers <- lapply(fits, function(own) unlist(lapply(own, `[[`, "number")))
   alike <- length(numbers[[1L]]) > 0L && !anyDuplicated(numbers[[1L]]) &&
     identical(sort(numbers[[1L]]), sort(numbers[[2L]]))
-  if (alike) values <- list(values[[1L]] - values[[2L]][match(numbers[[1L]], numbers[[2L]])])
-  values <- values[lengths(values) > 1L]
-  lapply(values, function(own) c(stats::var(own) / length(own), length(own) - 1))
+  if (alike) tables <- list(tables[[1L]] - tables[[2L]][, match(numbers[[1L]], numbers[[2L]])])
+  tables <- Filter(function(table) NCOL(table) > 1L, tables)
+  # What differs by both row and repeat shows in the spread of each, and is to count once.
+  both <- vapply(tables, function(table) {
+    parts <- table[-1L, , drop = FALSE]
+    mean(apply(parts - rowMeans(parts), 2L, stats::var)) / (ncol(parts) - 1)
+  }, 0)
+  repeats <- lapply(tables, function(table) {
+    c(stats::var(table[1L, ]) / ncol(table), ncol(table) - 1)
+  })
+  c(list(c(max(stats::var(by_row) - sum(both), 0) / count, count - 1)), repeats)
 }
 
 #' A row for each entry, with the means of some `columns`, and their errors as `<column>_se`

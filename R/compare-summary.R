@@ -12,11 +12,12 @@
 #' by failing on the hard ones. One of your own `metrics` has no difference where the rows differ.
 #'
 #' With one test set, a standard error comes from the variation among its rows, and from that among
-#' any repeats. It then describes the models as trained on those data. With \eqn{J} test sets it is
-#' \eqn{s \sqrt{1 / J + n_{test} / n_{train}}}, where \eqn{s} is the standard deviation over splits.
-#' This is Nadeau and Bengio's correction for training sets that overlap, and errs on the side of
-#' caution. Two means whose error bars overlap may still differ clearly, so judge by the paired
-#' difference.
+#' any repeats. It then describes the models as trained on those data. A single fit cannot show how
+#' much a method's random choices matter, so give `repeats` to compare such methods. With \eqn{J}
+#' test sets it is \eqn{s \sqrt{1 / J + n_{test} / n_{train}}}, where \eqn{s} is the standard
+#' deviation over splits. This is Nadeau and Bengio's correction for training sets that overlap, and
+#' errs on the side of caution. Two means whose error bars overlap may still differ clearly, so
+#' judge by the paired difference.
 #'
 #' The intervals and p-values are Student's, with Bonferroni's adjustment within each data set and
 #' training size. It counts the other entries if you name the `reference`, and otherwise all the

@@ -29,7 +29,9 @@ new_layer <- function(type, x = NULL, y = NULL, z = NULL, label = NULL, colour =
 
 series_colours <- function(count) {
   safe <- unname(grDevices::palette.colors(8L)[c(6L, 7L, 4L, 2L, 8L, 1L, 3L)])
-  if (count <= length(safe)) safe[seq_len(count)] else grDevices::hcl.colors(count, "Dark 3")
+  # The first seven suit readers who are colour-blind. Later ones are at least far apart.
+  more <- c("purple3", "tan4", "olivedrab3", "magenta", "grey55", "navy", "maroon4", "cyan3", "red")
+  c(safe, more, grDevices::hcl.colors(max(count - 16L, 0L), "Dark 3"))[seq_len(count)]
 }
 
 point_shapes <- c(points = 16L, dots = 16L, crosses = 3L, rings = 1L, band = 15L, bars = 15L)

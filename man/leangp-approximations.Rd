@@ -21,6 +21,7 @@ not for new points.\tabular{llll}{
    \code{\link[=approx_sor]{approx_sor()}} \tab nothing \tab \eqn{nm^2} \tab you need variances far from the points \cr
    \code{\link[=approx_dtc]{approx_dtc()}} \tab nothing in training \tab \eqn{nm^2} \tab m is small (overconfident) \cr
    \code{\link[=approx_vfe]{approx_vfe()}} \tab nothing, with a penalty \tab \eqn{nm^2} \tab m is too small for the detail \cr
+   \code{\link[=approx_pep]{approx_pep()}} \tab part of the diagonal, with a penalty \tab \eqn{nm^2} \tab as VFE \cr
    \code{\link[=approx_fitc]{approx_fitc()}} \tab the diagonal \tab \eqn{nm^2} \tab as VFE, or if the noise is estimated \cr
    \code{\link[=approx_pitc]{approx_pitc()}} \tab blocks in training \tab \eqn{n(m + B)^2} \tab as FITC \cr
    \code{\link[=approx_local]{approx_local()}} \tab blocks, with m = 0 \tab \eqn{nB^2} \tab there are gaps between blocks \cr
@@ -29,14 +30,27 @@ not for new points.\tabular{llll}{
    \code{\link[=approx_gplasso]{approx_gplasso()}} \tab as DTC; a lasso picks the points \tab \eqn{nr^2}, once \tab as VFE \cr
    \code{\link[=approx_icf]{approx_icf()}} \tab nothing in training \tab \eqn{nr^2}, once \tab r is below the numerical rank \cr
 }
+}
+\section{Error at equal time}{
 
+The figure is from one \link[=compare_approx]{study} of three regression sets and a map of rainfall,
+each with up to 10,000 training rows. All methods share their hyperparameters, and the times
+leave out the learning of those. The package's \code{bench/README.md} has the ranks.
+
+\if{html}{\figure{ranking.png}{options: width="100\%" alt="Error against time, for each method"}}
 \itemize{
-\item Rough surfaces in a few dimensions, such as maps: \code{approx_vecchia()}.
-\item Smooth surfaces with much noise, or if you need small saved fits, \code{\link[=add_rows]{add_rows()}} or a computing
-cluster: \code{approx_vfe()}.
-\item Many predictors that all matter: \code{approx_exact()} with \code{start} from a cheap fit and
-\code{learn = character()}, or else \code{approx_vecchia(m = 400)} or \code{approx_pic()}.
+\item Methods that keep local detail lead at every budget below the exact GP's: PIC, Vecchia and
+local GPs. On rough surfaces in a few dimensions, such as maps, use \code{approx_vecchia()}.
+\item On so few rows the exact GP takes only seconds once its hyperparameters are known. So with many
+predictors that all matter, use \code{approx_exact()} with \code{start} from a cheap fit and
+\code{learn = character()}.
+\item For a given time, many fixed inducing points do about as well as a few learned ones. Learning
+pays when the fit must be small. The tight bound is then a little better than VFE, and both
+beat power EP and FITC.
+\item Where the function is simple and the noise large, as in pumadyn-32nm, all methods agree.
+\code{approx_vfe()} then gives small saved fits, and suits \code{\link[=add_rows]{add_rows()}} and a computing cluster.
 \item If in doubt, compare them with \code{\link[=compare_approx]{compare_approx()}}. \link[=summary.sparse_gp]{summary()} says when an
 approximation is too small, and \code{vignette("approximations")} shows how each kind fails.
 }
 }
+
