@@ -39,7 +39,7 @@
 #' * On so few rows the exact GP takes only seconds once its hyperparameters are known. So with many
 #'   predictors that all matter, use `approx_exact()` with `start` from a cheap fit and
 #'   `learn = character()`.
-#' * For a given time, many fixed inducing points do about as well as a few learned ones. Learning
+#' * For a given time, many fixed inducing points do better than a few learned ones. Learning
 #'   pays when the fit must be small. The tight bound is then a little better than VFE, and both
 #'   beat power EP and FITC.
 #' * Where the function is simple and the noise large, as in pumadyn-32nm, all methods agree.

@@ -42,7 +42,11 @@ group_columns <- function(table) {
 #' @noRd
 study_groups <- function(table, columns = group_columns(table)) {
   parts <- lapply(columns, function(name) {
-    if (name == "data") table$data else paste(vapply(table$n_train, format_count, ""), "rows")
+    if (name == "data") {
+      return(replace(as.character(table$data), is.na(table$data), "Unnamed data"))
+    }
+    sizes <- paste(vapply(table$n_train, format_count, ""), "rows")
+    replace(sizes, is.na(table[["n_pool"]]), "all rows")
   })
   labels <- if (length(parts) > 0L) do.call(paste, c(parts, sep = ", ")) else rep("", nrow(table))
   factor(labels, unique(labels))
@@ -125,7 +129,7 @@ split_mean <- function(own, other = NULL) {
     list(c(stats::var(values) * (1 / length(ids) + ratio), length(ids) - 1))
   }
   parts <- do.call(rbind, parts %||% list(c(NA, NA)))
-  variance <- sum(parts[, 1L])
+  variance <- if (anyNA(values)) NA else sum(parts[, 1L])
   c(
     mean = if (length(ids) > 0L) mean(values) else NA, se = sqrt(variance),
     df = variance^2 / sum(parts[, 1L]^2 / parts[, 2L]), splits = length(ids),
@@ -191,7 +195,7 @@ study_scores <- function(study) {
   setdiff(names(Filter(is.numeric, study)), others)
 }
 
-usual_score <- function(study) if (is.null(study[["brier"]])) "rmse" else "nlpd"
+usual_score <- function(study) if (any(special_score_names %in% names(study))) "nlpd" else "rmse"
 
 #' A function that turns a study's score so that less is better
 #' @noRd

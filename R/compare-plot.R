@@ -71,7 +71,7 @@ method_of <- function(labels) trimws(gsub(" \\([a-z_]+ = [^()]*\\)", "", labels)
 #' @param loss Function from `loss_of()`.
 #' @noRd
 study_panel <- function(points, axis, score, ylim, log_y, loss) {
-  lost <- points$label[!is.finite(points$y) & points$failed]
+  lost <- points[!is.finite(points$y) & points$failed, ]
   points <- points[is.finite(points$y), ]
   limits <- ylim %||% if (nrow(points) > 0L) score_limits(points, log_y) else c(1, 2)
   lines <- split(points, factor(points$series, unique(points$series)))
@@ -83,11 +83,12 @@ study_panel <- function(points, axis, score, ylim, log_y, loss) {
     time = "Seconds to fit and predict",
     n_train = "Training rows"
   )
-  # An entry that always failed has no place on the axes, so it is marked at their worse edge.
-  edge <- max(c(points$x, if (all(is.na(points$x))) 1), na.rm = TRUE)
-  failures <- lapply(unique(method_of(lost)), function(method) {
+  # An entry that always failed is marked at the worse edge, and at the right if it has no `x`.
+  lost$x[is.na(lost$x)] <- max(c(points$x, if (all(is.na(points$x))) 1), na.rm = TRUE)
+  failures <- lapply(unname(split(lost, lost$method)), function(own) {
     worst <- limits[[which.max(loss(limits))]]
-    new_layer("crosses", edge, worst, label = paste("Failed:", method), shape = 4L)
+    label <- paste("Failed:", own$method[[1L]])
+    new_layer("crosses", own$x, worst, label = label, colour = own$colour[[1L]], shape = 4L)
   })
   c(
     new_panel(xlab, score_label(score), c(list(frontier), layers, failures), log_x = TRUE),

@@ -97,6 +97,8 @@ response_reader <- function(study, split) {
   asked <- suppressMessages(as_likelihood(asked))
   arguments$family <- if (is_labels(y) || has_classes(asked)) {
     if (nlevels(factor(y[split$train])) > 2L) family_multinomial() else stats::binomial()
+  } else if (inherits(y, "Surv")) {
+    stats::gaussian()
   } else if (is_classifier(asked) || is_successes(y) || is.logical(y)) {
     stats::binomial()
   } else if (!asked$conjugate) {
@@ -110,22 +112,27 @@ is_successes <- function(y) is.matrix(y) && ncol(y) == 2L && !inherits(y, "Surv"
 
 #' The scores of normal distributions with these `columns`, whose `sd` may be unknown
 #'
-#' Beside the probabilities of counts, such a distribution is rounded. It cannot score a censored
-#' response.
+#' Beside the probabilities of counts, such a distribution is rounded to a count.
 #' @noRd
 normal_rival_scores <- function(reader, rows, columns, level) {
+  likelihood <- likelihood_of(reader)
+  if (likelihood$censored) {
+    weights <- (sigma(reader) / (columns$sd %||% sigma(reader)))^2 + 0 * columns$mean
+    rows$latent <- list(mean = columns$mean, variance = 0 * columns$mean, weights = weights)
+    scores <- score_fitted_rows(reader, rows, level)
+    if (is.null(columns$sd)) scores[, colnames(scores) != "concordance"] <- NA
+    return(scores)
+  }
   y <- unmarked(rows$y)
   baseline <- unmarked(training_data(reader)$y)
   scores <- row_scores(y, columns$mean, columns$sd %||% NA_real_, level, baseline, rows$copies)
-  likelihood <- likelihood_of(reader)
   if (likelihood$discrete && !is.null(columns$sd)) {
-    gap <- abs(y - columns$mean)
+    gap <- ifelse(y == 0, columns$mean, abs(y - columns$mean))
     tails <- lapply(c(0.5, -0.5), stats::pnorm, gap, columns$sd, log.p = TRUE)
-    chances <- tails[[1L]] + log1p(-exp(tails[[2L]] - tails[[1L]]))
+    chances <- tails[[1L]] + log1p(-exp(tails[[2L]] - tails[[1L]]) * (y > 0))
     scores[, "nlpd"] <- -chances * rows$copies / mean(rows$copies)
     scores[, "msll"] <- NA
   }
-  if (likelihood$censored) scores[] <- NA
   scores
 }
 

@@ -15,9 +15,10 @@
 #' any repeats. It then describes the models as trained on those data. A single fit cannot show how
 #' much a method's random choices matter, so give `repeats` to compare such methods. With \eqn{J}
 #' test sets it is \eqn{s \sqrt{1 / J + n_{test} / n_{train}}}, where \eqn{s} is the standard
-#' deviation over splits. This is Nadeau and Bengio's correction for training sets that overlap, and
-#' errs on the side of caution. Two means whose error bars overlap may still differ clearly, so
-#' judge by the paired difference.
+#' deviation over splits. With `n_train`, \eqn{n_{train}} counts the rows from which the training
+#' rows were drawn. This is Nadeau and Bengio's correction for training sets that overlap, and errs
+#' on the side of caution. Two means whose error bars overlap may still differ clearly, so judge by
+#' the paired difference.
 #'
 #' The intervals and p-values are Student's, with Bonferroni's adjustment within each data set and
 #' training size. It counts the other entries if you name the `reference`, and otherwise all the
@@ -31,8 +32,8 @@
 #'
 #' @param object,x A result of [compare_approx()].
 #' @param score String: any numeric column that measures the fits, such as `"nlpd"`, `"kl_exact"`,
-#'   `"fit_time"` or one that you have added. With classes the default is `"nlpd"`. `summary()`
-#'   accepts several scores, shows them all, and gives differences in the first.
+#'   `"fit_time"` or one that you have added. With classes or censoring the default is `"nlpd"`.
+#'   `summary()` accepts several scores, shows them all, and gives differences in the first.
 #' @param reference String: the label of the entry whose score is subtracted. `NULL` is the entry
 #'   with the best score, or over several data sets or training sizes the best mean rank.
 #' @param level Number: the probability that all the intervals hold together.
@@ -91,13 +92,17 @@ summary.gp_comparison <- function(object, score = "rmse", reference = NULL, ...,
   )
 }
 
-#' Each entry's mean rank over some groups. It is last in any where it has no score.
+#' Each entry's mean rank, over the groups in which all were run if there are any
+#'
+#' An entry is last wherever it has no score.
 #' @param losses List of a named vector for each group.
 #' @noRd
 mean_ranks <- function(losses) {
   labels <- unique(unlist(lapply(losses, names)))
-  ranks <- lapply(losses, function(own) rank(replace(own[labels], is.na(own[labels]), Inf)))
-  stats::setNames(add_all(ranks) / length(ranks), labels)
+  scored <- !vapply(losses, function(own) all(is.na(own)), NA)
+  used <- Find(any, list(scored & lengths(losses) == length(labels), scored, TRUE))
+  ranks <- lapply(losses[used], function(own) rank(replace(own, is.na(own), Inf))[labels])
+  stats::setNames(rowMeans(do.call(cbind, ranks), na.rm = TRUE), labels)
 }
 
 #' Each entry's difference from the reference, with a test that allows for a `count` of them
@@ -152,6 +157,9 @@ summary_notes <- function(groups, score) {
     if (all_shared) "The Gaussian processes share one kernel and noise on each split.",
     if (score == "exact_distance" && !all_shared) {
       "Each entry is measured against its own exact GP. To rank entries, use `rmse_exact`."
+    },
+    if (length(unique(lapply(groups, function(group) sort(unique(group$approx))))) > 1L) {
+      "Some entries were not run everywhere. The ranks are from where all were, if anywhere."
     },
     if (length(uneven) > 0L) {
       paste0(

@@ -94,9 +94,16 @@ print.gp_comparison <- function(x, ...) {
 }
 
 #' @export
-merge.gp_comparison <- function(x, y, ...) {
-  merged <- NextMethod()
-  structure(merged, class = class(x), design = attr(x, "design"), maximise = attr(x, "maximise"))
+merge.gp_comparison <- function(x, y, ...) like_study(NextMethod(), x)
+
+#' @export
+`[.gp_comparison` <- function(x, ...) like_study(NextMethod(), x)
+
+like_study <- function(table, study) {
+  if (is.data.frame(table)) {
+    for (name in c("class", "design", "maximise")) attr(table, name) <- attr(study, name)
+  }
+  table
 }
 
 # A list column that prints briefly, and that write.csv() can write.

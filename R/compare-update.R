@@ -37,7 +37,9 @@ update.gp_comparison <- function(object, approximations = NULL, repeats = NULL, 
   journal <- open_checkpoint(checkpoint, design)
   design <- with_repeats(design, repeats, journal$splits)
   splits <- seq_along(design$splits)
-  splits <- splits[splits > known | splits %in% object$split | design$unfinished]
+  sizes <- lengths(lapply(design$splits, `[[`, "train"))
+  wanted <- is.null(design$study[["n_train"]]) | sizes %in% object$n_train
+  splits <- splits[(splits > known & wanted) | splits %in% object$split | design$unfinished]
   jobs <- expand.grid(entry = match(labels, names(design$entries)), split = splits)
   done <- paste(jobs$entry, jobs$split) %in%
     paste(match(object$approx, names(design$entries)), object$split)

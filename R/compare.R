@@ -32,7 +32,7 @@
 #' not take the test rows.
 #'
 #' A rival is scored as the fits are, with the study's weights and trials. Under a family for
-#' counts, its normal distribution is rounded to whole numbers.
+#' counts, its normal distribution is rounded to the nearest count.
 #'
 #' A rival with an argument `m` or `size` receives its size in that argument. With `shared`, an
 #' argument `hyperparameters` gets the shared values, named as by [hyperparameters()]. An argument

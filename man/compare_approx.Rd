@@ -138,7 +138,7 @@ that gives them, or a list with that function as \code{predict} and any \code{lo
 not take the test rows.
 
 A rival is scored as the fits are, with the study's weights and trials. Under a family for
-counts, its normal distribution is rounded to whole numbers.
+counts, its normal distribution is rounded to the nearest count.
 
 A rival with an argument \code{m} or \code{size} receives its size in that argument. With \code{shared}, an
 argument \code{hyperparameters} gets the shared values, named as by \code{\link[=hyperparameters]{hyperparameters()}}. An argument

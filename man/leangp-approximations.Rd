@@ -44,7 +44,7 @@ local GPs. On rough surfaces in a few dimensions, such as maps, use \code{approx
 \item On so few rows the exact GP takes only seconds once its hyperparameters are known. So with many
 predictors that all matter, use \code{approx_exact()} with \code{start} from a cheap fit and
 \code{learn = character()}.
-\item For a given time, many fixed inducing points do about as well as a few learned ones. Learning
+\item For a given time, many fixed inducing points do better than a few learned ones. Learning
 pays when the fit must be small. The tight bound is then a little better than VFE, and both
 beat power EP and FITC.
 \item Where the function is simple and the noise large, as in pumadyn-32nm, all methods agree.

@@ -28,8 +28,8 @@ autoplot.gp_comparison(
 }
 \arguments{
 \item{score}{String: any numeric column that measures the fits, such as \code{"nlpd"}, \code{"kl_exact"},
-\code{"fit_time"} or one that you have added. With classes the default is \code{"nlpd"}. \code{summary()}
-accepts several scores, shows them all, and gives differences in the first.}
+\code{"fit_time"} or one that you have added. With classes or censoring the default is \code{"nlpd"}.
+\code{summary()} accepts several scores, shows them all, and gives differences in the first.}
 
 \item{against}{Character: any of \code{"size"}, \code{"time"} and \code{"n_train"}. The time is to fit and
 predict, and includes finding the starting values, unless the hyperparameters were shared. A
@@ -74,9 +74,10 @@ With one test set, a standard error comes from the variation among its rows, and
 any repeats. It then describes the models as trained on those data. A single fit cannot show how
 much a method's random choices matter, so give \code{repeats} to compare such methods. With \eqn{J}
 test sets it is \eqn{s \sqrt{1 / J + n_{test} / n_{train}}}, where \eqn{s} is the standard
-deviation over splits. This is Nadeau and Bengio's correction for training sets that overlap, and
-errs on the side of caution. Two means whose error bars overlap may still differ clearly, so
-judge by the paired difference.
+deviation over splits. With \code{n_train}, \eqn{n_{train}} counts the rows from which the training
+rows were drawn. This is Nadeau and Bengio's correction for training sets that overlap, and errs
+on the side of caution. Two means whose error bars overlap may still differ clearly, so judge by
+the paired difference.
 
 The intervals and p-values are Student's, with Bonferroni's adjustment within each data set and
 training size. It counts the other entries if you name the \code{reference}, and otherwise all the

@@ -57,6 +57,7 @@ test_that("the user's metrics have errors and a direction", {
   expect_equal(c(table$mae[[1]], table$gain[[1]]), mean(errors) * c(1, -1))
   expect_equal(c(table$mae_se[[1]], table$gain_se[[1]]), rep(sd(errors) / sqrt(30), 2))
   expect_identical(attr(table, "reference"), attr(summary(study, "mae"), "reference"))
+  expect_identical(attr(summary(subset(study, !failed), "gain"), "reference"), "gp")
 })
 
 test_that("a fit that passes the time limit is stopped, and the study goes on", {
@@ -65,4 +66,15 @@ test_that("a fit that passes the time limit is stopped, and the study goes on", 
   study <- compare_approx(y ~ a, sets$first, rivals, exact = FALSE, time_limit = 0.5)
   expect_identical(study$failed, c(TRUE, FALSE))
   expect_match(study$message[[1]], "time_limit")
+})
+
+test_that("what was filtered out stays out, and costs no rank", {
+  study <- run(n_train = c(20, 35))
+  expect_identical(unique(update(subset(study, n_train == 35), repeats = 2)$n_train), 35L)
+  ranks <- function(study) unique(summary(study)[c("approx", "mean_rank")])$mean_rank
+  expect_identical(
+    ranks(subset(study, data == "first" | approx == "line")), ranks(subset(study, data == "first"))
+  )
+  layers <- comparison_figure(study, "rmse", "n_train")[[1]]$layers
+  expect_equal(Find(function(layer) layer$type == "crosses", layers)$data$x, c(20, 35))
 })

@@ -72,3 +72,15 @@ test_that("a researcher's own exact GP, from the reference, is the exact GP", {
   expect_gt(study$predict_time[[2]], 0)
   expect_error(compare_approx(y ~ a, toy_data(), own), "shared", class = "leangp_error_argument")
 })
+
+test_that("a rival's normal distribution scores censored responses", {
+  skip_if_not_installed("survival")
+  rows <- transform(toy_data(60), seen = y < 3, y = pmin(y, 3))
+  rival <- function(train, test) list(mean = test$b / 20, sd = 0.8)
+  study <- compare_approx(survival::Surv(y, seen) ~ a, rows, rival, test = 1:30, exact = FALSE)
+  chances <- with(rows[1:30, ], ifelse(seen, dnorm(y, b / 20, 0.8), pnorm(y, b / 20, 0.8, FALSE)))
+  expect_equal(study$nlpd, -mean(log(chances)))
+  ranked <- survival::concordance(survival::Surv(y, seen) ~ b, rows[1:30, ])
+  expect_equal(study$concordance, ranked$concordance)
+  expect_identical(attr(summary(study), "score"), "nlpd")
+})
