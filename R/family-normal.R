@@ -62,7 +62,9 @@ with_noise <- function(likelihood, frame, noise_sd, varies) {
 read_noise <- function(noise_sd, frame, learn) {
   if (length(noise_sd) <= 1L) {
     value <- if (!is.null(noise_sd)) check_number(noise_sd, 0)
-    return(list(value = value, known = identical(value, 0) && !"noise" %in% learn))
+    known <- identical(value, 0) && !"noise" %in% learn
+    if (known) check_repeats_agree(frame)
+    return(list(value = value, known = known))
   }
   if (!is.numeric(noise_sd)) reject("noise_sd", "numeric", noise_sd)
   noise_sd <- per_row(noise_sd, frame, "noise_sd")
@@ -116,3 +118,16 @@ response_given.family_normal <- function(likelihood, link, weights) {
 
 #' @export
 sigma_of.family_normal <- function(likelihood) likelihood$values
+
+check_repeats_agree <- function(frame) {
+  same <- if (ncol(frame$x) > 0L) find_repeats(cbind(frame$x, frame$h))
+  y <- unmarked(frame$y)
+  alike <- function(values) abs(values - values[match(same, same)]) <= 1e-6 * diff(range(values))
+  apart <- if (!is.null(same)) which(!alike(y) & alike(frame$offset %||% (0 * y)))
+  if (length(apart) > 0L) {
+    abort(
+      "data", "Row ", frame$rows[[apart[[1L]]]], " has the inputs of an earlier row but another ",
+      "response, so `noise_sd` cannot be 0. Leave it out, or average the repeats."
+    )
+  }
+}

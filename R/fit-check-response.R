@@ -43,7 +43,8 @@ judge_counts <- function(evidence) {
   if (all(y <= 1)) {
     return(new_verdict(
       below$share, TRUE, "The response is always 0 or 1, but is fitted as a number that could ",
-      "take any value. Use `family = binomial()`."
+      "take any value. Use `family = binomial()`.",
+      kind = "family", signal = inform
     ))
   }
   errors <- evidence$errors

@@ -1,11 +1,12 @@
 # A campaign is the state of `gp_optimise()`. It is an environment, so that an interrupt keeps every
 # run that has finished.
 
+#' @param save Function that is given the runs whenever there are more.
 #' @return An environment of the `space`; the `goal` and its `sign`; the `runs`; whether they are
-#'   `noisy`, or `NULL` if that is unknown; the `control`; a `seed`; and the last `fit`, with the
-#'   numbers of runs at which its parameters were `learned`.
+#'   `noisy`, or `NULL` if that is unknown; the `control`; a `seed`; and the last `fit`, with its
+#'   `rows` and the numbers of runs at which its parameters were `learned`.
 #' @noRd
-new_campaign <- function(space, goal, noisy, start, control) {
+new_campaign <- function(space, goal, noisy, start, control, save = identity) {
   taken <- intersect(names(space), c("value", "error"))
   if (length(taken) > 0L) {
     abort("argument", "Rename the input ", enumerate(taken), ", which is a column of the results.")
@@ -18,10 +19,36 @@ new_campaign <- function(space, goal, noisy, start, control) {
   campaign <- list2env(parent = emptyenv(), list(
     space = space, goal = goal, sign = if (goal == "minimise") 1 else -1, noisy = noisy,
     runs = earlier_runs(start, space), control = control, seed = new_seeds(), fit = NULL,
-    learned = c(afresh = 0, again = 0)
+    rows = NULL, learned = c(afresh = 0, again = 0), save = save
   ))
   note_noise(campaign)
   campaign
+}
+
+#' Open a file that keeps a search's runs
+#' @param identity List of what the runs' values depend on.
+#' @return A list of any `runs` that it holds, and a function that will `save` them all.
+#' @noRd
+open_run_file <- function(path, identity) {
+  if (is.null(path)) {
+    return(list(save = invisible))
+  }
+  if (!is_string(path) || dir.exists(path) || file.access(dirname(path), 2L) != 0L) {
+    reject("checkpoint", "the name of a file that can be written", path)
+  }
+  id <- digest_of(identity)
+  runs <- if (isTRUE(file.size(path) > 0)) tryCatch(readRDS(path), error = function(error) NA)
+  if (!is.null(runs) && !identical(attr(runs, "search"), id)) {
+    abort(
+      "argument", "The checkpoint ", path, " is not from this `fn` with these arguments. Name ",
+      "another file. To use its runs anyway, give `readRDS()` of it as `start`."
+    )
+  }
+  list(runs = runs, save = function(runs) {
+    whole <- paste0(path, ".part") # so that a kill cannot leave half a file
+    saveRDS(structure(runs, search = id), whole)
+    file.rename(whole, path)
+  })
 }
 
 earlier_runs <- function(start, space) {
@@ -49,12 +76,35 @@ earlier_runs <- function(start, space) {
 
 # Runs at the same inputs show whether there is noise. Rounding alone does not count.
 note_noise <- function(campaign) {
-  runs <- campaign$runs[!is.na(campaign$runs$value), ]
+  runs <- campaign$runs[!is.na(modelled_values(campaign)), ]
   if (is.null(campaign$noisy) && anyDuplicated(runs[names(campaign$space)])) {
     same <- find_repeats(to_cube(campaign$space, runs)) %||% seq_len(nrow(runs))
     gap <- max(abs(runs$value - runs$value[match(same, same)]))
-    campaign$noisy <- gap > 1e-7 * diff(range(runs$value))
+    # Values of few digits, such as counts, often tie by chance.
+    ties <- runs$value[duplicated(same)]
+    fine <- any(signif(ties, 6L) != ties) && sum(duplicated(runs$value)) == length(ties)
+    proven <- fine || length(ties) >= most_repeats
+    noisy <- gap > 1e-7 * diff(range(runs$value))
+    if (noisy || proven) campaign$noisy <- noisy
   }
+}
+
+most_repeats <- 4L
+
+#' The runs' values, with `NA` also for a penalty: a value that dwarfs the range of the better ones
+#'
+#' Beside it, a fit would see no differences among the others.
+#' @noRd
+modelled_values <- function(campaign) {
+  loss <- campaign$sign * campaign$runs$value / 2 # so that differences cannot overflow
+  while (sum(!is.na(loss)) > 3L) {
+    ends <- range(loss, na.rm = TRUE)
+    worst <- which(loss > ends[[2L]] - diff(ends) / 1e3)
+    rest <- unique(stats::na.omit(replace(loss, worst, NA)))
+    if (length(worst) == 0L || length(rest) < 3L || diff(range(rest)) > diff(ends) / 1e4) break
+    loss[worst] <- NA
+  }
+  replace(campaign$runs$value, is.na(loss), NA)
 }
 
 #' Make the function that runs a table of inputs, and records them in the campaign
@@ -112,6 +162,7 @@ record_runs <- function(campaign, table, results) {
   malformed <- join_field(results, "malformed")
   if (any(malformed) && all(is.na(runs$value))) abort("argument", table$error[malformed][[1L]])
   campaign$runs <- runs
+  campaign$save(runs)
   note_noise(campaign)
 }
 
@@ -124,7 +175,7 @@ record_runs <- function(campaign, table, results) {
 #' @noRd
 refit_campaign <- function(campaign, final) {
   inputs <- names(campaign$space)
-  runs <- campaign$runs[!is.na(campaign$runs$value), ]
+  runs <- campaign$runs[!is.na(modelled_values(campaign)), ]
   if (isFALSE(campaign$noisy)) runs <- runs[!duplicated(to_cube(campaign$space, runs)), ]
   n <- nrow(runs)
   if (n < 3L) {
@@ -134,6 +185,9 @@ refit_campaign <- function(campaign, final) {
     if (is.null(input$levels)) column else factor(column, input$levels)
   }, campaign$space, runs[inputs]), runs["value"]))
   last <- if (!final && n < 1.5 * campaign$learned[["afresh"]]) campaign$fit
+  # An earlier run may since have been seen to be a penalty.
+  if (!identical(campaign$rows, rownames(runs)[seq_along(campaign$rows)])) last <- NULL
+  campaign$rows <- rownames(runs)
   campaign$fit <- unless_singular(quietly({
     if (!is.null(last) && n < 1.1 * campaign$learned[["again"]] && !last$scales$flat) {
       add_rows(last, table[-seq_len(last$n), ], allow_new_levels = TRUE)
@@ -162,8 +216,13 @@ fit_runs <- function(campaign, runs, start) {
 
 campaign_result <- function(campaign) {
   runs <- campaign$runs
-  fit <- with_seed(campaign$seed, refit_campaign(campaign, TRUE))
-  values <- runs$value
+  # Whatever stops this fit must not lose the runs.
+  none <- function(condition) NULL
+  fit <- tryCatch(
+    with_seed(campaign$seed, refit_campaign(campaign, TRUE)),
+    error = none, interrupt = none
+  )
+  values <- modelled_values(campaign)
   if (isTRUE(campaign$noisy) && !is.null(fit)) values[!is.na(values)] <- stats::fitted(fit)
   best <- which.min(campaign$sign * values)
   structure(class = "gp_optimum", list(

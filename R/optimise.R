@@ -7,10 +7,12 @@
 #'
 #' Unless you give `noisy`, the best of the first runs is repeated once, to see whether it gives the
 #' same value. If it does, the function is taken to have no noise, and the fit passes through every
-#' run.
+#' run. Values that could tie by chance, such as counts, need the four best runs to repeat.
 #'
 #' A run that gives an error, a missing value or an infinite one is recorded, and later runs keep
-#' away from it. If you interrupt, the runs so far are returned, and `start` continues from them.
+#' away from it. A penalty counts as such a run: a worst value that is over 10,000 times the range
+#' of the others away from them. If you interrupt, or anything else stops the search, the runs so
+#' far are returned with a warning, whose field `runs` also has them. `start` continues from them.
 #'
 #' The search treats each input on a linear scale. For an input that spans orders of magnitude, such
 #' as a learning rate, give bounds for its logarithm and let `fn` take the exponential.
@@ -33,6 +35,8 @@
 #'   `cluster` in `control`. The runs are then made on the workers, where `fn` cannot see your
 #'   global variables, so pass what it needs through `...`.
 #' @param control A [gp_control()], for its `cluster`, `threads` and `progress`.
+#' @param checkpoint String: a file in which the runs are saved as they finish, for [readRDS()]. If
+#'   the process is killed, the same call resumes from there, in place of `start`.
 #' @param x,object A result of `gp_optimise()`.
 #' @return A list of class `gp_optimum`, which can be printed and plotted.
 #'   * `par` and `value` are the best run's inputs and value. With noise, the best run is the one
@@ -49,7 +53,7 @@
 #' @export
 gp_optimise <- function(fn, lower, upper, budget, goal = "minimise", ..., integers = NULL,
                         levels = NULL, noisy = NULL, start = NULL, initial = NULL, batch = NULL,
-                        control = gp_control()) {
+                        control = gp_control(), checkpoint = NULL) {
   if (missing(fn) || missing(lower) || missing(upper) || missing(budget)) {
     abort("argument", "Give `fn`, `lower`, `upper` and `budget`.")
   }
@@ -57,7 +61,8 @@ gp_optimise <- function(fn, lower, upper, budget, goal = "minimise", ..., intege
   control <- as_control(control)
   space <- new_space(lower, upper, integers, levels)
   goal <- check_goal(goal, c("minimise", "maximise"))
-  campaign <- new_campaign(space, goal, noisy, start, control)
+  file <- open_run_file(checkpoint, list(fn, list(...)))
+  campaign <- new_campaign(space, goal, noisy, file[["runs"]] %||% start, control, file$save)
   initial <- check_count(initial %||% (2L * length(space) + 4L), 2L, "initial")
   batch <- check_count(batch %||% max(length(control$cluster), 1L), name = "batch")
   if (check_count(budget) < initial) {
@@ -72,13 +77,17 @@ gp_optimise <- function(fn, lower, upper, budget, goal = "minimise", ..., intege
   stopped <- function(cause) {
     warn(
       "unfinished", "Stopped after ", nrow(campaign$runs), " runs. ", cause,
-      "Give this result as `start` to continue."
+      "Give this result as `start` to continue.",
+      fields = list(runs = campaign$runs)
     )
   }
   tryCatch(
     spend_budget(campaign, run, budget, initial, batch),
     interrupt = function(condition) stopped(""),
-    leangp_error_worker = function(error) stopped(paste0(conditionMessage(error), " "))
+    error = function(error) {
+      if (all(is.na(campaign$runs$value)) && !inherits(error, "leangp_error_worker")) stop(error)
+      stopped(paste0(conditionMessage(error), " "))
+    }
   )
   campaign_result(campaign)
 }
@@ -87,9 +96,10 @@ spend_budget <- function(campaign, run, budget, initial, batch) {
   left <- function() budget - nrow(campaign$runs)
   if (nrow(campaign$runs) < initial) run(filling_runs(campaign, initial - nrow(campaign$runs)))
   check_some_success(campaign$runs)
-  if (is.null(campaign$noisy) && left() > 0L) {
-    best <- which.min(campaign$sign * campaign$runs$value)
-    run(campaign$runs[best, names(campaign$space), drop = FALSE])
+  best <- order(campaign$sign * modelled_values(campaign), na.last = NA)
+  for (row in rep_len(best, most_repeats)) {
+    if (!is.null(campaign$noisy) || left() <= 0L) break
+    run(campaign$runs[row, names(campaign$space), drop = FALSE])
   }
   while (left() > 0L) {
     count <- min(batch, left())
@@ -142,7 +152,7 @@ proposed_runs <- function(campaign, count) {
       )))
     }
   })
-  failed <- campaign$runs[is.na(campaign$runs$value), names(campaign$space), drop = FALSE]
+  failed <- campaign$runs[is.na(modelled_values(campaign)), names(campaign$space), drop = FALSE]
   if (!is.null(chosen) && !any(duplicated(rbind(unique(failed), chosen)))) chosen
 }
 
@@ -154,7 +164,7 @@ proposed_runs <- function(campaign, count) {
 success_chance <- function(campaign) {
   made <- to_cube(campaign$space, campaign$runs)
   inside <- stats::complete.cases(made)
-  succeeded <- !is.na(campaign$runs$value[inside])
+  succeeded <- !is.na(modelled_values(campaign)[inside])
   if (all(succeeded)) {
     return(function(cube) 0)
   }

@@ -20,7 +20,8 @@ gp_optimise(
   start = NULL,
   initial = NULL,
   batch = NULL,
-  control = gp_control()
+  control = gp_control(),
+  checkpoint = NULL
 )
 
 \method{print}{gp_optimum}(x, ...)
@@ -60,6 +61,9 @@ global variables, so pass what it needs through \code{...}.}
 
 \item{control}{A \code{\link[=gp_control]{gp_control()}}, for its \code{cluster}, \code{threads} and \code{progress}.}
 
+\item{checkpoint}{String: a file in which the runs are saved as they finish, for \code{\link[=readRDS]{readRDS()}}. If
+the process is killed, the same call resumes from there, in place of \code{start}.}
+
 \item{x, object}{A result of \code{gp_optimise()}.}
 }
 \value{
@@ -81,10 +85,12 @@ until the budget is spent.
 \details{
 Unless you give \code{noisy}, the best of the first runs is repeated once, to see whether it gives the
 same value. If it does, the function is taken to have no noise, and the fit passes through every
-run.
+run. Values that could tie by chance, such as counts, need the four best runs to repeat.
 
 A run that gives an error, a missing value or an infinite one is recorded, and later runs keep
-away from it. If you interrupt, the runs so far are returned, and \code{start} continues from them.
+away from it. A penalty counts as such a run: a worst value that is over 10,000 times the range
+of the others away from them. If you interrupt, or anything else stops the search, the runs so
+far are returned with a warning, whose field \code{runs} also has them. \code{start} continues from them.
 
 The search treats each input on a linear scale. For an input that spans orders of magnitude, such
 as a learning rate, give bounds for its logarithm and let \code{fn} take the exponential.

@@ -27,3 +27,11 @@ test_that("a noise sd of zero is held, unless the user asks to learn it", {
   expect_identical(unname(sigma(both)), c(0, 0))
   expect_error(fit(dispersion = ~a), class = "leangp_error_argument")
 })
+
+test_that("no noise is refused where repeats disagree, and 0 or 1 draws a hint", {
+  rows <- data.frame(x = rep(1:10, 2), y = sin(1:10))
+  expect_equal(fitted(sparse_gp(y ~ x, rows, noise_sd = 0)), rows$y, tolerance = 1e-4)
+  rows$y[[12]] <- 0
+  expect_error(sparse_gp(y ~ x, rows, noise_sd = 0), "Row 12", class = "leangp_error_data")
+  expect_message(sparse_gp(am ~ wt, mtcars), "binomial", class = "leangp_message_family")
+})

@@ -67,7 +67,7 @@ test_that("integers and levels are searched, until none is left", {
     "Every possible run"
   )
   expect_equal(found$par, list(n = 3, `my kind` = "v"))
-  expect_equal(nrow(found$runs), 13)
+  expect_equal(nrow(found$runs), 12 + most_repeats)
 })
 
 test_that("a constant function is explored", {
@@ -95,4 +95,43 @@ test_that("bad input is refused before runs are spent", {
   expect_equal(calls, 0)
   refused("one number", c(a = 0), c(a = 1))
   expect_equal(calls, 1)
+})
+
+square <- list(lower = c(a = -1, b = -1), upper = c(a = 1, b = 1))
+search <- function(fn, budget, ...) {
+  withr::with_seed(1, gp_optimise(fn, square$lower, square$upper, budget, ...))
+}
+
+test_that("a penalty is kept among the runs, and does not blind the search", {
+  for (penalty in c(1e10, .Machine$double.xmax)) {
+    found <- search(function(x) if (sum(x) > 0.5) penalty else sum((x + 0.3)^2), 22)
+    expect_identical(max(found$runs$value), penalty)
+    expect_lt(found$value, 1e-3)
+  }
+})
+
+test_that("a tie among counts does not prove that there is no noise", {
+  calls <- 0
+  unlucky <- function(x) round(5 * sum(x^2)) + ((calls <<- calls + 1) == 10)
+  expect_true(search(unlucky, 13)$noisy)
+  expect_false(search(function(x) round(5 * sum(x^2)), 13)$noisy)
+})
+
+test_that("runs survive a fault in the search, and a killed process", {
+  file <- withr::local_tempfile()
+  calls <- 0
+  bowl <- function(x) {
+    calls <<- calls + 1
+    if (calls == 11) signalCondition(structure(list(), class = c("killed", "condition")))
+    sum(x^2)
+  }
+  tryCatch(search(bowl, 14, checkpoint = file), killed = identity)
+  kept <- readRDS(file)
+  found <- search(bowl, 14, checkpoint = file)
+  expect_identical(c(nrow(kept), calls), c(10, 15))
+  expect_identical(found$runs$value[1:10], kept$value)
+  expect_error(search(sum, 14, checkpoint = file), "`start`", class = "leangp_error_argument")
+  huge <- function(x) 1e300 * sum(x^2)
+  expect_warning(found <- search(huge, 14), class = "leangp_warning_unfinished")
+  expect_identical(nrow(found$runs), 9L)
 })
