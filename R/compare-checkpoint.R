@@ -12,7 +12,7 @@ open_checkpoint <- function(path, design) {
   study <- design$study
   study$arguments <- without_resources(study$arguments)
   study$all_shared <- NULL
-  header <- list(leangp_checkpoint = 2L, study = identity_of(list(study, design$division)))
+  header <- list(leangp_checkpoint = 2L, study = identity_of(list(study, design$division), study))
   records <- if (isTRUE(file.size(path) > 0)) read_records(path) else list(header)
   if (length(records) == 0L || !identical(names(records[[1L]]), names(header))) {
     abort("argument", "`checkpoint` names a file that is not a study's checkpoint: ", path, ".")

@@ -72,11 +72,11 @@ check_entry <- function(entry, study) {
 #' Add entries to a study's, unless it has them
 #' @return A list of all the `entries`, and the `labels` that the `new` ones have among them.
 #' @noRd
-join_entries <- function(entries, new) {
+join_entries <- function(entries, new, study) {
   labels <- names(new)
   for (k in seq_along(new)) {
     named <- entries[sub(" #[0-9]+$", "", names(entries)) == sub(" #[0-9]+$", "", labels[[k]])]
-    same <- names(Filter(function(entry) identity_of(entry) == identity_of(new[[k]]), named))
+    same <- names(which(vapply(named, identity_of, "", study) == identity_of(new[[k]], study)))
     labels[[k]] <- c(same, utils::tail(make.unique(c(names(entries), labels[[k]]), " #"), 1L))[[1L]]
     entries[[labels[[k]]]] <- new[[k]]
   }

@@ -12,6 +12,9 @@ run_study <- function(design, jobs, control, journal) {
   on.exit(close_pool(pool))
   entries <- design$entries
   ids <- vapply(entries, entry_id, "", design$study) # before a rival can change what it captures
+  for (k in which(vapply(entries, is_rival, NA) & !is.null(control$cluster))) {
+    entries[[k]]$rival <- portable_function(entries[[k]]$rival)
+  }
   keys <- paste(entry_keys(design)[jobs$entry], jobs$split)
   results <- unname(as.list(journal$results)[keys])
   finished <- function() lengths(results) > 0L

@@ -29,7 +29,7 @@ update.gp_comparison <- function(object, approximations = NULL, repeats = NULL, 
   known <- length(design$splits)
   labels <- if (design$unfinished) names(design$entries) else unique(object$approx)
   if (!is.null(approximations)) {
-    added <- join_entries(design$entries, as_entries(approximations, design$study))
+    added <- join_entries(design$entries, as_entries(approximations, design$study), design$study)
     design$entries <- added$entries
     labels <- union(labels, added$labels)
   }

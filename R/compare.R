@@ -31,8 +31,8 @@
 #' that gives them, or a list with that function as `predict` and any `log_lik`. Such a rival need
 #' not take the test rows.
 #'
-#' A rival is scored as the fits are, with the study's weights and trials. Under a family for
-#' counts, its normal distribution is rounded to the nearest count.
+#' A rival is scored as the fits are, with the study's weights and trials. If the study's
+#' `family` is for counts, its normal distribution is rounded to the nearest count.
 #'
 #' A rival with an argument `m` or `size` receives its size in that argument. With `shared`, an
 #' argument `hyperparameters` gets the shared values, named as by [hyperparameters()]. An argument
@@ -80,11 +80,12 @@
 #' @param checkpoint String: a file to which each fit is added as it finishes. If the process is
 #'   killed, the same call resumes from there, on the splits that the file holds. A file from a
 #'   study with other data or settings is refused, and a changed entry is fitted again. The values
-#'   that a function or a formula finds outside itself count among the settings.
+#'   that a function or a formula finds outside itself count among the settings, unless they are
+#'   inside an environment or fetched by `get()`.
 #' @param predictions Logical: whether to keep each fit's predictions.
 #' @param metrics Named list of your own scores, each a `function(y, predictions)`. It gets the test
 #'   responses and the table of an entry's `predictions`, and gives one number, or one for each row
-#'   to be averaged.
+#'   to be averaged, with no weights.
 #' @param maximise Character: the names of any `metrics` for which more is better.
 #' @param n_train Integer: numbers of training rows. `NULL` uses all that each split has.
 #' @param time_limit Number: the seconds after which a fit is stopped and recorded as failed. A

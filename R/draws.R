@@ -103,7 +103,7 @@ covariance_sampler <- function(fit, x, size, covariance) {
     # A block's few neighbours cannot carry the correlation within many small groups as well.
     metric <- kernel_metric(spec_of(fit))
     levels <- lapply(which(metric$categorical & metric$scale > 0), function(k) unique(x[, k]))
-    if (all(lengths(levels) <= most_sequential_levels)) {
+    if (has_sparse_effects(fit$model) || all(lengths(levels) <= most_sequential_levels)) {
       return(sequential_sampler(fit, x, size, covariance))
     }
     what <- paste("Drawing at", format_count(nrow(x)), "rows in so many groups")

@@ -63,13 +63,14 @@ which does not change the results.}
 \item{checkpoint}{String: a file to which each fit is added as it finishes. If the process is
 killed, the same call resumes from there, on the splits that the file holds. A file from a
 study with other data or settings is refused, and a changed entry is fitted again. The values
-that a function or a formula finds outside itself count among the settings.}
+that a function or a formula finds outside itself count among the settings, unless they are
+inside an environment or fetched by \code{get()}.}
 
 \item{predictions}{Logical: whether to keep each fit's predictions.}
 
 \item{metrics}{Named list of your own scores, each a \verb{function(y, predictions)}. It gets the test
 responses and the table of an entry's \code{predictions}, and gives one number, or one for each row
-to be averaged.}
+to be averaged, with no weights.}
 
 \item{maximise}{Character: the names of any \code{metrics} for which more is better.}
 
@@ -137,8 +138,8 @@ All that time counts as \code{fit_time}. To time predictions apart, return a fun
 that gives them, or a list with that function as \code{predict} and any \code{log_lik}. Such a rival need
 not take the test rows.
 
-A rival is scored as the fits are, with the study's weights and trials. Under a family for
-counts, its normal distribution is rounded to the nearest count.
+A rival is scored as the fits are, with the study's weights and trials. If the study's
+\code{family} is for counts, its normal distribution is rounded to the nearest count.
 
 A rival with an argument \code{m} or \code{size} receives its size in that argument. With \code{shared}, an
 argument \code{hyperparameters} gets the shared values, named as by \code{\link[=hyperparameters]{hyperparameters()}}. An argument

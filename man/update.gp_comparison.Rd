@@ -30,7 +30,8 @@ which does not change the results.}
 \item{checkpoint}{String: a file to which each fit is added as it finishes. If the process is
 killed, the same call resumes from there, on the splits that the file holds. A file from a
 study with other data or settings is refused, and a changed entry is fitted again. The values
-that a function or a formula finds outside itself count among the settings.}
+that a function or a formula finds outside itself count among the settings, unless they are
+inside an environment or fetched by \code{get()}.}
 }
 \value{
 The study, with the new rows.

@@ -112,3 +112,11 @@ test_that("different models with one label stay apart", {
   expect_identical(table$approx, c("own", "own #2"))
   expect_equal(table$rmse, vapply(studies, function(study) mean(study$rmse), 0))
 })
+
+test_that("a variable in the workspace that is named like a column changes no identity", {
+  line <- function(train, test) predict(lm(y ~ a, train), test)
+  study <- run(1, list(exact = "exact", line = line), repeats = 2)
+  assign("a", 1:3, globalenv())
+  withr::defer(rm("a", envir = globalenv()))
+  expect_identical(summary(update(study, repeats = 3))$paired, c(3L, 3L))
+})
