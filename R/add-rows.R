@@ -77,7 +77,17 @@ add_table.default <- function(fit, newdata, weights, allow_new_levels) {
   if (is_side(check_fit(fit))) abort("unsupported", "Add rows to the whole fit, not to a part.")
   fit <- if (allow_new_levels) with_new_levels(fit, newdata) else check_fit(fit)
   new <- observed_table(fit, newdata, weights)
-  if (length(new$y) == 0L) fit else extend_fit(fit, new)
+  if (length(new$y) == 0L) {
+    return(fit)
+  }
+  withCallingHandlers(extend_fit(fit, new), leangp_error_singular = function(error) {
+    if (isTRUE(error$overflow)) {
+      abort(
+        "data", "The new rows are all but impossible under the fit's parameters, which ",
+        "`add_rows()` holds fixed. Fit all the rows afresh."
+      )
+    }
+  })
 }
 
 #' A table's complete rows of positive weight, with responses encoded for the likelihood

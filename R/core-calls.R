@@ -48,5 +48,8 @@ multiply <- function(a, b, threads, transpose = FALSE) {
 }
 
 refuse_overflow <- function() {
-  abort("singular", "The model cannot be solved: its likelihood overflows.")
+  abort(
+    "singular", "The model cannot be solved: its likelihood overflows.",
+    fields = list(overflow = TRUE)
+  )
 }
