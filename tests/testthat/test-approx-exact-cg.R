@@ -46,6 +46,7 @@ test_that("means and coefficients are the exact GP's, with weights and any trend
 })
 
 test_that("the tolerance is in predictive sds, and the rest is close to exact", {
+  withr::local_seed(1) # the preconditioner orders the rows at random
   truth <- dense_weighted(~ a + b)
   fit <- fit_weighted(approx_exact("cg"))
   found <- predict(fit, new, se.fit = TRUE, cov.fit = TRUE)
