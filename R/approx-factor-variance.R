@@ -97,8 +97,10 @@ factor_fit <- function(fit) {
     return(fit)
   }
   model <- training_model(fit)
-  solution <- with_factor_cache(cached_factor(list("factor", core_model(model)), 1L, function() {
-    rank <- min(max(fit$approx$rank, point_count(model)), row_count(model))
+  rank <- fit$approx[["rank_limit"]] %||% fit$approx$rank
+  rank <- min(max(rank, point_count(model)), row_count(model))
+  key <- list(core_model(model), rank, fit$approx$tol)
+  solution <- with_factor_cache(cached_factor(key, 1L, function() {
     model <- through_rows(model, pivot_rows(model, rank, fit$approx$tol, threads_of(fit)))
     solution <- solve_model(model, at_work(fit$control))[c("model", "posterior")]
     solution$model <- saved_model(solution$model)

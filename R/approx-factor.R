@@ -29,7 +29,6 @@ objective_approx.approx_factor <- function(approx, model, control) {
 predict_approx.approx_factor <- function(approx, fit, x, h, want, anchor = x, variance = "factor",
                                          steps = 100L, ...) {
   variance <- check_choice(variance, c("factor", "dtc", "upper", "lower", "cg"))
-  if (variance == "factor" && inherits(approx, "approx_icf")) variance <- "dtc"
   own <- if (variance == "dtc") want else "mean"
   found <- predict_approx.gp_approx(approx, fit, x, h, own, ...)
   if (want == own) {

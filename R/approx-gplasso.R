@@ -39,7 +39,7 @@
 #' use in a session solves that model. For `approx_icf()` it is the same as `"dtc"`.
 #'
 #' The bounds are Smola and Bartlett's, on the exact GP's variance. `"cg"` is an error unless each
-#' variance is found to within 1%. Only the first two give a joint covariance.
+#' variance is found to within 1%. Only `"factor"` and `"dtc"` give a joint covariance.
 #'
 #' @param m Integer: stop at this many active rows.
 #' @param lambda Number: stop at this penalty, in the units of the response.
@@ -104,6 +104,8 @@ place_points.approx_gplasso <- function(approx, model, control) {
 solve_approx.approx_gplasso <- function(approx, model, control) {
   path <- model$placement$path
   if (!path$stalled && !is.null(approx$lambda)) approx["m"] <- list(NULL) # either limit may end it
+  # Added rows may need more of the user's rank than these did.
+  approx$rank_limit <- approx[["rank_limit"]] %||% approx$rank
   approx[c("inducing", "rank")] <- list("lasso", path$rank)
   solution <- c(solve_approx.gp_approx(approx, model, control), list(path = path))
   with_lasso_weights(solution, path_end(path, point_count(model)), model, control)
@@ -197,5 +199,6 @@ extend_approx.approx_gplasso <- function(approx, fit, new) {
     return(extend_approx.gp_approx(approx, revise(fit, path = NULL), new))
   }
   fit$approx[c("m", "lambda")] <- list(max(approx$m, 1L), NULL)
+  fit$approx$rank <- approx[["rank_limit"]] %||% approx$rank
   solve_all_rows(fit, new)
 }

@@ -78,7 +78,7 @@ of GPLasso's mean from that model's. So it is near the exact GP's wherever the m
 use in a session solves that model. For \code{approx_icf()} it is the same as \code{"dtc"}.
 
 The bounds are Smola and Bartlett's, on the exact GP's variance. \code{"cg"} is an error unless each
-variance is found to within 1\%. Only the first two give a joint covariance.
+variance is found to within 1\%. Only \code{"factor"} and \code{"dtc"} give a joint covariance.
 }
 
 \examples{

@@ -44,9 +44,7 @@ test_that("other fits are solved again, say so, and equal a fresh fit", {
   for (approx in whole) {
     fit <- suppressMessages(fit_rows(1:50, approx))
     expect_message(fit <- add_rows(fit, data[51:90, ], w), class = "leangp_message_refit")
-    # GPLasso's variances keep the rank that its factor had.
-    tolerance <- if (inherits(approx, "approx_gplasso")) 1e-3 else 1e-6
-    expect_same_fit(fit, suppressMessages(fit_rows(1:90, approx)), tolerance)
+    expect_same_fit(fit, suppressMessages(fit_rows(1:90, approx)), 1e-6)
   }
 })
 

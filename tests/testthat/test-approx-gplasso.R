@@ -186,3 +186,14 @@ test_that("conjugate gradients find the exact variances, or say that they have n
     predict(poor, rows[1:9, ], TRUE, variance = "cg", steps = 5), class = "leangp_error_convergence"
   )
 })
+
+test_that("a variance does not depend on which rank was asked about before", {
+  fit <- fit_fixed(toy_data(80), approx_gplasso(8))
+  coarse <- fit
+  coarse$approx$rank_limit <- 9L
+  errors <- function(fit) predict(fit, toy_data(6, 2), se.fit = TRUE)$se.fit
+  trim_factor_cache(0)
+  alone <- errors(coarse)
+  expect_gt(max(abs(errors(fit) / alone - 1)), 0.01)
+  expect_identical(errors(coarse), alone)
+})
