@@ -6,27 +6,6 @@ identity_of <- function(value, study) {
   study_digest(with_captures(value, names(study$arguments$data)))
 }
 
-#' A value in which each function and formula is its code, with the values that the code finds
-#' @param seen Character: the names that are already being followed, which ends recursion.
-#' @noRd
-with_captures <- function(value, columns, seen = character()) {
-  if (is.list(value) && !is.data.frame(value)) {
-    return(`attributes<-`(lapply(unclass(value), with_captures, columns, seen), attributes(value)))
-  }
-  env <- if (is.function(value) || inherits(value, "formula")) environment(value)
-  if (is.null(env) || isNamespace(env)) {
-    return(value)
-  }
-  free <- if (is.function(value)) free_symbols(value) else all.names(value)
-  found <- capture_symbols(sort(free, method = "radix"), env, seen)$values
-  for (name in intersect(columns, names(found))) {
-    if (identical(get0(name, env), get0(name, globalenv()))) found[[name]] <- NULL
-  }
-  list(value, unname(Map(function(own, name) {
-    with_captures(own, columns, c(seen, name))
-  }, found, names(found))))
-}
-
 # The settings of a control that cannot change a result.
 without_resources <- function(arguments) {
   arguments$control[c("threads", "memory_limit")] <- NULL

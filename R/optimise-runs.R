@@ -36,12 +36,12 @@ open_run_file <- function(path, identity) {
   if (!is_string(path) || dir.exists(path) || file.access(dirname(path), 2L) != 0L) {
     reject("checkpoint", "the name of a file that can be written", path)
   }
-  id <- digest_of(identity)
+  id <- digest_of(with_captures(identity))
   runs <- if (isTRUE(file.size(path) > 0)) tryCatch(readRDS(path), error = function(error) NA)
   if (!is.null(runs) && !identical(attr(runs, "search"), id)) {
     abort(
-      "argument", "The checkpoint ", path, " is not from this `fn` with these arguments. Name ",
-      "another file. To use its runs anyway, give `readRDS()` of it as `start`."
+      "argument", "The checkpoint ", path, " is from another `fn`, or from other values of what ",
+      "it uses. Name another file. To use its runs anyway, give `readRDS()` of it as `start`."
     )
   }
   list(runs = runs, save = function(runs) {

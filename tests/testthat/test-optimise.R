@@ -119,18 +119,21 @@ test_that("a tie among counts does not prove that there is no noise", {
 
 test_that("runs survive a fault in the search, and a killed process", {
   file <- withr::local_tempfile()
-  calls <- 0
+  made <- list2env(list(calls = 0))
+  centre <- 0
   bowl <- function(x) {
-    calls <<- calls + 1
-    if (calls == 11) signalCondition(structure(list(), class = c("killed", "condition")))
-    sum(x^2)
+    made$calls <- made$calls + 1
+    if (made$calls == 11) signalCondition(structure(list(), class = c("killed", "condition")))
+    sum((x - centre)^2)
   }
   tryCatch(search(bowl, 14, checkpoint = file), killed = identity)
   kept <- readRDS(file)
   found <- search(bowl, 14, checkpoint = file)
-  expect_identical(c(nrow(kept), calls), c(10, 15))
+  expect_identical(c(nrow(kept), made$calls), c(10, 15))
   expect_identical(found$runs$value[1:10], kept$value)
   expect_error(search(sum, 14, checkpoint = file), "`start`", class = "leangp_error_argument")
+  centre <- 0.5
+  expect_error(search(bowl, 14, checkpoint = file), "`start`", class = "leangp_error_argument")
   huge <- function(x) 1e300 * sum(x^2)
   expect_warning(found <- search(huge, 14), class = "leangp_warning_unfinished")
   expect_identical(nrow(found$runs), 9L)
