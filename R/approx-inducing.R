@@ -20,9 +20,9 @@
 #' VFE's objective is a lower bound on the exact log likelihood. With `bound = "tight"` its penalty
 #' is \eqn{\sum \log(1 + d_i / \sigma^2) / 2}, which gives a higher bound and overstates the noise
 #' less. Power EP's penalty is \eqn{(1 - \alpha) / (2 \alpha) \sum \log(1 + \alpha d_i / \sigma^2)}.
-#' It becomes VFE as \eqn{\alpha} nears 0, and FITC at 1. These two need normal errors with no
-#' `dispersion`, which may be on the scale of a log-normal or Box-Cox family. [gp_bounds()] gives an
-#' upper bound too.
+#' It becomes VFE as \eqn{\alpha} nears 0, and FITC at 1. The tight bound and power EP need a
+#' normal, log-normal or Box-Cox family, with no `dispersion`. [gp_bounds()] gives an upper bound
+#' too.
 #'
 #' The defaults avoid two known faults. Under DTC and SoR, optimisation tends to leave inducing
 #' points in poor locations, so the points are held fixed. FITC underestimates the noise when it

@@ -54,7 +54,7 @@ polygon_grid <- function(shape, globe, count = 1000) {
   shape <- if (globe) sf::st_transform(shape, "OGC:CRS84") else sf::st_set_crs(shape, NA)
   parts <- sf::st_cast(shape, "POLYGON")
   areas <- as.double(with_geometry_errors(sf::st_area(parts)))
-  if (globe) areas <- areas / (6371010 * pi / 180)^2 # in square degrees at the equator
+  if (globe) areas <- areas / metres_in_degree^2 # in square degrees at the equator
   grids <- lapply(which(areas > 0), function(k) {
     box <- if (globe) globe_box(parts[k]) else sf::st_bbox(parts[k])
     points_at <- function(grid) {
@@ -62,7 +62,7 @@ polygon_grid <- function(shape, globe, count = 1000) {
       sf::st_as_sf(grid[c("x", "y")], coords = 1:2, crs = sf::st_crs(parts))
     }
     near <- function(grid, reach) {
-      reach <- reach * if (globe) 111195 else 1 # metres in a degree
+      reach <- reach * if (globe) metres_in_degree else 1
       sf::st_is_within_distance(parts[k], points_at(grid), reach)[[1L]]
     }
     grid <- box_points(box, sqrt(sum(areas) / count), areas[[k]], near)
@@ -77,6 +77,8 @@ polygon_grid <- function(shape, globe, count = 1000) {
   })
   do.call(rbind, c(list(data.frame(x = 0, y = 0, area = 0)[0L, ]), grids))
 }
+
+metres_in_degree <- 6371010 * pi / 180 # on s2's sphere
 
 #' Points about a `step` apart that cover a shape of some `area` in a `box`
 #'
@@ -120,7 +122,10 @@ on_globe <- function(shapes) {
   spans <- same_ring * abs(diff(degrees[, 1L]))
   flat <- any(spans > 359.9 & abs(degrees[-1L, 2L]) < 89.9) || sum(spans > 359.9) > 1L
   if (flat && any(spans > 180 & spans <= 359.9)) {
-    abort("data", "Some polygons circle the world and some cross the date line. Give them apart.")
+    abort(
+      "data", "Some polygons circle the world and some cross the date line. Average the two kinds ",
+      "in separate calls."
+    )
   }
   !flat
 }

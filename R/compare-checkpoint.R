@@ -36,8 +36,7 @@ open_checkpoint <- function(path, design) {
 }
 
 # What a fit's record is known by, less the number of its split.
-entry_keys <- function(design) {
-  ids <- vapply(design$entries, entry_id, "", design$study)
+entry_keys <- function(design, ids = vapply(design$entries, entry_id, "", design$study)) {
   paste(names(design$entries), ids, design$study$all_shared)
 }
 

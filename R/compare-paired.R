@@ -90,7 +90,7 @@ on_rows <- function(fit, rows, other) {
     parts <- parts * variance(fit) / variance(other)
   }
   count <- round(fit$count * length(rows) / length(fit$rows))
-  # Any other score may be no mean of parts.
+  # A user's metric or the concordance cannot be computed again from the rows' parts.
   value <- if (fit$score %in% c(score_names, "brier", "error", exact_names)) mean(parts) else NaN
   revise(fit, value = value, count = count, rows = rows, parts = parts)
 }

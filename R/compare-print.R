@@ -21,7 +21,7 @@ print.summary.gp_comparison <- function(x, digits = 3L, ...) {
   if (length(unpaired) == 0L || length(setdiff(x$approx, c(unpaired, reference))) > 0L) {
     cat("Paired differences in ", attr(x, "score"), " from ", reference, "\n\n", sep = "")
   }
-  uneven <- any(grepl("are over different", attr(x, "notes")))
+  uneven <- length(attr(x, "uneven")) > 0L
   shown <- append(shown_scores(x), c("difference", "se", "p_value"), 1L)
   shown <- c(shown, if (uneven) c("paired", "rows"), if (any(x$failed > 0L)) "failed")
   groups <- study_groups(x, intersect(attr(x, "groups"), names(x)))

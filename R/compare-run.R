@@ -15,7 +15,7 @@ run_study <- function(design, jobs, control, journal) {
   for (k in which(vapply(entries, is_rival, NA) & !is.null(control$cluster))) {
     entries[[k]]$rival <- portable_function(entries[[k]]$rival)
   }
-  keys <- paste(entry_keys(design)[jobs$entry], jobs$split)
+  keys <- paste(entry_keys(design, ids)[jobs$entry], jobs$split)
   results <- unname(as.list(journal$results)[keys])
   finished <- function() lengths(results) > 0L
   shares <- any(vapply(entries[unique(jobs$entry)], `[[`, NA, "shared"))

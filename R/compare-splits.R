@@ -169,11 +169,13 @@ fold_rows <- function(n, folds) {
 #' @return A list of splits, which have as `n_pool` the number of rows that they were drawn from.
 #' @noRd
 sized_splits <- function(split, sizes) {
+  if (is.null(sizes)) {
+    return(list(split))
+  }
   n <- length(split$train)
   if (any(sizes > n)) abort("argument", "`n_train` cannot exceed a split's ", n, " training rows.")
   shuffled <- with_seed(split$seed, sample.int(n))
-  sized <- lapply(sizes, function(size) {
+  lapply(sizes, function(size) {
     c(revise(split, train = split$train[sort(shuffled[seq_len(size)])]), n_pool = n)
   })
-  if (is.null(sizes)) list(split) else sized
 }

@@ -84,11 +84,12 @@ summary.gp_comparison <- function(object, score = "rmse", reference = NULL, ...,
   shares <- study$split_id %in% study$split_id[study$approx == reference]
   unpaired <- setdiff(study$approx, study$approx[shares])
   if (length(unpaired) > 0L) warn("unpaired", unpaired_text(unpaired, reference))
+  uneven <- uneven_parts(groups, score)
   structure(
     table,
     class = c("summary.gp_comparison", "data.frame"), score = score, scores = scores,
-    reference = reference, unpaired = unpaired, notes = summary_notes(groups, score),
-    groups = group_columns(study)
+    reference = reference, unpaired = unpaired, notes = summary_notes(groups, score, uneven),
+    groups = group_columns(study), uneven = uneven
   )
 }
 
@@ -141,10 +142,9 @@ find_label <- function(reference, labels) {
   if (length(longer) == 1L && !reference %in% labels) longer else check_choice(reference, labels)
 }
 
-summary_notes <- function(groups, score) {
-  study <- do.call(rbind, unname(groups))
-  shared <- study[["shared"]][!study[["method"]] %in% "rival"]
-  all_shared <- length(shared) > 0L && all(shared)
+#' Which of the "splits" and the "test rows" differ between the entries that have a score
+#' @noRd
+uneven_parts <- function(groups, score) {
   uneven <- vapply(groups, function(group) {
     known <- !is.na(group[[score]])
     counts <- tapply(group$split_id[known], group$approx[known], function(ids) length(unique(ids)))
@@ -152,14 +152,23 @@ summary_notes <- function(groups, score) {
     spread <- if (length(rows) > 0L) rows - stats::ave(rows, group$split_id, FUN = first_known)
     c(any(counts < length(unique(group$split_id[known]))), any(spread != 0, na.rm = TRUE))
   }, c(splits = NA, rows = NA))
-  uneven <- c("splits", "test rows")[rowSums(uneven) > 0]
+  c("splits", "test rows")[rowSums(uneven) > 0]
+}
+
+summary_notes <- function(groups, score, uneven) {
+  study <- do.call(rbind, unname(groups))
+  shared <- study[["shared"]][!study[["method"]] %in% "rival"]
+  all_shared <- length(shared) > 0L && all(shared)
   c(
     if (all_shared) "The Gaussian processes share one kernel and noise on each split.",
     if (score == "exact_distance" && !all_shared) {
       "Each entry is measured against its own exact GP. To rank entries, use `rmse_exact`."
     },
     if (length(unique(lapply(groups, function(group) sort(unique(group$approx))))) > 1L) {
-      "Some entries were not run everywhere. The ranks are from where all were, if anywhere."
+      paste(
+        "Some entries were not run on every data set or size. The mean ranks use only those on",
+        "which all were run, unless there are none."
+      )
     },
     if (length(uneven) > 0L) {
       paste0(

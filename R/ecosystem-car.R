@@ -52,7 +52,7 @@ wald_statistic <- function(fit, test, name) {
   if (check_choice(test, c("Chisq", "F", "Wald"), name) == "F") "F" else "Chisq"
 }
 
-given_covariance <- function(given, fit, ...) if (is.function(given)) given(fit, ...) else given
+given_covariance <- function(given, fit) if (is.function(given)) given(fit) else given
 
 refuse_no_terms <- function() {
   abort("unsupported", "The trend has no terms to test. Use `drop1()` for the kernel's terms.")

@@ -70,7 +70,7 @@ trend_basis_at <- function(fit, table, covariance, object) {
     null[kept, ] <- -trend_aliases(fit)$map
     null <- qr.Q(qr(null))
   }
-  estimates <- trend_estimates(fit, if (is.function(covariance)) covariance(object) else covariance)
+  estimates <- trend_estimates(fit, given_covariance(covariance, object))
   list(
     X = fill_rows(x, rows$complete), bhat = unname(coef(fit)), V = estimates$covariance,
     nbasis = null, dfargs = estimates

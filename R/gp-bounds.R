@@ -40,6 +40,7 @@ gp_bounds <- function(fit) {
     abort("unsupported", "Bounds from shards need SoR, DTC or the standard VFE.")
   }
   gram <- plain$sums$gram
+  # The sum of d over the noise variance. The standard VFE's objective has already paid half of it.
   missed <- max(plain$sums$prior_trace - sum(diag(gram)[seq_len(m)]), 0)
   paid <- (fit$model$placement$residual == "variational") * missed / 2
   low_rank <- plain$log_lik %||% (fit$log_lik + paid)

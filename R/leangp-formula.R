@@ -56,8 +56,8 @@
 #' mgcv's `te()`, `ti()` and `t2()` are read as `s()`. The arguments that describe a basis, such as
 #' `k`, `m` and `bs = "cr"`, are ignored, because there is no basis. `bs = "re"` is a random
 #' intercept or slope, `"fs"` is read as `by`, `"sos"` as [lonlat()], and `"cc"` as a cycle whose
-#' period is the predictor's range. glmmTMB's `us(x | g)` and `diag(x | g)` are `(x | g)` and `(x ||
-#' g)`.
+#' period is the predictor's range. glmmTMB's `us(x | g)` and `diag(x | g)` are `(x | g)` and
+#' `(x || g)`.
 #'
 #' Other special terms are errors that say what to write instead. They include glmmTMB's other
 #' structures, such as `ar1()`, and survival's `strata()`, `cluster()`, `frailty()` and `pspline()`.

@@ -30,16 +30,6 @@ score_rows <- function(likelihood, y, copies, latent, level, baseline, leads = N
   )
 }
 
-#' The same for normal distributions, whose `sd` may be unknown
-#' @noRd
-row_scores <- function(y, centre, sd, level, baseline, copies = 1) {
-  latent <- list(mean = centre, variance = 0 * centre)
-  if (!anyNA(sd)) latent$weights <- rep_len(sd^-2, length(y))
-  scores <- score_rows(revise(normal_likelihood(), values = 1), y, copies, latent, level, baseline)
-  if (anyNA(sd)) scores[, !colnames(scores) %in% c("rmse", "smse")] <- NA
-  scores
-}
-
 # The CRPS is E|X - y| - E|X - X'| / 2, for independent new responses. Where X and X' differ in
 # scale, the second term takes the root mean square of the two, as is exact for normal values.
 normal_scores <- function(likelihood, y, latent, nlpd, baseline) {

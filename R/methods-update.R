@@ -44,7 +44,7 @@ update.sparse_gp <- function(object, formula., ..., evaluate = TRUE) { # nolint:
   if (evaluate) eval(call, env) else call
 }
 
-# These were applied to added rows when they were added, or not at all.
+# A fit's batches cannot follow a change in these, since their weights and rows are settled.
 row_choices <- c("weights", "subset", "na.action")
 
 #' The right side of each of a fit's formulas, as the user might have written it

@@ -48,12 +48,13 @@ distribution_doubts <- function(asked, type, quantity, value, estimate, df) {
   chance <- at_known_values(distribution_quantity("survival", value))
   path <- latent_path(asked, linearise(asked, chance))
   at <- function(count) quantity_at(likelihood, path(count), known)
-  reach <- if (type == "quantile" && likelihood$discrete) 2 else 0.1
-  sd <- abs(at(reach) - at(-reach)) / (2 * reach)
   if (type == "survival" && !likelihood$plug_in) { # a slope overstates the doubt about a chance
     counts <- stats::qnorm(stats::ppoints(20L))
     chances <- do.call(cbind, lapply(counts / sqrt(mean(counts^2)), at))
     sd <- sqrt(rowMeans((chances - rowMeans(chances))^2))
+  } else {
+    reach <- if (type == "quantile" && likelihood$discrete) 2 else 0.1
+    sd <- abs(at(reach) - at(-reach)) / (2 * reach)
   }
   list(
     sd = if (type == "survival") pmin(sd, 0.5) else sd,

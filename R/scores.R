@@ -120,3 +120,13 @@ score_fitted_rows <- function(fit, rows, level) {
   baseline <- training_data(fit, sample = TRUE)$y
   score_rows(likelihood_of(fit), rows$y, rows$copies, rows$latent, level, baseline, rows$leads)
 }
+
+#' `score_rows()` for normal distributions, whose `sd` may be unknown
+#' @noRd
+row_scores <- function(y, centre, sd, level, baseline, copies = 1) {
+  latent <- list(mean = centre, variance = 0 * centre)
+  if (!anyNA(sd)) latent$weights <- rep_len(sd^-2, length(y))
+  scores <- score_rows(revise(normal_likelihood(), values = 1), y, copies, latent, level, baseline)
+  if (anyNA(sd)) scores[, !colnames(scores) %in% c("rmse", "smse")] <- NA
+  scores
+}

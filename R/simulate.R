@@ -5,12 +5,12 @@
 #' that is Student's, if the noise sd was estimated with a prior or by REML.
 #'
 #' With inducing points, blocks or groups, time and memory are linear in the number of rows. The
-#' exact GP and Vecchia's approximation use the full covariance matrix, in cubic time, for as many
-#' rows as `memory_limit` in [gp_control()] allows, which is about 13,000. Beyond that, draws are
-#' made in blocks, from coarse to fine, with each block conditional on the nearest points already
-#' drawn. So is any variation that inducing points leave unexplained at more than 1,024 rows.
-#' Blocks cannot serve rows with more than 32 levels of a factor in the kernel, which need the full
-#' covariance. That does not apply to groups that [approx_auto()] has solved sparsely.
+#' exact GP, GPLasso and Vecchia's approximation use the full covariance matrix, in cubic time, for
+#' as many rows as `memory_limit` in [gp_control()] allows, which is about 13,000. Beyond that,
+#' draws are made in blocks, from coarse to fine, with each block conditional on the nearest points
+#' already drawn. So is any variation that inducing points leave unexplained at more than 1,024
+#' rows. Blocks cannot serve rows with more than 32 levels of a factor in the kernel, which need the
+#' full covariance. That does not apply to groups that [approx_auto()] has solved sparsely.
 #'
 #' @inheritParams predict.sparse_gp
 #' @param nsim Integer: the number of draws.
@@ -42,7 +42,7 @@ simulate.sparse_gp <- function(object, nsim = 1L, seed = NULL, newdata = NULL, n
   asked <- read_rows(check_fit(fit), newdata, "mean", weights, check_flag(noise))
   if (is.null(seed) && is.null(globalenv()$.Random.seed)) stats::runif(1L)
   state <- globalenv()$.Random.seed
-  if (!is.null(seed)) state <- structure(seed, kind = as.list(seed_kinds))
+  if (!is.null(seed)) state <- structure(seed, kind = seed_kinds)
   draw <- function() draw_rows(asked, nsim, noise)
   draws <- if (is.null(seed)) draw() else with_seed(check_number(seed), draw())
   structure(as_frame(draws, NROW(draws[[1L]])), names = paste0("sim_", seq_len(nsim)), seed = state)

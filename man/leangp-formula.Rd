@@ -66,7 +66,8 @@ contrasts have Satterthwaite's degrees of freedom.
 mgcv's \code{te()}, \code{ti()} and \code{t2()} are read as \code{s()}. The arguments that describe a basis, such as
 \code{k}, \code{m} and \code{bs = "cr"}, are ignored, because there is no basis. \code{bs = "re"} is a random
 intercept or slope, \code{"fs"} is read as \code{by}, \code{"sos"} as \code{\link[=lonlat]{lonlat()}}, and \code{"cc"} as a cycle whose
-period is the predictor's range. glmmTMB's \code{us(x | g)} and \code{diag(x | g)} are \code{(x | g)} and \code{(x || g)}.
+period is the predictor's range. glmmTMB's \code{us(x | g)} and \code{diag(x | g)} are \code{(x | g)} and
+\code{(x || g)}.
 
 Other special terms are errors that say what to write instead. They include glmmTMB's other
 structures, such as \code{ar1()}, and survival's \code{strata()}, \code{cluster()}, \code{frailty()} and \code{pspline()}.

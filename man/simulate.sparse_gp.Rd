@@ -62,12 +62,12 @@ that is Student's, if the noise sd was estimated with a prior or by REML.
 }
 \details{
 With inducing points, blocks or groups, time and memory are linear in the number of rows. The
-exact GP and Vecchia's approximation use the full covariance matrix, in cubic time, for as many
-rows as \code{memory_limit} in \code{\link[=gp_control]{gp_control()}} allows, which is about 13,000. Beyond that, draws are
-made in blocks, from coarse to fine, with each block conditional on the nearest points already
-drawn. So is any variation that inducing points leave unexplained at more than 1,024 rows.
-Blocks cannot serve rows with more than 32 levels of a factor in the kernel, which need the full
-covariance. That does not apply to groups that \code{\link[=approx_auto]{approx_auto()}} has solved sparsely.
+exact GP, GPLasso and Vecchia's approximation use the full covariance matrix, in cubic time, for
+as many rows as \code{memory_limit} in \code{\link[=gp_control]{gp_control()}} allows, which is about 13,000. Beyond that,
+draws are made in blocks, from coarse to fine, with each block conditional on the nearest points
+already drawn. So is any variation that inducing points leave unexplained at more than 1,024
+rows. Blocks cannot serve rows with more than 32 levels of a factor in the kernel, which need the
+full covariance. That does not apply to groups that \code{\link[=approx_auto]{approx_auto()}} has solved sparsely.
 }
 \examples{
 fit <- sparse_gp(dist ~ speed, cars)

@@ -1,7 +1,7 @@
 // Lambda_ii = power d_i + noise_i, where d_i = k_ii - |v_i|^2. With a power of one this is the
 // block residual for blocks of one row, taken a tile at a time. A lower power adds a penalty for
 // the rest of d_i, which is counted in log |Lambda|: c log(1 + a d_i / noise_i). Power EP has a =
-// power and c = (1 - a) / a. The tight bound has no power, and a = c = 1.
+// power and c = (1 - a) / a. The tight bound has power = 0 and a = c = 1.
 //
 // The second pass rebuilds each tile, so that memory does not grow with the rows.
 #include <cmath>
