@@ -105,6 +105,18 @@ core_elimination <- function(neighbours) {
     .Call(`_leangp_core_elimination`, neighbours)
 }
 
+core_sum_grid <- function(model, threads) {
+    .Call(`_leangp_core_sum_grid`, model, threads)
+}
+
+core_grid_objective <- function(model, summed, threads) {
+    .Call(`_leangp_core_grid_objective`, model, summed, threads)
+}
+
+core_grid_misfit <- function(model, coefficients, threads) {
+    .Call(`_leangp_core_grid_misfit`, model, coefficients, threads)
+}
+
 core_order_effects <- function(model) {
     .Call(`_leangp_core_order_effects`, model)
 }
@@ -135,6 +147,26 @@ core_leave_out_groups <- function(model, posterior, threads) {
 
 core_draw_errors <- function(model, posterior, handle, points, trend, draws, most, threads) {
     .Call(`_leangp_core_draw_errors`, model, posterior, handle, points, trend, draws, most, threads)
+}
+
+core_chain_means <- function(model, posterior, x, trend, threads) {
+    .Call(`_leangp_core_chain_means`, model, posterior, x, trend, threads)
+}
+
+core_predict_chain <- function(model, posterior, x, trend, want, threads) {
+    .Call(`_leangp_core_predict_chain`, model, posterior, x, trend, want, threads)
+}
+
+core_chain_sums <- function(model, posterior, x, trend, weights, sums, count, threads) {
+    .Call(`_leangp_core_chain_sums`, model, posterior, x, trend, weights, sums, count, threads)
+}
+
+core_draw_chain <- function(model, posterior, x, trend, draws, threads) {
+    .Call(`_leangp_core_draw_chain`, model, posterior, x, trend, draws, threads)
+}
+
+core_leave_out_chain <- function(model, posterior, threads) {
+    .Call(`_leangp_core_leave_out_chain`, model, posterior, threads)
 }
 
 core_trim_scratch <- function(kept_bytes) {

@@ -87,6 +87,12 @@ probe_approx.gp_approx <- function(approx, fit) {
   probe_rows(fit, spaced_rows(nrow(fit$data$x), 100L))
 }
 
+probe_left_out <- function(approx, fit) {
+  variance <- leave_out_approx(approx, fit)$variance
+  rows <- spaced_rows(length(variance), 100L)
+  list(rows = rows, variance = variance[rows])
+}
+
 probe_rows <- function(fit, rows, ...) {
   merged <- fit$model$placement$merged
   first <- if (is.null(merged)) rows else match(rows, merged)

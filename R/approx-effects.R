@@ -31,7 +31,7 @@ place_residual.approx_effects <- function(approx, model, control) {
   x <- model$rows$x
   model$placement$effects <- Map(function(term, placed) {
     replace(placed, "levels", list(distinct_levels(x[, term$groups, drop = FALSE])))
-  }, model_effects(model)$effects, model$placement$effects)
+  }, model_effects(model)$taken, model$placement$effects)
   column <- model$placement$partition$column
   labels <- if (is.null(column)) seq_len(nrow(x)) else level_pieces(x[, column])
   by_level <- if (!is.null(column)) labels[match(seq_len(max(x[, column])), x[, column])]
@@ -116,19 +116,8 @@ group_factor <- function(core, fit) {
 }
 
 #' @export
-leave_out_approx.approx_effects <- function(approx, fit) {
-  core <- core_model(training_model(fit))
-  found <- call_core(core_leave_out_groups(core, fit$posterior, threads_of(fit)))
-  lapply(found[c("mean", "variance")], function(values) replace(values, is.na(values), NA))
-}
-
-#' @export
 probe_approx.approx_effects <- function(approx, fit) {
-  if (point_count(fit$model) > 0L) {
-    variance <- leave_out_approx(approx, fit)$variance
-    rows <- spaced_rows(length(variance), 100L)
-    list(rows = rows, variance = variance[rows])
-  }
+  if (point_count(fit$model) > 0L) probe_left_out(approx, fit)
 }
 
 # Each block subtracts weighted training rows from the sum, as for PIC. The group effects in the

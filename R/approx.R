@@ -14,6 +14,8 @@
 #' | Approximation | Keeps of K - Q | Cost of a fitting step | Fails when |
 #' |---|---|---|---|
 #' | [approx_exact()] | all | \eqn{n^3}, or \eqn{n^2} by iteration | n exceeds 200,000 |
+#' | [approx_markov()] | all, for curves in one input | \eqn{n} | the inputs interact |
+#' | [approx_basis()] | nothing; m is chosen | \eqn{m^3} | the function is rough |
 #' | [approx_subset()] | all, on m rows | \eqn{m^3} | the other rows matter |
 #' | [approx_sor()] | nothing | \eqn{nm^2} | you need variances far from the points |
 #' | [approx_dtc()] | nothing in training | \eqn{nm^2} | m is small (overconfident) |
@@ -58,7 +60,7 @@ NULL
 #' @param name String: the constructor's suffix.
 #' @param label String: the name shown to users.
 #' @param residual String: the training covariance beyond the inducing points. "noise",
-#'   "variational", "diagonal", "blocks" or "neighbours".
+#'   "variational", "diagonal", "blocks", "neighbours", "groups", "grid" or "markov".
 #' @param scheme String: what new points keep of that residual. "none", "diagonal" or "full" among
 #'   themselves, or shared with training rows through "blocks" or "neighbours".
 #' @param learn Character: what the optimiser learns by default.
@@ -68,18 +70,20 @@ NULL
 #' @param on_workers Logical: whether its sums add over the rows of several workers.
 #' @param adds_up Logical: whether new rows can simply be added to those sums.
 #' @param merges Logical: whether rows with the same inputs are to be merged.
+#' @param barred Character: the parts of the automatic kernel that it cannot solve.
 #' @param objective String: what `logLik()` is.
 #' @param remedy String: what to do if the approximation is too small.
 #' @return A `gp_approx`.
 #' @noRd
 new_approx <- function(name, label, residual = NULL, scheme = NULL, learn = c("kernel", "noise"),
                        pilot = character(), ..., parents = NULL, on_workers = TRUE,
-                       adds_up = TRUE, merges = FALSE, objective = "Log likelihood",
+                       adds_up = TRUE, merges = FALSE, barred = NULL,
+                       objective = "Log likelihood",
                        remedy = "Raise `m`, or try `approx_vecchia()`.") {
   fields <- list(
     name = name, label = label, residual = residual, scheme = scheme, learn = learn, pilot = pilot,
-    ..., on_workers = on_workers, adds_up = adds_up, merges = merges, objective = objective,
-    remedy = remedy
+    ..., on_workers = on_workers, adds_up = adds_up, merges = merges, barred = barred,
+    objective = objective, remedy = remedy
   )
   structure(fields, class = c(paste0("approx_", name), parents, "gp_approx"))
 }
@@ -87,17 +91,20 @@ new_approx <- function(name, label, residual = NULL, scheme = NULL, learn = c("k
 #' Make a plan: which approximations to learn and predict with, and why
 #'
 #' @param predict_by A `gp_approx`. `choose_approx()` has the last word, once learning has ended.
-#' @param learn_by String: that approximation "itself"; a cheap one on a "sample" of the rows; or
-#'   only the "pilot".
+#' @param learn_by String: that approximation "itself"; the same on a "grid" that grows; a cheap one
+#'   on a "sample" of the rows; or only the "pilot".
 #' @param merged Integer from `mergeable_rows()`, if rows with the same inputs are to be merged.
 #' @param holds_points Logical: whether inducing points stay put, whatever the user asks.
 #' @param effort Number, as in `approx_auto()`, which sets the size of a sample.
 #' @param why String or `NULL`: the reason for the choice.
+#' @param fallback Function or `NULL`, which gives the plan to follow if a grid falls short.
 #' @noRd
 new_plan <- function(predict_by, learn_by = "itself", merged = NULL, holds_points = FALSE,
-                     effort = 1, why = NULL) {
+                     effort = 1, why = NULL, fallback = NULL) {
   as.list(environment())
 }
+
+learns_placed <- function(plan) plan$learn_by %in% c("itself", "grid")
 
 #' Read the settings that refer to the user's data into a field `bound`, which the fit drops
 #' @noRd

@@ -9,6 +9,9 @@
 error_sampler <- function(fit, rows) {
   rows <- rows[c("x", "h")]
   placement <- fit$model$placement
+  if (has_chain(fit$model)) {
+    return(chain_sampler(fit, rows))
+  }
   blocked <- placement$scheme == "blocks"
   whole <- blocked && !has_sparse_effects(fit$model) &&
     (is_dense(fit$model) || !holds_rows(fit) || isTRUE(placement$block_count == 1L))
@@ -30,6 +33,17 @@ error_sampler <- function(fit, rows) {
     )))
     model$spec$kernel <- core$kernel # which lacks any sparse effects
     with_residuals(found, fit, model, points)
+  }
+}
+
+chain_sampler <- function(fit, rows) {
+  model <- training_model(fit)
+  core <- core_model(model)
+  model$spec$kernel <- core$kernel
+  h <- trend_columns(fit$trend, rows$h)
+  function(nsim) {
+    found <- call_core(core_draw_chain(core, fit$posterior, rows$x, h, nsim, threads_of(fit)))
+    with_residuals(found, fit, model, list(x = rows$x, blocks = integer(nrow(h))))
   }
 }
 

@@ -8,11 +8,14 @@
 #' @noRd
 evaluate_model <- function(model, control, final = FALSE) {
   likelihood <- model$spec$likelihood
+  normal <- likelihood$conjugate || has_normal_errors(likelihood)
+  if (!normal) model$spec$restricted <- FALSE
+  if (!final && sums_once(model, control) && !is.null(kept_sums(model))) {
+    return(evaluate_summed(model, control$threads))
+  }
   if (likelihood$conjugate) {
     return(evaluate_rows(model, control$threads, function(solve, ask) list(value = solve())))
   }
-  normal <- has_normal_errors(likelihood)
-  if (!normal) model$spec$restricted <- FALSE
   if (!is.null(model$rows$settled)) {
     return(evaluate_settled(model, control$threads))
   }

@@ -15,7 +15,7 @@ learn_jointly <- function(run, rows, sides, plan, control) {
   subset <- alone$placement$subset
   whole <- revise(alone, rows = revise(rows, source = rows_in_memory))
   if (!is.null(subset)) whole <- model_rows(whole, subset)
-  own_placement <- plan$learn_by == "itself" && is.null(plan$merged) &&
+  own_placement <- learns_placed(plan) && is.null(plan$merged) &&
     !(alone$spec$likelihood$conjugate && alone$placement$residual == "neighbours")
   model <- as_pseudo_model(if (own_placement) whole else unplaced(whole))
   model <- with_sides(model, sides$sides, sides$rows[subset %||% TRUE])

@@ -15,13 +15,16 @@ follow_plan <- function(plan, model, sides, control) {
   if (plan$holds_points) model <- holding_points(model)
   searching <- revise(control, searching = is_open(model) && is.null(control$tol))
   run <- learn_plan(plan, merge_model(model, plan$merged), searching)
+  if (is.null(run)) {
+    return(follow_plan(plan$fallback(), model, sides, control))
+  }
   if (length(sides$sides) > 0L) {
     run <- learn_jointly(run, unmerged, sides, plan, searching)
     if (!is.null(run$joint)) unmerged <- run$unmerged
   }
   run <- allow_for_learning(run, run$rows, control)
   choice <- list(approx = plan$predict_by, model = run$model)
-  if (plan$learn_by != "itself") {
+  if (!learns_placed(plan)) {
     choice <- choose_approx(plan$predict_by, learning(run$model, character()), control)
     if (!is.null(plan$merged) && !choice$approx$merges) {
       choice$model <- placing(revise(choice$model, rows = unmerged), merged = NULL)
@@ -39,9 +42,13 @@ follow_plan <- function(plan, model, sides, control) {
   ))
 }
 
-#' @return A run. Unless the plan learns by "itself", its model is not placed.
+#' @return A run, whose model is placed if `learns_placed()`. `NULL` asks for the plan's fallback.
 #' @noRd
 learn_plan <- function(plan, model, control) {
+  model$search$barred <- plan$predict_by[["barred"]]
+  if (plan$learn_by == "grid") {
+    return(learn_on_grid(plan$predict_by, model, control, is.null(plan$fallback)))
+  }
   if (plan$learn_by == "itself") {
     return(learn_by_itself(plan$predict_by, model, control))
   }

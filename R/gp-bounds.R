@@ -25,7 +25,7 @@ gp_bounds <- function(fit) {
   fit <- check_fit(fit)
   m <- point_count(fit$model)
   normal <- likelihood_of(fit)$conjugate && length(fit$sides) == 0L
-  if (m == 0L || !normal || has_sparse_effects(fit$model)) {
+  if (m == 0L || !normal || splits_kernel(fit$model)) {
     abort("unsupported", "Bounds need inducing points, and normal errors with no other part.")
   }
   solve_as <- function(...) {

@@ -5,7 +5,10 @@
 #'   `gradient(par)`, which is `NULL` where the value is infinite; `model(par)`; and `release()`.
 #' @noRd
 model_objective <- function(model, control) {
+  if (sums_once(model, control)) model <- with_sums(model, control$threads)
   layout <- parameter_layout(model)
+  quickest <- if (is_dense(model)) quickest_exact(model)
+  chain <- if (has_chain(quickest)) quickest$placement
   penalty <- prior_penalty(model$spec)
   positive <- is_logged(model$spec$parameters) & model$spec$parameters$role != "noise"
   at <- evaluation <- gradient <- prior <- rounding <- NULL
@@ -21,8 +24,9 @@ model_objective <- function(model, control) {
     at <<- evaluation <<- gradient <<- NULL
   }
   single <- control$searching && identical(model$placement$residual, "blocks") &&
-    model_size(model) > fewest_single_rows
+    model_size(model) > fewest_single_rows && is.null(chain)
   evaluate <- function(trial) {
+    trial$placement <- chain %||% trial$placement
     if (!single) {
       return(evaluate_model(trial, control))
     }

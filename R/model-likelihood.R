@@ -68,7 +68,7 @@ latent_model <- function(model, pseudo, column) {
   check_whole(latent = NROW(pseudo$precision) == row_count(model))
   weights <- as.double(pseudo$precision[, column])
   model$rows$targets[, ncol(model$rows$targets)] <- as.double(pseudo$pull[, column]) / weights
-  model$rows$weights <- weights
+  model$rows[c("weights", "summed")] <- list(weights, NULL)
   with_normal_errors(model)
 }
 

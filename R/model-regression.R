@@ -7,7 +7,8 @@
 #'   `take_factor()`. Call `release()` after.
 #' @noRd
 open_regression <- function(model, threads, priors = NULL) {
-  handle <- call_core(core_accumulate(core_model(model), threads, priors))
+  core <- core_model(model)
+  handle <- call_core(core_accumulate(core, threads, priors))
   value <- NULL
   list(
     sums = function() with_core_errors(core_sums(handle)),
@@ -16,7 +17,9 @@ open_regression <- function(model, threads, priors = NULL) {
     posterior = function() call_core(core_posterior(handle, shares_blocks(model), threads)),
     gradient = function(moves_points, lead) {
       found <- call_core(core_gradient(handle, moves_points, lead, threads))
-      if (has_sparse_effects(model)) found$kernel <- whole_gradient(model, found$kernel)
+      if (splits_kernel(model)) {
+        found$kernel <- whole_gradient(model$spec$kernel, core$positions, found$kernel)
+      }
       found
     },
     take_factor = function() call_core(core_take_factor(handle, threads)),
@@ -113,8 +116,13 @@ less_local_trend <- function(model, nearest, threads) {
 #' @return A list of `mean` and `variance`.
 #' @noRd
 engine_leave_out <- function(model, posterior, threads, nearest = NULL) {
-  found <- call_core(core_leave_one_out(core_model(model), posterior, nearest, threads))
-  found[c("mean", "variance")]
+  core <- core_model(model)
+  found <- call_core(switch(model$placement$residual,
+    groups = core_leave_out_groups(core, posterior, threads),
+    markov = core_leave_out_chain(core, posterior, threads),
+    core_leave_one_out(core, posterior, nearest, threads)
+  ))
+  lapply(found[c("mean", "variance")], function(values) replace(values, is.na(values), NA))
 }
 
 #' Multiply by the covariance of a model's responses, in memory linear in its rows

@@ -15,12 +15,13 @@ new_model <- function(spec, rows, placement, search = NULL) {
 #' @param repeats List from `merge_rows()`, if rows with the same inputs have been merged.
 #' @return A list of those; the `source` where the rows live; their `size` in the likelihood, if
 #'   that is not the number held here; any pseudo-responses that are `settled`; the rows of any
-#'   `sides`; and the `known_variance` of a mean that is held.
+#'   `sides`; the `known_variance` of a mean that is held; and what `with_sums()` has `summed`.
 #' @noRd
 new_rows <- function(x, targets, weights = NULL, observed = NULL, marginals = NULL,
                      repeats = NULL) {
   c(as.list.environment(environment()), list(
-    source = rows_in_memory, size = NULL, settled = NULL, sides = NULL, known_variance = NULL
+    source = rows_in_memory, size = NULL, settled = NULL, sides = NULL, known_variance = NULL,
+    summed = NULL
   ))
 }
 
@@ -50,13 +51,15 @@ subset_rows <- function(rows, chosen) {
 #'   were found.
 #' @param regions Matrix of centres, around which an exact GP's variances are estimated.
 #' @param effects,effect_levels,effect_places Groups' effects, as model-effects.R describes.
+#' @param grid,chain Lists, as model-grid.R and model-chain.R describe.
 #' @return A list of those, which a fit keeps, and of what it does not: the rows' `ordering` and
 #'   their order of `elimination`, for neighbours; and GPLasso's `path`.
 #' @noRd
 new_placement <- function(inducing, jitter, residual = NULL, scheme = NULL, merged = NULL,
                           subset = NULL, labels = NULL, block_count = NULL, partition = NULL,
                           neighbours = NULL, metric = NULL, regions = NULL, effects = NULL,
-                          effect_levels = NULL, effect_places = NULL, power = NULL) {
+                          effect_levels = NULL, effect_places = NULL, power = NULL, grid = NULL,
+                          chain = NULL) {
   c(as.list.environment(environment()), list(ordering = NULL, elimination = NULL, path = NULL))
 }
 
@@ -71,10 +74,10 @@ placing <- function(model, ...) {
 #' @noRd
 core_model <- function(model) {
   spec <- model$spec
-  kernel <- if (has_sparse_effects(model)) core_effects(model) else spec["kernel"]
+  kernel <- if (splits_kernel(model)) core_kernels(model) else spec["kernel"]
   c(model$rows[c("x", "targets", "weights", "repeats")], model$placement, kernel, list(
     noise_sd = floored_noise(spec$likelihood), restricted = spec$restricted,
-    single = spec$single, nugget = latent_nugget(spec$scales)
+    single = spec$single, nugget = latent_nugget(spec$scales), summed = kept_sums(model)[[1L]]
   ))
 }
 
@@ -174,6 +177,6 @@ unplaced <- function(model) {
 #' Whether a placement or an approximation leaves to the noise some of what its points miss
 #' @noRd
 is_low_rank <- function(placement) {
-  isTRUE(placement$residual %in% c("noise", "variational")) ||
+  isTRUE(placement$residual %in% c("noise", "variational", "grid")) ||
     (identical(placement$residual, "diagonal") && isTRUE(placement[["power"]] < 1))
 }

@@ -92,6 +92,9 @@ gated_fit <- function(fit) {
 }
 
 gated_term <- function(node, column) {
+  if (node$type == "sum") {
+    return(replace(node, "parts", list(lapply(node$parts, gated_term, column))))
+  }
   gate <- list(
     type = "linear", columns = column, categorical = FALSE, values = 1, constants = 0, gate = TRUE
   )

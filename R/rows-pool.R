@@ -5,7 +5,7 @@ check_rows.rows_pool <- function(source, approx, frame, known_noise) {
   if (!approx$on_workers) {
     abort(
       "unsupported", "`approx_", approx$name, "()` needs all rows in one process. A cluster or ",
-      "shards work with SoR, DTC, VFE, FITC, local GPs, PITC and PIC."
+      "shards work with basis functions, SoR, DTC, VFE, FITC, local GPs, PITC and PIC."
     )
   }
 }
@@ -26,6 +26,7 @@ share_rows.rows_pool <- function(source, model) {
   spec$kernel$source <- NULL
   new_model(spec, subset_rows(model$rows, integer()), new_placement(
     placement$inducing, placement$jitter, placement$residual, placement$scheme,
-    labels = integer(), block_count = 0L, power = placement[["power"]]
+    labels = integer(), block_count = 0L, power = placement[["power"]],
+    grid = placement[["grid"]][c("axes", "sets")]
   ))
 }

@@ -49,28 +49,34 @@ tail_factor <- function(errors) {
 
 #' A normal model's standardised leave-one-out errors, or `NULL` under a family
 #'
-#' Unless the model is an exact GP, only some rows are left out, and each is predicted from its
-#' nearest neighbours.
+#' Unless the model is an exact GP, only some rows are left out. Without a grid, each of those is
+#' predicted from its nearest neighbours.
 #' @noRd
 left_out_standardised <- function(model, control) {
   if (!model$spec$likelihood$conjugate) {
     return(NULL)
   }
-  if (is_dense(model)) {
-    found <- exact_leave_out(model, control)
-    return((model_response(model) - found$mean) / sqrt(found$variance + found$noise))
-  }
   by <- as.list(tuning$calibration)
   rows <- spaced_rows(row_count(model), by$rows)
+  if (is_dense(model) || has_grid(model)) {
+    found <- exact_leave_out(model, control, if (has_grid(model)) rows)
+    return(found$error / sqrt(found$variance + found$noise))
+  }
   trend <- ncol(model_trend(model)) > 1L # neighbours take out an intercept themselves
   found <- unless_singular(local_leave_out(model, rows, by$neighbours, control$threads, trend))
   if (!is.null(found)) found$error / sqrt(found$variance + row_noise(model, rows))
 }
 
-exact_leave_out <- function(model, control) {
-  solution <- solve_model(model, control)
-  found <- engine_leave_out(solution$model, solution$posterior, control$threads)
-  list(mean = found$mean, variance = pmax(found$variance, 0), noise = row_noise(solution$model))
+#' @param rows Integer: the rows to leave out, if the residual is diagonal and not all are wanted.
+#' @noRd
+exact_leave_out <- function(model, control, rows = NULL) {
+  solution <- solve_model(quickest_exact(model), control)
+  model <- if (is.null(rows)) solution$model else model_rows(solution$model, rows)
+  found <- engine_leave_out(model, solution$posterior, control$threads)
+  list(
+    error = model_response(model) - found$mean, variance = pmax(found$variance, 0),
+    noise = row_noise(model)
+  )
 }
 
 #' Attribute at least the share `tuning$wide_noise` of the leave-one-out variance to noise

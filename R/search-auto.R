@@ -115,13 +115,37 @@ pseudo_finder <- function(model, sizes, control) {
   if (is_mixed(model)) {
     return(approx_effects(0L, 0))
   }
-  suited_groups(model, control, sizes) %||% block_finder(sizes, row_count(model))
+  suited_chain(model, control, sizes) %||% suited_groups(model, control, sizes) %||%
+    block_finder(sizes, row_count(model))
 }
 
 are_few <- function(n, sizes, control) n <= sizes$pilot && fits_memory(2 * n^2, control)
 
 #' @export
 plan_approx.approx_auto <- function(approx, model, control) {
+  other <- function() plan_without_grid(approx, model, control)
+  if (!may_suit_grid(model)) {
+    return(other())
+  }
+  most <- auto_sizes(approx$effort / model$spec$likelihood$latents)$rank
+  basis <- revise(approx_basis(), most = min(most, model_size(model) %/% 3L), barred = NULL)
+  why <- "Chosen because each term is smooth and has few inputs, so the rows are summed once."
+  new_plan(basis, "grid", holds_points = TRUE, why = why, fallback = other)
+}
+
+may_suit_grid <- function(model) {
+  layout <- if (model_size(model) > tuning$grid_rows && !is_mixed(model)) grid_layout(model$spec)
+  if (is.null(layout) || !max(layout$dimensions) %in% 1:2 || has_many_levels(model, 300L)) {
+    return(FALSE)
+  }
+  if (with_workers(model$rows$source) && !model$spec$likelihood$conjugate) {
+    return(FALSE)
+  }
+  series <- if (is_open(model) && !is.null(model$spec$scales$time)) find_cycles(model)
+  is.null(series$cycles) && !isTRUE(series$alone) && !has_feature(model, c("seasons", "series"))
+}
+
+plan_without_grid <- function(approx, model, control) {
   effort <- approx$effort / model$spec$likelihood$latents
   sizes <- auto_sizes(effort)
   n <- row_count(model)
@@ -172,7 +196,7 @@ choose_for_family <- function(model, control, sizes) {
   sizes <- revise(sizes, loss = sizes$loss * share, exact = sizes$exact %/% 2L)
   choice <- choose_predictor(latent_model(model, latent, sharpest), control, sizes)
   cheap <- choice$approx$adds_up && choice$approx$m * likelihood$latents <= sizes$inducing
-  if (!cheap && !inherits(choice$approx, "approx_groups")) {
+  if (!cheap && !inherits(choice$approx, c("approx_groups", "approx_markov"))) {
     model$rows$settled <- list(latent = latent, value = -found$log_lik)
     choice$note <- paste0("The pseudo-responses and the bound are from ", format(finder), ".")
   }
@@ -188,6 +212,10 @@ choose_predictor <- function(model, control, sizes) {
   exact <- n <= sizes$exact && fits_memory(as.double(n)^2, control)
   if (exact && n <= 2 * sizes$pilot) {
     return(chosen(approx_exact(), "the rows are few"))
+  }
+  markov <- suited_chain(model, control, sizes)
+  if (!is.null(markov)) {
+    return(chosen(markov, "it solves curves in one input exactly"))
   }
   grouped <- suited_groups(model, control, sizes, if (exact) sizes$loss)
   if (!is.null(grouped)) {

@@ -33,7 +33,7 @@ grow_kernel <- function(run, control, parts, max_iter, races = FALSE) {
   few <- model_size(run$model) <= tuning$few_rows
   judge <- if (few || run$model$spec$likelihood$conjugate) judge_part else screen_part
   promising <- character()
-  for (name in names(parts)) {
+  for (name in setdiff(names(parts), run$model$search$barred)) {
     part <- parts[[name]]
     if (has_feature(run$model, name) || !part$applies(run$model)) next
     found <- unless_singular(judge(run, name, part, control, max_iter, races))

@@ -15,6 +15,7 @@ learn_by_sample <- function(model, control, sizes) {
     return(c(run, method = "Learned exactly on a sample, which showed no noise."))
   }
   approx <- learning_approx(model, control, sizes)
+  model$search$barred <- approx$barred
   tol <- control$tol %||% (tuning$sample_tol / care(model))
   draw <- function() learning_sample(approx, model, control, sizes)
   pooled <- min(row_count(model), tuning$pool_times * sizes$learning)
@@ -34,6 +35,10 @@ learn_by_sample <- function(model, control, sizes) {
   # The groups' sds are refined on all the rows if the user named the groups, and so will read their
   # sds, or if the groups are crossed, since a sample holds few rows of each crossed group.
   written <- any(lengths(lapply(model$spec$scales$specials, `[[`, "groups")) > 0L)
+  if (inherits(approx, "approx_markov")) {
+    run <- settle_on_all(approx, run, control, TRUE, max(tol / 30, absolute_tol(model, 0.05)))
+    return(c(run, list(rows = observed_count(model), method = "Learned on all the rows.")))
+  }
   if (inherits(approx, "approx_effects") || (written && inherits(approx, "approx_groups"))) {
     run <- settle_groups(approx, run, control)
     if (rows < observed_count(model)) method <- paste(method, "The groups' sds are from all rows.")
@@ -42,25 +47,32 @@ learn_by_sample <- function(model, control, sizes) {
 }
 
 #' Learn the groups' variances and the noise closely, on all the rows
-#' @param run A run whose model has all the rows, and is not placed.
 #' @noRd
 settle_groups <- function(approx, run, control) {
-  model <- run$model
-  table <- model$spec$parameters
-  slots <- unlist(lapply(kernel_effects(model$spec$kernel), `[[`, "slots"))
+  table <- run$model$spec$parameters
+  slots <- unlist(lapply(kernel_effects(run$model$spec$kernel), `[[`, "slots"))
   only <- seq_along(table$name) %in% slots | table$group == "noise"
+  settle_on_all(approx, run, control, only, absolute_tol(run$model, tuning$group_steps[["gain"]]))
+}
+
+#' Take the last steps of learning on all the rows
+#' @param run A run whose model has all the rows, and is not placed.
+#' @param only As in `learning()`.
+#' @noRd
+settle_on_all <- function(approx, run, control, only, tol) {
+  model <- run$model
   placed <- learning(place_approx(approx, model, control), model$spec$learn, only)
-  by <- as.list(tuning$group_steps)
-  tol <- control$tol %||% absolute_tol(placed, by$gain)
-  last <- optimise_model(placed, control, "groups", tol, min(by$most, control$max_iter))
+  most <- min(tuning$group_steps[["most"]], control$max_iter)
+  last <- optimise_model(placed, control, "all rows", control$tol %||% tol, most)
   run$model <- with_parameters(model, last$model, inducing = FALSE)
   replace(run, "trace", list(join_traces(run$trace, last$trace)))
 }
 
 learning_approx <- function(model, control, sizes) {
-  grouped <- suited_groups(model, control, sizes, slack = tuning$group_slack)
-  if (!is.null(grouped)) {
-    return(grouped)
+  exact <- suited_chain(model, control, sizes) %||%
+    suited_groups(model, control, sizes, slack = tuning$group_slack)
+  if (!is.null(exact)) {
+    return(exact)
   }
   if (has_feature(model, "seasons")) {
     return(approx_pic(sizes$block, "variance", block_size = sizes$block))
@@ -127,4 +139,25 @@ effect_size <- function(term, scales) {
   numeric <- effect_constants(term)["kind", ] == 0
   sds <- term$values[seq_along(numeric)] * factor_where(numeric, scales$spread[term$columns])
   sqrt(sum(sds^2))
+}
+
+#' A Kalman filter, if it takes the roughest terms and a few inducing points can span the rest
+#' @return A `gp_approx`, or `NULL`.
+#' @noRd
+suited_chain <- function(model, control, sizes) {
+  chain <- choose_chain(model)
+  # Small groups are solved as exactly in blocks, and large factors by a sparse factor.
+  others <- setdiff(grouping_columns(model), chain$group)
+  levels <- vapply(c(chain$group, others), function(column) max(model$rows$x[, column]), 0)
+  by <- as.list(tuning$chain)
+  if (is.null(chain) || any(levels > pmin(row_count(model) / 32, c(
+    if (!is.null(chain$group)) Inf, rep(by$points / 2, length(others))
+  )))) {
+    return(NULL)
+  }
+  approx <- revise(approx_markov(), most = by$points, loss = sizes$loss, tolerance = 1e-5)
+  states <- chain_states(split_chain(model$spec$kernel, chain)$taken, approx$tolerance)
+  if (states <= by$states && span_beside_chain(approx, model, chain, control)$left < sizes$loss) {
+    approx
+  }
 }

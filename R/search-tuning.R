@@ -34,6 +34,14 @@ tuning <- list(
   side_points = c(each = 30L, least = 20L, most = 120L, loss = 1e-3),
   joint_tol = 4e-3, # the tolerance with which a smooth kernel is learned together with sides
 
+  # Learning on a grid: the most `rounds` of making it finer, and `turns` between the kernel and the
+  # pseudo-responses; the `gain` in the objective at which to stop; the `z` score that shows a pattern
+  # in the residuals, and the share of it that must be `caught`; and the `least_noise`, over the
+  # response's scale, for which the default keeps a grid.
+  grid = c(rounds = 8, turns = 6, gain = 0.05, z = 4, caught = 0.8, least_noise = 3e-3),
+  grid_rows = 300L, # the default solves at most this many rows exactly, even if a grid would do
+  chain = c(points = 200, states = 200), # the most that the default gives a Kalman filter
+
   # The pilot.
   factor_pilot_rows = 2000L, # the pilot's rows when its estimates are final
   merge_rows = 1e5, # the most rows that the pilot searches for repeated inputs

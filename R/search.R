@@ -4,10 +4,12 @@
 #' Make the search's state, which a model carries while it is fitted
 #' @param open Logical: whether the kernel may gain and lose parts.
 #' @param pilot Character: the groups of parameters that come from the pilot and are then held.
-#' @return A list of those; the names of the parts that were `promising` in their trials; and the
-#'   pilot's `trace`, if the pilot saw all the rows.
+#' @return A list of those; the names of the parts that are `barred`, and of those that were
+#'   `promising` in their trials; and the pilot's `trace`, if the pilot saw all the rows.
 #' @noRd
-new_search <- function(open, pilot) list(open = open, pilot = pilot, promising = NULL, trace = NULL)
+new_search <- function(open, pilot) {
+  list(open = open, pilot = pilot, barred = NULL, promising = NULL, trace = NULL)
+}
 
 is_open <- function(model) {
   isTRUE(model$search$open) && "kernel" %in% model$spec$learn && !model$spec$scales$flat

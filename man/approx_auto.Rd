@@ -106,8 +106,10 @@ sparse_gp(depth ~ lat + long, quakes, approx_auto(effort = 0.1))
 }
 \seealso{
 Other approximations: 
+\code{\link{approx_basis}()},
 \code{\link{approx_exact}()},
 \code{\link{approx_gplasso}()},
+\code{\link{approx_markov}()},
 \code{\link{approx_pic}()},
 \code{\link{approx_vecchia}()},
 \code{\link{approx_vfe}()}

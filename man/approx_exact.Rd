@@ -80,7 +80,9 @@ Systems}, 32.
 \seealso{
 Other approximations: 
 \code{\link{approx_auto}()},
+\code{\link{approx_basis}()},
 \code{\link{approx_gplasso}()},
+\code{\link{approx_markov}()},
 \code{\link{approx_pic}()},
 \code{\link{approx_vecchia}()},
 \code{\link{approx_vfe}()}

@@ -102,7 +102,9 @@ Neural Information Processing Systems}, 13.
 \seealso{
 Other approximations: 
 \code{\link{approx_auto}()},
+\code{\link{approx_basis}()},
 \code{\link{approx_exact}()},
+\code{\link{approx_markov}()},
 \code{\link{approx_pic}()},
 \code{\link{approx_vecchia}()},
 \code{\link{approx_vfe}()}

@@ -68,8 +68,10 @@ approximations. \emph{Artificial Intelligence and Statistics}.
 \seealso{
 Other approximations: 
 \code{\link{approx_auto}()},
+\code{\link{approx_basis}()},
 \code{\link{approx_exact}()},
 \code{\link{approx_gplasso}()},
+\code{\link{approx_markov}()},
 \code{\link{approx_vecchia}()},
 \code{\link{approx_vfe}()}
 }

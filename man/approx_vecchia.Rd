@@ -60,8 +60,10 @@ for Gaussian processes. arXiv:2507.05064.
 \seealso{
 Other approximations: 
 \code{\link{approx_auto}()},
+\code{\link{approx_basis}()},
 \code{\link{approx_exact}()},
 \code{\link{approx_gplasso}()},
+\code{\link{approx_markov}()},
 \code{\link{approx_pic}()},
 \code{\link{approx_vfe}()}
 }

@@ -122,8 +122,10 @@ Gaussian process regression. \emph{Journal of Machine Learning Research}, 6, 193
 \seealso{
 Other approximations: 
 \code{\link{approx_auto}()},
+\code{\link{approx_basis}()},
 \code{\link{approx_exact}()},
 \code{\link{approx_gplasso}()},
+\code{\link{approx_markov}()},
 \code{\link{approx_pic}()},
 \code{\link{approx_vecchia}()}
 }

@@ -17,6 +17,8 @@ and r the rank of a low-rank approximation to K. "In training" means for the tra
 not for new points.\tabular{llll}{
    Approximation \tab Keeps of K - Q \tab Cost of a fitting step \tab Fails when \cr
    \code{\link[=approx_exact]{approx_exact()}} \tab all \tab \eqn{n^3}, or \eqn{n^2} by iteration \tab n exceeds 200,000 \cr
+   \code{\link[=approx_markov]{approx_markov()}} \tab all, for curves in one input \tab \eqn{n} \tab the inputs interact \cr
+   \code{\link[=approx_basis]{approx_basis()}} \tab nothing; m is chosen \tab \eqn{m^3} \tab the function is rough \cr
    \code{\link[=approx_subset]{approx_subset()}} \tab all, on m rows \tab \eqn{m^3} \tab the other rows matter \cr
    \code{\link[=approx_sor]{approx_sor()}} \tab nothing \tab \eqn{nm^2} \tab you need variances far from the points \cr
    \code{\link[=approx_dtc]{approx_dtc()}} \tab nothing in training \tab \eqn{nm^2} \tab m is small (overconfident) \cr

@@ -326,6 +326,41 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_sum_grid
+SEXP core_sum_grid(SEXP model, int threads);
+RcppExport SEXP _leangp_core_sum_grid(SEXP modelSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_sum_grid(model, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_grid_objective
+SEXP core_grid_objective(SEXP model, SEXP summed, int threads);
+RcppExport SEXP _leangp_core_grid_objective(SEXP modelSEXP, SEXP summedSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type summed(summedSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_grid_objective(model, summed, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_grid_misfit
+SEXP core_grid_misfit(SEXP model, SEXP coefficients, int threads);
+RcppExport SEXP _leangp_core_grid_misfit(SEXP modelSEXP, SEXP coefficientsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type coefficients(coefficientsSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_grid_misfit(model, coefficients, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_order_effects
 SEXP core_order_effects(SEXP model);
 RcppExport SEXP _leangp_core_order_effects(SEXP modelSEXP) {
@@ -427,6 +462,80 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< int >::type most(mostSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
     rcpp_result_gen = Rcpp::wrap(core_draw_errors(model, posterior, handle, points, trend, draws, most, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_chain_means
+SEXP core_chain_means(SEXP model, SEXP posterior, SEXP x, SEXP trend, int threads);
+RcppExport SEXP _leangp_core_chain_means(SEXP modelSEXP, SEXP posteriorSEXP, SEXP xSEXP, SEXP trendSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type posterior(posteriorSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type trend(trendSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_chain_means(model, posterior, x, trend, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_predict_chain
+SEXP core_predict_chain(SEXP model, SEXP posterior, SEXP x, SEXP trend, int want, int threads);
+RcppExport SEXP _leangp_core_predict_chain(SEXP modelSEXP, SEXP posteriorSEXP, SEXP xSEXP, SEXP trendSEXP, SEXP wantSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type posterior(posteriorSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type trend(trendSEXP);
+    Rcpp::traits::input_parameter< int >::type want(wantSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_predict_chain(model, posterior, x, trend, want, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_chain_sums
+SEXP core_chain_sums(SEXP model, SEXP posterior, SEXP x, SEXP trend, SEXP weights, SEXP sums, int count, int threads);
+RcppExport SEXP _leangp_core_chain_sums(SEXP modelSEXP, SEXP posteriorSEXP, SEXP xSEXP, SEXP trendSEXP, SEXP weightsSEXP, SEXP sumsSEXP, SEXP countSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type posterior(posteriorSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type trend(trendSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type sums(sumsSEXP);
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_chain_sums(model, posterior, x, trend, weights, sums, count, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_draw_chain
+SEXP core_draw_chain(SEXP model, SEXP posterior, SEXP x, SEXP trend, int draws, int threads);
+RcppExport SEXP _leangp_core_draw_chain(SEXP modelSEXP, SEXP posteriorSEXP, SEXP xSEXP, SEXP trendSEXP, SEXP drawsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::RNGScope rcpp_rngScope_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type posterior(posteriorSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type trend(trendSEXP);
+    Rcpp::traits::input_parameter< int >::type draws(drawsSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_draw_chain(model, posterior, x, trend, draws, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_leave_out_chain
+SEXP core_leave_out_chain(SEXP model, SEXP posterior, int threads);
+RcppExport SEXP _leangp_core_leave_out_chain(SEXP modelSEXP, SEXP posteriorSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type posterior(posteriorSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_leave_out_chain(model, posterior, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -651,6 +760,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_leangp_core_expected_density", (DL_FUNC) &_leangp_core_expected_density, 5},
     {"_leangp_core_normal_rules", (DL_FUNC) &_leangp_core_normal_rules, 0},
     {"_leangp_core_elimination", (DL_FUNC) &_leangp_core_elimination, 1},
+    {"_leangp_core_sum_grid", (DL_FUNC) &_leangp_core_sum_grid, 2},
+    {"_leangp_core_grid_objective", (DL_FUNC) &_leangp_core_grid_objective, 3},
+    {"_leangp_core_grid_misfit", (DL_FUNC) &_leangp_core_grid_misfit, 3},
     {"_leangp_core_order_effects", (DL_FUNC) &_leangp_core_order_effects, 1},
     {"_leangp_core_group_means", (DL_FUNC) &_leangp_core_group_means, 4},
     {"_leangp_core_factor_groups", (DL_FUNC) &_leangp_core_factor_groups, 3},
@@ -659,6 +771,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_leangp_core_effect_sums", (DL_FUNC) &_leangp_core_effect_sums, 6},
     {"_leangp_core_leave_out_groups", (DL_FUNC) &_leangp_core_leave_out_groups, 3},
     {"_leangp_core_draw_errors", (DL_FUNC) &_leangp_core_draw_errors, 8},
+    {"_leangp_core_chain_means", (DL_FUNC) &_leangp_core_chain_means, 5},
+    {"_leangp_core_predict_chain", (DL_FUNC) &_leangp_core_predict_chain, 6},
+    {"_leangp_core_chain_sums", (DL_FUNC) &_leangp_core_chain_sums, 8},
+    {"_leangp_core_draw_chain", (DL_FUNC) &_leangp_core_draw_chain, 6},
+    {"_leangp_core_leave_out_chain", (DL_FUNC) &_leangp_core_leave_out_chain, 3},
     {"_leangp_core_trim_scratch", (DL_FUNC) &_leangp_core_trim_scratch, 1},
     {"_leangp_core_kernel_sum", (DL_FUNC) &_leangp_core_kernel_sum, 5},
     {"_leangp_core_block_means", (DL_FUNC) &_leangp_core_block_means, 5},

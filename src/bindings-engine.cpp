@@ -2,7 +2,9 @@
 // between them and can skip the gradient.
 #include <optional>
 
+#include "conversions-grid.h"
 #include "conversions-groups.h"
+#include "conversions-markov.h"
 #include "engine/repeats.h"
 #include "engine/residual.h"
 #include "families/residual_latent.h"
@@ -28,7 +30,7 @@ struct Evaluation {
       : model(as_model(list)), repeats(as_repeats(field(list, "repeats"), model.targets.cols())) {}
 
   Model model;
-  std::optional<Repeats> repeats;  // only with blocks or neighbours
+  std::optional<Repeats> repeats;  // not with noise alone or a grid
   std::unique_ptr<Residual> residual;
   std::optional<Sums> sums;
   std::optional<Posterior> posterior;
@@ -41,6 +43,8 @@ std::unique_ptr<Residual> as_residual(SEXP list, const Model& model, SEXP priors
                           priors == R_NilValue ? nullptr : *PriorsHandle(priors));
   }
   if (kind == "groups") return as_group_residual(list, model);
+  if (kind == "grid") return as_grid_residual(list, model);
+  if (kind == "markov") return as_markov_residual(list, model);
   if (kind == "latent") {
     Model prior{model.x,
                 model.targets,
@@ -102,28 +106,14 @@ SEXP core_accumulate(SEXP model, int threads, SEXP priors = R_NilValue) {
 void core_release(SEXP handle) { Rcpp::XPtr<Evaluation>(handle).release(); }
 
 // [[Rcpp::export(rng = false)]]
-SEXP core_sums(SEXP handle) {
-  Sums& sums = evaluation_of(handle).sums.value();
-  mirror_lower(sums.gram);
-  return Record()
-      .add("gram", Matrix(sums.gram))
-      .add("log_det", sums.log_det)
-      .add("prior_trace", sums.prior_trace)
-      .add("rows", sums.rows)
-      .list();
-}
+SEXP core_sums(SEXP handle) { return to_r(evaluation_of(handle).sums.value()); }
 
 // Returns the negative objective. `total`, unless NULL, replaces the handle's own sums.
 // [[Rcpp::export(rng = false)]]
 double core_solve(SEXP handle, SEXP total, int threads) {
   Evaluation& evaluation = evaluation_of(handle);
   Sums& sums = evaluation.sums.value();
-  if (total != R_NilValue) {
-    sums.gram.entries() = as_matrix(field(total, "gram"), sums.gram.rows(), sums.gram.cols());
-    sums.log_det = as_number(field(total, "log_det"));
-    sums.prior_trace = as_number(field(total, "prior_trace"));
-    sums.rows = as_number(field(total, "rows"));
-  }
+  if (total != R_NilValue) sums = as_sums(total, evaluation.model.q());
   run_core(threads, [&] {
     evaluation.posterior.emplace(sums, evaluation.model.m(), evaluation.model.restricted);
   });

@@ -2,7 +2,6 @@
 // matrix.
 #include "conversions-groups.h"
 #include "conversions-predict.h"
-#include "groups/draws.h"
 #include "groups/prediction_groups.h"
 
 using namespace leangp;
@@ -35,12 +34,6 @@ GroupedRows as_grouped_rows(SEXP points, const Model& model, const Effects& effe
   }
   return {x, std::move(own),
           effects.rows(x, as_levels(field(points, "levels"), x.rows(), effects))};
-}
-
-Matrix random_normals(Index rows, Index cols) {
-  Matrix values(rows, cols);
-  std::generate_n(values.data(), values.size(), norm_rand);
-  return values;
 }
 
 }  // namespace
@@ -151,16 +144,14 @@ SEXP core_draw_errors(SEXP model, SEXP posterior, SEXP handle, SEXP points, SEXP
   const Effects& effects = groups != nullptr ? groups->effects() : none;
   const GroupedRows rows = as_grouped_rows(points, solution.model, effects, blocks.count());
   const ConstSpan h = as_matrix(trend, rows.x.rows(), solution.model.targets.cols() - 1);
-  require(draws > 0 && most > 0, "the sizes must be positive");
+  require(most > 0, "the sizes must be positive");
   Index places = effects.size();
   for (const int place : rows.z.places) places = std::max<Index>(places, place + 1);
   const Index blocked = h.rows() - std::count(rows.blocks.begin(), rows.blocks.end(), -1);
   Normals normals{random_normals(draws, solution.model.q() - 1), random_normals(draws, places),
                   random_normals(draws, blocked)};
-  Rcpp::NumericMatrix errors(static_cast<int>(h.rows()), draws);
-  Rcpp::NumericVector left(h.rows());
-  Draws out{span_of(errors), {left.begin(), left.size()}};
+  DrawnOutput output(h.rows(), draws);
   run_core(*solution.model.kernel, threads,
-           [&] { draw_errors(solution, blocks, groups, rows, h, std::move(normals), most, out); });
-  return Record().add("errors", errors).add("left", left).list();
+           [&] { draw_errors(solution, blocks, groups, rows, h, std::move(normals), most, output.draws()); });
+  return output.list();
 }

@@ -16,11 +16,6 @@ NewResidual as_new_residual(const std::string& scheme) {
   return NewResidual::kFull;
 }
 
-NewRows as_new_rows(SEXP x, SEXP trend, const Model& model) {
-  const ConstSpan new_x = as_matrix(x, -1, model.x.cols());
-  return {new_x, as_matrix(trend, new_x.rows(), model.targets.cols() - 1)};
-}
-
 KeptFactor& as_kept_factor(SEXP handle, const Model& model) {
   KeptFactor& kept = *Rcpp::XPtr<KeptFactor>(handle);
   require(kept.suits(model), "the factor does not match the rows");

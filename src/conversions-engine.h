@@ -27,6 +27,31 @@ inline ConstVectorSpan as_vector(SEXP value, Index size) {
   return vector;
 }
 
+inline int as_index(SEXP value, Index limit) {
+  require(Rf_xlength(value) == 1, "an index is missing");
+  return as_indices(value, limit)[0];
+}
+
+inline Sums as_sums(SEXP list, Index q) {
+  Sums sums(q);
+  sums.gram.entries() = as_matrix(field(list, "gram"), q, q);
+  sums.log_det = as_number(field(list, "log_det"));
+  sums.prior_trace = as_number(field(list, "prior_trace"));
+  sums.rows = as_number(field(list, "rows"));
+  return sums;
+}
+
+// Fills the upper triangle of the sums.
+inline SEXP to_r(Sums& sums) {
+  mirror_lower(sums.gram);
+  return Record()
+      .add("gram", Matrix(sums.gram))
+      .add("log_det", sums.log_det)
+      .add("prior_trace", sums.prior_trace)
+      .add("rows", sums.rows)
+      .list();
+}
+
 // Leaves the basis's whitener empty: see with_whitener().
 inline Model as_model(SEXP list) {
   const ConstSpan x = as_matrix(field(list, "x"));

@@ -3,6 +3,7 @@
 
 #include "conversions-engine.h"
 #include "engine/prediction.h"
+#include "groups/draws.h"
 
 namespace leangp {
 
@@ -12,6 +13,34 @@ inline Solution as_solution(SEXP model, SEXP posterior) {
   return {std::move(parts), as_vector(field(posterior, "w"), q),
           as_matrix(field(posterior, "root"), q - 1, q - 1)};
 }
+
+inline NewRows as_new_rows(SEXP x, SEXP trend, const Model& model) {
+  const ConstSpan new_x = as_matrix(x, -1, model.x.cols());
+  return {new_x, as_matrix(trend, new_x.rows(), model.targets.cols() - 1)};
+}
+
+inline Matrix random_normals(Index draws, Index count) {
+  require(draws > 0, "the sizes must be positive");
+  Matrix values(draws, count);
+  std::generate_n(values.data(), values.size(), norm_rand);
+  return values;
+}
+
+class DrawnOutput {
+ public:
+  DrawnOutput(Index size, int draws)
+      : errors_(static_cast<int>(size), draws),
+        left_(size),
+        draws_{span_of(errors_), {left_.begin(), size}} {}
+
+  Draws& draws() { return draws_; }
+  SEXP list() const { return Record().add("errors", errors_).add("left", left_).list(); }
+
+ private:
+  Rcpp::NumericMatrix errors_;
+  Rcpp::NumericVector left_;
+  Draws draws_;
+};
 
 class Output {
  public:

@@ -26,7 +26,8 @@ Basis make_basis(const Kernel& kernel, const ConstView& points, double least_jit
   Basis basis{points, Matrix(m, m), least_jitter};
   if (m == 0) return basis;
   Scratch scratch;
-  Span factor = scratch.matrix(m, m);
+  Matrix& factor = basis.factor;
+  factor.resize(m, m);
   Span inverse = scratch.matrix(m, m);
   for (int step = 0; step < kJitterSteps; ++step, basis.jitter *= 10) {
     kernel_lower(kernel, points, factor);
@@ -34,6 +35,7 @@ Basis make_basis(const Kernel& kernel, const ConstView& points, double least_jit
     if (!try_cholesky(factor)) continue;
     invert_transposed(inverse, factor);
     transpose(basis.whitener, inverse);
+    zero_upper(factor);
     return basis;
   }
   throw SingularMatrix();

@@ -9,6 +9,7 @@ struct Basis {
   Matrix points;
   Matrix whitener;    // L^-1, where L L' = K_mm plus jitter
   double jitter = 0;  // as a fraction of K_mm's mean diagonal
+  Matrix factor{};    // L, which only make_basis() gives
 
   Index size() const { return points.rows(); }
 };

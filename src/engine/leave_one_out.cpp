@@ -34,10 +34,6 @@ struct LeftOut {
   VectorSpan residual;
 };
 
-double response(const Model& model, Index row) {
-  return model.targets(row, model.targets.cols() - 1);
-}
-
 // The columns g for all rows, from Lambda^-1 = sum_i c_i c_i'.
 Matrix neighbour_downdates(const Model& model, const Matrix& features, Neighbours earlier) {
   Matrix g = Matrix::Zero(model.q(), model.n());
@@ -73,7 +69,7 @@ void leave_out_global(const Solution& solution, double power, NewResidual residu
     left.g = left.phi;
     for (Index j = 0; j < tile.size; ++j) {
       const Index row = tile.begin + j;
-      left.g(model.q() - 1, j) = response(model, row);
+      left.g(model.q() - 1, j) = model.response(row);
       scale(left.g.col(j), 1 / std::sqrt(model.noise(row) + power * left.residual[j]));
     }
     if (residual == NewResidual::kNone) left.residual.setZero();
@@ -103,7 +99,7 @@ void leave_out_blocks(const Solution& solution, const Groups& blocks, bool local
       const Index row = block.rows[j];
       combine(left.phi.col(j), local ? 1 / precision[j] : 0, left.g.col(j), local ? 0 : 1,
               block.stacked.col(j));
-      left.phi(model.q() - 1, j) -= response(model, row);
+      left.phi(model.q() - 1, j) -= model.response(row);
       left.residual[j] = local ? std::max(1 / precision[j] - model.noise(row), 0.0)
                                : unexplained(left.residual[j], block.v().col(j));
       scale(left.g.col(j), 1 / std::sqrt(precision[j]));
@@ -128,7 +124,7 @@ void leave_out_neighbours(const Solution& solution, Neighbours earlier, Neighbou
       const Index row = tile.begin + j;
       conditional.condition_row(row);
       conditional.innovation(left.phi.col(j));
-      left.phi(model.q() - 1, j) -= response(model, row);
+      left.phi(model.q() - 1, j) -= model.response(row);
       left.residual[j] = std::max(conditional.variance() - model.noise(row), 0.0);
     }
     left.finish(

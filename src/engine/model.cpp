@@ -71,6 +71,23 @@ PooledMatrix Posterior::curvature() const {
   return out;
 }
 
+// (E S)_vv = I - B^-1 - mu mu', where mu = -w_v. Lambda is proportional to the noise variance, so
+// df/dlog(sd) = n - tr(E S).
+void Posterior::add_noise_terms(const Sums& total, const ConstView& inverse_b, double sign,
+                                Gradient& gradient) const {
+  parallel_ranges(m, 128, [&](Range cols) {
+    for (Index j = cols.begin; j < cols.end(); ++j) {
+      VectorView column = gradient.outer.col(j).tail(m - j);
+      combine(column, 1, column, -sign, inverse_b.col(j).segment(j, m - j));
+      combine(column, 1, column, -sign * w[j], w.segment(j, m - j));
+    }
+  });
+  add_to_diagonal(gradient.outer, sign);
+  const double explained = static_cast<double>(integrated) - trace(inverse_b.topLeftCorner(m, m)) +
+                           misfit - squared_norm(w.head(m));
+  gradient.noise += total.rows - explained;
+}
+
 void pull_back_features(const Model& model, const ConstView& x, const ConstView& v,
                         const ConstView& v_bar, Gradient& gradient) {
   Scratch scratch;

@@ -45,6 +45,7 @@ struct Model {
   double noise(Index row) const {
     return weights.size() == 0 ? noise_variance : noise_variance / weights[row];
   }
+  double response(Index row) const { return targets(row, targets.cols() - 1); }
   ConstView points(Range rows) const { return x.middleRows(rows.begin, rows.size); }
 
   // Fills the last rows of T's column for a row.
@@ -82,6 +83,10 @@ class Posterior {
   PooledMatrix inverse_b() const;  // B^-1, in full
   PooledMatrix curvature() const;  // E, in full
 
+  // For Lambda = noise: adds the noise's derivative, and `sign` times (E S)_vv to the `outer`.
+  void add_noise_terms(const Sums& total, const ConstView& inverse_b, double sign,
+                       Gradient& gradient) const;
+
   Index m;
   Index integrated;  // the size of B
   Vector w;
@@ -108,6 +113,20 @@ struct Marginals {
       variance[row_of(j)] = std::max(own[j], 0.0) + squared_norm(spread.col(j).head(posterior.m));
       trend_variance[row_of(j)] = squared_norm(spread.col(j).tail(size - posterior.m));
     }
+  }
+
+  // The same from columns u of T Lambda^-1 and the diagonal of Lambda^-1, which it destroys. A latent
+  // value is the response less its noise, whose posterior mean is the noise variance times u'w.
+  template <class RowOf>
+  void record_by_noise(const Model& model, const Posterior& posterior, View u, VectorView own,
+                       const RowOf& row_of) {
+    for (Index j = 0; j < u.cols(); ++j) {
+      const double noise = model.noise(row_of(j));
+      own[j] = noise * (1 - noise * own[j]);
+      scale(u.col(j), noise);
+      u(model.q() - 1, j) -= model.response(row_of(j));
+    }
+    record(posterior, u, own, row_of);
   }
 
   Vector mean;

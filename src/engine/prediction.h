@@ -6,6 +6,8 @@
 // posterior variance of (v, beta) along phi, phi' P^-1 phi over phi's first m + p entries.
 #pragma once
 
+#include <limits>
+
 #include "engine/conditional.h"
 #include "engine/residual.h"
 
@@ -69,6 +71,22 @@ void predict_exactly(const Solution& solution, const BlockFactor& factor, const 
 // J is the point's nearest rows.
 void predict_neighbours(const Solution& solution, const NewRows& rows, Neighbours neighbours,
                         Prediction& out);
+
+// Predicts some rows, each from all the others, given their columns u of T Lambda^-1 and the diagonal
+// of Lambda^-1. A response's precision given the others is Lambda^-1_jj - u_j'P^-1 u_j.
+template <class RowOf>
+void leave_out_by_precision(const Solution& solution, const ConstView& u, const ConstVectorView& own,
+                            const RowOf& row_of, Prediction& out) {
+  Scratch scratch;
+  const Span spread = solution.spread(u, scratch);
+  for (Index j = 0; j < u.cols(); ++j) {
+    const Index row = row_of(j);
+    double precision = own[j] - squared_norm(spread.col(j));
+    if (precision < 1e-9 * own[j]) precision = std::numeric_limits<double>::quiet_NaN();
+    out.mean[row] = solution.model.response(row) + solution.mean(u.col(j)) / precision;
+    out.variance[row] = 1 / precision - solution.model.noise(row);
+  }
+}
 
 constexpr Index kNewRowsTile = 256;
 

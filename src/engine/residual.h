@@ -1,4 +1,4 @@
-// The four kinds of Lambda. Each makes two passes over the rows: see model.h for the notation.
+// The kinds of Lambda. Each makes two passes over the rows: see model.h for the notation.
 #pragma once
 
 #include <memory>

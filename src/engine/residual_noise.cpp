@@ -56,25 +56,16 @@ class NoiseResidual final : public Residual {
     return variational_ ? (total.prior_trace - trace(total.gram.topLeftCorner(m, m))) / 2 : 0;
   }
 
-  // Vbar V' = (E S)_vv = I - B^-1 - mu mu', where mu = -w_v; the penalty adds -S_vv. Lambda is
-  // proportional to the noise variance, so df/dlog(sd) = n - tr(E S) - 2 penalty.
+  // Vbar V' = (E S)_vv, to which the penalty adds -S_vv.
   void add_shared(const Sums& total, const Posterior& posterior,
                   Gradient& gradient) const override {
     const Index m = model_.m();
-    const Vector& w = posterior.w;
-    parallel_ranges(m, 128, [&](Range cols) {
-      for (Index j = cols.begin; j < cols.end(); ++j) {
-        VectorView column = gradient.outer.col(j).tail(m - j);
-        combine(column, 1, column, -1, inverse_b_.col(j).segment(j, m - j));
-        combine(column, 1, column, -w[j], w.segment(j, m - j));
-        if (variational_) combine(column, 1, column, -1, total.gram.col(j).segment(j, m - j));
-      }
-    });
-    add_to_diagonal(gradient.outer, 1);
-    const double explained = static_cast<double>(posterior.integrated) -
-                             trace(inverse_b_.topLeftCorner(m, m)) + posterior.misfit -
-                             squared_norm(w.head(m));
-    gradient.noise += total.rows - explained - 2 * penalty(total);
+    posterior.add_noise_terms(total, inverse_b_, 1, gradient);
+    for (Index j = 0; j < m && variational_; ++j) {
+      VectorView column = gradient.outer.col(j).tail(m - j);
+      combine(column, 1, column, -1, total.gram.col(j).segment(j, m - j));
+    }
+    gradient.noise -= 2 * penalty(total);
   }
 
  private:

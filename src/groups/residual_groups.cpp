@@ -1,7 +1,6 @@
 #include "groups/residual_groups.h"
 
 #include <algorithm>
-#include <limits>
 #include <numeric>
 #include <optional>
 #include <utility>
@@ -283,32 +282,16 @@ void GroupResidual::visit_marginals(const Record& record) const {
   });
 }
 
-// A latent value is the response minus its noise term, whose posterior mean is the noise variance
-// times (U'w)_j.
 void GroupResidual::fill_marginals(const Posterior& posterior, Marginals& out) const {
-  visit_marginals([&](const Pack& pack, Span& phi, VectorSpan& own) {
-    for (Index j = 0; j < pack.size(); ++j) {
-      const double noise = model_.noise(pack.rows[j]);
-      own[j] = noise * (1 - noise * own[j]);
-      scale(phi.col(j), noise);
-      phi(model_.q() - 1, j) -= pack.stacked(model_.q() - 1, j);
-    }
-    out.record(posterior, phi, own, [&](Index j) { return pack.rows[j]; });
+  visit_marginals([&](const Pack& pack, Span& u, VectorSpan& own) {
+    out.record_by_noise(model_, posterior, u, own, [&](Index j) { return pack.rows[j]; });
   });
 }
 
-// A response's precision given the others is Lambda^-1_jj - u_j'P^-1 u_j.
 void GroupResidual::leave_out(const Solution& solution, Prediction& out) const {
   visit_marginals([&](const Pack& pack, const Span& u, const VectorSpan& own) {
-    Scratch scratch;
-    const Span spread = solution.spread(u, scratch);
-    for (Index j = 0; j < pack.size(); ++j) {
-      const int row = pack.rows[j];
-      double precision = own[j] - squared_norm(spread.col(j));
-      if (precision < 1e-9 * own[j]) precision = std::numeric_limits<double>::quiet_NaN();
-      out.mean[row] = pack.stacked(model_.q() - 1, j) - dot(solution.w, u.col(j)) / precision;
-      out.variance[row] = 1 / precision - model_.noise(row);
-    }
+    leave_out_by_precision(
+        solution, u, own, [&](Index j) { return pack.rows[j]; }, out);
   });
 }
 

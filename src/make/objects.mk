@@ -32,9 +32,14 @@ SPARSE = sparse/elimination.o sparse/sparse_factor.o
 GROUPS = bindings-groups.o groups/draws.o groups/effects.o groups/pack.o \
   groups/prediction_groups.o groups/residual_groups.o
 
+GRID = bindings-grid.o grid/grid.o grid/misfit.o grid/residual_grid.o
+
+MARKOV = bindings-markov.o markov/chain.o markov/factors.o markov/filter.o \
+  markov/filter_gradient.o markov/prediction_markov.o markov/residual_markov.o markov/timeline.o
+
 SOLVE = bindings-solve.o engine/prediction_contrasts.o solve/kept_factor.o \
   solve/preconditioner.o solve/symmetric_product.o
 
 ALL_OBJECTS = RcppExports.o conversions.o bindings-algebra.o bindings-average.o bindings-memory.o \
   $(SUPPORT) $(SIMD) $(LINALG) $(KERNELS) $(ENGINE) $(CLUSTERING) $(SELECTION) $(LASSO) \
-  $(FAMILIES) $(SPARSE) $(GROUPS) $(SOLVE)
+  $(FAMILIES) $(SPARSE) $(GROUPS) $(GRID) $(MARKOV) $(SOLVE)

@@ -44,5 +44,6 @@ constexpr Primitives make_table(const char* name) {
           in_double::solve_backward,
           in_double::tabulated,
           in_double::chain,
-          in_double::exponentiate};
+          in_double::exponentiate,
+          in_double::rescale_symmetric};
 }

@@ -89,3 +89,18 @@ inline void dot_columns(Index rows, Index cols, const double* a, Index stride, c
                         double* y) {
   for (Index j = 0; j < cols; ++j) y[j] = dot(rows, a + j * stride, x);
 }
+
+inline void rescale_symmetric(Index size, const double* a, const double* u, const double* v,
+                              double* m) {
+  for (Index j = 0; j < size; ++j, m += size) {
+    const Vec a_j = splat(a[j]);
+    const Vec u_j = splat(u[j]);
+    const Vec v_j = splat(v[j]);
+    Index i = 0;
+    for (; i + kWidth <= size; i += kWidth) {
+      const Vec added = mul_add(load(u + i), v_j, load(v + i) * u_j);
+      store(m + i, mul_add(load(a + i) * a_j, load(m + i), added));
+    }
+    for (; i < size; ++i) m[i] = a[i] * a[j] * m[i] + (u[i] * v[j] + v[i] * u[j]);
+  }
+}

@@ -186,6 +186,8 @@ struct Primitives {
   // Returns the sum of adjoint * value, then multiplies adjoint by slope.
   double (*chain)(Index size, double* adjoint, const double* value, const double* slope);
   void (*exp)(Index size, double* values);
+  // m_ij = a_i a_j m_ij + u_i v_j + v_i u_j, for a square m with no padding
+  void (*rescale_symmetric)(Index size, const double* a, const double* u, const double* v, double* m);
 };
 
 // The best set that the processor has and the cap allows.

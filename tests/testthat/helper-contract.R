@@ -3,6 +3,7 @@ contract_approximations <- function() {
   list(
     auto = approx_auto(),
     exact = approx_exact(),
+    basis = approx_basis(25),
     subset = approx_subset(40),
     sor = approx_sor(12),
     dtc = approx_dtc(12, "variance"),
