@@ -97,6 +97,10 @@ core_expected_density <- function(likelihood, responses, mean, variance, threads
     .Call(`_leangp_core_expected_density`, likelihood, responses, mean, variance, threads)
 }
 
+core_average_shares <- function(mean, sd, nodes, threads) {
+    .Call(`_leangp_core_average_shares`, mean, sd, nodes, threads)
+}
+
 core_normal_rules <- function() {
     .Call(`_leangp_core_normal_rules`)
 }
@@ -199,6 +203,18 @@ core_estimate_variance <- function(model, posterior, x, trend, handle, region, t
 
 core_leave_one_out <- function(model, posterior, nearest, threads) {
     .Call(`_leangp_core_leave_one_out`, model, posterior, nearest, threads)
+}
+
+core_make_pseudo <- function(precision, slope, mean, units) {
+    .Call(`_leangp_core_make_pseudo`, precision, slope, mean, units)
+}
+
+core_judge_step <- function(track, wanted, threads) {
+    .Call(`_leangp_core_judge_step`, track, wanted, threads)
+}
+
+core_mix_steps <- function(history, mean, mix, rate) {
+    .Call(`_leangp_core_mix_steps`, history, mean, mix, rate)
 }
 
 core_pivot_rows <- function(model, rank, tolerance, noisy, threads) {

@@ -32,7 +32,7 @@ approx_markov <- function(m = NULL) {
     "markov", "Kalman filter", "markov", "blocks",
     m = m, most = m %||% 500L, loss = if (is.null(m)) 0.01 else 0, tolerance = 1e-13,
     barred = c("ranks", "warps", "steps", "components", "directions"), on_workers = FALSE,
-    adds_up = FALSE, merges = TRUE, remedy = "Raise `m`, or try `approx_vecchia()`."
+    adds_up = FALSE, remedy = "Raise `m`, or try `approx_vecchia()`."
   )
 }
 

@@ -73,6 +73,7 @@ direct_marginals <- function(model, found) {
     mean <- mean + found$nodes$mean[found$problem$group]
     rows$precision <- group_precisions(found$nodes, found$problem$group, rows$precision)
   }
+  rows <- lapply(rows[c("precision", "slope")], array, dim(mean))
   pseudo <- as_pseudo(rows$precision, rows$slope, mean, model$spec$scales$response)
   cbind(mean, 0 * mean, pseudo$precision, pseudo$pull)
 }

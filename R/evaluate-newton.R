@@ -128,6 +128,7 @@ maximise_directly <- function(model, control, free, informed = free) {
   point <- at(par)
   if (!is.finite(point$value)) refuse_overflow()
   values <- numeric()
+  promise <- Inf
   for (iteration in 1:200) {
     values <- c(values, point$value)
     found <- direct_slopes(problem, point, c(own[own], informed), control$threads)
@@ -136,11 +137,12 @@ maximise_directly <- function(model, control, free, informed = free) {
     moving <- c(own[own], free) & ifelse(slope < 0, point$par > lower, point$par < upper)
     step <- 0 * slope
     step[moving] <- newton_step(found$information[moving, moving], slope[moving])
-    if (!isTRUE(sum(step * slope) > 1e-9)) break
+    # A quadrature's error can hide the gain of the last step, which is therefore taken on trust.
+    if (promise < 1e-5 || !isTRUE(sum(step * slope) > 1e-9)) break
+    promise <- sum(step * slope)
     step <- step / max(1, abs(step) / units / longest_step)
-    better <- halve_step(point, function(share) {
-      at(clamp(point$par + share * step, lower, upper), point)
-    })
+    moved <- function(share) at(clamp(point$par + share * step, lower, upper), point)
+    better <- halve_step(point, moved, slack = if (promise < 1e-5) 1e-4 else 0)
     if (is.null(better)) break
     point <- better
   }
@@ -159,10 +161,10 @@ newton_step <- function(information, slope) {
   drop(parts$vectors %*% along) / sizes
 }
 
-halve_step <- function(point, at) {
+halve_step <- function(point, at, slack) {
   for (share in 2^-(0:12)) {
     tried <- at(share)
-    if (isTRUE(tried$objective > point$objective)) {
+    if (isTRUE(tried$objective > point$objective - slack)) {
       return(tried)
     }
   }

@@ -5,32 +5,20 @@
 #' @return The track, with a `report` on its rows. The negative bound is each regression's value
 #'   plus its `own` part, less their expected log `density`, whose negative `gradient` is by the
 #'   likelihood's constants. `vague` counts the rows where the trend is very uncertain. `products`
-#'   holds the inner products of the steps, newest first, in a metric in which a step's squared
-#'   length overstates its gain in the bound.
+#'   holds the inner products of the steps, newest first: see src/families/pseudo.h.
 #' @noRd
 judge_track <- function(track, model, marginals) {
-  found <- marginals[[1L]]
-  for (part in names(found)) found[[part]] <- do.call(cbind, lapply(marginals, `[[`, part))
+  found <- do.call(Map, c(list(cbind), marginals))
   vague <- sum(found$trend_variance > 2 * (link_unit(model$spec)^2 + found$variance))
   found$total <- found$variance + found$trend_variance
   if (model$spec$restricted) found$variance <- found$total
-  pseudo <- track$pseudo
-  wanted <- wanted_pseudo(model, found$mean, found$variance, present = pseudo)
+  wanted <- wanted_pseudo(model, found$mean, found$variance, present = track$pseudo)
   track$marginals <- found
-  track$step <- list(
-    precision = wanted$precision - pseudo$precision, pull = wanted$pull - pseudo$pull
-  )
-  misfit <- (pseudo$pull - pseudo$precision * found$mean)^2 / pseudo$precision
-  own <- colSums(log(pseudo$precision / (2 * pi)) - misfit - pseudo$precision * found$variance) / 2
-  unit <- 1 / sqrt(2 * pmax.int(pseudo$precision, wanted$precision))
-  by_sd <- sqrt(found$variance / 2) * unit
-  steps <- vapply(c(list(track), track$history), function(past) {
-    c((past$step$pull - past$step$precision * found$mean) * unit, past$step$precision * by_sd)
-  }, numeric(2L * length(unit)))
-  track$report <- list(
-    own = own, density = wanted$value, gradient = -wanted$gradient, products = crossprod(steps),
-    vague = vague, excess = wanted$excess
-  )
+  judged <- call_core(core_judge_step(track, wanted, model$spec$likelihood$threads))
+  track$step <- judged$step
+  track$report <- c(judged[c("own", "products")], list(
+    density = wanted$value, gradient = -wanted$gradient, vague = vague, excess = wanted$excess
+  ))
   track
 }
 

@@ -18,20 +18,11 @@ mean_given.family_multinomial <- function(likelihood, link, weights = 1) {
 
 #' @export
 response_moments.family_multinomial <- function(likelihood, latent) {
-  mean <- latent$mean
-  nodes <- normal_cloud(ncol(mean), 256L)
-  sd <- sqrt(latent$variance)
-  first <- second <- 0
-  for (some in row_chunks(nrow(nodes), 5000L %/% max(nrow(mean), 1L))) {
-    each <- rep(seq_len(nrow(mean)), each = length(some))
-    steps <- take_rows(nodes, rep(some, nrow(mean)))
-    shares <- mean_given(likelihood, take_rows(mean, each) + take_rows(sd, each) * steps)
-    dim(shares) <- c(length(some), dim(mean))
-    first <- first + colSums(shares) / nrow(nodes)
-    second <- second + colSums(shares^2) / nrow(nodes)
-  }
-  dimnames(first) <- dimnames(mean)
-  list(mean = first, sd = sqrt(pmax(second - first^2, 0)))
+  nodes <- normal_cloud(ncol(latent$mean), 256L)
+  threads <- thread_count(likelihood$threads)
+  found <- call_core(core_average_shares(latent$mean, sqrt(latent$variance), nodes, threads))
+  mean <- `dimnames<-`(found$first, dimnames(latent$mean))
+  list(mean = mean, sd = sqrt(pmax(found$second - mean^2, 0)))
 }
 
 #' @export

@@ -155,7 +155,7 @@ grid_covers <- function(grid, x) {
 # What a model's sums over its rows were made from. R compares these by address first, so the test
 # for fresh sums costs nothing.
 summed_from <- function(model) {
-  c(model$rows[c("x", "targets", "weights", "marginals", "observed")], model$placement["grid"])
+  c(model$rows[row_fields], model$placement$grid[c("axes", "sets")])
 }
 
 #' The sums that `with_sums()` has kept for each regression, or `NULL` if the rows have changed

@@ -58,7 +58,7 @@ wanted_pseudo <- function(model, mean, variance, centred = TRUE, present = NULL)
   if (length(model$spec$sides) > 0L) {
     factors <- rep(regression_factors(model), each = nrow(mean))
     parts <- lapply(parts, function(part) part[, regression_columns(model), drop = FALSE] / factors)
-    unit <- factor_where(col(mean) <= count, unit)
+    unit <- factor_where(seq_len(ncol(mean)) <= count, unit)
   }
   c(
     as_pseudo(parts$precision, parts$slope, mean, unit),
@@ -79,15 +79,10 @@ is_propagated <- function(model) {
 }
 
 #' The `precision` and `pull` of pseudo-responses whose log density has a slope at a mean
-#' @param unit Numeric: the latent values' scale.
+#' @param unit Numeric: the scale of each column's latent values.
 #' @noRd
 as_pseudo <- function(precision, slope, mean, unit) {
-  # Beyond these limits the regression would lose its digits.
-  least <- 1e-6 / unit^2
-  most <- 1e10 / unit^2
-  slope <- slope * pmin.int(1, most / pmax.int(precision, least))
-  precision <- array(clamp(precision, least, most), dim(mean))
-  list(precision = precision, pull = precision * mean + slope)
+  call_core(core_make_pseudo(precision, slope, mean, rep_len(unit, ncol(mean))))
 }
 
 #' The expected information of a model's rows at known latent means
@@ -186,20 +181,6 @@ move_track <- function(model, track, move) {
     return(list(pseudo = pseudo))
   }
   history <- c(list(track[c("pseudo", "step", "marginals")]), track$history)[move$kept]
-  precision <- pull <- 0
-  for (k in seq_along(history)) {
-    past <- history[[k]]
-    share <- move$mix[[k]]
-    precision <- precision + share * (past$pseudo$precision + move$rate * past$step$precision)
-    pull <- pull + share * (past$pseudo$pull + move$rate * past$step$pull)
-  }
-  # Extrapolation can take a precision below zero, so precisions have a floor. Any precision that is
-  # added is centred on the present latent mean, so that it does not move that mean.
-  last <- history[[1L]]
-  least <- (last$pseudo$precision + pmin.int(last$step$precision, 0)) / 2
-  # After a step to a far smaller precision, the sum above can round to zero.
-  least <- pmax.int(least, 1e-14 * last$pseudo$precision)
-  raise <- pmax.int(least - precision, 0)
-  pseudo <- list(precision = precision + raise, pull = pull + raise * last$marginals$mean)
+  pseudo <- call_core(core_mix_steps(history, history[[1L]]$marginals$mean, move$mix, move$rate))
   list(pseudo = pseudo, history = history)
 }

@@ -24,8 +24,9 @@ merge_rows <- function(rows, merged = find_repeats(rows$x)) {
     return(rows)
   }
   weights <- rows$weights %||% rep(1, length(merged))
-  total <- as.vector(rowsum(weights, merged))
-  means <- unname(rowsum(rows$targets * weights, merged)) / total
+  sums <- unname(rowsum(cbind(weights, rows$targets * weights), merged, reorder = FALSE))
+  total <- sums[, 1L]
+  means <- sums[, -1L, drop = FALSE] / total
   repeats <- list(
     scatter = crossprod((rows$targets - means[merged, , drop = FALSE]) * sqrt(weights)),
     rows = as.double(length(merged) - length(total)),

@@ -13,10 +13,13 @@
 data_scales <- function(data, blueprint, level) {
   columns <- frame_columns(blueprint)
   categorical <- columns$categorical
-  rows <- spaced_rows(nrow(data$x), 1e5)
+  rows <- spaced_rows(nrow(data$x), 10000L)
   moments <- vapply(seq_along(categorical), function(k) {
-    column <- data$x[rows, k]
-    c(mean(column), input_spread(column, categorical[[k]]), max(abs(column - mean(column))))
+    column <- data$x[, k]
+    ends <- c(min(column), max(column))
+    some <- column[rows]
+    if (any(some != some[[1L]])) column <- some
+    c(mean(column), input_spread(column, categorical[[k]]), max(abs(ends - mean(column))))
   }, numeric(3L))
   response <- data$targets[, ncol(data$targets)]
   total <- sqrt(mean(response^2))

@@ -127,8 +127,10 @@ plan_approx.approx_auto <- function(approx, model, control) {
   if (!may_suit_grid(model)) {
     return(other())
   }
+  # A grid must be small beside the rows to be quicker than the other ways.
+  n <- model_size(model)
   most <- auto_sizes(approx$effort / model$spec$likelihood$latents)$rank
-  basis <- revise(approx_basis(), most = min(most, model_size(model) %/% 3L), barred = NULL)
+  basis <- revise(approx_basis(), most = min(most, n / 3, max(n / 8, 200)), barred = NULL)
   why <- "Chosen because each term is smooth and has few inputs, so the rows are summed once."
   new_plan(basis, "grid", holds_points = TRUE, why = why, fallback = other)
 }
@@ -251,9 +253,12 @@ choose_local <- function(model, control, sizes, exact) {
   # Cycles, groups and tables tie rows together that are not near in distance.
   by_distance <- !has_feature(model, "seasons") && is.null(grouping_columns(model)) &&
     is.null(model$spec$scales$derived$tables)
-  lost <- if (by_distance) neighbour_loss(model, count %/% 2L, control) else Inf
+  counts <- pmax(count %/% c(4L, 2L, 1L), 2L)
+  losses <- if (by_distance) neighbour_losses(model, counts %/% 2L, control) else Inf
+  lost <- losses[[length(losses)]]
   if (lost < sizes$loss && !has_feature(model, "effects")) {
-    return(chosen(vecchia(0L, count), "rows beyond a point's neighbours add little"))
+    enough <- counts[losses < sizes$loss][[1L]]
+    return(chosen(vecchia(0L, enough), "rows beyond a point's neighbours add little"))
   }
   # On so few rows, the exact GP costs no more than neighbours with inducing points.
   quick <- exact && n <= sizes$exact / 3
@@ -268,14 +273,15 @@ choose_local <- function(model, control, sizes, exact) {
   chosen(vecchia(m, count), distant, "too many for an exact solve")
 }
 
-#' The mean log ratio of the predictive variance from `count` neighbours to that from `4 * count`
+#' The mean log ratio of the predictive variance from each of some `counts` of neighbours to that
+#' from four times the most of them
 #' @noRd
-neighbour_loss <- function(model, count, control) {
+neighbour_losses <- function(model, counts, control) {
   rows <- spaced_rows(row_count(model), tuning$probe_rows)
-  variances <- function(count) {
-    local_leave_out(model, rows, count, control$threads)$variance + row_noise(model, rows)
+  log_variance <- function(count) {
+    mean(log(local_leave_out(model, rows, count, control$threads)$variance + row_noise(model, rows)))
   }
-  unless_singular(mean(log(variances(count) / variances(4 * count))), 0)
+  unless_singular(vapply(counts, log_variance, 0) - log_variance(4L * max(counts)), 0 * counts)
 }
 
 #' @export

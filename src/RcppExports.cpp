@@ -307,6 +307,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_average_shares
+SEXP core_average_shares(SEXP mean, SEXP sd, SEXP nodes, int threads);
+RcppExport SEXP _leangp_core_average_shares(SEXP meanSEXP, SEXP sdSEXP, SEXP nodesSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type mean(meanSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type sd(sdSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type nodes(nodesSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_average_shares(mean, sd, nodes, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_normal_rules
 SEXP core_normal_rules();
 RcppExport SEXP _leangp_core_normal_rules() {
@@ -642,6 +655,44 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_make_pseudo
+SEXP core_make_pseudo(SEXP precision, SEXP slope, SEXP mean, SEXP units);
+RcppExport SEXP _leangp_core_make_pseudo(SEXP precisionSEXP, SEXP slopeSEXP, SEXP meanSEXP, SEXP unitsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type precision(precisionSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type slope(slopeSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type mean(meanSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type units(unitsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_make_pseudo(precision, slope, mean, units));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_judge_step
+SEXP core_judge_step(SEXP track, SEXP wanted, int threads);
+RcppExport SEXP _leangp_core_judge_step(SEXP trackSEXP, SEXP wantedSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type track(trackSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type wanted(wantedSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_judge_step(track, wanted, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_mix_steps
+SEXP core_mix_steps(SEXP history, SEXP mean, SEXP mix, double rate);
+RcppExport SEXP _leangp_core_mix_steps(SEXP historySEXP, SEXP meanSEXP, SEXP mixSEXP, SEXP rateSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type history(historySEXP);
+    Rcpp::traits::input_parameter< SEXP >::type mean(meanSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type mix(mixSEXP);
+    Rcpp::traits::input_parameter< double >::type rate(rateSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_mix_steps(history, mean, mix, rate));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_pivot_rows
 SEXP core_pivot_rows(SEXP model, int rank, double tolerance, bool noisy, int threads);
 RcppExport SEXP _leangp_core_pivot_rows(SEXP modelSEXP, SEXP rankSEXP, SEXP toleranceSEXP, SEXP noisySEXP, SEXP threadsSEXP) {
@@ -758,6 +809,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_leangp_core_posterior", (DL_FUNC) &_leangp_core_posterior, 3},
     {"_leangp_core_take_factor", (DL_FUNC) &_leangp_core_take_factor, 2},
     {"_leangp_core_expected_density", (DL_FUNC) &_leangp_core_expected_density, 5},
+    {"_leangp_core_average_shares", (DL_FUNC) &_leangp_core_average_shares, 4},
     {"_leangp_core_normal_rules", (DL_FUNC) &_leangp_core_normal_rules, 0},
     {"_leangp_core_elimination", (DL_FUNC) &_leangp_core_elimination, 1},
     {"_leangp_core_sum_grid", (DL_FUNC) &_leangp_core_sum_grid, 2},
@@ -784,6 +836,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_leangp_core_release_factor", (DL_FUNC) &_leangp_core_release_factor, 1},
     {"_leangp_core_estimate_variance", (DL_FUNC) &_leangp_core_estimate_variance, 7},
     {"_leangp_core_leave_one_out", (DL_FUNC) &_leangp_core_leave_one_out, 4},
+    {"_leangp_core_make_pseudo", (DL_FUNC) &_leangp_core_make_pseudo, 4},
+    {"_leangp_core_judge_step", (DL_FUNC) &_leangp_core_judge_step, 3},
+    {"_leangp_core_mix_steps", (DL_FUNC) &_leangp_core_mix_steps, 4},
     {"_leangp_core_pivot_rows", (DL_FUNC) &_leangp_core_pivot_rows, 5},
     {"_leangp_core_greedy_rows", (DL_FUNC) &_leangp_core_greedy_rows, 7},
     {"_leangp_core_lasso_path", (DL_FUNC) &_leangp_core_lasso_path, 6},

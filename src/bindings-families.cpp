@@ -2,6 +2,7 @@
 #include <numeric>
 
 #include "conversions-engine.h"
+#include "families/expectations.h"
 #include "families/likelihood.h"
 #include "families/quadrature.h"
 #include "families/residual_latent.h"
@@ -62,6 +63,17 @@ SEXP core_expected_density(SEXP likelihood, SEXP responses, SEXP mean, SEXP vari
       .add("precision", precision)
       .add("by_constants", by_constants)
       .list();
+}
+
+// [[Rcpp::export(rng = false)]]
+SEXP core_average_shares(SEXP mean, SEXP sd, SEXP nodes, int threads) {
+  const ConstSpan means = as_matrix(mean);
+  const ConstSpan sds = as_matrix(sd, means.rows(), means.cols());
+  const ConstSpan points = as_matrix(nodes, -1, means.cols());
+  Matrix first = Matrix::Zero(means.rows(), means.cols());
+  Matrix second = first;
+  run_core(threads, [&] { average_shares(means, sds, points, first, second); });
+  return Record().add("first", first).add("second", second).list();
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -4,6 +4,10 @@
 #include <array>
 #include <cmath>
 
+#include "linalg/product.h"
+#include "support/parallel.h"
+#include "support/scratch.h"
+
 namespace leangp {
 namespace {
 
@@ -150,6 +154,36 @@ double expected_log_sum(const ConstVectorView& mean, const ConstVectorView& vari
     curvature[k] = reward.by_variance;
   }
   return value;
+}
+
+void average_shares(const ConstView& mean, const ConstView& sd, const ConstView& nodes, View first,
+                    View second) {
+  const Index count = nodes.rows();
+  parallel_ranges(mean.rows(), 64, [&](Range rows) {
+    Scratch scratch;
+    Span links = scratch.matrix(count, nodes.cols());
+    VectorSpan top = scratch.vector(count);
+    VectorSpan total = scratch.vector(count);
+    for (Index i = rows.begin; i < rows.end(); ++i) {
+      top.setConstant(-INFINITY);
+      total.setZero();
+      for (Index k = 0; k < links.cols(); ++k) {
+        links.col(k) = mean(i, k) + sd(i, k) * nodes.col(k).array();
+        top = top.cwiseMax(links.col(k));
+      }
+      for (Index k = 0; k < links.cols(); ++k) {
+        combine(links.col(k), 1, links.col(k), -1, top);
+        simd::primitives().exp(count, &links(0, k));
+        combine(total, 1, total, 1, links.col(k));
+      }
+      total = total.cwiseInverse();
+      for (Index k = 0; k < links.cols(); ++k) {
+        const double sum = simd::primitives().chain(count, &links(0, k), total.data(), total.data());
+        first(i, k) += sum / static_cast<double>(count);
+        second(i, k) += squared_norm(links.col(k)) / static_cast<double>(count);
+      }
+    }
+  });
 }
 
 }  // namespace leangp

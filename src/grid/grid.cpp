@@ -87,7 +87,7 @@ void GridRow::place(const ConstView& x, Index row) {
       for (Index node = factor.length - 1; node >= 0; --node) {
         for (Index j = 0; j < made; ++j) {
           runs[node * made + j] = {runs[j].start + (factor.start + node) * stride, runs[j].length,
-                                   runs[j].weights * factor.weights[node]};
+                                   factor.weights[node] * runs[j].weights};
         }
       }
       made *= factor.length;
@@ -100,7 +100,7 @@ void GridRow::add_targets(const ConstView& targets, Index row) {
   for (Index first = 0; first < targets.cols(); first += 4) {
     const Index length = std::min<Index>(targets.cols() - first, 4);
     const auto entry = [&](Index k) { return k < length ? targets(row, first + k) : 0; };
-    runs_[count_++] = {grid_.size() + first, length, {entry(0), entry(1), entry(2), entry(3)}};
+    runs_[count_++] = {grid_.size() + first, length, {Pair{entry(0), entry(1)}, Pair{entry(2), entry(3)}}};
   }
 }
 

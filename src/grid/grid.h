@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "support/matrix.h"
+#include "support/pair.h"
 
 namespace leangp {
 
@@ -40,18 +41,19 @@ class Axis {
   }
 
   // Returns the first of the nodes that have the `weights`.
-  Index weigh(double x, Eigen::Array4d& weights) const {
+  Index weigh(double x, Quad& weights) const {
     const Index own = cell(x);
     if (order_ < 4) {
       const double share = order_ == 2 ? fraction(x, own) : 0;
-      weights = {1 - share, share, 0, 0};
+      weights = {Pair{1 - share, share}, Pair{}};
       return own;
     }
     const Index first = std::clamp<Index>(own - 1, 0, size() - 4);
-    const Eigen::Array4d d = (x - Eigen::Array4d::Map(&nodes_[first])) * density_;
-    const double low = d[0] * d[1];
-    const double high = d[2] * d[3];
-    weights = Eigen::Array4d{d[1] * high, d[0] * high, low * d[3], low * d[2]} * scales_.col(first);
+    const Pair low = (x - load_pair(&nodes_[first])) * density_;
+    const Pair high = (x - load_pair(&nodes_[first + 2])) * density_;
+    const Quad products{Pair{low[1], low[0]} * (high[0] * high[1]),
+                        Pair{high[1], high[0]} * (low[0] * low[1])};
+    weights = products * Quad::load(scales_.col(first).data());
     return first;
   }
 
@@ -68,7 +70,7 @@ class Axis {
 struct Run {
   Index start;
   Index length;
-  Eigen::Array4d weights;
+  Quad weights;
 };
 
 class Grid {
@@ -108,8 +110,8 @@ class GridRow {
   Index most_runs() const { return static_cast<Index>(runs_.size()); }
 
   double dot(const double* column) const {
-    Eigen::Array4d sum = Eigen::Array4d::Zero();
-    for (const Run& run : *this) sum += run.weights * Eigen::Array4d::Map(column + run.start);
+    Quad sum{};
+    for (const Run& run : *this) sum = sum + run.weights * Quad::load(column + run.start);
     return sum.sum();
   }
 

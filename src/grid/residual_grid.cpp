@@ -8,12 +8,11 @@ namespace {
 
 void add_row(const GridRow& row, double weight, Span& gram) {
   for (const Run* left = row.begin(); left != row.end(); ++left) {
-    const Eigen::Array4d scaled = weight * left->weights;
-    for (const Run* right = left; right != row.end(); ++right) {
-      const Eigen::Array4d weights = right->weights;
-      double* column = &gram(right->start, left->start);
-      for (Index k = 0; k < left->length; ++k, column += gram.outerStride()) {
-        Eigen::Array4d::Map(column) += scaled[k] * weights;
+    double* column = &gram(0, left->start);
+    for (Index k = 0; k < left->length; ++k, column += gram.outerStride()) {
+      const double scaled = weight * left->weights[k];
+      for (const Run* right = left; right != row.end(); ++right) {
+        (Quad::load(column + right->start) + scaled * right->weights).store(column + right->start);
       }
     }
   }
@@ -21,18 +20,18 @@ void add_row(const GridRow& row, double weight, Span& gram) {
 
 // phi' C phi for a symmetric C, which is given in full.
 double quadratic_form(const GridRow& row, const Span& c) {
-  Eigen::Array4d total = Eigen::Array4d::Zero();
+  Quad total{};
   for (const Run* left = row.begin(); left != row.end(); ++left) {
-    for (const Run* right = left; right != row.end(); ++right) {
-      Eigen::Array4d sum = Eigen::Array4d::Zero();
-      const double* column = c.data() + left->start * c.outerStride() + right->start;
-      for (Index k = 0; k < left->length; ++k, column += c.outerStride()) {
-        sum += left->weights[k] * Eigen::Array4d::Map(column);
+    const double* column = c.col(left->start).data();
+    for (Index k = 0; k < left->length; ++k, column += c.outerStride()) {
+      Quad sum = 0.5 * left->weights * Quad::load(column + left->start);
+      for (const Run* right = left + 1; right != row.end(); ++right) {
+        sum = sum + right->weights * Quad::load(column + right->start);
       }
-      total += (right == left ? 1.0 : 2.0) * sum * right->weights;
+      total = total + left->weights[k] * sum;
     }
   }
-  return total.sum();
+  return 2 * total.sum();
 }
 
 class GridResidual final : public Residual {

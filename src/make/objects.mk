@@ -25,7 +25,7 @@ LASSO = lasso/active_gram.o lasso/lars.o lasso/problem.o
 
 FAMILIES = bindings-families.o families/amounts.o families/counts.o families/dual.o \
   families/errors.o families/expectations.o families/likelihood.o families/quadrature.o \
-  families/residual_latent.o
+  bindings-pseudo.o families/pseudo.o families/residual_latent.o
 
 SPARSE = sparse/elimination.o sparse/sparse_factor.o
 

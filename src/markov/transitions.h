@@ -2,8 +2,11 @@
 // Going back in time, they multiply by A' in place of A.
 #pragma once
 
+#include <array>
+
 #include "linalg/product.h"
 #include "markov/chain.h"
+#include "support/pair.h"
 
 namespace leangp {
 
@@ -17,7 +20,10 @@ class SmallTransitions {
       : entries_(scratch.matrix(Square::SizeAtCompileTime, steps.gaps.size())) {
     const Index step = back ? 1 : Chain::kSmall;
     for (Index j = 0; j < entries_.cols(); ++j) {
-      Square::Map(&entries_(0, j)) = State::Map(steps.decay.col(j).data()).asDiagonal();
+      for (Index k = 0; k < Chain::kSmall; ++k) {
+        Quad{}.store(&entries_(k * Chain::kSmall, j));
+        entries_(k * (Chain::kSmall + 1), j) = steps.decay(k, j);
+      }
       for (const Chain::Block& block : chain.blocks()) {
         double* diagonal = &entries_(block.first * (Chain::kSmall + 1), j);
         const double x = block.x(steps.gaps[j]);
@@ -30,21 +36,36 @@ class SmallTransitions {
   }
 
   // v = A v
-  void move(Index gap, Eigen::Map<State> v) const { v = at(gap).lazyProduct(State(v)); }
+  void move(Index gap, Eigen::Map<State> v) const { product(at(gap), v.data()).store(v.data()); }
 
   // m = A (m + u v' + v u') A'. It may change u and v.
   void carry(Index gap, Square& m, State& u, State& v) const {
-    m += u.lazyProduct(v.transpose()) + v.lazyProduct(u.transpose());
-    const Square half = at(gap).lazyProduct(m);
-    m = half.lazyProduct(at(gap).transpose());
+    const double* a = at(gap);
+    const Quad left = Quad::load(u.data());
+    const Quad right = Quad::load(v.data());
+    const auto half = [&](Index j) {
+      const Quad column = Quad::load(&m(0, j)) + (v[j] * left + u[j] * right);
+      return (column[0] * Quad::load(a) + column[1] * Quad::load(a + 4)) +
+             (column[2] * Quad::load(a + 8) + column[3] * Quad::load(a + 12));
+    };
+    const std::array<Quad, 4> h{half(0), half(1), half(2), half(3)};
+    for (Index j = 0; j < 4; ++j) {
+      ((a[j] * h[0] + a[j + 4] * h[1]) + (a[j + 8] * h[2] + a[j + 12] * h[3])).store(&m(0, j));
+    }
   }
 
   static void times(const Square& m, const double* x, State& out) {
-    out = m.lazyProduct(State::Map(x));
+    product(m.data(), x).store(out.data());
   }
 
  private:
-  Square::ConstMapType at(Index gap) const { return Square::Map(entries_.col(gap).data()); }
+  static_assert(Chain::kSmall == 4);
+
+  static Quad product(const double* m, const double* x) {
+    return (x[0] * Quad::load(m) + x[1] * Quad::load(m + 4)) +
+           (x[2] * Quad::load(m + 8) + x[3] * Quad::load(m + 12));
+  }
+  const double* at(Index gap) const { return entries_.col(gap).data(); }
 
   Span entries_;
 };

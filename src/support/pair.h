@@ -16,6 +16,27 @@ inline Pair load_pair(const double* from) {
   return value;
 }
 
+// Four doubles in two such registers.
+struct Quad {
+  static Quad load(const double* from) { return {load_pair(from), load_pair(from + 2)}; }
+  void store(double* to) const {
+    std::memcpy(to, &low, sizeof low);
+    std::memcpy(to + 2, &high, sizeof high);
+  }
+
+  double operator[](Index k) const { return k < 2 ? low[k] : high[k - 2]; }
+  double sum() const {
+    const Pair both = low + high;
+    return both[0] + both[1];
+  }
+  friend Quad operator+(const Quad& a, const Quad& b) { return {a.low + b.low, a.high + b.high}; }
+  friend Quad operator*(const Quad& a, const Quad& b) { return {a.low * b.low, a.high * b.high}; }
+  friend Quad operator*(double a, const Quad& b) { return {a * b.low, a * b.high}; }
+
+  Pair low;
+  Pair high;
+};
+
 inline Pair pair_min(Pair a, Pair b) { return a < b ? a : b; }
 inline Pair pair_max(Pair a, Pair b) { return a > b ? a : b; }
 
