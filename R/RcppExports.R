@@ -173,6 +173,10 @@ core_leave_out_chain <- function(model, posterior, threads) {
     .Call(`_leangp_core_leave_out_chain`, model, posterior, threads)
 }
 
+core_chain_innovations <- function(model, threads) {
+    .Call(`_leangp_core_chain_innovations`, model, threads)
+}
+
 core_trim_scratch <- function(kept_bytes) {
     .Call(`_leangp_core_trim_scratch`, kept_bytes)
 }

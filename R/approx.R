@@ -65,25 +65,23 @@ NULL
 #'   themselves, or shared with training rows through "blocks" or "neighbours".
 #' @param learn Character: what the optimiser learns by default.
 #' @param pilot Character: what is by default taken from the pilot fit and then held.
-#' @param ... The user's settings.
+#' @param ... The user's settings, and any parts of the automatic kernel that are `barred`.
 #' @param parents Character: classes whose methods it inherits.
 #' @param on_workers Logical: whether its sums add over the rows of several workers.
 #' @param adds_up Logical: whether new rows can simply be added to those sums.
 #' @param merges Logical: whether rows with the same inputs are to be merged.
-#' @param barred Character: the parts of the automatic kernel that it cannot solve.
 #' @param objective String: what `logLik()` is.
 #' @param remedy String: what to do if the approximation is too small.
 #' @return A `gp_approx`.
 #' @noRd
 new_approx <- function(name, label, residual = NULL, scheme = NULL, learn = c("kernel", "noise"),
                        pilot = character(), ..., parents = NULL, on_workers = TRUE,
-                       adds_up = TRUE, merges = FALSE, barred = NULL,
-                       objective = "Log likelihood",
+                       adds_up = TRUE, merges = FALSE, objective = "Log likelihood",
                        remedy = "Raise `m`, or try `approx_vecchia()`.") {
   fields <- list(
     name = name, label = label, residual = residual, scheme = scheme, learn = learn, pilot = pilot,
-    ..., on_workers = on_workers, adds_up = adds_up, merges = merges, barred = barred,
-    objective = objective, remedy = remedy
+    ..., on_workers = on_workers, adds_up = adds_up, merges = merges, objective = objective,
+    remedy = remedy
   )
   structure(fields, class = c(paste0("approx_", name), parents, "gp_approx"))
 }

@@ -38,7 +38,7 @@ free_inputs <- function(fit) {
   smoothed <- unlist(lapply(smooths, `[[`, "inputs"))
   named <- blueprint$bare | blueprint$inputs %in% smoothed
   terms <- kernel_terms(fit$model$spec$kernel)
-  terms <- Filter(function(term) !isTRUE(term$type %in% c("periodic", "constant")), terms)
+  terms <- Filter(function(term) !isTRUE(term$type %in% c("periodic", "cycle", "constant")), terms)
   columns <- intersect(which(named), unlist(lapply(terms, `[[`, "columns")))
   stats::setNames(columns, input_owners(blueprint)[columns])
 }

@@ -66,7 +66,7 @@ judge_interpolation <- function(evidence) {
 # A rough part can stand in for the noise, and the intervals then still hold.
 interpolates <- function(fit) {
   learns_noise(fit$model$spec) && noise_of(likelihood_of(fit)) < 2e-4 * fit$scales$noise &&
-    !has_feature(fit$model, "rough")
+    !has_feature(fit$model, c("rough", "series"))
 }
 
 # Without noise, rounding error always ends the optimiser's search, which is then no fault.

@@ -84,6 +84,7 @@ make_model <- function(likelihood, request, frame) {
   )
   model <- learning(start_likelihood(model, noise, start), learn$learn)
   if (is.null(start) && !"kernel" %in% unlist(learn)) model <- with_independent_effects(model)
+  if (is_open(model) && request$control$max_iter > 0L) model <- with_series(model)
   check_named_start(start, model, learn)
   check_custom(model$spec$kernel, frame$x)
   if (prior == "flat" && likelihood$conjugate && length(learn$learn) > 0L) {

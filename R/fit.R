@@ -47,7 +47,7 @@ split_choice <- function(choice) {
 
 chose_approx <- function(fit) !is.null(split_choice(fit$choice)$approx)
 
-kept_frame_fields <- c("variables", "n_given", "na_action", "idle", "labels", "omitted")
+kept_frame_fields <- c("variables", "n_given", "na_action", "idle", "labels", "omitted", "latest")
 
 kept_scales <- c(
   "inputs", "kind", "bundle", "categorical", "bare", "derived", "specials", "time", "stacked",

@@ -1,50 +1,67 @@
 #' Forecast a series
 #'
-#' Predicts the next values of a series, from a fit whose only predictor is time. The result suits
-#' the forecast package's `accuracy()` and `autoplot()`. Call it as `forecast::forecast(fit, h)`.
+#' Predicts the next values of a series, or of each series in a panel. The result suits the forecast
+#' package's `accuracy()`, `autoplot()` and `checkresiduals()`. Call it as `forecast::forecast(fit, h)`.
 #'
-#' The times must be evenly spaced, though some may be missing. Dates may be whole months apart. For
-#' unevenly spaced times, or for a fit with other predictors, use [predict()][predict.sparse_gp].
+#' The times must be evenly spaced, though some may be missing. Dates may be whole months apart, or at
+#' the ends of months. Date-times that are whole days apart keep their time on the local clock. A part of
+#' the week or the year that is never observed is skipped, so working days go on as working days.
+#' Holidays are not known. Forecasts start after the last time in the data, even if its response is
+#' missing. For any other times, give them in `newdata`.
 #'
-#' @param object A fit from [sparse_gp()] to a `ts`, or with one numeric, date or date-time
-#'   predictor.
-#' @param h Integer: the number of steps ahead.
+#' @param object A fit from [sparse_gp()] to a `ts` or `zoo` series, or one whose formula has a
+#'   [time][kernel_auto].
+#' @param h Integer: the number of steps ahead. With `newdata` it is by default the number of rows for
+#'   each series there, unless those rows only name series.
 #' @param level Numeric: the prediction intervals' levels, as percentages or as probabilities.
+#' @param newdata Data frame or `NULL`: the future values of any other predictors, with a row for each
+#'   step, in order. It may have the times too. If several rows of the data share a time, the data are
+#'   a panel, and `newdata` also says which series each row belongs to. If there are no other
+#'   predictors it needs only one row for each series, and `NULL` means all of them.
+#' @param weights As in [predict()][predict.sparse_gp]: one value, or one for each row of `newdata`.
 #' @param ... Not used.
-#' @return A list of class `forecast`. `mean`, `lower` and `upper` are the forecasts and their
-#'   limits, at the future `times`. `x` is the observed series. `fitted` and `residuals` come from
-#'   leave-one-out predictions, so they use later observations as well as earlier ones.
+#' @return A list of class `forecast`. `mean`, `lower` and `upper` are the forecasts and their limits, at
+#'   the future `times`. `x` is the observed series. `fitted` has each value's prediction from the
+#'   series' earlier values, for the fit's hyperparameters and trend, and `residuals` has the errors of
+#'   those. They are `NA` at the start, until the level and any cycles have been seen.
+#'
+#'   A panel gives a list of class `mforecast`, whose `forecast` has such a list for each series.
+#'   `as.data.frame()` gives either as a table.
 #' @examplesIf requireNamespace("generics", quietly = TRUE)
 #' fit <- sparse_gp(window(AirPassengers, end = c(1958, 12)), family = family_lognormal())
-#' generics::forecast(fit, h = 6)$mean
+#' generics::forecast(fit, h = 6)
 #' @exportS3Method generics::forecast
-forecast.sparse_gp <- function(object, h = 10L, level = c(80, 95), ...) {
+forecast.sparse_gp <- function(object, h = NULL, level = c(80, 95), ..., newdata = NULL,
+                               weights = NULL) {
   check_unused(...)
-  fit <- check_emulator(object, "series to forecast.")
-  h <- check_count(h)
+  fit <- check_one_latent(object, "series to forecast.")
+  if (has_classes(likelihood_of(fit))) {
+    abort("unsupported", "Classes make no series. Use `predict()` with the future rows.")
+  }
   level <- check_percentages(level)
-  table <- series_times(fit)
-  clock <- series_clock(table[[1L]])
-  last <- max(clock$places)
-  new <- stats::setNames(as_frame(list(clock$time(last + seq_len(h))), h), names(table))
-  limits <- lapply(level / 100, function(level) {
-    predict(fit, new, interval = "prediction", level = level)
+  panel <- read_panel(fit)
+  future <- future_rows(panel, fit, if (!is.null(h)) check_count(h), newdata)
+  found <- value_distribution(fit, future$table, "response", FALSE, "prediction", weights)
+  ends <- function(side) {
+    limits <- vapply(0.5 + side * level / 200, found$quantile, as.double(found$mean))
+    matrix(limits, ncol = length(level), dimnames = list(NULL, paste0(level, "%")))
+  }
+  values <- list(mean = unname(found$mean), lower = ends(-1), upper = ends(1))
+  fitted <- one_step_means(fit, panel, unique(future$series))
+  each <- lapply(split(seq_along(future$series), future$series), function(rows) {
+    past <- which(panel$series == future$series[[rows[[1L]]]])
+    new_forecast(
+      fit, panel, level, lapply(values, take_rows, rows), future$table[[panel$time]][rows], past, fitted
+    )
   })
-  ahead <- function(values) stats::ts(values, clock$start + last * clock$step, deltat = clock$step)
-  ends <- function(name) {
-    values <- vapply(limits, function(found) found[, name], numeric(h))
-    ahead(matrix(values, h, dimnames = list(NULL, paste0(level, "%"))))
+  if (length(panel$keys) == 0L) {
+    return(each[[1L]])
   }
-  seen <- function(values) {
-    stats::ts(replace(rep(NA_real_, last), clock$places, values), clock$start, deltat = clock$step)
-  }
-  x <- seen(training_data(fit)$y)
-  fitted <- seen(expected_response(likelihood_of(fit), leave_out_latent(fit))$mean)
-  structure(class = "forecast", list(
-    method = "Gaussian process", series = fit$blueprint$response, model = fit, level = level,
-    mean = ahead(unname(limits[[1L]][, "fit"])), lower = ends("lwr"), upper = ends("upr"),
-    times = new[[1L]], x = x, fitted = fitted, residuals = x - fitted
-  ))
+  first <- match(sort(unique(future$series)), future$series)
+  keys <- future$table[first, panel$keys, drop = FALSE]
+  names(each) <- do.call(paste, c(unname(keys), sep = ":"))
+  methods <- vapply(each, `[[`, "", "method")
+  structure(list(forecast = each, method = methods, keys = keys), class = c("gp_forecasts", "mforecast"))
 }
 
 check_percentages <- function(level) {
@@ -54,41 +71,53 @@ check_percentages <- function(level) {
   sort(if (all(level < 1)) 100 * level else level)
 }
 
-series_times <- function(fit) {
-  training_data(fit) # refuses if the rows are in shards
-  table <- training_variables(fit)
-  timed <- ncol(table) == 1L && identical(names(table), smooth_variables(fit$blueprint))
-  if (!timed || has_classes(likelihood_of(fit)) || is_censored(fit$blueprint)) {
-    abort(
-      "unsupported", "`forecast()` needs a plain numeric response whose only variable is time. ",
-      "Use `predict()` with the future rows."
-    )
+#' @param past Integer: the series' rows in the fit.
+#' @param fitted Numeric: the one-step means of all the fit's rows.
+#' @noRd
+new_forecast <- function(fit, panel, level, values, times, past, fitted) {
+  clock <- panel$clock %||% list(start = 1, step = 1)
+  places <- panel$places[past]
+  seen <- function(values) {
+    stats::ts(replace(rep(NA_real_, panel$last), places, values[past]), clock$start, deltat = clock$step)
   }
-  table
+  ahead <- function(values) stats::ts(values, clock$start + panel$last * clock$step, deltat = clock$step)
+  x <- seen(unmarked(training_data(fit)$y))
+  structure(class = c("gp_forecast", "forecast"), c(
+    list(method = "Gaussian process", series = fit$blueprint$response, model = fit, level = level),
+    lapply(values, ahead),
+    list(times = times, x = x, fitted = seen(fitted), residuals = x - seen(fitted))
+  ))
 }
 
-#' Where some times lie on an even grid
-#' @return A list: their `places`, counted from 1; a function for the `time` at any places; and the
-#'   `start` and `step` of a `ts`, which for months are in years.
-#' @noRd
-series_clock <- function(times) {
-  parts <- if (inherits(times, c("Date", "POSIXct"))) as.POSIXlt(times)
-  shifted <- inherits(times, "Date") && isTRUE(all(as.POSIXlt(times + 1)$mday == 1L)) # months' ends
-  monthly <- shifted || (!is.null(parts) && length(unique(format(parts, "%d %T"))) == 1L)
-  values <- if (monthly) 1900 + parts$year + parts$mon / 12 else as.double(times)
-  gaps <- diff(sort(values))
-  steps <- (values - min(values)) / min(gaps, Inf)
-  if (!isTRUE(length(gaps) > 0L && max(steps) < 1e7 && all(abs(steps - round(steps)) < 0.01))) {
-    abort("unsupported", "The times repeat or are unevenly spaced. Use `predict()`.")
-  }
-  step <- diff(range(values)) / round(max(steps))
-  first <- times[which.min(values)]
-  time <- function(places) {
-    if (!monthly) {
-      return(first + (places - 1) * step)
-    }
-    months <- paste(round(12 * step), "months")
-    seq(first + shifted, by = months, length.out = max(places))[places] - shifted
-  }
-  list(places = round(steps) + 1, time = time, start = min(values), step = step)
+#' @export
+as.data.frame.gp_forecast <- function(x, ...) {
+  count <- length(x$level)
+  limits <- matrix(c(x$lower, x$upper), ncol = 2L * count)[, order(rep(seq_len(count), 2L)), drop = FALSE]
+  colnames(limits) <- paste(c("Lo", "Hi"), rep(x$level, each = 2L))
+  labels <- if (is.numeric(x$times)) series_labels(x$mean, x$times) else format(x$times)
+  data.frame(`Point Forecast` = c(x$mean), limits, row.names = make.unique(labels), check.names = FALSE)
 }
+
+series_labels <- function(series, times) {
+  on_time <- isTRUE(all.equal(c(stats::time(series)), as.double(times)))
+  calendar <- on_time && round(stats::frequency(series), 6L) %in% c(4, 12)
+  if (calendar) rownames(stats::.preformat.ts(cbind(series, 0), TRUE)) else format(times)
+}
+
+#' @export
+as.data.frame.gp_forecasts <- function(x, ...) {
+  tables <- lapply(seq_along(x$forecast), function(k) {
+    one <- x$forecast[[k]]
+    cbind(take_rows(x$keys, rep(k, length(one$times))), time = one$times, as.data.frame(one))
+  })
+  `rownames<-`(do.call(rbind, tables), NULL)
+}
+
+#' @export
+print.gp_forecast <- function(x, ...) {
+  print(as.data.frame(x), ...)
+  invisible(x)
+}
+
+#' @export
+print.gp_forecasts <- print.gp_forecast

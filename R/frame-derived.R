@@ -13,6 +13,7 @@ with_derived <- function(frame, plan, target) {
     plan <- plan_derived(sample, blueprint$inputs, free_numbers(blueprint))
     plan$steps <- plan_steps(frame, plan$numbers, target)
     plan$clock <- plan_clock(blueprint, sample)
+    plan$time <- counting_input(blueprint, frame$x)
     plan$labels <- plan_labels(plan)
   }
   with_plan(frame, plan[names(plan) != "tables"])

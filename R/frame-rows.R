@@ -5,7 +5,8 @@
 #' @param passable Character: columns whose missing values stay.
 #' @return A list of the remaining `columns`, their `rows` in the data, and the `na_action` record;
 #'   the rows `omitted`, and those `shown` fitted values; and of any `idle` rows, which have no
-#'   weight, the `columns`, `rows` and `places` among the complete rows.
+#'   weight, the `columns`, `rows` and `places` among the complete rows. If rows are left out,
+#'   `latest` has each column's greatest value before that.
 #' @noRd
 choose_rows <- function(columns, n, subset, na_action, passable = NULL) {
   rows <- seq_len(n)
@@ -17,6 +18,7 @@ choose_rows <- function(columns, n, subset, na_action, passable = NULL) {
   Map(check_usable, columns, names(columns))
   kept <- seq_along(rows)
   omitted <- NULL
+  given <- columns
   needed <- columns[!names(columns) %in% passable]
   if (any(vapply(needed, anyNA, NA))) {
     if (length(passable) > 0L) na_action <- stats::na.exclude
@@ -42,8 +44,17 @@ choose_rows <- function(columns, n, subset, na_action, passable = NULL) {
   if (length(kept) == 0L) abort("data", "No row is complete and has a positive weight.")
   list(
     columns = columns, rows = if (length(kept) < length(rows)) rows[kept] else rows,
-    na_action = unname(omitted), omitted = rows[omitted], shown = shown, idle = idle
+    na_action = unname(omitted), omitted = rows[omitted], shown = shown, idle = idle,
+    latest = if (length(kept) < length(rows)) greatest_values(given)
   )
+}
+
+# A forecast starts after the last time that was given, whether or not its row could be fitted.
+greatest_values <- function(columns) {
+  timelike <- function(column) {
+    is.null(dim(column)) && (is.numeric(column) || inherits(column, c("Date", "POSIXct")))
+  }
+  lapply(Filter(timelike, columns), function(column) max(unclass(column), -Inf, na.rm = TRUE))
 }
 
 subset_positions <- function(subset, n) {

@@ -1,59 +1,100 @@
 # Which input is time, and its calendar.
 
-#' The only date or time that is bare or has a plain `s()`, or else the only bare number
+#' The only date or time that is bare or in a plain `s()`, or else the only bare number
 #' @return Integer: its column, or `NULL`.
 #' @noRd
 time_input <- function(blueprint) {
-  kinds <- vapply(input_types(blueprint), `[[`, "", "kind")
-  numbers <- free_numbers(blueprint)
-  times <- Filter(function(k) {
-    k %in% numbers || !is.null(plain_smooth(blueprint$specials, blueprint$inputs[[k]]))
-  }, which(kinds %in% c("Date", "POSIXct")))
-  if (length(times) != 1L) times <- numbers
+  kinds <- input_kinds(blueprint)
+  times <- Filter(function(k) kinds[[k]] %in% c("Date", "POSIXct"), timelike_inputs(blueprint))
+  if (length(times) != 1L) times <- free_numbers(blueprint)
   if (length(times) == 1L && !kinds[[times]] %in% c("logical", "ordered")) unname(times)
 }
 
-# The `s()` term of just this input, if the user has left its kernel to the package.
-plain_smooth <- function(specials, input) {
-  Find(function(special) {
-    identical(unname(special$inputs), input) && length(c(special$groups, special$by)) == 0L &&
-      is.null(special$kernel)
-  }, specials)
+input_kinds <- function(blueprint) vapply(input_types(blueprint), `[[`, "", "kind")
+
+timelike_inputs <- function(blueprint) {
+  smoothed <- unlist(lapply(blueprint$specials, smoothed_input, blueprint))
+  numbers <- which(!blueprint$categorical & blueprint$inputs %in% smoothed)
+  sort(union(free_numbers(blueprint), numbers))
 }
 
-#' A day, a week and a year in the units of the time input, if that is a date or a time
+#' The one input of an `s()` term with the package's own kernel and no numeric `by`, or `NULL`
+#' @param columns A blueprint or scales.
 #' @noRd
-calendar_periods <- function(blueprint) {
-  time <- time_input(blueprint)
-  kind <- if (!is.null(time)) input_types(blueprint)[[time]]$kind
-  days <- c(1, 7, 365.2425)
-  if (identical(kind, "Date")) days else if (identical(kind, "POSIXct")) 86400 * days
+smoothed_input <- function(special, columns) {
+  plain <- length(special$inputs) == 1L && is.null(special$groups) && is.null(special$kernel)
+  if (plain && all(special$by %in% columns$inputs[columns$categorical])) unname(special$inputs)
 }
+
+#' The only numeric input that counts off the rows as time would, unless there is a date
+#' @noRd
+counting_input <- function(blueprint, x) {
+  kinds <- input_kinds(blueprint)
+  candidates <- timelike_inputs(blueprint)
+  if (!any(kinds[candidates] %in% c("Date", "POSIXct"))) {
+    found <- Filter(function(k) kinds[[k]] != "ordered" && counts_off(x[, k]), candidates)
+    if (length(found) == 1L) unname(found)
+  }
+}
+
+# Whether there are many evenly spaced values, with few gaps and about as many rows at each.
+counts_off <- function(values) {
+  least <- min(values)
+  first <- sort(unique(values[values <= least + (max(values) - least) * 100 / length(values)]))
+  if (length(first) > 8L && !time_spacing(first)$regular) {
+    return(FALSE)
+  }
+  times <- sort(unique(values))
+  spacing <- if (length(times) >= 24L) time_spacing(times)
+  counts <- if (isTRUE(spacing$regular)) tabulate(match(values, times))
+  !is.null(counts) && max(counts) <= 1.5 * stats::median(counts) &&
+    length(times) > 0.6 * diff(range(times)) / spacing$step
+}
+
+#' The periods that a series has declared, or a day, a week and a year in the units of a date or time
+#' @noRd
+calendar_periods <- function(blueprint, time) {
+  day <- if (!is.null(time)) day_length(input_kinds(blueprint)[[time]])
+  blueprint[["periods"]] %||% if (!is.null(day)) day * c(1, 7, 365.2425)
+}
+
+day_length <- function(kind) switch(kind, Date = 1, POSIXct = 86400)
+
+is_alone <- function(scales) sum(scales$kind == "input") == 1L
 
 is_dated <- function(scales) !is.null(scales$calendar)
+
+#' A `ts` or `zoo` series as its values `y`, a data frame `x` of its `time`, and its `periods`
+#' @noRd
+unpack_series <- function(series) {
+  time <- stats::time(series)
+  if (!inherits(time, c("Date", "POSIXct"))) time <- as.double(time)
+  periods <- if (is.numeric(time)) unique(c(1, attr(series, "msts") / stats::frequency(series)))
+  list(x = data.frame(time = time), y = as.vector(take_rows(series, TRUE)), periods = periods)
+}
 
 #' The usual `step` between some sorted, distinct times, and whether they are `regular` multiples of
 #' it
 #' @noRd
 time_spacing <- function(times) {
-  step <- stats::median(diff(times))
-  counts <- round(diff(times) / step)
-  regular <- isTRUE(all(counts > 0 & abs(diff(times) / step - counts) < 0.15))
-  if (regular) step <- diff(range(times)) / sum(counts) # months differ in length
+  gaps <- diff(times)
+  step <- stats::median(gaps[spaced_rows(length(gaps), 2000L)])
+  counts <- round(gaps / step)
+  regular <- isTRUE(all(counts > 0 & abs(gaps / step - counts) < 0.15))
+  if (regular) step <- sum(gaps) / sum(counts) # months differ in length
   list(step = step, regular = regular)
 }
 
 #' Whether the only input is evenly spaced time. A numeric input with repeated values is taken for a
 #' designed experiment instead.
 #' @param columns List from `frame_columns()`.
-#' @param count Number: how many rows `x` stands for.
 #' @noRd
-is_series <- function(columns, x, count = nrow(x)) {
-  if (!identical(which(columns$bare), columns$time) || length(columns$specials) > 0L) {
+is_series <- function(columns, x) {
+  if (is.null(columns$time) || !is_alone(columns)) {
     return(FALSE)
   }
   times <- sort(unique(x[, columns$time]))
-  distinct <- is_dated(columns) || length(times) == count
+  distinct <- is_dated(columns) || length(times) == nrow(x)
   length(times) >= 8L && distinct && time_spacing(times)$regular
 }
 

@@ -124,7 +124,7 @@ read_training <- function(parts, data, env, weights, subset, na_action, labels =
     weights = columns[["(weights)"]], variables = lapply(unheld, take_rows, chosen$rows),
     rows = chosen$rows, n_given = n, na_action = chosen$na_action, blueprint = blueprint,
     idle = encode_idle(blueprint, chosen$idle, unheld),
-    labels = label(chosen$shown), omitted = label(chosen$omitted)
+    labels = label(chosen$shown), omitted = label(chosen$omitted), latest = chosen$latest
   ))
 }
 

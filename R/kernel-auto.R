@@ -52,8 +52,14 @@
 #' @examples
 #' sparse_gp(Ozone ~ ., airquality, approx_vfe(40), kernel_auto())
 #' @export
-kernel_auto <- function() {
-  structure(list(type = "auto", label = "automatic", features = character()), class = "gp_kernel")
+kernel_auto <- function(periods = NULL) {
+  valid <- (is.numeric(periods) || inherits(periods, "difftime")) && length(periods) > 0L
+  if (!is.null(periods) && !(valid && all(is.finite(periods) & periods > 0))) {
+    reject("periods", "positive numbers or time differences", periods)
+  }
+  node <- list(type = "auto", label = "automatic", features = character())
+  node$periods <- periods
+  structure(node, class = "gp_kernel")
 }
 
 has_auto <- function(kernel) !is.null(auto_node(kernel))

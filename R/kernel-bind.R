@@ -10,7 +10,7 @@
 #' @noRd
 bind_kernel <- function(kernel, scales, write_out) {
   own <- if (any(scales$bare) || length(auto_node(kernel)$cycles) > 0L) write_out(kernel, scales)
-  written <- with_coregion(with_formula_terms(own, scales), scales)
+  written <- with_coregion(with_formula_terms(own, scales, auto_node(kernel)[["series"]]), scales)
   terms <- kernel_terms(written)
   types <- vapply(terms, function(term) paste0(term$prefix, sub("[0-9]+$", "", term$type)), "")
   repeats <- stats::ave(seq_along(types), types, FUN = seq_along)
@@ -25,7 +25,7 @@ bind_kernel <- function(kernel, scales, write_out) {
       first <- if (!is.null(amplitude)) amplitude / sqrt(node[["times"]] %||% 1)
       amplitudes <- if (node$type == "sum") list(shared, shared) else list(first, NULL)
       parts <- Map(bind, node$parts, amplitudes)
-      return(c(list(type = node$type, parts = parts), unclass(node)[names(node) == "shown"]))
+      return(c(list(type = node$type, parts = parts), unclass(node)[names(node) %in% c("shown", "joins")]))
     }
     seen <<- seen + 1L
     term <- bind_term(node, scales, amplitude, repeats[[seen]])
@@ -81,7 +81,8 @@ bind_term <- function(term, scales, amplitude, repeats) {
   }
   bound <- list(
     type = term$type, columns = columns, categorical = scales$categorical[columns],
-    constants = term[["rows"]] %||% (scales$centre[columns] * is.null(term$uncentred)),
+    constants = term[["constants"]] %||% term[["rows"]] %||%
+      (scales$centre[columns] * is.null(term$uncentred)),
     slots = slots, slot_columns = slot_columns, table = table
   )
   if (term$type == "custom") bound <- bind_custom(bound, term, scales)

@@ -2,8 +2,9 @@
 
 #' The kernel of the inputs written outside `s()` and `( | )`, plus the kernels of those terms
 #' @param kernel A `gp_kernel` with no automatic term, or `NULL`.
+#' @param series List as kernel-time.R describes, if an `s()` in time is to be a term in time.
 #' @noRd
-with_formula_terms <- function(kernel, scales) {
+with_formula_terms <- function(kernel, scales, series = NULL) {
   if (length(scales$specials) == 0L) {
     return(kernel)
   }
@@ -11,14 +12,17 @@ with_formula_terms <- function(kernel, scales) {
   owners <- ifelse(is.na(ties), seq_along(ties), match(ties, ties))
   terms <- lapply(unname(split(scales$specials, owners)), function(specials) {
     first <- specials[[1L]]
-    term <- if (is.null(first$groups)) smooth_term(first, scales) else bar_term(specials)
+    term <- if (is.null(first$groups)) smooth_term(first, scales, series) else bar_term(specials)
     replace(term, "shown", first$label)
   })
   add_kernels(c(list(kernel), terms))
 }
 
-smooth_term <- function(special, scales) {
+smooth_term <- function(special, scales, series) {
   kernel <- special$kernel %||% kernel_matern()
+  if (!is.null(series) && is_time_smooth(special, scales)) {
+    kernel <- level_terms(series, scales, own = length(special$by) > 0L)
+  }
   if (!inherits(kernel, "gp_kernel") || has_auto(kernel)) {
     abort("kernel", "The kernel of `", special$label, "` must be one such as `kernel_se()`.")
   }

@@ -11,24 +11,30 @@ matern_states <- c(matern12 = 1L, matern32 = 2L, matern52 = 3L, two_scales = 4L)
 
 has_chain <- function(model) identical(model$placement$residual, "markov")
 
-#' A summand of a kernel as a term of a chain, if it can be one
+#' A node of a kernel as a term of a chain, if it can be one
 #' @return `NULL`, or a list: any `matern` factor, its `time`, and any `group`.
 #' @noRd
-as_link <- function(summand) {
-  factors <- kernel_terms(summand)
-  types <- vapply(factors, `[[`, "", "type")
-  single <- lengths(lapply(factors, `[[`, "columns")) == 1L
-  matern <- types %in% names(matern_states) & single
-  usable <- matern | types %in% c("constant", "linear", "random") |
-    (types %in% c("periodic", "levels") & single)
-  if (!all(usable) || sum(matern) > 1L || !is_product(summand)) {
-    return(NULL)
+as_link <- function(node) {
+  if (!is.null(node$parts)) {
+    return(joined_links(as_link(node$parts[[1L]]), as_link(node$parts[[2L]]), node$type))
   }
-  matern <- if (any(matern)) factors[matern][[1L]]
-  group <- unique(unlist(lapply(factors[types == "levels"], `[[`, "columns")))
-  if (length(group) <= 1L && !isTRUE(matern$categorical) && is.null(matern[["rank"]])) {
-    list(matern = matern, time = matern$columns, group = group)
+  single <- length(node$columns) == 1L
+  if (node$type %in% names(matern_states)) {
+    if (single && !node$categorical && is.null(node[["rank"]])) list(matern = node, time = node$columns)
+  } else if (node$type == "levels") {
+    if (single) list(group = node$columns)
+  } else if (node$type %in% c("constant", "linear", "random", "cycle", if (single) "periodic")) {
+    list()
   }
+}
+
+joined_links <- function(left, right, type) {
+  usable <- !is.null(left) && !is.null(right) && if (type == "sum") {
+    identical(left$group, right$group) && all(left$time == right$time)
+  } else {
+    length(c(left$time, right$time)) < 2L && all(left$group == right$group)
+  }
+  if (usable) replace(right, names(left), left)
 }
 
 #' The `time` and `group` of the chain that would spare the most inducing points, or `NULL`
@@ -43,7 +49,8 @@ choose_chain <- function(model) {
     wiggles <- 1 + model$spec$scales$spread[[link$time]] / link$matern$values[[1L]]
     roughness * wiggles * max(1, model$rows$x[, link$group])
   }, 0)
-  links[[which.max(needs)]][c("time", "group")]
+  best <- links[[which.max(needs)]]
+  list(time = best$time, group = best$group)
 }
 
 #' Take a chain's terms out of a kernel, as `split_terms()` does
@@ -72,14 +79,15 @@ with_chain <- function(model, chain) {
 #' @param terms List of the terms that `split_chain()` has taken.
 #' @noRd
 chain_states <- function(terms, tolerance = 1e-13) {
-  states <- function(factor) {
-    switch(factor$type,
-      periodic = 2 * sqrt(-2 * log(tolerance)) / factor$values[[1L]] + 4,
-      linear = , random = length(factor$columns), constant = , levels = 1,
-      matern_states[[factor$type]]
+  states <- function(node) {
+    switch(node$type,
+      sum = sum(vapply(node$parts, states, 0)), product = prod(vapply(node$parts, states, 0)),
+      periodic = 2 * sqrt(-2 * log(tolerance)) / node$values[[1L]] + 4,
+      cycle = 2 * node$constants[[2L]], linear = , random = length(node$columns),
+      constant = , levels = 1, matern_states[[node$type]]
     )
   }
-  sum(vapply(terms, function(term) prod(vapply(kernel_terms(term), states, 0)), 0))
+  sum(vapply(terms, states, 0))
 }
 
 #' An exact GP as a chain, if that is the same and is quicker
@@ -89,7 +97,7 @@ quickest_exact <- function(model) {
   chain <- if (n > 100L && is_dense(model) && point_count(model) == 0L) choose_chain(model)
   parts <- if (!is.null(chain)) split_chain(model$spec$kernel, chain)
   types <- vapply(kernel_terms(model$spec$kernel), `[[`, "", "type")
-  # A cycle's states could grow to any number while its shape is learned.
+  # A periodic kernel's states could grow to any number while its shape is learned.
   quicker <- isTRUE(parts$alone) && !"periodic" %in% types && 8 * chain_states(parts$taken) < n
   if (quicker) with_chain(placing(model, labels = NULL, block_count = NULL), chain) else model
 }

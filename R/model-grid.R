@@ -94,8 +94,8 @@ new_axis <- function(column, order, support, step) {
   ends <- range(support$values)
   nodes <- ends
   if (order == 4L) {
-    step <- max(step, 2 * support$width, 1e-9 * max(abs(ends)), 1e-300)
-    count <- max(ceiling(diff(ends) / step - 1e-6), 3)
+    step <- max(step, 2 * support$width, 1e-14 * max(abs(ends)), 1e-300)
+    count <- max(ceiling(diff(ends) / step - 1e-3), 3)
     cells <- unique(floor((support$values - ends[[1L]]) / max(diff(ends), 1e-300) * count))
     used <- outer(clamp(cells, 1, count - 2), -1:2, `+`)
     nodes <- ends[[1L]] + sort.int(unique(c(used)), method = "quick") * (diff(ends) / count)

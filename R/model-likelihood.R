@@ -112,6 +112,7 @@ read_likelihood <- function(likelihood, frame) {
   if (likelihood$latents > 1L) trend$removed[] <- 0
   rows <- likelihood_rows(likelihood, frame, trend)
   scales <- data_scales(rows, frame$blueprint, max(abs(working$y)))
+  scales$level <- mean(working$y)
   # Discrete responses can all be alike though the latent value varies. Links have no units.
   if (likelihood$discrete && scales$response < 0.3) {
     scales[c("response", "noise", "total")] <- 0.3 * c(1, rep(scales$noise / scales$response, 2L))

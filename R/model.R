@@ -70,21 +70,7 @@ placing <- function(model, ...) {
   model
 }
 
-#' Flatten a model into the list that the core reads
-#' @noRd
-core_model <- function(model) {
-  spec <- model$spec
-  kernel <- if (splits_kernel(model)) core_kernels(model) else spec["kernel"]
-  c(model$rows[c("x", "targets", "weights", "repeats")], model$placement, kernel, list(
-    noise_sd = floored_noise(spec$likelihood), restricted = spec$restricted,
-    single = spec$single, nugget = latent_nugget(spec$scales), summed = kept_sums(model)[[1L]]
-  ))
-}
-
 has_sparse_effects <- function(model) identical(model$placement$residual, "groups")
-
-# Keeps repeated inputs and smooth kernels solvable.
-latent_nugget <- function(scales) 1e-7 * scales$response^2
 
 #' A model on some of its rows, which it holds itself, with no change to its blocks or neighbours
 #' @noRd

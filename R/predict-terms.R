@@ -66,13 +66,17 @@ chosen_terms <- function(found, terms) {
 gated_fit <- function(fit) {
   width <- length(fit$scales$inputs)
   bare <- paste(fit$blueprint$inputs[fit$blueprint$bare], collapse = " + ")
-  labels <- character()
+  labels <- named <- character()
   gate <- function(node) {
     label <- node[["shown"]]
     if (is.null(label) && node$type == "sum") {
       return(replace(node, "parts", list(lapply(node$parts, gate))))
     }
-    label <- if (is.null(label)) bare else make.unique(c(labels, label))[[length(labels) + 1L]]
+    if (!is.null(label) && !isTRUE(node[["joins"]])) {
+      named <<- make.unique(c(named, label))
+      label <- named[[length(named)]]
+    }
+    label <- label %||% bare
     first <- kernel_terms(node)[[1L]]
     apart <- first$type == "random" && !is.null(node[["shown"]])
     own <- if (apart) first$labels else label

@@ -32,8 +32,19 @@ check_prediction <- function(likelihood, type, se, interval, joint) {
 }
 
 predict_values <- function(fit, newdata, type, se, interval, level, joint, weights, ...) {
-  likelihood <- likelihood_of(fit)
   if (type == "conditional") fit$sides$zero <- NULL
+  found <- value_distribution(fit, newdata, type, se, interval, weights, ...)
+  if (joint) found$covariance <- predict_latent(fit, newdata, "covariance", ...)$covariance
+  if (type == "class") {
+    return(likeliest_class(likelihood_of(fit), found$mean, fit$blueprint))
+  }
+  predicted_values(found, se, interval != "none", level, joint)
+}
+
+#' The predictions' `mean`, any `sd`, and the function that gives a `quantile` for the `interval`
+#' @noRd
+value_distribution <- function(fit, newdata, type, se, interval, weights, ...) {
+  likelihood <- likelihood_of(fit)
   noise <- interval == "prediction"
   doubts <- se || interval == "confidence"
   df <- if (interval == "confidence") row_df(fit, newdata)
@@ -42,12 +53,8 @@ predict_values <- function(fit, newdata, type, se, interval, level, joint, weigh
   } else {
     response_values(read_rows(fit, newdata, "variance", weights, noise, ...), doubts, df)
   }
-  if (joint) found$covariance <- predict_latent(fit, newdata, "covariance", ...)$covariance
-  if (type == "class") {
-    return(likeliest_class(likelihood, found$mean, fit$blueprint))
-  }
   if (noise) found$quantile <- function(level) response_quantile(likelihood, level, found$latent)
-  predicted_values(found, se, interval != "none", level, joint)
+  found
 }
 
 #' What `predict()` returns

@@ -55,14 +55,14 @@ frame_columns <- function(blueprint) {
   labels <- derived_labels(derived)
   more <- logical(length(labels))
   bare <- blueprint$bare
+  time <- derived[["time"]] %||% time_input(blueprint)
   untabled <- replace(bare, tabled_columns(derived, bare = TRUE), FALSE)
   list(
     inputs = c(blueprint$inputs, labels), kind = column_kinds(derived, count),
     bundle = c(blueprint$bundle, labels),
     categorical = c(blueprint$categorical, more),
     bare = c(if (any(untabled)) untabled else bare, more), derived = derived,
-    specials = blueprint$specials, time = time_input(blueprint),
-    calendar = calendar_periods(blueprint),
+    specials = blueprint$specials, time = time, calendar = calendar_periods(blueprint, time),
     stacked = if (!is.null(blueprint$stacked)) {
       list(input = blueprint$stacked, count = length(blueprint$types[[blueprint$stacked]]$levels))
     }

@@ -17,7 +17,7 @@ adapt_start <- function(model, control, rows = model_size(model)) {
   }
   dimension <- effective_dimension(model)
   dense <- dimension <= tuning$neighbour_dimensions && rows > auto_sizes(1)$pilot
-  if (!dense || !residual %in% c("blocks", "neighbours", "markov")) {
+  if (!dense || has_feature(model, "series") || !residual %in% c("blocks", "neighbours", "markov")) {
     return(model)
   }
   reach <- max(kernel_metric(model$spec)$scale * model$spec$scales$spread)

@@ -143,8 +143,7 @@ may_suit_grid <- function(model) {
   if (with_workers(model$rows$source) && !model$spec$likelihood$conjugate) {
     return(FALSE)
   }
-  series <- if (is_open(model) && !is.null(model$spec$scales$time)) find_cycles(model)
-  is.null(series$cycles) && !isTRUE(series$alone) && !has_feature(model, c("seasons", "series"))
+  !is_surely_series(model) && !has_feature(model, c("seasons", "series"))
 }
 
 plan_without_grid <- function(approx, model, control) {
@@ -286,3 +285,17 @@ neighbour_losses <- function(model, counts, control) {
 
 #' @export
 needs_noise.approx_auto <- function(approx, source) with_workers(source)
+
+#' @export
+plan_approx.approx_basis <- function(approx, model, control) {
+  check_cost(approx, model, control)
+  if (has_many_levels(model, approx$most / 4) && !with_workers(model$rows$source)) {
+    plan <- plan_without_grid(approx_auto(), model, control)
+    return(revise(plan, why = paste("The groups have too many levels for a grid.", plan$why)))
+  }
+  new_plan(approx, "grid", holds_points = TRUE)
+}
+
+has_many_levels <- function(model, most) {
+  any(vapply(grouping_columns(model), function(column) max(model$rows$x[, column]), 0) > most)
+}

@@ -1,20 +1,6 @@
 # Learning on fixed basis functions, from all the rows. There is no pilot: a coarse grid is learned
 # first, and it is made finer until neither the length-scales nor the residuals ask for more.
 
-#' @export
-plan_approx.approx_basis <- function(approx, model, control) {
-  check_cost(approx, model, control)
-  if (has_many_levels(model, approx$most / 4) && !with_workers(model$rows$source)) {
-    plan <- plan_without_grid(approx_auto(), model, control)
-    return(revise(plan, why = paste("The groups have too many levels for a grid.", plan$why)))
-  }
-  new_plan(approx, "grid", holds_points = TRUE)
-}
-
-has_many_levels <- function(model, most) {
-  any(vapply(grouping_columns(model), function(column) max(model$rows$x[, column]), 0) > most)
-}
-
 #' @param insists Logical: whether to go on with a grid that falls short.
 #' @return A run whose model is placed, or `NULL` if the grid falls short.
 #' @noRd
@@ -36,7 +22,7 @@ learn_on_grid <- function(approx, model, control, insists) {
   for (round in seq_len(tuning$grid[["rounds"]])) {
     wanted <- wanted_steps(run$model, control, checks)
     if (is.null(approx$per_term)) grid <- finer_grid(model, grid, wanted$steps, approx$most)
-    if (!insists && (grid$short || is_nearly_noise_free(run$model))) {
+    if (!insists && (isTRUE(grid$short) || is_nearly_noise_free(run$model))) {
       return(NULL)
     }
     if (!identical(grid$axes, run$model$placement$grid$axes) || (wanted$missed && round == 1L)) {

@@ -96,3 +96,8 @@ kernel_cost <- function(model) {
   table <- model$spec$parameters
   (determined_count(table) + sum(table$free & table$role == "loading")) / 2
 }
+
+grow_first <- function(run, control) {
+  steps <- min(control$max_iter, tuning$trial_steps[["long"]])
+  grow_kernel(run, control, first_parts(run$model), steps, races = TRUE)
+}

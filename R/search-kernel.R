@@ -6,7 +6,8 @@ kernel_parts <- function() {
   list(
     rough = rough_part(), effects = effects_part(), warps = warps_part(), ranks = ranks_part(),
     steps = steps_part(), components = components_part(), directions = directions_part(),
-    groups = groups_part(), series = series_part(), seasons = seasons_part()
+    groups = groups_part(), series = series_part(), changes = changes_part(),
+    seasons = seasons_part()
   )
 }
 
@@ -25,12 +26,13 @@ write_out <- function(kernel, scales) {
     }
     parts <- present_parts(node)
     others <- lapply(unname(parts), function(part) part$terms(node, scales))
-    add_kernels(c(if (any(scales$bare)) list(joint_term(node, parts, scales)), do.call(c, others)))
+    joint <- if (any(joint_inputs(node, scales))) list(joint_term(node, parts, scales))
+    add_kernels(c(joint, do.call(c, others)))
   })
 }
 
 joint_term <- function(node, parts, scales) {
-  columns <- scales$bare | scales$kind %in% unlist(lapply(parts, `[[`, "columns"))
+  columns <- joint_inputs(node, scales) | scales$kind %in% unlist(lapply(parts, `[[`, "columns"))
   joint <- written_term(
     "matern52", "", setdiff(scales$inputs[columns], node[["dropped"]]),
     lengthscale = kernel_parameter(NULL, "length", TRUE),
@@ -45,7 +47,7 @@ describe_auto <- function(node, fit) {
   parts <- unname(present_parts(node))
   clauses <- paste(unlist(lapply(parts, `[[`, "clause")), collapse = "")
   c(
-    if (any(fit$scales$bare)) paste0("A joint Matern 5/2 term", clauses, "."),
+    if (any(joint_inputs(node, fit$scales))) paste0("A joint Matern 5/2 term", clauses, "."),
     unlist(lapply(parts, function(part) part$describe(node, fit)))
   )
 }

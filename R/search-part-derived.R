@@ -10,8 +10,7 @@ transformed_part <- function(turn, kind, field, words) {
   new_part(
     turn = turn, columns = kind, starts = longer_starts,
     applies = function(model) {
-      any(model$spec$scales$kind == kind) && is.null(node_of(model)$projected) &&
-        !has_feature(model, "seasons")
+      any(model$spec$scales$kind == kind) && is.null(node_of(model)$projected)
     },
     describe = function(node, fit) {
       paste0(words, name_some(fit$scales$inputs[fit$scales$derived[[field]]]), ".")
@@ -42,8 +41,7 @@ steps_part <- function() {
     turn = 3, columns = "step", starts = longer_starts, describe = describe_steps,
     retried = TRUE, trim = drop_idle_steps,
     applies = function(model) {
-      any(model$spec$scales$kind == "step") && !has_feature(model, c("seasons", "series")) &&
-        !"inducing" %in% model$spec$learn
+      any(model$spec$scales$kind == "step") && !"inducing" %in% model$spec$learn
     },
     cost = function(model) {
       tuning$step_cost * length(model$spec$scales$derived$steps) * step_share(model)

@@ -4,8 +4,8 @@ effects_part <- function() {
     turn = 2, clause = ", and a main effect for each input", terms = effect_terms,
     applies = function(model) {
       scales <- model$spec$scales
-      several <- length(unique(scales$bundle[scales$bare])) > 1L
-      several && any(scales$bare & !is_bundled(scales))
+      joint <- joint_inputs(node_of(model), scales)
+      length(unique(scales$bundle[joint])) > 1L && any(joint & !is_bundled(scales))
     },
     second_start = additive_start, starts = function(model, new) {
       table <- model$spec$parameters
@@ -22,7 +22,7 @@ effect_terms <- function(node, scales) {
   seen <- scales$inputs
   if ("ranks" %in% node$features) seen[scales$derived$ranked] <- seen[scales$kind == "rank"]
   if ("warps" %in% node$features) seen[scales$derived$warped] <- seen[scales$kind == "warp"]
-  numbers <- scales$derived$numbers
+  numbers <- intersect(scales$derived$numbers, which(joint_inputs(node, scales)))
   factors <- setdiff(scales$inputs[scales$bare & scales$categorical], node$groups)
   curves <- if (length(numbers) > 0L) {
     written_term(

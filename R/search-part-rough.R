@@ -5,7 +5,9 @@ rough_part <- function() {
   new_part(
     turn = 4, map_turn = 1.5, retried = TRUE, clause = ", with a rough part", starts = rough_starts,
     trim = drop_idle_rough,
-    applies = function(model) any(model$spec$scales$bare & !model$spec$scales$categorical),
+    applies = function(model) {
+      any(joint_inputs(node_of(model), model$spec$scales) & !model$spec$scales$categorical)
+    },
     joint = function(term, node) {
       term$type <- term$label <- "two_scales"
       term$parameters$rough.signal_sd <- kernel_parameter(NULL, "signal", times = 1 / 3)
@@ -37,7 +39,7 @@ rough_starts <- function(model, new) {
 # interpolation of a smooth function.
 drop_idle_rough <- function(run, control) {
   features <- node_of(run$model)$features
-  if (features[[length(features)]] == "rough" || has_feature(run$model, c("seasons", "series"))) {
+  if (features[[length(features)]] == "rough") {
     return(run)
   }
   smooth <- restructure(run$model, list(features = setdiff(features, "rough")))

@@ -1,78 +1,82 @@
-# One series is too short to show how its trend behaves, so the prior's typical values were chosen
-# on other series. The smooth part acts as a drift, the rough part as a random walk, and a line as a
-# lasting slope. At typical values, the three move the series about equally far over its span.
+# The parts of the automatic kernel that have to do with time. kernel-time.R writes their terms, and
+# search-series.R learns them.
+
 series_part <- function() {
   new_part(
-    joint = function(term, node) {
-      typical <- series_typical(node[["series"]])
-      for (name in names(term$parameters)) term$parameters[[name]]$typical <- typical[[name]]
-      term
+    terms = function(node, scales) {
+      if (!scales$bare[[scales$time]]) {
+        return(NULL)
+      }
+      panel <- node$series[["panel"]]
+      own <- if (!is.null(panel)) level_terms(node$series, scales, "own.", TRUE) * same_level(panel)
+      list(level_terms(node$series, scales, if (sum(scales$bare) > 1L) "level." else ""), own)
     },
-    terms = function(node, scales) if (is.null(node$cycles)) list(line_term(node, scales)),
-    describe = function(node, fit) "Read as a series: a line, a drift and a random walk."
+    describe = function(node, fit) {
+      panel <- node$series[["panel"]]
+      paste0(
+        "Read as a series in ", time_name(fit$scales), ": a ",
+        if (!isTRUE(node$series[["holds"]])) "line, a ", "drift and a random walk",
+        if (!is.null(panel)) paste(", shared and for each level of", panel), "."
+      )
+    }
   )
 }
 
-#' @param series List from `series_summary()`.
-#' @return A list of the typical value of each parameter.
-#' @noRd
-series_typical <- function(series) {
-  by <- as.list(tuning$series)
-  sd <- by$share * series$change * sqrt(series$steps)
-  list(
-    lengthscale = by$length * series$span, signal_sd = sd, rough.signal_sd = sd,
-    rough.stretch = by$stretch, slope_sd = sd * sqrt(12) / series$span,
-    noise_sd = by$share * series$change
+# A saved fit may have cycles and no series, and then has a line.
+seasons_part <- function() {
+  new_part(describe = describe_cycles, terms = function(node, scales) {
+    line <- if (!"series" %in% node$features && scales$bare[[scales$time]]) {
+      written_term("linear", "", time_name(scales), slope_sd = kernel_parameter(NULL, "slope", TRUE))
+    }
+    c(cycle_terms(node, scales), list(line))
+  })
+}
+
+# The joint term of a series lacks time, and so holds the lasting effects of the other inputs. This part
+# lets those effects change.
+changes_part <- function() {
+  new_part(
+    turn = 0, map_turn = 0,
+    applies = function(model) {
+      scales <- model$spec$scales
+      node <- node_of(model)
+      others <- setdiff(scales$inputs[scales$bare], c(node$groups, node$series[["panel"]]))
+      has_feature(model, "series") && scales$bare[[scales$time]] && length(others) > 1L
+    },
+    terms = function(node, scales) {
+      list(written_term(
+        "two_scales", "change.", setdiff(scales$inputs[scales$bare], node$groups),
+        lengthscale = kernel_parameter(NULL, "length", TRUE),
+        signal_sd = kernel_parameter(NULL, "signal", times = 1 / 3),
+        rough.signal_sd = kernel_parameter(NULL, "signal", times = 1 / 3),
+        rough.stretch = kernel_parameter(NULL, "shape")
+      ))
+    },
+    starts = function(model, new) {
+      table <- model$spec$parameters
+      brief <- table$name == paste0("change.lengthscale.", time_name(model$spec$scales))
+      sized <- new & table$role == "signal"
+      quieter <- factor_where(table$role == "noise", 0.7)
+      size <- min(noise_of(model$spec$likelihood) / model$spec$scales$noise, 1 / 3) * 3 / sqrt(2)
+      lapply(4^-(0:3), function(length) {
+        rescaled(model, quieter * factor_where(brief, length) * factor_where(sized, size))
+      })
+    },
+    describe = function(node, fit) "The other predictors' effects change over time."
   )
 }
 
-# The line lets a forecast keep rising.
-line_term <- function(node, scales) {
-  slope <- kernel_parameter(NULL, "slope", TRUE)
-  if (!is.null(node[["series"]])) slope$typical <- series_typical(node[["series"]])$slope_sd
-  written_term("linear", "", scales$inputs[scales$time], slope_sd = slope)
-}
-
-#' The statistics that set the prior of a model whose only input is evenly spaced time
-#' @param series List from `find_cycles()`, with its cycles taken out.
-#' @return A list of its `span`, the span's number of `steps`, and the sd of its `change` in one
-#'   step. `NULL` if the model is no such series.
-#' @noRd
-series_summary <- function(model, series) {
-  if (!series$alone) {
-    return(NULL)
-  }
-  change <- stats::sd(diff(series$y) / sqrt(diff(series$t)))
-  if (change > 1e-6 * model$spec$scales$response) {
-    list(span = diff(range(series$t)) * series$step, steps = diff(range(series$t)), change = change)
-  }
-}
-
-#' Learn a model as a series
-#' @param summary List from `series_summary()`.
-#' @return A run.
-#' @noRd
-learn_series <- function(model, summary, control, max_iter) {
-  model <- restructure(model, list(features = c("rough", "series"), series = summary))
-  table <- model$spec$parameters
-  noise <- table$role == "noise"
-  weight <- model$spec$scales$noise / model$spec$scales$response
-  model$spec$parameters$typical[noise] <- weight * series_typical(summary)$noise_sd
-  slow <- rescaled(model, model$spec$parameters$typical / table$value)
-  quick <- rescaled(slow, factor_where(table$role %in% c("length", "signal"), 0.15))
-  race(list(slow, quick), control, "series", max_iter)
-}
-
-#' How many times larger a series' latest errors are than all its errors, if they are larger
-#'
-#' Most series vary more as they grow, and forecasts continue from the latest rows.
-#' @param errors Numeric: standardised leave-one-out errors, or `NULL`.
-#' @noRd
-latest_factor <- function(model, errors) {
-  if (is.null(errors)) {
-    return(1)
-  }
-  errors <- errors[order(model$rows$x[, model$spec$scales$time])]
-  latest <- utils::tail(errors, ceiling(length(errors) * tuning$series[["latest"]]))
-  max(1, sqrt(mean(latest^2, na.rm = TRUE) / mean(errors^2, na.rm = TRUE)), na.rm = TRUE)
+describe_cycles <- function(node, fit) {
+  periods <- parameter_values(fit$model$spec)[sprintf("season%d.period", seq_along(node$cycles))]
+  kind <- input_kinds(fit$blueprint)[[fit$scales$time]]
+  if (kind == "POSIXct") periods <- periods / 3600
+  unit <- switch(kind, Date = " days", POSIXct = " hours", paste(" in", time_name(fit$scales)))
+  unlist(Map(function(cycle, period) {
+    paste0(
+      "A slowly changing cycle of period ", format(period, digits = 4L), unit,
+      if (isTRUE(cycle[["local"]])) ", on the local clock",
+      if (!is.null(cycle[["by"]])) paste(", for each level of", cycle$by),
+      if (!is.null(cycle[["origin"]])) ", in proportion to the level", "."
+    )
+  }, node$cycles, periods))
 }

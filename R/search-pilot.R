@@ -29,13 +29,13 @@ pilot_seconds <- function() pilots$seconds
 run_pilot <- function(model, control, rows) {
   model <- with_large_factors(model)
   pool <- all_learned(model)
-  if (pool$spec$likelihood$conjugate && is.null(pool$rows$repeats)) {
+  if (pool$spec$likelihood$conjugate && is.null(pool$rows$repeats) && !isTRUE(model$search$series$distinct)) {
     pool <- merge_model(model_rows(pool, some_rows(pool, tuning$merge_rows)))
   }
   sampled <- row_count(pool) > rows
-  series <- if (is_open(pool) && !is.null(model$spec$scales$time)) find_cycles(model)
-  run <- if (is.null(series$cycles) && suits_blocks(pool, rows)) explore_blocks(pool, control, rows)
-  run <- run %||% explore_model(as_exact(random_sample(pool, rows)), control, series, sampled)
+  run <- if (wants_series(pool)) explore_series(pool, control, rows)
+  run <- run %||% if (suits_blocks(pool, rows)) explore_blocks(pool, control, rows)
+  run <- run %||% grow_first(first_run(as_exact(random_sample(pool, rows)), control), control)
   model <- resumed_from(model, run$model, control)
   if (!sampled) model$search <- revise(model$search, trace = run$trace)
   model
@@ -65,38 +65,6 @@ explore_blocks <- function(model, control, rows) {
   model <- place_approx(block_approx(auto_sizes(1)), model, control)
   run <- continue_run(first, optimise_roughly(model, control, "pilot", tuning$pilot_steps))
   grow_first(run, control)
-}
-
-grow_first <- function(run, control) {
-  steps <- min(control$max_iter, tuning$trial_steps[["long"]])
-  grow_kernel(run, control, first_parts(run$model), steps, races = TRUE)
-}
-
-#' Learn a small exact GP roughly, with any cycles and the kernel's other parts
-#' @param series List from `find_cycles()`, or `NULL`.
-#' @param sampled Logical: whether the model's rows are a sample of the data.
-#' @return A run.
-#' @noRd
-explore_model <- function(model, control, series, sampled) {
-  max_iter <- min(control$max_iter, tuning$pilot_steps)
-  summary <- if (!is.null(series) && !sampled) series_summary(model, series)
-  first <- if (!is.null(summary)) learn_series(model, summary, control, max_iter)
-  first <- first %||% first_run(model, control)
-  run <- grow_seasons(first, series$cycles, control, max_iter)
-  seasonal <- !is.null(series) && has_feature(run$model, "seasons")
-  if (!seasonal && !is.null(summary) && !is_dated(model$spec$scales)) {
-    # Evenly spaced numbers may be a grid on which a curve was measured, rather than times, so the
-    # ordinary starts are tried too.
-    run <- better_run(run, first_run(model, control), tuning$series[["margin"]])
-  }
-  run <- grow_first(run, control)
-  if (!seasonal || series$alone) {
-    return(run)
-  }
-  # With other inputs, a cycle may only stand in for whatever the rows at each time share. So the
-  # kernel is also grown without cycles, and the two are compared.
-  rival <- grow_first(first, control)
-  better_run(rival, run, season_cost(rival, run))
 }
 
 block_approx <- function(sizes) {

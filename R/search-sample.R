@@ -15,8 +15,11 @@ learn_by_sample <- function(model, control, sizes) {
     return(c(run, method = "Learned exactly on a sample, which showed no noise."))
   }
   approx <- learning_approx(model, control, sizes)
-  model$search$barred <- approx$barred
+  model$search$barred <- union(model$search$barred, approx[["barred"]])
   tol <- control$tol %||% (tuning$sample_tol / care(model))
+  if (inherits(approx, "approx_markov") && has_feature(model, "series") && is_alone(model$spec$scales)) {
+    return(learn_on_all(approx, run, control, tol))
+  }
   draw <- function() learning_sample(approx, model, control, sizes)
   pooled <- min(row_count(model), tuning$pool_times * sizes$learning)
   sample <- adapt_start(draw(), control, pooled)
@@ -36,14 +39,18 @@ learn_by_sample <- function(model, control, sizes) {
   # sds, or if the groups are crossed, since a sample holds few rows of each crossed group.
   written <- any(lengths(lapply(model$spec$scales$specials, `[[`, "groups")) > 0L)
   if (inherits(approx, "approx_markov")) {
-    run <- settle_on_all(approx, run, control, TRUE, max(tol / 30, absolute_tol(model, 0.05)))
-    return(c(run, list(rows = observed_count(model), method = "Learned on all the rows.")))
+    return(learn_on_all(approx, run, control, tol))
   }
   if (inherits(approx, "approx_effects") || (written && inherits(approx, "approx_groups"))) {
     run <- settle_groups(approx, run, control)
     if (rows < observed_count(model)) method <- paste(method, "The groups' sds are from all rows.")
   }
   c(run, list(rows = rows, method = method))
+}
+
+learn_on_all <- function(approx, run, control, tol) {
+  run <- settle_on_all(approx, run, control, TRUE, max(tol / 3, absolute_tol(run$model, 0.05)))
+  replace(run, c("rows", "method"), list(observed_count(run$model), "Learned on all the rows."))
 }
 
 #' Learn the groups' variances and the noise closely, on all the rows

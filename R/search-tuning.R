@@ -40,7 +40,7 @@ tuning <- list(
   # response's scale, for which the default keeps a grid.
   grid = c(rounds = 8, turns = 6, gain = 0.05, z = 4, caught = 0.8, least_noise = 3e-3),
   grid_rows = 300L, # the default solves at most this many rows exactly, even if a grid would do
-  chain = c(points = 200, states = 200), # the most that the default gives a Kalman filter
+  chain = c(points = 200, states = 500), # the most that the default gives a Kalman filter
 
   # The pilot.
   factor_pilot_rows = 2000L, # the pilot's rows when its estimates are final
@@ -75,26 +75,22 @@ tuning <- list(
   rows_per_loading = 20, # rows that each learned direction's loading needs
   most_directions = 16L, # the most inputs among which directions are learned
 
-  # A series. These were chosen on 150 series from the M3 and tourism competitions.
   series = c(
-    share = 0.4, # each part's sd, over that of a random walk with the series' own changes
-    length = 0.5, # the drift's length-scale, over the span
-    stretch = 2, # the random walk's length-scale, over the drift's
+    most_sd = 100, # the largest typical sd of a level or a drift, over the response's scale
+    rows = 3000, # the rows of a long series that the pilot learns from
     margin = 3, # the lead in the objective that a plain curve needs, if the times are not dates
+    growth = 0.1, # the least change in the level's logarithm for which a cycle may grow with it
     latest = 1 / 4, # the final share of the rows, whose errors may widen the intervals
     log_sd = 0.3 # a log link is refused above this latent sd, a fifth of the span ahead
   ),
-
-  # Cycles.
-  # The most cycles, the fewest distinct times to search, and how many of the latest times are used.
-  cycles = c(most = 2L, fewest_times = 16L, most_times = 30000L),
-  cycle_repeats = 2.9, # how often a cycle must recur
-  calendar_repeats = 1.9, # the same for a day, a week or a year
-  # Candidate periods: the peaks taken from each periodogram, the multiples tried of each peak, and
-  # the period, in time steps, below which the nearest whole numbers are tried too.
-  periods = c(peaks = 3L, multiples = 4L, whole_below = 400L),
-  harmonics = 6L, # the most harmonics of a cycle, and also the fewest times for each harmonic
-  persistence = c(0, 0.7, 0.999), # the errors' lag-one correlations that `harmonic_fit()` tries
+  cycles = c(
+    fewest_times = 16, most_harmonics = 84,
+    most_unknown = 3, # cycles whose periods are not declared or the calendar's
+    repeats = 2.9, # how often such a cycle must recur
+    margin = 0, # the evidence that it needs for a trial, beyond the logarithm of the span
+    judged_repeats = 30, # a known period with fewer repeats is tried whatever the periodogram says
+    sure = 50 # the evidence beyond which a cycle needs no trial
+  ),
 
   # Learning on many rows.
   # If the noise sd and the latent predictive sd are below this share of the response's scale, the

@@ -4,11 +4,11 @@
 #' Make the search's state, which a model carries while it is fitted
 #' @param open Logical: whether the kernel may gain and lose parts.
 #' @param pilot Character: the groups of parameters that come from the pilot and are then held.
-#' @return A list of those; the names of the parts that are `barred`, and of those that were
+#' @return A list of those; any `series` from `read_series()`; the names of the parts that are `barred`, and of those that were
 #'   `promising` in their trials; and the pilot's `trace`, if the pilot saw all the rows.
 #' @noRd
 new_search <- function(open, pilot) {
-  list(open = open, pilot = pilot, barred = NULL, promising = NULL, trace = NULL)
+  list(open = open, pilot = pilot, series = NULL, barred = NULL, promising = NULL, trace = NULL)
 }
 
 is_open <- function(model) {

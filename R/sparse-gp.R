@@ -25,8 +25,8 @@
 #'   [smooth terms and groups][leangp-formula], [locations][leangp-spatial] and
 #'   [several responses][leangp-responses].
 #' @param data Data frame that holds the variables, or [gp_shards()].
-#' @param x Matrix, data frame or vector of predictors. With no `y`, it may be a `ts`, which is then
-#'   the response, with `time` as the predictor.
+#' @param x Matrix, data frame or vector of predictors. With no `y`, it may be a `ts` or `zoo` series,
+#'   which is then the response, with `time` as the predictor.
 #' @param y Vector of responses, or a matrix with a column for each of several responses.
 #' @param approx An `approx_*()` value, or its name as a string, such as `"fitc"`.
 #' @param kernel A [kernel][kernels]. `NULL` means [kernel_auto()] under [approx_auto()], and
@@ -122,9 +122,11 @@ sparse_gp.default <- function(x, y, approx = approx_auto(), kernel = NULL, trend
                               noise_sd = NULL, learn = NULL, start = NULL, weights = NULL,
                               subset = NULL, na.action = NULL, control = gp_control(), ...,
                               family = NULL, dispersion = ~1, prior = NULL) {
-  if (!missing(x) && missing(y) && stats::is.ts(x) && NCOL(x) == 1L) {
-    y <- as.vector(x)
-    x <- data.frame(time = as.vector(stats::time(x)))
+  series <- NULL
+  if (!missing(x) && missing(y) && inherits(x, c("ts", "zoo")) && NCOL(x) == 1L) {
+    series <- unpack_series(x)
+    y <- series$y
+    x <- series$x
   }
   if (missing(x) || missing(y)) abort("argument", "Give a formula, or both `x` and `y`.")
   if (is_string(x) && grepl("~", x, fixed = TRUE)) {
@@ -137,6 +139,7 @@ sparse_gp.default <- function(x, y, approx = approx_auto(), kernel = NULL, trend
     x, y, trend, weights, subset, na.action, stacks_responses(family), control,
     listed_levels(kernel %||% as_start(start)$kernel)
   )
+  frame$blueprint$periods <- series$periods
   call <- match.call()
   answer_request(frame = frame, new_request(
     call, source, approx, kernel, noise_sd, learn, start, prior, control, ...,

@@ -31,7 +31,7 @@ start_spec <- function(kernel, likelihood, prior, scales, start, write_out) {
     return(new_spec(bound$kernel, bound$parameters, likelihood, prior, scales))
   }
   bound <- bind_kernel(kernel$source, scales, write_out)
-  if (kernel$named && !any(scales$bare)) {
+  if (kernel$named && !any(scales$bare) && kernel$source$type != "auto") {
     abort(
       "kernel",
       "`kernel` is for predictors outside `s()` and groups, and there are none. Give it to `s()`."

@@ -4,7 +4,7 @@
 \alias{kernel_auto}
 \title{The kernel that the package builds}
 \usage{
-kernel_auto()
+kernel_auto(periods = NULL)
 }
 \value{
 A \code{gp_kernel}, for the \code{kernel} argument of \code{\link[=sparse_gp]{sparse_gp()}}.

@@ -552,6 +552,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_chain_innovations
+SEXP core_chain_innovations(SEXP model, int threads);
+RcppExport SEXP _leangp_core_chain_innovations(SEXP modelSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_chain_innovations(model, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_trim_scratch
 double core_trim_scratch(int kept_bytes);
 RcppExport SEXP _leangp_core_trim_scratch(SEXP kept_bytesSEXP) {
@@ -828,6 +839,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_leangp_core_chain_sums", (DL_FUNC) &_leangp_core_chain_sums, 8},
     {"_leangp_core_draw_chain", (DL_FUNC) &_leangp_core_draw_chain, 6},
     {"_leangp_core_leave_out_chain", (DL_FUNC) &_leangp_core_leave_out_chain, 3},
+    {"_leangp_core_chain_innovations", (DL_FUNC) &_leangp_core_chain_innovations, 2},
     {"_leangp_core_trim_scratch", (DL_FUNC) &_leangp_core_trim_scratch, 1},
     {"_leangp_core_kernel_sum", (DL_FUNC) &_leangp_core_kernel_sum, 5},
     {"_leangp_core_block_means", (DL_FUNC) &_leangp_core_block_means, 5},

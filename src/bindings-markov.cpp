@@ -85,3 +85,20 @@ SEXP core_leave_out_chain(SEXP model, SEXP posterior, int threads) {
   });
   return output.list();
 }
+
+// The filter's `errors` and their `precision`, in the chain's order, for a model with no features.
+// [[Rcpp::export(rng = false)]]
+SEXP core_chain_innovations(SEXP model, int threads) {
+  const Model parts = as_model(model);
+  const ChainSettings settings(model, parts);
+  require(settings.alone, "the kernel has terms outside the chain");
+  const Timeline timeline(parts, settings.chain, settings.order, true);
+  Matrix errors;
+  Vector precision;
+  run_core(threads, [&] {
+    const Filter filter(timeline);
+    errors = filter.innovations();
+    precision = filter.precisions();
+  });
+  return Record().add("errors", errors).add("precision", precision).list();
+}

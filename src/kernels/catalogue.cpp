@@ -6,6 +6,7 @@
 #include "kernels/coregion.h"
 #include "kernels/effects.h"
 #include "kernels/external.h"
+#include "kernels/harmonics.h"
 #include "kernels/linear.h"
 #include "kernels/matern.h"
 #include "kernels/periodic.h"
@@ -149,6 +150,7 @@ std::unique_ptr<Kernel> make_kernel(const KernelSpec& spec, Index inputs) {
   if (type == "coregion") return coregion(spec);
   if (type == "rq") return std::make_unique<RationalQuadratic>(spec);
   if (type == "periodic") return periodic_kernel(spec);
+  if (type == "cycle") return cycle_kernel(spec);
   if (type == "linear") return linear_kernel(spec);
   if (type == "table") return table_kernel(spec);
   if (type == "custom") return external_kernel(spec);

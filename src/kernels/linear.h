@@ -2,11 +2,11 @@
 
 #include <memory>
 
-#include "kernels/kernel.h"
+#include "kernels/finite.h"
 
 namespace leangp {
 
 // sum_k slope_sd_k^2 (a_k - centre_k) (b_k - centre_k). The constants are the centres.
-std::unique_ptr<Kernel> linear_kernel(const KernelSpec& spec);
+std::unique_ptr<FiniteKernel> linear_kernel(const KernelSpec& spec);
 
 }  // namespace leangp

@@ -9,28 +9,21 @@
 #pragma once
 
 #include "kernels/covariance_root.h"
-#include "kernels/kernel.h"
+#include "kernels/finite.h"
 
 namespace leangp {
 
-class RandomEffects final : public Kernel {
+class RandomEffects final : public FiniteKernel {
  public:
   RandomEffects(const KernelSpec& spec, Index inputs);
 
   Index parameter_count() const override { return count_; }
-  Index rank() const { return static_cast<Index>(entries_.size()); }
+  Index rank() const override { return static_cast<Index>(entries_.size()); }
 
-  // out = z(x)' L, with a row for each point, so that the kernel is the rows' inner product.
-  void features(const ConstView& x, View out) const;
+  // out = z(x)' L
+  void features(const ConstView& x, View out) const override;
   void pull_back_features(const ConstView& x, const ConstView& adjoint,
-                          KernelGradient gradient) const;
-
-  void fill(const Pairs& pairs, View out, Tape& tape) const override;
-  void pull_back(const Pairs& pairs, const ConstView& value, View adjoint, Tape& tape,
-                 KernelGradient gradient) const override;
-  void diagonal(const ConstView& x, VectorView out) const override;
-  void pull_back_diagonal(const ConstView& x, const ConstVectorView& adjoint,
-                          double* parameters) const override;
+                          KernelGradient gradient) const override;
 
  private:
   struct Entry {

@@ -7,6 +7,7 @@ SIMD = simd/avx2.o simd/avx512.o simd/dispatch.o simd/generic.o
 LINALG = linalg/cholesky.o linalg/product.o
 
 KERNELS = kernels/catalogue.o kernels/combination.o kernels/coregion.o kernels/effects.o \
+  kernels/finite.o kernels/harmonics.o \
   kernels/external.o kernels/linear.o kernels/matern.o kernels/matrices.o kernels/periodic.o \
   kernels/random_effects.o kernels/stationary.o kernels/table.o kernels/tiles.o
 

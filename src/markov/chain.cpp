@@ -93,7 +93,7 @@ std::vector<Chain::Term> Chain::read_term(const KernelSpec& spec, Index inputs, 
   if (order == 0) {
     require(spec.type != "levels" || spec.columns == std::vector<int>{group_},
             "a kernel has no state-space form");
-    const std::shared_ptr<const Factor> factor = make_factor(spec, inputs, tolerance);
+    const std::shared_ptr<const FiniteKernel> factor = make_factor(spec, inputs, tolerance);
     return {{{{factor, at}}, 1, 0, {}, factor->rank()}};
   }
   require(spec.columns == std::vector<int>{time_} && spec.rank == 0 && !spec.categorical[0],
@@ -178,7 +178,9 @@ void Chain::pull_back_features(const Term& term, const ConstView& x, const Const
     for (Index k = 0; k < term.rank; ++k) {
       adjoint.col(k / stride % adjoint.cols()) += z_bar.col(k).cwiseProduct(others.col(k));
     }
-    term.parts[f].factor->pull_back(x, factors[f], adjoint, parameters + term.parts[f].parameter);
+    Matrix no_points;
+    const Part& part = term.parts[f];
+    part.factor->pull_back_features(x, adjoint, {parameters + part.parameter, no_points});
   }
 }
 

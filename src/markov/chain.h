@@ -62,7 +62,7 @@ class Chain {
 
  private:
   struct Part {
-    std::shared_ptr<const Factor> factor;
+    std::shared_ptr<const FiniteKernel> factor;
     Index parameter;
   };
   struct Term {

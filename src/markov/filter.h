@@ -43,6 +43,9 @@ class Filter {
   // its entry on the diagonal of Lambda^-1. With `visit`, only one thread works.
   void smooth(View phi, VectorView own, const std::function<void(const Link&)>& visit = {}) const;
 
+  const Span& innovations() const { return e_; }
+  const VectorSpan& precisions() const { return precision_; }
+
   // What the features miss of the model's own kernel, at each place.
   const VectorSpan& missed() const { return missed_; }
 

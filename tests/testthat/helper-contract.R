@@ -1,4 +1,5 @@
-# Every approximation must pass the contract tests. A new one joins by adding a line here.
+# Every approximation must pass the contract tests. A new one joins by adding a line here. The
+# Kalman filter takes only curves in one input, so its own tests hold it to the exact GP instead.
 contract_approximations <- function() {
   list(
     auto = approx_auto(),
@@ -21,7 +22,10 @@ contract_approximations <- function() {
 }
 
 # Makes one test for each approximation. `check` is given a function that fits it from a fixed seed.
-test_contract <- function(description, check) {
+# Basis functions refuse a `wide` model, whose term has many inputs.
+test_contract <- function(description, check, wide = FALSE) {
+  approximations <- contract_approximations()
+  if (wide) approximations$basis <- NULL
   Map(function(approx, name) {
     fit <- function(formula, data, ...) {
       call <- match.call()
@@ -32,7 +36,7 @@ test_contract <- function(description, check) {
     testthat::test_that(paste0(name, ": ", description), {
       check(fit)
     })
-  }, contract_approximations(), names(contract_approximations()))
+  }, approximations, names(approximations))
 }
 
 mixed_rows <- function(n = 70, seed = 1) {

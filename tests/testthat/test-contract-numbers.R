@@ -40,14 +40,17 @@ test_contract("degenerate data give a finite answer", function(fit) {
   expect_sound(fit(y ~ a + b + w, transform(data, w = 7)), new)
   expect_warning(flat <- fit(y ~ a + b, transform(data, y = 3)), class = "leangp_warning_constant")
   expect_equal(predict(flat, new), rep(3, 9))
-  wide <- withr::with_seed(1, data.frame(y = rnorm(6), matrix(rnorm(120), 6)))
-  expect_sound(quietly(fit(y ~ ., wide)), wide)
   aliased <- fit(y ~ a + b, data, trend = ~ a + I(2 * a))
   expect_identical(unname(is.na(coef(aliased))), c(FALSE, FALSE, TRUE))
   expect_equal(
     predict(fit(y ~ a + b, data, weights = rep(0:1, c(5, 65))), new),
     predict(fit(y ~ a + b, data[-(1:5), ]), new)
   )
+})
+
+test_contract("more inputs than rows give a finite answer", wide = TRUE, function(fit) {
+  wide <- withr::with_seed(1, data.frame(y = rnorm(6), matrix(rnorm(120), 6)))
+  expect_sound(quietly(fit(y ~ ., wide)), wide)
 })
 
 test_contract("one thread and two give the same bits", function(fit) {

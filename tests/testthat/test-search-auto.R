@@ -15,8 +15,10 @@ expect_choice <- function(name, n, d, f, noise, most_error) {
 test_that("each kind of data gets the approximation that suits it", {
   wavy <- function(x) sin(2 * rowSums(x[, 1:4])) * cos(2 * rowSums(x[, 5:8]))
   expect_choice("exact", 300, 2, function(x) sin(5 * x[, 1]), 0.1, 0.11)
-  expect_choice("vfe", 6000, 2, function(x) sin(5 * x[, 1]) * x[, 2], 0.5, 0.53)
-  expect_choice("vecchia", 6000, 1, function(x) sin(3000 * x[, 1]^2), 0.1, 0.2)
+  expect_choice("basis", 6000, 2, function(x) sin(5 * x[, 1]) * x[, 2], 0.5, 0.53)
+  expect_choice("vfe", 6000, 3, function(x) sin(5 * x[, 1]) * x[, 2], 0.5, 0.53)
+  expect_choice("vecchia", 6000, 2, function(x) sin(60 * x[, 1]) * cos(50 * x[, 2]), 0.1, 0.2)
+  expect_choice("markov", 6000, 1, function(x) sin(3000 * x[, 1]^2), 0.1, 0.2)
   fit <- quietly(
     sparse_gp(y ~ ., uniform_rows(2500, 8, wavy, 0.02), approx_auto(0.5), kernel_matern())
   )

@@ -1,0 +1,101 @@
+# The term in time, wherever the formula has it: a level, a drift, a line and any cycles. The automatic
+# kernel's node describes it with two fields.
+#
+#   series   the `span` of the times, its number of `steps`, and the sd of the `change` in one step;
+#            whether the trend already `holds` the line; and any factor of a `panel`, with its levels'
+#            `own_change`
+#   cycles   for each, its `period`, its number of `harmonics` and its `sd`; whether the period is
+#            `whole`, and so held; whether it follows the `local` clock; any factor `by` whose levels
+#            each have their own; and any `origin`, the time at which a growing cycle would vanish
+
+time_name <- function(scales) scales$inputs[[scales$time]]
+
+#' The typical value of each parameter of a term in time
+#'
+#' One series is too short to show how its trend behaves, so these were chosen on other series. At
+#' these values the level, the drift and the line move a series about equally far over its span.
+#' @param change Number: the sd of a change in one step.
+#' @noRd
+series_typical <- function(series, change = series$change) {
+  by <- as.list(series_shares)
+  sd <- min(by$sd * change * sqrt(series$steps), series[["most_sd"]])
+  list(
+    lengthscale = by$length * series$span, signal_sd = sd, rough.signal_sd = sd,
+    rough.stretch = by$stretch, slope_sd = by$slope * sd * sqrt(12) / series$span,
+    noise_sd = by$noise * change
+  )
+}
+
+# Each part's `sd` is a share of that of a random walk with the series' own changes. The drift's
+# `length`-scale is a share of the span, and the level's is longer by the `stretch`.
+series_shares <- c(sd = 0.4, length = 0.5, stretch = 2, slope = 1, noise = 0.4)
+
+#' A level, which is nearly a random walk; a smooth drift; and a line, which lets a forecast keep rising
+#' @param own Logical: whether each level of a factor is to have this term.
+#' @noRd
+level_terms <- function(series, scales, prefix = "", own = FALSE) {
+  typical <- series_typical(series, if (own) series$own_change %||% series$change else series$change)
+  parameter <- function(name, role, per_input = FALSE) {
+    c(kernel_parameter(NULL, role, per_input), typical = typical[[name]])
+  }
+  level <- written_term(
+    "two_scales", prefix, time_name(scales),
+    lengthscale = parameter("lengthscale", "length", TRUE),
+    signal_sd = parameter("signal_sd", "signal"),
+    rough.signal_sd = parameter("rough.signal_sd", "signal"),
+    rough.stretch = parameter("rough.stretch", "shape")
+  )
+  line <- if (own || !isTRUE(series[["holds"]])) {
+    written_term("linear", prefix, time_name(scales), slope_sd = parameter("slope_sd", "slope", TRUE))
+  }
+  add_kernels(list(level, line))
+}
+
+#' Whether a formula's term is an `s()` in time, whose kernel the user has left to the package
+#' @noRd
+is_time_smooth <- function(special, scales) {
+  !is.null(scales$time) && identical(smoothed_input(special, scales), time_name(scales))
+}
+
+#' A node's cycles, each of whose shapes drifts as a random walk would
+#' @noRd
+cycle_terms <- function(node, scales) {
+  time <- if (length(node$cycles) > 0L) time_name(scales)
+  # A number in `s()` need not be a time at all, so its cycles are shown as a part of that term.
+  smooth <- if (!is_dated(scales)) Find(function(one) is_time_smooth(one, scales), scales$specials)
+  lapply(seq_along(node$cycles), function(k) {
+    cycle <- node$cycles[[k]]
+    prefix <- paste0("season", k, ".")
+    drift <- written_term(
+      "matern12", prefix, time, memory = kernel_parameter(NULL, "effect_scale", times = 30)
+    )
+    drift[c("template", "places")] <- list(c(0, 1), 1L)
+    term <- cycle_shape(cycle, prefix, scales) * drift
+    if (!is.null(cycle[["origin"]])) {
+      growth <- fixed_term("linear", time, 1 / abs(cycle$middle - cycle$origin))
+      term <- term * replace(growth, c("constants", "prefix"), list(cycle$origin, prefix))
+    }
+    if (!is.null(cycle[["by"]])) term <- term * same_level(cycle$by)
+    replace(term, c("shown", "joins"), list(smooth$label %||% paste0("season", k), !is.null(smooth)))
+  })
+}
+
+# The cycles of a saved fit may have no count of harmonics, and are then periodic kernels.
+cycle_shape <- function(cycle, prefix, scales) {
+  input <- if (isTRUE(cycle[["local"]])) scales$inputs[scales$kind == "clock"] else time_name(scales)
+  counted <- !is.null(cycle[["harmonics"]])
+  shape <- list(
+    kernel_parameter(NULL, "shape", TRUE, if (counted) 2 else 1),
+    period = c(kernel_parameter(NULL, "period", TRUE), typical = cycle$period),
+    signal_sd = kernel_parameter(NULL, "signal", times = cycle$sd / scales$response)
+  )
+  names(shape)[[1L]] <- if (counted) "decay" else "lengthscale"
+  term <- do.call(written_term, c(list(if (counted) "cycle" else "periodic", prefix, input), shape))
+  term$constants <- if (counted) c(scales$centre[[scales$time]], cycle$harmonics)
+  replace(term, c("ard", "fix"), list(FALSE, if (cycle$whole) "period"))
+}
+
+# In a series, time has a term of its own.
+joint_inputs <- function(node, scales) {
+  replace(scales$bare, if ("series" %in% node$features) scales$time, FALSE)
+}

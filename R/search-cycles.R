@@ -1,0 +1,288 @@
+# Finding cycles. Each harmonic of a period is set against the periodogram at nearby frequencies, so
+# that autocorrelated noise is not taken for a cycle. The likelihood then decides any doubtful cycle.
+
+#' Read a model's rows as a series
+#' @return A list: the `step` between times; whether they are `regular`, and `distinct`; the `summary`
+#'   and the `cycles` of kernel-time.R, each with its `evidence`; and the `line` of the level. `NULL` if
+#'   there are few times.
+#' @noRd
+read_series <- function(model) {
+  scales <- model$spec$scales
+  time <- model$rows$x[, scales$time]
+  times <- sort(unique(time))
+  if (length(times) < 8L) {
+    return(NULL)
+  }
+  series <- c(time_spacing(times), list(distinct = length(times) == length(time)))
+  span <- times[[length(times)]] - times[[1L]]
+  series$regular <- series$regular && span / series$step < 20 * length(times)
+  if (!series$regular) series$step <- max(series$step, span / 2^14)
+  panel <- panel_factor(model, time)
+  shared <- on_lattice(model, time, series$step)
+  own <- if (!is.null(panel)) on_lattice(model, time, series$step, panel)
+  series$cycles <- c(
+    find_cycles(model, series, shared, NULL),
+    if (!is.null(own) && shares_time(scales, panel)) find_cycles(model, series, own, panel)
+  )
+  summary <- list(
+    span = span, steps = span / series$step, change = usual_change(shared, series),
+    most_sd = tuning$series[["most_sd"]] * scales$response, holds = trend_holds(model, time)
+  )
+  if (!is.null(own) && scales$bare[[scales$time]] && scales$bare[[panel]]) {
+    summary$panel <- scales$inputs[[panel]]
+  }
+  if (!is.null(own)) summary$own_change <- usual_change(own, series)
+  c(series, list(summary = summary, line = level_line(shared, series$step, scales), start = times[[1L]]))
+}
+
+# The factor whose levels are the series of a panel: one whose levels seldom repeat a time.
+panel_factor <- function(model, time) {
+  rows <- spaced_rows(length(time), 5000L)
+  factors <- which(model$spec$scales$categorical)
+  counts <- vapply(factors, function(k) {
+    max(find_repeats(cbind(time[rows], model$rows$x[rows, k])) %||% length(rows))
+  }, 0)
+  best <- which.max(counts)
+  if (isTRUE(counts[best] > 0.9 * length(rows)) && anyDuplicated(time) > 0L) factors[[best]]
+}
+
+# Whether the formula lets a factor's levels differ in their course over time.
+shares_time <- function(scales, column) {
+  by <- unlist(lapply(Filter(function(one) is_time_smooth(one, scales), scales$specials), `[[`, "by"))
+  all(scales$bare[c(scales$time, column)]) || scales$inputs[[column]] %in% by
+}
+
+trend_holds <- function(model, time) {
+  rows <- spaced_rows(length(time), 2000L)
+  centred <- time[rows] - mean(time[rows])
+  trend <- take_rows(model_trend(model), rows)
+  ncol(trend) > 0L && sum(qr.resid(qr(cbind(1, trend)), centred)^2) < 1e-3 * sum(centred^2)
+}
+
+#' The mean response at each step of time, of which a very long series keeps only the latest
+#' @param panel Integer or `NULL`: a factor, whose largest levels each give their departures from that.
+#' @return A list of series, each with its `cell` of each value, counted from 1 at the first time, and
+#'   its `y`.
+#' @noRd
+on_lattice <- function(model, time, step, panel = NULL) {
+  cell <- round((time - min(time)) / step) + 1
+  y <- model_response(model)
+  means <- function(cell, y) {
+    counts <- tabulate(cell)
+    used <- which(counts > 0L)
+    sums <- cumsum(y[order(cell)])[cumsum(counts[used])]
+    list(cell = used, y = diff(c(0, sums)) / counts[used])
+  }
+  found <- means(cell, y)
+  if (is.null(panel)) {
+    return(list(lapply(found, `[`, found$cell > max(cell) - 2^18)))
+  }
+  y <- y - found$y[match(cell, found$cell)]
+  rows <- split(seq_along(cell), model$rows$x[, panel])
+  rows <- utils::head(rows[order(-lengths(rows))], 20L)
+  found <- lapply(unname(rows), function(own) means(cell[own], y[own]))
+  found <- Filter(function(one) length(one$y) >= 8L, found)
+  if (length(found) > 0L) found
+}
+
+#' The sd of a change in one step, once any cycles are taken out
+#' @noRd
+usual_change <- function(lattice, series) {
+  changes <- lapply(lattice, function(one) {
+    one <- lapply(one, utils::tail, 2000L)
+    rates <- unlist(lapply(series$cycles, function(cycle) {
+      2 * pi * series$step / cycle$period * seq_len(min(cycle$harmonics, length(one$y) %/% 6L, 24L))
+    }))
+    angles <- outer(one$cell, as.double(rates))
+    columns <- diff(cbind(one$cell, cos(angles), sin(angles), one$y)) / sqrt(diff(one$cell))
+    stats::.lm.fit(columns[, -ncol(columns), drop = FALSE], columns[, ncol(columns)])$residuals
+  })
+  sqrt(mean(unlist(changes)^2))
+}
+
+#' The straight line through a series' level: its value at the `first` time, and its `slope`
+#' @noRd
+level_line <- function(lattice, step, scales) {
+  one <- lattice[[1L]]
+  slope <- stats::cov(one$cell, one$y) / stats::var(one$cell)
+  list(first = scales$level + mean(one$y) + slope * (1 - mean(one$cell)), slope = slope / step)
+}
+
+#' The periodogram of some series, on a fine grid of frequencies
+#' @return A list: the `ratio` of the power to the noise's at each of `size` frequencies in a step, from
+#'   zero; the `variance` of a wave that has that power; the `span` in steps; and the `count` of series.
+#' @noRd
+series_spectrum <- function(lattice) {
+  first <- min(vapply(lattice, function(one) one$cell[[1L]], 0))
+  span <- max(vapply(lattice, function(one) max(one$cell), 0)) - first + 1
+  size <- stats::nextn(span * if (span > 2000) 4 else 16)
+  turns <- seq(0, size %/% 2) / size
+  parts <- add_all(lapply(lattice, function(one) {
+    n <- length(one$y)
+    rest <- stats::.lm.fit(outer(one$cell / span - mean(one$cell / span), 0:2, `^`), one$y)$residuals
+    persistence <- clamp(sum(rest[-1L] * rest[-n]) / (sum(rest^2) + 1e-300), 0, 0.98)
+    white <- rest[-1L] - persistence * rest[-n]
+    waves <- stats::fft(replace(numeric(size), one$cell[-1L] - first + 1, white))[seq_along(turns)]
+    power <- Re(waves)^2 + Im(waves)^2
+    gain <- 1 + persistence^2 - 2 * persistence * cospi(2 * turns)
+    list(power = power / (sum(white^2) + 1e-300), variance = 2 * power / (n^2 * gain))
+  }))
+  count <- length(lattice)
+  noise <- local_medians(parts$power, size / span) / (stats::qgamma(0.5, count) / count)
+  list(
+    ratio = parts$power / (noise + 1e-12), variance = parts$variance / count, size = size,
+    span = span, count = count
+  )
+}
+
+#' The median of a periodogram about each frequency
+#'
+#' At the lowest frequencies a wide window would lie to one side, where the power is less. So the
+#' larger of its median and a narrow, central window's is taken.
+#' @param stride Number: how far apart independent values lie.
+#' @noRd
+local_medians <- function(power, stride) {
+  values <- power[1 + round(seq(stride, length(power) - 1, by = stride))]
+  count <- length(values)
+  knots <- unique(c(round(1.25^seq(0, log(count, 1.25))), count))
+  about <- function(k, half) {
+    near <- values[max(min(k - half, count - 2 * half), 1):min(k + half, count)]
+    middle <- length(near) %/% 2L + 1L
+    sort.int(near, partial = middle)[[middle]]
+  }
+  medians <- vapply(knots, function(k) {
+    max(about(k, max(12, k %/% 5)), if (k <= 12) about(k, max(k - 1, 2)))
+  }, 0)
+  exp(stats::approx(knots * stride, log(medians + 1e-300), seq_along(power) - 1, rule = 2L)$y)
+}
+
+#' Weigh a period, in steps, by the harmonics that no earlier cycle has `taken`
+#' @return A list: the `evidence`, as a log likelihood ratio less one for each harmonic; the number of
+#'   `harmonics` that gives the most; the `sd` of their sum; and their frequencies, as `turns`.
+#' @noRd
+weigh_period <- function(spectrum, steps, taken) {
+  turns <- seq_len(min(steps / 2 + 1e-3, tuning$cycles[["most_harmonics"]])) / steps
+  places <- pmin(round(turns * spectrum$size) + 1, length(spectrum$ratio))
+  fresh <- is_fresh(turns, taken, spectrum$span)
+  ratio <- pmax(spectrum$ratio[places], 1)
+  totals <- cumsum(fresh * (spectrum$count * (ratio - 1 - log(ratio)) - 1))
+  best <- which.max(totals)
+  own <- seq_len(best)
+  list(
+    steps = steps, evidence = totals[[best]], harmonics = best, turns = turns[own],
+    sd = sqrt(sum((fresh * spectrum$variance[places])[if (totals[[best]] > 0) own else TRUE]))
+  )
+}
+
+# A cycle whose shape changes has power beside its harmonics too.
+is_fresh <- function(turns, taken, span) {
+  if (length(taken) == 0L) {
+    return(rep(TRUE, length(turns)))
+  }
+  ends <- c(-Inf, sort(taken), Inf)
+  below <- findInterval(turns, ends)
+  pmin(turns - ends[below], ends[below + 1L] - turns) > pmax(1.5 / span, 0.004 * turns)
+}
+
+#' The cycles of a lattice: first those of the known periods, and then any others
+#' @param by Integer or `NULL`: the factor whose levels the lattice has.
+#' @noRd
+find_cycles <- function(model, series, lattice, by) {
+  scales <- model$spec$scales
+  if (length(lattice[[1L]]$y) < tuning$cycles[["fewest_times"]] && !is_dated(scales)) {
+    return(NULL)
+  }
+  spectrum <- series_spectrum(lattice)
+  zoned <- which(scales$kind == "clock")
+  by_clock <- if (length(zoned) > 0L) {
+    series_spectrum(on_lattice(model, model$rows$x[, zoned], series$step, by))
+  }
+  found <- list()
+  taken <- function() unlist(lapply(found, `[[`, "turns"))
+  for (steps in known_periods(model, series, spectrum$span)) {
+    cycle <- weigh_period(spectrum, steps, taken())
+    # A day or a week follows the local clock, unless the rows span a change of it and clearly do not.
+    local <- if (!is.null(by_clock) && steps * series$step < 8 * 86400) weigh_period(by_clock, steps, taken())
+    on_clock <- isTRUE(local$evidence > 0.8 * cycle$evidence - 2)
+    if (on_clock) cycle <- local
+    if (cycle$evidence > 2 || spectrum$span < tuning$cycles[["judged_repeats"]] * steps) {
+      if (cycle$evidence <= 2) cycle$turns <- NULL
+      found <- c(found, list(c(cycle, list(whole = TRUE, expected = TRUE, local = on_clock))))
+    }
+  }
+  for (round in seq_len(tuning$cycles[["most_unknown"]])) {
+    cycle <- unknown_cycle(spectrum, taken(), series$regular, found)
+    if (is.null(cycle)) break
+    found <- c(found, list(cycle))
+  }
+  lapply(found, as_cycle, series, spectrum$span, scales$inputs[by], scales$response)
+}
+
+#' The periods, in steps, that the user or the calendar gives and that the series is long enough to show
+#'
+#' Numbers that are not dates may be years, so a period of one is tried if it is a whole number of steps.
+#' @noRd
+known_periods <- function(model, series, span) {
+  scales <- model$spec$scales
+  declared <- declared_periods(node_of(model)[["periods"]], scales) / series$step
+  if (any(declared < 1.99 | declared > span)) {
+    abort("argument", "Each of `periods` must be at least two steps of time, and within the data's span.")
+  }
+  steps <- (scales$calendar %||% 1) / series$step
+  rounded <- series$regular & abs(steps - round(steps)) < 0.02 # as the months of a year are
+  steps <- steps[(is_dated(scales) | rounded) & steps > 1.99 & steps <= span / 1.9]
+  steps <- sort(c(declared, steps))
+  steps[c(TRUE, diff(log(steps)) > 0.005)[seq_along(steps)]]
+}
+
+declared_periods <- function(periods, scales) {
+  if (!inherits(periods, "difftime")) {
+    return(as.double(periods))
+  }
+  if (length(scales$calendar) != 3L || scales$calendar[[2L]] != 7 * scales$calendar[[1L]]) {
+    abort("argument", "`periods` may be a `difftime` only if time is a date or a date-time.")
+  }
+  as.double(periods, units = "days") * scales$calendar[[1L]]
+}
+
+#' The best period among the highest peaks and their multiples, if chance would not give one as good
+#'
+#' A peak is too broad to tell nearby periods apart. So whole numbers of steps, and multiples of the
+#' `earlier` cycles, are preferred to a period that has to be estimated.
+#' @noRd
+unknown_cycle <- function(spectrum, taken, regular, earlier) {
+  ratio <- spectrum$ratio
+  longest <- spectrum$span / tuning$cycles[["repeats"]]
+  peaks <- which(diff(sign(diff(ratio))) < 0) + 1L
+  peaks <- peaks[ratio[peaks] > 2 & spectrum$size / (peaks - 1) <= longest]
+  peaks <- peaks[is_fresh((peaks - 1) / spectrum$size, taken, spectrum$span)]
+  peaks <- utils::head(peaks[order(-ratio[peaks])], 4L)
+  bend <- ratio[peaks - 1L] - 2 * ratio[peaks] + ratio[peaks + 1L]
+  tops <- peaks - 1 + (ratio[peaks - 1L] - ratio[peaks + 1L]) / (2 * bend)
+  loose <- c(outer(spectrum$size / tops, 1:7))
+  units <- c(if (regular) 1, vapply(earlier, `[[`, 0, "steps"))
+  near <- loose[loose^2 > 0.2 * spectrum$span | abs(loose - round(loose)) < 0.2]
+  whole <- unique(unlist(lapply(units, function(unit) unit * c(floor(near / unit), ceiling(near / unit)))))
+  steps <- c(whole, loose)
+  usable <- steps > 1.99 & steps <= longest
+  if (!any(usable)) {
+    return(NULL)
+  }
+  held <- (seq_along(steps) <= length(whole))[usable]
+  cycles <- lapply(steps[usable], weigh_period, spectrum = spectrum, taken = taken)
+  evidence <- vapply(cycles, `[[`, 0, "evidence")
+  best <- which.max(evidence * ifelse(held, 1, 0.9) - ifelse(held, 0, 1))
+  if (evidence[[best]] > log(spectrum$span) + tuning$cycles[["margin"]]) {
+    c(cycles[[best]], list(whole = held[[best]], expected = FALSE, local = FALSE))
+  }
+}
+
+# Harmonics that the periodogram does not show cost only time, and few repeats cannot show them.
+as_cycle <- function(found, series, span, by, response) {
+  least <- if (span <= 1500) 24L else if (span < 8 * found$steps || found$steps < 14) 6L else 0L
+  harmonics <- min(max(ceiling(1.2 * found$harmonics), least), floor(found$steps / 2 + 0.02))
+  c(found[c("evidence", "whole", "expected", "local")], list(
+    period = found$steps * series$step, harmonics = max(harmonics, 1),
+    sd = clamp(found$sd, 1e-3 * response, 2 * response), by = if (length(by) > 0L) by
+  ))
+}

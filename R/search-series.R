@@ -1,0 +1,166 @@
+# Learning the term in time, in the pilot.
+
+with_series <- function(model) {
+  if (!is.null(model$spec$scales$time)) {
+    model$search$series <- read_series(model)
+  } else if (!is.null(node_of(model)[["periods"]])) {
+    abort(
+      "argument", "`periods` needs a time: one date, or one evenly spaced number, that is alone or ",
+      "alone in an `s()`."
+    )
+  }
+  model
+}
+
+#' Whether a model's rows call for a term in time: they have a cycle, or are evenly spaced times
+#'
+#' A number whose values are few or repeat unevenly is taken for a treatment in an experiment.
+#' @noRd
+wants_series <- function(model) {
+  series <- model$search$series
+  scales <- model$spec$scales
+  if (!isTRUE(series$summary$change > 1e-6 * scales$response) && length(series$cycles) == 0L) {
+    return(FALSE)
+  }
+  if (!is.null(node_of(model)[["periods"]])) {
+    return(TRUE)
+  }
+  lone <- series$distinct && is_alone(scales)
+  counted <- lone || is_dated(scales) || (!is.null(scales$derived[["time"]]) && !is_alone(scales))
+  (series$regular && counted) || any(vapply(series$cycles, `[[`, 0, "evidence") > 2)
+}
+
+# Whether nothing but a term in time would do.
+is_surely_series <- function(model) {
+  scales <- model$spec$scales
+  series <- model$search$series
+  clear <- any(vapply(series$cycles, `[[`, 0, "evidence") > 2)
+  wants_series(model) && (is_dated(scales) || is_alone(scales) || clear || !is.null(node_of(model)[["periods"]]))
+}
+
+#' Learn a model as a series, with its cycles and any other parts
+#' @param rows Integer: the most rows for an exact GP.
+#' @return A run, or `NULL` if the ordinary pilot is to be used.
+#' @noRd
+explore_series <- function(model, control, rows) {
+  series <- model$search$series
+  scales <- model$spec$scales
+  max_iter <- min(control$max_iter, tuning$pilot_steps)
+  sure <- vapply(series$cycles, `[[`, 0, "evidence") > tuning$cycles[["sure"]]
+  timed <- as_series(model, series$summary, series$cycles[sure])
+  long <- is_alone(scales) && row_count(model) > rows
+  sample <- if (long) stretches(timed, series) else as_exact(random_sample(timed, rows))
+  run <- race(series_starts(sample, control), control, "series", max_iter)
+  for (cycle in series$cycles[!sure]) run <- try_cycle(run, cycle, control, max_iter)
+  run <- grow_first(try_growth(run, series, control), control)
+  # Evenly spaced numbers may be a grid on which a curve was measured, and time may act only together
+  # with the other inputs. So the ordinary kernel is tried too.
+  apart <- is_alone(scales) || !scales$bare[[scales$time]]
+  if (has_feature(run$model, "seasons") || (apart && is_dated(scales) && series$regular)) {
+    return(run)
+  }
+  plain <- with_parameters(sample, model)
+  if (long) plain$search$barred <- approx_markov()$barred
+  rival <- grow_first(first_run(plain, control), control)
+  cost <- if (apart) -tuning$series[["margin"]] else kernel_cost(run$model) - kernel_cost(rival$model)
+  best <- better_run(rival, run, if (wants_series(model) && series$regular) cost else Inf)
+  if (!long || has_feature(best$model, "series")) best
+}
+
+as_series <- function(model, summary, cycles) {
+  scales <- model$spec$scales
+  summary$change <- max(summary$change, 1e-6 * scales$response)
+  model <- with_cycles(restructure(model, list(features = "series", series = summary)), cycles)
+  model$search$barred <- approx_markov()$barred
+  if (is_alone(scales)) {
+    noise <- model$spec$parameters$role == "noise"
+    weight <- scales$noise / scales$response
+    model$spec$parameters$typical[noise] <- weight * series_typical(summary)$noise_sd
+  }
+  table <- model$spec$parameters
+  rescaled(model, factor_where(table$role != "noise" | is_alone(scales), table$typical / table$value))
+}
+
+with_cycles <- function(model, cycles) {
+  features <- union(node_of(model)$features, if (length(cycles) > 0L) "seasons")
+  restructure(model, list(features = features, cycles = cycles))
+}
+
+# A long series is learned first on stretches of its rows, which a Kalman filter solves.
+stretches <- function(model, series) {
+  model <- with_chain(unplaced(model), choose_chain(model))
+  size <- tuning$series[["rows"]]
+  if (row_count(model) > 1.5 * size) sample_model(approx_markov(), model, size) else model
+}
+
+#' Starts in which the level and the drift change slowly, quickly, or over a few steps
+#' @noRd
+series_starts <- function(model, control) {
+  table <- model$spec$parameters
+  series <- node_of(model)$series
+  levels <- Filter(function(term) {
+    term$type == "two_scales" && identical(term$columns, model$spec$scales$time)
+  }, kernel_terms(model$spec$kernel))
+  slots <- do.call(cbind, lapply(levels, `[[`, "slots"))
+  scaled <- function(factors) rescaled(model, replace(rep(1, length(table$name)), slots, factors))
+  starts <- list(model, scaled(c(0.15, 0.15, 0.15, 1)))
+  # At a length of so many steps, a part that makes the series' changes has this share of its sd.
+  lengths <- 4^seq_len(log(series$steps / 16, 4) * (series$steps > 64))
+  share <- function(steps) min(series$change * steps / series_typical(series)$signal_sd, 1)
+  for_length <- function(start) if (length(lengths) > 0L) lowest_start(lapply(lengths, start), control)
+  rough <- for_length(function(k) scaled(c(1, 0.3, share(sqrt(k) / 2), k / series$steps)))
+  smooth <- for_length(function(k) scaled(c(2 * k / series$steps, share(k / 2), 0.3, series$steps / k / 2)))
+  c(starts, if (length(lengths) > 0L) list(lowest_start(list(rough, smooth), control)))
+}
+
+#' Add a doubtful cycle, if it gains more than it would by chance
+#'
+#' A period that was not expected has been picked from many, and so costs more.
+#' @noRd
+try_cycle <- function(run, cycle, control, max_iter) {
+  model <- run$model
+  grown <- with_cycles(model, c(node_of(model)$cycles, list(cycle)))
+  table <- grown$spec$parameters
+  # The other terms may have been following the cycle, so one start has them afresh.
+  afresh <- rescaled(grown, table$typical / table$value)
+  starts <- list(grown, lowest_start(series_starts(revise(afresh, curvature = NULL), control), control))
+  trial <- unless_singular(race(starts, control, "seasons", max_iter))
+  if (is.null(trial)) {
+    return(run)
+  }
+  picking <- if (cycle$expected) 0 else log(model_size(model))
+  better_run(run, trial, kernel_cost(trial$model) - kernel_cost(model) + picking)
+}
+
+#' Let the shared cycles grow with the level, if that is positive throughout and fits better
+#' @noRd
+try_growth <- function(run, series, control) {
+  model <- run$model
+  cycles <- node_of(model)$cycles
+  span <- series$summary$span
+  ends <- series$line$first + series$line$slope * span * c(0, 1, 1.3)
+  changes <- min(ends) > 0 && abs(log(ends[[2L]] / ends[[1L]])) > tuning$series[["growth"]]
+  if (length(cycles) == 0L || !isTRUE(changes) || model$spec$likelihood$link %in% c("log", "logit")) {
+    return(run)
+  }
+  origin <- series$start - series$line$first / series$line$slope
+  grown <- with_cycles(model, lapply(cycles, function(cycle) {
+    c(cycle, if (is.null(cycle[["by"]])) list(origin = origin, middle = series$start + span / 2))
+  }))
+  steps <- tuning$trial_steps[["long"]]
+  better_run(run, unless_singular(optimise_roughly(grown, control, "growth", steps)))
+}
+
+#' How many times larger a series' latest errors are than all its errors, if they are larger
+#'
+#' Most series vary more as they grow, and forecasts continue from the latest rows.
+#' @param errors Numeric: standardised leave-one-out errors, or `NULL`.
+#' @noRd
+latest_factor <- function(model, errors) {
+  if (is.null(errors)) {
+    return(1)
+  }
+  errors <- errors[order(model$rows$x[, model$spec$scales$time])]
+  latest <- utils::tail(errors, ceiling(length(errors) * tuning$series[["latest"]]))
+  max(1, sqrt(mean(latest^2, na.rm = TRUE) / mean(errors^2, na.rm = TRUE)), na.rm = TRUE)
+}
