@@ -20,7 +20,7 @@ judge_signal <- function(evidence) {
 
 judge_against_noise <- function(fit) {
   data <- regression_data(fit)
-  weights <- noise_weights(data) %||% 1
+  weights <- noise_weights(likelihood_of(fit), data) %||% 1
   variance <- mean(weights * detrended(fit$trend, data, trend_columns(fit$trend, data$h))^2)
   noise_share <- noise_of(likelihood_of(fit))^2 / variance
   noise_only <- -(log(2 * pi * variance) + 1 - mean(log(weights))) / 2
@@ -32,7 +32,7 @@ judge_against_noise <- function(fit) {
   rows <- take_data(data, spaced_rows(fit$n, 300L))
   rows$y <- predict_encoded(fit, rows, "mean")$mean
   fitted <- detrended(fit$trend, rows, trend_columns(fit$trend, rows$h))
-  explained <- mean((noise_weights(rows) %||% 1) * fitted^2) / variance
+  explained <- mean((noise_weights(likelihood_of(fit), rows) %||% 1) * fitted^2) / variance
   if (explained < 0.02) {
     return(new_verdict(
       noise_share, TRUE, "The kernel explains almost nothing: its fitted values have under 2% of ",

@@ -84,13 +84,13 @@ make_model <- function(likelihood, request, frame) {
   )
   model <- learning(start_likelihood(model, noise, start), learn$learn)
   if (is.null(start) && !"kernel" %in% unlist(learn)) model <- with_independent_effects(model)
-  if (is_open(model) && request$control$max_iter > 0L) model <- with_series(model)
   check_named_start(start, model, learn)
   check_custom(model$spec$kernel, frame$x)
   if (prior == "flat" && likelihood$conjugate && length(learn$learn) > 0L) {
     model$spec$likelihood$interval_df <- max(nrow(frame$x) - ncol(frame$h), 1)
   }
-  model <- attach_rows(request$source, model, frame$blueprint, read$trend)
+  model <- with_growth(attach_rows(request$source, model, frame$blueprint, read$trend))
+  if (is_open(model) && request$control$max_iter > 0L) model <- with_series(model)
   approx <- suit_approx(approx, model)
   list(model = model, approx = approx, frame = frame, trend = read$trend)
 }

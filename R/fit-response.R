@@ -18,8 +18,16 @@ read_rows <- function(fit, newdata, want, weights = NULL, noise = FALSE, ...,
     lapply(fit$sides[sides], read_part, newdata, "variance")
   )
   latent <- only_fields(parts$main, latent_fields)
-  if (weighs) latent$weights <- new_precision(fit, newdata, weights, NROW(latent$mean), noise)
+  if (weighs) {
+    latent$weights <- new_precision(fit, newdata, weights, NROW(latent$mean), noise) /
+      rows_growth(fit, parts$main$rows)
+  }
   list(fit = fit, latent = with_side_values(fit, latent, parts[-1L]), parts = parts)
+}
+
+rows_growth <- function(fit, rows) {
+  growth <- grown_variance(likelihood_of(fit), rows$x)
+  if (identical(growth, 1)) 1 else fill_rows(growth, rows$complete)
 }
 
 read_part <- function(fit, newdata, want, ...) {

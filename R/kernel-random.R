@@ -178,23 +178,3 @@ effect_multipliers <- function(term, x) {
   values <- x[, term$columns, drop = FALSE]
   replace(values, kinds != 0, (kinds < 0 | values == kinds)[kinds != 0])
 }
-
-#' Take some of a kernel's summands out of it
-#' @param numbers Integer: which of the `terms`.
-#' @param taken List: those terms as the core reads them, each with the first of its own values.
-#' @return A list of those `taken`; whether they are `alone`; the `kernel` that is left; and the
-#'   `positions` that all their values have among the whole kernel's, with `NA` for a stand-in if
-#'   nothing is left.
-#' @noRd
-split_terms <- function(terms, numbers, taken) {
-  count_values <- function(term) sum(lengths(lapply(kernel_terms(term), `[[`, "values")))
-  counts <- vapply(terms, count_values, 0L)
-  before <- cumsum(counts) - counts
-  kept <- setdiff(seq_along(terms), numbers)
-  sizes <- c(counts[kept], vapply(taken, count_values, 0L))
-  list(
-    kernel = join_terms(terms[kept]) %||% fill_kernel(bind_no_kernel()$kernel, numeric()),
-    taken = taken, alone = length(kept) == 0L,
-    positions = c(if (length(kept) == 0L) NA, sequence(sizes, before[c(kept, numbers)] + 1L))
-  )
-}

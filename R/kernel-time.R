@@ -1,12 +1,15 @@
 # The term in time, wherever the formula has it: a level, a drift, a line and any cycles. The automatic
 # kernel's node describes it with two fields.
 #
-#   series   the `span` of the times, its number of `steps`, and the sd of the `change` in one step;
-#            whether the trend already `holds` the line; and any factor of a `panel`, with its levels'
-#            `own_change`
+#   series   the `span` of the times, its number of `steps`, and the sds of the `change` in one step
+#            and of the `level`; whether the trend already `holds` the line; and any factor of a `panel`,
+#            with those two sds for its levels' `own` departures
 #   cycles   for each, its `period`, its number of `harmonics` and its `sd`; whether the period is
-#            `whole`, and so held; whether it follows the `local` clock; any factor `by` whose levels
-#            each have their own; and any `origin`, the time at which a growing cycle would vanish
+#            `whole`, and so held; whether it follows the `local` clock; and any factor `by` whose
+#            levels each have their own
+#
+# A series may also have a `growth`. Its level, drift and cycles, and its `noise` if that is true, are then in proportion
+# to a line that is zero at the time `origin` and one at the `middle`.
 
 time_name <- function(scales) scales$inputs[[scales$time]]
 
@@ -14,27 +17,28 @@ time_name <- function(scales) scales$inputs[[scales$time]]
 #'
 #' One series is too short to show how its trend behaves, so these were chosen on other series. At
 #' these values the level, the drift and the line move a series about equally far over its span.
-#' @param change Number: the sd of a change in one step.
+#' @param sizes List of the sds of the `change` and the `level`.
 #' @noRd
-series_typical <- function(series, change = series$change) {
+series_typical <- function(series, sizes = series) {
   by <- as.list(series_shares)
-  sd <- min(by$sd * change * sqrt(series$steps), series[["most_sd"]])
+  sd <- min(by$sd * sizes$change * sqrt(series$steps), by$most * sizes[["level"]])
   list(
     lengthscale = by$length * series$span, signal_sd = sd, rough.signal_sd = sd,
     rough.stretch = by$stretch, slope_sd = by$slope * sd * sqrt(12) / series$span,
-    noise_sd = by$noise * change
+    noise_sd = by$noise * sizes$change
   )
 }
 
-# Each part's `sd` is a share of that of a random walk with the series' own changes. The drift's
+# Each part's `sd` is a share of that of a random walk with the series' own changes, but at `most`
+# a multiple of the level's. The drift's
 # `length`-scale is a share of the span, and the level's is longer by the `stretch`.
-series_shares <- c(sd = 0.4, length = 0.5, stretch = 2, slope = 1, noise = 0.4)
+series_shares <- c(sd = 0.4, length = 0.5, stretch = 2, slope = 1.5, noise = 0.4, most = 0.7, memory = 30, decay = 1)
 
 #' A level, which is nearly a random walk; a smooth drift; and a line, which lets a forecast keep rising
 #' @param own Logical: whether each level of a factor is to have this term.
 #' @noRd
 level_terms <- function(series, scales, prefix = "", own = FALSE) {
-  typical <- series_typical(series, if (own) series$own_change %||% series$change else series$change)
+  typical <- series_typical(series, if (own) series[["own"]] %||% series else series)
   parameter <- function(name, role, per_input = FALSE) {
     c(kernel_parameter(NULL, role, per_input), typical = typical[[name]])
   }
@@ -48,7 +52,7 @@ level_terms <- function(series, scales, prefix = "", own = FALSE) {
   line <- if (own || !isTRUE(series[["holds"]])) {
     written_term("linear", prefix, time_name(scales), slope_sd = parameter("slope_sd", "slope", TRUE))
   }
-  add_kernels(list(level, line))
+  add_kernels(list(if (own) level else growing(level, series, scales), line))
 }
 
 #' Whether a formula's term is an `s()` in time, whose kernel the user has left to the package
@@ -66,16 +70,13 @@ cycle_terms <- function(node, scales) {
   lapply(seq_along(node$cycles), function(k) {
     cycle <- node$cycles[[k]]
     prefix <- paste0("season", k, ".")
+    memory <- series_shares[["memory"]]
     drift <- written_term(
-      "matern12", prefix, time, memory = kernel_parameter(NULL, "effect_scale", times = 30)
+      "matern12", prefix, time, memory = kernel_parameter(NULL, "effect_scale", times = memory)
     )
     drift[c("template", "places")] <- list(c(0, 1), 1L)
     term <- cycle_shape(cycle, prefix, scales) * drift
-    if (!is.null(cycle[["origin"]])) {
-      growth <- fixed_term("linear", time, 1 / abs(cycle$middle - cycle$origin))
-      term <- term * replace(growth, c("constants", "prefix"), list(cycle$origin, prefix))
-    }
-    if (!is.null(cycle[["by"]])) term <- term * same_level(cycle$by)
+    term <- if (is.null(cycle[["by"]])) growing(term, node$series, scales) else term * same_level(cycle$by)
     replace(term, c("shown", "joins"), list(smooth$label %||% paste0("season", k), !is.null(smooth)))
   })
 }
@@ -85,7 +86,7 @@ cycle_shape <- function(cycle, prefix, scales) {
   input <- if (isTRUE(cycle[["local"]])) scales$inputs[scales$kind == "clock"] else time_name(scales)
   counted <- !is.null(cycle[["harmonics"]])
   shape <- list(
-    kernel_parameter(NULL, "shape", TRUE, if (counted) 2 else 1),
+    kernel_parameter(NULL, "shape", TRUE, if (counted) series_shares[["decay"]] else 1),
     period = c(kernel_parameter(NULL, "period", TRUE), typical = cycle$period),
     signal_sd = kernel_parameter(NULL, "signal", times = cycle$sd / scales$response)
   )
@@ -98,4 +99,23 @@ cycle_shape <- function(cycle, prefix, scales) {
 # In a series, time has a term of its own.
 joint_inputs <- function(node, scales) {
   replace(scales$bare, if ("series" %in% node$features) scales$time, FALSE)
+}
+
+growing <- function(term, series, scales) {
+  growth <- series[["growth"]]
+  if (is.null(growth)) {
+    return(term)
+  }
+  line <- fixed_term("linear", time_name(scales), 1 / abs(growth$middle - growth$origin))
+  term * replace(line, "constants", growth$origin)
+}
+
+#' The relative variance of the noise at some encoded rows, which is one unless it grows with time
+#' @noRd
+grown_variance <- function(likelihood, x) {
+  growth <- likelihood[["growth"]]
+  if (is.null(growth)) {
+    return(1)
+  }
+  pmax((x[, growth$column] - growth$origin) / (growth$middle - growth$origin), 0.05)^2
 }

@@ -7,7 +7,7 @@
 likelihood_rows <- function(likelihood, data, trend) {
   targets <- trend_targets(trend, working_data(likelihood, data))
   if (likelihood$conjugate) {
-    return(new_rows(data$x, targets, noise_weights(data)))
+    return(new_rows(data$x, targets, noise_weights(likelihood, data)))
   }
   last <- ncol(targets)
   base <- (data$offset %||% 0) + drop(targets[, -last, drop = FALSE] %*% trend$removed)
@@ -24,8 +24,9 @@ likelihood_rows <- function(likelihood, data, trend) {
 
 #' The weights of some normal rows, once they take in any noise that varies, or `NULL`
 #' @noRd
-noise_weights <- function(data) {
-  if (is.null(data[["relative"]])) data$weights else (data$weights %||% 1) / data$relative
+noise_weights <- function(likelihood, data) {
+  relative <- (data[["relative"]] %||% 1) * grown_variance(likelihood, data$x)
+  if (identical(relative, 1)) data$weights else (data$weights %||% 1) / relative
 }
 
 #' Give a new model its likelihood's parameters
@@ -88,7 +89,7 @@ regression_noise <- function(likelihood, data, latent = NULL) {
   if (!likelihood$conjugate) {
     return(1 / drop(latent$precision))
   }
-  floored_noise(likelihood)^2 / (noise_weights(data) %||% 1)
+  floored_noise(likelihood)^2 / (noise_weights(likelihood, data) %||% 1)
 }
 
 with_own_parameters <- function(model, own) {

@@ -40,7 +40,24 @@ with_parameters <- function(model, other, inducing = TRUE) {
   model$spec[c("kernel", "parameters")] <- other$spec[c("kernel", "parameters")]
   model[c("curvature", "search")] <- other[c("curvature", "search")]
   if (inducing) model$placement$inducing <- other$placement$inducing
-  learning(set_values(model, model$spec$parameters$value), model$spec$learn)
+  with_growth(learning(set_values(model, model$spec$parameters$value), model$spec$learn))
+}
+
+#' A model whose noise grows with time if its kernel says so, which changes its rows' weights
+#' @noRd
+with_growth <- function(model) {
+  before <- model$spec$likelihood
+  growth <- auto_node(model$spec$kernel$source)[["series"]][["growth"]]
+  grows <- isTRUE(growth$noise) && before$conjugate && !before$varies && is.null(model$rows$source$pool)
+  growth <- if (grows) c(growth, column = model$spec$scales$time)
+  if (identical(growth, before[["growth"]])) {
+    return(model)
+  }
+  model$spec$likelihood$growth <- growth
+  x <- model$rows$x
+  change <- grown_variance(before, x) / grown_variance(model$spec$likelihood, x)
+  model$rows$weights <- (model$rows$weights %||% 1) * change
+  model
 }
 
 #' What is being learned, as one vector: the free logarithms or loadings, then the points

@@ -25,13 +25,13 @@ read_series <- function(model) {
     if (!is.null(own) && shares_time(scales, panel)) find_cycles(model, series, own, panel)
   )
   summary <- list(
-    span = span, steps = span / series$step, change = usual_change(shared, series),
-    most_sd = tuning$series[["most_sd"]] * scales$response, holds = trend_holds(model, time)
+    span = span, steps = span / series$step, holds = trend_holds(model, time)
   )
+  summary <- c(summary, series_sizes(shared, series, 1e-6 * scales$response))
   if (!is.null(own) && scales$bare[[scales$time]] && scales$bare[[panel]]) {
     summary$panel <- scales$inputs[[panel]]
   }
-  if (!is.null(own)) summary$own_change <- usual_change(own, series)
+  if (!is.null(own)) summary$own <- series_sizes(own, series, 1e-6 * scales$response)
   c(series, list(summary = summary, line = level_line(shared, series$step, scales), start = times[[1L]]))
 }
 
@@ -85,19 +85,24 @@ on_lattice <- function(model, time, step, panel = NULL) {
   if (length(found) > 0L) found
 }
 
-#' The sd of a change in one step, once any cycles are taken out
+#' The sd of a `change` in one step, and of the `level` about its mean, once any cycles are taken out
 #' @noRd
-usual_change <- function(lattice, series) {
-  changes <- lapply(lattice, function(one) {
+series_sizes <- function(lattice, series, least) {
+  found <- lapply(lattice, function(one) {
+    line <- stats::cov(one$cell, one$y) / stats::sd(one$cell)
     one <- lapply(one, utils::tail, 2000L)
     rates <- unlist(lapply(series$cycles, function(cycle) {
       2 * pi * series$step / cycle$period * seq_len(min(cycle$harmonics, length(one$y) %/% 6L, 24L))
     }))
     angles <- outer(one$cell, as.double(rates))
-    columns <- diff(cbind(one$cell, cos(angles), sin(angles), one$y)) / sqrt(diff(one$cell))
-    stats::.lm.fit(columns[, -ncol(columns), drop = FALSE], columns[, ncol(columns)])$residuals
+    columns <- cbind(one$cell, cos(angles), sin(angles))
+    gaps <- sqrt(diff(one$cell))
+    fit <- stats::lm.fit(diff(columns) / gaps, diff(one$y) / gaps, tol = 1e-4)
+    waves <- columns %*% replace(fit$coefficients, c(1L, which(is.na(fit$coefficients))), 0)
+    level <- min(stats::var(one$y - drop(waves)), stats::var(one$y))
+    c(change = mean(fit$residuals^2), level = max(level, line^2))
   })
-  sqrt(mean(unlist(changes)^2))
+  as.list(pmax(sqrt(add_all(found) / length(found)), least))
 }
 
 #' The straight line through a series' level: its value at the `first` time, and its `slope`

@@ -16,7 +16,8 @@ series_part <- function() {
       paste0(
         "Read as a series in ", time_name(fit$scales), ": a ",
         if (!isTRUE(node$series[["holds"]])) "line, a ", "drift and a random walk",
-        if (!is.null(panel)) paste(", shared and for each level of", panel), "."
+        if (!is.null(panel)) paste(", shared and for each level of", panel), ".",
+        if (!is.null(node$series[["growth"]])) " Its swings are in proportion to its level."
       )
     }
   )
@@ -76,7 +77,7 @@ describe_cycles <- function(node, fit) {
       "A slowly changing cycle of period ", format(period, digits = 4L), unit,
       if (isTRUE(cycle[["local"]])) ", on the local clock",
       if (!is.null(cycle[["by"]])) paste(", for each level of", cycle$by),
-      if (!is.null(cycle[["origin"]])) ", in proportion to the level", "."
+      "."
     )
   }, node$cycles, periods))
 }

@@ -2,7 +2,8 @@
 
 with_series <- function(model) {
   if (!is.null(model$spec$scales$time)) {
-    model$search$series <- read_series(model)
+    series <- read_series(model)
+    if (!is.null(series)) model$search$series <- c(series, own_rows = !with_workers(model$rows$source))
   } else if (!is.null(node_of(model)[["periods"]])) {
     abort(
       "argument", "`periods` needs a time: one date, or one evenly spaced number, that is alone or ",
@@ -69,7 +70,6 @@ explore_series <- function(model, control, rows) {
 
 as_series <- function(model, summary, cycles) {
   scales <- model$spec$scales
-  summary$change <- max(summary$change, 1e-6 * scales$response)
   model <- with_cycles(restructure(model, list(features = "series", series = summary)), cycles)
   model$search$barred <- approx_markov()$barred
   if (is_alone(scales)) {
@@ -132,23 +132,32 @@ try_cycle <- function(run, cycle, control, max_iter) {
   better_run(run, trial, kernel_cost(trial$model) - kernel_cost(model) + picking)
 }
 
-#' Let the shared cycles grow with the level, if that is positive throughout and fits better
+#' Let a series' swings grow with its level, if that changes enough and they then fit better
+#'
+#' A line through a level that grows ever faster may start below zero, so the growth has a limit.
 #' @noRd
 try_growth <- function(run, series, control) {
   model <- run$model
-  cycles <- node_of(model)$cycles
+  likelihood <- model$spec$likelihood
   span <- series$summary$span
-  ends <- series$line$first + series$line$slope * span * c(0, 1, 1.3)
-  changes <- min(ends) > 0 && abs(log(ends[[2L]] / ends[[1L]])) > tuning$series[["growth"]]
-  if (length(cycles) == 0L || !isTRUE(changes) || model$spec$likelihood$link %in% c("log", "logit")) {
+  middle <- series$start + span / 2
+  level <- series$line$first + series$line$slope * span / 2
+  reach <- level / series$line$slope / span # from the origin to the middle, in spans
+  noise <- likelihood$conjugate && !likelihood$varies && series$distinct && series$own_rows &&
+    any(unguided(model) & model$spec$parameters$role == "noise")
+  applies <- level > 0 && abs(reach) < tuning$series[["growth"]] && likelihood$link != "log" &&
+    !likelihood$discrete && (noise || has_feature(model, "seasons"))
+  if (!isTRUE(applies)) {
     return(run)
   }
-  origin <- series$start - series$line$first / series$line$slope
-  grown <- with_cycles(model, lapply(cycles, function(cycle) {
-    c(cycle, if (is.null(cycle[["by"]])) list(origin = origin, middle = series$start + span / 2))
-  }))
-  steps <- tuning$trial_steps[["long"]]
-  better_run(run, unless_singular(optimise_roughly(grown, control, "growth", steps)))
+  origin <- middle - span * if (reach > 0) max(reach, 0.6) else min(reach, -1.2)
+  summary <- c(series$summary, list(growth = list(origin = origin, middle = middle, noise = noise)))
+  grown <- with_growth(restructure(model, list(series = summary)))
+  table <- grown$spec$parameters
+  afresh <- factor_where(startsWith(table$name, "season") & table$role != "period", table$typical / table$value)
+  start <- lowest_start(list(grown, rescaled(grown, afresh)), control)
+  trial <- unless_singular(optimise_roughly(start, control, "growth", tuning$trial_steps[["long"]]))
+  better_run(run, trial, tuning$series[["growth_cost"]])
 }
 
 #' How many times larger a series' latest errors are than all its errors, if they are larger

@@ -76,10 +76,10 @@ tuning <- list(
   most_directions = 16L, # the most inputs among which directions are learned
 
   series = c(
-    most_sd = 100, # the largest typical sd of a level or a drift, over the response's scale
     rows = 3000, # the rows of a long series that the pilot learns from
     margin = 3, # the lead in the objective that a plain curve needs, if the times are not dates
-    growth = 0.1, # the least change in the level's logarithm for which a cycle may grow with it
+    growth = 10, # swings may grow with a level that would take under this many spans to double
+    growth_cost = 3, # the gain that this needs
     latest = 1 / 4, # the final share of the rows, whose errors may widen the intervals
     log_sd = 0.3 # a log link is refused above this latent sd, a fifth of the span ahead
   ),

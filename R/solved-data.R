@@ -148,7 +148,8 @@ training_copies <- function(fit) {
 #' @noRd
 row_roles <- function(fit, rows) {
   roles <- weight_roles(likelihood_of(fit), rows$y, rows$weights, fit$data$y)
-  revise(roles, precision = roles$precision / (rows[["relative"]] %||% 1))
+  relative <- (rows[["relative"]] %||% 1) * grown_variance(likelihood_of(fit), rows$x)
+  revise(roles, precision = roles$precision / relative)
 }
 
 #' Choose among a fit's rows as if each were repeated once for each observation that it stands for
