@@ -33,7 +33,8 @@ smooth_term <- function(special, scales, series) {
       abort("kernel", "The kernel of `", special$label, "` names inputs that the term does not.")
     }
     term$inputs <- term$inputs %||% if (term$type == "table") special$inputs else others
-    replace(term, "prefix", paste0(special$label, "."))
+    own <- if (identical(term[["prefix"]], "weather.")) term$prefix
+    replace(term, "prefix", paste0(special$label, ".", own))
   })
   by <- match(special$by, scales$inputs)
   if (length(by) > 1L) abort("formula", "In `", special$label, "`, `by` must be one column.")

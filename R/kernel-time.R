@@ -2,7 +2,7 @@
 # kernel's node describes it with two fields.
 #
 #   series   the `span` of the times, its number of `steps`, and the sds of the `change` in one step
-#            and of the `level`; whether the trend already `holds` the line; and any factor of a `panel`,
+#            and of the `level`; any typical length-scale of its `weather`, in steps; whether the trend already `holds` the line; and any factor of a `panel`,
 #            with those two sds for its levels' `own` departures
 #   cycles   for each, its `period`, its number of `harmonics` and its `sd`; whether the period is
 #            `whole`, and so held; whether it follows the `local` clock; and any factor `by` whose
@@ -34,7 +34,7 @@ series_typical <- function(series, sizes = series) {
 # `length`-scale is a share of the span, and the level's is longer by the `stretch`.
 series_shares <- c(sd = 0.4, length = 0.5, stretch = 2, slope = 1.5, noise = 0.4, most = 0.7, memory = 30, decay = 1)
 
-#' A level, which is nearly a random walk; a smooth drift; and a line, which lets a forecast keep rising
+#' A level, which is nearly a random walk; a smooth drift; a line, which lets a forecast keep rising; and any weather, which is noise that lasts a few steps
 #' @param own Logical: whether each level of a factor is to have this term.
 #' @noRd
 level_terms <- function(series, scales, prefix = "", own = FALSE) {
@@ -52,6 +52,16 @@ level_terms <- function(series, scales, prefix = "", own = FALSE) {
   line <- if (own || !isTRUE(series[["holds"]])) {
     written_term("linear", prefix, time_name(scales), slope_sd = parameter("slope_sd", "slope", TRUE))
   }
+  weather <- if (!is.null(series[["weather"]])) {
+    change <- (if (own) series[["own"]] %||% series else series)$change
+    steps <- series$weather
+    written_term(
+      "matern12", paste0(prefix, "weather."), time_name(scales),
+      lengthscale = c(kernel_parameter(NULL, "length", TRUE), typical = steps * series$span / series$steps),
+      signal_sd = c(kernel_parameter(NULL, "signal"), typical = change * sqrt(steps) / 2)
+    )
+  }
+  level <- add_kernels(list(level, weather))
   add_kernels(list(if (own) level else growing(level, series, scales), line))
 }
 

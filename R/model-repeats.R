@@ -67,6 +67,9 @@ random_sample <- function(model, size) {
 #' @noRd
 spaced_sample <- function(model, size) {
   copies <- frequencies(model)
+  if (is.null(copies) && row_count(model) <= size && is.null(model$rows$source$pool)) {
+    return(placing(model, merged = NULL))
+  }
   if (is.null(copies)) {
     return(model_sample(model, spaced_rows(row_count(model), size)))
   }

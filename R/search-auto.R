@@ -130,7 +130,8 @@ plan_approx.approx_auto <- function(approx, model, control) {
   # A grid must be small beside the rows to be quicker than the other ways.
   n <- model_size(model)
   most <- auto_sizes(approx$effort / model$spec$likelihood$latents)$rank
-  basis <- revise(approx_basis(), most = min(most, n / 3, max(n / 8, 200)), barred = NULL)
+  most <- min(most, n / 3, if (is_alone(model$spec$scales)) 200 else max(n / 8, 200))
+  basis <- revise(approx_basis(), most = most, barred = NULL)
   why <- "Chosen because each term is smooth and has few inputs, so the rows are summed once."
   new_plan(basis, "grid", holds_points = TRUE, why = why, fallback = other)
 }
@@ -211,12 +212,13 @@ choose_for_family <- function(model, control, sizes) {
 choose_predictor <- function(model, control, sizes) {
   n <- row_count(model)
   exact <- n <= sizes$exact && fits_memory(as.double(n)^2, control)
-  if (exact && n <= 2 * sizes$pilot) {
-    return(chosen(approx_exact(), "the rows are few"))
-  }
-  markov <- suited_chain(model, control, sizes)
+  few <- exact && n <= 2 * sizes$pilot
+  markov <- if (!few || is_alone(model$spec$scales)) suited_chain(model, control, sizes)
   if (!is.null(markov)) {
     return(chosen(markov, "it solves curves in one input exactly"))
+  }
+  if (few) {
+    return(chosen(approx_exact(), "the rows are few"))
   }
   grouped <- suited_groups(model, control, sizes, if (exact) sizes$loss)
   if (!is.null(grouped)) {

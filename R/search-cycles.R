@@ -27,6 +27,7 @@ read_series <- function(model) {
   summary <- list(
     span = span, steps = span / series$step, holds = trend_holds(model, time)
   )
+  if (summary$steps > tuning$series[["weather_steps"]]) summary$weather <- tuning$series[["weather"]]
   summary <- c(summary, series_sizes(shared, series, 1e-6 * scales$response))
   if (!is.null(own) && scales$bare[[scales$time]] && scales$bare[[panel]]) {
     summary$panel <- scales$inputs[[panel]]
@@ -114,7 +115,7 @@ level_line <- function(lattice, step, scales) {
 }
 
 #' The periodogram of some series, on a fine grid of frequencies
-#' @return A list: the `ratio` of the power to the noise's at each of `size` frequencies in a step, from
+#' @return A list: the `power` and the `noise`'s power at each of `size` frequencies in a step, from
 #'   zero; the `variance` of a wave that has that power; the `span` in steps; and the `count` of series.
 #' @noRd
 series_spectrum <- function(lattice) {
@@ -135,7 +136,7 @@ series_spectrum <- function(lattice) {
   count <- length(lattice)
   noise <- local_medians(parts$power, size / span) / (stats::qgamma(0.5, count) / count)
   list(
-    ratio = parts$power / (noise + 1e-12), variance = parts$variance / count, size = size,
+    power = parts$power, noise = noise + 1e-12, variance = parts$variance / count, size = size,
     span = span, count = count
   )
 }
@@ -161,32 +162,30 @@ local_medians <- function(power, stride) {
   exp(stats::approx(knots * stride, log(medians + 1e-300), seq_along(power) - 1, rule = 2L)$y)
 }
 
-#' Weigh a period, in steps, by the harmonics that no earlier cycle has `taken`
+#' Weigh a period, in steps, by what its harmonics add to those that earlier cycles have `taken`
 #' @return A list: the `evidence`, as a log likelihood ratio less one for each harmonic; the number of
-#'   `harmonics` that gives the most; the `sd` of their sum; and their frequencies, as `turns`.
+#'   `harmonics` that gives the most; the `sd` of their sum; and their `places` in the spectrum.
 #' @noRd
 weigh_period <- function(spectrum, steps, taken) {
   turns <- seq_len(min(steps / 2 + 1e-3, tuning$cycles[["most_harmonics"]])) / steps
-  places <- pmin(round(turns * spectrum$size) + 1, length(spectrum$ratio))
-  fresh <- is_fresh(turns, taken, spectrum$span)
-  ratio <- pmax(spectrum$ratio[places], 1)
-  totals <- cumsum(fresh * (spectrum$count * (ratio - 1 - log(ratio)) - 1))
+  places <- pmin(round(turns * spectrum$size) + 1, length(spectrum$power))
+  ratio <- pmax(power_ratio(spectrum, places, taken), 1)
+  totals <- cumsum(spectrum$count * (ratio - 1 - log(ratio)) - 1)
   best <- which.max(totals)
-  own <- seq_len(best)
   list(
-    steps = steps, evidence = totals[[best]], harmonics = best, turns = turns[own],
-    sd = sqrt(sum((fresh * spectrum$variance[places])[if (totals[[best]] > 0) own else TRUE]))
+    steps = steps, evidence = totals[[best]], harmonics = best, places = places,
+    sd = sqrt(sum(spectrum$variance[places][ratio > 1]))
   )
 }
 
-# A cycle whose shape changes has power beside its harmonics too.
-is_fresh <- function(turns, taken, span) {
-  if (length(taken) == 0L) {
-    return(rep(TRUE, length(turns)))
-  }
-  ends <- c(-Inf, sort(taken), Inf)
-  below <- findInterval(turns, ends)
-  pmin(turns - ends[below], ends[below + 1L] - turns) > pmax(1.5 / span, 0.004 * turns)
+#' The power at some places, over what the noise and the harmonics that are `taken` would give there
+#'
+#' A harmonic spills power about itself, because the series is finite and the cycle's shape changes.
+#' @noRd
+power_ratio <- function(spectrum, places, taken) {
+  apart <- outer(places, as.double(taken), `-`) * (spectrum$span / spectrum$size)
+  spilled <- (tuning$cycles[["spill"]] / (apart^2 + 0.1)) %*% spectrum$power[taken]
+  spectrum$power[places] / (spectrum$noise[places] + drop(spilled))
 }
 
 #' The cycles of a lattice: first those of the known periods, and then any others
@@ -203,7 +202,7 @@ find_cycles <- function(model, series, lattice, by) {
     series_spectrum(on_lattice(model, model$rows$x[, zoned], series$step, by))
   }
   found <- list()
-  taken <- function() unlist(lapply(found, `[[`, "turns"))
+  taken <- function() unlist(lapply(found, `[[`, "places"))
   for (steps in known_periods(model, series, spectrum$span)) {
     cycle <- weigh_period(spectrum, steps, taken())
     # A day or a week follows the local clock, unless the rows span a change of it and clearly do not.
@@ -211,7 +210,7 @@ find_cycles <- function(model, series, lattice, by) {
     on_clock <- isTRUE(local$evidence > 0.8 * cycle$evidence - 2)
     if (on_clock) cycle <- local
     if (cycle$evidence > 2 || spectrum$span < tuning$cycles[["judged_repeats"]] * steps) {
-      if (cycle$evidence <= 2) cycle$turns <- NULL
+      if (cycle$evidence <= 2) cycle$places <- NULL
       found <- c(found, list(c(cycle, list(whole = TRUE, expected = TRUE, local = on_clock))))
     }
   }
@@ -256,14 +255,15 @@ declared_periods <- function(periods, scales) {
 #' `earlier` cycles, are preferred to a period that has to be estimated.
 #' @noRd
 unknown_cycle <- function(spectrum, taken, regular, earlier) {
-  ratio <- spectrum$ratio
+  power <- spectrum$power
   longest <- spectrum$span / tuning$cycles[["repeats"]]
-  peaks <- which(diff(sign(diff(ratio))) < 0) + 1L
-  peaks <- peaks[ratio[peaks] > 2 & spectrum$size / (peaks - 1) <= longest]
-  peaks <- peaks[is_fresh((peaks - 1) / spectrum$size, taken, spectrum$span)]
-  peaks <- utils::head(peaks[order(-ratio[peaks])], 4L)
-  bend <- ratio[peaks - 1L] - 2 * ratio[peaks] + ratio[peaks + 1L]
-  tops <- peaks - 1 + (ratio[peaks - 1L] - ratio[peaks + 1L]) / (2 * bend)
+  peaks <- which(power > 2 * spectrum$noise)
+  peaks <- peaks[peaks < length(power) & spectrum$size / (peaks - 1) <= longest]
+  peaks <- peaks[power[peaks] > pmax(power[peaks - 1L], power[peaks + 1L])]
+  peaks <- utils::head(peaks[order(-power[peaks] / spectrum$noise[peaks])], 1000L)
+  peaks <- utils::head(peaks[order(-power_ratio(spectrum, peaks, taken))], 4L)
+  bend <- power[peaks - 1L] - 2 * power[peaks] + power[peaks + 1L]
+  tops <- peaks - 1 + (power[peaks - 1L] - power[peaks + 1L]) / (2 * bend)
   loose <- c(outer(spectrum$size / tops, 1:7))
   units <- c(if (regular) 1, vapply(earlier, `[[`, 0, "steps"))
   near <- loose[loose^2 > 0.2 * spectrum$span | abs(loose - round(loose)) < 0.2]
@@ -277,7 +277,11 @@ unknown_cycle <- function(spectrum, taken, regular, earlier) {
   cycles <- lapply(steps[usable], weigh_period, spectrum = spectrum, taken = taken)
   evidence <- vapply(cycles, `[[`, 0, "evidence")
   best <- which.max(evidence * ifelse(held, 1, 0.9) - ifelse(held, 0, 1))
-  if (evidence[[best]] > log(spectrum$span) + tuning$cycles[["margin"]]) {
+  # Beside other cycles, a period that is out of step with them must stand out more clearly.
+  multiples <- cycles[[best]]$steps / vapply(earlier, `[[`, 0, "steps")
+  stray <- length(taken) > 0L && !any(abs(multiples - round(multiples)) < 1e-6)
+  least <- log(spectrum$span) + if (stray) tuning$cycles[["margin"]] + 2 * cycles[[best]]$harmonics else 0
+  if (evidence[[best]] > least) {
     c(cycles[[best]], list(whole = held[[best]], expected = FALSE, local = FALSE))
   }
 }
@@ -285,7 +289,7 @@ unknown_cycle <- function(spectrum, taken, regular, earlier) {
 # Harmonics that the periodogram does not show cost only time, and few repeats cannot show them.
 as_cycle <- function(found, series, span, by, response) {
   least <- if (span <= 1500) 24L else if (span < 8 * found$steps || found$steps < 14) 6L else 0L
-  harmonics <- min(max(ceiling(1.2 * found$harmonics), least), floor(found$steps / 2 + 0.02))
+  harmonics <- min(max(found$harmonics + 1, least), floor(found$steps / 2 + 0.02))
   c(found[c("evidence", "whole", "expected", "local")], list(
     period = found$steps * series$step, harmonics = max(harmonics, 1),
     sd = clamp(found$sd, 1e-3 * response, 2 * response), by = if (length(by) > 0L) by

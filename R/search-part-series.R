@@ -16,6 +16,7 @@ series_part <- function() {
       paste0(
         "Read as a series in ", time_name(fit$scales), ": a ",
         if (!isTRUE(node$series[["holds"]])) "line, a ", "drift and a random walk",
+        if (!is.null(node$series[["weather"]])) ", with autocorrelated noise",
         if (!is.null(panel)) paste(", shared and for each level of", panel), ".",
         if (!is.null(node$series[["growth"]])) " Its swings are in proportion to its level."
       )

@@ -93,7 +93,9 @@ stretches <- function(model, series) {
   if (row_count(model) > 1.5 * size) sample_model(approx_markov(), model, size) else model
 }
 
-#' Starts in which the level and the drift change slowly, quickly, or over a few steps
+#' Starts in which the level and the drift change slowly or quickly
+#'
+#' In a long series the weather makes most of each change, and the other parts start smaller.
 #' @noRd
 series_starts <- function(model, control) {
   table <- model$spec$parameters
@@ -103,14 +105,15 @@ series_starts <- function(model, control) {
   }, kernel_terms(model$spec$kernel))
   slots <- do.call(cbind, lapply(levels, `[[`, "slots"))
   scaled <- function(factors) rescaled(model, replace(rep(1, length(table$name)), slots, factors))
-  starts <- list(model, scaled(c(0.15, 0.15, 0.15, 1)))
-  # At a length of so many steps, a part that makes the series' changes has this share of its sd.
-  lengths <- 4^seq_len(log(series$steps / 16, 4) * (series$steps > 64))
-  share <- function(steps) min(series$change * steps / series_typical(series)$signal_sd, 1)
-  for_length <- function(start) if (length(lengths) > 0L) lowest_start(lapply(lengths, start), control)
-  rough <- for_length(function(k) scaled(c(1, 0.3, share(sqrt(k) / 2), k / series$steps)))
-  smooth <- for_length(function(k) scaled(c(2 * k / series$steps, share(k / 2), 0.3, series$steps / k / 2)))
-  c(starts, if (length(lengths) > 0L) list(lowest_start(list(rough, smooth), control)))
+  if (is.null(series[["weather"]])) {
+    return(list(model, scaled(c(0.15, 0.15, 0.15, 1))))
+  }
+  brief <- series$weather / series$steps
+  share <- min(2 * series$change / series_typical(series)$signal_sd, 1)
+  list(
+    lowest_start(list(model, scaled(c(0.15, 0.15, 0.15, 1))), control),
+    scaled(c(brief, share, 0.5, 1 / brief))
+  )
 }
 
 #' Add a doubtful cycle, if it gains more than it would by chance
@@ -121,9 +124,12 @@ try_cycle <- function(run, cycle, control, max_iter) {
   model <- run$model
   grown <- with_cycles(model, c(node_of(model)$cycles, list(cycle)))
   table <- grown$spec$parameters
-  # The other terms may have been following the cycle, so one start has them afresh.
+  # The level may have been following a first cycle, so one start has it afresh.
   afresh <- rescaled(grown, table$typical / table$value)
-  starts <- list(grown, lowest_start(series_starts(revise(afresh, curvature = NULL), control), control))
+  starts <- list(grown)
+  if (!has_feature(model, "seasons")) {
+    starts[[2L]] <- lowest_start(series_starts(revise(afresh, curvature = NULL), control), control)
+  }
   trial <- unless_singular(race(starts, control, "seasons", max_iter))
   if (is.null(trial)) {
     return(run)

@@ -76,6 +76,8 @@ tuning <- list(
   most_directions = 16L, # the most inputs among which directions are learned
 
   series = c(
+    weather_steps = 400, # a series with more steps than this has weather too
+    weather = 8, # the typical length-scale of that, in steps
     rows = 3000, # the rows of a long series that the pilot learns from
     margin = 3, # the lead in the objective that a plain curve needs, if the times are not dates
     growth = 10, # swings may grow with a level that would take under this many spans to double
@@ -87,7 +89,8 @@ tuning <- list(
     fewest_times = 16, most_harmonics = 84,
     most_unknown = 3, # cycles whose periods are not declared or the calendar's
     repeats = 2.9, # how often such a cycle must recur
-    margin = 0, # the evidence that it needs for a trial, beyond the logarithm of the span
+    margin = 10, # the further evidence that it needs if it is out of step with earlier cycles
+    spill = 0.5, # the share of a harmonic's power that may spill to the next independent frequency
     judged_repeats = 30, # a known period with fewer repeats is tried whatever the periodogram says
     sure = 50 # the evidence beyond which a cycle needs no trial
   ),

@@ -48,6 +48,8 @@ Chain::Chain(const KernelSpec& kernel, int time, int group, Index inputs, double
   make_kernel(kernel, inputs);  // which checks it
   if (group >= 0) columns_.push_back(group);
   terms_ = read(kernel, inputs, tolerance);
+  std::stable_sort(terms_.begin(), terms_.end(),
+                   [](const Term& a, const Term& b) { return a.order > b.order; });
   for (Term& term : terms_) {
     term.first = states_;
     states_ += term.rank * term.order;

@@ -15,6 +15,7 @@
 #include <vector>
 
 #include "markov/factors.h"
+#include "simd/primitives.h"
 
 namespace leangp {
 
@@ -30,7 +31,7 @@ struct Steps {
 
 class Chain {
  public:
-  // A block of A that is not diagonal.
+  // A block of A that is not diagonal. These come first.
   struct Block {
     Index first;
     Index order;
@@ -49,9 +50,12 @@ class Chain {
   const std::vector<Block>& blocks() const { return blocks_; }
   Index parameter_count() const { return parameters_; }
 
-  // A small state is padded to this size, for which the filter has fixed loops.
+  // The state is padded with zeros, to a size that suits the loops of transitions.h.
   static constexpr Index kSmall = 4;
-  Index states() const { return std::max(states_, kSmall); }
+  Index states() const {
+    constexpr Index kBlock = simd::kSymmetricBlock;
+    return states_ <= kSmall ? kSmall : ceil_div(states_, kBlock) * kBlock;
+  }
 
   Steps steps(const Span& x, const VectorSpan& gaps, Scratch& scratch) const;
 

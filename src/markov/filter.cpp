@@ -76,7 +76,7 @@ template <class Transitions>
 void Filter::run(Range chunk) {
   using State = typename Transitions::State;
   const Index d = u_.rows();
-  typename Transitions::Square explained = Transitions::Square::Zero(d, d);
+  typename Transitions::Square explained(d);
   Matrix predicted = Matrix::Zero(d, e_.rows());
   State u(d);
   State gain(d);
@@ -85,7 +85,7 @@ void Filter::run(Range chunk) {
       const Index i = places.begin + j;
       const auto h = State::Map(steps.h.col(j).data(), d);
       const auto g = State::Map(steps.g.col(j).data(), d);
-      Transitions::times(explained, h.data(), u);
+      explained.times(h.data(), u);
       State::Map(&u_(0, i), d) = u = g - u;
       const double s = h.dot(u) + precision_[i];
       if (!(s > 1e-15 * h.dot(g))) throw SingularMatrix();
@@ -137,7 +137,7 @@ void Filter::smooth_chunk(Range chunk, View phi, VectorView own,
                           const std::function<void(const Link&)>& visit) const {
   using State = typename Transitions::State;
   const Index d = u_.rows();
-  typename Transitions::Square information = Transitions::Square::Zero(d, d);
+  typename Transitions::Square information(d);
   Matrix r = Matrix::Zero(d, e_.rows());
   Matrix transport = Matrix::Zero(d, d);
   Index waiting = 0;  // new points still to come
@@ -154,7 +154,7 @@ void Filter::smooth_chunk(Range chunk, View phi, VectorView own,
       const auto u = State::Map(u_.col(i).data(), d);
       const double precision = precision_[i];
       h = State::Map(steps.h.col(j).data(), d);
-      Transitions::times(information, u.data(), n);
+      information.times(u.data(), n);
       const double diagonal = precision * (1 + precision * u.dot(n));
       own[i] = is_new ? std::max(u.dot(h) - u.dot(n), 0.0) : diagonal;
       for (Index c = 0; c < e_.rows(); ++c) {

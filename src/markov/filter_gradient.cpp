@@ -10,7 +10,7 @@ template <class Transitions>
 void Filter::reverse(Range chunk, Span& u_bar, Span& e_bar, VectorSpan& s_bar) const {
   using State = typename Transitions::State;
   const Index d = u_.rows();
-  typename Transitions::Square d_bar = Transitions::Square::Zero(d, d);
+  typename Transitions::Square d_bar(d);
   Matrix f_bar = Matrix::Zero(d, e_.rows());
   State pull(d);
   State h(d);
@@ -20,7 +20,7 @@ void Filter::reverse(Range chunk, Span& u_bar, Span& e_bar, VectorSpan& s_bar) c
       const auto u = State::Map(u_.col(i).data(), d);
       const double precision = precision_[i];
       h = State::Map(steps.h.col(j).data(), d);
-      Transitions::times(d_bar, u.data(), pull);
+      d_bar.times(u.data(), pull);
       double by_precision = u.dot(pull);
       pull *= 2;
       for (Index c = 0; c < e_.rows(); ++c) {
@@ -46,7 +46,7 @@ Vector Filter::replay(Range chunk, const Span& u_bar, const Span& e_bar,
   using State = typename Transitions::State;
   const Chain& chain = timeline_.chain();
   const Index d = u_.rows();
-  typename Transitions::Square explained = Transitions::Square::Zero(d, d);
+  typename Transitions::Square explained(d);
   Matrix predicted = Matrix::Zero(d, e_.rows());
   Vector gradient = Vector::Zero(chain.parameter_count());
   std::vector<double> running;
@@ -60,7 +60,7 @@ Vector Filter::replay(Range chunk, const Span& u_bar, const Span& e_bar,
       const Index i = places.begin + j;
       u = State::Map(u_.col(i).data(), d);
       gain = u * precision_[i];
-      Transitions::times(explained, u_bar.col(i).data(), pull);
+      explained.times(u_bar.col(i).data(), pull);
       for (Index c = 0; c < e_.rows(); ++c) {
         auto f = State::Map(&predicted(0, c), d);
         pull += e_bar(c, i) * f;

@@ -14,10 +14,17 @@ namespace leangp {
 class SmallTransitions {
  public:
   using State = Eigen::Matrix<double, Chain::kSmall, 1>;
-  using Square = Eigen::Matrix<double, Chain::kSmall, Chain::kSmall>;
+
+  // A symmetric matrix that starts at zero.
+  struct Square {
+    explicit Square(Index /*size*/) {}
+    void times(const double* x, State& out) const { product(entries.data(), x).store(out.data()); }
+
+    Eigen::Matrix4d entries = Eigen::Matrix4d::Zero();
+  };
 
   SmallTransitions(const Chain& chain, const Steps& steps, bool back, Scratch& scratch)
-      : entries_(scratch.matrix(Square::SizeAtCompileTime, steps.gaps.size())) {
+      : entries_(scratch.matrix(Chain::kSmall * Chain::kSmall, steps.gaps.size())) {
     const Index step = back ? 1 : Chain::kSmall;
     for (Index j = 0; j < entries_.cols(); ++j) {
       for (Index k = 0; k < Chain::kSmall; ++k) {
@@ -38,8 +45,9 @@ class SmallTransitions {
   // v = A v
   void move(Index gap, Eigen::Map<State> v) const { product(at(gap), v.data()).store(v.data()); }
 
-  // m = A (m + u v' + v u') A'. It may change u and v.
-  void carry(Index gap, Square& m, State& u, State& v) const {
+  // m = A (m + u v' + v u') A'. One product with m must come before the next call.
+  void carry(Index gap, Square& square, const State& u, const State& v) const {
+    Eigen::Matrix4d& m = square.entries;
     const double* a = at(gap);
     const Quad left = Quad::load(u.data());
     const Quad right = Quad::load(v.data());
@@ -52,10 +60,6 @@ class SmallTransitions {
     for (Index j = 0; j < 4; ++j) {
       ((a[j] * h[0] + a[j + 4] * h[1]) + (a[j + 8] * h[2] + a[j + 12] * h[3])).store(&m(0, j));
     }
-  }
-
-  static void times(const Square& m, const double* x, State& out) {
-    product(m.data(), x).store(out.data());
   }
 
  private:
@@ -74,28 +78,41 @@ class SmallTransitions {
 class LargeTransitions {
  public:
   using State = Vector;
-  using Square = Matrix;
+
+  // The larger part of each step waits for the next product, so that both take one pass over the lower
+  // triangle.
+  struct Square {
+    explicit Square(Index size) : entries(PooledMatrix::zeros(size, size)), step(Matrix::Zero(size, 4)) {}
+    void times(const double* x, State& out) {
+      simd::primitives().update_symmetric(
+          {out.size(), entries.outerStride(), &step(0, 0), &step(0, 1), &step(0, 2), x, &step(0, 3)},
+          entries.data(), out.data());
+    }
+
+    PooledMatrix entries;
+    Matrix step;  // A's diagonal, A u, A v and a workspace
+  };
 
   LargeTransitions(const Chain& chain, const Steps& steps, bool back, Scratch& /*scratch*/)
       : chain_(chain), steps_(steps), back_(back) {}
 
   void move(Index gap, Eigen::Map<State> v) const {
     shear(gap, [&](Index to, double x, Index from) { v[to] += x * v[from]; });
-    v.array() *= steps_.decay.col(gap).array();
+    const double* decay = steps_.decay.col(gap).data();
+    simd::primitives().chain(v.size(), v.data(), decay, decay);
   }
 
-  void carry(Index gap, Square& m, State& u, State& v) const {
-    shear(gap, [&](Index to, double x, Index from) { m.col(to) += x * m.col(from); });
-    shear(gap, [&](Index to, double x, Index from) { m.row(to) += x * m.row(from); });
-    move(gap, State::Map(u.data(), u.size()));
-    move(gap, State::Map(v.data(), v.size()));
-    simd::primitives().rescale_symmetric(m.rows(), steps_.decay.col(gap).data(), u.data(), v.data(),
-                                         m.data());
-  }
-
-  static void times(const Square& m, const double* x, State& out) {
-    out.setZero();
-    add_columns(out, m, State::Map(x, m.rows()));
+  void carry(Index gap, Square& square, const State& u, const State& v) const {
+    Span& m = square.entries;
+    const Index sheared = chain_.blocks().empty() ? 0 : chain_.blocks().back().first + 3;
+    const Index whole = std::min(ceil_div(sheared, simd::kSymmetricBlock) * simd::kSymmetricBlock, m.rows());
+    for (Index j = 1; j < whole; ++j) m.col(j).head(j) = m.row(j).head(j);
+    shear(gap, [&](Index to, double x, Index from) { combine(m.col(to), 1, m.col(to), x, m.col(from)); });
+    shear(gap, [&](Index to, double x, Index from) { m.row(to).head(whole) += x * m.row(from).head(whole); });
+    square.step.col(0) = steps_.decay.col(gap);
+    square.step.col(1) = u;
+    square.step.col(2) = v;
+    for (const Index k : {1, 2}) move(gap, State::Map(&square.step(0, k), u.size()));
   }
 
  private:

@@ -45,5 +45,5 @@ constexpr Primitives make_table(const char* name) {
           in_double::tabulated,
           in_double::chain,
           in_double::exponentiate,
-          in_double::rescale_symmetric};
+          in_double::update_symmetric};
 }

@@ -90,17 +90,36 @@ inline void dot_columns(Index rows, Index cols, const double* a, Index stride, c
   for (Index j = 0; j < cols; ++j) y[j] = dot(rows, a + j * stride, x);
 }
 
-inline void rescale_symmetric(Index size, const double* a, const double* u, const double* v,
-                              double* m) {
-  for (Index j = 0; j < size; ++j, m += size) {
-    const Vec a_j = splat(a[j]);
-    const Vec u_j = splat(u[j]);
-    const Vec v_j = splat(v[j]);
-    Index i = 0;
-    for (; i + kWidth <= size; i += kWidth) {
-      const Vec added = mul_add(load(u + i), v_j, load(v + i) * u_j);
-      store(m + i, mul_add(load(a + i) * a_j, load(m + i), added));
+// Columns go in pairs, which share their loads.
+inline void update_symmetric(const SymmetricUpdate& step, double* m, double* y) {
+  const Index size = step.size;
+  const double* a = step.a;
+  const double* u = step.u;
+  const double* v = step.v;
+  const double* x = step.x;
+  for (Index i = 0; i < size; ++i) y[i] = 0;
+  for (Index top = 0; top < size; top += kWidth) {
+    for (Index j = top; j < top + kWidth; j += 2) {
+      double* left = m + j * step.stride;
+      double* right = left + step.stride;
+      Vec dots[2] = {};
+      for (Index i = top; i < size; i += kWidth) {
+        const Vec a_i = load(a + i);
+        const Vec u_i = load(u + i);
+        const Vec v_i = load(v + i);
+        const Vec first = mul_add(a_i * a[j], load(left + i), mul_add(u_i, splat(v[j]), v_i * u[j]));
+        const Vec second =
+            mul_add(a_i * a[j + 1], load(right + i), mul_add(u_i, splat(v[j + 1]), v_i * u[j + 1]));
+        store(left + i, first);
+        store(right + i, second);
+        store(y + i, mul_add(first, splat(x[j]), mul_add(second, splat(x[j + 1]), load(y + i))));
+        if (i == top) continue;
+        dots[0] = mul_add(first, load(x + i), dots[0]);
+        dots[1] = mul_add(second, load(x + i), dots[1]);
+      }
+      step.above[j] = total(dots[0]);
+      step.above[j + 1] = total(dots[1]);
     }
-    for (; i < size; ++i) m[i] = a[i] * a[j] * m[i] + (u[i] * v[j] + v[i] * u[j]);
   }
+  for (Index i = 0; i < size; i += kWidth) store(y + i, load(y + i) + load(step.above + i));
 }

@@ -116,6 +116,20 @@ struct Table {
   double scale;
 };
 
+// m_ij = a_i a_j m_ij + u_i v_j + v_i u_j, and then y = m x, for a symmetric m whose size is a multiple of
+// kSymmetricBlock. The entries above the diagonal are used only within the squares on it that are one
+// vector wide.
+struct SymmetricUpdate {
+  Index size;
+  Index stride;
+  const double* a;
+  const double* u;
+  const double* v;
+  const double* x;
+  double* above;  // workspace
+};
+constexpr Index kSymmetricBlock = 8;
+
 // Each column of a table of floats is followed by at least this many zeros, so that the loops can
 // read whole vectors.
 constexpr Index kFloatPadding = 16;
@@ -186,8 +200,7 @@ struct Primitives {
   // Returns the sum of adjoint * value, then multiplies adjoint by slope.
   double (*chain)(Index size, double* adjoint, const double* value, const double* slope);
   void (*exp)(Index size, double* values);
-  // m_ij = a_i a_j m_ij + u_i v_j + v_i u_j, for a square m with no padding
-  void (*rescale_symmetric)(Index size, const double* a, const double* u, const double* v, double* m);
+  void (*update_symmetric)(const SymmetricUpdate& step, double* m, double* y);
 };
 
 // The best set that the processor has and the cap allows.
