@@ -53,6 +53,10 @@ core_nearest_rows <- function(x, metric, query, count, skip, threads) {
     .Call(`_leangp_core_nearest_rows`, x, metric, query, count, skip, threads)
 }
 
+core_number_rows <- function(x) {
+    .Call(`_leangp_core_number_rows`, x)
+}
+
 core_block_priors <- function(regressions) {
     .Call(`_leangp_core_block_priors`, regressions)
 }

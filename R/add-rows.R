@@ -6,6 +6,8 @@
 #' | Approximation | With \eqn{k} new rows |
 #' |---|---|
 #' | SoR, DTC, VFE, FITC | Updated in \eqn{O(km^2 + m^3)} time, to equal a fit to all rows |
+#' | Basis functions | The same. For rows off the grid, it grows and all rows are refitted |
+#' | Kalman filter | All rows are refitted, with any inducing points chosen again |
 #' | GPLasso, `refit = TRUE` | The same, keeping its active rows; the lasso path is dropped |
 #' | Local GPs, PITC, PIC | New rows join their nearest blocks, and all rows are refitted |
 #' | Vecchia | New rows come last in the ordering, and all rows are refitted |

@@ -34,15 +34,7 @@ earlier_neighbours <- function(x, metric, count, order, threads) {
 #' @return An integer for each row, or `NULL` if all differ.
 #' @noRd
 find_repeats <- function(x) {
-  if (!anyDuplicated(x[, 1L])) {
-    return(NULL)
-  }
-  columns <- lapply(seq_len(ncol(x)), function(k) x[, k])
-  ordering <- do.call(order, c(columns, method = "radix"))
-  tied <- seq_len(nrow(x))[-1L]
-  for (column in columns) tied <- tied[column[ordering[tied]] == column[ordering[tied - 1L]]]
-  if (length(tied) > 0L) {
-    numbers <- cumsum(!replace(logical(nrow(x)), tied, TRUE))[order(ordering)]
-    match(numbers, unique(numbers))
-  }
+  if (!is.double(x)) storage.mode(x) <- "double"
+  numbers <- with_core_errors(core_number_rows(x))
+  if (length(numbers) > 0L && numbers[[length(numbers)]] < length(numbers)) numbers
 }

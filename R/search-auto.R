@@ -5,18 +5,24 @@
 #' it chose and why. The choice depends on the data, `effort` and the random seed, never on the
 #' clock, and may improve between releases.
 #'
+#' @section Smooth terms in few inputs:
+#' If there are over 300 rows and each term has one or two numeric inputs, [approx_basis()] is tried first.
+#' It builds the kernel and estimates it from all the rows, and predicts too. If its grid would need over
+#' 1,000 functions, or many for the number of rows, the steps below are taken instead. So they are for a
+#' series, for data with almost no noise, and for groups with over 300 levels.
+#'
 #' @section Building the kernel:
 #' A pilot fit to a sample of the rows supplies the starting values. Three starting points, with
 #' high, medium and low noise, are each optimised for a few steps, and the best is kept. Unless you
 #' name a kernel, the pilot then tries each part that [kernel_auto()] lists.
 #'
 #' With more than three predictors, the starting points are compared on 500 rows, and the parts on
-#' 2,000 rows in blocks ([approx_pic()]). For maps, seasonal series, groups and data without noise,
-#' the pilot is the exact GP on 1,000 rows.
+#' 2,000 rows in blocks ([approx_pic()]). Otherwise the pilot is the exact GP on 1,000 rows, or
+#' on 3,000 of a single series.
 #'
 #' @section Estimating the hyperparameters:
 #' Up to 1,000 distinct rows, the hyperparameters maximise the exact likelihood times a weak prior.
-#' Larger data are sampled down to about 8,000 rows. The likelihood is then that of
+#' So they do on all the rows where [approx_markov()] applies. Other large data are sampled down to about 8,000 rows. The likelihood is then that of
 #' [approx_vecchia()] if there are at most three predictors, and that of [approx_pic()] otherwise.
 #' Steps, the rough part, and any part that narrowly failed in the pilot get a second trial on this
 #' sample. If the pilot finds a smooth function with no noise, its estimates are kept instead.
@@ -34,21 +40,23 @@
 #' Up to 2,000 distinct rows, predictions use the exact GP. Beyond that, they use the first of these
 #' that suits the data.
 #'
-#' 1. With groups, their effects are solved exactly, and the other terms are approximated through
+#' 1. [approx_markov()], if it can take the roughest curves and 200 inducing points describe the rest. For
+#'    a single input it also replaces the exact GP beyond 1,000 rows.
+#' 2. With groups, their effects are solved exactly, and the other terms are approximated through
 #'    inducing points. A formula with only groups is solved exactly on all its rows.
-#' 2. [approx_vfe()], if at most 1,000 inducing points describe the function so well that the
+#' 3. [approx_vfe()], if at most 1,000 inducing points describe the function so well that the
 #'    variance they miss is under 2% of the noise's.
-#' 3. [approx_vecchia()] with 200 neighbours, if a row's 100 nearest rows predict it almost as well
-#'    as its 400 nearest.
-#' 4. The exact GP, up to 4,000 rows.
-#' 5. Vecchia with 100 neighbours and 200 inducing points, if the 100 nearest rows leave at most a
+#' 4. [approx_vecchia()] with 50, 100 or 200 neighbours, if half that many predict a row almost as
+#'    well as its 400 nearest.
+#' 5. The exact GP, up to 4,000 rows.
+#' 6. Vecchia with 100 neighbours and 200 inducing points, if the 100 nearest rows leave at most a
 #'    fifth more variance than the 400 nearest.
-#' 6. The exact GP, up to 12,000 rows.
-#' 7. Vecchia with 200 neighbours and 400 inducing points. If there is little noise,
+#' 7. The exact GP, up to 12,000 rows.
+#' 8. Vecchia with 200 neighbours and 400 inducing points. If there is little noise,
 #'    [approx_exact()] with this fit as its `start` can lower the error further, in several times as
 #'    long.
 #'
-#' With a cluster or shards, the choice is VFE with 400 points. Under a [family][families], each
+#' With a cluster or shards, the other choice is VFE with 400 points. Under a [family][families], each
 #' response is first replaced by a normal observation that says about as much of the latent
 #' function. The list above then applies to those observations, with half as many rows for the exact
 #' GP. A multinomial divides the effort among its classes.

@@ -134,8 +134,15 @@ try_cycle <- function(run, cycle, control, max_iter) {
   if (is.null(trial)) {
     return(run)
   }
-  picking <- if (cycle$expected) 0 else log(model_size(model))
-  better_run(run, trial, kernel_cost(trial$model) - kernel_cost(model) + picking)
+  picking <- if (cycle$expected) tuning$cycles[["cost"]] else log(model_size(model))
+  cost <- kernel_cost(trial$model) - kernel_cost(model) + picking
+  # The other parameters have had more steps too, which alone may explain a narrow win.
+  if (isTRUE(trial$value + cost < run$value && trial$value + 5 * cost > run$value)) {
+    without <- restructure(trial$model, node_of(model)[c("features", "cycles")])
+    steps <- tuning$trial_steps[["short"]]
+    run <- better_run(run, unless_singular(optimise_roughly(without, control, "seasons", steps)))
+  }
+  better_run(run, trial, cost)
 }
 
 #' Let a series' swings grow with its level, if that changes enough and they then fit better

@@ -92,6 +92,7 @@ tuning <- list(
     margin = 10, # the further evidence that it needs if it is out of step with earlier cycles
     spill = 0.5, # the share of a harmonic's power that may spill to the next independent frequency
     judged_repeats = 30, # a known period with fewer repeats is tried whatever the periodogram says
+    cost = 1, # what it must gain, beyond what its parameters would by chance
     sure = 50 # the evidence beyond which a cycle needs no trial
   ),
 

@@ -49,7 +49,7 @@ gp_sobol <- function(fit, lower = NULL, upper = NULL, inputs = NULL, level = 0.9
   }
   pair <- function(n) list(draw_inputs(n), draw_inputs(n))
   many <- pair(sobol_rows[["mean"]])
-  few <- pair(sobol_rows[["draws"]])
+  few <- pair(round(sobol_rows[["draws"]] / max(ncol(many[[1L]]) / 3, 1)^0.75))
   found <- with_factor_cache(drawn_indices(fit, many, few))
   quantiles <- c(0.5, (1 - level) / 2, (1 + level) / 2)
   columns <- t(vapply(found, function(draws) {
@@ -60,7 +60,7 @@ gp_sobol <- function(fit, lower = NULL, upper = NULL, inputs = NULL, level = 0.9
   structure(table, class = c("gp_sobol", "data.frame"))
 }
 
-# The mean is cheap, and joint draws cost the cube of their rows.
+# The mean is cheap, and joint draws cost the cube of their rows, for each input.
 sobol_rows <- c(mean = 20000L, draws = 300L)
 
 input_resampler <- function(fit, inputs) {
@@ -116,7 +116,10 @@ drawn_indices <- function(fit, many, few, count = 400L) {
       encode_new(fit$blueprint, table)
     }))
     draws <- lapply(fits, function(one) {
-      predict_encoded(one, rows, "mean")$mean + whole_sampler(one, rows)(count %/% length(fits))
+      found <- predict_encoded(one, rows, "covariance")
+      root <- factor_with_jitter(found$covariance, 1e-9 * max(found$variance), threads_of(fit))
+      normals <- matrix(stats::rnorm(nrow(root) * (count %/% length(fits))), nrow(root))
+      found$mean + multiply(root, normals, threads_of(fit))
     })
     values <- response(do.call(cbind, c(list(predict_encoded(fit, rows, "mean")$mean), draws)))
     thirds <- lapply(row_chunks(nrow(values), nrow(few[[1L]])), take_rows, column = values)

@@ -29,6 +29,8 @@ estimated again. To update the hyperparameters too, fit all the rows with \code{
 \tabular{ll}{
    Approximation \tab With \eqn{k} new rows \cr
    SoR, DTC, VFE, FITC \tab Updated in \eqn{O(km^2 + m^3)} time, to equal a fit to all rows \cr
+   Basis functions \tab The same. For rows off the grid, it grows and all rows are refitted \cr
+   Kalman filter \tab All rows are refitted, with any inducing points chosen again \cr
    GPLasso, \code{refit = TRUE} \tab The same, keeping its active rows; the lasso path is dropped \cr
    Local GPs, PITC, PIC \tab New rows join their nearest blocks, and all rows are refitted \cr
    Vecchia \tab New rows come last in the ordering, and all rows are refitted \cr

@@ -19,6 +19,14 @@ cheapest \link[=leangp-approximations]{approximation} that loses little accuracy
 it chose and why. The choice depends on the data, \code{effort} and the random seed, never on the
 clock, and may improve between releases.
 }
+\section{Smooth terms in few inputs}{
+
+If there are over 300 rows and each term has one or two numeric inputs, \code{\link[=approx_basis]{approx_basis()}} is tried first.
+It builds the kernel and estimates it from all the rows, and predicts too. If its grid would need over
+1,000 functions, or many for the number of rows, the steps below are taken instead. So they are for a
+series, for data with almost no noise, and for groups with over 300 levels.
+}
+
 \section{Building the kernel}{
 
 A pilot fit to a sample of the rows supplies the starting values. Three starting points, with
@@ -26,14 +34,14 @@ high, medium and low noise, are each optimised for a few steps, and the best is 
 name a kernel, the pilot then tries each part that \code{\link[=kernel_auto]{kernel_auto()}} lists.
 
 With more than three predictors, the starting points are compared on 500 rows, and the parts on
-2,000 rows in blocks (\code{\link[=approx_pic]{approx_pic()}}). For maps, seasonal series, groups and data without noise,
-the pilot is the exact GP on 1,000 rows.
+2,000 rows in blocks (\code{\link[=approx_pic]{approx_pic()}}). Otherwise the pilot is the exact GP on 1,000 rows, or
+on 3,000 of a single series.
 }
 
 \section{Estimating the hyperparameters}{
 
 Up to 1,000 distinct rows, the hyperparameters maximise the exact likelihood times a weak prior.
-Larger data are sampled down to about 8,000 rows. The likelihood is then that of
+So they do on all the rows where \code{\link[=approx_markov]{approx_markov()}} applies. Other large data are sampled down to about 8,000 rows. The likelihood is then that of
 \code{\link[=approx_vecchia]{approx_vecchia()}} if there are at most three predictors, and that of \code{\link[=approx_pic]{approx_pic()}} otherwise.
 Steps, the rough part, and any part that narrowly failed in the pilot get a second trial on this
 sample. If the pilot finds a smooth function with no noise, its estimates are kept instead.
@@ -53,12 +61,14 @@ too, give \code{tol} in \code{\link[=gp_control]{gp_control()}}.
 Up to 2,000 distinct rows, predictions use the exact GP. Beyond that, they use the first of these
 that suits the data.
 \enumerate{
+\item \code{\link[=approx_markov]{approx_markov()}}, if it can take the roughest curves and 200 inducing points describe the rest. For
+a single input it also replaces the exact GP beyond 1,000 rows.
 \item With groups, their effects are solved exactly, and the other terms are approximated through
 inducing points. A formula with only groups is solved exactly on all its rows.
 \item \code{\link[=approx_vfe]{approx_vfe()}}, if at most 1,000 inducing points describe the function so well that the
 variance they miss is under 2\% of the noise's.
-\item \code{\link[=approx_vecchia]{approx_vecchia()}} with 200 neighbours, if a row's 100 nearest rows predict it almost as well
-as its 400 nearest.
+\item \code{\link[=approx_vecchia]{approx_vecchia()}} with 50, 100 or 200 neighbours, if half that many predict a row almost as
+well as its 400 nearest.
 \item The exact GP, up to 4,000 rows.
 \item Vecchia with 100 neighbours and 200 inducing points, if the 100 nearest rows leave at most a
 fifth more variance than the 400 nearest.
@@ -68,7 +78,7 @@ fifth more variance than the 400 nearest.
 long.
 }
 
-With a cluster or shards, the choice is VFE with 400 points. Under a \link[=families]{family}, each
+With a cluster or shards, the other choice is VFE with 400 points. Under a \link[=families]{family}, each
 response is first replaced by a normal observation that says about as much of the latent
 function. The list above then applies to those observations, with half as many rows for the exact
 GP. A multinomial divides the effort among its classes.

@@ -28,7 +28,7 @@ copies of them from \code{tempdir()}.
 }
 \details{
 The files are read as one table, however its rows are divided among them. The
-\link[=leangp-approximations]{approximation} must be SoR, DTC, VFE, FITC, local GPs, PITC or PIC. The
+\link[=leangp-approximations]{approximation} must be basis functions, SoR, DTC, VFE, FITC, local GPs, PITC or PIC. The
 main R process sees only a sample of about 20,000 rows, and a row for every level of each factor.
 That sample sets the starting values, the constants of terms such as \code{poly()} and \code{scale()}, and
 the medians that \code{na.pass} fills in, for all shards alike. \code{weights} and \code{subset} must be

@@ -6,6 +6,10 @@
 \usage{
 kernel_auto(periods = NULL)
 }
+\arguments{
+\item{periods}{Numbers in the units of time, or a \code{difftime} for dates: the periods of cycles to try.
+The units are days for a \code{Date} and seconds for a date-time.}
+}
 \value{
 A \code{gp_kernel}, for the \code{kernel} argument of \code{\link[=sparse_gp]{sparse_gp()}}.
 }
@@ -18,7 +22,6 @@ kept if it raises the log likelihood by more than it would by chance.
 \details{
 \tabular{lll}{
    Part \tab What it adds \tab Parameters \cr
-   Seasons \tab One or two slowly changing cycles in time, and a line \tab \verb{season<k>.*}, \verb{slope_sd.*} \cr
    Ranks \tab The rank of each unevenly distributed predictor \tab \verb{lengthscale.rank(*)} \cr
    Warps \tab A log-like transformation of each skewed predictor \tab \verb{lengthscale.warp(*)} \cr
    Main effects \tab A curve for each numeric predictor, and an effect for each level \tab \verb{effect.*} \cr
@@ -43,16 +46,37 @@ unless the kernel is learned.
 }
 \section{Time}{
 
-Cycles are sought in one predictor, which we call time. It is the date or date-time predictor if
-there is just one, which may be written \code{s(date)}. Otherwise it is the numeric predictor, if
-there is just one. A cycle must repeat at least three times. Twice is enough for a day, a week
-or a year, or for the frequency of a \code{ts}. Daily and weekly cycles follow the local clock across
-changes to summer time, unless the data show otherwise.
+One predictor may be time. It is the only date or date-time, or else the only number that is evenly
+spaced with about as many rows at each value, or else the only number outside \code{s()}. It may be bare,
+in \code{s(time)}, or in \code{s(time, by = g)} for a factor. If the times are evenly spaced, perhaps with gaps,
+or if they show a cycle, time gets these terms of its own, at any number of rows.\tabular{lll}{
+   Term \tab What it is \tab Parameters \cr
+   Drift \tab A smooth curve \tab \verb{lengthscale.<time>}, \code{signal_sd} \cr
+   Level \tab Nearly a random walk \tab \code{rough.signal_sd}, \code{rough.stretch} \cr
+   Line \tab A lasting slope, unless \code{trend} has it \tab \verb{slope_sd.<time>} \cr
+   Weather \tab Autocorrelated noise, if there are over 400 steps \tab \verb{weather.*} \cr
+   Cycles \tab Harmonics of a period, whose shape changes slowly \tab \verb{season<k>.*} \cr
+}
 
-If evenly spaced time is the only predictor and there are at most 1,000 rows, the data are read
-as a series. The kernel is then a line, a smooth drift and a random walk, under a prior that
-suits forecasting. If the latest quarter of the series has larger errors than the whole, all
-intervals are widened to match.
+
+A cycle's \code{decay} is the power by which its harmonics' variances fall, and its \code{memory} is the time over
+which its shape changes. The periods in \code{periods} are tried first, with those of a \code{ts} or \code{msts}, and for
+dates a day, a week and a year. Up to three others are sought in the periodogram, and must repeat three
+times. A cycle is kept if it stands out from autocorrelated noise. Daily and weekly cycles follow the
+local clock across changes to summer time, unless the data show otherwise.
+
+The swings of a positive series may grow in proportion to a straight line through its level. Its
+noise then grows too, and \code{\link[=sigma]{sigma()}} is the noise at the middle time. If the latest quarter of a series of
+up to 1,000 rows still has larger errors than the whole, all intervals are widened to match.
+
+Beside other bare predictors, the first three terms' parameters begin with \code{level.}. The joint term then
+lacks time, and holds lasting effects, such as that of place. A further term, \verb{change.*}, lets those
+effects change over time. If a bare factor names the series of a panel, each has its own level, drift and
+line (\verb{own.*}) beside the shared ones. The series of a panel, or of \code{s(time, by = g)}, may share a
+cycle or each have their own.
+
+Unless there is a cycle, or dates are alone in their term, the ordinary kernel is tried too, and is
+kept if it fits better. \link[=forecast.sparse_gp]{forecast()} continues a series.
 }
 
 \section{Factors with many levels}{

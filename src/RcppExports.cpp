@@ -184,6 +184,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_number_rows
+SEXP core_number_rows(SEXP x);
+RcppExport SEXP _leangp_core_number_rows(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_number_rows(x));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_block_priors
 SEXP core_block_priors(int regressions);
 RcppExport SEXP _leangp_core_block_priors(SEXP regressionsSEXP) {
@@ -809,6 +819,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_leangp_core_assign_blocks", (DL_FUNC) &_leangp_core_assign_blocks, 3},
     {"_leangp_core_earlier_neighbours", (DL_FUNC) &_leangp_core_earlier_neighbours, 5},
     {"_leangp_core_nearest_rows", (DL_FUNC) &_leangp_core_nearest_rows, 6},
+    {"_leangp_core_number_rows", (DL_FUNC) &_leangp_core_number_rows, 1},
     {"_leangp_core_block_priors", (DL_FUNC) &_leangp_core_block_priors, 1},
     {"_leangp_core_release_priors", (DL_FUNC) &_leangp_core_release_priors, 1},
     {"_leangp_core_accumulate", (DL_FUNC) &_leangp_core_accumulate, 3},

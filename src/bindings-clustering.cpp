@@ -1,6 +1,7 @@
 // Centres, blocks, orderings and neighbours. Random choices are made in R and passed in.
 #include "clustering/blocks.h"
 #include "clustering/centres.h"
+#include "clustering/distinct.h"
 #include "clustering/farthest.h"
 #include "clustering/neighbours.h"
 #include "conversions.h"
@@ -132,3 +133,7 @@ SEXP core_nearest_rows(SEXP x, SEXP metric, SEXP query, int count, SEXP skip, in
   run_core(threads, [&] { nearest_rows(space, table, queries, skipped, result); });
   return out;
 }
+
+// Numbers the distinct rows from one, in order of first appearance.
+// [[Rcpp::export(rng = false)]]
+SEXP core_number_rows(SEXP x) { return indices_to_r(number_rows(as_matrix(x))); }

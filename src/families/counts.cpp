@@ -1,19 +1,37 @@
 // Poisson and negative binomial counts.
+#include <array>
+
 #include "families/density.h"
 #include "families/expectations.h"
 
 namespace leangp {
 namespace {
 
-double log_factorial(double y) { return y == 0 || y == 1 ? 0 : log_gamma(y + 1).value; }
+// log(y), or zero for no count; and log(y!)
+struct CountLogs {
+  double count;
+  double factorial;
+};
+
+CountLogs count_logs(double y) {
+  const auto of = [](double y) {
+    return y == 0 || y == 1 ? CountLogs{0, 0} : CountLogs{std::log(y), log_gamma(y + 1).value};
+  };
+  static const auto small = [&] {
+    std::array<CountLogs, 256> found{};
+    for (std::size_t k = 0; k < found.size(); ++k) found[k] = of(static_cast<double>(k));
+    return found;
+  }();
+  return y >= 0 && y < 256 && y == static_cast<int>(y) ? small[static_cast<std::size_t>(y)] : of(y);
+}
 
 class Poisson final : public CountDensity {
  public:
   // Measuring the latent value from log(y) avoids cancellation for counts in the millions.
   Dual expected(const Observation& row, const Point& at) override {
-    const double log_y = row.y > 0 ? std::log(row.y) : 0;
+    const auto [log_y, log_factorial] = count_logs(row.y);
     return row.y * (at.mean - log_y) + (row.y - exp(at.mean + 0.5 * at.variance)) +
-           (row.y * (log_y - 1) - log_factorial(row.y));
+           (row.y * (log_y - 1) - log_factorial);
   }
 
   Dual log_zero(const Dual& link, const Dual& /*scale*/) const override { return -exp(link); }
@@ -37,7 +55,7 @@ class NegativeBinomial final : public CountDensity {
   Dual expected(const Observation& row, const Point& at) override {
     const Dual size = exp(at.scale);
     const LogChances chances = expected_logistic(at.mean - at.scale, at.variance);
-    return row.y * chances.yes + size * chances.no + log_rising(size, row.y) - log_factorial(row.y);
+    return row.y * chances.yes + size * chances.no + log_rising(size, row.y) - count_logs(row.y).factorial;
   }
 
   Dual log_zero(const Dual& link, const Dual& scale) const override {

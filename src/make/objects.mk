@@ -17,7 +17,7 @@ ENGINE = bindings-engine.o bindings-predict.o engine/basis.o engine/conditional.
   engine/residual_neighbours.o engine/residual_noise.o
 
 CLUSTERING = bindings-clustering.o clustering/blocks.o clustering/centres.o \
-  clustering/farthest.o clustering/kd_tree.o clustering/neighbours.o
+  clustering/distinct.o clustering/farthest.o clustering/kd_tree.o clustering/neighbours.o
 
 SELECTION = bindings-selection.o selection/active_set.o selection/greedy.o \
   selection/pivoted_cholesky.o

@@ -42,7 +42,8 @@ any_approx <- function() {
     approx_sor(m, rule), approx_dtc(m, rule), approx_vfe(m, rule), approx_fitc(m, rule),
     approx_local(m + 5), approx_pitc(m, rule, 9), approx_pic(m, rule, 9),
     approx_vecchia(neighbours = m), approx_vecchia(m, rule, 5), approx_gplasso(m),
-    approx_icf(m + 9), approx_pep(m, rule), approx_vfe(m, rule, "tight")
+    approx_icf(m + 9), approx_pep(m, rule), approx_vfe(m, rule, "tight"), approx_basis(m + 7),
+    approx_markov(m + 5)
   ))
 }
 
