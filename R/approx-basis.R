@@ -89,9 +89,9 @@ model_supports <- function(model, columns) {
     return(column_supports(model$rows$x, columns, categorical))
   }
   parts <- ask_pool(source$pool, "supports", columns = columns, categorical = categorical)
-  do.call(Map, c(list(function(...) {
-    list(values = unique(join_field(list(...), "values")), width = max(join_field(list(...), "width")))
-  }), do.call(c, parts)))
+  lapply(do.call(Map, c(list, do.call(c, parts))), function(pieces) {
+    list(values = unique(join_field(pieces, "values")), width = max(join_field(pieces, "width")))
+  })
 }
 
 #' A grid with these `steps`, or with longer ones if it would have more than `most` functions

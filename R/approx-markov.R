@@ -1,12 +1,13 @@
 #' Exact curves in one input, by a Kalman filter
 #'
-#' A Matern kernel in one input, with `nu` of 1/2, 3/2 or 5/2, is the covariance of a Markov process.
-#' A Kalman filter and smoother then give the exact GP in time and memory that grow linearly with the
-#' rows. The input, which we call time, may be unevenly spaced and may have repeated values.
+#' A Matern kernel in one input, with `nu` of 1/2, 3/2 or 5/2, is the covariance of a Markov
+#' process. A Kalman filter and smoother then give the exact GP in time and memory that grow
+#' linearly with the rows. The input, which we call time, may be unevenly spaced and may have
+#' repeated values.
 #'
 #' The filter also takes sums of such terms, and their products with lines, periodic kernels and a
-#' numeric `by`. With `s(time, by = g)` each level of the factor has its own filter, which takes that
-#' factor's random intercepts and slopes too.
+#' numeric `by`. With `s(time, by = g)` each level of the factor has its own filter, which takes
+#' that factor's random intercepts and slopes too.
 #'
 #' Any other terms get inducing points, as in [approx_fitc()], which are the rows that explain those
 #' terms best. That includes a curve which the levels of `g` share, and curves in other inputs. If

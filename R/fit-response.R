@@ -25,6 +25,7 @@ read_rows <- function(fit, newdata, want, weights = NULL, noise = FALSE, ...,
   list(fit = fit, latent = with_side_values(fit, latent, parts[-1L]), parts = parts)
 }
 
+# `rows` is evaluated only if the noise grows.
 rows_growth <- function(fit, rows) {
   growth <- grown_variance(likelihood_of(fit), rows$x)
   if (identical(growth, 1)) 1 else fill_rows(growth, rows$complete)

@@ -2,8 +2,8 @@
 
 #' A fit's rows as one or more series
 #' @return A list: the `table` of its variables; the name of its `time`; the `keys`, which are the
-#'   variables that are fixed within a series; each row's `series`, and its place among the `places` of
-#'   the `clock`; and the `last` place. If the times have no clock, `fault` says why.
+#'   variables that are fixed within a series; each row's `series`, and its place among the `places`
+#'   of the `clock`; and the `last` place. If the times have no clock, `fault` says why.
 #' @noRd
 read_panel <- function(fit) {
   training_data(fit) # refuses if the rows are in shards
@@ -16,7 +16,8 @@ read_panel <- function(fit) {
   panel <- list(table = table, time = time, keys = keys, series = series)
   clock <- tryCatch(read_clock(times), leangp_error_unsupported = identity)
   if (inherits(clock, "condition")) {
-    return(c(panel, list(fault = clock, places = match(table[[time]], times), last = length(times))))
+    places <- match(table[[time]], times)
+    return(c(panel, list(fault = clock, places = places, last = length(times))))
   }
   latest <- times[[length(times)]]
   latest <- latest + max(fit$data[["latest"]][[time]] - as.double(latest), 0)
@@ -26,7 +27,7 @@ read_panel <- function(fit) {
 forecast_time <- function(fit, table) {
   numbers <- intersect(names(table), smooth_variables(fit$blueprint))
   dates <- names(Filter(function(column) inherits(column, c("Date", "POSIXct")), table[numbers]))
-  counting <- function() names(Filter(function(column) counts_off(as.double(column)), table[numbers]))
+  counting <- function() names(Filter(counts_off, lapply(table[numbers], as.double)))
   time <- if (length(numbers) == 1L) numbers else if (length(dates) > 0L) dates else counting()
   if (length(time) != 1L && !is.null(fit$scales$time)) {
     time <- predictor_variables(fit$blueprint, input_owners(fit$blueprint)[[fit$scales$time]])
@@ -48,8 +49,8 @@ series_numbers <- function(table, time) {
   })
   counts <- vapply(codes, max, 0)
   # A measured predictor would tell any rows apart, and so has too many values to name a series.
-  few <- counts <= nrow(table) / 4 | vapply(table[names(codes)], is_labels, NA)
   labels <- vapply(table[names(codes)], is_labels, NA)
+  few <- counts <= nrow(table) / 4 | labels
   candidates <- setdiff(names(codes)[order(!labels, -counts)], c(time, names(codes)[!few]))
   for (count in c(0L, seq_along(candidates))) {
     keys <- do.call(cbind, c(list(rep(1, nrow(table))), codes[utils::head(candidates, count)]))
@@ -58,8 +59,8 @@ series_numbers <- function(table, time) {
     }
   }
   abort(
-    "unsupported", "Several rows have the same `", time, "`, and no predictor says which series each ",
-    "belongs to. Use `predict()` with the future rows."
+    "unsupported", "Several rows have the same `", time, "`, and no predictor says which ",
+    "series each belongs to. Use `predict()` with the future rows."
   )
 }
 
@@ -80,7 +81,7 @@ future_rows <- function(panel, fit, h, newdata) {
   given <- intersect(panel$keys, names(table))
   label <- function(table) do.call(paste, c(list(character(nrow(table))), unname(table[given])))
   if (anyDuplicated(label(known)) > 0L) {
-    abort("argument", "`newdata` must say which series each row is in, by ", enumerate(panel$keys), ".")
+    abort("argument", "`newdata` must name each row's series, by ", enumerate(panel$keys), ".")
   }
   series <- match(label(table), union(label(known), label(table)))
   for (name in setdiff(panel$keys, given)) table[[name]] <- known[[name]][series]
@@ -114,8 +115,8 @@ one_step_means <- function(fit, panel, series) {
   replace(rep(NA_real_, fit$n), rows, replace(means, latent$vague, NA))
 }
 
-#' One latent function's `mean` and `variance` at some `rows`, which are in order within each `series`,
-#' and which of them are `vague` for lack of earlier rows
+#' One latent function's `mean` and `variance` at some `rows`, which are in order within each
+#' `series`, and which of them are `vague` for lack of earlier rows
 #' @noRd
 one_step_latent <- function(fit, rows, series) {
   data <- take_data(training_data(fit), rows)
@@ -133,10 +134,9 @@ one_step_latent <- function(fit, rows, series) {
     weights <- floored_noise(model$spec$likelihood)^2 / noise[own]
     model$rows <- new_rows(take_rows(data$x, own), matrix(y[own]), weights)
     found <- sequential_predictions(model, threads_of(fit))
-    # Until then, a prediction rests on the prior and on the estimated trend.
+    # The first predictions rest on the prior and on the estimated trend.
     total <- found$variance + stats::median(noise[own])
-    c(found, list(vague = seq_along(own) <= max(which(total > 3 * stats::median(total)), 1L) &
-      total > 3 * stats::median(total) & seq_along(own) <= length(own) / 2))
+    c(found, list(vague = total > 3 * stats::median(total) & seq_along(own) <= length(own) / 2))
   })
   base <- trend + drop(h %*% fit$trend$removed) + (data$offset %||% 0)
   list(
@@ -166,7 +166,8 @@ sequential_predictions <- function(model, threads) {
     factor <- factor_with_jitter(covariance, row_noise(model, rows), threads)
     kept <- rows %in% own
     sds <- diag(factor)[kept]
-    list(mean = y[own] - sds * forwardsolve(factor, y[rows])[kept], variance = sds^2 - row_noise(model, own))
+    errors <- sds * forwardsolve(factor, y[rows])[kept]
+    list(mean = y[own] - errors, variance = sds^2 - row_noise(model, own))
   })
   list(mean = join_field(found, "mean"), variance = join_field(found, "variance"))
 }

@@ -1,29 +1,30 @@
 #' Forecast a series
 #'
 #' Predicts the next values of a series, or of each series in a panel. The result suits the forecast
-#' package's `accuracy()`, `autoplot()` and `checkresiduals()`. Call it as `forecast::forecast(fit, h)`.
+#' package's `accuracy()`, `autoplot()` and `checkresiduals()`. Call it as `forecast::forecast(fit,
+#' h)`.
 #'
-#' The times must be evenly spaced, though some may be missing. Dates may be whole months apart, or at
-#' the ends of months. Date-times that are whole days apart keep their time on the local clock. A part of
-#' the week or the year that is never observed is skipped, so working days go on as working days.
-#' Holidays are not known. Forecasts start after the last time in the data, even if its response is
-#' missing. For any other times, give them in `newdata`.
+#' The times must be evenly spaced, though some may be missing. Dates may be whole months apart, or
+#' at the ends of months. Date-times that are whole days apart keep their time on the local clock. A
+#' part of the week or the year that is never observed is skipped, so working days go on as working
+#' days. Holidays are not known. Forecasts start after the last time in the data, even if its
+#' response is missing. For any other times, give them in `newdata`.
 #'
 #' @param object A fit from [sparse_gp()] to a `ts` or `zoo` series, or one whose formula has a
 #'   [time][kernel_auto].
-#' @param h Integer: the number of steps ahead. With `newdata` it is by default the number of rows for
-#'   each series there, unless those rows only name series.
+#' @param h Integer: the number of steps ahead. With `newdata` it is by default the number of rows
+#'   for each series there, unless those rows only name series.
 #' @param level Numeric: the prediction intervals' levels, as percentages or as probabilities.
-#' @param newdata Data frame or `NULL`: the future values of any other predictors, with a row for each
-#'   step, in order. It may have the times too. If several rows of the data share a time, the data are
-#'   a panel, and `newdata` also says which series each row belongs to. If there are no other
-#'   predictors it needs only one row for each series, and `NULL` means all of them.
+#' @param newdata Data frame or `NULL`: the future values of any other predictors, with a row for
+#'   each step, in order. It may have the times too. If several rows of the data share a time, the
+#'   data are a panel, and `newdata` also says which series each row belongs to. If there are no
+#'   other predictors it needs only one row for each series, and `NULL` means all of them.
 #' @param weights As in [predict()][predict.sparse_gp]: one value, or one for each row of `newdata`.
 #' @param ... Not used.
-#' @return A list of class `forecast`. `mean`, `lower` and `upper` are the forecasts and their limits, at
-#'   the future `times`. `x` is the observed series. `fitted` has each value's prediction from the
-#'   series' earlier values, for the fit's hyperparameters and trend, and `residuals` has the errors of
-#'   those. They are `NA` at the start, until the level and any cycles have been seen.
+#' @return A list of class `forecast`. `mean`, `lower` and `upper` are the forecasts and their
+#'   limits, at the future `times`. `x` is the observed series. `fitted` has each value's prediction
+#'   from the series' earlier values, for the fit's hyperparameters and trend, and `residuals` has
+#'   the errors of those. They are `NA` at the start, until the level and any cycles have been seen.
 #'
 #'   A panel gives a list of class `mforecast`, whose `forecast` has such a list for each series.
 #'   `as.data.frame()` gives either as a table.
@@ -50,9 +51,8 @@ forecast.sparse_gp <- function(object, h = NULL, level = c(80, 95), ..., newdata
   fitted <- one_step_means(fit, panel, unique(future$series))
   each <- lapply(split(seq_along(future$series), future$series), function(rows) {
     past <- which(panel$series == future$series[[rows[[1L]]]])
-    new_forecast(
-      fit, panel, level, lapply(values, take_rows, rows), future$table[[panel$time]][rows], past, fitted
-    )
+    times <- future$table[[panel$time]][rows]
+    new_forecast(fit, panel, level, lapply(values, take_rows, rows), times, past, fitted)
   })
   if (length(panel$keys) == 0L) {
     return(each[[1L]])
@@ -60,8 +60,8 @@ forecast.sparse_gp <- function(object, h = NULL, level = c(80, 95), ..., newdata
   first <- match(sort(unique(future$series)), future$series)
   keys <- future$table[first, panel$keys, drop = FALSE]
   names(each) <- do.call(paste, c(unname(keys), sep = ":"))
-  methods <- vapply(each, `[[`, "", "method")
-  structure(list(forecast = each, method = methods, keys = keys), class = c("gp_forecasts", "mforecast"))
+  parts <- list(forecast = each, method = vapply(each, `[[`, "", "method"), keys = keys)
+  structure(parts, class = c("gp_forecasts", "mforecast"))
 }
 
 check_percentages <- function(level) {
@@ -76,15 +76,16 @@ check_percentages <- function(level) {
 #' @noRd
 new_forecast <- function(fit, panel, level, values, times, past, fitted) {
   clock <- panel$clock %||% list(start = 1, step = 1)
-  places <- panel$places[past]
-  seen <- function(values) {
-    stats::ts(replace(rep(NA_real_, panel$last), places, values[past]), clock$start, deltat = clock$step)
+  as_ts <- function(values, after) {
+    stats::ts(values, clock$start + after * clock$step, deltat = clock$step)
   }
-  ahead <- function(values) stats::ts(values, clock$start + panel$last * clock$step, deltat = clock$step)
+  seen <- function(values) {
+    as_ts(replace(rep(NA_real_, panel$last), panel$places[past], values[past]), 0)
+  }
   x <- seen(unmarked(training_data(fit)$y))
   structure(class = c("gp_forecast", "forecast"), c(
     list(method = "Gaussian process", series = fit$blueprint$response, model = fit, level = level),
-    lapply(values, ahead),
+    lapply(values, as_ts, panel$last),
     list(times = times, x = x, fitted = seen(fitted), residuals = x - seen(fitted))
   ))
 }
@@ -92,10 +93,12 @@ new_forecast <- function(fit, panel, level, values, times, past, fitted) {
 #' @export
 as.data.frame.gp_forecast <- function(x, ...) {
   count <- length(x$level)
-  limits <- matrix(c(x$lower, x$upper), ncol = 2L * count)[, order(rep(seq_len(count), 2L)), drop = FALSE]
+  limits <- matrix(c(x$lower, x$upper), ncol = 2L * count)
+  limits <- limits[, order(rep(seq_len(count), 2L)), drop = FALSE]
   colnames(limits) <- paste(c("Lo", "Hi"), rep(x$level, each = 2L))
   labels <- if (is.numeric(x$times)) series_labels(x$mean, x$times) else format(x$times)
-  data.frame(`Point Forecast` = c(x$mean), limits, row.names = make.unique(labels), check.names = FALSE)
+  table <- data.frame(`Point Forecast` = c(x$mean), limits, check.names = FALSE)
+  `rownames<-`(table, make.unique(labels))
 }
 
 series_labels <- function(series, times) {

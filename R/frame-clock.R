@@ -1,5 +1,5 @@
-# A clock says how a series' times go on. It counts calendar months, the local clock's time, or elapsed
-# time, and skips any part of the week or the year in which the series is never observed.
+# A clock says how a series' times go on. It counts calendar months, the local clock's time, or
+# elapsed time, and skips any part of the week or the year in which the series is never observed.
 
 #' Read the clock of some times
 #' @param times Dates, date-times or numbers, which are distinct and sorted.
@@ -18,7 +18,7 @@ read_clock <- function(times) {
   is_open <- open_times(times, time_at(seq(0, max(ticks))), ticks, step, scale)
   share <- attr(is_open, "share")
   if (length(ticks) < share * max(ticks) / 2 && stats::median(diff(ticks)) > 1) refuse_step(times)
-  open_ticks <- function(last) Filter(Negate(is.na), seq(0, last)[is_open(time_at(seq(0, last)))])
+  open_ticks <- function(last) which(is_open(time_at(seq(0, last)))) - 1
   list(
     place = function(times) findInterval(tick(times), open_ticks(max(tick(times)))),
     after = function(place, h) {
@@ -47,12 +47,14 @@ refuse_step <- function(times) {
 }
 
 #' The ways in which some times might be counted, the likeliest first
-#' @return Lists of the functions `count()` and `time()`, which are inverses; the count in a `unit` of a
-#'   `ts`; and for a calendar the count in its `period`, and the function `phase()` of times.
+#' @return Lists of the functions `count()` and `time()`, which are inverses; the count in a `unit`
+#'   of a `ts`; and for a calendar the count in its `period`, and the function `phase()` of times.
 #' @noRd
 clock_scales <- function(times) {
   first <- times[[1L]]
-  elapsed <- list(count = as.double, time = function(count) first + (count - as.double(first)), unit = 1)
+  elapsed <- list(count = as.double, unit = 1, time = function(count) {
+    first + (count - as.double(first))
+  })
   if (!inherits(times, c("Date", "POSIXct"))) {
     return(list(elapsed))
   }
@@ -85,15 +87,17 @@ month_scale <- function(times, dates) {
   count <- function(times) 12 * (1900 + as.POSIXlt(times)$year) + as.POSIXlt(times)$mon
   time <- function(counts) {
     months <- round(counts) - count(times[[1L]]) + 1
-    next_day(seq(next_day(times[[1L]], shift), by = "month", length.out = max(months))[months], -shift)
+    all <- seq(next_day(times[[1L]], shift), by = "month", length.out = max(months))
+    next_day(all[months], -shift)
   }
-  list(list(count = count, time = time, unit = 12, period = 12, phase = function(times) count(times) %% 12))
+  phase <- function(times) count(times) %% 12
+  list(list(count = count, time = time, unit = 12, period = 12, phase = phase))
 }
 
 #' A function of times, which says whether a series could be observed at them
 #'
-#' A part of the week or the year is closed if it is never observed, and chance is unlikely to have done
-#' that. One missing weekend is enough to show working days.
+#' A part of the week or the year is closed if it is never observed, and chance is unlikely to have
+#' done that. One missing weekend is enough to show working days.
 #' @param all The times at every tick from the first to the last.
 #' @return That function, with the `share` of the ticks that are open, and the `ticks` in a period.
 #' @noRd

@@ -51,7 +51,8 @@ counts_off <- function(values) {
     length(times) > 0.6 * diff(range(times)) / spacing$step
 }
 
-#' The periods that a series has declared, or a day, a week and a year in the units of a date or time
+#' The periods that a series has declared, or a day, a week and a year in the units of a date or
+#' time
 #' @noRd
 calendar_periods <- function(blueprint, time) {
   day <- if (!is.null(time)) day_length(input_kinds(blueprint)[[time]])

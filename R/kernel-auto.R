@@ -28,10 +28,11 @@
 #' unless the kernel is learned.
 #'
 #' @section Time:
-#' One predictor may be time. It is the only date or date-time, or else the only number that is evenly
-#' spaced with about as many rows at each value, or else the only number outside `s()`. It may be bare,
-#' in `s(time)`, or in `s(time, by = g)` for a factor. If the times are evenly spaced, perhaps with gaps,
-#' or if they show a cycle, time gets these terms of its own, at any number of rows.
+#' One predictor may be time. It is the only date or date-time, or else the only number that is
+#' evenly spaced with about as many rows at each value, or else the only number outside `s()`. It
+#' may be bare, in `s(time)`, or in `s(time, by = g)` for a factor. If the times are evenly spaced,
+#' perhaps with gaps, or if they show a cycle, time gets these terms of its own, at any number of
+#' rows.
 #'
 #' | Term | What it is | Parameters |
 #' |---|---|---|
@@ -41,24 +42,26 @@
 #' | Weather | Autocorrelated noise, if there are over 400 steps | `weather.*` |
 #' | Cycles | Harmonics of a period, whose shape changes slowly | `season<k>.*` |
 #'
-#' A cycle's `decay` is the power by which its harmonics' variances fall, and its `memory` is the time over
-#' which its shape changes. The periods in `periods` are tried first, with those of a `ts` or `msts`, and for
-#' dates a day, a week and a year. Up to three others are sought in the periodogram, and must repeat three
-#' times. A cycle is kept if it stands out from autocorrelated noise. Daily and weekly cycles follow the
-#' local clock across changes to summer time, unless the data show otherwise.
+#' A cycle's `decay` is the power by which its harmonics' variances fall, and its `memory` is the
+#' time over which its shape changes. The periods in `periods` are tried first, with those of a `ts`
+#' or `msts`, and for dates a day, a week and a year. Up to three others are sought in the
+#' periodogram, and must repeat three times. A cycle is kept if it stands out from autocorrelated
+#' noise. Daily and weekly cycles follow the local clock across changes to summer time, unless the
+#' data show otherwise.
 #'
 #' The swings of a positive series may grow in proportion to a straight line through its level. Its
-#' noise then grows too, and [sigma()] is the noise at the middle time. If the latest quarter of a series of
-#' up to 1,000 rows still has larger errors than the whole, all intervals are widened to match.
+#' noise then grows too, and [sigma()] is the noise at the middle time. If the latest quarter of a
+#' series of up to 1,000 rows still has larger errors than the whole, all intervals are widened to
+#' match.
 #'
-#' Beside other bare predictors, the first three terms' parameters begin with `level.`. The joint term then
-#' lacks time, and holds lasting effects, such as that of place. A further term, `change.*`, lets those
-#' effects change over time. If a bare factor names the series of a panel, each has its own level, drift and
-#' line (`own.*`) beside the shared ones. The series of a panel, or of `s(time, by = g)`, may share a
-#' cycle or each have their own.
+#' Beside other bare predictors, the first three terms' parameters begin with `level.`. The joint
+#' term then lacks time, and holds lasting effects, such as that of place. A further term,
+#' `change.*`, lets those effects change over time. If a bare factor names the series of a panel,
+#' each has its own level, drift and line (`own.*`) beside the shared ones. The series of a panel,
+#' or of `s(time, by = g)`, may share a cycle or each have their own.
 #'
-#' Unless there is a cycle, or dates are alone in their term, the ordinary kernel is tried too, and is
-#' kept if it fits better. [forecast()][forecast.sparse_gp] continues a series.
+#' Unless there is a cycle, or dates are alone in their term, the ordinary kernel is tried too, and
+#' is kept if it fits better. [forecast()][forecast.sparse_gp] continues a series.
 #'
 #' @section Factors with many levels:
 #' A factor with over 100 levels is read as groups, so each level has a random intercept
@@ -67,8 +70,8 @@
 #' factor, each level has random slopes, provided that there are three rows for each slope and at
 #' most 6,000 of these effects in all.
 #'
-#' @param periods Numbers in the units of time, or a `difftime` for dates: the periods of cycles to try.
-#'   The units are days for a `Date` and seconds for a date-time.
+#' @param periods Numbers in the units of time, or a `difftime` for dates: the periods of cycles to
+#'   try. The units are days for a `Date` and seconds for a date-time.
 #' @return A `gp_kernel`, for the `kernel` argument of [sparse_gp()].
 #' @seealso [kernels] to name a kernel yourself, and [gp_importance()].
 #' @examples

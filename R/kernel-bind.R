@@ -25,7 +25,8 @@ bind_kernel <- function(kernel, scales, write_out) {
       first <- if (!is.null(amplitude)) amplitude / sqrt(node[["times"]] %||% 1)
       amplitudes <- if (node$type == "sum") list(shared, shared) else list(first, NULL)
       parts <- Map(bind, node$parts, amplitudes)
-      return(c(list(type = node$type, parts = parts), unclass(node)[names(node) %in% c("shown", "joins")]))
+      labels <- unclass(node)[names(node) %in% c("shown", "joins")]
+      return(c(list(type = node$type, parts = parts), labels))
     }
     seen <<- seen + 1L
     term <- bind_term(node, scales, amplitude, repeats[[seen]])

@@ -1,15 +1,16 @@
-# The term in time, wherever the formula has it: a level, a drift, a line and any cycles. The automatic
-# kernel's node describes it with two fields.
+# The term in time, wherever the formula has it: a level, a drift, a line and any cycles. The
+# automatic kernel's node describes it with two fields.
 #
 #   series   the `span` of the times, its number of `steps`, and the sds of the `change` in one step
-#            and of the `level`; any typical length-scale of its `weather`, in steps; whether the trend already `holds` the line; and any factor of a `panel`,
-#            with those two sds for its levels' `own` departures
+#            and of the `level`; any typical length-scale of its `weather`, in steps; whether the
+#            trend already `holds` the line; and any factor of a `panel`, with those two sds for its
+#            levels' `own` departures
 #   cycles   for each, its `period`, its number of `harmonics` and its `sd`; whether the period is
 #            `whole`, and so held; whether it follows the `local` clock; and any factor `by` whose
 #            levels each have their own
 #
-# A series may also have a `growth`. Its level, drift and cycles, and its `noise` if that is true, are then in proportion
-# to a line that is zero at the time `origin` and one at the `middle`.
+# A series may also have a `growth`. Its level, drift and cycles, and its `noise` if that is true,
+# are then in proportion to a line that is zero at the time `origin` and one at the `middle`.
 
 time_name <- function(scales) scales$inputs[[scales$time]]
 
@@ -22,44 +23,51 @@ time_name <- function(scales) scales$inputs[[scales$time]]
 series_typical <- function(series, sizes = series) {
   by <- as.list(series_shares)
   sd <- min(by$sd * sizes$change * sqrt(series$steps), by$most * sizes[["level"]])
+  weather <- series[["weather"]] %||% 1
   list(
-    lengthscale = by$length * series$span, signal_sd = sd, rough.signal_sd = sd,
-    rough.stretch = by$stretch, slope_sd = by$slope * sd * sqrt(12) / series$span,
-    noise_sd = by$noise * sizes$change
+    lengthscale = by$length * series$span, signal_sd = sd, stretch = by$stretch,
+    slope_sd = by$slope * sd * sqrt(12) / series$span, noise_sd = by$noise * sizes$change,
+    weather_length = weather * series$span / series$steps,
+    weather_sd = sizes$change * sqrt(weather) / 2
   )
 }
 
 # Each part's `sd` is a share of that of a random walk with the series' own changes, but at `most`
 # a multiple of the level's. The drift's
 # `length`-scale is a share of the span, and the level's is longer by the `stretch`.
-series_shares <- c(sd = 0.4, length = 0.5, stretch = 2, slope = 1.5, noise = 0.4, most = 0.7, memory = 30, decay = 1)
+# The `slope` and the `noise` are multiples of what that sd and the changes would give. A cycle's
+# `memory` is in standard deviations of the times.
+series_shares <- c(
+  sd = 0.4, most = 0.7, length = 0.5, stretch = 2, slope = 1.5, noise = 0.4, memory = 30, decay = 1
+)
 
-#' A level, which is nearly a random walk; a smooth drift; a line, which lets a forecast keep rising; and any weather, which is noise that lasts a few steps
+#' A level, which is nearly a random walk; a smooth drift; any weather, which is noise that lasts a
+#' few steps; and a line, which lets a forecast keep rising
 #' @param own Logical: whether each level of a factor is to have this term.
 #' @noRd
 level_terms <- function(series, scales, prefix = "", own = FALSE) {
   typical <- series_typical(series, if (own) series[["own"]] %||% series else series)
-  parameter <- function(name, role, per_input = FALSE) {
-    c(kernel_parameter(NULL, role, per_input), typical = typical[[name]])
+  parameter <- function(name, role) {
+    c(kernel_parameter(NULL, role, role %in% c("length", "slope")), typical = typical[[name]])
   }
-  level <- written_term(
-    "two_scales", prefix, time_name(scales),
-    lengthscale = parameter("lengthscale", "length", TRUE),
-    signal_sd = parameter("signal_sd", "signal"),
-    rough.signal_sd = parameter("rough.signal_sd", "signal"),
-    rough.stretch = parameter("rough.stretch", "shape")
+  term <- function(type, ..., name = "") {
+    written_term(type, paste0(prefix, name), time_name(scales), ...)
+  }
+  level <- term(
+    "two_scales",
+    lengthscale = parameter("lengthscale", "length"), signal_sd = parameter("signal_sd", "signal"),
+    rough.signal_sd = parameter("signal_sd", "signal"),
+    rough.stretch = parameter("stretch", "shape")
   )
-  line <- if (own || !isTRUE(series[["holds"]])) {
-    written_term("linear", prefix, time_name(scales), slope_sd = parameter("slope_sd", "slope", TRUE))
-  }
   weather <- if (!is.null(series[["weather"]])) {
-    change <- (if (own) series[["own"]] %||% series else series)$change
-    steps <- series$weather
-    written_term(
-      "matern12", paste0(prefix, "weather."), time_name(scales),
-      lengthscale = c(kernel_parameter(NULL, "length", TRUE), typical = steps * series$span / series$steps),
-      signal_sd = c(kernel_parameter(NULL, "signal"), typical = change * sqrt(steps) / 2)
+    term(
+      "matern12",
+      lengthscale = parameter("weather_length", "length"),
+      signal_sd = parameter("weather_sd", "signal"), name = "weather."
     )
+  }
+  line <- if (own || !isTRUE(series[["holds"]])) {
+    term("linear", slope_sd = parameter("slope_sd", "slope"))
   }
   level <- add_kernels(list(level, weather))
   add_kernels(list(if (own) level else growing(level, series, scales), line))
@@ -86,14 +94,16 @@ cycle_terms <- function(node, scales) {
     )
     drift[c("template", "places")] <- list(c(0, 1), 1L)
     term <- cycle_shape(cycle, prefix, scales) * drift
-    term <- if (is.null(cycle[["by"]])) growing(term, node$series, scales) else term * same_level(cycle$by)
-    replace(term, c("shown", "joins"), list(smooth$label %||% paste0("season", k), !is.null(smooth)))
+    by <- cycle[["by"]]
+    term <- if (is.null(by)) growing(term, node$series, scales) else term * same_level(by)
+    label <- smooth$label %||% paste0("season", k)
+    replace(term, c("shown", "joins"), list(label, !is.null(smooth)))
   })
 }
 
 # The cycles of a saved fit may have no count of harmonics, and are then periodic kernels.
 cycle_shape <- function(cycle, prefix, scales) {
-  input <- if (isTRUE(cycle[["local"]])) scales$inputs[scales$kind == "clock"] else time_name(scales)
+  input <- scales$inputs[if (isTRUE(cycle[["local"]])) scales$kind == "clock" else scales$time]
   counted <- !is.null(cycle[["harmonics"]])
   shape <- list(
     kernel_parameter(NULL, "shape", TRUE, if (counted) series_shares[["decay"]] else 1),
@@ -128,4 +138,8 @@ grown_variance <- function(likelihood, x) {
     return(1)
   }
   pmax((x[, growth$column] - growth$origin) / (growth$middle - growth$origin), 0.05)^2
+}
+
+is_lone_series <- function(spec) {
+  "series" %in% auto_node(spec$kernel$source)$features && is_alone(spec$scales)
 }

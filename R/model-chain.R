@@ -20,7 +20,8 @@ as_link <- function(node) {
   }
   single <- length(node$columns) == 1L
   if (node$type %in% names(matern_states)) {
-    if (single && !node$categorical && is.null(node[["rank"]])) list(matern = node, time = node$columns)
+    numeric <- single && !node$categorical && is.null(node[["rank"]])
+    if (numeric) list(matern = node, time = node$columns)
   } else if (node$type == "levels") {
     if (single) list(group = node$columns)
   } else if (node$type %in% c("constant", "linear", "random", "cycle", if (single) "periodic")) {

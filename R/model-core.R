@@ -1,5 +1,5 @@
-# A model as the core reads it. Groups and chains take some of a kernel's terms into the residual, and
-# the core reads those apart from the terms that the inducing points carry.
+# A model as the core reads it. Groups and chains take some of a kernel's terms into the residual,
+# and the core reads those apart from the terms that the inducing points carry.
 
 splits_kernel <- function(model) has_sparse_effects(model) || has_chain(model)
 

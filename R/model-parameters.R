@@ -48,7 +48,7 @@ with_parameters <- function(model, other, inducing = TRUE) {
 with_growth <- function(model) {
   before <- model$spec$likelihood
   growth <- auto_node(model$spec$kernel$source)[["series"]][["growth"]]
-  grows <- isTRUE(growth$noise) && before$conjugate && !before$varies && is.null(model$rows$source$pool)
+  grows <- isTRUE(growth$noise) && can_grow_noise(model)
   growth <- if (grows) c(growth, column = model$spec$scales$time)
   if (identical(growth, before[["growth"]])) {
     return(model)
@@ -157,4 +157,9 @@ with_independent_effects <- function(model) {
   table <- model$spec$parameters
   values <- centred_values(model$spec$kernel, stats::setNames(table$value, table$name), table$name)
   set_values(model, values)
+}
+
+can_grow_noise <- function(model) {
+  likelihood <- model$spec$likelihood
+  likelihood$conjugate && !likelihood$varies && is.null(model$rows$source$pool)
 }

@@ -49,7 +49,7 @@ prior_penalty <- function(spec) {
   tail <- 4 # the Student densities' degrees of freedom
   slope <- function(z) (tail + 1) * z / (tail + z^2)
   # A series' typical values were chosen across many series, so its prior is narrower.
-  series <- "series" %in% auto_node(spec$kernel$source)$features && is_alone(spec$scales)
+  series <- is_lone_series(spec)
   departures <- prior_departures(table, prior_widths[[if (series) "series" else "shared"]])
   loadings <- table$free & table$role == "loading"
   function(values) {

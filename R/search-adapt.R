@@ -17,7 +17,8 @@ adapt_start <- function(model, control, rows = model_size(model)) {
   }
   dimension <- effective_dimension(model)
   dense <- dimension <= tuning$neighbour_dimensions && rows > auto_sizes(1)$pilot
-  if (!dense || has_feature(model, "series") || !residual %in% c("blocks", "neighbours", "markov")) {
+  local <- residual %in% c("blocks", "neighbours", "markov")
+  if (!dense || !local || has_feature(model, "series")) {
     return(model)
   }
   reach <- max(kernel_metric(model$spec)$scale * model$spec$scales$spread)

@@ -16,7 +16,7 @@ allow_for_learning <- function(run, n, control) {
   rest <- max(n - ncol(model$rows$targets) + 1, 1)
   q <- determined_count(learned$parameters) - 1 + tuning$step_cost * length(used_steps(learned))
   q <- min(q, rest / 2)
-  series <- has_feature(model, "series") && is_alone(learned$scales)
+  series <- is_lone_series(learned)
   judged <- has_auto(learned$kernel$source) && (!series || is_dense(model))
   errors <- if (judged) left_out_standardised(model, control)
   shortfall <- if (series) latest_factor(model, errors) else tail_factor(errors)

@@ -6,10 +6,11 @@
 #' clock, and may improve between releases.
 #'
 #' @section Smooth terms in few inputs:
-#' If there are over 300 rows and each term has one or two numeric inputs, [approx_basis()] is tried first.
-#' It builds the kernel and estimates it from all the rows, and predicts too. If its grid would need over
-#' 1,000 functions, or many for the number of rows, the steps below are taken instead. So they are for a
-#' series, for data with almost no noise, and for groups with over 300 levels.
+#' If there are over 300 rows and each term has one or two numeric inputs, [approx_basis()] is tried
+#' first. It builds the kernel and estimates it from all the rows, and predicts too. If its grid
+#' would need over 1,000 functions, or many for the number of rows, the steps below are taken
+#' instead. So they are for a series, for data with almost no noise, and for groups with over 300
+#' levels.
 #'
 #' @section Building the kernel:
 #' A pilot fit to a sample of the rows supplies the starting values. Three starting points, with
@@ -22,10 +23,11 @@
 #'
 #' @section Estimating the hyperparameters:
 #' Up to 1,000 distinct rows, the hyperparameters maximise the exact likelihood times a weak prior.
-#' So they do on all the rows where [approx_markov()] applies. Other large data are sampled down to about 8,000 rows. The likelihood is then that of
-#' [approx_vecchia()] if there are at most three predictors, and that of [approx_pic()] otherwise.
-#' Steps, the rough part, and any part that narrowly failed in the pilot get a second trial on this
-#' sample. If the pilot finds a smooth function with no noise, its estimates are kept instead.
+#' So they do on all the rows where [approx_markov()] applies. Other large data are sampled down to
+#' about 8,000 rows. The likelihood is then that of [approx_vecchia()] if there are at most three
+#' predictors, and that of [approx_pic()] otherwise. Steps, the rough part, and any part that
+#' narrowly failed in the pilot get a second trial on this sample. If the pilot finds a smooth
+#' function with no noise, its estimates are kept instead.
 #'
 #' Nearest-neighbour likelihoods prefer short length-scales, which predict poorly across wide gaps.
 #' So on a large map or series with a rough part, the smooth part keeps a long length-scale unless a
@@ -40,7 +42,8 @@
 #' Up to 2,000 distinct rows, predictions use the exact GP. Beyond that, they use the first of these
 #' that suits the data.
 #'
-#' 1. [approx_markov()], if it can take the roughest curves and 200 inducing points describe the rest. For
+#' 1. [approx_markov()], if it can take the roughest curves and 200 inducing points describe the
+#' rest. For
 #'    a single input it also replaces the exact GP beyond 1,000 rows.
 #' 2. With groups, their effects are solved exactly, and the other terms are approximated through
 #'    inducing points. A formula with only groups is solved exactly on all its rows.
@@ -56,8 +59,8 @@
 #'    [approx_exact()] with this fit as its `start` can lower the error further, in several times as
 #'    long.
 #'
-#' With a cluster or shards, the other choice is VFE with 400 points. Under a [family][families], each
-#' response is first replaced by a normal observation that says about as much of the latent
+#' With a cluster or shards, the other choice is VFE with 400 points. Under a [family][families],
+#' each response is first replaced by a normal observation that says about as much of the latent
 #' function. The list above then applies to those observations, with half as many rows for the exact
 #' GP. A multinomial divides the effort among its classes.
 #'
@@ -288,7 +291,8 @@ choose_local <- function(model, control, sizes, exact) {
 neighbour_losses <- function(model, counts, control) {
   rows <- spaced_rows(row_count(model), tuning$probe_rows)
   log_variance <- function(count) {
-    mean(log(local_leave_out(model, rows, count, control$threads)$variance + row_noise(model, rows)))
+    found <- local_leave_out(model, rows, count, control$threads)
+    mean(log(found$variance + row_noise(model, rows)))
   }
   unless_singular(vapply(counts, log_variance, 0) - log_variance(4L * max(counts)), 0 * counts)
 }

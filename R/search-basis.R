@@ -169,10 +169,10 @@ restarted_on_grid <- function(model, control) {
   summed <- learning_kernel(with_sums(model, control$threads))
   table <- summed$spec$parameters
   lengths <- unguided(summed) & table$role == "length"
-  afresh <- factor_where(lengths | table$role == "signal", table$typical / table$value)
+  afresh <- revise(at_typical(summed, lengths | table$role == "signal"), curvature = NULL)
   ladder <- tuning$length_ladder[tuning$length_ladder > 1 / point_count(model)]
   shorter <- lowest_start(lapply(ladder, function(factor) {
-    revise(rescaled(summed, afresh * factor_where(lengths, factor)), curvature = NULL)
+    rescaled(afresh, factor_where(lengths, factor))
   }), held)
   starts <- lapply(list(summed, shorter), function(start) {
     with_seen_noise(learning(start, model$spec$learn, model$spec$parameters$free), control)

@@ -1,10 +1,11 @@
 # Finding cycles. Each harmonic of a period is set against the periodogram at nearby frequencies, so
-# that autocorrelated noise is not taken for a cycle. The likelihood then decides any doubtful cycle.
+# that autocorrelated noise is not taken for a cycle. The likelihood then decides any doubtful
+# cycle.
 
 #' Read a model's rows as a series
-#' @return A list: the `step` between times; whether they are `regular`, and `distinct`; the `summary`
-#'   and the `cycles` of kernel-time.R, each with its `evidence`; and the `line` of the level. `NULL` if
-#'   there are few times.
+#' @return A list: the `step` between times; whether they are `regular`, and `distinct`; the
+#'   `summary` and the `cycles` of kernel-time.R, each with its `evidence`; and the `line` of the
+#'   level. `NULL` if there are few times.
 #' @noRd
 read_series <- function(model) {
   scales <- model$spec$scales
@@ -27,13 +28,17 @@ read_series <- function(model) {
   summary <- list(
     span = span, steps = span / series$step, holds = trend_holds(model, time)
   )
-  if (summary$steps > tuning$series[["weather_steps"]]) summary$weather <- tuning$series[["weather"]]
+  by <- as.list(tuning$series)
+  if (summary$steps > by$weather_steps) summary$weather <- by$weather
   summary <- c(summary, series_sizes(shared, series, 1e-6 * scales$response))
   if (!is.null(own) && scales$bare[[scales$time]] && scales$bare[[panel]]) {
     summary$panel <- scales$inputs[[panel]]
   }
   if (!is.null(own)) summary$own <- series_sizes(own, series, 1e-6 * scales$response)
-  c(series, list(summary = summary, line = level_line(shared, series$step, scales), start = times[[1L]]))
+  c(series, list(
+    summary = summary, line = level_line(shared, series$step, scales), start = times[[1L]],
+    noise_may_grow = series$distinct && can_grow_noise(model)
+  ))
 }
 
 # The factor whose levels are the series of a panel: one whose levels seldom repeat a time.
@@ -49,7 +54,8 @@ panel_factor <- function(model, time) {
 
 # Whether the formula lets a factor's levels differ in their course over time.
 shares_time <- function(scales, column) {
-  by <- unlist(lapply(Filter(function(one) is_time_smooth(one, scales), scales$specials), `[[`, "by"))
+  smooths <- Filter(function(one) is_time_smooth(one, scales), scales$specials)
+  by <- unlist(lapply(smooths, `[[`, "by"))
   all(scales$bare[c(scales$time, column)]) || scales$inputs[[column]] %in% by
 }
 
@@ -61,9 +67,10 @@ trend_holds <- function(model, time) {
 }
 
 #' The mean response at each step of time, of which a very long series keeps only the latest
-#' @param panel Integer or `NULL`: a factor, whose largest levels each give their departures from that.
-#' @return A list of series, each with its `cell` of each value, counted from 1 at the first time, and
-#'   its `y`.
+#' @param panel Integer or `NULL`: a factor, whose largest levels each give their departures from
+#'   that.
+#' @return A list of series, each with its `cell` of each value, counted from 1 at the first time,
+#'   and its `y`.
 #' @noRd
 on_lattice <- function(model, time, step, panel = NULL) {
   cell <- round((time - min(time)) / step) + 1
@@ -86,7 +93,8 @@ on_lattice <- function(model, time, step, panel = NULL) {
   if (length(found) > 0L) found
 }
 
-#' The sd of a `change` in one step, and of the `level` about its mean, once any cycles are taken out
+#' The sd of a `change` in one step, and of the `level` about its mean, once any cycles are taken
+#' out
 #' @noRd
 series_sizes <- function(lattice, series, least) {
   found <- lapply(lattice, function(one) {
@@ -116,7 +124,8 @@ level_line <- function(lattice, step, scales) {
 
 #' The periodogram of some series, on a fine grid of frequencies
 #' @return A list: the `power` and the `noise`'s power at each of `size` frequencies in a step, from
-#'   zero; the `variance` of a wave that has that power; the `span` in steps; and the `count` of series.
+#'   zero; the `variance` of a wave that has that power; the `span` in steps; and the `count` of
+#'   series.
 #' @noRd
 series_spectrum <- function(lattice) {
   first <- min(vapply(lattice, function(one) one$cell[[1L]], 0))
@@ -125,7 +134,8 @@ series_spectrum <- function(lattice) {
   turns <- seq(0, size %/% 2) / size
   parts <- add_all(lapply(lattice, function(one) {
     n <- length(one$y)
-    rest <- stats::.lm.fit(outer(one$cell / span - mean(one$cell / span), 0:2, `^`), one$y)$residuals
+    centred <- (one$cell - mean(one$cell)) / span
+    rest <- stats::.lm.fit(cbind(1, centred, centred^2), one$y)$residuals
     persistence <- clamp(sum(rest[-1L] * rest[-n]) / (sum(rest^2) + 1e-300), 0, 0.98)
     white <- rest[-1L] - persistence * rest[-n]
     waves <- stats::fft(replace(numeric(size), one$cell[-1L] - first + 1, white))[seq_along(turns)]
@@ -163,8 +173,8 @@ local_medians <- function(power, stride) {
 }
 
 #' Weigh a period, in steps, by what its harmonics add to those that earlier cycles have `taken`
-#' @return A list: the `evidence`, as a log likelihood ratio less one for each harmonic; the number of
-#'   `harmonics` that gives the most; the `sd` of their sum; and their `places` in the spectrum.
+#' @return A list: the `evidence`, as a log likelihood ratio less one for each harmonic; the number
+#'   of `harmonics` that gives the most; the `sd` of their sum; and their `places` in the spectrum.
 #' @noRd
 weigh_period <- function(spectrum, steps, taken) {
   turns <- seq_len(min(steps / 2 + 1e-3, tuning$cycles[["most_harmonics"]])) / steps
@@ -205,12 +215,16 @@ find_cycles <- function(model, series, lattice, by) {
   taken <- function() unlist(lapply(found, `[[`, "places"))
   for (steps in known_periods(model, series, spectrum$span)) {
     cycle <- weigh_period(spectrum, steps, taken())
-    # A day or a week follows the local clock, unless the rows span a change of it and clearly do not.
-    local <- if (!is.null(by_clock) && steps * series$step < 8 * 86400) weigh_period(by_clock, steps, taken())
+    # A day or a week follows the local clock, unless the rows span a change of it and clearly do
+    # not.
+    local <- if (!is.null(by_clock) && steps * series$step < 8 * 86400) {
+      weigh_period(by_clock, steps, taken())
+    }
     on_clock <- isTRUE(local$evidence > 0.8 * cycle$evidence - 2)
     if (on_clock) cycle <- local
-    if (cycle$evidence > 2 || spectrum$span < tuning$cycles[["judged_repeats"]] * steps) {
-      if (cycle$evidence <= 2) cycle$places <- NULL
+    seen <- cycle$evidence > tuning$cycles[["seen"]]
+    if (seen || spectrum$span < tuning$cycles[["judged_repeats"]] * steps) {
+      if (!seen) cycle$places <- NULL
       found <- c(found, list(c(cycle, list(whole = TRUE, expected = TRUE, local = on_clock))))
     }
   }
@@ -222,15 +236,17 @@ find_cycles <- function(model, series, lattice, by) {
   lapply(found, as_cycle, series, spectrum$span, scales$inputs[by], scales$response)
 }
 
-#' The periods, in steps, that the user or the calendar gives and that the series is long enough to show
+#' The periods, in steps, that the user or the calendar gives and that the series is long enough to
+#' show
 #'
-#' Numbers that are not dates may be years, so a period of one is tried if it is a whole number of steps.
+#' Numbers that are not dates may be years, so a period of one is tried if it is a whole number of
+#' steps.
 #' @noRd
 known_periods <- function(model, series, span) {
   scales <- model$spec$scales
   declared <- declared_periods(node_of(model)[["periods"]], scales) / series$step
   if (any(declared < 1.99 | declared > span)) {
-    abort("argument", "Each of `periods` must be at least two steps of time, and within the data's span.")
+    abort("argument", "Each of `periods` must lie between two steps of time and the data's span.")
   }
   steps <- (scales$calendar %||% 1) / series$step
   rounded <- series$regular & abs(steps - round(steps)) < 0.02 # as the months of a year are
@@ -267,7 +283,8 @@ unknown_cycle <- function(spectrum, taken, regular, earlier) {
   loose <- c(outer(spectrum$size / tops, 1:7))
   units <- c(if (regular) 1, vapply(earlier, `[[`, 0, "steps"))
   near <- loose[loose^2 > 0.2 * spectrum$span | abs(loose - round(loose)) < 0.2]
-  whole <- unique(unlist(lapply(units, function(unit) unit * c(floor(near / unit), ceiling(near / unit)))))
+  multiples <- function(unit) unit * c(floor(near / unit), ceiling(near / unit))
+  whole <- unique(unlist(lapply(units, multiples)))
   steps <- c(whole, loose)
   usable <- steps > 1.99 & steps <= longest
   if (!any(usable)) {
@@ -278,10 +295,10 @@ unknown_cycle <- function(spectrum, taken, regular, earlier) {
   evidence <- vapply(cycles, `[[`, 0, "evidence")
   best <- which.max(evidence * ifelse(held, 1, 0.9) - ifelse(held, 0, 1))
   # Beside other cycles, a period that is out of step with them must stand out more clearly.
-  multiples <- cycles[[best]]$steps / vapply(earlier, `[[`, 0, "steps")
-  stray <- length(taken) > 0L && !any(abs(multiples - round(multiples)) < 1e-6)
-  least <- log(spectrum$span) + if (stray) tuning$cycles[["margin"]] + 2 * cycles[[best]]$harmonics else 0
-  if (evidence[[best]] > least) {
+  times <- cycles[[best]]$steps / vapply(earlier, `[[`, 0, "steps")
+  stray <- length(taken) > 0L && !any(abs(times - round(times)) < 1e-6)
+  margin <- stray * (tuning$cycles[["margin"]] + 2 * cycles[[best]]$harmonics)
+  if (evidence[[best]] > log(spectrum$span) + margin) {
     c(cycles[[best]], list(whole = held[[best]], expected = FALSE, local = FALSE))
   }
 }

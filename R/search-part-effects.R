@@ -43,7 +43,6 @@ additive_start <- function(start) {
   table <- start$spec$parameters
   own <- startsWith(table$name, "effect.")
   joint <- table$tie %in% c("lengthscale", "signal_sd", "rough.signal_sd")
-  afresh <- factor_where(own | joint, table$typical / table$value)
   small <- factor_where(joint & table$role == "signal", 0.1)
-  revise(rescaled(start, afresh * small), curvature = NULL)
+  revise(rescaled(at_typical(start, own | joint), small), curvature = NULL)
 }

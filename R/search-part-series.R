@@ -28,14 +28,15 @@ series_part <- function() {
 seasons_part <- function() {
   new_part(describe = describe_cycles, terms = function(node, scales) {
     line <- if (!"series" %in% node$features && scales$bare[[scales$time]]) {
-      written_term("linear", "", time_name(scales), slope_sd = kernel_parameter(NULL, "slope", TRUE))
+      slope <- kernel_parameter(NULL, "slope", TRUE)
+      written_term("linear", "", time_name(scales), slope_sd = slope)
     }
     c(cycle_terms(node, scales), list(line))
   })
 }
 
-# The joint term of a series lacks time, and so holds the lasting effects of the other inputs. This part
-# lets those effects change.
+# The joint term of a series lacks time, and so holds the lasting effects of the other inputs. This
+# part lets those effects change.
 changes_part <- function() {
   new_part(
     turn = 0, map_turn = 0,

@@ -29,7 +29,8 @@ pilot_seconds <- function() pilots$seconds
 run_pilot <- function(model, control, rows) {
   model <- with_large_factors(model)
   pool <- all_learned(model)
-  if (pool$spec$likelihood$conjugate && is.null(pool$rows$repeats) && !isTRUE(model$search$series$distinct)) {
+  merged <- !is.null(pool$rows$repeats) || isTRUE(model$search$series$distinct)
+  if (pool$spec$likelihood$conjugate && !merged) {
     pool <- merge_model(model_rows(pool, some_rows(pool, tuning$merge_rows)))
   }
   sampled <- row_count(pool) > rows

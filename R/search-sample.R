@@ -17,7 +17,7 @@ learn_by_sample <- function(model, control, sizes) {
   approx <- learning_approx(model, control, sizes)
   model$search$barred <- union(model$search$barred, approx[["barred"]])
   tol <- control$tol %||% (tuning$sample_tol / care(model))
-  if (inherits(approx, "approx_markov") && has_feature(model, "series") && is_alone(model$spec$scales)) {
+  if (inherits(approx, "approx_markov") && is_lone_series(model$spec)) {
     return(learn_on_all(approx, run, control, tol))
   }
   draw <- function() learning_sample(approx, model, control, sizes)

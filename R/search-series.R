@@ -2,12 +2,11 @@
 
 with_series <- function(model) {
   if (!is.null(model$spec$scales$time)) {
-    series <- read_series(model)
-    if (!is.null(series)) model$search$series <- c(series, own_rows = !with_workers(model$rows$source))
+    model$search["series"] <- list(read_series(model))
   } else if (!is.null(node_of(model)[["periods"]])) {
     abort(
-      "argument", "`periods` needs a time: one date, or one evenly spaced number, that is alone or ",
-      "alone in an `s()`."
+      "argument", "`periods` needs a time: one date, or one evenly spaced number, that is bare ",
+      "or alone in an `s()`."
     )
   }
   model
@@ -20,23 +19,24 @@ with_series <- function(model) {
 wants_series <- function(model) {
   series <- model$search$series
   scales <- model$spec$scales
-  if (!isTRUE(series$summary$change > 1e-6 * scales$response) && length(series$cycles) == 0L) {
+  if (is.null(series)) {
     return(FALSE)
-  }
-  if (!is.null(node_of(model)[["periods"]])) {
-    return(TRUE)
   }
   lone <- series$distinct && is_alone(scales)
   counted <- lone || is_dated(scales) || (!is.null(scales$derived[["time"]]) && !is_alone(scales))
-  (series$regular && counted) || any(vapply(series$cycles, `[[`, 0, "evidence") > 2)
+  changes <- series$summary$change > 1e-6 * scales$response
+  (series$regular && counted && changes) || expects_cycle(model)
+}
+
+expects_cycle <- function(model) {
+  evidence <- vapply(model$search$series$cycles, `[[`, 0, "evidence")
+  any(evidence > tuning$cycles[["seen"]]) || !is.null(node_of(model)[["periods"]])
 }
 
 # Whether nothing but a term in time would do.
 is_surely_series <- function(model) {
   scales <- model$spec$scales
-  series <- model$search$series
-  clear <- any(vapply(series$cycles, `[[`, 0, "evidence") > 2)
-  wants_series(model) && (is_dated(scales) || is_alone(scales) || clear || !is.null(node_of(model)[["periods"]]))
+  wants_series(model) && (is_dated(scales) || is_alone(scales) || expects_cycle(model))
 }
 
 #' Learn a model as a series, with its cycles and any other parts
@@ -50,12 +50,12 @@ explore_series <- function(model, control, rows) {
   sure <- vapply(series$cycles, `[[`, 0, "evidence") > tuning$cycles[["sure"]]
   timed <- as_series(model, series$summary, series$cycles[sure])
   long <- is_alone(scales) && row_count(model) > rows
-  sample <- if (long) stretches(timed, series) else as_exact(random_sample(timed, rows))
+  sample <- if (long) stretches(timed) else as_exact(random_sample(timed, rows))
   run <- race(series_starts(sample, control), control, "series", max_iter)
   for (cycle in series$cycles[!sure]) run <- try_cycle(run, cycle, control, max_iter)
   run <- grow_first(try_growth(run, series, control), control)
-  # Evenly spaced numbers may be a grid on which a curve was measured, and time may act only together
-  # with the other inputs. So the ordinary kernel is tried too.
+  # Evenly spaced numbers may be a grid on which a curve was measured, and time may act only
+  # together with the other inputs. So the ordinary kernel is tried too.
   apart <- is_alone(scales) || !scales$bare[[scales$time]]
   if (has_feature(run$model, "seasons") || (apart && is_dated(scales) && series$regular)) {
     return(run)
@@ -63,8 +63,9 @@ explore_series <- function(model, control, rows) {
   plain <- with_parameters(sample, model)
   if (long) plain$search$barred <- approx_markov()$barred
   rival <- grow_first(first_run(plain, control), control)
-  cost <- if (apart) -tuning$series[["margin"]] else kernel_cost(run$model) - kernel_cost(rival$model)
-  best <- better_run(rival, run, if (wants_series(model) && series$regular) cost else Inf)
+  cost <- kernel_cost(run$model) - kernel_cost(rival$model)
+  if (apart) cost <- -tuning$series[["margin"]]
+  best <- better_run(rival, run, if (series$regular) cost else Inf)
   if (!long || has_feature(best$model, "series")) best
 }
 
@@ -78,7 +79,7 @@ as_series <- function(model, summary, cycles) {
     model$spec$parameters$typical[noise] <- weight * series_typical(summary)$noise_sd
   }
   table <- model$spec$parameters
-  rescaled(model, factor_where(table$role != "noise" | is_alone(scales), table$typical / table$value))
+  at_typical(model, table$role != "noise" | is_alone(scales))
 }
 
 with_cycles <- function(model, cycles) {
@@ -87,7 +88,7 @@ with_cycles <- function(model, cycles) {
 }
 
 # A long series is learned first on stretches of its rows, which a Kalman filter solves.
-stretches <- function(model, series) {
+stretches <- function(model) {
   model <- with_chain(unplaced(model), choose_chain(model))
   size <- tuning$series[["rows"]]
   if (row_count(model) > 1.5 * size) sample_model(approx_markov(), model, size) else model
@@ -123,9 +124,8 @@ series_starts <- function(model, control) {
 try_cycle <- function(run, cycle, control, max_iter) {
   model <- run$model
   grown <- with_cycles(model, c(node_of(model)$cycles, list(cycle)))
-  table <- grown$spec$parameters
   # The level may have been following a first cycle, so one start has it afresh.
-  afresh <- rescaled(grown, table$typical / table$value)
+  afresh <- at_typical(grown, TRUE)
   starts <- list(grown)
   if (!has_feature(model, "seasons")) {
     starts[[2L]] <- lowest_start(series_starts(revise(afresh, curvature = NULL), control), control)
@@ -156,10 +156,10 @@ try_growth <- function(run, series, control) {
   middle <- series$start + span / 2
   level <- series$line$first + series$line$slope * span / 2
   reach <- level / series$line$slope / span # from the origin to the middle, in spans
-  noise <- likelihood$conjugate && !likelihood$varies && series$distinct && series$own_rows &&
+  noise <- series$noise_may_grow &&
     any(unguided(model) & model$spec$parameters$role == "noise")
-  applies <- level > 0 && abs(reach) < tuning$series[["growth"]] && likelihood$link != "log" &&
-    !likelihood$discrete && (noise || has_feature(model, "seasons"))
+  applies <- level > 0 && abs(reach) < tuning$series[["growth"]] &&
+    likelihood$link == "identity" && (noise || has_feature(model, "seasons"))
   if (!isTRUE(applies)) {
     return(run)
   }
@@ -167,8 +167,8 @@ try_growth <- function(run, series, control) {
   summary <- c(series$summary, list(growth = list(origin = origin, middle = middle, noise = noise)))
   grown <- with_growth(restructure(model, list(series = summary)))
   table <- grown$spec$parameters
-  afresh <- factor_where(startsWith(table$name, "season") & table$role != "period", table$typical / table$value)
-  start <- lowest_start(list(grown, rescaled(grown, afresh)), control)
+  afresh <- at_typical(grown, startsWith(table$name, "season") & table$role != "period")
+  start <- lowest_start(list(grown, afresh), control)
   trial <- unless_singular(optimise_roughly(start, control, "growth", tuning$trial_steps[["long"]]))
   better_run(run, trial, tuning$series[["growth_cost"]])
 }

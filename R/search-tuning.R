@@ -35,9 +35,9 @@ tuning <- list(
   joint_tol = 4e-3, # the tolerance with which a smooth kernel is learned together with sides
 
   # Learning on a grid: the most `rounds` of making it finer, and `turns` between the kernel and the
-  # pseudo-responses; the `gain` in the objective at which to stop; the `z` score that shows a pattern
-  # in the residuals, and the share of it that must be `caught`; and the `least_noise`, over the
-  # response's scale, for which the default keeps a grid.
+  # pseudo-responses; the `gain` in the objective at which to stop; the `z` score that shows a
+  # pattern in the residuals, and the share of it that must be `caught`; and the `least_noise`, over
+  # the response's scale, for which the default keeps a grid.
   grid = c(rounds = 8, turns = 6, gain = 0.05, z = 4, caught = 0.8, least_noise = 3e-3),
   grid_rows = 300L, # the default solves at most this many rows exactly, even if a grid would do
   chain = c(points = 200, states = 500), # the most that the default gives a Kalman filter
@@ -92,6 +92,7 @@ tuning <- list(
     margin = 10, # the further evidence that it needs if it is out of step with earlier cycles
     spill = 0.5, # the share of a harmonic's power that may spill to the next independent frequency
     judged_repeats = 30, # a known period with fewer repeats is tried whatever the periodogram says
+    seen = 2, # the evidence at which a known period shows in it
     cost = 1, # what it must gain, beyond what its parameters would by chance
     sure = 50 # the evidence beyond which a cycle needs no trial
   ),

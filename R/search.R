@@ -4,8 +4,9 @@
 #' Make the search's state, which a model carries while it is fitted
 #' @param open Logical: whether the kernel may gain and lose parts.
 #' @param pilot Character: the groups of parameters that come from the pilot and are then held.
-#' @return A list of those; any `series` from `read_series()`; the names of the parts that are `barred`, and of those that were
-#'   `promising` in their trials; and the pilot's `trace`, if the pilot saw all the rows.
+#' @return A list of those; any `series` from `read_series()`; the names of the parts that are
+#'   `barred`, and of those that were `promising` in their trials; and the pilot's `trace`, if the
+#'   pilot saw all the rows.
 #' @noRd
 new_search <- function(open, pilot) {
   list(open = open, pilot = pilot, series = NULL, barred = NULL, promising = NULL, trace = NULL)
@@ -25,6 +26,13 @@ rescaled <- function(model, factors) {
   table <- model$spec$parameters
   moved <- clamp(table$value * factors, table$lower, table$upper)
   set_values(model, ifelse(unguided(model), moved, table$value))
+}
+
+#' @param which Logical: the entries of the table to reset, unless they are given or held.
+#' @noRd
+at_typical <- function(model, which) {
+  table <- model$spec$parameters
+  rescaled(model, factor_where(rep_len(which, length(table$name)), table$typical / table$value))
 }
 
 #' Give a model what a model on other rows has learned, apart from its inducing points

@@ -6,11 +6,11 @@
 #' copies of them from `tempdir()`.
 #'
 #' The files are read as one table, however its rows are divided among them. The
-#' [approximation][leangp-approximations] must be basis functions, SoR, DTC, VFE, FITC, local GPs, PITC or PIC. The
-#' main R process sees only a sample of about 20,000 rows, and a row for every level of each factor.
-#' That sample sets the starting values, the constants of terms such as `poly()` and `scale()`, and
-#' the medians that `na.pass` fills in, for all shards alike. `weights` and `subset` must be
-#' computed from each row alone, so `w / mean(w)` is refused.
+#' [approximation][leangp-approximations] must be basis functions, SoR, DTC, VFE, FITC, local GPs,
+#' PITC or PIC. The main R process sees only a sample of about 20,000 rows, and a row for every
+#' level of each factor. That sample sets the starting values, the constants of terms such as
+#' `poly()` and `scale()`, and the medians that `na.pass` fills in, for all shards alike. `weights`
+#' and `subset` must be computed from each row alone, so `w / mean(w)` is refused.
 #'
 #' Local GPs, PITC and PIC divide the rows into blocks. A block never spans two shards, so shards
 #' that cover separate regions give the best blocks. To predict, local GPs and PIC reread the shards

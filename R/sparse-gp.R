@@ -25,8 +25,8 @@
 #'   [smooth terms and groups][leangp-formula], [locations][leangp-spatial] and
 #'   [several responses][leangp-responses].
 #' @param data Data frame that holds the variables, or [gp_shards()].
-#' @param x Matrix, data frame or vector of predictors. With no `y`, it may be a `ts` or `zoo` series,
-#'   which is then the response, with `time` as the predictor.
+#' @param x Matrix, data frame or vector of predictors. With no `y`, it may be a `ts` or `zoo`
+#'   series, which is then the response, with `time` as the predictor.
 #' @param y Vector of responses, or a matrix with a column for each of several responses.
 #' @param approx An `approx_*()` value, or its name as a string, such as `"fitc"`.
 #' @param kernel A [kernel][kernels]. `NULL` means [kernel_auto()] under [approx_auto()], and

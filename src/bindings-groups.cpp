@@ -151,7 +151,8 @@ SEXP core_draw_errors(SEXP model, SEXP posterior, SEXP handle, SEXP points, SEXP
   Normals normals{random_normals(draws, solution.model.q() - 1), random_normals(draws, places),
                   random_normals(draws, blocked)};
   DrawnOutput output(h.rows(), draws);
-  run_core(*solution.model.kernel, threads,
-           [&] { draw_errors(solution, blocks, groups, rows, h, std::move(normals), most, output.draws()); });
+  run_core(*solution.model.kernel, threads, [&] {
+    draw_errors(solution, blocks, groups, rows, h, std::move(normals), most, output.draws());
+  });
   return output.list();
 }

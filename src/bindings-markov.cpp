@@ -40,8 +40,9 @@ SEXP core_predict_chain(SEXP model, SEXP posterior, SEXP x, SEXP trend, int want
   const Asked asked(model, posterior, x, trend);
   require(want == 1 || want == 2, "unknown kind of prediction");
   Output output(static_cast<Want>(want), asked.rows.size());
-  run_core(*asked.solution.model.kernel, threads,
-           [&] { predict_markov(asked.solution, asked.timeline, asked.rows, output.prediction()); });
+  run_core(*asked.solution.model.kernel, threads, [&] {
+    predict_markov(asked.solution, asked.timeline, asked.rows, output.prediction());
+  });
   return output.list();
 }
 

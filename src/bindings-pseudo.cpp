@@ -44,8 +44,8 @@ struct PseudoOutput {
 SEXP core_make_pseudo(SEXP precision, SEXP slope, SEXP mean, SEXP units) {
   const ConstSpan means = as_matrix(mean);
   PseudoOutput out(means);
-  make_pseudo(as_like(precision, means), as_like(slope, means), means, as_vector(units, means.cols()),
-              out.made);
+  make_pseudo(as_like(precision, means), as_like(slope, means), means,
+              as_vector(units, means.cols()), out.made);
   return out.list();
 }
 
@@ -59,8 +59,13 @@ SEXP core_judge_step(SEXP track, SEXP wanted, int threads) {
   const std::vector<GivenPseudo> earlier = as_history(field(track, "history"), "step", mean);
   PseudoOutput step(mean);
   StepReport report;
-  run_core(threads, [&] { report = judge_step(present, next, mean, variance, earlier, step.made); });
-  return Record().add("step", step.list()).add("own", report.own).add("products", report.products).list();
+  run_core(threads,
+           [&] { report = judge_step(present, next, mean, variance, earlier, step.made); });
+  return Record()
+      .add("step", step.list())
+      .add("own", report.own)
+      .add("products", report.products)
+      .list();
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -1,9 +1,11 @@
-# Long series with several cycles, beside forecast::stlf(), and how often a cycle is found where there
-# is none. The real series are from the packages forecast, fpp2 and expsmooth, if they are installed.
+# Long series with several cycles, beside forecast::stlf(), and how often a cycle is found where
+# there is none. The real series are from the packages forecast, fpp2 and expsmooth, if they are
+# installed.
 options(leangp.threads = 1L)
 real_series <- function(name, package) {
-  found <- suppressWarnings(tryCatch(utils::data(list = name, package = package, envir = environment()), error = identity))
-  if (exists(name, inherits = FALSE)) as.matrix(get(name))[, 1]
+  if (nzchar(system.file(package = package))) {
+    as.matrix(get(utils::data(list = name, package = package, envir = environment())))[, 1]
+  }
 }
 
 simulated <- function(seed, n, periods, drift, ar) {
@@ -15,14 +17,15 @@ simulated <- function(seed, n, periods, drift, ar) {
       (size() * cospi(2 * k * t / period) + size() * sinpi(2 * k * t / period)) / k
     }, t / 2))
   }, t / 2)
-  50 + rowSums(shapes) + c(stats::arima.sim(list(ar = ar), n, sd = 0.2)) + stats::rnorm(n, sd = 0.2) +
-    cumsum(stats::rnorm(n, sd = 0.01))
+  50 + rowSums(shapes) + c(stats::arima.sim(list(ar = ar), n, sd = 0.2)) +
+    stats::rnorm(n, sd = 0.2) + cumsum(stats::rnorm(n, sd = 0.01))
 }
 
+three <- c(24, 168, 8766)
 # Each has its values, its periods, the lengths that are fitted, and the horizon.
 long_series <- Filter(function(one) !is.null(one[[1]]), list(
   taylor = list(real_series("taylor", "forecast"), c(48, 336), 3696, 336),
-  taylor_earlier = list(real_series("taylor", "forecast"), c(48, 336), c(2352, 2688, 3024, 3360), 336),
+  taylor_earlier = list(real_series("taylor", "forecast"), c(48, 336), 336 * 7:10, 336),
   elecdemand = list(real_series("elecdemand", "fpp2"), c(48, 336), c(5000, 9000, 14000), 336),
   calls = list(real_series("calls", "fpp2"), c(169, 845), 845 * c(6, 10, 20), 845),
   utility = list(real_series("utility", "expsmooth"), c(24, 168), 168 * c(11, 13, 15, 17), 168),
@@ -30,7 +33,7 @@ long_series <- Filter(function(one) !is.null(one[[1]]), list(
   steady = list(simulated(1, 6000, c(24, 168), 0, 0.8), c(24, 168), c(3000, 4000, 5000), 168),
   changing = list(simulated(2, 6000, c(24, 168), 1, 0.95), c(24, 168), c(3000, 4000, 5000), 168),
   daily = list(simulated(3, 2000, c(7, 365), 0.5, 0.5), c(7, 365), c(1300, 1600, 1900), 90),
-  three = list(simulated(4, 27000, c(24, 168, 8766), 0.3, 0.9), c(24, 168, 8766), c(22000, 26000), 720)
+  three = list(simulated(4, 27000, three, 0.3, 0.9), three, c(22000, 26000), 720)
 ))
 
 score_long <- function(name) {
@@ -52,7 +55,7 @@ score_long <- function(name) {
   )
 }
 loadNamespace("forecast")
-scores <- parallel::mclapply(names(long_series), score_long, mc.cores = threads, mc.preschedule = FALSE)
+scores <- parallel::mclapply(names(long_series), score_long, mc.cores = threads)
 write_table("cycles-long", do.call(rbind, scores))
 
 noise <- list(

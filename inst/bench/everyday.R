@@ -173,7 +173,8 @@ kriging <- new_job(
     all <- rbind(uniform(3000, 2), expand.grid(X1 = side, X2 = side))
     truth <- rough_function(as.matrix(all), 6, 1)
     own <- 1:3000
-    list(rows = cbind(all[own, ], y = noisy(truth[own], 0.2)), test = all[-own, ], truth = truth[-own])
+    rows <- cbind(all[own, ], y = noisy(truth[own], 0.2))
+    list(rows = rows, test = all[-own, ], truth = truth[-own])
   },
   function(d) predict(sparse_gp(y ~ X1 + X2, d$rows), d$test, se.fit = TRUE)$fit,
   function(d) {

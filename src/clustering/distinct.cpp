@@ -25,7 +25,8 @@ std::vector<int> number_rows(const ConstSpan& x) {
   for (int i = 0; i < x.rows(); ++i) {
     const auto differs = [&](int other) {
       return hashes[other] != hashes[i] ||
-             (x.row(other).array() < x.row(i).array() || x.row(other).array() > x.row(i).array()).any();
+             (x.row(other).array() < x.row(i).array() || x.row(other).array() > x.row(i).array())
+                 .any();
     };
     std::size_t slot = hashes[i] & (size - 1);
     while (firsts[slot] >= 0 && differs(firsts[slot])) slot = (slot + 1) & (size - 1);

@@ -115,8 +115,9 @@ struct Marginals {
     }
   }
 
-  // The same from columns u of T Lambda^-1 and the diagonal of Lambda^-1, which it destroys. A latent
-  // value is the response less its noise, whose posterior mean is the noise variance times u'w.
+  // The same from columns u of T Lambda^-1 and the diagonal of Lambda^-1, which it destroys. A
+  // latent value is the response less its noise, whose posterior mean is the noise variance times
+  // u'w.
   template <class RowOf>
   void record_by_noise(const Model& model, const Posterior& posterior, View u, VectorView own,
                        const RowOf& row_of) {

@@ -72,11 +72,11 @@ void predict_exactly(const Solution& solution, const BlockFactor& factor, const 
 void predict_neighbours(const Solution& solution, const NewRows& rows, Neighbours neighbours,
                         Prediction& out);
 
-// Predicts some rows, each from all the others, given their columns u of T Lambda^-1 and the diagonal
-// of Lambda^-1. A response's precision given the others is Lambda^-1_jj - u_j'P^-1 u_j.
+// Predicts some rows, each from all the others, given their columns u of T Lambda^-1 and the
+// diagonal of Lambda^-1. A response's precision given the others is Lambda^-1_jj - u_j'P^-1 u_j.
 template <class RowOf>
-void leave_out_by_precision(const Solution& solution, const ConstView& u, const ConstVectorView& own,
-                            const RowOf& row_of, Prediction& out) {
+void leave_out_by_precision(const Solution& solution, const ConstView& u,
+                            const ConstVectorView& own, const RowOf& row_of, Prediction& out) {
   Scratch scratch;
   const Span spread = solution.spread(u, scratch);
   for (Index j = 0; j < u.cols(); ++j) {

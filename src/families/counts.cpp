@@ -55,7 +55,8 @@ class NegativeBinomial final : public CountDensity {
   Dual expected(const Observation& row, const Point& at) override {
     const Dual size = exp(at.scale);
     const LogChances chances = expected_logistic(at.mean - at.scale, at.variance);
-    return row.y * chances.yes + size * chances.no + log_rising(size, row.y) - count_logs(row.y).factorial;
+    return row.y * chances.yes + size * chances.no + log_rising(size, row.y) -
+           count_logs(row.y).factorial;
   }
 
   Dual log_zero(const Dual& link, const Dual& scale) const override {

@@ -178,7 +178,8 @@ void average_shares(const ConstView& mean, const ConstView& sd, const ConstView&
       }
       total = total.cwiseInverse();
       for (Index k = 0; k < links.cols(); ++k) {
-        const double sum = simd::primitives().chain(count, &links(0, k), total.data(), total.data());
+        const double sum =
+            simd::primitives().chain(count, &links(0, k), total.data(), total.data());
         first(i, k) += sum / static_cast<double>(count);
         second(i, k) += squared_norm(links.col(k)) / static_cast<double>(count);
       }

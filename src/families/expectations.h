@@ -20,7 +20,8 @@ double expected_log_sum(const ConstVectorView& mean, const ConstVectorView& vari
                         VectorView slope, VectorView curvature);
 
 // Adds each class's share of the softmax, and its square, averaged over latent values that are the
-// `mean` plus the `sd` times each row of `nodes`. The other matrices have a row for each of the data's.
+// `mean` plus the `sd` times each row of `nodes`. The other matrices have a row for each of the
+// data's.
 void average_shares(const ConstView& mean, const ConstView& sd, const ConstView& nodes, View first,
                     View second);
 

@@ -18,7 +18,8 @@ void make_pseudo(const ConstSpan& precision, const ConstSpan& slope, const Const
     for (Index i = 0; i < mean.rows(); ++i) {
       const double own = precision(i, k);
       out.precision(i, k) = std::clamp(own, least, most);
-      out.pull(i, k) = out.precision(i, k) * mean(i, k) + slope(i, k) * (own > most ? most / own : 1);
+      out.pull(i, k) =
+          out.precision(i, k) * mean(i, k) + slope(i, k) * (own > most ? most / own : 1);
     }
   }
 }
@@ -74,7 +75,8 @@ void mix_steps(const std::vector<GivenPseudo>& states, const std::vector<GivenPs
       }
       // After a step to a far smaller precision, the first of these can round to zero.
       const double last = states[0].precision(i, k);
-      const double least = std::max((last + std::min(steps[0].precision(i, k), 0.0)) / 2, 1e-14 * last);
+      const double least =
+          std::max((last + std::min(steps[0].precision(i, k), 0.0)) / 2, 1e-14 * last);
       const double raise = std::max(least - precision, 0.0);
       out.precision(i, k) = precision + raise;
       out.pull(i, k) = pull + raise * mean(i, k);

@@ -1,5 +1,5 @@
-// The arithmetic of the search for pseudo-responses, which R/evaluate-track.R steers. Every matrix has
-// a row for each of the data's, and a column for each regression.
+// The arithmetic of the search for pseudo-responses, which R/evaluate-track.R steers. Every matrix
+// has a row for each of the data's, and a column for each regression.
 #pragma once
 
 #include <vector>
@@ -26,8 +26,8 @@ struct StepReport {
   Matrix products;  // of the step and the earlier ones
 };
 
-// The `step` from the `present` pseudo-responses, which gave these marginals, to the `wanted` ones. In
-// the metric of the products, a step's squared length overstates its gain in the bound.
+// The `step` from the `present` pseudo-responses, which gave these marginals, to the `wanted` ones.
+// In the metric of the products, a step's squared length overstates its gain in the bound.
 StepReport judge_step(const GivenPseudo& present, const GivenPseudo& wanted, const ConstSpan& mean,
                       const ConstSpan& variance, const std::vector<GivenPseudo>& earlier,
                       MadePseudo& step);

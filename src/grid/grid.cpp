@@ -100,7 +100,8 @@ void GridRow::add_targets(const ConstView& targets, Index row) {
   for (Index first = 0; first < targets.cols(); first += 4) {
     const Index length = std::min<Index>(targets.cols() - first, 4);
     const auto entry = [&](Index k) { return k < length ? targets(row, first + k) : 0; };
-    runs_[count_++] = {grid_.size() + first, length, {Pair{entry(0), entry(1)}, Pair{entry(2), entry(3)}}};
+    runs_[count_++] = {
+        grid_.size() + first, length, {Pair{entry(0), entry(1)}, Pair{entry(2), entry(3)}}};
   }
 }
 

@@ -3,10 +3,11 @@
 //
 //   f(x) = Phi(x)' M^-1 u.
 //
-// Phi holds each set's Lagrange weights, of which only a few are not zero. A set's points have every
-// other input at one fixed node, so their values include the other terms there. The unit lower
-// triangular M takes those out again, one set after another. With L L' = K_mm, the engine's features
-// are V = R'Phi, where R = M^-1 L. Only R depends on the kernel, so the rows are summed just once.
+// Phi holds each set's Lagrange weights, of which only a few are not zero. A set's points have
+// every other input at one fixed node, so their values include the other terms there. The unit
+// lower triangular M takes those out again, one set after another. With L L' = K_mm, the engine's
+// features are V = R'Phi, where R = M^-1 L. Only R depends on the kernel, so the rows are summed
+// just once.
 #pragma once
 
 #include <algorithm>

@@ -104,7 +104,8 @@ std::vector<Matrix> grid_misfit(const Model& model, const Grid& grid, const Vect
       const double weight = model.weights.size() > 0 ? model.weights[i] : 1;
       const double pull = weight * residuals[i];
       const double square = pull * pull;
-      cells.col(division.cell_of(model.x, i)) += Eigen::Array4d{weight, pull, square, square * square};
+      cells.col(division.cell_of(model.x, i)) +=
+          Eigen::Array4d{weight, pull, square, square * square};
       squares += pull * residuals[i];
     }
     found[set] = judge_cells(std::move(cells), division, squares);

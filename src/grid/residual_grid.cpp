@@ -97,8 +97,8 @@ Sums sum_grid(const Model& model, const Grid& grid) {
   require(grid.size() == model.m(), "a grid does not match the inducing points");
   const Index q = model.q();
   const Index runs = GridRow(grid, q - model.m()).most_runs();
-  const Partition chunks({0, model.n()}, std::clamp<Index>(model.n() * runs * runs / (16 * q * q), 1,
-                                                          1 + model.n() / 8192));
+  const Partition chunks({0, model.n()}, std::clamp<Index>(model.n() * runs * runs / (16 * q * q),
+                                                           1, 1 + model.n() / 8192));
   const ConstView x = model.x;
   const ConstView targets = model.targets;
   Sums padded(q + GridRow::kOverhang);
@@ -139,7 +139,8 @@ Sums feature_sums(const Model& model, const ConstView& map, const Sums& summed) 
   return sums;
 }
 
-// The kernel enters only through K_mm, whose adjoint is L^-T (V G V') L^-1, with 2 V G V' = (E S)_vv.
+// The kernel enters only through K_mm, whose adjoint is L^-T (V G V') L^-1, with 2 V G V' = (E
+// S)_vv.
 void add_grid_gradient(const Sums& total, const Posterior& posterior, Gradient& gradient) {
   posterior.add_noise_terms(total, posterior.inverse_b(), -1, gradient);
 }

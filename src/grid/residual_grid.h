@@ -20,7 +20,8 @@ void add_grid_gradient(const Sums& total, const Posterior& posterior, Gradient& 
 // The rows are summed unless `summed` is given.
 std::unique_ptr<Residual> grid_residual(const Model& model, Grid grid, std::optional<Sums> summed);
 
-// Takes coefficients of [V; H'; y'] to coefficients of [Phi; H'; y'], with the overhang of a GridRow.
+// Takes coefficients of [V; H'; y'] to coefficients of [Phi; H'; y'], with the overhang of a
+// GridRow.
 Matrix unmapped(const ConstView& map, const ConstView& coefficients);
 
 }  // namespace leangp

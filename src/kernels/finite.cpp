@@ -13,7 +13,7 @@ void FiniteKernel::fill(const Pairs& pairs, View out, Tape& tape) const {
 }
 
 void FiniteKernel::pull_back(const Pairs& pairs, const ConstView& /*value*/, View adjoint,
-                              Tape& tape, KernelGradient gradient) const {
+                             Tape& tape, KernelGradient gradient) const {
   const Span b = tape.pop();
   const Span a = tape.pop();
   if (pairs.lower) zero_upper(adjoint);
@@ -37,7 +37,7 @@ void FiniteKernel::diagonal(const ConstView& x, VectorView out) const {
 }
 
 void FiniteKernel::pull_back_diagonal(const ConstView& x, const ConstVectorView& adjoint,
-                                       double* parameters) const {
+                                      double* parameters) const {
   Scratch scratch;
   Span own = scratch.matrix(x.rows(), rank());
   features(x, own);

@@ -10,8 +10,8 @@ namespace {
 
 constexpr double kTwoPi = 6.283185307179586;
 
-// Each harmonic's share of the variance, from the constant on, and the derivative of its logarithm by
-// that of the first parameter.
+// Each harmonic's share of the variance, from the constant on, and the derivative of its logarithm
+// by that of the first parameter.
 struct Spectrum {
   Vector shares;
   Vector slopes;
@@ -40,7 +40,8 @@ class Harmonics final : public FiniteKernel {
       out(i, 1) = std::sin(angle);
     }
     for (Index k = 2; k < 2 * count_; k += 2) {
-      out.col(k) = out.col(k - 2).cwiseProduct(out.col(0)) - out.col(k - 1).cwiseProduct(out.col(1));
+      out.col(k) =
+          out.col(k - 2).cwiseProduct(out.col(0)) - out.col(k - 1).cwiseProduct(out.col(1));
       out.col(k + 1) =
           out.col(k - 1).cwiseProduct(out.col(0)) + out.col(k - 2).cwiseProduct(out.col(1));
     }
@@ -59,9 +60,9 @@ class Harmonics final : public FiniteKernel {
       gradient.parameters[0] += by_sd * slopes_[harmonic(k)];
       gradient.parameters[2] += by_sd;
       if (k % 2 == 0) continue;
-      by_turns +=
-          kTwoPi * static_cast<double>(harmonic(k)) *
-          (own.col(k - 1).cwiseProduct(adjoint.col(k)) - own.col(k).cwiseProduct(adjoint.col(k - 1)));
+      by_turns += kTwoPi * static_cast<double>(harmonic(k)) *
+                  (own.col(k - 1).cwiseProduct(adjoint.col(k)) -
+                   own.col(k).cwiseProduct(adjoint.col(k - 1)));
     }
     for (Index i = 0; i < x.rows(); ++i) gradient.parameters[1] -= turns(x, i) * by_turns[i];
     if (gradient.points.rows() > 0) gradient.points.col(column_) += by_turns / period_;
@@ -81,9 +82,9 @@ class Harmonics final : public FiniteKernel {
 };
 
 void check_cycle(const KernelSpec& spec, std::size_t constants) {
-  require(spec.columns.size() == 1 && spec.parameters.size() == 3 &&
-              spec.constants.size() == constants,
-          "a kernel has the wrong parameters");
+  require(
+      spec.columns.size() == 1 && spec.parameters.size() == 3 && spec.constants.size() == constants,
+      "a kernel has the wrong parameters");
 }
 
 }  // namespace
@@ -102,8 +103,8 @@ std::unique_ptr<FiniteKernel> cycle_kernel(const KernelSpec& spec) {
   return std::make_unique<Harmonics>(spec, spectrum);
 }
 
-// With kappa = 1 / lengthscale^2, the kernel is exp(-kappa) sum_j I_j(kappa) cos(j angle) over all whole
-// j. The ratios of those Bessel functions follow from a backward recurrence.
+// With kappa = 1 / lengthscale^2, the kernel is exp(-kappa) sum_j I_j(kappa) cos(j angle) over all
+// whole j. The ratios of those Bessel functions follow from a backward recurrence.
 std::unique_ptr<FiniteKernel> periodic_harmonics(const KernelSpec& spec, double tolerance) {
   check_cycle(spec, 1);
   const double kappa = std::pow(spec.parameters[0], -2);

@@ -8,8 +8,8 @@
 namespace leangp {
 
 // The variances of the first harmonics, with no constant, are in proportion to j^-decay. The
-// parameters are the decay, the period and the sd. The constants are an origin for the input, and the
-// number of harmonics.
+// parameters are the decay, the period and the sd. The constants are an origin for the input, and
+// the number of harmonics.
 std::unique_ptr<FiniteKernel> cycle_kernel(const KernelSpec& spec);
 
 // A periodic kernel, whose harmonics each lose the share `tolerance` of the whole variance. That

@@ -89,7 +89,8 @@ std::vector<Chain::Term> Chain::read_term(const KernelSpec& spec, Index inputs, 
   parameters_ += static_cast<Index>(values.size());
   columns_.insert(columns_.end(), spec.columns.begin(), spec.columns.end());
   for (std::size_t k = 2; k < spec.constants.size() && spec.type == "random"; k += 3) {
-    if (spec.constants[k] > 0) columns_.push_back(static_cast<int>(spec.constants[k]) - 1);  // gates
+    if (spec.constants[k] > 0)
+      columns_.push_back(static_cast<int>(spec.constants[k]) - 1);  // gates
   }
   const Index order = matern_order(spec.type);
   if (order == 0) {
@@ -134,9 +135,10 @@ Steps Chain::steps(const Span& x, const VectorSpan& gaps, Scratch& scratch) cons
   return out;
 }
 
-// A(t) = exp(t F), where F is the rate times a shift less the identity. So the derivative of K_ij by
-// the rate's logarithm is (t_i - t_j) h_i' F A g_j, and the objective's is the sum over the rows of
-// t (h' F hbar - gbar' F g). Those terms add to zero within a group, so they are summed by parts.
+// A(t) = exp(t F), where F is the rate times a shift less the identity. So the derivative of K_ij
+// by the rate's logarithm is (t_i - t_j) h_i' F A g_j, and the objective's is the sum over the rows
+// of t (h' F hbar - gbar' F g). Those terms add to zero within a group, so they are summed by
+// parts.
 void Chain::pull_back(const Steps& steps, const ConstView& h_bar, const ConstView& g_bar,
                       std::vector<double>& running, double* parameters) const {
   const Index size = steps.x.rows();

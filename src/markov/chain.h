@@ -1,10 +1,10 @@
-// A sum of terms in state-space form. Each term is a Matern 1/2, 3/2 or 5/2 kernel in time, or none,
-// times kernels of finite rank. For rows i and j of one group, with j no later than i,
+// A sum of terms in state-space form. Each term is a Matern 1/2, 3/2 or 5/2 kernel in time, or
+// none, times kernels of finite rank. For rows i and j of one group, with j no later than i,
 //
 //   K_ij = h_i' A(t_i - t_j) g_j,
 //
-// and rows of different groups are independent. A is block diagonal, with a block for each feature z
-// of a term's factors. With x = rate * time, a Matern 5/2 has
+// and rows of different groups are independent. A is block diagonal, with a block for each feature
+// z of a term's factors. With x = rate * time, a Matern 5/2 has
 //
 //   A = exp(-x) [1 x x^2/2; 0 1 x; 0 0 1],   h = z (1, 0, 0),   g = z (1, 1, 2/3),
 //

@@ -1,13 +1,14 @@
-// The Kalman filter and smoother, for Lambda = a Chain's covariance + a diagonal. The diagonal is the
-// noise, plus what the features V miss of the model's own kernel, as in FITC.
+// The Kalman filter and smoother, for Lambda = a Chain's covariance + a diagonal. The diagonal is
+// the noise, plus what the features V miss of the model's own kernel, as in FITC.
 //
 // D is the covariance of the state that the earlier rows explain, and F holds the state that they
 // predict for each row of T. Both start at zero, and each row of the data takes them a step on:
 //
-//   u = g - D h,   s = h'u + diagonal,   e = t - F'h,   D = A (D + u u' / s) A',   F = A (F + u e' / s).
+//   u = g - D h,   s = h'u + diagonal,   e = t - F'h,   D = A (D + u u' / s) A',   F = A (F + u e'
+//   / s).
 //
-// The innovations e are independent with variances s, so S = sum e e' / s and |Lambda| = prod s. A new
-// point is a row with an infinite variance. The gradient reverses these steps.
+// The innovations e are independent with variances s, so S = sum e e' / s and |Lambda| = prod s. A
+// new point is a row with an infinite variance. The gradient reverses these steps.
 #pragma once
 
 #include <functional>
@@ -18,9 +19,9 @@
 namespace leangp {
 
 // A new point, as the smoother meets it on its way back. For known weights of the features and the
-// trend, its error has the covariance u' (transport ... transport) b with that of a later point, where
-// u is its own, b is the later point's, and there is a transport for each point since, ending with
-// its own.
+// trend, its error has the covariance u' (transport ... transport) b with that of a later point,
+// where u is its own, b is the later point's, and there is a transport for each point since, ending
+// with its own.
 struct Link {
   Index point;
   ConstVectorView u;

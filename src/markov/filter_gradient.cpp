@@ -1,5 +1,6 @@
-// The filter's gradient. Each row adds (log s + e'E e / s) / 2 to the objective. A sweep back gives the
-// adjoints of u, e and s. That of h also needs D and F, which a second sweep forwards makes again.
+// The filter's gradient. Each row adds (log s + e'E e / s) / 2 to the objective. A sweep back gives
+// the adjoints of u, e and s. That of h also needs D and F, which a second sweep forwards makes
+// again.
 #include "markov/filter.h"
 #include "markov/transitions.h"
 

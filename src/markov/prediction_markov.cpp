@@ -68,8 +68,9 @@ void predict_markov(const Solution& solution, const Timeline& timeline, const Ne
 }
 
 // Only the sums that have begun and not yet ended need be carried along.
-void sum_markov_errors(const Timeline& timeline, const NewRows& rows, const ConstVectorView& weights,
-                       const std::vector<int>& owners, View phi, VectorView variance) {
+void sum_markov_errors(const Timeline& timeline, const NewRows& rows,
+                       const ConstVectorView& weights, const std::vector<int>& owners, View phi,
+                       VectorView variance) {
   std::vector<Index> waiting(variance.size());
   for (const int owner : owners) ++waiting[owner];
   Matrix later(timeline.chain().states(), variance.size());
@@ -120,8 +121,8 @@ void draw_markov_errors(const Solution& solution, const Timeline& timeline, cons
     for (Index k = 0; k < draws; ++k) out.errors(link.point, k) = link.u.dot(drawn.col(k));
   });
   Scratch scratch;
-  multiply(out.errors, transposed(solution.spread(found.phi, scratch)), transposed(normals.weights), 1,
-           1);
+  multiply(out.errors, transposed(solution.spread(found.phi, scratch)), transposed(normals.weights),
+           1, 1);
   out.left = found.missed;
 }
 

@@ -79,14 +79,15 @@ class LargeTransitions {
  public:
   using State = Vector;
 
-  // The larger part of each step waits for the next product, so that both take one pass over the lower
-  // triangle.
+  // The larger part of each step waits for the next product, so that both take one pass over the
+  // lower triangle.
   struct Square {
-    explicit Square(Index size) : entries(PooledMatrix::zeros(size, size)), step(Matrix::Zero(size, 4)) {}
+    explicit Square(Index size)
+        : entries(PooledMatrix::zeros(size, size)), step(Matrix::Zero(size, 4)) {}
     void times(const double* x, State& out) {
-      simd::primitives().update_symmetric(
-          {out.size(), entries.outerStride(), &step(0, 0), &step(0, 1), &step(0, 2), x, &step(0, 3)},
-          entries.data(), out.data());
+      simd::primitives().update_symmetric({out.size(), entries.outerStride(), &step(0, 0),
+                                           &step(0, 1), &step(0, 2), x, &step(0, 3)},
+                                          entries.data(), out.data());
     }
 
     PooledMatrix entries;
@@ -105,10 +106,15 @@ class LargeTransitions {
   void carry(Index gap, Square& square, const State& u, const State& v) const {
     Span& m = square.entries;
     const Index sheared = chain_.blocks().empty() ? 0 : chain_.blocks().back().first + 3;
-    const Index whole = std::min(ceil_div(sheared, simd::kSymmetricBlock) * simd::kSymmetricBlock, m.rows());
+    const Index whole =
+        std::min(ceil_div(sheared, simd::kSymmetricBlock) * simd::kSymmetricBlock, m.rows());
     for (Index j = 1; j < whole; ++j) m.col(j).head(j) = m.row(j).head(j);
-    shear(gap, [&](Index to, double x, Index from) { combine(m.col(to), 1, m.col(to), x, m.col(from)); });
-    shear(gap, [&](Index to, double x, Index from) { m.row(to).head(whole) += x * m.row(from).head(whole); });
+    shear(gap, [&](Index to, double x, Index from) {
+      combine(m.col(to), 1, m.col(to), x, m.col(from));
+    });
+    shear(gap, [&](Index to, double x, Index from) {
+      m.row(to).head(whole) += x * m.row(from).head(whole);
+    });
     square.step.col(0) = steps_.decay.col(gap);
     square.step.col(1) = u;
     square.step.col(2) = v;

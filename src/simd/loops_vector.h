@@ -107,7 +107,8 @@ inline void update_symmetric(const SymmetricUpdate& step, double* m, double* y) 
         const Vec a_i = load(a + i);
         const Vec u_i = load(u + i);
         const Vec v_i = load(v + i);
-        const Vec first = mul_add(a_i * a[j], load(left + i), mul_add(u_i, splat(v[j]), v_i * u[j]));
+        const Vec first =
+            mul_add(a_i * a[j], load(left + i), mul_add(u_i, splat(v[j]), v_i * u[j]));
         const Vec second =
             mul_add(a_i * a[j + 1], load(right + i), mul_add(u_i, splat(v[j + 1]), v_i * u[j + 1]));
         store(left + i, first);

@@ -116,9 +116,9 @@ struct Table {
   double scale;
 };
 
-// m_ij = a_i a_j m_ij + u_i v_j + v_i u_j, and then y = m x, for a symmetric m whose size is a multiple of
-// kSymmetricBlock. The entries above the diagonal are used only within the squares on it that are one
-// vector wide.
+// m_ij = a_i a_j m_ij + u_i v_j + v_i u_j, and then y = m x, for a symmetric m whose size is a
+// multiple of kSymmetricBlock. The entries above the diagonal are used only within the squares on
+// it that are one vector wide.
 struct SymmetricUpdate {
   Index size;
   Index stride;

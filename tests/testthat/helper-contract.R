@@ -79,3 +79,11 @@ expect_within <- function(found, expected, share) {
   testthat::expect_length(found, length(expected))
   testthat::expect_lt(mean(abs(found - expected)) / mean(abs(expected)), share)
 }
+
+# The gradient of a `gp_objective()` against central differences.
+expect_objective_slope <- function(objective, step, tolerance, par = objective$par) {
+  differences <- apply(diag(step, length(par)), 2, function(change) {
+    objective$fn(par + change) - objective$fn(par - change)
+  })
+  testthat::expect_equal(unname(objective$gr(par)), differences / (2 * step), tolerance = tolerance)
+}

@@ -4,7 +4,7 @@ smooth_rows <- function(n = 600, seed = 1) {
       a = runif(n), b = rnorm(n), z = rnorm(n), dose = sample(c(0, 1, 2, 4, 8), n, TRUE),
       g = factor(sample(c("p", "q", "r"), n, TRUE)), w = runif(n, 0.5, 2)
     )
-    rows$link <- with(rows, sin(5 * a) + tanh(b) * a + z * a^2 / 2 + (g == "p") * a + sqrt(dose) / 4)
+    rows$link <- with(rows, sin(5 * a) + a * (tanh(b) + z * a / 2 + (g == "p")) + sqrt(dose) / 4)
     transform(rows, y = link + rnorm(n, sd = 0.4), count = rpois(n, exp(link - 1)))
   })
 }
@@ -41,13 +41,10 @@ for (formula in basis_formulas) {
 test_that("the gradient is the objective's", {
   for (family in list(gaussian(), family_negbin())) {
     objective <- gp_objective(
-      count ~ s(a, by = g) + s(a, b), smooth_rows(200), approx_basis(25), trend = ~z, family = family,
-      control = gp_control(tol = 1e-11)
+      count ~ s(a, by = g) + s(a, b), smooth_rows(200), approx_basis(25), trend = ~z,
+      family = family, control = gp_control(tol = 1e-11)
     )
-    par <- objective$par + 0.2
-    steps <- diag(1e-3, length(par))
-    differences <- apply(steps, 2, function(step) objective$fn(par + step) - objective$fn(par - step))
-    expect_equal(unname(objective$gr(par)), differences / 2e-3, tolerance = 1e-3)
+    expect_objective_slope(objective, 1e-3, 1e-3, objective$par + 0.2)
   }
 })
 
@@ -116,7 +113,8 @@ test_that("shards give the fit of the same rows in memory", {
 
 test_that("terms in many inputs are refused, and many groups go to the sparse factor", {
   rows <- smooth_rows(2400)
-  expect_error(sparse_gp(y ~ a + b + z + w, rows, approx_basis()), class = "leangp_error_unsupported")
+  wide <- y ~ a + b + z + w
+  expect_error(sparse_gp(wide, rows, approx_basis()), class = "leangp_error_unsupported")
   rows$id <- rep(1:600, 4)
   expect_s3_class(quiet_gp(y ~ s(a) + (1 | id), rows, approx_basis())$approx, "approx_groups")
 })

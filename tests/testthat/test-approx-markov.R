@@ -30,10 +30,10 @@ chain_models <- function() {
   )
 }
 
-held_fit <- function(model, approx, ...) {
+held_fit <- function(model, approx) {
   rows <- timed_rows()
   quietly(do.call(sparse_gp, c(model, list(
-    data = rows, approx = approx, trend = ~z, weights = rows$w, noise_sd = 0.3, learn = character(), ...
+    data = rows, approx = approx, trend = ~z, weights = rows$w, noise_sd = 0.3, learn = character()
   ))))
 }
 
@@ -90,10 +90,7 @@ for (name in names(chain_models())) {
 
 test_that("terms beside the filter have a correct gradient", {
   objective <- gp_objective(y ~ s(t) + s(z) + s(t, by = g), timed_rows(), approx_markov(6))
-  par <- objective$par
-  steps <- diag(1e-5, length(par))
-  differences <- apply(steps, 2, function(step) objective$fn(par + step) - objective$fn(par - step))
-  expect_equal(unname(objective$gr(par)), differences / 2e-5, tolerance = 1e-5)
+  expect_objective_slope(objective, 1e-5, 1e-5)
 })
 
 test_that("a shared curve beside each level's own is close to the exact GP's", {

@@ -2,7 +2,8 @@ data <- mixed_rows()
 new <- mixed_rows(9, seed = 2)
 
 test_that("the contract covers every exported approximation", {
-  expect_setequal(vapply(contract_approximations(), `[[`, "", "name"), setdiff(approx_names(), "markov"))
+  covered <- vapply(contract_approximations(), `[[`, "", "name")
+  expect_setequal(covered, setdiff(approx_names(), "markov"))
 })
 
 test_contract("a row predicts the same alone and in any batch", function(fit) {

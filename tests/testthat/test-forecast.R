@@ -30,7 +30,8 @@ test_that("dates go on by their own step, over gaps and in any order", {
 })
 
 test_that("what is not an even series is refused", {
-  for (fit in list(sparse_gp(dist ~ speed, cars), sparse_gp(Volume ~ ., trees), sparse_gp(mpg ~ wt, mtcars))) {
+  uneven <- sparse_gp(mpg ~ wt, mtcars[!duplicated(mtcars$wt), ])
+  for (fit in list(sparse_gp(dist ~ speed, cars), sparse_gp(Volume ~ ., trees), uneven)) {
     expect_error(forecast.sparse_gp(fit), "predict", class = "leangp_error_unsupported")
   }
 })
@@ -52,7 +53,8 @@ test_that("fitted values are those of a fit to the earlier rows", {
   for (kernel in list(kernel_matern(0.5), kernel_rq())) {
     fit <- quiet_gp(y ~ t, rows, kernel = kernel, trend = ~0)
     earlier <- vapply(c(10, 35, 60), function(t) {
-      predict(quiet_gp(y ~ t, rows[seq_len(t - 1), ], trend = ~0, start = fit, learn = character()), rows[t, ])
+      past <- rows[seq_len(t - 1), ]
+      predict(quiet_gp(y ~ t, past, trend = ~0, start = fit, learn = character()), rows[t, ])
     }, 0)
     found <- forecast.sparse_gp(fit, 1)
     expect_equal(c(found$fitted)[c(10, 35, 60)], unname(earlier), tolerance = 1e-6)
@@ -87,7 +89,8 @@ test_that("a panel and other predictors come from `newdata`", {
   expect_equal(c(found$forecast$c$x), rows$y[past & rows$shop == "c"])
   expect_error(forecast.sparse_gp(fit, 3), "price", class = "leangp_error_argument")
   expect_error(forecast.sparse_gp(fit, 2, newdata = future), class = "leangp_error_argument")
-  expect_error(forecast.sparse_gp(fit, newdata = future["price"]), "shop", class = "leangp_error_argument")
+  prices <- future["price"]
+  expect_error(forecast.sparse_gp(fit, newdata = prices), "shop", class = "leangp_error_argument")
   all <- forecast.sparse_gp(quiet_gp(y ~ date + shop, rows[past, ]), 3)
   expect_equal(as.data.frame(all)$time, rows$date[!past])
 })

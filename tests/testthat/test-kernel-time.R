@@ -20,9 +20,6 @@ test_that("a cycle is its sum of harmonics, with a correct gradient", {
   )
   for (approx in list(approx_markov(), approx_vfe(6))) {
     objective <- gp_objective(y ~ t, rows, approx, start = fit)
-    par <- objective$par
-    steps <- diag(1e-6, length(par))
-    differences <- apply(steps, 2, function(step) objective$fn(par + step) - objective$fn(par - step))
-    expect_equal(unname(objective$gr(par)), differences / 2e-6, tolerance = 1e-4)
+    expect_objective_slope(objective, 1e-6, 1e-4)
   }
 })

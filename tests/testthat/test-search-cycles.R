@@ -67,7 +67,8 @@ test_that("a cycle is found in `s()` and beside other predictors", {
 })
 
 test_that("the series of a panel may each have their own cycle", {
-  rows <- expand.grid(date = seq(as.Date("2015-01-01"), by = "month", length = 60), id = factor(1:6))
+  months <- seq(as.Date("2015-01-01"), by = "month", length = 60)
+  rows <- expand.grid(date = months, id = factor(1:6))
   truth <- 3 * as.integer(rows$id) + 3 * sinpi(2 * (1:60 / 12 + as.integer(rows$id) / 6))
   rows$y <- truth + withr::with_seed(1, rnorm(360, sd = 0.5))
   past <- rows$date < as.Date("2019-01-01")
@@ -82,7 +83,8 @@ test_that("periods that cannot be used are refused", {
   rows <- data.frame(t = 1:50, z = sin((1:50)^2), u = cos((1:50)^2), y = sqrt(1:50))
   expect_error(kernel_auto(-1), class = "leangp_error_argument")
   for (periods in list(1, 80, as.difftime(7, units = "days"))) {
-    expect_error(sparse_gp(y ~ t, rows, kernel = kernel_auto(periods)), class = "leangp_error_argument")
+    kernel <- kernel_auto(periods)
+    expect_error(sparse_gp(y ~ t, rows, kernel = kernel), class = "leangp_error_argument")
   }
   expect_error(sparse_gp(y ~ z + u, rows, kernel = kernel_auto(7)), class = "leangp_error_argument")
 })
