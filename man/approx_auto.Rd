@@ -21,10 +21,11 @@ clock, and may improve between releases.
 }
 \section{Smooth terms in few inputs}{
 
-If there are over 300 rows and each term has one or two numeric inputs, \code{\link[=approx_basis]{approx_basis()}} is tried first.
-It builds the kernel and estimates it from all the rows, and predicts too. If its grid would need over
-1,000 functions, or many for the number of rows, the steps below are taken instead. So they are for a
-series, for data with almost no noise, and for groups with over 300 levels.
+If there are over 300 rows and each term has one or two numeric inputs, \code{\link[=approx_basis]{approx_basis()}} is tried
+first. It builds the kernel and estimates it from all the rows, and predicts too. If its grid
+would need over 1,000 functions, or many for the number of rows, the steps below are taken
+instead. So they are for a series, for data with almost no noise, and for groups with over 300
+levels.
 }
 
 \section{Building the kernel}{
@@ -41,10 +42,11 @@ on 3,000 of a single series.
 \section{Estimating the hyperparameters}{
 
 Up to 1,000 distinct rows, the hyperparameters maximise the exact likelihood times a weak prior.
-So they do on all the rows where \code{\link[=approx_markov]{approx_markov()}} applies. Other large data are sampled down to about 8,000 rows. The likelihood is then that of
-\code{\link[=approx_vecchia]{approx_vecchia()}} if there are at most three predictors, and that of \code{\link[=approx_pic]{approx_pic()}} otherwise.
-Steps, the rough part, and any part that narrowly failed in the pilot get a second trial on this
-sample. If the pilot finds a smooth function with no noise, its estimates are kept instead.
+So they do on all the rows where \code{\link[=approx_markov]{approx_markov()}} applies. Other large data are sampled down to
+about 8,000 rows. The likelihood is then that of \code{\link[=approx_vecchia]{approx_vecchia()}} if there are at most three
+predictors, and that of \code{\link[=approx_pic]{approx_pic()}} otherwise. Steps, the rough part, and any part that
+narrowly failed in the pilot get a second trial on this sample. If the pilot finds a smooth
+function with no noise, its estimates are kept instead.
 
 Nearest-neighbour likelihoods prefer short length-scales, which predict poorly across wide gaps.
 So on a large map or series with a rough part, the smooth part keeps a long length-scale unless a
@@ -61,7 +63,8 @@ too, give \code{tol} in \code{\link[=gp_control]{gp_control()}}.
 Up to 2,000 distinct rows, predictions use the exact GP. Beyond that, they use the first of these
 that suits the data.
 \enumerate{
-\item \code{\link[=approx_markov]{approx_markov()}}, if it can take the roughest curves and 200 inducing points describe the rest. For
+\item \code{\link[=approx_markov]{approx_markov()}}, if it can take the roughest curves and 200 inducing points describe the
+rest. For
 a single input it also replaces the exact GP beyond 1,000 rows.
 \item With groups, their effects are solved exactly, and the other terms are approximated through
 inducing points. A formula with only groups is solved exactly on all its rows.
@@ -78,8 +81,8 @@ fifth more variance than the 400 nearest.
 long.
 }
 
-With a cluster or shards, the other choice is VFE with 400 points. Under a \link[=families]{family}, each
-response is first replaced by a normal observation that says about as much of the latent
+With a cluster or shards, the other choice is VFE with 400 points. Under a \link[=families]{family},
+each response is first replaced by a normal observation that says about as much of the latent
 function. The list above then applies to those observations, with half as many rows for the exact
 GP. A multinomial divides the effort among its classes.
 }

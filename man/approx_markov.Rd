@@ -14,14 +14,15 @@ little of them unexplained, up to 500.}
 A \code{gp_approx}, for the \code{approx} argument of \code{\link[=sparse_gp]{sparse_gp()}}.
 }
 \description{
-A Matern kernel in one input, with \code{nu} of 1/2, 3/2 or 5/2, is the covariance of a Markov process.
-A Kalman filter and smoother then give the exact GP in time and memory that grow linearly with the
-rows. The input, which we call time, may be unevenly spaced and may have repeated values.
+A Matern kernel in one input, with \code{nu} of 1/2, 3/2 or 5/2, is the covariance of a Markov
+process. A Kalman filter and smoother then give the exact GP in time and memory that grow
+linearly with the rows. The input, which we call time, may be unevenly spaced and may have
+repeated values.
 }
 \details{
 The filter also takes sums of such terms, and their products with lines, periodic kernels and a
-numeric \code{by}. With \code{s(time, by = g)} each level of the factor has its own filter, which takes that
-factor's random intercepts and slopes too.
+numeric \code{by}. With \code{s(time, by = g)} each level of the factor has its own filter, which takes
+that factor's random intercepts and slopes too.
 
 Any other terms get inducing points, as in \code{\link[=approx_fitc]{approx_fitc()}}, which are the rows that explain those
 terms best. That includes a curve which the levels of \code{g} share, and curves in other inputs. If

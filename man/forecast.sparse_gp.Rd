@@ -17,25 +17,25 @@ forecast.sparse_gp(
 \item{object}{A fit from \code{\link[=sparse_gp]{sparse_gp()}} to a \code{ts} or \code{zoo} series, or one whose formula has a
 \link[=kernel_auto]{time}.}
 
-\item{h}{Integer: the number of steps ahead. With \code{newdata} it is by default the number of rows for
-each series there, unless those rows only name series.}
+\item{h}{Integer: the number of steps ahead. With \code{newdata} it is by default the number of rows
+for each series there, unless those rows only name series.}
 
 \item{level}{Numeric: the prediction intervals' levels, as percentages or as probabilities.}
 
 \item{...}{Not used.}
 
-\item{newdata}{Data frame or \code{NULL}: the future values of any other predictors, with a row for each
-step, in order. It may have the times too. If several rows of the data share a time, the data are
-a panel, and \code{newdata} also says which series each row belongs to. If there are no other
-predictors it needs only one row for each series, and \code{NULL} means all of them.}
+\item{newdata}{Data frame or \code{NULL}: the future values of any other predictors, with a row for
+each step, in order. It may have the times too. If several rows of the data share a time, the
+data are a panel, and \code{newdata} also says which series each row belongs to. If there are no
+other predictors it needs only one row for each series, and \code{NULL} means all of them.}
 
 \item{weights}{As in \link[=predict.sparse_gp]{predict()}: one value, or one for each row of \code{newdata}.}
 }
 \value{
-A list of class \code{forecast}. \code{mean}, \code{lower} and \code{upper} are the forecasts and their limits, at
-the future \code{times}. \code{x} is the observed series. \code{fitted} has each value's prediction from the
-series' earlier values, for the fit's hyperparameters and trend, and \code{residuals} has the errors of
-those. They are \code{NA} at the start, until the level and any cycles have been seen.
+A list of class \code{forecast}. \code{mean}, \code{lower} and \code{upper} are the forecasts and their
+limits, at the future \code{times}. \code{x} is the observed series. \code{fitted} has each value's prediction
+from the series' earlier values, for the fit's hyperparameters and trend, and \code{residuals} has
+the errors of those. They are \code{NA} at the start, until the level and any cycles have been seen.
 
 A panel gives a list of class \code{mforecast}, whose \code{forecast} has such a list for each series.
 \code{as.data.frame()} gives either as a table.
@@ -45,11 +45,11 @@ Predicts the next values of a series, or of each series in a panel. The result s
 package's \code{accuracy()}, \code{autoplot()} and \code{checkresiduals()}. Call it as \code{forecast::forecast(fit, h)}.
 }
 \details{
-The times must be evenly spaced, though some may be missing. Dates may be whole months apart, or at
-the ends of months. Date-times that are whole days apart keep their time on the local clock. A part of
-the week or the year that is never observed is skipped, so working days go on as working days.
-Holidays are not known. Forecasts start after the last time in the data, even if its response is
-missing. For any other times, give them in \code{newdata}.
+The times must be evenly spaced, though some may be missing. Dates may be whole months apart, or
+at the ends of months. Date-times that are whole days apart keep their time on the local clock. A
+part of the week or the year that is never observed is skipped, so working days go on as working
+days. Holidays are not known. Forecasts start after the last time in the data, even if its
+response is missing. For any other times, give them in \code{newdata}.
 }
 \examples{
 \dontshow{if (requireNamespace("generics", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -28,11 +28,11 @@ copies of them from \code{tempdir()}.
 }
 \details{
 The files are read as one table, however its rows are divided among them. The
-\link[=leangp-approximations]{approximation} must be basis functions, SoR, DTC, VFE, FITC, local GPs, PITC or PIC. The
-main R process sees only a sample of about 20,000 rows, and a row for every level of each factor.
-That sample sets the starting values, the constants of terms such as \code{poly()} and \code{scale()}, and
-the medians that \code{na.pass} fills in, for all shards alike. \code{weights} and \code{subset} must be
-computed from each row alone, so \code{w / mean(w)} is refused.
+\link[=leangp-approximations]{approximation} must be basis functions, SoR, DTC, VFE, FITC, local GPs,
+PITC or PIC. The main R process sees only a sample of about 20,000 rows, and a row for every
+level of each factor. That sample sets the starting values, the constants of terms such as
+\code{poly()} and \code{scale()}, and the medians that \code{na.pass} fills in, for all shards alike. \code{weights}
+and \code{subset} must be computed from each row alone, so \code{w / mean(w)} is refused.
 
 Local GPs, PITC and PIC divide the rows into blocks. A block never spans two shards, so shards
 that cover separate regions give the best blocks. To predict, local GPs and PIC reread the shards

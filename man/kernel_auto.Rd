@@ -7,8 +7,8 @@
 kernel_auto(periods = NULL)
 }
 \arguments{
-\item{periods}{Numbers in the units of time, or a \code{difftime} for dates: the periods of cycles to try.
-The units are days for a \code{Date} and seconds for a date-time.}
+\item{periods}{Numbers in the units of time, or a \code{difftime} for dates: the periods of cycles to
+try. The units are days for a \code{Date} and seconds for a date-time.}
 }
 \value{
 A \code{gp_kernel}, for the \code{kernel} argument of \code{\link[=sparse_gp]{sparse_gp()}}.
@@ -46,10 +46,11 @@ unless the kernel is learned.
 }
 \section{Time}{
 
-One predictor may be time. It is the only date or date-time, or else the only number that is evenly
-spaced with about as many rows at each value, or else the only number outside \code{s()}. It may be bare,
-in \code{s(time)}, or in \code{s(time, by = g)} for a factor. If the times are evenly spaced, perhaps with gaps,
-or if they show a cycle, time gets these terms of its own, at any number of rows.\tabular{lll}{
+One predictor may be time. It is the only date or date-time, or else the only number that is
+evenly spaced with about as many rows at each value, or else the only number outside \code{s()}. It
+may be bare, in \code{s(time)}, or in \code{s(time, by = g)} for a factor. If the times are evenly spaced,
+perhaps with gaps, or if they show a cycle, time gets these terms of its own, at any number of
+rows.\tabular{lll}{
    Term \tab What it is \tab Parameters \cr
    Drift \tab A smooth curve \tab \verb{lengthscale.<time>}, \code{signal_sd} \cr
    Level \tab Nearly a random walk \tab \code{rough.signal_sd}, \code{rough.stretch} \cr
@@ -59,24 +60,26 @@ or if they show a cycle, time gets these terms of its own, at any number of rows
 }
 
 
-A cycle's \code{decay} is the power by which its harmonics' variances fall, and its \code{memory} is the time over
-which its shape changes. The periods in \code{periods} are tried first, with those of a \code{ts} or \code{msts}, and for
-dates a day, a week and a year. Up to three others are sought in the periodogram, and must repeat three
-times. A cycle is kept if it stands out from autocorrelated noise. Daily and weekly cycles follow the
-local clock across changes to summer time, unless the data show otherwise.
+A cycle's \code{decay} is the power by which its harmonics' variances fall, and its \code{memory} is the
+time over which its shape changes. The periods in \code{periods} are tried first, with those of a \code{ts}
+or \code{msts}, and for dates a day, a week and a year. Up to three others are sought in the
+periodogram, and must repeat three times. A cycle is kept if it stands out from autocorrelated
+noise. Daily and weekly cycles follow the local clock across changes to summer time, unless the
+data show otherwise.
 
 The swings of a positive series may grow in proportion to a straight line through its level. Its
-noise then grows too, and \code{\link[=sigma]{sigma()}} is the noise at the middle time. If the latest quarter of a series of
-up to 1,000 rows still has larger errors than the whole, all intervals are widened to match.
+noise then grows too, and \code{\link[=sigma]{sigma()}} is the noise at the middle time. If the latest quarter of a
+series of up to 1,000 rows still has larger errors than the whole, all intervals are widened to
+match.
 
-Beside other bare predictors, the first three terms' parameters begin with \code{level.}. The joint term then
-lacks time, and holds lasting effects, such as that of place. A further term, \verb{change.*}, lets those
-effects change over time. If a bare factor names the series of a panel, each has its own level, drift and
-line (\verb{own.*}) beside the shared ones. The series of a panel, or of \code{s(time, by = g)}, may share a
-cycle or each have their own.
+Beside other bare predictors, the first three terms' parameters begin with \code{level.}. The joint
+term then lacks time, and holds lasting effects, such as that of place. A further term,
+\verb{change.*}, lets those effects change over time. If a bare factor names the series of a panel,
+each has its own level, drift and line (\verb{own.*}) beside the shared ones. The series of a panel,
+or of \code{s(time, by = g)}, may share a cycle or each have their own.
 
-Unless there is a cycle, or dates are alone in their term, the ordinary kernel is tried too, and is
-kept if it fits better. \link[=forecast.sparse_gp]{forecast()} continues a series.
+Unless there is a cycle, or dates are alone in their term, the ordinary kernel is tried too, and
+is kept if it fits better. \link[=forecast.sparse_gp]{forecast()} continues a series.
 }
 
 \section{Factors with many levels}{

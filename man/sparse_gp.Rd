@@ -48,8 +48,8 @@ sparse_gp(x, ...)
 )
 }
 \arguments{
-\item{x}{Matrix, data frame or vector of predictors. With no \code{y}, it may be a \code{ts} or \code{zoo} series,
-which is then the response, with \code{time} as the predictor.}
+\item{x}{Matrix, data frame or vector of predictors. With no \code{y}, it may be a \code{ts} or \code{zoo}
+series, which is then the response, with \code{time} as the predictor.}
 
 \item{...}{Passed to the method. Unknown arguments are an error.}
 
