@@ -155,6 +155,7 @@ sum_variances <- function(linear, column, groups) {
 #' @noRd
 sum_variance <- function(fit, rows, weights, group) {
   on.exit(release_scratch())
+  weights <- weights * error_scales(fit, rows)
   trend <- rowsum(trend_columns(fit$trend, rows$h) * weights, group)
   average_variance(fit, rows$x, weights, group, unname(trend))
 }

@@ -79,12 +79,12 @@ leave_out_few_modelled <- function(fit, index) {
   }
   # The means from conjugate gradients are not consistent with the approximate variances.
   if (!is.null(fit$approx[["nearby"]])) fit <- nearby_fit(fit)
-  found <- predict_encoded(fit, rows, "variance")
   if (!uses_own_row(fit)) {
-    return(found)
+    return(predict_encoded(fit, rows, "variance"))
   }
+  found <- predict_encoded(uncalibrated(fit), rows, "variance")
   rest <- 1 - found$variance / regression_noise(likelihood_of(fit), rows)
   rest[rest < 1e-6] <- NA
   y <- working_data(likelihood_of(fit), rows)$y
-  list(mean = y - (y - found$mean) / rest, variance = found$variance / rest)
+  calibrated(list(mean = y - (y - found$mean) / rest, variance = found$variance / rest), fit, rows$x)
 }

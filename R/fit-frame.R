@@ -35,6 +35,12 @@ fit_frame <- function(likelihood, request, frame,
   check_custom(solution$model$spec$kernel, made$frame$x)
   fit <- new_fit(request, made$frame, made$trend, mean_solution(solution))
   fit <- with_joint_parts(fit, solution, sides)
+  spec <- solution$model$spec
+  if (!is.null(solution[["learned_rows"]]) && is_wholly_learned(spec)) {
+    fit <- calibrate(fit, if (holds_rows(fit)) fit$data else made$frame, solution$learned_rows)
+  } else {
+    fit["calibration"] <- list(inherited_calibration(made$start, spec))
+  }
   report_outcome(fit, solution$outcome %||% "converged", control)
   fit
 }
@@ -92,7 +98,7 @@ make_model <- function(likelihood, request, frame) {
   model <- with_growth(attach_rows(request$source, model, frame$blueprint, read$trend))
   if (is_open(model) && request$control$max_iter > 0L) model <- with_series(model)
   approx <- suit_approx(approx, model)
-  list(model = model, approx = approx, frame = frame, trend = read$trend)
+  list(model = model, approx = approx, frame = frame, trend = read$trend, start = start)
 }
 
 #' What the optimiser is to `learn`, and what else comes from the `pilot` and is then held

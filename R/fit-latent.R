@@ -15,10 +15,16 @@ predict_encoded <- function(fit, rows, want, ...) {
       "damaged", "Some predictions are not numbers: the fit is damaged, or the inputs overflow."
     )
   }
-  found
+  calibrated(found, fit, rows$x)
 }
 
-#' The same for every latent value, as from `over_latent_fits()`
+#' What calibration multiplies the latent errors by, at some encoded rows
+#' @noRd
+error_scales <- function(fit, rows) {
+  sqrt(latent_factor(fit, rows$x, predict_encoded(fit, rows, "mean")$mean))
+}
+
+#' `predict_encoded()` for every latent value, as from `over_latent_fits()`
 #' @noRd
 latent_at <- function(fit, rows, want, ...) {
   found <- over_latent_fits(fit, function(one) predict_encoded(one, rows, want, ...))
@@ -69,7 +75,8 @@ leave_out_modelled <- function(fit) {
   over_latent_fits(fit, function(one) {
     found <- with_other_copies(one, leave_out_rows(one), copies)
     variance <- replace(pmax(found$variance, 0), is.na(found$mean), NA)
-    list(mean = replace(found$mean + base, is.na(found$mean), NA), variance = variance)
+    mean <- replace(found$mean + base, is.na(found$mean), NA)
+    calibrated(list(mean = mean, variance = variance), fit, data$x)
   })
 }
 

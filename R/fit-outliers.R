@@ -34,7 +34,8 @@ resist_outliers <- function(frame, refit) {
   judged <- working_data(likelihood_of(fit), some(suspects))
   judged$x <- derive_inputs(tame$blueprint$derived, judged$x)
   found <- predict_encoded(tame, judged, "variance")
-  sd <- predictive_sd(likelihood_of(tame), c(found, list(weights = judged$weights %||% 1)))
+  found$weights <- (judged$weights %||% 1) / noise_factor(tame, judged$x, found$mean)
+  sd <- predictive_sd(likelihood_of(tame), found)
   least <- pmax(tuning$outliers[["wild_sds"]] * sd, fit$scales$response)
   wild <- judged$rows[abs(judged$y - found$mean) > least]
   if (length(wild) == 0L) {
@@ -49,7 +50,8 @@ resist_outliers <- function(frame, refit) {
   fit <- quietly(refit(frame, start = tame, learn = "noise"))
   fit$model <- saved_model(learning(model_of(fit), tame$learned))
   fit$model$spec$likelihood$interval_df <- interval_df(tame)
-  revise(fit, learned = tame$learned, df = tame$df, trace = tame$trace)
+  fit[c("learned", "df", "trace")] <- tame[c("learned", "df", "trace")]
+  revise(fit, calibration = tame$calibration["factor"])
 }
 
 outlier_remedy <- function(likelihood) {

@@ -4,8 +4,8 @@
 #' @param sides As for `learn_jointly()`.
 #' @param control List from `at_work()`.
 #' @return A solution, as from `solve_approx()`. It also has the learning's `outcome`, `trace` and
-#'   `initial_inducing` points; sentences on the `choice` of approximation; its `moves`; and any
-#'   `joint` solution from `learn_jointly()`.
+#'   `initial_inducing` points, and its number of `learned_rows`; sentences on the `choice` of
+#'   approximation; its `moves`; and any `joint` solution from `learn_jointly()`.
 #' @noRd
 follow_plan <- function(plan, model, sides, control) {
   if (lacks_kernel(model$spec$scales)) {
@@ -22,7 +22,6 @@ follow_plan <- function(plan, model, sides, control) {
     run <- learn_jointly(run, unmerged, sides, plan, searching)
     if (!is.null(run$joint)) unmerged <- run$unmerged
   }
-  run <- allow_for_learning(run, run$rows, control)
   choice <- list(approx = plan$predict_by, model = run$model)
   if (!learns_placed(plan)) {
     choice <- choose_approx(plan$predict_by, learning(run$model, character()), control)
@@ -38,6 +37,7 @@ follow_plan <- function(plan, model, sides, control) {
   report_jitter(solution)
   sentences <- c(plan$why, choice[["why"]], run$method, choice[["note"]], solution[["note"]])
   c(solution, only_fields(run, c("outcome", "trace", "initial_inducing", "joint")), list(
+    learned_rows = if (!is.null(run$trace)) run$rows,
     choice = if (length(sentences) > 0L) paste(sentences, collapse = " ")
   ))
 }

@@ -20,15 +20,18 @@ read_rows <- function(fit, newdata, want, weights = NULL, noise = FALSE, ...,
   latent <- only_fields(parts$main, latent_fields)
   if (weighs) {
     latent$weights <- new_precision(fit, newdata, weights, NROW(latent$mean), noise) /
-      rows_growth(fit, parts$main$rows)
+      rows_noise(fit, parts$main$rows, latent$mean)
   }
   list(fit = fit, latent = with_side_values(fit, latent, parts[-1L]), parts = parts)
 }
 
-# `rows` is evaluated only if the noise grows.
-rows_growth <- function(fit, rows) {
-  growth <- grown_variance(likelihood_of(fit), rows$x)
-  if (identical(growth, 1)) 1 else fill_rows(growth, rows$complete)
+#' What growth and calibration multiply the noise variance by, at some of the user's `rows`
+#' @param mean Numeric: their means. Like `rows`, it is evaluated only if it is needed.
+#' @noRd
+rows_noise <- function(fit, rows, mean) {
+  factor <- grown_variance(likelihood_of(fit), rows$x) *
+    noise_factor(fit, rows$x, mean[rows$complete])
+  if (length(factor) == 1L) factor else fill_rows(factor, rows$complete)
 }
 
 read_part <- function(fit, newdata, want, ...) {
@@ -102,7 +105,7 @@ relative_variance <- function(side, latent) {
 with_row_values <- function(fit, latent, rows, latent_of, fresh = FALSE) {
   sides <- fit$sides
   if (!fresh && has_stale_dispersion(fit)) sides$dispersion <- NULL else rows$relative <- NULL
-  latent$weights <- row_roles(fit, rows)$precision
+  latent$weights <- row_roles(fit, rows)$precision / noise_factor(fit, rows$x, latent$mean)
   with_side_values(fit, latent, Map(latent_of, sides, names(sides)))
 }
 

@@ -10,9 +10,9 @@ format_version <- 4L
 #' @param solution List from `follow_plan()`.
 #' @return A `sparse_gp`. `with_solution()` fills in its `approx`, its `model`, the `posterior`, the
 #'   `log_lik`, the `sums` to which rows can be added, a family's `latent`, and GPLasso's `path`.
-#'   It may also have `moves`; and `sides`, whose own part in the log likelihood under normal errors
-#'   is `side_log_lik`. A side has its `tempering`. Added rows are also kept as `batches`, for
-#'   `update()`.
+#'   It may also have `moves`, a `calibration`, and `sides`, whose own part in the log likelihood
+#'   under normal errors is `side_log_lik`. A side has its `tempering`. Added rows are also kept as
+#'   `batches`, for `update()`.
 #' @noRd
 new_fit <- function(request, frame, trend, solution) {
   spec <- solution$model$spec
@@ -29,7 +29,8 @@ new_fit <- function(request, frame, trend, solution) {
     control = request$control[c("threads", "memory_limit", "jitter", "tol")],
     shards = request$source$shards, responses = NULL, approx = NULL, model = NULL, posterior = NULL,
     log_lik = NULL, sums = NULL, latent = NULL, path = NULL, moves = NULL, sides = list(),
-    side_log_lik = NULL, tempering = NULL, has_added_rows = FALSE, batches = NULL
+    side_log_lik = NULL, tempering = NULL, has_added_rows = FALSE, batches = NULL,
+    calibration = NULL
   )
   keep_rows(request$source, with_solution(structure(fit, class = "sparse_gp"), solution))
 }

@@ -48,6 +48,6 @@ learned_locally <- function(model, fit) {
     local <- place_approx(approx, placing(local, inducing = inputs_at(local, 0L)), control)
     if (row_count(local) > 2000L) sample_model(approx, local, 2000L) else local
   })
-  run <- allow_for_learning(optimise_model(local, control, "summary", 1e-3), fit$n, control)
+  run <- optimise_model(local, control, "summary", 1e-3)
   set_values(model, run$model$spec$parameters$value)
 }

@@ -12,6 +12,7 @@ trend_of <- function(fit) {
   class <- rep(seq_along(parts), each = ncol(map) / length(parts))
   covariance <- add_all(lapply(seq_along(parts), function(k) {
     root <- trend_root(parts[[k]])[, trend_positions(fit), drop = FALSE]
+    root <- root * sqrt(variance_factor(fit))
     tcrossprod(map[, class == k, drop = FALSE] %*% (trend_to_user(fit$trend) %*% root))
   }))
   moves <- if (any(kept)) do.call(rbind, lapply(parts, summary_moves, trend_coefficients))

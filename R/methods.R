@@ -113,7 +113,12 @@ residuals.sparse_gp <- function(object, type = NULL, ...) {
   latent <- read_rows(fit, NULL, if (plain) "mean" else "variance")$latent
   if (plain) latent$variance <- 0 * latent$mean # it has no bearing on the expected response
   roles <- row_roles(fit, rows)
-  latent$weights <- latent[["weights"]] %||% roles$precision
+  # Only quantile residuals are measured against the calibrated distribution.
+  latent$weights <- if (is.null(latent[["weights"]])) {
+    roles$precision / if (type == "quantile") rows_noise(fit, rows, latent$mean) else 1
+  } else {
+    latent$weights * if (type == "quantile") 1 else variance_factor(fit)
+  }
   name_rows(fit, where_known(latent, usable = !is.na(rows$y), function(latent, known) {
     if (type == "quantile") {
       return(quantile_residuals(likelihood, rows$y[known], latent))

@@ -130,14 +130,6 @@ movable_inputs <- function(spec, scale) {
   replace(movable, vapply(used_steps(spec, scale), `[[`, 0L, "column"), FALSE)
 }
 
-#' Multiply the sds of a model's kernel and noise by one factor, which changes no predicted mean
-#' @noRd
-amplify <- function(model, factor) {
-  table <- model$spec$parameters
-  scaled <- table$role == "noise" | is_kernel_sd(model$spec)
-  set_values(model, table$value * factor_where(scaled, factor))
-}
-
 #' Which entries of the table set the size of a kernel's terms. In a product, only the left's do.
 #' @noRd
 is_kernel_sd <- function(spec) {

@@ -147,6 +147,7 @@ predict_view <- function(fit, points, want) {
   h <- unname(points$h %*% trend_to_user(fit$trend))
   found <- predict_approx(fit$approx, fit, points$x, h, want)
   found$mean <- found$mean + drop(h %*% fit$trend$removed)
+  if (want != "mean") found[[want]] <- found[[want]] * variance_factor(fit)
   found
 }
 

@@ -31,7 +31,7 @@ new_gain <- function(fit, goal, pending, reference) {
 #' @noRd
 run_noise <- function(fit) {
   likelihood <- likelihood_of(fit)
-  noise <- stats::median(regression_noise(likelihood, NULL, fit$latent))
+  noise <- stats::median(regression_noise(likelihood, NULL, fit$latent)) * variance_factor(fit)
   if (likelihood$conjugate && noise < (1e-3 * fit$scales$noise)^2) 0 else noise
 }
 

@@ -109,7 +109,7 @@ scored_rows <- function(fit, newdata, weights) {
 #' @param left_out Numeric: each training row's mean when it alone is left out.
 #' @noRd
 left_out_leads <- function(fit, rows, left_out) {
-  whole <- predict_encoded(fit, take_data(training_data(fit), rows), "covariance")
+  whole <- predict_encoded(uncalibrated(fit), take_data(training_data(fit), rows), "covariance")
   pulls <- (whole$mean - left_out[rows]) / pmax(whole$variance, 1e-300)
   without_both <- left_out[rows] - whole$covariance * rep(pulls, each = length(rows))
   leads <- without_both - t(without_both)

@@ -172,17 +172,3 @@ try_growth <- function(run, series, control) {
   trial <- unless_singular(optimise_roughly(start, control, "growth", tuning$trial_steps[["long"]]))
   better_run(run, trial, tuning$series[["growth_cost"]])
 }
-
-#' How many times larger a series' latest errors are than all its errors, if they are larger
-#'
-#' Most series vary more as they grow, and forecasts continue from the latest rows.
-#' @param errors Numeric: standardised leave-one-out errors, or `NULL`.
-#' @noRd
-latest_factor <- function(model, errors) {
-  if (is.null(errors)) {
-    return(1)
-  }
-  errors <- errors[order(model$rows$x[, model$spec$scales$time])]
-  latest <- utils::tail(errors, ceiling(length(errors) * tuning$series[["latest"]]))
-  max(1, sqrt(mean(latest^2, na.rm = TRUE) / mean(errors^2, na.rm = TRUE)), na.rm = TRUE)
-}

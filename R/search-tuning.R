@@ -82,7 +82,6 @@ tuning <- list(
     margin = 3, # the lead in the objective that a plain curve needs, if the times are not dates
     growth = 10, # swings may grow with a level that would take under this many spans to double
     growth_cost = 3, # the gain that this needs
-    latest = 1 / 4, # the final share of the rows, whose errors may widen the intervals
     log_sd = 0.3 # a log link is refused above this latent sd, a fifth of the span ahead
   ),
   cycles = c(
@@ -122,10 +121,16 @@ tuning <- list(
   # is an outlier if it lies `wild_sds` predictive sds from a fit without the suspects.
   outliers = c(fewest = 15L, rows = 40L, most = 5L, suspect_sds = 7, wild_sds = 6),
 
-  # Widening the intervals to allow for estimated hyperparameters.
-  # Unless the model is an exact GP: the most rows left out, and the neighbours that predict each.
+  # Calibration: the most rows left out, and the neighbours that predict each in a large fit.
   calibration = c(rows = 2000L, neighbours = 50L),
-  wide_noise = 0.6 # the noise's least share of a left-out variance, if inputs outnumber rows
+  shape = c(
+    inputs = 30, knots = 5, levels = 12, # the most inputs, and the steps that each may have
+    rounds = 10, damping = 0.7, prior = 0.05, # the iteration, and a step's first prior variance
+    floor = 0.1, wild = 8, # the least and the most that an error counts for, over the mean size
+    spread = 0.1, # the least variance of that ratio
+    cost = 1.5, # how much more than chance an input must gain
+    gain = 3 # the least gain in the left-out log likelihood for which a shape is kept
+  )
 )
 
 #' The `sizes` and the `loss` of `tuning`, scaled for an effort

@@ -86,7 +86,8 @@ draw_rows <- function(asked, nsim, noise) {
   # As in the predictive distribution, a shape stays at its estimate. Cut-points place the classes.
   values <- values * has_classes(likelihood)
   errors <- lapply(sources, function(source) {
-    found <- fill_rows(error_sampler(source$fit, source$rows)(nsim), source$rows$complete)
+    found <- error_sampler(uncalibrated(source$fit), source$rows)(nsim)
+    found <- fill_rows(found * error_scales(source$fit, source$rows), source$rows$complete)
     if (source$part == "dispersion") found <- scattered_errors(found, source, asked$latent$scatter)
     if (is.null(source$moves)) found else found + source$moves %*% normals
   })

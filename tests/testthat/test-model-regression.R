@@ -36,7 +36,9 @@ test_that("a model that single precision cannot hold is solved in double", {
   sharp <- placed_model("y", approx_exact(), kernel_se(5, 30), noise_sd = 0.01)
   expect_identical(value_and_gradient(sharp, TRUE), value_and_gradient(sharp, FALSE))
   for (unit in c(1e-25, 1e25)) {
-    extreme <- amplify(placed_model("y", approx_exact(), kernel_se()), unit)
+    extreme <- placed_model("y", approx_exact(), kernel_se())
+    table <- extreme$spec$parameters
+    extreme <- set_values(extreme, table$value * factor_where(table$role != "length", unit))
     expect_identical(value_and_gradient(extreme, TRUE), value_and_gradient(extreme, FALSE))
   }
 })
