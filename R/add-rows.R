@@ -79,6 +79,11 @@ add_table.default <- function(fit, newdata, weights, allow_new_levels) {
   if (is_side(check_fit(fit))) abort("unsupported", "Add rows to the whole fit, not to a part.")
   fit <- if (allow_new_levels) with_new_levels(fit, newdata) else check_fit(fit)
   new <- observed_table(fit, newdata, weights)
+  if (!all(new$usable) && is.data.frame(newdata)) {
+    latest <- greatest_values(newdata)
+    earlier <- as.list(fit$data[["latest"]])
+    fit$data$latest <- replace(earlier, names(latest), Map(max, latest, earlier[names(latest)]))
+  }
   if (length(new$y) == 0L) {
     return(fit)
   }

@@ -79,7 +79,7 @@ nest_fits <- function(fits, both, test) {
     "neither trend contains the other"
   } else if (nrow(contrasts) == 0L) {
     "the trends are the same"
-  } else if (test == "Chisq" && format(smaller$approx) != format(larger$approx)) {
+  } else if (test == "Chisq" && objective_kind(smaller) != objective_kind(larger)) {
     "the fits use different approximations"
   } else if (test == "Chisq" && abs(larger$df - smaller$df - nrow(contrasts)) > 1e-6) {
     "the fits estimate different parameters beside their trends"
@@ -146,4 +146,11 @@ lacking_directions <- function(smaller, larger) {
   if (all(overlap$d > 1 - 1e-6)) {
     crossprod(overlap$u[, -seq_len(ncol(smaller)), drop = FALSE], qr.R(whole))
   }
+}
+
+# A grid or a Kalman filter that sizes itself has all but the exact likelihood.
+objective_kind <- function(fit) {
+  approx <- fit$approx
+  sized <- switch(approx$name, basis = is.null(approx$per_term), markov = approx$loss > 0, FALSE)
+  format(if (sized) approx_exact() else approx)
 }

@@ -8,8 +8,8 @@
 #' This suits smooth terms in one or two numeric inputs, such as `s(x) + s(u, v) + s(x, by = g)`.
 #' Three inputs are allowed, but seldom pay. Any kernel may be used, though a rough one needs a fine
 #' grid, for which [approx_markov()] or [approx_vecchia()] is better. Factors, lines and inputs with
-#' few distinct values are represented exactly. If groups have too many levels for a grid, the
-#' choice is left to [approx_auto()], which solves them by a sparse factor.
+#' few distinct values are represented exactly. If groups have too many levels for a grid, or
+#' the automatic kernel finds a cycle, the choice is left to [approx_auto()].
 #'
 #' The grid covers the data, and its spacing is checked after learning. It is made finer if the
 #' length-scales call for that, or if residuals that lie close together are alike. If it would need
@@ -17,7 +17,7 @@
 #' predictions beyond them behave as the exact GP's do.
 #'
 #' @param m Integer: about how many functions each term has, for each level of any `by` factor. A
-#'   term in two inputs has the square root of that many in each. `NULL` chooses as above.
+#'   term in two inputs has the square root of that many in each. `NULL` lets the data choose.
 #' @return A `gp_approx`, for the `approx` argument of [sparse_gp()].
 #' @references Wilson, A. G. and Nickisch, H. (2015) Kernel interpolation for scalable structured
 #'   Gaussian processes (KISS-GP). *International Conference on Machine Learning*.
@@ -47,7 +47,12 @@ check_cost.approx_basis <- function(approx, model, control) {
 
 #' @export
 place_points.approx_basis <- function(approx, model, control) {
-  grid <- first_grid(approx, model)
+  refined_grid(approx, model, first_grid(approx, model), control)
+}
+
+#' Place a model on a grid, made as fine as its present values need unless the user has sized it
+#' @noRd
+refined_grid <- function(approx, model, grid, control) {
   if (is.null(approx$per_term)) {
     grid <- finer_grid(model, grid, needed_steps(model, grid, control), approx$most)
   }
@@ -165,9 +170,14 @@ interpolation_errors <- function(model, axis, steps, control) {
 
 #' @export
 solve_approx.approx_basis <- function(approx, model, control) {
+  grid <- model$placement$grid
+  # The grid was chosen before the noise was known to vary, and quiet rows need a finer one.
+  if (model$spec$likelihood$varies && model$spec$likelihood$conjugate && !is.null(grid$layout)) {
+    model <- refined_grid(approx, model, grid, control)
+  }
   model$placement$grid <- model$placement$grid[c("axes", "sets")]
   solution <- solve_model(model, control)
-  c(solution, list(approx = replace(approx, "m", approx$per_term %||% point_count(model))))
+  c(solution, list(approx = replace(approx, "m", point_count(model))))
 }
 
 # The grid keeps its spacing, and grows to cover any rows that lie off it.

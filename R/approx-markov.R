@@ -41,7 +41,8 @@ approx_markov <- function(m = NULL) {
 check_cost.approx_markov <- function(approx, model, control) {
   chain <- choose_chain(model) %||% abort(
     "unsupported", "`approx_markov()` needs a term in one numeric input, whose kernel is a Matern ",
-    "with `nu` of 1/2, 3/2 or 5/2. Write it as `s(time)`, or use `approx_vecchia()`."
+    "with `nu` of 1/2, 3/2 or 5/2. That input may not be missing, or serve several responses. ",
+    "Write it as `s(time)`, or use `approx_vecchia()`."
   )
   parts <- split_chain(model$spec$kernel, chain)
   states <- chain_states(parts$taken, approx$tolerance)

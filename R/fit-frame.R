@@ -96,7 +96,7 @@ make_model <- function(likelihood, request, frame) {
     model$spec$likelihood$interval_df <- max(nrow(frame$x) - ncol(frame$h), 1)
   }
   model <- with_growth(attach_rows(request$source, model, frame$blueprint, read$trend))
-  if (is_open(model) && request$control$max_iter > 0L) model <- with_series(model)
+  if (kernel$open && request$control$max_iter > 0L) model <- with_series(model)
   approx <- suit_approx(approx, model)
   list(model = model, approx = approx, frame = frame, trend = read$trend, start = start)
 }

@@ -52,7 +52,7 @@ kept_frame_fields <- c("variables", "n_given", "na_action", "idle", "labels", "o
 
 kept_scales <- c(
   "inputs", "kind", "bundle", "categorical", "bare", "derived", "specials", "time", "stacked",
-  "centre", "spread", "reach", "flat", "response", "noise", "total"
+  "centre", "spread", "reach", "flat", "response", "noise", "total", "crowding"
 )
 
 # A call made by do.call() holds values, and a formula among them holds its whole environment.

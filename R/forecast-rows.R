@@ -9,10 +9,13 @@ read_panel <- function(fit) {
   training_data(fit) # refuses if the rows are in shards
   table <- whole_variables(fit)
   time <- forecast_time(fit, table)
+  if (anyNA(table[[time]])) {
+    abort("unsupported", "Some rows have no `", time, "`. Fit without them, or use `predict()`.")
+  }
   series <- series_numbers(table, time)
-  fixed <- function(column) NCOL(column) == 1L && identical(column, column[match(series, series)])
-  keys <- if (max(series) > 1L) names(Filter(fixed, table[names(table) != time]))
-  times <- sort(unique(table[[time]]))
+  fixed <- function(codes) identical(codes, codes[match(series, series)])
+  keys <- if (max(series) > 1L) names(Filter(fixed, lapply(table[names(table) != time], as_codes)))
+  times <- sort(table[[time]][!duplicated(table[[time]])]) # unique() would lose a difftime's class
   panel <- list(table = table, time = time, keys = keys, series = series)
   clock <- tryCatch(read_clock(times), leangp_error_unsupported = identity)
   if (inherits(clock, "condition")) {
@@ -44,9 +47,7 @@ forecast_time <- function(fit, table) {
 #' Number the series of a table, by the fewest variables that tell apart the rows at each time
 #' @noRd
 series_numbers <- function(table, time) {
-  codes <- lapply(Filter(function(column) NCOL(column) == 1L, table), function(column) {
-    as.double(match(column, unique(column)))
-  })
+  codes <- lapply(table, as_codes)
   counts <- vapply(codes, max, 0)
   # A measured predictor would tell any rows apart, and so has too many values to name a series.
   labels <- vapply(table[names(codes)], is_labels, NA)
@@ -64,9 +65,20 @@ series_numbers <- function(table, time) {
   )
 }
 
+as_codes <- function(column) {
+  if (NCOL(column) > 1L || is.list(column)) column <- as_text(column)
+  as.double(match(column, unique(column)))
+}
+
+# A string for each row of a vector, of a matrix, or of a list of points.
+as_text <- function(column) {
+  if (is.list(column)) column <- do.call(rbind, lapply(column, as.double))
+  if (is.matrix(column)) do.call(paste, asplit(unclass(column), 2L)) else as.character(column)
+}
+
 #' The rows to forecast
-#' @return A list of their `table`, and each one's `series`, which is numbered as in the `panel` or
-#'   after those.
+#' @return A list of their `table`; each one's `series`, which is numbered as in the `panel` or
+#'   after those; and the `rows` of `newdata` that they came from.
 #' @noRd
 future_rows <- function(panel, fit, h, newdata) {
   known <- panel$table[!duplicated(panel$series), panel$keys, drop = FALSE]
@@ -79,13 +91,16 @@ future_rows <- function(panel, fit, h, newdata) {
   }
   table <- as.data.frame(newdata %||% known)
   given <- intersect(panel$keys, names(table))
-  label <- function(table) do.call(paste, c(list(character(nrow(table))), unname(table[given])))
+  label <- function(table) {
+    do.call(paste, c(list(character(nrow(table))), unname(lapply(table[given], as_text))))
+  }
   if (anyDuplicated(label(known)) > 0L) {
     abort("argument", "`newdata` must name each row's series, by ", enumerate(panel$keys), ".")
   }
   series <- match(label(table), union(label(known), label(table)))
   for (name in setdiff(panel$keys, given)) table[[name]] <- known[[name]][series]
   timed <- panel$time %in% names(table)
+  rows <- seq_along(series)
   if (!timed && length(varying) == 0L && !anyDuplicated(series)) {
     rows <- rep(seq_along(series), each = h %||% 10L)
     table <- table[rows, , drop = FALSE]
@@ -99,7 +114,7 @@ future_rows <- function(panel, fit, h, newdata) {
     if (is.null(panel$clock)) stop(panel$fault)
     table[[panel$time]] <- panel$clock$after(panel$last, max(steps))[steps]
   }
-  list(table = table, series = series)
+  list(table = table, series = series, rows = rows)
 }
 
 #' The mean of each row of some series, given the earlier rows of its own series
@@ -107,6 +122,9 @@ future_rows <- function(panel, fit, h, newdata) {
 #' @noRd
 one_step_means <- function(fit, panel, series) {
   rows <- which(panel$series %in% series)
+  if (length(rows) == 0L) {
+    return(numeric())
+  }
   rows <- rows[order(panel$series[rows], panel$places[rows])]
   data <- take_data(training_data(fit), rows)
   own <- function(part, ...) one_step_latent(part, rows, panel$series[rows])

@@ -20,9 +20,11 @@
 #'   data are a panel, and `newdata` also says which series each row belongs to. If there are no
 #'   other predictors it needs only one row for each series, and `NULL` means all of them.
 #' @param weights As in [predict()][predict.sparse_gp]: one value, or one for each row of `newdata`.
+#' @param allow_new_levels As in [predict()][predict.sparse_gp].
 #' @param ... Not used.
 #' @return A list of class `forecast`. `mean`, `lower` and `upper` are the forecasts and their
-#'   limits, at the future `times`. `x` is the observed series. `fitted` has each value's prediction
+#'   limits, at the future `times`. They are plain numbers if those times do not follow one another.
+#'   `x` is the observed series. `fitted` has each value's prediction
 #'   from the series' earlier values, for the fit's hyperparameters and trend, and `residuals` has
 #'   the errors of those. They are `NA` at the start, until the level and any cycles have been seen.
 #'
@@ -33,15 +35,16 @@
 #' generics::forecast(fit, h = 6)
 #' @exportS3Method generics::forecast
 forecast.sparse_gp <- function(object, h = NULL, level = c(80, 95), ..., newdata = NULL,
-                               weights = NULL) {
+                               weights = NULL, allow_new_levels = FALSE) {
   check_unused(...)
-  fit <- check_one_latent(object, "series to forecast.")
+  fit <- asked_fit(check_one_latent(object, "series to forecast."), open = allow_new_levels)
   if (has_classes(likelihood_of(fit))) {
     abort("unsupported", "Classes make no series. Use `predict()` with the future rows.")
   }
   level <- check_percentages(level)
   panel <- read_panel(fit)
   future <- future_rows(panel, fit, if (!is.null(h)) check_count(h), newdata)
+  if (length(weights) == max(future$rows)) weights <- weights[future$rows]
   found <- value_distribution(fit, future$table, "response", FALSE, "prediction", weights)
   ends <- function(side) {
     limits <- vapply(0.5 + side * level / 200, found$quantile, as.double(found$mean))
@@ -59,7 +62,7 @@ forecast.sparse_gp <- function(object, h = NULL, level = c(80, 95), ..., newdata
   }
   first <- match(sort(unique(future$series)), future$series)
   keys <- future$table[first, panel$keys, drop = FALSE]
-  names(each) <- do.call(paste, c(unname(keys), sep = ":"))
+  names(each) <- do.call(paste, c(unname(lapply(keys, as_text)), sep = ":"))
   parts <- list(forecast = each, method = vapply(each, `[[`, "", "method"), keys = keys)
   structure(parts, class = c("gp_forecasts", "mforecast"))
 }
@@ -75,9 +78,10 @@ check_percentages <- function(level) {
 #' @param fitted Numeric: the one-step means of all the fit's rows.
 #' @noRd
 new_forecast <- function(fit, panel, level, values, times, past, fitted) {
-  clock <- panel$clock %||% list(start = 1, step = 1)
+  axis <- series_axis(fit, panel)
   as_ts <- function(values, after) {
-    stats::ts(values, clock$start + after * clock$step, deltat = clock$step)
+    start <- axis$start + after * axis$step
+    if (is.na(start)) values else stats::ts(values, start, deltat = axis$step)
   }
   seen <- function(values) {
     as_ts(replace(rep(NA_real_, panel$last), panel$places[past], values[past]), 0)
@@ -85,9 +89,39 @@ new_forecast <- function(fit, panel, level, values, times, past, fitted) {
   x <- seen(unmarked(training_data(fit)$y))
   structure(class = c("gp_forecast", "forecast"), c(
     list(method = "Gaussian process", series = fit$blueprint$response, model = fit, level = level),
-    lapply(values, as_ts, panel$last),
+    lapply(values, as_ts, place_before(panel$clock, times)),
     list(times = times, x = x, fitted = seen(fitted), residuals = x - seen(fitted))
   ))
+}
+
+#' The `start` and `step` of a series as a `ts`
+#'
+#' The forecast package reads the frequency as the steps in a cycle. So unless the times are years
+#' or came from a `ts`, they are counted in the shortest cycle that is a whole number of steps.
+#' @noRd
+series_axis <- function(fit, panel) {
+  clock <- panel$clock %||% list(step = NA, monthly = FALSE)
+  numbers <- is.numeric(panel$table[[panel$time]])
+  periods <- vapply(node_of(fit$model)$cycles, `[[`, 0, "period")
+  steps <- periods / clock$step
+  steps <- round(steps[which(abs(steps - round(steps)) < 0.02)])
+  unit <- if (length(steps) > 0L) periods else clock$step
+  yearly <- numbers && any(abs(unit - 1) < 1e-3, na.rm = TRUE)
+  if (!is.null(panel$clock) && (clock$monthly || yearly || !is.null(fit$blueprint[["periods"]]))) {
+    return(clock)
+  }
+  list(start = 1, step = if (length(steps) > 0L) 1 / min(steps) else 1)
+}
+
+#' The place after which some times follow one another on a clock, or `NA` if they do not
+#' @noRd
+place_before <- function(clock, times) {
+  if (is.null(clock) || anyNA(times) || is_labels(times)) {
+    return(NA)
+  }
+  before <- max(clock$place(times[1L]) - 1, 0)
+  apart <- abs(as.double(clock$after(before, length(times))) - as.double(times))
+  if (all(apart < 0.01 * clock$step)) before else NA
 }
 
 #' @export
@@ -124,3 +158,11 @@ print.gp_forecast <- function(x, ...) {
 
 #' @export
 print.gp_forecasts <- print.gp_forecast
+
+# The residuals are one step ahead, and the hyperparameters are not counted, as for `ets()`.
+#' @exportS3Method forecast::modeldf
+modeldf.sparse_gp <- function(object, ...) 0
+
+# The forecast package's own method needs these two to be given.
+#' @exportS3Method generics::accuracy
+accuracy.gp_forecasts <- function(object, ..., d = NULL, D = NULL) NextMethod(d = d, D = D)

@@ -4,32 +4,41 @@
 #' Read the clock of some times
 #' @param times Dates, date-times or numbers, which are distinct and sorted.
 #' @return A list: `place()`, which counts times from 1 at the first; `after()`, which gives the `h`
-#'   times that follow a place; and the `start` and `step` of a `ts`, which for months are in years.
+#'   times that follow a place; and the `start` and `step` of a `ts`, which are in years if it is
+#'   `monthly`.
 #' @noRd
 read_clock <- function(times) {
   if (length(times) < 2L) abort("unsupported", "One time shows no step. Use `predict()`.")
-  scale <- Find(function(scale) !is.null(even_step(scale$count(times))), clock_scales(times))
+  # Mondays, Wednesdays and Fridays are some of the days, though no two are a day apart.
+  for (fraction in 1:3) {
+    step_of <- function(scale) even_step(scale$count(times), fraction)
+    scale <- Find(function(scale) !is.null(step_of(scale)), clock_scales(times))
+    if (!is.null(scale)) break
+  }
   if (is.null(scale)) refuse_step(times)
   counts <- scale$count(times)
-  step <- even_step(counts)
+  step <- step_of(scale)
   tick <- function(times) round((scale$count(times) - counts[[1L]]) / step)
   time_at <- function(ticks) scale$time(counts[[1L]] + ticks * step)
   ticks <- tick(times)
   is_open <- open_times(times, time_at(seq(0, max(ticks))), ticks, step, scale)
   share <- attr(is_open, "share")
-  if (length(ticks) < share * max(ticks) / 2 && stats::median(diff(ticks)) > 1) refuse_step(times)
+  sparse <- length(ticks) < share * max(ticks) / 2 && stats::median(diff(ticks)) > 1
+  if (sparse || (fraction > 1 && share == 1)) refuse_step(times)
   open_ticks <- function(last) which(is_open(time_at(seq(0, last)))) - 1
   list(
-    place = function(times) findInterval(tick(times), open_ticks(max(tick(times)))),
+    place = function(times) findInterval(tick(times), open_ticks(max(tick(times), 0))),
     after = function(place, h) {
       time_at(open_ticks(ceiling((place + h) / share + attr(is_open, "ticks")))[place + seq_len(h)])
     },
-    start = counts[[1L]] / scale$unit, step = step / share / scale$unit
+    start = counts[[1L]] / scale$unit, step = step / share / scale$unit, monthly = scale$unit == 12
   )
 }
 
-even_step <- function(counts) {
-  ticks <- (counts - counts[[1L]]) / min(diff(counts))
+#' The least gap between some counts, or a whole `fraction` of it, if all are multiples of that
+#' @noRd
+even_step <- function(counts, fraction = 1) {
+  ticks <- (counts - counts[[1L]]) / min(diff(counts)) * fraction
   if (isTRUE(max(ticks) < 1e7 && min(diff(counts)) > 0 && all(abs(ticks - round(ticks)) < 0.01))) {
     diff(range(counts)) / round(max(ticks))
   }
@@ -51,7 +60,7 @@ refuse_step <- function(times) {
 #'   of a `ts`; and for a calendar the count in its `period`, and the function `phase()` of times.
 #' @noRd
 clock_scales <- function(times) {
-  first <- times[[1L]]
+  first <- times[1L]
   elapsed <- list(count = as.double, unit = 1, time = function(count) {
     first + (count - as.double(first))
   })
@@ -71,27 +80,25 @@ clock_scales <- function(times) {
   c(month_scale(times, dates), if (daily) list(by_wall), list(elapsed), if (!dates) list(by_wall))
 }
 
-# Times on one day of the month, or on its last.
+# Times on one day of each month, or on the last day of a month that is too short for it.
 month_scale <- function(times, dates) {
-  next_day <- function(times, days) {
-    parts <- as.POSIXlt(times)
-    parts$mday <- parts$mday + days
-    parts$isdst <- -1L
-    if (dates) as.Date(parts) else as.POSIXct(parts)
-  }
-  apart <- min(diff(as.double(times))) >= 27 * if (dates) 1 else 86400
-  shift <- as.integer(apart && all(as.POSIXlt(next_day(times, 1L))$mday == 1L))
-  if (!apart || length(unique(format(next_day(times, shift), "%d %T"))) > 1L) {
+  if (min(diff(as.double(times))) < 27 * if (dates) 1 else 86400) {
     return(NULL)
   }
   count <- function(times) 12 * (1900 + as.POSIXlt(times)$year) + as.POSIXlt(times)$mon
+  first <- function(counts) as.Date(ISOdate(counts %/% 12, counts %% 12 + 1, 1))
+  days <- function(counts) as.double(first(counts + 1) - first(counts))
+  seen <- as.POSIXlt(times)$mday
+  day <- if (all(seen == days(count(times)))) 31 else max(seen)
   time <- function(counts) {
-    months <- round(counts) - count(times[[1L]]) + 1
-    all <- seq(next_day(times[[1L]], shift), by = "month", length.out = max(months))
-    next_day(all[months], -shift)
+    found <- first(round(counts)) + pmin(day, days(round(counts))) - 1
+    zone <- attr(times, "tzone")[1L] %||% ""
+    if (dates) found else as.POSIXct(paste(found, format(times[[1L]], "%T")), zone)
   }
-  phase <- function(times) count(times) %% 12
-  list(list(count = count, time = time, unit = 12, period = 12, phase = phase))
+  if (isTRUE(all(abs(as.double(time(count(times))) - as.double(times)) < 1))) {
+    phase <- function(times) count(times) %% 12
+    list(list(count = count, time = time, unit = 12, period = 12, phase = phase))
+  }
 }
 
 #' A function of times, which says whether a series could be observed at them

@@ -6,8 +6,8 @@
 #            trend already `holds` the line; and any factor of a `panel`, with those two sds for its
 #            levels' `own` departures
 #   cycles   for each, its `period`, its number of `harmonics` and its `sd`; whether the period is
-#            `whole`, and so held; whether it follows the `local` clock; and any factor `by` whose
-#            levels each have their own
+#            `whole`, and so held; whether it follows the `local` clock; and any inputs `by`
+#            which each series has its own
 #
 # A series may also have a `growth`. Its level, drift and cycles, and its `noise` if that is true,
 # are then in proportion to a line that is zero at the time `origin` and one at the `middle`.
@@ -95,10 +95,19 @@ cycle_terms <- function(node, scales) {
     drift[c("template", "places")] <- list(c(0, 1), 1L)
     term <- cycle_shape(cycle, prefix, scales) * drift
     by <- cycle[["by"]]
-    term <- if (is.null(by)) growing(term, node$series, scales) else term * same_level(by)
+    term <- if (is.null(by)) growing(term, node$series, scales) else term * alike(by, prefix, scales)
     label <- smooth$label %||% paste0("season", k)
     replace(term, c("shown", "joins"), list(label, !is.null(smooth)))
   })
+}
+
+# How alike the cycles of two series are: not at all for a factor, and otherwise by their distance.
+alike <- function(by, prefix, scales) {
+  if (all(scales$categorical[scales$inputs %in% by])) {
+    return(same_level(by))
+  }
+  term <- written_term("matern52", prefix, by, lengthscale = kernel_parameter(NULL, "length", TRUE))
+  replace(term, c("template", "places"), list(c(0 * seq_along(by), 1), seq_along(by)))
 }
 
 # The cycles of a saved fit may have no count of harmonics, and are then periodic kernels.

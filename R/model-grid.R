@@ -82,8 +82,13 @@ column_supports <- function(x, columns, categorical) {
     }
     ends <- c(min(values), max(values))
     width <- diff(ends) / 4096
-    counts <- tabulate((values - ends[[1L]]) / width + 1, 4096L)
-    list(values = c(ends, ends[[1L]] + (which(counts > 0L) - 0.5) * width), width = width)
+    used <- which(tabulate((values - ends[[1L]]) / width + 1, 4096L) > 0L)
+    # Far-out values and wide gaps leave most bins empty.
+    while (length(used) < 300L && width > 1e-12 * max(abs(ends))) {
+      width <- width * length(used) / 4096
+      used <- unique(floor((values - ends[[1L]]) / width)) + 1
+    }
+    list(values = c(ends, pmin(ends[[1L]] + (used - 0.5) * width, ends[[2L]])), width = width)
   }, columns, categorical)
 }
 

@@ -52,7 +52,12 @@ prior_penalty <- function(spec) {
   series <- is_lone_series(spec)
   departures <- prior_departures(table, prior_widths[[if (series) "series" else "shared"]])
   loadings <- table$free & table$role == "loading"
+  noise <- table$free & table$role == "noise"
+  # Many inputs on few rows can imitate noise, and the less of it is left, the more each seems to
+  # gain. So a noise sd below the response's own is the less likely, the more crowded the inputs.
+  crowding <- 0.3 * (spec$scales[["crowding"]] %||% 0)
   function(values) {
+    short <- pmin(log(values[noise] / spec$scales$noise), 0)
     z <- departures(values)
     own <- slope(z$within) / z$scale
     shared <- slope(z$between) / z$width / z$sizes - z$tie_means(own)
@@ -60,7 +65,8 @@ prior_penalty <- function(spec) {
     loaded <- values[loadings] / table$typical[loadings]
     gradient[loadings] <- slope(loaded) / table$typical[loadings]
     value <- (tail + 1) / 2 * sum(log1p(c(z$within, z$between, loaded)^2 / tail))
-    list(value = value, gradient = gradient)
+    gradient[noise] <- gradient[noise] + crowding * 2 * short / (1 + short^2)
+    list(value = value + crowding * sum(log1p(short^2)), gradient = gradient)
   }
 }
 

@@ -3,8 +3,8 @@
 #' With normal noise, `cbind(a, b) ~ x` fits the responses together, which is cokriging. The
 #' responses share one kernel, multiplied by an estimated covariance between them: the intrinsic
 #' coregionalisation model. Each response has its own trend and noise. A response may be missing in
-#' any row, and the other responses then help to predict it. Every approximation works, with up to
-#' 30 responses.
+#' any row, and the other responses then help to predict it. Every approximation but
+#' [approx_markov()] works, with up to 30 responses.
 #'
 #' * `predict()`, `fitted()` and `residuals()` give a column for each response, as does `se.fit`. An
 #'   interval is an array whose third dimension is `fit`, `lwr` and `upr`. `cov.fit` is ordered by

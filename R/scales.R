@@ -8,7 +8,8 @@
 #' @param level Number: the largest size of the user's response.
 #' @return A list: `frame_columns()`, and each column's `centre`, `spread` and greatest `reach`
 #'   from the centre; the `response`'s and the `noise`'s scale, and the latter's `total` with no row
-#'   left out; whether the response is `flat`; and a `sample` of rows.
+#'   left out; whether the response is `flat`; the `crowding`, which is the square of the number of
+#'   bare inputs over the number of rows; and a `sample` of rows.
 #' @noRd
 data_scales <- function(data, blueprint, level) {
   columns <- frame_columns(blueprint)
@@ -38,6 +39,7 @@ data_scales <- function(data, blueprint, level) {
   rows <- spaced_rows(nrow(data$x), 2000L)
   pool_bundles(c(columns, list(
     centre = moments[1L, ], spread = moments[2L, ], reach = moments[3L, ], flat = flat,
+    crowding = min(sum(columns$bare & columns$kind == "input"), nrow(data$x))^2 / nrow(data$x),
     response = size, noise = size * weight, total = total * weight,
     sample = list(x = data$x[rows, , drop = FALSE], y = response[rows])
   )))

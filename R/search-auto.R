@@ -303,11 +303,16 @@ needs_noise.approx_auto <- function(approx, source) with_workers(source)
 #' @export
 plan_approx.approx_basis <- function(approx, model, control) {
   check_cost(approx, model, control)
-  if (has_many_levels(model, approx$most / 4) && !with_workers(model$rows$source)) {
-    plan <- plan_without_grid(approx_auto(), model, control)
-    return(revise(plan, why = paste("The groups have too many levels for a grid.", plan$why)))
+  why <- if (has_many_levels(model, approx$most / 4) && !with_workers(model$rows$source)) {
+    "The groups have too many levels for a grid."
+  } else if (expects_cycle(model)) {
+    "A grid would not carry a cycle beyond the data."
   }
-  new_plan(approx, "grid", holds_points = TRUE)
+  if (is.null(why)) {
+    return(new_plan(approx, "grid", holds_points = TRUE))
+  }
+  plan <- plan_without_grid(approx_auto(), model, control)
+  revise(plan, why = paste(why, plan$why))
 }
 
 has_many_levels <- function(model, most) {

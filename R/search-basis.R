@@ -5,17 +5,22 @@
 #' @return A run whose model is placed, or `NULL` if the grid falls short.
 #' @noRd
 learn_on_grid <- function(approx, model, control, insists) {
-  if (length(model$spec$learn) == 0L || control$max_iter == 0L) {
-    model <- place_approx(approx, model, control)
-    return(unless_short(list(model = model), model$placement$grid, insists))
-  }
   grid <- first_grid(approx, model)
   if (!insists && sum(set_sizes(grid)) > approx$most) {
     return(NULL)
   }
+  if (length(model$spec$learn) == 0L || control$max_iter == 0L) {
+    model <- refined_grid(approx, model, grid, control)
+    return(unless_short(list(model = model), model$placement$grid, insists))
+  }
   # Workers keep their pseudo-responses, so the residuals cannot be checked here.
   checks <- model$spec$likelihood$conjugate || !with_workers(model$rows$source)
   if (!checks) model <- pilot_model(model, control)
+  # A coarse grid would lead the optimiser away from a length-scale that the user has given.
+  table <- model$spec$parameters
+  if (any(table$given & table$role == "length")) {
+    grid <- refined_grid(approx, model, grid, control)$placement$grid
+  }
   model <- placed_grid(model, grid, control)
   run <- settle_on_grid(with_seen_noise(model, control), control)
   parts <- first_parts(model)
@@ -25,9 +30,10 @@ learn_on_grid <- function(approx, model, control, insists) {
     if (!insists && (isTRUE(grid$short) || is_nearly_noise_free(run$model))) {
       return(NULL)
     }
-    if (!identical(grid$axes, run$model$placement$grid$axes) || (wanted$missed && round == 1L)) {
+    finer <- !identical(grid$axes, run$model$placement$grid$axes)
+    if (finer || (any(wanted$missed) && round == 1L)) {
       model <- placed_grid(run$model, grid, control)
-      if (wanted$missed) model <- restarted_on_grid(model, control)
+      if (any(wanted$missed)) model <- restarted_on_grid(model, wanted$missed, control)
       run <- continue_run(run, settle_on_grid(model, control))
     } else if (length(parts) > 0L && is_open(model)) {
       before <- node_of(run$model)$features
@@ -124,7 +130,8 @@ settled_run <- function(model, control, stage) {
   )
 }
 
-#' The `steps` that a learned model's grid should have, and whether its fit has `missed` a pattern
+#' The `steps` that a learned model's grid should have, and for each input whether its fit has
+#' `missed` a pattern
 #' @param checks Logical: whether to look at the residuals.
 #' @noRd
 wanted_steps <- function(model, control, checks) {
@@ -135,7 +142,8 @@ wanted_steps <- function(model, control, checks) {
     own <- grid$sets[[set]]
     steps[own] <- pmin(steps[own], grid_steps(grid)[own] / 2^halvings[[set]])
   }
-  list(steps = steps, missed = !all(is.na(halvings)))
+  missed <- grid$layout$columns[unlist(grid$sets[!is.na(halvings)])]
+  list(steps = steps, missed = seq_len(ncol(model$rows$x)) %in% missed)
 }
 
 #' For each set of a grid, how often its steps must be halved to follow a pattern in the residuals
@@ -163,17 +171,13 @@ missed_halvings <- function(model, control) {
 }
 
 #' The better of a model and the best start with shorter length-scales, after a few steps from each
+#' @param missed Logical: the inputs whose terms are started again.
 #' @noRd
-restarted_on_grid <- function(model, control) {
+restarted_on_grid <- function(model, missed, control) {
   held <- revise(control, holds_pseudo = TRUE)
   summed <- learning_kernel(with_sums(model, control$threads))
-  table <- summed$spec$parameters
-  lengths <- unguided(summed) & table$role == "length"
-  afresh <- revise(at_typical(summed, lengths | table$role == "signal"), curvature = NULL)
-  ladder <- tuning$length_ladder[tuning$length_ladder > 1 / point_count(model)]
-  shorter <- lowest_start(lapply(ladder, function(factor) {
-    rescaled(afresh, factor_where(lengths, factor))
-  }), held)
+  terms <- Filter(function(term) any(missed[term$columns]), kernel_terms(model$spec$kernel))
+  shorter <- shorter_start(summed, join_field(terms, "slots"), 1 / point_count(model), held)
   starts <- lapply(list(summed, shorter), function(start) {
     with_seen_noise(learning(start, model$spec$learn, model$spec$parameters$free), control)
   })

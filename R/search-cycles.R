@@ -18,7 +18,7 @@ read_series <- function(model) {
   span <- times[[length(times)]] - times[[1L]]
   series$regular <- series$regular && span / series$step < 20 * length(times)
   if (!series$regular) series$step <- max(series$step, span / 2^14)
-  panel <- panel_factor(model, time)
+  panel <- panel_inputs(model, time)
   shared <- on_lattice(model, time, series$step)
   own <- if (!is.null(panel)) on_lattice(model, time, series$step, panel)
   series$cycles <- c(
@@ -31,7 +31,7 @@ read_series <- function(model) {
   by <- as.list(tuning$series)
   if (summary$steps > by$weather_steps) summary$weather <- by$weather
   summary <- c(summary, series_sizes(shared, series, 1e-6 * scales$response))
-  if (!is.null(own) && scales$bare[[scales$time]] && scales$bare[[panel]]) {
+  if (!is.null(own) && all(scales$bare[c(scales$time, panel)], scales$categorical[panel])) {
     summary$panel <- scales$inputs[[panel]]
   }
   if (!is.null(own)) summary$own <- series_sizes(own, series, 1e-6 * scales$response)
@@ -41,22 +41,30 @@ read_series <- function(model) {
   ))
 }
 
-# The factor whose levels are the series of a panel: one whose levels seldom repeat a time.
-panel_factor <- function(model, time) {
-  rows <- spaced_rows(length(time), 5000L)
-  factors <- which(model$spec$scales$categorical)
-  counts <- vapply(factors, function(k) {
-    max(find_repeats(cbind(time[rows], model$rows$x[rows, k])) %||% length(rows))
-  }, 0)
-  best <- which.max(counts)
-  if (isTRUE(counts[best] > 0.9 * length(rows)) && anyDuplicated(time) > 0L) factors[[best]]
+# The inputs that name the series of a panel: a factor whose levels seldom repeat a time, or else
+# the other bare numbers, such as coordinates, if each of their values has many times.
+panel_inputs <- function(model, time) {
+  if (anyDuplicated(time) == 0L) {
+    return(NULL)
+  }
+  scales <- model$spec$scales
+  x <- inputs_at(model, spaced_rows(length(time), 5000L))
+  distinct <- function(columns) max(find_repeats(x[, columns, drop = FALSE]) %||% nrow(x))
+  numbers <- which(scales$bare & !scales$categorical & scales$kind == "input")
+  numbers <- Filter(function(k) k != scales$time && 8 * distinct(k) <= nrow(x), numbers)
+  candidates <- as.list(which(scales$categorical))
+  if (length(numbers) > 0L && 8 * distinct(numbers) <= nrow(x)) {
+    candidates <- c(candidates, list(numbers))
+  }
+  counts <- vapply(candidates, function(columns) distinct(c(scales$time, columns)), 0)
+  if (any(counts > 0.9 * nrow(x))) candidates[[which.max(counts)]]
 }
 
-# Whether the formula lets a factor's levels differ in their course over time.
+# Whether the formula lets a panel's series differ in their course over time.
 shares_time <- function(scales, column) {
   smooths <- Filter(function(one) is_time_smooth(one, scales), scales$specials)
   by <- unlist(lapply(smooths, `[[`, "by"))
-  all(scales$bare[c(scales$time, column)]) || scales$inputs[[column]] %in% by
+  all(scales$bare[c(scales$time, column)]) || all(scales$inputs[column] %in% by)
 }
 
 trend_holds <- function(model, time) {
@@ -67,8 +75,8 @@ trend_holds <- function(model, time) {
 }
 
 #' The mean response at each step of time, of which a very long series keeps only the latest
-#' @param panel Integer or `NULL`: a factor, whose largest levels each give their departures from
-#'   that.
+#' @param panel Integer or `NULL`: the inputs that name some series, of which the longest each give
+#'   their departures from that.
 #' @return A list of series, each with its `cell` of each value, counted from 1 at the first time,
 #'   and its `y`.
 #' @noRd
@@ -86,7 +94,7 @@ on_lattice <- function(model, time, step, panel = NULL) {
     return(list(lapply(found, `[`, found$cell > max(cell) - 2^18)))
   }
   y <- y - found$y[match(cell, found$cell)]
-  rows <- split(seq_along(cell), model$rows$x[, panel])
+  rows <- split(seq_along(cell), find_repeats(model$rows$x[, panel, drop = FALSE]) %||% 1L)
   rows <- utils::head(rows[order(-lengths(rows))], 20L)
   found <- lapply(unname(rows), function(own) means(cell[own], y[own]))
   found <- Filter(function(one) length(one$y) >= 8L, found)
@@ -136,7 +144,7 @@ series_spectrum <- function(lattice) {
     n <- length(one$y)
     centred <- (one$cell - mean(one$cell)) / span
     rest <- stats::.lm.fit(cbind(1, centred, centred^2), one$y)$residuals
-    persistence <- clamp(sum(rest[-1L] * rest[-n]) / (sum(rest^2) + 1e-300), 0, 0.98)
+    persistence <- clamp(sum(rest[-1L] * rest[-n]) / (sum(rest^2) + 1e-300), -0.8, 0.98)
     white <- rest[-1L] - persistence * rest[-n]
     waves <- stats::fft(replace(numeric(size), one$cell[-1L] - first + 1, white))[seq_along(turns)]
     power <- Re(waves)^2 + Im(waves)^2
@@ -174,16 +182,19 @@ local_medians <- function(power, stride) {
 
 #' Weigh a period, in steps, by what its harmonics add to those that earlier cycles have `taken`
 #' @return A list: the `evidence`, as a log likelihood ratio less one for each harmonic; the number
-#'   of `harmonics` that gives the most; the `sd` of their sum; and their `places` in the spectrum.
+#'   of `harmonics` that gives the most; the `sd` of their sum; their `places` in the spectrum; and
+#'   the evidence that is its `own`, which no period that divides it has.
 #' @noRd
 weigh_period <- function(spectrum, steps, taken) {
   turns <- seq_len(min(steps / 2 + 1e-3, tuning$cycles[["most_harmonics"]])) / steps
   places <- pmin(round(turns * spectrum$size) + 1, length(spectrum$power))
   ratio <- pmax(power_ratio(spectrum, places, taken), 1)
-  totals <- cumsum(spectrum$count * (ratio - 1 - log(ratio)) - 1)
-  best <- which.max(totals)
+  gains <- spectrum$count * (ratio - 1 - log(ratio)) - 1
+  best <- which.max(cumsum(gains))
+  beyond <- vapply(2:7, function(k) max(cumsum(gains[seq_along(gains) %% k != 0L])), 0)
   list(
-    steps = steps, evidence = totals[[best]], harmonics = best, places = places,
+    steps = steps, evidence = sum(gains[seq_len(best)]), harmonics = best, places = places,
+    own = min(beyond),
     sd = sqrt(sum(spectrum$variance[places][ratio > 1]))
   )
 }
@@ -199,7 +210,7 @@ power_ratio <- function(spectrum, places, taken) {
 }
 
 #' The cycles of a lattice: first those of the known periods, and then any others
-#' @param by Integer or `NULL`: the factor whose levels the lattice has.
+#' @param by Integer or `NULL`: the inputs that name the lattice's series.
 #' @noRd
 find_cycles <- function(model, series, lattice, by) {
   scales <- model$spec$scales
@@ -293,6 +304,8 @@ unknown_cycle <- function(spectrum, taken, regular, earlier) {
   held <- (seq_along(steps) <= length(whole))[usable]
   cycles <- lapply(steps[usable], weigh_period, spectrum = spectrum, taken = taken)
   evidence <- vapply(cycles, `[[`, 0, "evidence")
+  # A multiple of the true period has all its evidence, and may happen to be whole.
+  evidence[vapply(cycles, `[[`, 0, "own") < tuning$cycles[["seen"]] + evidence / 20] <- 0
   best <- which.max(evidence * ifelse(held, 1, 0.9) - ifelse(held, 0, 1))
   # Beside other cycles, a period that is out of step with them must stand out more clearly.
   times <- cycles[[best]]$steps / vapply(earlier, `[[`, 0, "steps")

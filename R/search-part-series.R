@@ -78,7 +78,7 @@ describe_cycles <- function(node, fit) {
     paste0(
       "A slowly changing cycle of period ", format(period, digits = 4L), unit,
       if (isTRUE(cycle[["local"]])) ", on the local clock",
-      if (!is.null(cycle[["by"]])) paste(", for each level of", cycle$by),
+      if (!is.null(cycle[["by"]])) paste(", for each value of", name_some(cycle$by)),
       "."
     )
   }, node$cycles, periods))

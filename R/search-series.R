@@ -2,7 +2,7 @@
 
 with_series <- function(model) {
   if (!is.null(model$spec$scales$time)) {
-    model$search["series"] <- list(read_series(model))
+    model$search["series"] <- list(if (is_open(model)) read_series(model))
   } else if (!is.null(node_of(model)[["periods"]])) {
     abort(
       "argument", "`periods` needs a time: one date, or one evenly spaced number, that is bare ",

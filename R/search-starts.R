@@ -8,7 +8,7 @@ first_run <- function(model, control) {
   max_iter <- min(control$max_iter, tuning$pilot_steps)
   starts <- grid_starts(model, control)
   run <- race(c(starts, term_starts(model)), control, "pilot", max_iter)
-  insist_on_signal(run, starts$some_noise, control, max_iter)
+  revive_terms(insist_on_signal(run, starts$some_noise, control, max_iter), control, max_iter)
 }
 
 #' If a run found little signal, make a second run that looks harder, and keep the better
@@ -70,4 +70,39 @@ term_starts <- function(model) {
     shrink[table$role == "noise"] <- by[["noise"]]
     rescaled(model, factor_where(lengths, by[["slow"]] * table$typical / table$value) / shrink)
   })
+}
+
+#' The best start in which some terms begin again, with a large or a small sd, on the ladder
+#' @param slots Integer: their entries in the table.
+#' @param least Number: the least multiple of the typical length-scales.
+#' @noRd
+shorter_start <- function(model, slots, least, control) {
+  role <- ifelse(seq_along(model$spec$parameters$role) %in% slots, model$spec$parameters$role, "")
+  afresh <- revise(at_typical(model, role %in% c("length", "signal")), curvature = NULL)
+  ladder <- tuning$length_ladder[tuning$length_ladder >= min(least, 1)]
+  # A faint curve is the one most easily missed.
+  sizes <- c(rep(1, length(ladder)), rep(1 / tuning$quick_term[["signal"]], length(ladder)))
+  lowest_start(Map(function(length, size) {
+    rescaled(afresh, factor_where(role == "length", length) * factor_where(role == "signal", size))
+  }, c(ladder, ladder), sizes), control)
+}
+
+#' Start again each of several terms whose curve has all but vanished, or become a line
+#'
+#' The starts give all the terms one length-scale, which may be far too long for some of them.
+#' @noRd
+revive_terms <- function(run, control, max_iter) {
+  curved <- function(term) any(unguided(run$model)[term$slots] & table$role[term$slots] == "length")
+  table <- run$model$spec$parameters
+  terms <- Filter(curved, kernel_terms(run$model$spec$kernel))
+  for (term in terms[length(terms) > 1L]) {
+    lengths <- term$slots[table$role[term$slots] == "length"]
+    if (any(table$value[lengths] < table$typical[lengths]) || length(lengths) > 2L) next
+    least <- 2 * model_size(run$model)^(-1 / length(lengths))
+    start <- shorter_start(run$model, term$slots, least, control)
+    if (model_value(start, control) < run$value) {
+      run <- continue_run(run, optimise_roughly(start, control, "pilot", max_iter))
+    }
+  }
+  run
 }

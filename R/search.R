@@ -28,11 +28,12 @@ rescaled <- function(model, factors) {
   set_values(model, ifelse(unguided(model), moved, table$value))
 }
 
-#' @param which Logical: the entries of the table to reset, unless they are given or held.
+#' @param which Logical: the entries of the table to reset, unless they are given or held. A
+#'   loading's typical value is only a size, so it is left alone.
 #' @noRd
 at_typical <- function(model, which) {
   table <- model$spec$parameters
-  rescaled(model, factor_where(rep_len(which, length(table$name)), table$typical / table$value))
+  rescaled(model, ifelse(which & table$role != "loading", table$typical / table$value, 1))
 }
 
 #' Give a model what a model on other rows has learned, apart from its inducing points

@@ -8,7 +8,7 @@ approx_basis(m = NULL)
 }
 \arguments{
 \item{m}{Integer: about how many functions each term has, for each level of any \code{by} factor. A
-term in two inputs has the square root of that many in each. \code{NULL} chooses as above.}
+term in two inputs has the square root of that many in each. \code{NULL} lets the data choose.}
 }
 \value{
 A \code{gp_approx}, for the \code{approx} argument of \code{\link[=sparse_gp]{sparse_gp()}}.
@@ -23,8 +23,8 @@ time for any number of rows. Under a \link[=families]{family} the rows are summe
 This suits smooth terms in one or two numeric inputs, such as \code{s(x) + s(u, v) + s(x, by = g)}.
 Three inputs are allowed, but seldom pay. Any kernel may be used, though a rough one needs a fine
 grid, for which \code{\link[=approx_markov]{approx_markov()}} or \code{\link[=approx_vecchia]{approx_vecchia()}} is better. Factors, lines and inputs with
-few distinct values are represented exactly. If groups have too many levels for a grid, the
-choice is left to \code{\link[=approx_auto]{approx_auto()}}, which solves them by a sparse factor.
+few distinct values are represented exactly. If groups have too many levels for a grid, or
+the automatic kernel finds a cycle, the choice is left to \code{\link[=approx_auto]{approx_auto()}}.
 
 The grid covers the data, and its spacing is checked after learning. It is made finer if the
 length-scales call for that, or if residuals that lie close together are alike. If it would need

@@ -10,7 +10,8 @@ forecast.sparse_gp(
   level = c(80, 95),
   ...,
   newdata = NULL,
-  weights = NULL
+  weights = NULL,
+  allow_new_levels = FALSE
 )
 }
 \arguments{
@@ -30,10 +31,13 @@ data are a panel, and \code{newdata} also says which series each row belongs to.
 other predictors it needs only one row for each series, and \code{NULL} means all of them.}
 
 \item{weights}{As in \link[=predict.sparse_gp]{predict()}: one value, or one for each row of \code{newdata}.}
+
+\item{allow_new_levels}{As in \link[=predict.sparse_gp]{predict()}.}
 }
 \value{
 A list of class \code{forecast}. \code{mean}, \code{lower} and \code{upper} are the forecasts and their
-limits, at the future \code{times}. \code{x} is the observed series. \code{fitted} has each value's prediction
+limits, at the future \code{times}. They are plain numbers if those times do not follow one another.
+\code{x} is the observed series. \code{fitted} has each value's prediction
 from the series' earlier values, for the fit's hyperparameters and trend, and \code{residuals} has
 the errors of those. They are \code{NA} at the start, until the level and any cycles have been seen.
 
