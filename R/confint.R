@@ -111,7 +111,9 @@ curvature_intervals <- function(model, names, quantiles, control) {
   }
   curvature <- objective$step * slopes(gradient)
   parts <- eigen((curvature + t(curvature)) / 2, symmetric = TRUE)
-  errors <- sqrt((slopes(reported) %*% parts$vectors)^2 %*% (1 / pmax(parts$values, 1e-2)))
+  # In a valley that is all but flat, the prior alone bounds the parameters.
+  least <- if (model$spec$prior == "weak") prior_widths[["shared"]]^-2 / 2 else 1e-2
+  errors <- sqrt((slopes(reported) %*% parts$vectors)^2 %*% (1 / pmax(parts$values, least)))
   found <- reported(objective$par) + outer(drop(errors), quantiles)
   found[logged, ] <- exp(found[logged, ])
   found[correlations, ] <- tanh(found[correlations, ])

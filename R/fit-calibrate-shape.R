@@ -26,6 +26,8 @@ fit_shape <- function(errors, x, mean, steps) {
   sizes <- numeric(ncol(columns))
   prior <- sizes + by$prior
   inputs <- outer(steps$input, steps$input, "==")
+  # The best of many inputs gains more by chance.
+  cost <- 1 + by$cost * log(length(unique(steps$input)))
   for (round in seq_len(by$rounds)) {
     ratios <- seen * exp(-drop(columns %*% sizes))
     ratios <- pmin(ratios / mean(ratios), by$wild)
@@ -33,16 +35,16 @@ fit_shape <- function(errors, x, mean, steps) {
     spread <- max(mean(misses^2), by$spread)
     covariance <- chol2inv(chol(gram / spread + diag(1 / prior, length(prior))))
     step <- drop(covariance %*% (crossprod(columns, misses) / spread - sizes / prior))
-    sizes <- sizes + by$damping * step
-    determined <- inputs %*% (1 - diag(covariance) / prior)
-    prior <- clamp(drop(inputs %*% sizes^2 / pmax(determined, 1e-8)) / by$cost, 1e-8, 1)
+    sizes <- sizes + step / max(abs(columns %*% step), 1.5) # a full step may overshoot
+    determined <- 1 - diag(covariance) / prior
+    prior <- clamp(drop(inputs %*% sizes^2 / pmax(inputs %*% determined, 1e-8)) / cost, 1e-8, 1)
   }
   leverage <- rowSums((columns %*% covariance) * columns) / spread
   power <- 2 * (1 + by$floor)
   logs <- power * drop(columns %*% sizes)
   left_out <- logs - power * misses * leverage / (1 - leverage)
   gain <- length(seen) * log(mean(seen) / mean(seen * exp(-left_out / power))) / spread
-  if (gain < by$gain) {
+  if (gain < by$gain + cost * sum(determined)) {
     return(flat)
   }
   used <- abs(sizes) > 1e-3

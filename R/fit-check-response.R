@@ -3,7 +3,7 @@
 judge_zeros <- function(evidence) {
   likelihood <- evidence$likelihood
   y <- evidence$data$y
-  amounts <- is_never_negative(evidence) && !is_whole(y) && !is_marked(y)
+  amounts <- is_never_negative(evidence) && !is_marked(y) && !is_whole(y) && has_true_zeros(y)
   left <- if (likelihood$discrete || amounts) evidence$left
   if (is.null(left)) {
     return(NULL)
@@ -96,6 +96,8 @@ positive_remedy <- function(evidence) {
   y <- evidence$data$y
   if (is_marked(y)) {
     "Use `family = family_lognormal()` or `family = family_weibull()`."
+  } else if (any(y == 0) && !has_true_zeros(y)) {
+    "If it is the logarithm of a count, fit the count with `family = family_negbin()`."
   } else if (any(y == 0)) {
     "Use `family = family_tweedie()`, or let `family = \"auto\"` choose."
   } else if (all(y < 1)) {
@@ -118,4 +120,11 @@ is_never_negative <- function(evidence) {
 
 is_whole <- function(y) all(y == round(y))
 
-could_be_counts <- function(y) !is_marked(y) && is_whole(y)
+# Whole numbers that are never small are more likely a rounded measurement.
+could_be_counts <- function(y) !is_marked(y) && is_whole(y) && min(y) <= 10
+
+# The logarithm of a count is often zero too.
+has_true_zeros <- function(y) {
+  counted <- function(base) all(base^y < 1e6 & abs(base^y - round(base^y)) < 1e-6)
+  !any(vapply(c(exp(1), 2, 10), counted, NA))
+}

@@ -4,7 +4,7 @@
 #' The parts that the pilot tries, in order
 #' @noRd
 first_parts <- function(model) {
-  turn <- if (sum(model$spec$scales$bare) <= tuning$map_inputs) "map_turn" else "turn"
+  turn <- if (is_map(model)) "map_turn" else "turn"
   parts <- kernel_parts()
   parts[order(vapply(parts, `[[`, 0, turn), na.last = NA)]
 }
@@ -64,8 +64,8 @@ try_part <- function(model, name, part, control, max_iter, races) {
 judge_part <- function(run, name, part, control, max_iter, races) {
   trial <- try_part(run$model, name, part, control, max_iter, races)
   gain <- run$value - trial$value
-  chance <- max(kernel_cost(trial$model) - kernel_cost(run$model), 1) + part$cost(trial$model)
-  list(trial = trial, gain = gain, cost = chance + least_gain(run$model))
+  usual <- max(kernel_cost(trial$model) - kernel_cost(run$model), 1) + least_gain(run$model)
+  list(trial = trial, gain = gain, cost = part$cost(trial$model, usual))
 }
 
 #' As `judge_part()` under a family, with a first trial that holds the pseudo-responses fixed

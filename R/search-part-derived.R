@@ -43,8 +43,8 @@ steps_part <- function() {
     applies = function(model) {
       any(model$spec$scales$kind == "step") && !"inducing" %in% model$spec$learn
     },
-    cost = function(model) {
-      tuning$step_cost * length(model$spec$scales$derived$steps) * step_share(model)
+    cost = function(model, usual) {
+      usual + tuning$step_cost * length(model$spec$scales$derived$steps) * step_share(model)
     }
   )
 }

@@ -4,7 +4,7 @@
 rough_part <- function() {
   new_part(
     turn = 4, map_turn = 1.5, retried = TRUE, clause = ", with a rough part", starts = rough_starts,
-    trim = drop_idle_rough,
+    trim = drop_idle_rough, cost = rough_cost,
     applies = function(model) {
       any(joint_inputs(node_of(model), model$spec$scales) & !model$spec$scales$categorical)
     },
@@ -15,6 +15,12 @@ rough_part <- function() {
       term
     }
   )
+}
+
+# On a map, few rows can hardly tell a rough part from noise. Keeping it in doubt costs no accuracy,
+# while dropping it makes confidence intervals too narrow.
+rough_cost <- function(model, usual) {
+  if (is_map(model)) max(tuning$least_gain * model_size(model), tuning$rough_gain) else usual
 }
 
 # Four guesses: the rough part is large with a long range; it replaces some noise, at the smooth
@@ -45,5 +51,5 @@ drop_idle_rough <- function(run, control) {
   smooth <- restructure(run$model, list(features = setdiff(features, "rough")))
   steps <- tuning$trial_steps[["short"]]
   trial <- unless_singular(optimise_roughly(smooth, control, "rough", steps))
-  better_run(run, trial, margin = -least_gain(run$model))
+  better_run(run, trial, margin = -rough_cost(run$model, least_gain(run$model)))
 }

@@ -13,7 +13,7 @@
 #' @param second_start Function of the best guess, which gives a second start. Both are optimised
 #'   for a few steps, and the better one is kept.
 #' @param retried Logical: whether a part that the pilot rejects is always tried again on more rows.
-#' @param cost Function of the model: any gain by chance that `kernel_cost()` does not count.
+#' @param cost Function of the model and the `usual` cost: what the part must gain.
 #' @param trim Function of a run whose kernel has the part, and of the control. It gives a run, in
 #'   which the part may be simplified or dropped.
 #' @param present Function of the node: whether it has the part, if `features` does not say.
@@ -24,10 +24,11 @@
 #'   function of the node and a fit, which gives sentences of its own.
 #' @noRd
 new_part <- function(turn = NA, map_turn = turn, applies = NULL, settings = function(model) NULL,
-                     starts = NULL, second_start = NULL, retried = FALSE, cost = function(model) 0,
-                     trim = function(run, control) run, present = NULL, columns = NULL,
-                     joint = function(term, node) term, terms = function(node, scales) NULL,
-                     clause = NULL, describe = function(node, fit) NULL) {
+                     starts = NULL, second_start = NULL, retried = FALSE,
+                     cost = function(model, usual) usual, trim = function(run, control) run,
+                     present = NULL, columns = NULL, joint = function(term, node) term,
+                     terms = function(node, scales) NULL, clause = NULL,
+                     describe = function(node, fit) NULL) {
   as.list(environment())
 }
 

@@ -67,6 +67,7 @@ tuning <- list(
   # A part that fails, but gains more than this share of its cost, is tried again on more rows.
   promising_share = 1 / 4,
   least_gain = 0.001, # a gain for each row that would change no prediction noticeably
+  rough_gain = 0.3, # what a rough part must gain on a small map
   step_cost = 3, # what a step column gains by chance, on the rows that chose its threshold
   group_levels = 100, # a factor with more levels is read as groups
   # The most random effects that large factors with slopes may have in all; and the rows needed for
@@ -125,11 +126,11 @@ tuning <- list(
   calibration = c(rows = 2000L, neighbours = 50L),
   shape = c(
     inputs = 30, knots = 5, levels = 12, # the most inputs, and the steps that each may have
-    rounds = 10, damping = 0.7, prior = 0.05, # the iteration, and a step's first prior variance
+    rounds = 12, prior = 0.01, # the iterations, and a step's first prior variance
     floor = 0.1, wild = 8, # the least and the most that an error counts for, over the mean size
-    spread = 0.1, # the least variance of that ratio
-    cost = 1.5, # how much more than chance an input must gain
-    gain = 3 # the least gain in the left-out log likelihood for which a shape is kept
+    spread = 0.47, # the least variance of that ratio, which is that of normal errors
+    cost = 0.2, # what an input must gain beyond chance, for each e-fold in the number of inputs
+    gain = 2 # what a shape must gain beyond that, in the left-out log likelihood
   )
 )
 

@@ -62,11 +62,21 @@ optimise_roughly <- function(model, control, stage, max_iter) {
 race <- function(starts, control, stage, max_iter, steps = tuning$trial_steps[["short"]]) {
   starts <- distinct_starts(starts)
   steps <- min(max_iter, steps)
-  run <- Reduce(better_run, lapply(starts, optimise_roughly, control, stage, steps))
-  if (run$outcome != "max_iter" || steps == max_iter) {
-    return(run)
+  if (isTRUE(getOption("halve"))) steps <- ceiling(steps * 2 / 3)
+  runs <- lapply(starts, optimise_roughly, control, stage, steps)
+  further <- function(run, steps) {
+    if (run$outcome != "max_iter" || steps <= 0) {
+      return(run)
+    }
+    continue_run(run, optimise_roughly(run$model, control, stage, steps))
   }
-  continue_run(run, optimise_roughly(run$model, control, stage, max_iter - steps))
+  left <- max_iter - steps
+  while (length(runs) > 2L && isTRUE(getOption("halve"))) {
+    runs <- runs[utils::head(order(vapply(runs, `[[`, 0, "value")), ceiling(length(runs) / 2))]
+    runs <- lapply(runs, further, min(steps, left))
+    left <- left - steps
+  }
+  further(Reduce(better_run, runs), left)
 }
 
 effective_dimension <- function(model) {
@@ -78,3 +88,5 @@ effective_dimension <- function(model) {
 }
 
 least_gain <- function(model) max(tuning$least_gain * model_size(model), 1)
+
+is_map <- function(model) sum(model$spec$scales$bare) <= tuning$map_inputs
