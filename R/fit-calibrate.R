@@ -21,15 +21,20 @@ calibrate <- function(fit, data, n) {
     steps <- shape_steps(spec, found$x, found$mean, stats::median(found$sd))
     shaped <- fit_shape(found$errors, found$x, found$mean, steps)
   }
-  factor <- tail_factor(found$errors / sqrt(shaped$relative))^2 * rest / (rest - q) * (1 + q / n)
+  errors <- found$errors / sqrt(shaped$relative)
+  short <- if (is_lone_series(spec)) latest_factor(errors, found$x[, spec$scales$time])
+  factor <- max(short, tail_factor(errors))^2 * rest / (rest - q) * (1 + q / n)
   fit$model$spec$likelihood$interval_df <- max(rest - q, 1)
   revise(fit, calibration = list(factor = factor, shape = shaped$shape))
 }
 
-# Whether the kernel and the noise were learned under the weak prior, with no value given by the
+# Whether the kernel and any noise were learned under the weak prior, with no value given by the
 # user, and with no custom term, whose parameters the prior does not know.
 is_wholly_learned <- function(spec) {
-  whole <- "kernel" %in% spec$learn && learns_noise(spec) && !any(spec$parameters$given)
+  table <- spec$parameters
+  silent <- table$role == "noise" & table$value == 0
+  whole <- "kernel" %in% spec$learn && (learns_noise(spec) || any(silent)) &&
+    !any(table$given & !silent)
   whole && identical(spec$prior, "weak") && length(custom_terms(spec$kernel)) == 0L
 }
 
@@ -60,6 +65,15 @@ tail_factor <- function(errors) {
   }
   share <- 0.95 - sqrt(0.95 * 0.05 / length(errors))
   max(stats::quantile(abs(errors), share, names = FALSE) / stats::qnorm(0.975), 1)
+}
+
+#' How many times larger the last quarter of a series' errors are than all of them
+#'
+#' Forecasts continue from the latest rows, which in a short series are too few to show a shape.
+#' @noRd
+latest_factor <- function(errors, times) {
+  latest <- utils::tail(errors[order(times)], ceiling(length(errors) / 4))
+  if (any(errors != 0)) sqrt(mean(latest^2) / mean(errors^2))
 }
 
 #' Leave out some rows of a fit with normal errors

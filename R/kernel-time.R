@@ -22,7 +22,9 @@ time_name <- function(scales) scales$inputs[[scales$time]]
 #' @noRd
 series_typical <- function(series, sizes = series) {
   by <- as.list(series_shares)
-  sd <- min(by$sd * sizes$change * sqrt(series$steps), by$most * sizes[["level"]])
+  # White noise makes half of the variance of a change, and none of it lasts.
+  lasting <- sqrt(max(sizes[["level"]]^2 - sizes$change^2 / 2, sizes[["level"]]^2 / 10))
+  sd <- min(by$sd * sizes$change * sqrt(series$steps), by$most * lasting)
   weather <- series[["weather"]] %||% 1
   list(
     lengthscale = by$length * series$span, signal_sd = sd, stretch = by$stretch,

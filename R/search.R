@@ -62,21 +62,11 @@ optimise_roughly <- function(model, control, stage, max_iter) {
 race <- function(starts, control, stage, max_iter, steps = tuning$trial_steps[["short"]]) {
   starts <- distinct_starts(starts)
   steps <- min(max_iter, steps)
-  if (isTRUE(getOption("halve"))) steps <- ceiling(steps * 2 / 3)
-  runs <- lapply(starts, optimise_roughly, control, stage, steps)
-  further <- function(run, steps) {
-    if (run$outcome != "max_iter" || steps <= 0) {
-      return(run)
-    }
-    continue_run(run, optimise_roughly(run$model, control, stage, steps))
+  run <- Reduce(better_run, lapply(starts, optimise_roughly, control, stage, steps))
+  if (run$outcome != "max_iter" || steps == max_iter) {
+    return(run)
   }
-  left <- max_iter - steps
-  while (length(runs) > 2L && isTRUE(getOption("halve"))) {
-    runs <- runs[utils::head(order(vapply(runs, `[[`, 0, "value")), ceiling(length(runs) / 2))]
-    runs <- lapply(runs, further, min(steps, left))
-    left <- left - steps
-  }
-  further(Reduce(better_run, runs), left)
+  continue_run(run, optimise_roughly(run$model, control, stage, max_iter - steps))
 }
 
 effective_dimension <- function(model) {

@@ -26,9 +26,12 @@ noise_factor <- function(fit, x, mean) {
 #' The same for the latent variance
 #'
 #' Loud rows pass their noise on to the mean. Quiet rows are smoothed as much as any, and keep the
-#' bias of that.
+#' bias of that, which is up to half of the variance.
 #' @noRd
-latent_factor <- function(fit, x, mean) pmax(noise_factor(fit, x, mean), variance_factor(fit))
+latent_factor <- function(fit, x, mean) {
+  factor <- noise_factor(fit, x, mean)
+  pmax(factor, (factor + variance_factor(fit)) / 2)
+}
 
 #' Calibrate the `variance` and any `covariance` of some predictions
 #' @noRd
