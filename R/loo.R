@@ -21,7 +21,8 @@
 #' @examples
 #' fit <- sparse_gp(dist ~ speed, cars)
 #' loo <- loo_predict(fit)
-#' gp_scores(cars$dist, loo$fit, sqrt(loo$se.fit^2 + sigma(fit)^2))
+#' noise_sd <- predict(fit, type = "dispersion")
+#' gp_scores(cars$dist, loo$fit, sqrt(loo$se.fit^2 + noise_sd^2))
 #' @export
 loo_predict <- function(fit) UseMethod("loo_predict")
 

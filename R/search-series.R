@@ -47,9 +47,9 @@ explore_series <- function(model, control, rows) {
   series <- model$search$series
   scales <- model$spec$scales
   max_iter <- min(control$max_iter, tuning$pilot_steps)
-  sure <- vapply(series$cycles, `[[`, 0, "evidence") > tuning$cycles[["sure"]]
-  timed <- as_series(model, series$summary, series$cycles[sure])
   long <- is_alone(scales) && row_count(model) > rows
+  sure <- vapply(series$cycles, is_sure, NA, series, long)
+  timed <- as_series(model, series$summary, series$cycles[sure])
   sample <- if (long) stretches(timed) else as_exact(random_sample(timed, rows))
   run <- race(series_starts(sample, control), control, "series", max_iter)
   for (cycle in series$cycles[!sure]) run <- try_cycle(run, cycle, control, max_iter)
@@ -67,6 +67,12 @@ explore_series <- function(model, control, rows) {
   if (apart) cost <- -tuning$series[["margin"]]
   best <- better_run(rival, run, if (series$regular) cost else Inf)
   if (!long || has_feature(best$model, "series")) best
+}
+
+# A few short stretches cannot judge a cycle that is longer than they are, so the periodogram must.
+is_sure <- function(cycle, series, long) {
+  unseen <- long && cycle$period / series$step > tuning$series[["rows"]] / 4
+  cycle$evidence > if (unseen) log(series$summary$steps) else tuning$cycles[["sure"]]
 }
 
 as_series <- function(model, summary, cycles) {

@@ -93,7 +93,7 @@ tuning <- list(
     spill = 0.5, # the share of a harmonic's power that may spill to the next independent frequency
     judged_repeats = 30, # a known period with fewer repeats is tried whatever the periodogram says
     seen = 2, # the evidence at which a known period shows in it
-    cost = 1, # what it must gain, beyond what its parameters would by chance
+    cost = 1.5, # what it must gain, beyond what its parameters would by chance
     sure = 50 # the evidence beyond which a cycle needs no trial
   ),
 

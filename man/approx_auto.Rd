@@ -60,31 +60,25 @@ too, give \code{tol} in \code{\link[=gp_control]{gp_control()}}.
 
 \section{Choosing the approximation}{
 
-Up to 2,000 distinct rows, predictions use the exact GP. Beyond that, they use the first of these
-that suits the data.
+An approximation's loss is the share by which it raises the predictive variance at some probe
+rows. The default takes the cheapest candidate whose loss is under 2\%. These are the candidates,
+from the cheapest.
 \enumerate{
-\item \code{\link[=approx_markov]{approx_markov()}}, if it can take the roughest curves and 200 inducing points describe the
-rest. For
-a single input it also replaces the exact GP beyond 1,000 rows.
-\item With groups, their effects are solved exactly, and the other terms are approximated through
-inducing points. A formula with only groups is solved exactly on all its rows.
-\item \code{\link[=approx_vfe]{approx_vfe()}}, if at most 1,000 inducing points describe the function so well that the
-variance they miss is under 2\% of the noise's.
-\item \code{\link[=approx_vecchia]{approx_vecchia()}} with 50, 100 or 200 neighbours, if half that many predict a row almost as
-well as its 400 nearest.
-\item The exact GP, up to 4,000 rows.
-\item Vecchia with 100 neighbours and 200 inducing points, if the 100 nearest rows leave at most a
-fifth more variance than the 400 nearest.
-\item The exact GP, up to 12,000 rows.
-\item Vecchia with 200 neighbours and 400 inducing points. If there is little noise,
-\code{\link[=approx_exact]{approx_exact()}} with this fit as its \code{start} can lower the error further, in several times as
-long.
+\item \code{\link[=approx_markov]{approx_markov()}} for curves in one input, or a sparse factor for groups. Inducing points
+carry any other terms.
+\item \code{\link[=approx_vfe]{approx_vfe()}} with up to 1,000 points.
+\item \code{\link[=approx_vecchia]{approx_vecchia()}} with up to 200 neighbours, and then with inducing points too.
 }
 
-With a cluster or shards, the other choice is VFE with 400 points. Under a \link[=families]{family},
-each response is first replaced by a normal observation that says about as much of the latent
-function. The list above then applies to those observations, with half as many rows for the exact
-GP. A multinomial divides the effort among its classes.
+The exact GP loses nothing, and takes its place in that order by its cost: it comes first up to
+2,000 distinct rows, and is a candidate up to 12,000. If no candidate suits, Vecchia with 200
+neighbours and 400 points is used. With little noise, \code{\link[=approx_exact]{approx_exact()}} with that fit as its
+\code{start} can lower the error further, in several times as long.
+
+With a cluster or shards, the choice is VFE with 400 points. Under a \link[=families]{family}, each
+response is first replaced by a normal observation that says about as much of the latent
+function, and the exact GP gets half as many rows. A multinomial divides the effort among its
+classes.
 }
 
 \section{The prior}{
@@ -98,17 +92,26 @@ Each departure from it has scale 0.55, or 0.8 for a standard deviation.
 Short length-scales in many predictors isolate every row, and so imitate noise. With \eqn{d}
 predictors, the prior for a mean length-scale below the typical one is therefore \eqn{d^{3/4}}
 times narrower. The trend has a flat prior, which gives the restricted likelihood (REML).
+
+Many predictors on few rows can also fit the noise itself. So with \eqn{n} rows, a noise sd below
+the response's own has a further penalty, in proportion to \eqn{d^2 / n}.
 }
 
 \section{The intervals}{
 
-As in a linear model, intervals use a t distribution and are widened for the number of
-hyperparameters that the data determined. With the automatic kernel they are widened further if
-95\% intervals cover clearly less than that share of the leave-one-out errors, as happens when the
-noise has heavy tails. Both adjustments scale \code{\link[=sigma]{sigma()}} and the kernel alike, and change no mean.
+Under normal errors, a last step calibrates the variances. It changes no mean of the latent
+function, and no value of \code{\link[=hyperparameters]{hyperparameters()}} or \code{\link[=sigma]{sigma()}}.
 
-With more predictors than rows, the likelihood cannot tell the kernel from noise. At least 60\% of
-the variance in predicting a left-out row is then attributed to noise.
+As in a linear model, intervals use a t distribution and are widened for the number of
+hyperparameters that the data determined. With the automatic kernel, up to 2,000 leave-one-out
+errors then show how the errors' size depends on each predictor and on the predicted mean. That
+dependence shrinks to nothing unless it is clear. Last, all intervals are widened if 95\%
+intervals still cover too few of those errors, as happens when the noise has heavy tails.
+
+Standard errors of predictions, intervals, scores, draws and decisions all follow the
+calibration, and \code{predict(type = "dispersion")} gives the noise sd that it implies at each row.
+Terms and the trend's coefficients get only the part that all rows share. To have noisy rows
+count for less in the fit itself, give \code{dispersion}, which replaces the dependence on the row.
 
 If a few responses lie extremely far from the rest, the default warns, and estimates the kernel
 without them. They stay in the fit and inflate its noise, which \code{\link[=family_student]{family_student()}} avoids.

@@ -75,6 +75,7 @@ again for each.
 fit <- sparse_gp(dist ~ speed, cars[c(TRUE, FALSE), ])
 test <- cars[c(FALSE, TRUE), ]
 found <- predict(fit, test, se.fit = TRUE)
-gp_scores(test$dist, found$fit, sqrt(found$se.fit^2 + sigma(fit)^2))
+noise_sd <- predict(fit, test, type = "dispersion")
+gp_scores(test$dist, found$fit, sqrt(found$se.fit^2 + noise_sd^2))
 gp_scores(fit, test)
 }

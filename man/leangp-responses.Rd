@@ -7,8 +7,8 @@
 With normal noise, \code{cbind(a, b) ~ x} fits the responses together, which is cokriging. The
 responses share one kernel, multiplied by an estimated covariance between them: the intrinsic
 coregionalisation model. Each response has its own trend and noise. A response may be missing in
-any row, and the other responses then help to predict it. Every approximation works, with up to
-30 responses.
+any row, and the other responses then help to predict it. Every approximation but
+\code{\link[=approx_markov]{approx_markov()}} works, with up to 30 responses.
 }
 \details{
 \itemize{

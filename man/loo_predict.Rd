@@ -33,5 +33,6 @@ response that is always 0 or 1 count as frequencies.
 \examples{
 fit <- sparse_gp(dist ~ speed, cars)
 loo <- loo_predict(fit)
-gp_scores(cars$dist, loo$fit, sqrt(loo$se.fit^2 + sigma(fit)^2))
+noise_sd <- predict(fit, type = "dispersion")
+gp_scores(cars$dist, loo$fit, sqrt(loo$se.fit^2 + noise_sd^2))
 }

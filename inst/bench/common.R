@@ -25,7 +25,8 @@ measure <- function(label, fitting, test, variances = TRUE, seed = 1) {
   fit_time <- seconds(fit <- quietly(fitting))
   predict_time <- seconds(means <- predict(fit, test))
   se <- if (variances) predict(fit, test, se.fit = TRUE)$se.fit
-  row <- score_row(label, test$y, means, if (variances) se^2 + sigma(fit)^2, fit_time, predict_time)
+  total <- if (variances) se^2 + predict(fit, test, type = "dispersion")^2
+  row <- score_row(label, test$y, means, total, fit_time, predict_time)
   structure(row, fit = fit)
 }
 

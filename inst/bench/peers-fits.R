@@ -11,7 +11,8 @@ leangp_fitter <- function(...) {
       if (!variances) {
         return(list(mean = predict(fit, test)))
       }
-      list(variance = predict(fit, test, se.fit = TRUE)$se.fit^2 + sigma(fit)^2)
+      noise <- predict(fit, test, type = "dispersion")
+      list(variance = predict(fit, test, se.fit = TRUE)$se.fit^2 + noise^2)
     }
   }
 }

@@ -4,7 +4,7 @@ install_leangp()
 
 library(leangp)
 set.seed(1)
-fit <- sparse_gp(depth ~ long + lat, quakes)
+fit <- sparse_gp(mag ~ stations + depth, quakes)
 print(summary(fit))
 png("leangp-demo.png", 900, 480, res = 96)
 plot(fit)

@@ -118,3 +118,33 @@ test_that("terms in many inputs are refused, and many groups go to the sparse fa
   rows$id <- rep(1:600, 4)
   expect_s3_class(quiet_gp(y ~ s(a) + (1 | id), rows, approx_basis())$approx, "approx_groups")
 })
+
+test_that("a far-out row does not coarsen the grid, in a fit or when it is added", {
+  rows <- uniform_rows(800, 1, function(x) sin(8 * x[, 1]), 0.2)
+  far <- data.frame(x = 1e5, y = 0)
+  fits <- list(
+    sparse_gp(y ~ x, rbind(rows, far), approx_basis()),
+    quietly(add_rows(sparse_gp(y ~ x, rows, approx_basis()), far))
+  )
+  for (fit in fits) expect_lt(max(abs(predict(fit, rows) - sin(8 * rows$x))), 0.15)
+})
+
+test_that("a faint, quick curve is found beside a slow one", {
+  for (wave in list(c(rate = 150, gap = 0), c(rate = 8, gap = 100))) {
+    rows <- uniform_rows(2500, 2, function(x) sin(6 * x[, 2]), 0.3)
+    rows$X1 <- rows$X1 + wave[["gap"]] * 0:1
+    faint <- 0.15 * sin(wave[["rate"]] * rows$X1)
+    fit <- sparse_gp(y ~ s(X1) + s(X2), transform(rows, y = y + faint))
+    expect_gt(cor(predict(fit, type = "terms")[, 1], faint), 0.8)
+  }
+})
+
+test_that("a grid is fine enough for the quiet rows of a dispersion", {
+  rows <- uniform_rows(500, 1, function(x) 0 * x[, 1], 0.3)
+  rows$y <- sin(10 * rows$x) + rows$y * exp(-6 * rows$x)
+  errors <- function(approx) {
+    fit <- quietly(sparse_gp(y ~ x, rows, approx, kernel_auto(), dispersion = ~x))
+    mean(predict(fit, rows[rows$x > 0.8, ], se.fit = TRUE)$se.fit)
+  }
+  expect_within(errors(approx_basis()), errors(approx_exact()), 0.12)
+})

@@ -22,7 +22,8 @@ test_that("the learner can be a surrogate, with latent errors and no noise", {
   task <- mlr3::as_task_regr(toy_data()[c("a", "b", "y")], "y")
   errors <- function(...) {
     learner <- mlr3::lrn("regr.leangp", predict_type = "se", ...)
-    list(se = quietly(learner$train(task))$predict(task)$se, noise = sigma(learner$model))
+    se <- quietly(learner$train(task))$predict(task)$se
+    list(se = se, noise = predict(learner$model, type = "dispersion"))
   }
   latent <- errors(se = "latent")
   expect_equal(errors()$se^2, latent$se^2 + latent$noise^2, tolerance = 0.05)

@@ -5,8 +5,9 @@ test_that("parsnip's std_error gives each interval's standard deviation", {
   fitted <- parsnip::fit(gp_reg(approx = "exact"), y ~ a + b, data)
   spread <- function(type) predict(fitted, data, type, level = 0.8, std_error = TRUE)$.std_error
   latent <- predict(fitted$fit, se.fit = TRUE)$se.fit
+  noise <- predict(fitted$fit, type = "dispersion")
   expect_equal(spread("conf_int"), latent)
-  expect_equal(spread("pred_int"), sqrt(latent^2 + sigma(fitted$fit)^2))
+  expect_equal(spread("pred_int"), sqrt(latent^2 + noise^2))
   expect_named(predict(fitted, data, "conf_int"), c(".pred_lower", ".pred_upper"))
 })
 

@@ -1,7 +1,7 @@
 data <- toy_data()
 
 test_that("intervals hold on few rows and many inputs", {
-  for (size in list(c(15, 1), c(40, 100), c(150, 30))) {
+  for (size in list(c(15, 1), c(40, 100), c(60, 55), c(150, 30))) {
     covered <- vapply(1:8, function(seed) {
       rows <- uniform_rows(size[[1]] + 300, size[[2]], function(x) 2 * sin(5 * x[, 1]), 1, seed)
       fit <- quietly(sparse_gp(y ~ ., rows[-(1:300), ]))
@@ -18,9 +18,9 @@ test_that("standardised leave-one-out errors are the dense ones, from blocks or 
   fit <- sparse_gp(y ~ x, data, approx_exact(), kernel_se(0.2, 1), ~0, 0.2, character())
   precision <- solve(exp(-as.matrix(dist(data$x / 0.2))^2 / 2) + diag(0.04, 45))
   errors <- unname(drop(precision %*% data$y) / sqrt(diag(precision)))
-  model <- training_model(fit)
-  expect_equal(left_out_standardised(model, on_threads(1)), errors)
-  expect_equal(left_out_standardised(placing(model, block_count = NULL), on_threads(1)), errors)
+  expect_equal(sampled_errors(fit, fit$data)$errors, errors)
+  fit$model <- placing(fit$model, block_count = NULL)
+  expect_equal(sampled_errors(fit, fit$data)$errors, errors)
 })
 
 test_that("intervals grow to cover errors whose tails are heavier than the normal's", {
@@ -54,4 +54,62 @@ test_that("noise is not mistaken for signal among more inputs than rows", {
   }, 0)
   expect_gt(stats::median(sds), 0.7)
   expect_lt(max(sds), 1.5)
+})
+
+uneven_rows <- function(n, seed) {
+  rows <- uniform_rows(n, 2, function(x) 0 * x[, 1], 1, seed)
+  truth <- sin(4 * rows$X2) + 2 * rows$X1
+  data.frame(rows[c("X1", "X2")], truth, y = truth + rows$y * 0.1 * 10^rows$X1)
+}
+
+test_that("intervals hold in each fifth of the noise's range, by every route to the errors", {
+  new <- uneven_rows(4000, 1)
+  for (case in list(list(y ~ X1 + X2, 280), list(y ~ s(X1) + s(X2), 3000))) {
+    for (approx in list(approx_auto(), approx_vecchia())) {
+      fit <- sparse_gp(case[[1]], uneven_rows(case[[2]], 2), approx, kernel_auto())
+      ends <- predict(fit, new, interval = "prediction")
+      covered <- tapply(new$y > ends[, 2] & new$y < ends[, 3], cut(new$X1, 5), mean)
+      expect_gt(min(covered), 0.88)
+      expect_lt(max(covered), 0.995)
+    }
+  }
+})
+
+test_that("calibration changes no mean or parameter, and every verb follows it", {
+  rows <- uneven_rows(280, 2)
+  fit <- sparse_gp(y ~ X1 + X2, rows)
+  at <- data.frame(X1 = c(0.05, 0.5, 0.95), X2 = 0.3)
+  covariance <- kernel_matrix(fit, rows) + diag(sigma(fit)^2, nrow(rows))
+  gains <- kernel_matrix(fit, at, rows) %*% solve(covariance)
+  dense <- coef(fit) + drop(gains %*% (rows$y - coef(fit)))
+  found <- predict(fit, at, se.fit = TRUE, cov.fit = TRUE)
+  expect_equal(unname(found$fit), unname(dense), tolerance = 1e-6)
+  sds <- predict(fit, at, type = "dispersion")
+  expect_within(sds, 0.1 * 10^at$X1, 0.4)
+  total <- sqrt(found$se.fit^2 + sds^2)
+  ends <- predict(fit, at, interval = "prediction")
+  expect_equal(ends[, 3] - ends[, 1], total * qt(0.975, interval_df(fit)))
+  expect_equal(diag(found$cov.fit), found$se.fit^2, ignore_attr = TRUE)
+  expect_within(apply(simulate(fit, 4000, 1, at), 1, sd), total, 0.05)
+  expect_within(apply(simulate(fit, 4000, 1, at, noise = FALSE), 1, sd), found$se.fit, 0.05)
+  expect_equal(gp_average(fit, at)$se.fit, sqrt(mean(found$cov.fit)))
+  nlpd <- gp_scores(fit, cbind(at, y = found$fit))[["nlpd"]]
+  expect_equal(nlpd, mean(log(total)) - dt(0, interval_df(fit), log = TRUE))
+  held <- sparse_gp(y ~ X1 + X2, rows, start = fit, learn = character())
+  expect_equal(predict(held, at, type = "dispersion"), sds)
+})
+
+test_that("even noise gets no shape, though left-out means give the responses away", {
+  shaped <- vapply(1:12, function(seed) {
+    rows <- uniform_rows(c(35, 200)[[1 + seed %% 2]], 12, function(x) 0 * x[, 1], 1, seed)
+    !is.null(quietly(sparse_gp(y ~ ., rows))$calibration$shape)
+  }, NA)
+  expect_lte(sum(shaped), 1)
+})
+
+test_that("repeated inputs show how their noise differs", {
+  rows <- data.frame(dose = rep(1:5, 60))
+  rows$y <- withr::with_seed(1, rnorm(300, log(rows$dose), rows$dose / 10))
+  sds <- predict(sparse_gp(y ~ dose, rows), data.frame(dose = c(1, 5)), type = "dispersion")
+  expect_within(sds, c(0.1, 0.5), 0.35)
 })

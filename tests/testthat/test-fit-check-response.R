@@ -30,3 +30,12 @@ test_that("the fit itself gives a hint when most limits for a positive response 
   expect_message(sparse_gp(y ~ x, rows, "exact"), "lognormal", class = "leangp_message_family")
   expect_silent(sparse_gp(dist ~ speed, cars))
 })
+
+test_that("large whole numbers are not called counts, nor the logarithm of one a zero", {
+  checks <- gp_check(sparse_gp(depth ~ long + lat, quakes[1:300, ]))
+  expect_false("counts" %in% checks$check)
+  rows <- withr::with_seed(1, data.frame(x = runif(200), n = 1 + rpois(200, 1)))
+  checks <- gp_check(quietly(sparse_gp(log(n) ~ x, rows)))
+  expect_false("zeros" %in% checks$check)
+  expect_true(all(gp_check(sparse_gp(mag ~ stations + depth, quakes))$ok))
+})

@@ -14,7 +14,7 @@ test_that("every kind of fit has the listed fields, and no state of the search",
     "format_version", "call", "blueprint", "data", "n", "trend", "scales", "learned", "df",
     "converged", "trace", "initial_inducing", "choice", "control", "shards", "responses", "approx",
     "model", "posterior", "log_lik", "sums", "latent", "path", "moves", "sides", "side_log_lik",
-    "tempering", "has_added_rows", "batches"
+    "tempering", "has_added_rows", "batches", "calibration"
   )
   all_names <- function(value) if (is.list(value)) c(names(value), unlist(lapply(value, all_names)))
   for (fit in c(fits, grown)) {

@@ -94,3 +94,38 @@ test_that("a panel and other predictors come from `newdata`", {
   all <- forecast.sparse_gp(quiet_gp(y ~ date + shop, rows[past, ]), 3)
   expect_equal(as.data.frame(all)$time, rows$date[!past])
 })
+
+test_that("forecasts at given times are dated there, or not at all", {
+  skip_if_not_installed("generics")
+  fit <- sparse_gp(window(ldeaths, end = c(1978, 12)))
+  at <- function(months) generics::forecast(fit, newdata = data.frame(time = 1979 + months / 12))
+  expect_equal(c(time(at(6:8)$mean)), 1979 + 6:8 / 12)
+  expect_false(is.ts(at(c(0, 2, 7))$mean))
+})
+
+test_that("other clocks go on, and a series' frequency is that of its cycle", {
+  skip_if_not_installed("generics")
+  noise <- withr::with_seed(1, rnorm(39))
+  after <- function(t, y = cumsum(noise)) generics::forecast(sparse_gp(y ~ t, data.frame(t, y)), 2)
+  days <- as.Date("2023-01-02") + 0:90
+  thrice <- days[format(days, "%u") %in% c(1, 3, 5)]
+  expect_equal(format(after(thrice)$times), c("2023-04-03", "2023-04-05"))
+  firsts <- seq(as.Date("2020-01-01"), by = "month", length.out = 40)
+  thirtieths <- pmin(firsts[-40] + 29, firsts[-1] - 1)
+  expect_equal(format(after(thirtieths)$times), c("2023-04-30", "2023-05-30"))
+  expect_equal(after(days[1:39] - days[[1]])$times, as.difftime(39:40, units = "days"))
+  working <- days[format(days, "%u") < 6][1:39]
+  expect_equal(frequency(after(working, noise + 9 * (format(working, "%u") == 1))$x), 5)
+  expect_equal(frequency(after(days[[1]] + 7 * 1:39)$x), 1)
+})
+
+test_that("a panel is forecast at new places, with a weight for each", {
+  skip_if_not_installed("generics")
+  rows <- expand.grid(day = as.Date("2020-01-01") + 1:20, x = c(1, 2.5, 4, 7))
+  rows$y <- rows$x + withr::with_seed(1, cumsum(rnorm(20)) + rnorm(80, 0, 0.3))
+  fit <- sparse_gp(y ~ x + day, rows)
+  found <- generics::forecast(fit, 2, 95, newdata = data.frame(x = 5:6), weights = c(1, 4))
+  future <- data.frame(x = 6, day = max(rows$day) + 1:2)
+  ends <- predict(fit, future, interval = "prediction", weights = 4)
+  expect_equal(c(found$forecast[[2]]$upper), unname(ends[, 3]))
+})

@@ -75,7 +75,7 @@ test_that("the series of a panel may each have their own cycle", {
   for (formula in c(y ~ date + id, y ~ s(date, by = id))) {
     fit <- sparse_gp(formula, rows[past, ])
     expect_lt(rmse(predict(fit, rows[!past, ]), truth[!past]), 0.5)
-    expect_output(print(fit), "for each level of id")
+    expect_output(print(fit), "for each value of id")
   }
 })
 
@@ -87,4 +87,37 @@ test_that("periods that cannot be used are refused", {
     expect_error(sparse_gp(y ~ t, rows, kernel = kernel), class = "leangp_error_argument")
   }
   expect_error(sparse_gp(y ~ z + u, rows, kernel = kernel_auto(7)), class = "leangp_error_argument")
+})
+
+test_that("a period is not taken for a whole multiple of it, nor alternating noise for a cycle", {
+  for (period in c(4.4, 9.3, 12.42)) {
+    y <- sinpi(2 * 1:336 / period) + withr::with_seed(1, rnorm(336, 0, 0.1))
+    expect_within(hyperparameters(sparse_gp(ts(y)))[["season1.period"]], period, 0.005)
+  }
+  found <- vapply(1:6, function(seed) {
+    has_feature(sparse_gp(withr::with_seed(seed, arima.sim(list(ar = -0.6), 150)))$model, "seasons")
+  }, NA)
+  expect_lte(sum(found), 1)
+})
+
+test_that("a cycle may differ from place to place", {
+  withr::local_seed(1)
+  rows <- merge(data.frame(x = runif(8, 0, 10), y = runif(8, 0, 10)), data.frame(t = 1:60))
+  truth <- (rows$x - 3) * sinpi(rows$t / 6)
+  rows$z <- truth + rnorm(480, 0, 0.3)
+  past <- rows$t <= 48
+  found <- predict(sparse_gp(z ~ x + y + t, rows[past, ]), rows[!past, ])
+  expect_lt(sqrt(mean((found - truth[!past])^2)), 0.3)
+})
+
+test_that("a cycle is kept beside correlated slopes, and when basis functions are asked for", {
+  rows <- expand.grid(t = 1:42, g = letters[1:4])
+  rows$y <- as.integer(rows$g) + sinpi(2 * rows$t / 7) + withr::with_seed(1, rnorm(168, 0, 0.2))
+  expect_true(has_feature(quietly(sparse_gp(y ~ s(t) + (t | g), rows))$model, "seasons"))
+  expect_true(has_feature(sparse_gp(y ~ t, rows, approx_basis(), kernel_auto())$model, "seasons"))
+  rows[c("u", "v")] <- withr::with_seed(2, runif(336))
+  expect_error(
+    sparse_gp(y ~ s(u) + s(v), rows, kernel = kernel_auto(periods = 0.2)),
+    class = "leangp_error_argument"
+  )
 })

@@ -80,7 +80,7 @@ test_that("swings and noise that grow with the level are found, and every verb f
   held <- sparse_gp(y ~ t, rows, start = fit, learn = character())
   added <- quietly(add_rows(fit, rows[81:96, ]))
   expect_equal(moments(added, rows), moments(held, rows), tolerance = 1e-6)
-  covariance <- kernel_matrix(fit, rows[1:80, ]) + diag(sds^2)
+  covariance <- kernel_matrix(fit, rows[1:80, ]) + diag(sds^2 / variance_factor(fit))
   gains <- kernel_matrix(fit, rows[81:88, ], rows[1:80, ]) %*% solve(covariance)
   dense <- coef(fit) + drop(gains %*% (rows$y[1:80] - coef(fit)))
   expect_equal(unname(predict(fit, rows[81:88, ])), unname(dense), tolerance = 1e-6)
