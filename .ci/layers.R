@@ -39,6 +39,8 @@ home <- rep(files, lengths(definitions))
 definitions <- do.call(c, definitions)
 names(home) <- vapply(definitions, function(code) as.character(code[[2L]]), "")
 twice <- names(home)[duplicated(names(home))]
+if (length(twice) > 0L) stop("R/ defines these twice: ", toString(twice), call. = FALSE)
+twice <- names(home)[duplicated(names(home))]
 if (length(twice) > 0L) stop("Defined twice: ", toString(twice), call. = FALSE)
 layer <- vapply(home, layer_of, 0L)
 

@@ -36,6 +36,7 @@ held_out_latent <- function(fit, enough = 1000) {
 #' @noRd
 refit_without <- function(fit, data, held) {
   fit[c("data", "n")] <- list(take_data(data, -held), fit$n - length(held))
+  fit$model <- placing(fit$model, merged = NULL)
   control <- at_work(gp_control(threads = fit$control$threads, progress = FALSE))
   approx <- fit$approx
   approx$lambda <- NULL

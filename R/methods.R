@@ -27,8 +27,9 @@
 #'   of a subset. It has no rows for an approximation that has no such points.
 #'
 #'   `sigma()` is the noise standard deviation, the scale of a Student family, the coefficient of
-#'   variation of a Gamma family, the scale of a Tweedie or censored family, or else 1. `coef()`
-#'   gives the trend's coefficients, with `NA` for aliased ones.
+#'   variation of a Gamma family, the scale of a Tweedie or censored family, or else 1. It
+#'   leaves out the default's [calibration][approx_auto] of intervals. `coef()` gives the trend's
+#'   coefficients, with `NA` for aliased ones.
 #' @examples
 #' fit <- sparse_gp(mpg ~ wt + hp, mtcars, approx_vfe(5), trend = ~ wt)
 #' hyperparameters(fit)

@@ -54,10 +54,10 @@ prior_penalty <- function(spec) {
   loadings <- table$free & table$role == "loading"
   noise <- table$free & table$role == "noise"
   # Many inputs on few rows can imitate noise, and the less of it is left, the more each seems to
-  # gain. So a noise sd below the response's own is the less likely, the more crowded the inputs.
+  # gain. So a small noise sd is the less likely, the more crowded the inputs.
   crowding <- 0.3 * (spec$scales[["crowding"]] %||% 0)
   function(values) {
-    short <- pmin(log(values[noise] / spec$scales$noise), 0)
+    short <- pmin(log(values[noise] / table$typical[noise] / 1.2), 0)
     z <- departures(values)
     own <- slope(z$within) / z$scale
     shared <- slope(z$between) / z$width / z$sizes - z$tie_means(own)

@@ -4,7 +4,7 @@
 #' The parts that the pilot tries, in order
 #' @noRd
 first_parts <- function(model) {
-  turn <- if (is_map(model)) "map_turn" else "turn"
+  turn <- if (has_few_inputs(model)) "map_turn" else "turn"
   parts <- kernel_parts()
   parts[order(vapply(parts, `[[`, 0, turn), na.last = NA)]
 }

@@ -20,7 +20,7 @@ rough_part <- function() {
 # On a map, few rows can hardly tell a rough part from noise. Keeping it in doubt costs no accuracy,
 # while dropping it makes confidence intervals too narrow.
 rough_cost <- function(model, usual) {
-  if (is_map(model)) max(tuning$least_gain * model_size(model), tuning$rough_gain) else usual
+  if (has_few_inputs(model)) max(tuning$least_gain * model_size(model), tuning$rough_gain) else usual
 }
 
 # Four guesses: the rough part is large with a long range; it replaces some noise, at the smooth

@@ -79,4 +79,4 @@ effective_dimension <- function(model) {
 
 least_gain <- function(model) max(tuning$least_gain * model_size(model), 1)
 
-is_map <- function(model) sum(model$spec$scales$bare) <= tuning$map_inputs
+has_few_inputs <- function(model) sum(model$spec$scales$bare) <= tuning$map_inputs

@@ -45,6 +45,15 @@ score_row <- function(label, y, means, variances, fit_time, predict_time) {
 
 stack_rows <- function(values, make_rows) do.call(rbind, unname(lapply(values, make_rows)))
 
+over_seeds <- function(count, work) {
+  saved <- options(leangp.threads = 1)
+  on.exit(options(saved))
+  simplify2array(parallel::mclapply(seq_len(count), function(seed) {
+    set.seed(seed)
+    quietly(work())
+  }, mc.cores = threads))
+}
+
 simulate_inputs <- function(n, d) {
   set.seed(1)
   data <- as.data.frame(

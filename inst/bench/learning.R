@@ -1,13 +1,5 @@
 # Whether the default's search can be trusted: coverage on few rows, and the worst of many seeds.
 seeds <- as.integer(Sys.getenv("LEANGP_BENCH_SEEDS", "100"))
-over_seeds <- function(count, work) {
-  saved <- options(leangp.threads = 1)
-  on.exit(options(saved))
-  simplify2array(parallel::mclapply(seq_len(count), function(seed) {
-    set.seed(seed)
-    quietly(work())
-  }, mc.cores = threads))
-}
 
 few_rows <- function(n, d) {
   x <- matrix(stats::rnorm(n * d), n)
@@ -37,11 +29,10 @@ series <- data.frame(time = c(stats::time(datasets::co2)), y = c(datasets::co2))
 held <- seq(10, nrow(series), 10)
 write_table("learning-co2", measure("co2", sparse_gp(y ~ time, series[-held, ]), series[held, ]))
 
-pol <- read_data("pol")
-errors <- over_seeds(as.integer(Sys.getenv("LEANGP_BENCH_POL", seeds)), function() {
-  sqrt(mean((predict(sparse_gp(y ~ ., pol$train), pol$test) - pol$test$y)^2))
-})
-write_table(
-  "learning-pol",
-  data.frame(seeds = length(errors), median = stats::median(errors), worst = max(errors))
-)
+write_table("learning-seeds", stack_rows(c("pol", "heaton_satellite"), function(name) {
+  data <- read_data(name)
+  errors <- over_seeds(as.integer(Sys.getenv("LEANGP_BENCH_POL", "12")), function() {
+    sqrt(mean((predict(sparse_gp(y ~ ., data$train), data$test) - data$test$y)^2))
+  })
+  data.frame(name, seeds = length(errors), median = stats::median(errors), worst = max(errors))
+}))

@@ -4,7 +4,7 @@ parts <- c(
   "engine", "accuracy", "peers", "learning", "tables", "series", "default", "families",
   "families-gpboost", "calibration", "likelihoods", "amounts", "choice", "terms", "groups",
   "answers", "spatial", "checks", "study", "ranking", "exact", "scale", "spgp", "pic", "gplasso",
-  "optimise", "sobol", "everyday", "cycles"
+  "optimise", "sobol", "everyday", "cycles", "intervals", "solvers"
 )
 arguments <- commandArgs(trailingOnly = TRUE)
 if (length(arguments) < 2 || !all(arguments[-(1:2)] %in% parts)) {

@@ -70,7 +70,8 @@ random_model <- function(seed) {
     s(a, g, kernel = 2 * random_custom * random_related) + (1 | g), (a | g) + (1 | id),
     s(a) + (0 + g | id) + (1 | f), s(a, by = id) + (b | g), a + id + other
   ))
-  if (large && runif(1) < 0.5) terms <- quote(a + b + w + o + g) # enough to learn in blocks
+  # These are learned in blocks and in single precision, on a grid, and by a Kalman filter.
+  if (large) terms <- pick(c(terms, terms, expression(a + b + w + o + g, s(a) + s(b), a)))
   if (runif(1) < 0.2) terms <- call("+", terms, quote(offset(o)))
   na_action <- pick(list(NULL, NULL, na.pass, na.exclude, na.omit))
   if (!is.null(na_action)) rows$a[[2]] <- rows$b[[3]] <- NA
@@ -155,7 +156,7 @@ random_verbs <- function() {
 }
 
 # What goes wrong with one random model: a sentence for each verb that gives neither finite numbers
-# nor one of the package's refusals.
+# nor one of the refusals in helper-refusals.R.
 random_faults <- function(seed) {
   withr::local_seed(seed)
   model <- random_model(seed)
@@ -170,10 +171,9 @@ random_faults <- function(seed) {
         found <- quietly(work)
         if (name != "fit" && !all(is.finite(unlist(found)))) fault("not finite") else found
       },
-      # A sound fit is never damaged, and its matrices are never singular.
-      leangp_error_damaged = function(error) fault(conditionMessage(error)),
-      leangp_error_singular = function(error) fault(conditionMessage(error)),
-      leangp_error = function(error) NULL,
+      leangp_error = function(error) {
+        if (!is_allowed_refusal(name, conditionMessage(error))) fault(conditionMessage(error))
+      },
       error = function(error) fault(conditionMessage(error)),
       warning = function(warning) fault(conditionMessage(warning))
     )
@@ -181,5 +181,5 @@ random_faults <- function(seed) {
   fit <- attempt("fit", do.call(sparse_gp, model$arguments))
   verbs <- if (!is.null(fit)) random_verbs()
   for (name in names(verbs)) attempt(name, verbs[[name]](fit, model$new))
-  structure(faults, fitted = !is.null(fit))
+  structure(faults, approx = fit$approx$name)
 }

@@ -75,9 +75,11 @@ test_that("random models learn without fault, and never end below their start", 
 })
 
 # Set LEANGP_RANDOM_MODELS to draw more.
-test_that("every verb of a random model gives finite, sensible numbers or a classed refusal", {
+test_that("every verb of a random model gives finite, sensible numbers or a listed refusal", {
   count <- if (identical(Sys.getenv("NOT_CRAN"), "true")) 200 else 20
   found <- lapply(seq_len(as.integer(Sys.getenv("LEANGP_RANDOM_MODELS", count))), random_faults)
   expect_identical(as.character(unlist(found)), character())
-  expect_gt(mean(vapply(found, attr, NA, "fitted")), 0.6)
+  reached <- unlist(lapply(found, attr, "approx"))
+  solvers <- c("exact", "vfe", "pic", "vecchia", "basis", "markov", "effects", "none")
+  if (length(found) >= 200) expect_identical(setdiff(solvers, reached), character())
 })

@@ -29,6 +29,39 @@ test_that("every figure draws in both systems, and leaves the layout alone", {
   expect_silent(plot(lasso_path(sparse_gp(y ~ a + b, data, approx_gplasso(8)))))
 })
 
+test_that("both systems draw the fit's own mean, limits and rows", {
+  skip_if_not_installed("ggplot2")
+  fit <- sparse_gp(y ~ a, data)
+  expected <- function(x) unname(predict(fit, data.frame(a = x), interval = "prediction"))
+  layers <- ggplot2::ggplot_build(ggplot2::autoplot(fit))$data
+  band <- Find(function(layer) !is.null(layer$ymin), layers)
+  expect_equal(cbind(band$ymin, band$ymax), expected(band$x)[, 2:3])
+  curve <- Find(function(layer) is.null(layer$ymin) && is.null(layer$shape), layers)
+  expect_equal(curve$y, expected(curve$x)[, 1])
+  rows <- Find(function(layer) !is.null(layer$shape), layers)
+  expect_equal(rows[c("x", "y")], data.frame(x = data$a, y = data$y))
+
+  withr::local_pdf(NULL)
+  grDevices::dev.control("enable")
+  plot(fit)
+  calls <- lapply(grDevices::recordPlot()[[1]], function(call) as.list(call[[2]]))
+  drawn <- function(name) Filter(function(call) identical(call[[1]]$name, name), calls)
+  marks <- function(type) Find(function(call) call[[3]] == type, drawn("C_plotXY"))[[2]]
+  expect_equal(marks("l")$y, expected(marks("l")$x)[, 1])
+  expect_equal(marks("p")[c("x", "y")], list(x = data$a, y = data$y))
+  outline <- drawn("C_polygon")[[1]]
+  lower <- seq_len(length(outline[[2]]) / 2)
+  expect_equal(outline[[3]][lower], expected(outline[[2]][lower])[, 2])
+})
+
+test_that("a map shows the predictions and their standard errors, cell by cell", {
+  fit <- sparse_gp(y ~ a + b, data)
+  cells <- lapply(panels_of(fit), function(panel) stats::na.omit(panel$layers[[1]]$data))
+  found <- predict(fit, data.frame(a = cells[[1]]$x, b = cells[[1]]$y), se.fit = TRUE)
+  expect_equal(cells[[1]]$z, unname(found$fit))
+  expect_equal(cells[[2]]$z, unname(found$se.fit))
+})
+
 test_that("facets keep their own levels and dates, and the user's limits", {
   skip_if_not_installed("ggplot2")
   fit <- quietly(sparse_gp(y ~ a + day + group, data))

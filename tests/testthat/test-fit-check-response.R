@@ -11,7 +11,8 @@ test_that("counts fitted as normal fail, and rounded measurements do not", {
   advice <- function(draw) check_row(sparse_gp(y ~ x, curve_rows(150, draw)), "counts")$advice
   expect_match(advice(function(f) rpois(150, exp(f))), "poisson")
   expect_match(advice(function(f) rbinom(150, 1, plogis(2 * f))), "binomial")
-  expect_identical(advice(function(f) round(170 + 10 * with_normal_noise(f))), "")
+  rounded <- curve_rows(150, function(f) round(170 + 10 * with_normal_noise(f)))
+  expect_length(failures(sparse_gp(y ~ x, rounded)), 0)
 })
 
 test_that("too many zeros are found in counts and in amounts", {

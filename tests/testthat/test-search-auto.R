@@ -36,7 +36,7 @@ test_that("the exact GP is chosen over neighbours only where distant rows matter
       y ~ ., uniform_rows(4500, d, rowSums, 0), "exact", kernel_matern(5 / 2, lengthscale, 1),
       noise_sd = noise_sd, learn = character(), .objective = function(approx, model, ...) model
     )
-    choose_local(model, on_threads(2), auto_sizes(1), exact = TRUE)$approx
+    choose_predictor(model, on_threads(2), revise(auto_sizes(1), rank = 1L))$approx
   }
   expect_identical(choice(2, 0.01, 0.1)$m, 0L)
   expect_identical(choice(8, 1, 0.3)[c("name", "m")], list(name = "vecchia", m = 200L))

@@ -95,7 +95,8 @@ test_that("a period is not taken for a whole multiple of it, nor alternating noi
     expect_within(hyperparameters(sparse_gp(ts(y)))[["season1.period"]], period, 0.005)
   }
   found <- vapply(1:6, function(seed) {
-    has_feature(sparse_gp(withr::with_seed(seed, arima.sim(list(ar = -0.6), 150)))$model, "seasons")
+    y <- withr::with_seed(seed, arima.sim(list(ar = -0.6), 150))
+    has_feature(quietly(sparse_gp(y))$model, "seasons")
   }, NA)
   expect_lte(sum(found), 1)
 })
