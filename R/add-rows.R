@@ -30,6 +30,11 @@
 #' @export
 add_rows <- function(fit, newdata, weights = NULL, allow_new_levels = FALSE) {
   newdata <- as_sf_table(newdata)
+  if (inherits(newdata, c("ts", "zoo")) && NCOL(newdata) == 1L) {
+    series <- unpack_series(newdata)
+    newdata <- series$x
+    newdata[[open_fit(fit)$blueprint$response]] <- series$y
+  }
   weights <- if (missing(weights)) {
     added_weights(open_fit(fit), newdata)
   } else {

@@ -7,7 +7,7 @@ grid_estimates <- function(fit, table, question) {
   parts <- grid_parts(fit, question)
   sides <- setdiff(names(parts), "main")
   asked <- suppressWarnings(classes = "leangp_warning_estimable", {
-    read_rows(fit, table, "variance", weights = 1, sides = sides)
+    read_rows(fit, table, "variance", weights = 1, noise = question == "disp", sides = sides)
   })
   if (!any(is_known(asked$latent))) abort("data", "Every row of the grid has a missing value.")
   asked$parts <- asked$parts[names(parts)]

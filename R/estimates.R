@@ -155,9 +155,8 @@ sum_variances <- function(linear, column, groups) {
 #' @noRd
 sum_variance <- function(fit, rows, weights, group) {
   on.exit(release_scratch())
-  weights <- weights * error_scales(fit, rows)
   trend <- rowsum(trend_columns(fit$trend, rows$h) * weights, group)
-  average_variance(fit, rows$x, weights, group, unname(trend))
+  average_variance(fit, rows$x, weights, group, unname(trend)) * variance_factor(fit)
 }
 
 #' Confidence limits for a quantity that rises or falls with each latent function

@@ -6,18 +6,19 @@
 #' steps of one input share a normal prior, whose variance is estimated by Fellner and Schall's
 #' update. An input that gains no more than it would by chance is thus shrunk to nothing.
 #'
-#' @param errors Numeric: standardised errors, at rows with the inputs `x` and the means `mean`.
+#' @param found List from `sampled_errors()`.
 #' @param steps List from `shape_steps()`.
-#' @return A list of the `shape`, which is `NULL` if it would be nearly flat, and each row's
-#'   `relative` variance as the other rows predict it.
+#' @return `NULL` if the shape would be nearly flat. Otherwise a list of the `shape`, which has the
+#'   variance of its own log sd as `doubt`, and each row's `relative` noise variance as the other
+#'   rows predict it.
 #' @noRd
-fit_shape <- function(errors, x, mean, steps) {
+fit_shape <- function(found, steps) {
   by <- as.list(tuning$shape)
-  flat <- list(shape = NULL, relative = 1)
+  errors <- found$errors
   if (length(steps$input) == 0L || all(errors == 0)) {
-    return(flat)
+    return(NULL)
   }
-  columns <- shape_columns(steps, x, mean)
+  columns <- shape_columns(steps, found$rows, found$mean)
   centres <- colMeans(columns)
   columns <- columns - rep(centres, each = nrow(columns))
   gram <- crossprod(columns)
@@ -45,39 +46,54 @@ fit_shape <- function(errors, x, mean, steps) {
   left_out <- logs - power * misses * leverage / (1 - leverage)
   gain <- length(seen) * log(mean(seen) / mean(seen * exp(-left_out / power))) / spread
   if (gain < by$gain + cost * sum(determined)) {
-    return(flat)
+    return(NULL)
   }
-  used <- abs(sizes) > 1e-3
-  shift <- power * sum((centres * sizes)[used])
+  shift <- power * sum(centres * sizes)
   centre <- log(mean(exp(logs)))
-  list(relative = exp(left_out - centre), shape = list(
-    steps = lapply(steps, `[`, used), sizes = power * sizes[used], range = range(logs) + shift,
-    centre = centre + shift
+  latent <- min(stats::median(found$variance / found$noise), by$latent)
+  shape <- c(with_new_level_steps(steps, power * sizes, centres), list(
+    range = range(logs) + shift, centre = centre + shift, latent = latent,
+    doubt = mean(leverage) * spread * (cost * (1 + latent) * power / 2)^2
   ))
+  list(shape = shape, relative = noise_share(exp(left_out - centre), latent))
+}
+
+#' The `steps` and their `sizes`, with one more for each factor: a new level has the mean variance
+#' @param shares Numeric: the mean of each step's column.
+#' @noRd
+with_new_level_steps <- function(steps, sizes, shares) {
+  for (input in unique(steps$input[steps$width == 0])) {
+    own <- which(steps$input == input)
+    sizes <- c(sizes, log1p(sum(shares[own] * expm1(sizes[own]))))
+    steps <- Map(c, steps, list(input, steps$levels[[own[[1L]]]], -1, NA))
+  }
+  used <- abs(sizes) > 1e-4
+  list(steps = lapply(steps[c("input", "at", "width")], `[`, used), sizes = sizes[used])
 }
 
 #' The steps for `shape_columns()`: between a number's quantiles, or a factor's commonest levels
-#' @param doubt Number: the means' typical standard error. Smaller differences between left-out
-#'   means give away the responses that were left out.
+#' @param x Matrix of all the fit's inputs, which give each factor's number of `levels`.
 #' @noRd
-shape_steps <- function(spec, x, mean, doubt) {
+shape_steps <- function(spec, found, x) {
   by <- as.list(tuning$shape)
   scales <- spec$scales
   inputs <- order(-kernel_metric(spec)$scale * scales$spread)
   inputs <- utils::head(inputs[scales$kind[inputs] == "input"], by$inputs)
-  between <- function(input, values, least = 0) {
+  inputs <- c(inputs, ncol(x) + seq_len(min(ncol(found$rows$h), by$inputs)), 0L)
+  columns <- cbind(found$mean, found$rows$x, found$rows$h)
+  steps <- lapply(inputs, function(input) {
+    values <- columns[, input + 1L]
+    if (isTRUE(scales$categorical[input])) {
+      counts <- tabulate(values)
+      at <- utils::head(order(-counts), min(sum(counts > 1L), by$levels))
+      none <- 0 * at
+      return(list(input = input + none, at = at, width = none, levels = max(x[, input]) + none))
+    }
     knots <- unique(stats::quantile(values, seq(0.02, 0.98, length.out = by$knots), names = FALSE))
     at <- knots[-1L] - diff(knots) / 2
-    list(input = rep(input, length(at)), at = at, width = pmax(diff(knots), least))
-  }
-  steps <- lapply(inputs, function(input) {
-    if (!scales$categorical[[input]]) {
-      return(between(input, x[, input]))
-    }
-    counts <- tabulate(x[, input])
-    at <- utils::head(order(-counts), min(sum(counts > 1L), by$levels))
-    list(input = rep(input, length(at)), at = at, width = 0 * at)
+    # Small differences between left-out means give away the responses that were left out.
+    least <- if (input == 0L) 2 * sqrt(stats::median(found$variance)) else 0
+    list(input = input + 0 * at, at = at, width = pmax(diff(knots), least), levels = NA * at)
   })
-  steps <- c(steps, list(between(0L, mean, 2 * doubt)))
-  sapply(c("input", "at", "width"), join_field, parts = steps, simplify = FALSE)
+  sapply(names(steps[[1L]]), join_field, parts = steps, simplify = FALSE)
 }

@@ -15,43 +15,42 @@ calibrate <- function(fit, data, n) {
   rest <- max(n - length(fit$trend$centre), 1)
   q <- determined_count(spec$parameters) - 1 + tuning$step_cost * length(used_steps(spec))
   q <- min(q, rest / 2)
-  found <- if (has_auto(spec$kernel$source)) sampled_errors(fit, data)
-  shaped <- list(shape = NULL, relative = 1)
-  if (length(found$errors) > 0L && takes_shape(spec$likelihood)) {
-    steps <- shape_steps(spec, found$x, found$mean, stats::median(found$sd))
-    shaped <- fit_shape(found$errors, found$x, found$mean, steps)
+  found <- if (has_auto(spec$kernel$source) && spec$likelihood$conjugate) sampled_errors(fit, data)
+  errors <- found$errors
+  shaped <- if (length(errors) > 0L && takes_shape(spec$likelihood)) {
+    fit_shape(found, shape_steps(spec, found, data$x))
   }
-  errors <- found$errors / sqrt(shaped$relative)
-  short <- if (is_lone_series(spec)) latest_factor(errors, found$x[, spec$scales$time])
+  if (!is.null(shaped)) {
+    total <- function(relative) found$variance + relative * found$noise
+    errors <- errors * sqrt(total(1) / total(shaped$relative))
+  }
+  short <- if (is_lone_series(spec)) latest_factor(errors, found$rows$x[, spec$scales$time])
   factor <- max(short, tail_factor(errors))^2 * rest / (rest - q) * (1 + q / n)
   fit$model$spec$likelihood$interval_df <- max(rest - q, 1)
   revise(fit, calibration = list(factor = factor, shape = shaped$shape))
 }
 
-# Whether the kernel and any noise were learned under the weak prior, with no value given by the
-# user, and with no custom term, whose parameters the prior does not know.
+# Whether the kernel and any noise were learned under the weak prior, with no custom term, whose
+# parameters the prior does not know.
 is_wholly_learned <- function(spec) {
-  table <- spec$parameters
-  silent <- table$role == "noise" & table$value == 0
-  whole <- "kernel" %in% spec$learn && (learns_noise(spec) || any(silent)) &&
-    !any(table$given & !silent)
+  silent <- spec$likelihood$conjugate && noise_of(spec$likelihood) == 0
+  whole <- "kernel" %in% spec$learn && (learns_noise(spec) || silent)
   whole && identical(spec$prior, "weak") && length(custom_terms(spec$kernel)) == 0L
 }
 
-# A shape would move the mean of a transformed response, and `dispersion` is the user's own shape.
+# `dispersion` is the user's own shape.
 takes_shape <- function(likelihood) {
-  is_normal(likelihood) && !likelihood$varies && is.null(likelihood[["stacked"]])
+  likelihood$conjugate && !likelihood$varies && likelihood$values > 0
 }
 
-#' The calibration of a `start`, for a model that holds all its values and has its inputs
+#' The calibration of a `start`, for a fit that holds all its values
 #' @noRd
-inherited_calibration <- function(start, spec) {
-  held <- !any(c("kernel", "noise") %in% spec$learn) && spec$likelihood$conjugate &&
-    identical(start$noise_sd, noise_of(spec$likelihood))
+inherited_calibration <- function(start, fit) {
+  likelihood <- likelihood_of(fit)
+  held <- likelihood$conjugate && identical(start$noise_sd, noise_of(likelihood)) &&
+    identical(start$values, parameter_values(fit$model$spec, "kernel"))
   found <- if (held) start[["calibration"]]
-  if (!takes_shape(spec$likelihood) || !identical(start$columns, spec$scales$inputs)) {
-    found$shape <- NULL
-  }
+  if (!takes_shape(likelihood) || !identical(start$columns, shape_inputs(fit))) found$shape <- NULL
   found
 }
 
@@ -77,20 +76,21 @@ latest_factor <- function(errors, times) {
 }
 
 #' Leave out some rows of a fit with normal errors
-#' @return A list of their standardised `errors`, their inputs `x`, and the `mean` and latent `sd`
-#'   of their predictions. It lacks rows that the others cannot predict.
+#' @return A list of their standardised `errors`, the encoded `rows`, and their predictions' `mean`,
+#'   latent `variance` and `noise` variance. It lacks rows that the others cannot predict.
 #' @noRd
 sampled_errors <- function(fit, data) {
   likelihood <- likelihood_of(fit)
   rows <- spaced_rows(length(data$y), tuning$calibration[["rows"]])
   own <- working_data(likelihood, take_data(data, rows))
-  found <- if (likelihood$conjugate) leave_out_cheaply(fit, data, rows, own$y)
+  found <- leave_out_cheaply(fit, data, rows, own$y)
   variance <- pmax(found$variance, 0)
-  errors <- found$error / sqrt(variance + regression_noise(likelihood, own))
+  noise <- rep_len(regression_noise(likelihood, own), length(rows))
+  errors <- found$error / sqrt(variance + noise)
   known <- which(is.finite(errors))
   list(
-    errors = errors[known], x = take_rows(own$x, known), mean = (own$y - found$error)[known],
-    sd = sqrt(variance[known])
+    errors = errors[known], rows = take_data(own, known), mean = (own$y - found$error)[known],
+    variance = variance[known], noise = noise[known]
   )
 }
 

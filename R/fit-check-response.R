@@ -49,9 +49,7 @@ judge_counts <- function(evidence) {
   }
   # If leave-one-out means barely vary, their order just reflects the omitted responses.
   means <- evidence$left$latent$mean
-  # Calibration has taken the growth out of the standardised errors.
-  x <- take_rows(evidence$data$x, evidence$left$index)
-  errors <- evidence$errors * sqrt(noise_factor(evidence$fit, x, means))
+  errors <- unshaped_errors(evidence)
   varies <- stats::sd(means) > 0.3 * stats::sd(evidence$left$y) && stats::sd(abs(errors)) > 0
   grows <- varies &&
     stats::cor(means, abs(errors), method = "spearman") * sqrt(length(errors)) > 3.3

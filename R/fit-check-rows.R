@@ -86,5 +86,18 @@ leave_out_few_modelled <- function(fit, index) {
   rest <- 1 - found$variance / regression_noise(likelihood_of(fit), rows)
   rest[rest < 1e-6] <- NA
   y <- working_data(likelihood_of(fit), rows)$y
-  calibrated(list(mean = y - (y - found$mean) / rest, variance = found$variance / rest), fit, rows$x)
+  calibrated(list(mean = y - (y - found$mean) / rest, variance = found$variance / rest), fit)
+}
+
+#' The left-out errors on the scale that the fit itself assumes, without the calibration's shape
+#' @noRd
+unshaped_errors <- function(evidence) {
+  fit <- evidence$fit
+  left <- evidence$left
+  if (is.null(fit[["calibration"]]$shape) || is.null(left)) {
+    return(evidence$errors)
+  }
+  factor <- noise_factor(fit, take_data(evidence$data, left$index), left$latent$mean)
+  left$latent$weights <- left$latent$weights * factor / variance_factor(fit)
+  left_out_errors(evidence$likelihood, left)
 }

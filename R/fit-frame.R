@@ -35,11 +35,11 @@ fit_frame <- function(likelihood, request, frame,
   check_custom(solution$model$spec$kernel, made$frame$x)
   fit <- new_fit(request, made$frame, made$trend, mean_solution(solution))
   fit <- with_joint_parts(fit, solution, sides)
-  spec <- solution$model$spec
-  if (!is.null(solution[["learned_rows"]]) && is_wholly_learned(spec)) {
+  learned <- !is.null(solution[["learned_rows"]]) && control$max_iter > 0L
+  if (learned && is_wholly_learned(solution$model$spec)) {
     fit <- calibrate(fit, if (holds_rows(fit)) fit$data else made$frame, solution$learned_rows)
   } else {
-    fit["calibration"] <- list(inherited_calibration(made$start, spec))
+    fit["calibration"] <- list(inherited_calibration(made$start, fit))
   }
   report_outcome(fit, solution$outcome %||% "converged", control)
   fit

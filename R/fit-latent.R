@@ -15,13 +15,7 @@ predict_encoded <- function(fit, rows, want, ...) {
       "damaged", "Some predictions are not numbers: the fit is damaged, or the inputs overflow."
     )
   }
-  calibrated(found, fit, rows$x)
-}
-
-#' What calibration multiplies the latent errors by, at some encoded rows
-#' @noRd
-error_scales <- function(fit, rows) {
-  sqrt(latent_factor(fit, rows$x, predict_encoded(fit, rows, "mean")$mean))
+  calibrated(found, fit)
 }
 
 #' `predict_encoded()` for every latent value, as from `over_latent_fits()`
@@ -76,7 +70,7 @@ leave_out_modelled <- function(fit) {
     found <- with_other_copies(one, leave_out_rows(one), copies)
     variance <- replace(pmax(found$variance, 0), is.na(found$mean), NA)
     mean <- replace(found$mean + base, is.na(found$mean), NA)
-    calibrated(list(mean = mean, variance = variance), fit, data$x)
+    calibrated(list(mean = mean, variance = variance), fit)
   })
 }
 

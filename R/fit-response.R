@@ -29,8 +29,8 @@ read_rows <- function(fit, newdata, want, weights = NULL, noise = FALSE, ...,
 #' @param mean Numeric: their means. Like `rows`, it is evaluated only if it is needed.
 #' @noRd
 rows_noise <- function(fit, rows, mean) {
-  factor <- grown_variance(likelihood_of(fit), rows$x) *
-    noise_factor(fit, rows$x, mean[rows$complete])
+  grown <- grown_variance(likelihood_of(fit), rows$x)
+  factor <- grown * noise_factor(fit, rows, mean[rows$complete])
   if (length(factor) == 1L) factor else fill_rows(factor, rows$complete)
 }
 
@@ -105,7 +105,7 @@ relative_variance <- function(side, latent) {
 with_row_values <- function(fit, latent, rows, latent_of, fresh = FALSE) {
   sides <- fit$sides
   if (!fresh && has_stale_dispersion(fit)) sides$dispersion <- NULL else rows$relative <- NULL
-  latent$weights <- row_roles(fit, rows)$precision / noise_factor(fit, rows$x, latent$mean)
+  latent$weights <- row_roles(fit, rows)$precision / noise_factor(fit, rows, latent$mean)
   with_side_values(fit, latent, Map(latent_of, sides, names(sides)))
 }
 

@@ -7,7 +7,7 @@ as_start <- function(start) {
   if (inherits(start, "sparse_gp")) {
     fit <- open_fit(start)
     start <- new_start(spec_of(fit))
-    start[c("calibration", "columns")] <- list(fit[["calibration"]], fit$scales$inputs)
+    start[c("calibration", "columns")] <- list(fit[["calibration"]], shape_inputs(fit))
     start$sides <- lapply(side_fits(fit), function(side) {
       coefficients <- stats::setNames(trend_coefficients(side), colnames(side$data$h))
       more <- list(coefficients, side$blueprint$inputs, side$tempering)

@@ -31,9 +31,13 @@ forecast_time <- function(fit, table) {
   numbers <- intersect(names(table), smooth_variables(fit$blueprint))
   dates <- names(Filter(function(column) inherits(column, c("Date", "POSIXct")), table[numbers]))
   counting <- function() names(Filter(counts_off, lapply(table[numbers], as.double)))
-  time <- if (length(numbers) == 1L) numbers else if (length(dates) > 0L) dates else counting()
-  if (length(time) != 1L && !is.null(fit$scales$time)) {
-    time <- predictor_variables(fit$blueprint, input_owners(fit$blueprint)[[fit$scales$time]])
+  time <- if (!is.null(fit$scales$time)) {
+    predictor_variables(fit$blueprint, input_owners(fit$blueprint)[[fit$scales$time]])
+  }
+  # The kernel's only number may be a measurement, beside a date in the trend.
+  doubtful <- !is_dated(fit$scales) && !has_feature(fit$model, "series")
+  if (length(time) != 1L || (doubtful && length(c(dates, counting())) > 0L)) {
+    time <- if (length(numbers) == 1L) numbers else if (length(dates) > 0L) dates else counting()
   }
   if (length(time) != 1L) {
     abort(

@@ -6,9 +6,11 @@
 #'
 #' The times must be evenly spaced, though some may be missing. Dates may be whole months apart, or
 #' at the ends of months. Date-times that are whole days apart keep their time on the local clock. A
-#' part of the week or the year that is never observed is skipped, so working days go on as working
-#' days. Holidays are not known. Forecasts start after the last time in the data, even if its
-#' response is missing. For any other times, give them in `newdata`.
+#' part of the week that is never observed is skipped, so working days go on as working days, and so
+#' are such months of a monthly series. Holidays are not known.
+#'
+#' Forecasts start after the last time in the data, even if its response is missing. For any other
+#' times, give them in `newdata`.
 #'
 #' @param object A fit from [sparse_gp()] to a `ts` or `zoo` series, or one whose formula has a
 #'   [time][kernel_auto].
@@ -26,7 +28,7 @@
 #'   limits, at the future `times`. They are plain numbers if those times do not follow one another.
 #'   `x` is the observed series. `fitted` has each value's prediction
 #'   from the series' earlier values, for the fit's hyperparameters and trend, and `residuals` has
-#'   the errors of those. They are `NA` at the start, until the level and any cycles have been seen.
+#'   the errors of those. They are `NA` at the start, while the earlier values say little.
 #'
 #'   A panel gives a list of class `mforecast`, whose `forecast` has such a list for each series.
 #'   `as.data.frame()` gives either as a table.
@@ -103,9 +105,11 @@ series_axis <- function(fit, panel) {
   clock <- panel$clock %||% list(step = NA, monthly = FALSE)
   numbers <- is.numeric(panel$table[[panel$time]])
   periods <- vapply(node_of(fit$model)$cycles, `[[`, 0, "period")
-  steps <- periods / clock$step
-  steps <- round(steps[which(abs(steps - round(steps)) < 0.02)])
-  unit <- if (length(steps) > 0L) periods else clock$step
+  plain <- panel$time %in% fit$scales$inputs # and not transformed
+  series <- node_of(fit$model)[["series"]]
+  steps <- periods / if (plain || is.null(series)) clock$step else series$span / series$steps
+  steps <- round(steps[which(abs(steps - round(steps)) < 0.02 & steps > 1.5)])
+  unit <- if (length(steps) > 0L) periods * plain else clock$step
   yearly <- numbers && any(abs(unit - 1) < 1e-3, na.rm = TRUE)
   if (!is.null(panel$clock) && (clock$monthly || yearly || !is.null(fit$blueprint[["periods"]]))) {
     return(clock)

@@ -38,10 +38,12 @@ read_clock <- function(times) {
 #' The least gap between some counts, or a whole `fraction` of it, if all are multiples of that
 #' @noRd
 even_step <- function(counts, fraction = 1) {
-  ticks <- (counts - counts[[1L]]) / min(diff(counts)) * fraction
-  if (isTRUE(max(ticks) < 1e7 && min(diff(counts)) > 0 && all(abs(ticks - round(ticks)) < 0.01))) {
-    diff(range(counts)) / round(max(ticks))
-  }
+  gaps <- diff(counts)
+  ticks <- cumsum(round(gaps / min(gaps) * fraction))
+  step <- diff(range(counts)) / max(ticks)
+  # Decimal years may have been rounded.
+  even <- all(abs(counts[-1L] - counts[[1L]] - ticks * step) < 0.02 * step)
+  if (isTRUE(min(gaps) > 0 && max(ticks) < 1e7 && even)) step
 }
 
 refuse_step <- function(times) {

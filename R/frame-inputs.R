@@ -35,3 +35,11 @@ input_types <- function(blueprint) {
 free_numbers <- function(blueprint) {
   which(!blueprint$categorical & blueprint$bare & !is_bundled(blueprint))
 }
+
+#' The term of the trend that each of its kept columns belongs to
+#' @noRd
+trend_owners <- function(blueprint) {
+  labels <- c("(Intercept)", attr(blueprint$trend_terms, "term.labels"))
+  labels <- labels[blueprint$trend_assign + 1L]
+  (if (length(labels) > 0L) labels else blueprint$trend_names)[blueprint$trend_kept]
+}

@@ -53,15 +53,19 @@ judge_skew <- function(evidence) {
 # do not count.
 judge_constant_noise <- function(evidence) {
   fit <- evidence$fit
-  inputs <- fit$blueprint$inputs
+  names <- c(input_owners(fit$blueprint), trend_owners(fit$blueprint))
   applies <- could_vary(evidence$likelihood) && has_noise(evidence) && !is_stacked(evidence)
-  if (!applies || length(inputs) == 0L || length(evidence$errors) < 50L) {
+  if (!applies || all(names == "(Intercept)") || length(evidence$errors) < 50L) {
     return(NULL)
   }
-  sizes <- abs(evidence$errors)
-  found <- vapply(seq_along(inputs), function(k) {
-    column <- evidence$data$x[evidence$left$index, k]
-    groups <- if (fit$scales$categorical[[k]]) column else ceiling(5 * rank(column) / length(sizes))
+  sizes <- abs(unshaped_errors(evidence))
+  rows <- take_data(evidence$data, evidence$left$index)
+  inputs <- seq_along(fit$blueprint$inputs)
+  columns <- cbind(rows$x[, inputs, drop = FALSE], rows$h)
+  found <- vapply(seq_along(names), function(k) {
+    groups <- columns[, k]
+    labelled <- k %in% which(fit$blueprint$categorical)
+    if (!labelled) groups <- ceiling(5 * rank(groups) / length(sizes))
     kept <- groups %in% which(tabulate(groups) >= 10L)
     medians <- tapply(sizes[kept], groups[kept], stats::median)
     if (length(medians) < 2L) {
@@ -71,12 +75,14 @@ judge_constant_noise <- function(evidence) {
     c(ratio = max(medians) / min(medians), chance = chance)
   }, c(ratio = 0, chance = 0))
   # Only a ratio that is not chance counts.
-  ratios <- replace(found["ratio", ], !(found["chance", ] < 1e-3 / length(inputs)) %in% TRUE, 1)
-  name <- input_owners(fit$blueprint)[[which.max(ratios)]]
+  ratios <- replace(found["ratio", ], !(found["chance", ] < 1e-3 / length(names)) %in% TRUE, 1)
+  worst <- which.max(ratios)
+  name <- names[[worst]]
   new_verdict(
-    max(ratios), max(ratios) > 2, "The residuals' size changes with `", name, "`, so prediction ",
-    "intervals are too wide in some places and too narrow in others. Try `dispersion = ~ ",
-    term_code(fit$blueprint, name), "`."
+    max(ratios), max(ratios) > 2, "The residuals' size changes with `", name, "`, so ",
+    if (is.null(fit[["calibration"]]$shape)) "prediction" else "confidence",
+    " intervals are too wide in some places and too narrow in others. Try `dispersion = ~ ",
+    if (worst %in% inputs) term_code(fit$blueprint, name) else name, "`."
   )
 }
 

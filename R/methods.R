@@ -115,10 +115,10 @@ residuals.sparse_gp <- function(object, type = NULL, ...) {
   if (plain) latent$variance <- 0 * latent$mean # it has no bearing on the expected response
   roles <- row_roles(fit, rows)
   # Only quantile residuals are measured against the calibrated distribution.
-  latent$weights <- if (is.null(latent[["weights"]])) {
-    roles$precision / if (type == "quantile") rows_noise(fit, rows, latent$mean) else 1
-  } else {
-    latent$weights * if (type == "quantile") 1 else variance_factor(fit)
+  factor <- rows_noise(fit, rows, latent$mean) / rows_noise(uncalibrated(fit), rows)
+  latent$weights <- latent[["weights"]] %||% (roles$precision / factor)
+  if (likelihood$conjugate && !type %in% c("quantile", "response")) {
+    latent$weights <- latent$weights * factor
   }
   name_rows(fit, where_known(latent, usable = !is.na(rows$y), function(latent, known) {
     if (type == "quantile") {

@@ -132,3 +132,21 @@ times_covariance <- function(model, columns, threads) {
   call_core(core_symmetric_product(model$spec$kernel, model$rows$x, columns, threads)) +
     row_noise(model) * columns
 }
+
+#' How far apart neighbouring rows are in some columns, over how far evenly scattered rows would be
+#' @return A number, which is one unless the rows are in tight clumps.
+#' @noRd
+clumping <- function(model, columns) {
+  scales <- model$spec$scales
+  columns <- columns[!scales$categorical[columns] & scales$kind[columns] == "input"]
+  x <- model$rows$x[spaced_rows(row_count(model), 300L), columns, drop = FALSE]
+  if (!length(columns) %in% 1:3) {
+    return(1)
+  }
+  x <- take_rows(x, !duplicated(find_repeats(x) %||% seq_len(nrow(x))))
+  metric <- list(scale = 1 / scales$spread[columns], categorical = logical(length(columns)))
+  nearest <- pmax(nearest_rows(x, metric, x, 1L, 1L, seq_len(nrow(x))), 1L)
+  gaps <- sqrt(drop((x - x[nearest, , drop = FALSE])^2 %*% metric$scale^2))
+  ratio <- stats::median(gaps) / (1.4 * nrow(x)^(-1 / length(columns)))
+  if (isTRUE(ratio < 0.1 && ratio > 0)) ratio else 1
+}

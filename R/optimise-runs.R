@@ -36,6 +36,7 @@ open_run_file <- function(path, identity) {
   if (!is_string(path) || dir.exists(path) || file.access(dirname(path), 2L) != 0L) {
     reject("checkpoint", "the name of a file that can be written", path)
   }
+  path <- file.path(normalizePath(dirname(path)), basename(path)) # `fn` may change the folder
   id <- digest_of(with_captures(identity))
   runs <- if (isTRUE(file.size(path) > 0)) tryCatch(readRDS(path), error = function(error) NA)
   if (!is.null(runs) && !identical(attr(runs, "search"), id)) {
@@ -84,7 +85,8 @@ note_noise <- function(campaign) {
     ties <- runs$value[duplicated(same)]
     fine <- any(signif(ties, 6L) != ties) && sum(duplicated(runs$value)) == length(ties)
     proven <- fine || length(ties) >= most_repeats
-    noisy <- gap > 1e-7 * diff(range(runs$value))
+    # A rare event could tie any number of times.
+    noisy <- gap > 1e-7 * diff(range(runs$value)) || length(unique(runs$value)) == 2L
     if (noisy || proven) campaign$noisy <- noisy
   }
 }
@@ -97,6 +99,10 @@ most_repeats <- 4L
 #' @noRd
 modelled_values <- function(campaign) {
   loss <- campaign$sign * campaign$runs$value / 2 # so that differences cannot overflow
+  sorted <- sort(unique(loss))
+  leaps <- which(diff(sorted) > 1e6 * (sorted[-length(sorted)] - sorted[1L]))
+  leaps <- leaps[leaps >= max(3, length(sorted) / 3)] # to penalties that differ from one another
+  if (length(leaps) > 0L) loss[which(loss > sorted[[leaps[[1L]]]])] <- NA
   while (sum(!is.na(loss)) > 3L) {
     ends <- range(loss, na.rm = TRUE)
     worst <- which(loss > ends[[2L]] - diff(ends) / 1e3)
@@ -224,6 +230,8 @@ campaign_result <- function(campaign) {
   )
   values <- modelled_values(campaign)
   if (isTRUE(campaign$noisy) && !is.null(fit)) values[!is.na(values)] <- stats::fitted(fit)
+  # Runs from `start` may lie outside the present bounds.
+  values[rowSums(abs(to_cube(campaign$space, runs) - 0.5) > 0.5 + 1e-9) > 0] <- NA
   best <- which.min(campaign$sign * values)
   structure(class = "gp_optimum", list(
     par = if (length(best) > 0L) run_inputs(campaign$space, runs, best), value = values[best][1L],

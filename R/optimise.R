@@ -7,7 +7,8 @@
 #'
 #' Unless you give `noisy`, the best of the first runs is repeated once, to see whether it gives the
 #' same value. If it does, the function is taken to have no noise, and the fit passes through every
-#' run. Values that could tie by chance, such as counts, need the four best runs to repeat.
+#' run. Values that could tie by chance, such as counts, need the four best runs to repeat. A
+#' function with only two values is taken to be noisy.
 #'
 #' A run that gives an error, a missing value or an infinite one is recorded, and later runs keep
 #' away from it. A penalty counts as such a run: a worst value that is over 10,000 times the range
@@ -75,7 +76,9 @@ gp_optimise <- function(fn, lower, upper, budget, goal = "minimise", ..., intege
   on.exit(close_pool(pool))
   run <- simulator_runner(campaign, fn, list(...), pool, budget)
   stopped <- function(cause) {
-    warn(
+    # R would turn the warning into an error of its own, without the runs.
+    signal <- if (isTRUE(getOption("warn") >= 2L)) abort else warn
+    signal(
       "unfinished", "Stopped after ", nrow(campaign$runs), " runs. ", cause,
       "Give this result as `start` to continue.",
       fields = list(runs = campaign$runs)

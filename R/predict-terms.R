@@ -128,10 +128,7 @@ kernel_views <- function(gated) {
 }
 
 trend_views <- function(fit, gates) {
-  blueprint <- fit$blueprint
-  labels <- c("(Intercept)", attr(blueprint$trend_terms, "term.labels"))
-  labels <- labels[blueprint$trend_assign + 1L]
-  labels <- (if (length(labels) > 0L) labels else blueprint$trend_names)[blueprint$trend_kept]
+  labels <- trend_owners(fit$blueprint)
   lapply(stats::setNames(nm = setdiff(labels, "(Intercept)")), function(label) {
     function(rows) {
       h <- rows$h * rep(labels == label, each = nrow(rows$h))
@@ -147,8 +144,7 @@ predict_view <- function(fit, points, want) {
   h <- unname(points$h %*% trend_to_user(fit$trend))
   found <- predict_approx(fit$approx, fit, points$x, h, want)
   found$mean <- found$mean + drop(h %*% fit$trend$removed)
-  if (want != "mean") found[[want]] <- found[[want]] * variance_factor(fit)
-  found
+  calibrated(found, fit)
 }
 
 # The sd of a term's difference from its average, taking the average over a few hundred rows.

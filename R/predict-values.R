@@ -151,6 +151,6 @@ dispersion_values <- function(fit, newdata, doubts) {
   latent <- with_side_values(fit, list(mean = numeric(n), weights = 1 / relative), parts)
   linear <- linearise(list(fit = fit, latent = latent, parts = parts), quantity)
   mean <- exp(c(linear$value))
-  sd <- sqrt(row_variance(linear))
+  sd <- sqrt(row_variance(linear) + (fit[["calibration"]]$shape$doubt %||% 0))
   list(mean = mean, sd = mean * sd, quantile = function(level) mean * exp(stats::qnorm(level) * sd))
 }

@@ -57,7 +57,7 @@ prior_penalty <- function(spec) {
   # gain. So a small noise sd is the less likely, the more crowded the inputs.
   crowding <- 0.3 * (spec$scales[["crowding"]] %||% 0)
   function(values) {
-    short <- pmin(log(values[noise] / table$typical[noise] / 1.2), 0)
+    short <- pmin(log(values[noise] / table$typical[noise] / 1.5), 0)
     z <- departures(values)
     own <- slope(z$within) / z$scale
     shared <- slope(z$between) / z$width / z$sizes - z$tie_means(own)

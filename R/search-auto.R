@@ -70,22 +70,22 @@
 #' times narrower. The trend has a flat prior, which gives the restricted likelihood (REML).
 #'
 #' Many predictors on few rows can also fit the noise itself. So with \eqn{n} rows, a noise sd below
-#' 0.6 of the response's own has a further penalty, in proportion to \eqn{d^2 / n}.
+#' three quarters of the response's own has a further penalty, in proportion to \eqn{d^2 / n}.
 #'
 #' @section The intervals:
-#' Under normal errors, a last step calibrates the variances. It changes no mean of the latent
-#' function, and no value of [hyperparameters()] or [sigma()].
+#' Under normal, log-normal and Box-Cox errors, a last step calibrates the variances. It changes no
+#' mean of the latent function, and no value of [hyperparameters()] or [sigma()].
 #'
 #' As in a linear model, intervals use a t distribution and are widened for the number of
 #' hyperparameters that the data determined. With the automatic kernel, up to 2,000 leave-one-out
-#' errors then show how the errors' size depends on each predictor and on the predicted mean. That
+#' errors then show how the noise depends on each predictor and on the predicted mean. That
 #' dependence shrinks to nothing unless it is clear. Last, all intervals are widened if 95%
 #' intervals still cover too few of those errors, as happens when the noise has heavy tails.
 #'
-#' Standard errors of predictions, intervals, scores, draws and decisions all follow the
-#' calibration, and `predict(type = "dispersion")` gives the noise sd that it implies at each row.
-#' Terms and the trend's coefficients get only the part that all rows share. To have noisy rows
-#' count for less in the fit itself, give `dispersion`, which replaces the dependence on the row.
+#' Prediction intervals, scores, draws and decisions follow each row's noise sd, which
+#' `predict(type = "dispersion")` gives. As in `lm()`, the fit itself counts all rows alike, and so
+#' do its standard errors and tests. For those to follow the noise too, give `dispersion`.
+#' [gp_check()] says when that matters.
 #'
 #' If a few responses lie extremely far from the rest, the default warns, and estimates the kernel
 #' without them. They stay in the fit and inflate its noise, which [family_student()] avoids.

@@ -16,6 +16,10 @@ learn_on_grid <- function(approx, model, control, insists) {
   # Workers keep their pseudo-responses, so the residuals cannot be checked here.
   checks <- model$spec$likelihood$conjugate || !with_workers(model$rows$source)
   if (!checks) model <- pilot_model(model, control)
+  if (is.null(approx$per_term)) grid <- clumped_grid(model, grid, approx$most)
+  if (!insists && isTRUE(grid$short)) {
+    return(NULL)
+  }
   # A coarse grid would lead the optimiser away from a length-scale that the user has given.
   table <- model$spec$parameters
   if (any(table$given & table$role == "length")) {
@@ -65,6 +69,12 @@ unless_short <- function(run, grid, insists) {
     )
     run
   }
+}
+
+# A grid across tight clumps of rows would see nothing of what happens within them.
+clumped_grid <- function(model, grid, most) {
+  ratios <- vapply(grid$sets, function(set) clumping(model, grid$layout$columns[set]), 0)
+  finer_grid(model, grid, grid_steps(grid) / largest_of_sets(grid$sets, 1 / ratios), most)
 }
 
 # Such data would ask for ever finer grids.
@@ -177,7 +187,8 @@ restarted_on_grid <- function(model, missed, control) {
   held <- revise(control, holds_pseudo = TRUE)
   summed <- learning_kernel(with_sums(model, control$threads))
   terms <- Filter(function(term) any(missed[term$columns]), kernel_terms(model$spec$kernel))
-  shorter <- shorter_start(summed, join_field(terms, "slots"), 1 / point_count(model), held)
+  least <- clumping(model, which(missed)) / point_count(model)
+  shorter <- shorter_start(summed, join_field(terms, "slots"), least, held)
   starts <- lapply(list(summed, shorter), function(start) {
     with_seen_noise(learning(start, model$spec$learn, model$spec$parameters$free), control)
   })

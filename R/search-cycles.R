@@ -222,9 +222,11 @@ find_cycles <- function(model, series, lattice, by) {
   by_clock <- if (length(zoned) > 0L) {
     series_spectrum(on_lattice(model, model$rows$x[, zoned], series$step, by))
   }
-  found <- list()
+  known <- known_periods(model, series, spectrum$span)
+  found <- if (has_stray_peak(spectrum, known)) unknown_cycle(spectrum, NULL, series$regular, NULL)
+  found <- Filter(length, list(found))
   taken <- function() unlist(lapply(found, `[[`, "places"))
-  for (steps in known_periods(model, series, spectrum$span)) {
+  for (steps in known) {
     cycle <- weigh_period(spectrum, steps, taken())
     # A day or a week follows the local clock, unless the rows span a change of it and clearly do
     # not.
@@ -245,6 +247,18 @@ find_cycles <- function(model, series, lattice, by) {
     found <- c(found, list(cycle))
   }
   lapply(found, as_cycle, series, spectrum$span, scales$inputs[by], scales$response)
+}
+
+# Whether the clearest peak lies near a harmonic of a known period, but not at it. That period would
+# otherwise claim the peak's spill.
+has_stray_peak <- function(spectrum, known) {
+  stride <- spectrum$size / spectrum$span
+  ratios <- spectrum$power / spectrum$noise
+  peak <- which.max(spectrum$power * (seq_along(ratios) > 6 * stride & ratios > log(spectrum$span)))
+  places <- 1 + round(round((peak - 1) * known / spectrum$size) / known * spectrum$size)
+  places <- places[abs(places - peak) < 3 * stride & places <= length(ratios)]
+  length(places) > 0L && ratios[[peak]] > log(spectrum$span) + 3 &&
+    all(spectrum$power[[peak]] > 1.35 * spectrum$power[places])
 }
 
 #' The periods, in steps, that the user or the calendar gives and that the series is long enough to

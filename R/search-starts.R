@@ -45,6 +45,7 @@ grid_starts <- function(model, control) {
   terms <- kernel_terms(model$spec$kernel)
   counts <- vapply(terms, function(term) sum(role[term$slots] == "length"), 0L)
   spacing <- 2 * model_size(model)^(-1 / min(counts[counts > 0L], ncol(model$rows$x)))
+  spacing <- spacing * min(vapply(terms, function(term) clumping(model, term$columns), 0))
   factors <- tuning$length_ladder[tuning$length_ladder >= min(spacing, 1)]
   tried <- if (any(role == "noise")) TRUE else "some_noise"
   Map(function(noise, signal) {
@@ -98,7 +99,8 @@ revive_terms <- function(run, control, max_iter) {
   for (term in terms[length(terms) > 1L]) {
     lengths <- term$slots[table$role[term$slots] == "length"]
     if (any(table$value[lengths] < table$typical[lengths]) || length(lengths) > 2L) next
-    least <- 2 * model_size(run$model)^(-1 / length(lengths))
+    least <- 2 * model_size(run$model)^(-1 / length(lengths)) *
+      clumping(run$model, term$columns)
     start <- shorter_start(run$model, term$slots, least, control)
     if (model_value(start, control) < run$value) {
       run <- continue_run(run, optimise_roughly(start, control, "pilot", max_iter))

@@ -87,7 +87,7 @@ draw_rows <- function(asked, nsim, noise) {
   values <- values * has_classes(likelihood)
   errors <- lapply(sources, function(source) {
     found <- error_sampler(uncalibrated(source$fit), source$rows)(nsim)
-    found <- fill_rows(found * error_scales(source$fit, source$rows), source$rows$complete)
+    found <- fill_rows(found * sqrt(variance_factor(source$fit)), source$rows$complete)
     if (source$part == "dispersion") found <- scattered_errors(found, source, asked$latent$scatter)
     if (is.null(source$moves)) found else found + source$moves %*% normals
   })

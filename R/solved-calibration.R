@@ -2,60 +2,61 @@
 #
 #   factor   multiplies every variance, of the latent function and of the noise
 #   shape    if the errors' size differs between rows: their relative variance, whose mean is one,
-#            as a function of the inputs and the predicted mean
+#            as a function of the inputs, the trend's columns and the predicted mean
 #
-# A fit with no calibration has the variances that its parameters give.
+# The shape goes wholly to the noise. Scaling each row's latent error would also scale what rows
+# share, such as a level or a new group's effect, and so spoil contrasts and forecasts.
 
 variance_factor <- function(fit) fit[["calibration"]]$factor %||% 1
 
 uncalibrated <- function(fit) replace(fit, "calibration", list(NULL))
 
-#' What multiplies the noise variance at some rows
-#' @param x Matrix of their encoded inputs.
-#' @param mean Numeric: their predicted means. Like `x`, it is evaluated only if there is a shape.
-#' @noRd
-noise_factor <- function(fit, x, mean) {
-  shape <- fit[["calibration"]]$shape
-  if (is.null(shape)) {
-    return(variance_factor(fit))
-  }
-  logs <- drop(shape_columns(shape$steps, x, mean) %*% shape$sizes)
-  variance_factor(fit) * exp(clamp(logs, shape$range[[1L]], shape$range[[2L]]) - shape$centre)
-}
-
-#' The same for the latent variance
-#'
-#' Loud rows pass their noise on to the mean. Quiet rows are smoothed as much as any, and keep the
-#' bias of that, which is up to half of the variance.
-#' @noRd
-latent_factor <- function(fit, x, mean) {
-  factor <- noise_factor(fit, x, mean)
-  pmax(factor, (factor + variance_factor(fit)) / 2)
-}
-
 #' Calibrate the `variance` and any `covariance` of some predictions
 #' @noRd
-calibrated <- function(found, fit, x) {
-  if (is.null(fit[["calibration"]]) || is.null(found[["variance"]])) {
-    return(found)
-  }
-  factor <- latent_factor(fit, x, found$mean)
-  found$variance <- found$variance * factor
-  if (!is.null(found[["covariance"]])) {
-    if (length(factor) > 1L) factor <- tcrossprod(sqrt(factor))
-    found$covariance <- found$covariance * factor
+calibrated <- function(found, fit) {
+  for (name in c("variance", "covariance")[variance_factor(fit) != 1]) {
+    if (!is.null(found[[name]])) found[[name]] <- found[[name]] * variance_factor(fit)
   }
   found
 }
 
-#' The columns of which a shape is a weighted sum
-#' @param steps List of vectors with an entry for each column. It rises by one across a `width`
-#'   about the place `at` of an `input`, where input 0 is the mean. With no width it marks a level.
+#' What multiplies the noise variance at some encoded rows
+#' @param mean Numeric: their means. Like `rows`, it is evaluated only if there is a shape.
 #' @noRd
-shape_columns <- function(steps, x, mean) {
-  n <- length(mean)
-  matrix(nrow = n, vapply(seq_along(steps$input), function(k) {
-    from <- (if (steps$input[[k]] == 0L) mean else x[, steps$input[[k]]]) - steps$at[[k]]
-    if (steps$width[[k]] == 0) as.double(from == 0) else clamp(from / steps$width[[k]], -0.5, 0.5)
-  }, numeric(n)))
+noise_factor <- function(fit, rows, mean) {
+  shape <- fit[["calibration"]]$shape
+  if (is.null(shape)) {
+    return(variance_factor(fit))
+  }
+  logs <- drop(shape_columns(shape$steps, rows, mean) %*% shape$sizes)
+  relative <- exp(clamp(logs, shape$range[[1L]], shape$range[[2L]]) - shape$centre)
+  variance_factor(fit) * noise_share(relative, shape$latent)
+}
+
+#' The relative noise variance that gives a typical row's whole error a `relative` variance
+#' @param latent Number: that row's latent variance over its noise variance.
+#' @noRd
+noise_share <- function(relative, latent) pmax(relative + latent * (relative - 1), relative / 4)
+
+#' The columns of which a shape is a weighted sum
+#' @param steps List of vectors with an entry for each column. Its `input` is the mean if that is 0,
+#'   and otherwise counts through `x` and `h`. It rises by one across a `width` about the place
+#'   `at`. With a width of 0 it marks the level `at`, and with -1 any level that is new or unknown.
+#' @noRd
+shape_columns <- function(steps, rows, mean) {
+  inputs <- cbind(mean, rows$x, rows$h)
+  matrix(nrow = nrow(inputs), vapply(seq_along(steps$input), function(k) {
+    values <- inputs[, steps$input[[k]] + 1L]
+    from <- values - steps$at[[k]]
+    width <- steps$width[[k]]
+    if (width > 0) {
+      return(clamp(from / width, -0.5, 0.5))
+    }
+    as.double(if (width == 0) from == 0 else from > 0 | values == 0)
+  }, numeric(nrow(inputs))))
+}
+
+# The columns that a shape counts through.
+shape_inputs <- function(fit) {
+  c(fit$scales$inputs, fit$blueprint$trend_names[fit$blueprint$trend_kept])
 }

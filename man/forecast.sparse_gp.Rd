@@ -39,7 +39,7 @@ A list of class \code{forecast}. \code{mean}, \code{lower} and \code{upper} are 
 limits, at the future \code{times}. They are plain numbers if those times do not follow one another.
 \code{x} is the observed series. \code{fitted} has each value's prediction
 from the series' earlier values, for the fit's hyperparameters and trend, and \code{residuals} has
-the errors of those. They are \code{NA} at the start, until the level and any cycles have been seen.
+the errors of those. They are \code{NA} at the start, while the earlier values say little.
 
 A panel gives a list of class \code{mforecast}, whose \code{forecast} has such a list for each series.
 \code{as.data.frame()} gives either as a table.
@@ -51,9 +51,11 @@ package's \code{accuracy()}, \code{autoplot()} and \code{checkresiduals()}. Call
 \details{
 The times must be evenly spaced, though some may be missing. Dates may be whole months apart, or
 at the ends of months. Date-times that are whole days apart keep their time on the local clock. A
-part of the week or the year that is never observed is skipped, so working days go on as working
-days. Holidays are not known. Forecasts start after the last time in the data, even if its
-response is missing. For any other times, give them in \code{newdata}.
+part of the week that is never observed is skipped, so working days go on as working days, and so
+are such months of a monthly series. Holidays are not known.
+
+Forecasts start after the last time in the data, even if its response is missing. For any other
+times, give them in \code{newdata}.
 }
 \examples{
 \dontshow{if (requireNamespace("generics", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

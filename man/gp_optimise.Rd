@@ -85,7 +85,8 @@ until the budget is spent.
 \details{
 Unless you give \code{noisy}, the best of the first runs is repeated once, to see whether it gives the
 same value. If it does, the function is taken to have no noise, and the fit passes through every
-run. Values that could tie by chance, such as counts, need the four best runs to repeat.
+run. Values that could tie by chance, such as counts, need the four best runs to repeat. A
+function with only two values is taken to be noisy.
 
 A run that gives an error, a missing value or an infinite one is recorded, and later runs keep
 away from it. A penalty counts as such a run: a worst value that is over 10,000 times the range

@@ -59,8 +59,9 @@ With more than two classes, \code{"response"} and \code{"pearson"} give a column
 of a subset. It has no rows for an approximation that has no such points.
 
 \code{sigma()} is the noise standard deviation, the scale of a Student family, the coefficient of
-variation of a Gamma family, the scale of a Tweedie or censored family, or else 1. \code{coef()}
-gives the trend's coefficients, with \code{NA} for aliased ones.
+variation of a Gamma family, the scale of a Tweedie or censored family, or else 1. It
+leaves out the default's \link[=approx_auto]{calibration} of intervals. \code{coef()} gives the trend's
+coefficients, with \code{NA} for aliased ones.
 }
 \description{
 \code{logLik()} is the approximation's log marginal likelihood, or for VFE its lower bound, at the

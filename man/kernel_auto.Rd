@@ -69,8 +69,7 @@ data show otherwise.
 
 The swings of a positive series may grow in proportion to a straight line through its level. Its
 noise then grows too, and \code{\link[=sigma]{sigma()}} is the noise at the middle time. If the latest quarter of a
-series of up to 1,000 rows still has larger errors than the whole, all intervals are widened to
-match.
+series still has larger errors than the whole, all intervals are widened to match.
 
 Beside other bare predictors, the first three terms' parameters begin with \code{level.}. The joint
 term then lacks time, and holds lasting effects, such as that of place. A further term,

@@ -97,6 +97,7 @@ test_that("calibration changes no mean or parameter, and every verb follows it",
   expect_equal(nlpd, mean(log(total)) - dt(0, interval_df(fit), log = TRUE))
   held <- sparse_gp(y ~ X1 + X2, rows, start = fit, learn = character())
   expect_equal(predict(held, at, type = "dispersion"), sds)
+  expect_within(predict(update(fit, start = fit), at, type = "dispersion"), sds, 0.05)
 })
 
 test_that("even noise gets no shape, though left-out means give the responses away", {
@@ -112,4 +113,27 @@ test_that("repeated inputs show how their noise differs", {
   rows$y <- withr::with_seed(1, rnorm(300, log(rows$dose), rows$dose / 10))
   sds <- predict(sparse_gp(y ~ dose, rows), data.frame(dose = c(1, 5)), type = "dispersion")
   expect_within(sds, c(0.1, 0.5), 0.35)
+})
+
+test_that("noise may differ by a trend's factor or a group, and a new group has the mean variance", {
+  rows <- uniform_rows(400, 1, function(x) 0 * x[, 1], 1)
+  rows[c("f", "g")] <- list(c("p", "q"), rep(letters[1:4], each = 100))
+  at <- data.frame(x = 0.5, f = c("p", "q"), g = c("a", "z"))
+  fit <- sparse_gp(sin(6 * x) + y * ifelse(f == "p", 0.2, 1) ~ x, rows, trend = ~f)
+  expect_within(predict(fit, at, type = "dispersion"), c(0.2, 1), 0.25)
+  expect_match(check_row(fit, "constant_noise")$advice, "dispersion = ~ f")
+  rows$y <- sin(6 * rows$x) + rows$y * ifelse(rows$g < "c", 0.2, 1)
+  sds <- predict(sparse_gp(y ~ x + g, rows), at, type = "dispersion", allow_new_levels = TRUE)
+  expect_within(sds, c(0.2, sqrt(0.52)), 0.3)
+})
+
+test_that("a shape leaves alone the errors that rows share", {
+  rows <- uneven_rows(400, 3)
+  rows$g <- letters[1:8]
+  rows$y <- rows$y + 5 * withr::with_seed(1, rnorm(8))
+  fit <- sparse_gp(y ~ s(X1) + s(X2) + (1 | g), rows)
+  at <- data.frame(X1 = c(0.1, 0.9), X2 = 0.5)
+  covariance <- predict(fit, at, cov.fit = TRUE, re.form = NA)$cov.fit
+  expect_false(is.null(fit$calibration$shape))
+  expect_lt(sqrt(sum(covariance * c(1, -1, -1, 1))), 0.15)
 })

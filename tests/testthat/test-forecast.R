@@ -129,3 +129,14 @@ test_that("a panel is forecast at new places, with a weight for each", {
   ends <- predict(fit, future, interval = "prediction", weights = 4)
   expect_equal(c(found$forecast[[2]]$upper), unname(ends[, 3]))
 })
+
+test_that("time is the kernel's, though the trend uses it too, and a series can be added to", {
+  skip_if_not_installed("generics")
+  rows <- data.frame(date = as.Date("2024-01-01") + 0:69, promo = c(0, 0, 1, 0, 1))
+  rows$y <- rows$promo + withr::with_seed(1, cumsum(rnorm(70)))
+  fit <- sparse_gp(y ~ date, rows, trend = ~ weekdays(date) + promo)
+  found <- generics::forecast(fit, newdata = data.frame(promo = 0:1))
+  expect_equal(found$times, max(rows$date) + 1:2)
+  longer <- quietly(add_rows(sparse_gp(Nile), ts(c(900, 950), start = 1971)))
+  expect_equal(generics::forecast(longer, 1)$times, 1973)
+})

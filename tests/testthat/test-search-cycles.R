@@ -122,3 +122,11 @@ test_that("a cycle is kept beside correlated slopes, and when basis functions ar
     class = "leangp_error_argument"
   )
 })
+
+test_that("a calendar's period does not claim a cycle near one of its harmonics", {
+  for (period in c(6.2, 13)) {
+    y <- sinpi(2 * 1:144 / period) + withr::with_seed(1, rnorm(144, 0, 0.25))
+    found <- hyperparameters(sparse_gp(ts(y, frequency = 12)))[["season1.period"]]
+    expect_within(12 * found, period, 0.01)
+  }
+})

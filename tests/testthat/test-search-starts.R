@@ -16,3 +16,13 @@ test_that("an interaction among many idle inputs is not taken for noise", {
   classes <- sparse_gp(x, factor(rbinom(1000, 1, plogis(truth))), approx_exact())
   expect_gt(cor(predict(classes, type = "link"), truth), 0.9)
 })
+
+test_that("a pattern within tight clumps of rows is found, on a map and along a line", {
+  withr::local_seed(1)
+  towns <- matrix(runif(20, 0, 100), 10)[rep(1:10, 60), ] + runif(1200, 0, 0.5)
+  rows <- data.frame(towns, truth = sin(10 * towns[, 1]) * cos(10 * towns[, 2]))
+  rows$y <- rows$truth + rnorm(600, 0, 0.2)
+  expect_lt(sd(fitted(sparse_gp(y ~ X1 + X2, rows)) - rows$truth), 0.15)
+  x <- runif(1000) + 5000 * 0:1
+  expect_lt(sd(fitted(sparse_gp(x, sin(9 * x) + rnorm(1000, 0, 0.3))) - sin(9 * x)), 0.1)
+})
