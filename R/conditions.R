@@ -18,6 +18,7 @@
 #' | `damaged`, `version` | A fit has been altered, or comes from a later release |
 #' | `worker` | A cluster's worker has failed; see [last_start()] |
 #' | `exhausted` | [gp_propose()] has too few runs left to choose from |
+#' | `unfinished` | [gp_optimise()] was cut short under `options(warn = 2)` |
 #' | `shard` | The file of [gp_shards()] named in the field `file` cannot be used |
 #'
 #' | Warning | Cause |

@@ -25,7 +25,10 @@ calibrate <- function(fit, data, n) {
     errors <- errors * sqrt(total(1) / total(shaped$relative))
   }
   short <- if (is_lone_series(spec)) latest_factor(errors, found$rows$x[, spec$scales$time])
-  factor <- max(short, tail_factor(errors))^2 * rest / (rest - q) * (1 + q / n)
+  # Among crowded inputs the prior holds the noise up, and may have made the errors too small.
+  size <- if (length(errors) > 0L) clamp(sqrt(mean(errors^2)), 0.5, 1) else 1
+  least <- size^min(spec$scales$crowding / n, 1)
+  factor <- max(least, short, tail_factor(errors))^2 * rest / (rest - q) * (1 + q / n)
   fit$model$spec$likelihood$interval_df <- max(rest - q, 1)
   revise(fit, calibration = list(factor = factor, shape = shaped$shape))
 }
@@ -54,16 +57,15 @@ inherited_calibration <- function(start, fit) {
   found
 }
 
-#' The factor, at least one, by which 95% intervals must grow to cover 95% of standardised errors
+#' The factor by which 95% intervals must grow to cover 95% of standardised errors
 #'
 #' The target of 95% is lowered by its standard error, so that chance alone seldom widens intervals.
 #' @noRd
 tail_factor <- function(errors) {
-  if (length(errors) == 0L) {
-    return(1)
+  if (length(errors) > 0L) {
+    share <- 0.95 - sqrt(0.95 * 0.05 / length(errors))
+    stats::quantile(abs(errors), share, names = FALSE) / stats::qnorm(0.975)
   }
-  share <- 0.95 - sqrt(0.95 * 0.05 / length(errors))
-  max(stats::quantile(abs(errors), share, names = FALSE) / stats::qnorm(0.975), 1)
 }
 
 #' How many times larger the last quarter of a series' errors are than all of them

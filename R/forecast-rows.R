@@ -27,25 +27,23 @@ read_panel <- function(fit) {
   c(panel, list(clock = clock, places = clock$place(table[[time]]), last = clock$place(latest)))
 }
 
+# The kernel's time if it has one. Otherwise a date, or the number that counts off the rows.
 forecast_time <- function(fit, table) {
-  numbers <- intersect(names(table), smooth_variables(fit$blueprint))
-  dates <- names(Filter(function(column) inherits(column, c("Date", "POSIXct")), table[numbers]))
-  counting <- function() names(Filter(counts_off, lapply(table[numbers], as.double)))
-  time <- if (!is.null(fit$scales$time)) {
+  columns <- table[intersect(names(table), smooth_variables(fit$blueprint))]
+  owners <- if (!is.null(fit$scales$time)) {
     predictor_variables(fit$blueprint, input_owners(fit$blueprint)[[fit$scales$time]])
   }
-  # The kernel's only number may be a measurement, beside a date in the trend.
-  doubtful <- !is_dated(fit$scales) && !has_feature(fit$model, "series")
-  if (length(time) != 1L || (doubtful && length(c(dates, counting())) > 0L)) {
-    time <- if (length(numbers) == 1L) numbers else if (length(dates) > 0L) dates else counting()
-  }
-  if (length(time) != 1L) {
-    abort(
-      "unsupported", "`forecast()` cannot tell which predictor is time. Make it a date, or use ",
-      "`predict()` with the future rows."
-    )
-  }
-  time
+  smooths <- unlist(lapply(fit$blueprint$specials, smoothed_input, fit$blueprint))
+  steps <- function(least) Filter(function(column) counts_off(as.double(column), least), columns)
+  guesses <- list(
+    if (is_dated(fit$scales) || has_feature(fit$model, "series")) owners,
+    names(Filter(function(column) inherits(column, c("Date", "POSIXct")), columns)),
+    intersect(c(owners, smooths), names(steps(8L))), names(steps(24L)), names(columns), owners
+  )
+  Find(function(names) length(names) == 1L, guesses) %||% abort(
+    "unsupported", "`forecast()` cannot tell which predictor is time. Make it a date, or use ",
+    "`predict()` with the future rows."
+  )
 }
 
 #' Number the series of a table, by the fewest variables that tell apart the rows at each time

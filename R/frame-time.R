@@ -38,14 +38,14 @@ counting_input <- function(blueprint, x) {
 }
 
 # Whether there are many evenly spaced values, with few gaps and about as many rows at each.
-counts_off <- function(values) {
+counts_off <- function(values, fewest = 24L) {
   least <- min(values)
   first <- sort(unique(values[values <= least + (max(values) - least) * 100 / length(values)]))
   if (length(first) > 8L && !time_spacing(first)$regular) {
     return(FALSE)
   }
   times <- sort(unique(values))
-  spacing <- if (length(times) >= 24L) time_spacing(times)
+  spacing <- if (length(times) >= fewest) time_spacing(times)
   counts <- if (isTRUE(spacing$regular)) tabulate(match(values, times))
   !is.null(counts) && max(counts) <= 1.5 * stats::median(counts) &&
     length(times) > 0.6 * diff(range(times)) / spacing$step

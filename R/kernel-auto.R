@@ -44,10 +44,10 @@
 #'
 #' A cycle's `decay` is the power by which its harmonics' variances fall, and its `memory` is the
 #' time over which its shape changes. The periods in `periods` are tried first, with those of a `ts`
-#' or `msts`, and for dates a day, a week and a year. Up to three others are sought in the
-#' periodogram, and must repeat three times. A cycle is kept if it stands out from autocorrelated
-#' noise. Daily and weekly cycles follow the local clock across changes to summer time, unless the
-#' data show otherwise.
+#' or `msts`, and for dates a day, a week and a year if the data span two of them. Up to three
+#' others are sought in the periodogram, and must repeat three times. A cycle is kept if it stands
+#' out from autocorrelated noise. Daily and weekly cycles follow the local clock across changes to
+#' summer time, unless the data show otherwise.
 #'
 #' The swings of a positive series may grow in proportion to a straight line through its level. Its
 #' noise then grows too, and [sigma()] is the noise at the middle time. If the latest quarter of a

@@ -55,7 +55,7 @@ prior_penalty <- function(spec) {
   noise <- table$free & table$role == "noise"
   # Many inputs on few rows can imitate noise, and the less of it is left, the more each seems to
   # gain. So a small noise sd is the less likely, the more crowded the inputs.
-  crowding <- 0.3 * (spec$scales[["crowding"]] %||% 0)
+  crowding <- 0.3 * max(spec$scales[["crowding"]] - 1, 0)
   function(values) {
     short <- pmin(log(values[noise] / table$typical[noise] / 1.5), 0)
     z <- departures(values)

@@ -70,7 +70,7 @@
 #' times narrower. The trend has a flat prior, which gives the restricted likelihood (REML).
 #'
 #' Many predictors on few rows can also fit the noise itself. So with \eqn{n} rows, a noise sd below
-#' three quarters of the response's own has a further penalty, in proportion to \eqn{d^2 / n}.
+#' three quarters of the response's own has a further penalty, which grows with \eqn{d^2 / n}.
 #'
 #' @section The intervals:
 #' Under normal, log-normal and Box-Cox errors, a last step calibrates the variances. It changes no

@@ -23,6 +23,7 @@ and the broader class \verb{leangp_<type>}. Catch them with \code{\link[=tryCatc
    \code{damaged}, \code{version} \tab A fit has been altered, or comes from a later release \cr
    \code{worker} \tab A cluster's worker has failed; see \code{\link[=last_start]{last_start()}} \cr
    \code{exhausted} \tab \code{\link[=gp_propose]{gp_propose()}} has too few runs left to choose from \cr
+   \code{unfinished} \tab \code{\link[=gp_optimise]{gp_optimise()}} was cut short under \code{options(warn = 2)} \cr
    \code{shard} \tab The file of \code{\link[=gp_shards]{gp_shards()}} named in the field \code{file} cannot be used \cr
 }
 \tabular{ll}{

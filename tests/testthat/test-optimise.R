@@ -138,3 +138,24 @@ test_that("runs survive a fault in the search, and a killed process", {
   expect_warning(found <- search(huge, 14), class = "leangp_warning_unfinished")
   expect_identical(nrow(found$runs), 9L)
 })
+
+test_that("a checkpoint stays where it was named, and the best run is within the bounds", {
+  withr::local_dir(withr::local_tempdir())
+  dir.create("inner")
+  inner <- normalizePath("inner")
+  file <- file.path(getwd(), "runs.rds")
+  wander <- function(x) {
+    setwd(inner)
+    x[[1]]^2
+  }
+  found <- gp_optimise(wander, c(a = -1), c(a = 1), 9, checkpoint = "runs.rds")
+  expect_identical(nrow(readRDS(file)), 9L)
+  expect_gte(gp_optimise(wander, c(a = 0.5), c(a = 1), 12, start = found)$par, 0.5)
+})
+
+test_that("penalties may differ from one another, and two values mean noise", {
+  values <- c(0.3, 2, 5, 1.1, 7, 1e10, 2.5e10, 1.2e10)
+  expect_identical(is.na(modelled_values(list(sign = 1, runs = list(value = values)))), values > 9)
+  withr::local_seed(1)
+  expect_true(gp_optimise(function(x) rbinom(1, 1, x[[1]]^4), c(a = 0), c(a = 1), 12)$noisy)
+})
