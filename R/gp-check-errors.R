@@ -67,11 +67,12 @@ judge_constant_noise <- function(evidence) {
     labelled <- k %in% which(fit$blueprint$categorical)
     if (!labelled) groups <- ceiling(5 * rank(groups) / length(sizes))
     kept <- groups %in% which(tabulate(groups) >= 10L)
-    medians <- tapply(sizes[kept], groups[kept], stats::median)
-    if (length(medians) < 2L) {
+    parts <- split(sizes[kept], as.integer(groups[kept]))
+    medians <- if (length(parts) > 1L) vapply(parts, stats::median, 0)
+    if (!isTRUE(max(medians, 0) > 1.2 * min(medians, Inf))) {
       return(c(ratio = 1, chance = 1))
     }
-    chance <- stats::kruskal.test(sizes[kept], groups[kept])$p.value
+    chance <- stats::kruskal.test(sizes[kept], as.integer(groups[kept]))$p.value
     c(ratio = max(medians) / min(medians), chance = chance)
   }, c(ratio = 0, chance = 0))
   # Only a ratio that is not chance counts.
