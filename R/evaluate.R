@@ -8,8 +8,7 @@
 #' @noRd
 evaluate_model <- function(model, control, final = FALSE) {
   likelihood <- model$spec$likelihood
-  normal <- likelihood$conjugate || has_normal_errors(likelihood)
-  if (!normal) model$spec$restricted <- FALSE
+  if (!likelihood$conjugate && !has_normal_errors(likelihood)) model$spec$restricted <- FALSE
   if (!final && sums_once(model, control) && !is.null(kept_sums(model))) {
     return(evaluate_summed(model, control$threads))
   }
@@ -22,12 +21,17 @@ evaluate_model <- function(model, control, final = FALSE) {
   if (control$holds_pseudo) {
     return(evaluate_held(model, control$threads))
   }
+  evaluate_family(model, control, final)
+}
+
+evaluate_family <- function(model, control, final) {
+  likelihood <- model$spec$likelihood
   evaluation <- if (is_direct(model)) {
     evaluate_direct(model, control, final)
   } else {
     evaluate_pseudo(model, control, final)
   }
-  if (!final || normal || likelihood$quasi || evaluation$vague == 0) {
+  if (!final || has_normal_errors(likelihood) || likelihood$quasi || evaluation$vague == 0) {
     return(evaluation)
   }
   # The trend is a point estimate, as in glm(). If its estimate diverges, as under separation, the

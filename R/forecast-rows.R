@@ -85,13 +85,7 @@ as_text <- function(column) {
 future_rows <- function(panel, fit, h, newdata) {
   known <- panel$table[!duplicated(panel$series), panel$keys, drop = FALSE]
   varying <- setdiff(names(panel$table), c(panel$keys, panel$time))
-  if (is.null(newdata) && length(varying) > 0L) {
-    abort("argument", "Give the future values of ", enumerate(varying), " in `newdata`.")
-  }
-  if (!is.null(newdata) && (!is.data.frame(newdata) || nrow(newdata) == 0L)) {
-    reject("newdata", "a data frame with some rows", newdata)
-  }
-  table <- as.data.frame(newdata %||% known)
+  table <- as.data.frame(check_future(newdata, varying) %||% known)
   given <- intersect(panel$keys, names(table))
   label <- function(table) {
     do.call(paste, c(list(character(nrow(table))), unname(lapply(table[given], as_text))))
@@ -117,6 +111,18 @@ future_rows <- function(panel, fit, h, newdata) {
     table[[panel$time]] <- panel$clock$after(panel$last, max(steps))[steps]
   }
   list(table = table, series = series, rows = rows)
+}
+
+#' @param varying Character: the predictors whose future values must be given.
+#' @noRd
+check_future <- function(newdata, varying) {
+  if (is.null(newdata) && length(varying) > 0L) {
+    abort("argument", "Give the future values of ", enumerate(varying), " in `newdata`.")
+  }
+  if (!is.null(newdata) && (!is.data.frame(newdata) || nrow(newdata) == 0L)) {
+    reject("newdata", "a data frame with some rows", newdata)
+  }
+  newdata
 }
 
 #' The mean of each row of some series, given the earlier rows of its own series

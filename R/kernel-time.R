@@ -97,7 +97,8 @@ cycle_terms <- function(node, scales) {
     drift[c("template", "places")] <- list(c(0, 1), 1L)
     term <- cycle_shape(cycle, prefix, scales) * drift
     by <- cycle[["by"]]
-    term <- if (is.null(by)) growing(term, node$series, scales) else term * alike(by, prefix, scales)
+    if (is.null(by)) term <- growing(term, node$series, scales)
+    if (!is.null(by)) term <- term * alike(by, prefix, scales)
     label <- smooth$label %||% paste0("season", k)
     replace(term, c("shown", "joins"), list(label, !is.null(smooth)))
   })

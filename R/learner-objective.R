@@ -7,8 +7,7 @@
 model_objective <- function(model, control) {
   if (sums_once(model, control)) model <- with_sums(model, control$threads)
   layout <- parameter_layout(model)
-  quickest <- if (is_dense(model)) quickest_exact(model)
-  chain <- if (has_chain(quickest)) quickest$placement
+  evaluate <- quickest_evaluator(model, control)
   penalty <- prior_penalty(model$spec)
   positive <- is_logged(model$spec$parameters) & model$spec$parameters$role != "noise"
   at <- evaluation <- gradient <- prior <- rounding <- NULL
@@ -22,20 +21,6 @@ model_objective <- function(model, control) {
   release <- function() {
     if (!is.null(evaluation)) evaluation$release()
     at <<- evaluation <<- gradient <<- NULL
-  }
-  single <- control$searching && identical(model$placement$residual, "blocks") &&
-    model_size(model) > fewest_single_rows && is.null(chain)
-  evaluate <- function(trial) {
-    trial$placement <- chain %||% trial$placement
-    if (!single) {
-      return(evaluate_model(trial, control))
-    }
-    rough <- trial
-    rough$spec$single <- TRUE
-    tryCatch(evaluate_model(rough, control), leangp_error_imprecise = function(error) {
-      single <<- FALSE
-      evaluate(trial)
-    })
   }
   value <- function(par) {
     if (!identical(par, at)) {
@@ -104,4 +89,26 @@ rounding_floor <- function(model) {
   squares[!is_kernel_sd(model$spec)] <- 0
   sd <- sqrt(1e-13 * sum(squares))
   if (sd > noise && any(table$free & squares > 0)) list(sd = sd, shares = squares / sum(squares))
+}
+
+#' A function that evaluates a model at other values: as a chain or in single precision, if it can
+#' @noRd
+quickest_evaluator <- function(model, control) {
+  quickest <- if (is_dense(model)) quickest_exact(model)
+  chain <- if (has_chain(quickest)) quickest$placement
+  single <- control$searching && identical(model$placement$residual, "blocks") &&
+    model_size(model) > fewest_single_rows && is.null(chain)
+  evaluate <- function(trial) {
+    trial$placement <- chain %||% trial$placement
+    if (!single) {
+      return(evaluate_model(trial, control))
+    }
+    rough <- trial
+    rough$spec$single <- TRUE
+    tryCatch(evaluate_model(rough, control), leangp_error_imprecise = function(error) {
+      single <<- FALSE
+      evaluate(trial)
+    })
+  }
+  evaluate
 }

@@ -5,57 +5,77 @@
 #' @return A run whose model is placed, or `NULL` if the grid falls short.
 #' @noRd
 learn_on_grid <- function(approx, model, control, insists) {
-  grid <- first_grid(approx, model)
-  if (!insists && sum(set_sizes(grid)) > approx$most) {
+  grid <- starting_grid(approx, model, control)
+  if (!insists && (isTRUE(grid$short) || sum(set_sizes(grid)) > approx$most)) {
     return(NULL)
   }
   if (length(model$spec$learn) == 0L || control$max_iter == 0L) {
     model <- refined_grid(approx, model, grid, control)
     return(unless_short(list(model = model), model$placement$grid, insists))
   }
-  # Workers keep their pseudo-responses, so the residuals cannot be checked here.
-  checks <- model$spec$likelihood$conjugate || !with_workers(model$rows$source)
-  if (!checks) model <- pilot_model(model, control)
-  if (is.null(approx$per_term)) grid <- clumped_grid(model, grid, approx$most)
-  if (!insists && isTRUE(grid$short)) {
+  if (!shows_residuals(model)) model <- pilot_model(model, control)
+  run <- settle_on_grid(with_seen_noise(placed_grid(model, grid, control), control), control)
+  found <- refine_run(run, approx, control, insists)
+  if (is.null(found)) {
     return(NULL)
   }
-  # A coarse grid would lead the optimiser away from a length-scale that the user has given.
-  table <- model$spec$parameters
-  if (any(table$given & table$role == "length")) {
-    grid <- refined_grid(approx, model, grid, control)$placement$grid
-  }
-  model <- placed_grid(model, grid, control)
-  run <- settle_on_grid(with_seen_noise(model, control), control)
-  parts <- first_parts(model)
-  for (round in seq_len(tuning$grid[["rounds"]])) {
-    wanted <- wanted_steps(run$model, control, checks)
-    if (is.null(approx$per_term)) grid <- finer_grid(model, grid, wanted$steps, approx$most)
-    if (!insists && (isTRUE(grid$short) || is_nearly_noise_free(run$model))) {
-      return(NULL)
-    }
-    finer <- !identical(grid$axes, run$model$placement$grid$axes)
-    if (finer || (any(wanted$missed) && round == 1L)) {
-      model <- placed_grid(run$model, grid, control)
-      if (any(wanted$missed)) model <- restarted_on_grid(model, wanted$missed, control)
-      run <- continue_run(run, settle_on_grid(model, control))
-    } else if (length(parts) > 0L && is_open(model)) {
-      before <- node_of(run$model)$features
-      run <- grow_kernel(run, control, parts, tuning$trial_steps[["short"]])
-      parts <- NULL
-      if (is.null(grid_layout(run$model$spec))) {
-        return(NULL)
-      }
-      if (identical(before, node_of(run$model)$features)) break
-      run <- continue_run(run, settle_on_grid(run$model, control))
-    } else {
-      break
-    }
-  }
-  run <- with_restarts(run, control, function(run, stage) {
+  run <- with_restarts(found$run, control, function(run, stage) {
     settle_on_grid(perturbed_model(run$model), control, stage)
   })
-  unless_short(c(run, list(rows = model_size(model))), grid, insists)
+  unless_short(c(run, list(rows = model_size(model))), found$grid, insists)
+}
+
+# Workers keep their pseudo-responses, so the residuals cannot be checked here.
+shows_residuals <- function(model) {
+  model$spec$likelihood$conjugate || !with_workers(model$rows$source)
+}
+
+# A coarse grid would see nothing of what happens within tight clumps of rows, and would lead the
+# optimiser away from a length-scale that the user has given.
+starting_grid <- function(approx, model, control) {
+  grid <- first_grid(approx, model)
+  if (!is.null(approx$per_term)) {
+    return(grid)
+  }
+  ratios <- vapply(grid$sets, function(set) clumping(model, grid$layout$columns[set]), 0)
+  steps <- grid_steps(grid) / largest_of_sets(grid$sets, 1 / ratios)
+  table <- model$spec$parameters
+  if (any(table$given & table$role == "length")) {
+    needed <- needed_steps(model, grid, control)
+    steps <- if (length(model$spec$learn) > 0L) pmin(steps, needed) else needed
+  }
+  finer_grid(model, grid, steps, approx$most)
+}
+
+#' Make a run's grid finer until it asks for no more, and then try the automatic kernel's parts
+#' @return A list of the `run` and the last `grid` that it asked for, or `NULL` to give up.
+#' @noRd
+refine_run <- function(run, approx, control, insists) {
+  grid <- run$model$placement$grid
+  parts <- if (is_open(run$model)) first_parts(run$model)
+  for (round in seq_len(tuning$grid[["rounds"]])) {
+    wanted <- wanted_steps(run$model, control, shows_residuals(run$model))
+    if (is.null(approx$per_term)) grid <- finer_grid(run$model, grid, wanted$steps, approx$most)
+    if (!insists && any(grid$short, is_nearly_noise_free(run$model))) {
+      return(NULL)
+    }
+    missed <- any(wanted$missed)
+    if (!identical(grid$axes, run$model$placement$grid$axes) || all(missed, round == 1L)) {
+      model <- placed_grid(run$model, grid, control)
+      if (missed) model <- restarted_on_grid(model, wanted$missed, control)
+    } else {
+      before <- node_of(run$model)$features
+      if (!is.null(parts)) run <- grow_kernel(run, control, parts, tuning$trial_steps[["short"]])
+      parts <- NULL
+      model <- run$model
+      if (is.null(grid_layout(model$spec))) {
+        return(NULL)
+      }
+      if (identical(before, node_of(model)$features)) break
+    }
+    run <- continue_run(run, settle_on_grid(model, control))
+  }
+  list(run = run, grid = grid)
 }
 
 unless_short <- function(run, grid, insists) {
@@ -69,12 +89,6 @@ unless_short <- function(run, grid, insists) {
     )
     run
   }
-}
-
-# A grid across tight clumps of rows would see nothing of what happens within them.
-clumped_grid <- function(model, grid, most) {
-  ratios <- vapply(grid$sets, function(set) clumping(model, grid$layout$columns[set]), 0)
-  finer_grid(model, grid, grid_steps(grid) / largest_of_sets(grid$sets, 1 / ratios), most)
 }
 
 # Such data would ask for ever finer grids.

@@ -227,19 +227,8 @@ find_cycles <- function(model, series, lattice, by) {
   found <- Filter(length, list(found))
   taken <- function() unlist(lapply(found, `[[`, "places"))
   for (steps in known) {
-    cycle <- weigh_period(spectrum, steps, taken())
-    # A day or a week follows the local clock, unless the rows span a change of it and clearly do
-    # not.
-    local <- if (!is.null(by_clock) && steps * series$step < 8 * 86400) {
-      weigh_period(by_clock, steps, taken())
-    }
-    on_clock <- isTRUE(local$evidence > 0.8 * cycle$evidence - 2)
-    if (on_clock) cycle <- local
-    seen <- cycle$evidence > tuning$cycles[["seen"]]
-    if (seen || spectrum$span < tuning$cycles[["judged_repeats"]] * steps) {
-      if (!seen) cycle$places <- NULL
-      found <- c(found, list(c(cycle, list(whole = TRUE, expected = TRUE, local = on_clock))))
-    }
+    cycle <- known_cycle(spectrum, if (steps * series$step < 8 * 86400) by_clock, steps, taken())
+    found <- c(found, Filter(length, list(cycle)))
   }
   for (round in seq_len(tuning$cycles[["most_unknown"]])) {
     cycle <- unknown_cycle(spectrum, taken(), series$regular, found)
@@ -247,6 +236,22 @@ find_cycles <- function(model, series, lattice, by) {
     found <- c(found, list(cycle))
   }
   lapply(found, as_cycle, series, spectrum$span, scales$inputs[by], scales$response)
+}
+
+#' A cycle of a known period, if it shows or has too few repeats to show
+#' @param by_clock The spectrum on the local clock, or `NULL`. A day or a week follows that clock,
+#'   unless the rows span a change of it and clearly do not.
+#' @noRd
+known_cycle <- function(spectrum, by_clock, steps, taken) {
+  cycle <- weigh_period(spectrum, steps, taken)
+  local <- if (!is.null(by_clock)) weigh_period(by_clock, steps, taken)
+  on_clock <- isTRUE(local$evidence > 0.8 * cycle$evidence - 2)
+  if (on_clock) cycle <- local
+  seen <- cycle$evidence > tuning$cycles[["seen"]]
+  if (!seen) cycle$places <- NULL
+  if (seen || spectrum$span < tuning$cycles[["judged_repeats"]] * steps) {
+    c(cycle, list(whole = TRUE, expected = TRUE, local = on_clock))
+  }
 }
 
 # Whether the clearest peak lies near a harmonic of a known period, but not at it. That period would

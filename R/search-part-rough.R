@@ -20,7 +20,8 @@ rough_part <- function() {
 # On a map, few rows can hardly tell a rough part from noise. Keeping it in doubt costs no accuracy,
 # while dropping it makes confidence intervals too narrow.
 rough_cost <- function(model, usual) {
-  if (has_few_inputs(model)) max(tuning$least_gain * model_size(model), tuning$rough_gain) else usual
+  slight <- max(tuning$least_gain * model_size(model), tuning$rough_gain)
+  if (has_few_inputs(model)) slight else usual
 }
 
 # Four guesses: the rough part is large with a long range; it replaces some noise, at the smooth

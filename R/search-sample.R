@@ -32,6 +32,12 @@ learn_by_sample <- function(model, control, sizes) {
     model <- resumed_from(model, run$model, control)
     run <- continue_run(run, optimise_model(draw(), control, "fit", tol))
   }
+  back_to_all_rows(approx, model, run, control, tol)
+}
+
+#' Carry a run on a sample over to the whole model, and finish on all its rows what needs them
+#' @noRd
+back_to_all_rows <- function(approx, model, run, control, tol) {
   rows <- observed_count(run$model)
   method <- sprintf("Learned by %s on %s rows.", approx$label, format_count(round(rows)))
   run$model <- resumed_from(model, run$model, control)

@@ -57,7 +57,7 @@ explore_series <- function(model, control, rows) {
   # Evenly spaced numbers may be a grid on which a curve was measured, and time may act only
   # together with the other inputs. So the ordinary kernel is tried too.
   apart <- is_alone(scales) || !scales$bare[[scales$time]]
-  if (has_feature(run$model, "seasons") || (apart && is_dated(scales) && series$regular)) {
+  if (has_feature(run$model, "seasons") || all(apart, is_dated(scales), series$regular)) {
     return(run)
   }
   plain <- with_parameters(sample, model)

@@ -19,7 +19,7 @@ smooth_job <- function(n, family, draw, fitter) {
   formula <- y ~ s(X1) + s(X2) + s(X3)
   make <- function() {
     rows <- uniform(n, 3)
-    truth <- with(rows, cos(6 * X1) * exp(-X1) + 3 * (X2 - 0.4)^2 - tanh(4 * X3 - 2) / 2)
+    truth <- cos(6 * rows$X1) * exp(-rows$X1) + 3 * (rows$X2 - 0.4)^2 - tanh(4 * rows$X3 - 2) / 2
     with_test(cbind(rows, y = draw(truth)), truth)
   }
   new_job(
@@ -89,7 +89,8 @@ mixed_draws <- new_job(
 linear <- function(n, draw) {
   function() {
     rows <- uniform(n, 4)
-    list(rows = cbind(rows, y = draw(with(rows, X1 - 2 * X2 + X3 / 2))), truth = c(1, -2, 0.5, 0))
+    truth <- c(1, -2, 0.5, 0)
+    list(rows = cbind(rows, y = draw(drop(as.matrix(rows) %*% truth))), truth = truth)
   }
 }
 columns <- paste0("X", 1:4)

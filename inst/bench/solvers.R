@@ -7,7 +7,7 @@ fit_rows <- function(solver, n) {
     set.seed(1)
     rows <- data.frame(X1 = sort(stats::runif(n)), X2 = stats::runif(n), X3 = stats::runif(n))
     rows$y <- stats::rnorm(n, sd = 0.5) + if (solver == "basis") {
-      with(rows, cos(6 * X1) + X2^2 - tanh(4 * X3 - 2))
+      cos(6 * rows$X1) + rows$X2^2 - tanh(4 * rows$X3 - 2)
     } else {
       cumsum(stats::rnorm(n, sd = 3 / sqrt(n)))
     }

@@ -4,8 +4,9 @@ smooth_rows <- function(n = 600, seed = 1) {
       a = runif(n), b = rnorm(n), z = rnorm(n), dose = sample(c(0, 1, 2, 4, 8), n, TRUE),
       g = factor(sample(c("p", "q", "r"), n, TRUE)), w = runif(n, 0.5, 2)
     )
-    rows$link <- with(rows, sin(5 * a) + a * (tanh(b) + z * a / 2 + (g == "p")) + sqrt(dose) / 4)
-    transform(rows, y = link + rnorm(n, sd = 0.4), count = rpois(n, exp(link - 1)))
+    a <- rows$a
+    link <- sin(5 * a) + a * (tanh(rows$b) + rows$z * a / 2 + (rows$g == "p")) + sqrt(rows$dose) / 4
+    cbind(rows, link, y = link + rnorm(n, sd = 0.4), count = rpois(n, exp(link - 1)))
   })
 }
 

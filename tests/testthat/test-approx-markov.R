@@ -4,8 +4,8 @@ timed_rows <- function(n = 150, seed = 1) {
       t = round(runif(n, 0, 10), 1) + 1e-7 * rbinom(n, 1, 0.2), z = rnorm(n),
       g = factor(sample(c("a", "b", "c"), n, TRUE)), w = runif(n, 0.5, 2)
     )
-    rows$link <- with(rows, sin(t) + z * cos(t / 2) / 2 + (g == "a") * t / 10)
-    transform(rows, y = link + rnorm(n, sd = 0.3), count = rpois(n, exp(link)))
+    link <- sin(rows$t) + rows$z * cos(rows$t / 2) / 2 + (rows$g == "a") * rows$t / 10
+    cbind(rows, link, y = link + rnorm(n, sd = 0.3), count = rpois(n, exp(link)))
   })
 }
 

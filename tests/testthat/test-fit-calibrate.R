@@ -115,7 +115,7 @@ test_that("repeated inputs show how their noise differs", {
   expect_within(sds, c(0.1, 0.5), 0.35)
 })
 
-test_that("noise may differ by a trend's factor or a group, and a new group has the mean variance", {
+test_that("noise may differ by a trend's factor or a group, and a new group's is the mean", {
   rows <- uniform_rows(400, 1, function(x) 0 * x[, 1], 1)
   rows[c("f", "g")] <- list(c("p", "q"), rep(letters[1:4], each = 100))
   at <- data.frame(x = 0.5, f = c("p", "q"), g = c("a", "z"))
