@@ -27,7 +27,7 @@ grid_quantity <- function(fit, question) {
     classes = function(likelihood, latent) latent$mean - rowMeans(latent$mean),
     cuts = function(likelihood, latent) t(outer(cut_points(likelihood), latent$mean, "-")),
     zi = function(likelihood, latent) latent$zero[, 1L],
-    disp = scale_quantity(fit),
+    disp = modelled_scale(fit),
     prob0 = at_known_values(function(likelihood, latent) 1 - exceedance(likelihood, 0, latent)),
     at_known_values(mean_quantity)
   )

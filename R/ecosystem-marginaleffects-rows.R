@@ -41,7 +41,7 @@ effect_quantity <- function(fit, type, at) {
     count = function(likelihood, latent) inverse_link(likelihood, latent$mean),
     zero = function(likelihood, latent) latent$zero[, 3L],
     zlink = function(likelihood, latent) latent$zero[, 1L],
-    dispersion = function(likelihood, latent) exp(scale_quantity(fit)(likelihood, latent))
+    dispersion = function(likelihood, latent) exp(modelled_scale(fit)(likelihood, latent))
   )
 }
 

@@ -58,3 +58,15 @@ exceedance <- function(likelihood, value, latent) {
   found <- if (any(inside)) predictive_cdf(likelihood, value[inside], latent_rows(latent, inside))
   replace(as.double(below), inside, clamp(1 - found, 0, 1))
 }
+
+#' `scale_quantity()` for contrasts and tests, which a calibration's shape cannot support
+#' @noRd
+modelled_scale <- function(fit) {
+  if (has_shape(fit)) {
+    abort(
+      "unsupported", "This fit's noise differs between rows, but is not modelled. Fit it with ",
+      "`dispersion`, or use `predict(type = \"dispersion\")`."
+    )
+  }
+  scale_quantity(fit)
+}

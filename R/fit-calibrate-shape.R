@@ -26,9 +26,10 @@ fit_shape <- function(found, steps) {
   seen <- abs(errors) + by$floor * mean(abs(errors))
   sizes <- numeric(ncol(columns))
   prior <- sizes + by$prior
-  inputs <- outer(steps$input, steps$input, "==")
+  owners <- step_owners(steps)
+  inputs <- outer(owners, owners, "==")
   # The best of many inputs gains more by chance.
-  cost <- 1 + by$cost * log(length(unique(steps$input)))
+  cost <- 1 + by$cost * log(max(owners))
   for (round in seq_len(by$rounds)) {
     ratios <- seen * exp(-drop(columns %*% sizes))
     ratios <- pmin(ratios / mean(ratios), by$wild)
@@ -62,38 +63,63 @@ fit_shape <- function(found, steps) {
 #' @param shares Numeric: the mean of each step's column.
 #' @noRd
 with_new_level_steps <- function(steps, sizes, shares) {
-  for (input in unique(steps$input[steps$width == 0])) {
-    own <- which(steps$input == input)
+  levels <- which(steps$width == 0)
+  for (own in split(levels, step_owners(steps)[levels])) {
     sizes <- c(sizes, log1p(sum(shares[own] * expm1(sizes[own]))))
-    steps <- Map(c, steps, list(input, steps$levels[[own[[1L]]]], -1, NA))
+    step <- lapply(steps, `[[`, own[[1L]])
+    steps <- Map(c, steps, revise(step, at = step$levels, width = -1))
   }
   used <- abs(sizes) > 1e-4
-  list(steps = lapply(steps[c("input", "at", "width")], `[`, used), sizes = sizes[used])
+  list(steps = lapply(steps[names(steps) != "levels"], `[`, used), sizes = sizes[used])
+}
+
+step_owners <- function(steps) {
+  keys <- paste(steps$input, steps$response)
+  match(keys, unique(keys))
 }
 
 #' The steps for `shape_columns()`: between a number's quantiles, or a factor's commonest levels
+#'
+#' Each of several responses has its own steps.
 #' @param x Matrix of all the fit's inputs, which give each factor's number of `levels`.
 #' @noRd
 shape_steps <- function(spec, found, x) {
   by <- as.list(tuning$shape)
   scales <- spec$scales
+  label <- match(spec$likelihood[["stacked"]], scales$inputs)
+  responses <- if (length(label) > 0L) seq_len(max(x[, label])) else 0
+  most <- ceiling(by$inputs / length(responses))
   inputs <- order(-kernel_metric(spec)$scale * scales$spread)
-  inputs <- utils::head(inputs[scales$kind[inputs] == "input"], by$inputs)
-  inputs <- c(inputs, ncol(x) + seq_len(min(ncol(found$rows$h), by$inputs)), 0L)
+  inputs <- utils::head(setdiff(inputs[scales$kind[inputs] == "input"], label), most)
+  levels <- max(by$levels %/% max(sum(scales$categorical[inputs]) * length(responses), 1), 6)
+  # A new group's mean is not known, and would be taken for the population's.
+  mean <- if (length(kernel_effects(spec$kernel)) == 0L) 0L
+  inputs <- c(inputs, ncol(x) + seq_len(min(ncol(found$rows$h), most)), mean)
   columns <- cbind(found$mean, found$rows$x, found$rows$h)
-  steps <- lapply(inputs, function(input) {
-    values <- columns[, input + 1L]
-    if (isTRUE(scales$categorical[input])) {
+  steps_of <- function(input, response) {
+    values <- columns[if (response > 0) columns[, label + 1L] == response else TRUE, input + 1L]
+    steps <- if (isTRUE(scales$categorical[input])) {
       counts <- tabulate(values)
-      at <- utils::head(order(-counts), min(sum(counts > 1L), by$levels))
-      none <- 0 * at
-      return(list(input = input + none, at = at, width = none, levels = max(x[, input]) + none))
+      at <- utils::head(order(-counts), min(sum(counts > 1L), max(levels, length(responses))))
+      list(at = at, width = 0 * at, levels = max(x[, input]) + 0 * at)
+    } else {
+      # Small differences between left-out means give away the responses that were left out.
+      number_steps(values, if (input == 0L) 2 * sqrt(stats::median(found$variance)) else 0)
     }
-    knots <- unique(stats::quantile(values, seq(0.02, 0.98, length.out = by$knots), names = FALSE))
-    at <- knots[-1L] - diff(knots) / 2
-    # Small differences between left-out means give away the responses that were left out.
-    least <- if (input == 0L) 2 * sqrt(stats::median(found$variance)) else 0
-    list(input = input + 0 * at, at = at, width = pmax(diff(knots), least), levels = NA * at)
-  })
-  sapply(names(steps[[1L]]), join_field, parts = steps, simplify = FALSE)
+    c(steps, lapply(list(input = input, response = response), rep, length(steps$at)))
+  }
+  if (length(inputs) == 0L) {
+    return(NULL)
+  }
+  steps <- Map(steps_of, rep(inputs, each = length(responses)), responses)
+  steps <- c(steps, lapply(label, steps_of, 0))
+  steps <- sapply(names(steps[[1L]]), join_field, parts = steps, simplify = FALSE)
+  c(steps, list(label = rep(max(label, 0L), length(steps$at))))
+}
+
+number_steps <- function(values, least) {
+  shares <- seq(0.02, 0.98, length.out = tuning$shape[["knots"]])
+  knots <- unique(stats::quantile(values, shares, names = FALSE))
+  at <- knots[-1L] - diff(knots) / 2
+  list(at = at, width = pmax(diff(knots), least), levels = NA * at)
 }

@@ -94,7 +94,7 @@ leave_out_few_modelled <- function(fit, index) {
 unshaped_errors <- function(evidence) {
   fit <- evidence$fit
   left <- evidence$left
-  if (is.null(fit[["calibration"]]$shape) || is.null(left)) {
+  if (!has_shape(fit) || is.null(left)) {
     return(evidence$errors)
   }
   factor <- noise_factor(fit, take_data(evidence$data, left$index), left$latent$mean)

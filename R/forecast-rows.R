@@ -2,8 +2,9 @@
 
 #' A fit's rows as one or more series
 #' @return A list: the `table` of its variables; the name of its `time`; the `keys`, which are the
-#'   variables that are fixed within a series; each row's `series`, and its place among the `places`
-#'   of the `clock`; and the `last` place. If the times have no clock, `fault` says why.
+#'   variables that are fixed within a series; the `namers`, which leave out those only in the trend
+#'   or offset; each row's `series`, and its place among the `places` of the `clock`; and the `last`
+#'   place. If the times have no clock, `fault` says why.
 #' @noRd
 read_panel <- function(fit) {
   training_data(fit) # refuses if the rows are in shards
@@ -13,10 +14,12 @@ read_panel <- function(fit) {
     abort("unsupported", "Some rows have no `", time, "`. Fit without them, or use `predict()`.")
   }
   series <- series_numbers(table, time)
+  inputs <- predictor_variables(fit$blueprint, unique(input_owners(fit$blueprint)))
+  namers <- c(attr(series, "by"), inputs)
   fixed <- function(codes) identical(codes, codes[match(series, series)])
   keys <- if (max(series) > 1L) names(Filter(fixed, lapply(table[names(table) != time], as_codes)))
   times <- sort(table[[time]][!duplicated(table[[time]])]) # unique() would lose a difftime's class
-  panel <- list(table = table, time = time, keys = keys, series = series)
+  panel <- list(table = table, time = time, keys = keys, namers = namers, series = c(series))
   clock <- tryCatch(read_clock(times), leangp_error_unsupported = identity)
   if (inherits(clock, "condition")) {
     places <- match(table[[time]], times)
@@ -46,7 +49,7 @@ forecast_time <- function(fit, table) {
   )
 }
 
-#' Number the series of a table, by the fewest variables that tell apart the rows at each time
+#' Number the series of a table, `by` the fewest variables that tell apart the rows at each time
 #' @noRd
 series_numbers <- function(table, time) {
   codes <- lapply(table, as_codes)
@@ -55,10 +58,12 @@ series_numbers <- function(table, time) {
   labels <- vapply(table[names(codes)], is_labels, NA)
   few <- counts <= nrow(table) / 4 | labels
   candidates <- setdiff(names(codes)[order(!labels, -counts)], c(time, names(codes)[!few]))
-  for (count in c(0L, seq_along(candidates))) {
-    keys <- do.call(cbind, c(list(rep(1, nrow(table))), codes[utils::head(candidates, count)]))
+  # A label that changes within a series, such as a stage, would cut it in two.
+  alone <- as.list(candidates[order(!labels[candidates], counts[candidates])])
+  for (by in c(list(NULL), alone, lapply(seq_along(candidates), utils::head, x = candidates))) {
+    keys <- do.call(cbind, c(list(rep(1, nrow(table))), codes[by]))
     if (is.null(find_repeats(cbind(codes[[time]], keys)))) {
-      return(find_repeats(keys) %||% seq_len(nrow(table)))
+      return(structure(find_repeats(keys) %||% seq_len(nrow(table)), by = by))
     }
   }
   abort(
@@ -87,8 +92,9 @@ future_rows <- function(panel, fit, h, newdata) {
   varying <- setdiff(names(panel$table), c(panel$keys, panel$time))
   table <- as.data.frame(check_future(newdata, varying) %||% known)
   given <- intersect(panel$keys, names(table))
+  naming <- if (any(given %in% panel$namers)) intersect(given, panel$namers) else given
   label <- function(table) {
-    do.call(paste, c(list(character(nrow(table))), unname(lapply(table[given], as_text))))
+    do.call(paste, c(list(character(nrow(table))), unname(lapply(table[naming], as_text))))
   }
   if (anyDuplicated(label(known)) > 0L) {
     abort("argument", "`newdata` must name each row's series, by ", enumerate(panel$keys), ".")

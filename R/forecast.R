@@ -63,7 +63,7 @@ forecast.sparse_gp <- function(object, h = NULL, level = c(80, 95), ..., newdata
     return(each[[1L]])
   }
   first <- match(sort(unique(future$series)), future$series)
-  keys <- future$table[first, panel$keys, drop = FALSE]
+  keys <- future$table[first, intersect(panel$keys, panel$namers), drop = FALSE]
   names(each) <- do.call(paste, c(unname(lapply(keys, as_text)), sep = ":"))
   parts <- list(forecast = each, method = vapply(each, `[[`, "", "method"), keys = keys)
   structure(parts, class = c("gp_forecasts", "mforecast"))

@@ -81,7 +81,7 @@ judge_constant_noise <- function(evidence) {
   name <- names[[worst]]
   new_verdict(
     max(ratios), max(ratios) > 2, "The residuals' size changes with `", name, "`, so ",
-    if (is.null(fit[["calibration"]]$shape)) "prediction" else "confidence",
+    if (has_shape(fit)) "confidence" else "prediction",
     " intervals are too wide in some places and too narrow in others. Try `dispersion = ~ ",
     if (worst %in% inputs) term_code(fit$blueprint, name) else name, "`."
   )

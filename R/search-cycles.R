@@ -133,14 +133,14 @@ level_line <- function(lattice, step, scales) {
 #' The periodogram of some series, on a fine grid of frequencies
 #' @return A list: the `power` and the `noise`'s power at each of `size` frequencies in a step, from
 #'   zero; the `variance` of a wave that has that power; the `span` in steps; and the `count` of
-#'   series.
+#'   independent series.
 #' @noRd
 series_spectrum <- function(lattice) {
   first <- min(vapply(lattice, function(one) one$cell[[1L]], 0))
   span <- max(vapply(lattice, function(one) max(one$cell), 0)) - first + 1
   size <- stats::nextn(span * if (span > 2000) 4 else 16)
   turns <- seq(0, size %/% 2) / size
-  parts <- add_all(lapply(lattice, function(one) {
+  each <- lapply(lattice, function(one) {
     n <- length(one$y)
     centred <- (one$cell - mean(one$cell)) / span
     rest <- stats::.lm.fit(cbind(1, centred, centred^2), one$y)$residuals
@@ -149,13 +149,19 @@ series_spectrum <- function(lattice) {
     waves <- stats::fft(replace(numeric(size), one$cell[-1L] - first + 1, white))[seq_along(turns)]
     power <- Re(waves)^2 + Im(waves)^2
     gain <- 1 + persistence^2 - 2 * persistence * cospi(2 * turns)
-    list(power = power / (sum(white^2) + 1e-300), variance = 2 * power / (n^2 * gain))
-  }))
-  count <- length(lattice)
+    list(
+      power = power / (sum(white^2) + 1e-300), variance = 2 * power / (n^2 * gain),
+      white = replace(numeric(span), one$cell[-1L] - first + 1, white / sqrt(sum(white^2) + 1e-300))
+    )
+  })
+  parts <- add_all(lapply(each, `[`, c("power", "variance")))
+  # Series that move together, as near places do, count for fewer.
+  correlations <- crossprod(vapply(each, `[[`, numeric(span), "white"))
+  count <- length(each) / max(1, (sum(correlations^2) - length(each)^2 / span) / length(each))
   noise <- local_medians(parts$power, size / span) / (stats::qgamma(0.5, count) / count)
   list(
-    power = parts$power, noise = noise + 1e-12, variance = parts$variance / count, size = size,
-    span = span, count = count
+    power = parts$power, noise = noise + 1e-12, variance = parts$variance / length(each),
+    size = size, span = span, count = count
   )
 }
 
@@ -234,6 +240,10 @@ find_cycles <- function(model, series, lattice, by) {
     cycle <- unknown_cycle(spectrum, taken(), series$regular, found)
     if (is.null(cycle)) break
     found <- c(found, list(cycle))
+  }
+  # In a trial, a cycle that differs by place would stand in for any weather that does.
+  if (!all(scales$categorical[by])) {
+    found <- Filter(function(cycle) cycle$evidence > 3 * log(spectrum$span), found)
   }
   lapply(found, as_cycle, series, spectrum$span, scales$inputs[by], scales$response)
 }

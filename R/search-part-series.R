@@ -74,11 +74,12 @@ describe_cycles <- function(node, fit) {
   kind <- input_kinds(fit$blueprint)[[fit$scales$time]]
   if (kind == "POSIXct") periods <- periods / 3600
   unit <- switch(kind, Date = " days", POSIXct = " hours", paste(" in", time_name(fit$scales)))
+  owners <- function(inputs) unique(input_owners(fit$blueprint)[match(inputs, fit$scales$inputs)])
   unlist(Map(function(cycle, period) {
     paste0(
       "A slowly changing cycle of period ", format(period, digits = 4L), unit,
       if (isTRUE(cycle[["local"]])) ", on the local clock",
-      if (!is.null(cycle[["by"]])) paste(", for each value of", name_some(cycle$by)),
+      if (!is.null(cycle[["by"]])) paste(", for each value of", name_some(owners(cycle$by))),
       "."
     )
   }, node$cycles, periods))

@@ -125,7 +125,7 @@ tuning <- list(
   # Calibration: the most rows left out, and the neighbours that predict each in a large fit.
   calibration = c(rows = 2000L, neighbours = 50L),
   shape = c(
-    inputs = 30, knots = 5, levels = 12, # the most inputs, and the steps that each may have
+    inputs = 30, knots = 5, levels = 150, # the most inputs, a number's knots, and levels in all
     rounds = 12, prior = 0.01, # the iterations, and a step's first prior variance
     floor = 0.1, wild = 8, # the least and the most that an error counts for, over the mean size
     spread = 0.47, # the least variance of that ratio, which is that of normal errors

@@ -9,6 +9,8 @@
 
 variance_factor <- function(fit) fit[["calibration"]]$factor %||% 1
 
+has_shape <- function(fit) !is.null(fit[["calibration"]]$shape)
+
 uncalibrated <- function(fit) replace(fit, "calibration", list(NULL))
 
 #' Calibrate the `variance` and any `covariance` of some predictions
@@ -42,6 +44,7 @@ noise_share <- function(relative, latent) pmax(relative + latent * (relative - 1
 #' @param steps List of vectors with an entry for each column. Its `input` is the mean if that is 0,
 #'   and otherwise counts through `x` and `h`. It rises by one across a `width` about the place
 #'   `at`. With a width of 0 it marks the level `at`, and with -1 any level that is new or unknown.
+#'   Unless its `response` is 0, it applies only where the input `label` has that value.
 #' @noRd
 shape_columns <- function(steps, rows, mean) {
   inputs <- cbind(mean, rows$x, rows$h)
@@ -49,10 +52,10 @@ shape_columns <- function(steps, rows, mean) {
     values <- inputs[, steps$input[[k]] + 1L]
     from <- values - steps$at[[k]]
     width <- steps$width[[k]]
-    if (width > 0) {
-      return(clamp(from / width, -0.5, 0.5))
-    }
-    as.double(if (width == 0) from == 0 else from > 0 | values == 0)
+    marked <- if (width == 0) from == 0 else from > 0 | values == 0
+    step <- if (width > 0) clamp(from / width, -0.5, 0.5) else as.double(marked)
+    response <- steps$response[[k]]
+    if (response > 0) step * (inputs[, steps$label[[k]] + 1L] == response) else step
   }, numeric(nrow(inputs))))
 }
 

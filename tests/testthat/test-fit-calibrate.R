@@ -137,3 +137,17 @@ test_that("a shape leaves alone the errors that rows share", {
   expect_false(is.null(fit$calibration$shape))
   expect_lt(sqrt(sum(covariance * c(1, -1, -1, 1))), 0.15)
 })
+
+test_that("each of several responses, and each of many levels, has its own noise", {
+  rows <- uneven_rows(400, 4)
+  rows$even <- rows$truth + withr::with_seed(1, rnorm(400, 0, 0.5))
+  fit <- sparse_gp(cbind(y, even) ~ X1 + X2, rows)
+  ends <- predict(fit, data.frame(X1 = c(0.1, 0.9), X2 = 0.5), interval = "prediction")
+  growth <- function(name) unname(diff(ends[2, name, 2:3]) / diff(ends[1, name, 2:3]))
+  expect_gt(growth("y"), 3)
+  expect_within(growth("even"), 1, 0.25)
+  rows <- data.frame(g = factor(1:20), x = seq(0, 1, length.out = 1000))
+  rows$y <- withr::with_seed(1, rnorm(1000, rows$x, c(0.2, 1)))
+  sds <- predict(sparse_gp(y ~ x + g, rows), rows[1:20, ], type = "dispersion")
+  expect_within(sds, rep(c(0.2, 1), 10), 0.5)
+})

@@ -140,3 +140,17 @@ test_that("time is the kernel's, though the trend uses it too, and a series can 
   longer <- quietly(add_rows(sparse_gp(Nile), ts(c(900, 950), start = 1971)))
   expect_equal(generics::forecast(longer, 1)$times, 1973)
 })
+
+test_that("an exposure or a stage does not name a series", {
+  skip_if_not_installed("generics")
+  rows <- expand.grid(t = 1:30, shop = c("a", "b"))
+  rows <- transform(rows, exposure = 10 * as.integer(shop), stage = paste(shop, t > 15))
+  rows$y <- withr::with_seed(1, rpois(60, 2 * rows$exposure))
+  fit <- quietly(sparse_gp(y ~ t + shop + offset(log(exposure)), rows, family = poisson))
+  future <- data.frame(shop = "a", exposure = c(10, 10, 30))
+  found <- as.data.frame(generics::forecast(fit, newdata = future))
+  expect_equal(found$`Point Forecast`, unname(predict(fit, cbind(future, t = 31:33))))
+  fit <- quietly(sparse_gp(y ~ t + shop + stage, rows))
+  found <- generics::forecast(fit, newdata = data.frame(shop = "a", stage = rep("a TRUE", 2)))
+  expect_equal(as.data.frame(found)$time, 31:32)
+})

@@ -130,3 +130,14 @@ test_that("a calendar's period does not claim a cycle near one of its harmonics"
     expect_within(12 * found, period, 0.01)
   }
 })
+
+test_that("maps that are drawn afresh each day have no cycle", {
+  for (seed in 1:3) {
+    withr::local_seed(seed)
+    places <- data.frame(x = runif(15), y = runif(15))
+    rows <- merge(places, data.frame(date = as.Date("2024-01-01") + 1:24))
+    rows$v <- c(crossprod(chol(exp(-as.matrix(dist(places)) / 0.5)), matrix(rnorm(360), 15)))
+    cycles <- node_of(quietly(sparse_gp(v ~ x + y + date, rows))$model)$cycles
+    expect_null(unlist(lapply(cycles, `[[`, "by")))
+  }
+})
