@@ -51,12 +51,12 @@ fit_shape <- function(found, steps) {
   }
   shift <- power * sum(centres * sizes)
   centre <- log(mean(exp(logs)))
-  latent <- min(stats::median(found$variance / found$noise), by$latent)
   shape <- c(with_new_level_steps(steps, power * sizes, centres), list(
-    range = range(logs) + shift, centre = centre + shift, latent = latent,
-    doubt = mean(leverage) * spread * (cost * (1 + latent) * power / 2)^2
+    range = range(logs) + shift, centre = centre + shift, noise = stats::median(found$noise),
+    most = stats::quantile(found$variance, 0.99, names = FALSE),
+    doubt = mean(leverage) * spread * (cost * power / 2)^2
   ))
-  list(shape = shape, relative = noise_share(exp(left_out - centre), latent))
+  list(shape = shape, relative = noise_share(shape, exp(left_out - centre), found$variance))
 }
 
 #' The `steps` and their `sizes`, with one more for each factor: a new level has the mean variance

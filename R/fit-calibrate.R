@@ -106,10 +106,10 @@ leave_out_cheaply <- function(fit, data, rows, y) {
     found <- leave_out_modelled(fit)
     return(list(error = y - found$mean[rows], variance = found$variance[rows]))
   }
-  gridded <- has_grid(fit$model)
-  if (gridded) data <- take_data(data, rows)
+  summed <- inherits(fit$approx, c("approx_basis", "approx_vfe"))
+  if (summed) data <- take_data(data, rows)
   model <- model_of(fit, likelihood_rows(likelihood_of(fit), data, fit$trend))
-  if (gridded) {
+  if (summed) {
     found <- engine_leave_out(model, fit$posterior, threads_of(fit))
     return(list(error = model_response(model) - found$mean, variance = found$variance))
   }

@@ -97,7 +97,7 @@ unshaped_errors <- function(evidence) {
   if (!has_shape(fit) || is.null(left)) {
     return(evidence$errors)
   }
-  factor <- noise_factor(fit, take_data(evidence$data, left$index), left$latent$mean)
+  factor <- noise_factor(fit, take_data(evidence$data, left$index), left$latent)
   left$latent$weights <- left$latent$weights * factor / variance_factor(fit)
   left_out_errors(evidence$likelihood, left)
 }

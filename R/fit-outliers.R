@@ -34,7 +34,7 @@ resist_outliers <- function(frame, refit) {
   judged <- working_data(likelihood_of(fit), some(suspects))
   judged$x <- derive_inputs(tame$blueprint$derived, judged$x)
   found <- predict_encoded(tame, judged, "variance")
-  found$weights <- (judged$weights %||% 1) / noise_factor(tame, judged, found$mean)
+  found$weights <- (judged$weights %||% 1) / noise_factor(tame, judged, found)
   sd <- predictive_sd(likelihood_of(tame), found)
   least <- pmax(tuning$outliers[["wild_sds"]] * sd, fit$scales$response)
   wild <- judged$rows[abs(judged$y - found$mean) > least]

@@ -20,17 +20,20 @@ read_rows <- function(fit, newdata, want, weights = NULL, noise = FALSE, ...,
   latent <- only_fields(parts$main, latent_fields)
   if (weighs) {
     latent$weights <- new_precision(fit, newdata, weights, NROW(latent$mean), noise) /
-      rows_noise(fit, parts$main$rows, latent$mean)
+      rows_noise(fit, parts$main$rows, latent)
   }
   list(fit = fit, latent = with_side_values(fit, latent, parts[-1L]), parts = parts)
 }
 
 #' What growth and calibration multiply the noise variance by, at some of the user's `rows`
-#' @param mean Numeric: their means. Like `rows`, it is evaluated only if it is needed.
+#' @param latent Their latent values, if those are at hand. `rows` is evaluated only if needed.
 #' @noRd
-rows_noise <- function(fit, rows, mean) {
-  grown <- grown_variance(likelihood_of(fit), rows$x)
-  factor <- grown * noise_factor(fit, rows, mean[rows$complete])
+rows_noise <- function(fit, rows, latent = NULL) {
+  own <- function() {
+    known <- !is.null(latent[["variance"]])
+    if (known) latent_rows(latent, rows$complete) else predict_encoded(fit, rows, "variance")
+  }
+  factor <- grown_variance(likelihood_of(fit), rows$x) * noise_factor(fit, rows, own())
   if (length(factor) == 1L) factor else fill_rows(factor, rows$complete)
 }
 
@@ -105,7 +108,7 @@ relative_variance <- function(side, latent) {
 with_row_values <- function(fit, latent, rows, latent_of, fresh = FALSE) {
   sides <- fit$sides
   if (!fresh && has_stale_dispersion(fit)) sides$dispersion <- NULL else rows$relative <- NULL
-  latent$weights <- row_roles(fit, rows)$precision / noise_factor(fit, rows, latent$mean)
+  latent$weights <- row_roles(fit, rows)$precision / noise_factor(fit, rows, latent)
   with_side_values(fit, latent, Map(latent_of, sides, names(sides)))
 }
 

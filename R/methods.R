@@ -115,7 +115,7 @@ residuals.sparse_gp <- function(object, type = NULL, ...) {
   if (plain) latent$variance <- 0 * latent$mean # it has no bearing on the expected response
   roles <- row_roles(fit, rows)
   # Only quantile residuals are measured against the calibrated distribution.
-  factor <- rows_noise(fit, rows, latent$mean) / rows_noise(uncalibrated(fit), rows)
+  factor <- rows_noise(fit, rows, latent) / rows_noise(uncalibrated(fit), rows)
   latent$weights <- latent[["weights"]] %||% (roles$precision / factor)
   if (likelihood$conjugate && !type %in% c("quantile", "response")) {
     latent$weights <- latent$weights * factor

@@ -146,8 +146,7 @@ dispersion_values <- function(fit, newdata, doubts) {
   parts <- if (!is.null(side) && !stale) list(dispersion = read_part(side, newdata, "variance"))
   n <- length(parts$dispersion$mean %||% numeric(n))
   relative <- if (stale) shown_rows(fit)$relative else rep(1, n)
-  means <- function() predict_latent(fit, newdata, "mean")$mean
-  relative <- relative * rows_noise(fit, asked_rows(fit, newdata), means())
+  relative <- relative * rows_noise(fit, asked_rows(fit, newdata))
   latent <- with_side_values(fit, list(mean = numeric(n), weights = 1 / relative), parts)
   linear <- linearise(list(fit = fit, latent = latent, parts = parts), quantity)
   mean <- exp(c(linear$value))

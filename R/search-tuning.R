@@ -130,7 +130,6 @@ tuning <- list(
     floor = 0.1, wild = 8, # the least and the most that an error counts for, over the mean size
     spread = 0.47, # the least variance of that ratio, which is that of normal errors
     cost = 0.2, # what an input must gain beyond chance, for each e-fold in the number of inputs
-    latent = 3, # the most latent variance, over the noise's, whose shape the noise may carry
     gain = 2 # what a shape must gain beyond that, in the left-out log likelihood
   )
 )

@@ -23,22 +23,27 @@ calibrated <- function(found, fit) {
 }
 
 #' What multiplies the noise variance at some encoded rows
-#' @param mean Numeric: their means. Like `rows`, it is evaluated only if there is a shape.
+#' @param latent List of their `mean` and `variance`. Like `rows`, it is evaluated only if there is
+#'   a shape.
 #' @noRd
-noise_factor <- function(fit, rows, mean) {
+noise_factor <- function(fit, rows, latent) {
   shape <- fit[["calibration"]]$shape
   if (is.null(shape)) {
     return(variance_factor(fit))
   }
-  logs <- drop(shape_columns(shape$steps, rows, mean) %*% shape$sizes)
+  logs <- drop(shape_columns(shape$steps, rows, latent$mean) %*% shape$sizes)
   relative <- exp(clamp(logs, shape$range[[1L]], shape$range[[2L]]) - shape$centre)
-  variance_factor(fit) * noise_share(relative, shape$latent)
+  variance_factor(fit) * noise_share(shape, relative, latent$variance / variance_factor(fit))
 }
 
-#' The relative noise variance that gives a typical row's whole error a `relative` variance
-#' @param latent Number: that row's latent variance over its noise variance.
+#' The relative noise variance of rows whose whole errors have a `relative` variance
+#'
+#' The noise also carries the change in the latent `variance`, up to the `most` that a left-out row
+#' had. Any more is doubt about a new place or group, which the noise does not affect.
 #' @noRd
-noise_share <- function(relative, latent) pmax(relative + latent * (relative - 1), relative / 4)
+noise_share <- function(shape, relative, variance) {
+  pmax(relative + pmin(variance, shape$most) / shape$noise * (relative - 1), relative / 3)
+}
 
 #' The columns of which a shape is a weighted sum
 #' @param steps List of vectors with an entry for each column. Its `input` is the mean if that is 0,

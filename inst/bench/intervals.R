@@ -60,8 +60,8 @@ write_table("intervals-maps", stack_rows(c(100, 200, 600), function(n) {
 score_tables <- function() {
   source(bench_file("tables-data.R"), local = TRUE)
   options(leangp.threads = 1)
-  do.call(rbind, parallel::mclapply(names(regression_tables), function(name) {
-    data <- regression_tables[[name]]()
+  do.call(rbind, parallel::mclapply(regression_tables, function(table) {
+    data <- table()
     test <- utils::head(data$test, 3000)
     rowMeans(vapply(1:3, function(seed) {
       set.seed(seed)
@@ -73,7 +73,8 @@ score_tables <- function() {
   }, mc.cores = threads, mc.preschedule = FALSE))
 }
 
-table <- data.frame(in_process(score_tables))
+scores <- in_process(score_tables)
+table <- data.frame(table = rownames(scores), scores)
 baseline <- Sys.getenv("LEANGP_BENCH_BASELINE")
 if (nzchar(baseline)) {
   other <- in_process(score_tables, env = paste0("R_LIBS=", shQuote(baseline)))
