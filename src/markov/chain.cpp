@@ -89,8 +89,9 @@ std::vector<Chain::Term> Chain::read_term(const KernelSpec& spec, Index inputs, 
   parameters_ += static_cast<Index>(values.size());
   columns_.insert(columns_.end(), spec.columns.begin(), spec.columns.end());
   for (std::size_t k = 2; k < spec.constants.size() && spec.type == "random"; k += 3) {
-    if (spec.constants[k] > 0)
+    if (spec.constants[k] > 0) {
       columns_.push_back(static_cast<int>(spec.constants[k]) - 1);  // gates
+    }
   }
   const Index order = matern_order(spec.type);
   if (order == 0) {

@@ -176,8 +176,9 @@ void Filter::smooth_chunk(Range chunk, View phi, VectorView own,
         a.move(j, column);
       }
       // The transport decays without end, and numbers near underflow are slow.
-      if (linked && j % 16 == 0)
+      if (linked && j % 16 == 0) {
         transport = (transport.array().abs() < 1e-100).select(0, transport);
+      }
       n = diagonal / 2 * h - precision * n;
       a.carry(j, information, h, n);
     }

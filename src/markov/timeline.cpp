@@ -23,8 +23,9 @@ Timeline::Timeline(const Model& model, const Chain& chain, const std::vector<int
     const bool continues = place > 0 && change(chain.group()) == 0;
     if (continues) gaps_[place] = change(chain.time());
     require(gaps_[place] >= 0, "the order in time does not match the rows");
-    if (place == 0 || (!continues && chunks_.back().size >= shortest))
+    if (place == 0 || (!continues && chunks_.back().size >= shortest)) {
       chunks_.push_back({place, 0});
+    }
     ++chunks_.back().size;
   }
 }
@@ -57,8 +58,9 @@ std::vector<int> Timeline::merged(const std::vector<int>& order) const {
 Span Timeline::points(Range places, Scratch& scratch) const {
   Span x = scratch.matrix(places.size, model_.x.cols());
   const auto gather = [&](int column) {
-    for (Index j = 0; j < places.size; ++j)
+    for (Index j = 0; j < places.size; ++j) {
       x(j, column) = input(members_[places.begin + j], column);
+    }
   };
   if (alone_) {
     std::for_each(chain_.columns().begin(), chain_.columns().end(), gather);
