@@ -30,7 +30,7 @@
 #' @export
 add_rows <- function(fit, newdata, weights = NULL, allow_new_levels = FALSE) {
   newdata <- as_sf_table(newdata)
-  if (inherits(newdata, c("ts", "zoo")) && NCOL(newdata) == 1L) {
+  if (is_one_ts(newdata)) {
     series <- unpack_series(newdata)
     newdata <- series$x
     newdata[[open_fit(fit)$blueprint$response]] <- series$y

@@ -95,7 +95,7 @@ shape_steps <- function(spec, found, x) {
   # A new group's mean is not known, and would be taken for the population's.
   mean <- if (length(kernel_effects(spec$kernel)) == 0L) 0L
   inputs <- c(inputs, ncol(x) + seq_len(min(ncol(found$rows$h), most)), mean)
-  columns <- cbind(found$mean, found$rows$x, found$rows$h)
+  columns <- shape_table(found$rows, found$mean)
   steps_of <- function(input, response) {
     values <- columns[if (response > 0) columns[, label + 1L] == response else TRUE, input + 1L]
     steps <- if (isTRUE(scales$categorical[input])) {

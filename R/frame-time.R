@@ -65,6 +65,8 @@ is_alone <- function(scales) sum(scales$kind == "input") == 1L
 
 is_dated <- function(scales) !is.null(scales$calendar)
 
+is_one_ts <- function(x) inherits(x, c("ts", "zoo")) && NCOL(x) == 1L
+
 #' A `ts` or `zoo` series as its values `y`, a data frame `x` of its `time`, and its `periods`
 #' @noRd
 unpack_series <- function(series) {

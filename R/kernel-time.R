@@ -6,8 +6,8 @@
 #            trend already `holds` the line; and any factor of a `panel`, with those two sds for its
 #            levels' `own` departures
 #   cycles   for each, its `period`, its number of `harmonics` and its `sd`; whether the period is
-#            `whole`, and so held; whether it follows the `local` clock; and any inputs `by`
-#            which each series has its own
+#            `whole`, and so held; whether it follows the `local` clock; and `by`, any inputs
+#            that name the series of a panel, if each series has its own cycle
 #
 # A series may also have a `growth`. Its level, drift and cycles, and its `noise` if that is true,
 # are then in proportion to a line that is zero at the time `origin` and one at the `middle`.

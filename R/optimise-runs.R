@@ -99,9 +99,10 @@ most_repeats <- 4L
 #' @noRd
 modelled_values <- function(campaign) {
   loss <- campaign$sign * campaign$runs$value / 2 # so that differences cannot overflow
+  # Penalties may differ from one another, so first drop every value beyond a huge leap.
   sorted <- sort(unique(loss))
   leaps <- which(diff(sorted) > 1e6 * (sorted[-length(sorted)] - sorted[1L]))
-  leaps <- leaps[leaps >= max(3, length(sorted) / 3)] # to penalties that differ from one another
+  leaps <- leaps[leaps >= max(3, length(sorted) / 3)]
   if (length(leaps) > 0L) loss[which(loss > sorted[[leaps[[1L]]]])] <- NA
   while (sum(!is.na(loss)) > 3L) {
     ends <- range(loss, na.rm = TRUE)

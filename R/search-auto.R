@@ -81,7 +81,8 @@
 #' errors then show how the noise depends on the predicted mean, and on each of up to 30 predictors
 #' and 150 levels. That dependence shrinks to nothing unless it is clear. Last, all intervals are
 #' widened if 95% intervals still cover too few of those errors, as happens when the noise has heavy
-#' tails. A model with only a trend and groups is not calibrated, and agrees with `lmer()`.
+#' tails. With nearly as many predictors as rows, they are narrowed if those errors are too small. A
+#' model with only a trend and groups is not calibrated, and agrees with `lmer()`.
 #'
 #' Prediction intervals, scores, draws and decisions follow each row's noise sd, which
 #' `predict(type = "dispersion")` gives. As in `lm()`, the fit itself counts all rows alike, and so

@@ -93,8 +93,8 @@ shorter_start <- function(model, slots, least, control) {
 #' The starts give all the terms one length-scale, which may be far too long for some of them.
 #' @noRd
 revive_terms <- function(run, control, max_iter) {
-  curved <- function(term) any(unguided(run$model)[term$slots] & table$role[term$slots] == "length")
   table <- run$model$spec$parameters
+  curved <- function(term) any(unguided(run$model)[term$slots] & table$role[term$slots] == "length")
   terms <- Filter(curved, kernel_terms(run$model$spec$kernel))
   for (term in terms[length(terms) > 1L]) {
     lengths <- term$slots[table$role[term$slots] == "length"]

@@ -52,19 +52,25 @@ noise_share <- function(shape, relative, variance) {
 #'   Unless its `response` is 0, it applies only where the input `label` has that value.
 #' @noRd
 shape_columns <- function(steps, rows, mean) {
-  inputs <- cbind(mean, rows$x, rows$h)
+  inputs <- shape_table(rows, mean)
   matrix(nrow = nrow(inputs), vapply(seq_along(steps$input), function(k) {
     values <- inputs[, steps$input[[k]] + 1L]
     from <- values - steps$at[[k]]
     width <- steps$width[[k]]
-    marked <- if (width == 0) from == 0 else from > 0 | values == 0
-    step <- if (width > 0) clamp(from / width, -0.5, 0.5) else as.double(marked)
+    step <- if (width > 0) {
+      clamp(from / width, -0.5, 0.5)
+    } else {
+      as.double(if (width == 0) from == 0 else from > 0 | values == 0)
+    }
     response <- steps$response[[k]]
     if (response > 0) step * (inputs[, steps$label[[k]] + 1L] == response) else step
   }, numeric(nrow(inputs))))
 }
 
-# The columns that a shape counts through.
+# The values that a step may depend on. A step's `input` is its column here, less one.
+shape_table <- function(rows, mean) cbind(mean, rows$x, rows$h)
+
+# The names of those columns, after the mean.
 shape_inputs <- function(fit) {
   c(fit$scales$inputs, fit$blueprint$trend_names[fit$blueprint$trend_kept])
 }

@@ -123,7 +123,7 @@ sparse_gp.default <- function(x, y, approx = approx_auto(), kernel = NULL, trend
                               subset = NULL, na.action = NULL, control = gp_control(), ...,
                               family = NULL, dispersion = ~1, prior = NULL) {
   series <- NULL
-  if (!missing(x) && missing(y) && inherits(x, c("ts", "zoo")) && NCOL(x) == 1L) {
+  if (!missing(x) && missing(y) && is_one_ts(x)) {
     series <- unpack_series(x)
     y <- series$y
     x <- series$x

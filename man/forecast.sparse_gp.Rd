@@ -51,8 +51,8 @@ package's \code{accuracy()}, \code{autoplot()} and \code{checkresiduals()}. Call
 \details{
 The times must be evenly spaced, though some may be missing. Dates may be whole months apart, or
 at the ends of months. Date-times that are whole days apart keep their time on the local clock. A
-part of the week that is never observed is skipped, so working days go on as working days, and so
-are such months of a monthly series. Holidays are not known.
+part of the week that is never observed is skipped, so working days go on as working days. A
+monthly series likewise skips any month that is never observed. Holidays are not known.
 
 Forecasts start after the last time in the data, even if its response is missing. For any other
 times, give them in \code{newdata}.
